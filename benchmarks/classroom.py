@@ -23,7 +23,7 @@ from websockets.asyncio.client import connect
 from benchmarks.dashboard import Server, server
 from benchmarks.measure import Figure, ratio
 from sclaed_core import load_study, run
-from sclaed_core.reports.sentences import headline
+from sclaed_core.text.sentences import headline
 
 VISITORS, LONG_JOBS, SECONDS = 30, 3, 240
 _THINKING_SECONDS = (4, 16)

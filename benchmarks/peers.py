@@ -18,7 +18,7 @@ from sclaed_core import Result, new_study, run
 from sclaed_core.arrays import Floats
 from sclaed_core.dispatch.literal import solve_literal
 from sclaed_core.dispatch.problem import Problem
-from sclaed_core.methods.timeline import Timeline
+from sclaed_core.study.timeline import Timeline
 
 
 def pypsa_solver(problem: Problem, whole: bool = True) -> Callable[[], Floats]:

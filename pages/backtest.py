@@ -6,7 +6,7 @@ from pages.parts import frame, show, state, work
 from pages.parts.sidebar import Sidebar
 from sclaed_core import run_backtest
 from sclaed_core.charts import backtest as charts
-from sclaed_core.reports import series
+from sclaed_core.text import series
 
 frame.enter()
 sidebar = Sidebar("rts-history")

@@ -6,8 +6,8 @@ from pages.parts import frame, show, work
 from pages.parts.sidebar import Sidebar
 from sclaed_core import words
 from sclaed_core.charts.support import risk_by_support
-from sclaed_core.methods.run import redraws
-from sclaed_core.reports import sentences, tables
+from sclaed_core.runs.run import redraws
+from sclaed_core.text import sentences, tables
 
 frame.enter()
 sidebar = Sidebar("texas-congested")

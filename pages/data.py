@@ -5,9 +5,9 @@ import streamlit as st
 from pages.parts import frame, show, state, uploads, work
 from pages.parts.sidebar import Sidebar
 from sclaed_core import InputError
-from sclaed_core.files.study_files import study_archive
-from sclaed_core.reports import sentences
-from sclaed_core.reports.inputs import describe, first_rows
+from sclaed_core.study.archives import study_archive
+from sclaed_core.text import sentences
+from sclaed_core.text.preview import describe, first_rows
 
 frame.enter()
 sidebar = Sidebar("teaching")

@@ -6,11 +6,11 @@ from pages.parts import frame, show, work
 from pages.parts.sidebar import Sidebar
 from sclaed_core import words
 from sclaed_core.charts import day as charts
-from sclaed_core.files.study_files import study_archive
-from sclaed_core.methods.day import compare_day
-from sclaed_core.methods.rolling import rivals
-from sclaed_core.reports import sentences, series
-from sclaed_core.reports.saving import day_json
+from sclaed_core.exports.saving import day_json
+from sclaed_core.runs.day import compare_day
+from sclaed_core.runs.rolling import rivals
+from sclaed_core.study.archives import study_archive
+from sclaed_core.text import sentences, series
 
 frame.enter()
 sidebar = Sidebar("texas-congested")

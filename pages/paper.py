@@ -6,8 +6,8 @@ from pages.parts import frame, show, work
 from pages.parts.widgets import control
 from sclaed_core import posterior_epsilon, prior_epsilon, words
 from sclaed_core.charts import day, support, trade_off
-from sclaed_core.methods import paper
-from sclaed_core.reports import sentences, series, tables
+from sclaed_core.runs import paper
+from sclaed_core.text import sentences, series, tables
 
 frame.enter()
 st.sidebar.markdown(

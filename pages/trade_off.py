@@ -6,7 +6,7 @@ from pages.parts import discards, frame, show, state, work
 from pages.parts.sidebar import Sidebar
 from sclaed_core import words
 from sclaed_core.charts import trade_off
-from sclaed_core.reports import sentences, tables
+from sclaed_core.text import sentences, tables
 
 frame.enter()
 sidebar = Sidebar("texas-ramping")

@@ -6,7 +6,7 @@ from pages.parts import frame, show, state, work
 from pages.parts.changes import change_controls
 from pages.parts.sidebar import WHAT_IF, Sidebar
 from sclaed_core.charts.network import network_picture
-from sclaed_core.reports import sentences, tables
+from sclaed_core.text import sentences, tables
 
 frame.enter()
 sidebar = Sidebar("texas-congested")

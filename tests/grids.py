@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from sclaed_core import new_study
-from sclaed_core.files.file import File
+from sclaed_core.readers.file import File
 
 
 def table(name, data):

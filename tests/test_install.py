@@ -46,7 +46,7 @@ def site(request, tmp_path_factory):
 def test_it_runs_and_adds_one_top_level_name(site):
     options = {"cwd": site.parent, "env": os.environ | {"PYTHONPATH": str(site)}, "text": True}
     where = subprocess.check_output(
-        [sys.executable, "-c", "from sclaed_core.files.bundled import DATA; print(DATA)"], **options
+        [sys.executable, "-c", "from sclaed_core.study.bundled import DATA; print(DATA)"], **options
     )
     assert Path(where.strip()).is_relative_to(site)
     out = subprocess.check_output([site / "bin" / "sclaed", "run", "texas-congested", "--json"], **options)

@@ -11,7 +11,8 @@ import pytest
 
 import sclaed_core
 from sclaed_core import load_study, run
-from sclaed_core.files.settings import SECTION_OF
+from sclaed_core.study.settings import SECTION_OF
+from tests.released import record
 
 ROOT = Path(__file__).parents[1]
 RELEASED = ROOT / "tests" / "released"
@@ -45,6 +46,23 @@ def assert_holds(saved, found, path=""):
 @pytest.mark.parametrize("folder", sorted(RELEASED.glob("format-*")), ids=lambda path: path.name)
 def test_what_a_release_saved_opens_whole(folder, name):
     assert_holds(json.loads((folder / "result.json").read_text()), run(load_study(folder / name)).to_dict())
+
+
+RUNS = json.loads((RELEASED / "format-1" / "runs.json").read_text())
+
+
+@pytest.mark.parametrize(("preset", "changes", "saved"), RUNS["runs"], ids=[f"{p} {c}" for p, c, _ in RUNS["runs"]])
+def test_a_released_run_gives_the_same_numbers(preset, changes, saved):
+    assert_holds(saved, record.brief(run(load_study(preset).replace(**changes))))
+
+
+@pytest.mark.parametrize("preset", RUNS["days"])
+def test_a_released_day_gives_the_same_numbers(preset):
+    assert_holds(RUNS["days"][preset], record.day(preset))
+
+
+def test_the_released_backtest_gives_the_same_numbers():
+    assert_holds(RUNS["backtest"], record.backtest())
 
 
 def test_the_readmes_example_runs_without_streamlit_or_cvxpy():

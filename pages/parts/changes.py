@@ -4,7 +4,7 @@ import streamlit as st
 
 from pages.parts import state
 from pages.parts.sidebar import Sidebar
-from sclaed_core.reports.inputs import line_choices, unit_choices
+from sclaed_core.text.preview import line_choices, unit_choices
 
 
 def change_controls(sidebar: Sidebar) -> None:

@@ -9,8 +9,8 @@ from pages.parts.catalogue import CONTROLS
 from pages.parts.sidebar import Sidebar
 from pages.parts.widgets import control
 from sclaed_core import Result, Study
-from sclaed_core.methods.choice import CHOICE_KEYS
-from sclaed_core.reports import sentences
+from sclaed_core.runs.choice import CHOICE_KEYS
+from sclaed_core.text import sentences
 
 
 def discard_controls(sidebar: Sidebar) -> str:

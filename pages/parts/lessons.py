@@ -8,8 +8,8 @@ from pages.parts.widgets import control
 from sclaed_core import words
 from sclaed_core.charts import lessons as charts
 from sclaed_core.errors import listing
-from sclaed_core.methods import lessons
 from sclaed_core.risk.calculator import Question, answer
+from sclaed_core.runs import lessons
 
 _HEIGHT = 580
 

@@ -9,13 +9,13 @@ import streamlit as st
 
 from sclaed_core import Result, words
 from sclaed_core.charts.style import Figure
-from sclaed_core.files.csv_export import csv_bytes
-from sclaed_core.files.study_files import study_archive
-from sclaed_core.methods.backtest import Backtest
-from sclaed_core.reports import sentences
-from sclaed_core.reports.html import definition_list, html_report
-from sclaed_core.reports.saving import json_text
-from sclaed_core.reports.tables import for_reading
+from sclaed_core.exports.csv_file import csv_bytes
+from sclaed_core.exports.html import definition_list, html_report
+from sclaed_core.exports.saving import json_text
+from sclaed_core.runs.backtest import Backtest
+from sclaed_core.study.archives import study_archive
+from sclaed_core.text import sentences
+from sclaed_core.text.tables import for_reading
 
 _HEADINGS = {
     "mw": "MW",

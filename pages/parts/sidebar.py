@@ -9,9 +9,9 @@ from pages.parts import state
 from pages.parts.catalogue import CONTROLS, STUDIES
 from pages.parts.widgets import control
 from sclaed_core import Study, words
-from sclaed_core.files.inputs import load_inputs
-from sclaed_core.files.settings import DISCARD_KEYS, SECTION_OF
-from sclaed_core.methods.choice import CHOICE_KEYS
+from sclaed_core.runs.choice import CHOICE_KEYS
+from sclaed_core.study.inputs import load_inputs
+from sclaed_core.study.settings import DISCARD_KEYS, SECTION_OF
 
 WHAT_IF = [key for key, section in SECTION_OF.items() if section == "what_if"]
 

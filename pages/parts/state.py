@@ -6,7 +6,7 @@ import streamlit as st
 
 from pages.parts.catalogue import CONTROLS, Control
 from sclaed_core import InputError, Study, load_study, new_study
-from sclaed_core.files.settings import SECTION_OF
+from sclaed_core.study.settings import SECTION_OF
 
 # These mean the same on any grid, so they outlive a change of grid.
 _PORTABLE = ("beta", "model", "sigma", "seed", "compare")

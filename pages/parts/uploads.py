@@ -6,13 +6,13 @@ import streamlit as st
 
 from pages.parts import show, state
 from sclaed_core import InputError, Study
-from sclaed_core.files.attach import attach
-from sclaed_core.files.csv_export import csv_bytes
-from sclaed_core.files.file import File
-from sclaed_core.files.inputs import load_grid, load_inputs
-from sclaed_core.files.study_files import open_study
-from sclaed_core.files.unit_table import units_frame
-from sclaed_core.reports.inputs import templates
+from sclaed_core.exports.csv_file import csv_bytes
+from sclaed_core.exports.templates import templates
+from sclaed_core.readers.file import File
+from sclaed_core.readers.unit_table import units_frame
+from sclaed_core.study.archives import open_study
+from sclaed_core.study.attach import attach
+from sclaed_core.study.inputs import load_grid, load_inputs
 
 _KINDS = {
     "case": ("Network", "MATPOWER .m or .mat, PSS/E RAW, or pandapower JSON. It starts a new study."),

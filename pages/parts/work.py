@@ -15,11 +15,11 @@ from cachetools import LRUCache
 from pages.parts.lanes import LANES
 from sclaed_core import InputError, Result, Study, run
 from sclaed_core.interrupt import Progress, watched
-from sclaed_core.methods.backtest import Backtest
-from sclaed_core.methods.choice import CHOICE_KEYS, choose
-from sclaed_core.methods.day import Comparison
 from sclaed_core.methods.sizing import grows, wanted_count
-from sclaed_core.methods.timeline import Timeline
+from sclaed_core.runs.backtest import Backtest
+from sclaed_core.runs.choice import CHOICE_KEYS, choose
+from sclaed_core.runs.day import Comparison
+from sclaed_core.study.timeline import Timeline
 
 MAX_SCENARIOS = 200_000
 MAX_ERROR_VALUES = 25_000_000  # scenarios x look-ahead intervals x sites, to train and again to validate

@@ -5,8 +5,8 @@ import pandas as pd
 from sclaed_core import words
 from sclaed_core.charts import style
 from sclaed_core.charts.style import GUARANTEE, METHOD_COLOURS, METHOD_SYMBOLS, NEUTRAL, SCENARIO, Figure
-from sclaed_core.methods.backtest import Backtest
-from sclaed_core.reports.sentences import METHOD_NAMES
+from sclaed_core.runs.backtest import Backtest
+from sclaed_core.text.sentences import METHOD_NAMES
 
 
 def _as_rates(tally: pd.DataFrame) -> pd.DataFrame:

@@ -8,8 +8,8 @@ import pandas as pd
 from sclaed_core import words
 from sclaed_core.charts import style
 from sclaed_core.charts.style import ALERT, GUARANTEE, METHOD_COLOURS, NEUTRAL, SCENARIO, Figure, Trace
-from sclaed_core.methods.day import Comparison
-from sclaed_core.reports.sentences import METHOD_NAMES
+from sclaed_core.runs.day import Comparison
+from sclaed_core.text.sentences import METHOD_NAMES
 
 _FUELS = {
     "nuclear": "#7d6bb0",

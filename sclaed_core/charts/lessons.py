@@ -9,8 +9,8 @@ from scipy.special import betainc, betainccinv
 from sclaed_core import words
 from sclaed_core.charts import style
 from sclaed_core.charts.style import ALERT, GUARANTEE, MEASURED, METHOD_COLOURS, NEUTRAL, SCENARIO, Figure
-from sclaed_core.methods.lessons import Plane, Repeats
 from sclaed_core.risk.calculator import Question, epsilon_for
+from sclaed_core.runs.lessons import Plane, Repeats
 
 
 def plane(view: Plane) -> Figure:

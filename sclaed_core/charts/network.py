@@ -8,8 +8,8 @@ from sclaed_core.charts import style
 from sclaed_core.charts.style import ALERT, GUARANTEE, MEASURED, NEUTRAL, Figure, Trace
 from sclaed_core.grid.layout import schematic_layout
 from sclaed_core.grid.network import Network
-from sclaed_core.methods.result import Result
-from sclaed_core.reports.tables import support_lines
+from sclaed_core.runs.result import Result
+from sclaed_core.text.tables import support_lines
 
 _layout = shared(schematic_layout, 6)
 _LARGE = 400  # buses; above this the picture is drawn with WebGL

@@ -8,10 +8,10 @@ import pandas as pd
 from sclaed_core import words
 from sclaed_core.charts import style
 from sclaed_core.charts.style import GUARANTEE, MEASURED, NEUTRAL, Figure
-from sclaed_core.methods.record import Record, result_record
-from sclaed_core.methods.result import Result
-from sclaed_core.reports.sentences import validator
 from sclaed_core.risk.bounds import posterior_epsilon, prior_epsilon, two_sided_epsilon
+from sclaed_core.runs.record import Record, result_record
+from sclaed_core.runs.result import Result
+from sclaed_core.text.sentences import validator
 
 _SUPPORT = "Support scenarios ν"
 

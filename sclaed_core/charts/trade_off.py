@@ -16,9 +16,9 @@ from sclaed_core.charts.style import (
     Trace,
 )
 from sclaed_core.methods.baselines import BASELINES
-from sclaed_core.methods.result import Result
-from sclaed_core.reports.sentences import METHOD_NAMES, validator
-from sclaed_core.reports.tables import points_table
+from sclaed_core.runs.result import Result
+from sclaed_core.text.sentences import METHOD_NAMES, validator
+from sclaed_core.text.tables import points_table
 
 _DISCARDS = "Scenarios discarded k"
 

@@ -43,6 +43,10 @@ class Grid:
         aliases = {key: f"gen_{rows[0]}" for key, rows in owners.items() if key and len(rows) == 1}
         return aliases | {site: site for site in sites}
 
+    def unit_title(self, unit: int) -> str:
+        """A unit as people call it, for tables and sentences."""
+        return self.units.labels[unit]
+
     @cached_property
     def unit_positions(self) -> dict[str, int]:
         return {unit: position for position, unit in enumerate(self.units.ids)}

@@ -25,6 +25,7 @@ class Network:
     rating_mw: Floats  # (lines,) infinite where unlimited
     coordinates: Floats | None = None  # (buses, 2) longitude and latitude, or x and y if schematic
     schematic: bool = False
+    short_term_mw: Floats | None = None  # (lines,) the rating after an outage; NaN where the case has none
 
     @property
     def bus_count(self) -> int:
@@ -41,6 +42,14 @@ class Network:
         start, end = self.bus_numbers[self.from_bus[line]], self.bus_numbers[self.to_bus[line]]
         return f"{self.line_name(line)} (bus {start} to {end})"
 
+    def bus_title(self, bus: int) -> str:
+        """A bus as people call it."""
+        return self.bus_names[bus] or f"bus {self.bus_numbers[bus]}"
+
+    def line_title(self, line: int) -> str:
+        """A line as people call it, for tables and sentences. JSON keeps `line_label`, which programs read."""
+        return self.line_label(line)
+
     def with_lines(self, keep: Bools) -> "Network":
         return replace(
             self,
@@ -50,6 +59,7 @@ class Network:
             susceptance=self.susceptance[keep],
             shift_rad=self.shift_rad[keep],
             rating_mw=self.rating_mw[keep],
+            short_term_mw=None if self.short_term_mw is None else self.short_term_mw[keep],
         )
 
     def islands(self) -> Ints:

@@ -29,6 +29,17 @@ class Piecewise:
 CostCurve = Polynomial | Piecewise
 
 
+@dataclass(frozen=True)
+class Storage:
+    """Its unit's `max_mw` is the discharging power, and `min_mw` minus the charging power."""
+
+    energy_mwh: float
+    initial_mwh: float
+    efficiency: float  # the share of a charge that is stored
+    offer: float  # $/MWh discharged
+    bid: float  # $/MWh charged; at most the offer
+
+
 @dataclass(frozen=True, eq=False)
 class Units:
     rows: Ints  # (units,) row in the case's generator table, from 1
@@ -40,6 +51,8 @@ class Units:
     ramp_mw_per_min: Floats  # infinite where unlimited
     initial_mw: Floats  # NaN where the first interval is free
     curves: tuple[CostCurve | None, ...]  # None where neither the case nor the units table has one
+    storage: tuple[Storage | None, ...]  # where set, it replaces the unit's curve
+    added: Bools  # not in the case. Such a unit's row follows the case's, and results call it by its name.
 
     def __len__(self) -> int:
         return len(self.rows)
@@ -47,6 +60,16 @@ class Units:
     @property
     def ids(self) -> list[str]:
         return [f"gen_{row}" for row in self.rows]
+
+    @property
+    def labels(self) -> list[str]:
+        """What results call each unit."""
+        return [name if added else unit for unit, name, added in zip(self.ids, self.names, self.added, strict=True)]
+
+    @property
+    def stores(self) -> Ints:
+        """The positions of the units that hold energy."""
+        return np.flatnonzero([store is not None for store in self.storage])
 
     def of_kind(self, *kinds: str) -> Bools:
         return np.array([kind in kinds for kind in self.kinds], dtype=bool)

@@ -1,1 +1,1 @@
-"""The dispatch methods, and the runs built from them."""
+"""One file for each dispatch method, what they share, and the table of them."""

@@ -6,13 +6,13 @@ import numpy as np
 
 from sclaed_core.dispatch.problem import SOLVER_MW, Problem
 from sclaed_core.dispatch.support import confirm_support
-from sclaed_core.files.settings import MethodSettings
 from sclaed_core.methods.discarding import DiscardPath, Step, rows_from_one
 from sclaed_core.methods.outcome import Outcome, Point, Stage
 from sclaed_core.methods.sizing import discard_budget, grows, missed_target, scenario_count, support_ladder
-from sclaed_core.methods.timeline import Interval
 from sclaed_core.risk.bounds import posterior_epsilon, posterior_scenarios, two_sided_epsilon
 from sclaed_core.risk.certificate import Certificate
+from sclaed_core.study.settings import MethodSettings
+from sclaed_core.study.timeline import Interval
 from sclaed_core.uncertainty.scenarios import Scenarios, TableSource
 
 _UNCONFIRMED = "Re-solving with the support alone did not give this result back, so it has no certificate."

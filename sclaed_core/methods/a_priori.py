@@ -3,13 +3,13 @@
 from dataclasses import replace
 
 from sclaed_core.dispatch.problem import SOLVER_MW
-from sclaed_core.files.settings import MethodSettings
 from sclaed_core.methods.discarding import DiscardPath, rows_from_one
 from sclaed_core.methods.outcome import Outcome
 from sclaed_core.methods.sizing import discard_budget, missed_target, scenario_count
-from sclaed_core.methods.timeline import Interval
 from sclaed_core.risk.bounds import prior_epsilon, prior_scenarios
 from sclaed_core.risk.certificate import Certificate
+from sclaed_core.study.settings import MethodSettings
+from sclaed_core.study.timeline import Interval
 
 
 def a_priori(interval: Interval, method: MethodSettings) -> Outcome:

@@ -3,10 +3,10 @@
 from sclaed_core.dispatch.infeasible import LeastViolationLp, explain
 from sclaed_core.dispatch.lp import DispatchLp
 from sclaed_core.dispatch.margins import BoxMargins, GaussianMargins, Margins, NoMargins
-from sclaed_core.files.settings import MethodSettings
 from sclaed_core.methods.outcome import Outcome, Point
 from sclaed_core.methods.sizing import DEFAULT_EPSILON, scenario_count
-from sclaed_core.methods.timeline import Interval
+from sclaed_core.study.settings import MethodSettings
+from sclaed_core.study.timeline import Interval
 
 BASELINES = ("deterministic", "gaussian", "robust")
 

@@ -6,14 +6,14 @@ import numpy as np
 
 from sclaed_core.dispatch.priced import TooManyRows
 from sclaed_core.dispatch.problem import Problem
-from sclaed_core.files.settings import MethodSettings
 from sclaed_core.methods.a_posteriori import a_posteriori
 from sclaed_core.methods.a_priori import a_priori
 from sclaed_core.methods.baselines import BASELINES, baseline_point
 from sclaed_core.methods.outcome import Outcome, Point
 from sclaed_core.methods.priced import TOO_MANY_ROWS, priced_points
 from sclaed_core.methods.sizing import FRONTIER_PRICES, discard_budget
-from sclaed_core.methods.timeline import Interval
+from sclaed_core.study.settings import MethodSettings
+from sclaed_core.study.timeline import Interval
 
 _MOST_VIOLATED = 300  # keeps the priced programs small when the discard budget is large
 

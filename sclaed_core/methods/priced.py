@@ -8,13 +8,13 @@ from sclaed_core.dispatch.infeasible import LeastViolationLp, explain
 from sclaed_core.dispatch.priced import PricedLp
 from sclaed_core.dispatch.problem import SOLVER_MW, VIOLATION_MW
 from sclaed_core.dispatch.violations import excesses
-from sclaed_core.files.settings import MethodSettings
 from sclaed_core.methods.discarding import rows_from_one
 from sclaed_core.methods.outcome import Outcome, Point
 from sclaed_core.methods.sizing import scenario_count
-from sclaed_core.methods.timeline import Interval
 from sclaed_core.risk.bounds import posterior_epsilon, two_sided_epsilon
 from sclaed_core.risk.certificate import Certificate
+from sclaed_core.study.settings import MethodSettings
+from sclaed_core.study.timeline import Interval
 
 TOO_MANY_ROWS = "Priced risk is left out, since it would violate more scenario rows than its limit allows."
 

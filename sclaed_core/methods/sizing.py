@@ -5,10 +5,10 @@ import math
 from sclaed_core import words
 from sclaed_core.dispatch.problem import Problem
 from sclaed_core.errors import InputError
-from sclaed_core.files.settings import MethodSettings
 from sclaed_core.limits import MAX_DISCARDS, MAX_PATH_VALUES
-from sclaed_core.methods.timeline import Interval
 from sclaed_core.risk import bounds
+from sclaed_core.study.settings import MethodSettings
+from sclaed_core.study.timeline import Interval
 from sclaed_core.uncertainty.scenarios import TableSource
 
 DEFAULT_EPSILON = 0.01

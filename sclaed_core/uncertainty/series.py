@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from sclaed_core.arrays import Bools, Floats
+from sclaed_core.arrays import Bools, Floats, Ints
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,4 +33,15 @@ class History:
     actual_mw: Floats  # (intervals, sites)
     forecast_mw: Floats  # (intervals, sites) NaN throughout for a site with no forecast column
     interval_minutes: float
+    notes: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True, eq=False)
+class Commitment:
+    """Which units run. Row i belongs to row i of the forecast or history; the last row is held past the end."""
+
+    name: str  # of its file
+    sites: tuple[str, ...]  # gen_N; the units that it does not list always run
+    running: Bools  # (intervals, sites)
+    row_numbers: Ints  # (intervals,) in the file, for messages
     notes: tuple[str, ...] = ()

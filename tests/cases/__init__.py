@@ -5,8 +5,8 @@ from pathlib import Path
 
 import numpy as np
 
-from sclaed_core.files.cases import read_case
-from sclaed_core.files.file import File
+from sclaed_core.readers.file import File
+from sclaed_core.readers.networks import read_case
 
 FOLDER = Path(__file__).parent
 

@@ -2,6 +2,7 @@
 
 import json
 import sys
+from pathlib import Path
 
 import numpy as np
 
@@ -69,5 +70,5 @@ def backtest():
 if __name__ == "__main__":
     runs = [[preset, changes, brief(run(load_study(preset).replace(**changes)))] for preset, changes in studies()]
     rest = {"days": {preset: day(preset) for preset in PRESETS}, "backtest": backtest()}
-    with open(sys.argv[1], "w") as out:  # noqa: PTH123
+    with Path(sys.argv[1]).open("w") as out:
         out.write('{"runs": [\n' + ",\n".join(map(json.dumps, runs)) + "],\n" + json.dumps(rest)[1:] + "\n")

@@ -1,0 +1,57 @@
+"""The command line's text as studies and lists of values."""
+
+from datetime import date
+from pathlib import Path
+from typing import Any
+
+from sclaed_core.errors import InputError
+from sclaed_core.limits import MAX_SWEEP_RUNS
+from sclaed_core.study.archives import load_study
+from sclaed_core.study.settings import FILE_KEYS, locate_key
+from sclaed_core.study.study import BUNDLED_NAMES, Study, new_study
+
+
+def _pair(text: str) -> tuple[str, str]:
+    key, equals, value = text.partition("=")
+    if not equals:
+        raise InputError(f"'{text}' has no value. Write KEY=VALUE, such as sigma=0.1.")
+    return key.strip(), value.strip()
+
+
+def _value(key: str, text: str) -> Any:
+    """Empty restores the default. A file's name is a path from the current folder."""
+    name = locate_key(key)[1]
+    return Path(text) if text and name in FILE_KEYS and text not in BUNDLED_NAMES.get(name, ()) else text or None
+
+
+def study_from(source: str, changes: list[str] | None, **options: int | None) -> Study:
+    network = Path(source).suffix.lower() in (".m", ".mat", ".raw")
+    study = new_study(Path(source)) if network else load_study(source)
+    values = {key: _value(key, text) for key, text in map(_pair, changes or ())}
+    return study.replace(**values | {key: value for key, value in options.items() if value is not None})
+
+
+def _expand(key: str, text: str) -> list[Any]:
+    """A comma-separated list, in which A..B is every whole number or date from A to B."""
+    values: list[Any] = []
+    for item in text.split(","):
+        first, dots, last = item.strip().partition("..")
+        if not dots or locate_key(key)[1] in FILE_KEYS:
+            values.append(_value(key, item.strip()))
+            continue
+        try:
+            dated = "-" in first
+            start, end = (date.fromisoformat(part).toordinal() if dated else int(part) for part in (first, last))
+        except ValueError:
+            start, end = 1, 0
+        if not 0 <= end - start < MAX_SWEEP_RUNS:
+            raise InputError(f"{key}={item} is not a range. Write 1..20 or 2020-07-01..2020-07-31.")
+        values += [date.fromordinal(number) if dated else number for number in range(start, end + 1)]
+    return values
+
+
+def sweep_values(over: list[str]) -> dict[str, list[Any]]:
+    values: dict[str, list[Any]] = {}
+    for key, text in map(_pair, over):
+        values.setdefault(".".join(locate_key(key)), []).extend(_expand(key, text))
+    return values

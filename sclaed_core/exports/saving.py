@@ -1,0 +1,61 @@
+"""Results as files: JSON, a self-contained HTML report, or a folder of CSV tables."""
+
+import json
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from sclaed_core.errors import InputError
+from sclaed_core.exports.csv_file import csv_bytes
+from sclaed_core.readers.file import make_folder, write_whole
+from sclaed_core.runs.backtest import Backtest
+from sclaed_core.runs.day import Comparison
+from sclaed_core.runs.result import Result, provenance
+from sclaed_core.study.study import Study
+from sclaed_core.text.tables import all_tables
+
+
+def _records(table: pd.DataFrame) -> list[dict[str, Any]]:
+    table = table.reset_index() if any(table.index.names) else table
+    return table.astype(object).where(table.notna(), None).to_dict("records")
+
+
+def json_text(result: Result | Backtest) -> str:
+    if isinstance(result, Result):
+        return json.dumps(result.to_dict(), allow_nan=False)
+    tables = {name: _records(table) for name, table in all_tables(result).items()}
+    about = {
+        "dependence": result.dependence and vars(result.dependence),
+        "warnings": result.warnings,
+        "notes": result.notes,
+    }
+    return json.dumps(provenance(result.study) | about | tables, allow_nan=False)
+
+
+def day_json(study: Study, day: Comparison) -> str:
+    tables = {"totals": _records(day.totals), "records": _records(day.intervals), "warnings": day.warnings}
+    return json.dumps(provenance(study) | tables, allow_nan=False)
+
+
+def check_destination(path: Path) -> None:
+    if path.suffix.lower() not in (".json", ".html", ""):
+        raise InputError(f"Cannot save a result as {path.name}. Give a .json or .html file, or a folder for CSV.")
+    if path.suffix and not path.parent.is_dir():
+        raise InputError(f"There is no folder {path.parent}. Create it, or choose another place.")
+
+
+def save_result(result: Result | Backtest, path: str | Path) -> None:
+    """Write a .json file, an .html report, or CSV tables into a folder; each file whole or not at all."""
+    path = Path(path)
+    check_destination(path)
+    if path.suffix.lower() == ".json":
+        write_whole(path, json_text(result).encode())
+    elif path.suffix:
+        from sclaed_core.exports.html import html_report  # Plotly is slow to import
+
+        write_whole(path, html_report(result).encode())
+    else:
+        make_folder(path)
+        for name, table in all_tables(result).items():
+            write_whole(path / f"{name}.csv", csv_bytes(table))

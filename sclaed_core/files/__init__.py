@@ -1,1 +1,0 @@
-"""Studies, cases, tables and exports."""

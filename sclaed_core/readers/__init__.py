@@ -1,0 +1,1 @@
+"""Users' bytes as a grid or a series."""

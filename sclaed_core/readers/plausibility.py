@@ -1,0 +1,59 @@
+"""Inputs that can be read, and are probably not what the user meant."""
+
+import numpy as np
+
+from sclaed_core.errors import Caution, InputError, caution, listing
+from sclaed_core.grid.grid import Grid
+from sclaed_core.readers.file import File
+from sclaed_core.uncertainty.series import ErrorTable
+
+_FEWEST_ROWS = 20
+
+
+def farms_without_a_column(grid: Grid, sites: tuple[str, ...], table: str) -> tuple[Caution, ...]:
+    units = grid.units
+    farms = [unit for unit, farm in zip(units.ids, units.renewable & (units.max_mw > 0), strict=True) if farm]
+    if missing := [farm for farm in farms if farm not in sites]:
+        return (
+            caution(
+                "farm without a column",
+                f"The {table} has no column for {listing(missing)}. Such a wind or solar farm is available at its full "
+                "capacity in every interval, day and night.",
+            ),
+        )
+    return ()
+
+
+def one_sided_errors(errors: ErrorTable) -> tuple[Caution, ...]:
+    if len(errors.errors_mw) < _FEWEST_ROWS:
+        return ()
+    far = (np.abs(errors.errors_mw.mean(axis=0)) > 3 * errors.errors_mw.std(axis=0)).any(axis=0)
+    if sites := [errors.sites[site] for site in np.flatnonzero(far)]:
+        return (
+            caution(
+                "one-sided errors",
+                f"The errors of {listing(sites)} lie far to one side of 0. If they are outputs, subtract the "
+                "forecast: an error is actual minus forecast.",
+            ),
+        )
+    return ()
+
+
+def check_apart(errors: ErrorTable, holdout: ErrorTable, files: tuple[File, File]) -> None:
+    """Validation on training rows would flatter the dispatch. Coarse errors may repeat by chance."""
+    sites = [site for site in errors.sites if site in holdout.sites]
+    if not sites or not errors.errors_mw.size:
+        return
+    # Rounded, and on the shared sites, so that saving the same rows again does not disguise them.
+    own, aligned = (
+        table.errors_mw[..., [table.sites.index(site) for site in sites]].round(3) + 0.0 for table in (errors, holdout)
+    )
+    training = {row.tobytes() for row in own}
+    in_both = len(training & {row.tobytes() for row in aligned})
+    repeats = len(errors.errors_mw) - len(training)
+    by_chance = 10 + 10 * (repeats + 1) * len(aligned) / len(errors.errors_mw)
+    if files[0].data == files[1].data or in_both > by_chance:
+        raise InputError(
+            f"{files[1].name} repeats {in_both:,} rows of {files[0].name}. "
+            "Validation needs other rows than training: remove them from the holdout."
+        )

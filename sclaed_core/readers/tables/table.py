@@ -1,0 +1,104 @@
+"""A table's columns by key, with the place of every cell for messages."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import pyarrow as pa
+
+from sclaed_core.arrays import Bools, Floats, Ints
+from sclaed_core.errors import InputError
+from sclaed_core.readers.tables.numbers import AMBIGUOUS, matches, parse_numbers, tidy
+
+MAX_MW = 1e7
+_MW_PER_UNIT = {"": 1.0, "mw": 1.0, "megawatt": 1.0, "megawatts": 1.0, "kw": 1e-3, "gw": 1e3}
+_NO_VALUE = r"(?i)^(|na|n/a|nan|null|none|<na>|\\N)$"
+
+
+@dataclass(frozen=True, eq=False)
+class Column:
+    header: str  # as written
+    unit: str  # from the header, by `name_key`
+    cells: pa.Array  # trimmed text, or Parquet's own numbers and times
+
+
+@dataclass(frozen=True, eq=False)
+class Table:
+    name: str
+    columns: dict[str, Column]  # by key, in the file's order
+    row_numbers: Ints  # (rows,) as the user sees them
+    decimal: str | None  # None if nothing settles it
+    notes: tuple[str, ...] = ()
+
+    def __len__(self) -> int:
+        return len(self.row_numbers)
+
+    @property
+    def keys(self) -> tuple[str, ...]:
+        return tuple(self.columns)
+
+    def place(self, index: int, key: str) -> str:
+        return f"{self.name}, row {self.row_numbers[index]}, column '{self._column(key).header}'"
+
+    def texts(self, key: str) -> list[str]:
+        return self._column(key).cells.cast(pa.string()).fill_null("").to_pylist()
+
+    def refuse(self, wrong: Bools, key: str, problem: str) -> None:
+        """Raise for the first wrong cell, if there is one. `problem` follows its place and value."""
+        if wrong.any():
+            index = int(wrong.argmax())
+            text = self._column(key).cells[index : index + 1].cast(pa.string())[0].as_py() or ""
+            value = f"'{text[:40]}'" if text else "the cell"
+            raise InputError(f"{self.place(index, key)}: {value} {problem}")
+
+    def numbers(self, key: str, empty: float | None = None) -> Floats:
+        """The column's values. An empty cell is an error unless `empty` is given to stand for it."""
+        values = self._values(key, _NO_VALUE)
+        self.refuse(np.isinf(values) & (values != empty), key, "is not finite. Give a number.")
+        if empty is None:
+            self.refuse(np.isnan(values), key, "has no value. Fill it in.")
+            return values
+        return np.where(np.isnan(values), empty, values)
+
+    def megawatts(self, keys: Sequence[str], remedy_if_empty: str | None) -> Floats:
+        """(rows, keys) in MW. An empty cell is refused with the remedy, or is NaN without one."""
+        result = np.empty((len(keys), len(self)))
+        for values, key in zip(result, keys, strict=True):
+            column = self._column(key)
+            if column.unit not in _MW_PER_UNIT:
+                raise InputError(
+                    f"{self.name}, column '{column.header}': '{column.unit}' is not MW, kW or GW. "
+                    "Give the values in MW, and take that out of the header."
+                )
+            values[:] = self._values(key, f"{_NO_VALUE}|^#N/A$")
+            self.refuse(
+                np.abs(values) > MAX_MW / _MW_PER_UNIT[column.unit],
+                key,
+                f"is beyond {MAX_MW:,.0f} MW. Check the value and its unit.",
+            )
+            values *= _MW_PER_UNIT[column.unit]
+            if remedy_if_empty:
+                self.refuse(np.isnan(values), key, f"has no value. {remedy_if_empty}")
+        return result.T
+
+    def _column(self, key: str) -> Column:
+        if key not in self.columns:
+            raise InputError(f"{self.name} has no column '{key}'. Add it.")
+        return self.columns[key]
+
+    def _values(self, key: str, no_value: str) -> Floats:
+        """NaN where a cell matches `no_value`."""
+        column = self._column(key)
+        if column.cells.type == pa.float64():
+            return column.cells.to_numpy(zero_copy_only=False).copy()
+        cells = column.cells.cast(pa.string()).fill_null("")
+        if self.decimal is None:
+            unsure = matches(tidy(cells), AMBIGUOUS)
+            self.refuse(unsure, key, 'may have decimals or thousands. Set tables.decimal to "." or ",".')
+        decimal = self.decimal or "."
+        values = parse_numbers(cells, decimal)
+        if np.isnan(values).any():
+            wrong = np.isnan(values) & ~matches(cells, no_value)
+            self.refuse(wrong & matches(cells, '^=[^"]'), key, "has no saved result. Save it from Excel.")
+            self.refuse(wrong, key, f'is not a number with "{decimal}" as its decimal mark. Correct it.')
+        return values

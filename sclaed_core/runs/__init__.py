@@ -1,0 +1,1 @@
+"""One interval, a day, a backtest, a sweep, the lessons and the paper's figures."""

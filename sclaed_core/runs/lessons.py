@@ -1,0 +1,99 @@
+"""The small experiments of the Learn page. Each runs on the same code as a real dispatch."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+from scipy.special import ndtr
+
+from sclaed_core.arrays import Floats
+from sclaed_core.dispatch.lp import DispatchLp
+from sclaed_core.dispatch.margins import Ranking, ScenarioMargins
+from sclaed_core.dispatch.support import active_rows
+from sclaed_core.risk.bounds import prior_epsilon
+from sclaed_core.runs.record import result_record
+from sclaed_core.runs.run import run
+from sclaed_core.study.bundled import bundled_file
+from sclaed_core.study.study import new_study
+from sclaed_core.study.timeline import Timeline
+from sclaed_core.uncertainty.scenarios import Scenarios
+
+
+@dataclass(frozen=True, eq=False)
+class Plane:
+    """The look-ahead interval of two units. Scenario s asks for `usage @ output <= allowed[s]`."""
+
+    usage: Floats  # (2, 2): the adequacy row, then the line's
+    allowed_mw: Floats  # (scenarios, 2)
+    kept: list[int]  # scenario rows, from 1
+    support: list[int]
+    output_mw: Floats  # (2,)
+    first_output_mw: Floats  # with every scenario kept
+    saving: float
+
+
+def two_units(count: int, seed: int, removed: tuple[int, ...]) -> Plane:
+    case = bundled_file("teaching", "two_units.m")
+    assert case
+    interval = Timeline(new_study(case, balancing="reference", load_sigma=0.08, seed=seed)).interval(0)
+    problem, scenarios = interval.problem, interval.training(count)
+    lp, ranking = DispatchLp(problem), Ranking(problem, scenarios, count)
+    kept = [row for row in range(1, count + 1) if row not in removed] or [count]
+    margins = ScenarioMargins(ranking, [row - 1 for row in range(1, count + 1) if row not in kept])
+    first, solution = lp.solve(ScenarioMargins(ranking)), lp.solve(margins)
+    assert first and solution, "the dear unit is large enough for any draw"
+    rows = problem.adequacy_rows[1] + np.arange(2)
+    ((_, _, weights),) = problem.weights(rows)
+    allowed = problem.headroom(np.zeros((2, 2)))[rows] - scenarios.errors_mw[:, 0] @ weights.T
+    support = (active_rows(problem, solution, margins, scenarios).candidates + 1).tolist()
+    saving = problem.cost(first.dispatch_mw).horizon - problem.cost(solution.dispatch_mw).horizon
+    return Plane(problem.usage(rows), allowed, kept, support, solution.dispatch_mw[1], first.dispatch_mw[1], saving)
+
+
+@dataclass(frozen=True, eq=False)
+class Repeats:
+    scenarios: int
+    discards: int
+    epsilon: float
+    risks: Floats  # (trials,) the exact risk of each trial's dispatch
+
+    @property
+    def share_beyond(self) -> float:
+        return float(np.mean(self.risks > self.epsilon))
+
+
+def repeat_experiment(count: int, discards: int, beta: float, trials: int, seed: int) -> Repeats:
+    """Algorithm 1 on the teaching grid, whose net error is Gaussian, so that the true risk is known."""
+    timeline = Timeline(new_study("teaching", time="11:00", name="a-priori", seed=seed))
+    interval = timeline.interval(timeline.start)
+    problem, weights = interval.problem, interval.problem.system.exposure[0]
+    deviation = np.sqrt(weights @ interval.moments(0).covariance[0] @ weights)
+    lp, surplus = DispatchLp(problem), []
+    for errors in np.split(interval.training(count * trials).errors_mw, trials):
+        ranking = Ranking(problem, Scenarios(errors), discards + 1)
+        worst = ranking.top(problem.adequacy_rows[1:])[0][0, :discards]
+        solution = lp.solve(ScenarioMargins(ranking, worst.tolist()))
+        assert solution, "the teaching grid has capacity to spare"
+        surplus.append(solution.headroom_mw[1])
+    return Repeats(count, discards, prior_epsilon(count, beta, 1, discards), ndtr(-np.array(surplus) / deviation))
+
+
+def tails(epsilon: float, tail_dof: float, seed: int) -> pd.DataFrame:
+    """Both methods aim at `epsilon`, under Gaussian errors and under heavy tails of the same variance."""
+    study = new_study(
+        "teaching",
+        time="11:00",
+        line_limits=False,
+        sigma=0.02,
+        epsilon=epsilon,
+        beta=1e-3,
+        sizing="smallest",
+        tail_dof=tail_dof,
+        seed=seed,
+        samples=200_000,
+    )
+    return pd.DataFrame(
+        {"model": model} | result_record(run(study.replace(model=model, name=name)))
+        for model in ("gaussian", "heavy-tailed")
+        for name in ("gaussian", "a-priori")
+    )

@@ -1,0 +1,175 @@
+"""A finished run: its dispatches, the one that was picked, and how to run it again."""
+
+from dataclasses import asdict, dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from sclaed_core.arrays import Floats
+from sclaed_core.dispatch.infeasible import Infeasibility
+from sclaed_core.dispatch.prices import Prices, ex_post_prices
+from sclaed_core.dispatch.problem import VIOLATION_MW, Cost, Problem
+from sclaed_core.methods.outcome import Point, Stage
+from sclaed_core.risk.certificate import Certificate
+from sclaed_core.risk.estimate import Validation
+from sclaed_core.risk.independence import Dependence
+from sclaed_core.runs.cautions import certificate_cautions, line_caution
+from sclaed_core.study.settings import FORMAT
+from sclaed_core.study.study import Study
+from sclaed_core.version import __version__
+
+
+@dataclass(frozen=True, eq=False)
+class Result:
+    """Public: study, time, status, cost, certificate, validation, infeasibility, dispatch, prices,
+    notes, warnings and to_dict. The other attributes serve the dashboard and may change."""
+
+    study: Study
+    time: str
+    problem: Problem
+    points: tuple[Point, ...]
+    chosen: int
+    default: int  # the point reported when the study picks none
+    scenario_count: int
+    net_error_mw: Floats  # (scenarios,) in interval 2; empty for the rival methods
+    first_errors_mw: Floats  # a few training scenarios, where line limits were not enforced
+    stages: tuple[Stage, ...]
+    dependence: Dependence | None
+    notes: tuple[str, ...]  # about the inputs
+    run_warnings: tuple[str, ...]
+    choice_warnings: tuple[str, ...] = ()
+
+    @property
+    def point(self) -> Point:
+        return self.points[self.chosen]
+
+    @property
+    def status(self) -> str:
+        return "infeasible" if self.infeasibility else "optimal"
+
+    @property
+    def infeasibility(self) -> Infeasibility | None:
+        """If set, `dispatch` and `cost` are those of the least-violation dispatch."""
+        return self.point.infeasibility
+
+    @property
+    def cost(self) -> Cost:
+        return self.point.cost
+
+    @property
+    def certificate(self) -> Certificate | None:
+        return self.point.certificate
+
+    @property
+    def validation(self) -> Validation | None:
+        return self.point.validation
+
+    @property
+    def dispatch(self) -> pd.DataFrame:
+        """MW: a row per running unit, a column per interval from 1."""
+        units = pd.Index(self.problem.system.grid.units.ids, name="unit")
+        intervals = pd.RangeIndex(1, self.problem.horizon + 1, name="interval")
+        return pd.DataFrame(self.point.solution.dispatch_mw.T, units, intervals, copy=True)
+
+    @cached_property
+    def pricing(self) -> Prices | None:
+        if self.infeasibility:
+            return None
+        return ex_post_prices(self.problem, self.point.solution.dispatch_mw, self.study.settings.system.price_band)
+
+    @property
+    def prices(self) -> pd.DataFrame | None:
+        """Ex-post $/MWh: a row per bus, with columns lmp, energy and congestion."""
+        if not (prices := self.pricing):
+            return None
+        buses = pd.Index([f"bus_{bus}" for bus in self.problem.system.grid.network.bus_numbers], name="bus")
+        return pd.DataFrame({"lmp": prices.lmp, "energy": prices.energy, "congestion": prices.congestion}, buses)
+
+    @cached_property
+    def flow_mw(self) -> Floats:
+        """(T, lines) at the forecast."""
+        return self.problem.flow_mw(self.point.solution.dispatch_mw)
+
+    @cached_property
+    def overloads(self) -> dict[str, float]:
+        """Where line limits were not enforced: MW over the rating at the forecast, worst line first."""
+        if self.problem.covers != "adequacy" or self.infeasibility:
+            return {}
+        network = self.problem.system.grid.network
+        over = np.abs(self.flow_mw).max(axis=0) - network.rating_mw
+        worst_first = np.argsort(-over)[: (over > VIOLATION_MW).sum()]
+        return {network.line_label(line): float(over[line]) for line in worst_first}
+
+    @cached_property
+    def line_warning(self) -> str | None:
+        if self.problem.covers != "adequacy" or self.infeasibility:
+            return None
+        return line_caution(self.problem, self.flow_mw, self.overloads, self.first_errors_mw)
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        """What a reader of the certificate must know."""
+        cautions = certificate_cautions(self.point, self.study.settings.method)
+        return (*self.choice_warnings, *self.run_warnings, *cautions, *filter(None, [self.line_warning]))
+
+    def to_dict(self) -> dict[str, Any]:
+        """What `--json` prints. `load_study` opens it, once saved, to run it again."""
+        grid, prices = self.problem.system.grid, self.pricing
+        buses = [f"bus_{bus}" for bus in grid.network.bus_numbers]
+        dispatch = self.point.solution.dispatch_mw.T.round(6) + 0.0
+        return {
+            **provenance(self.study),
+            "time": self.time,
+            **_point_dict(self.point, lists=True),
+            "dispatch": dict(zip(grid.units.ids, dispatch.tolist(), strict=True)),
+            "prices": prices and dict(zip(buses, prices.lmp.round(6).tolist(), strict=True)),
+            "energy_price": prices and prices.energy,
+            "line_prices": prices
+            and {
+                grid.network.line_name(line): float(prices.line[line]) for line in np.flatnonzero(prices.line).tolist()
+            },
+            "overloads": self.overloads,
+            "chosen": self.chosen,
+            "points": [_point_dict(point, lists=False) for point in self.points],
+            "stages": [asdict(stage) for stage in self.stages],
+            "dependence": self.dependence and asdict(self.dependence),
+            "warnings": list(self.warnings),
+            "notes": list(self.notes),
+        }
+
+
+def provenance(study: Study) -> dict[str, Any]:
+    return {
+        "format": FORMAT,
+        "version": __version__,
+        "seed": study.settings.uncertainty.seed,
+        "study": study.settings.to_dict(),
+        "files": {key: file.sha256 for key, file in study.files.items()},
+    }
+
+
+def _point_dict(point: Point, lists: bool) -> dict[str, Any]:
+    certificate, validation, infeasibility = point.certificate, point.validation, point.infeasibility
+    certified: dict[str, Any] | None = None
+    if certificate:
+        certified = vars(certificate) | {"confidence": certificate.confidence}
+        certified["two_sided"] = certificate.two_sided and list(certificate.two_sided)
+        for key in ("support", "discarded"):
+            rows = certified.pop(key)
+            certified |= {key: list(rows)} if lists else {}
+    return {
+        "status": "infeasible" if infeasibility else "optimal",
+        "method": point.method,
+        "discards": point.discards,
+        "violation_price": point.violation_price,
+        "cost": asdict(point.cost),
+        "certificate": certified,
+        "validation": validation and asdict(validation) | {"rate": validation.rate, "interval": [*validation.interval]},
+        "infeasibility": infeasibility
+        and {
+            "message": infeasibility.message,
+            "breaches": [asdict(breach) for breach in infeasibility.breaches],
+        },
+    }

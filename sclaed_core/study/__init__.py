@@ -1,0 +1,1 @@
+"""The settings, a study, its archives and its intervals."""

@@ -1,0 +1,155 @@
+"""A result's tables, for pages, reports and CSV files."""
+
+import numpy as np
+import pandas as pd
+
+from sclaed_core import words
+from sclaed_core.dispatch.problem import SOLVER_MW
+from sclaed_core.runs.backtest import Backtest
+from sclaed_core.runs.choice import deterministic_cost
+from sclaed_core.runs.record import point_record
+from sclaed_core.runs.result import Result
+
+_NEGLIGIBLE_PRICE = 0.005  # $/MWh; above the tie-break's share of a multiplier
+
+
+def points_table(result: Result) -> pd.DataFrame:
+    """Every dispatch that the run offers. Only the chosen one's support is confirmed, so none is shown."""
+    table = pd.DataFrame([point_record(point) for point in result.points]).drop(columns="support")
+    table = table.astype(dict.fromkeys(table.columns[table.isna().all()], float))
+    base = deterministic_cost(result.points)
+    if base is not None:
+        table.insert(6, "premium", table["horizon_cost"] - base)
+    return table.rename_axis("point")
+
+
+def dispatch_table(result: Result) -> pd.DataFrame:
+    grid = result.problem.system.grid
+    outputs = result.dispatch.round(3).rename(columns="mw_interval_{}".format).rename_axis(columns=None) + 0.0
+    about = {
+        "name": grid.units.names,
+        "kind": grid.units.kinds,
+        "bus": grid.network.bus_numbers[grid.units.bus],
+        "available_mw": result.problem.max_mw[0].round(3),
+    }
+    table = pd.DataFrame(about, outputs.index).join(outputs)
+    return table if any(grid.units.names) else table.drop(columns="name")
+
+
+def support_table(result: Result) -> pd.DataFrame:
+    """Each support scenario and every row that it sets."""
+    point, problem = result.point, result.problem
+    columns = ["scenario", "sets", "interval", "margin_mw", "price_per_mwh"]
+    rows = []
+    if point.active and result.certificate:
+        solution = point.solution
+        for place, setter in zip(point.active.places, point.active.setters.tolist(), strict=True):
+            if setter + 1 in result.certificate.support:
+                row = int(solution.rows[place])
+                margin, price = solution.margin_mw[place], solution.multiplier[place]
+                rows.append((setter + 1, problem.row_label(row), row // problem.rows_per_interval + 1, margin, price))
+    return pd.DataFrame(rows, columns=columns).round(2).sort_values(["scenario", "interval"], ignore_index=True)
+
+
+def support_lines(result: Result) -> list[int]:
+    point = result.point
+    if not point.active:
+        return []
+    lines = result.problem.locate(point.solution.rows[point.active.places])[1]
+    return np.unique(lines[lines >= 0]).tolist()
+
+
+def drivers_table(result: Result) -> pd.DataFrame:
+    """The binding lines, margins and ramps, by what 1 MW of relief would save."""
+    solution, problem = result.point.solution, result.problem
+    intervals, lines, _ = problem.locate(solution.rows)
+    rows = [
+        (
+            "line" if line >= 0 else "margin" if abs(margin) > SOLVER_MW else "load",
+            problem.row_label(row),
+            interval + 1,
+            price,
+            margin,
+        )
+        for row, interval, line, price, margin in zip(
+            solution.rows, intervals, lines, solution.multiplier, solution.margin_mw, strict=True
+        )
+        if price > _NEGLIGIBLE_PRICE and (interval or line >= 0)
+    ]
+    units = problem.system.grid.units
+    for interval, unit in np.argwhere(solution.ramp_multiplier > _NEGLIGIBLE_PRICE):
+        rows.append(
+            (
+                "ramp",
+                f"gen_{units.rows[unit]}",
+                interval + 1,
+                solution.ramp_multiplier[interval, unit],
+                np.nan,
+            )
+        )
+    table = pd.DataFrame(
+        [] if result.infeasibility else rows,
+        columns=["kind", "limit", "interval", "price_per_mwh", "margin_mw"],
+    )
+    return table.sort_values("price_per_mwh", ascending=False, ignore_index=True).round(2)
+
+
+def lines_table(result: Result) -> pd.DataFrame:
+    """Binding-interval flows, the most loaded line first."""
+    network, flow = result.problem.system.grid.network, result.flow_mw[0]
+    table = pd.DataFrame(
+        {
+            "from_bus": network.bus_numbers[network.from_bus],
+            "to_bus": network.bus_numbers[network.to_bus],
+            "flow_mw": flow,
+            "rating_mw": np.where(np.isfinite(network.rating_mw), network.rating_mw, np.nan),
+            "loading_percent": 100 * np.abs(flow) / network.rating_mw,
+            "shadow_price": result.pricing.line if result.pricing else np.nan,
+        },
+        pd.Index([f"line_{row}" for row in network.line_rows], name="line"),
+    )
+    return table.round(2).sort_values(["shadow_price", "loading_percent"], ascending=False) + 0
+
+
+def change_table(baseline: Result, changed: Result) -> pd.DataFrame:
+    """Binding-interval output side by side, the largest change first. A tripped unit gives 0."""
+    before, after = dispatch_table(baseline), dispatch_table(changed)
+    table = after[["kind"]].combine_first(before[["kind"]])
+    table = table.assign(baseline_mw=before["mw_interval_1"], changed_mw=after["mw_interval_1"]).fillna(0)
+    table["change_mw"] = (table["changed_mw"] - table["baseline_mw"]).round(3)
+    return table.sort_values("change_mw", key=np.abs, ascending=False)
+
+
+def price_change_table(baseline: Result, changed: Result) -> pd.DataFrame:
+    if changed.prices is None:
+        return pd.DataFrame()
+    table = changed.prices.assign(baseline_lmp=np.nan if baseline.prices is None else baseline.prices["lmp"])
+    table["change"] = table["lmp"] - table["baseline_lmp"]
+    return table.round(2).sort_values("change", key=np.abs, ascending=False, kind="stable") + 0.0
+
+
+def all_tables(result: Result | Backtest) -> dict[str, pd.DataFrame]:
+    if isinstance(result, Backtest):
+        return {"summary": result.summary, "months": result.by_month, "steps": result.steps}
+    tables = {
+        "support": support_table(result),
+        "drivers": drivers_table(result),
+        "points": points_table(result),
+        "dispatch": dispatch_table(result),
+        "prices": pd.DataFrame() if result.prices is None else result.prices.round(4),
+        "lines": lines_table(result),
+    }
+    return {name: table for name, table in tables.items() if not table.empty}
+
+
+def for_reading(table: pd.DataFrame) -> pd.DataFrame:
+    """The table for a person. Plain rounding would improve a guarantee, so those columns become text."""
+    written = {}
+    if "doubt" in table:
+        written["confidence"] = table["doubt"].map(words.confidence, na_action="ignore")
+    for column in table.columns.intersection(["epsilon", "promised", "rate_high", "realised_high"]):
+        written[column] = table[column].map(words.at_most, na_action="ignore")
+    for column in table.columns.intersection(["rate", "rate_low", "realised", "realised_low", "aim_per_row"]):
+        written[column] = table[column].map(words.percent, na_action="ignore")
+    table = table.assign(**written).drop(columns="doubt", errors="ignore")
+    return table.round(dict.fromkeys(table.select_dtypes("float").columns, 2))

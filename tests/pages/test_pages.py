@@ -1,0 +1,142 @@
+"""Every page takes the ends of every control without failing. These run without a browser."""
+
+import threading
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import ExitStack
+from pathlib import Path
+
+import pytest
+from streamlit.testing.v1 import AppTest
+
+from pages.parts import work
+from pages.parts.catalogue import CONTROLS
+from pages.parts.lanes import LANES, Lane
+from sclaed_core import InputError, load_study
+
+APP = str(Path(__file__).parents[2] / "app.py")
+QUICK = {"study": "teaching", "scenarios": "60", "discard_budget": "5"}
+
+
+def visit(page, **link):
+    app = AppTest.from_file(APP, default_timeout=120)
+    app.query_params.update(link)
+    app.switch_page(f"pages/{page}.py")
+    return app.run()
+
+
+def text_of(app):
+    return " ".join(element.proto.body for element in app.get("html"))
+
+
+def check(app, doing):
+    assert not app.exception, doing
+    assert "Sc-LAED failed" not in text_of(app), doing
+    assert 'class="headline"' in text_of(app) or "notice error" in text_of(app), doing
+
+
+def extremes(key):
+    control = CONTROLS[key]
+    if control.kind in ("select", "segments"):
+        return [option for option in control.values if option != "yours"]
+    if control.kind == "toggle":
+        return ["true", "false"]
+    if key == "time":
+        return ["00:00", "23:45"]
+    if control.kind == "ladder":
+        return [control.values[0], control.values[-1]]
+    if control.kind in ("slider", "number"):
+        return [-1e9, 1e9] if control.values[0] is None else control.values[:2]
+    return {"many": [], "date": ["2020-01-01", "2020-12-31"]}[control.kind]
+
+
+@pytest.mark.parametrize(
+    ("page", "link"),
+    [
+        ("trade_off", QUICK),
+        ("trade_off", QUICK | {"line_limits": "false", "lead": "epsilon", "budget": "derived", "pick": "risk_limit"}),
+        ("trade_off", {"study": "rts-history", "scenarios": "50", "discard_budget": "2", "pick": "premium_limit"}),
+        ("congestion", QUICK),
+        ("what_if", QUICK),
+        ("paper", {}),
+        ("data", {}),
+        *(("learn", {"step": str(step), "trials": "100"}) for step in (1, 2, 4)),
+        *(("learn", {"step": "3", "bound": bound, "unknown": "k"}) for bound in ("(10)", "(11)")),
+        ("learn", {"step": "3", "bound": "(9)", "unknown": "beta"}),
+        ("backtest", {"scenarios": "100", "every": "9999", "first_date": "2020-12-20"}),
+    ],
+    ids=str,
+)
+def test_the_ends_of_every_control(page, link):
+    app = visit(page, **link)
+    check(app, "opening")
+    assert "ignored" not in text_of(app)
+    shown = [key.removeprefix("control_") for key in app.session_state if key.startswith("control_")]
+    assert shown
+    for key in shown:
+        for value in extremes(key):
+            if (page, key, value) != ("backtest", "every", 1):
+                check(visit(page, **link | {key: str(value)}), f"{key}={value}")
+
+
+@pytest.mark.parametrize(
+    "link", [{}, {"load_scale": "1.5"}, {"sigma": "0"}, {"lead": "epsilon", "epsilon": "0.2"}], ids=str
+)
+def test_the_day_page(link):
+    app = visit("day", **QUICK | link)
+    check(app, "opening")
+    assert "Over 96 intervals" in text_of(app)
+
+
+def test_a_link_cannot_name_a_file_and_says_what_it_ignores():
+    text = text_of(visit("trade_off", **QUICK, errors="README.md", case="../x.m", beta="<b>7"))
+    assert text.count("is ignored") == 3
+    assert "<b>7" not in text
+    assert "confidence" in text
+
+
+def test_a_split_grid_is_named_and_the_controls_stay():
+    app = visit("what_if", **QUICK, open_lines="line_5,line_6")
+    assert "splits the grid: bus 5" in text_of(app)
+    app.multiselect(key="control_open_lines").set_value(["line_5"]).run()
+    assert "the baseline" in text_of(app)
+
+
+def test_one_request_is_capped(monkeypatch):
+    with pytest.raises(InputError, match="dashboard's limit"):
+        work.capped(load_study("texas-congested").replace(scenarios=200_000, horizon=12))
+    assert "dashboard&#x27;s limit of 2,000" in text_of(visit("backtest", every="1"))
+    monkeypatch.setattr(work, "SECONDS_FOR_A_RUN", -1)
+    assert "passed the dashboard" in text_of(visit("congestion", **QUICK, seed="987"))
+
+
+def test_long_jobs_do_not_block_a_light_run():
+    with ExitStack() as held:
+        for name in set(LANES) - {"light"}:
+            for _ in range(LANES[name].width):
+                held.enter_context(LANES[name].turn(lambda: True))
+        assert "confidence" in text_of(visit("trade_off", seed="654"))
+
+
+def test_a_lane_gives_turns_in_order_and_frees_an_abandoned_place():
+    lane, order, queued = Lane(1), [], threading.Semaphore(0)
+
+    def wait(name):
+        def still_waiting():
+            if name == "leaves":
+                raise TimeoutError
+            if not told:
+                told.append(queued.release())
+            return True
+
+        told = []
+        with lane.turn(still_waiting):
+            order.append(name)
+
+    with ThreadPoolExecutor(2) as pool, lane.turn(lambda: True):
+        with pytest.raises(TimeoutError):
+            wait("leaves")
+        for name in ("first", "second"):
+            pool.submit(wait, name)
+            queued.acquire()
+        assert not order
+    assert (order, lane.busy) == (["first", "second"], False)

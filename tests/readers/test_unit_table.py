@@ -1,0 +1,108 @@
+import re
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from sclaed_core.errors import InputError
+from sclaed_core.grid.offers import linear_offers
+from sclaed_core.grid.units import Polynomial
+from sclaed_core.readers.file import File
+from sclaed_core.readers.tables import TableOptions
+from sclaed_core.readers.unit_table import COLUMNS, apply_units, units_frame
+from tests.cases import assert_same, noted, read
+
+GRID = read("five_bus.m")  # gen_1, gen_3, gen_4 and gen_5 are in service
+
+
+def applied(text, grid=GRID):
+    return apply_units(grid, File("units.csv", text.encode()), TableOptions())
+
+
+def test_values_replace_the_cases():
+    units = applied(f"{','.join(COLUMNS)}\ngen_4,Peak,Solar,2.5,40,-3,5,99\n").units
+    assert (units.names[2], units.kinds[2], units.curves[2]) == ("Peak", "solar", Polynomial((-3, 0)))
+    assert [units.ramp_mw_per_min[2], units.initial_mw[2], units.min_mw[2], units.max_mw[2]] == [
+        2.5,
+        40,
+        5,
+        99,
+    ]
+    assert units.ramp_mw_per_min[0] == 4
+
+
+def test_empty_cells_lift_the_ramp_limit_and_keep_the_rest():
+    grid = applied(f"{','.join(COLUMNS)}\ngen_1,,,,,,,\n", applied("unit,initial_mw\ngen_1,50\n"))
+    assert np.isinf(grid.units.ramp_mw_per_min[0]) and np.isnan(grid.units.initial_mw[0])
+    assert_same(applied("unit,ramp_mw_per_min\ngen_1,4\n", grid), GRID)
+
+
+def test_units_go_by_name_and_can_be_given_one():
+    grid = applied("Unit;Name;Max (MW);Offer ($/MWh)\nold-mill;North;250,5;\n'=Peaker;'@Home;;\nSpare;Cold;;\n")
+    assert grid.units.max_mw.tolist() == [250.5, 80, 250, 0]
+    assert [grid.sites[name] for name in ("north", "@home", "cold")] == ["gen_1", "gen_4", "gen_2"]
+    assert noted(grid, "not in service, and stay out: gen_2")
+
+
+def test_notes_follow_the_table():
+    raw = read("seven_bus.raw")
+    partly = applied("unit,offer\n10-1,20\n", raw)
+    assert noted(partly, "No offers are given for gen_3, gen_4.") and not noted(
+        partly, "for gen_1, gen_3, gen_4. Add p"
+    )
+    whole = applied("unit,kind,offer,ramp_mw_per_min\n10-1,coal,20,3\n20-B,gas,30,5\n50-W,wind,,\n", raw)
+    assert not noted(whole, "are given for")
+    assert noted(whole, "$0/MWh is assumed") and noted(whole, "DC lines")
+    assert linear_offers(whole.units).price.tolist() == [20, 30, 0]
+
+
+def test_a_kind_that_only_resembles_wind_is_pointed_out():
+    assert noted(applied("unit,kind\ngen_3,Offshore wind\n"), "these kinds are not: offshore wind")
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("unit,kind\ngen_1,gas\ngen_9,gas\n", "row 3, column 'unit': five_bus.m has no unit 'gen_9'"),
+        ("unit,kind\nload_20,gas\n", "no unit 'load_20'"),
+        ("unit,kind\n4,gas\n", "Did you mean 'gen_4'?"),
+        ("unit,kind\n,gas\n", "row 2, column 'unit'"),
+        ("unit,kind\ngen_1,gas\nOld Mill,coal\n", "row 3, column 'unit': gen_1 is also in row 2"),
+        ("unit,ofer\ngen_1,3\n", "Did you mean 'offer'?"),
+        ("kind,offer\ngas,3\n", "no column 'unit'"),
+        ("unit,offer ($/kWh)\ngen_1,3\n", "must be in $/MWh"),
+        ("unit,offer\ngen_1,cheap\n", "row 2, column 'offer'"),
+        ("unit,ramp_mw_per_min\ngen_1,-1\n", "row 2, column 'ramp_mw_per_min': '-1' is negative"),
+        ("unit,max_mw\ngen_1,inf\n", "row 2, column 'max_mw'"),
+        ("unit,max_mw\ngen_4,9\ngen_1,10\n", "row 3, column 'unit': 'gen_1' would have a minimum above"),
+    ],
+)
+def test_refusals_name_the_place(text, message):
+    with pytest.raises(InputError, match=f"units.csv.*{re.escape(message)}"):
+        applied(text)
+
+
+def test_a_shared_name_is_refused():
+    with pytest.raises(InputError, match="'Pump' is not a unique name"):
+        applied("unit,kind\nPump,gas\n", applied("unit,name\ngen_1,Pump\n"))
+
+
+def test_the_frame_shows_only_plain_prices():
+    np.testing.assert_equal(units_frame(GRID)["offer"].tolist(), [np.nan, 0, np.nan, 35])
+
+
+@pytest.mark.parametrize("name", ["five_bus.m", "seven_bus.raw", "pandapower.json"])
+def test_the_frame_changes_nothing(name):
+    grid = read(name)
+    again = applied(units_frame(grid).to_csv(index=False), grid)
+    assert_same(again, grid)
+    assert again.notes == grid.notes
+
+
+@settings(derandomize=True, deadline=None, max_examples=40)
+@given(st.lists(st.floats(0, 1e6), min_size=4, max_size=4), st.permutations(range(4)))
+def test_edits_arrive_exactly_in_any_order(values, order):
+    frame = units_frame(GRID).assign(offer=values, ramp_mw_per_min=values, initial_mw=values)
+    grid = applied(frame.iloc[list(order)].to_csv(index=False))
+    assert units_frame(grid).equals(frame)

@@ -17,7 +17,7 @@ def attach(study: Study, key: str, file: File) -> Study:
         study = new_study(file, **study.settings.tables.model_dump())
     elif key == "history":
         changes = dated | dict.fromkeys(("forecast", "errors", "holdout", "scenarios")) | changes
-    elif key != "units":
+    elif key not in ("units", "commitment"):
         changes |= dated if study.settings.uncertainty.history else {}
         changes |= {"forecast": {"time": None}, "errors": {"scenarios": None}}.get(key, {})
     study = study.replace(**changes)
@@ -28,7 +28,7 @@ def attach(study: Study, key: str, file: File) -> Study:
         return study.replace(interval_minutes=history.interval_minutes, every=every)
     # A bundled day has the default length of interval.
     if (
-        key != "units"
+        key not in ("units", "commitment")
         and (forecast := inputs.forecast)
         and (forecast.interval_minutes or "forecast" not in study.files)
     ):

@@ -8,6 +8,7 @@ import numpy as np
 from sclaed_core.caching import shared
 from sclaed_core.errors import Caution
 from sclaed_core.grid.grid import Grid
+from sclaed_core.readers.commitment_table import read_commitment
 from sclaed_core.readers.file import File
 from sclaed_core.readers.history_table import read_history
 from sclaed_core.readers.networks import read_case
@@ -24,6 +25,7 @@ _apply_units = shared(apply_units, 8)
 _read_forecast = shared(read_forecast, 8)
 _read_errors = shared(read_errors, 4)
 _read_history = shared(read_history, 3)
+_read_commitment = shared(read_commitment, 4)
 _check_apart = shared(check_apart, 2)
 _one_sided_errors = shared(one_sided_errors, 2)
 
@@ -46,7 +48,7 @@ class Inputs:
 
     @property
     def notes(self) -> tuple[str, ...]:
-        parts = (self.grid, self.forecast, self.errors, self.holdout, self.history)
+        parts = (self.grid, self.forecast, self.errors, self.holdout, self.history, self.commitment)
         return tuple(note for part in parts if part is not None for note in part.notes)
 
 
@@ -92,10 +94,6 @@ def load_inputs(study: Study) -> Inputs:
     )
     if errors and holdout:
         _check_apart(errors, holdout, (files["errors"], files["holdout"]))
-    return Inputs(
-        grid,
-        _read_forecast(*forecast) if forecast else None,
-        errors,
-        holdout,
-        _read_history(*history) if history else None,
-    )
+    day, past = _read_forecast(*forecast) if forecast else None, _read_history(*history) if history else None
+    commitment = _read_commitment(files["commitment"], grid, options, past or day) if "commitment" in files else None
+    return Inputs(grid, day, errors, holdout, past, commitment)

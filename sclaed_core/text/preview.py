@@ -44,6 +44,12 @@ def describe(study: Study, inputs: Inputs) -> dict[str, str]:
             f"{len(history.times):,} intervals of {history.interval_minutes:g} minutes from {first} to {last}, for "
             f"{listing(history.sites)}; {forecasts} with a forecast, {len(history.sites) - forecasts} by persistence"
         )
+    if commitment := inputs.commitment:
+        switches = np.diff(commitment.running.astype(int), axis=0)
+        lines["Commitment"] = (
+            f"{counted(len(commitment.running), 'interval')} for {listing(commitment.sites)}: "
+            f"{counted(int((switches > 0).sum()), 'start')} and {counted(int((switches < 0).sum()), 'stop')}"
+        )
     return lines
 
 
@@ -61,6 +67,8 @@ def first_rows(inputs: Inputs) -> dict[str, pd.DataFrame]:
         actual = pd.DataFrame(history.actual_mw[head], times, history.sites).add_suffix("_actual")
         predicted = pd.DataFrame(history.forecast_mw[head], times, history.sites).add_suffix("_forecast")
         tables["History"] = pd.concat([actual, predicted.dropna(axis=1, how="all")], axis=1)
+    if commitment := inputs.commitment:
+        tables["Commitment"] = pd.DataFrame(commitment.running[head].astype(int), columns=commitment.sites)
     return tables
 
 

@@ -1,0 +1,53 @@
+"""The commitment table gives each interval of the forecast or history its own row."""
+
+import pandas as pd
+import pytest
+
+from sclaed_core import InputError, new_study, preview
+from sclaed_core.readers.file import File
+from sclaed_core.study.attach import attach
+from sclaed_core.study.inputs import load_inputs
+
+DAY = new_study("teaching", forecast=File("f.csv", b"load\n900\n910\n920"))
+
+
+def committed(study, text):
+    return attach(study, "commitment", File("c.csv", text.encode()))
+
+
+def with_history(times, **settings):
+    frame = pd.DataFrame({"time": times, "load": 900})
+    return attach(new_study("teaching", **settings), "history", File("h.csv", frame.to_csv(index=False).encode()))
+
+
+def test_rows_follow_the_forecast():
+    study = committed(DAY, "Plan\nGen 2,gen_1\n1,0\n1,1\n0,1")
+    found = load_inputs(study).commitment
+    assert (found.sites, found.row_numbers.tolist()) == (("gen_1", "gen_2"), [3, 4, 5])
+    assert found.running.tolist() == [[False, True], [True, True], [True, False]]
+    assert "1 start and 1 stop" in preview(study)
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("gen_1\n1\n0.5\n1", "row 3, column 'gen_1': '0.5' is not 1 or 0"),
+        ("gen_1,gen_2\n1,1\n1,\n1,1", "row 3, column 'gen_2'.*no value"),
+        ("gen_1\n1\n0", "2 rows, and the forecast has 3"),
+        ("load\n1\n1\n1", "'load' is not a unit"),
+        ("gen_999\n1\n1\n1", "'gen_999' is not a site"),
+    ],
+)
+def test_refusals(text, message):
+    with pytest.raises(InputError, match=message):
+        committed(DAY, text)
+
+
+def test_rows_follow_a_history_by_time_through_a_repeated_hour():
+    times = pd.date_range("2024-11-02 22:00", periods=8, freq="h", tz="America/Chicago").tz_localize(None)
+    study = with_history(times[1:7], timezone="America/Chicago")
+    frame = pd.DataFrame({"time": times, "gen_1": [0, 1, 1, 0, 1, 0, 0, 1]})
+    found = load_inputs(committed(study, frame[::-1].to_csv(index=False))).commitment
+    assert found.running[:, 0].tolist() == [1, 1, 0, 1, 0, 0]
+    with pytest.raises(InputError, match="no row for 2024-11-03 03:00"):
+        committed(study, frame[:6].to_csv(index=False))

@@ -35,15 +35,17 @@ def change_grid(
     derate: tuple[tuple[str, float], ...],
     ramp_scale: float,
 ) -> Grid:
-    rating = grid.network.rating_mw.copy()
+    rating, short_term = grid.network.rating_mw, grid.network.short_term_mw
+    scale = np.ones(len(rating))
     for name, factor in derate:
         line = _line(grid, name, "derate")
         if np.isinf(rating[line]):
             raise InputError(f"what_if.derate names {name}, which has no rating. Give it one in the case.")
-        rating[line] *= factor
+        scale[line] *= factor
     closed = np.ones(grid.network.line_count, dtype=bool)
     closed[[_line(grid, name, "open_lines") for name in open_lines]] = False
-    network = replace(grid.network, rating_mw=rating).with_lines(closed)
+    short_term = None if short_term is None else short_term * scale
+    network = replace(grid.network, rating_mw=rating * scale, short_term_mw=short_term).with_lines(closed)
     if open_lines:
         opened = " and ".join(grid.network.line_label(line) for line in np.flatnonzero(~closed).tolist())
         require_connected(network, f"Opening {opened}", "Keep a line closed, or derate it instead.")

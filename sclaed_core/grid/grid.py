@@ -3,6 +3,7 @@
 import re
 from dataclasses import dataclass
 from functools import cached_property
+from os.path import commonprefix
 
 import numpy as np
 
@@ -16,6 +17,13 @@ def name_key(text: str) -> str:
     return re.sub(r"[\s_\-]+", "_", text.strip().casefold()).strip("_")
 
 
+def one_slip(typed: str, meant: str) -> bool:
+    """Whether the two differ by one letter added, dropped or changed, or by two swapped."""
+    same = len(commonprefix([typed, meant]))
+    a, b = typed[same:], meant[same:]
+    return a != b and (a[1:] in (b, b[1:]) or a == b[1:] or a == b[1::-1] + b[2:])
+
+
 @dataclass(frozen=True, eq=False)
 class Grid:
     name: str
@@ -24,13 +32,18 @@ class Grid:
     idle_units: tuple[tuple[int, str], ...] = ()  # row and name of each unit that is left out
     notes: tuple[str, ...] = ()  # what was left out or assumed while reading
 
+    @property
+    def named_rows(self) -> list[tuple[int, str]]:
+        """The row and name of every unit, running or idle."""
+        return [*zip(self.units.rows.tolist(), self.units.names, strict=True), *self.idle_units]
+
     @cached_property
     def sites(self) -> dict[str, str]:
         """Every accepted name, by `name_key`, to its site: gen_N, load_B, area_N or load.
 
         Idle units are included, since a table may list them. A name that two units share is not.
         """
-        units = [*zip(self.units.rows.tolist(), self.units.names, strict=True), *self.idle_units]
+        units = self.named_rows
         owners: dict[str, list[int]] = {}
         for row, name in units:
             owners.setdefault(name_key(name), []).append(row)

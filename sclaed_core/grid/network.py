@@ -26,6 +26,7 @@ class Network:
     coordinates: Floats | None = None  # (buses, 2) longitude and latitude, or x and y if schematic
     schematic: bool = False
     short_term_mw: Floats | None = None  # (lines,) the rating after an outage; NaN where the case has none
+    bus_kv: Floats | None = None  # (buses,) nominal voltage; 0 where the case has none
 
     @property
     def bus_count(self) -> int:

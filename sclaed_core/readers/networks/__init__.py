@@ -18,7 +18,7 @@ from sclaed_core.readers.text import decode_text
 _FORMATS = "Use a MATPOWER .m or .mat file, a PSS/E RAW file, or a network saved by pandapower's to_json."
 
 
-def _case(file: File) -> Case:
+def _case(file: File, read_storage: bool) -> Case:
     """The content decides the format, since files get renamed; the suffix only settles a doubt."""
     name, suffix = file.name, file.name.lower().rpartition(".")[2]
     if suffix == "mat" or (file.data.startswith(b"MATLAB ") and file.data[126:128] in (b"IM", b"MI")):
@@ -29,7 +29,7 @@ def _case(file: File) -> Case:
     if not (start := text.lstrip()[:200]):
         raise InputError(f"{name} is empty. {_FORMATS}")
     if start.startswith("{"):
-        case = pandapower_case(name, text)
+        case = pandapower_case(name, text, read_storage)
     elif suffix == "raw" or re.match(r"@!|[01][\s,]+\d", start):
         from sclaed_core.readers.networks.psse import psse_case  # only this format needs to load powerio
 
@@ -42,7 +42,10 @@ def _case(file: File) -> Case:
     return case
 
 
-def read_case(file: File) -> Grid:
-    """The connected, in-service grid in a MATPOWER, PSS/E RAW or pandapower file."""
+def read_case(file: File, read_storage: bool = False) -> Grid:
+    """The connected, in-service grid in a MATPOWER, PSS/E RAW or pandapower file.
+
+    With `read_storage`, pandapower's storage keeps its energy limits.
+    """
     with np.errstate(all="ignore"):  # what is not finite is refused by name
-        return build_grid(file.name, _case(file))
+        return build_grid(file.name, _case(file, read_storage))

@@ -7,11 +7,12 @@ import pandas as pd
 
 from sclaed_core.arrays import Bools, Floats, Ints
 from sclaed_core.errors import InputError, listing
+from sclaed_core.grid.additions import with_storage
 from sclaed_core.grid.grid import Grid
 from sclaed_core.grid.network import Network
-from sclaed_core.grid.units import RENEWABLE_KINDS, CostCurve, Piecewise, Polynomial, Units
+from sclaed_core.grid.units import RENEWABLE_KINDS, CostCurve, Piecewise, Polynomial, Units, prices
 from sclaed_core.readers.networks.case import Case, check_bus_count
-from sclaed_core.readers.networks.gaps import prices, with_gap_notes
+from sclaed_core.readers.networks.gaps import with_gap_notes
 
 # 1e-7 per unit on 100 MVA: far below any real line, yet flows keep about ten digits.
 _JUMPER_RAD_PER_MW = 1e-9
@@ -61,6 +62,7 @@ def _network(name: str, case: Case, kept: Bools) -> Network:
     _require(name, "line_", finite, "the reactance, tap or shift is not a finite number. Correct it.")
     _require(name, "line_", lines["rating_mw"] >= 0, "the rating must be positive, or 0 for no limit.")
     reactance = lines["rad_per_mw"].to_numpy(float)
+    short_term, kv = lines["short_term_mw"].to_numpy(float), buses["kv"].to_numpy(float)
     coordinates = buses[["x", "y"]].to_numpy(float) if "x" in buses else None
     return Network(
         bus_numbers=buses["number"].to_numpy(np.int64),
@@ -77,6 +79,8 @@ def _network(name: str, case: Case, kept: Bools) -> Network:
         rating_mw=np.where(lines["rating_mw"] == 0, np.inf, lines["rating_mw"].to_numpy(float)),
         coordinates=coordinates if coordinates is not None and np.isfinite(coordinates).all() else None,
         schematic=case.schematic,
+        short_term_mw=np.where(short_term > 0, short_term, np.nan) if (short_term > 0).any() else None,
+        bus_kv=np.where((kv > 0) & (kv < _HUGE), kv, 0.0),
     )
 
 
@@ -198,4 +202,6 @@ def build_grid(name: str, case: Case) -> Grid:
             network = replace(network, reference=int(units.bus[units.max_mw.argmax()]))
         notes.append(f"Bus {network.bus_numbers[network.reference]} is the reference: the case marks {references}.")
     idle = tuple((row + 1, label) for row, label in case.units["name"][~running].items())
-    return Grid(name, network, units, idle, with_gap_notes(notes, units))
+    stores = {at: case.stores[row - 1] for at, row in enumerate(units.rows.tolist()) if row - 1 in case.stores}
+    grid = with_storage(Grid(name, network, units, idle, tuple(notes)), stores)
+    return replace(grid, notes=with_gap_notes(grid.notes, grid.units))

@@ -6,10 +6,11 @@ import pandas as pd
 
 from sclaed_core import limits
 from sclaed_core.errors import InputError
+from sclaed_core.grid.additions import UnitEntry
 from sclaed_core.grid.units import CostCurve, Piecewise, Polynomial
 
-BUS_COLUMNS = ["number", "name", "area", "load_mw", "fixed_load_mw", "reference", "in_service"]
-BRANCH_COLUMNS = ["from_bus", "to_bus", "rad_per_mw", "shift_deg", "rating_mw", "in_service"]
+BUS_COLUMNS = ["number", "name", "area", "load_mw", "fixed_load_mw", "reference", "in_service", "kv"]
+BRANCH_COLUMNS = ["from_bus", "to_bus", "rad_per_mw", "shift_deg", "rating_mw", "short_term_mw", "in_service"]
 UNIT_COLUMNS = ["bus", "name", "kind", "min_mw", "max_mw", "ramp_mw_per_min", "curve", "in_service"]
 
 
@@ -18,11 +19,12 @@ class Case:
     """Buses are referred to by number, and a table's order gives its rows their numbers."""
 
     buses: pd.DataFrame  # BUS_COLUMNS, and x and y where the file has coordinates
-    branches: pd.DataFrame  # BRANCH_COLUMNS; rad_per_mw is x * tap / baseMVA, and rating 0 is unlimited
+    branches: pd.DataFrame  # BRANCH_COLUMNS; rad_per_mw is x * tap / baseMVA, and a rating of 0 is none
     units: pd.DataFrame  # UNIT_COLUMNS; ramp 0 is none given
     dc_lines: list[tuple[float, float, float, float]] = field(default_factory=list)  # from, to, MW in, MW out
     notes: list[str] = field(default_factory=list)
     schematic: bool = False
+    stores: dict[int, UnitEntry] = field(default_factory=dict)  # by row of `units`, from 0
 
 
 def check_bus_count(name: str, count: int) -> None:

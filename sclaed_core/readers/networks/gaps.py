@@ -6,7 +6,8 @@ from itertools import compress
 import numpy as np
 
 from sclaed_core.errors import listing
-from sclaed_core.grid.units import CostCurve, Piecewise, Units
+from sclaed_core.grid.additions import STORAGE_KINDS
+from sclaed_core.grid.units import Units, prices
 
 _NOTES = (
     "No offers are given for {}. Add prices in $/MWh in the units table's 'offer' column.",
@@ -15,19 +16,15 @@ _NOTES = (
     "The cost curve is not convex for {}. The units table's 'offer' column can replace it.",
     "No fuel types are given for {}. Mark wind and solar in the units table's 'kind' column.",
     "No ramp rates are given for {}. Add them in the units table's 'ramp_mw_per_min' column.",
+    "No energy is given for the storage {}, so only its power is limited. Add the units table's 'energy_mwh' "
+    "column, or set system.read_storage for a pandapower file.",
 )
-
-
-def prices(curve: CostCurve, low: float, high: float) -> np.ndarray:
-    """The curve's slopes in $/MWh, in order of output."""
-    if isinstance(curve, Piecewise):
-        return np.diff(curve.cost_per_hour) / np.diff(curve.output_mw)
-    return np.polyval(np.polyder((0.0, *curve.coefficients)), [low, (low + high) / 2, high])
 
 
 def with_gap_notes(notes: Iterable[str], units: Units) -> tuple[str, ...]:
     """`notes`, with those about gaps replaced by the ones that are true of `units`."""
-    unpriced = np.array([curve is None for curve in units.curves])
+    stores = np.array([store is not None for store in units.storage])
+    unpriced = np.array([curve is None for curve in units.curves]) & ~stores
     free, concave = np.zeros((2, len(units)), dtype=bool)
     for unit, (curve, low, high) in enumerate(zip(units.curves, units.floor_mw, units.max_mw, strict=True)):
         if curve is not None and low < high:
@@ -41,13 +38,14 @@ def with_gap_notes(notes: Iterable[str], units: Units) -> tuple[str, ...]:
         free & ~renewable,
         concave,
         units.of_kind(""),
-        np.isinf(units.ramp_mw_per_min) & ~renewable & (units.min_mw < units.max_mw),
+        np.isinf(units.ramp_mw_per_min) & ~renewable & ~stores & (units.min_mw < units.max_mw),
+        units.of_kind(*STORAGE_KINDS) & ~stores & (units.min_mw < units.max_mw),
     )
     openings = tuple(note.partition("{}")[0] for note in _NOTES)
     return (
         *(note for note in notes if not note.startswith(openings)),
         *(
-            note.format(listing(list(compress(units.ids, gap)), 3))
+            note.format(listing(list(compress(units.labels, gap)), 3))
             for note, gap in zip(_NOTES, gaps, strict=True)
             if gap.any()
         ),

@@ -84,6 +84,7 @@ def matpower_case(name: str, fields: dict[str, Any]) -> Case:
         "fixed_load_mw": bus[:, 4],
         "reference": bus[:, 1] == 3,
         "in_service": bus[:, 1] != 4,
+        "kv": bus[:, 9] if bus.shape[1] > 9 else 0.0,
     }
     branches = {
         "from_bus": branch[:, 0],
@@ -91,6 +92,7 @@ def matpower_case(name: str, fields: dict[str, Any]) -> Case:
         "rad_per_mw": branch[:, 3] * np.where(branch[:, 8] == 0, 1, branch[:, 8]) / base,
         "shift_deg": branch[:, 9],
         "rating_mw": branch[:, 5],
+        "short_term_mw": branch[:, 6],
         "in_service": branch[:, 10] != 0,
     }
     units = {

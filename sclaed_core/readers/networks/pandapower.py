@@ -9,7 +9,8 @@ from typing import Any
 import pandas as pd
 
 from sclaed_core.errors import InputError
-from sclaed_core.grid.units import CostCurve, Polynomial
+from sclaed_core.grid.additions import UnitEntry
+from sclaed_core.grid.units import CostCurve, Polynomial, prices
 from sclaed_core.readers.networks.case import (
     BRANCH_COLUMNS,
     BUS_COLUMNS,
@@ -80,8 +81,25 @@ def _units(net: Net, notes: list[str]) -> Iterator[tuple[Any, ...]]:
             f"{held:,} unit(s) are not controllable or have no 'max_p_mw', so they stay at 'p_mw' (wind and "
             "solar: at most 'p_mw'). The units table's 'min_mw' and 'max_mw' can free them."
         )
-    if any(row.in_service and row.flag("controllable", False) for row in net.rows("storage")):
-        notes.append("Storage is dispatched within its power limits; its energy limits are not enforced.")
+
+
+def _stores(net: Net, units: pd.DataFrame) -> dict[int, UnitEntry]:
+    """The usable energy of each controllable store: what lies above 'min_e_mwh'."""
+    stores = {}
+    for at, row in enumerate(net.rows("storage"), sum(len(net.rows(key)) for key in ("ext_grid", "gen", "sgen"))):
+        if not (row.in_service and row.flag("controllable", False) and units["min_mw"][at] < units["max_mw"][at]):
+            continue
+        least, most = row.number("min_e_mwh", 0), row.positive("max_e_mwh")
+        held = None if row.get("soc_percent") is None else row.number("soc_percent") / 100 * most - least
+        if not least < most or not -1e-9 <= (held or 0) <= most - least:
+            raise InputError(f"{row.place}: its energy must lie from 'min_e_mwh' to 'max_e_mwh'. Check 'soc_percent'.")
+        curve = units["curve"][at]
+        price = float(prices(curve, 0, 0)[0]) if curve else None  # one price holds both ways
+        place = f"{row.place}, read as"
+        stores[at] = UnitEntry(
+            place, energy_mwh=most - least, initial_mwh=held and max(held, 0), offer=price, bid=price
+        )
+    return stores
 
 
 def _withdrawals(net: Net, kv: dict[float, float]) -> Iterator[tuple[Row, float, float]]:
@@ -131,7 +149,7 @@ def _places(net: Net, buses: list[Row]) -> dict[float, tuple[float, float]]:
     return places
 
 
-def _case(net: Net) -> Case:
+def _case(net: Net, read_storage: bool) -> Case:
     rows, banks = net.rows("bus"), net.rows("trafo3w")
     check_bus_count(net.name, len(rows))
     for row in (row for table in _UNSUPPORTED for row in net.rows(table) if row.in_service):
@@ -158,13 +176,16 @@ def _case(net: Net) -> Case:
             fixed_mw[r.index],
             r.index in references,
             r.in_service,
+            kv[r.index],
         )
         for r in rows
     ]
     first_centre, places = max(zones, default=0) + 1, _places(net, rows)
     sites = [*(row.index for row in rows), *(int(bank.number("hv_bus")) for bank in banks)]
     for centre, bank in enumerate(banks, first_centre):
-        buses.append((centre, str(bank.get("name", "")), zones.get(int(bank.number("hv_bus")), 1), 0, 0, False, True))
+        buses.append(
+            (centre, str(bank.get("name", "")), zones.get(int(bank.number("hv_bus")), 1), 0, 0, False, True, 0)
+        )
     if banks:
         notes.append(f"Each three-winding transformer is three lines to a new bus, numbered from {first_centre}.")
     if any(row.get("max_loading_percent") is None for row in [*net.rows("line"), *net.rows("trafo"), *banks]):
@@ -175,19 +196,21 @@ def _case(net: Net) -> Case:
         # The file does not say which it holds. Drawings start near (0, 0), where there is only sea.
         x, y = table["x"].dropna().abs(), table["y"].dropna().abs()
         on_earth = bool(x.max() <= 180 and y.max() <= 90 and (x + y).min() > 10)
+    units = pd.DataFrame(_units(net, notes), columns=UNIT_COLUMNS)
     return Case(
         table,
         pd.DataFrame(branches(net, kv, first_centre), columns=BRANCH_COLUMNS),
-        pd.DataFrame(_units(net, notes), columns=UNIT_COLUMNS),
+        units,
         [_dc_line(row) for row in net.rows("dcline") if row.in_service],
         notes,
         schematic=bool(places) and not on_earth,
+        stores=_stores(net, units) if read_storage else {},
     )
 
 
-def pandapower_case(name: str, text: str) -> Case:
+def pandapower_case(name: str, text: str, read_storage: bool) -> Case:
     try:
-        return _case(Net(name, text))
+        return _case(Net(name, text), read_storage)
     except InputError:
         raise
     except MALFORMED as error:

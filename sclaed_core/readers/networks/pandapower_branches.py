@@ -11,7 +11,7 @@ from sclaed_core.errors import InputError
 from sclaed_core.readers.networks.case import star
 from sclaed_core.readers.networks.pandapower_tables import Net, Row
 
-Branch = tuple[float, float, float, float, float, bool]  # as BRANCH_COLUMNS
+Branch = tuple[float, float, float, float, float, float, bool]  # as BRANCH_COLUMNS
 _SWITCH_X_PER_Z = 1 / math.sqrt(5)  # pandapower's default r/x of 2
 
 
@@ -21,8 +21,11 @@ def bus_kv(row: Row, key: str, kv: dict[float, float]) -> float:
     return kv[bus]
 
 
-def _rating(row: Row, mva: float) -> float:
-    return mva * row.number("df", 1) * row.positive("parallel", 1) * row.number("max_loading_percent", 100) / 100
+def _ratings(row: Row, mva: float) -> tuple[float, float]:
+    """The normal rating, and the one that pandapower's contingency analysis allows."""
+    mva = mva * row.number("df", 1) * row.positive("parallel", 1)
+    normal, short_term = row.number("max_loading_percent", 100), row.number("max_loading_percent_nminus1", 0)
+    return mva * normal / 100, mva * short_term / 100
 
 
 def _tap(row: Row, side: str) -> complex:
@@ -76,12 +79,12 @@ def _three_windings(row: Row, centre: int, kv: dict[float, float]) -> Iterator[B
             inner /= _tap(row, side)
         else:
             outer *= _tap(row, side)
-        bus, rating = row.number(f"{side}_bus"), _rating(row, size)
+        bus, rating = row.number(f"{side}_bus"), _ratings(row, size)
         if side == "hv":
-            yield bus, centre, *_winding(reactance, outer, inner, 0), rating, row.in_service
+            yield bus, centre, *_winding(reactance, outer, inner, 0), *rating, row.in_service
         else:
             shift = row.number(f"shift_{side}_degree", 0)
-            yield centre, bus, *_winding(reactance, inner, outer, shift), rating, row.in_service
+            yield centre, bus, *_winding(reactance, inner, outer, shift), *rating, row.in_service
 
 
 def branches(net: Net, kv: dict[float, float], first_centre: int) -> Iterator[Branch]:
@@ -95,8 +98,8 @@ def branches(net: Net, kv: dict[float, float], first_centre: int) -> Iterator[Br
     for row in net.rows("line"):
         ends, volts = (row.number("from_bus"), row.number("to_bus")), bus_kv(row, "from_bus", kv)
         ohms = row.number("x_ohm_per_km") * row.number("length_km") / row.positive("parallel", 1)
-        rating = _rating(row, math.sqrt(3) * volts * row.number("max_i_ka", 0))
-        yield *ends, ohms / volts**2, 0.0, rating, live(row, "l", *ends)
+        rating = _ratings(row, math.sqrt(3) * volts * row.number("max_i_ka", 0))
+        yield *ends, ohms / volts**2, 0.0, *rating, live(row, "l", *ends)
     for row in net.rows("trafo"):
         ends, mva = (row.number("hv_bus"), row.number("lv_bus")), row.positive("sn_mva")
         high, low = (_voltage(row, side, kv) * _tap(row, side) for side in ("hv", "lv"))
@@ -104,16 +107,16 @@ def branches(net: Net, kv: dict[float, float], first_centre: int) -> Iterator[Br
         yield (
             *ends,
             *_winding(reactance, high, low, row.number("shift_degree", 0)),
-            _rating(row, mva),
+            *_ratings(row, mva),
             live(row, "t", *ends),
         )
     for centre, row in enumerate(net.rows("trafo3w"), first_centre):
         for winding in _three_windings(row, centre, kv):
-            yield *winding[:5], live(row, "t3", *winding[:2])
+            yield *winding[:6], live(row, "t3", *winding[:2])
     for row in net.rows("impedance"):
         reactance = row.number("xft_pu") / row.positive("sn_mva")
-        yield row.number("from_bus"), row.number("to_bus"), reactance, 0.0, 0.0, row.in_service
+        yield row.number("from_bus"), row.number("to_bus"), reactance, 0.0, 0.0, 0.0, row.in_service
     for row in switches:
         if row.get("et") == "b":
             reactance = row.number("z_ohm", 0) * _SWITCH_X_PER_Z / bus_kv(row, "bus", kv) ** 2
-            yield row.number("bus"), row.number("element"), reactance, 0.0, 0.0, row.flag("closed", True)
+            yield row.number("bus"), row.number("element"), reactance, 0.0, 0.0, 0.0, row.flag("closed", True)

@@ -17,7 +17,7 @@ from sclaed_core.readers.networks.case import (
     check_bus_count,
     star,
 )
-from sclaed_core.readers.networks.raw_records import Raw, Record, read_raw
+from sclaed_core.readers.networks.raw_records import SWITCHES, Raw, Record, read_raw
 
 _LEFT_OUT = ("IMPEDANCE CORRECTION", "MULTI-TERMINAL DC", "FACTS", "GNE", "INDUCTION MACHINE")
 _NO_LIMIT = 9999
@@ -57,6 +57,10 @@ def _vsc_lines(records: list[Record]) -> Iterator[tuple[float, float, float, flo
             yield other.number(0), setter.number(0), setter.number(3), setter.number(3)
 
 
+def _ratings(branch: dict[str, Any]) -> tuple[float, float]:
+    return branch["rate_a"], branch["rate_b"]
+
+
 def psse_case(name: str, text: str) -> Case:
     raw = read_raw(name, text)
     records, base = raw.sections, raw.base_mva
@@ -87,22 +91,24 @@ def psse_case(name: str, text: str) -> Case:
             fixed_mw[b["id"]],
             b["kind"] == "REF",
             b["kind"] != "ISOLATED",
+            r.number(2),
         )
         for b, r in zip(parts["buses"], records["BUS"], strict=True)
     ]
     branches = [
-        (b["from_id"], b["to_id"], b["x"] * (b["tap"] or 1) / base, b["shift"], b["rate_a"], b["in_service"])
+        (b["from_id"], b["to_id"], b["x"] * (b["tap"] or 1) / base, b["shift"], *_ratings(b), b["in_service"])
         for b in parts["branches"]
     ]
     areas, last = {bus["id"]: bus["area"] for bus in parts["buses"]}, max(load_mw, default=0)
     for centre, (bank, status) in enumerate(zip(parts["transformers_3w"], statuses, strict=True), last + 1):
-        buses.append((centre, bank["name"] or "", areas[bank["windings"][0]["bus"]], 0.0, 0.0, False, True))
+        buses.append((centre, bank["name"] or "", areas[bank["windings"][0]["bus"]], 0.0, 0.0, False, True, 0.0))
         branches += [
-            (w["bus"], centre, x * w["tap"] / base, w["shift"], w["rate_a"], status not in (0, out))
+            (w["bus"], centre, x * w["tap"] / base, w["shift"], *_ratings(w), status not in (0, out))
             for w, x, out in zip(bank["windings"], star(*(z["x"] for z in bank["z"])), _WINDING_OUT, strict=True)
         ]
     branches += [
-        (s["from_id"], s["to_id"], 0.0, 0.0, s["thermal_rating"] or 0.0, s["closed"]) for s in network.switches
+        (s["from_id"], s["to_id"], 0.0, 0.0, s["thermal_rating"] or 0.0, r.number(5), s["closed"])
+        for s, r in zip(network.switches, records[SWITCHES], strict=True)
     ]
     units, column, floored = [], 17 if raw.revision >= 35 else 16, 0
     for unit, record in zip(parts["generators"], records["GENERATOR"], strict=True):

@@ -11,14 +11,14 @@ from sclaed_core.errors import InputError
 
 _FIELD = re.compile(r"""\s*+(?:/.*|('[^']*'|"[^"]*"|[^\s,/]++|(?=,))\s*+,?)""")
 _SECTION_END = re.compile(r"(?im)^[ \t]*+0[ \t,]*+(?:$|/ *(?:END OF (BUS|LOAD|GENERATOR|BRANCH) DATA)?)")
-_SWITCHES = "SYSTEM SWITCHING DEVICE"
+SWITCHES = "SYSTEM SWITCHING DEVICE"
 _MODELLED = (
     "BUS",
     "LOAD",
     "FIXED SHUNT",
     "GENERATOR",
     "BRANCH",
-    _SWITCHES,
+    SWITCHES,
     "TRANSFORMER",
     "AREA",
     "TWO-TERMINAL DC",
@@ -52,7 +52,7 @@ class Raw:
 
     def tidy_text(self) -> str:
         lines = [f"0, {self.base_mva}, {max(self.revision, 32)}, 0, 1, 60", "case", "case"]
-        names = [name for name in _MODELLED if name != _SWITCHES or self.revision >= 34]
+        names = [name for name in _MODELLED if name != SWITCHES or self.revision >= 34]
         if self.revision >= 35:
             lines.append("0 / END OF SYSTEM-WIDE DATA, BEGIN BUS DATA")
         for name, following in zip(names, [*names[1:], "VSC DC LINE"], strict=True):
@@ -64,7 +64,7 @@ class Raw:
 def _section_order(revision: int, has_switches: bool) -> list[str]:
     order = [*_MODELLED, *_OTHERS]
     if not has_switches:
-        order.remove(_SWITCHES)
+        order.remove(SWITCHES)
     if revision < 31:
         order.remove("FIXED SHUNT")
         order.remove("SWITCHED SHUNT")

@@ -1,0 +1,221 @@
+"""Units that a case lacks, and the energy of those that store it. What is not given is assumed, in a note."""
+
+import re
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, fields, replace
+from typing import Any
+
+import numpy as np
+
+from sclaed_core.errors import InputError, suggest
+from sclaed_core.grid.grid import Grid, name_key, one_slip
+from sclaed_core.grid.units import RENEWABLE_KINDS, Polynomial, Storage, Units, plain_price, prices
+
+STORAGE_KINDS = ("storage", "battery")
+STORAGE_HOURS = 4
+STORAGE_EFFICIENCY = 0.85
+_PRICE_WITHOUT_OFFERS = 30.0
+# % of capacity per minute: RTS-GMLC's coal units and combustion turbines, and its combined cycles for the rest.
+_RAMP_PERCENT = {"coal": 2.1, "oil": 6.7, "peaker": 6.7, "hydro": 6.7}
+_OTHER_RAMP_PERCENT = 1.17
+_RESERVED = re.compile(r"(load|area|line)\d*|wind|solar|time|date|datetime|timestamp|day|hour|index|interval|period")
+
+
+@dataclass(frozen=True)
+class UnitEntry:
+    """What a user wrote about a unit, with None for the rest. The fields are the units table's columns."""
+
+    place: str  # for messages, where a field's name follows it
+    unit: str = ""
+    kind: str = ""
+    bus: str = ""
+    max_mw: float | None = None
+    min_mw: float | None = None
+    offer: float | None = None
+    ramp_mw_per_min: float | None = None
+    initial_mw: float | None = None
+    energy_mwh: float | None = None
+    initial_mwh: float | None = None
+    efficiency: float | None = None
+    bid: float | None = None
+
+    def require(self, holds: object, key: str, problem: str) -> None:
+        if not holds:
+            raise InputError(f"{self.place} '{key}': {problem}")
+
+    @property
+    def storage_keys(self) -> list[str]:
+        return [key for key in ("energy_mwh", "initial_mwh", "efficiency", "bid") if getattr(self, key) is not None]
+
+
+class _Assumptions(list[str]):
+    def value(self, given: float | None, default: float, words: str) -> float:
+        if given is not None:
+            return given
+        self.append(words.format(f"{default:,.6g}"))
+        return default
+
+    def note(self, label: str) -> tuple[str, ...]:
+        return (f"Assumed for {label}: {'; '.join(self)}.",) if self else ()
+
+
+def assumed_ramp_percent(kind: str) -> float:
+    return _RAMP_PERCENT.get(kind, _OTHER_RAMP_PERCENT)
+
+
+def typical_price(units: Units) -> float:
+    """The median offer of the case's priced capacity, wind and solar aside."""
+    offers = sorted(
+        (float(np.median(prices(curve, low, high))), high)
+        for curve, low, high, other in zip(
+            units.curves, units.min_mw, units.max_mw, units.renewable | units.added, strict=True
+        )
+        if curve and high > 0 and not other
+    )
+    price, size = np.reshape([offer for offer in offers if offer[0] > 0], (-1, 2)).T
+    return round(float(price[size.cumsum().searchsorted(size.sum() / 2)]), 2) if len(price) else _PRICE_WITHOUT_OFFERS
+
+
+def find_bus(grid: Grid, entry: UnitEntry) -> int:
+    """The position of the entry's bus, given by number or by a name that only one bus has."""
+    network, key = grid.network, name_key(entry.bus)
+    if number := re.fullmatch(r"(?:bus ?)?(\d{1,15})(?:[.,]0*)?", entry.bus.strip().lower()):
+        found, hint = np.flatnonzero(network.bus_numbers == int(number[1])), ""
+    else:
+        found = np.flatnonzero([bool(key) and name_key(name) == key for name in network.bus_names])
+        entry.require(len(found) < 2, "bus", f"{len(found)} buses are called '{entry.bus[:60]}'. Write its number.")
+        hint = "" if len(found) else suggest(entry.bus[:60], network.bus_names)
+    entry.require(
+        len(found),
+        "bus",
+        f"{grid.name} has no bus '{entry.bus[:60]}' in service. Write a bus's number, such as "
+        f"{network.bus_numbers[0]}.{hint}",
+    )
+    return int(found[0])
+
+
+def _store(entry: UnitEntry, units: Units, at: int, assumed: _Assumptions) -> Storage:
+    old = units.storage[at]
+    given = {
+        key.name: getattr(old, key.name, None) if (value := getattr(entry, key.name)) is None else value
+        for key in fields(Storage)
+    }
+    if given["offer"] is None and not np.isnan(price := plain_price(units.curves[at])):
+        given["offer"] = price
+    low, high = units.min_mw[at], units.max_mw[at]
+    entry.require(low <= 0, "min_mw", f"{low:g} is above 0. For storage it is minus the charging power.")
+    entry.require(high >= 0, "max_mw", f"{high:g} is below 0. For storage it is the discharging power.")
+    energy = assumed.value(given["energy_mwh"], STORAGE_HOURS * high, f"{{}} MWh, or {STORAGE_HOURS} hours")
+    entry.require(energy > 0, "energy_mwh", f"{energy:g} is not above 0. Give the energy that it can hold.")
+    initial = assumed.value(given["initial_mwh"], energy / 2, "half full at the start")
+    entry.require(initial >= 0, "initial_mwh", f"{initial:g} is negative. Give 0 for an empty store.")
+    entry.require(
+        initial <= energy, "initial_mwh", f"{initial:g} MWh is more than its size, {energy:g} MWh. Correct one of them."
+    )
+    efficiency = assumed.value(given["efficiency"], STORAGE_EFFICIENCY, "an efficiency of {}")
+    entry.require(0 < efficiency <= 1, "efficiency", f"{efficiency:g} is not above 0 and at most 1. Write 85% as 0.85.")
+    # At these prices a stored MWh is worth the same going in as coming out.
+    worth = typical_price(units) if given["bid"] is None else max(given["bid"], given["bid"] / efficiency)
+    offer = assumed.value(given["offer"], worth, "an offer of ${}/MWh to discharge")
+    bid = assumed.value(given["bid"], min(round(efficiency * offer, 2), offer), "a bid of ${}/MWh to charge")
+    entry.require(
+        bid <= offer, "bid", f"{bid:g} is above the offer, {offer:g}, so it would trade with itself. Lower the bid."
+    )
+    return Storage(float(energy), float(initial), efficiency, offer, bid)
+
+
+def with_storage(grid: Grid, entries: Mapping[int, UnitEntry]) -> Grid:
+    """`grid` with energy for the units at these positions. What an entry leaves out, a store keeps."""
+    units, notes = grid.units, grid.notes
+    storage, kinds, curves = list(units.storage), list(units.kinds), list(units.curves)
+    for at, entry in entries.items():
+        entry.require(
+            entry.kind in ("", *STORAGE_KINDS) and kinds[at] not in RENEWABLE_KINDS,
+            "kind",
+            f"only storage holds energy, and this unit is '{kinds[at][:60]}'. Write 'storage', or leave out "
+            "'energy_mwh', 'initial_mwh', 'efficiency' and 'bid'.",
+        )
+        assumed = _Assumptions()
+        storage[at], kinds[at], curves[at] = _store(entry, units, at, assumed), "storage", None
+        notes += assumed.note(units.labels[at])
+        if units.min_mw[at] == 0:
+            notes += (f"{units.labels[at]} cannot charge: its 'min_mw', minus the charging power, is 0.",)
+    units = replace(units, storage=tuple(storage), kinds=tuple(kinds), curves=tuple(curves))
+    return replace(grid, units=units, notes=notes)
+
+
+def _squashed(name: str) -> str:
+    return re.sub(r"(?<!\d)_|_(?!\d)", "", name_key(name))
+
+
+def _check_name(entry: UnitEntry, taken: set[str]) -> None:
+    key, shown = _squashed(entry.unit), f"'{entry.unit[:60]}'"
+    letters = re.fullmatch(r"([a-z]*)\W*[\d_]+", key)
+    entry.require(key, "unit", "a new unit needs a name. Give it one, such as 'North battery'.")
+    entry.require(
+        not (letters and (letters[1] in ("", "gen", "generator") or one_slip(letters[1], "gen"))),
+        "unit",
+        f"{shown} looks like gen_N, but is no unit of the case. Correct it, or name a new unit in words.",
+    )
+    entry.require(
+        key not in taken and not _RESERVED.fullmatch(key),
+        "unit",
+        f"{shown} already means another unit or column. Give the new unit a name of its own.",
+    )
+    entry.require(
+        len(entry.unit) <= 60 and entry.unit.isprintable() and not {",", "@"} & set(entry.unit),
+        "unit",
+        f"{shown} cannot be written in lists and headers. Use up to 60 characters, without ',' or '@'.",
+    )
+    taken.add(key)
+
+
+def _new_unit(grid: Grid, entry: UnitEntry, price: float, assumed: _Assumptions) -> dict[str, Any]:
+    """The unit's values, by field of Units."""
+    bus, high = find_bus(grid, entry), entry.max_mw or 0.0
+    kind = "storage" if entry.kind in STORAGE_KINDS or (entry.storage_keys and not entry.kind) else entry.kind
+    entry.require(kind, "kind", "a new unit needs one. Write wind, solar, storage, thermal or a fuel.")
+    entry.require(high > 0, "max_mw", "a new unit needs a capacity above 0 MW. Give it one.")
+    low, ramp, curve = entry.min_mw or 0.0, entry.ramp_mw_per_min, None
+    if kind == "storage":
+        low = -assumed.value(None if entry.min_mw is None else -low, high, "charging at up to {} MW") + 0.0
+    else:
+        entry.require(low <= high, "min_mw", f"{low:g} is above 'max_mw', {high:g}. Correct one of them.")
+        offer = assumed.value(entry.offer, 0.0 if kind in RENEWABLE_KINDS else price, "an offer of ${}/MWh")
+        curve = Polynomial((offer, 0.0))
+        if kind not in RENEWABLE_KINDS:
+            ramp = assumed.value(ramp, high * assumed_ramp_percent(kind) / 100, "a ramp rate of {} MW per minute")
+    return {
+        "names": entry.unit,
+        "kinds": kind,
+        "bus": bus,
+        "min_mw": low,
+        "max_mw": high,
+        "ramp_mw_per_min": np.inf if ramp is None else ramp,
+        "initial_mw": np.nan if entry.initial_mw is None else entry.initial_mw,
+        "curves": curve,
+        "storage": None,
+        "added": True,
+    }
+
+
+def add_units(grid: Grid, entries: Sequence[UnitEntry]) -> Grid:
+    """`grid` with new units, in the rows after all of its own."""
+    if not entries:
+        return grid
+    units, notes, price = grid.units, grid.notes, typical_price(grid.units)
+    rows, names = zip(*grid.named_rows, strict=True)
+    taken, new, stores = set(map(_squashed, names)), [], {}
+    for count, entry in enumerate(entries):
+        _check_name(entry, taken)
+        assumed = _Assumptions()
+        new.append({"rows": max(rows) + count + 1, **_new_unit(grid, entry, price, assumed)})
+        kind, bus = new[-1]["kinds"], grid.network.bus_title(new[-1]["bus"])
+        notes += (" ".join((f"{entry.unit} is added: {entry.max_mw:,g} MW of {kind} at {bus}.", *assumed.note("it"))),)
+        if kind == "storage" or entry.storage_keys:
+            stores[len(units) + count] = entry
+    columns: dict[str, Any] = {}
+    for key in new[0]:
+        old, more = getattr(units, key), [unit[key] for unit in new]
+        columns[key] = (*old, *more) if isinstance(old, tuple) else np.append(old, more)
+    return with_storage(replace(grid, units=Units(**columns), notes=notes), stores)

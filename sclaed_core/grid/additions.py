@@ -38,6 +38,7 @@ class UnitEntry:
     initial_mwh: float | None = None
     efficiency: float | None = None
     bid: float | None = None
+    renumber: bool = False  # the name is only a default, which takes a number if it is in use
 
     def require(self, holds: object, key: str, problem: str) -> None:
         if not holds:
@@ -207,6 +208,10 @@ def add_units(grid: Grid, entries: Sequence[UnitEntry]) -> Grid:
     rows, names = zip(*grid.named_rows, strict=True)
     taken, new, stores = set(map(_squashed, names)), [], {}
     for count, entry in enumerate(entries):
+        stem, number = entry.unit, 1
+        while entry.renumber and _squashed(entry.unit) in taken:
+            number += 1
+            entry = replace(entry, unit=f"{stem} {number}")
         _check_name(entry, taken)
         assumed = _Assumptions()
         new.append({"rows": max(rows) + count + 1, **_new_unit(grid, entry, price, assumed)})

@@ -1,10 +1,11 @@
-"""What-if changes to the equipment: tripped units, opened and derated lines, other ramp rates."""
+"""What-if changes to the equipment: added and tripped units, opened and derated lines, other ramp rates."""
 
 from dataclasses import replace
 
 import numpy as np
 
 from sclaed_core.errors import InputError, suggest
+from sclaed_core.grid.additions import UnitEntry, add_units
 from sclaed_core.grid.grid import Grid, name_key, require_connected
 
 
@@ -13,7 +14,7 @@ def _unit(grid: Grid, name: str) -> int:
     if site not in grid.unit_positions:
         raise InputError(
             f"what_if.trip names '{name}', which is not a running unit of {grid.name}."
-            f"{suggest(name_key(name), grid.unit_positions) or ' Use gen_N, with N its row in the case.'}"
+            f"{suggest(name, grid.units.labels) or ' Use gen_N, with N its row in the case.'}"
         )
     return grid.unit_positions[str(site)]
 
@@ -34,7 +35,9 @@ def change_grid(
     open_lines: tuple[str, ...],
     derate: tuple[tuple[str, float], ...],
     ramp_scale: float,
+    added: tuple[UnitEntry, ...] = (),
 ) -> Grid:
+    grid = add_units(grid, added)
     rating, short_term = grid.network.rating_mw, grid.network.short_term_mw
     scale = np.ones(len(rating))
     for name, factor in derate:
@@ -45,7 +48,8 @@ def change_grid(
     closed = np.ones(grid.network.line_count, dtype=bool)
     closed[[_line(grid, name, "open_lines") for name in open_lines]] = False
     short_term = None if short_term is None else short_term * scale
-    network = replace(grid.network, rating_mw=rating * scale, short_term_mw=short_term).with_lines(closed)
+    network = replace(grid.network, rating_mw=rating * scale, short_term_mw=short_term) if derate else grid.network
+    network = network.with_lines(closed) if open_lines else network
     if open_lines:
         opened = " and ".join(grid.network.line_label(line) for line in np.flatnonzero(~closed).tolist())
         require_connected(network, f"Opening {opened}", "Keep a line closed, or derate it instead.")
@@ -56,4 +60,7 @@ def change_grid(
         raise InputError("what_if.trip names every running unit. Leave at least one running.")
     units = replace(grid.units, ramp_mw_per_min=grid.units.ramp_mw_per_min * ramp_scale)
     tripped = tuple((int(units.rows[i]), units.names[i]) for i in np.flatnonzero(~running))
-    return replace(grid, network=network, units=units.select(running), idle_units=grid.idle_units + tripped)
+    intact = grid if trip or open_lines else None
+    return replace(
+        grid, network=network, units=units.select(running), idle_units=grid.idle_units + tripped, intact=intact
+    )

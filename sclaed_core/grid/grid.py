@@ -31,6 +31,7 @@ class Grid:
     units: Units
     idle_units: tuple[tuple[int, str], ...] = ()  # row and name of each unit that is left out
     notes: tuple[str, ...] = ()  # what was left out or assumed while reading
+    intact: "Grid | None" = None  # the grid before a what-if tripped units or opened lines
 
     @property
     def named_rows(self) -> list[tuple[int, str]]:
@@ -57,8 +58,18 @@ class Grid:
         return aliases | {site: site for site in sites}
 
     def unit_title(self, unit: int) -> str:
-        """A unit as people call it, for tables and sentences."""
-        return self.units.labels[unit]
+        """A unit as people call it, for tables and sentences: 'Odessa 1 gas (gen_12)'."""
+        units, bus = self.units, int(self.units.bus[unit])
+        name, kind, place = units.names[unit], units.kinds[unit], self.network.place_names[bus]
+        if units.added[unit]:
+            return f"{name} ({kind} at {place or self.network.bus_title(bus)})"
+        if name:
+            words = name if kind in name.lower() else f"{name}, {kind}"
+        elif place:
+            words = f"{place} {kind or 'unit'}"
+        else:
+            words = f"{kind.capitalize() or 'Unit'} at {self.network.bus_title(bus)}"
+        return f"{words} (gen_{units.rows[unit]})"
 
     @cached_property
     def unit_positions(self) -> dict[str, int]:

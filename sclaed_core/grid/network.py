@@ -1,12 +1,16 @@
 """Buses and in-service lines, as the DC model sees them."""
 
+from collections import Counter
 from dataclasses import dataclass, replace
+from functools import cached_property
+from itertools import compress
 
 import numpy as np
 from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 
 from sclaed_core.arrays import Bools, Floats, Ints
+from sclaed_core.grid.titles import line_words, place_names
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,6 +31,7 @@ class Network:
     schematic: bool = False
     short_term_mw: Floats | None = None  # (lines,) the rating after an outage; NaN where the case has none
     bus_kv: Floats | None = None  # (buses,) nominal voltage; 0 where the case has none
+    kept_titles: tuple[str, ...] | None = None  # (lines,) so that opening a circuit does not renumber its twin
 
     @property
     def bus_count(self) -> int:
@@ -43,13 +48,47 @@ class Network:
         start, end = self.bus_numbers[self.from_bus[line]], self.bus_numbers[self.to_bus[line]]
         return f"{self.line_name(line)} (bus {start} to {end})"
 
+    @property
+    def voltages_kv(self) -> Floats:
+        return np.zeros(self.bus_count) if self.bus_kv is None else self.bus_kv
+
+    @cached_property
+    def place_names(self) -> list[str]:
+        """(buses,) the substation or town, which buses may share; empty where the case has none."""
+        return place_names(self.bus_names)
+
+    @cached_property
+    def bus_titles(self) -> list[str]:
+        sharing = Counter(self.place_names)
+        return [
+            f"bus {number}" if not place else place if sharing[place] == 1 else f"{place} (bus {number})"
+            for place, number in zip(self.place_names, self.bus_numbers.tolist(), strict=True)
+        ]
+
+    @cached_property
+    def line_titles(self) -> tuple[str, ...]:
+        if self.kept_titles is not None:
+            return self.kept_titles
+        places = [place or title for place, title in zip(self.place_names, self.bus_titles, strict=True)]
+        kv, titles = self.voltages_kv.tolist(), []
+        ends = list(zip(self.from_bus.tolist(), self.to_bus.tolist(), strict=True))
+        pairs = [frozenset({(places[a], kv[a]), (places[b], kv[b])}) for a, b in ends]
+        twins, seen = Counter(pairs), Counter[object]()
+        for line, ((a, b), pair) in enumerate(zip(ends, pairs, strict=True)):
+            seen[pair] += 1
+            title, counter = line_words(places[a], places[b], kv[a], kv[b])
+            title += f", {counter} {seen[pair]}" * (twins[pair] > 1)
+            titles.append(title if self.place_names[a] or self.place_names[b] else self.line_label(line))
+        repeats = Counter(titles)  # a title shows only some of the voltages that tell lines apart
+        return tuple(f"{t} ({self.line_name(line)})" if repeats[t] > 1 else t for line, t in enumerate(titles))
+
     def bus_title(self, bus: int) -> str:
-        """A bus as people call it."""
-        return self.bus_names[bus] or f"bus {self.bus_numbers[bus]}"
+        """A bus as people call it, with its number where others share its name."""
+        return self.bus_titles[bus]
 
     def line_title(self, line: int) -> str:
         """A line as people call it, for tables and sentences. JSON keeps `line_label`, which programs read."""
-        return self.line_label(line)
+        return self.line_titles[line]
 
     def with_lines(self, keep: Bools) -> "Network":
         return replace(
@@ -61,6 +100,7 @@ class Network:
             shift_rad=self.shift_rad[keep],
             rating_mw=self.rating_mw[keep],
             short_term_mw=None if self.short_term_mw is None else self.short_term_mw[keep],
+            kept_titles=tuple(compress(self.line_titles, keep)),
         )
 
     def islands(self) -> Ints:

@@ -1,14 +1,20 @@
 """The command line's text as studies and lists of values."""
 
+import re
 from datetime import date
 from pathlib import Path
 from typing import Any
 
 from sclaed_core.errors import InputError
 from sclaed_core.limits import MAX_SWEEP_RUNS
+from sclaed_core.readers.file import read_file
+from sclaed_core.readers.networks.case import FORMATS
 from sclaed_core.study.archives import load_study
+from sclaed_core.study.inputs import load_grid
 from sclaed_core.study.settings import FILE_KEYS, locate_key
 from sclaed_core.study.study import BUNDLED_NAMES, Study, new_study
+
+_STUDY_WORDS = re.compile(rb'\[system\]|"system"|system\.case')
 
 
 def _pair(text: str) -> tuple[str, str]:
@@ -24,9 +30,30 @@ def _value(key: str, text: str) -> Any:
     return Path(text) if text and name in FILE_KEYS and text not in BUNDLED_NAMES.get(name, ()) else text or None
 
 
+def _open(source: str) -> Study:
+    """A preset, a study, or a new study of a network file."""
+    path = Path(source)
+    if path.suffix.lower() in (".m", ".mat", ".raw"):
+        return new_study(path)
+    try:
+        return load_study(source)
+    except InputError:
+        if path.suffix.lower() in (".toml", ".zip") or not path.is_file():
+            raise
+        if _STUDY_WORDS.search((file := read_file(path)).data):
+            raise
+    study = new_study(file)
+    try:
+        load_grid(study)
+    except InputError as error:
+        if FORMATS not in str(error):
+            raise
+        raise InputError(f"{error} A study is a .toml, a .zip or a saved result's .json.") from None
+    return study
+
+
 def study_from(source: str, changes: list[str] | None, **options: int | None) -> Study:
-    network = Path(source).suffix.lower() in (".m", ".mat", ".raw")
-    study = new_study(Path(source)) if network else load_study(source)
+    study = _open(source)
     values = {key: _value(key, text) for key, text in map(_pair, changes or ())}
     return study.replace(**values | {key: value for key, value in options.items() if value is not None})
 

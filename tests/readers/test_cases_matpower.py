@@ -145,6 +145,23 @@ def test_other_spellings_give_the_same_grid(respell):
         ("k = find(mpc.bus(:, 3)); mpc.bus(k, 3) = 0;", "'mpc.bus(k, 3) = 0' is MATLAB code"),
         ("for k = 1:2\n mpc.bus(k, 3) = 0;\nend", "is MATLAB code"),
         ("if 0\nelse\n mpc.baseMVA = 1;\nend", "is MATLAB code"),
+        ("if 0\n x = 1;\nelseif 1\n mpc.baseMVA = 1;\nend", "is MATLAB code"),
+        ("if 0\n mpc.baseMVA = 1;", "line 55: this 'if' has no 'end'"),
+        ("if 0\n disp(1) end\nmpc.baseMVA = 1;\nend", "is MATLAB code"),
+        ("if 0\n do\n until 1\nend", "is MATLAB code"),
+        ("if 0\nendfor", "is MATLAB code"),
+        ("if NaN\nend", "is MATLAB code"),
+        ("end\nmpc.baseMVA = 1;", "is MATLAB code"),
+        ("x = 1; %{\nmpc.baseMVA = 1;\n%}", "line 55: '%{' after code"),
+        ("%{\nmpc.baseMVA = 1; %}", "line 55: a block comment never ends"),
+        ("%{\n#}\nmpc.baseMVA = 1;\n%}", "mixes % and #"),
+        ("x = evalc('mpc.baseMVA = 1');", "is MATLAB code"),
+        ("mpc.bus(1, PD +1) = 5;", "is MATLAB code"),
+        ("mpc.bus(:, [PD QD]) = [1 2];", "is MATLAB code"),
+        *(
+            (f"k = [2 1; 1 2]; mpc.bus(1:2, [PD QD]) = {product};", "is MATLAB code")
+            for product in ("k * k", "k / k", "1 / k", "k ^ 2", "2 ^ k", "k \\ k", "k ** 2")
+        ),
         ("mpc.baseMVA = open('x');", "is MATLAB code"),
         ("mpc.bus = [1 2", "has no partner"),
         ("mpc.bus = [1 2; 3];", "row 2 has 1 values"),
@@ -167,6 +184,33 @@ def test_other_spellings_give_the_same_grid(respell):
 def test_refusals_name_the_cause(code, message):
     with pytest.raises(InputError, match=f"five_bus.m.*{re.escape(message)}"):
         after(code)
+
+
+@pytest.mark.parametrize(
+    ("code", "load"),
+    [
+        ("#{\nmpc.bus(1, PD) = 9;\n#}", 0),
+        ("%{\n  %{\n  %}\nmpc.bus(1, PD) = 9;\n%}", 0),
+        ("%{\nnot yet %}\nmpc.bus(1, PD) = 9;\n%}", 0),
+        ("%{ a remark\nmpc.bus(1, PD) = 9;\n%}", 9),
+        ("if 0\n x = 1;\nendif\nmpc.bus(1, PD) = 9;", 9),
+        ("if\t0\n if(1), x(end) = 1; else, end\n mpc.bus(1, PD) = 9;\nend\nend", 0),
+        ("if 0\n for k = 1:2\n endfor\n elsewhere = 1;\nend\nmpc.bus(1, PD) = 9;", 9),
+        ("if 0.5\n mpc.bus(1, PD) = 9;\n return\nend\nmpc.bus(1, PD) = 1;", 9),
+        ("k = [3 1; 1 2]; mpc.bus(1:2, [PD QD]) = 2 * k .* k .^ 2 ./ k / 2;", 9),
+    ],
+)
+def test_comments_blocks_and_products_that_are_followed(code, load):
+    assert after(code).network.load_mw[0] == load
+
+
+def test_a_dc_line_to_an_island_is_refused_unless_it_is_idle():
+    for end in (1, 2):
+        with pytest.raises(InputError, match="carries 10 MW, and no AC line joins bus 60"):
+            after(f"mpc.dcline(1, {end}) = 60;")
+    idle = after("mpc.dcline(1, [1 4 16]) = [60 0 0];")
+    assert idle.network.fixed_load_mw.tolist() == [0, 2, 0, 0, 0]
+    assert noted(after("mpc.dcline(1, 1) = 90;"), "DC lines to buses out of service are left out: bus 90 to 50")
 
 
 def test_too_many_buses(monkeypatch):

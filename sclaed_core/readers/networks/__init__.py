@@ -8,14 +8,12 @@ from sclaed_core.errors import InputError
 from sclaed_core.grid.grid import Grid
 from sclaed_core.readers.file import File
 from sclaed_core.readers.networks.build import build_grid
-from sclaed_core.readers.networks.case import Case
+from sclaed_core.readers.networks.case import FORMATS, Case
 from sclaed_core.readers.networks.mat import read_mat
 from sclaed_core.readers.networks.matlab import read_variables
 from sclaed_core.readers.networks.matpower import FIELDS, matpower_case
 from sclaed_core.readers.networks.pandapower import pandapower_case
 from sclaed_core.readers.text import decode_text
-
-_FORMATS = "Use a MATPOWER .m or .mat file, a PSS/E RAW file, or a network saved by pandapower's to_json."
 
 
 def _case(file: File, read_storage: bool) -> Case:
@@ -24,10 +22,13 @@ def _case(file: File, read_storage: bool) -> Case:
     if suffix == "mat" or (file.data.startswith(b"MATLAB ") and file.data[126:128] in (b"IM", b"MI")):
         return matpower_case(name, read_mat(file, FIELDS))
     if suffix in ("p", "pkl", "pickle", "sav", "pwb", "xlsx", "zip"):
-        raise InputError(f"{name} is not a kind of network file that is read. {_FORMATS}")
-    text, notes = decode_text(file)
+        raise InputError(f"{name} is not a kind of network file that is read. {FORMATS}")
+    try:
+        text, notes = decode_text(file)
+    except InputError as error:
+        raise InputError(f"{error} {FORMATS}") from None
     if not (start := text.lstrip()[:200]):
-        raise InputError(f"{name} is empty. {_FORMATS}")
+        raise InputError(f"{name} is empty. {FORMATS}")
     if start.startswith("{"):
         case = pandapower_case(name, text, read_storage)
     elif suffix == "raw" or re.match(r"@!|[01][\s,]+\d", start):
@@ -37,7 +38,7 @@ def _case(file: File, read_storage: bool) -> Case:
     elif suffix == "m" or re.search(r"\bbaseMVA\s*=", text):
         case = matpower_case(name, read_variables(name, text, FIELDS))
     else:
-        raise InputError(f"{name} is not a kind of network file that is read. {_FORMATS}")
+        raise InputError(f"{name} is not a kind of network file that is read. {FORMATS}")
     case.notes.extend(notes)
     return case
 

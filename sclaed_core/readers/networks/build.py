@@ -50,11 +50,11 @@ def _network(name: str, case: Case, kept: Bools) -> Network:
     """The buses that are `kept`, and the in-service lines among them."""
     buses = case.buses[kept]
     position = pd.Index(buses["number"]).get_indexer
-    lines = case.branches[case.branches["in_service"]]
+    lines = case.branches[case.branches["in_service"].astype(bool)]
     lines = lines[(position(lines["from_bus"]) >= 0) & (position(lines["to_bus"]) >= 0)]
     fixed_mw = buses["fixed_load_mw"].to_numpy(float, copy=True)
     dc_lines = np.reshape(case.dc_lines, (-1, 4))
-    ends = position(dc_lines[:, :2].ravel())  # one end may lie on an island that is left out
+    ends = position(dc_lines[:, :2].ravel())  # those on an island that is left out carry nothing
     np.add.at(fixed_mw, ends[ends >= 0], (dc_lines[:, 2:] * [1, -1]).ravel()[ends >= 0])
     finite = (buses["load_mw"].abs() < _HUGE) & (np.abs(fixed_mw) < _HUGE)
     _require(name, "bus row ", finite, "the load, shunt or DC line flow is not a finite number. Correct it.")
@@ -96,6 +96,19 @@ def _main_island(name: str, network: Network) -> Bools:
             "(bus type 4, or in_service false)."
         )
     return main
+
+
+def _check_dc_ends(name: str, case: Case, kept: Bools) -> None:
+    """What feeds a DC line from an island that is left out would cost nothing."""
+    main = set(case.buses["number"][kept])
+    for start, end, sent, received in case.dc_lines:
+        if (start in main) != (end in main) and (sent or received):
+            near, far = (start, end) if start in main else (end, start)
+            raise InputError(
+                f"{name}: the DC line from bus {start:.0f} to {end:.0f} carries {abs(sent):,.6g} MW, and no AC line "
+                f"joins bus {far:.0f} to the load. One dispatch covers one island, so that power would have no "
+                f"price. Replace the DC line with a generator or a load at bus {near:.0f}, or switch it off."
+            )
 
 
 def _sound(curve: CostCurve | None) -> bool:
@@ -172,7 +185,10 @@ def _omissions(case: Case, network: Network, running: pd.Series) -> list[str]:
             f"DC lines are fixed injections at their scheduled flow, not dispatched: "
             f"{listing([f'bus {a:.0f} to {b:.0f} ({mw:,.6g} MW)' for a, b, mw, _ in case.dc_lines], 3)}.",
         ),
-        (np.isinf(network.rating_mw).all(), "No line has a rating, so the network cannot be congested."),
+        (
+            network.line_count and np.isinf(network.rating_mw).all(),
+            "No line has a rating, so the network cannot be congested.",
+        ),
         (
             "x" in buses and network.coordinates is None,
             "Some buses have no coordinates, so the file's coordinates are not used.",
@@ -188,14 +204,18 @@ def build_grid(name: str, case: Case) -> Grid:
     if not kept.any():
         raise InputError(f"{name} has no bus in service. Check the buses' types.")
     live = set(case.buses["number"][kept])
+    dead = [f"bus {a:.0f} to {b:.0f}" for a, b, *_ in case.dc_lines if not live.issuperset((a, b))]
     case = replace(case, dc_lines=[line for line in case.dc_lines if live.issuperset(line[:2])])
     kept[kept] = _main_island(name, _network(name, case, kept))
+    _check_dc_ends(name, case, kept)
     network = _network(name, case, kept)
     bus = pd.Index(network.bus_numbers).get_indexer(case.units["bus"])
     running = case.units["in_service"].astype(bool) & (bus >= 0)
     if not running.any():
         raise InputError(f"{name} has no generator in service that lines join to the load. Switch one on.")
     notes = [*case.notes, *_omissions(case, network, running)]
+    if dead:
+        notes.append(f"DC lines to buses out of service are left out: {listing(dead)}.")
     units = _units(name, case.units[running], bus[running], network.load_mw, notes)
     if (references := case.buses["reference"][kept].sum()) != 1:
         if not references:

@@ -41,8 +41,12 @@ def _curves(net: Net, notes: list[str]) -> dict[tuple[str, float], CostCurve | N
         if element in curves:
             raise InputError(f"{row.place}: {element[0]} {element[1]:.0f} already has a cost. Keep one.")
         if "points" not in row.cells:
-            price = _SIGNS.get(element[0], 1) * row.number("cp1_eur_per_mw", 0)
-            curves[element] = Polynomial((row.number("cp2_eur_per_mw2", 0), price, row.number("cp0_eur", 0)))
+            # For what consumes, rundcopp negates every term, and not only the linear one.
+            terms = [row.number(key, 0) for key in ("cp2_eur_per_mw2", "cp1_eur_per_mw", "cp0_eur")]
+            sign = _SIGNS.get(element[0], 1)
+            curves[element] = Polynomial(tuple(sign * term + 0.0 for term in terms))
+            if sign < 0 and (terms[0] or terms[2]):
+                notes.append("As in rundcopp, the quadratic and constant costs of loads and storage change sign.")
         elif _SIGNS.get(element[0], 1) < 0:
             notes.append(f"{row.place} is left out: piecewise costs are read only for generators.")
         else:
@@ -63,12 +67,17 @@ def _units(net: Net, notes: list[str]) -> Iterator[tuple[Any, ...]]:
             free = row.flag("controllable", table == "gen")
             if table == "load" and not free:
                 continue
-            if table == "ext_grid" or row.flag("slack", False):
+            if table == "ext_grid" or (free and row.flag("slack", False)):
                 limits = [row.number("min_p_mw", -math.inf), row.number("max_p_mw", math.inf)]
             elif free and row.get("max_p_mw") is not None:
-                limits = [row.number("min_p_mw", 0), row.number("max_p_mw")]
+                limits = [row.number("min_p_mw", -math.inf if table == "storage" else 0), row.number("max_p_mw")]
+                if row.in_service and row.get("min_p_mw") is None and table != "storage":
+                    notes.append("Generators and loads without 'min_p_mw' get 0, where rundcopp has no limit.")
             else:
-                limits = [_power(row, "p_mw")] * 2
+                unscaled = table == "gen" and not free
+                limits = [row.number("p_mw") if unscaled else _power(row, "p_mw")] * 2
+                if row.in_service and unscaled and row.number("scaling", 1) != 1:
+                    notes.append("As in rundcopp, a 'gen' that is not controllable ignores its 'scaling'.")
                 held += row.in_service
             kind = str(row.get("type", "")).strip().lower()
             kind = next((known for known, pattern in _KINDS.items() if re.search(pattern, kind)), kind)
@@ -202,7 +211,7 @@ def _case(net: Net, read_storage: bool) -> Case:
         pd.DataFrame(branches(net, kv, first_centre), columns=BRANCH_COLUMNS),
         units,
         [_dc_line(row) for row in net.rows("dcline") if row.in_service],
-        notes,
+        list(dict.fromkeys(notes)),
         schematic=bool(places) and not on_earth,
         stores=_stores(net, units) if read_storage else {},
     )

@@ -115,7 +115,7 @@ def branches(net: Net, kv: dict[float, float], first_centre: int) -> Iterator[Br
             yield *winding[:6], live(row, "t3", *winding[:2])
     for row in net.rows("impedance"):
         reactance = row.number("xft_pu") / row.positive("sn_mva")
-        yield row.number("from_bus"), row.number("to_bus"), reactance, 0.0, 0.0, 0.0, row.in_service
+        yield row.number("from_bus"), row.number("to_bus"), reactance, 0.0, row.number("sn_mva"), 0.0, row.in_service
     for row in switches:
         if row.get("et") == "b":
             reactance = row.number("z_ohm", 0) * _SWITCH_X_PER_Z / bus_kv(row, "bus", kv) ** 2

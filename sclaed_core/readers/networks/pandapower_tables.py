@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from sclaed_core.errors import InputError
+from sclaed_core.readers.networks.case import FORMATS
 
 _REMEDY = "Save the network with to_json in pandapower 2 or later."
 MALFORMED = (ValueError, LookupError, TypeError, AttributeError, ArithmeticError, RecursionError)
@@ -51,7 +52,7 @@ class Net:
         except json.JSONDecodeError as error:
             raise InputError(f"{name}, line {error.lineno} is not valid JSON: {error.msg}. {_REMEDY}") from None
         except MALFORMED:
-            raise InputError(f"{name} is JSON, but not a pandapower network. {_REMEDY}") from None
+            raise InputError(f"{name} is JSON, but not a pandapower network of version 2 or later. {FORMATS}") from None
 
     def rows(self, key: str) -> list[Row]:
         if key not in self._tables:

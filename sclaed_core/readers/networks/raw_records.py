@@ -9,7 +9,9 @@ from dataclasses import dataclass
 
 from sclaed_core.errors import InputError
 
-_FIELD = re.compile(r"""\s*+(?:/.*|('[^']*'|"[^"]*"|[^\s,/]++|(?=,))\s*+,?)""")
+# Inside a name, a quote is doubled, or has more of the name right after it.
+_FIELD = re.compile(r"""\s*+(?:/.*|('(?:''|[^']|'(?=[^\s,/]))*+'|"(?:""|[^"])*+"|[^\s,/]++|(?=,))\s*+,?)""")
+_REVISION_IN_COMMENT = re.compile(r"(?i)/.*?(?:PSS.{0,6}?E|rawd?|rev(?:ision)?|version)[\s\-_.:v]{0,3}(\d\d)(?!\d)")
 _SECTION_END = re.compile(r"(?im)^[ \t]*+0[ \t,]*+(?:$|/ *(?:END OF (BUS|LOAD|GENERATOR|BRANCH) DATA)?)")
 SWITCHES = "SYSTEM SWITCHING DEVICE"
 _MODELLED = (
@@ -35,7 +37,17 @@ class Record:
     fields: list[str]
 
     def text(self, index: int, default: str = "") -> str:
-        return "".join(self.fields[index : index + 1]).strip("'\"").strip() or default
+        field = "".join(self.fields[index : index + 1])
+        if field[:1] in ("'", '"'):
+            field = field[1:].removesuffix(field[0]).replace(2 * field[0], field[0])
+        return field.strip() or default
+
+    def tidy(self) -> str:
+        """The record with no quote inside a name."""
+        return ",".join(
+            "'" + re.sub("['\"]", "’", self.text(index)) + "'" if "'" in field[1:-1] or '"' in field[1:-1] else field
+            for index, field in enumerate(self.fields)
+        )
 
     def number(self, index: int, default: float = 0.0) -> float:
         try:
@@ -56,7 +68,7 @@ class Raw:
         if self.revision >= 35:
             lines.append("0 / END OF SYSTEM-WIDE DATA, BEGIN BUS DATA")
         for name, following in zip(names, [*names[1:], "VSC DC LINE"], strict=True):
-            lines += [",".join(record.fields) for record in self.sections[name] if name != "AREA"]
+            lines += [record.tidy() for record in self.sections[name] if name != "AREA"]
             lines.append(f"0 / END OF {name} DATA, BEGIN {following} DATA")
         return "\n".join([*lines, "Q", ""])
 
@@ -79,7 +91,8 @@ def read_raw(name: str, text: str) -> Raw:
         Record(f"{name}, line {number}", [field[1] for field in _FIELD.finditer(line) if field[1] is not None])
         for number, line in [*lines[:1], *lines[3:]]  # the two titles are free text
     )
-    revision, base = header.number(2), header.number(1, 100)
+    remark = _REVISION_IN_COMMENT.search(lines[0][1][:300])
+    revision, base = header.number(2) or float(remark[1] if remark else 0), header.number(1, 100)
     if revision not in range(30, 36) or header.number(0) != 0 or not 0 < base < 1e9:
         raise InputError(
             f"{header.place}: a RAW file starts with 0, the base MVA and a revision from 30 to 35, not "
@@ -97,8 +110,8 @@ def read_raw(name: str, text: str) -> Raw:
     else:
         if len(blocks) <= len(_MODELLED):
             raise InputError(f"{name} ends before its last section. Copy it again, or end it with a line 'Q'.")
-    settings = int(revision >= 34 and not (blocks[0] and blocks[0][0].text(0).isdigit()))
-    del blocks[:settings]  # the solver's, which come first from revision 34 on
+    settings = int(not blocks[0] or (revision >= 34 and not blocks[0][0].text(0).isdigit()))
+    del blocks[:settings]  # the solver's, which come first from revision 34 on; earlier ones may have it empty
     # Some writers of revision 34 leave out the section of switches, which their comments show.
     skipped = re.search(r"BRANCH DATA, BEGIN TRANSFORMER", text, re.IGNORECASE)
     sections: dict[str, list[Record]] = {section: [] for section in (*_MODELLED, *_OTHERS)}

@@ -15,9 +15,9 @@ STORAGE_KINDS = ("storage", "battery")
 STORAGE_HOURS = 4
 STORAGE_EFFICIENCY = 0.85
 _PRICE_WITHOUT_OFFERS = 30.0
-# % of capacity per minute: RTS-GMLC's coal units and combustion turbines, and its combined cycles for the rest.
-_RAMP_PERCENT = {"coal": 2.1, "oil": 6.7, "peaker": 6.7, "hydro": 6.7}
-_OTHER_RAMP_PERCENT = 1.17
+# RTS-GMLC's ramp rates, in % of capacity per minute.
+RAMP_PERCENT = {"combined cycle": 1.17, "coal": 2.1, "combustion turbine": 6.7, "nuclear": 5.0}
+_LARGEST_TURBINE_MW = 100
 _RESERVED = re.compile(r"(load|area|line)\d*|wind|solar|time|date|datetime|timestamp|day|hour|index|interval|period")
 
 
@@ -60,8 +60,11 @@ class _Assumptions(list[str]):
         return (f"Assumed for {label}: {'; '.join(self)}.",) if self else ()
 
 
-def assumed_ramp_percent(kind: str) -> float:
-    return _RAMP_PERCENT.get(kind, _OTHER_RAMP_PERCENT)
+def technology(kind: str, max_mw: float) -> str:
+    """The key of RAMP_PERCENT that is assumed for a unit. Where the fuel does not settle it, the size does."""
+    if kind in RAMP_PERCENT:
+        return kind
+    return "combined cycle" if max_mw > _LARGEST_TURBINE_MW else "combustion turbine"
 
 
 def typical_price(units: Units) -> float:
@@ -185,7 +188,9 @@ def _new_unit(grid: Grid, entry: UnitEntry, price: float, assumed: _Assumptions)
         offer = assumed.value(entry.offer, 0.0 if kind in RENEWABLE_KINDS else price, "an offer of ${}/MWh")
         curve = Polynomial((offer, 0.0))
         if kind not in RENEWABLE_KINDS:
-            ramp = assumed.value(ramp, high * assumed_ramp_percent(kind) / 100, "a ramp rate of {} MW per minute")
+            ramp = assumed.value(
+                ramp, high * RAMP_PERCENT[technology(kind, high)] / 100, "a ramp rate of {} MW per minute"
+            )
     return {
         "names": entry.unit,
         "kinds": kind,

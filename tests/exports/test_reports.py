@@ -80,7 +80,7 @@ def test_a_count_of_zero_is_drawn_at_its_upper_limit():
     assert list(limit.y) == pytest.approx([1 - 0.025 ** (1 / 100)] * 2)
 
 
-@pytest.mark.parametrize(("preset", "schematic"), [("texas-congested", True), ("rts-history", False)])
+@pytest.mark.parametrize(("preset", "schematic"), [("texas-congested", False), ("teaching", True)])
 def test_the_network_picture_has_few_traces_and_says_when_it_is_schematic(preset, schematic):
     figure = network_picture(run(load_study(preset)))
     assert len(figure.data) < 10

@@ -31,7 +31,7 @@ def test_kind_bus_and_size_are_enough():
     grid = changed(add_units=[{"kind": "thermal", "bus": 35, "max_mw": 100}] * 2)
     assert grid.units.labels[-2:] == ["New thermal unit", "New thermal unit 2"]
     # gen_1, the larger of the two priced units, offers 18 + 2 x 0.01 x 160 at mid-range.
-    assert noted(grid, "Assumed for it: an offer of $21.2/MWh; a ramp rate of 1.17 MW per minute.")
+    assert noted(grid, "Assumed for it: an offer of $21.2/MWh; a ramp rate of 6.7 MW per minute.")
 
 
 def test_an_added_unit_can_be_tripped_by_name():

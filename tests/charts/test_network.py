@@ -1,0 +1,31 @@
+import numpy as np
+import pytest
+
+from sclaed_core import load_study, run
+from sclaed_core.charts.geography import places
+from sclaed_core.charts.network import network_picture
+from sclaed_core.study.inputs import load_grid
+
+
+def test_texas_has_its_land_its_cities_and_its_proportions():
+    grid = load_grid(load_study("texas-congested"))
+    at = places(grid, grid.network)
+    cities = {note["text"]: np.array([note["x"], note["y"]]) for note in at.layout["annotations"]}
+    # Great-circle distances, at 111.2 km a degree: one runs mostly north and the other east.
+    assert 111.2 * np.hypot(*cities["Houston"] - cities["Dallas"]) == pytest.approx(362, rel=0.05)
+    assert 111.2 * np.hypot(*cities["Houston"] - cities["San Antonio"]) == pytest.approx(304, rel=0.05)
+    outline = np.array([point.split(",") for point in at.layout["shapes"][0]["path"][1:-1].split("L")], dtype=float)
+    assert (outline.min(axis=0) < at.buses).all() and (at.buses < outline.max(axis=0)).all()
+    assert len(np.unique(at.units, axis=0)) == len(grid.units)
+
+
+def test_every_line_and_plant_can_be_clicked_and_changes_are_marked():
+    changes = {"open_lines": "line_2", "trip": "gen_5", "add_units": "wind:3:50:unit=<b>Hill"}
+    result = run(load_study("teaching").replace(name="deterministic", **changes))
+    traces = network_picture(result).to_dict()["data"]
+    lines, plants = (trace for trace in traces if "customdata" in trace)
+    assert list(lines["customdata"]) == [f"line_{row}" for row in range(1, 7)] and lines["hovertext"][1] == "open"
+    assert lines["hovertext"][2].startswith(f"{abs(result.flow_mw[0, 1]):,.0f} MW")
+    assert list(plants["customdata"][4:]) == ["gen_5", "<b>Hill"] and plants["hovertext"][4] == "tripped"
+    assert plants["text"][5] == "&lt;b&gt;Hill (wind at City)"
+    assert {"Added", "Open or tripped", "230 kV"} <= {trace["name"] for trace in traces}

@@ -3,11 +3,8 @@
 import hashlib
 import itertools
 import math
-import multiprocessing
-import os
-from collections.abc import Iterator, Mapping, Sequence
-from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Executor, Future, ProcessPoolExecutor, wait
-from contextlib import contextmanager
+from collections.abc import Mapping, Sequence
+from contextlib import closing
 from pathlib import Path
 from typing import Any
 
@@ -20,6 +17,7 @@ from sclaed_core.limits import MAX_SWEEP_RUNS
 from sclaed_core.runs.journal import Journal
 from sclaed_core.runs.record import Record, result_record
 from sclaed_core.runs.run import run
+from sclaed_core.runs.workers import WorkersLost, in_processes, on_cluster, processor_count
 from sclaed_core.study.settings import locate_key
 from sclaed_core.study.study import Study
 from sclaed_core.version import __version__
@@ -33,50 +31,6 @@ def _run_one(study: Study) -> Record:
     except InputError as error:
         return {"status": "error", "message": str(error)}
     return result_record(result) | {"warnings": " ".join(result.warnings)}
-
-
-@contextmanager
-def _executor(workers: int, scheduler: str | None) -> Iterator[tuple[Executor, int]]:
-    """The executor, and how many runs to keep in its hands."""
-    if scheduler is None:
-        pool = ProcessPoolExecutor(workers, multiprocessing.get_context("spawn"))
-        try:
-            yield pool, 2 * workers
-        finally:
-            pool.shutdown(cancel_futures=True)
-        return
-    try:
-        from distributed import Client
-    except ImportError:
-        raise InputError("A scheduler needs Dask. Install the 'cluster' extra: pip install '.[cluster]'.") from None
-    try:
-        client = Client(scheduler, timeout=10, set_as_default=False)
-    except (OSError, ValueError, RuntimeError) as error:
-        raise InputError(f"No Dask scheduler answers at '{scheduler}'. Check its address. ({error})") from None
-    with client:
-        yield client.get_executor(pure=False), max(4 * sum(client.nthreads().values()), 16)
-
-
-def _finished(studies: dict[str, Study], workers: int, scheduler: str | None) -> Iterator[tuple[str, Record]]:
-    if scheduler is None and (workers == 1 or len(studies) <= 1):
-        yield from ((key, _run_one(study)) for key, study in studies.items())
-        return
-    waiting = iter(studies.items())
-    running: dict[Future[Record], str] = {}
-    with _executor(min(workers, len(studies)), scheduler) as (executor, room):
-        while True:
-            for key, study in itertools.islice(waiting, room - len(running)):
-                running[executor.submit(_run_one, study)] = key
-            if not running:
-                return
-            for future in wait(running, return_when=FIRST_COMPLETED).done:
-                try:
-                    yield running.pop(future), future.result()
-                except BrokenExecutor:
-                    raise InputError(
-                        "A worker stopped, perhaps for lack of memory. Run the sweep again with fewer workers. "
-                        'In a script, call run_sweep under if __name__ == "__main__".'
-                    ) from None
 
 
 def run_sweep(
@@ -103,11 +57,22 @@ def run_sweep(
     done = {key: record for key, record in (log.read() if log else {}).items() if key in distinct}
     pending = {key: each for key, each in zip(keys, studies, strict=True) if key not in done}
     progress(len(done), len(distinct))
-    for key, record in _finished(pending, workers or os.cpu_count() or 1, scheduler):
-        done[key] = record
-        if log:
-            log.add(key, record)
-        progress(len(done), len(distinct))
+    if scheduler is None:
+        finished = in_processes(_run_one, pending, workers or processor_count())
+    else:
+        finished = on_cluster(_run_one, pending, scheduler)
+    try:
+        with closing(finished):
+            for key, record in finished:
+                done[key] = record
+                if log:
+                    log.add(key, record)
+                progress(len(done), len(distinct))
+    except WorkersLost as error:
+        kept = (
+            f"The journal {journal} holds {len(done):,} of {len(distinct):,} runs, and the same sweep resumes from it."
+        )
+        raise InputError(f"{error} {kept if log else 'With journal=, a sweep resumes where it stopped.'}") from None
     swept = {".".join(locate_key(key)): key for key in values}
     rows = [
         {column: each.settings.get(key) for column, key in swept.items()} | done[identity]

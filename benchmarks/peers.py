@@ -147,5 +147,5 @@ def literal_figures() -> Iterator[Figure]:
     errors = interval.training(870).errors_mw.astype(float)
     literal = agreed_seconds(run(study), lambda: solve_literal(interval.problem, errors, "reference"))
     yield _against(
-        "S = 870 with its support, faster than the literal form", seconds(certified(study))[0], literal, 5000
+        "S = 870 with its support, faster than the literal form", seconds(certified(study))[0], literal, None
     )

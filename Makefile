@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: run test lint bench
+.PHONY: run test lint lowest bench
 
 run: .venv/run.stamp
 	$(BIN)/sclaed app $(ARGS)
@@ -13,6 +13,13 @@ lint: .venv/test.stamp
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+
+# A short test on the lowest versions that pyproject.toml allows.
+LOWEST_TESTS := tests/runs/test_examples.py tests/runs/test_sweep.py tests/cli tests/readers tests/exports \
+	tests/pages/test_pages.py::test_the_day_page
+
+lowest: .venv-lowest/stamp
+	.venv-lowest/bin/python -m pytest $(LOWEST_TESTS) $(ARGS)
 
 # The peers hold some packages at other versions, so they get an environment of their own.
 bench: .venv-bench/stamp
@@ -26,6 +33,12 @@ bench: .venv-bench/stamp
 
 .venv/test.stamp: .venv/run.stamp tests/requirements.txt
 	$(BIN)/python -m pip install -r requirements.txt -r tests/requirements.txt
+	touch $@
+
+.venv-lowest/stamp: pyproject.toml tests/requirements.txt .ci/lowest.py
+	$(PYTHON) -m venv .venv-lowest
+	.venv-lowest/bin/python .ci/lowest.py > .venv-lowest/requirements.txt
+	.venv-lowest/bin/python -m pip install -r .venv-lowest/requirements.txt -e .
 	touch $@
 
 .venv-bench/stamp: pyproject.toml

@@ -86,7 +86,7 @@ def on_cluster(work: Callable[[Job], Answer], jobs: Mapping[str, Job], scheduler
         client = Client(scheduler, timeout=CONNECT_SECONDS, set_as_default=False)
     except (OSError, ValueError, RuntimeError) as error:
         raise InputError(f"No Dask scheduler answers at '{scheduler}'. Check its address. ({error})") from None
-    loggers = [logging.getLogger(name) for name in ("distributed.client", "tornado.application")]
+    loggers = [logging.getLogger(name) for name in ("distributed.client", "distributed.batched", "tornado.application")]
     for logger in loggers:
         logger.addFilter(_unless_disconnected)
     try:

@@ -1,6 +1,7 @@
 """Templates for the tables that a study lacks."""
 
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -9,8 +10,18 @@ from sclaed_core.errors import InputError, listing
 from sclaed_core.exports.csv_file import csv_bytes
 from sclaed_core.readers.file import make_folder, write_whole
 from sclaed_core.readers.unit_table import units_frame
-from sclaed_core.study.inputs import load_grid
+from sclaed_core.study.inputs import load_grid, load_inputs
 from sclaed_core.study.study import Study
+
+
+def _commitment(study: Study) -> pd.DataFrame:
+    """Every unit but the farms runs, in each of the study's own intervals."""
+    inputs = load_inputs(study)
+    units, history = inputs.grid.units, inputs.history
+    rows: Any = range(len(inputs.forecast.values_mw) if inputs.forecast else study.settings.system.horizon)
+    if history:
+        rows = pd.DatetimeIndex(history.times, name="time")
+    return pd.DataFrame(1, rows, [units.ids[unit] for unit in np.flatnonzero(~units.renewable)])
 
 
 def templates(study: Study) -> dict[str, pd.DataFrame]:
@@ -26,11 +37,12 @@ def templates(study: Study) -> dict[str, pd.DataFrame]:
         "forecast": pd.DataFrame(values, range(max(system.horizon, 2))),
         "errors": pd.DataFrame(0.0, range(3), [site + lead for lead in leads for site in values]),
         "history": pd.DataFrame(series, times),
+        "commitment": _commitment(study),
     }
 
 
 def save_templates(study: Study, folder: str | Path) -> None:
-    """Write units.csv, forecast.csv, errors.csv and history.csv for the study's grid. Nothing is overwritten."""
+    """Write a CSV of each kind of table for the study's grid. Nothing is overwritten."""
     paths = {Path(folder) / f"{name}.csv": table for name, table in templates(study).items()}
     if taken := [str(path) for path in paths if path.exists()]:
         raise InputError(f"{listing(taken)} would be overwritten. Choose another folder.")

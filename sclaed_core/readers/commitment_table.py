@@ -3,39 +3,79 @@
 import numpy as np
 import pandas as pd
 
+from sclaed_core import words
 from sclaed_core.arrays import Ints
 from sclaed_core.errors import InputError
 from sclaed_core.grid.grid import Grid
 from sclaed_core.readers.file import File
-from sclaed_core.readers.history_table import _time_keys
-from sclaed_core.readers.tables import Table, TableOptions, read_table
-from sclaed_core.readers.tables.dates import read_stamps
-from sclaed_core.readers.tables.site_names import SiteNames, claim, in_order, left_out
-from sclaed_core.readers.tables.spacing import build_timeline
+from sclaed_core.readers.history_table import dated_columns
+from sclaed_core.readers.tables import Table, TableOptions
+from sclaed_core.readers.tables.day_rows import read_day_rows
+from sclaed_core.readers.tables.instants import place_in_time
+from sclaed_core.readers.tables.site_names import SiteNames, claim, in_order, unused
+from sclaed_core.readers.tables.spacing import space_rows
+from sclaed_core.readers.tables.stamps import read_stamps
+from sclaed_core.readers.tables.zones import as_seconds
 from sclaed_core.uncertainty.series import Commitment, Forecast, History
-from sclaed_core.words import counted
+
+Rows = tuple[Ints, tuple[str, ...]]  # the table's row for each interval, and notes
 
 
-def _rows_by_time(table: Table, labels: list[str], history: History, options: TableOptions) -> Ints:
-    key, clock_key = _time_keys(table, labels)
+def _check_step(table: Table, own: float, minutes: float, shift: float) -> None:
+    if own % minutes or shift % minutes:
+        raise InputError(
+            f"{table.name} has a row every {own:g} minutes, which could start or stop a unit within one of the "
+            f"study's {minutes:g}-minute intervals. Give a row for each of those."
+        )
+
+
+def _history_rows(table: Table, labels: list[str], options: TableOptions, history: History) -> Rows:
+    parts = dated_columns(table, labels)
     if len(table) < 2:
         raise InputError(f"{table.name} has one row. Give a row for each interval of the history.")
-    timeline = build_timeline(table, key, read_stamps(table, key, clock_key, options.date_order), options.timezone)
-    own, wanted = (
-        pd.MultiIndex.from_arrays([times, pd.Index(times).duplicated()]) for times in (timeline.times, history.times)
-    )
-    rows = own[timeline.positions].get_indexer(wanted)
-    if (rows < 0).any():
-        time = str(history.times[rows.argmin()].astype("datetime64[m]")).replace("T", " ")
+    stamps = read_stamps(table, parts, options)
+    instants = place_in_time(table, stamps, options.timezone)
+    spacing = space_rows(table, stamps, instants, "refuse", 1)
+    wall = as_seconds(pd.DatetimeIndex(history.times))
+    by_zone = instants.in_utc and history.utc_start is not None
+    own_wall = instants.wall(spacing.starts)
+    near = np.argmax((own_wall <= wall[0]) & (wall[0] < own_wall + spacing.step))
+    first = (history.utc_start or 0) if by_zone else spacing.starts[near] + wall[0] - own_wall[near]
+    starts = first + 60 * history.interval_minutes * np.arange(len(wall))
+    _check_step(table, spacing.step / 60, history.interval_minutes, (starts[0] - spacing.starts[0]) / 60)
+    rows = pd.Index(spacing.positions).get_indexer((starts - spacing.starts[0]) // spacing.step)
+    if not by_zone and (astray := instants.wall(starts) != wall).any() and rows[astray.argmax()] >= 0:
+        raise InputError(f"{table.name} and the history change their clocks on other days. Set tables.timezone.")
+    if (lacking := (rows < 0) & ~np.isnan(history.actual_mw[:, 0])).any():
+        time = str(history.times[lacking.argmax()].astype("datetime64[m]")).replace("T", " ")
         raise InputError(f"{table.name} has no row for {time}. Give a row for each interval of the history.")
-    return rows
+    held = pd.Series(rows).where(rows >= 0).ffill().bfill().to_numpy(int)  # through the history's own gaps
+    return held, (*unused(table, (key for key in labels if key not in parts.values())), instants.note)
 
 
-def read_commitment(file: File, grid: Grid, options: TableOptions, series: Forecast | History | None) -> Commitment:
-    """The table, with a row for each of the intervals of `series`."""
-    names = SiteNames(grid)
-    table = read_table(file, names.known, options)
-    columns = names.columns(table)
+def _day_rows(table: Table, labels: list[str], options: TableOptions, forecast: Forecast | None, step: float) -> Rows:
+    day, rows = read_day_rows(table, labels, options), np.arange(len(table))
+    step = forecast and forecast.interval_minutes or step
+    if day.minutes is not None:
+        start = forecast.minutes[0] if forecast and forecast.minutes is not None else 0
+        lead = (start - day.minutes[0]) % 1440
+        _check_step(table, day.step or step, step, lead)
+        rows = np.repeat(rows, round((day.step or step) / step))[round(lead / step) :]
+        if not rows.size:
+            raise InputError(f"{table.name} has no row for {words.clock(start)}, the first interval. Add it.")
+    if forecast and len(rows) < len(forecast.values_mw):
+        raise InputError(
+            f"{table.name} covers {words.counted(len(rows), 'interval')}, and the forecast has "
+            f"{len(forecast.values_mw):,}. Give a row for each."
+        )
+    return rows, day.notes
+
+
+def read_commitment(
+    file: File, grid: Grid, options: TableOptions, series: Forecast | History | None, minutes: float
+) -> Commitment:
+    """The table, with a row for each interval of `series`. `minutes` is their length, if `series` does not say."""
+    table, columns = SiteNames(grid).read(file, options)
     keys: dict[str, str] = {}
     for key, column in columns.items():
         if column.role or column.interval is not None or not column.site.startswith("gen_"):
@@ -49,11 +89,8 @@ def read_commitment(file: File, grid: Grid, options: TableOptions, series: Forec
     for site, state in zip(sites, states, strict=True):
         table.refuse((state != 0) & (state != 1), keys[site], "is not 1 or 0. Write 1 where the unit runs.")
     labels = [key for key in table.keys if key not in columns]
-    rows = _rows_by_time(table, labels, series, options) if isinstance(series, History) else np.arange(len(table))
-    if isinstance(series, Forecast) and len(table) < len(series.values_mw):
-        raise InputError(
-            f"{table.name} has {counted(len(table), 'row')}, and the forecast has {len(series.values_mw):,}. "
-            "Give a row for each interval."
-        )
-    notes = table.notes + left_out(table, [] if isinstance(series, History) else labels, "not a unit")
-    return Commitment(table.name, tuple(sites), states.T[rows] == 1, table.row_numbers[rows], notes)
+    if isinstance(series, History):
+        rows, notes = _history_rows(table, labels, options, series)
+    else:
+        rows, notes = _day_rows(table, labels, options, series, minutes)
+    return Commitment(table.name, tuple(sites), states.T[rows] == 1, table.row_numbers[rows], table.notes + notes)

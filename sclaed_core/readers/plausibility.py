@@ -5,7 +5,7 @@ import numpy as np
 from sclaed_core.errors import Caution, InputError, caution, listing
 from sclaed_core.grid.grid import Grid
 from sclaed_core.readers.file import File
-from sclaed_core.uncertainty.series import ErrorTable
+from sclaed_core.uncertainty.series import ErrorTable, History
 
 _FEWEST_ROWS = 20
 
@@ -21,6 +21,19 @@ def farms_without_a_column(grid: Grid, sites: tuple[str, ...], table: str) -> tu
                 "capacity in every interval, day and night.",
             ),
         )
+    return ()
+
+
+def beyond_capacity(grid: Grid, history: History) -> tuple[Caution, ...]:
+    """A real system's MW on a smaller case."""
+    peaks = dict(zip(history.sites, np.nanmax(history.actual_mw, axis=0), strict=True))
+    capacities = dict(zip(grid.units.ids, grid.units.max_mw, strict=True))
+    if over := [site for site, peak in peaks.items() if peak > 1.5 * capacities.get(site, np.inf)]:
+        text = (
+            f"The history of {listing(over)} passes the unit's capacity: {peaks[over[0]]:,.0f} MW against "
+            f"{capacities[over[0]]:,.0f} at {over[0]}. It is used as it is; `scale` in [[series]] fits it to the case."
+        )
+        return (caution("history beyond capacity", text),)
     return ()
 
 

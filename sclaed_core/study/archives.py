@@ -4,9 +4,11 @@ import io
 import json
 import posixpath
 import tomllib
+import unicodedata
 import zipfile
 import zlib
 from collections.abc import Callable
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -16,8 +18,9 @@ from sclaed_core.errors import InputError, listing, suggest
 from sclaed_core.readers.file import File, read_file, write_whole
 from sclaed_core.readers.text import check_unpacked_size, decode_text
 from sclaed_core.study.bundled import DATA, PRESETS
+from sclaed_core.study.series import series_key
 from sclaed_core.study.settings import SECTION_OF, parse_settings
-from sclaed_core.study.study import BUNDLED_NAMES, Study, named_files
+from sclaed_core.study.study import BUNDLED_NAMES, Study, key_path, named_files
 
 
 def _document(file: File) -> tuple[dict[str, Any], dict[str, str]]:
@@ -43,28 +46,49 @@ def _assemble(file: File, fetch: Callable[[str], File]) -> Study:
             files[key] = fetch(name)
         except InputError as error:
             hint = suggest(name.lower(), BUNDLED_NAMES.get(key, ()))
-            raise InputError(f"{file.name}, {SECTION_OF[key]}.{key}: {error}{hint}") from None
+            raise InputError(f"{file.name}, {key_path(key)}: {error}{hint}") from None
         if checksums.get(key, files[key].sha256) != files[key].sha256:
             raise InputError(f"{name} has changed since {file.name} was saved. Restore it, or run the study itself.")
     return Study(settings, files)
+
+
+def _composed(name: str) -> str:
+    """An accent may be a letter of its own, as macOS writes it. A study's text has it composed."""
+    return unicodedata.normalize("NFC", name.replace("\\", "/"))
+
+
+def _member_name(member: zipfile.ZipInfo) -> str:
+    with suppress(UnicodeError):  # some programs write UTF-8 and do not say so
+        if not member.flag_bits & 0x800:
+            return _composed(member.filename.encode("cp437").decode())
+    return _composed(member.filename)
+
+
+def _on_disk(folder: Path, name: str) -> Path:
+    paths = [folder / unicodedata.normalize(form, _composed(name)) for form in ("NFC", "NFD")]
+    with suppress(OSError):
+        return next(filter(Path.is_file, [folder / name.replace("\\", "/"), *paths]), paths[0])
+    return paths[0]
 
 
 def _open_archive(file: File) -> Study:
     check_unpacked_size(file)
     try:
         with zipfile.ZipFile(io.BytesIO(file.data)) as archive:
-            names = [name for name in archive.namelist() if not name.startswith("__MACOSX/")]
+            names = {
+                _member_name(each): each for each in archive.infolist() if not each.filename.startswith("__MACOSX/")
+            }
             studies = [name for name in names if name.lower().endswith(".toml")]
             if len(studies) != 1:
                 raise InputError(f"{file.name} holds {len(studies)} .toml files. Zip one study with its data.")
 
             def fetch(name: str) -> File:
-                member = posixpath.normpath(posixpath.join(posixpath.dirname(studies[0]), name.replace("\\", "/")))
+                member = posixpath.normpath(posixpath.join(posixpath.dirname(studies[0]), _composed(name)))
                 if member not in names:
                     raise InputError(f"{file.name} does not hold '{name}'. Add it to the archive.")
-                return File(name, archive.read(member))
+                return File(name, archive.read(names[member]))
 
-            return _assemble(File(posixpath.basename(studies[0]), archive.read(studies[0])), fetch)
+            return _assemble(File(posixpath.basename(studies[0]), archive.read(names[studies[0]])), fetch)
     except (zipfile.BadZipFile, zlib.error, RuntimeError, EOFError, OSError) as error:
         raise InputError(f"{file.name} cannot be unpacked ({error}). Zip it again, without a password.") from None
 
@@ -74,7 +98,7 @@ def open_study(file: File, companions: tuple[File, ...] = ()) -> Study:
 
     def fetch(name: str) -> File:
         for companion in companions:
-            if companion.name == posixpath.basename(name.replace("\\", "/")):
+            if _composed(companion.name) == posixpath.basename(_composed(name)):
                 return File(name, companion.data)
         raise InputError(f"'{name}' was not uploaded. Upload it with the study, or zip them together.")
 
@@ -92,7 +116,7 @@ def load_study(source: str | Path) -> Study:
     file = read_file(path)
     if file.data.startswith(b"PK"):
         return _open_archive(file)
-    return _assemble(file, lambda name: read_file(path.parent / name.replace("\\", "/"), name))
+    return _assemble(file, lambda name: read_file(_on_disk(path.parent, name), name))
 
 
 def study_archive(study: Study) -> bytes:
@@ -100,12 +124,18 @@ def study_archive(study: Study) -> bytes:
     values = study.settings.to_dict()
     buffer = io.BytesIO()
     with zipfile.ZipFile(buffer, "w", zipfile.ZIP_DEFLATED) as archive:
+        stored: dict[File, str] = {}
         for key, file in study.files.items():
-            name = posixpath.basename(file.name.replace("\\", "/"))
-            if name in archive.namelist() or name.lower().endswith(".toml") or not name.strip("."):
-                name = f"{key}-{name}.data" if name.lower().endswith(".toml") else f"{key}-{name}"
-            values[SECTION_OF[key]][key] = name
-            archive.writestr(name, file.data)
+            if file not in stored:
+                name = posixpath.basename(_composed(file.name))
+                while name in stored.values() or name.lower().endswith(".toml") or not name.strip("."):
+                    name = f"{key}-{name}.data" if name.lower().endswith(".toml") else f"{key}-{name}"
+                stored[file] = name
+                archive.writestr(name, file.data)
+            if key in SECTION_OF:
+                values[SECTION_OF[key]][key] = stored[file]
+        for position, series in enumerate(values.get("series", ())):
+            series["file"] = stored[study.files[series_key(position)]]
         archive.writestr("study.toml", tomli_w.dumps(values))
     return buffer.getvalue()
 

@@ -1,36 +1,63 @@
-"""Adding an uploaded file to a study. It is read first, so that a bad one changes nothing."""
+"""Adding uploaded files to a study. They are read first, so that a bad one changes nothing."""
 
+from collections.abc import Mapping, Sequence
 from typing import Any
 
+from sclaed_core.errors import InputError
 from sclaed_core.readers.file import File
-from sclaed_core.study.inputs import load_inputs
+from sclaed_core.readers.history_table import read_series
+from sclaed_core.study.inputs import downloads, load_grid, load_inputs, table_options
 from sclaed_core.study.study import Study, new_study
 
 _SUGGESTED_STEPS = 400
+_DATED = dict.fromkeys(("history", "series", "date", "first_date", "last_date", "every", "correct_forecast", "time"))
+_UNDER_A_HISTORY = _DATED | dict.fromkeys(("forecast", "errors", "holdout", "scenarios", "commitment"))
+
+
+def _paced(study: Study) -> Study:
+    """With the history's own interval, and a backtest of a few hundred steps."""
+    history = load_inputs(study).history
+    assert history
+    # An odd stride does not keep landing on the same time of day.
+    return study.replace(interval_minutes=history.interval_minutes, every=len(history.times) // _SUGGESTED_STEPS | 1)
+
+
+def _recommitted(study: Study, earlier: Study) -> Study:
+    """The earlier commitment table is kept, so new intervals that it does not cover are refused."""
+    if "commitment" in earlier.files:
+        study = study.replace(commitment=earlier.files["commitment"])
+        load_inputs(study)
+    return study
 
 
 def attach(study: Study, key: str, file: File) -> Study:
     """`study` with `file` as its `key`, less the settings and tables that the file replaces."""
     changes: dict[str, Any] = {key: file}
-    dated = dict.fromkeys(("history", "date", "first_date", "last_date", "every", "correct_forecast", "time"))
+    if key == "history":
+        return _recommitted(_paced(study.replace(**_UNDER_A_HISTORY | changes)), study)
     if key == "case":
         study = new_study(file, **study.settings.tables.model_dump())
-    elif key == "history":
-        changes = dated | dict.fromkeys(("forecast", "errors", "holdout", "scenarios")) | changes
-    elif key not in ("units", "commitment"):
-        changes |= dated if study.settings.uncertainty.history else {}
-        changes |= {"forecast": {"time": None}, "errors": {"scenarios": None}}.get(key, {})
-    study = study.replace(**changes)
-    inputs = load_inputs(study)
-    if key == "history" and (history := inputs.history):
-        # An odd stride does not keep landing on the same time of day.
-        every = len(history.times) // _SUGGESTED_STEPS | 1
-        return study.replace(interval_minutes=history.interval_minutes, every=every)
+    if key in ("units", "commitment"):
+        load_inputs(study := study.replace(**changes))
+        return study
+    changes |= _DATED if study.settings.has_history else {}
+    changes |= {"forecast": {"time": None}, "errors": {"scenarios": None}}.get(key, {})
+    changed = study.replace(**changes, commitment=None)
     # A bundled day has the default length of interval.
-    if (
-        key not in ("units", "commitment")
-        and (forecast := inputs.forecast)
-        and (forecast.interval_minutes or "forecast" not in study.files)
-    ):
-        return study.replace(interval_minutes=forecast.interval_minutes)
-    return study
+    if (forecast := load_inputs(changed).forecast) and (forecast.interval_minutes or "forecast" not in changed.files):
+        changed = changed.replace(interval_minutes=forecast.interval_minutes)
+    return _recommitted(changed, study)
+
+
+def attach_series(study: Study, series: Sequence[Mapping[str, Any]], minutes: float | None = None) -> Study:
+    """`study` with a history from `series`: each has the keys of [[series]], and a `File` as its `file`.
+
+    The interval is `minutes`, or else the finest that the actuals allow.
+    """
+    if not series:
+        raise InputError("No file is matched to a site yet. Choose a column for at least one.")
+    changed = study.replace(**_UNDER_A_HISTORY | {"series": list(series)})
+    minutes = (
+        minutes or read_series(downloads(changed), load_grid(changed), table_options(changed), None).interval_minutes
+    )
+    return _recommitted(_paced(changed.replace(interval_minutes=minutes)), study)

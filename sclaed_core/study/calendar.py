@@ -49,7 +49,18 @@ class Calendar:
     def label(self, index: int) -> str:
         if self.inputs.history:
             return str(self.inputs.history.times[index].astype("datetime64[m]")).replace("T", " ")
-        return words.clock(index * self.settings.system.interval_minutes)
+        return words.clock(self._minute(index) % self._period)
+
+    def _minute(self, index: int) -> float:
+        """From the forecast's first midnight. Without times of its own, it starts then."""
+        own = self.inputs.forecast.minutes if self.inputs.forecast else None
+        step = self.settings.system.interval_minutes
+        return index * step if own is None else own[min(index, len(own) - 1)] + max(index + 1 - len(own), 0) * step
+
+    @property
+    def _period(self) -> float:
+        """Clock times start again at midnight, unless a forecast is so long that they would name two rows."""
+        return 1440 if self._minute(self.length - 1) - self._minute(0) < 1440 and self._minute(0) else np.inf
 
     def dated(self, first: date | None, last: date | None) -> Ints:
         """The intervals of a history from one day to another whose whole horizon is present."""
@@ -60,7 +71,7 @@ class Calendar:
         if not found.size:
             span = f"on {first}" if first == last and first else f"from {first or days[0]} to {last or days[-1]}"
             raise InputError(
-                f"{self.settings.uncertainty.history} has no complete horizon {span}. "
+                f"{self.settings.uncertainty.history or 'The history'} has no complete horizon {span}. "
                 f"It runs from {days[0]} to {days[-1]}; choose dates there."
             )
         return found
@@ -78,6 +89,9 @@ class Calendar:
         """The interval that `system.time` picks; by default the day's first."""
         time = self.settings.system.time
         clock = {self.label(index).split()[-1]: int(index) for index in self.day[::-1]}
+        if not self.outlooks:  # a time after midnight may be written 03:00 or 27:00
+            minutes = {int(index): self._minute(index) for index in self.day[::-1]}
+            clock |= {words.clock(at % period): i for period in (1440, np.inf) for i, at in minutes.items()}
         if time is not None and time not in clock:
             raise InputError(
                 f"system.time is {time}, and no interval starts then. They run from {self.label(self.day[0])} to "

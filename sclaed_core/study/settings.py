@@ -7,9 +7,10 @@ from typing import Annotated, Any, Literal
 
 from pydantic import AfterValidator, BeforeValidator, Field, ValidationError
 
-from sclaed_core.errors import InputError, suggest
+from sclaed_core.errors import InputError, listing, suggest
 from sclaed_core.limits import MAX_HORIZON, MAX_SCENARIOS
 from sclaed_core.study.fields import Count, Discards, Names, Number, Probability, Section
+from sclaed_core.study.series import SeriesSettings
 from sclaed_core.study.traits import TRAITS, Traits
 from sclaed_core.study.what_if import WhatIfSettings
 
@@ -102,10 +103,12 @@ class MethodSettings(Section):
 
 class TableSettings(Section):
     decimal: Literal[".", ","] | None = None
-    date_order: Literal["day-first", "month-first"] | None = None
+    date_order: Literal["day-first", "month-first", "year-first"] | None = None
     empty_cells: Literal["refuse", "drop"] = "refuse"
     sheet: str | None = None
     timezone: str | None = None
+    stamp: Literal["start", "end"] | None = None
+    uneven_rows: Literal["refuse", "drop", "average"] = "refuse"
 
 
 class BacktestSettings(Section):
@@ -122,6 +125,7 @@ class Settings(Section):
     what_if: WhatIfSettings = WhatIfSettings()
     tables: TableSettings = TableSettings()
     backtest: BacktestSettings = BacktestSettings()
+    series: tuple[SeriesSettings, ...] = ()
 
     @property
     def line_limits(self) -> bool:
@@ -130,7 +134,7 @@ class Settings(Section):
 
     @property
     def has_history(self) -> bool:
-        return bool(self.uncertainty.history)
+        return bool(self.uncertainty.history or self.series)
 
     @property
     def redispatch(self) -> bool:
@@ -146,7 +150,7 @@ class Settings(Section):
 
     def to_dict(self) -> dict[str, Any]:
         """Every setting that has a value, defaults included, so that a saved study outlives them."""
-        return self.model_dump(mode="json", exclude_none=True)
+        return self.model_dump(mode="json", exclude_none=True, exclude=set() if self.series else {"series"})
 
 
 SECTION_OF = {
@@ -160,6 +164,8 @@ FILE_KEYS = ("case", "units", "forecast", "errors", "holdout", "history", "commi
 
 def _unknown(path: str, where: str) -> InputError:
     key = path.rpartition(".")[2]
+    if "series" in path.split("."):
+        return InputError(f"{where}'{path}' cannot be set as one value. Write [[series]] tables in the study's file.")
     if key in SECTION_OF:
         return InputError(f"{where}'{path}' is in the wrong section. Did you mean '{SECTION_OF[key]}.{key}'?")
     valid = [*Settings.model_fields, *(f"{section}.{name}" for name, section in SECTION_OF.items())]
@@ -185,7 +191,7 @@ def _conflict(settings: Settings) -> str | None:
         '"a-posteriori".': system.line_limits and not method.traits.line_rows,
         "system.outages are line limits, which this study leaves off. Use a method with line limits, such as "
         '"a-posteriori", or leave the outages out.': system.outages and not settings.line_limits,
-        f'method.name = "{method.name}" learns from errors in time order. Give uncertainty.history.': (
+        f'method.name = "{method.name}" learns from errors in time order. Give uncertainty.history or [[series]].': (
             method.traits.needs_history and not settings.has_history
         ),
         "method.discard_to says when discarding stops. Leave out discard, discard_budget, epsilon_limit, "
@@ -207,14 +213,31 @@ def _conflict(settings: Settings) -> str | None:
         'method.premium_limit needs the deterministic cost. Set method.name = "frontier".': (
             method.premium_limit is not None and not offers_choice
         ),
-        "uncertainty.history supplies the forecast, the scenarios and the validation. Leave out "
-        "system.forecast, uncertainty.errors and uncertainty.holdout.": uncertainty.history
+        "uncertainty.history and [[series]] are two ways to give a history. Give one of them.": (
+            uncertainty.history and settings.series
+        ),
+        f"{'[[series]]' if settings.series else 'uncertainty.history'} supplies the forecast, the scenarios and the "
+        "validation. Leave out system.forecast, uncertainty.errors and uncertainty.holdout.": settings.has_history
         and (system.forecast or uncertainty.errors or uncertainty.holdout),
         "system.date picks a day of a history. Give uncertainty.history, or leave the date out.": (
-            system.date and not uncertainty.history
+            system.date and not settings.has_history
         ),
     }
     return next((message for message, found in conflicts.items() if found), None)
+
+
+def _series_problem(error: Mapping[str, Any]) -> str:
+    _, *place = error["loc"]
+    if not place:
+        return "series is a list of tables. Head each with [[series]], in double brackets."
+    which, key = f"[[series]] {place[0] + 1}", ".".join(map(str, place[1:]))
+    message = error["msg"].removeprefix("Value error, ").replace("Input should", "It should")
+    if error["type"] == "extra_forbidden":
+        keys = SeriesSettings.model_fields
+        return f"{which}: '{key}' is not one of its keys.{suggest(key, keys) or f' They are {listing([*keys], 9)}.'}"
+    if error["type"] == "missing":
+        return f"{which} has no `file`. Name one."
+    return f"{which}: {key} is {str(error['input'])[:60]!r}. {message}." if key else f"{which} {message}."
 
 
 def parse_settings(values: Mapping[str, Any], source: str = "") -> Settings:
@@ -227,6 +250,8 @@ def parse_settings(values: Mapping[str, Any], source: str = "") -> Settings:
     except ValidationError as error:
         # A misspelt key also leaves the right one missing, and the misspelling is the news.
         first = min(error.errors(), key=lambda found: found["type"] != "extra_forbidden")
+        if first["loc"][0] == "series":
+            raise InputError(where + _series_problem(first)) from None
         path = ".".join(str(part) for part in first["loc"][:2])
         if first["type"] == "extra_forbidden":
             raise _unknown(path, where) from None

@@ -9,6 +9,7 @@ from typing import Any
 from sclaed_core.errors import InputError, suggest
 from sclaed_core.readers.file import File, read_file
 from sclaed_core.study.bundled import GRIDS, HISTORIES
+from sclaed_core.study.series import SeriesSettings, series_key
 from sclaed_core.study.settings import FILE_KEYS, SECTION_OF, Settings, locate_key, parse_settings
 
 BUNDLED_NAMES = {"case": GRIDS, "history": HISTORIES}
@@ -17,7 +18,13 @@ BUNDLED_NAMES = {"case": GRIDS, "history": HISTORIES}
 def named_files(settings: Settings) -> dict[str, str]:
     """Each file key that is set to something other than bundled data, with that name."""
     names = {key: settings.get(key) for key in FILE_KEYS}
+    names |= {series_key(position): series.file for position, series in enumerate(settings.series)}
     return {key: name for key, name in names.items() if name is not None and name not in BUNDLED_NAMES.get(key, ())}
+
+
+def key_path(key: str) -> str:
+    """Where a study names the file with this key."""
+    return f"{SECTION_OF[key]}.{key}" if key in SECTION_OF else f"[[series]] {key.partition('.')[2]}"
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,7 +49,7 @@ class Study:
         """A copy with other settings, such as `beta=1e-3`. None restores a default.
 
         A `pathlib.Path` attaches that file. Text never reaches the disk: it can only name bundled
-        data or a file that the study already holds.
+        data or a file that the study already holds. `series` takes a list of dicts, each with its `file`.
         """
         return _build(self.settings.to_dict(), dict(self.files), changes)
 
@@ -52,9 +59,30 @@ def new_study(case: str | Path | File, **settings: Any) -> Study:
     return _build({}, {}, {"case": case, **settings})
 
 
+def _series(entries: Any, files: dict[str, File]) -> Any:
+    """`entries` with a name for each attached file, which is added to `files`. No name stands for two files."""
+    if not isinstance(entries, list | tuple):
+        return entries
+    entries = [entry.model_dump() if isinstance(entry, SeriesSettings) else entry for entry in entries]
+    sources = [entry.get("file") if isinstance(entry, Mapping) else None for entry in entries]
+    taken: dict[str, File | None] = {source: None for source in sources if isinstance(source, str)}
+    taken |= {file.name: file for file in files.values()}
+    for position, source in enumerate(sources):
+        if isinstance(source, Path | File):
+            file = read_file(source) if isinstance(source, Path) else source
+            while taken.setdefault(file.name, file) != file:
+                file = File(f"{position + 1}-{file.name}", file.data)
+            files[series_key(position)], entries[position] = file, {**entries[position], "file": file.name}
+    return entries
+
+
 def _build(values: dict[str, Any], files: dict[str, File], changes: Mapping[str, Any]) -> Study:
     held = {file.name: file for file in files.values()}
     for key, value in changes.items():
+        if key == "series":
+            files = {name: file for name, file in files.items() if name in FILE_KEYS}
+            values[key] = _series(value or (), files)
+            continue
         section, name = locate_key(key)
         if name in FILE_KEYS:
             files.pop(name, None)
@@ -71,7 +99,7 @@ def _build(values: dict[str, Any], files: dict[str, File], changes: Mapping[str,
         if key not in files and name not in held:
             known = [*BUNDLED_NAMES.get(key, ()), *held]
             raise InputError(
-                f"{SECTION_OF[key]}.{key} names '{name}', which is neither bundled nor part of this study."
+                f"{key_path(key)} names '{name}', which is neither bundled nor part of this study."
                 f"{suggest(name, known) or ' Upload the file, or in Python pass a pathlib.Path.'}"
             )
         files.setdefault(key, held.get(name) or files[key])

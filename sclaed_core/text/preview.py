@@ -10,7 +10,7 @@ from sclaed_core.grid.grid import Grid
 from sclaed_core.study.inputs import Inputs, load_inputs
 from sclaed_core.study.study import Study
 from sclaed_core.text.terminal import labelled
-from sclaed_core.words import counted
+from sclaed_core.words import clock, counted
 
 _PREVIEW_ROWS = 50
 
@@ -33,7 +33,8 @@ def describe(study: Study, inputs: Inputs) -> dict[str, str]:
     if forecast := inputs.forecast:
         minutes = forecast.interval_minutes or study.settings.system.interval_minutes
         intervals = counted(len(forecast.values_mw), "interval")
-        lines["Forecast"] = f"{intervals} of {minutes:g} minutes, counted from 00:00, for {listing(forecast.sites)}"
+        start = "counted from 00:00" if forecast.minutes is None else f"from {clock(forecast.minutes[0])}"
+        lines["Forecast"] = f"{intervals} of {minutes:g} minutes, {start}, for {listing(forecast.sites)}"
     for label, table in (("Errors", inputs.errors), ("Holdout", inputs.holdout)):
         if table:
             lines[label] = f"{counted(len(table.errors_mw), 'scenario')} for {listing(table.sites)}"
@@ -57,7 +58,8 @@ def first_rows(inputs: Inputs) -> dict[str, pd.DataFrame]:
     """The start of each table, as it was read."""
     tables, head = {}, slice(_PREVIEW_ROWS)
     if forecast := inputs.forecast:
-        tables["Forecast"] = pd.DataFrame(forecast.values_mw[head], columns=forecast.sites)
+        starts = None if forecast.minutes is None else pd.Index(map(clock, forecast.minutes[head] % 1440), name="time")
+        tables["Forecast"] = pd.DataFrame(forecast.values_mw[head], starts, forecast.sites)
     for label, table in (("Errors", inputs.errors), ("Holdout", inputs.holdout)):
         if table:
             columns = [f"{table.sites[site]}@{lead + 2}" for lead, site in np.argwhere(table.given)]

@@ -14,6 +14,7 @@ class Forecast:
     values_mw: Floats  # (intervals, sites)
     notes: tuple[str, ...] = ()
     interval_minutes: float | None = None  # where a column of times shows it
+    minutes: Floats | None = None  # (intervals,) each start's clock time from the first midnight, where it has times
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,6 +35,7 @@ class History:
     forecast_mw: Floats  # (intervals, sites) NaN throughout for a site with no forecast column
     interval_minutes: float
     notes: tuple[str, ...] = ()
+    utc_start: float | None = None  # of the first interval, in seconds from 1970, where the zone is known
 
 
 @dataclass(frozen=True, eq=False)

@@ -33,7 +33,7 @@ def test_rows_follow_the_forecast():
     [
         ("gen_1\n1\n0.5\n1", "row 3, column 'gen_1': '0.5' is not 1 or 0"),
         ("gen_1,gen_2\n1,1\n1,\n1,1", "row 3, column 'gen_2'.*no value"),
-        ("gen_1\n1\n0", "2 rows, and the forecast has 3"),
+        ("gen_1\n1\n0", "2 intervals, and the forecast has 3"),
         ("load\n1\n1\n1", "'load' is not a unit"),
         ("gen_999\n1\n1\n1", "'gen_999' is not a site"),
     ],

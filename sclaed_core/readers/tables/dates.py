@@ -1,137 +1,193 @@
-"""Dates and times in their usual spellings."""
+"""Dates and times in their usual spellings. Times are seconds from 1970, on the clock as written."""
 
 import calendar
 import re
 from collections.abc import Sequence
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
 
 import numpy as np
 import pandas as pd
 import pyarrow as pa
+from numpy.typing import NDArray
 
-from sclaed_core.arrays import Floats
+from sclaed_core.arrays import Bools, Floats
 from sclaed_core.readers.tables.numbers import parse_numbers
 from sclaed_core.readers.tables.table import Table
+from sclaed_core.readers.tables.zones import as_seconds
 
-_ZONE_HOURS = {"z": 0, "utc": 0, "gmt": 0, "bst": 1, "cet": 1, "cest": 2, "eet": 2, "eest": 3}
-_ZONE_HOURS |= {"est": -5, "edt": -4, "cst": -6, "cdt": -5, "mst": -7, "mdt": -6, "pst": -8, "pdt": -7}
 _CLOCK = re.compile(
-    r"(\d\d?)(?:[:.h](\d\d)(?:[:.](\d\d(?:\.\d+)?))?)?\s*(?:([ap])\.?m\.?)?\s*"
-    rf"({'|'.join(_ZONE_HOURS)})?\s*(?:([+-])(\d\d?):?([0-5]\d)?)?"
+    r"(?:he ?)?(\d\d?)(?:[:.h](\d\d)(?:[:.](\d\d(?:[.,]\d+)?))?|h)?\s*(?:([ap])\.?m\.?)?\s*(?:uhr|a)?(dst|[*xb])?\s*"
+    r"\(?(z|utc|[a-z]{1,4}t)?\s*(?:([+-])(\d\d?):?([0-5]\d)?)?\)?"
 )
-_CLOCK_START = re.compile(r"(?:(?<=\d)[t_]|,?\s(?:at\s)?)(?=\d\d?(?::\d|[.h]\d\d(?:\.\d\d)?$|\s?[ap]\.?m))")
-_COMPACT = re.compile(r"^((?:19|20)\d{6})[t_ ]?(\d\d)(\d\d)(\d\d)?(?=$|[z+-])")
+_CLOCK_START = re.compile(r"(?:(?<=\d)[t_]|,?\s(?:at\s|-\s)?)(?=\d\d?(?::\d|[.h]\d\d(?:\.\d\d)?$|\s?[ap]\.?m))")
+_NUMERIC_DATE = re.compile(r"(\d{1,4}[-/.]\d\d?[-/.]\d{1,4})(?:[t_]|,? (?:- )?)((?:he ?)?\d.*)")
+_COMPACT = re.compile(r"^((?:19|20)\d\d[01]\d[0-3]\d)[t_ ]?([0-2]\d)(\d\d)?(\d\d)?(?=$|[z+-])")
+_RANGE_END = re.compile(r"(?:\s(?:-|to|bis)\s|\s?[–—]\s?|/(?=\d{4}-)|-(?=\d\d[./]\d\d[./]\d))(?=\d).*")
+_DASHED = re.compile(r"(\d\d?)(?::(\d\d))?(?::00)?-(\d\d?)(?::(\d\d))?(?::00)?")
 _MONTHS = "january february march april may june july august september october november december"
-_EXCEL_DAYS_TO_1970 = 25_569
+_ORDERS = ("day-first", "month-first", "year-first")
+_EXCEL_DAYS_TO_1970 = {1900: 25_569, 1904: 24_107}
 _FIRST_SECOND, _LAST_SECOND = (calendar.timegm((year, 1, 1, 0, 0, 0)) for year in (1900, 2200))
 
 
 @dataclass(frozen=True, eq=False)
-class Stamps:
-    wall: Floats  # (rows,) whole seconds from 1970 on the clock as written
-    offset: Floats  # (rows,) seconds ahead of UTC, NaN where not stated
+class Clocks:
+    """Times of day, by row."""
+
+    seconds: Floats
+    offset: Floats  # seconds ahead of UTC, NaN where not stated
+    abbreviation: NDArray[np.str_]  # of the zone, in lower case; empty where there is none
+    marked: Bools  # as the second of an hour that comes twice
+    ranged: bool = False  # written from a start to an end
 
 
-def _clock(text: str) -> tuple[float, float]:
-    """Seconds into the day, and the UTC offset."""
+def plain_clocks(seconds: Floats) -> Clocks:
+    return Clocks(seconds, np.full(len(seconds), np.nan), np.full(len(seconds), ""), np.zeros(len(seconds), bool))
+
+
+def _tidy(text: str) -> str:
+    return " ".join(text[:100].lower().replace("−", "-").split()).lstrip("'")
+
+
+def _clock(text: str) -> tuple[float, float, str, bool]:
     if not (found := _CLOCK.fullmatch(text)):
-        return np.nan, np.nan
-    hour, minute, second = (float(part or 0) for part in found.groups()[:3])
-    half, zone, sign, offset_hours, offset_minutes = found.groups()[3:]
-    if minute > 59 or second >= 60 or hour + minute / 60 > (12.99 if half else 24):
-        return np.nan, np.nan
+        return np.nan, np.nan, "", False
+    hour, minute, second = (float((part or "0").replace(",", ".")) for part in found.groups()[:3])
+    half, mark, zone, sign, hours, minutes = found.groups()[3:]
+    if minute > 59 or second >= 60 or hour + minute / 60 > (12.99 if half else 25) or int(hours or 0) > 14:
+        return np.nan, np.nan, "", False
     if half:
         hour = hour % 12 + 12 * (half == "p")
-    offset = 3600 * _ZONE_HOURS.get(zone, np.nan)
-    if sign:
-        offset = int(f"{sign}1") * (3600 * int(offset_hours) + 60 * int(offset_minutes or 0))
-    return 3600 * hour + 60 * minute + second, offset
+    offset = int(f"{sign}1") * (3600 * int(hours) + 60 * int(minutes or 0)) if sign else np.nan
+    return round(3600 * hour + 60 * minute + second), offset, "" if sign else zone or "", bool(mark)
 
 
-def _day(text: str, day_first: bool) -> float:
-    """Seconds from 1970 to the start of a date, or NaN if it cannot be read in this order."""
+def _dashes_are_ranges(texts: Sequence[str]) -> bool:
+    """In 04:00-05:00, an end moves with its start, and a UTC offset stays."""
+    pairs = np.array([[int(part or 0) for part in found.groups()] for found in map(_DASHED.fullmatch, texts) if found])
+    if not len(pairs):
+        return False
+    ends = pairs[:, 2:] @ (60, 1)
+    lengths = set((ends - pairs[:, :2] @ (60, 1)) % 1440)
+    return len(lengths) < len(set(ends)) or (len(lengths) == len(set(ends)) and 0 < min(lengths) <= max(lengths) <= 60)
+
+
+def read_clocks(texts: Sequence[str]) -> Clocks:
+    """NaN seconds where a text is no time of day. A range gives its start."""
+    codes, distinct = pd.factorize(np.array(texts, dtype=object))
+    written = [_tidy(text) for text in distinct]
+    starts = [_RANGE_END.sub("", text) for text in written]
+    if _dashes_are_ranges(starts):
+        starts = [text.partition("-")[0] for text in starts]
+    seconds, offset, abbreviation, marked = (np.array(part)[codes] for part in zip(*map(_clock, starts), strict=True))
+    return Clocks(seconds.astype(float), offset, abbreviation, marked, starts != written)
+
+
+def _day(text: str, order: str) -> float:
+    """The start of a date, or NaN if it cannot be read in this order."""
     parts = re.findall(r"\d+", re.sub(r"^(\d{4})(\d\d)(\d\d)$", r"\1-\2-\3", text))
     words = re.findall(r"[a-z]{3,}", text)
     named = [n for n, month in enumerate(_MONTHS.split(), 1) if any(month.startswith(w) for w in words)]
     with suppress(ValueError, OverflowError, IndexError):
+        year_first = len(parts[0]) == 4 or order == "year-first"
         if len(named) == 1:
-            year, day = parts if len(parts[0]) == 4 else parts[::-1]
+            year, day = parts if year_first else parts[::-1]
             month = str(named[0])
-        elif len(parts[0]) == 4:
+        elif year_first:
             year, month, day = parts
         else:
             day, month, year = parts
-            day, month = (day, month) if day_first else (month, day)
+            day, month = (day, month) if order == "day-first" else (month, day)
         full_year = int(year) + (0 if len(year) != 2 else 2000 if int(year) < 70 else 1900)
         return calendar.timegm(date(full_year, int(month), int(day)).timetuple())
     return np.nan
 
 
-def _days(table: Table, key: str, texts: Sequence[str], order: str | None) -> Floats:
+def read_days(table: Table, key: str, texts: Sequence[str], order: str | None) -> tuple[Floats, str]:
+    """Each date's start, and how the dates were read if they leave room for doubt."""
     codes, distinct = pd.factorize(np.array(texts, dtype=object))
-    day_first, month_first = (np.array([_day(t, first) for t in distinct])[codes] for first in (True, False))
-    if order is not None:
-        return day_first if order == "day-first" else month_first
-    lead = np.isnan(month_first).sum() - np.isnan(day_first).sum()
-    dotted = all(re.search(r"\d\. ?\d+\.", text) for text in distinct)  # written day first everywhere
-    if lead == 0 and not dotted:
-        self_evident = (day_first == month_first) | np.isnan(day_first) | np.isnan(month_first)
+    readings = {name: np.array([_day(text.lower(), name) for text in distinct]) for name in _ORDERS}
+    missed = {name: np.isnan(days).sum() for name, days in readings.items()}
+    short = not re.search(r"\d{4}", distinct[0])
+    if order is None or (order == "year-first" and not short):
+        dotted = all(re.search(r"\d\. ?\d+\.", text) for text in distinct)  # written day first everywhere
+        order = "day-first" if missed["day-first"] <= missed["month-first"] else "month-first"
+        rival = "month-first" if missed["day-first"] == missed["month-first"] and not dotted else order
+        if short and missed["year-first"] <= missed[order] and not missed["year-first"]:
+            # Read from the wrong end, neighbouring days lie a year apart.
+            span, other = np.ptp(readings["year-first"]), np.ptp(readings[order])
+            if missed[order] or other > max(span, 300 * 86_400):
+                order = rival = "year-first"
+            elif span <= other and re.fullmatch(r"\d\d-\d\d-\d\d", distinct[0]):
+                rival = "year-first"
         table.refuse(
-            ~self_evident,
+            (np.abs(readings[order] - readings[rival]) > 0)[codes],
             key,
-            'may give the day or the month first. Set tables.date_order to "day-first" or "month-first".',
+            'may give its parts in more than one order. Set tables.date_order to "day-first", "month-first" or '
+            '"year-first".',
         )
-    return day_first if lead >= 0 else month_first
+    days = readings[order]
+    doubt = short or not np.array_equal(readings["day-first"], readings["month-first"], equal_nan=True)
+    said = f"'{distinct[0]}' is {np.datetime64(int(days[0]), 's').astype('datetime64[D]')}" if days[0] > 0 else ""
+    return days[codes], said if doubt else ""
 
 
 def _split(text: str) -> tuple[str, str]:
-    text = " ".join(text[:80].lower().split()).lstrip("'")
-    text = _COMPACT.sub(lambda found: f"{found[1]} {found[2]}:{found[3]}:{found[4] or '00'}", text)
+    text = _tidy(text)
+    if found := _NUMERIC_DATE.fullmatch(text):
+        return found[1], found[2]
+    text = _COMPACT.sub(lambda found: f"{found[1]} {found[2]}:{found[3] or '00'}:{found[4] or '00'}", text)
     day, *clock = _CLOCK_START.split(text, maxsplit=1)
     return day, clock[0] if clock else "0"
 
 
-def _counted(table: Table, key: str) -> Stamps | None:
-    """Times stored as Excel's days or as Unix seconds or milliseconds."""
-    values = parse_numbers(table.columns[key].cells.cast(pa.string()).fill_null(""), table.decimal or ".")
+def is_date(text: str) -> bool:
+    day = _split(text)[0]
+    return any(_FIRST_SECOND <= _day(day, order) < _LAST_SECOND for order in _ORDERS)
+
+
+def counted_times(table: Table, cells: pa.Array) -> tuple[Floats, float, str] | None:
+    """Times stored as Excel's days or as Unix seconds or milliseconds, with their UTC offset and what they are."""
+    texts = cells.cast(pa.string()).fill_null("")
+    if all(_COMPACT.match(text) for text in texts[:50].to_pylist()):
+        return None
+    values = parse_numbers(texts, table.decimal or ".")
     if ((values > 2e4) & (values < 8e4)).all():
         # Days are often saved with five decimals, which is about a second.
-        return Stamps(np.round((values - _EXCEL_DAYS_TO_1970) * 1440) * 60, np.full(len(values), np.nan))
+        minutes = np.round((values - _EXCEL_DAYS_TO_1970[table.epoch]) * 1440)
+        return minutes * 60, np.nan, f"the numbers are Excel's days from {table.epoch}"
     for per_second in (1, 1000):
         if ((values > 5e8 * per_second) & (values < 2e9 * per_second)).all():
-            return Stamps(np.round(values / per_second), np.zeros(len(values)))
+            return np.round(values / per_second), 0.0, "the numbers are Unix time"
     return None
 
 
-def _typed(cells: pa.Array) -> Stamps:
-    times = pd.DatetimeIndex(cells.to_pandas())
-    wall = (times.tz_localize(None).to_numpy() - np.datetime64(0, "s")) / np.timedelta64(1, "s")
-    utc = (cells.to_numpy(zero_copy_only=False) - np.datetime64(0, "s")) / np.timedelta64(1, "s")
-    return Stamps(np.round(wall), np.round(wall - utc) if times.tz else np.full(len(wall), np.nan))
+def read_dates(table: Table, key: str, order: str | None) -> tuple[Floats, Clocks, str]:
+    """A column's days, its times of day (0 where it has none), and how it was read if there is room for doubt."""
+    cells, said = table.columns[key].cells, ""
+    offset: Floats | float = np.nan
+    if pa.types.is_timestamp(cells.type):
+        times = pd.DatetimeIndex(cells.to_pandas())
+        wall = np.round(as_seconds(times))
+        offset = np.round(wall - as_seconds(times.tz_convert("UTC"))) if times.tz else np.nan
+    elif counted := counted_times(table, cells):
+        wall, offset, said = counted
+    else:
+        wall = None
+    if wall is None:
+        day_texts, clock_texts = zip(*map(_split, table.texts(key)), strict=True)
+        (days, said), clocks = read_days(table, key, day_texts, order), read_clocks(clock_texts)
+    else:
+        days, clocks = wall // 86_400 * 86_400, replace(plain_clocks(wall % 86_400), offset=wall * 0 + offset)
+    check_dates(table, key, days + clocks.seconds)
+    return days, clocks, said
 
 
-def _clocks(texts: Sequence[str]) -> Floats:
-    codes, distinct = pd.factorize(np.array(texts, dtype=object))
-    return np.array([_clock(text) for text in distinct])[codes].T
-
-
-def read_stamps(table: Table, key: str, clock_key: str | None, order: str | None) -> Stamps:
-    """The times in column `key`, or its dates at the times of day in column `clock_key`."""
-    cells = table.columns[key].cells
-    stamps = _typed(cells) if pa.types.is_timestamp(cells.type) else _counted(table, key)
-    if stamps is None:
-        days, clocks = zip(*map(_split, table.texts(key)), strict=True)
-        seconds, offset = _clocks(clocks)
-        stamps = Stamps(_days(table, key, days, order) + np.round(seconds), offset)
+def check_dates(table: Table, key: str, wall: Floats) -> None:
     table.refuse(
-        ~((stamps.wall >= _FIRST_SECOND) & (stamps.wall < _LAST_SECOND)),
+        ~((wall >= _FIRST_SECOND) & (wall < _LAST_SECOND)),
         key,
         "is not a date and time, or not in the order of the others. Write it like 2024-03-31 14:15.",
     )
-    if clock_key is not None:
-        seconds, offset = _clocks([text.lower() for text in table.texts(clock_key)])
-        table.refuse(np.isnan(seconds), clock_key, "is not a time of day. Write it like 14:15.")
-        stamps = Stamps(stamps.wall // 86_400 * 86_400 + np.round(seconds), offset)
-    return Stamps(stamps.wall, np.nan_to_num(stamps.offset)) if "utc" in f"{key} {clock_key}" else stamps

@@ -1,6 +1,7 @@
 """Finding the header row, and the key and unit in each header."""
 
 import re
+import unicodedata
 from collections.abc import Callable, Sequence
 
 from sclaed_core.grid.grid import name_key
@@ -16,7 +17,7 @@ _POWER_SUFFIX = re.compile(r"(.+?)_(?:in_|/_)?([kmg]wh?)")
 
 def split_header(header: str, known: Known) -> tuple[str, str]:
     """The key and the unit: 'Gen 5 (MW)' is gen_5 in mw. Brackets that belong to a name stay in it."""
-    header = header[:200].strip(" #'\"")
+    header = unicodedata.normalize("NFC", header[:200]).strip(" #'\"")
     whole = name_key(header)
     if known(whole):
         return whole, ""
@@ -36,7 +37,10 @@ def find_header(rows: Sequence[Row], known: Known) -> tuple[tuple[int, int], int
         filled = [cell[:200] for cell in cells[:200] if cell.strip()]
         words = [cell for cell in filled if _LETTER.search(cell)]
         names = sum(known(split_header(word, known)[0]) for word in words)
-        score = (names, 0 if names else len(words) + len(filled))
+        # A title may hold a name too, but is not as wide as the row below it.
+        below = next((row for _, row in rows[index + 1 :] if "".join(row).strip()), [])
+        fits = len(words) == len(filled) > 1 and len(below) == len(cells)
+        score = (names, int(fits) if names else len(words) + len(filled))
         settled |= len(words) < len(filled)
         # A title such as "Load forecast" can tie with the header below it.
         if score > best or (score == best and names and not settled):

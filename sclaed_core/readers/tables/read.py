@@ -14,6 +14,7 @@ from sclaed_core.readers.tables.parquet import read_parquet
 from sclaed_core.readers.tables.sheet import Sheet
 from sclaed_core.readers.tables.table import Column, Table
 from sclaed_core.readers.tables.workbook import read_workbook
+from sclaed_core.readers.tables.zipped import unzip_table
 
 _INDEX = re.compile(r"|index|idx|unnamed:_\d+|(index_)?level_\d|row|(no|nr)\.?|\.\.\.1")
 
@@ -23,7 +24,8 @@ def _read_sheet(file: File, known: Known, options: TableOptions) -> Sheet:
     if file.data.startswith(b"PAR1"):
         return read_parquet(file)
     if file.data.startswith(b"PK\x03\x04"):
-        return read_workbook(file, known, options.sheet)
+        inner = unzip_table(file)
+        return _read_sheet(inner, known, options) if inner else read_workbook(file, known, options.sheet)
     if file.data.startswith(b"\xd0\xcf\x11\xe0"):
         raise InputError(f"{file.name} is an old or password-protected workbook. Save it as xlsx or CSV.")
     if file.data.startswith(b"\x1f\x8b"):
@@ -58,6 +60,8 @@ def read_table(file: File, known: Known, options: TableOptions = DEFAULT_OPTIONS
                 notes.append(f"{sheet.name}: left out column {position}, an index.")
                 continue
             key = "index"
+        if key in columns and not known(key):
+            key = f"{key} {position}"
         if key in columns:
             raise InputError(
                 f"{sheet.name} has two columns for {key}, '{columns[key].header}' and '{header}'. Keep one."
@@ -68,4 +72,4 @@ def read_table(file: File, known: Known, options: TableOptions = DEFAULT_OPTIONS
     decimal = find_decimal(written, sheet.plain and not options.decimal) or options.decimal
     if options.decimal not in (None, decimal):
         notes.append(f'{sheet.name}: its numbers show the decimal mark "{decimal}", despite tables.decimal.')
-    return Table(sheet.name, columns, sheet.row_numbers, decimal, tuple(notes))
+    return Table(sheet.name, columns, sheet.row_numbers, decimal, tuple(notes), sheet.epoch)

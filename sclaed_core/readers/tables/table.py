@@ -12,7 +12,7 @@ from sclaed_core.readers.tables.numbers import AMBIGUOUS, matches, parse_numbers
 
 MAX_MW = 1e7
 _MW_PER_UNIT = {"": 1.0, "mw": 1.0, "megawatt": 1.0, "megawatts": 1.0, "kw": 1e-3, "gw": 1e3}
-_NO_VALUE = r"(?i)^(|na|n/a|nan|null|none|<na>|\\N)$"
+_NO_VALUE = r"(?i)^(|na|n/a|n/e|[-–—]|--|nan|null|none|<na>|\\N)$"
 
 
 @dataclass(frozen=True, eq=False)
@@ -20,6 +20,7 @@ class Column:
     header: str  # as written
     unit: str  # from the header, by `name_key`
     cells: pa.Array  # trimmed text, or Parquet's own numbers and times
+    row_numbers: Ints | None = None  # where they are not the table's, as in a long table
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,6 +30,7 @@ class Table:
     row_numbers: Ints  # (rows,) as the user sees them
     decimal: str | None  # None if nothing settles it
     notes: tuple[str, ...] = ()
+    epoch: int = 1900  # the year from which a workbook counts its days
 
     def __len__(self) -> int:
         return len(self.row_numbers)
@@ -38,7 +40,19 @@ class Table:
         return tuple(self.columns)
 
     def place(self, index: int, key: str) -> str:
-        return f"{self.name}, row {self.row_numbers[index]}, column '{self._column(key).header}'"
+        column = self._column(key)
+        rows = self.row_numbers if column.row_numbers is None else column.row_numbers
+        return f"{self.name}, row {rows[index]}, column '{column.header}'"
+
+    def sample(self, key: str) -> list[str]:
+        """Some of the cells that hold a value, from the whole length of the column."""
+        cells = self._column(key).cells
+        texts = cells.take(np.r_[: min(len(cells), 100), 100 : len(cells) : 1 + len(cells) // 200]).cast(pa.string())
+        return texts.filter(~matches(texts.fill_null(""), _NO_VALUE)).to_pylist()
+
+    def holds_numbers(self, key: str) -> bool:
+        values = parse_numbers(pa.array(self.sample(key), pa.string()), self.decimal or ".")
+        return len(values) > 0 and bool(np.isfinite(values).mean() >= 0.5)
 
     def texts(self, key: str) -> list[str]:
         return self._column(key).cells.cast(pa.string()).fill_null("").to_pylist()

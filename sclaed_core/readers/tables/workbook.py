@@ -5,7 +5,8 @@ import re
 import warnings
 import zipfile
 from collections.abc import Iterator
-from datetime import timedelta
+from dataclasses import replace
+from datetime import datetime, timedelta
 from itertools import islice
 from typing import Any
 
@@ -24,6 +25,8 @@ def _text(value: object) -> str:
     if isinstance(value, float):
         # The exponent marks the point as decimal, whatever numbers stored as text use.
         return f"{value:.0f}" if value.is_integer() else np.format_float_scientific(value)
+    if value in (datetime(1900, 1, 1), datetime(1904, 1, 2)):  # day 1, in a cell that shows the time
+        return "24:00:00"
     if isinstance(value, timedelta):
         minutes, seconds = divmod(round(value.total_seconds()), 60)
         return f"{minutes // 60}:{minutes % 60:02}:{seconds:02}"
@@ -81,7 +84,8 @@ def read_workbook(file: File, known: Known, wanted: str | None) -> Sheet:
             ]
             title, position = _choose(file.name, books, known, wanted)
             name = f"{file.name}, sheet '{title}'" if len(books[0].worksheets) > 1 else file.name
-            return sheet_from_rows(name, _rows(name, books, title), position)
+            sheet = sheet_from_rows(name, _rows(name, books, title), position)
+            return replace(sheet, epoch=1904 if books[0].epoch.year == 1904 else 1900)
     except InputError:
         raise
     except Exception as error:  # openpyxl has no error type of its own for a damaged file

@@ -1,0 +1,101 @@
+"""Time zones, as headers and cells name them. Times are seconds from 1970."""
+
+import re
+from datetime import datetime
+from functools import cache
+from zoneinfo import ZoneInfo, available_timezones
+
+import numpy as np
+import pandas as pd
+
+from sclaed_core.arrays import Bools, Floats
+
+# Each zone's standard hours ahead of UTC, its standard and summer abbreviations, and its names all year round.
+_ZONES = {
+    "America/New_York": (-5, "est edt ept et eastern"),
+    "America/Chicago": (-6, "cst cdt cpt ct central"),
+    "America/Denver": (-7, "mst mdt mpt mt mountain"),
+    "America/Los_Angeles": (-8, "pst pdt ppt pt pacific"),
+    "Europe/London": (0, "gmt bst"),
+    "Europe/Lisbon": (0, "wet west"),
+    "Europe/Berlin": (1, "cet cest"),
+    "Europe/Athens": (2, "eet eest"),
+    "Asia/Tokyo": (9, "jst"),
+    "Australia/Sydney": (10, "aest aedt"),
+    "Pacific/Auckland": (12, "nzst nzdt"),
+}
+ZONE_OF = {word: zone for zone, (_, words) in _ZONES.items() for word in words.split()} | {"utc": "UTC"}
+_HOURS = {"z": 0, "utc": 0} | {
+    word: hours + summer for hours, words in _ZONES.values() for summer, word in enumerate(words.split()[:2])
+}
+_SHARED = ("cst", "cdt", "pst", "bst")  # also China, Cuba, the Philippines and Bangladesh
+NAMED_ZONE = re.compile(
+    r"(?:africa|america|asia|atlantic|australia|europe|pacific|us|canada|etc)/[a-z_/]+"
+    r"|(?:utc|gmt)\s?([+_−-])\s?(\d\d?):?(\d\d)?",
+    re.IGNORECASE,
+)
+
+
+def as_times(seconds: Floats) -> pd.DatetimeIndex:
+    return pd.DatetimeIndex(seconds.astype("int64").astype("datetime64[s]"))
+
+
+def as_seconds(times: pd.DatetimeIndex) -> Floats:
+    return (times.tz_localize(None).to_numpy() - np.datetime64(0, "s")) / np.timedelta64(1, "s")
+
+
+def to_utc(wall: Floats, zone: str, marked: Bools) -> Floats:
+    """NaN for a time that the clocks skip. In an hour that comes twice, a mark or else the file's order decides."""
+    direction = -1 if np.sign(np.diff(wall)).sum() < 0 else 1
+    wall, again = wall[::direction], marked[::direction]
+    # Some files mark the whole summer, which says nothing that their order does not.
+    if not (again.any() and np.isin(wall[again], wall[~again]).all()):
+        behind = np.maximum.accumulate(wall) - wall
+        again = as_times(wall).duplicated() | ((behind > 0) & (behind < 3600))
+    local = as_times(wall).tz_localize(zone, ambiguous=~again, nonexistent="NaT")
+    return as_seconds(local.tz_convert("UTC"))[::direction]
+
+
+def fixed_zone(seconds: float) -> str:
+    return f"UTC{'-' if seconds < 0 else '+'}{int(abs(seconds) // 3600):02}:{int(abs(seconds) % 3600 // 60):02}"
+
+
+def _own_offsets(zone: str | None, year: int) -> dict[str, float]:
+    seasons = [datetime(year, month, 15, tzinfo=ZoneInfo(zone)) for month in (1, 7)] if zone else []
+    return {
+        str(day.tzname()).lower(): offset.total_seconds() for day in seasons if (offset := day.utcoffset()) is not None
+    }
+
+
+def abbreviation_offset(word: str, zone: str | None, year: int) -> float:
+    """Seconds ahead of UTC, as `zone` uses the word if it does. NaN if unknown, or doubtful so far from `zone`."""
+    own, usual = _own_offsets(zone, year), 3600.0 * _HOURS.get(word, np.nan)
+    doubtful = word in _SHARED and own and min(abs(offset - usual) for offset in own.values()) > 3 * 3600
+    return own.get(word, np.nan if doubtful else usual)
+
+
+@cache
+def _zone_names() -> dict[str, str]:
+    return {name.lower(): name for name in available_timezones()}
+
+
+def header_zones(header: str, words: list[str], zone: str | None, year: int) -> tuple[str, ...] | None:
+    """The zones that a header may mean, likeliest first. None if it names one that is unknown or doubtful."""
+    if found := NAMED_ZONE.search(header):
+        if not found[1]:
+            return (name,) if (name := _zone_names().get(found[0].lower())) else None
+        seconds = 3600 * int(found[2]) + 60 * int(found[3] or 0)
+        return (fixed_zone(seconds if found[1] == "+" else -seconds),) if seconds <= 14 * 3600 else None
+    own = _own_offsets(zone, year)
+    named = [word for word in dict.fromkeys(words) if word in ZONE_OF or word in own]
+    if not named:
+        return None if zone and re.search(r"(?<![A-Za-z])(?!DST|START)[A-Z]{2,4}T(?![A-Za-z])", header) else ()
+    if named in (["utc"], ["gmt"]):
+        return ("UTC",)
+    local = zone if zone and named[-1] in own else ZONE_OF[named[-1]]
+    if len(named) > 1 or (named[0] not in _HOURS and named[0] not in own):
+        return (local,)
+    if np.isnan(offset := abbreviation_offset(named[0], zone, year)):
+        return None
+    # "CET" heads columns of local time, and columns of winter time all year.
+    return (local, fixed_zone(offset)) if local == zone else (fixed_zone(offset), local)

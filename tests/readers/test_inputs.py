@@ -1,0 +1,28 @@
+"""Small studies whose tables come in operators' forms give the costs worked out by hand."""
+
+import csv
+from pathlib import Path
+
+import pytest
+
+from sclaed_core import InputError, load_study, run
+
+FOLDER = Path(__file__).parents[1] / "inputs"
+COSTS = {row["case"]: row["binding_cost"] for row in csv.DictReader((FOLDER / "expected.csv").read_text().splitlines())}
+
+
+@pytest.mark.parametrize("case", [case for case, cost in COSTS.items() if cost])
+def test_cost(case):
+    result = run(load_study(FOLDER / case)).to_dict()
+    assert result["cost"]["binding"] == pytest.approx(float(COSTS[case]))
+    assert any("the times are from" in note for note in result["notes"])
+
+
+def test_a_gap_in_a_forecast_is_refused_by_row():
+    with pytest.raises(InputError, match="row 5, column 'time': '03:00' is not 15 minutes after"):
+        run(load_study(FOLDER / "forecast-gap"))
+
+
+def test_extra_columns_are_listed_in_one_warning():
+    warnings = run(load_study(FOLDER / "extra-columns")).to_dict()["warnings"]
+    assert any("'Resolution code', 'Most recent P10', 'Most recent P90'" in warning for warning in warnings)

@@ -92,7 +92,7 @@ def place_in_time(table: Table, stamps: Stamps, study_zone: str | None, spare: B
     if not dated and study_zone and (stated.any() or stamps.zones not in ((), (study_zone,))):
         table.refuse(~spare, stamps.key, f"names a zone but no date, so cannot be shown in {study_zone}. Add dates.")
 
-    candidates = zones or ((None, *_CLOCK_RULES) if dated else (None,))
+    candidates: tuple[str | None, ...] = zones or ((None, *_CLOCK_RULES) if dated else (None,))
     readings = ((name, starts) for name in candidates for starts in _readings(stamps, name, back))
     shown, doubt = study_zone if dated else None, []
     if stated.any() and not stated.all() and zones and stamps.clocks.abbreviation.any():

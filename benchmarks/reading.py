@@ -1,0 +1,48 @@
+"""Reading tables: ten times the rows against the time, for each kind of table. Nothing is cached."""
+
+from collections.abc import Callable, Iterator
+from functools import partial
+
+import numpy as np
+import pandas as pd
+
+from benchmarks.measure import Figure, ratio, seconds
+from sclaed_core import new_study
+from sclaed_core.readers.file import File
+from sclaed_core.readers.history_table import Download, read_history, read_series
+from sclaed_core.readers.site_tables import read_errors
+from sclaed_core.readers.tables import TableOptions
+from sclaed_core.study.inputs import load_grid
+
+ROWS = 20_000
+SITES = ("area_1", "area_2", "area_3", "gen_1")
+
+
+def _file(frame: pd.DataFrame) -> File:
+    return File("table.csv", frame.to_csv(index=False).encode())
+
+
+def _jobs(rows: int) -> dict[str, Callable[[], object]]:
+    """Both sizes pass a clock change, so that both do the same kind of work."""
+    grid, options = load_grid(new_study("rts")), TableOptions(timezone="America/Chicago")
+    times = pd.date_range("2023-03-01", periods=rows, freq="5min", tz=options.timezone).tz_localize(None)
+    values = pd.DataFrame(np.random.default_rng(0).uniform(0, 900, (rows, len(SITES))).round(2), columns=SITES)
+    wide = values.assign(time=times.strftime("%m/%d/%Y %H:%M"))
+    long = wide[: rows // len(SITES)].melt("time", var_name="Name", value_name="MW")
+    hourly = _file(wide[::12])
+    downloads = (
+        Download(_file(long), tuple(("actual", site, site) for site in SITES), "Name", "MW"),
+        Download(hourly, tuple(("forecast", site, site) for site in SITES)),
+    )
+    return {
+        "errors": partial(read_errors, _file(values), grid, 2),
+        "a history in local time": partial(read_history, _file(wide), grid),
+        "a long download and its forecast": partial(read_series, downloads, grid, options, 15),
+    }
+
+
+def figures() -> Iterator[Figure]:
+    small, large = _jobs(ROWS), _jobs(10 * ROWS)
+    for name in small:
+        few, many = seconds(small[name], large[name], repeats=5)
+        yield ratio(f"Reading {name}, {10 * ROWS:,} rows against {ROWS:,}", many, few, 12)

@@ -3,7 +3,7 @@
 import pandas as pd
 import pytest
 
-from sclaed_core import InputError, new_study, preview
+from sclaed_core import InputError, new_study, preview, save_templates
 from sclaed_core.readers.file import File
 from sclaed_core.study.attach import attach
 from sclaed_core.study.inputs import load_inputs
@@ -51,3 +51,36 @@ def test_rows_follow_a_history_by_time_through_a_repeated_hour():
     assert found.running[:, 0].tolist() == [1, 1, 0, 1, 0, 0]
     with pytest.raises(InputError, match="no row for 2024-11-03 03:00"):
         committed(study, frame[:6].to_csv(index=False))
+
+
+def test_an_hour_of_commitment_covers_its_quarters():
+    forecast = File("f.csv", b"time,load\n06:30,900\n06:45,900\n07:00,900\n07:15,900")
+    study = committed(new_study("teaching", forecast=forecast), "Hour Ending,gen_1\n6,1\n7,0\n8,1")
+    found = load_inputs(study).commitment
+    assert (found.running[:4, 0].tolist(), found.row_numbers[:4].tolist()) == ([0, 0, 1, 1], [3, 3, 4, 4])
+    with pytest.raises(InputError, match="no row for 06:30"):
+        committed(study, "time,gen_1\n07:00,1\n08:00,1")
+    with pytest.raises(InputError, match="within one of the study's 15-minute"):
+        committed(study, "time,gen_1\n06:30,1\n06:35,1")
+
+
+def test_a_table_in_utc_meets_a_history_in_local_time():
+    study = with_history(pd.date_range("2024-01-01", periods=8, freq="30min", tz="Asia/Tokyo"))
+    hours = pd.date_range("2023-12-31 14:00", periods=5, freq="h")
+    text = pd.DataFrame({"Time (UTC)": hours, "gen_1": [1, 0, 1, 1, 0]}).to_csv(index=False)
+    assert load_inputs(committed(study, text)).commitment.running[:, 0].tolist() == [0, 0, 1, 1, 1, 1, 0, 0]
+
+
+@pytest.mark.parametrize("study", [DAY, with_history(pd.date_range("2024-01-01", periods=3, freq="h"))])
+def test_the_template_is_read_back(study, tmp_path):
+    save_templates(study, tmp_path)
+    running = load_inputs(study.replace(commitment=tmp_path / "commitment.csv")).commitment.running
+    assert len(running) == 3
+    assert running.all()
+
+
+def test_a_new_forecast_keeps_the_table_and_must_fit_it():
+    study = committed(DAY, "gen_1\n1\n0\n1")
+    assert "commitment" in attach(study, "forecast", File("g.csv", b"load\n1\n2\n3")).files
+    with pytest.raises(InputError, match="c.csv covers 3 intervals"):
+        attach(study, "forecast", File("g.csv", b"load\n1\n2\n3\n4"))

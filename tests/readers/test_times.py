@@ -62,6 +62,9 @@ FORMS = [
     {"time": QUARTERS.strftime("%d-%m-%y %H:%M")},
     {"time": QUARTERS.strftime("%d-%b-%y %H:%M")},
     {"Zeitpunkt": QUARTERS},
+    {"time": QUARTERS.strftime("%Y%m%d%H%M"), "interval": range(1, 193)},
+    {"time": (QUARTERS - pd.Timestamp(0)).total_seconds(), "period": range(1, 193)},
+    {name: getattr(QUARTERS, name) * 1.0 for name in ("year", "month", "day", "hour", "minute")},
 ]
 HOURLY_FORMS = [
     {"period": HOURS.strftime("%Y-%m-%dT%H")},
@@ -139,6 +142,8 @@ def test_a_flag_settles_the_repeated_hour_in_any_order():
         ("TimeEST", "Etc/GMT+5"),
         ("datetime_beginning_ept", "America/New_York"),
         ("Time [Asia/Kolkata]", "Asia/Kolkata"),
+        ("Time (Eastern Standard Time)", "Etc/GMT+5"),
+        ("Time (local standard time)", "Etc/GMT+6"),
         ("Timestamp (Pacific Time)", "America/Los_Angeles"),
     ],
 )
@@ -147,6 +152,31 @@ def test_a_zone_in_a_header(header, zone):
     found = read({header: starts.tz_localize(None)}, timezone="America/Chicago")
     assert_at(found, starts.tz_convert("America/Chicago"))
     assert "shown in America/Chicago" in found.notes[-1]
+
+
+@pytest.mark.parametrize(
+    ("form", "hours"),
+    [
+        ({"MTU": ranges(HOURS, "%d.%m.%Y %H:%M", " - ", "%d.%m.%Y %H:%M (UTC)")}, 0),
+        ({"MTU": ranges(HOURS, "%d.%m.%Y %H:%M", " - ", "%d.%m.%Y %H:%M (CET/CEST)")}, 2),
+        ({"time": ranges(HOURS, "%Y-%m-%d %H:%M", "-", "%H:%M GMT")}, 0),
+        ({"time": ranges(HOURS, "%Y-%m-%d %H:%M", " - ", "%H:%M+03:00")}, 3),
+        ({"time": ranges(HOURS, "%Y-%m-%dT%H:%M-04:00", "/", "%Y-%m-%dT%H:%M-04:00")}, -4),
+        ({"time": HOURS.strftime("%Y-%m-%d %H:%M ET")}, -4),
+        ({"time": HOURS, "Time Zone": "America/Denver"}, -6),
+        ({"time": HOURS, "Time Zone": "PDT"}, -7),
+        ({"time": HOURS, "UTC offset": "-03:00"}, -3),
+    ],
+)
+def test_a_zone_in_the_cells(form, hours):
+    assert_at(read(form, timezone="Asia/Tokyo"), HOURS + (9 - hours) * HOUR)
+
+
+def test_central_european_time_is_not_chicagos():
+    form = {"Time (Central European Time)": HOURS}
+    assert_at(read(form, timezone="Europe/Paris"), HOURS)
+    with pytest.raises(InputError, match="unknown or"):
+        read(form, timezone="UTC")
 
 
 def test_a_winter_abbreviation_over_summer_times_is_warned_of():
@@ -300,6 +330,8 @@ def test_long_forecasts_and_errors():
     assert (forecast.sites, forecast.values_mw.tolist()) == (("gen_1", "load_2"), [[6, 5], [8, 7]])
     errors = read_errors(csv("scenario,interval,site,error\n1,2,load,5\n1,3,load,6\n2,2,load,7\n2,3,load,8"), GRID, 3)
     assert errors.errors_mw[..., 0].tolist() == [[5, 6], [7, 8]]
+    with pytest.raises(InputError, match="'gen_1', at the time of row 4: the table has no such row"):
+        read_forecast(csv("hour,Name,Load\n1,load_2,5\n1,gen_1,6\n2,load_2,7"), GRID)
     with pytest.raises(InputError, match="row 5, column 'Load' of 'gen_1': 'x'"):
         read_forecast(csv("hour,Name,Load\n1,load_2,5\n1,gen_1,6\n2,load_2,7\n2,gen_1,x"), GRID)
 

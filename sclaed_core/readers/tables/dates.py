@@ -25,6 +25,9 @@ _CLOCK_START = re.compile(r"(?:(?<=\d)[t_]|,?\s(?:at\s|-\s)?)(?=\d\d?(?::\d|[.h]
 _NUMERIC_DATE = re.compile(r"(\d{1,4}[-/.]\d\d?[-/.]\d{1,4})(?:[t_]|,? (?:- )?)((?:he ?)?\d.*)")
 _COMPACT = re.compile(r"^((?:19|20)\d\d[01]\d[0-3]\d)[t_ ]?([0-2]\d)(\d\d)?(\d\d)?(?=$|[z+-])")
 _RANGE_END = re.compile(r"(?:\s(?:-|to|bis)\s|\s?[–—]\s?|/(?=\d{4}-)|-(?=\d\d[./]\d\d[./]\d))(?=\d).*")
+_CLOSING_ZONE = re.compile(
+    r"(?<=[\dm])\s?(\(?(?:z|utc|[a-z]{1,4}t)[a-z/]*(?:[+-][\d:]+)?\)?|(?<=:\d\d)[+-]\d\d:?\d\d)$"
+)
 _DASHED = re.compile(r"(\d\d?)(?::(\d\d))?(?::00)?-(\d\d?)(?::(\d\d))?(?::00)?")
 _MONTHS = "january february march april may june july august september october november december"
 _ORDERS = ("day-first", "month-first", "year-first")
@@ -41,6 +44,7 @@ class Clocks:
     abbreviation: NDArray[np.str_]  # of the zone, in lower case; empty where there is none
     marked: Bools  # as the second of an hour that comes twice
     ranged: bool = False  # written from a start to an end
+    closing: str = ""  # the zones that are named after those ends
 
 
 def plain_clocks(seconds: Floats) -> Clocks:
@@ -78,11 +82,23 @@ def read_clocks(texts: Sequence[str]) -> Clocks:
     """NaN seconds where a text is no time of day. A range gives its start."""
     codes, distinct = pd.factorize(np.array(texts, dtype=object))
     written = [_tidy(text) for text in distinct]
-    starts = [_RANGE_END.sub("", text) for text in written]
-    if _dashes_are_ranges(starts):
-        starts = [text.partition("-")[0] for text in starts]
+    bare = [_CLOSING_ZONE.sub("", text) if re.search(r"[a-z)]$", text) else text for text in written]
+    dashed = _dashes_are_ranges(bare)
+    starts, closing = [], set()
+    for text in written:
+        start = text.partition("-")[0].strip() if dashed else _RANGE_END.sub("", text)
+        if (
+            start != text
+            and not re.search(r"\d[+-]\d|[tcz]\)?$", start)
+            and (zone := _CLOSING_ZONE.search(text[len(start) + 3 :]))
+        ):
+            if zone[1][0] in "+-z":
+                start += zone[1]
+            else:
+                closing.add(zone[1].upper())
+        starts.append(start)
     seconds, offset, abbreviation, marked = (np.array(part)[codes] for part in zip(*map(_clock, starts), strict=True))
-    return Clocks(seconds.astype(float), offset, abbreviation, marked, starts != written)
+    return Clocks(seconds.astype(float), offset, abbreviation, marked, starts != written, " ".join(sorted(closing)))
 
 
 def _day(text: str, order: str) -> float:
@@ -146,6 +162,13 @@ def _split(text: str) -> tuple[str, str]:
 def is_date(text: str) -> bool:
     day = _split(text)[0]
     return any(_FIRST_SECOND <= _day(day, order) < _LAST_SECOND for order in _ORDERS)
+
+
+def gives_clock(table: Table, texts: list[str]) -> bool:
+    """Whether some of a column's dates come with a time of day other than midnight."""
+    if counted := counted_times(table, pa.array(texts, pa.string())):
+        return bool((counted[0] % 86_400).any())
+    return bool(texts) and bool((read_clocks([_split(text)[1] for text in texts]).seconds > 0).any())
 
 
 def counted_times(table: Table, cells: pa.Array) -> tuple[Floats, float, str] | None:

@@ -27,7 +27,7 @@ def widen(table: Table, index: Sequence[str], names: Sequence[str | None], value
     for name, members in groups.items():
         source = np.full(len(firsts), -1)
         source[slots[members]] = rows.index[members]
-        numbers = table.row_numbers[np.where(source < 0, firsts, source)]
+        numbers = np.where(source < 0, -table.row_numbers[firsts], table.row_numbers[source])
         for key, new_key in values.items():
             old = table.columns[key]
             cells = old.cells.take(pa.array(source, mask=source < 0))

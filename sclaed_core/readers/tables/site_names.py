@@ -80,7 +80,7 @@ class SiteNames:
 
     def _near_miss(self, key: str) -> bool:
         """Whether a header was probably meant for a site, as 'gne_5' and 'load_forcast' are and 'load_p90' is not."""
-        words = re.sub(r"[.:/]", "_", key).split("_")
+        words = re.findall(r"[^.:/_]+", key)
         for cut in range(len(words) - 1, 0, -1):
             for site, rest in ((words[:cut], words[cut:]), (words[-cut:], words[:-cut])):
                 if self.parse("_".join(site)):

@@ -12,7 +12,7 @@ from sclaed_core.readers.tables.dates import Clocks, check_dates, plain_clocks, 
 from sclaed_core.readers.tables.options import TableOptions
 from sclaed_core.readers.tables.table import Table
 from sclaed_core.readers.tables.time_columns import ENDS, STARTS, header_words
-from sclaed_core.readers.tables.zones import ZONE_OF, abbreviation_offset, as_times, fixed_zone, header_zones
+from sclaed_core.readers.tables.zones import ALL_YEAR, ZONE_OF, abbreviation_offset, as_times, fixed_zone, header_zones
 
 DAY = 86_400
 _PERIODS_A_DAY = np.array([24, 48, 96, 144, 288, 1440])
@@ -105,10 +105,45 @@ def _with_markers(table: Table, parts: dict[str, str], clocks: Clocks) -> Clocks
         clocks = replace(clocks, marked=clocks.marked | flagged)
     if "zone" in parts and np.isnan(clocks.offset).all():
         texts = [re.sub(r"^(?=\d)", "+", text) for text in table.texts(parts["zone"])]
+        if len(set(texts)) == 1 and re.search("[A-Za-z/ ]{6}", texts[0]):  # a name such as America/Chicago
+            return replace(clocks, closing=texts[0])
         stated = read_clocks([f"0:00:00.0 {text}" for text in texts])
         table.refuse(np.isnan(stated.seconds), parts["zone"], "is not a zone such as EST or -05:00. Correct it.")
         clocks = replace(clocks, offset=stated.offset, abbreviation=stated.abbreviation)
     return clocks
+
+
+def _zones(
+    table: Table,
+    parts: dict[str, str],
+    keys: list[str],
+    days: Floats,
+    clocks: Clocks,
+    own: str | None,
+    context: str | None,
+) -> tuple[Floats, tuple[str, ...], list[str]]:
+    """Each row's offset, the zones that the file may be in, and what its abbreviations were taken for."""
+    year = as_times(days[:1]).year[0] if days.any() else 2020
+    offset, words, said = clocks.offset.copy(), sorted(set(clocks.abbreviation.tolist()) - {""}), []
+    all_year = [word for word in words if word in ALL_YEAR]
+    for word in (word for word in words if word not in all_year):
+        rows = clocks.abbreviation == word
+        offset[rows] = meant = abbreviation_offset(word, context, year)
+        if np.isnan(meant) and (context or len(words) > 1):
+            problem = f"is in {word.upper()}, which is unknown or names several zones. Write an offset like +08:00, "
+            table.refuse(rows, parts.get("zone", keys[-1]), problem + "or set tables.timezone to that zone.")
+        said += [] if np.isnan(meant) or word in ("z", "utc") else [f"{word.upper()} is {fixed_zone(meant)}"]
+    if not np.isnan(offset).all():
+        return offset, (own,) if own else tuple(ZONE_OF[word] for word in words[:1] if word in ZONE_OF), said
+    headers = [table.columns[key].header for key in keys]
+    named = [word for key in keys for word in header_words(table, key)] + re.findall("[a-z]+", clocks.closing.lower())
+    zones = (own,) if own else header_zones(" ".join([*headers, clocks.closing]), named + all_year, context, year)
+    if zones is None:
+        raise InputError(
+            f"{table.name}, column '{headers[-1]}' names a time zone that is unknown or could be several. Name it "
+            "in the header like UTC+08:00 or Asia/Shanghai, or set tables.timezone to that zone."
+        )
+    return offset, zones, said
 
 
 def read_stamps(
@@ -121,7 +156,8 @@ def read_stamps(
         days, clocks, how = read_dates(table, parts["date"], options.date_order)
         said.append(how)
     elif "year" in parts:
-        texts = ["-".join(row) for row in zip(*(table.texts(parts[p]) for p in ("year", "month", "day")), strict=True)]
+        year, month, day = (pd.Series(table.texts(parts[part])) for part in ("year", "month", "day"))
+        texts = (year + "-" + month + "-" + day).str.replace(r"[.,]0+\b", "", regex=True).tolist()
         days = read_days(table, parts["day"], texts, "year-first")[0]
         check_dates(table, parts["day"], days)
     within = next((part for part in ("clock", "time", "hour") if part in parts), None)
@@ -135,11 +171,11 @@ def read_stamps(
 
     # Minutes and periods divide an hour, so they count from its start.
     seconds = clocks.seconds
-    hourly = not (seconds % 3600).any() and pd.Index(days + seconds).duplicated().mean() > 0.3
+    shared = not (seconds % 3600).any() and pd.Index(days + seconds).duplicated().mean() > 0.3
     if "minute" in parts and not (seconds % 3600).any():
         minutes = _counts(table, parts["minute"])
         seconds, ending = seconds - 3600 * numbered + 60 * minutes, minutes.max() == 60 or (ending and not numbered)
-    elif "period" in parts and (hourly or not within):
+    elif "period" in parts and shared:
         counts = _counts(table, parts["period"])
         if within and counts.max() in (2, 4, 6, 12):
             seconds = seconds - 3600 * ending + (counts - 1) * (3600 // counts.max())
@@ -150,25 +186,8 @@ def read_stamps(
         ending = False
     clocks = _with_markers(table, parts, replace(clocks, seconds=seconds))
 
-    year, context = as_times(days[:1]).year[0] if days.any() else 2020, zone or options.timezone
-    offset, words = clocks.offset.copy(), sorted(set(clocks.abbreviation.tolist()) - {""})
-    for word in words:
-        rows = clocks.abbreviation == word
-        offset[rows] = meant = abbreviation_offset(word, context, year)
-        if np.isnan(meant) and (context or len(words) > 1):
-            problem = f"is in {word.upper()}, which is unknown or names several zones. Write an offset like +08:00, "
-            table.refuse(rows, parts.get("zone", keys[-1]), problem + "or set tables.timezone to that zone.")
-        said += [] if np.isnan(meant) or word in ("z", "utc") else [f"{word.upper()} is {fixed_zone(meant)}"]
-    headers = [table.columns[key].header for key in keys]
-    zones: tuple[str, ...] | None = tuple(ZONE_OF[word] for word in words[:1] if word in ZONE_OF)
-    if np.isnan(offset).all():
-        in_header = [word for key in keys for word in header_words(table, key)]
-        zones = (zone,) if zone else header_zones(" ".join(headers), in_header, context, year)
-    if zones is None:
-        raise InputError(
-            f"{table.name}, column '{headers[-1]}' names a time zone that is unknown or could be several. Name it "
-            "in the header like UTC+08:00 or Asia/Shanghai, or set tables.timezone to that zone."
-        )
+    offset, zones, meanings = _zones(table, parts, keys, days, clocks, zone, zone or options.timezone)
+    said += meanings
     used = listing([f"'{table.columns[key].header}'" for key in parts.values()], 8)
     meaning = "range gives" if clocks.ranged else "time is"
     said.insert(0, f"the times are from {used}; each {meaning} its interval's {'end' if ending else 'start'}")

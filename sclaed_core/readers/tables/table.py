@@ -20,7 +20,7 @@ class Column:
     header: str  # as written
     unit: str  # from the header, by `name_key`
     cells: pa.Array  # trimmed text, or Parquet's own numbers and times
-    row_numbers: Ints | None = None  # where they are not the table's, as in a long table
+    row_numbers: Ints | None = None  # where they are not the table's, as in a long table; negative for a missing row
 
 
 @dataclass(frozen=True, eq=False)
@@ -63,6 +63,9 @@ class Table:
             index = int(wrong.argmax())
             text = self._column(key).cells[index : index + 1].cast(pa.string())[0].as_py() or ""
             value = f"'{text[:40]}'" if text else "the cell"
+            if (rows := self._column(key).row_numbers) is not None and rows[index] < 0:
+                place = f"{self.name}, column '{self._column(key).header}', at the time of row {-rows[index]}"
+                raise InputError(f"{place}: the table has no such row, so it {problem}")
             raise InputError(f"{self.place(index, key)}: {value} {problem}")
 
     def numbers(self, key: str, empty: float | None = None) -> Floats:

@@ -6,7 +6,7 @@ from collections.abc import Iterable
 import numpy as np
 import pyarrow as pa
 
-from sclaed_core.readers.tables.dates import counted_times, is_date, read_clocks
+from sclaed_core.readers.tables.dates import counted_times, gives_clock, is_date, read_clocks
 from sclaed_core.readers.tables.numbers import parse_numbers
 from sclaed_core.readers.tables.table import Table
 from sclaed_core.readers.tables.zones import NAMED_ZONE, ZONE_OF
@@ -23,8 +23,8 @@ _COUNTS = {
     "time": {"time", "zeit"},
 }
 ENDS, STARTS = {"end", "ending", "he", "to", "bis"}, {"start", "starting", "begin", "beginning", "hb", "from", "von"}
-_NOUNS = {"date", "stamp", "mtu", "dst", "tz", "offset", "datum", "index", "utc", "gmt"}.union(*_COUNTS.values())
-_OTHERS = "local of oper operating opr dt delivery settlement market trade trading repeated prevailing flag zone"
+_NOUNS = {"date", "stamp", "mtu", "dst", "tz", "datum", "index", "utc", "gmt"}.union(*_COUNTS.values())
+_OTHERS = "local of oper operating opr dt delivery settlement market trade trading repeated prevailing flag zone offset"
 _WORD = re.compile("|".join(sorted({*_NOUNS, *ENDS, *STARTS, *ZONE_OF, *_OTHERS.split()}, key=len, reverse=True)))
 
 
@@ -67,13 +67,17 @@ def find_time_columns(table: Table, keys: Iterable[str], named: bool = False) ->
         found = {key: part for key in keys if key not in parts and (part := _written_part(table, key))}
         parts |= found if len(set(found.values())) == len(found) else {}
 
+    if named:  # numbers beside a date can only count the day's periods
+        parts = {key: part or "period" * table.holds_numbers(key) for key, part in parts.items()}
+    clocked = [key for key, part in parts.items() if part == "date" and gives_clock(table, table.sample(key))]
+
     def rank(key: str) -> tuple[bool, ...]:
-        return not _has_clock(table, key), bool(ENDS.intersection(header_words(table, key))), key in ("index", "day")
+        return key not in clocked, bool(ENDS.intersection(header_words(table, key))), key in ("index", "day")
 
     chosen: dict[str, str] = {}
     for key in sorted(parts, key=rank):
         chosen.setdefault(parts[key], key)
-    if "date" in chosen and _has_clock(table, chosen["date"]):
+    if clocked:
         wanted = {"date", "zone", "flag"}
     else:
         wanted = {"date"} if "date" in chosen else {"year", "month", "day"}
@@ -88,11 +92,3 @@ def _written_part(table: Table, key: str) -> str:
     first, last = (cells[at : at + 1].cast(pa.string())[0].as_py() or "" for at in (0, len(cells) - 1))
     spelt = first != last and re.search(r"\d:\d\d|\d[-/.]\d\d?[-/.]\d", first)
     return part if spelt and (part := _part(table, key)) in ("date", "clock") else ""
-
-
-def _has_clock(table: Table, key: str) -> bool:
-    """Whether a column gives times of day, other than midnight throughout."""
-    cells = table.columns[key].cells
-    texts = cells.take(np.unique(np.r_[:100, : len(cells) : 1 + len(cells) // 97] % len(cells))).cast(pa.string())
-    clocks = (re.search(r"(?:^|[ tT_])(\d\d?)(?::(\d\d)|$)", text or "") for text in texts.to_pylist()[:200])
-    return any(found and (found[2] is not None or found.start()) and found[0].strip(" tT_0:") for found in clocks)

@@ -28,6 +28,7 @@ ZONE_OF = {word: zone for zone, (_, words) in _ZONES.items() for word in words.s
 _HOURS = {"z": 0, "utc": 0} | {
     word: hours + summer for hours, words in _ZONES.values() for summer, word in enumerate(words.split()[:2])
 }
+ALL_YEAR = set(ZONE_OF) - set(_HOURS)
 _SHARED = ("cst", "cdt", "pst", "bst")  # also China, Cuba, the Philippines and Bangladesh
 NAMED_ZONE = re.compile(
     r"(?:africa|america|asia|atlantic|australia|europe|pacific|us|canada|etc)/[a-z_/]+"
@@ -88,12 +89,16 @@ def header_zones(header: str, words: list[str], zone: str | None, year: int) -> 
         return (fixed_zone(seconds if found[1] == "+" else -seconds),) if seconds <= 14 * 3600 else None
     own = _own_offsets(zone, year)
     named = [word for word in dict.fromkeys(words) if word in ZONE_OF or word in own]
+    if {"central", "eastern"} & set(named) and re.search("europe|austral|africa", header, re.IGNORECASE):
+        return (zone,) if zone and zone.lower()[:6] in header.lower() else None
+    if "standard" in words and (local := ZONE_OF.get(named[0], zone) if named else zone):
+        return (fixed_zone(min(_own_offsets(local, year).values())),)
     if not named:
         return None if zone and re.search(r"(?<![A-Za-z])(?!DST|START)[A-Z]{2,4}T(?![A-Za-z])", header) else ()
     if named in (["utc"], ["gmt"]):
         return ("UTC",)
     local = zone if zone and named[-1] in own else ZONE_OF[named[-1]]
-    if len(named) > 1 or (named[0] not in _HOURS and named[0] not in own):
+    if len(named) > 1 or named[0] in ALL_YEAR:
         return (local,)
     if np.isnan(offset := abbreviation_offset(named[0], zone, year)):
         return None

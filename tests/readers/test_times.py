@@ -271,7 +271,14 @@ def test_labels_and_system_time_follow_a_forecast(header, times, labels):
     frame = pd.DataFrame({header: times, "load": 900 + np.arange(len(labels))})
     study = new_study("teaching", forecast=csv(frame.to_csv(index=False)), interval_minutes=60, time=labels[1])
     calendar = Calendar(study)
-    assert ([calendar.label(index) for index in calendar.day], calendar.start) == (labels, 1)
+    assert (calendar.clock_times, calendar.start) == (labels, 1)
+
+
+@pytest.mark.parametrize("more", [{}, {"interval": range(1, 9)}, {"interval": [0, 1, 2, 3] * 2}])
+@pytest.mark.parametrize("hours", [{"hour": [6, 7]}, {"HE": [7, 8]}])
+def test_rows_divide_the_hour_that_they_share(hours, more):
+    frame = pd.DataFrame({header: np.repeat(values, 4) for header, values in hours.items()} | more).assign(load=1)
+    assert_array_equal(read_forecast(csv(frame.to_csv(index=False)), GRID).minutes, np.arange(360, 480, 15))
 
 
 def test_a_time_before_the_forecast_starts_is_refused():

@@ -17,6 +17,7 @@ from sclaed_core.readers.download_preview import fitting_scales, preview_downloa
 from sclaed_core.readers.file import File, read_file
 from sclaed_core.study.archives import open_study, study_archive
 from sclaed_core.study.attach import attach, attach_series
+from sclaed_core.study.calendar import Calendar
 from sclaed_core.study.inputs import load_grid, load_inputs, table_options
 from tests.readers.test_tables import seeded, xlsx
 from tests.readers.test_times import hour_ending, zipped
@@ -218,6 +219,7 @@ def test_a_study_with_series_survives_every_way_of_keeping_it(tmp_path):
     series.append({"file": files[1], "forecast": {"load": "A"}})
     study = attach_series(RTS, series).replace(time="12:00", scenarios=20)
     assert study.settings.has_history
+    assert Calendar(study).clock_times == list(times.strftime("%H:%M"))
     result, toml = run(study), File("study.toml", tomli_w.dumps(study.settings.to_dict()).encode())
     for each in (*files, toml):
         (tmp_path / each.name).write_bytes(each.data)

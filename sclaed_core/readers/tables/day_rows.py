@@ -2,6 +2,7 @@
 
 from contextlib import suppress
 from dataclasses import dataclass, replace
+from itertools import groupby
 
 import numpy as np
 
@@ -34,9 +35,25 @@ def _require_even(table: Table, key: str, places: Floats, unit: float | None) ->
         table.refuse(uneven, key, f"is not {usual} after the row above, as the others are. Give every interval a row.")
 
 
+def _shares_of_hours(table: Table, parts: dict[str, str]) -> int:
+    """How many rows every hour has, where only their order tells them apart. Otherwise 0."""
+    if "hour" not in parts or "minute" in parts:
+        return 0
+    hours = [len(list(rows)) for _, rows in groupby(table.texts(parts["hour"]))]
+    rows = np.arange(len(table))
+    counts = table.numbers(parts["period"]) if "period" in parts else rows
+    in_order = any(np.array_equal(counts - counts[0], order) for order in (rows, rows % hours[0]))
+    return hours[0] if in_order and len(set(hours)) == 1 < len(hours) and hours[0] in (2, 4, 6, 12) else 0
+
+
 def _instants(table: Table, parts: dict[str, str], options: TableOptions) -> Instants | None:
     """None for dates alone, which say nothing of the time of day."""
-    stamps = read_stamps(table, parts, options)
+    shares = _shares_of_hours(table, parts)
+    stamps = read_stamps(table, {part: key for part, key in parts.items() if part != "period" or not shares}, options)
+    if shares:
+        seconds = stamps.clocks.seconds - 3600 * stamps.ending + np.arange(len(table)) % shares * (3600 // shares)
+        said = (*stamps.said, f"each hour's {shares} rows divide it")
+        stamps = replace(stamps, clocks=replace(stamps.clocks, seconds=seconds), ending=False, said=said)
     if stamps.days.any() and not stamps.clocks.seconds.any() and not {"clock", "hour", "time", "period"} & set(parts):
         table.refuse(np.diff(stamps.days, prepend=np.nan) < 0, stamps.key, "is before the row above. Sort the rows.")
         return None

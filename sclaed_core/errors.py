@@ -14,9 +14,9 @@ def suggest(word: str, choices: Iterable[str]) -> str:
     return f" Did you mean '{nearest[0]}'?" if nearest else ""
 
 
-def listing(items: Sequence[object], most: int = 5) -> str:
+def listing(items: Sequence[object], most: int = 5, between: str = ", ") -> str:
     """The first few items, and a count of the rest."""
-    shown = ", ".join(str(item) for item in items[:most])
+    shown = between.join(str(item) for item in items[:most])
     return shown if len(items) <= most else f"{shown} and {len(items) - most:,} more"
 
 

@@ -14,3 +14,4 @@ MAX_SENSITIVITIES = 100_000_000  # limited lines x sites with an error
 MAX_PRICED_ROWS = 20_000  # scenario rows that priced risk generates
 MAX_PATH_VALUES = 25_000_000  # dispatches on a discard path x intervals x units
 MAX_SWEEP_RUNS = 100_000
+MAX_OUTAGE_BLOCK = 1_000_000  # outage factors worked out at once; the whole matrix is never held

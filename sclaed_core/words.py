@@ -32,6 +32,10 @@ def dollars(amount: float) -> str:
     return f"{'−' if amount <= -0.005 else ''}${abs(amount):,.{digits}f}"
 
 
+def energy(mwh: float) -> str:
+    return f"{mwh:,.0f} MWh" if mwh >= 100 else f"{Decimal(f'{abs(mwh):.3g}'):f} MWh"
+
+
 def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
 

@@ -24,6 +24,8 @@ METHOD_COLOURS = {
     "gaussian": "#56b4e9",
     "robust": "#a6761d",
     "deterministic": NEUTRAL,
+    "two-stage": "#7b5cd6",
+    "adaptive": "#b8a400",
 }
 METHOD_SYMBOLS = {
     "scenario": "circle",
@@ -31,6 +33,8 @@ METHOD_SYMBOLS = {
     "gaussian": "square",
     "robust": "star",
     "deterministic": "x",
+    "two-stage": "hexagon",
+    "adaptive": "cross",
 }
 SCENARIO = METHOD_COLOURS["scenario"]
 _NONE_SEEN = "None: upper limit"

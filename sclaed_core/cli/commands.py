@@ -12,7 +12,7 @@ from threadpoolctl import threadpool_limits
 from sclaed_core import words
 from sclaed_core.cli.arguments import study_from, sweep_values
 from sclaed_core.cli.launch import serve
-from sclaed_core.errors import InputError
+from sclaed_core.errors import Caution, InputError
 from sclaed_core.exports.csv_file import csv_bytes
 from sclaed_core.exports.saving import check_destination, day_json, json_text, save_result
 from sclaed_core.exports.templates import save_templates
@@ -20,8 +20,9 @@ from sclaed_core.readers.file import write_whole
 from sclaed_core.risk.bounds import posterior_epsilon, prior_epsilon, two_sided_epsilon
 from sclaed_core.runs.backtest import run_backtest
 from sclaed_core.runs.day import compare_day, run_day
+from sclaed_core.runs.record import result_record
 from sclaed_core.runs.result import provenance
-from sclaed_core.runs.rolling import rivals, warnings_by_kind
+from sclaed_core.runs.rolling import OWN, rivals, warnings_by_kind
 from sclaed_core.runs.run import run
 from sclaed_core.runs.sweep import run_sweep
 from sclaed_core.study.archives import save_study
@@ -120,11 +121,14 @@ def _day(
     if compare:
         day = compare_day(rivals(study), progress=_progress)
         print(day_json(study, day) if as_json else terminal.day_summary(day))
-        raise typer.Exit(INFEASIBLE if day.totals.loc["scenario", "infeasible"] else 0)
+        raise typer.Exit(INFEASIBLE if day.totals.loc[OWN, "infeasible"] else 0)
     total, cost, infeasible = len(Timeline(study).day), 0.0, 0
-    warnings: dict[str, str] = {}
+    warnings: dict[str, Caution] = {}
+    unserved = 0.0
     for done, result in enumerate(run_day(study), 1):
         cost, infeasible = cost + result.cost.binding, infeasible + bool(result.infeasibility)
+        record = result_record(result)
+        unserved += record["short_mwh"] + (record["next_unserved_mwh"] or 0)
         if as_json:  # written as it comes, so that memory does not grow with the day
             opening = json.dumps(provenance(study))[:-1] + ', "intervals": [' if done == 1 else ","
             print(opening, json_text(result))
@@ -133,6 +137,8 @@ def _day(
             print(terminal.interval_line(result), flush=True)
             warnings |= warnings_by_kind(result)
     closing = f"The day costs {words.dollars(cost)}, with {infeasible} of {total} intervals infeasible."
+    if unserved or study.settings.redispatch:
+        closing += f" {words.energy(unserved)} {'is expected to go' if study.settings.redispatch else 'goes'} unserved."
     print("]}" if as_json else "\n".join([closing, series.PER_INTERVAL, *warnings.values()]))
     raise typer.Exit(INFEASIBLE if infeasible else 0)
 
@@ -158,7 +164,9 @@ def _sweep(
     over: Annotated[list[str], typer.Option(metavar="KEY=A,B,C", help="Values to run; A..B is a range. Repeatable.")],
     out: Annotated[Path, typer.Option(help="The CSV table to write.")] = Path("sweep.csv"),
     changes: Changes = None,
-    workers: Annotated[int | None, typer.Option(min=1, help="Local processes; by default one per core.")] = None,
+    workers: Annotated[
+        int | None, typer.Option(min=1, help="Local processes; by default one per usable processor.")
+    ] = None,
     scheduler: Annotated[str | None, typer.Option(help="The address of a Dask scheduler to use instead.")] = None,
 ) -> None:
     """Run every combination of settings into one table. Run it again to resume."""

@@ -1,33 +1,25 @@
-"""The reduced LP on HiGHS: one margin per row, line rows added only when violated, warm starts."""
+"""The reduced LP: one margin per row, rows added only when violated, warm starts."""
 
-from collections.abc import Mapping
+from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any
+from functools import cached_property, lru_cache
 
 import highspy
 import numpy as np
-from scipy import sparse
 
 from sclaed_core.arrays import Floats, Ints
 from sclaed_core.dispatch.margins import Margins
-from sclaed_core.dispatch.problem import SOLVER_MW, Problem
-from sclaed_core.errors import InputError
-from sclaed_core.interrupt import checkpoint
+from sclaed_core.dispatch.problem import SOLVER_MW, Problem, Schedule
+from sclaed_core.dispatch.program import Program
+from sclaed_core.dispatch.rows import Constraints, adequacy
 
 _TIE_BREAK = 5e-6  # of the typical price
-_ROWS_PER_ROUND = 40  # for each interval
-_OPTIONS: dict[str, bool | str | float] = {
-    "output_flag": False,
-    "presolve": "off",
-    "solver": "simplex",
-    "dual_feasibility_tolerance": 1e-10,  # well below the gaps that the tie-break opens
-    "small_matrix_value": 1e-12,
-    # HiGHS's own perturbation is as large as the tie-break, and undoing it can stall.
-    "dual_simplex_cost_perturbation_multiplier": 0.0,
-}
-_FALLBACKS: tuple[dict[str, str], ...] = ({}, {"presolve": "on"}, {"solver": "ipm"})  # each from a cold start
-_STATUS = highspy.HighsModelStatus
-_ANSWERS = (_STATUS.kOptimal, _STATUS.kInfeasible, _STATUS.kUnboundedOrInfeasible)
+DISCHARGE_TIE_BREAK = 0.5  # a discharge takes this share more, so that a store never cycles for free
+
+
+@lru_cache(maxsize=64)
+def _draws(interval: int, count: int) -> Floats:
+    return np.random.default_rng(interval).random(count)
 
 
 def tie_break(problem: Problem) -> Floats:
@@ -37,144 +29,160 @@ def tie_break(problem: Problem) -> Floats:
     positive, they curtail free wind rather than schedule a surplus.
     """
     rows = problem.system.grid.units.rows
-    draws = [np.random.default_rng(interval).random(rows.max())[rows - 1] for interval in range(problem.horizon)]
+    draws = [_draws(interval, int(rows.max()))[rows - 1] for interval in range(problem.horizon)]
     return _TIE_BREAK * problem.system.offers.typical_price * (0.1 + np.array(draws))
 
 
 @dataclass(frozen=True, eq=False)
-class Solution:
-    dispatch_mw: Floats  # (T, units)
+class Solution(Schedule):
     objective: float  # dollars, with the tie-break and any penalties, without no-load cost
-    rows: Ints  # the rows of (5c) and (5d) that the LP holds
+    rows: Constraints  # those that the LP holds; the first T are adequacy
     headroom_mw: Floats  # (rows,)
     margin_mw: Floats  # (rows,)
     multiplier: Floats  # (rows,) $/MWh saved by 1 MW less margin
     ramp_multiplier: Floats  # (T, units) $/MWh saved by 1 MW more ramp into the interval
 
 
+Relaxation = Callable[[Program, Constraints, Ints], None]  # adds columns to new rows, given their handles
+
+
 class DispatchLp:
     """One problem's LP, to be solved under one set of margins after another. Not for sharing."""
 
-    def __init__(self, problem: Problem, *, balanced: bool = False, unique: bool = True) -> None:
+    def __init__(
+        self,
+        problem: Problem,
+        *,
+        balanced: bool = False,
+        unique: bool = True,
+        relax: Relaxation | None = None,
+        program: Program | None = None,
+    ) -> None:
         """`balanced` holds every interval to the equality (1b); `unique` applies the tie-break."""
-        self.problem = problem
-        self._offers = offers = problem.system.offers
+        self.problem, self.program, self._relax = problem, program or Program(), relax
+        self._offers = problem.system.offers
         self._balanced_intervals = problem.horizon if balanced else 1
         self._stranded = bool(problem.stranded_units())
-        self._highs: Any = highspy.Highs()  # its type stubs lack methods that it has
-        self._set_options(_OPTIONS)
-
-        low, high = problem.output_range
-        price = offers.price + (tie_break(problem) if unique else np.zeros_like(low))[:, offers.unit]
-        self._add_columns(price.ravel(), offers.fill(low).ravel(), offers.fill(np.maximum(low, high)).ravel())
-        self._first_piece = np.flatnonzero(np.diff(offers.unit, prepend=-1))
+        self._charge = self._offers.first_piece[problem.system.stores]  # each store's discharge is the next piece
+        self._add_outputs(unique)
         self._add_ramps()
-
-        self._idle_headroom = problem.headroom(np.zeros_like(low))
-        self._rows: Ints = np.empty(0, dtype=int)
-        self._handles: Ints = np.empty(0, dtype=np.int32)
-        self._held = np.zeros(len(self._idle_headroom), dtype=bool)
-        self._hold(problem.adequacy_rows)
+        self._add_energy()
+        first = adequacy(problem).constraints(problem)
+        self.rows, self._handles = first[:0], np.empty(0, dtype=np.int32)
+        self.hold(first)
 
     def solve(self, margins: Margins) -> Solution | None:
         """The optimum over all rows, or None when there is none."""
-        while True:
-            margin = margins.of(self._rows)
-            self._set_margins(margin)
-            if not self._run():
-                return None
-            values = self._highs.getSolution()
-            dispatch = self._dispatch(values)
-            headroom = self.problem.headroom(dispatch)
-            if not self._hold_violated(headroom, margins):
-                return self._solution(values, dispatch, headroom, margin)
+        while solution := self.solve_held(margins.of(self.rows)):
+            if (violated := margins.violated(solution, self.rows)) is None:
+                break
+            self.hold(violated)
+        return solution
 
-    def _add_columns(self, cost: Floats, lower: Floats, upper: Floats, entries: sparse.sparray = None) -> Ints:
-        """`entries` is (new columns, existing rows)."""
-        first = self._highs.getNumCol()
-        matrix = sparse.csr_array((len(cost), 1) if entries is None else entries)
-        self._highs.addCols(len(cost), cost, lower, upper, matrix.nnz, matrix.indptr, matrix.indices, matrix.data)
-        return np.arange(first, first + len(cost), dtype=np.int32)
-
-    def _add_rows(self, lower: Floats, upper: Floats, columns: Ints, values: Floats) -> Ints:
-        """`columns` and `values` are (new rows, entries); entries of 0 are left out."""
-        first, used = self._highs.getNumRow(), values != 0
-        starts = np.r_[0, used.sum(axis=1).cumsum()].astype(np.int32)
-        self._highs.addRows(len(lower), lower, upper, starts[-1], starts, columns[used].astype(np.int32), values[used])
-        return np.arange(first, first + len(lower), dtype=np.int32)
-
-    def _add_ramps(self) -> None:
-        """(5e) between intervals, for the units that it can restrain."""
-        problem, pieces = self.problem, len(self._offers.unit)
-        low, high = problem.output_range
-        self._ramped = np.maximum(high[1:] - low[:-1], high[:-1] - low[1:]) > problem.ramp_mw
-        interval, unit = np.nonzero(self._ramped)
-        counts = np.diff(self._first_piece, append=pieces)
-        offsets = np.arange(counts.max())
-        before = (interval * pieces + self._first_piece[unit])[:, None] + offsets
-        own = (offsets < counts[unit, None]).astype(float)
-        ramp = problem.ramp_mw[unit]
-        self._add_rows(-ramp, ramp, np.hstack([before, before + pieces]), np.hstack([-own, own]))
-
-    def _hold(self, rows: Ints) -> Ints:
-        """Put rows of (5c) and (5d) into the LP, unbounded until their margins are set."""
-        pieces = len(self._offers.unit)
-        columns = self.problem.locate(rows)[0][:, None] * pieces + np.arange(pieces)
-        free = np.full(len(rows), np.inf)
-        handles = self._add_rows(-free, free, columns, self.problem.usage(rows)[:, self._offers.unit])
-        self._rows, self._handles = np.r_[self._rows, rows], np.r_[self._handles, handles]
-        self._held[rows] = True
-        return handles
-
-    def _hold_violated(self, headroom: Floats, margins: Margins) -> bool:
-        suspects = np.flatnonzero((headroom < margins.ceiling - SOLVER_MW) & ~self._held)
-        if not suspects.size:
-            return False
-        shortfall = margins.of(suspects) - headroom[suspects]
-        count = min(int((shortfall > SOLVER_MW).sum()), _ROWS_PER_ROUND * self.problem.horizon)
-        if count:
-            self._hold(suspects[np.argsort(-shortfall)[:count]])
-        return count > 0
-
-    def _set_margins(self, margin: Floats) -> None:
-        upper = self._idle_headroom[self._rows] - margin
+    def solve_held(self, margin_mw: Floats) -> Solution | None:
+        """The optimum over the rows held so far."""
+        upper = self.rows.idle_mw - margin_mw
         lower = np.full(len(upper), -np.inf)
         lower[: self._balanced_intervals] = upper[: self._balanced_intervals]
-        self._highs.changeRowsBounds(len(upper), self._handles, lower, upper)
+        self.program.bound_rows(self._handles, lower, upper)
+        values = None if self._stranded else self.program.solve()
+        return None if values is None else self._solution(values, margin_mw)
 
-    def _run(self) -> bool:
-        if self._stranded:
-            return False
-        checkpoint()
-        self._highs.run()
-        for options in _FALLBACKS:
-            if self._highs.getModelStatus() not in _ANSWERS:
-                self._highs.clearSolver()
-                self._set_options(options)
-                self._highs.run()
-                self._set_options({option: _OPTIONS[option] for option in options})
-        if (status := self._highs.getModelStatus()) not in _ANSWERS:
-            raise InputError(
-                f"HiGHS could not solve this dispatch ({self._highs.modelStatusToString(status)}). "
-                "Look for extreme offers, limits or reactances in the case."
-            )
-        return status == _STATUS.kOptimal
+    def hold(self, rows: Constraints) -> None:
+        """Put rows into the LP, unbounded until their margins are set."""
+        handles = np.empty(len(rows), dtype=np.int32)
+        if (scheduled := rows.key >= 0).any():
+            usage = rows.usage[scheduled][:, self._offers.unit]
+            handles[scheduled] = self.program.add_rows(-np.inf, np.inf, self._pieces[rows.interval[scheduled]], usage)
+        if not scheduled.all():
+            usage, (least, most) = rows.usage[~scheduled], self._reach[:, rows.interval[~scheduled] - 1]
+            handles[~scheduled] = self.program.add_rows(-np.inf, np.inf, np.where(usage > 0, least, most), usage)
+        self.rows, self._handles = Constraints.join([self.rows, rows]), np.r_[self._handles, handles]
+        if self._relax:
+            self._relax(self.program, rows, handles)
 
-    def _set_options(self, options: Mapping[str, bool | str | float]) -> None:
-        for option, value in options.items():
-            self._highs.setOptionValue(option, value)
+    def _add_outputs(self, unique: bool) -> None:
+        problem, offers, stores = self.problem, self._offers, self.problem.system.stores
+        low, high = problem.output_range
+        extra = (tie_break(problem) if unique else np.zeros_like(low))[:, offers.unit]
+        extra[:, self._charge + 1] *= 1 + DISCHARGE_TIE_BREAK
+        lower, upper = offers.fill(low), offers.fill(np.maximum(low, high))
+        lower[:, self._charge], upper[:, self._charge + 1] = problem.power_mw
+        upper[:, self._charge], lower[:, self._charge + 1] = 0, 0
+        columns = self.program.add_columns((offers.price + extra).ravel(), lower.ravel(), upper.ravel())
+        self._pieces = columns.reshape(problem.horizon, -1)
+        self._store_ranges = low[:, stores].ravel(), np.maximum(low, high)[:, stores].ravel()
 
-    def _dispatch(self, values: highspy.HighsSolution) -> Floats:
-        horizon = self.problem.horizon
-        pieces = np.array(values.col_value[: horizon * len(self._offers.unit)]).reshape(horizon, -1)
-        return np.add.reduceat(pieces, self._first_piece, axis=1)
+    def _output(self, interval: Ints, unit: Ints) -> tuple[Ints, Floats]:
+        """The columns and weights that add up to each unit's output in its interval."""
+        first = self._offers.first_piece
+        counts = np.diff(first, append=len(self._offers.unit))
+        offsets = np.arange(counts.max())
+        return self._pieces[interval, first[unit]][:, None] + offsets, (offsets < counts[unit, None]).astype(float)
 
-    def _solution(self, values: highspy.HighsSolution, dispatch: Floats, headroom: Floats, margin: Floats) -> Solution:
-        problem = self.problem
+    def _add_ramps(self) -> None:
+        """(5e) between intervals, for the units that it can restrain. These are the program's first rows."""
+        (low, high), (fall, rise) = self.problem.output_range, self.problem.ramps
+        self._ramped = (high[1:] - low[:-1] > rise[1:]) | (high[:-1] - low[1:] > fall[1:])
+        interval, unit = np.nonzero(self._ramped)
+        before, own = self._output(interval, unit)
+        columns = np.hstack([before, before + len(self._offers.unit)])
+        self.program.add_rows(-fall[1:][self._ramped], rise[1:][self._ramped], columns, np.hstack([-own, own]))
+
+    def _add_energy(self) -> None:
+        """energy - energy before + hours x (discharge - efficiency x charge) = 0, and each store's net output."""
+        problem, system = self.problem, self.problem.system
+        horizon, count = problem.horizon, len(system.stores)
+        self._energy: Ints = np.empty((1 + horizon, 0), dtype=np.int32)
+        if not count:
+            return
+        lower = np.r_[problem.stored_mwh, np.zeros(horizon * count)]
+        upper = np.r_[problem.stored_mwh, np.tile(system.storage("energy_mwh"), horizon)]
+        self._energy = self.program.add_columns(np.zeros(len(lower)), lower, upper).reshape(-1, count)
+        charge = self._pieces[:, self._charge]
+        columns = np.stack([charge, charge + 1, self._energy[1:], self._energy[:-1]], axis=-1).reshape(-1, 4)
+        values = np.tile([problem.hours, problem.hours, 1, -1.0], (len(columns), 1))
+        values[:, 0] *= np.tile(system.storage("efficiency"), horizon)
+        self.program.add_rows(0, 0, columns, values)
+        self.program.add_rows(*self._store_ranges, columns[:, :2], np.ones((len(columns), 2)))
+
+    @cached_property
+    def _reach(self) -> Ints:
+        """(2, T - 1, units) columns for `Schedule.range_mw`, made for the first redispatch row."""
+        problem, system, program = self.problem, self.problem.system, self.program
+        (low, high), (lowest, highest), (fall, rise) = problem.output_range, problem.widest_mw, problem.ramps
+        free = np.zeros(lowest.size)
+        least = program.add_columns(free, lowest.ravel(), np.inf).reshape(lowest.shape)
+        most = program.add_columns(free, -np.inf, highest.ravel()).reshape(lowest.shape)
+        for sign, ends, ramp, restrained in (
+            (-1, least, fall[1:], high[:-1] - fall[1:] > lowest),
+            (1, most, rise[1:], low[:-1] + rise[1:] < highest),
+        ):
+            before, own = self._output(*np.nonzero(restrained))
+            values = sign * np.column_stack([np.ones(len(own)), -own])
+            program.add_rows(-np.inf, ramp[restrained], np.column_stack([ends[restrained], before]), values)
+        if len(stores := system.stores):
+            leads, energy = problem.horizon - 1, self._energy[1:-1].ravel()
+            size, efficiency = (np.tile(system.storage(field), leads) for field in ("energy_mwh", "efficiency"))
+            ones, hours = np.ones(len(energy)), problem.hours
+            discharge, charge = (np.column_stack([ends[:, stores].ravel(), energy]) for ends in (most, least))
+            program.add_rows(-np.inf, 0, discharge, np.column_stack([hours * ones, -ones]))
+            program.add_rows(-np.inf, size, charge, np.column_stack([-hours * efficiency, ones]))
+        return np.array([least, most])
+
+    def _solution(self, values: highspy.HighsSolution, margin_mw: Floats) -> Solution:
+        problem, rows = self.problem, self.rows
+        pieces = np.array(values.col_value[: self._pieces.size]).reshape(self._pieces.shape)
+        dispatch, charge = np.add.reduceat(pieces, self._offers.first_piece, axis=1), -pieces[:, self._charge]
+        headroom = rows.headroom_of(Schedule(problem, dispatch, charge))
         duals = np.array(values.row_dual)
-        ramp = np.zeros_like(dispatch)
+        objective, ramp = self.program.objective * problem.hours, self._ramp_multiplier(values, duals, dispatch)
+        return Solution(problem, dispatch, charge, objective, rows, headroom, margin_mw, -duals[self._handles], ramp)
+
+    def _ramp_multiplier(self, values: highspy.HighsSolution, duals: Floats, dispatch: Floats) -> Floats:
+        problem, ramp = self.problem, np.zeros_like(dispatch)
         ramp[1:][self._ramped] = np.abs(duals[: self._ramped.sum()])
-        if not np.isnan(problem.initial_mw).all():
+        if not np.isnan(problem.start_mw).all():
             # The ramp into interval 1 is a bound, so its multiplier is a reduced cost.
             reduced = np.array(values.col_dual[: len(self._offers.unit)])
             low, high = (limit[0] for limit in problem.output_range)
@@ -183,5 +191,4 @@ class DispatchLp:
             output = dispatch[0, self._offers.unit]
             marginal = (self._offers.start_mw < output) & (output <= self._offers.end_mw)
             ramp[0] = np.where(held_down, -reduced[marginal], reduced[marginal] * held_up).clip(min=0)
-        objective = self._highs.getObjectiveValue() * problem.hours
-        return Solution(dispatch, objective, self._rows, headroom[self._rows], margin, -duals[self._handles], ramp)
+        return ramp

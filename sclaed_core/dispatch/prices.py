@@ -1,13 +1,16 @@
 """The ex-post pricing run (13) and its prices (14)."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from sclaed_core.arrays import Floats
 from sclaed_core.dispatch.lp import DispatchLp
-from sclaed_core.dispatch.margins import NoMargins
+from sclaed_core.dispatch.margins import Margins
 from sclaed_core.dispatch.problem import VIOLATION_MW, Problem
+from sclaed_core.dispatch.rows import Limits
+from sclaed_core.dispatch.screening import suspects
 
 
 @dataclass(frozen=True, eq=False)
@@ -23,31 +26,35 @@ class Prices:
         return self.energy + self.congestion
 
 
-def ex_post_prices(problem: Problem, dispatch_mw: Floats, band: float) -> Prices | None:
-    """Redispatch interval 1 at the true offers, each unit within `band` x its capacity of its output.
+class _Congested(Margins):
+    """Only the rows that are at their limit in the dispatch, as in (13c) and (13d)."""
 
-    Only the lines that are congested in the dispatch are limited, as in (13c) and (13d).
-    """
+    def __init__(self, problem: Problem, dispatch_mw: Floats) -> None:
+        super().__init__(problem)
+        quantities = problem.quantities(dispatch_mw)
+        self._rows = suspects(problem.system, quantities, quantities, self.envelope, VIOLATION_MW)
+
+    def suspects(self, quantities: Floats, held: Limits) -> Iterable[Limits]:
+        return [self._rows[~np.isin(self._rows.key, held.key)]]
+
+
+def ex_post_prices(problem: Problem, dispatch_mw: Floats, band: float) -> Prices | None:
+    """Redispatch interval 1 at the true offers, each unit within `band` x its capacity of its output."""
     system, output = problem.system, dispatch_mw[:1]
     low, high = (limit[:1] for limit in problem.output_range)
     reach = band * np.maximum(np.abs(problem.min_mw[:1]), np.abs(problem.max_mw[:1]))
-    limit = system.limit_mw
-    if len(limit):
-        limit = np.where(np.abs(problem.flow_mw(dispatch_mw)[0]) >= limit - VIOLATION_MW, limit, np.inf)
     run = replace(
         problem,
-        system=replace(system, limit_mw=limit),
         load_mw=problem.load_mw[:1],
         min_mw=np.clip(output - reach, low, high),
         max_mw=np.clip(output + reach, low, high),
         initial_mw=np.full_like(problem.initial_mw, np.nan),
+        running=problem.running[[1, 1]],
         uncertain=problem.uncertain[:0],
     )
-    solution = DispatchLp(run, unique=False).solve(NoMargins(run))
+    solution = DispatchLp(run, unique=False).solve(_Congested(run, output))
     if solution is None:
         return None
-    _, lines, sign = run.locate(solution.rows[1:])
-    shadow = np.zeros(system.grid.network.line_count)
-    np.add.at(shadow, lines, solution.multiplier[1:])
-    congestion = -(sign * solution.multiplier[1:]) @ system.flows.ptdf_rows(lines)
-    return Prices(float(solution.multiplier[0]), congestion, shadow)
+    lines, multiplier = solution.rows[1:], solution.multiplier[1:]
+    shadow = np.bincount(lines.line, multiplier, system.grid.network.line_count).astype(float)
+    return Prices(float(solution.multiplier[0]), -multiplier @ lines.bus_usage(system), shadow)

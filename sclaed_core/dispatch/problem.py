@@ -1,67 +1,15 @@
-"""The data of the dispatch (5), and its rows (5c) and (5d).
+"""The data of the dispatch (5), and what follows from a schedule for it."""
 
-An interval has one adequacy row, then a row per line for flow from its first bus, then a row per
-line for flow the other way. Rows are numbered through the horizon. A row holds in a scenario when
-the error that reaches it is at most its headroom.
-"""
-
-from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-from scipy import sparse
 
-from sclaed_core.arrays import Bools, Floats, Ints
-from sclaed_core.errors import InputError
-from sclaed_core.grid.flows import DcFlows, balancing_shares
-from sclaed_core.grid.grid import Grid
-from sclaed_core.grid.offers import Offers, linear_offers
-from sclaed_core.grid.sites import site_injections
-from sclaed_core.limits import MAX_SENSITIVITIES
+from sclaed_core.arrays import Bools, Floats
+from sclaed_core.dispatch.system import System
 
 VIOLATION_MW = 1e-4  # a scenario is violated when a row fails by more than this
 SOLVER_MW = 1e-6  # differences below this are the solver's rounding
-_ROUNDING = 1e-11  # in a PTDF entry that is truly 0
-_SITES_PER_SOLVE = 64
-_LINES_PER_BLOCK = 512
-
-
-@dataclass(frozen=True, eq=False)
-class System:
-    """What stays the same from one interval to the next. Safe to share between threads."""
-
-    grid: Grid
-    offers: Offers
-    flows: DcFlows
-    limit_mw: Floats  # (lines,), or empty when (5d) is not enforced
-    sites: tuple[str, ...]
-    injections: sparse.csr_array  # (sites, buses) per MW of error
-    exposure: Floats  # (1 + limits, sites) net error, then each line's flow, per MW of error
-
-    @cached_property
-    def unit_buses(self) -> sparse.csr_array:
-        """(buses, units): the incidence (3)."""
-        units = self.grid.units
-        shape = (self.grid.network.bus_count, len(units))
-        return sparse.csr_array((np.ones(len(units)), (units.bus, np.arange(len(units)))), shape=shape)
-
-
-def build_system(grid: Grid, sites: tuple[str, ...], balancing: str, line_limits: bool, offer_segments: int) -> System:
-    flows = DcFlows(grid.network, balancing_shares(grid, balancing))
-    limits = grid.network.rating_mw if line_limits else np.empty(0)
-    if len(limits) * len(sites) > MAX_SENSITIVITIES:
-        raise InputError(
-            f"{len(sites):,} sites with errors on {len(limits):,} lines are over the limit of "
-            f"{MAX_SENSITIVITIES:,} pairs. Group load errors into area_N columns, or turn line limits off."
-        )
-    injections = site_injections(grid, sites)
-    exposure = np.empty((1 + len(limits), len(sites)))
-    exposure[0] = -injections.sum(axis=1)
-    for start in range(0, len(sites) if line_limits else 0, _SITES_PER_SOLVE):
-        block = flows.of(injections[start : start + _SITES_PER_SOLVE].toarray()).T
-        exposure[1:, start : start + _SITES_PER_SOLVE] = np.where(np.abs(block) < _ROUNDING, 0.0, block)
-    return System(grid, linear_offers(grid.units, offer_segments), flows, limits, sites, injections, exposure)
 
 
 @dataclass(frozen=True)
@@ -77,10 +25,13 @@ class Problem:
     system: System
     hours: float  # of one interval
     load_mw: Floats  # (T, buses)
-    min_mw: Floats  # (T, units)
-    max_mw: Floats  # (T, units)
+    min_mw: Floats  # (T, units) 0 while off
+    max_mw: Floats  # (T, units) 0 while off
+    capacity_mw: Floats  # (T, units) the most that an error can make available
     ramp_mw: Floats  # (units,) per interval
     initial_mw: Floats  # (units,) NaN where the first interval is free
+    running: Bools  # (1 + T, units) from the interval before the first
+    stored_mwh: Floats  # (stores,) before the first interval
     uncertain: Bools  # (T - 1, sites) where there can be an error
 
     @property
@@ -88,98 +39,144 @@ class Problem:
         return len(self.load_mw)
 
     @property
-    def rows_per_interval(self) -> int:
-        return 1 + 2 * len(self.system.limit_mw)
-
-    @property
-    def adequacy_rows(self) -> Ints:
-        return np.arange(self.horizon) * self.rows_per_interval
+    def has_lines(self) -> bool:
+        return len(self.system.limit_mw) > 0
 
     @property
     def covers(self) -> str:
-        return "adequacy and lines" if len(self.system.limit_mw) else "adequacy"
+        if (outages := self.system.outages) and len(outages.lost):
+            count = len(outages.lost)
+            return f"adequacy and lines, also after {f'any one of {count:,} outages' if count > 1 else 'one outage'}"
+        return "adequacy and lines" if self.has_lines else "adequacy"
+
+    @property
+    def variable_count(self) -> int:
+        return self.min_mw.size + self.horizon * len(self.stored_mwh)
 
     @property
     def dimension(self) -> int:
         """The d of Theorem 1: T - 1 without line rows, else the number of decision variables."""
-        return self.min_mw.size if len(self.system.limit_mw) else max(self.horizon - 1, 1)
+        return self.variable_count if self.has_lines else max(self.horizon - 1, 1)
+
+    @property
+    def at_risk(self) -> bool:
+        """Whether any error reaches the grid."""
+        return bool((self.uncertain & (self.system.exposure[0] != 0)).any())
+
+    @cached_property
+    def start_mw(self) -> Floats:
+        """(units,) the output before the first interval."""
+        return np.where(self.running[0], self.initial_mw, 0.0)
+
+    @cached_property
+    def ramps(self) -> tuple[Floats, Floats]:
+        """(T, units) how far each may fall and rise into an interval. It may start at its minimum, and always stop."""
+        before, now = self.running[:-1], self.running[1:]
+        fall = np.where(now, self.ramp_mw, np.inf)
+        return fall, np.where(before, fall, np.maximum(fall, self.min_mw))
 
     @cached_property
     def output_range(self) -> tuple[Floats, Floats]:
         """(T, units) least and greatest outputs, with the ramp from the initial output in interval 1."""
-        low, high = self.min_mw.copy(), self.max_mw.copy()
-        low[0] = np.fmax(low[0], self.initial_mw - self.ramp_mw)
-        high[0] = np.fmin(high[0], self.initial_mw + self.ramp_mw)
+        low, high, (fall, rise) = self.min_mw.copy(), self.max_mw.copy(), self.ramps
+        low[0] = np.fmax(low[0], self.start_mw - fall[0])
+        high[0] = np.fmin(high[0], self.start_mw + rise[0])
         return low, high
+
+    @cached_property
+    def power_mw(self) -> tuple[Floats, Floats]:
+        """(T, stores) minus the greatest charge, and the greatest discharge."""
+        units, stores = self.system.grid.units, self.system.stores
+        return units.min_mw[stores] * self.running[1:, stores], units.max_mw[stores] * self.running[1:, stores]
+
+    @cached_property
+    def widest_mw(self) -> tuple[Floats, Floats]:
+        """(T - 1, units) the least and greatest outputs in the look-ahead, under any errors."""
+        low, high = self.min_mw[1:].copy(), self.max_mw[1:].copy()
+        units = self.system.site_units[self.system.site_units >= 0]
+        low[:, units], high[:, units] = np.minimum(low[:, units], 0), self.capacity_mw[1:, units]
+        return low, high
+
+    @cached_property
+    def error_bounds(self) -> tuple[Floats, Floats]:
+        """(T - 1, sites) the errors that take a unit's available output to 0, and to its capacity."""
+        units = self.system.site_units
+        forecast, capacity = self.max_mw[1:, units], self.capacity_mw[1:, units]
+        return np.where(units >= 0, -forecast.clip(min=0), -np.inf), np.where(units >= 0, capacity - forecast, np.inf)
 
     def stranded_units(self) -> dict[int, int]:
         """Units whose ramp cannot bring them within their limits, each with the first such interval."""
-        low, high = self.output_range
+        (low, high), (fall, rise) = self.output_range, self.ramps
         least, most = low[0], high[0]
         stranded: dict[int, int] = {}
         for interval in range(self.horizon):
             if interval:
-                least = np.maximum(least - self.ramp_mw, low[interval])
-                most = np.minimum(most + self.ramp_mw, high[interval])
+                least = np.maximum(least - fall[interval], low[interval])
+                most = np.minimum(most + rise[interval], high[interval])
             stranded = dict.fromkeys(np.flatnonzero(least > most + SOLVER_MW).tolist(), interval) | stranded
         return stranded
 
-    def locate(self, rows: Ints) -> tuple[Ints, Ints, Floats]:
-        """Each row's interval from 0, its line (-1 for adequacy), and the sign of the flow it limits."""
-        lines = len(self.system.limit_mw)
-        interval, place = np.divmod(rows, self.rows_per_interval)
-        backward = place > lines
-        return interval, place - 1 - lines * backward, np.where(backward, -1.0, 1.0)
+    def cost(self, dispatch_mw: Floats) -> Cost:
+        """Of a dispatch in which no store charges and discharges at once."""
+        return Schedule(self, dispatch_mw, (-dispatch_mw[:, self.system.stores]).clip(min=0)).cost
 
-    def row_label(self, row: int) -> str:
-        _, (line,), _ = self.locate(np.array([row]))
-        return "adequacy" if line < 0 else self.system.grid.network.line_label(line)
-
-    def weights(self, rows: Ints) -> Iterator[tuple[int, Ints, Floats]]:
-        """For each look-ahead interval among `rows`: its lead from 0, where its rows are, their exposure."""
-        interval, line, sign = self.locate(rows)
-        for lead in np.unique(interval[interval > 0]) - 1:
-            where = np.flatnonzero(interval == lead + 1)
-            yield int(lead), where, sign[where, None] * self.system.exposure[line[where] + 1]
-
-    def reach(self, size_mw: Floats) -> Floats:
-        """For every row, the most that errors within (T - 1, sites) `size_mw` can add to it."""
-        exposure = self.system.exposure
-        most = np.zeros((self.horizon, len(exposure)))
-        for start in range(0, len(exposure), _LINES_PER_BLOCK):  # a block stays in the processor's cache
-            block = slice(start, start + _LINES_PER_BLOCK)
-            most[1:, block] = size_mw @ np.abs(exposure[block]).T
-        return np.hstack([most, most[:, 1:]]).ravel()
-
-    @cached_property
-    def reached(self) -> Bools:
-        """For every row, whether any error reaches it. The others are the same in all scenarios."""
-        return self.reach(self.uncertain.astype(float)) > 0
+    def injection_mw(self, dispatch_mw: Floats) -> Floats:
+        """(T, buses) at the forecast."""
+        return (self.system.unit_buses @ dispatch_mw.T).T - self.load_mw
 
     def flow_mw(self, dispatch_mw: Floats) -> Floats:
-        """(T, lines) flows at the forecast."""
-        flows = self.system.flows
-        return flows.of((self.system.unit_buses @ dispatch_mw.T).T - self.load_mw) + flows.shift_flow_mw
+        """(T, lines) at the forecast."""
+        return self.system.flows.of(self.injection_mw(dispatch_mw)) + self.system.flows.shift_flow_mw
 
-    def headroom(self, dispatch_mw: Floats) -> Floats:
-        """For every row, the MW to spare at the forecast."""
-        surplus = dispatch_mw.sum(axis=1) - self.load_mw.sum(axis=1)
-        limit = self.system.limit_mw
-        if not len(limit):
-            return surplus
-        flow = self.flow_mw(dispatch_mw)
-        return np.column_stack([surplus, limit - flow, limit + flow]).ravel()
+    def quantities(self, dispatch_mw: Floats) -> Floats:
+        """(T, quantities) at the forecast."""
+        if not self.has_lines:
+            return (self._total_load_mw - dispatch_mw.sum(axis=1))[:, None]
+        return self.system.quantities(self.injection_mw(dispatch_mw))
 
-    def usage(self, rows: Ints) -> Floats:
-        """(rows, units): the headroom used by 1 MW from each unit in the row's interval."""
-        _, line, sign = self.locate(rows)
-        usage = np.full((len(rows), self.min_mw.shape[1]), -1.0)
-        if (is_line := line >= 0).any():
-            lines, repeats = np.unique(line[is_line], return_inverse=True)
-            ptdf = self.system.flows.ptdf_rows(lines)[:, self.system.grid.units.bus]
-            usage[is_line] = sign[is_line, None] * np.where(np.abs(ptdf) < _ROUNDING, 0.0, ptdf)[repeats]
-        return usage
+    @cached_property
+    def idle_quantities(self) -> Floats:
+        return self.quantities(np.zeros_like(self.min_mw))
 
-    def cost(self, dispatch_mw: Floats) -> Cost:
-        per_interval = self.system.offers.cost_per_hour(dispatch_mw) * self.hours
-        return Cost(float(per_interval[0]), float(per_interval.sum()))
+    @cached_property
+    def _total_load_mw(self) -> Floats:
+        return self.load_mw.sum(axis=1)
+
+
+@dataclass(frozen=True, eq=False)
+class Schedule:
+    problem: Problem
+    dispatch_mw: Floats  # (T, units); a store's discharge less its charge
+    charge_mw: Floats  # (T, stores)
+
+    @property
+    def cycled_mw(self) -> Floats:
+        """(T, stores) charged and discharged at once, which wastes energy. It can pay where a price is negative."""
+        return self.charge_mw + self.dispatch_mw[:, self.problem.system.stores].clip(max=0)
+
+    @cached_property
+    def cost(self) -> Cost:
+        problem, system = self.problem, self.problem.system
+        per_hour = (system.offers.cost_per_hour(self.dispatch_mw) * problem.running[1:]).sum(axis=1)
+        if self.charge_mw.size:
+            per_hour += self.cycled_mw @ (system.storage("offer") - system.storage("bid"))
+        return Cost(float(per_hour[0] * problem.hours), float(per_hour.sum() * problem.hours))
+
+    @property
+    def energy_mwh(self) -> Floats:
+        """(T, stores) at the end of each interval."""
+        problem, system = self.problem, self.problem.system
+        gain_mw = (system.storage("efficiency") - 1) * self.charge_mw - self.dispatch_mw[:, system.stores]
+        return (problem.stored_mwh + problem.hours * gain_mw.cumsum(axis=0)).clip(0, system.storage("energy_mwh"))
+
+    @property
+    def range_mw(self) -> tuple[Floats, Floats]:
+        """(T - 1, units) the least and most that each can reach from the interval before, under any errors."""
+        problem, system, (fall, rise) = self.problem, self.problem.system, self.problem.ramps
+        least, most = self.dispatch_mw[:-1] - fall[1:], self.dispatch_mw[:-1] + rise[1:]
+        if len(stores := system.stores):
+            energy = self.energy_mwh[:-1]
+            room = (system.storage("energy_mwh") - energy) / system.storage("efficiency")
+            least[:, stores] = np.maximum(least[:, stores], -room / problem.hours)
+            most[:, stores] = np.minimum(most[:, stores], energy / problem.hours)
+        return np.maximum(least, problem.widest_mw[0]), np.minimum(most, problem.widest_mw[1])

@@ -4,10 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from sclaed_core.arrays import Floats, Ints
+from sclaed_core.arrays import Ints
 from sclaed_core.dispatch.lp import DispatchLp, Solution
-from sclaed_core.dispatch.margins import Ranking, ScenarioMargins
-from sclaed_core.dispatch.problem import SOLVER_MW, Problem
+from sclaed_core.dispatch.ranking import Ranking, ScenarioMargins
 from sclaed_core.uncertainty.scenarios import Scenarios
 
 _SAME_DISPATCH_MW = 1e-5
@@ -20,37 +19,35 @@ class ActiveRows:
     places: Ints  # positions in the solution's rows
     setters: Ints  # (places,) scenario positions, from 0
     candidates: Ints  # the distinct setters, in order
-    errors_mw: Floats  # (candidates, T - 1, sites), kept so that the support can be confirmed later
+    scenarios: Scenarios  # the candidates, kept so that the support can be confirmed later
+    kind: type[Ranking]
 
 
-def active_rows(problem: Problem, solution: Solution, margins: ScenarioMargins, scenarios: Scenarios) -> ActiveRows:
-    tight = solution.headroom_mw - solution.margin_mw <= SOLVER_MW
-    places = np.flatnonzero(tight & problem.reached[solution.rows])
-    setters = margins.worst(solution.rows[places])[0]
+def active_rows(solution: Solution, margins: ScenarioMargins) -> ActiveRows:
+    ranking = margins.ranking
+    places = np.flatnonzero(ranking.active(solution))
+    setters = margins.worst(solution.rows)[0][places]
     candidates = np.unique(setters)
-    return ActiveRows(places, setters, candidates, scenarios.errors_mw[candidates])
+    chosen = Scenarios(ranking.scenarios.errors_mw[candidates], ranking.scenarios.continuous)
+    return ActiveRows(places, setters, candidates, chosen, type(ranking))
 
 
-def candidate_ranking(problem: Problem, active: ActiveRows) -> Ranking:
-    return Ranking(problem, Scenarios(active.errors_mw), len(active.candidates))
+def same_dispatch(one: Solution, other: Solution | None) -> bool:
+    return other is not None and bool(np.abs(other.dispatch_mw - one.dispatch_mw).max() <= _SAME_DISPATCH_MW)
 
 
-def confirm_support(lp: DispatchLp, solution: Solution, active: ActiveRows) -> Ints | None:
+def confirm_support(solution: Solution, active: ActiveRows, lp: DispatchLp | None = None) -> Ints | None:
     """The candidates that alone give the same dispatch, none of which can be left out.
 
     Leaving scenarios out of the short list, not out of all S, is what finds one of two duplicates:
     Definition 2 would find neither. None means that re-solving did not give the dispatch back.
     """
-    ranking = candidate_ranking(lp.problem, active)
-
-    def same_without(removed: set[int]) -> bool:
-        other = lp.solve(ScenarioMargins(ranking, removed))
-        return other is not None and bool(np.abs(other.dispatch_mw - solution.dispatch_mw).max() <= _SAME_DISPATCH_MW)
-
+    ranking = active.kind(solution.problem, active.scenarios, len(active.candidates))
+    lp = lp or ranking.new_lp()
     spare: set[int] = set()
-    if not same_without(spare):
+    if not same_dispatch(solution, lp.solve(ranking.margins())):
         return None
     for candidate in range(len(active.candidates)):
-        if same_without(spare | {candidate}):
+        if same_dispatch(solution, lp.solve(ranking.margins(spare | {candidate}))):
             spare.add(candidate)
     return np.delete(active.candidates, list(spare))

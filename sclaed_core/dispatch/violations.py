@@ -1,60 +1,88 @@
-"""Dispatches against scenarios: which scenarios violate them, by how much, and why."""
+"""Schedules against scenarios: which scenarios violate them, by how much, and why."""
 
 from collections.abc import Iterator, Sequence
-from functools import reduce
 
 import numpy as np
 
 from sclaed_core.arrays import Floats, Ints
 from sclaed_core.dispatch.problem import VIOLATION_MW, Problem
+from sclaed_core.dispatch.ranking import TIE_DIGITS
+from sclaed_core.dispatch.rows import Limits, Rows, adequacy
+from sclaed_core.dispatch.screening import least_headroom, scenario_envelope, suspects
 from sclaed_core.risk.estimate import Cause, Validation
 from sclaed_core.uncertainty.scenarios import Scenarios
+
+_ROWS_AT_ONCE = 256
+
+
+def _ends(problem: Problem, dispatches: Sequence[Floats]) -> tuple[Floats, Floats]:
+    low = high = problem.quantities(dispatches[0])
+    for quantities in map(problem.quantities, dispatches[1:]):
+        low, high = np.minimum(low, quantities), np.maximum(high, quantities)
+    return low, high
 
 
 def excesses(
     problem: Problem, scenarios: Scenarios, dispatches: Sequence[Floats], above_mw: float
-) -> Iterator[tuple[Ints, Ints, Floats]]:
-    """For each dispatch, the rows, scenarios and MW of every error that passes its headroom by `above_mw`.
+) -> Iterator[tuple[int, Rows, Ints, Ints, Floats]]:
+    """Every error that passes its headroom by `above_mw`, in batches: the dispatch's position and some
+    rows, then for each such error its place among those, its scenario and the MW.
 
     The scenarios are multiplied once for all dispatches, and only on rows that they could violate.
     """
-    ceiling = problem.reach(scenarios.largest_mw)
-    least = reduce(np.minimum, map(problem.headroom, dispatches)) + above_mw
-    suspects = np.flatnonzero(least < ceiling)
-    found: list[tuple[Ints, Ints, Floats]] = [(np.empty(0, dtype=int), np.empty(0, dtype=int), np.empty(0))]
-    for lead, where, weights in problem.weights(suspects):
-        for start, values in scenarios.project(lead, weights):
-            place, scenario = np.divmod(np.flatnonzero(values > least[suspects[where], None]), values.shape[1])
-            found.append((suspects[where][place], start + scenario, values[place, scenario]))
-    rows, scenario, error = (np.concatenate(column) for column in zip(*found, strict=True))
-    for dispatch in dispatches:
-        excess = error - problem.headroom(dispatch)[rows]
-        passes = excess > above_mw
-        yield rows[passes], scenario[passes], excess[passes]
+    system, (low, high) = problem.system, _ends(problem, dispatches)
+    found = suspects(system, low, high, scenario_envelope(system.exposure, scenarios), -above_mw)
+    found = Limits.join([adequacy(problem), found])
+    found = found[found.interval > 0]
+    for first in range(0, len(found), _ROWS_AT_ONCE):
+        rows = found[first : first + _ROWS_AT_ONCE].exposed(problem)
+        least, passing = least_headroom(rows, low, high) + above_mw, []
+        for lead, where, weights in rows.by_lead():
+            for start, values in scenarios.project(lead, weights):
+                place, scenario = np.divmod(np.flatnonzero(values > least[where, None]), values.shape[1])
+                passing.append((where[place], start + scenario, values[place, scenario]))
+        place, scenario, error = (np.concatenate(column) for column in zip(*passing, strict=True))
+        for position, dispatch in enumerate(dispatches):
+            excess = error - rows.headroom(problem.quantities(dispatch) if len(dispatches) > 1 else low)[place]
+            passes = excess > above_mw
+            yield position, rows, place[passes], scenario[passes], excess[passes]
 
 
-def _cause(scenario: Ints, excess_mw: Floats) -> Cause:
-    if not scenario.size:
-        return Cause(0, 0.0, 0.0)
-    distinct, place = np.unique(scenario, return_inverse=True)
-    worst = np.zeros(len(distinct))
-    np.maximum.at(worst, place, excess_mw)
-    return Cause(len(distinct), float(worst.mean()), float(worst.max()))
+def _worst(scenario: Ints, excess_mw: Floats) -> tuple[Ints, Floats]:
+    """The distinct scenarios, and the largest excess of each."""
+    worst = np.zeros(scenario.max(initial=-1) + 1)
+    np.maximum.at(worst, scenario, excess_mw)
+    distinct = np.flatnonzero(worst)
+    return distinct, worst[distinct]
 
 
 def validate(problem: Problem, scenarios: Scenarios, dispatches: Sequence[Floats]) -> list[Validation]:
-    validations = []
-    for rows, scenario, excess in excesses(problem, scenarios, dispatches, VIOLATION_MW):
-        short = rows % problem.rows_per_interval == 0
-        causes = _cause(scenario[short], excess[short]), _cause(scenario[~short], excess[~short])
-        validations.append(Validation(len(scenarios), len(np.unique(scenario)), *causes))
-    return validations
+    none: tuple[Ints, Floats] = np.empty(0, dtype=int), np.empty(0)
+    found = [[none, none] for _ in dispatches]  # for adequacy, then for lines
+    for position, rows, place, scenario, excess in excesses(problem, scenarios, dispatches, VIOLATION_MW):
+        on_line = rows.line[place] >= 0
+        found[position] = [
+            _worst(np.r_[seen, scenario[mine]], np.r_[worst, excess[mine]]) if mine.any() else (seen, worst)
+            for (seen, worst), mine in zip(found[position], (~on_line, on_line), strict=True)
+        ]
+    return [
+        Validation(len(scenarios), len(np.union1d(short[0], over[0])), Cause.of(short[1]), Cause.of(over[1]))
+        for short, over in found
+    ]
 
 
-def row_errors(problem: Problem, scenarios: Scenarios, rows: Ints) -> Floats:
+def row_errors(scenarios: Scenarios, rows: Rows) -> Floats:
     """(scenarios, rows): the error that reaches each row. On an adequacy row it is the net error."""
     errors = np.zeros((len(scenarios), len(rows)))
-    for lead, where, weights in problem.weights(rows):
+    for lead, where, weights in rows.by_lead():
         for start, values in scenarios.project(lead, weights):
             errors[start : start + values.shape[1], where] = values.T
     return errors
+
+
+def errors_repeat(scenarios: Scenarios, rows: Rows) -> bool:
+    """Whether two scenarios put the same error on one of `rows`, which the two-sided bounds rule out."""
+    if scenarios.continuous:
+        return False
+    sorted_errors = (np.sort(row_errors(scenarios, rows[row : row + 1]).ravel()) for row in range(len(rows)))
+    return any((np.diff(errors) <= 10.0**-TIE_DIGITS).any() for errors in sorted_errors)

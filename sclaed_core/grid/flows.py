@@ -9,17 +9,22 @@ from sclaed_core.grid.factor import Factor
 from sclaed_core.grid.grid import Grid
 from sclaed_core.grid.network import Network
 
+ROUNDING = 1e-11  # in a PTDF entry that is truly 0
 
-def balancing_shares(grid: Grid, balancing: str) -> Floats:
-    """The share of any imbalance that each bus absorbs."""
+
+def balancing_shares(grid: Grid, balancing: str, resting: tuple[int, ...] = ()) -> Floats:
+    """The share of any imbalance that each bus absorbs. Farms, stores and the `resting` units take none."""
     shares = np.zeros(grid.network.bus_count)
     if balancing == "reference":
         shares[grid.network.reference] = 1.0
         return shares
-    np.add.at(shares, grid.units.bus, np.where(grid.units.renewable, 0.0, grid.units.max_mw.clip(min=0)))
+    size_mw = np.where(grid.units.renewable, 0.0, grid.units.max_mw.clip(min=0))
+    size_mw[[*grid.units.stores, *resting]] = 0
+    np.add.at(shares, grid.units.bus, size_mw)
     if shares.sum() <= 0:
+        throughout = " that system.commitment runs through the whole horizon" if resting else ""
         raise InputError(
-            f"{grid.name} has no unit other than wind and solar to share an imbalance. "
+            f"{grid.name} has no unit other than wind and solar{throughout} to share an imbalance. "
             'Set system.balancing = "reference".'
         )
     return shares / shares.sum()

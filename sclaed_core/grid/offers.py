@@ -1,12 +1,13 @@
 """Cost curves as the convex, piecewise-linear offers of (5a)."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
 from sclaed_core.arrays import Floats, Ints
 from sclaed_core.errors import InputError, listing
-from sclaed_core.grid.units import CostCurve, Piecewise, Units
+from sclaed_core.grid.units import CostCurve, Piecewise, Polynomial, Units
 
 # Published curves are rounded, so equal slopes can differ in their last digits.
 _CONVEXITY_SLACK = 1e-4
@@ -28,8 +29,12 @@ class Offers:
         return np.clip(output_mw[..., self.unit], self.start_mw, self.end_mw) - origin
 
     def cost_per_hour(self, output_mw: Floats) -> Floats:
-        """The total for each row of (..., units) outputs."""
-        return self.fill(output_mw) @ self.price + self.no_load.sum()
+        """(..., units) for as many outputs."""
+        return np.add.reduceat(self.fill(output_mw) * self.price, self.first_piece, axis=-1) + self.no_load
+
+    @cached_property
+    def first_piece(self) -> Ints:
+        return np.flatnonzero(np.diff(self.unit, prepend=-1))
 
     @property
     def typical_price(self) -> float:
@@ -53,15 +58,22 @@ def _pieces(curve: CostCurve, low: float, high: float, segments: int) -> tuple[F
 
 
 def linear_offers(units: Units, segments: int = 1) -> Offers:
-    """A polynomial becomes `segments` equal secants from Pmin to Pmax; a piecewise curve is kept."""
-    ids, renewable = units.ids, units.renewable
-    missing = [ids[i] for i, curve in enumerate(units.curves) if curve is None and not renewable[i]]
+    """A polynomial becomes `segments` equal secants from Pmin to Pmax; a piecewise curve is kept.
+
+    A store has two pieces: its charge, which is negative, at its bid, then its discharge at its offer.
+    """
+    ids, renewable = units.labels, units.renewable
+    curves = [
+        Piecewise((-1, 0, 1), (-store.bid, 0, store.offer)) if store else curve
+        for curve, store in zip(units.curves, units.storage, strict=True)
+    ]
+    missing = [ids[i] for i, curve in enumerate(curves) if curve is None and not renewable[i]]
     if missing:
         raise InputError(
             f"There is no offer for {listing(missing)}. Give each a price in $/MWh in the units table's 'offer' column."
         )
     owner, prices, starts, ends, no_load = [], [], [], [], []
-    for unit, (curve, low, high) in enumerate(zip(units.curves, units.floor_mw, units.max_mw, strict=True)):
+    for unit, (curve, low, high) in enumerate(zip(curves, units.floor_mw, units.max_mw, strict=True)):
         breaks, price, intercept = _pieces(curve or Piecewise((0, 1), (0, 0)), low, high, segments)
         if (np.diff(price) < -_CONVEXITY_SLACK * np.abs(price).max()).any():
             raise InputError(
@@ -75,3 +87,15 @@ def linear_offers(units: Units, segments: int = 1) -> Offers:
         ends += [*breaks, np.inf]
         no_load.append(intercept)
     return Offers(np.array(owner), np.array(prices), np.array(starts), np.array(ends), np.array(no_load))
+
+
+def curve_gap_per_hour(units: Units, offers: Offers, output_mw: Floats) -> Floats:
+    """(units,) $/h by which the offers lie above the case's own polynomials at these outputs."""
+    offered, gap = offers.cost_per_hour(output_mw), np.zeros(len(units))
+    for unit, (curve, store) in enumerate(zip(units.curves, units.storage, strict=True)):
+        if isinstance(curve, Polynomial) and any(curve.coefficients[:-2]) and not store:
+            true = 0.0
+            for coefficient in curve.coefficients:
+                true = true * output_mw[unit] + coefficient
+            gap[unit] = offered[unit] - true
+    return gap

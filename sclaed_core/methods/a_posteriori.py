@@ -1,80 +1,101 @@
 """Algorithm 2: solve, count the support, then read the risk from (11)."""
 
+from collections import deque
 from dataclasses import replace
 
 import numpy as np
 
-from sclaed_core.dispatch.problem import SOLVER_MW, Problem
+from sclaed_core.dispatch.problem import SOLVER_MW
 from sclaed_core.dispatch.support import confirm_support
-from sclaed_core.methods.discarding import DiscardPath, Step, rows_from_one
+from sclaed_core.dispatch.violations import errors_repeat
+from sclaed_core.errors import Caution, caution
+from sclaed_core.methods.discarding import DISCARDING, DiscardPath, Step, rows_from_one
+from sclaed_core.methods.method import Method
 from sclaed_core.methods.outcome import Outcome, Point, Stage
 from sclaed_core.methods.sizing import discard_budget, grows, missed_target, scenario_count, support_ladder
-from sclaed_core.risk.bounds import posterior_epsilon, posterior_scenarios, two_sided_epsilon
+from sclaed_core.risk.bounds import posterior_epsilon, posterior_scenarios, posterior_support, two_sided_epsilon
 from sclaed_core.risk.certificate import Certificate
+from sclaed_core.study.interval import Interval
 from sclaed_core.study.settings import MethodSettings
-from sclaed_core.study.timeline import Interval
-from sclaed_core.uncertainty.scenarios import Scenarios, TableSource
+from sclaed_core.uncertainty.scenarios import TableSource
 
-_UNCONFIRMED = "Re-solving with the support alone did not give this result back, so it has no certificate."
+_UNCONFIRMED = caution(
+    "unconfirmed", "Re-solving with the support alone did not give this result back, so it has no certificate."
+)
 
 
-def _wait_and_judge(problem: Problem, scenarios: Scenarios, beta: float) -> Point:
-    path = DiscardPath(problem, scenarios, "a-posteriori", 0)
-    (step,) = path.steps("multiplier", None)
+def _path(interval: Interval, count: int, budget: int, name: str, kind: type[DiscardPath]) -> DiscardPath:
+    path = kind(interval.problem, interval.training(count), name, budget)
+    path.counted = interval.counted_among(count)
+    return path
+
+
+def _wait_and_judge(path: DiscardPath, beta: float) -> Point:
+    scenarios, before = path.ranking.scenarios, path.counted
+    (step,) = path.steps("multiplier")
     point, active = step.point, step.point.active
-    if point.infeasibility or not active or (support := confirm_support(path.lp, point.solution, active)) is None:
+    if point.infeasibility or not active or (support := confirm_support(point.solution, active, path.lp)) is None:
         return point
-    worst_two = path.ranking.top(point.solution.rows[active.places])[1]
-    degenerate = len(support) < len(active.candidates) or (np.diff(worst_two) > -SOLVER_MW).any()
+    counted, rows = before | set(support.tolist()), point.solution.rows[active.places]
+    two_sided = not (
+        before
+        or path.covers != path.problem.covers  # no source gives those bounds for a redispatch
+        or len(support) < len(active.candidates)
+        or (np.diff(path.ranking.top(rows)[1]) > -SOLVER_MW).any()
+        or errors_repeat(scenarios, rows)
+    )
     certificate = Certificate(
-        covers=problem.covers,
-        epsilon=posterior_epsilon(len(scenarios), beta, len(support)),
+        covers=path.covers,
+        epsilon=posterior_epsilon(len(scenarios), beta, len(counted)),
         beta=beta,
         choices=1,
-        rule=f"(11) at a support of {len(support)}",
+        rule=f"(11) at a support of {len(counted)}"
+        + (", with that of the dispatch before the event" if before else ""),
         scenarios=len(scenarios),
-        complexity=len(support),
+        complexity=len(counted),
         support=rows_from_one(support),
-        two_sided=None if degenerate else two_sided_epsilon(len(scenarios), beta, len(support)),
+        two_sided=two_sided_epsilon(len(scenarios), beta, len(support)) if two_sided else None,
     )
-    return replace(point, certificate=certificate, confirmed=True)
+    return replace(point, certificate=certificate, confirmed=True, counted=counted)
 
 
-def _after_discards(problem: Problem, step: Step, count: int, beta: float, choices: int) -> Point:
+def _after_discards(path: DiscardPath, step: Step, beta: float, choices: int) -> Point:
     """(11) at every scenario that was ever in a support. At the final support alone it would be false."""
-    point = step.point
-    if point.infeasibility or not point.active or step.seen is None:
+    point, count = step.point, len(path.ranking.scenarios)
+    if point.infeasibility or not point.active or not step.reproducible:
         return point
     certificate = Certificate(
-        covers=problem.covers,
-        epsilon=posterior_epsilon(count, beta, step.seen),
+        covers=path.covers,
+        epsilon=posterior_epsilon(count, beta, len(point.counted)),
         beta=beta,
         choices=choices,
-        rule=f"(11) at the {step.seen} scenarios that were in a support at any step",
+        rule=f"(11) at the {len(point.counted)} scenarios that were in a support at any step",
         scenarios=count,
-        complexity=step.seen,
+        complexity=len(point.counted),
         support=rows_from_one(point.active.candidates),
         discarded=rows_from_one(step.removed),
     )
     return replace(point, certificate=certificate)
 
 
-def _grow(interval: Interval, method: MethodSettings, target: float, expected_support: int) -> Outcome:
+def _grow(interval: Interval, method: MethodSettings, name: str, kind: type[DiscardPath], support: int) -> Outcome:
     """Add scenarios until (11) meets the target.
 
     The sample sizes are fixed beforehand and beta is split among all of them, so any stage may be
-    the first and any may be skipped.
+    the first and any may be skipped. After a sudden event the dispatch before it had its own stage.
     """
-    ladder = support_ladder(interval.problem.dimension)
-    beta = method.beta / len(ladder)
+    assert method.epsilon
+    target, ladder = method.epsilon, support_ladder(interval.problem, method)
+    shares = len(ladder) ** (1 if interval.counted is None else 2)
+    beta = method.beta / shares
     most = min(method.max_scenarios, interval.source.available or method.max_scenarios)
     stages: list[Stage] = []
-    support = min(expected_support, ladder[-1])
+    support = min(support, ladder[-1])
     for allowed in ladder:
-        if allowed < support:
+        if allowed < min(support, ladder[-1]):
             continue
         count = min(posterior_scenarios(target, beta, allowed), most)
-        point = _wait_and_judge(interval.problem, interval.training(count), beta)
+        point = _wait_and_judge(_path(interval, count, 0, name, kind), beta)
         if not (certificate := point.certificate):
             return Outcome((point,), count, stages=tuple(stages))
         support = certificate.complexity
@@ -82,30 +103,60 @@ def _grow(interval: Interval, method: MethodSettings, target: float, expected_su
         if certificate.epsilon <= target or count == most:
             break
     assert certificate, "the last stage is never skipped at first"
-    rule = f"{certificate.rule}, with β split among {len(ladder)} sample sizes fixed beforehand"
+    rule = f"{certificate.rule}, with β split among {shares} sample sizes fixed beforehand"
     point = replace(point, certificate=replace(certificate, beta=method.beta, rule=rule))
     shortfall = missed_target(certificate.epsilon, count, posterior_scenarios(target, beta, support), target)
     return Outcome((point,), count, warnings=(shortfall,) * (certificate.epsilon > target), stages=tuple(stages))
 
 
-def a_posteriori(interval: Interval, method: MethodSettings, expected_support: int = 1) -> Outcome:
-    """With a risk target and no S, `expected_support` only says at which stage to begin."""
-    problem, source = interval.problem, interval.source
-    if grows(method) and method.epsilon and not isinstance(source, TableSource) and source.available != 0:
-        outcome = _grow(interval, method, method.epsilon, expected_support)
+def _walk(interval: Interval, method: MethodSettings, name: str, kind: type[DiscardPath]) -> Outcome:
+    count = scenario_count(interval, method)
+    budget = discard_budget(interval, method, count)
+    path, target = _path(interval, count, budget, name, kind), method.epsilon
+    if not budget:
+        points, target = [_wait_and_judge(path, method.beta)], method.discard_to or target
+    elif method.discard or method.discard_to:
+        # This stop reads only the count, so it spends no confidence.
+        most = posterior_support(count, method.discard_to, method.beta) if method.discard_to else None
+        (last,) = deque(path.steps(method.removal, most=most), maxlen=1)
+        points = [_after_discards(path, last, method.beta, 1)]
+        target = target if most is None else None if last.removed else method.discard_to
     else:
-        count = scenario_count(interval, method)
-        if budget := discard_budget(interval, method, count):
-            path = DiscardPath(problem, interval.training(count), "a-posteriori", budget)
-            steps = list(path.steps(method.removal, method.satisfactory_cost))
-            steps, choices = (steps[-1:], 1) if method.discard else (steps, budget + 1)
-            points = tuple(_after_discards(problem, step, count, method.beta, choices) for step in steps)
-        else:
-            points = (_wait_and_judge(problem, interval.training(count), method.beta),)
-        outcome = Outcome(points, count)
-        if (first := points[0].certificate) and method.epsilon and first.epsilon > method.epsilon:
-            needed = posterior_scenarios(method.epsilon, method.beta, first.complexity)
-            outcome = replace(outcome, warnings=(missed_target(first.epsilon, count, needed, method.epsilon),))
+        steps = path.steps(method.removal, method.satisfactory_cost)
+        points = [_after_discards(path, step, method.beta, budget + 1) for step in steps]
+    warnings: tuple[Caution, ...] = ()
+    if (first := points[0].certificate) and target and first.epsilon > target:
+        needed = posterior_scenarios(target, method.beta, first.complexity)
+        warnings = (missed_target(first.epsilon, count, needed, target),)
+    return Outcome(tuple(points), count, warnings=warnings)
+
+
+def judged(
+    interval: Interval, method: MethodSettings, before: Point | None, name: str, kind: type[DiscardPath]
+) -> Outcome:
+    """With a risk target and no S, the step `before` only says at which stage to begin."""
+    source = interval.source
+    if grows(method) and not isinstance(source, TableSource) and source.available != 0:
+        outcome = _grow(
+            interval, method, name, kind, before.certificate.complexity if before and before.certificate else 1
+        )
+    else:
+        outcome = _walk(interval, method, name, kind)
     if any(not (point.certificate or point.infeasibility) for point in outcome.points):
         return replace(outcome, warnings=(*outcome.warnings, _UNCONFIRMED))
     return outcome
+
+
+def a_posteriori(interval: Interval, method: MethodSettings, before: Point | None) -> Outcome:
+    return judged(interval, method, before, METHOD.name, DiscardPath)
+
+
+METHOD = Method(
+    name="a-posteriori",
+    label="Algorithm 2",
+    reads=DISCARDING,
+    certifies="schedule",
+    a_posteriori=True,
+    rival=False,
+    dispatch=a_posteriori,
+)

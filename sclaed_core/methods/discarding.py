@@ -1,83 +1,124 @@
-"""The discard path that both algorithms walk: solve, remove one support scenario, solve again."""
+"""The discard path that the scenario methods walk: solve, remove one support scenario, solve again."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 
+from sclaed_core.arrays import Floats, Ints
 from sclaed_core.dispatch.infeasible import LeastViolationLp, explain
-from sclaed_core.dispatch.lp import DispatchLp
-from sclaed_core.dispatch.margins import Ranking, ScenarioMargins
-from sclaed_core.dispatch.problem import Problem
-from sclaed_core.dispatch.support import active_rows, candidate_ranking
+from sclaed_core.dispatch.lp import Solution
+from sclaed_core.dispatch.problem import SOLVER_MW, Problem
+from sclaed_core.dispatch.ranking import Ranking
+from sclaed_core.dispatch.support import ActiveRows, active_rows
+from sclaed_core.dispatch.violations import row_errors
 from sclaed_core.methods.outcome import Point
+from sclaed_core.study.settings import DISCARD_KEYS
 from sclaed_core.uncertainty.scenarios import Scenarios
+
+DISCARDING = (*DISCARD_KEYS, "removal")
+Removed = tuple[int, ...]  # scenario positions, from 0
 
 
 @dataclass(frozen=True, eq=False)
 class Step:
     point: Point
-    removed: tuple[int, ...]  # scenario positions, from 0
-    seen: int | None  # distinct scenarios in a support so far; None if those do not reproduce the path
+    removed: Removed
+    reproducible: bool  # whether the point's counted scenarios give the path again
 
 
 class DiscardPath:
-    """While the program is infeasible, the least-violation program says what to remove."""
+    """Every choice reads only scenarios that it counts, so those alone give the same path again.
+
+    While the program is infeasible, the least-violation program says what to remove.
+    """
 
     def __init__(self, problem: Problem, scenarios: Scenarios, method: str, budget: int) -> None:
-        self.lp = DispatchLp(problem)
-        self.ranking = Ranking(problem, scenarios, budget + 2)
-        self._problem, self._scenarios, self._method, self._budget = problem, scenarios, method, budget
-        self._seen: set[int] = set()
+        self.problem, self.method, self.budget = problem, method, budget
+        self.ranking = self.rank(scenarios, budget + 2)
+        self.lp = self.ranking.new_lp()
+        self.counted: frozenset[int] = frozenset()
         self._reproducible = True
+
+    @property
+    def covers(self) -> str:
+        return self.problem.covers
+
+    def rank(self, scenarios: Scenarios, depth: int) -> Ranking:
+        return Ranking(self.problem, scenarios, depth)
 
     @cached_property
     def _relaxed(self) -> LeastViolationLp:
-        return LeastViolationLp(self._problem)
+        return LeastViolationLp(self.problem)
 
-    def steps(self, removal: str, satisfactory_cost: float | None) -> Iterator[Step]:
-        """k = 0 to the budget, or to the first satisfactory horizon cost."""
-        removed: tuple[int, ...] = ()
-        for discards in range(self._budget + 1):
-            point = self._solve(removed, discards)
-            yield Step(point, removed, len(self._seen) if self._reproducible else None)
+    def steps(self, removal: str, satisfactory_cost: float | None = None, most: int | None = None) -> Iterator[Step]:
+        """k = 0 to the budget, to the first satisfactory horizon cost, or to a count of `most`."""
+        removed: Removed = ()
+        point = self._solve(removed)
+        for discards in range(self.budget + 1):
+            yield Step(replace(point, discards=discards, counted=self.counted), removed, self._reproducible)
             satisfied = satisfactory_cost is not None and point.cost.horizon <= satisfactory_cost
-            if discards == self._budget or (satisfied and not point.infeasibility):
+            reached = most is not None and len(self.counted) >= most
+            if discards == self.budget or reached or (satisfied and not point.infeasibility):
                 return
-            removed += self._next(point, removed, removal)
+            if more := self.next(point, removed, removal):
+                removed += more
+                point = self._solve(removed)
+            elif most is not None:
+                return
 
-    def _solve(self, removed: tuple[int, ...], discards: int) -> Point:
-        problem, margins = self._problem, ScenarioMargins(self.ranking, removed)
-        feasible = self.lp.solve(margins)
-        solution = feasible or self._relaxed.least(margins)
-        active = active_rows(problem, solution, margins, self._scenarios)
-        self._seen.update(active.candidates.tolist())
-        if not feasible and self._budget and self.lp.solve(ScenarioMargins(candidate_ranking(problem, active))):
+    def _solve(self, removed: Removed) -> Point:
+        margins = self.ranking.margins(removed)
+        if (solution := self.lp.solve(margins)) is None:
+            return self.infeasible(removed)
+        return Point(self.method, solution, active=self._count(active_rows(solution, margins)))
+
+    def _count(self, active: ActiveRows) -> ActiveRows:
+        self.counted |= set(active.candidates.tolist())
+        return active
+
+    def infeasible(self, removed: Removed) -> Point:
+        margins = self.ranking.margins(removed)
+        least = self._relaxed.least(margins)
+        active = self._count(active_rows(least, margins))
+        if self.budget and self.lp.solve(self.ranking.among(active.candidates).margins()):
             self._reproducible = False
-        infeasibility = None if feasible else explain(problem, solution)
-        cost = problem.cost(solution.dispatch_mw)
-        return Point(self._method, solution, cost, infeasibility, discards=discards, active=active)
+        return Point(self.method, least, explain(least), active=active)
 
-    def _next(self, point: Point, removed: tuple[int, ...], removal: str) -> tuple[int, ...]:
+    def next(self, point: Point, removed: Removed, removal: str) -> Removed:
         """The scenario to remove, or none when no scenario restrains the dispatch."""
-        active = point.active
-        assert active is not None
-        candidates = active.candidates.tolist()
+        assert point.active is not None
+        solution, active, candidates = point.solution, point.active, point.active.candidates
         if len(candidates) <= 1:
-            return tuple(candidates)
-        if removal == "multiplier":
-            multipliers = point.solution.multiplier[active.places]
-            merit = np.bincount(active.candidates.searchsorted(active.setters), multipliers)
-        else:
-            merit = np.array([-self._trial((*removed, candidate), point) for candidate in candidates])
-        return (candidates[merit.argmax()],)
+            return tuple(candidates.tolist())
+        if removal == "saving":
+            merit = np.array([-self._trial((*removed, candidate), point) for candidate in candidates.tolist()])
+            return (int(candidates[np.argmax(merit >= merit.max() - 1e-12 * abs(merit.max()))]),)
+        places = active.places
+        setters: Ints = candidates.searchsorted(active.setters)
+        if not self.ranking.scenarios.continuous:
+            # Multipliers need not be unique here, and a warm start would let uncounted scenarios pick them.
+            alone = self.ranking.among(candidates)
+            fresh = None if point.infeasibility else alone.new_lp().solve(alone.margins())
+            solution = fresh or LeastViolationLp(alone.problem).least(alone.margins())
+            active = active_rows(solution, alone.margins())
+            places, setters = active.places, active.setters
+        worth = solution.multiplier[places]
+        if removal == "balanced":
+            worth = worth * np.abs(solution.margin_mw[places]) / (1 + self._violating(solution, removed)[places])
+        return (int(candidates[np.bincount(setters, worth, len(candidates)).argmax()]),)
 
-    def _trial(self, removed: tuple[int, ...], point: Point) -> float:
+    def _violating(self, solution: Solution, removed: Removed) -> Floats:
+        """For each row, the removed scenarios that violate it."""
+        errors = row_errors(Scenarios(self.ranking.scenarios.errors_mw[list(removed)]), solution.rows)
+        return (errors > solution.headroom_mw + SOLVER_MW).sum(axis=0)
+
+    def _trial(self, removed: Removed, point: Point) -> float:
         """The objective without `removed`. The choice depends on this solve, so its support counts too."""
-        margins = ScenarioMargins(self.ranking, removed)
+        margins = self.ranking.margins(removed)
         solution = (None if point.infeasibility else self.lp.solve(margins)) or self._relaxed.least(margins)
-        self._seen.update(active_rows(self._problem, solution, margins, self._scenarios).candidates.tolist())
+        self._count(active_rows(solution, margins))
         return solution.objective
 
 

@@ -6,8 +6,9 @@ from sclaed_core.dispatch.infeasible import Infeasibility
 from sclaed_core.dispatch.lp import Solution
 from sclaed_core.dispatch.problem import Cost
 from sclaed_core.dispatch.support import ActiveRows
-from sclaed_core.risk.certificate import Certificate
-from sclaed_core.risk.estimate import Validation
+from sclaed_core.errors import Caution
+from sclaed_core.risk.certificate import Certificate, Frequency
+from sclaed_core.risk.estimate import Redispatch, Validation
 
 
 @dataclass(frozen=True, eq=False)
@@ -16,7 +17,6 @@ class Point:
 
     method: str
     solution: Solution
-    cost: Cost
     infeasibility: Infeasibility | None = None
     certificate: Certificate | None = None
     validation: Validation | None = None
@@ -24,6 +24,13 @@ class Point:
     violation_price: float | None = None
     active: ActiveRows | None = None  # for the methods whose margins are scenarios
     confirmed: bool = False  # whether re-solving has confirmed the certificate's support list
+    counted: frozenset[int] = frozenset()  # scenario positions that alone give this dispatch again
+    redispatch: Redispatch | None = None
+    frequency: Frequency | None = None
+
+    @property
+    def cost(self) -> Cost:
+        return self.solution.cost
 
 
 @dataclass(frozen=True)
@@ -41,5 +48,5 @@ class Outcome:
     points: tuple[Point, ...]
     scenario_count: int
     default: int = -1  # the point reported when the study picks none
-    warnings: tuple[str, ...] = ()
+    warnings: tuple[Caution, ...] = ()
     stages: tuple[Stage, ...] = ()

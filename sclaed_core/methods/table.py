@@ -1,5 +1,23 @@
-from sclaed_core.study.traits import TRAITS, Traits
+"""Every method. A new one is its own file and a line here."""
 
-for name in ("a-priori", "a-posteriori", "priced", "frontier", "deterministic", "robust", "gaussian"):
-    reads = ("premium_limit",) * (name == "frontier")
-    TRAITS[name] = Traits(name=name, label=name, line_rows=name != "a-priori", reads=reads)
+from sclaed_core.methods import a_posteriori, a_priori, adaptive, baselines, frontier, priced, two_stage
+from sclaed_core.methods.method import Method
+from sclaed_core.study.traits import TRAITS
+
+METHODS: dict[str, Method] = {
+    method.name: method
+    for method in (
+        a_priori.METHOD,
+        a_posteriori.METHOD,
+        frontier.METHOD,
+        priced.METHOD,
+        *baselines.METHODS,
+        two_stage.METHOD,
+        adaptive.METHOD,
+    )
+}
+TRAITS.update(METHODS)
+
+
+def papers_method(line_limits: bool) -> Method:
+    return a_posteriori.METHOD if line_limits else a_priori.METHOD

@@ -1,6 +1,7 @@
-"""What a theorem guarantees about one dispatch."""
+"""What a theorem guarantees about one dispatch, or about a long run of them."""
 
-from dataclasses import dataclass
+import math
+from dataclasses import dataclass, replace
 
 ASSUMPTION = "the scenarios and the error to come are independent and identically distributed"
 
@@ -9,7 +10,7 @@ ASSUMPTION = "the scenarios and the error to come are independent and identicall
 class Certificate:
     """With probability `confidence` over the draw of the scenarios, the risk is at most `epsilon`."""
 
-    covers: str  # "adequacy" or "adequacy and lines"
+    covers: str  # "adequacy" or "adequacy and lines", with any outages; or a redispatch within those
     epsilon: float
     beta: float
     choices: int  # outcomes that could have been reported instead; each spends beta
@@ -27,5 +28,54 @@ class Certificate:
         return min(1.0, float(f"{self.choices * self.beta:.12g}"))
 
     @property
+    def says_something(self) -> bool:
+        """A bound of 100%, or one with no confidence left, is true and is no guarantee."""
+        return self.epsilon < 1 and self.confidence > 0
+
+    @property
     def confidence(self) -> float:
         return max(0.0, 1 - self.choices * self.beta)
+
+
+@dataclass(frozen=True)
+class Frequency:
+    """A long-run rate of violation that holds on any sequence of errors. It says nothing of one interval.
+
+    A margin is exp(theta) times the errors' recent size. Each outcome moves theta by STEP x (violated -
+    epsilon), within 0 and TOP, so the moves add up to `most_violations`.
+    """
+
+    STEP, FIRST, TOP = 0.05, math.log(3), math.log(12)
+
+    epsilon: float
+    theta: float = FIRST
+    theta_start: float = FIRST
+    saturation: float = 0.0  # C: what TOP has clipped, over STEP
+    steps: int = 0  # whose outcome is known
+    violations: int = 0
+    pending: tuple[tuple[int, bool], ...] = ()  # outcomes not yet known, each with the row at which it will be
+
+    @property
+    def multiple(self) -> float:
+        return math.exp(self.theta)
+
+    @property
+    def allowance(self) -> float:
+        """The violations that may come on top of epsilon x steps."""
+        return (self.TOP - self.theta_start) / self.STEP + self.saturation
+
+    @property
+    def most_violations(self) -> float:
+        return self.epsilon * self.steps + self.allowance
+
+    def expecting(self, row: int, violated: bool) -> "Frequency":
+        return replace(self, pending=(*self.pending, (row, violated)))
+
+    def at(self, row: float) -> "Frequency":
+        """Having learnt from every outcome that is known by `row`."""
+        theta, saturation, known = self.theta, self.saturation, [out for due, out in self.pending if due <= row]
+        for violated in known:
+            theta += self.STEP * (violated - self.epsilon)
+            theta, saturation = min(max(theta, 0), self.TOP), saturation + max(theta - self.TOP, 0) / self.STEP
+        counts = self.steps + len(known), self.violations + sum(known)
+        return Frequency(self.epsilon, theta, self.theta_start, saturation, *counts, self.pending[len(known) :])

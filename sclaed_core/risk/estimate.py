@@ -1,8 +1,10 @@
 """Monte Carlo estimates of the risk, with their Clopper-Pearson intervals."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
-from scipy.special import betainccinv, betaincinv
+from scipy.special import betainccinv, betaincinv, ndtri
+
+from sclaed_core.arrays import Floats
 
 INTERVAL_LEVEL = 0.95
 
@@ -14,6 +16,12 @@ def clopper_pearson(count: int, samples: int) -> tuple[float, float]:
     return low, high
 
 
+def mean_with_error(values: Floats) -> tuple[Floats, Floats]:
+    """The means along the last axis, and the half-widths of their normal intervals."""
+    count = values.shape[-1]
+    return values.mean(axis=-1), ndtri((1 + INTERVAL_LEVEL) / 2) * values.std(axis=-1) / max(count - 1, 1) ** 0.5
+
+
 @dataclass(frozen=True)
 class Cause:
     """The scenarios that violate one kind of row, and by how much at their worst row."""
@@ -21,6 +29,10 @@ class Cause:
     violations: int
     mean_mw: float
     worst_mw: float
+
+    @classmethod
+    def of(cls, sizes_mw: Floats) -> "Cause":
+        return cls(len(sizes_mw), float(sizes_mw.sum() / max(len(sizes_mw), 1)), float(sizes_mw.max(initial=0)))
 
 
 @dataclass(frozen=True)
@@ -37,3 +49,28 @@ class Validation:
     @property
     def interval(self) -> tuple[float, float]:
         return clopper_pearson(self.violations, self.samples)
+
+
+@dataclass(frozen=True)
+class Redispatch:
+    """The scenarios that fail: those in which some look-ahead interval has no redispatch."""
+
+    samples: int
+    failures: int
+    mean_mw: float  # of the failures: the least shed plus spilled, in each one's worst interval
+    worst_mw: float
+    unserved_mwh: float  # a mean over all samples, of the whole look-ahead
+    next_unserved_mwh: float  # of that, in the first look-ahead interval
+    spilled_mwh: float
+    causes: dict[str, int]  # "ramps", "capacity" or a line, the commonest first
+    worst_draws: tuple[int, ...]  # rows from 1, the largest failure first
+    as_validation: Validation = field(repr=False)
+    unserved_by_draw: dict[int, float] = field(repr=False)  # MWh for each failure, by position from 0
+
+    @property
+    def rate(self) -> float:
+        return self.failures / self.samples
+
+    @property
+    def interval(self) -> tuple[float, float]:
+        return clopper_pearson(self.failures, self.samples)

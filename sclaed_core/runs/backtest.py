@@ -1,22 +1,26 @@
 """The backtest: dispatch on earlier errors only, then meet the error that really happened."""
 
 from dataclasses import dataclass
+from functools import cached_property, partial
 
 import numpy as np
 import pandas as pd
 
 from sclaed_core import words
 from sclaed_core.arrays import Ints
+from sclaed_core.dispatch.recourse import swings
+from sclaed_core.dispatch.screening import spread
 from sclaed_core.dispatch.violations import validate
-from sclaed_core.errors import InputError
+from sclaed_core.errors import Caution, InputError
 from sclaed_core.interrupt import Progress, silent
-from sclaed_core.methods.sizing import DEFAULT_EPSILON, wanted_count
+from sclaed_core.methods.sizing import wanted_count
+from sclaed_core.methods.table import METHODS
 from sclaed_core.risk.bounds import prior_epsilon
-from sclaed_core.risk.estimate import Validation, clopper_pearson
+from sclaed_core.risk.estimate import Redispatch, Validation, clopper_pearson
 from sclaed_core.risk.independence import Dependence
 from sclaed_core.runs.record import Record
 from sclaed_core.runs.result import Result
-from sclaed_core.runs.rolling import Rolling, rivals
+from sclaed_core.runs.rolling import OWN, Rolling, Steps, finish, rivals
 from sclaed_core.study.study import Study
 from sclaed_core.study.timeline import Timeline
 
@@ -28,26 +32,30 @@ class Backtest:
     study: Study
     steps: pd.DataFrame  # a row per step and method
     dependence: Dependence | None  # of the last step's scenarios
-    warnings: tuple[str, ...]
+    warnings: tuple[Caution, ...]
     notes: tuple[str, ...]
 
-    @property
+    @cached_property
     def summary(self) -> pd.DataFrame:
         return _tally(self.steps, ["method"])
 
-    @property
+    @cached_property
     def by_month(self) -> pd.DataFrame:
         return _tally(self.steps.assign(month=self.steps["time"].str[:7]), ["month", "method"])
 
 
 def _tally(steps: pd.DataFrame, keys: list[str]) -> pd.DataFrame:
-    """An infeasible step promises nothing, so it is counted apart from the violations."""
-    feasible = steps["status"] == "optimal"
+    """An infeasible step has no certificate, so `steps` to `missed` leave it out. The later columns count every step.
+
+    A promised frequency covers every step, so its method's row leaves none out.
+    """
+    optimal = steps["status"] == "optimal"
+    feasible = optimal | steps["most_violations"].notna()
     kept = ["promised", "short_mw", "over_mw", "binding_premium", "horizon_premium"]
     counted = steps.assign(
         feasible=feasible,
-        infeasible=~feasible,
-        violated=steps["violated"] & feasible,
+        infeasible=~optimal,
+        violated=steps["broken"] & feasible,
         **{column: steps[column].where(feasible) for column in kept},
     )
     tally = counted.groupby(keys, sort=False).agg(
@@ -66,14 +74,33 @@ def _tally(steps: pd.DataFrame, keys: list[str]) -> pd.DataFrame:
     tally.insert(6, "realised_low", low)
     tally.insert(7, "realised_high", high)
     tally["promised"] = tally["promised"].round(12)  # a mean of equal promises must not round up
-    return tally.assign(missed=tally["realised"] > tally["promised"])
+    every = steps.groupby(keys, sort=False).agg(
+        all_steps=("violated", "size"),
+        all_violations=("violated", "sum"),
+        failures=("failed", "sum"),
+        unserved_mwh=("unserved_mwh", "sum"),
+        short_mwh=("short_mwh", "sum"),
+        paid=("binding_cost", "sum"),
+        above_deterministic=("binding_premium", "sum"),
+        most_violations=("most_violations", "max"),
+        saturation=("saturation", "max"),
+        mean_margin_mw=("margin_mw", "mean"),
+    )
+    for count, name in (("all_violations", "all_realised"), ("failures", "failure")):
+        every[name if name != "failure" else "failure_rate"] = every[count] / every["all_steps"]
+        every[[f"{name}_low", f"{name}_high"]] = list(map(clopper_pearson, every[count], every["all_steps"]))
+    # A frequency is promised of the whole run, with an allowance, and cannot be missed in a month.
+    missed = (tally["realised"] > tally["promised"]) & every["most_violations"].isna()
+    return tally.assign(missed=missed).join(every)
 
 
-def _record(step: int, name: str, result: Result, met: Validation) -> Record:
-    certificate = result.certificate
-    # The Gaussian method aims at epsilon on each row, which is a promise about the dispatch only for one row.
-    aim = (result.study.settings.method.epsilon or DEFAULT_EPSILON) if name == "gaussian" else None
-    promised = certificate.epsilon if certificate else aim if result.problem.reached.sum() == 1 else None
+def _record(step: int, name: str, result: Result, met: Validation, after: Redispatch) -> Record:
+    certificate, problem, settings = result.certificate, result.problem, result.study.settings.method
+    method, frequency = METHODS[settings.name], result.frequency and result.frequency.at(np.inf)
+    aim = method.aim(settings) if method.aim else None
+    # An aim on each row is a promise about the dispatch only where there is one row.
+    one_row = aim and not spread(problem.system.exposure[1:], problem.uncertain * 1.0).any() and problem.horizon == 2
+    promised = certificate.epsilon if certificate else frequency.epsilon if frequency else aim if one_row else None
     return {
         "step": step,
         "time": result.time,
@@ -87,6 +114,14 @@ def _record(step: int, name: str, result: Result, met: Validation) -> Record:
         "over_mw": met.lines.worst_mw,
         "binding_cost": result.cost.binding,
         "horizon_cost": result.cost.horizon,
+        "failed": after.failures > 0,
+        "broken": (after.failures if method.certifies == "redispatch" else met.violations) > 0,  # what it promised
+        "cause": next(iter(after.causes), None),
+        "unserved_mwh": after.next_unserved_mwh,
+        "short_mwh": result.infeasibility.short_mw * problem.hours if result.infeasibility else 0.0,
+        "margin_mw": float(result.point.solution.margin_mw[1]),
+        "most_violations": frequency and frequency.most_violations,
+        "saturation": frequency and frequency.saturation,
     }
 
 
@@ -119,21 +154,28 @@ def backtest_steps(timeline: Timeline) -> tuple[Ints, int]:
     return dates[ready], int((~ready).sum())
 
 
-def run_backtest(study: Study, progress: Progress = silent) -> Backtest:
-    """Test the study's method and its rivals. `progress` is called with the steps done and in all."""
+def backtest_by_steps(study: Study) -> Steps[Backtest]:
     timeline = Timeline(study)
     indices, skipped = backtest_steps(timeline)
-    rolling, records = Rolling(rivals(study)), []
-    for step, index in enumerate(indices.tolist()):
-        interval = timeline.interval(index)
-        results = rolling.step(index, interval, validation=False)
-        dispatches = [result.point.solution.dispatch_mw for result in results.values()]
-        met = validate(interval.problem, timeline.realised(index), dispatches)
-        records += [_record(step, *named, found) for named, found in zip(results.items(), met, strict=True)]
-        rolling.heed(results["scenario"])
-        progress(step + 1, len(indices))
-    notes = timeline.notes
+    rolling, records, notes = Rolling(timeline, rivals(study, backtest=True)), list[Record](), timeline.notes
     if skipped:
         notes += (f"{words.counted(skipped, 'step')} with too few earlier rows could not be tested.",)
-    steps = rolling.table(records).rename(columns={"label": "method"})
-    return Backtest(study, steps, results["scenario"].dependence, rolling.warnings, notes)
+
+    def so_far(steps: int, dependence: Dependence | None) -> Backtest:
+        table = rolling.table([record for record in records if record["step"] < steps])
+        return Backtest(study, table.rename(columns={"label": "method"}), dependence, rolling.warnings, notes)
+
+    for step, index in enumerate(indices.tolist()):
+        interval = timeline.interval(index)
+        results, realised = rolling.step(interval, validation=False), interval.realised()
+        solutions, swing = [result.point.solution for result in results.values()], swings(interval.problem, realised)
+        met = validate(interval.problem, realised, [solution.dispatch_mw for solution in solutions])
+        for (name, result), solution, found in zip(results.items(), solutions, met, strict=True):
+            records.append(_record(step, name, result, found, interval.redispatcher.check(solution, swing)))
+        rolling.heed(results[OWN])
+        yield step + 1, len(indices), partial(so_far, step + 1, results[OWN].dependence)
+
+
+def run_backtest(study: Study, progress: Progress = silent) -> Backtest:
+    """Test the study's method and its rivals. `progress` is called with the steps done and in all."""
+    return finish(backtest_by_steps(study), progress)

@@ -1,4 +1,4 @@
-"""What a reader of a certificate must know besides: spent confidence, passed limits, uncovered lines."""
+"""What a reader of a result must know besides: spent confidence, doubtful assumptions, uncovered lines."""
 
 from collections.abc import Iterator
 
@@ -6,42 +6,142 @@ import numpy as np
 
 from sclaed_core import words
 from sclaed_core.arrays import Floats
-from sclaed_core.dispatch.problem import VIOLATION_MW, Problem
+from sclaed_core.dispatch.problem import VIOLATION_MW, Problem, Schedule
+from sclaed_core.errors import Caution, caution, listing
+from sclaed_core.grid.offers import curve_gap_per_hour
 from sclaed_core.methods.outcome import Point
-from sclaed_core.study.settings import MethodSettings
+from sclaed_core.risk.estimate import clopper_pearson
+from sclaed_core.risk.independence import Dependence
+from sclaed_core.study.interval import Interval
+from sclaed_core.study.settings import Settings
+from sclaed_core.uncertainty.scenarios import Scenarios
+
+NOTHING_UNCERTAIN = caution(
+    "nothing uncertain",
+    "Nothing is uncertain here, so there is no risk to bound. Look ahead at least one interval, and "
+    "give errors: σ above 0 with wind or solar running, a load error, or a table.",
+)
+_DRAWS_FOR_CLIPPING = 200
+_CLIPPING_MATTERS = 0.1  # standard deviations of the net error
+_FEW_SAMPLES = 100
+_OFFER_GAP = 0.01
 
 
-def certificate_cautions(point: Point, method: MethodSettings) -> Iterator[str]:
+def scenario_cautions(
+    settings: Settings, interval: Interval, trained: Scenarios, dependence: Dependence | None
+) -> Iterator[Caution]:
+    """About the assumption that the scenarios are independent draws of the errors to come."""
+    if dependence and dependence.warning:
+        yield caution("dependence", dependence.warning)
+    if not (trained.errors_mw.size and interval.problem.at_risk):
+        return
+    if interval.source.available is not None:
+        rows = np.ascontiguousarray(trained.errors_mw + 0.0).reshape(len(trained), -1)
+        if (distinct := len({row.tobytes() for row in rows})) < len(rows):
+            yield caution(
+                "repeated rows",
+                f"Only {distinct:,} of the {len(rows):,} scenario rows differ. If they were copied or resampled, the "
+                "certificate is false: give each observation once. Errors that take few values may repeat by "
+                "chance, and then it holds.",
+            )
+    elif not settings.uncertainty.clip and settings.method.traits.certifies != "redispatch":
+        errors, net = trained.errors_mw[:_DRAWS_FOR_CLIPPING, 0], interval.problem.system.exposure[0]
+        beyond = errors - errors.clip(*(bound[0] for bound in interval.problem.error_bounds))
+        if (shift := abs((beyond @ net).mean())) > max(_CLIPPING_MATTERS * (errors @ net).std(), VIOLATION_MW):
+            yield caution(
+                "unclipped",
+                f"The errors let {words.counted(int(beyond.any(axis=0).sum()), 'farm')} pass capacity or fall below 0, "
+                f"by {shift:,.1f} MW net on average, and the guarantee is for those errors. Clip them "
+                "(uncertainty.clip) to certify what farms can deliver.",
+            )
+
+
+def certificate_cautions(point: Point, settings: Settings) -> Iterator[Caution]:
+    method = settings.method
     if not (certificate := point.certificate):
         return
     if certificate.confidence == 0:
-        yield (
+        yield caution(
+            "no confidence",
             f"No confidence is left: choosing among {certificate.choices:,} dispatches spends β for each. "
-            "Lower β or the discard budget."
+            "Lower β or the discard budget.",
         )
     elif method.beta_limit is not None and certificate.doubt > method.beta_limit:
-        yield f"The doubt passes β̃ = {method.beta_limit:g}: there are {certificate.choices} dispatches to choose among."
+        yield caution(
+            "beta limit",
+            f"The doubt passes β̃ = {method.beta_limit:g}: there are {certificate.choices} dispatches to choose among.",
+        )
     # Within a budget, going above the target is the point of discarding. The methods check k = 0.
-    fixed = method.discard or method.name == "priced"
+    fixed = method.discard or "violation_price" in method.traits.reads
     for symbol, limit in (("ε̃", method.epsilon_limit), ("ε", method.epsilon if fixed else None)):
         if limit is not None and certificate.epsilon > limit:
             remedy = "a higher price" if point.violation_price else "fewer discards"
-            yield f"The certified risk is above {symbol} = {words.percent(limit)}. Use {remedy}, or more scenarios."
-    if point.violation_price and not certificate.two_sided:
-        yield "Several scenarios have the same error on a row. Priced risk counts them all, so its ε may be loose."
-    if point.validation and point.validation.interval[0] > certificate.epsilon:
-        yield (
+            yield caution(
+                f"above {symbol}",
+                f"The certified risk is above {symbol} = {words.percent(limit)}. Use {remedy}, or more scenarios.",
+            )
+    if point.violation_price and not (certificate.two_sided or settings.what_if.sudden):
+        yield caution(
+            "priced ties",
+            "Several scenarios have the same error on a row. Priced risk counts all that tie, so its ε may be loose.",
+        )
+    if not (validation := point.validation):
+        return
+    if validation.interval[0] > certificate.epsilon:
+        yield caution(
+            "refuted",
             "Validation finds more violations than the certificate allows. Either this draw is in the "
-            "unlucky share β, or the errors do not meet its assumption."
+            "unlucky share β, or the errors do not meet its assumption.",
+        )
+    elif validation.interval[1] > certificate.epsilon and (
+        validation.samples < _FEW_SAMPLES or clopper_pearson(0, validation.samples)[1] > certificate.epsilon
+    ):
+        yield caution(
+            "few samples",
+            f"{words.counted(validation.samples, 'validation row')} can neither confirm nor refute this certificate: "
+            f"the risk could be anywhere from {words.at_least(validation.interval[0], 2)} to "
+            f"{words.at_most(validation.interval[1], 2)}. Validate on more.",
         )
 
 
-def line_caution(problem: Problem, flow_mw: Floats, overloads: dict[str, float], errors_mw: Floats) -> str | None:
+def schedule_cautions(schedule: Schedule, overloads: dict[str, float]) -> Iterator[Caution]:
+    """About a feasible dispatch itself. `overloads` are by name, of the lines whose limits it was under."""
+    problem, system, output = schedule.problem, schedule.problem.system, schedule.dispatch_mw
+    short = float((problem.load_mw.sum(axis=1) - output.sum(axis=1)).max())
+    found = [f"is {short:,.1f} MW short"] * (short > 0.05)
+    found += [f"overloads {_worst_of(overloads)}"] if overloads else []
+    if found:
+        yield caution(
+            "violates the forecast",
+            f"Even with no error at all, the look-ahead {' and '.join(found)}. Violations are priced too low, too "
+            "many scenarios are discarded, or the errors lie to one side.",
+        )
+    gap = problem.hours * curve_gap_per_hour(system.grid.units, system.offers, output[0]) @ problem.running[1]
+    if abs(gap) > _OFFER_GAP * abs(schedule.cost.binding - gap) + 0.005:
+        yield caution(
+            "coarse offers",
+            f"The case's cost curves are cut into straight pieces, which put this dispatch at "
+            f"{words.dollars(schedule.cost.binding)} against the curves' {words.dollars(schedule.cost.binding - gap)}. "
+            "Use more pieces (system.offer_segments).",
+        )
+    if (cycling := system.stores[(schedule.cycled_mw > VIOLATION_MW).any(axis=0)]).size:
+        yield caution(
+            "cycling",
+            f"{listing([system.grid.unit_title(unit) for unit in cycling.tolist()])} charges and discharges in the "
+            "same interval, to use up energy that has nowhere to go.",
+        )
+
+
+def _worst_of(overloads: dict[str, float]) -> str:
+    line, mw = next(iter(overloads.items()))
+    return f"{words.counted(len(overloads), 'line')}, the worst by {mw:,.1f} MW: {line}"
+
+
+def line_caution(problem: Problem, flow_mw: Floats, overloads: dict[str, float], errors_mw: Floats) -> Caution | None:
     """For a dispatch made without line limits: its overloads at the forecast, or else under `errors_mw`."""
     system, network = problem.system, problem.system.grid.network
     if overloads:
-        line, mw = next(iter(overloads.items()))
-        found = f"{words.counted(len(overloads), 'line')}, the worst by {mw:,.1f} MW: {line}"
+        found = _worst_of(overloads)
     elif errors_mw.size and np.isfinite(network.rating_mw).any():
         over = np.zeros((len(errors_mw), network.line_count), dtype=bool)
         for lead, forecast_flow in enumerate(flow_mw[1:]):
@@ -49,8 +149,8 @@ def line_caution(problem: Problem, flow_mw: Floats, overloads: dict[str, float],
             over |= np.abs(flow) > network.rating_mw + VIOLATION_MW
         if not over.any():
             return None
-        line = network.line_label(int(over.sum(axis=0).argmax()))
+        line = network.line_title(int(over.sum(axis=0).argmax()))
         found = f"a line in {over.any(axis=1).sum()} of the first {len(over)} scenarios, most often {line}"
     else:
         return None
-    return f"Line limits are off, and this dispatch overloads {found}. Algorithm 2 enforces them."
+    return caution("lines off", f"Line limits are off, and this dispatch overloads {found}. Algorithm 2 enforces them.")

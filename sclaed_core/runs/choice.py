@@ -3,22 +3,24 @@
 from dataclasses import replace
 
 from sclaed_core import words
-from sclaed_core.dispatch.lp import DispatchLp
-from sclaed_core.dispatch.problem import Problem
 from sclaed_core.dispatch.support import confirm_support
-from sclaed_core.errors import InputError
+from sclaed_core.errors import InputError, caution
+from sclaed_core.methods.baselines import DETERMINISTIC
 from sclaed_core.methods.discarding import rows_from_one
 from sclaed_core.methods.outcome import Point
+from sclaed_core.methods.table import METHODS
 from sclaed_core.runs.result import Result
+from sclaed_core.study.interval import Interval
 from sclaed_core.study.settings import MethodSettings
 from sclaed_core.study.study import Study
+from sclaed_core.study.timeline import Timeline
 
 CHOICE_KEYS = ("choose", "risk_limit", "premium_limit")
 
 
 def deterministic_cost(points: tuple[Point, ...]) -> float | None:
     """The horizon cost that premiums are measured from, if there is a feasible one."""
-    return next((p.cost.horizon for p in points if p.method == "deterministic" and not p.infeasibility), None)
+    return next((p.cost.horizon for p in points if p.method == DETERMINISTIC.name and not p.infeasibility), None)
 
 
 def _pick(result: Result, method: MethodSettings) -> tuple[int, str | None]:
@@ -53,21 +55,35 @@ def _pick(result: Result, method: MethodSettings) -> tuple[int, str | None]:
     return result.default, None
 
 
-def _confirmed(problem: Problem, point: Point) -> Point:
+def _confirmed(point: Point) -> Point:
     """Along a path the bounds count every candidate, so only the reported list needs confirming."""
     if point.confirmed or not (point.certificate and point.active):
         return point
-    support = confirm_support(DispatchLp(problem), point.solution, point.active)
+    support = confirm_support(point.solution, point.active)
     if support is None:
         return point
     return replace(point, certificate=replace(point.certificate, support=rows_from_one(support)), confirmed=True)
 
 
-def choose(result: Result, study: Study) -> Result:
-    """The result of `study`, which differs from the result's own at most in `CHOICE_KEYS`."""
+def redispatched(point: Point, result: Result, interval: Interval) -> Point:
+    """With its redispatch check, which is the validation of a method that certifies one."""
+    swings = interval.validation_swings(result.scenario_count, result.study.settings.uncertainty.redispatch_samples)
+    if point.redispatch or not len(swings) or result.problem.horizon < 2:
+        return point
+    found = interval.redispatcher.check(point.solution, swings)
+    validates = METHODS[point.method].certifies == "redispatch" and not point.infeasibility
+    return replace(point, redispatch=found, validation=found.as_validation if validates else point.validation)
+
+
+def choose(result: Result, study: Study, interval: Interval | None = None) -> Result:
+    """The result of `study`, which differs from the result's own at most in `CHOICE_KEYS`.
+
+    What is slow to find for every point is found for the chosen one.
+    """
     index, warning = _pick(result, study.settings.method)
     points = list(result.points)
-    points[index] = _confirmed(result.problem, points[index])
-    return replace(
-        result, study=study, points=tuple(points), chosen=index, choice_warnings=(warning,) if warning else ()
-    )
+    points[index] = _confirmed(points[index])
+    if study.settings.redispatch and result.validated:
+        points[index] = redispatched(points[index], result, interval or Timeline(study).interval(result.index))
+    warnings = (caution("choice", warning),) if warning else ()
+    return replace(result, study=study, points=tuple(points), chosen=index, choice_warnings=warnings)

@@ -8,7 +8,8 @@ from scipy.special import ndtr
 
 from sclaed_core.arrays import Floats
 from sclaed_core.dispatch.lp import DispatchLp
-from sclaed_core.dispatch.margins import Ranking, ScenarioMargins
+from sclaed_core.dispatch.ranking import Ranking, ScenarioMargins
+from sclaed_core.dispatch.rows import adequacy, limits
 from sclaed_core.dispatch.support import active_rows
 from sclaed_core.risk.bounds import prior_epsilon
 from sclaed_core.runs.record import result_record
@@ -42,12 +43,11 @@ def two_units(count: int, seed: int, removed: tuple[int, ...]) -> Plane:
     margins = ScenarioMargins(ranking, [row - 1 for row in range(1, count + 1) if row not in kept])
     first, solution = lp.solve(ScenarioMargins(ranking)), lp.solve(margins)
     assert first and solution, "the dear unit is large enough for any draw"
-    rows = problem.adequacy_rows[1] + np.arange(2)
-    ((_, _, weights),) = problem.weights(rows)
-    allowed = problem.headroom(np.zeros((2, 2)))[rows] - scenarios.errors_mw[:, 0] @ weights.T
-    support = (active_rows(problem, solution, margins, scenarios).candidates + 1).tolist()
-    saving = problem.cost(first.dispatch_mw).horizon - problem.cost(solution.dispatch_mw).horizon
-    return Plane(problem.usage(rows), allowed, kept, support, solution.dispatch_mw[1], first.dispatch_mw[1], saving)
+    rows = limits(problem.system, np.array([1, 1]), np.array([-1, 0]), np.ones(2)).exposed(problem).constraints(problem)
+    allowed = rows.idle_mw - scenarios.errors_mw[:, 0] @ rows.exposure.T
+    support = (active_rows(solution, margins).candidates + 1).tolist()
+    saving = first.cost.horizon - solution.cost.horizon
+    return Plane(rows.usage, allowed, kept, support, solution.dispatch_mw[1], first.dispatch_mw[1], saving)
 
 
 @dataclass(frozen=True, eq=False)
@@ -71,7 +71,7 @@ def repeat_experiment(count: int, discards: int, beta: float, trials: int, seed:
     lp, surplus = DispatchLp(problem), []
     for errors in np.split(interval.training(count * trials).errors_mw, trials):
         ranking = Ranking(problem, Scenarios(errors), discards + 1)
-        worst = ranking.top(problem.adequacy_rows[1:])[0][0, :discards]
+        worst = ranking.top(adequacy(problem)[1:])[0][0, :discards]
         solution = lp.solve(ScenarioMargins(ranking, worst.tolist()))
         assert solution, "the teaching grid has capacity to spare"
         surplus.append(solution.headroom_mw[1])

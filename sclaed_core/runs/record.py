@@ -3,6 +3,7 @@
 from typing import Any
 
 from sclaed_core.methods.outcome import Point
+from sclaed_core.risk.estimate import Redispatch
 from sclaed_core.runs.result import Result
 
 Record = dict[str, Any]
@@ -31,6 +32,23 @@ def point_record(point: Point) -> Record:
         "worst_short_mw": validation and validation.adequacy.worst_mw,
         "worst_over_mw": validation and validation.lines.worst_mw,
         "message": point.infeasibility.message if point.infeasibility else "",
+        "short_mwh": point.infeasibility.short_mw * point.solution.problem.hours if point.infeasibility else 0.0,
+        **redispatch_record(point.redispatch),
+    }
+
+
+def redispatch_record(found: Redispatch | None) -> Record:
+    low, high = found.interval if found else (None, None)
+    return {
+        "redispatch_samples": found and found.samples,
+        "failures": found and found.failures,
+        "failure_rate": found and found.rate,
+        "failure_low": low,
+        "failure_high": high,
+        "worst_failure_mw": found and found.worst_mw,
+        "unserved_mwh": found and found.unserved_mwh,
+        "next_unserved_mwh": found and found.next_unserved_mwh,
+        "main_cause": found and next(iter(found.causes), None),
     }
 
 

@@ -5,32 +5,24 @@ from dataclasses import replace
 import numpy as np
 
 from sclaed_core.dispatch.problem import SOLVER_MW, Problem
+from sclaed_core.dispatch.rows import Rows, adequacy
 from sclaed_core.dispatch.violations import row_errors, validate
-from sclaed_core.methods import table  # noqa: F401
-from sclaed_core.methods.a_posteriori import a_posteriori
-from sclaed_core.methods.a_priori import a_priori
-from sclaed_core.methods.baselines import BASELINES, baseline
-from sclaed_core.methods.frontier import frontier
+from sclaed_core.methods.baselines import DETERMINISTIC
 from sclaed_core.methods.outcome import Outcome, Point
-from sclaed_core.methods.priced import priced
+from sclaed_core.methods.table import METHODS
 from sclaed_core.risk.independence import Dependence, first_dependence
-from sclaed_core.runs.choice import choose
+from sclaed_core.runs.cautions import NOTHING_UNCERTAIN, scenario_cautions
+from sclaed_core.runs.choice import CHOICE_KEYS, choose
 from sclaed_core.runs.record import Record, result_record
 from sclaed_core.runs.result import Result
-from sclaed_core.study.settings import MethodSettings
+from sclaed_core.study.interval import Interval
 from sclaed_core.study.study import Study
-from sclaed_core.study.timeline import Interval, Timeline
+from sclaed_core.study.timeline import Timeline
+from sclaed_core.study.unused import EVENT_KEYS
 from sclaed_core.uncertainty.scenarios import Scenarios
 
 _LINES_CHECKED = 20
 _SCENARIOS_ON_LINES = 100  # kept to check a dispatch that was made without line limits
-_METHODS = {"a-priori": a_priori, "priced": priced, "frontier": frontier} | dict.fromkeys(BASELINES, baseline)
-
-
-def _dispatch(interval: Interval, method: MethodSettings, expected_support: int) -> Outcome:
-    if method.name == "a-posteriori":
-        return a_posteriori(interval, method, expected_support)
-    return _METHODS[method.name](interval, method)
 
 
 def _validated(interval: Interval, outcome: Outcome) -> tuple[Point, ...]:
@@ -38,7 +30,9 @@ def _validated(interval: Interval, outcome: Outcome) -> tuple[Point, ...]:
     points = list(outcome.points)
     for deterministic in (False, True):
         group = [
-            i for i, p in enumerate(points) if (p.method == "deterministic") == deterministic and not p.infeasibility
+            index
+            for index, point in enumerate(points)
+            if (point.method == DETERMINISTIC.name) == deterministic and not point.infeasibility
         ]
         if group and len(scenarios := interval.validation(outcome.scenario_count)):
             found = validate(interval.problem, scenarios, [points[i].solution.dispatch_mw for i in group])
@@ -49,35 +43,34 @@ def _validated(interval: Interval, outcome: Outcome) -> tuple[Point, ...]:
 
 def _dependence(problem: Problem, scenarios: Scenarios, point: Point) -> Dependence | None:
     """Checked on each interval's net error and on each binding line, since errors can cancel in a sum."""
-    solution = point.solution
-    tight = solution.rows[solution.headroom_mw - solution.margin_mw <= SOLVER_MW]
-    lines = np.setdiff1d(tight[problem.reached[tight]], problem.adequacy_rows)[:_LINES_CHECKED]
-    rows = np.r_[problem.adequacy_rows[1:], lines]
+    solution, rows = point.solution, adequacy(problem)[1:]
+    tight = (solution.headroom_mw - solution.margin_mw <= SOLVER_MW) & (solution.rows.line >= 0)
+    lines = solution.rows[tight & solution.rows.reached & (solution.rows.key >= 0)]
+    if len(lines):
+        rows = Rows.join([rows, lines[np.lexsort((lines.line, -lines.sign, lines.interval))[:_LINES_CHECKED]]])
+    network = problem.system.grid.network
     places = [
-        f"{'the error on ' + problem.row_label(row) if row in lines else 'the net error'} of interval {interval + 1}"
-        for row, interval in zip(rows, problem.locate(rows)[0], strict=True)
+        f"{'the error on ' + rows.name(row, network) if line >= 0 else 'the net error'} of interval {interval + 1}"
+        for row, (line, interval) in enumerate(zip(rows.line, rows.interval, strict=True))
     ]
-    return first_dependence(dict(zip(places, row_errors(problem, scenarios, rows).T, strict=True)))
+    return first_dependence(dict(zip(places, row_errors(scenarios, rows).T, strict=True)))
 
 
-def run_interval(study: Study, interval: Interval, expected_support: int = 1, validation: bool = True) -> Result:
-    method, problem, notes = study.settings.method, interval.problem, interval.notes
-    outcome = _dispatch(interval, method, expected_support)
+def run_interval(study: Study, interval: Interval, before: Point | None = None, validation: bool = True) -> Result:
+    """`before` is what the same study reported at an earlier step."""
+    settings, problem, notes = study.settings, interval.problem, interval.notes
+    method = METHODS[settings.method.name]
+    outcome = method.dispatch(interval, settings.method, before)
     from_data = interval.source.available is not None
     trained = Scenarios(np.empty((0, *problem.uncertain.shape)))
-    if method.name not in BASELINES:
+    if method.trains:
         trained = interval.training(outcome.scenario_count)
-    points = _validated(interval, outcome) if validation else outcome.points
+    points = _validated(interval, outcome) if validation and method.certifies != "redispatch" else outcome.points
 
-    warnings = interval.warnings + outcome.warnings
     dependence = _dependence(problem, trained, points[outcome.default]) if from_data and len(trained) else None
-    if dependence and dependence.warning:
-        warnings += (dependence.warning,)
-    if not problem.reached.any():
-        warnings += (
-            "Nothing is uncertain here, so there is no risk to bound. Look ahead at least one interval, and "
-            "give errors: σ above 0 with wind or solar running, a load error, or a table.",
-        )
+    warnings = (*interval.warnings, *outcome.warnings, *scenario_cautions(settings, interval, trained, dependence))
+    if not problem.at_risk:
+        warnings += (NOTHING_UNCERTAIN,)
         points = tuple(replace(point, certificate=None) for point in points)
     if validation and from_data and not len(interval.validation(outcome.scenario_count)):
         notes += ("No rows are left to validate on. Give uncertainty.holdout, or train on fewer rows.",)
@@ -85,26 +78,43 @@ def run_interval(study: Study, interval: Interval, expected_support: int = 1, va
     default = outcome.default % len(points)
     result = Result(
         study=study,
+        index=interval.index,
         time=interval.label,
         problem=problem,
         points=points,
         chosen=default,
         default=default,
         scenario_count=outcome.scenario_count,
-        net_error_mw=row_errors(problem, trained, problem.adequacy_rows[1:2]).ravel(),
-        first_errors_mw=trained.errors_mw[: _SCENARIOS_ON_LINES * (problem.covers == "adequacy")].astype(float),
+        net_error_mw=row_errors(trained, adequacy(problem)[1:2]).ravel(),
+        first_errors_mw=trained.errors_mw[: 0 if problem.has_lines else _SCENARIOS_ON_LINES].astype(float),
         stages=outcome.stages if points[default].certificate else (),
         dependence=dependence,
         notes=notes,
         run_warnings=warnings,
+        validated=validation,
     )
-    return choose(result, study)
+    return choose(result, study, interval)
+
+
+def opening(study: Study, timeline: Timeline, interval: Interval) -> Interval:
+    """The interval as the first of a run. After a sudden event, units start from the dispatch without it."""
+    timeline.check_start(interval)
+    if not (study.settings.what_if.sudden and any(map(study.settings.get, EVENT_KEYS))):
+        return interval
+    calm = study.replace(**dict.fromkeys((*EVENT_KEYS, *CHOICE_KEYS, "sudden")))
+    earlier = run_interval(calm, Timeline(calm).interval(interval.index), validation=False)
+    outputs = earlier.point.solution.dispatch_mw[0]
+    position = earlier.problem.system.grid.unit_positions
+    start = interval.starting_from(outputs[[position[unit] for unit in timeline.grid.units.ids]])
+    # The same scenarios decided that dispatch, so its own count joins this one's.
+    notes = ("No dispatch existed before the event, so units start from the one that violates least.",)
+    return replace(start, counted=earlier.point.counted, notes=start.notes + notes * bool(earlier.infeasibility))
 
 
 def run(study: Study) -> Result:
     """Dispatch the study's interval, certify the dispatch and validate it."""
     timeline = Timeline(study)
-    return run_interval(study, timeline.interval(timeline.start))
+    return run_interval(study, opening(study, timeline, timeline.interval(timeline.start)))
 
 
 def redraws(result: Result, count: int = 6) -> list[Record]:

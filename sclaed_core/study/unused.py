@@ -3,21 +3,22 @@
 from sclaed_core.errors import listing
 from sclaed_core.study.settings import DISCARD_KEYS, SECTION_OF, Settings
 
+EVENT_KEYS = ("trip", "open_lines", "derate")  # what `what_if.sudden` is about
+
 
 def unused_notes(settings: Settings) -> tuple[str, ...]:
-    spec, name = settings.uncertainty, settings.method.name
-    modelled = not (spec.errors or spec.history)
+    spec, traits = settings.uncertainty, settings.method.traits
+    modelled = not (spec.errors or settings.has_history)
     reasons = (
         (("model", "sigma", "load_sigma", "correlation", "tail_dof"), not modelled, "the errors come from data"),
         (("correlation",), modelled and spec.model != "correlated", f"the model is {spec.model}"),
         (("tail_dof",), modelled and spec.model != "heavy-tailed", f"the model is {spec.model}"),
-        (("window", "thinning", "correct_forecast"), not spec.history, "there is no history"),
+        (("window", "thinning", "correct_forecast"), not settings.has_history, "there is no history"),
         (("samples",), bool(spec.errors or spec.holdout), "a table validates"),
-        (
-            (*DISCARD_KEYS, "removal"),
-            name not in ("a-priori", "a-posteriori", "frontier"),
-            f"the {name} method discards nothing",
-        ),
+        (("emergency_scale",), not settings.system.outages, "system.outages lists none"),
+        (("redispatch_samples",), not settings.redispatch, "uncertainty.redispatch is off"),
+        (("sudden",), not any(map(settings.get, EVENT_KEYS)), "nothing trips, opens or is derated"),
+        ((*DISCARD_KEYS, "removal"), "removal" not in traits.reads, f"the {traits.name} method discards nothing"),
     )
     notes = []
     for keys, unread, reason in reasons:

@@ -1,25 +1,24 @@
 """Results in plain text, the same in the terminal, the dashboard and the report."""
 
+import math
+
 from sclaed_core import words
 from sclaed_core.dispatch.problem import Cost
+from sclaed_core.dispatch.redispatch import CAPACITY, RAMPS
 from sclaed_core.errors import listing
+from sclaed_core.methods.table import METHODS
 from sclaed_core.risk.bounds import prior_scenarios
-from sclaed_core.risk.estimate import INTERVAL_LEVEL, Cause, Validation
+from sclaed_core.risk.estimate import INTERVAL_LEVEL, Cause, Redispatch, Validation
 from sclaed_core.runs.choice import deterministic_cost
 from sclaed_core.runs.result import Result
+from sclaed_core.runs.rolling import OWN
 
-METHOD_NAMES = {
-    "a-priori": "Algorithm 1",
-    "a-posteriori": "Algorithm 2",
-    "scenario": "Scenario",
-    "priced": "Priced risk",
-    "deterministic": "Deterministic",
-    "gaussian": "Gaussian",
-    "robust": "Robust",
-}
+METHOD_NAMES = {OWN: "Scenario"} | {name: method.label for name, method in METHODS.items()}
+# The two kinds of risk, as every page and report words them.
+NEEDS_CORRECTION, CANNOT_BE_CORRECTED = "needs a correction", "cannot be corrected"
 
 
-def estimate(validation: Validation) -> str:
+def estimate(validation: Validation | Redispatch) -> str:
     low, high = validation.interval
     return f"{words.percent(validation.rate)} ({interval_text(low, high)})"
 
@@ -29,8 +28,8 @@ def interval_text(low: float, high: float) -> str:
 
 
 def validator(result: Result) -> str:
-    spec = result.study.settings.uncertainty
-    return "Later history" if spec.history else "The holdout" if spec.errors or spec.holdout else "Monte Carlo"
+    settings, spec = result.study.settings, result.study.settings.uncertainty
+    return "Later history" if settings.has_history else "The holdout" if spec.errors or spec.holdout else "Monte Carlo"
 
 
 def saving(result: Result) -> Cost | None:
@@ -46,20 +45,56 @@ def premium(result: Result) -> float | None:
     return None if base is None else result.cost.horizon - base
 
 
+def certifies_redispatch(result: Result) -> bool:
+    """Whether the certificate and `validation` are about draws that cannot be corrected."""
+    return METHODS[result.point.method].certifies == "redispatch"
+
+
+def promise(result: Result) -> str:
+    """What a feasible result guarantees, in a sentence."""
+    certificate, problem = result.certificate, result.problem
+    if frequency := result.frequency:
+        return (
+            f"Run after run, whatever the errors do, this margin {NEEDS_CORRECTION} at a long-run rate of at most "
+            f"{words.at_most(frequency.epsilon)}, plus an allowance. It is no guarantee for this interval."
+        )
+    if not certificate:
+        return f"This dispatch ({METHOD_NAMES[result.point.method]}) carries no guarantee."
+    if not certificate.says_something:
+        why = "its bound is 100%" if certificate.confidence else "no confidence is left"
+        return f"This dispatch carries no guarantee: {why}."
+    secured = problem.system.outages and len(problem.system.outages.lost)
+    how = "falls short" + " or overloads a line" * problem.has_lines + ", before or after an outage" * bool(secured)
+    event = (
+        f"the error {CANNOT_BE_CORRECTED}"
+        if certifies_redispatch(result)
+        else f"this dispatch {NEEDS_CORRECTION} ({how})"
+    )
+    return (
+        f"With {words.confidence(certificate.beta, certificate.choices)} confidence {event} in at most "
+        f"{words.at_most(certificate.epsilon)} of intervals{'' if problem.has_lines else ', ignoring line limits'}."
+    )
+
+
+def redispatch_sentence(found: Redispatch) -> str:
+    if not found.failures:
+        return f"All {found.samples:,} draws could be corrected by redispatch."
+    return f"The error {CANNOT_BE_CORRECTED} in {estimate(found)}, mostly for {_want(next(iter(found.causes)))}."
+
+
+def _want(cause: str) -> str:
+    return f"want of {cause}" if cause in (RAMPS, CAPACITY) else f"the limit of {cause}"
+
+
 def headline(result: Result) -> str:
     if result.infeasibility:
         return result.infeasibility.message
-    failure = "falls short" if result.problem.covers == "adequacy" else "falls short or overloads a line"
-    if certificate := result.certificate:
-        sentences = [
-            f"With {words.confidence(certificate.beta, certificate.choices)} confidence this dispatch {failure} "
-            f"in at most {words.at_most(certificate.epsilon)} of intervals."
-        ]
-    else:
-        sentences = [f"This dispatch ({METHOD_NAMES[result.point.method]}) carries no guarantee."]
+    sentences = [promise(result)]
     if result.validation:
         sentences.append(f"{validator(result)} saw {estimate(result.validation)}.")
-    if certificate and (saved := saving(result)):
+    if result.redispatch and not certifies_redispatch(result):
+        sentences.append(redispatch_sentence(result.redispatch))
+    if result.certificate and (saved := saving(result)):
         binding = words.dollars(saved.binding)
         sentences.append(f"Discarding saved {words.dollars(saved.horizon)} over the horizon, {binding} of it binding.")
     return " ".join(sentences)
@@ -68,6 +103,22 @@ def headline(result: Result) -> str:
 def _cause(cause: Cause, what: str) -> str:
     size = f", by {cause.mean_mw:,.1f} MW on average and {cause.worst_mw:,.1f} MW at worst" if cause.violations else ""
     return f"{cause.violations:,} {what}{size}"
+
+
+def _scenarios(rows: tuple[int, ...]) -> str:
+    return f"{words.counted(len(rows), 'scenario')}: no. {listing(rows, 12)}" if rows else "no scenario"
+
+
+def _failures(found: Redispatch) -> str:
+    text = f"{found.failures:,} of {found.samples:,} {CANNOT_BE_CORRECTED} ({interval_text(*found.interval)})"
+    if not found.failures:
+        return text
+    causes = listing([f"{count:,} for {_want(cause)}" for cause, count in found.causes.items()], 3, "; ")
+    return (
+        f"{text}, by {found.mean_mw:,.1f} MW on average and {found.worst_mw:,.1f} MW at worst: {causes}. Over all "
+        f"draws, {words.energy(found.unserved_mwh)} is"
+        f" unserved on average, and {words.energy(found.spilled_mwh)} spilled"
+    )
 
 
 def facts(result: Result) -> dict[str, str]:
@@ -87,17 +138,19 @@ def facts(result: Result) -> dict[str, str]:
         spent = (
             "1 − β"
             if certificate.choices == 1
-            else f"1 − {certificate.choices}β, since it is one of that many outcomes"
+            else f"1 − {certificate.choices}β: each of that many possible outcomes spends β"
         )
         lines |= {
-            "Guarantee": f"ε ≤ {words.at_most(certificate.epsilon)} per interval, covering {certificate.covers}",
+            "Guarantee": f"ε ≤ {words.at_most(certificate.epsilon)} per interval, covering {certificate.covers}"
+            if certificate.says_something
+            else "none",
             "Confidence": f"{words.confidence(certificate.beta, certificate.choices)} = {spent}",
             "Rule": f"{certificate.rule}, for {words.counted(certificate.scenarios, 'scenario')}",
             "Assumes": certificate.assumption,
-            "Support": listing(certificate.support, 12) or "none",
+            "Support": _scenarios(certificate.support),
         }
         if certificate.discarded:
-            lines["Violated" if point.violation_price else "Discarded"] = listing(certificate.discarded, 12)
+            lines["Violated" if point.violation_price else "Discarded"] = _scenarios(certificate.discarded)
         if certificate.two_sided:
             low, high = certificate.two_sided
             lines["Two-sided"] = (
@@ -106,10 +159,23 @@ def facts(result: Result) -> dict[str, str]:
             )
     if result.stages:
         lines["Stages"] = stages_sentence(result)
-    if validation := result.validation:
+    if frequency := result.frequency:
+        lines["Frequency"] = (
+            f"at most {words.at_most(frequency.epsilon)} of n steps plus {math.ceil(frequency.allowance):,} violate, "
+            f"of which C = {frequency.saturation:,.1f} is for time at the largest margin. The margin is now "
+            f"{frequency.multiple:.2f} times the errors' recent size"
+        )
+    if len(stored := result.stored_energy):
+        ends = [f"{name} {energy:,.1f} MWh" for name, energy in stored[1].items()]
+        lines["Stored"] = f"{listing(ends)} after the binding interval"
+    if (validation := result.validation) and not certifies_redispatch(result):
         causes = [_cause(validation.adequacy, "short")]
-        causes += [_cause(validation.lines, "over a line's rating")] if problem.covers != "adequacy" else []
-        lines["Validation"] = f"{validation.violations:,} of {validation.samples:,} violated: {'; '.join(causes)}"
+        causes += [_cause(validation.lines, "over a line's rating")] if problem.has_lines else []
+        lines["Validation"] = (
+            f"{validation.violations:,} of {validation.samples:,} need a correction: {'; '.join(causes)}"
+        )
+    if result.redispatch:
+        lines["Redispatch"] = _failures(result.redispatch)
     return lines
 
 
@@ -117,7 +183,8 @@ def theorem_1_count(result: Result) -> int | None:
     """The scenarios that (8) would ask for, for the target or else for the certified risk."""
     method, certificate = result.study.settings.method, result.certificate
     epsilon = method.epsilon if result.stages else certificate and certificate.epsilon
-    return prior_scenarios(epsilon, method.beta, result.problem.dimension) if epsilon and epsilon < 1 else None
+    dimension = result.problem.variable_count if certifies_redispatch(result) else result.problem.dimension
+    return prior_scenarios(epsilon, method.beta, dimension) if epsilon and epsilon < 1 else None
 
 
 def stages_sentence(result: Result) -> str:
@@ -129,6 +196,8 @@ def stages_sentence(result: Result) -> str:
 
 
 def against(amount: float) -> str:
+    if abs(amount) < 0.005:
+        return "the same as"
     return f"{words.dollars(abs(amount))} {'more' if amount >= 0 else 'less'} than"
 
 
@@ -148,7 +217,9 @@ def key_figures(result: Result) -> dict[str, str]:
     return {
         "Binding cost": words.dollars(result.cost.binding) if feasible else "infeasible",
         "Horizon cost": words.dollars(result.cost.horizon) if feasible else "infeasible",
-        "Guaranteed risk ε": words.at_most(certificate.epsilon) if certificate else "none",
+        "Guaranteed risk ε": words.at_most(certificate.epsilon)
+        if certificate and certificate.says_something
+        else "none",
         "Violations": f"{validation.violations:,} of {validation.samples:,}" if validation else "not measured",
         "Energy price per MWh": words.dollars(prices.energy) if prices else "none",
         "Highest price": words.dollars(prices.lmp.max()) if prices else "none",

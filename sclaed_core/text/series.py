@@ -7,23 +7,32 @@ import pandas as pd
 
 from sclaed_core import words
 from sclaed_core.errors import listing
+from sclaed_core.methods.baselines import DETERMINISTIC
+from sclaed_core.methods.table import METHODS
 from sclaed_core.runs.backtest import Backtest
 from sclaed_core.runs.day import Comparison
 from sclaed_core.runs.paper import SIZES
-from sclaed_core.text.sentences import METHOD_NAMES, against, interval_text
+from sclaed_core.runs.rolling import OWN
+from sclaed_core.text.sentences import CANNOT_BE_CORRECTED, METHOD_NAMES, NEEDS_CORRECTION, against, interval_text
 
 PER_INTERVAL = "A guarantee holds for one interval, not for the day: over many intervals some violations are expected."
 _TOTALS: dict[str, tuple[str, Callable[[Any], str]]] = {
-    "day_cost": ("Total cost", words.dollars),
+    "day_cost": ("Paid", words.dollars),
+    "paid": ("Paid", words.dollars),
     "above_deterministic": ("Above deterministic", words.dollars),
-    "steps": ("Steps", "{:,}".format),
-    "violations": ("Violated", "{:,}".format),
+    "short_mwh": ("Short at the forecast", words.energy),
+    "unserved_mwh": ("Unserved after errors", words.energy),
+    "mean_failure_rate": ("Cannot be corrected", words.percent),
+    "failures": ("Could not be corrected", "{:,}".format),
+    "all_steps": ("Steps", "{:,}".format),
+    "all_violations": ("Needed a correction", "{:,}".format),
+    "steps": ("Feasible steps", "{:,}".format),
     "promised": ("Promised", words.at_most),
     "aim_per_row": ("Aim per row", words.percent),
-    "realised": ("Realised", words.percent),
+    "realised": ("Realised in those", words.percent),
     "realised_low": ("95% low", words.at_least),
     "realised_high": ("95% high", words.at_most),
-    "horizon_premium": ("Premium per horizon", words.dollars),
+    "horizon_premium": ("Planned premium, unpaid", words.dollars),
     "largest_epsilon": ("Largest ε", words.at_most),
     "mean_violation_rate": ("Mean violation", words.percent),
     "worst_short_mw": ("Worst MW short", "{:,.0f}".format),
@@ -37,45 +46,89 @@ def readable(totals: pd.DataFrame) -> pd.DataFrame:
     columns = {
         heading: totals[key].map(write, na_action="ignore").astype(object).fillna("")
         for key, (heading, write) in _TOTALS.items()
-        if key in totals
+        if key in totals and totals[key].notna().any()
     }
     return pd.DataFrame(columns).rename(index=METHOD_NAMES).rename_axis("Method")
 
 
+def _paid_and_unserved(totals: pd.DataFrame, label: str, unserved: str) -> str:
+    """Such as 'pays $5 more than deterministic dispatch, and left 0 MWh unserved against 2 MWh'."""
+    own, base = totals.loc[label], totals.loc[DETERMINISTIC.name]
+    text = f"pays {against(own['above_deterministic'])} deterministic dispatch"
+    lost = [row["short_mwh"] + (row["unserved_mwh"] if pd.notna(row["unserved_mwh"]) else 0) for row in (own, base)]
+    if pd.isna(own["unserved_mwh"]) and not any(lost):
+        return text
+    if not any(lost):
+        return f"{text}, and neither {unserved} any load unserved"
+    return f"{text}, and {unserved} {words.energy(lost[0])} unserved against {words.energy(lost[1])}"
+
+
+def _others(totals: pd.DataFrame, unserved: str) -> str:
+    names = [name for name in totals.index if name in METHODS and METHODS[name].certifies == "redispatch"]
+    return "".join(f" {METHOD_NAMES[name]} dispatch {_paid_and_unserved(totals, name, unserved)}." for name in names)
+
+
 def day_headline(day: Comparison) -> str:
-    own, totals = day.intervals[day.intervals["label"] == "scenario"], day.totals.loc["scenario"]
-    sentence = (
-        f"Over {words.counted(len(own), 'interval')} the scenario method costs "
-        f"{against(totals['above_deterministic'])} deterministic dispatch"
-    )
-    certified = own.dropna(subset=["epsilon"])
+    """What is paid and what goes unserved."""
+    count = words.counted((day.intervals["label"] == OWN).sum(), "interval")
+    verb = "leaves" if day.totals["unserved_mwh"].isna().all() else "expects to leave"
+    return f"Over {count} the scenario method {_paid_and_unserved(day.totals, OWN, verb)}.{_others(day.totals, verb)}"
+
+
+def day_guarantee(day: Comparison) -> str:
+    own, totals = day.intervals[day.intervals["label"] == OWN], day.totals.loc[OWN]
+    certified = own[(own["epsilon"] < 1) & (own["doubt"] < 1)]
     if certified.empty:
-        return f"{sentence}. No interval has a certificate."
-    risk, sure = words.at_most(totals["largest_epsilon"]), words.confidence(certified["doubt"].max())
-    sentence += f", at a risk of at most {risk} per interval, each with {sure} confidence"
-    if len(certified) < len(own):
-        sentence += f" in the {len(certified)} that have a certificate"
-    if certified["rate"].isna().all():
-        return f"{sentence}."
-    above = (certified["rate"] > certified["epsilon"]).sum()
-    return f"{sentence}. Validation was above the bound in {above or 'none'} of them."
+        sentence = "No interval has a guarantee."
+    else:
+        risk, sure = words.at_most(certified["epsilon"].max()), words.confidence(certified["doubt"].max())
+        sentence = (
+            f"Its schedule {NEEDS_CORRECTION} at a risk of at most {risk} per interval, each with {sure} confidence"
+        )
+        sentence += f", in the {len(certified)} that have a certificate." if len(certified) < len(own) else "."
+    if certified["rate"].notna().any():
+        above = (certified["rate"] > certified["epsilon"]).sum()
+        sentence += f" Validation was above the bound in {above or 'none'} of them."
+    if pd.isna(draws := totals["redispatch_samples"]):
+        return f"{sentence} Whether errors {CANNOT_BE_CORRECTED} was not checked; uncertainty.redispatch does that."
+    return f"{sentence} Redispatch was checked on {draws:,.0f} draws per interval."
 
 
 def backtest_headline(backtest: Backtest) -> str:
-    own, months = backtest.summary.loc["scenario"], backtest.by_month.xs("scenario", level="method")
-    if not own["steps"]:
-        return "The scenario method found no feasible dispatch at any step."
-    promise = "promised nothing"
-    if own["promised"] > 0:
-        sure = words.confidence(backtest.steps.loc[backtest.steps["method"] == "scenario", "doubt"].max())
-        promise = f"promised at most {words.at_most(own['promised'])} on average, each with {sure} confidence,"
+    """What was paid and what went unserved."""
+    summary = backtest.summary
+    count, paid = words.counted(summary.loc[OWN, "all_steps"], "interval"), _paid_and_unserved(summary, OWN, "leaves")
+    return f"Over {count} of this history the scenario method {paid}.{_others(summary, 'leaves')}"
+
+
+def backtest_promise(backtest: Backtest) -> str:
+    own, months = backtest.summary.loc[OWN], backtest.by_month.xs(OWN, level="method")
+    sentence = (
+        f"Its schedule needed a correction in {words.percent(own['all_realised'])} of them "
+        f"({interval_text(own['all_realised_low'], own['all_realised_high'])}), and the error could not be corrected "
+        f"in {own['failures'] or 'none'}."
+    )
+    if own["infeasible"]:
+        sentence += f" That includes {own['infeasible']:,} with no feasible dispatch, and so no promise."
+    doubt = backtest.steps.loc[backtest.steps["method"] == OWN, "doubt"].max()
+    if not (0 < own["promised"] < 1 and doubt < 1):
+        return f"{sentence} It promised nothing."
+    sure = words.confidence(doubt)
+    sentence += f" It promised at most {words.at_most(own['promised'])} on average, each with {sure} confidence"
+    sentence += f", and saw {words.percent(own['realised'])} where it did." if own["infeasible"] else "."
     missed = months.index[months["missed"]].tolist()
-    return (
-        f"Over {words.counted(own['steps'], 'real interval')} the scenario method {promise} and was violated in "
-        f"{words.percent(own['realised'])} ({interval_text(own['realised_low'], own['realised_high'])}). "
-        + (f"It was above its promise in {listing(missed)}. " if missed else "")
-        + (f"At {own['infeasible']:,} more it found no feasible dispatch." if own["infeasible"] else "")
-    ).strip()
+    return sentence + (f" It was above its promise in {listing(missed)}." if missed else "")
+
+
+def frequency_sentence(backtest: Backtest) -> str:
+    """The adaptive margin's violations against its bound."""
+    return " ".join(
+        f"The {METHOD_NAMES[name].lower()} margin promises a frequency, on any errors: at most "
+        f"{words.at_most(row['promised'])} of the steps plus an allowance, here {int(row['most_violations']):,} "
+        f"violations (C = {row['saturation']:,.1f}). It had {row['all_violations']:,}, at a mean margin of "
+        f"{row['mean_margin_mw']:,.0f} MW."
+        for name, row in backtest.summary.dropna(subset="most_violations").iterrows()
+    )
 
 
 def _span(values: pd.Series, write: Callable[[Any], str]) -> str:
@@ -84,7 +137,7 @@ def _span(values: pd.Series, write: Callable[[Any], str]) -> str:
 
 def day_sizes(day: Comparison) -> tuple[str, str]:
     """The ranges of S and of epsilon over the day."""
-    own = day.intervals[day.intervals["label"] == "scenario"]
+    own = day.intervals[day.intervals["label"] == OWN]
     return _span(own["scenarios"], "{:,.0f}".format), _span(own["epsilon"], words.at_most)
 
 

@@ -7,8 +7,9 @@ from sclaed_core import words
 from sclaed_core.dispatch.problem import SOLVER_MW
 from sclaed_core.runs.backtest import Backtest
 from sclaed_core.runs.choice import deterministic_cost
-from sclaed_core.runs.record import point_record
+from sclaed_core.runs.record import point_record, redispatch_record
 from sclaed_core.runs.result import Result
+from sclaed_core.runs.scan import outage_scan
 
 _NEGLIGIBLE_PRICE = 0.005  # $/MWh; above the tie-break's share of a multiplier
 
@@ -17,6 +18,7 @@ def points_table(result: Result) -> pd.DataFrame:
     """Every dispatch that the run offers. Only the chosen one's support is confirmed, so none is shown."""
     table = pd.DataFrame([point_record(point) for point in result.points]).drop(columns="support")
     table = table.astype(dict.fromkeys(table.columns[table.isna().all()], float))
+    table = table.drop(columns=[] if result.redispatch else list(redispatch_record(None)))
     base = deterministic_cost(result.points)
     if base is not None:
         table.insert(6, "premium", table["horizon_cost"] - base)
@@ -30,10 +32,11 @@ def dispatch_table(result: Result) -> pd.DataFrame:
         "name": grid.units.names,
         "kind": grid.units.kinds,
         "bus": grid.network.bus_numbers[grid.units.bus],
+        "bus_name": [grid.network.bus_names[bus] for bus in grid.units.bus],
         "available_mw": result.problem.max_mw[0].round(3),
     }
     table = pd.DataFrame(about, outputs.index).join(outputs)
-    return table if any(grid.units.names) else table.drop(columns="name")
+    return table.drop(columns=[column for column in ("name", "bus_name") if not any(table[column])])
 
 
 def support_table(result: Result) -> pd.DataFrame:
@@ -45,43 +48,52 @@ def support_table(result: Result) -> pd.DataFrame:
         solution = point.solution
         for place, setter in zip(point.active.places, point.active.setters.tolist(), strict=True):
             if setter + 1 in result.certificate.support:
-                row = int(solution.rows[place])
+                name = solution.rows.name(place, problem.system.grid.network)
                 margin, price = solution.margin_mw[place], solution.multiplier[place]
-                rows.append((setter + 1, problem.row_label(row), row // problem.rows_per_interval + 1, margin, price))
-    return pd.DataFrame(rows, columns=columns).round(2).sort_values(["scenario", "interval"], ignore_index=True)
+                rows.append((setter + 1, name, solution.rows.interval[place] + 1, margin, price))
+    return _unsigned(
+        pd.DataFrame(rows, columns=columns).round(2).sort_values(["scenario", "interval"], ignore_index=True)
+    )
 
 
 def support_lines(result: Result) -> list[int]:
     point = result.point
     if not point.active:
         return []
-    lines = result.problem.locate(point.solution.rows[point.active.places])[1]
+    lines = point.solution.rows.line[point.active.places]
     return np.unique(lines[lines >= 0]).tolist()
 
 
 def drivers_table(result: Result) -> pd.DataFrame:
     """The binding lines, margins and ramps, by what 1 MW of relief would save."""
     solution, problem = result.point.solution, result.problem
-    intervals, lines, _ = problem.locate(solution.rows)
+    grid, held = problem.system.grid, solution.rows
     rows = [
         (
-            "line" if line >= 0 else "margin" if abs(margin) > SOLVER_MW else "load",
-            problem.row_label(row),
+            "redispatch"
+            if held.key[row] < 0
+            else "outage"
+            if held.lost[row] >= 0
+            else "line"
+            if line >= 0
+            else "margin"
+            if abs(margin) > SOLVER_MW
+            else "load",
+            held.name(row, grid.network),
             interval + 1,
             price,
             margin,
         )
         for row, interval, line, price, margin in zip(
-            solution.rows, intervals, lines, solution.multiplier, solution.margin_mw, strict=True
+            range(len(held)), held.interval, held.line, solution.multiplier, solution.margin_mw, strict=True
         )
         if price > _NEGLIGIBLE_PRICE and (interval or line >= 0)
     ]
-    units = problem.system.grid.units
     for interval, unit in np.argwhere(solution.ramp_multiplier > _NEGLIGIBLE_PRICE):
         rows.append(
             (
                 "ramp",
-                f"gen_{units.rows[unit]}",
+                grid.unit_title(unit),
                 interval + 1,
                 solution.ramp_multiplier[interval, unit],
                 np.nan,
@@ -91,7 +103,7 @@ def drivers_table(result: Result) -> pd.DataFrame:
         [] if result.infeasibility else rows,
         columns=["kind", "limit", "interval", "price_per_mwh", "margin_mw"],
     )
-    return table.sort_values("price_per_mwh", ascending=False, ignore_index=True).round(2)
+    return table.sort_values("price_per_mwh", ascending=False, ignore_index=True).round(2).pipe(_unsigned)
 
 
 def lines_table(result: Result) -> pd.DataFrame:
@@ -99,6 +111,7 @@ def lines_table(result: Result) -> pd.DataFrame:
     network, flow = result.problem.system.grid.network, result.flow_mw[0]
     table = pd.DataFrame(
         {
+            "name": [network.line_title(line) for line in range(network.line_count)],
             "from_bus": network.bus_numbers[network.from_bus],
             "to_bus": network.bus_numbers[network.to_bus],
             "flow_mw": flow,
@@ -108,7 +121,32 @@ def lines_table(result: Result) -> pd.DataFrame:
         },
         pd.Index([f"line_{row}" for row in network.line_rows], name="line"),
     )
-    return table.round(2).sort_values(["shadow_price", "loading_percent"], ascending=False) + 0
+    return table.round(2).sort_values(["shadow_price", "loading_percent"], ascending=False).pipe(_unsigned)
+
+
+def _unsigned(table: pd.DataFrame) -> pd.DataFrame:
+    """Without the -0.0 that rounding leaves."""
+    return table.assign(**{column: table[column] + 0.0 for column in table.select_dtypes("float")})
+
+
+def prices_table(result: Result) -> pd.DataFrame:
+    if result.prices is None:
+        return pd.DataFrame()
+    network = result.problem.system.grid.network
+    return _unsigned(result.prices.round(4)).assign(**{"name": network.bus_names} if any(network.bus_names) else {})
+
+
+def outage_table(result: Result) -> pd.DataFrame:
+    """The pairs of a line and an outage that the dispatch loads most, secured or not. Each line shows its worst."""
+    network, scan = result.problem.system.grid.network, outage_scan(result)
+    names = {column: [network.line_title(line) for line in scan[column]] for column in ("line", "after_losing")}
+    return _unsigned(scan.assign(**names).round(2))
+
+
+def failures_table(result: Result) -> pd.DataFrame:
+    """Why draws cannot be corrected."""
+    causes = result.redispatch.causes if result.redispatch else {}
+    return pd.DataFrame(causes.items(), columns=["cause", "draws"])
 
 
 def change_table(baseline: Result, changed: Result) -> pd.DataFrame:
@@ -136,8 +174,13 @@ def all_tables(result: Result | Backtest) -> dict[str, pd.DataFrame]:
         "drivers": drivers_table(result),
         "points": points_table(result),
         "dispatch": dispatch_table(result),
-        "prices": pd.DataFrame() if result.prices is None else result.prices.round(4),
+        "prices": prices_table(result),
         "lines": lines_table(result),
+        "failures": failures_table(result),
+        "storage": result.stored_energy.round(3)
+        .rename(columns="mwh_after_interval_{}".format)
+        .rename_axis(columns=None),
+        "outages": outage_table(result) if result.problem.system.outages else pd.DataFrame(),
     }
     return {name: table for name, table in tables.items() if not table.empty}
 
@@ -147,9 +190,23 @@ def for_reading(table: pd.DataFrame) -> pd.DataFrame:
     written = {}
     if "doubt" in table:
         written["confidence"] = table["doubt"].map(words.confidence, na_action="ignore")
-    for column in table.columns.intersection(["epsilon", "promised", "rate_high", "realised_high"]):
+    for column in table.columns.intersection(
+        ["epsilon", "promised", "rate_high", "realised_high", "all_realised_high", "failure_high"]
+    ):
         written[column] = table[column].map(words.at_most, na_action="ignore")
-    for column in table.columns.intersection(["rate", "rate_low", "realised", "realised_low", "aim_per_row"]):
+    for column in table.columns.intersection(
+        [
+            "rate",
+            "rate_low",
+            "realised",
+            "realised_low",
+            "aim_per_row",
+            "all_realised",
+            "all_realised_low",
+            "failure_rate",
+            "failure_low",
+        ]
+    ):
         written[column] = table[column].map(words.percent, na_action="ignore")
     table = table.assign(**written).drop(columns="doubt", errors="ignore")
-    return table.round(dict.fromkeys(table.select_dtypes("float").columns, 2))
+    return _unsigned(table.round(dict.fromkeys(table.select_dtypes("float").columns, 2)))

@@ -24,10 +24,14 @@ def interval_line(result: Result) -> str:
     line = f"{result.time}  {words.dollars(result.cost.binding):>10}"
     if result.infeasibility:
         return f"{line}  INFEASIBLE; going on from the least-violation dispatch. {result.infeasibility.message}"
-    if certificate := result.certificate:
+    if (certificate := result.certificate) and certificate.says_something:
         sure = words.confidence(certificate.beta, certificate.choices)
         line += f"  ε ≤ {words.at_most(certificate.epsilon):<7} at {sure}  support {len(certificate.support):<3}"
-    return f"{line}  validation {sentences.estimate(result.validation)}" if result.validation else line
+    if result.validation and not sentences.certifies_redispatch(result):
+        line += f"  validation {sentences.estimate(result.validation)}"
+    if found := result.redispatch:
+        line += f"  {found.failures:,} of {found.samples:,} {sentences.CANNOT_BE_CORRECTED}"
+    return line + "".join(f"  {name} {energy:,.1f} MWh" for name, energy in result.stored_energy[1].items())
 
 
 def _table(table: pd.DataFrame) -> str:
@@ -35,10 +39,18 @@ def _table(table: pd.DataFrame) -> str:
 
 
 def day_summary(day: Comparison) -> str:
-    parts = [series.day_headline(day), _table(day.totals), labelled({}, day.warnings, [series.PER_INTERVAL])]
+    parts = [
+        f"{series.day_headline(day)} {series.day_guarantee(day)}",
+        _table(day.totals),
+        labelled({}, day.warnings, [series.PER_INTERVAL]),
+    ]
     return "\n\n".join(parts)
 
 
 def backtest_summary(backtest: Backtest) -> str:
     remarks = labelled({}, backtest.warnings, backtest.notes)
-    return "\n\n".join([series.backtest_headline(backtest), _table(backtest.summary), remarks])
+    said = [
+        f"{series.backtest_headline(backtest)} {series.backtest_promise(backtest)}",
+        series.frequency_sentence(backtest),
+    ]
+    return "\n\n".join([*said, _table(backtest.summary), remarks])

@@ -1,5 +1,6 @@
 """Forecasts and scenarios from a history, using only what was known at the time."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -68,6 +69,16 @@ class Outlooks:
         """(origins, T - 1, sites)."""
         return self._actual_mw[self._ahead(origins)] - self._predicted(origins)
 
+    @cached_property
+    def origins(self) -> Ints:
+        return np.flatnonzero(self.complete)
+
+    @cached_property
+    def all_errors(self) -> Floats:
+        """Those of `origins`."""
+        check_size(len(self.origins), (self.horizon - 1) * len(self.history.sites))
+        return self.errors(self.origins).astype(float)
+
     def neighbours(self, origin: int, direction: int, window: str, thinning: int) -> Ints:
         """Earlier (-1) or later (+1) origins, nearest first, no two of which share an error.
 
@@ -88,9 +99,10 @@ class HistorySource:
     """Earlier errors train, the latest first. Later errors validate."""
 
     outlooks: Outlooks
+    origin: int
     earlier: Ints
     later: Ints
-    scale: Floats  # (sites,) from what-if changes
+    aligned: Callable[[Floats], Floats]  # from the history's sites to the system's, with what-if changes
 
     @property
     def available(self) -> int:
@@ -102,6 +114,14 @@ class HistorySource:
     def validation(self, training_count: int) -> Scenarios:
         return self._scenarios(self.later)
 
+    def realised(self) -> Scenarios:
+        return self._scenarios(np.array([self.origin]))
+
+    def up_to(self, steps_back: int, most: int) -> Scenarios:
+        """The latest `most` origins that are at least `steps_back` earlier, the oldest first."""
+        last = self.outlooks.origins.searchsorted(self.origin - steps_back, "right")
+        return Scenarios(self.aligned(self.outlooks.all_errors[max(last - most, 0) : last]))
+
     def _scenarios(self, origins: Ints) -> Scenarios:
-        check_size(len(origins), (self.outlooks.horizon - 1) * len(self.scale))
-        return Scenarios(self.outlooks.errors(origins) * self.scale)
+        check_size(len(origins), (self.outlooks.horizon - 1) * len(self.outlooks.history.sites))
+        return Scenarios(self.aligned(self.outlooks.errors(origins)))

@@ -27,6 +27,7 @@ class ModelSource:
     stream: tuple[int, ...]  # separates the intervals and redraws of one seed
     samples: int  # for validation
     holdout_mw: Floats | None = None  # validates instead of fresh draws
+    added: int = 0  # the last sites, which draw apart so that the others keep their errors
 
     @property
     def available(self) -> None:
@@ -51,6 +52,7 @@ class ModelSource:
             np.random.default_rng(seed)
             for seed in np.random.SeedSequence(self.seed, spawn_key=(purpose, *self.stream)).spawn(3 + leads)
         )
+        apart = [own.spawn(1)[0] for own in (first, *later)] if self.added else []
         # Single precision halves the memory. The rounded values are the scenarios; sums use doubles.
         # Each interval has its own block and stream: it is read alone, and a longer horizon leaves it as it was.
         errors = np.empty((leads, count, sites), dtype=np.float32)
@@ -60,11 +62,16 @@ class ModelSource:
             factor = shared.standard_normal((size, 3))[:, self.group] if self.correlation else None
             spread = np.sqrt((self.tail_dof - 2) / scale.chisquare(self.tail_dof, (size, 1))) if self.tail_dof else None
             for lead, own in zip(range(leads), (first, *later), strict=False):
-                chunk = own.standard_normal(out=errors[lead, start : start + size], dtype=np.float32)
+                chunk = errors[lead, start : start + size]
+                if self.added:
+                    chunk[:, : -self.added] = own.standard_normal((size, sites - self.added), dtype=np.float32)
+                    chunk[:, -self.added :] = apart[lead].standard_normal((size, self.added), dtype=np.float32)
+                else:
+                    own.standard_normal(out=chunk, dtype=np.float32)
                 if factor is not None:
                     chunk *= np.float32(np.sqrt(1 - self.correlation))
                     chunk += np.sqrt(self.correlation) * factor
                 if spread is not None:
                     chunk *= spread
                 chunk *= deviation[lead]
-        return Scenarios(errors.transpose(1, 0, 2))
+        return Scenarios(errors.transpose(1, 0, 2), continuous=True)

@@ -32,6 +32,8 @@ def check_size(count: int, values_each: int) -> None:
 class Moments:
     mean_mw: Floats  # (T - 1, sites)
     covariance: Floats  # (T - 1, sites, sites)
+    low_mw: Floats | float = -np.inf  # no error lies outside these
+    high_mw: Floats | float = np.inf
 
     @property
     def deviation_mw(self) -> Floats:
@@ -41,6 +43,7 @@ class Moments:
 @dataclass(frozen=True, eq=False)
 class Scenarios:
     errors_mw: Floats  # (scenarios, T - 1, sites) actual minus forecast
+    continuous: bool = False  # whether they come from a law under which no two errors tie
 
     def __len__(self) -> int:
         return len(self.errors_mw)
@@ -55,6 +58,14 @@ class Scenarios:
         """Chunk by chunk, the first scenario's position and (rows, chunk) weighted sums of errors."""
         for start in range(0, len(self), CHUNK):
             yield start, weights @ self.errors_mw[start : start + CHUNK, lead].astype(float, copy=False).T
+
+    def extremes(self, lead: int, weights: Floats) -> tuple[Floats, Floats]:
+        """(rows,) the least and greatest weighted sum, in single precision."""
+        low, high, single = np.full(len(weights), np.inf), np.full(len(weights), -np.inf), weights.astype(np.float32)
+        for start in range(0, len(self), CHUNK // 4):
+            values = self.errors_mw[start : start + CHUNK // 4, lead].astype(np.float32, copy=False) @ single.T
+            low, high = np.minimum(low, values.min(axis=0)), np.maximum(high, values.max(axis=0))
+        return low, high
 
     def moments(self) -> Moments:
         mean = self.errors_mw.mean(axis=0, dtype=float)

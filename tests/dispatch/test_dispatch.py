@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 from sclaed_core import load_study, run
 from sclaed_core.dispatch.literal import solve_literal
 from sclaed_core.dispatch.lp import DispatchLp
-from sclaed_core.dispatch.margins import Ranking, ScenarioMargins
+from sclaed_core.dispatch.ranking import Ranking, ScenarioMargins
 from sclaed_core.grid.sites import site_injections
 from sclaed_core.study.timeline import Timeline
 from sclaed_core.uncertainty import scenarios as scenario_sets

@@ -71,7 +71,7 @@ def test_an_overloaded_line_is_named_with_its_excess():
 
 def test_a_unit_that_cannot_ramp_into_its_limits_is_named():
     units = table("u.csv", {"unit": ["gen_1"], "ramp_mw_per_min": [0.5], "initial_mw": [300]})
-    assert "gen_1 needs" in run(one_bus(ERRORS, units=units)).infeasibility.message
+    assert "(gen_1) needs" in run(one_bus(ERRORS, units=units)).infeasibility.message
 
 
 def test_algorithm_1_covers_adequacy_and_reports_overloads():
@@ -146,7 +146,8 @@ def test_removal_by_saving_counts_its_trial_supports_too():
 
 def test_growing_meets_the_target_on_sizes_fixed_beforehand():
     result = run(load_study("texas-congested").replace(scenarios=None, epsilon=0.01))
-    ladder = support_ladder(864)
+    ladder = support_ladder(result.problem, result.study.settings.method)
+    assert ladder[-1] == 864
     sizes = {posterior_scenarios(0.01, BETA / len(ladder), size) for size in ladder}
     assert len(result.stages) > 1
     assert {stage.scenarios for stage in result.stages} <= sizes

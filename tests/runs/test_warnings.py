@@ -116,7 +116,7 @@ def history(**settings):
 
 def test_a_backtest_states_its_confidence_and_keeps_its_warnings():
     backtest = run_backtest(history(beta=0.2, discard_budget=5))
-    assert "with 0% confidence" in series.backtest_headline(backtest)
+    assert "promised nothing" in series.backtest_promise(backtest)
     assert "No confidence" in said(backtest)
 
 

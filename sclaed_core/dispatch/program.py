@@ -1,0 +1,93 @@
+"""A linear program on HiGHS that grows by rows and columns and re-solves from its basis."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import highspy
+import numpy as np
+
+from sclaed_core.arrays import Floats, Ints
+from sclaed_core.errors import InputError
+from sclaed_core.interrupt import checkpoint
+
+_OPTIONS: dict[str, bool | str | float] = {
+    "output_flag": False,
+    "presolve": "off",
+    "solver": "simplex",
+    "dual_feasibility_tolerance": 1e-10,  # well below the gaps that the tie-break opens
+    "small_matrix_value": 1e-12,
+    # HiGHS's own perturbation is as large as the tie-break, and undoing it can stall.
+    "dual_simplex_cost_perturbation_multiplier": 0.0,
+}
+_FALLBACKS: tuple[dict[str, str], ...] = ({}, {"presolve": "on"}, {"solver": "ipm"})  # each from a cold start
+_STATUS = highspy.HighsModelStatus
+_ANSWERS = (_STATUS.kOptimal, _STATUS.kInfeasible, _STATUS.kUnboundedOrInfeasible)
+
+
+def _entries(places: Ints, values: Floats) -> tuple[int, Ints, Ints, Floats]:
+    used = values != 0
+    starts = np.r_[0, used.sum(axis=1).cumsum()].astype(np.int32)
+    return int(starts[-1]), starts, np.broadcast_to(places, values.shape)[used].astype(np.int32), values[used]
+
+
+class Program:
+    """Not for sharing between threads."""
+
+    def __init__(self, **options: bool | str | float) -> None:
+        self._highs: Any = highspy.Highs()  # its type stubs lack methods that it has
+        self._options = _OPTIONS | options
+        self._set_options(self._options)
+
+    def add_columns(
+        self, cost: Floats, lower: Any, upper: Any, rows: Ints | None = None, values: Floats | None = None
+    ) -> Ints:
+        """`rows` and `values` are (new columns, entries); entries of 0 are left out."""
+        first, count = self._highs.getNumCol(), len(cost)
+        if rows is None or values is None:
+            rows, values = np.empty(0, dtype=int), np.empty((count, 0))
+        self._highs.addCols(count, cost, np.zeros(count) + lower, np.zeros(count) + upper, *_entries(rows, values))
+        return np.arange(first, first + count, dtype=np.int32)
+
+    def add_rows(self, lower: Any, upper: Any, columns: Ints, values: Floats) -> Ints:
+        """`columns` and `values` are (new rows, entries); entries of 0 are left out."""
+        first, count = self._highs.getNumRow(), len(values)
+        self._highs.addRows(count, np.zeros(count) + lower, np.zeros(count) + upper, *_entries(columns, values))
+        return np.arange(first, first + count, dtype=np.int32)
+
+    def add_slacks(self, rows: Ints, sign: float, cost: Any, lower: Any = 0.0, upper: Any = np.inf) -> Ints:
+        """A column for each of `rows`, which enters it alone."""
+        return self.add_columns(np.zeros(len(rows)) + cost, lower, upper, rows[:, None], np.full((len(rows), 1), sign))
+
+    def bound_rows(self, rows: Ints, lower: Floats, upper: Floats) -> None:
+        self._highs.changeRowsBounds(len(rows), rows, lower, upper)
+
+    def bound_columns(self, columns: Ints, lower: Floats, upper: Floats) -> None:
+        self._highs.changeColsBounds(len(columns), columns, lower, upper)
+
+    def set_costs(self, columns: Ints, cost: Floats) -> None:
+        self._highs.changeColsCost(len(columns), columns, cost)
+
+    @property
+    def objective(self) -> float:
+        return float(self._highs.getObjectiveValue())
+
+    def solve(self) -> highspy.HighsSolution | None:
+        """None when there is no optimum."""
+        checkpoint()
+        self._highs.run()
+        for options in _FALLBACKS:
+            if self._highs.getModelStatus() not in _ANSWERS:
+                self._highs.clearSolver()
+                self._set_options(options)
+                self._highs.run()
+                self._set_options({option: self._options[option] for option in options})
+        if (status := self._highs.getModelStatus()) not in _ANSWERS:
+            raise InputError(
+                f"HiGHS could not solve this dispatch ({self._highs.modelStatusToString(status)}). "
+                "Look for extreme offers, limits or reactances in the case."
+            )
+        return self._highs.getSolution() if status == _STATUS.kOptimal else None
+
+    def _set_options(self, options: Mapping[str, bool | str | float]) -> None:
+        for option, value in options.items():
+            self._highs.setOptionValue(option, value)

@@ -1,0 +1,190 @@
+"""The redispatch check: in which scenarios no redispatch exists, by how much, and why.
+
+Most scenarios need no solve. One redispatch with room on its lines becomes a policy, which is tried on
+all the others as a matrix product, and proves those safe in which it keeps every limit.
+"""
+
+from collections import Counter
+from collections.abc import Iterator
+from functools import cached_property
+
+import numpy as np
+
+from sclaed_core.arrays import Bools, Floats, Ints
+from sclaed_core.dispatch.problem import SOLVER_MW, VIOLATION_MW, Problem, Schedule
+from sclaed_core.dispatch.recourse import Move, Recourse
+from sclaed_core.dispatch.screening import Envelope, suspects, worst_for_each_line
+from sclaed_core.risk.estimate import Cause, Redispatch, Validation
+from sclaed_core.uncertainty.scenarios import Scenarios
+
+Reach = tuple[Floats, Floats]  # (units,) the least and most
+
+_CHUNK = 4096
+_ROWS_AT_ONCE = 256
+_POLICIES_KEPT = 4
+_WORTH_A_POLICY = 3  # scenarios; fewer are quicker solved
+_BAD_DRAWS = 20
+RAMPS, CAPACITY = "ramps", "capacity"
+
+
+class _Checker:
+    """One look-ahead interval. It remembers the policies that served, for the next schedule."""
+
+    def __init__(self, problem: Problem, lead: int) -> None:
+        self._problem, self._lead, self._policies = problem, lead, list[Floats]()
+
+    @cached_property
+    def recourse(self) -> Recourse:
+        return Recourse(self._problem, self._lead)
+
+    def unproven(self, reach: Reach, swings: Floats, positions: Ints, above_mw: float) -> Iterator[tuple[int, Move]]:
+        """The redispatch of each of `positions` that is short of one by more than `above_mw`."""
+        for policy in list(self._policies):
+            if len(positions) >= _WORTH_A_POLICY:
+                positions = positions[~self._proves(policy, reach, swings, positions)]
+        system, sites = self._problem.system, len(self._problem.system.sites)
+        # The shortest of power come first: they fail most often, and their policies serve the most others.
+        positions = positions[np.argsort(-(swings[positions, :sites] @ system.exposure[0]), kind="stable")]
+        wait = idle = 0
+        while positions.size:
+            scenario, positions = int(positions[0]), positions[1:]
+            move = self.recourse.solve(reach, swings[scenario])
+            if move.size_mw > above_mw:
+                yield scenario, move
+            elif (wait := wait - 1) < 0 and len(positions) >= _WORTH_A_POLICY:
+                deviation = swings[:256, :sites].std(axis=0)
+                policy = self.recourse.solve(reach, swings[scenario], "roomiest", deviation).output_mw
+                safe = self._proves(policy, reach, swings, positions)
+                positions, idle = positions[~safe], 0 if safe.sum() >= _WORTH_A_POLICY else idle + 1
+                wait = 2**idle - 1
+                if not idle and (len(self._policies) < _POLICIES_KEPT or safe.mean() > 0.5):
+                    self._policies = [*self._policies[1 - _POLICIES_KEPT :], policy]
+
+    def _proves(self, policy_mw: Floats, reach: Reach, swings: Floats, positions: Ints) -> Bools:
+        chunks = np.array_split(positions, -(-len(positions) // _CHUNK))
+        return np.concatenate([self._follow(policy_mw, reach, swings[chunk]) for chunk in chunks])
+
+    def _follow(self, policy_mw: Floats, reach: Reach, swings: Floats) -> Bools:
+        """Each unit gets as near its policy output as it can. Then all move the same share of the way
+        to their most, or their least, to balance. True where that keeps every limit."""
+        recourse, problem, system = self.recourse, self._problem, self._problem.system
+        units, sites, interval = recourse.site_units, len(system.sites), self._lead + 1
+        low, high = recourse.bounds(reach, np.zeros(swings.shape[1]))
+        steady = np.ones(len(low), dtype=bool)
+        steady[units] = False
+        base = np.where(steady, policy_mw.clip(low, high), policy_mw)
+        rise, fall = (high - base) * steady, (base - low) * steady
+
+        # (scenarios, units with errors), from the base.
+        most = np.minimum(
+            swings[:, recourse.unit_sites] + (problem.max_mw[interval] - base)[units], (reach[1] - base)[units]
+        )
+        least = (np.maximum(reach[0], problem.min_mw[interval]) - base)[units]
+        if recourse.floored.size:
+            least, floored = np.tile(least, (len(swings), 1)), system.site_units[recourse.floored]
+            floor = np.maximum(problem.min_mw[interval, floored] + swings[:, sites:], reach[0][floored])
+            least[:, recourse.unit_sites.searchsorted(recourse.floored)] = floor - base[floored]
+        moved = np.minimum(most, np.maximum(least, 0))
+        loads = swings[:, recourse.load_sites]
+        short = problem.load_mw[interval].sum() - base.sum() + loads @ system.exposure[0, recourse.load_sites]
+        total = moved.sum(axis=1)
+        short -= total
+        room = np.where(short > 0, rise.sum() + most.sum(axis=1) - total, fall.sum() + total - least.sum(axis=-1))
+        safe = (np.abs(short) <= room + SOLVER_MW / 10) & (least <= most).all(axis=1) & (low <= high)[steady].all()
+        if not problem.has_lines or not safe.any():
+            return safe
+
+        share = (short / np.maximum(room, SOLVER_MW / 10)).clip(-1, 1)[:, None] * safe[:, None]
+        moved += np.abs(share) * (np.where(share > 0, most, least) - moved)
+        changes = np.hstack([moved, loads, share.clip(min=0), share.clip(max=0)])
+        injected = (system.unit_buses @ np.column_stack([base, rise, fall])).T
+        injected[0] -= problem.load_mw[interval]
+        quantities = system.quantities(injected, shifted=False)
+        quantities[0, 1:] += system.flows.shift_flow_mw
+        weights = np.hstack([self._exposure, quantities[1:].T])
+        return safe & ~self._overloads(quantities[0], weights, changes)
+
+    @cached_property
+    def _exposure(self) -> Floats:
+        return self._problem.system.exposure[:, np.r_[self.recourse.unit_sites, self.recourse.load_sites]]
+
+    def _overloads(self, base: Floats, weights: Floats, changes: Floats) -> Bools:
+        """Where base + weights . changes breaks a line row. The rows that do join the recourse."""
+        system, low, high = self._problem.system, changes.min(axis=0), changes.max(axis=0)
+        middle = (low + high) / 2
+        changes -= middle
+        # As a look-ahead of one interval, after a first in which nothing flows.
+        quantities = np.array([np.zeros(len(base)), base + weights @ middle])
+        envelope = Envelope(weights, (high - middle)[None], Scenarios(changes[:, None]))
+        found = suspects(system, quantities, quantities, envelope, -SOLVER_MW / 10)
+        over, counts = np.zeros(len(changes), dtype=bool), np.zeros(len(found))
+        for start in range(0, len(found), _ROWS_AT_ONCE):
+            rows = found[start : start + _ROWS_AT_ONCE]
+            broken = rows.combine(weights) @ changes.T > rows.headroom(quantities)[:, None] + SOLVER_MW / 10
+            over |= broken.any(axis=0)
+            counts[start : start + _ROWS_AT_ONCE] = broken.sum(axis=1)
+        if over.any():
+            often = worst_for_each_line(found[counts > 0], -counts[counts > 0])[:10]
+            self.recourse.hold(often.in_interval(self._lead + 1, system))
+        return over
+
+
+class Redispatcher:
+    """Checks any schedule of one problem, whatever it started from. Not for sharing between threads."""
+
+    def __init__(self, problem: Problem) -> None:
+        self._problem, self._checkers = problem, [_Checker(problem, lead) for lead in range(problem.horizon - 1)]
+
+    def recourse(self, lead: int) -> Recourse:
+        return self._checkers[lead].recourse
+
+    def failures(
+        self, schedule: Schedule, swings: Scenarios, lead: int, kept: Ints | None = None, above_mw: float = VIOLATION_MW
+    ) -> Iterator[tuple[int, Move]]:
+        """Each failing scenario with its least shedding and spilling, found as they are asked for."""
+        positions = np.arange(len(swings)) if kept is None else kept
+        return self._checkers[lead].unproven(reach_of(schedule, lead), swings.errors_mw[:, lead], positions, above_mw)
+
+    def cause(self, schedule: Schedule, swing: Floats, lead: int, move: Move) -> str:
+        """A line is named only where, without line limits, a redispatch would exist."""
+        recourse, system = self.recourse(lead), self._problem.system
+        load = recourse.load_mw(swing).sum()
+        floor, available = recourse.limits(swing)
+        least, most = recourse.bounds(reach_of(schedule, lead), swing)
+        floor[system.stores], available[system.stores] = least[system.stores], most[system.stores]
+        if max(load - available.sum(), floor.sum() - load) > VIOLATION_MW:
+            return CAPACITY
+        by_ramps = max(load - most.sum(), least.sum() - load, (least - most).max()) > VIOLATION_MW
+        line = move.tightest_line
+        return RAMPS if by_ramps or line is None else move.rows.name(line, system.grid.network)
+
+    def check(self, schedule: Schedule, swings: Scenarios) -> Redispatch:
+        hours, worst = self._problem.hours, dict[int, tuple[float, str]]()
+        unserved, spilled = np.zeros((len(swings), len(self._checkers))), 0.0
+        for lead in range(len(self._checkers)):
+            for scenario, move in self.failures(schedule, swings, lead):
+                unserved[scenario, lead], spilled = move.shed_mw.sum() * hours, spilled + move.spill_mw.sum() * hours
+                if move.size_mw > worst.get(scenario, (0, ""))[0]:
+                    worst[scenario] = move.size_mw, self.cause(schedule, swings.errors_mw[scenario, lead], lead, move)
+        draws = sorted(worst, key=lambda scenario: (-worst[scenario][0], scenario))
+        sizes = np.array([worst[scenario][0] for scenario in draws])
+        on_line = np.array([worst[scenario][1] not in (RAMPS, CAPACITY) for scenario in draws], dtype=bool)
+        count, whole = len(swings), Cause.of(sizes)
+        return Redispatch(
+            samples=count,
+            failures=whole.violations,
+            mean_mw=whole.mean_mw,
+            worst_mw=whole.worst_mw,
+            unserved_mwh=float(unserved.sum() / count),
+            next_unserved_mwh=float(unserved[:, :1].sum() / count),
+            spilled_mwh=float(spilled / count),
+            causes=dict(Counter(worst[scenario][1] for scenario in draws).most_common()),
+            worst_draws=tuple(scenario + 1 for scenario in draws[:_BAD_DRAWS]),
+            as_validation=Validation(count, len(draws), Cause.of(sizes[~on_line]), Cause.of(sizes[on_line])),
+            unserved_by_draw={scenario: float(unserved[scenario].sum()) for scenario in draws},
+        )
+
+
+def reach_of(schedule: Schedule, lead: int) -> Reach:
+    least, most = schedule.range_mw
+    return least[lead], most[lead]

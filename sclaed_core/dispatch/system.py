@@ -1,0 +1,96 @@
+"""What stays the same from one interval to the next."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from scipy import sparse
+
+from sclaed_core.arrays import Floats, Ints
+from sclaed_core.caching import shared
+from sclaed_core.errors import InputError
+from sclaed_core.grid.flows import ROUNDING, DcFlows, balancing_shares
+from sclaed_core.grid.grid import Grid
+from sclaed_core.grid.offers import Offers, linear_offers
+from sclaed_core.grid.outages import Outages, outage_rating
+from sclaed_core.grid.sites import site_injections
+from sclaed_core.limits import MAX_SENSITIVITIES
+
+_SITES_PER_SOLVE = 64
+
+shared_outages = shared(Outages, 4)
+_linear_offers = shared(linear_offers, 6)
+
+
+@dataclass(frozen=True, eq=False)
+class System:
+    """Safe to share between threads. Its quantities are the shortfall of generation, then each limited line's flow."""
+
+    grid: Grid
+    offers: Offers
+    flows: DcFlows
+    limit_mw: Floats  # (lines,), or empty when (5d) is not enforced
+    sites: tuple[str, ...]
+    injections: sparse.csr_array  # (sites, buses) per MW of error
+    exposure: Floats  # (quantities, sites) per MW of error
+    outages: Outages | None
+    outage_limit_mw: Floats  # (lines,)
+
+    @cached_property
+    def unit_buses(self) -> sparse.csr_array:
+        """(buses, units): the incidence (3)."""
+        units = self.grid.units
+        shape = (self.grid.network.bus_count, len(units))
+        return sparse.csr_array((np.ones(len(units)), (units.bus, np.arange(len(units)))), shape=shape)
+
+    @cached_property
+    def site_units(self) -> Ints:
+        """(sites,) the position of each site's unit; -1 for a load, or a unit that is out of service."""
+        return np.array([self.grid.unit_positions.get(site, -1) for site in self.sites], dtype=int)
+
+    @cached_property
+    def stores(self) -> Ints:
+        return self.grid.units.stores
+
+    def storage(self, field: str) -> Floats:
+        """(stores,) values of one of `Storage`'s fields."""
+        return np.array([getattr(self.grid.units.storage[unit], field) for unit in self.stores], dtype=float)
+
+    def quantities(self, injection_mw: Floats, shifted: bool = True) -> Floats:
+        """(cases, quantities) for (cases, buses) injections; without `shifted`, only what those add."""
+        shortfall = -injection_mw.sum(axis=1, keepdims=True)
+        if not len(self.limit_mw):
+            return shortfall
+        return np.hstack([shortfall, self.flows.of(injection_mw) + shifted * self.flows.shift_flow_mw])
+
+
+def build_system(
+    grid: Grid,
+    sites: tuple[str, ...],
+    balancing: str,
+    line_limits: bool,
+    offer_segments: int,
+    outages: tuple[int, ...] | None,
+    emergency_scale: float,
+    resting: tuple[int, ...],
+) -> System:
+    """`outages` are line positions, or None for all. The `resting` units are off in some interval."""
+    network = grid.network
+    flows = DcFlows(network, balancing_shares(grid, balancing, resting))
+    limits = network.rating_mw if line_limits else np.empty(0)
+    if len(limits) * len(sites) > MAX_SENSITIVITIES:
+        raise InputError(
+            f"{len(sites):,} sites with errors on {len(limits):,} lines are over the limit of "
+            f"{MAX_SENSITIVITIES:,} pairs. Group load errors into area_N columns, or turn line limits off."
+        )
+    injections = site_injections(grid, sites)
+    exposure = np.empty((1 + len(limits), len(sites)))
+    exposure[0] = -injections.sum(axis=1)
+    for start in range(0, len(sites) if line_limits else 0, _SITES_PER_SOLVE):
+        block = flows.of(injections[start : start + _SITES_PER_SOLVE].toarray()).T
+        exposure[1:, start : start + _SITES_PER_SOLVE] = np.where(np.abs(block) < ROUNDING, 0.0, block)
+    secured = shared_outages(network, outages) if outages != () and len(limits) else None
+    offers = _linear_offers(grid.units, offer_segments)
+    return System(
+        grid, offers, flows, limits, sites, injections, exposure, secured, outage_rating(network, emergency_scale)
+    )

@@ -1,0 +1,111 @@
+"""Single line outages. With the same injections, the flow on a after losing b is f_a + LODF_ab f_b."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from sclaed_core.arrays import Bools, Floats, Ints
+from sclaed_core.errors import InputError
+from sclaed_core.grid.flows import ROUNDING, DcFlows
+from sclaed_core.grid.network import Network
+from sclaed_core.limits import MAX_OUTAGE_BLOCK
+
+_NEAREST = 96  # outages kept for each line
+
+
+def _flows(network: Network) -> DcFlows:
+    return DcFlows(network, (np.arange(network.bus_count) == network.reference) * 1.0)
+
+
+def splitting(network: Network) -> Bools:
+    """The lines whose loss splits the grid: those on no loop, so that no phase shift drives a flow on them."""
+    shifts = np.random.default_rng(0).standard_normal((2, network.line_count))
+    even = replace(network, susceptance=np.ones(network.line_count))
+    return np.all([np.abs(_flows(replace(even, shift_rad=shift)).shift_flow_mw) < 1e-8 for shift in shifts], axis=0)
+
+
+class Outages:
+    """Finds every pair of a line and an outage that may overload, without holding all the factors.
+
+    Each line keeps the outages that move it most, and a bound on the rest. Where that bound does not
+    clear the line, its whole row of factors is worked out again, so no pair is ever dropped.
+    """
+
+    def __init__(self, network: Network, listed: tuple[int, ...] | None) -> None:
+        """`listed` holds line positions; None means all."""
+        self._network, self._flows = network, _flows(network)
+        asked = np.arange(network.line_count) if listed is None else np.unique(listed).astype(int)
+        splits = splitting(network)[asked]
+        self.lost, self.skipped = asked[~splits], asked[splits]
+        rated = network.rating_mw[np.isfinite(network.rating_mw)]
+        self._usual_mw = np.minimum(network.rating_mw[self.lost], rated.max(initial=1))  # only orders the outages
+        self._block = max(MAX_OUTAGE_BLOCK // max(network.line_count, network.bus_count), 1)
+        self._diverted = np.empty(len(self.lost))  # the share of a transfer along each that takes other paths
+
+        near: Any = np.empty((network.line_count, 0), dtype=np.int32)
+        factor: Any = np.empty((network.line_count, 0))
+        self._rest_mw = np.zeros(network.line_count)
+        for start in range(0, len(self.lost), self._block):
+            places = np.arange(start, min(start + self._block, len(self.lost)), dtype=np.int32)
+            near = np.hstack([near, np.broadcast_to(places, (len(near), len(places)))])
+            factor = np.hstack([factor, self._columns(places)])
+            if near.shape[1] > _NEAREST:
+                moved = np.abs(factor) * self._usual_mw[near]
+                order = np.argpartition(-moved, _NEAREST, axis=1)[:, : _NEAREST + 1]
+                near, factor, moved = (np.take_along_axis(part, order, axis=1) for part in (near, factor, moved))
+                near, factor, self._rest_mw = near[:, :-1], factor[:, :-1], np.maximum(self._rest_mw, moved[:, -1])
+        self._near, self._factor = near, factor
+        self._most_mw = (np.abs(factor) * self._usual_mw[near]).max(axis=1, initial=0)
+
+    def _columns(self, places: Ints) -> Floats:
+        """(lines, places) factors."""
+        network, lost, each = self._network, self.lost[places], np.arange(len(places))
+        transfer = np.zeros((len(places), network.bus_count))
+        transfer[each, network.from_bus[lost]] += 1
+        transfer[each, network.to_bus[lost]] -= 1
+        flow = self._flows.of(transfer)
+        self._diverted[places] = diverted = 1 - flow[each, lost]
+        if (singular := np.abs(diverted) < 1e-12).any():
+            raise InputError(
+                f"Without {network.line_title(int(lost[singular][0]))} the network's reactances cancel, so its flows "
+                "are undefined. Check the branches with negative reactance, or leave it out of system.outages."
+            )
+        return flow.T / diverted
+
+    def _rows(self, lines: Ints) -> Floats:
+        """(lines, outages) factors."""
+        ptdf = self._flows.ptdf_rows(lines)
+        return (ptdf[:, self._network.from_bus[self.lost]] - ptdf[:, self._network.to_bus[self.lost]]) / self._diverted
+
+    def _factors(self, spare_mw: Floats, size_mw: Floats) -> Iterator[tuple[Ints, Ints, Floats]]:
+        """In blocks: lines, and the (lines, some) outages and factors that could use up their spare MW."""
+        loading = (size_mw[self.lost] / self._usual_mw).max(initial=0)
+        whole = spare_mw < self._rest_mw * loading
+        lines = np.flatnonzero((spare_mw < self._most_mw * loading) & ~whole)
+        yield lines, self.lost[self._near[lines]], self._factor[lines]
+        for start in range(0, whole.sum(), self._block):
+            lines = np.flatnonzero(whole)[start : start + self._block]
+            yield lines, np.broadcast_to(self.lost, (len(lines), len(self.lost))), self._rows(lines)
+
+    def pairs(self, low_mw: Floats, high_mw: Floats, rating_mw: Floats) -> tuple[Ints, Floats, Ints, Floats]:
+        """The line, direction, outage and factor of each pair that passes its rating at some flows in a range."""
+        size, middle, half = np.maximum(high_mw, -low_mw), (high_mw + low_mw) / 2, (high_mw - low_mw) / 2
+        spare, found = rating_mw - size, []
+        for lines, lost, factor in self._factors(spare, size):
+            row, column = np.nonzero(np.abs(factor) * size[lost] > spare[lines, None])
+            line, lost, factor = lines[row], lost[row, column], factor[row, column]
+            factor = np.where(np.abs(factor) < ROUNDING, 0.0, factor)
+            flow, room = middle[line] + factor * middle[lost], rating_mw[line] - half[line] - abs(factor) * half[lost]
+            for sign in (1.0, -1.0):
+                over = np.flatnonzero((sign * flow > room) & (line != lost))
+                found.append((line[over], np.full(len(over), sign), lost[over], factor[over]))
+        line, signs, lost, factor = (np.concatenate(column) for column in zip(*found, strict=True))
+        return line, signs, lost, factor
+
+
+def outage_rating(network: Network, scale: float) -> Floats:
+    """(lines,): the short-term rating where the case has one, else the rating, times `scale`."""
+    short_term = network.rating_mw if network.short_term_mw is None else network.short_term_mw
+    return scale * np.where(np.isnan(short_term), network.rating_mw, short_term)

@@ -5,11 +5,13 @@ from sclaed_core.exports.saving import save_result
 from sclaed_core.exports.templates import save_templates
 from sclaed_core.risk.bounds import posterior_epsilon, prior_epsilon, prior_scenarios, two_sided_epsilon
 from sclaed_core.runs.backtest import run_backtest
+from sclaed_core.runs.cases import run_cases
 from sclaed_core.runs.day import run_day
 from sclaed_core.runs.result import Result
 from sclaed_core.runs.run import run
 from sclaed_core.runs.sweep import run_sweep
 from sclaed_core.study.archives import load_study, save_study
+from sclaed_core.study.cases import load_cases, save_cases
 from sclaed_core.study.study import Study, new_study
 from sclaed_core.text.preview import preview
 from sclaed_core.version import __version__
@@ -19,6 +21,7 @@ __all__ = [
     "Result",
     "Study",
     "__version__",
+    "load_cases",
     "load_study",
     "new_study",
     "posterior_epsilon",
@@ -27,8 +30,10 @@ __all__ = [
     "prior_scenarios",
     "run",
     "run_backtest",
+    "run_cases",
     "run_day",
     "run_sweep",
+    "save_cases",
     "save_result",
     "save_study",
     "save_templates",

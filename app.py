@@ -6,20 +6,33 @@ import streamlit as st
 
 from pages.parts import frame
 
-PAGES = {
-    "trade_off": "Risk and cost",
-    "congestion": "Congestion",
-    "day": "A day",
-    "what_if": "What if",
-    "learn": "Learn",
-    "paper": "The paper",
-    "data": "Your data",
-    "backtest": "Backtest",
+# Each page's title, and the study that it starts when it is the first to be opened.
+PAGES: dict[str, dict[str, tuple[str, str | None]]] = {
+    "Explore": {
+        "trade_off": ("Risk and cost", "texas-ramping"),
+        "congestion": ("Congestion", "texas-congested"),
+        "what_if": ("What if", "texas-congested"),
+    },
+    "Operate": {
+        "real_time": ("Real time", "texas-tight"),
+        "day": ("A day", "texas-congested"),
+        "backtest": ("Backtest", "rts-history"),
+    },
+    "Learn": {"learn": ("Learn", None), "paper": ("The paper", None)},
+    "Data": {"data": ("Your data", "teaching")},
 }
 PARTS = Path(__file__).parent / "pages" / "parts"
 
 st.set_page_config(page_title="Sc-LAED", page_icon=str(PARTS / "icon.svg"), layout="wide")
 st.logo(str(PARTS / "logo.svg"), icon_image=str(PARTS / "icon.svg"))
 st.html(PARTS / "style.css")
-pages = [st.Page(f"pages/{name}.py", title=title, default=name == "trade_off") for name, title in PAGES.items()]
-frame.run(st.navigation(pages, position="top"))
+groups = {
+    group: [
+        st.Page(f"pages/{name}.py", title=title, default=name == "trade_off")
+        for name, (title, _) in pages.items()
+        if (PARTS.parent / f"{name}.py").exists()
+    ]
+    for group, pages in PAGES.items()
+}
+page = st.navigation(groups, position="top")
+frame.run(page, next(study for pages in PAGES.values() for title, study in pages.values() if title == page.title))

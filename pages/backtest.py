@@ -9,7 +9,7 @@ from sclaed_core.charts import backtest as charts
 from sclaed_core.text import series
 
 frame.enter()
-sidebar = Sidebar("rts-history")
+sidebar = Sidebar(span="history")
 if not sidebar.inputs.history:
     show.headline("Would the promise have held?", "A backtest needs a history, and this grid has none.")
     st.button("Use RTS-GMLC's year of history", on_click=lambda: state.change(study="rts-history"), type="primary")
@@ -18,25 +18,23 @@ if not sidebar.inputs.history:
 
 with st.sidebar:
     sidebar.show("scenarios", max(1, min(2_000, len(sidebar.inputs.history.times) // 4)))
-    sidebar.show("discard")
     for key, day in zip(("first_date", "last_date"), sidebar.dates(), strict=True):
         sidebar.show(key, day, values=sidebar.dates())
     sidebar.show("every")
 with st.sidebar.expander("Confidence and the rivals"):
     sidebar.show("beta")
     sidebar.show("violation_price")
-sidebar.grid_and_time(when=False)
-sidebar.errors()
-sidebar.what_if_reminder()
+sidebar.discards()
+sidebar.more()
 
-study = work.capped(sidebar.study(name=sidebar.algorithm))[0]
+study = sidebar.study()
 backtest = work.series(
     ("backtest", study.identity),
     lambda progress: run_backtest(study, progress),
     "Walking through the history",
 )
 
-show.headline("Would the promise have held?", series.backtest_headline(backtest))
+sidebar.headline("Would the promise have held?", series.backtest_headline(backtest))
 if dependence := backtest.dependence:
     show.metrics(
         {

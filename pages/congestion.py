@@ -10,20 +10,19 @@ from sclaed_core.runs.run import redraws
 from sclaed_core.text import sentences, tables
 
 frame.enter()
-sidebar = Sidebar("texas-congested")
+sidebar = Sidebar(needs_lines=True)
 sidebar.size()
-sidebar.grid_and_time(lines=False)
-sidebar.errors()
-sidebar.what_if_reminder()
+sidebar.discards()
+sidebar.more()
 
-result = work.solve(sidebar.study(name="a-posteriori", line_limits=True))
+result = work.solve(sidebar.study())
 certificate, records = result.certificate, work.recall(("redraws", result.study.identity))
 sidebar.follow(
     f"{result.scenario_count:,}, grown in stages",
     words.at_most(certificate.epsilon) if certificate else "none",
 )
-show.headline(
-    f"How safe is the dispatch when lines are congested? Algorithm 2, {result.time}",
+sidebar.headline(
+    "How safe is the dispatch when lines are congested?",
     sentences.headline(result),
 )
 if certificate:

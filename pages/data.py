@@ -10,9 +10,9 @@ from sclaed_core.text import sentences
 from sclaed_core.text.preview import describe, first_rows
 
 frame.enter()
-sidebar = Sidebar("teaching")
+sidebar = Sidebar(budget="own")
 study, inputs = sidebar.base.replace(**sidebar.what_if), sidebar.inputs
-sidebar.what_if_reminder()
+sidebar.more()
 uploads.interval_box(study)
 options = uploads.table_options(study)
 
@@ -41,15 +41,14 @@ with answer:
         else "Bring your own grid, or add your errors to this one"
     )
     try:
-        result = work.solve(study)
+        result = work.solve(sidebar.study())
     except InputError as error:
         show.headline(question, "This study cannot run yet.")
         show.notice(str(error), "error")
         show.download("Study with its data", lambda: study_archive(study), "sclaed-study.zip")
     else:
-        show.headline(question, sentences.headline(result))
+        sidebar.headline(question, sentences.headline(result))
         show.warnings(result.warnings)
-        st.caption("This is the study with its own settings. Set the risk and the error model on the other pages.")
         show.take_away(result)
 st.caption(
     "Uploads stay in this browser tab's session, and every page can use them. "

@@ -7,31 +7,26 @@ from pages.parts.sidebar import Sidebar
 from sclaed_core import words
 from sclaed_core.charts import day as charts
 from sclaed_core.exports.saving import day_json
-from sclaed_core.runs.day import compare_day
+from sclaed_core.runs.day import day_by_steps
 from sclaed_core.runs.rolling import rivals
 from sclaed_core.study.archives import study_archive
 from sclaed_core.text import sentences, series
 
 frame.enter()
-sidebar = Sidebar("texas-congested")
+sidebar = Sidebar(span="day")
 sidebar.size()
 with st.sidebar:
-    if sidebar.values["scenarios"] or not sidebar.values["line_limits"]:
-        sidebar.show("discard")
     sidebar.show("violation_price")
-sidebar.grid_and_time(clock=False)
-sidebar.errors()
-sidebar.what_if_reminder()
+sidebar.discards()
+sidebar.more()
 
-study = work.capped(sidebar.study(name=sidebar.algorithm))[0]
-day = work.series(
-    ("day", study.identity),
-    lambda progress: compare_day(rivals(study), progress=progress),
-    "Rolling five methods through the day",
+study = sidebar.study()
+day, _ = work.so_far(
+    ("day", study.identity), lambda: day_by_steps(rivals(study)), "Rolling the methods through the day"
 )
 sidebar.follow(*series.day_sizes(day))
 
-show.headline("What does this risk level cost over a day?", series.day_headline(day))
+sidebar.headline("What does this risk level cost over a day?", series.day_headline(day))
 show.metrics(
     {
         f"{sentences.METHOD_NAMES[name]}": (words.dollars(row["above_deterministic"]), series.day_remark(row))

@@ -9,14 +9,12 @@ from sclaed_core.charts import trade_off
 from sclaed_core.text import sentences, tables
 
 frame.enter()
-sidebar = Sidebar("texas-ramping")
-sidebar.size(target_allowed=not sidebar.values["line_limits"])
-method = discards.discard_controls(sidebar)
-sidebar.grid_and_time()
-sidebar.errors()
-sidebar.what_if_reminder()
+sidebar = Sidebar(budget="explore")
+sidebar.size()
+sidebar.discards()
+sidebar.more()
 
-study = sidebar.study(name=method)
+study = sidebar.study()
 result = work.solve(study)
 first = result.points[0].certificate
 at = f" at k = {len(first.discarded)}" if first else ""
@@ -28,8 +26,7 @@ sidebar.follow(
 answer = st.container()
 result = discards.pick(sidebar, study, result)
 with answer:
-    algorithm = sentences.METHOD_NAMES[result.point.method]
-    show.headline(f"What does less risk cost? {algorithm}, {result.time}", sentences.headline(result))
+    sidebar.headline("What does less risk cost?", sentences.headline(result))
     values = show.risk_metrics(result) | {"Binding interval": words.dollars(result.cost.binding)}
     if (premium := sentences.premium(result)) is not None:
         values["Horizon, above deterministic"] = words.dollars(premium)
@@ -38,7 +35,7 @@ with answer:
     with st.container(horizontal=True, vertical_alignment="center"):
         show.warnings(result.warnings)
         if result.line_warning:
-            st.button("Use Algorithm 2", on_click=lambda: state.change(line_limits=True, choose=None))
+            st.button("Use Algorithm 2", on_click=lambda: state.change(method="a-posteriori", choose=None))
 
 if any(point.certificate for point in result.points):
     left, right = st.columns(2, gap="medium")

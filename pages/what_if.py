@@ -9,19 +9,18 @@ from sclaed_core.charts.network import network_picture
 from sclaed_core.text import sentences, tables
 
 frame.enter()
-sidebar = Sidebar("texas-congested")
+sidebar = Sidebar()
 change_controls(sidebar)
 sidebar.size(place=st.sidebar.expander("Risk"))
-sidebar.grid_and_time()
-sidebar.errors(sigma=False)
+sidebar.more(without=("sigma",), reminder=False)
 
-study = sidebar.study(name=sidebar.algorithm)
+study = sidebar.study()
 unchanged = study.replace(**{key: sidebar.base.settings.get(key) for key in (*WHAT_IF, "sigma")})
 pinned = st.session_state.get("pinned")
 baseline, result = work.solve(pinned or unchanged), work.solve(study)
 sidebar.follow(f"{result.scenario_count:,}", sentences.key_figures(result)["Guaranteed risk ε"])
 
-show.headline(f"What happens if something changes? {result.time}", sentences.change_headline(baseline, result))
+sidebar.headline("What happens if something changes?", sentences.change_headline(baseline, result))
 before = sentences.key_figures(baseline)
 show.metrics({label: (value, f"baseline {before[label]}") for label, value in sentences.key_figures(result).items()})
 show.warnings(result.warnings)

@@ -13,38 +13,6 @@ from sclaed_core.runs.choice import CHOICE_KEYS
 from sclaed_core.text import sentences
 
 
-def discard_controls(sidebar: Sidebar) -> str:
-    """Returns the method's name: the frontier, or the algorithm alone."""
-    method = sidebar.base.settings.method
-    modes = dict(CONTROLS["budget"].values)
-    if sidebar.values["line_limits"]:
-        del modes["derived"]
-    own_mode = "fixed" if method.discard else "derived" if method.epsilon_limit or method.beta_limit else "typed"
-    # An opened study that this page can show as it is starts that way.
-    as_saved = sidebar.name == "yours" and (method.name == "a-priori" or bool(method.discard_budget))
-    as_saved = as_saved and method.name != "frontier"
-    visible, folded = st.sidebar.container(), st.sidebar.expander("Discarding")
-    with folded:
-        mode = sidebar.show("budget", own_mode, values=modes)
-        sidebar.show("removal")
-        if mode != "fixed":
-            sidebar.show("satisfactory_cost")
-        if sidebar.values["scenarios"] is None:
-            sidebar.show("sizing")
-        compare = mode != "fixed" and sidebar.show("compare", not as_saved)
-    with visible:
-        for key in {
-            "typed": ["discard_budget"],
-            "fixed": ["discard"],
-            "derived": ["epsilon_limit", "beta_limit"],
-        }[mode]:
-            sidebar.show(
-                key,
-                0 if as_saved and key == "discard_budget" else None,
-            )
-    return "frontier" if compare else sidebar.algorithm
-
-
 def pick(sidebar: Sidebar, study: Study, result: Result) -> Result:
     """Draw the row that picks a dispatch, and return the result for that pick."""
     if len(result.points) == 1:
@@ -63,7 +31,7 @@ def pick(sidebar: Sidebar, study: Study, result: Result) -> Result:
             value = value if value < len(result.points) else result.default
             if result.default:
                 control("choose", value=min(value, result.default), values=(0, result.default, 1))
-    return work.solve(study.replace(**{way: value}))
+    return work.solve(study.replace(**dict.fromkeys(CHOICE_KEYS) | {way: value}))
 
 
 def clicked() -> None:

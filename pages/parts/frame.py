@@ -3,13 +3,16 @@
 import gc
 import logging
 import runpy
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from contextvars import ContextVar
+from functools import wraps
 from pathlib import Path
 from typing import Any
 
 import streamlit as st
 
-from pages.parts import show, state
+from pages.parts import jobs, show, state
 from sclaed_core import InputError
 
 _inside_app = ContextVar("inside_app", default=False)
@@ -17,21 +20,41 @@ _inside_app = ContextVar("inside_app", default=False)
 gc.freeze()
 
 
-def run(page: Any) -> None:
-    token = _inside_app.set(True)
+@contextmanager
+def _errors_shown() -> Iterator[None]:
     try:
-        for problem in state.read_url(page.title):
-            show.notice(problem, "warning")
-        page.run()
-    except InputError as error:
+        yield
+    except Exception as error:
+        if not isinstance(error, InputError):
+            logging.getLogger("sclaed").exception("A page failed")
+            error = InputError("Sc-LAED failed on these settings. The server's log has the details.")
         show.notice(str(error), "error")
         st.button("Reset the settings", on_click=state.reset)
-    except Exception:
-        logging.getLogger("sclaed").exception("A page failed")
-        show.notice("Sc-LAED failed on these settings. The server's log has the details.", "error")
-        st.button("Reset the settings", on_click=state.reset)
+
+
+def run(page: Any, first_study: str | None) -> None:
+    token = _inside_app.set(True)
+    try:
+        with _errors_shown(), jobs.followed():
+            show.warnings(state.read_url(page.title, first_study))
+            page.run()
     finally:
         _inside_app.reset(token)
+
+
+def fragment(part: Callable[..., None]) -> Callable[..., None]:
+    """A part of a page that its own controls redraw alone. Their changes still reach the URL."""
+
+    @st.fragment
+    @wraps(part)
+    def alone(*args: Any) -> None:
+        if _inside_app.get():
+            return part(*args)
+        with _errors_shown():
+            state.write_url()
+            return part(*args)
+
+    return alone
 
 
 def enter() -> None:

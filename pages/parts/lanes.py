@@ -15,6 +15,10 @@ class Lane:
     def busy(self) -> bool:
         return bool(self._queue)
 
+    @property
+    def full(self) -> bool:
+        return len(self._queue) > self.width
+
     @contextmanager
     def turn(self, still_waiting: Callable[[], bool]) -> Iterator[None]:
         """Wait for a turn, or until `still_waiting`, asked twice a second, says that none is needed."""

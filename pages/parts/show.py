@@ -25,8 +25,13 @@ _HEADINGS = {
 }
 
 
-def headline(question: str, answer: str) -> None:
-    st.html(f'<p class="question">{escape(question)}</p><h1 class="headline">{escape(answer)}</h1>')
+def headline(question: str, answer: str, study: str = "") -> None:
+    """`study` names what was run, in one line."""
+    named = f'<span class="study">{escape(study)}</span>' if study else ""
+    st.html(
+        f'<p class="above"><span class="question">{escape(question)}</span> {named}</p>'
+        f'<h1 class="headline">{escape(answer)}</h1>'
+    )
 
 
 def notice(text: str, kind: str = "info") -> None:
@@ -34,9 +39,9 @@ def notice(text: str, kind: str = "info") -> None:
 
 
 def warnings(texts: Iterable[str]) -> None:
-    with st.container(gap="xsmall"):
-        for text in texts:
-            notice(text, "warning")
+    """One element, with or without any, so that what follows keeps its place and is not built again."""
+    items = "".join(f'<p class="notice warning" role="alert">{escape(text)}</p>' for text in texts)
+    st.html(f'<div class="warnings">{items}</div>')
 
 
 def facts(lines: dict[str, str], notes: Iterable[str] = ()) -> None:

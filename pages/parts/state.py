@@ -4,12 +4,15 @@ from typing import Any
 
 import streamlit as st
 
-from pages.parts.catalogue import CONTROLS, Control
+from pages.parts.catalogue import CONTROLS
+from pages.parts.controls import Control
 from sclaed_core import InputError, Study, load_study, new_study
 from sclaed_core.study.settings import SECTION_OF
 
 # These mean the same on any grid, so they outlive a change of grid.
 _PORTABLE = ("beta", "model", "sigma", "seed", "compare")
+# A link that has one of these and names no removal rule means the paper's, so the dashboard writes removal=auto.
+_DISCARDING = {"discard", "discard_budget", "choose", "risk_limit", "premium_limit", "satisfactory_cost", "budget"}
 
 
 def changes() -> dict[str, Any]:
@@ -30,7 +33,7 @@ def change(**values: Any) -> None:
 
 def reset() -> None:
     """Back to the chosen grid's own settings."""
-    st.session_state["changes"] = {"study": "yours"} if changes().get("study") == "yours" else {}
+    st.session_state["changes"] = {key: value for key, value in changes().items() if key == "study"}
     st.session_state.pop("pinned", None)
 
 
@@ -50,9 +53,9 @@ def undo() -> None:
     st.session_state["own_study"], st.session_state["changes"] = st.session_state.pop("previous")
 
 
-def base_study(default: str) -> tuple[str, Study]:
-    """The chosen grid's name and study. Until the visitor picks one, each page has its own."""
-    name, own = changes().get("study", default), own_study()
+def base_study() -> tuple[str, Study]:
+    """The chosen grid's name and study. Until the visitor picks one, it is that of the first page opened."""
+    name, own = changes().get("study") or st.session_state["first_study"], own_study()
     return name, own if name == "yours" and own else load_study(name)
 
 
@@ -60,6 +63,8 @@ def _parse(key: str, text: str, control: Control) -> Any:
     if key in SECTION_OF:
         needs: dict[str, dict[str, Any]] = {"date": {"history": "rts"}, "premium_limit": {"name": "frontier"}}
         return new_study("teaching", **needs.get(key, {}), **{key: text}).settings.get(key)
+    if control.kind == "link":
+        return text
     if control.kind == "toggle":
         return {"true": True, "false": False}[text.lower()]
     if control.kind in ("select", "segments"):
@@ -71,7 +76,9 @@ def _parse(key: str, text: str, control: Control) -> Any:
     return value
 
 
-def _text(value: Any) -> str:
+def _text(key: str, value: Any) -> str:
+    if write := CONTROLS[key].write:
+        return write(value)
     if isinstance(value, dict):
         value = [f"{name}:{factor}" for name, factor in value.items()]
     if isinstance(value, list | tuple):
@@ -79,18 +86,12 @@ def _text(value: Any) -> str:
     return str(value).lower() if isinstance(value, bool) else str(value)
 
 
-def read_url(page: str) -> list[str]:
-    """Take the settings from a link or the Back button, and say what in the URL could not be used.
-
-    A link can set only what a control can, so it can never name a file.
-    """
-    url, (last_page, written) = st.query_params.to_dict(), st.session_state.get("written", (None, None))
-    # Moving to another page empties the URL, and a control's own change has not reached it yet.
-    navigated = written is None or (url != written and _texts() == written and (url or page == last_page))
-    if navigated:
-        st.session_state["changes"] = {}
-    problems = []
-    for key, text in (url if navigated else {}).items():
+def _follow(link: dict[str, str]) -> list[str]:
+    """A link can set only what a control can, so it can never name a file."""
+    st.session_state["changes"], problems = {}, []
+    for key, text in _with_removal(link, "multiplier").items():
+        if (key, text) == ("removal", "auto"):
+            continue
         try:
             changes()[key] = _parse(key, text, CONTROLS[key])
         except (InputError, KeyError, ValueError):
@@ -100,11 +101,41 @@ def read_url(page: str) -> list[str]:
     if changes().get("study") == "yours" and not own_study():
         st.session_state["changes"] = {}
         problems.append("This link is to uploaded data, which no link carries. Open the study on the Your data page.")
-    if (texts := _texts()) != url:
-        st.query_params.from_dict(texts)
-    st.session_state["written"] = page, texts
     return problems
 
 
+def read_url(page: str, pages_study: str | None) -> list[str]:
+    """Take the settings from a link or the Back button, and say what in the URL could not be used.
+
+    A link without `study` means `pages_study`.
+    """
+    url, written = st.query_params.to_dict(), st.session_state.get("written")
+    # Moving to another page empties the URL, and a control's own change has not reached it yet.
+    stayed = written is not None and page == st.session_state["page"][0]
+    other = _with_removal(url, "multiplier") != written
+    navigated = written is None or (other and _texts() == written and (url or stayed))
+    problems = _follow(url) if navigated else []
+    if not st.session_state.get("first_study") or (navigated and url and "study" not in url and pages_study):
+        st.session_state["first_study"] = pages_study
+    st.session_state["page"] = page, pages_study
+    write_url()
+    return problems
+
+
+def write_url() -> None:
+    # A link that already says the same stays as it is, since rewriting it would trap the Back button.
+    st.session_state["written"] = texts = _texts()
+    if texts != _with_removal(st.query_params.to_dict(), "multiplier"):
+        st.query_params.from_dict(texts)
+
+
 def _texts() -> dict[str, str]:
-    return {key: _text(value) for key, value in changes().items()}
+    first = st.session_state.get("first_study")
+    texts = {"study": first} if first and first != st.session_state["page"][1] else {}
+    texts |= {key: _text(key, value) for key, value in changes().items()}
+    return _with_removal(texts, "auto")
+
+
+def _with_removal(link: dict[str, str], rule: str) -> dict[str, str]:
+    needed = link.keys() & _DISCARDING and "removal" not in link and link.get("study") != "yours"
+    return link | {"removal": rule} if needed else link

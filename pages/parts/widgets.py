@@ -7,13 +7,12 @@ from typing import Any
 import streamlit as st
 
 from pages.parts import state
-from pages.parts.catalogue import CONTROLS, Control
+from pages.parts.catalogue import CONTROLS
+from pages.parts.controls import Control
 from sclaed_core import words
 
 
 def _rung(value: Any, form: str) -> str:
-    if isinstance(value, str):
-        return value
     if form == "percent":
         return words.percent(value)
     return f"{value:,.0f}" if value >= 1 else f"{value:g}".replace("e-0", "e-")
@@ -54,7 +53,7 @@ def control(key: str, fallback: Any = None, *, store: Callable[[Any], None] | No
 
     if slot not in st.session_state or st.session_state[slot] != shown:
         st.session_state[slot] = shown
-    more |= {"label": spec.label, "key": slot, "help": spec.help, "on_change": remember}
+    more = {"label": spec.label, "key": slot, "help": spec.help, "on_change": remember} | more
     _draw(spec, value, shown, scale, more)
     return value
 
@@ -62,8 +61,9 @@ def control(key: str, fallback: Any = None, *, store: Callable[[Any], None] | No
 def _draw(spec: Control, value: Any, shown: Any, scale: int, more: dict[str, Any]) -> None:
     """The value is also the widget's default: on another page the browser builds the widget anew from that."""
     if spec.kind == "ladder":
-        rungs = sorted({*spec.values, value})
-        st.select_slider(options=rungs, value=shown, format_func=lambda rung: _rung(rung, spec.form), **more)
+        rungs = spec.values if value in spec.values else sorted({*spec.values, value})
+        more.setdefault("format_func", lambda rung: _rung(rung, spec.form))
+        st.select_slider(options=rungs, value=shown, **more)
     elif spec.kind == "slider":
         st.slider(**_range(spec, value, scale), value=shown, format="%g%%" if scale != 1 else spec.form, **more)
     elif spec.kind == "number":

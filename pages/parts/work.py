@@ -7,26 +7,29 @@ import threading
 import time
 from collections.abc import Callable, Hashable, Iterator
 from contextlib import contextmanager
+from dataclasses import is_dataclass
 from typing import Any, TypeVar
 
+import numpy as np
+import pandas as pd
 import streamlit as st
 from cachetools import LRUCache
 
+from pages.parts import jobs
 from pages.parts.lanes import LANES
 from sclaed_core import InputError, Result, Study, run
 from sclaed_core.interrupt import Progress, watched
-from sclaed_core.methods.sizing import grows, wanted_count
-from sclaed_core.runs.backtest import Backtest
+from sclaed_core.methods.outcome import Point
 from sclaed_core.runs.choice import CHOICE_KEYS, choose
-from sclaed_core.runs.day import Comparison
-from sclaed_core.study.timeline import Timeline
+from sclaed_core.runs.fit import Fit, Limits, Span, fit_study
+from sclaed_core.runs.rolling import Steps
 
-MAX_SCENARIOS = 200_000
-MAX_ERROR_VALUES = 25_000_000  # scenarios x look-ahead intervals x sites, to train and again to validate
 MAX_SENSITIVITIES = 25_000_000
 MAX_STEPS = 2_000  # of a day or a backtest
 SECONDS_FOR_A_RUN, SECONDS_FOR_A_SERIES = 90, 600
-_LIGHT_VALUES = 3_000_000
+_LIMITS = Limits(scenarios=200_000, error_values=25_000_000, redispatch_samples=20_000)
+_LIGHT_VALUES, _LIGHT_SENSITIVITIES = 3_000_000, 100_000
+_FIRST_STEPS = 2  # a line needs two points
 _CACHE_BYTES = 200 * 2**20
 _ELSEWHERE = "The command line has room for more: download the study and run it there."
 
@@ -35,13 +38,17 @@ _cache: LRUCache[Hashable, tuple[Any, int]] = LRUCache(_CACHE_BYTES, getsizeof=l
 _cache_lock = threading.Lock()
 
 
-def _watcher(lane: str) -> Callable[[], None]:
+def _check_visitor() -> None:
+    """Reading the session state is where Streamlit stops a script whose visitor changed a setting or left."""
+    st.session_state.get("changes")
+
+
+def _watcher(lane: str, check: Callable[[], None] = _check_visitor) -> Callable[[], None]:
     seconds = SECONDS_FOR_A_SERIES if lane == "series" else SECONDS_FOR_A_RUN
     deadline = time.monotonic() + seconds
 
     def watch() -> None:
-        # Reading the session state is where Streamlit stops a script whose visitor changed a setting or left.
-        st.session_state.get("changes")
+        check()
         if time.monotonic() > deadline:
             raise InputError(f"This run passed the dashboard's limit of {seconds} seconds. Ask for less. {_ELSEWHERE}")
         if lane in ("series", "extras") and LANES["light"].busy:
@@ -50,19 +57,27 @@ def _watcher(lane: str) -> Callable[[], None]:
     return watch
 
 
-def _size(value: Any) -> int:
+def _size(value: Any, depth: int = 3) -> int:
     """Roughly what keeping `value` costs, counting the files and the grid that it keeps alive."""
-    if not isinstance(value, Result):
-        return 2**21 if isinstance(value, Comparison | Backtest) else 2**16
-    solutions = sum(3 * point.solution.dispatch_mw.nbytes + 10_000 for point in value.points)
-    files = sum(len(file.data) for file in value.study.files.values())
-    return (
-        solutions
-        + files
-        + value.net_error_mw.nbytes
-        + value.first_errors_mw.nbytes
-        + value.problem.system.exposure.nbytes
-    )
+    if isinstance(value, Result):
+        arrays = value.net_error_mw, value.first_errors_mw, value.problem.system.exposure
+        return _size(value.study) + sum(map(_size, (*arrays, *value.points)))
+    if isinstance(value, Point):
+        return 3 * value.solution.dispatch_mw.nbytes + 64 * len(value.solution.rows) + 10_000
+    if isinstance(value, Study):
+        return sum(len(file.data) for file in value.files.values())
+    if isinstance(value, np.ndarray | pd.DataFrame | pd.Series):
+        return 16 * value.size
+    if is_dataclass(value):
+        value = vars(value)
+    parts = value.values() if isinstance(value, dict) else value if isinstance(value, list | tuple) else ()
+    return 100 + sum(_size(part, depth - 1) for part in parts if depth)
+
+
+def keep(key: Hashable, value: Any) -> None:
+    size = min(_size(value) + 2**16, _CACHE_BYTES)
+    with _cache_lock:
+        _cache[key] = value, size
 
 
 def recall(key: Hashable) -> Any:
@@ -85,30 +100,30 @@ def remembered(key: Hashable, compute: Callable[[], T], lane: str = "light") -> 
     with LANES[lane].turn(still_waiting), watched(_watcher(lane)):
         notice.empty()
         if value is None and (value := recall(key)) is None:
-            value = compute()
-            with _cache_lock:
-                _cache[key] = value, min(_size(value), _CACHE_BYTES)
+            keep(key, value := compute())
     return value
 
 
 def capped(study: Study) -> tuple[Study, str]:
     """The study within the dashboard's limits, and the lane that it runs in."""
-    timeline, settings = Timeline(study), study.settings
-    if settings.line_limits and len(timeline.sites) * timeline.grid.network.line_count > MAX_SENSITIVITIES:
+    fit = fitted(study)
+    return fit.study, lane_for(fit)
+
+
+def fitted(study: Study, span: Span = "interval", size: bool = False) -> Fit:
+    """The study with S and k brought within its data and the dashboard's limits, and a note for each change."""
+    fit = fit_study(study, _LIMITS, span, size)
+    if study.settings.line_limits and fit.sensitivities > MAX_SENSITIVITIES:
         raise InputError(
             f"The dashboard's limit is {MAX_SENSITIVITIES:,} pairs of a line and a site with errors. {_ELSEWHERE}"
         )
-    each = max((settings.system.horizon - 1) * len(timeline.sites), 1)
-    most = min(MAX_SCENARIOS, MAX_ERROR_VALUES // each, settings.method.max_scenarios)
-    count = wanted_count(timeline.interval(timeline.start).problem, settings.method)
-    if max(count, settings.uncertainty.samples) > most:
-        raise InputError(
-            f"This asks for {max(count, settings.uncertainty.samples):,} scenarios, and the dashboard's limit for this "
-            f"grid and horizon is {most:,}. Use fewer, a larger ε or a shorter horizon. {_ELSEWHERE}"
-        )
-    growing = grows(settings.method)
-    load = each * (settings.uncertainty.samples + count * (2 if growing else 1))
-    return study.replace(max_scenarios=most) if growing else study, "light" if load <= _LIGHT_VALUES else "heavy"
+    return fit
+
+
+def lane_for(fit: Fit) -> str:
+    settings = fit.study.settings
+    extra = (settings.redispatch or settings.system.outages) and fit.sensitivities > _LIGHT_SENSITIVITIES
+    return "heavy" if extra or fit.error_values > _LIGHT_VALUES else "light"
 
 
 def solve(study: Study) -> Result:
@@ -117,7 +132,53 @@ def solve(study: Study) -> Result:
     open_choice = study.replace(**dict.fromkeys(CHOICE_KEYS))
     with _status():
         result = remembered(open_choice.identity, lambda: run(open_choice), lane)
-    return result if study.identity == open_choice.identity else choose(result, study)
+        if (study.settings.method.choose or 0) >= len(result.points):
+            study = study.replace(choose=None)
+        if study.identity == open_choice.identity:
+            return result
+        if study.settings.redispatch:
+            return remembered(study.identity, lambda: choose(result, study), lane)
+    return choose(result, study)
+
+
+def _check_steps(total: int) -> None:
+    if total > MAX_STEPS:
+        raise InputError(
+            f"This is {total:,} steps, over the dashboard's limit of {MAX_STEPS:,}. Ask for fewer. {_ELSEWHERE}"
+        )
+
+
+def so_far(key: Hashable, steps: Callable[[], Steps[T]], what: str) -> tuple[T, bool]:
+    """A long run's result as far as it has come, and whether that is all. The page is drawn again until it is.
+
+    `steps` runs in a thread of its own, and so must not use Streamlit.
+    """
+    bar = st.empty()
+    if (value := recall(key)) is not None:
+        return value, True
+
+    def walk(job: jobs.Job) -> None:
+        def still_wanted() -> bool:
+            job.check()
+            return True
+
+        with LANES["series"].turn(still_wanted), watched(_watcher("series", job.check)):
+            for done, total, result in steps():
+                _check_steps(total)
+                if done == total:
+                    keep(key, result())
+                job.latest = done, total, result
+
+    job = jobs.join(key, walk)
+    while not job.wait(lambda: job.latest[0] >= _FIRST_STEPS, 0.5):
+        waiting = LANES["series"].full and not job.latest[0]
+        bar.progress(0, "Waiting for other visitors' runs to finish." if waiting else f"{what}.")
+    done, total, result = job.take()
+    if done < total:
+        bar.progress(done / total, f"{what}: {done:,} of {total:,} so far.")
+    else:
+        bar.empty()
+    return result(), done == total
 
 
 def series(key: Hashable, compute: Callable[[Progress], T], what: str) -> T:
@@ -126,10 +187,7 @@ def series(key: Hashable, compute: Callable[[Progress], T], what: str) -> T:
         bar = st.empty()
 
         def progress(done: int, total: int) -> None:
-            if total > MAX_STEPS:
-                raise InputError(
-                    f"This is {total:,} steps, over the dashboard's limit of {MAX_STEPS:,}. Ask for fewer. {_ELSEWHERE}"
-                )
+            _check_steps(total)
             bar.progress(done / total, f"{what}: {done:,} of {total:,}. Changing a setting starts again.")
 
         return remembered(key, lambda: compute(progress), "series")

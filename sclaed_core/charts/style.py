@@ -18,14 +18,15 @@ GUARANTEE = "#2b83c6"
 MEASURED = "#e69f00"
 NEUTRAL = "#8a93a0"
 ALERT = "#d55e00"
+FAILED = "#d6204b"  # an error that cannot be corrected; MEASURED is one that needs a correction
 METHOD_COLOURS = {
     "scenario": "#009e73",
     "priced": "#cc79a7",
     "gaussian": "#56b4e9",
     "robust": "#a6761d",
     "deterministic": NEUTRAL,
-    "two-stage": "#7b5cd6",
-    "adaptive": "#b8a400",
+    "two-stage": "#8a6fe8",
+    "adaptive": "#94a813",
 }
 METHOD_SYMBOLS = {
     "scenario": "circle",

@@ -11,7 +11,7 @@ from streamlit.testing.v1 import AppTest
 from pages.parts import work
 from pages.parts.catalogue import CONTROLS
 from pages.parts.lanes import LANES, Lane
-from sclaed_core import InputError, load_study
+from sclaed_core import load_study
 
 APP = str(Path(__file__).parents[2] / "app.py")
 QUICK = {"study": "teaching", "scenarios": "60", "discard_budget": "5"}
@@ -102,8 +102,9 @@ def test_a_split_grid_is_named_and_the_controls_stay():
 
 
 def test_one_request_is_capped(monkeypatch):
-    with pytest.raises(InputError, match="dashboard's limit"):
-        work.capped(load_study("texas-congested").replace(scenarios=200_000, horizon=12))
+    fit = work.fitted(load_study("texas-congested").replace(scenarios=200_000, horizon=12))
+    assert fit.study.settings.method.scenarios == 25_000_000 // (11 * 98)
+    assert "instead of 200,000" in fit.notes[0]
     assert "dashboard&#x27;s limit of 2,000" in text_of(visit("backtest", every="1"))
     monkeypatch.setattr(work, "SECONDS_FOR_A_RUN", -1)
     assert "passed the dashboard" in text_of(visit("congestion", **QUICK, seed="987"))

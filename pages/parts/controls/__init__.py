@@ -1,0 +1,30 @@
+"""What a control is. Each module here has a `CONTROLS` table, and `catalogue.py` joins them.
+
+A key that is also a study key changes the study. The others belong to the pages.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any, Literal
+
+
+@dataclass(frozen=True)
+class Control:
+    """One of kind "link" has no widget. It is kept in the URL, as text unless it is a study key."""
+
+    kind: Literal["ladder", "slider", "number", "select", "segments", "toggle", "many", "date", "link"]
+    label: str = ""
+    help: str = ""
+    values: Any = None  # the rungs, the (least, most, step) or the options with their labels
+    default: Any = None  # where the study has no value
+    form: str = "%g"  # a printf form, or "percent"
+    write: Callable[[Any], str] | None = None  # the value as text for a link, where `str` will not do
+
+
+def ladder(*powers: int, steps: tuple[int, ...] = (1, 2, 5)) -> tuple[float, ...]:
+    return tuple(float(f"{step}e{power}") for power in powers for step in steps)
+
+
+RISKS = ladder(-3, -2, -1)
+BETAS = ladder(*range(-12, 0), steps=(1,))
+SEED_HELP = "Another seed draws other scenarios. The same seed gives the same result."

@@ -1,0 +1,86 @@
+"""The Learn page's controls."""
+
+from pages.parts.controls import BETAS, SEED_HELP, Control
+
+CONTROLS = {
+    "step": Control(
+        "segments",
+        "Step",
+        "Four steps, in order.",
+        {1: "1. Support", 2: "2. What β means", 3: "3. How many scenarios?", 4: "4. No distribution"},
+        1,
+    ),
+    "draw": Control("number", "Seed", SEED_HELP, (0, 2**31, 1), 0),
+    "cuts": Control("slider", "Scenarios S", "Each one cuts the feasible region twice.", (2, 60, 1), 15, "%d"),
+    "trial_size": Control(
+        "slider", "Scenarios S", "The scenarios drawn afresh in each trial.", (20, 500, 10), 100, "%d"
+    ),
+    "trial_beta": Control(
+        "ladder",
+        "Confidence parameter β",
+        "Large here, so that the unlucky trials can be seen.",
+        (0.01, 0.02, 0.05, 0.1, 0.2, 0.5),
+        0.1,
+    ),
+    "trial_discards": Control(
+        "slider", "Discards k", "The worst scenarios thrown out in each trial.", (0, 15, 1), 3, "%d"
+    ),
+    "trials": Control(
+        "ladder",
+        "Trials",
+        "How many times the whole experiment is repeated.",
+        (100, 200, 500, 1_000, 2_000),
+        500,
+    ),
+    "bound": Control(
+        "select",
+        "Bound",
+        "The numbers are the paper's equations.",
+        {
+            "(8)": "(8) before solving",
+            "(9)": "(9) its simple form",
+            "(10)": "(10) with k discards",
+            "(11)": "(11) after seeing a support of k",
+        },
+        "(8)",
+    ),
+    "unknown": Control(
+        "segments",
+        "Solve for",
+        "The others are yours to set.",
+        {"scenarios": "S", "epsilon": "ε", "beta": "β", "k": "k"},
+        "scenarios",
+    ),
+    "calc_scenarios": Control("number", "Scenarios S", "How many there are.", (1, 1_000_000, 100), 2_000),
+    "calc_epsilon": Control(
+        "number",
+        "Risk ε (%)",
+        "The largest share of intervals that may fail.",
+        (1e-5, 0.99, 0.001),
+        0.01,
+        "percent",
+    ),
+    "calc_beta": Control("ladder", "Confidence parameter β", "The chance that the guarantee is false.", BETAS, 1e-6),
+    "calc_k": Control(
+        "number", "Discards or support k", "Discards in (10), support scenarios in (11).", (0, 10_000, 1), 5
+    ),
+    "calc_dimension": Control(
+        "number", "Dimension d", "T − 1 without line limits, else units × intervals.", (1, 20_000, 1), 1
+    ),
+    "promise": Control(
+        "ladder",
+        "Risk target ε",
+        "Both methods aim at this.",
+        (0.0005, 0.001, 0.002, 0.005, 0.01),
+        0.001,
+        "percent",
+    ),
+    "tail": Control(
+        "slider",
+        "Degrees of freedom",
+        "Of the Student t errors. Fewer means heavier tails.",
+        (3, 30, 1),
+        4,
+        "%d",
+    ),
+}

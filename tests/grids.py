@@ -1,5 +1,7 @@
 """Small grids and tables, built in memory."""
 
+import io
+
 import numpy as np
 import pandas as pd
 
@@ -77,3 +79,28 @@ def random_study(seed, scenarios=12):
         offer_segments=int(rng.integers(1, 4)),
     )
     return study, errors
+
+
+def operated_study(seed, scenarios=8, outages=False, storage=False, commitment=False, step=None):
+    """`random_study` with slower units, errors at a unit that is no farm, and what an operator adds.
+
+    With `step`, the errors are multiples of it, so that they tie.
+    """
+    study, errors = random_study(seed, scenarios)
+    rng, horizon = np.random.default_rng([seed, 1]), study.settings.system.horizon
+    errors = errors.assign(**{f"gen_1@{t}": rng.choice([0, 0, -5, -60], scenarios) for t in range(2, horizon + 1)})
+    errors = errors if step is None else (errors / step).round() * step + 0.0
+    units = pd.read_csv(io.BytesIO(study.files["units"].data))
+    units["ramp_mw_per_min"] = rng.choice([0.3, 0.5, 1.0], len(units))
+    units.loc[0, "ramp_mw_per_min"] = rng.choice([1, 8])
+    units["initial_mw"] = np.nan
+    changes = {"errors": table("errors.csv", errors)}
+    if storage:
+        store = {"unit": "store", "kind": "storage", "bus": 2, "min_mw": -8, "max_mw": 10, "energy_mwh": 4}
+        store |= {"initial_mwh": rng.uniform(0, 4), "efficiency": 0.8, "offer": rng.choice([16, 30]), "bid": 16}
+        units = pd.concat([units, pd.DataFrame([store])])
+    if commitment:
+        changes["commitment"] = table("on.csv", {f"gen_{n}": rng.choice([0, 1, 1], horizon) for n in (2, 3)})
+    if outages:
+        changes |= {"outages": "all", "emergency_scale": rng.choice([0.95, 1.2, 1.6])}
+    return study.replace(units=table("units.csv", units), **changes), errors

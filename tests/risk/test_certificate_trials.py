@@ -9,7 +9,7 @@ import pytest
 from scipy import stats
 
 from sclaed_core import posterior_epsilon, prior_epsilon, run
-from tests.grids import FARM_MW, FARM_RATING, FARMS, STAR_SIGMA, one_bus, star
+from tests.grids import FARM_MW, FARM_RATING, FARMS, STAR_SIGMA, one_bus, star, table
 
 TRIALS, BETA = 150, 0.2
 ALLOWED = stats.binom.isf(0.001, TRIALS, BETA)
@@ -58,11 +58,32 @@ def test_the_bounds_read_from_the_complexity(settings):
     assert (risks < naive).sum() > ALLOWED
 
 
-@pytest.mark.parametrize("removal", ["multiplier", "saving"])
+@pytest.mark.parametrize("removal", ["multiplier", "saving", "balanced"])
 def test_discarding_under_congestion(removal):
     risks, certificates = star_trials(scenarios=150, discard=15, removal=removal)
     assert failures(risks, [c.epsilon for c in certificates]) <= ALLOWED
     assert failures(risks, [posterior_epsilon(150, BETA, len(c.support)) for c in certificates]) > ALLOWED
+
+
+def test_discarding_to_a_target_spends_only_beta():
+    risks, certificates = star_trials(scenarios=150, discard_to=0.15, removal="balanced")
+    assert {c.choices for c in certificates} == {1}
+    assert failures(risks, [c.epsilon for c in certificates]) <= ALLOWED
+    assert failures(risks, [len(c.discarded) / 150 for c in certificates]) > ALLOWED
+
+
+@pytest.mark.parametrize("discard", [0, 4])
+def test_two_stage(discard):
+    """A slow cheap unit and a slow dear one meet a Gaussian load, which fails outside what they can reach."""
+    units = {"unit": ["gen_1", "dear"], "kind": "gas", "bus": [None, 1], "max_mw": [100, 100], "offer": [10, 50]}
+    units = table("units.csv", units | {"ramp_mw_per_min": [0.5, 0.05]})
+    study = one_bus(units=units, load_sigma=0.05, name="two-stage", scenarios=60, beta=BETA, discard=discard, samples=0)
+    results, certificates = trials(study)
+    now = np.array([result.dispatch[1] for result in results])
+    least, most = ((now + sign * np.array([30, 3])).clip(0, 100).sum(axis=1) for sign in (-1, 1))
+    risks = stats.norm.cdf(least, 100, 5) + stats.norm.sf(most, 100, 5)
+    assert failures(risks, [c.epsilon for c in certificates]) <= ALLOWED
+    assert failures(risks, [max(len(c.support), len(c.discarded)) / 60 for c in certificates]) > ALLOWED
 
 
 def test_growing_to_a_target():

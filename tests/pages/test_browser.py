@@ -3,81 +3,18 @@
 import json
 import re
 from pathlib import Path
-from urllib.parse import urlsplit
 
 import numpy as np
 import pandas as pd
-import pytest
 from playwright.sync_api import expect
 
-from benchmarks.dashboard import server, settle
+from benchmarks.dashboard import settle
 from sclaed_core import load_study, run
 from sclaed_core.text.sentences import headline
+from tests.pages.driving import answer, control, download, go, nudge, type_into, upload
 
 ROOT = Path(__file__).parents[2]
 EXAMPLE = ROOT / "tests" / "studies" / "congested"
-expect.set_options(timeout=60_000)
-
-
-@pytest.fixture(scope="module")
-def local(chromium):
-    with server() as started:
-        yield started
-
-
-@pytest.fixture
-def visit(chromium, local):
-    """Each call is a new visitor. No page may ask for anything but this server."""
-    pages, hosts = [], set()
-
-    def open_page(path="", url=None):
-        page = chromium.new_page(viewport={"width": 1440, "height": 900})
-        page.on("request", lambda request: hosts.add(urlsplit(request.url).hostname))
-        page.goto(url or local.url(path))
-        settle(page)
-        pages.append(page)
-        return page
-
-    yield open_page
-    for page in pages:
-        page.close()
-    assert hosts <= {"localhost", None}
-
-
-def answer(page):
-    return page.locator("h1.headline")
-
-
-def control(page, key):
-    return page.locator(f".st-key-control_{key}")
-
-
-def type_into(page, key, text):
-    control(page, key).locator("input").fill(text)
-    page.keyboard.press("Enter")
-
-
-def nudge(page, key, press):
-    control(page, key).get_by_role("slider").focus()
-    page.keyboard.press(press)
-
-
-def go(page, title):
-    page.get_by_role("link", name=title, exact=True).click()
-
-
-def download(page, label, path):
-    settle(page)
-    with page.expect_download() as started:
-        page.get_by_role("button", name=label).click()
-    started.value.save_as(path)
-    return path
-
-
-def upload(page, kind, path):
-    page.locator(".st-key-upload_kind").get_by_text(kind, exact=True).click()
-    settle(page)
-    page.locator("input[type=file]").set_input_files(path)
 
 
 def test_a_deep_link_is_a_cold_servers_first_request(visit):

@@ -131,10 +131,9 @@ def figures() -> Iterator[Figure]:
         detail=f"{last:.0f} MB, {third:.0f} MB",
     )
     waits = sorted(waited for *_, waited in log.answers)
-    longest = ratio(
+    yield ratio(
         f"Longest wait for a chart beside {LONG_JOBS} whole-day jobs, against the median",
         waits[-1],
         statistics.median(waits),
-        None,
+        3,
     )
-    yield longest

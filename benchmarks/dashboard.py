@@ -7,8 +7,9 @@ import subprocess
 import sys
 import time
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager
 from dataclasses import dataclass
+from pathlib import Path
 
 from playwright.sync_api import Browser, Page, sync_playwright
 
@@ -25,15 +26,24 @@ class Server:
         return f"http://localhost:{self.port}/{path}"
 
 
-@contextmanager
 def server(
     command: Sequence[str] = (sys.executable, "-m", "sclaed_core.cli"), cwd: str | None = None
-) -> Iterator[Server]:
+) -> AbstractContextManager[Server]:
+    return _serve([*command, "app", "--no-browser", "--port"], cwd)
+
+
+def bare_server() -> AbstractContextManager[Server]:
+    """Serves floor.py, with the dashboard's Streamlit settings."""
+    command = [sys.executable, "-m", "streamlit", "run", "benchmarks/floor.py", "--server.headless=true"]
+    return _serve([*command, "--server.port"], str(Path(__file__).parents[1]))
+
+
+@contextmanager
+def _serve(command: Sequence[str], cwd: str | None) -> Iterator[Server]:
+    """`command` ends with the flag that takes the port."""
     with socket.create_server(("localhost", 0)) as spare:
         port = spare.getsockname()[1]
-    process = subprocess.Popen(
-        [*command, "app", "--port", str(port), "--no-browser"], stdout=subprocess.DEVNULL, cwd=cwd
-    )
+    process = subprocess.Popen([*command, str(port)], stdout=subprocess.DEVNULL, cwd=cwd)
     try:
         for _ in range(600):
             with socket.socket() as probe:

@@ -1,18 +1,26 @@
-"""In Chromium, from moving a control to the redrawn chart: a new result against a cached one."""
+"""In Chromium: from moving a control to the redrawn chart, against a bare page, and the wait for a first chart."""
 
 import statistics
+import time
 from collections.abc import Iterator
 
-from playwright.sync_api import Page
+from playwright.sync_api import Browser, Page
 
-from benchmarks.dashboard import browser, server, settle
+from benchmarks.dashboard import bare_server, browser, server, settle
 from benchmarks.measure import Figure, ratio
 
-_PAGES = {"": ("Risk and cost", "frontier"), "congestion": ("Congestion", "support"), "what_if": ("What if", "network")}
+_PRESSES, _COLD_STARTS = 9, 3
+# The work, its link, the slider and the key that moves it, the chart, and the target.
+_MOVES = (
+    ("Risk and cost: a new result", "", "time", "ArrowRight", "frontier", 3),
+    ("Congestion: a new result", "congestion", "time", "ArrowRight", "support", 3),
+    ("What if: a new result", "what_if?time=02:00", "time", "ArrowRight", "network", 3),
+    ("Risk and cost: choosing another k", "", "choose", "ArrowLeft", "frontier", 1.5),
+)
 # Times from the key press to the first frame after Plotly has drawn other data.
 _STOPWATCH = """key => {
   const drawn = () => document.querySelector(`.st-key-${key} .js-plotly-plot:has(.gtitle)`)?.data;
-  const seen = () => drawn() && JSON.stringify(drawn().map(trace => [trace.y, trace.marker?.color]));
+  const seen = () => drawn() && JSON.stringify(drawn().map(trace => [trace.x, trace.y, trace.marker?.color]));
   const before = seen();
   window.elapsed = new Promise((done, fail) => document.addEventListener('keydown', () => {
     const start = performance.now();
@@ -24,7 +32,17 @@ _STOPWATCH = """key => {
 }"""
 
 
-def _set_time(page: Page, chart: str, key: str) -> float:
+def _open(chromium: Browser, url: str) -> Page:
+    page = chromium.new_page(viewport={"width": 1440, "height": 900})
+    page.goto(url)
+    page.wait_for_selector(".js-plotly-plot .gtitle", timeout=180_000)
+    return page
+
+
+def _move(page: Page, slider: str, key: str, chart: str) -> float:
+    page.bring_to_front()
+    settle(page)
+    page.locator(f".st-key-control_{slider}").get_by_role("slider").focus()
     page.evaluate(_STOPWATCH, chart)
     page.keyboard.press(key)
     elapsed = page.evaluate("window.elapsed") / 1000
@@ -32,16 +50,35 @@ def _set_time(page: Page, chart: str, key: str) -> float:
     return elapsed
 
 
-def figures() -> Iterator[Figure]:
-    with server() as local, browser() as chromium:
-        for path, (title, chart) in _PAGES.items():
-            page = chromium.new_page(viewport={"width": 1440, "height": 900})
-            page.goto(local.url(path + ("?time=02:00" if path == "what_if" else "")))
-            settle(page)
-            page.get_by_text("Time, horizon and lines").click()
-            settle(page)
-            page.locator(".st-key-control_time").get_by_role("slider").focus()
-            new, cached = ([_set_time(page, chart, key) for _ in range(7)] for key in ("ArrowRight", "ArrowLeft"))
-            work = f"{title} page, moving the time of day: a new result against a cached one"
-            yield ratio(work, statistics.median(new), statistics.median(cached), 2)
+def _redraws(chromium: Browser) -> Iterator[Figure]:
+    """Our page and the bare one take turns, so that a slow spell of the machine hits them alike."""
+    with server() as local, bare_server() as bare:
+        floor = _open(chromium, bare.url())
+        for work, link, slider, key, chart, limit in _MOVES:
+            page = _open(chromium, local.url(link))
+            pairs = [
+                (_move(page, slider, key, chart), _move(floor, "floor", "ArrowRight", "floor")) for _ in range(_PRESSES)
+            ]
+            ours, theirs = map(statistics.median, zip(*pairs, strict=True))
+            yield ratio(f"{work}, against a bare page", ours, theirs, limit)
             page.close()
+        floor.close()
+
+
+def _first_chart(chromium: Browser, link: str) -> float:
+    """As the first request of a new server and a new browser tab, so that nothing is cached."""
+    with server() as local:
+        start = time.perf_counter()
+        page = _open(chromium, local.url(link))
+        elapsed = time.perf_counter() - start
+        page.close()
+    return elapsed
+
+
+def figures() -> Iterator[Figure]:
+    with browser() as chromium:
+        yield from _redraws(chromium)
+        rounds = [[_first_chart(chromium, link) for link in ("", "day", "backtest")] for _ in range(_COLD_STARTS)]
+    home, *others = map(statistics.median, zip(*rounds, strict=True))
+    for title, seconds in zip(("A day", "Backtest"), others, strict=True):
+        yield ratio(f"{title}: the first chart, against the home page's first load", seconds, home, 1.5)

@@ -1,11 +1,13 @@
-"""The home page: Algorithm 1, and the frontier of risk against cost."""
+"""The home page: the paper's method, and the frontier of risk against cost."""
 
 import streamlit as st
 
-from pages.parts import discards, frame, show, state, work
+from pages.parts import discards, frame, show, work
 from pages.parts.sidebar import Sidebar
-from sclaed_core import words
+from sclaed_core import Result, words
 from sclaed_core.charts import trade_off
+from sclaed_core.charts.support import risk_by_support
+from sclaed_core.runs.choice import CHOICE_KEYS
 from sclaed_core.text import sentences, tables
 
 frame.enter()
@@ -14,35 +16,58 @@ sidebar.size()
 sidebar.discards()
 sidebar.more()
 
-study = sidebar.study()
-result = work.solve(study)
-first = result.points[0].certificate
-at = f" at k = {len(first.discarded)}" if first else ""
+whole = work.solve(sidebar.study(**dict.fromkeys(CHOICE_KEYS)))
+first = whole.points[0].certificate
 sidebar.follow(
-    f"{result.scenario_count:,}, for the target at k = 0. Discards raise the risk above it.",
-    words.at_most(first.epsilon) + at if first else None,
+    f"{whole.scenario_count:,}",
+    f"{words.at_most(first.epsilon)} at k = {len(first.discarded)}" if first and first.says_something else None,
 )
 
-answer = st.container()
-result = discards.pick(sidebar, study, result)
-with answer:
-    sidebar.headline("What does less risk cost?", sentences.headline(result))
-    values = show.risk_metrics(result) | {"Binding interval": words.dollars(result.cost.binding)}
-    if (premium := sentences.premium(result)) is not None:
-        values["Horizon, above deterministic"] = words.dollars(premium)
-    if not result.infeasibility:
-        show.metrics(values)
-    with st.container(horizontal=True, vertical_alignment="center"):
-        show.warnings(result.warnings)
-        if result.line_warning:
-            st.button("Use Algorithm 2", on_click=lambda: state.change(method="a-posteriori", choose=None))
 
-if any(point.certificate for point in result.points):
-    left, right = st.columns(2, gap="medium")
-    with left:
-        show.chart(trade_off.frontier(result), "frontier", on_select=discards.clicked, selection_mode="points")
+def curve(result: Result) -> None:
+    if result.certificate:
+        show.chart(risk_by_support(result), "curve", 400)
+    else:
+        show.notice("This dispatch has no certificate, and so no curve.")
+
+
+@frame.fragment
+def answer() -> None:
+    with st.container():
+        way, result = discards.picked(sidebar, whole)
+        sidebar.headline("What does less risk cost?", sentences.headline(result))
+    show.metrics({} if result.infeasibility else sentences.risk_figures(result) | sentences.cost_figures(result))
+    target = sidebar.values["epsilon"] if sidebar.values["lead"] == "epsilon" else None
+    show.warnings([*sentences.above_target(result, target), *result.warnings])
+
+    certified = any(point.certificate for point in result.points)
+    left, right = st.columns([7, 3], gap="medium") if certified else (None, st.container())
     with right:
-        show.chart(trade_off.risk_by_discards(result), "risk")
-    show.chart_pair(trade_off.savings(result), trade_off.net_errors(result), "path", 250)
+        if way:
+            discards.pick_controls(way, result)
+        if left:
+            show.chart_key(trade_off.frontier_key(result))
+    if left:
+        with left:
+            figure = trade_off.frontier(result, legend=False)
+            show.chart(figure, "frontier", "stretch", on_select=discards.clicked, selection_mode="points")
 
-show.details(result, {"dispatch": tables.dispatch_table(result), "points": tables.points_table(result)})
+    parts = {
+        "Certificate": lambda: show.facts(sentences.facts(result), result.notes),
+        "Risk and saving by k": lambda: show.chart_pair(
+            trade_off.risk_by_discards(result), trade_off.savings(result), "path", 340
+        ),
+        "ε(ν) curve": lambda: curve(result),
+        "Scenarios and the margin": lambda: show.chart(trade_off.net_errors(result), "errors", 340),
+        "Dispatch": lambda: show.table(tables.dispatch_table(result), "dispatch"),
+        "All dispatches": lambda: show.table(tables.points_table(result), "points"),
+        "Downloads": lambda: show.take_away(result),
+    }
+    if not (certified and result.default):
+        del parts["Risk and saving by k"]
+    if not result.net_error_mw.size:
+        del parts["Scenarios and the margin"]
+    show.tabs(parts, "details")
+
+
+answer()

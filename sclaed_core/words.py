@@ -4,7 +4,7 @@ from decimal import ROUND_CEILING, ROUND_FLOOR, ROUND_HALF_EVEN, Context, Decima
 
 
 def _percent(share: float, rounding: str, digits: int) -> str:
-    return f"{Context(prec=digits, rounding=rounding).multiply(Decimal(repr(float(share))), 100).normalize():f}%"
+    return f"{Context(prec=digits, rounding=rounding).multiply(Decimal(repr(float(share) + 0.0)), 100).normalize():f}%"
 
 
 def percent(share: float, digits: int = 3) -> str:

@@ -1,37 +1,38 @@
-"""The controls of the discard path, and of the choice among its dispatches."""
+"""The choice among the dispatches of a discard path."""
 
 import math
 
 import streamlit as st
 
-from pages.parts import state, work
+from pages.parts import resolve, state, work
 from pages.parts.catalogue import CONTROLS
 from pages.parts.sidebar import Sidebar
 from pages.parts.widgets import control
-from sclaed_core import Result, Study
+from sclaed_core import Result
 from sclaed_core.runs.choice import CHOICE_KEYS
 from sclaed_core.text import sentences
 
 
-def pick(sidebar: Sidebar, study: Study, result: Result) -> Result:
-    """Draw the row that picks a dispatch, and return the result for that pick."""
-    if len(result.points) == 1:
-        return result
-    ways = dict(CONTROLS["pick"].values)
-    if study.settings.method.name != "frontier":
+def picked(sidebar: Sidebar, whole: Result) -> tuple[str, Result]:
+    """The way of picking, and the result for the visitor's pick. It reads no widget, so it can come first."""
+    if len(whole.points) == 1:
+        return "", whole
+    choice = resolve.choice(sidebar.base, state.changes(), sidebar.values)
+    return choice["pick"], work.pick(whole, whole.study.replace(**{key: choice[key] for key in CHOICE_KEYS}))
+
+
+def pick_controls(way: str, result: Result) -> None:
+    method, ways = result.study.settings.method, dict(CONTROLS["pick"].values)
+    if "premium_limit" not in method.traits.reads:
         del ways["premium_limit"]
-    own_way = next((key for key in CHOICE_KEYS if sidebar.base.settings.get(key) is not None), "choose")
-    with st.container(horizontal=True, gap="medium", vertical_alignment="center"):
-        way = control("pick", own_way, values=ways)
-        if way != "choose":
-            premium = math.ceil(sentences.premium(result) or 0) if way == "premium_limit" else None
-            value = control(way, sidebar.peek(way, premium))
-        else:
-            value = sidebar.peek("choose", result.default)
-            value = value if value < len(result.points) else result.default
-            if result.default:
-                control("choose", value=min(value, result.default), values=(0, result.default, 1))
-    return work.solve(study.replace(**dict.fromkeys(CHOICE_KEYS) | {way: value}))
+    control("pick", value=way, values=ways, label_visibility="collapsed", width="stretch")
+    if way == "risk_limit":
+        control(way, value=method.risk_limit)
+    elif way == "premium_limit":
+        spent = math.ceil(sentences.premium(result) or 0)
+        control(way, value=spent if method.premium_limit is None else method.premium_limit)
+    elif result.default:
+        control(way, value=min(result.chosen, result.default), values=(0, result.default, 1))
 
 
 def clicked() -> None:

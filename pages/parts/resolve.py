@@ -79,12 +79,17 @@ def _discards(base: Study, changes: Mapping[str, Any], values: Mapping[str, Any]
     if traits is papers_method(values["line_limits"]):
         found["compare"] = changes.get("compare", own.name == "frontier" or not as_saved)
         found["name"] = "frontier" if found["compare"] else traits.name
+    return found | choice(base, changes, {**values, **found})
+
+
+def choice(base: Study, changes: Mapping[str, Any], values: Mapping[str, Any]) -> dict[str, Any]:
+    """Which of a path's dispatches to show. With a target and no pick, it is the cheapest that meets the target."""
     way = changes.get("pick") or next((key for key in CHOICE_KEYS if base.settings.get(key) is not None), "choose")
-    found["pick"] = way = way if way != "premium_limit" or found.get("compare") else "choose"
-    found[way] = _first(given(way), CONTROLS[way].default if way == "risk_limit" else None)
-    if values["lead"] == "epsilon" and found[way] is None:
-        found["risk_limit"] = values["epsilon"]  # the cheapest dispatch that still meets the target
-    return found
+    way = way if way != "premium_limit" or values.get("compare") else "choose"
+    target = values["epsilon"] if values["lead"] == "epsilon" else None
+    usual = CONTROLS[way].default if way == "risk_limit" and not target else None
+    value = _first(changes.get(way), base.settings.get(way), usual)
+    return dict.fromkeys(CHOICE_KEYS) | {"pick": way} | ({"risk_limit": target} if value is None else {way: value})
 
 
 def resolve(

@@ -1,14 +1,16 @@
 """Display pieces. Text from the core can hold users' names, so it is escaped and never Markdown."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from html import escape
 from typing import Any
 
 import pandas as pd
 import streamlit as st
 
-from sclaed_core import Result, words
-from sclaed_core.charts.style import Figure
+from pages.parts import state
+from sclaed_core import Result
+from sclaed_core.charts import style
+from sclaed_core.charts.style import Figure, KeyEntry
 from sclaed_core.exports.csv_file import csv_bytes
 from sclaed_core.exports.html import definition_list, html_report
 from sclaed_core.exports.saving import json_text
@@ -22,6 +24,16 @@ _HEADINGS = {
     "lmp": "LMP ($/MWh)",
     "price_per_mwh": "Price ($/MWh)",
     "shadow_price": "Shadow price ($/MWh)",
+}
+_RISK_COLOURS = {
+    "guaranteed": style.GUARANTEE,
+    sentences.NEEDS_CORRECTION: style.MEASURED,
+    sentences.CANNOT_BE_CORRECTED: style.FAILED,
+}
+# By the kind of warning: a button, and the settings that it changes.
+_REMEDIES: dict[str, tuple[str, dict[str, Any]]] = {
+    "lines off": ("Use Algorithm 2", {"method": "a-posteriori", "choose": None}),
+    "unclipped": ("Clip the errors", {"clip": True}),
 }
 
 
@@ -38,10 +50,27 @@ def notice(text: str, kind: str = "info") -> None:
     st.html(f'<p class="notice {kind}" role="{"status" if kind == "info" else "alert"}">{escape(text)}</p>')
 
 
-def warnings(texts: Iterable[str]) -> None:
-    """One element, with or without any, so that what follows keeps its place and is not built again."""
-    items = "".join(f'<p class="notice warning" role="alert">{escape(text)}</p>' for text in texts)
-    st.html(f'<div class="warnings">{items}</div>')
+def warnings(texts: Iterable[str], name: str = "result") -> None:
+    """Long ones open on a click. It takes one place with or without any, so what follows is not built again.
+
+    `name` tells apart two lists on one page that could both offer a remedy.
+    """
+    texts = list(texts)
+    items = "".join(
+        f'<details class="notice warning" role="alert"><summary>{escape(text)}</summary></details>' for text in texts
+    )
+    body = f'<div class="warnings{" many" * (len(texts) > 2)}">{items}</div>'
+    remedies = [kind for kind in _REMEDIES if any(getattr(text, "kind", "") == kind for text in texts)]
+    if not remedies:
+        st.html(body)
+        return
+    with st.container(horizontal=True, vertical_alignment="center", key=f"remedies_{name}"):
+        st.html(body)
+        for kind in remedies:
+            label, changes = _REMEDIES[kind]
+            if st.button(label, key=f"remedy_{name}_{kind}"):
+                state.change(**changes)
+                st.rerun()
 
 
 def facts(lines: dict[str, str], notes: Iterable[str] = ()) -> None:
@@ -50,27 +79,31 @@ def facts(lines: dict[str, str], notes: Iterable[str] = ()) -> None:
 
 
 def metrics(values: Mapping[str, str | tuple[str, str | None]]) -> None:
-    """A value may come with a remark, which is set beneath it."""
-    with st.container(horizontal=True, gap="large", key="metrics"):
-        for label, value in values.items():
-            text, remark = value if isinstance(value, tuple) else (value, None)
-            st.metric(label, text, remark, delta_color="off", delta_arrow="off", width="content")
+    """A value may come with a remark, which is set beneath it. A label that names a risk takes its colour."""
+    cells = []
+    for label, value in values.items():
+        text, remark = value if isinstance(value, tuple) else (value, None)
+        colour = next((colour for name, colour in _RISK_COLOURS.items() if name in label.lower()), None)
+        cells.append(
+            f'<div class="metric" style="border-color: {colour or style.faint(style.NEUTRAL, 0.35)}">'
+            f"<span>{escape(label)}</span> <b>{escape(text)}</b> <small>{escape(remark or '')}</small></div>"
+        )
+    st.html(f'<div class="metrics">{"".join(cells)}</div>')
 
 
-def risk_metrics(result: Result) -> dict[str, str]:
-    certificate, validation = result.certificate, result.validation
-    values = {"Guaranteed risk ε": words.at_most(certificate.epsilon) if certificate else "none"}
-    if validation:
-        values[sentences.validator(result)] = f"{validation.violations:,} of {validation.samples:,}"
-        values["Worst shortfall"] = f"{validation.adequacy.worst_mw:,.1f} MW"
-        if result.problem.covers != "adequacy":
-            values["Worst overload"] = f"{validation.lines.worst_mw:,.1f} MW"
-    return values
+def chart_key(entries: Iterable[KeyEntry]) -> None:
+    """A legend that says what each series is."""
+    items = "".join(
+        f'<li><i style="color: {entry.colour}">{entry.sign}</i><b>{escape(entry.name)}.</b> {escape(entry.about)}</li>'
+        for entry in entries
+    )
+    st.html(f'<ul class="key">{items}</ul>')
 
 
-def chart(figure: Figure, key: str, height: int = 300, **more: Any) -> Any:
+def chart(figure: Figure, key: str, height: int | str = 300, **more: Any) -> Any:
     config = {"displaylogo": False, "displayModeBar": more.pop("tools", False), "scrollZoom": False}
-    return st.plotly_chart(figure, key=key, height=height, config=config, **more)
+    more["height"] = height
+    return st.plotly_chart(figure, key=key, config=config, **more)
 
 
 def chart_pair(left: Figure, right: Figure, key: str, height: int = 300) -> None:
@@ -123,14 +156,15 @@ def take_away(result: Result | Backtest) -> None:
         download("Study with its data", lambda: study_archive(result.study), "sclaed-study.zip")
 
 
-def details(result: Result, tables: Mapping[str, pd.DataFrame]) -> None:
-    """The certificate in full beside the page's tables, then the downloads."""
-    left, right = st.columns(2, gap="medium")
-    with left:
-        st.markdown("**Certificate**" if result.certificate else "**This run**")
-        facts(sentences.facts(result), result.notes)
-    with right:
-        for tab, (name, frame) in zip(st.tabs([name.capitalize() for name in tables]), tables.items(), strict=True):
+def small_table(frame: pd.DataFrame, title: str) -> None:
+    """Plain HTML, which the browser draws several times faster than a grid that sorts."""
+    cells = frame.rename(columns=_heading).to_html(index=False, border=0, na_rep="", float_format="{:,.2f}".format)
+    st.html(f'<p class="caption">{escape(title)}</p><div class="small-table">{cells}</div>')
+
+
+def tabs(parts: Mapping[str, Callable[[], object]], key: str) -> None:
+    """Only the open tab is computed and drawn."""
+    for tab, draw in zip(st.tabs(list(parts), key=key, on_change="rerun"), parts.values(), strict=True):
+        if tab.open:
             with tab:
-                table(frame, name, height=260)
-    take_away(result)
+                draw()

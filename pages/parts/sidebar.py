@@ -2,6 +2,7 @@
 
 from collections.abc import Collection
 from datetime import date
+from functools import partial
 from typing import Any
 
 import streamlit as st
@@ -12,7 +13,9 @@ from pages.parts.controls.study import STUDIES
 from pages.parts.resolve import DISCARD_MODES, HISTORY_KEYS, MODEL_KEYS, Budget
 from pages.parts.widgets import control
 from sclaed_core import InputError, Study
+from sclaed_core.errors import caution
 from sclaed_core.methods.table import METHODS
+from sclaed_core.runs.choice import CHOICE_KEYS
 from sclaed_core.runs.fit import Span
 from sclaed_core.study.calendar import Calendar
 from sclaed_core.study.inputs import load_inputs
@@ -44,7 +47,19 @@ class Sidebar:
         self._notes: list[str] = []
         self._study: Study | None = None
         self._follower: Any = None
+        self.sized_by = ""
         studies = {name: label for name, label in STUDIES.items() if name != "yours" or state.own_study()}
+        elsewhere = (
+            resolve.resolve(self.base, state.changes(), self._rows, budget, False) if needs_lines else self.values
+        )
+        if needs_lines and any(elsewhere[key] != self.values[key] for key in ("method", "line_limits")):
+            self._notes.append(
+                caution(
+                    "lines off",
+                    f"Congestion needs line limits, so this page runs Algorithm 2 on your study. "
+                    f"The other pages still run {METHODS[elsewhere['method']].label}.",
+                )
+            )
         own = resolve.own_method(self.base)
         names = dict.fromkeys([*CONTROLS["method"].values, own])
         methods = {name: METHODS[name].label for name in names if METHODS[name].a_posteriori or not needs_lines}
@@ -87,7 +102,7 @@ class Sidebar:
             values.setdefault("removal", resolve.removal(self.base, state.changes(), values["line_limits"]))
         fit = work.fitted(self.base.replace(**values), self._span, size=self.values["lead"] == "epsilon")
         self._notes += [note for note in fit.notes if note not in self._notes]
-        self._study = fit.study
+        self._study, self.sized_by = fit.study, fit.sized_by
         return fit.study
 
     def headline(self, question: str, answer: str, study: Study | None = None) -> None:
@@ -95,15 +110,17 @@ class Sidebar:
         study = study or self._study or self.study()
         title = f"Your data ({self.inputs.grid.name})" if self.name == "yours" else STUDIES[self.name]
         show.headline(question, answer, study_line(title, study, self._span))
-        show.warnings(self._notes)
+        show.warnings(self._notes, "study")
 
     def size(self, place: Any = st.sidebar) -> None:
         """Either epsilon or S, and beta. The page reports the other through `follow`."""
         lead = self.values["lead"]
         with place:
             if not self._rows:
-                control("lead", value=lead, width="stretch", label_visibility="collapsed")
-            control(lead, value=self.values[lead], store=lambda value: state.change(**{lead: value}, choose=None))
+                control(
+                    "lead", value=lead, store=partial(_resize, "lead"), width="stretch", label_visibility="collapsed"
+                )
+            control(lead, value=self.values[lead], store=partial(_resize, lead))
             self._follower = st.empty()
             self.show("beta")
 
@@ -111,7 +128,7 @@ class Sidebar:
         if self._follower is None:
             return
         if self.values["lead"] == "epsilon":
-            self._follower.caption(f"So S = {scenarios}")
+            self._follower.caption(f"So S = {scenarios}, {self.sized_by}.")
         elif epsilon not in (None, "none"):
             self._follower.caption(f"So ε = {epsilon}")
 
@@ -179,6 +196,12 @@ class Sidebar:
             control(key, value=True, disabled=True)
         else:
             control(key, self.peek(key), disabled=key == "emergency_scale" and not self.peek("outages"))
+
+
+def _resize(key: str, value: Any) -> None:
+    """A new target overrules the dispatch that was picked before it."""
+    picked = () if "scenarios" in (key, value) else ("pick", *CHOICE_KEYS)
+    state.change(**dict.fromkeys(picked) | {key: value})
 
 
 def _secure_against(names: list[str]) -> None:

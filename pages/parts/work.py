@@ -87,18 +87,22 @@ def recall(key: Hashable) -> Any:
 
 def remembered(key: Hashable, compute: Callable[[], T], lane: str = "light") -> T:
     """A class that asks for the same thing at once waits for the first few to compute it."""
+    notice = st.empty()  # even for a cached value, so that what follows keeps its place
     if (value := recall(key)) is not None:
         return value
-    notice = st.empty()
+
+    waited = False
 
     def still_waiting() -> bool:
-        nonlocal value
+        nonlocal value, waited
+        waited = True
         notice.caption("Waiting for other visitors' runs to finish.")
         value = recall(key)
         return value is None
 
     with LANES[lane].turn(still_waiting), watched(_watcher(lane)):
-        notice.empty()
+        if waited:
+            notice.empty()
         if value is None and (value := recall(key)) is None:
             keep(key, value := compute())
     return value
@@ -127,17 +131,20 @@ def lane_for(fit: Fit) -> str:
 
 
 def solve(study: Study) -> Result:
-    """Choosing another point of a finished run does not run it again."""
     study, lane = capped(study)
     open_choice = study.replace(**dict.fromkeys(CHOICE_KEYS))
     with _status():
-        result = remembered(open_choice.identity, lambda: run(open_choice), lane)
-        if (study.settings.method.choose or 0) >= len(result.points):
-            study = study.replace(choose=None)
-        if study.identity == open_choice.identity:
-            return result
-        if study.settings.redispatch:
-            return remembered(study.identity, lambda: choose(result, study), lane)
+        return pick(remembered(open_choice.identity, lambda: run(open_choice), lane), study, lane)
+
+
+def pick(result: Result, study: Study, lane: str = "light") -> Result:
+    """Another point of a finished run, without running it again."""
+    if (study.settings.method.choose or 0) >= len(result.points):
+        study = study.replace(choose=None)
+    if study.identity == result.study.identity:
+        return result
+    if study.settings.redispatch:
+        return remembered(study.identity, lambda: choose(result, study), lane)
     return choose(result, study)
 
 

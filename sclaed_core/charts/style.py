@@ -6,7 +6,7 @@ Traces are plain dictionaries: building Plotly's checked objects costs more than
 
 from collections.abc import Callable, Sequence
 from html import escape
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -39,6 +39,15 @@ METHOD_SYMBOLS = {
 }
 SCENARIO = METHOD_COLOURS["scenario"]
 _NONE_SEEN = "None: upper limit"
+
+
+class KeyEntry(NamedTuple):
+    """A series of a chart, explained beside it."""
+
+    sign: str
+    colour: str
+    name: str
+    about: str
 
 
 def faint(colour: str, opacity: float = 0.2) -> str:
@@ -191,6 +200,4 @@ def figure(traces: list[Trace], title: str, x: str | dict[str, Any], y: str | di
         "showlegend": True,
         "template": {},
     }
-    if "yaxis2" in layout:
-        layout["yaxis2"] = _axis({"overlaying": "y", "side": "right", "showgrid": False} | layout["yaxis2"])
     return Figure({"data": traces, "layout": shared | layout}, _validate=False)

@@ -7,11 +7,13 @@ import pandas as pd
 
 from sclaed_core import words
 from sclaed_core.charts import style
-from sclaed_core.charts.style import GUARANTEE, MEASURED, NEUTRAL, Figure
+from sclaed_core.charts.style import GUARANTEE, NEUTRAL, Figure, Trace
+from sclaed_core.charts.trade_off import bound_name, risk_words
+from sclaed_core.methods.table import METHODS
 from sclaed_core.risk.bounds import posterior_epsilon, prior_epsilon, two_sided_epsilon
 from sclaed_core.runs.record import Record, result_record
 from sclaed_core.runs.result import Result
-from sclaed_core.text.sentences import validator
+from sclaed_core.text.sentences import certifies_redispatch, validator
 
 _SUPPORT = "Support scenarios ν"
 
@@ -21,45 +23,49 @@ def _sizes(most: int) -> list[int]:
 
 
 def risk_by_support(result: Result, redraws: Sequence[Record] = ()) -> Figure:
-    """`redraws` are records of the same run with other seeds."""
-    certificate = result.certificate
+    """The bound that certified the run, against its count. `redraws` are the same run with other seeds."""
+    certificate, problem = result.certificate, result.problem
     assert certificate
-    count, seen = certificate.scenarios, certificate.complexity
+    count, seen, (event, colour) = certificate.scenarios, certificate.complexity, risk_words(result)
     beta = result.stages[-1].beta if result.stages else certificate.beta
-    runs = pd.DataFrame([result_record(result), *redraws]).dropna(subset=["rate", "support"])
+    runs = pd.DataFrame([result_record(result) | {"support": seen}, *redraws]).dropna(subset=["rate", "support"])
     own, others = runs[runs.index == 0], runs[runs.index > 0]
     sizes = sorted({*_sizes(min(count, max(2 * seen, 12, *(runs["support"] + 2)))), seen})
-    curve = [posterior_epsilon(count, beta, size) for size in sizes]
-    dimension = result.problem.dimension
-    prior = prior_epsilon(count, certificate.beta, dimension)
-    axis = style.risk_axis("Risk per interval", [curve, [prior], style.drawn_rate(runs)[0] * 0.6, [curve[0] / 8]])
-    traces = [
-        style.line(sizes, curve, "Guarantee ε(ν)", GUARANTEE),
-        style.line(sizes, [prior] * len(sizes), f"A-priori bound, d = {dimension:,}", NEUTRAL, "dash", 2),
+    curve, bound = [posterior_epsilon(count, beta, size) for size in sizes], bound_name(result)
+    dimension = problem.variable_count if certifies_redispatch(result) else problem.dimension
+    if METHODS[result.point.method].line_rows:
+        traces = [style.line(sizes, curve, f"{bound} ε(ν), from (11)", GUARANTEE)]
+        if not certificate.discarded and not result.point.violation_price:
+            prior = [prior_epsilon(count, certificate.beta, dimension)] * len(sizes)
+            traces.append(style.line(sizes, prior, f"A-priori bound, d = {dimension:,}", NEUTRAL, "dash", 2))
+    else:
+        counts = [size for size in sizes if size >= dimension]
+        prior = [prior_epsilon(count, beta, dimension, size - dimension) for size in counts]
+        traces = [
+            style.line(counts, prior, f"{bound}, from (10) at ν = d + k", GUARANTEE),
+            style.line(sizes, curve, "ε(ν) from (11), as Algorithm 2 reads it", NEUTRAL, "dash", 2),
+        ]
+    axis = style.risk_axis(event, [*(trace["y"] for trace in traces), style.drawn_rate(runs)[0] * 0.6, [curve[0] / 8]])
+    label: Trace = {"text": [f"ν = {seen}: {words.at_most(certificate.epsilon)}"], "textposition": "top left"}
+    traces.append(
         style.dots(
-            [seen],
-            [certificate.epsilon],
-            "",
-            GUARANTEE,
-            size=12,
-            mode="markers+text",
-            text=[f"ν = {seen}: {words.at_most(certificate.epsilon)}"],
-            textposition="top right",
-            hoverinfo="skip",
-        ),
-    ]
+            [seen], [certificate.epsilon], "", GUARANTEE, size=12, mode="markers+text", hoverinfo="skip", **label
+        )
+    )
     if certificate.two_sided:
-        low, high = np.array([two_sided_epsilon(count, beta, size) for size in sizes]).T
-        traces.insert(0, style.band(sizes, low.clip(min=10 ** axis["range"][0]), high, "Two-sided bounds", GUARANTEE))
+        few = sizes[:: 1 + len(sizes) // 16] + sizes[-1:]
+        low, high = np.array([two_sided_epsilon(count, beta, size) for size in few]).T
+        traces.insert(0, style.band(few, low.clip(min=10 ** axis["range"][0]), high, "Two-sided bounds", GUARANTEE))
     if len(others):
         # Redraws with one support size would hide each other.
         rank = others.groupby("support").cumcount()
         offset = 0.012 * sizes[-1] * (rank // 2 + 1) * np.where(rank % 2, 1, -1)
-        traces += style.estimates((others["support"] + offset).round(1), others, "Redraws", size=7, opacity=0.55)
+        traces += style.estimates((others["support"] + offset).round(1), others, "Redraws", colour, 7, opacity=0.55)
     if len(own):
-        traces += style.estimates(own["support"], own, f"{validator(result)}, this run", MEASURED, 13)
+        traces += style.estimates(own["support"], own, f"{validator(result)}, this run", colour, 13)
+    counted = "Scenarios counted ν: support and discarded" if certificate.discarded else _SUPPORT
     return style.figure(
-        traces, "Risk against the size of the support", _SUPPORT, axis, shapes=[style.marker_line("x", seen)]
+        traces, "Risk against the size of the support", counted, axis, shapes=[style.marker_line("x", seen)]
     )
 
 

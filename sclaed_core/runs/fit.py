@@ -7,7 +7,7 @@ from sclaed_core import words
 from sclaed_core.dispatch.problem import Problem
 from sclaed_core.limits import MAX_PATH_VALUES
 from sclaed_core.methods.sizing import grows, wanted_count
-from sclaed_core.risk.bounds import posterior_scenarios
+from sclaed_core.risk.bounds import posterior_scenarios, prior_scenarios
 from sclaed_core.study.settings import MethodSettings
 from sclaed_core.study.study import Study
 from sclaed_core.study.timeline import Timeline
@@ -28,19 +28,27 @@ class Limits:
 class Fit:
     study: Study
     notes: tuple[str, ...]
+    sized_by: str  # where a target epsilon set S
     error_values: int
     sensitivities: int  # lines x sites
 
 
-def allowed_count(problem: Problem, method: MethodSettings) -> int | None:
-    """The count of scenarios that (11) is sized for, where the risk is read after discarding.
-
-    S cannot grow in stages there, so it allows beforehand for the discards and a usual support.
-    """
-    after = method.traits.a_posteriori or (problem.has_lines and "removal" in method.traits.reads)
-    if not (after and method.epsilon) or grows(method):
-        return None
-    return (method.discard or method.discard_budget or 0) + _SUPPORT_ALLOWED * max(problem.horizon - 1, 1)
+def _sized(problem: Problem, method: MethodSettings) -> tuple[int | None, str]:
+    """The S that meets the target epsilon despite discards, if the method's own would not, and its bound."""
+    assert method.epsilon
+    if grows(method):
+        return None, "grown in stages until (11) meets the target"
+    if "removal" in method.traits.reads and (method.traits.a_posteriori or problem.has_lines):
+        # Sizing S by these scenarios' own support would spend confidence, so a usual one is allowed beforehand.
+        allowed = (method.discard or method.discard_budget or 0) + _SUPPORT_ALLOWED * max(problem.horizon - 1, 1)
+        count = posterior_scenarios(method.epsilon, method.beta, allowed)
+        return count, f"from (11), with room for {allowed:,} support and discarded scenarios"
+    if problem.has_lines:
+        return None, "since this method has no bound to size it by"
+    if method.discard:
+        count = prior_scenarios(method.epsilon, method.beta, problem.dimension, method.discard)
+        return count, f"from (10) with d = {problem.dimension} and k = {method.discard:,}"
+    return None, f"from {'(9)' if method.sizing == 'explicit' else '(8)'} with d = {problem.dimension}"
 
 
 def fit_study(study: Study, limits: Limits, span: Span = "interval", size: bool = False) -> Fit:
@@ -55,14 +63,17 @@ def fit_study(study: Study, limits: Limits, span: Span = "interval", size: bool 
     if span != "history" and (rows := interval.source.available) and rows < most:
         most, why = rows, "all the rows that there are to train on"
 
-    count = wanted_count(problem, method)
+    count, sized_by = wanted_count(problem, method), ""
     if isinstance(interval.source, TableSource) and not method.scenarios:
         count = interval.source.available or count
-    elif size and not method.scenarios and method.epsilon and (allowed := allowed_count(problem, method)):
-        count = changes["scenarios"] = posterior_scenarios(method.epsilon, method.beta, allowed)
+    elif size and not method.scenarios and method.epsilon:
+        needed, sized_by = _sized(problem, method)
+        if needed:
+            count = changes["scenarios"] = needed
     if count > most:
         notes.append(f"S is held at {most:,}, {why}, instead of {count:,}.")
         count = changes["scenarios"] = most
+        sized_by = why
     elif grows(method):
         changes["max_scenarios"] = min(room, method.max_scenarios)
 
@@ -86,4 +97,4 @@ def fit_study(study: Study, limits: Limits, span: Span = "interval", size: bool 
         notes.append(f"β̃ is raised to β = {method.beta:g}, since even one dispatch spends that much.")
     drawn = min(spec.samples, room) + count * (2 if grows(method) else 1)
     pairs = len(timeline.sites) * timeline.grid.network.line_count
-    return Fit(study.replace(**changes) if changes else study, tuple(notes), each * drawn, pairs)
+    return Fit(study.replace(**changes) if changes else study, tuple(notes), sized_by, each * drawn, pairs)

@@ -8,6 +8,7 @@ from sclaed_core.dispatch.redispatch import CAPACITY, RAMPS
 from sclaed_core.errors import listing
 from sclaed_core.methods.table import METHODS
 from sclaed_core.risk.bounds import prior_scenarios
+from sclaed_core.risk.certificate import Certificate
 from sclaed_core.risk.estimate import INTERVAL_LEVEL, Cause, Redispatch, Validation
 from sclaed_core.runs.choice import deterministic_cost
 from sclaed_core.runs.result import Result
@@ -95,9 +96,20 @@ def headline(result: Result) -> str:
     if result.redispatch and not certifies_redispatch(result):
         sentences.append(redispatch_sentence(result.redispatch))
     if result.certificate and (saved := saving(result)):
-        binding = words.dollars(saved.binding)
-        sentences.append(f"Discarding saved {words.dollars(saved.horizon)} over the horizon, {binding} of it binding.")
+        sentences.append(_saved(saved))
     return " ".join(sentences)
+
+
+def _saved(saved: Cost) -> str:
+    if saved.horizon < 0.005:
+        return "Discarding saved nothing."
+    planned, paid = (
+        f"Discarding saved {words.dollars(saved.horizon)} over the horizon",
+        words.dollars(abs(saved.binding)),
+    )
+    if saved.binding <= -0.005:
+        return f"{planned}, though the binding interval pays {paid} more."
+    return f"{planned}, {paid if saved.binding >= 0.005 else 'none'} of it binding."
 
 
 def _cause(cause: Cause, what: str) -> str:
@@ -121,6 +133,60 @@ def _failures(found: Redispatch) -> str:
     )
 
 
+def confidence_sentence(certificate: Certificate) -> str:
+    level, choices = words.confidence(certificate.beta, certificate.choices), certificate.choices
+    chance = f"β = {certificate.beta:g} is the chance that unlucky scenarios make"
+    if choices == 1:
+        return f"{level} = 1 − β, where {chance} the guarantee false"
+    return (
+        f"{level} {'=' if certificate.confidence else 'is left of'} 1 − {choices}β. {chance} one guarantee false. "
+        f"Any of {choices} dispatches could be picked after seeing them, so that chance is counted {choices} times"
+    )
+
+
+def risk_figures(result: Result) -> dict[str, tuple[str, str]]:
+    """The guarantee and each kind of risk that was measured, each with a remark."""
+    certificate, validation, after = result.certificate, result.validation, result.redispatch
+    figures = {"Guarantee": ("none", "")}
+    if certificate and certificate.says_something:
+        level = words.confidence(certificate.beta, certificate.choices)
+        figures = {"Guaranteed risk ε": (words.at_most(certificate.epsilon), f"at {level} confidence")}
+    if validation and not certifies_redispatch(result):
+        causes = ((validation.adequacy, "short"), (validation.lines, "over"))
+        worst = ", ".join(f"{cause.worst_mw:,.1f} MW {what}" for cause, what in causes if cause.violations)
+        counts = f"{validation.violations:,} of {validation.samples:,}"
+        figures[NEEDS_CORRECTION.capitalize()] = counts, worst and f"at worst {worst}"
+    if after:
+        worst = f"at worst by {after.worst_mw:,.1f} MW" * bool(after.failures)
+        figures[CANNOT_BE_CORRECTED.capitalize()] = f"{after.failures:,} of {after.samples:,}", worst
+    return figures
+
+
+def cost_figures(result: Result) -> dict[str, tuple[str, str]]:
+    minutes, horizon = result.study.settings.system.interval_minutes, result.problem.horizon
+    figures = {"Paid": (words.dollars(result.cost.binding), f"for the first {minutes:g} minutes")}
+    planned = f"over {minutes * horizon:g} minutes"
+    if (above := premium(result)) is None:
+        return figures | {"Planned": (words.dollars(result.cost.horizon), planned)}
+    return figures | {"Above deterministic": (words.dollars(above), f"planned, {planned}")}
+
+
+def support_figures(result: Result) -> dict[str, tuple[str, str]]:
+    certificate, needed = result.certificate, theorem_1_count(result)
+    assert certificate
+    count = words.counted(certificate.complexity, "scenario"), f"of the {certificate.scenarios:,} used"
+    figures = {"Support and discards ν" if certificate.discarded else "Support ν": count}
+    return figures | ({"Theorem 1 would need": (f"{needed:,}", "scenarios for this risk")} if needed else {})
+
+
+def above_target(result: Result, target: float | None) -> list[str]:
+    """A warning, where another dispatch of the run meets the target and the chosen one does not."""
+    risks = [point.certificate.epsilon for point in result.points if point.certificate]
+    if not (target and result.certificate and min(risks) <= target < result.certificate.epsilon):
+        return []
+    return [f"This pick is above the target ε = {words.percent(target)}, which fewer discards would meet."]
+
+
 def facts(result: Result) -> dict[str, str]:
     """The run, its certificate and its validation, as labelled lines."""
     point, problem = result.point, result.problem
@@ -135,16 +201,11 @@ def facts(result: Result) -> dict[str, str]:
         + (", for the dispatch that violates least" if result.infeasibility else ""),
     }
     if certificate := result.certificate:
-        spent = (
-            "1 − β"
-            if certificate.choices == 1
-            else f"1 − {certificate.choices}β: each of that many possible outcomes spends β"
-        )
         lines |= {
             "Guarantee": f"ε ≤ {words.at_most(certificate.epsilon)} per interval, covering {certificate.covers}"
             if certificate.says_something
             else "none",
-            "Confidence": f"{words.confidence(certificate.beta, certificate.choices)} = {spent}",
+            "Confidence": confidence_sentence(certificate),
             "Rule": f"{certificate.rule}, for {words.counted(certificate.scenarios, 'scenario')}",
             "Assumes": certificate.assumption,
             "Support": _scenarios(certificate.support),

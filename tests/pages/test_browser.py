@@ -175,4 +175,4 @@ def test_an_uploaded_history_is_backtested(visit, tmp_path):
     upload(page, "History", tmp_path / "history.parquet")
     expect(page.locator(".facts")).to_contain_text("120 intervals of 60 minutes")
     go(page, "Backtest")
-    expect(answer(page)).to_contain_text("Over 89 real intervals")
+    expect(answer(page)).to_contain_text("Over 89 intervals")

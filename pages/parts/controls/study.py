@@ -18,7 +18,7 @@ CONTROLS = {
         "segments",
         "Which one leads",
         "You set one, and the other follows from the bound.",
-        {"epsilon": "Risk ε", "scenarios": "Scenarios S"},
+        {"epsilon": "Set the risk ε", "scenarios": "Set S"},
     ),
     "epsilon": Control(
         "ladder",
@@ -108,6 +108,7 @@ CONTROLS = {
     "redispatch": Control(
         "toggle", "Check the redispatch", "Also counts the errors that no redispatch within the ramps can correct."
     ),
+    "redraws": Control("toggle", "Add six redraws", "The same run on the next six seeds.", default=False),
     "redispatch_samples": Control("link"),
     "lost_load_price": Control(
         "ladder", "Price of lost load ($/MWh)", "An assumed cost of each MWh left unserved.", ladder(2, 3, 4, 5)

@@ -1,55 +1,58 @@
-"""The backtest: promises against what a real history did."""
+"""The backtest: dollars and promises against what a history did."""
 
 import streamlit as st
 
-from pages.parts import frame, show, state, work
-from pages.parts.sidebar import Sidebar
-from sclaed_core import run_backtest
+from pages.parts import frame, sections, show, state, work
+from pages.parts.sidebar import Sidebar, fold
 from sclaed_core.charts import backtest as charts
+from sclaed_core.runs.backtest import backtest_by_steps
 from sclaed_core.text import series
+
+QUESTION = "What would it have paid, and would the promise have held?"
 
 frame.enter()
 sidebar = Sidebar(span="history")
 if not sidebar.inputs.history:
-    show.headline("Would the promise have held?", "A backtest needs a history, and this grid has none.")
-    st.button("Use RTS-GMLC's year of history", on_click=lambda: state.change(study="rts-history"), type="primary")
-    st.page_link("pages/data.py", label="Or add your own on the Your data page")
+    show.headline(QUESTION, "A backtest replays a history of forecasts and actuals, and this study has none.")
+    with st.container(horizontal=True, vertical_alignment="center"):
+        st.button("Use RTS-GMLC's year of history", on_click=lambda: state.change(study="rts-history"), type="primary")
+        st.page_link("pages/data.py", label="Or add your own on the Your data page", icon=":material/upload:")
+    st.caption(f"{series.MODELLED} Choosing it changes the study on every page.")
     st.stop()
 
+sidebar.size()
 with st.sidebar:
-    sidebar.show("scenarios", max(1, min(2_000, len(sidebar.inputs.history.times) // 4)))
     for key, day in zip(("first_date", "last_date"), sidebar.dates(), strict=True):
         sidebar.show(key, day, values=sidebar.dates())
     sidebar.show("every")
-with st.sidebar.expander("Confidence and the rivals"):
-    sidebar.show("beta")
-    sidebar.show("violation_price")
 sidebar.discards()
-sidebar.more()
+if (rival := fold("The rivals")).open:
+    with rival:
+        sidebar.show("violation_price")
+sidebar.more(without=("lost_load_price",))
 
-study = sidebar.study()
-backtest = work.series(
-    ("backtest", study.identity),
-    lambda progress: run_backtest(study, progress),
-    "Walking through the history",
+study = sidebar.study(lost_load_price=None)
+backtest, finished = work.so_far(
+    ("backtest", study.identity), lambda: backtest_by_steps(study), "Walking through the history"
 )
 
-sidebar.headline("Would the promise have held?", series.backtest_headline(backtest))
-if dependence := backtest.dependence:
-    show.metrics(
-        {
-            "Lag-1 autocorrelation": f"{dependence.autocorrelation:.2f}",
-            "Autocorrelation of size": f"{dependence.size_autocorrelation:.2f}",
-            "Drift between halves": f"{dependence.drift:.2f}",
-            "Excess kurtosis": f"{dependence.excess_kurtosis:.1f}",
-        }
-    )
+sidebar.headline(QUESTION, series.backtest_headline(backtest))
+show.metrics(series.paid_metrics(backtest.summary))
+sections.note(f"{series.backtest_promise(backtest)} {series.source_note(study)}")
 show.warnings(backtest.warnings)
-show.chart_pair(charts.promises(backtest), charts.costs(backtest), "first", 280)
-show.chart_pair(charts.through_time(backtest), charts.sizes(backtest), "second", 270)
-show.table(backtest.summary, "backtest-summary", series.readable(backtest.summary))
-with st.expander("By month, and every step"):
-    show.table(backtest.by_month, "backtest-months")
-    show.table(backtest.steps, "backtest-steps")
-show.facts({}, backtest.notes)
-show.take_away(backtest)
+show.chart_pair(charts.costs(backtest), charts.promises(backtest), "first", 310)
+show.chart_pair(charts.through_time(backtest), charts.sizes(backtest), "second", 280)
+if backtest.summary["failures"].any() or series.lost_mwh(backtest.summary).any():
+    show.chart(charts.unserved(backtest), "unserved", 260)
+
+with sections.question("Is there a promise that needs no independence?") as answer:
+    answer(series.frequency_sentence(backtest))
+show.chart_pair(charts.frequency(backtest), charts.margins(backtest), "adaptive", 280)
+if finished:
+    show.table(backtest.summary, "backtest-summary", series.by_method(backtest.summary), 700)
+    if (folded := sections.folded("By month, and every step")).open:
+        with folded:
+            show.table(backtest.by_month, "backtest-months")
+            show.table(backtest.steps, "backtest-steps")
+    show.facts(series.dependence_facts(backtest), backtest.notes)
+    show.take_away(backtest)

@@ -2,58 +2,68 @@
 
 import streamlit as st
 
-from pages.parts import frame, show, work
-from pages.parts.sidebar import Sidebar
+from pages.parts import frame, sections, show, work
+from pages.parts.sidebar import Sidebar, fold
+from pages.parts.widgets import control
 from sclaed_core import words
 from sclaed_core.charts import day as charts
 from sclaed_core.exports.saving import day_json
+from sclaed_core.methods.table import METHODS
 from sclaed_core.runs.day import day_by_steps
-from sclaed_core.runs.rolling import rivals
+from sclaed_core.runs.real_time import TWO_STAGE
+from sclaed_core.runs.rolling import OWN, REDISPATCH_DRAWS, rivals
 from sclaed_core.study.archives import study_archive
-from sclaed_core.text import sentences, series
+from sclaed_core.text import series
 
 frame.enter()
 sidebar = Sidebar(span="day")
-sidebar.size()
 with st.sidebar:
-    sidebar.show("violation_price")
+    always = METHODS[sidebar.values["method"]].certifies == "redispatch"
+    checked = control("redispatch", value=True, disabled=True) if always else sidebar.show("redispatch")
+if checked:
+    sections.checked_draws(sidebar, REDISPATCH_DRAWS)
+sidebar.size()
 sidebar.discards()
-sidebar.more()
+if (rival := fold("The rivals")).open:
+    with rival:
+        sidebar.show("violation_price")
+sidebar.more(without=("redispatch", "lost_load_price"))
 
-study = sidebar.study()
-day, _ = work.so_far(
+study = sidebar.study(lost_load_price=None)
+day, finished = work.so_far(
     ("day", study.identity), lambda: day_by_steps(rivals(study)), "Rolling the methods through the day"
 )
 sidebar.follow(*series.day_sizes(day))
 
 sidebar.headline("What does this risk level cost over a day?", series.day_headline(day))
-show.metrics(
-    {
-        f"{sentences.METHOD_NAMES[name]}": (words.dollars(row["above_deterministic"]), series.day_remark(row))
-        for name, row in day.totals.iterrows()
-    }
-)
-st.caption(f"Dollars are binding cost above deterministic dispatch. {series.PER_INTERVAL}")
+show.metrics(series.paid_metrics(day.totals))
+said = series.day_guarantee(day, "the sidebar's switch")
+sections.note(f"Dollars are paid in the binding intervals, each method's above the deterministic. {said}")
 show.warnings(day.warnings)
-cost = charts.cost_by_method(day, "binding_premium", "Cost so far", running_total=True)
-show.chart_pair(cost, charts.risk_by_interval(day, "scenario"), "first", 290)
-show.chart_pair(charts.support_by_interval(day, "scenario"), charts.generation(day), "second", 290)
 
-show.table(day.totals, "day-totals", series.readable(day.totals))
-st.caption(
-    "Only binding intervals are paid for, and a margin changes them only where ramps bind, so a more cautious "
-    "method can come out cheaper. The premium per horizon also counts the margin planned for the look-ahead. "
-    "An infeasible interval counts at its least-violation dispatch, whose unserved load is not charged, "
-    "and is left out of the violation figures."
+figures = [charts.cost_by_method(day, "binding_premium", "Paid so far", running_total=True)]
+figures += [charts.unserved_by_method(day)] if checked else []
+figures += [charts.risk_by_interval(day, label) for label in (OWN, TWO_STAGE) if label in day.totals.index]
+figures += [charts.stored_energy(day)] if len(day.stored_energy.columns) else []
+figures += [charts.generation(day), charts.support_by_interval(day, OWN)]
+sections.charts(figures, 300)
+sections.note(
+    f"{series.PER_INTERVAL} A margin changes the binding intervals only where ramps bind, so a more cautious method "
+    "can come out cheaper. An infeasible interval goes on from its least-violation dispatch: the load that it leaves "
+    "unserved is counted but not charged, and it is left out of the share that needs a correction."
 )
-if len(failed := day.infeasible):
-    st.markdown(
-        f"**{words.counted(len(failed), 'infeasible interval')}.** Each goes on from the least-violation dispatch."
-    )
-    show.table(failed, "day-infeasible", height=220)
-with st.expander("Every interval"):
-    show.table(day.intervals, "day-intervals")
-    show.table(day.generation.rename_axis("time"), "day-generation")
-with st.container(horizontal=True):
-    show.download("Result (JSON)", lambda: day_json(study, day), "sclaed-day.json")
-    show.download("Study with its data", lambda: study_archive(study), "sclaed-study.zip")
+if finished:
+    show.table(day.totals, "day-totals", series.by_method(day.totals), 600)
+    failed = day.infeasible
+    if len(failed) and (folded := sections.folded(words.counted(len(failed), "infeasible interval"))).open:
+        with folded:
+            show.table(failed, "day-infeasible", height=220)
+    if (folded := sections.folded("Every interval")).open:
+        with folded:
+            show.table(day.intervals, "day-intervals")
+            show.table(day.generation.rename_axis("time"), "day-generation")
+            if len(day.stored_energy.columns):
+                show.table(day.stored_energy.rename_axis("time"), "day-stored-energy")
+    with st.container(horizontal=True):
+        show.download("Result (JSON)", lambda: day_json(study, day), "sclaed-day.json")
+        show.download("Study with its data", lambda: study_archive(study), "sclaed-study.zip")

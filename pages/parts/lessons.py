@@ -7,76 +7,94 @@ from pages.parts.catalogue import CONTROLS
 from pages.parts.widgets import control
 from sclaed_core import words
 from sclaed_core.charts import lessons as charts
+from sclaed_core.charts.style import Figure
 from sclaed_core.errors import listing
 from sclaed_core.risk.calculator import Question, answer
 from sclaed_core.runs import lessons
 
-_HEIGHT = 580
+# The picture takes what the window has left, so that its axis is never below the fold.
+_FIT = """<style>
+[data-testid="stLayoutWrapper"]:has(> .st-key-picture), .st-key-picture {
+  height: clamp(320px, 100vh - 215px, 760px) !important; flex: 0 0 auto !important; overflow: visible !important;
+}
+@media (max-width: 640px) {
+  [data-testid="stLayoutWrapper"]:has(> .st-key-picture), .st-key-picture { height: 340px !important; }
+}
+</style>"""
 
 
-def _controls(*keys: str) -> list:
-    with st.sidebar:
-        return [control(key) for key in keys]
+class _Board:
+    """The sentence, then the picture with its controls beside it. On a phone they follow it, and never cover it."""
+
+    def __init__(self) -> None:
+        st.html(_FIT)
+        self._top = st.container()
+        with st.container(horizontal=True, gap="medium"):
+            self._picture, self.side = st.container(key="lesson"), st.container(key="beside", width=290)
+
+    def controls(self, *keys: str) -> list:
+        with self.side:
+            return [control(key) for key in keys]
+
+    def draw(self, question: str, answer: str, setting: str, figure: Figure, remark: str) -> None:
+        with self._top:
+            show.headline(question, answer, setting)
+        with self._picture, st.container(key="picture", height=400, border=False):
+            show.chart(figure, question, "stretch")  # type: ignore[arg-type]
+        self.side.caption(remark)
 
 
 def support() -> None:
-    count, seed = _controls("cuts", "draw")
+    board = _Board()
+    buttons = board.side.container(horizontal=True, gap="xsmall")
+    count, seed = board.controls("cuts", "draw")
     removals = st.session_state.setdefault("removed", {})
     removed = removals.get((count, seed), ())
     view = lessons.two_units(count, seed, removed)
-    saved = f" Removing {len(removed)} has saved {words.dollars(view.saving)}." if removed else ""
-    show.headline(
-        "Which scenarios matter?",
-        f"Of {words.counted(len(view.kept), 'scenario')}, only the support holds the dispatch in place: "
-        f"{' and '.join(f'scenario {row}' for row in view.support)}.{saved}",
-    )
 
     def remove(*rows: int) -> None:
         st.session_state["removed"] = {(count, seed): rows}
 
     others = [row for row in view.kept if row not in view.support]
-    with st.container(horizontal=True):
+    with buttons:
         for row in view.support:
-            st.button(
-                f"Remove scenario {row}",
-                on_click=remove,
-                args=(*removed, row),
-                type="primary",
-                disabled=len(view.kept) == 1,
-            )
-        st.button(
-            "Remove one outside the support",
-            on_click=remove,
-            args=(*removed, *others[:1]),
-            disabled=not others,
-        )
+            last = len(view.kept) == 1
+            st.button(f"Remove scenario {row}", on_click=remove, args=(*removed, row), type="primary", disabled=last)
+        st.button("Remove one outside the support", on_click=remove, args=(*removed, *others[:1]), disabled=not others)
         st.button("Put them back", on_click=remove, disabled=not removed)
-    show.chart(charts.plane(view), "plane", _HEIGHT)
-    st.caption(
-        "Two units serve two uncertain loads. The cheapest feasible point uses the least of the dear unit: the corner. "
-        "Removing a support scenario moves it; removing any other changes nothing."
-        + (f" Removed so far: {listing(removed, 20)}." if removed else "")
+    saved = f" Removing {len(removed)} has saved {words.dollars(view.saving)}." if removed else ""
+    board.draw(
+        "Which scenarios matter?",
+        f"Of {words.counted(len(view.kept), 'scenario')}, only the support holds the dispatch in place: "
+        f"{' and '.join(f'scenario {row}' for row in view.support)}.{saved}",
+        "Two units serve two uncertain loads",
+        charts.plane(view),
+        "Each scenario asks for enough generation (a falling line) and for a line within its rating (a rising one). "
+        "The cheapest feasible point is the corner. Removing a support scenario moves it; removing any other changes "
+        "nothing." + (f" Removed so far: {listing(removed, 20)}." if removed else ""),
     )
 
 
 def confidence() -> None:
-    settings = _controls("trial_size", "trial_discards", "trial_beta", "trials", "draw")
-    repeats = work.remembered(("repeats", *settings), lambda: lessons.repeat_experiment(*settings))
-    show.headline(
+    board = _Board()
+    settings = board.controls("trial_size", "trial_discards", "trial_beta", "trials", "draw")
+    with board.side:
+        repeats = work.remembered(("repeats", *settings), lambda: lessons.repeat_experiment(*settings))
+    board.draw(
         "What does β mean?",
         f"Every trial promised a risk of at most {words.at_most(repeats.epsilon)}. The promise was false in "
         f"{words.percent(repeats.share_beyond)} of them, and β says to expect {words.percent(settings[2])}.",
-    )
-    show.chart(charts.risk_histogram(repeats), "repeats", _HEIGHT)
-    st.caption(
-        "Each trial draws new scenarios, dispatches the teaching grid, and works out that dispatch's exact risk. "
+        "Algorithm 1 on the teaching grid",
+        charts.risk_histogram(repeats),
+        "Each trial draws new scenarios, dispatches, and works out that dispatch's exact risk. "
         "The risk is itself random and follows a Beta law. ε is about the errors to come; β is about the luck of the "
-        "draw. A finite number of trials lands a little above or below β."
+        "draw. A finite number of trials lands a little above or below β.",
     )
 
 
 def calculator() -> None:
-    with st.sidebar:
+    board = _Board()
+    with board.side:
         bound = control("bound")
         uses = {
             "scenarios": True,
@@ -99,35 +117,56 @@ def calculator() -> None:
         "(10)": f" after {words.counted(solved.k, 'discard')}",
         "(11)": f" with a support of {solved.k:,}",
     }.get(bound, "")
-    show.headline(
+    board.draw(
         "How many scenarios?",
         f"By {bound}, {words.counted(solved.scenarios, 'scenario')} guarantee a risk of at most "
         f"{words.at_most(solved.epsilon)}{k}, with {words.confidence(solved.beta)} confidence.",
+        f"S = {solved.scenarios:,} · ε = {words.at_most(solved.epsilon)} · β = {solved.beta:.3g}"
+        + f" · k = {solved.k:,}" * uses["k"],
+        charts.sample_sizes(solved),
+        "Confidence is cheap and risk is dear: S grows with the logarithm of 1/β, but in proportion to 1/ε.",
     )
-    values = {
-        "Scenarios S": f"{solved.scenarios:,}",
-        "Risk ε": words.at_most(solved.epsilon),
-        "Confidence parameter β": f"{solved.beta:.3g}",
-    }
-    show.metrics(values | ({"k": f"{solved.k:,}"} if uses["k"] else {}))
-    show.chart(charts.sample_sizes(solved), "sizes", _HEIGHT - 60)
-    st.caption("Confidence is cheap and risk is dear: S grows with the logarithm of 1/β, but in proportion to 1/ε.")
 
 
 def distribution() -> None:
-    epsilon, freedom, seed = _controls("promise", "tail", "draw")
-    runs = work.remembered(("tails", epsilon, freedom, seed), lambda: lessons.tails(epsilon, freedom, seed))
+    board = _Board()
+    epsilon, freedom, seed = board.controls("promise", "tail", "draw")
+    with board.side:
+        runs = work.remembered(("tails", epsilon, freedom, seed), lambda: lessons.tails(epsilon, freedom, seed))
     gaussian, scenario = (
         words.percent(rate) if rate >= 0 else "(no feasible dispatch)" for rate in runs["rate"].iloc[2:]
     )
-    show.headline(
+    board.draw(
         "Why assume no distribution?",
-        f"Both methods promise {words.percent(epsilon)}. With heavy tails the Gaussian method fails in {gaussian} "
-        f"of intervals, and the scenario method in {scenario}.",
-    )
-    show.chart(charts.tails(runs, epsilon), "tails", _HEIGHT)
-    st.caption(
+        f"Both methods promise {words.percent(epsilon)}. With heavy tails the Gaussian method falls short in "
+        f"{gaussian} of intervals, and the scenario method in {scenario}.",
+        "The teaching grid, without line limits",
+        charts.tails(runs, epsilon),
         "The Gaussian method is told the true mean and variance, and only its bell curve is wrong. The scenario "
         "method sees samples alone, as many as (8) asks for at β = 0.001, and needs only that they are independent "
-        "draws of the errors to come."
+        "draws of the errors to come.",
+    )
+
+
+def lost_load() -> None:
+    board = _Board()
+    settings = board.controls("reach", "spread", "plan", "draw")
+    with board.side:
+        view = work.remembered(("arrivals", *settings), lambda: lessons.arrivals(*settings))
+    (cheap, dear), failures = view.now_mw, int(view.failed.sum())
+    lost = f"only in the {words.percent(view.failed.mean())} that" if failures else "in none: no draw"
+    if view.premium >= 0.005:
+        remark = (
+            "Two-stage dispatch turns the quick, cheap unit down now, and runs the slow, dear one in its place. "
+            f"That costs {words.dollars(view.premium)}, and gives the cheap unit room to rise as well."
+        )
+    else:
+        remark = "The cheap unit is at its limit, so only the dear one can rise, and no further than its ramp."
+    board.draw(
+        "When is a violation lost load?",
+        f"The schedule is too low in {words.percent(view.violated.mean())} of draws, but the units are dispatched "
+        f"again. Load is lost {lost} {'their ramps cannot reach' if failures else 'is beyond their ramps'}.",
+        f"Now: the cheap unit at {cheap:,.0f} of its {view.cheap_limit_mw:,.0f} MW, the dear one at {dear:,.0f} MW",
+        charts.arrivals(view),
+        f"{remark} The paper's violation is orange and red together.",
     )

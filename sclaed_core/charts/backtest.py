@@ -1,81 +1,126 @@
-"""A backtest: what each method promised, and what happened."""
+"""A backtest: what each method paid and promised, and what happened. Every step counts, feasible or not."""
+
+from typing import Any
 
 import pandas as pd
 
 from sclaed_core import words
 from sclaed_core.charts import style
-from sclaed_core.charts.style import GUARANTEE, METHOD_COLOURS, METHOD_SYMBOLS, NEUTRAL, SCENARIO, Figure
+from sclaed_core.charts.comparison import bars_by_method, if_empty, two_risks
+from sclaed_core.charts.style import FAILED, GUARANTEE, MEASURED, METHOD_COLOURS, METHOD_SYMBOLS, Figure
+from sclaed_core.methods.table import METHODS
 from sclaed_core.runs.backtest import Backtest
-from sclaed_core.text.sentences import METHOD_NAMES
+from sclaed_core.text.sentences import CANNOT_BE_CORRECTED, METHOD_NAMES, NEEDS_CORRECTION
+from sclaed_core.text.series import lost_mwh
 
 
-def _as_rates(tally: pd.DataFrame) -> pd.DataFrame:
-    return tally[tally["steps"] > 0].rename(columns=lambda name: name.replace("realised", "rate"))
+def _summary(backtest: Backtest) -> pd.DataFrame:
+    summary = backtest.summary
+    return summary.assign(name=summary.index.map(METHOD_NAMES), lost_mwh=lost_mwh(summary))
 
 
-def promises(backtest: Backtest) -> Figure:
-    rows = _as_rates(backtest.summary)
-    names = [METHOD_NAMES[name] for name in rows.index]
-    tick, aim = ({"marker": {"line": {"width": 3, "color": colour}}} for colour in (GUARANTEE, NEUTRAL))
-    traces = [
-        style.dots(
-            names,
-            rows["promised"],
-            "Promised",
-            GUARANTEE,
-            "line-ew",
-            34,
-            **tick,
-        ),
-        style.dots(names, rows["aim_per_row"], "Aim for each row alone", NEUTRAL, "line-ew", 34, **aim),
-        *style.estimates(names, rows, "Realised", size=11),
-    ]
-    risks = [rows["promised"], rows["aim_per_row"], style.drawn_rate(rows)[0] * 0.5, rows["rate_high"]]
-    return style.figure(
-        traces, "Promised against realised violations", "", style.risk_axis("Share of intervals", risks)
-    )
+def _certifies(label: str) -> str | None:
+    return METHODS[label].certifies if label in METHODS else "schedule"
+
+
+def time_axis(backtest: Backtest) -> dict[str, Any]:
+    """It spans the steps, and at least an hour: left to itself, Plotly gives one point an axis of milliseconds."""
+    times = pd.to_datetime(backtest.steps["time"].str[:16])
+    first, last = times.min(), times.max()
+    pad = max((last - first) * 0.02, pd.Timedelta(minutes=30))
+    form = "%H:%M<br>%-d %b" if last - first < pd.Timedelta(days=4) else "%-d %b<br>%Y"
+    return {
+        "type": "date",
+        "range": [str(first - pad), str(last + pad)],
+        "tickformat": form,
+        "hoverformat": "%Y-%m-%d %H:%M",
+    }
+
+
+def _count_axis(title: str, most: float) -> dict[str, Any]:
+    return {"title": title, "range": [-0.04 * max(most, 1), 1.08 * max(most, 1)]} | ({"dtick": 1} if most < 6 else {})
 
 
 def costs(backtest: Backtest) -> Figure:
-    rows = backtest.summary.drop("deterministic").dropna(subset=["horizon_premium"])
-    names, colours = (
-        [METHOD_NAMES[name] for name in rows.index],
-        [METHOD_COLOURS[name] for name in rows.index],
-    )
-    labels = {
-        "text": [words.dollars(cost) for cost in rows["horizon_premium"]],
-        "textposition": "outside",
-        "cliponaxis": False,
-    }
-    bar = style.bars(names, rows["horizon_premium"], "", colours, hoverinfo="skip", **labels)
-    return style.figure([bar], "What each method cost per horizon", "", "Above deterministic ($)")
+    axis = "Binding intervals, above deterministic ($)"
+    return bars_by_method(_summary(backtest), "above_deterministic", words.dollars, "What each method paid", axis)
+
+
+def unserved(backtest: Backtest) -> Figure:
+    axis = "After the errors that followed (MWh)"
+    return bars_by_method(_summary(backtest), "lost_mwh", words.energy, "Load left unserved", axis)
+
+
+def promises(backtest: Backtest) -> Figure:
+    """A frequency has an allowance on top of its rate, so it is drawn apart, by `frequency`."""
+    table = _summary(backtest).rename(columns=lambda name: name.replace("all_realised", "rate"))
+    about = table.index.map(_certifies)
+    promised = table["promised"].where((about != "frequency") & (table["promised"] < 1))
+    table = table.assign(promised=promised, of_failure=about == "redispatch")
+    return two_risks(table, "Promised against what followed", "Share of all steps", "Promised")
 
 
 def through_time(backtest: Backtest) -> Figure:
-    steps = backtest.steps[backtest.steps["status"] == "optimal"]
+    """The methods that guard their schedule. The others need a correction in about half of all steps."""
+    steps = backtest.steps
     own = steps[steps["method"] == "scenario"]
-    traces = [style.line(own["time"], own["promised"].cumsum(), "Scenario promise", GUARANTEE, "dash", 2)]
-    for name, rows in steps[steps["method"] != "deterministic"].groupby("method", sort=False):
-        count = rows["violated"].cumsum()
-        traces.append(style.line(rows["time"], count, METHOD_NAMES[name], METHOD_COLOURS[name], width=2, shape="hv"))
-    return style.figure(traces, "Violations as they came", {"type": "date"}, "Violations so far")
+    promised = own["promised"].fillna(0).cumsum()
+    traces = [style.line(own["time"], promised, "Scenario promise", GUARANTEE, "dash", 2)]
+    for name, rows in steps.groupby("method", sort=False):
+        if name != "deterministic" and _certifies(name) != "redispatch":
+            count = rows["violated"].cumsum()
+            traces.append(
+                style.line(rows["time"], count, METHOD_NAMES[name], METHOD_COLOURS[name], width=2, shape="hv")
+            )
+    axis = _count_axis("Steps so far", max(trace["y"].max() for trace in traces))
+    return style.figure(traces, "Corrections needed, as they came", time_axis(backtest), axis)
 
 
 def sizes(backtest: Backtest) -> Figure:
-    steps = backtest.steps[backtest.steps["violated"] & (backtest.steps["method"] != "deterministic")]
+    steps = backtest.steps[(backtest.steps["violated"] | backtest.steps["failed"])]
+    steps = steps.assign(size_mw=steps[["short_mw", "over_mw"]].max(axis=1))
+    guarded = (steps["method"] != "deterministic") & (steps["method"].map(_certifies) != "redispatch")
+    steps = steps[guarded | steps["failed"]]
     traces = [
-        style.dots(
-            rows["time"],
-            rows[["short_mw", "over_mw"]].max(axis=1),
-            METHOD_NAMES[name],
-            METHOD_COLOURS.get(name, SCENARIO),
-            METHOD_SYMBOLS[name],
-        )
+        style.dots(rows["time"], rows["size_mw"], METHOD_NAMES[name], METHOD_COLOURS[name], METHOD_SYMBOLS[name])
         for name, rows in steps.groupby("method", sort=False)
     ]
-    return style.figure(
-        traces,
-        "How bad each violation was",
-        {"type": "date"},
-        {"title": "Short or over (MW)", "rangemode": "tozero"},
-    )
+    if len(failed := steps[steps["failed"]]):
+        ring = {"marker": {"line": {"width": 2}}, "hovertext": failed["cause"].map(style.plain).tolist()}
+        name = CANNOT_BE_CORRECTED.capitalize()
+        traces.append(style.dots(failed["time"], failed["size_mw"], name, FAILED, "diamond-open", 17, **ring))
+    axis = {"title": "Short or over (MW)", "rangemode": "nonnegative" if steps.empty else "tozero"}
+    note = if_empty(steps.empty, "No cautious method needed one.")
+    return style.figure(traces, "How large each correction was", time_axis(backtest), axis, **note)
+
+
+def _adaptive(backtest: Backtest) -> pd.DataFrame:
+    return backtest.steps.dropna(subset="most_violations")
+
+
+def frequency(backtest: Backtest) -> Figure:
+    rows = _adaptive(backtest)
+    count, most, colour = rows["violated"].cumsum(), rows["most_violations"], METHOD_COLOURS["adaptive"]
+    traces = [
+        style.line(rows["time"], most, "Its bound, on any errors", GUARANTEE, width=2),
+        style.line(rows["time"], rows["promised"].cumsum(), "Its long-run rate", GUARANTEE, "dot", 2),
+        style.line(rows["time"], count, "Corrections needed", colour, shape="hv"),
+    ]
+    axis = _count_axis("Steps so far", max(most.max(), count.max()))
+    return style.figure(traces, "The adaptive margin against its bound", time_axis(backtest), axis)
+
+
+def margins(backtest: Backtest) -> Figure:
+    steps, rows = backtest.steps, _adaptive(backtest)
+    own, broken, hover = steps[steps["method"] == "scenario"], rows[rows["violated"]], "%{x}: %{y:,.0f} MW"
+    traces = [
+        style.line(
+            each["time"], each["margin_mw"], METHOD_NAMES[name], METHOD_COLOURS[name], dash, 1.5, hovertemplate=hover
+        )
+        for name, each, dash in (("adaptive", rows, "solid"), ("scenario", own, "dot"))
+    ]
+    if len(broken):
+        name = f"Adaptive {NEEDS_CORRECTION}"
+        traces.append(style.dots(broken["time"], broken["margin_mw"], name, MEASURED, size=9, hovertemplate=hover))
+    axis = {"title": "Margin on adequacy (MW)", "rangemode": "tozero"}
+    return style.figure(traces, "The margin through time", time_axis(backtest), axis)

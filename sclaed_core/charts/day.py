@@ -7,27 +7,31 @@ import pandas as pd
 
 from sclaed_core import words
 from sclaed_core.charts import style
-from sclaed_core.charts.style import ALERT, GUARANTEE, METHOD_COLOURS, NEUTRAL, SCENARIO, Figure, Trace
+from sclaed_core.charts.comparison import fuel_colours, if_empty
+from sclaed_core.charts.style import (
+    ALERT,
+    FAILED,
+    GUARANTEE,
+    MEASURED,
+    METHOD_COLOURS,
+    NEUTRAL,
+    SCENARIO,
+    Figure,
+    Trace,
+)
+from sclaed_core.methods.table import METHODS
 from sclaed_core.runs.day import Comparison
-from sclaed_core.text.sentences import METHOD_NAMES
+from sclaed_core.text.sentences import CANNOT_BE_CORRECTED, METHOD_NAMES, NEEDS_CORRECTION
 
-_FUELS = {
-    "nuclear": "#7d6bb0",
-    "coal": "#6b6b6b",
-    "hydro": "#3b6fb6",
-    "gas": "#d98f6b",
-    "oil": "#8c4a2f",
-    "wind": "#63c5b5",
-    "solar": "#f0d442",
-}
-_OTHER_FUELS = ("#b0b7c3", "#a3a847", "#c49ac4", "#7fa6a0")
+_STORES = ("#3b9fb6", "#a3a847", "#c49ac4", "#8c6f5a", "#b0b7c3")
 _DASHES = ("solid", "dot", "dash")
 
 
 def _time_axis(day: Comparison) -> dict[str, Any]:
     clock = [time.split()[-1] for time in day.generation.index]
     every = max(1, round(len(clock) / 6))
-    return {"title": "Time of day", "tickvals": list(range(len(clock)))[::every], "ticktext": clock[::every]}
+    ticks = {"tickvals": list(range(len(clock)))[::every], "ticktext": clock[::every], "tickangle": 0}
+    return {"title": "Time of day", "range": [-0.5, len(clock) - 0.5]} | ticks
 
 
 def _rows(day: Comparison, label: str) -> pd.DataFrame:
@@ -53,24 +57,42 @@ def cost_by_method(day: Comparison, column: str, title: str, running_total: bool
     return style.figure(traces, title, _time_axis(day), axis)
 
 
-def risk_by_interval(day: Comparison, label: str, title: str = "Violation against the guarantee") -> Figure:
-    rows = _rows(day, label)
-    seen = rows.dropna(subset=["rate"])
+def unserved_by_method(day: Comparison) -> Figure:
+    """Load that binding intervals left unserved, plus what the errors are expected to, where that was checked."""
+    lost = day.intervals["short_mwh"] + day.intervals["next_unserved_mwh"].fillna(0)
+    table = day.intervals.assign(lost=lost.groupby(day.intervals["label"]).cumsum())
     traces = [
-        style.line(rows["step"], rows["epsilon"], "Guaranteed ε", GUARANTEE, shape="hvh"),
-        *style.estimates(seen["step"], seen, "Validation (95% bars)", size=6),
+        style.line(rows["step"], rows["lost"], METHOD_NAMES[label], METHOD_COLOURS[label], width=2)
+        | {"hovertext": rows["time"].tolist(), "hovertemplate": "%{hovertext}: %{y:,.3~f} MWh"}
+        for label, rows in table.groupby("label", sort=False)
     ]
-    failed = [
-        style.marker_line("x", step, style.faint(ALERT, 0.5), "solid")
-        for step in rows["step"][rows["status"] != "optimal"]
+    checked = day.intervals["next_unserved_mwh"].notna().any()
+    axis = {"title": f"{'Expected' if checked else 'At the forecast'} (MWh)", "rangemode": "nonnegative"}
+    note = if_empty(not lost.any(), "No method loses load in any draw.")
+    return style.figure(traces, "Load unserved so far", _time_axis(day), axis, **note)
+
+
+def risk_by_interval(day: Comparison, label: str, title: str = "") -> Figure:
+    """The risk that the method's certificate is about, against that certificate."""
+    rows = _rows(day, label)
+    of_failure = METHODS[rows["method"].iloc[0]].certifies == "redispatch"
+    event, colour = (CANNOT_BE_CORRECTED, FAILED) if of_failure else (NEEDS_CORRECTION, MEASURED)
+    seen, epsilon = rows.dropna(subset=["rate"]), rows["epsilon"].where((rows["epsilon"] < 1) & (rows["doubt"] < 1))
+    traces = [
+        style.line(rows["step"], epsilon, "Guaranteed ε", GUARANTEE, shape="hvh"),
+        *style.estimates(seen["step"], seen, f"{event.capitalize()} (95% bars)", colour, 6),
     ]
-    risks = [rows["epsilon"], style.drawn_rate(seen)[0] * 0.6, seen["rate_high"]]
-    return style.figure(traces, title, _time_axis(day), style.risk_axis("Risk per interval", risks), shapes=failed)
+    risks = [epsilon, style.drawn_rate(seen)[0] * 0.6, seen["rate_high"]]
+    axis = style.risk_axis("Risk per interval", risks)
+    if len(failed := rows["step"][rows["status"] != "optimal"]):
+        top = np.full(len(failed), 10 ** (axis["range"][1] - 0.07))
+        traces.append(style.dots(failed, top, "Infeasible", ALERT, "x", 6, hoverinfo="skip"))
+    return style.figure(traces, title or f"{METHOD_NAMES[label]}: risk against its guarantee", _time_axis(day), axis)
 
 
 def support_by_interval(day: Comparison, label: str) -> Figure:
     rows = _rows(day, label)
-    axis = {"title": "Support scenarios ν", "dtick": max(1, int(np.nan_to_num(rows["support"].max())) // 5)}
+    axis = {"title": "Scenarios in the support ν", "dtick": max(1, int(np.nan_to_num(rows["support"].max())) // 5)}
     about = {"hovertext": rows["time"].tolist(), "hovertemplate": "%{hovertext}: %{y}<extra></extra>"}
     return style.figure(
         [style.bars(rows["step"], rows["support"], "", SCENARIO, **about)],
@@ -82,8 +104,6 @@ def support_by_interval(day: Comparison, label: str) -> Figure:
 
 def generation(day: Comparison) -> Figure:
     table, steps = day.generation, np.arange(len(day.generation))
-    others = [kind for kind in table if kind not in _FUELS and kind != "curtailed"]
-    colours = {kind: _OTHER_FUELS[place % len(_OTHER_FUELS)] for place, kind in enumerate(others)} | _FUELS
     stacked: Trace = {"width": 0.5, "stackgroup": "all", "hovertemplate": "%{y:,.0f} MW"}
     traces = [
         style.line(
@@ -94,8 +114,7 @@ def generation(day: Comparison) -> Figure:
             fillcolor=style.faint(colour, 0.8),
             **stacked,
         )
-        for kind, colour in colours.items()
-        if kind in table
+        for kind, colour in fuel_colours(table.columns.drop("curtailed")).items()
     ]
     hatched: Trace = {
         "fillcolor": "rgba(0,0,0,0)",
@@ -103,3 +122,27 @@ def generation(day: Comparison) -> Figure:
     }
     traces.append(style.line(steps, table["curtailed"], "Curtailed", NEUTRAL, **stacked, **hatched))
     return style.figure(traces, "Generation by fuel", _time_axis(day), "Output (MW)", hovermode="x unified")
+
+
+def stored_energy(day: Comparison) -> Figure:
+    """Stacked, at the end of each interval. The smallest stores are summed, to keep the legend short."""
+    table = day.stored_energy[day.stored_energy.max().sort_values(ascending=False).index]
+    if len(table.columns) > len(_STORES):
+        rest = table.iloc[:, len(_STORES) - 1 :]
+        table = table.drop(columns=rest.columns).assign(**{f"{len(rest.columns)} others": rest.sum(axis=1)})
+    stacked: Trace = {"width": 2, "stackgroup": "all", "hovertemplate": "%{y:,.1f} MWh"}
+    traces = [
+        style.line(
+            np.arange(len(table)),
+            table[store],
+            style.plain(store),
+            colour,
+            fillcolor=style.faint(colour, 0.35),
+            **stacked,
+        )
+        for store, colour in zip(table, _STORES, strict=False)
+    ]
+    axis = {"title": "Stored (MWh)", "rangemode": "tozero"}
+    return style.figure(
+        traces, "State of charge, under the scenario method", _time_axis(day), axis, hovermode="x unified"
+    )

@@ -8,9 +8,12 @@ from scipy.special import betainc, betainccinv
 
 from sclaed_core import words
 from sclaed_core.charts import style
-from sclaed_core.charts.style import ALERT, GUARANTEE, MEASURED, METHOD_COLOURS, NEUTRAL, SCENARIO, Figure
+from sclaed_core.charts.style import ALERT, FAILED, GUARANTEE, MEASURED, METHOD_COLOURS, NEUTRAL, SCENARIO, Figure
 from sclaed_core.risk.calculator import Question, epsilon_for
-from sclaed_core.runs.lessons import Plane, Repeats
+from sclaed_core.runs.lessons import Arrivals, Plane, Repeats
+from sclaed_core.text.sentences import CANNOT_BE_CORRECTED
+
+_BIN_MW = 5
 
 
 def plane(view: Plane) -> Figure:
@@ -40,7 +43,7 @@ def plane(view: Plane) -> Figure:
     traces.append(style.dots(view.output_mw[:1], view.output_mw[1:], "Cheapest dispatch", SCENARIO, size=16))
     return style.figure(
         traces,
-        "Each scenario draws two lines: enough generation (falling) and a line's rating (rising)",
+        "Each scenario draws two lines",
         {"title": "Cheap unit, $20/MWh (MW)", "range": [x[0], x[-1]]},
         {"title": "Dear unit, $45/MWh (MW)", "range": [bottom, top], "showgrid": False},
     )
@@ -109,3 +112,52 @@ def tails(runs: pd.DataFrame, epsilon: float) -> Figure:
     }
     risks = [style.drawn_rate(runs)[0] * 0.6, runs["rate_high"], [epsilon]]
     return style.figure(traces, "Violations in 200,000 fresh draws", axis, style.risk_axis("Measured risk", risks))
+
+
+def arrivals(view: Arrivals) -> Figure:
+    """The loads that may arrive, above a ruler on the same axis: what is scheduled, then how far the units can ramp."""
+    planned, room = view.planned_mw.sum(), view.room_mw.sum()
+    low, high = min(view.load_mw.min(), 230), max(view.load_mw.max(), planned + room, 370) + _BIN_MW
+    edges = planned + _BIN_MW * np.arange(np.floor((low - planned) / _BIN_MW), np.ceil((high - planned) / _BIN_MW) + 1)
+    classes = {
+        "The schedule is enough": (~view.violated & ~view.failed, style.faint(NEUTRAL, 0.6)),
+        "Corrected by ramping": (view.violated & ~view.failed, MEASURED),
+        CANNOT_BE_CORRECTED.capitalize(): (view.failed, FAILED),
+    }
+    traces = [
+        style.bars(
+            edges[1:] - _BIN_MW / 2,
+            np.histogram(view.load_mw[which], edges)[0],
+            f"{name}: {words.percent(which.mean())}",
+            colour,
+            hovertemplate="%{y} draws near %{x:.0f} MW<extra></extra>",
+        )
+        for name, (which, colour) in classes.items()
+    ]
+    peak = np.histogram(view.load_mw, edges)[0].max()
+    ruler = (
+        (edges[0], planned, NEUTRAL, f"Scheduled<br><b>{planned:,.0f} MW</b>"),
+        (planned, planned + room, MEASURED, f"Ramp<br><b>+{room:,.0f}</b>"),
+        (planned + room, edges[-1], FAILED, "Out of<br>reach"),
+    )
+    shapes = [
+        {"type": "rect", "x0": start, "x1": end, "y0": -0.25 * peak, "y1": -0.03 * peak, "line": {"width": 0}}
+        | {"fillcolor": style.faint(colour, 0.28)}
+        for start, end, colour, _ in ruler
+    ]
+    shapes += [style.marker_line("x", start, colour, "solid") for start, _, colour, _ in ruler[1:]]
+    labels = [
+        {"x": (start + end) / 2, "y": -0.14 * peak, "text": text, "showarrow": False, "font": {"size": 13}}
+        for start, end, _, text in ruler
+        if end - start >= _BIN_MW
+    ]
+    return style.figure(
+        traces,
+        f"{len(view.load_mw):,} loads that may arrive",
+        {"title": "Load in the next interval (MW)", "range": [edges[0], edges[-1]]},
+        {"title": "Draws", "range": [-0.26 * peak, 1.06 * peak], "showticklabels": False, "showgrid": False},
+        barmode="stack",
+        bargap=0.08,
+        shapes=shapes,
+        annotations=labels,
+    )

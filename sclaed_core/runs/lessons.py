@@ -6,18 +6,24 @@ import numpy as np
 import pandas as pd
 from scipy.special import ndtr
 
-from sclaed_core.arrays import Floats
+from sclaed_core.arrays import Bools, Floats
 from sclaed_core.dispatch.lp import DispatchLp
+from sclaed_core.dispatch.problem import VIOLATION_MW
 from sclaed_core.dispatch.ranking import Ranking, ScenarioMargins
+from sclaed_core.dispatch.redispatch import reach_of
 from sclaed_core.dispatch.rows import adequacy, limits
 from sclaed_core.dispatch.support import active_rows
+from sclaed_core.methods.baselines import DETERMINISTIC
 from sclaed_core.risk.bounds import prior_epsilon
+from sclaed_core.runs.real_time import checked_swings, shared_interval
 from sclaed_core.runs.record import result_record
 from sclaed_core.runs.run import run
 from sclaed_core.study.bundled import bundled_file
 from sclaed_core.study.study import new_study
 from sclaed_core.study.timeline import Timeline
 from sclaed_core.uncertainty.scenarios import Scenarios
+
+_TABLE_RAMP_MW = 15  # the dear unit's, per interval, in two_units.csv
 
 
 @dataclass(frozen=True, eq=False)
@@ -97,3 +103,36 @@ def tails(epsilon: float, tail_dof: float, seed: int) -> pd.DataFrame:
         for model in ("gaussian", "heavy-tailed")
         for name in ("gaussian", "a-priori")
     )
+
+
+@dataclass(frozen=True, eq=False)
+class Arrivals:
+    """The loads that may arrive in the next interval, against what two units planned and can reach."""
+
+    load_mw: Floats  # (draws,)
+    violated: Bools  # (draws,) the schedule is short of the load
+    failed: Bools  # (draws,) no redispatch serves it
+    now_mw: Floats  # (2,) the cheap unit, then the dear one
+    planned_mw: Floats  # (2,)
+    room_mw: Floats  # (2,) above the plan
+    cheap_limit_mw: float
+    premium: float  # paid above the deterministic dispatch
+
+
+def arrivals(ramp_mw: float, load_sigma: float, method: str, seed: int) -> Arrivals:
+    """The cheap unit is quick and at its limit. The dear one can move `ramp_mw` in an interval."""
+    files = {"case": bundled_file("teaching", "two_units.m"), "units": bundled_file("teaching", "two_units.csv")}
+    assert files["case"]
+    study = new_study(files["case"], units=files["units"], line_limits=False, ramp_scale=ramp_mw / _TABLE_RAMP_MW)
+    study = study.replace(load_sigma=load_sigma, seed=seed, samples=1_000, scenarios=200, beta=0.01, redispatch=True)
+    result = run(study.replace(name=method))
+    base = run(study.replace(name=DETERMINISTIC.name, redispatch=False, samples=0))
+    problem, solution, found = result.problem, result.point.solution, result.redispatch
+    assert found and not result.infeasibility, "the dear unit is large enough for any draw"
+    errors = checked_swings(result, shared_interval(result.study)[1]).errors_mw[:, 0]
+    load, (now, planned) = problem.load_mw[1].sum() + errors @ problem.system.exposure[0], solution.dispatch_mw
+    most = np.minimum(reach_of(solution, 0)[1], problem.max_mw[1])
+    failed = np.isin(np.arange(len(load)), list(found.unserved_by_draw))
+    violated = load > planned.sum() + VIOLATION_MW
+    premium = result.cost.binding - base.cost.binding
+    return Arrivals(load, violated, failed, now, planned, most - planned, float(problem.max_mw[0, 0]), premium)

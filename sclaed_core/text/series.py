@@ -13,36 +13,56 @@ from sclaed_core.runs.backtest import Backtest
 from sclaed_core.runs.day import Comparison
 from sclaed_core.runs.paper import SIZES
 from sclaed_core.runs.rolling import OWN
+from sclaed_core.study.study import Study
 from sclaed_core.text.sentences import CANNOT_BE_CORRECTED, METHOD_NAMES, NEEDS_CORRECTION, against, interval_text
 
 PER_INTERVAL = "A guarantee holds for one interval, not for the day: over many intervals some violations are expected."
+MODELLED = "RTS-GMLC's series are modelled from weather, not metered."
 _TOTALS: dict[str, tuple[str, Callable[[Any], str]]] = {
     "day_cost": ("Paid", words.dollars),
     "paid": ("Paid", words.dollars),
     "above_deterministic": ("Above deterministic", words.dollars),
     "short_mwh": ("Short at the forecast", words.energy),
     "unserved_mwh": ("Unserved after errors", words.energy),
+    "mean_violation_rate": ("Needs a correction", words.percent),
     "mean_failure_rate": ("Cannot be corrected", words.percent),
+    "redispatch_samples": ("Draws per interval", "{:,.0f}".format),
     "failures": ("Could not be corrected", "{:,}".format),
     "all_steps": ("Steps", "{:,}".format),
     "all_violations": ("Needed a correction", "{:,}".format),
     "steps": ("Feasible steps", "{:,}".format),
-    "promised": ("Promised", words.at_most),
+    "promised": ("Promised per interval", words.at_most),
+    "long_run_rate": ("Promised long-run rate", words.at_most),
     "aim_per_row": ("Aim per row", words.percent),
-    "realised": ("Realised in those", words.percent),
+    "realised": ("Realised in feasible steps", words.percent),
     "realised_low": ("95% low", words.at_least),
     "realised_high": ("95% high", words.at_most),
     "horizon_premium": ("Planned premium, unpaid", words.dollars),
     "largest_epsilon": ("Largest ε", words.at_most),
-    "mean_violation_rate": ("Mean violation", words.percent),
     "worst_short_mw": ("Worst MW short", "{:,.0f}".format),
     "worst_over_mw": ("Worst MW over", "{:,.0f}".format),
     "infeasible": ("Infeasible", "{:,}".format),
 }
+_OF_CORRECTIONS = ("mean_violation_rate", "worst_short_mw", "worst_over_mw")
+
+
+def _certifying_redispatch(totals: pd.DataFrame) -> list[str]:
+    return [name for name in totals.index if name in METHODS and METHODS[name].certifies == "redispatch"]
+
+
+def lost_mwh(totals: pd.DataFrame) -> pd.Series:
+    """By method: load unserved at the forecast, and after the errors where that was checked."""
+    return (totals["short_mwh"] + totals["unserved_mwh"].fillna(0)).round(9)
 
 
 def readable(totals: pd.DataFrame) -> pd.DataFrame:
     """A day's or a backtest's totals by method, as text under plain headings."""
+    if "mean_violation_rate" in totals:  # a dispatch that certifies redispatch is validated on failures alone
+        others = ~totals.index.isin(_certifying_redispatch(totals))
+        totals = totals.assign(**{key: totals[key].where(others) for key in _OF_CORRECTIONS})
+    if "most_violations" in totals:
+        promised, frequency = totals["promised"], totals["most_violations"].notna()
+        totals = totals.assign(promised=promised.mask(frequency), long_run_rate=promised.where(frequency))
     columns = {
         heading: totals[key].map(write, na_action="ignore").astype(object).fillna("")
         for key, (heading, write) in _TOTALS.items()
@@ -51,11 +71,16 @@ def readable(totals: pd.DataFrame) -> pd.DataFrame:
     return pd.DataFrame(columns).rename(index=METHOD_NAMES).rename_axis("Method")
 
 
+def by_method(totals: pd.DataFrame) -> pd.DataFrame:
+    """`readable`, with a column per method, which fits a screen."""
+    return readable(totals).T.rename_axis(index="Measure", columns=None)
+
+
 def _paid_and_unserved(totals: pd.DataFrame, label: str, unserved: str) -> str:
     """Such as 'pays $5 more than deterministic dispatch, and left 0 MWh unserved against 2 MWh'."""
-    own, base = totals.loc[label], totals.loc[DETERMINISTIC.name]
+    own = totals.loc[label]
     text = f"pays {against(own['above_deterministic'])} deterministic dispatch"
-    lost = [row["short_mwh"] + (row["unserved_mwh"] if pd.notna(row["unserved_mwh"]) else 0) for row in (own, base)]
+    lost = lost_mwh(totals)[[label, DETERMINISTIC.name]].tolist()
     if pd.isna(own["unserved_mwh"]) and not any(lost):
         return text
     if not any(lost):
@@ -63,19 +88,42 @@ def _paid_and_unserved(totals: pd.DataFrame, label: str, unserved: str) -> str:
     return f"{text}, and {unserved} {words.energy(lost[0])} unserved against {words.energy(lost[1])}"
 
 
-def _others(totals: pd.DataFrame, unserved: str) -> str:
-    names = [name for name in totals.index if name in METHODS and METHODS[name].certifies == "redispatch"]
-    return "".join(f" {METHOD_NAMES[name]} dispatch {_paid_and_unserved(totals, name, unserved)}." for name in names)
+def _others(totals: pd.DataFrame) -> str:
+    lost = lost_mwh(totals)
+    return "".join(
+        f" {METHOD_NAMES[name]} dispatch pays {beyond(totals.loc[name, 'above_deterministic'])}"
+        f"{f', with {words.energy(lost[name])} unserved' * bool(lost.any())}."
+        for name in _certifying_redispatch(totals)
+    )
+
+
+def beyond(amount: float) -> str:
+    """Such as '$5 more', or 'the same'."""
+    return against(amount).rpartition(" ")[0]
+
+
+def paid_metrics(totals: pd.DataFrame) -> dict[str, tuple[str, str | None]]:
+    """By method: dollars paid above deterministic dispatch, which shows its whole cost, and the load unserved."""
+    metrics, lost = {}, lost_mwh(totals)
+    for name in sorted(totals.index, key=lambda name: name != DETERMINISTIC.name):
+        row = totals.loc[name]
+        above, whole = row["above_deterministic"], row["paid" if "paid" in totals else "day_cost"]
+        paid = words.dollars(whole) if name == DETERMINISTIC.name else "+" * bool(above >= 0.005) + words.dollars(above)
+        remarks = [f"{words.energy(lost[name])} unserved"] * bool(pd.notna(row["unserved_mwh"]) or lost[name])
+        remarks += [f"{row['infeasible']:,.0f} infeasible"] * bool(row["infeasible"])
+        metrics[METHOD_NAMES[name]] = paid, ", ".join(remarks) or None
+    return metrics
 
 
 def day_headline(day: Comparison) -> str:
     """What is paid and what goes unserved."""
     count = words.counted((day.intervals["label"] == OWN).sum(), "interval")
     verb = "leaves" if day.totals["unserved_mwh"].isna().all() else "expects to leave"
-    return f"Over {count} the scenario method {_paid_and_unserved(day.totals, OWN, verb)}.{_others(day.totals, verb)}"
+    return f"Over {count} the scenario method {_paid_and_unserved(day.totals, OWN, verb)}.{_others(day.totals)}"
 
 
-def day_guarantee(day: Comparison) -> str:
+def day_guarantee(day: Comparison, switch: str = "uncertainty.redispatch") -> str:
+    """`switch` is what the reader would use to have redispatch checked."""
     own, totals = day.intervals[day.intervals["label"] == OWN], day.totals.loc[OWN]
     certified = own[(own["epsilon"] < 1) & (own["doubt"] < 1)]
     if certified.empty:
@@ -83,14 +131,15 @@ def day_guarantee(day: Comparison) -> str:
     else:
         risk, sure = words.at_most(certified["epsilon"].max()), words.confidence(certified["doubt"].max())
         sentence = (
-            f"Its schedule {NEEDS_CORRECTION} at a risk of at most {risk} per interval, each with {sure} confidence"
+            f"The scenario method's schedule {NEEDS_CORRECTION} at a risk of at most {risk} per interval, each with "
+            f"{sure} confidence"
         )
         sentence += f", in the {len(certified)} that have a certificate." if len(certified) < len(own) else "."
     if certified["rate"].notna().any():
         above = (certified["rate"] > certified["epsilon"]).sum()
         sentence += f" Validation was above the bound in {above or 'none'} of them."
     if pd.isna(draws := totals["redispatch_samples"]):
-        return f"{sentence} Whether errors {CANNOT_BE_CORRECTED} was not checked; uncertainty.redispatch does that."
+        return f"{sentence} Whether errors {CANNOT_BE_CORRECTED} was not checked; {switch} does that."
     return f"{sentence} Redispatch was checked on {draws:,.0f} draws per interval."
 
 
@@ -98,18 +147,19 @@ def backtest_headline(backtest: Backtest) -> str:
     """What was paid and what went unserved."""
     summary = backtest.summary
     count, paid = words.counted(summary.loc[OWN, "all_steps"], "interval"), _paid_and_unserved(summary, OWN, "leaves")
-    return f"Over {count} of this history the scenario method {paid}.{_others(summary, 'leaves')}"
+    return f"Over {count} of this history the scenario method {paid}.{_others(summary)}"
 
 
 def backtest_promise(backtest: Backtest) -> str:
     own, months = backtest.summary.loc[OWN], backtest.by_month.xs(OWN, level="method")
     sentence = (
-        f"Its schedule needed a correction in {words.percent(own['all_realised'])} of them "
+        f"The scenario method's schedule needed a correction in {own['all_violations']:,} of {own['all_steps']:,} "
+        f"steps, or {words.percent(own['all_realised'])} "
         f"({interval_text(own['all_realised_low'], own['all_realised_high'])}), and the error could not be corrected "
         f"in {own['failures'] or 'none'}."
     )
     if own["infeasible"]:
-        sentence += f" That includes {own['infeasible']:,} with no feasible dispatch, and so no promise."
+        sentence += f" The steps include {own['infeasible']:,} with no feasible dispatch, and so no promise."
     doubt = backtest.steps.loc[backtest.steps["method"] == OWN, "doubt"].max()
     if not (0 < own["promised"] < 1 and doubt < 1):
         return f"{sentence} It promised nothing."
@@ -125,8 +175,9 @@ def frequency_sentence(backtest: Backtest) -> str:
     return " ".join(
         f"The {METHOD_NAMES[name].lower()} margin promises a frequency, on any errors: at most "
         f"{words.at_most(row['promised'])} of the steps plus an allowance, here {int(row['most_violations']):,} "
-        f"violations (C = {row['saturation']:,.1f}). It had {row['all_violations']:,}, at a mean margin of "
-        f"{row['mean_margin_mw']:,.0f} MW."
+        f"corrections in all (C = {row['saturation']:,.1f} of them for time at the largest margin). "
+        f"It needed {row['all_violations']:,}, at a mean margin of "
+        f"{row['mean_margin_mw']:,.0f} MW. That is no guarantee for any one interval."
         for name, row in backtest.summary.dropna(subset="most_violations").iterrows()
     )
 
@@ -141,10 +192,22 @@ def day_sizes(day: Comparison) -> tuple[str, str]:
     return _span(own["scenarios"], "{:,.0f}".format), _span(own["epsilon"], words.at_most)
 
 
-def day_remark(totals: pd.Series) -> str | None:
-    if totals["infeasible"]:
-        return f"{totals['infeasible']:.0f} intervals infeasible"
-    return f"violated {words.percent(totals['mean_violation_rate'], 2)}" if totals["mean_violation_rate"] >= 0 else None
+def source_note(study: Study) -> str:
+    """What a bundled history is. A user's own needs no word."""
+    return MODELLED * (study.settings.uncertainty.history == "rts")
+
+
+def dependence_facts(backtest: Backtest) -> dict[str, str]:
+    """How far the last step's scenarios are from the certificate's assumption."""
+    if not (found := backtest.dependence):
+        return {}
+    measures = {
+        "lag-1 autocorrelation": found.autocorrelation,
+        "autocorrelation of size": found.size_autocorrelation,
+        "drift between halves": found.drift,
+        "excess kurtosis": found.excess_kurtosis,
+    }
+    return {"Errors": ", ".join(f"{name} {value:z.2f}" for name, value in measures.items())}
 
 
 def peak_headline(peak: Comparison, cost: bool) -> str:

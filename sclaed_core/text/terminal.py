@@ -48,7 +48,7 @@ def day_summary(day: Comparison) -> str:
 
 
 def backtest_summary(backtest: Backtest) -> str:
-    remarks = labelled({}, backtest.warnings, backtest.notes)
+    remarks = labelled({}, backtest.warnings, filter(None, (*backtest.notes, series.source_note(backtest.study))))
     said = [
         f"{series.backtest_headline(backtest)} {series.backtest_promise(backtest)}",
         series.frequency_sentence(backtest),

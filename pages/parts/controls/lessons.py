@@ -6,8 +6,14 @@ CONTROLS = {
     "step": Control(
         "segments",
         "Step",
-        "Four steps, in order.",
-        {1: "1. Support", 2: "2. What β means", 3: "3. How many scenarios?", 4: "4. No distribution"},
+        "Five steps, in order.",
+        {
+            1: "1. Support",
+            2: "2. What β means",
+            3: "3. How many scenarios?",
+            4: "4. No distribution",
+            5: "5. Lost load",
+        },
         1,
     ),
     "draw": Control("number", "Seed", SEED_HELP, (0, 2**31, 1), 0),
@@ -82,5 +88,23 @@ CONTROLS = {
         (3, 30, 1),
         4,
         "%d",
+    ),
+    "reach": Control(
+        "slider", "The dear unit's ramp (MW)", "How far it can move in one 15-minute interval.", (5, 60, 5), 20, "%d"
+    ),
+    "spread": Control(
+        "slider",
+        "Load error σ",
+        "The standard deviation, as a share of each load.",
+        (0.02, 0.12, 0.01),
+        0.08,
+        "percent",
+    ),
+    "plan": Control(
+        "segments",
+        "Dispatch",
+        "Two-stage dispatch keeps the room to correct each of 200 scenarios.",
+        {"deterministic": "Deterministic", "two-stage": "Two-stage"},
+        "deterministic",
     ),
 }

@@ -9,6 +9,12 @@ CONTROLS = {
         "What priced risk pays for each MWh short or over.",
         ladder(3, 4, 5),
     ),
+    "checked_draws": Control(
+        "ladder",
+        "Draws checked for a redispatch",
+        "In each interval, from the validation draws. More see rarer failures, and take longer.",
+        (100, 200, 500, 1_000, 2_000, 5_000, 10_000),
+    ),
     "first_date": Control("date", "From", "The first day to test."),
     "last_date": Control("date", "To", "The last day to test."),
     "every": Control(

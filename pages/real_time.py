@@ -1,0 +1,115 @@
+"""What happens when the error arrives, in four questions."""
+
+from collections.abc import Mapping
+from functools import partial
+
+import streamlit as st
+
+from pages.parts import frame, sections, show, state, work
+from pages.parts.controls.study import STUDIES
+from pages.parts.sidebar import Sidebar
+from pages.parts.widgets import control
+from sclaed_core.charts import real_time as charts
+from sclaed_core.runs.real_time import DRAWS, Levels, real_time, risk_levels
+from sclaed_core.runs.reserve import Reserve, one_draw, reserve
+from sclaed_core.study.archives import study_archive
+from sclaed_core.text import real_time as text
+
+TIGHT = ("texas-tight", "teaching-tight")
+WORTH = "2. Which risk level is worth it?"
+
+frame.enter()
+sidebar = Sidebar()
+sidebar.size()
+sections.checked_draws(sidebar, DRAWS)
+sidebar.discards()
+sidebar.more(without=("redispatch", "lost_load_price"))
+
+study = sidebar.study(redispatch=True, lost_load_price=None)
+key, lane = ("real time", study.identity), work.capped(study)[1]
+with st.container(), st.spinner("Redispatching every draw"):
+    found = work.remembered(key, lambda: real_time(study), lane)
+names, base = text.names(found), found.results["deterministic"]
+sidebar.follow(*text.sizes(found))
+
+sidebar.headline("1. Does my risk level matter here?", text.matter_headline(found))
+show.warnings([*text.infeasible_notices(found), *text.cautions(found)])
+with st.container(horizontal=True, vertical_alignment="center"):
+    if sidebar.name in TIGHT:
+        st.caption("An assumed stress case, with slow units and large errors. It is not the paper's, nor a real day.")
+    elif text.nothing_fails(found):
+        st.caption("To see something at stake, open an assumed stress case:", width="content")
+        for name in TIGHT:
+            st.button(STUDIES[name], on_click=partial(state.change, study=name))
+columns = st.columns((3, 3, 5), gap="medium")
+for column, chart in zip(columns, (charts.paid, charts.unserved, charts.risks), strict=True):
+    with column:
+        show.chart(chart(found), chart.__name__, 260)
+sections.note(text.causes_sentence(found), text.draws_note(found))
+if (fold := sections.folded("The three dispatches, with guarantees and causes")).open:
+    with fold:
+        show.table(found.table, "real-time", text.comparison(found))
+
+
+@frame.fragment
+def worth_it(levels: Levels) -> None:
+    with sections.question(WORTH) as answer:
+        price = control("lost_load_price", sidebar.base.settings.method.lost_load_price, width=260)
+    worth = text.worth(levels, price, names)
+    answer(text.worth_headline(worth))
+    show.chart_pair(charts.expected_cost(worth), charts.cost_parts(worth), "worth", 320)
+    sections.note(text.worth_note(worth))
+    if (fold := sections.folded("Every risk level")).open:
+        with fold:
+            show.table(worth.table, "risk-levels", text.worth_table(worth))
+
+
+@frame.fragment
+def reserves(rooms: Mapping[str, Reserve]) -> None:
+    with sections.question("3. How much reserve, on which units, at what cost?") as answer:
+        label = control("reserve_of", values=names, label_visibility="collapsed")
+    room, named = rooms[label], {names[each]: rooms[each] for each in rooms}
+    answer(text.reserve_headline(room, found.results[label]))
+    show.chart_pair(charts.room(named, "up"), charts.room(named, "down"), "room", 270)
+    height = charts.height_for(len(room.units))
+    show.chart_pair(charts.room_by_unit(room), charts.held_back(room), "units", height)
+    sections.note(text.reserve_note(found.results[label]))
+    if (fold := sections.folded("Every unit's room")).open:
+        with fold:
+            show.table(room.units.sort_values("up_mw", ascending=False), "reserve")
+
+
+@frame.fragment
+def bad_draw(rows: list[int]) -> None:
+    with sections.question("4. What does a bad draw look like?") as answer:
+        label = control("draw_of", values=names, label_visibility="collapsed")
+        rank = min(state.changes().get("bad_draw", 1), len(rows))
+        if len(rows) > 1:
+            control("bad_draw", value=rank, values=(1, len(rows), 1), width=260)
+    result, row = found.results[label], rows[rank - 1]
+    draw = work.remembered((key, label, row), lambda: one_draw(result, row))
+    answer(text.draw_headline(draw, result))
+    show.chart_pair(charts.waterfall(draw), charts.moves(draw), "draw", charts.height_for(len(draw.units)))
+    sections.note(text.draw_note(draw))
+    if (fold := sections.folded("Every unit in this draw")).open:
+        with fold:
+            show.table(draw.units, "draw")
+            if len(draw.shed):
+                show.table(draw.shed, "shed")
+
+
+# The second answer is by far the slowest, so it keeps its place and comes last.
+slot = st.empty()
+if (levels := work.recall((key, "levels"))) is None:
+    with slot.container(height=500, border=False), sections.question(WORTH) as waiting:
+        waiting("Working out the cost of each risk level…")
+else:
+    with slot.container():
+        worth_it(levels)
+reserves(work.remembered((key, "rooms"), lambda: {each: reserve(found.results[each], base) for each in names}, lane))
+bad_draw(work.remembered((key, "draws"), lambda: text.draws_to_pick(found)))
+show.download("Study with its data", lambda: study_archive(sidebar.study(redispatch=True)), "sclaed-study.zip")
+if levels is None:
+    levels = work.remembered((key, "levels"), lambda: risk_levels(found), "extras")
+    with slot.container():
+        worth_it(levels)

@@ -40,7 +40,7 @@ class _Board:
         with self._top:
             show.headline(question, answer, setting)
         with self._picture, st.container(key="picture", height=400, border=False):
-            show.chart(figure, question, "stretch")  # type: ignore[arg-type]
+            show.chart(figure, question, "stretch")
         self.side.caption(remark)
 
 

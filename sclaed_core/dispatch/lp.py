@@ -11,7 +11,7 @@ from sclaed_core.arrays import Floats, Ints
 from sclaed_core.dispatch.margins import Margins
 from sclaed_core.dispatch.problem import SOLVER_MW, Problem, Schedule
 from sclaed_core.dispatch.program import Program
-from sclaed_core.dispatch.rows import Constraints, adequacy
+from sclaed_core.dispatch.rows import Constraints, Limits, first_rows
 
 _TIE_BREAK = 5e-6  # of the typical price
 DISCHARGE_TIE_BREAK = 0.5  # a discharge takes this share more, so that a store never cycles for free
@@ -42,6 +42,12 @@ class Solution(Schedule):
     multiplier: Floats  # (rows,) $/MWh saved by 1 MW less margin
     ramp_multiplier: Floats  # (T, units) $/MWh saved by 1 MW more ramp into the interval
 
+    @property
+    def tight_lines(self) -> Limits:
+        """The schedule's own line rows that are at or past their margins."""
+        rows = self.rows.limits
+        return rows[(self.headroom_mw - self.margin_mw <= SOLVER_MW) & (rows.line >= 0) & (rows.key >= 0)]
+
 
 Relaxation = Callable[[Program, Constraints, Ints], None]  # adds columns to new rows, given their handles
 
@@ -67,7 +73,7 @@ class DispatchLp:
         self._add_outputs(unique)
         self._add_ramps()
         self._add_energy()
-        first = adequacy(problem).constraints(problem)
+        first = first_rows(problem)
         self.rows, self._handles = first[:0], np.empty(0, dtype=np.int32)
         self.hold(first)
 
@@ -97,7 +103,7 @@ class DispatchLp:
         if not scheduled.all():
             usage, (least, most) = rows.usage[~scheduled], self._reach[:, rows.interval[~scheduled] - 1]
             handles[~scheduled] = self.program.add_rows(-np.inf, np.inf, np.where(usage > 0, least, most), usage)
-        self.rows, self._handles = Constraints.join([self.rows, rows]), np.r_[self._handles, handles]
+        self.rows, self._handles = Constraints.join([self.rows, rows]), np.concatenate([self._handles, handles])
         if self._relax:
             self._relax(self.program, rows, handles)
 

@@ -19,7 +19,7 @@ from sclaed_core.limits import MAX_PRICED_ROWS
 from sclaed_core.uncertainty.scenarios import Scenarios
 
 _FIRST_DEPTH = 128
-_FIRST_BATCH = 8
+_FIRST_BATCH = 32
 
 
 class TooManyRows(InputError):
@@ -30,7 +30,7 @@ class PricedLp:
     def __init__(self, problem: Problem, scenarios: Scenarios) -> None:
         self._problem, self._ranking = problem, Ranking(problem, scenarios, _FIRST_DEPTH)
         self._margin_column: dict[int, int] = {}
-        self._tied: dict[int, Ints] = {}
+        self._tied: dict[int, int] = {}  # for each row, how many of its worst scenarios
         self._violation_column = np.full(len(scenarios), -1, dtype=np.int32)
         self._lp = DispatchLp(problem, relax=self._free_margins)
         self.certain = self._ranking.margins(range(len(scenarios)))  # the rows that stay hard
@@ -42,7 +42,7 @@ class PricedLp:
         lp.program.set_costs(columns, np.full(len(columns), weight))
         while solution := lp.solve_held(np.zeros(len(lp.rows))):
             # Until adequacy is settled the dispatch is far off, and the lines it overloads are noise.
-            first = slice(problem.horizon)
+            first = slice(None if problem.likely else problem.horizon)
             if not (
                 self._tie(lp.rows[first], solution.headroom_mw[first], weight) or self._add_lines(solution, weight)
             ):
@@ -73,12 +73,12 @@ class PricedLp:
         ties = []
         for place in np.flatnonzero(violated.any(axis=1)):
             key = int(rows.key[place])
-            tied = self._tied.get(key, np.empty(0, dtype=int))
-            fresh = np.flatnonzero(violated[place] & ~np.isin(scenario[place], tied))[: max(_FIRST_BATCH, len(tied))]
-            self._tied[key] = np.r_[tied, scenario[place, fresh]]
-            ties += [(place, scenario[place, rank], error[place, rank]) for rank in fresh]
+            tied = self._tied.get(key, 0)
+            self._tied[key] = max(min(tied + max(_FIRST_BATCH, tied), int(violated[place].sum())), tied)
+            ties += [(place, rank) for rank in range(tied, self._tied[key])]
         if ties:
-            self._add_ties(rows, *(np.array(column) for column in zip(*ties, strict=True)), weight=weight)
+            places, ranks = np.array(ties).T
+            self._add_ties(rows, places, scenario[places, ranks], error[places, ranks], weight=weight)
             return True
         ranking = self._ranking
         if violated[:, -1].any() and ranking.depth < len(ranking.scenarios):
@@ -87,7 +87,7 @@ class PricedLp:
         return False
 
     def _add_ties(self, rows: Rows, places: Ints, scenarios: Ints, error_mw: Floats, *, weight: float) -> None:
-        if sum(map(len, self._tied.values())) > MAX_PRICED_ROWS:
+        if sum(self._tied.values()) > MAX_PRICED_ROWS:
             raise TooManyRows(
                 f"At this price the dispatch violates over {MAX_PRICED_ROWS:,} scenario rows, which is the "
                 "limit. Raise method.violation_price or lower method.scenarios."

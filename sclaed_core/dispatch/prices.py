@@ -35,7 +35,7 @@ class _Congested(Margins):
         self._rows = suspects(problem.system, quantities, quantities, self.envelope, VIOLATION_MW)
 
     def suspects(self, quantities: Floats, held: Limits) -> Iterable[Limits]:
-        return [self._rows[~np.isin(self._rows.key, held.key)]]
+        return [self._rows.without(held)]
 
 
 def ex_post_prices(problem: Problem, dispatch_mw: Floats, band: float) -> Prices | None:
@@ -51,6 +51,7 @@ def ex_post_prices(problem: Problem, dispatch_mw: Floats, band: float) -> Prices
         initial_mw=np.full_like(problem.initial_mw, np.nan),
         running=problem.running[[1, 1]],
         uncertain=problem.uncertain[:0],
+        likely=None,
     )
     solution = DispatchLp(run, unique=False).solve(_Congested(run, output))
     if solution is None:

@@ -2,11 +2,15 @@
 
 from dataclasses import dataclass
 from functools import cached_property
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from sclaed_core.arrays import Bools, Floats
 from sclaed_core.dispatch.system import System
+
+if TYPE_CHECKING:
+    from sclaed_core.dispatch.rows import Limits
 
 VIOLATION_MW = 1e-4  # a scenario is violated when a row fails by more than this
 SOLVER_MW = 1e-6  # differences below this are the solver's rounding
@@ -33,6 +37,7 @@ class Problem:
     running: Bools  # (1 + T, units) from the interval before the first
     stored_mwh: Floats  # (stores,) before the first interval
     uncertain: Bools  # (T - 1, sites) where there can be an error
+    likely: "Limits | None" = None  # line rows to hold from the start, which saves time and changes no result
 
     @property
     def horizon(self) -> int:

@@ -26,7 +26,7 @@ _ANSWERS = (_STATUS.kOptimal, _STATUS.kInfeasible, _STATUS.kUnboundedOrInfeasibl
 
 def _entries(places: Ints, values: Floats) -> tuple[int, Ints, Ints, Floats]:
     used = values != 0
-    starts = np.r_[0, used.sum(axis=1).cumsum()].astype(np.int32)
+    starts = np.concatenate([[0], used.sum(axis=1).cumsum()], dtype=np.int32)
     return int(starts[-1]), starts, np.broadcast_to(places, values.shape)[used].astype(np.int32), values[used]
 
 

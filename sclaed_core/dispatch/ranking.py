@@ -64,7 +64,8 @@ class Ranking:
         return self._scenario[slots], self._error_mw[slots]
 
     def _rank(self, lead: int, weights: Floats) -> tuple[Ints, Floats]:
-        scenario, error = np.empty((len(weights), 0), dtype=int), np.empty((len(weights), 0))
+        scenario: Ints = np.empty((len(weights), 0), dtype=int)
+        error: Floats = np.empty((len(weights), 0))
         last: Floats
         for start, values in self.scenarios.project(lead, weights):
             if error.shape[1] == self.depth:
@@ -75,8 +76,8 @@ class Ranking:
             # Whatever ties with the last place enters too, and the sort prefers the earlier.
             row, column = np.divmod(np.flatnonzero(values >= last[:, None] - 10.0**-TIE_DIGITS), values.shape[1])
             entering, width = values[row, column].round(TIE_DIGITS), min(self.depth, start + values.shape[1])
-            row = np.r_[np.repeat(np.arange(len(weights)), error.shape[1]), row]
-            scenario, error = np.r_[scenario.ravel(), start + column], np.r_[error.ravel(), entering]
+            row = np.append(np.repeat(np.arange(len(weights)), error.shape[1]), row)
+            scenario, error = np.append(scenario, start + column), np.append(error, entering)
             order = np.lexsort((-error, row))  # stable, and each row's entries are in the scenarios' order
             best = order[np.searchsorted(row[order], np.arange(len(weights)))[:, None] + np.arange(width)]
             scenario, error = scenario[best], error[best]

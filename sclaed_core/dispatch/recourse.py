@@ -105,7 +105,7 @@ class Recourse:
 
     def hold(self, limits: Limits) -> None:
         problem, program = self.problem, self._program
-        rows = limits[~np.isin(limits.key, self.rows.key)].exposed(problem)
+        rows = limits.without(self.rows).exposed(problem)
         if not len(rows):
             return
         by_bus = rows.bus_usage(problem.system)

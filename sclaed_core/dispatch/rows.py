@@ -6,7 +6,7 @@ them, and `Constraints` what they use of each unit.
 """
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, fields
+from dataclasses import dataclass
 from typing import Any, Self
 
 import numpy as np
@@ -34,7 +34,7 @@ class Limits:
         return len(self.key)
 
     def _columns(self, kind: type["Limits"]) -> list[Any]:
-        return [getattr(self, field.name) for field in fields(kind)]
+        return [getattr(self, name) for name in kind.__dataclass_fields__]
 
     def __getitem__(self, which: Ints | Bools | slice) -> Self:
         return type(self)(*(column[which] for column in self._columns(type(self))))
@@ -42,6 +42,10 @@ class Limits:
     @classmethod
     def join(cls, parts: Sequence["Limits"]) -> Self:
         return cls(*map(np.concatenate, zip(*(part._columns(cls) for part in parts), strict=True)))
+
+    def without(self, others: "Limits") -> Self:
+        keys = set(others.key.tolist())
+        return self[np.array([key not in keys for key in self.key.tolist()], dtype=bool)]
 
     def in_interval(self, interval: int, system: System) -> "Limits":
         return limits(system, np.full(len(self), interval), self.line, self.sign, self.lost, self.factor)
@@ -61,13 +65,12 @@ class Limits:
 
     def bus_usage(self, system: System) -> Floats:
         """(rows, buses): the headroom used by 1 MW injected."""
-        lines, places = np.unique(np.r_[-1, self.line, self.lost], return_inverse=True)
-        ptdf = np.full((len(lines), system.grid.network.bus_count), -1.0)
-        if len(lines) > 1:
-            ptdf[1:] = system.flows.ptdf_rows(lines[1:])
-        line, lost = places[1:].reshape(2, -1)
-        usage = self.sign[:, None] * (ptdf[line] + self.factor[:, None] * ptdf[lost])
-        return np.where(np.abs(usage) < ROUNDING, 0.0, usage)
+        usage = np.full((len(self), system.grid.network.bus_count), -1.0)
+        if (lines := np.flatnonzero(self.line >= 0)).size:
+            usage[lines] = system.flows.kept_rows(self.line[lines])
+        if (after := np.flatnonzero(self.factor)).size:
+            usage[after] += self.factor[after, None] * system.flows.kept_rows(self.lost[after])
+        return np.where(np.abs(usage) < ROUNDING, 0.0, self.sign[:, None] * usage)
 
     def name(self, row: int, network: Network) -> str:
         """For people."""
@@ -77,6 +80,10 @@ class Limits:
         if self.key[row] >= 0:
             return name
         return f"redispatch within {name}" if line >= 0 else f"room to move {'up' if self.sign[row] > 0 else 'down'}"
+
+    @property
+    def limits(self) -> "Limits":
+        return Limits(*self._columns(Limits))
 
     def exposed(self, problem: Problem) -> "Rows":
         exposure = self.combine(problem.system.exposure)
@@ -134,3 +141,9 @@ def adequacy(problem: Problem) -> Rows:
     """(5c) for each interval."""
     each = np.ones(problem.horizon, dtype=int)
     return limits(problem.system, np.arange(problem.horizon), -each, each * 1.0).exposed(problem)
+
+
+def first_rows(problem: Problem) -> Constraints:
+    """Adequacy, then the rows that are likely to bind."""
+    rows = adequacy(problem)
+    return (Rows.join([rows, problem.likely.exposed(problem)]) if problem.likely else rows).constraints(problem)

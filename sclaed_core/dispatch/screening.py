@@ -53,7 +53,9 @@ def scenario_envelope(exposure: Floats, scenarios: Scenarios) -> Envelope:
 def line_suspects(system: System, low: Floats, high: Floats, within_mw: float) -> Limits:
     """The line rows with less than `within_mw` to spare somewhere between (T, quantities) `low` and `high`."""
     rating = system.limit_mw - within_mw
-    interval, backward, line = np.nonzero(np.stack([high[:, 1:] > rating, -low[:, 1:] > rating], axis=1))
+    over = np.concatenate([high[:, 1:] > rating, -low[:, 1:] > rating], axis=1)
+    place, line = np.divmod(np.flatnonzero(over), max(len(rating), 1))
+    interval, backward = np.divmod(place, 2)
     return limits(system, interval, line, 1.0 - 2 * backward)
 
 
@@ -102,16 +104,13 @@ def suspects_by_stage(
 ) -> Iterator[Limits]:
     """`suspects` that are not `held`, the cheapest to examine first. A line's worst pair often settles its others."""
 
-    def new(rows: Limits) -> Limits:
-        return rows[~np.isin(rows.key, held.key)]
-
-    lines = new(line_suspects(system, quantities + envelope.low, quantities + envelope.high, within_mw))
+    lines = line_suspects(system, quantities + envelope.low, quantities + envelope.high, within_mw).without(held)
     if not system.outages:
         yield lines
         return
-    pairs = new(pair_suspects(system, quantities, quantities, within_mw))
+    pairs = pair_suspects(system, quantities, quantities, within_mw).without(held)
     yield Limits.join([lines, worst_for_each_line(pairs, pairs.headroom(quantities))])
-    pairs = new(pair_suspects(system, quantities, quantities, within_mw, envelope))
+    pairs = pair_suspects(system, quantities, quantities, within_mw, envelope).without(held)
     yield worst_for_each_line(pairs, pairs.headroom(quantities) - envelope.most(pairs))
     for start in range(0, len(pairs), _LINES_PER_BLOCK):
         yield pairs[start : start + _LINES_PER_BLOCK]

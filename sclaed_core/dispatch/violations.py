@@ -62,11 +62,16 @@ def validate(problem: Problem, scenarios: Scenarios, dispatches: Sequence[Floats
     for position, rows, place, scenario, excess in excesses(problem, scenarios, dispatches, VIOLATION_MW):
         on_line = rows.line[place] >= 0
         found[position] = [
-            _worst(np.r_[seen, scenario[mine]], np.r_[worst, excess[mine]]) if mine.any() else (seen, worst)
+            _worst(np.append(seen, scenario[mine]), np.append(worst, excess[mine])) if mine.any() else (seen, worst)
             for (seen, worst), mine in zip(found[position], (~on_line, on_line), strict=True)
         ]
     return [
-        Validation(len(scenarios), len(np.union1d(short[0], over[0])), Cause.of(short[1]), Cause.of(over[1]))
+        Validation(
+            len(scenarios),
+            int(np.count_nonzero(np.bincount(np.append(short[0], over[0])))),
+            Cause.of(short[1]),
+            Cause.of(over[1]),
+        )
         for short, over in found
     ]
 

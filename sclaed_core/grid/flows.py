@@ -10,6 +10,7 @@ from sclaed_core.grid.grid import Grid
 from sclaed_core.grid.network import Network
 
 ROUNDING = 1e-11  # in a PTDF entry that is truly 0
+_KEPT_VALUES = 500_000
 
 
 def balancing_shares(grid: Grid, balancing: str, resting: tuple[int, ...] = ()) -> Floats:
@@ -42,7 +43,7 @@ class DcFlows:
             ),
             shape=(len(lines), network.bus_count),
         )
-        self._shares = shares
+        self._shares, self._kept = shares, dict[int, Floats]()  # replaced and never changed, since threads share it
         self._free = np.delete(np.arange(network.bus_count), network.reference)
         self._angle_to_flow = (sparse.diags_array(network.susceptance) @ incidence)[:, self._free].tocsr()
         laplacian = (incidence[:, self._free].T @ self._angle_to_flow).tocsc()
@@ -66,3 +67,12 @@ class DcFlows:
         rows = np.zeros((len(lines), len(self._shares)))
         rows[:, self._free] = self._factor.solve(self._angle_to_flow[lines].toarray().T).T
         return rows - (rows @ self._shares)[:, None]
+
+    def kept_rows(self, lines: Ints) -> list[Floats]:
+        """As `ptdf_rows`, remembered: the same few lines bind run after run."""
+        kept = self._kept
+        if new := [line for line in lines.tolist() if line not in kept]:
+            if (len(kept) + len(new)) * len(self._shares) > _KEPT_VALUES:
+                kept, new = {}, lines.tolist()
+            self._kept = kept = kept | dict(zip(new, self.ptdf_rows(np.array(new)), strict=True))
+        return [kept[line] for line in lines.tolist()]

@@ -8,6 +8,7 @@ from typing import TypeVar
 import pandas as pd
 
 from sclaed_core.dispatch.priced import TooManyRows
+from sclaed_core.dispatch.rows import Limits, adequacy
 from sclaed_core.errors import Caution, caution
 from sclaed_core.interrupt import Progress
 from sclaed_core.methods.baselines import DETERMINISTIC
@@ -84,9 +85,7 @@ class Rolling:
             follows = last is not None and interval.index == last.index + 1
             try:
                 if last and follows:
-                    start = interval.starting_from(
-                        last.point.solution.dispatch_mw[0], last.point.solution.energy_mwh[0]
-                    )
+                    start = interval.after(last.point.solution)
                 else:
                     free = interval.starting_from(interval.problem.initial_mw * float("nan")) if last else interval
                     start = opening(study, self.timeline, free)
@@ -123,24 +122,23 @@ class Rolling:
 def roll(rolling: Rolling, indices: Sequence[int]) -> Iterator[dict[str, Result]]:
     """Each interval's results by name."""
 
-    def prepared(index: int, count: int) -> Interval:
-        interval = rolling.timeline.interval(index)
-        if interval.source.available is None and 0 < count * interval.problem.uncertain.size <= _DRAW_AHEAD_VALUES:
-            interval.training(count)
-            interval.validation(count)
+    def prepared(index: int, last: Result | None) -> Interval:
+        interval, count = rolling.timeline.interval(index), last.scenario_count if last else 0
+        problem = interval.problem
+        if last and interval.source.available is None and 0 < count * problem.uncertain.size <= _DRAW_AHEAD_VALUES:
+            rows = Limits.join([adequacy(problem), last.point.solution.rows[last.point.solution.rows.line >= 0]])
+            for scenarios in (interval.training(count), interval.validation(count)):
+                scenarios.prepare(rows[rows.key >= 0].exposed(problem).by_lead())
         return interval
 
     # Drawing is half of the work and needs no dispatch, so the next interval's is done meanwhile.
-    count = 0
     with ThreadPoolExecutor(1) as drawer:
-        coming = drawer.submit(prepared, indices[0], count)
+        coming = drawer.submit(prepared, indices[0], None)
         for position in range(len(indices)):
             interval = coming.result()
             if position + 1 < len(indices):
-                coming = drawer.submit(prepared, indices[position + 1], count)
-            results = rolling.step(interval)
-            count = next(iter(results.values())).scenario_count
-            yield results
+                coming = drawer.submit(prepared, indices[position + 1], next(iter(rolling.last.values()), None))
+            yield rolling.step(interval)
 
 
 def finish(steps: Steps[T], progress: Progress) -> T:

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from sclaed_core.dispatch.problem import SOLVER_MW, Problem
+from sclaed_core.dispatch.problem import Problem
 from sclaed_core.dispatch.rows import Rows, adequacy
 from sclaed_core.dispatch.violations import row_errors, validate
 from sclaed_core.methods.baselines import DETERMINISTIC
@@ -44,8 +44,8 @@ def _validated(interval: Interval, outcome: Outcome) -> tuple[Point, ...]:
 def _dependence(problem: Problem, scenarios: Scenarios, point: Point) -> Dependence | None:
     """Checked on each interval's net error and on each binding line, since errors can cancel in a sum."""
     solution, rows = point.solution, adequacy(problem)[1:]
-    tight = (solution.headroom_mw - solution.margin_mw <= SOLVER_MW) & (solution.rows.line >= 0)
-    lines = solution.rows[tight & solution.rows.reached & (solution.rows.key >= 0)]
+    lines = solution.tight_lines.exposed(problem)
+    lines = lines[lines.reached]
     if len(lines):
         rows = Rows.join([rows, lines[np.lexsort((lines.line, -lines.sign, lines.interval))[:_LINES_CHECKED]]])
     network = problem.system.grid.network

@@ -7,6 +7,7 @@ from typing import Any, TypeVar
 import numpy as np
 
 from sclaed_core.arrays import Floats
+from sclaed_core.dispatch.lp import Solution
 from sclaed_core.dispatch.problem import Problem
 from sclaed_core.dispatch.recourse import swings
 from sclaed_core.dispatch.redispatch import Redispatcher
@@ -94,6 +95,12 @@ class Interval:
     def counted_among(self, count: int) -> frozenset[int]:
         return frozenset(scenario for scenario in self.counted or () if scenario < count)
 
-    def starting_from(self, initial_mw: Floats, stored_mwh: Floats | None = None) -> "Interval":
-        stored = self.problem.stored_mwh if stored_mwh is None else stored_mwh
-        return replace(self, problem=replace(self.problem, initial_mw=initial_mw, stored_mwh=stored))
+    def starting_from(self, initial_mw: Floats) -> "Interval":
+        return replace(self, problem=replace(self.problem, initial_mw=initial_mw))
+
+    def after(self, last: Solution) -> "Interval":
+        """Going on from the binding interval of the solution before."""
+        outputs, stored = last.dispatch_mw[0], last.energy_mwh[0]
+        return replace(
+            self, problem=replace(self.problem, initial_mw=outputs, stored_mwh=stored, likely=last.tight_lines)
+        )

@@ -1,7 +1,7 @@
 """A set of scenarios, and where one comes from."""
 
-from collections.abc import Iterator
-from dataclasses import dataclass
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Protocol
 
@@ -13,6 +13,7 @@ from sclaed_core.limits import MAX_ERROR_VALUES, MAX_SCENARIOS
 
 # Scenarios are drawn and multiplied this many at a time, so that no temporary grows with S.
 CHUNK = 2048
+_KEPT_VALUES = 500_000
 
 
 def check_size(count: int, values_each: int) -> None:
@@ -44,6 +45,7 @@ class Moments:
 class Scenarios:
     errors_mw: Floats  # (scenarios, T - 1, sites) actual minus forecast
     continuous: bool = False  # whether they come from a law under which no two errors tie
+    _projected: dict[tuple[int, bytes], Floats] = field(default_factory=dict, init=False, repr=False)
 
     def __len__(self) -> int:
         return len(self.errors_mw)
@@ -56,6 +58,23 @@ class Scenarios:
 
     def project(self, lead: int, weights: Floats) -> Iterator[tuple[int, Floats]]:
         """Chunk by chunk, the first scenario's position and (rows, chunk) weighted sums of errors."""
+        keys, kept = [(lead, row.tobytes()) for row in weights], self._projected
+        new = [row for row, key in enumerate(keys) if key not in kept]
+        if not (keys and len(self) > CHUNK and (len(kept) + len(new)) * len(self) <= _KEPT_VALUES):
+            yield from self._products(lead, weights)
+            return
+        if new:  # the methods that share these scenarios ask for much the same rows
+            values = np.hstack([chunk for _, chunk in self._products(lead, weights[new])])
+            kept.update(zip((keys[row] for row in new), values, strict=True))
+        yield 0, np.array([kept[key] for key in keys])
+
+    def prepare(self, by_lead: Iterable[tuple[int, object, Floats]]) -> Floats:
+        """Work out now what a run will ask for: the sums under these weights, and `largest_mw`."""
+        for lead, _, weights in by_lead:
+            next(self.project(lead, weights), None)
+        return self.largest_mw
+
+    def _products(self, lead: int, weights: Floats) -> Iterator[tuple[int, Floats]]:
         for start in range(0, len(self), CHUNK):
             yield start, weights @ self.errors_mw[start : start + CHUNK, lead].astype(float, copy=False).T
 

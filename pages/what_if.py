@@ -1,50 +1,59 @@
-"""What if: a changed case beside a pinned baseline."""
+"""What if: a changed case against a named baseline, and saved cases side by side."""
 
 import streamlit as st
 
-from pages.parts import frame, show, state, work
-from pages.parts.changes import change_controls
-from pages.parts.sidebar import WHAT_IF, Sidebar
-from sclaed_core.charts.network import network_picture
-from sclaed_core.text import sentences, tables
+from pages.parts import cases, changes, frame, show, views
+from pages.parts.sidebar import Sidebar
+from sclaed_core.text import cases as text
+from sclaed_core.text import sentences
 
 frame.enter()
 sidebar = Sidebar()
-change_controls(sidebar)
+changes.sliders(sidebar)
 sidebar.size(place=st.sidebar.expander("Risk"))
-sidebar.more(without=("sigma",), reminder=False)
+sidebar.more(without=("sigma", "emergency_scale"), reminder=False)
 
-study = sidebar.study()
-unchanged = study.replace(**{key: sidebar.base.settings.get(key) for key in (*WHAT_IF, "sigma")})
-pinned = st.session_state.get("pinned")
-baseline, result = work.solve(pinned or unchanged), work.solve(study)
-sidebar.follow(f"{result.scenario_count:,}", sentences.key_figures(result)["Guaranteed risk ε"])
+# The toolbar comes before the run, so that a change that is refused can be taken back.
+answer = st.container()
+asked = changes.toolbar(sidebar)
+with answer:
+    shelf = cases.Shelf(sidebar)
+    case, baseline = cases.assessed(shelf.study), cases.assessed(shelf.baseline)
+    result = case.result
+    sidebar.follow(f"{result.scenario_count:,}", text.guaranteed(result))
+    sidebar.headline("What if?", text.change_headline(baseline.result, result, shelf.baseline_name))
+    show.metrics(text.beside(case, baseline))
+    show.warnings([*[sentences.headline(result)] * bool(result.infeasibility), *result.warnings])
+changes.remarks(baseline.result, result)
 
-sidebar.headline("What happens if something changes?", sentences.change_headline(baseline, result))
-before = sentences.key_figures(baseline)
-show.metrics({label: (value, f"baseline {before[label]}") for label, value in sentences.key_figures(result).items()})
-show.warnings(result.warnings)
-
-left, right = st.columns([6, 5], gap="medium")
-with left:
-    show.chart(network_picture(result, sidebar.inputs.grid.network), "network", 560, tools="hover")
-with right:
-    with st.container(horizontal=True):
-        st.button("Pin this as the baseline", on_click=lambda: st.session_state.update(pinned=study))
-        st.button("Unpin", on_click=lambda: st.session_state.pop("pinned", None), disabled=not pinned)
-        st.button("Clear the changes", on_click=lambda: state.change(**dict.fromkeys((*WHAT_IF, "sigma"))))
-    why, prices, dispatch, lines = st.tabs(["Why this cost?", "Prices", "Dispatch", "Lines"])
-    with why:
-        st.caption("The limits that bind, by what one MW of relief would save.")
-        show.table(tables.drivers_table(result), "drivers", height=380)
+grid, security, prices, lines, in_full, saved = st.tabs(
+    ["Map and costs", "Security", "Prices and dispatch", "Lines", "Guarantee", cases.TAB],
+    default=cases.TAB if shelf.saved and "view" not in st.session_state else None,
+    key="view",
+    on_change="rerun",
+)
+if grid.open:
+    with grid:
+        views.map_and_costs(sidebar, result)
+if security.open:
+    with security:
+        views.security(sidebar, result)
+if prices.open:
     with prices:
-        st.caption("Ex-post prices in \\$/MWh, the largest change first.")
-        show.table(tables.price_change_table(baseline, result), "prices", height=380)
-    with dispatch:
-        st.caption("Output in the binding interval, the largest change first.")
-        show.table(tables.change_table(baseline, result), "dispatch", height=380)
+        views.prices_and_dispatch(baseline.result, result)
+if lines.open:
     with lines:
-        st.caption("Flow in the binding interval, the dearest and most loaded first.")
-        show.table(tables.lines_table(result), "lines", height=380)
-show.facts(sentences.facts(result), result.notes)
-show.take_away(result)
+        views.lines(result)
+if in_full.open:
+    with in_full:
+        show.facts(sentences.facts(result), result.notes)
+if saved.open:
+    with saved:
+        cases.side_by_side(shelf)
+else:
+    cases.take_away(shelf, baseline, case)
+
+if asked == changes.SAVE:
+    cases.save_form(shelf)
+elif asked:
+    changes.FORMS[asked](sidebar, result)

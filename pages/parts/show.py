@@ -12,7 +12,8 @@ from sclaed_core import Result
 from sclaed_core.charts import style
 from sclaed_core.charts.style import Figure, KeyEntry
 from sclaed_core.exports.csv_file import csv_bytes
-from sclaed_core.exports.html import definition_list, html_report
+from sclaed_core.exports.html import html_report
+from sclaed_core.exports.markup import definition_list
 from sclaed_core.exports.saving import json_text
 from sclaed_core.runs.backtest import Backtest
 from sclaed_core.study.archives import study_archive

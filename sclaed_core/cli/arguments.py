@@ -1,6 +1,7 @@
 """The command line's text as studies and lists of values."""
 
 import re
+import sys
 from datetime import date
 from pathlib import Path
 from typing import Any
@@ -10,6 +11,7 @@ from sclaed_core.limits import MAX_SWEEP_RUNS
 from sclaed_core.readers.file import read_file
 from sclaed_core.readers.networks.case import FORMATS
 from sclaed_core.study.archives import load_study
+from sclaed_core.study.cases import Cases, case_records, changed, holds_cases, load_cases
 from sclaed_core.study.inputs import load_grid
 from sclaed_core.study.settings import FILE_KEYS, locate_key
 from sclaed_core.study.study import BUNDLED_NAMES, Study, new_study
@@ -52,10 +54,22 @@ def _open(source: str) -> Study:
     return study
 
 
-def study_from(source: str, changes: list[str] | None, **options: int | None) -> Study:
-    study = _open(source)
+def with_changes(study: Study, changes: list[str] | None, **options: int | None) -> Study:
     values = {key: _value(key, text) for key, text in map(_pair, changes or ())}
     return study.replace(**values | {key: value for key, value in options.items() if value is not None})
+
+
+def study_from(source: str, changes: list[str] | None, **options: int | None) -> Study:
+    if holds_cases(source):
+        print(f"{source} holds cases, and this uses their baseline. `sclaed run` compares them.", file=sys.stderr)
+    return with_changes(_open(source), changes, **options)
+
+
+def cases_from(source: str, changes: list[str] | None, **options: int | None) -> Cases:
+    """The changes go to the baseline, and each case keeps its own on top of them."""
+    cases = load_cases(source)
+    baseline = with_changes(next(iter(cases.values())), changes, **options)
+    return {case["name"]: changed(baseline, case["name"], case["changes"]) for case in case_records(cases)}
 
 
 def _expand(key: str, text: str) -> list[Any]:

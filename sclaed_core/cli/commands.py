@@ -3,6 +3,7 @@
 import json
 import os
 import sys
+from functools import partial
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -10,7 +11,7 @@ import typer
 from threadpoolctl import threadpool_limits
 
 from sclaed_core import words
-from sclaed_core.cli.arguments import study_from, sweep_values
+from sclaed_core.cli.arguments import cases_from, study_from, sweep_values, with_changes
 from sclaed_core.cli.launch import serve
 from sclaed_core.errors import Caution, InputError
 from sclaed_core.exports.csv_file import csv_bytes
@@ -19,16 +20,20 @@ from sclaed_core.exports.templates import save_templates
 from sclaed_core.readers.file import write_whole
 from sclaed_core.risk.bounds import posterior_epsilon, prior_epsilon, two_sided_epsilon
 from sclaed_core.runs.backtest import run_backtest
+from sclaed_core.runs.cases import beside_baseline, run_cases
 from sclaed_core.runs.day import compare_day, run_day
+from sclaed_core.runs.real_time import real_time
 from sclaed_core.runs.record import result_record
 from sclaed_core.runs.result import provenance
 from sclaed_core.runs.rolling import OWN, rivals, warnings_by_kind
 from sclaed_core.runs.run import run
 from sclaed_core.runs.sweep import run_sweep
 from sclaed_core.study.archives import save_study
+from sclaed_core.study.cases import holds_cases
 from sclaed_core.study.timeline import Timeline
 from sclaed_core.text import series, terminal
 from sclaed_core.text.preview import preview
+from sclaed_core.text.tables import Finished
 from sclaed_core.version import __version__
 
 BAD_INPUT, INFEASIBLE = 2, 3
@@ -43,7 +48,7 @@ def _destinations(paths: list[Path] | None) -> list[Path] | None:
     return paths
 
 
-Source = Annotated[str, typer.Argument(metavar="STUDY", help="A preset's name, a study file or a network file.")]
+Source = Annotated[str, typer.Argument(metavar="STUDY", help="A preset's name, a study file, cases or a network file.")]
 Changes = Annotated[
     list[str] | None, typer.Option("--set", metavar="KEY=VALUE", help="Change a study key. Repeatable.")
 ]
@@ -63,6 +68,10 @@ def _progress(done: int, total: int) -> None:
         print(f"\r{done:,} of {total:,}", end="\n" * (done == total), file=sys.stderr, flush=True)
     elif 10 * done // total > 10 * (done - 1) // total:
         print(f"{done:,} of {total:,}", file=sys.stderr, flush=True)
+
+
+def _is_report(path: Path) -> bool:
+    return path.suffix.lower() == ".html"
 
 
 def _version(asked: bool) -> None:
@@ -98,13 +107,30 @@ def _run(
     changes: Changes = None,
     as_json: Json = False,
     out: Outputs = None,
+    compare: Annotated[
+        bool, typer.Option("--compare", help="Compare three dispatches, and the risk levels, once the error arrives.")
+    ] = False,
 ) -> None:
-    """Dispatch one interval, certify the dispatch and validate it."""
-    result = run(study_from(source, changes, scenarios=scenarios, seed=seed))
-    print(json_text(result) if as_json else terminal.summary(result))
+    """Dispatch one interval, certify the dispatch and validate it. A file of cases is run side by side."""
+    found: Finished
+    report: Finished | None = None
+    if holds_cases(source) and not compare:
+        found = run_cases(cases_from(source, changes, scenarios=scenarios, seed=seed))
+        results, summary = list(found.results.values()), partial(terminal.cases_summary, found)
+    else:
+        origin = study_from(source, None)
+        study = with_changes(origin, changes, scenarios=scenarios, seed=seed)
+        if compare:
+            found = real_time(study)
+            results, summary = list(found.results.values()), partial(terminal.real_time_summary, found)
+        else:
+            found = run(study)
+            results, summary = [found], partial(terminal.summary, found)
+            report = beside_baseline(found, origin) if any(map(_is_report, out or ())) else None
+    print(json_text(found) if as_json else summary())
     for path in out or ():
-        save_result(result, path)
-    raise typer.Exit(INFEASIBLE if result.infeasibility else 0)
+        save_result(report if report and _is_report(path) else found, path)
+    raise typer.Exit(INFEASIBLE if any(result.infeasibility for result in results) else 0)
 
 
 @app.command("day")

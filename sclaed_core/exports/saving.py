@@ -9,11 +9,14 @@ import pandas as pd
 from sclaed_core.errors import InputError
 from sclaed_core.exports.csv_file import csv_bytes
 from sclaed_core.readers.file import make_folder, write_whole
-from sclaed_core.runs.backtest import Backtest
+from sclaed_core.runs.cases import Compared
 from sclaed_core.runs.day import Comparison
+from sclaed_core.runs.real_time import TWO_STAGE, RealTime
 from sclaed_core.runs.result import Result, provenance
+from sclaed_core.study.cases import case_records
 from sclaed_core.study.study import Study
-from sclaed_core.text.tables import all_tables
+from sclaed_core.text.real_time import cautions
+from sclaed_core.text.tables import Finished, all_tables
 
 
 def _records(table: pd.DataFrame) -> list[dict[str, Any]]:
@@ -21,10 +24,21 @@ def _records(table: pd.DataFrame) -> list[dict[str, Any]]:
     return table.astype(object).where(table.notna(), None).to_dict("records")
 
 
-def json_text(result: Result | Backtest) -> str:
+def json_text(result: Finished) -> str:
     if isinstance(result, Result):
         return json.dumps(result.to_dict(), allow_nan=False)
     tables = {name: _records(table) for name, table in all_tables(result).items()}
+    if isinstance(result, Compared):
+        cases = [
+            record | {"result": each.to_dict()}
+            for record, each in zip(case_records(result.cases), result.results.values(), strict=True)
+        ]
+        found = {"baseline": result.baseline, "table": tables["cases"], "cases": cases}
+        return json.dumps(provenance(result.cases[result.baseline]) | found, allow_nan=False)
+    if isinstance(result, RealTime):
+        two_stage = result.results[TWO_STAGE]
+        said = {"time": two_stage.time, "warnings": cautions(result), "notes": two_stage.notes}
+        return json.dumps(provenance(two_stage.study) | said | tables, allow_nan=False)
     about = {
         "dependence": result.dependence and vars(result.dependence),
         "warnings": result.warnings,
@@ -45,7 +59,7 @@ def check_destination(path: Path) -> None:
         raise InputError(f"There is no folder {path.parent}. Create it, or choose another place.")
 
 
-def save_result(result: Result | Backtest, path: str | Path) -> None:
+def save_result(result: Finished, path: str | Path) -> None:
     """Write a .json file, an .html report, or CSV tables into a folder; each file whole or not at all."""
     path = Path(path)
     check_destination(path)

@@ -7,13 +7,15 @@ import pandas as pd
 
 from sclaed_core.dispatch.violations import validate
 from sclaed_core.errors import InputError
+from sclaed_core.methods.table import papers_method
 from sclaed_core.risk.estimate import Validation
 from sclaed_core.runs.choice import redispatched
+from sclaed_core.runs.day import run_day
 from sclaed_core.runs.real_time import DRAWS, shared_interval
 from sclaed_core.runs.record import Record, point_record
 from sclaed_core.runs.result import Result
 from sclaed_core.runs.run import run
-from sclaed_core.study.cases import Cases, check_cases
+from sclaed_core.study.cases import THIS_CASE, UNCHANGED, Cases, baseline_of, check_cases
 from sclaed_core.study.study import Study
 
 
@@ -91,6 +93,39 @@ def compare_cases(cases: Cases, solve: Callable[[Study], Assessed]) -> Compared:
         except InputError as error:
             raise InputError(f"Case '{name}': {error}") from None
     return Compared(assessed)
+
+
+def beside_baseline(result: Result, origin: Study | None = None) -> Compared | None:
+    """A finished what-if with its `baseline_of`, or None if it changes nothing."""
+    baseline = baseline_of(result.study, origin)
+    return Compared({UNCHANGED: assess(run(baseline)), THIS_CASE: assess(result)}) if baseline else None
+
+
+@dataclass(frozen=True)
+class DayTotal:
+    intervals: int
+    infeasible: int
+    paid: float
+    short_mwh: float
+    stored_mwh: tuple[float, float]  # in all stores, at the day's start and at its end
+
+
+def day_total(study: Study) -> DayTotal:
+    """What a rolling day pays. Its dispatches are not validated, which does not change them."""
+    rows = []
+    for result in run_day(study.replace(samples=0)):
+        stored = result.problem.stored_mwh.sum(), result.point.solution.energy_mwh[0].sum()
+        rows.append((bool(result.infeasibility), result.cost.binding, point_record(result.point)["short_mwh"], *stored))
+    infeasible, paid, short, before, after = zip(*rows, strict=True)
+    return DayTotal(len(rows), sum(infeasible), sum(paid), sum(short), (float(before[0]), float(after[-1])))
+
+
+def security_studies(study: Study) -> tuple[Study, Study]:
+    """Without outages, and with the study's own or else all. Both have line limits."""
+    settings = study.settings
+    name = settings.method.name if settings.method.traits.line_rows else papers_method(True).name
+    plain = study.replace(name=name, line_limits=True, outages=None)
+    return plain, plain.replace(outages=settings.system.outages or "all")
 
 
 def run_cases(cases: Cases) -> Compared:

@@ -14,7 +14,7 @@ from sclaed_core.readers.file import File, read_file, write_whole
 from sclaed_core.readers.text import check_unpacked_size, decode_text
 from sclaed_core.study.archives import load_study, open_study, study_archive
 from sclaed_core.study.bundled import PRESETS
-from sclaed_core.study.settings import FILE_KEYS, SECTION_OF
+from sclaed_core.study.settings import FILE_KEYS, SECTION_OF, locate_key
 from sclaed_core.study.study import Study
 from sclaed_core.study.unused import EVENT_KEYS
 from sclaed_core.study.what_if import WhatIfSettings, added_units_text
@@ -56,14 +56,18 @@ def check_cases(cases: Cases) -> None:
             raise InputError(f"Case '{name}' has other data than the baseline. Cases share a grid and its tables.")
 
 
-def against_baseline(study: Study, origin: Study | None = None) -> Cases | None:
-    """A what-if beside `origin`'s own what-if keys. Failing that, beside itself without its events and new units."""
+def baseline_of(study: Study, origin: Study | None = None) -> Study | None:
+    """The study with `origin`'s what-if keys or, if those are its own, without its events and new units."""
     calm = study.replace(**dict.fromkeys((*EVENT_KEYS, "add_units", "wind_drop", "sudden")))
     earlier = study.replace(**{key: origin.settings.get(key) for key in CASE_KEYS}) if origin else study
-    for baseline in (earlier, calm):
-        if set(differences(baseline, study)) - {"sudden"}:
-            return {UNCHANGED: baseline, THIS_CASE: study}
-    return None
+    return next((each for each in (earlier, calm) if set(differences(each, study)) - {"sudden"}), None)
+
+
+def nearest_preset(study: Study) -> tuple[str, Changes] | None:
+    """The preset on the same bundled data that `study` differs from least, and how."""
+    found = [(name, differences(load_study(name), study)) for name in PRESETS if not study.files]
+    same_data = [(name, changes) for name, changes in found if not changes.keys() & set(FILE_KEYS)]
+    return min(same_data, key=lambda pair: len(pair[1]), default=None)
 
 
 def case_records(cases: Cases) -> list[dict[str, Any]]:
@@ -73,7 +77,7 @@ def case_records(cases: Cases) -> list[dict[str, Any]]:
 
 def changed(study: Study, name: str, changes: Changes) -> Study:
     try:
-        return study.replace(**changes)
+        return study.replace(**{".".join(locate_key(key)): value for key, value in changes.items()})
     except InputError as error:
         raise InputError(f"Case '{name}': {error}") from None
 

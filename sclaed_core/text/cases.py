@@ -9,15 +9,20 @@ from sclaed_core.dispatch.infeasible import Infeasibility
 from sclaed_core.dispatch.problem import VIOLATION_MW
 from sclaed_core.errors import listing
 from sclaed_core.risk.estimate import Redispatch, Validation
-from sclaed_core.runs.cases import Assessed, Compared
+from sclaed_core.runs.cases import Assessed, Compared, DayTotal
+from sclaed_core.runs.fit import Span
 from sclaed_core.runs.result import Result
+from sclaed_core.study.cases import nearest_preset
+from sclaed_core.study.study import Study
 from sclaed_core.study.unused import EVENT_KEYS
 from sclaed_core.text import sentences
-from sclaed_core.text.changes import change_words, joined
+from sclaed_core.text.changes import change_words, equipment_words, joined
+from sclaed_core.text.naming import study_line
 from sclaed_core.text.tables import drivers_table
 
 CHANGED, PAID, PLANNED, UNSERVED = "What changed", "Paid", "Planned", "Unserved energy"
 NEEDS, CANNOT = sentences.NEEDS_CORRECTION.capitalize(), sentences.CANNOT_BE_CORRECTED.capitalize()
+INFEASIBLE = "Infeasible"
 PRICE, HIGHEST, LIMITS = "Energy price", "Highest price", "Binding limits"
 SUDDEN = "Sudden: the other units start from their dispatch without the event, and can move only as fast as they ramp."
 PLANNED_OUTAGE = "Planned: the other units have had time to move, so this does not show that the grid survives a trip."
@@ -27,6 +32,7 @@ TWO_RISKS = {
     CANNOT: "No redispatch within the units' ramps and the lines' limits meets the error, so load is shed or "
     "power is spilled.",
 }
+_GRID_NAMES = {"texas": "Synthetic Texas grid", "teaching": "Teaching grid", "rts": "RTS-GMLC"}
 _BREACHES = {
     "short": "short",
     "redispatch": "short of room to redispatch",
@@ -43,6 +49,17 @@ class Cell(NamedTuple):
 
 def _minutes(result: Result, intervals: int = 1) -> str:
     return f"{result.study.settings.system.interval_minutes * intervals:,g} minutes"
+
+
+def study_words(study: Study, span: Span = "interval") -> str:
+    case, nearest = study.settings.system.case, nearest_preset(study)
+    assumed = ", an assumed stress case" * bool(nearest and nearest[0].endswith("-tight"))
+    return study_line(_GRID_NAMES.get(case, case) + assumed, study, span)
+
+
+def guaranteed(result: Result) -> str | None:
+    certificate = result.certificate
+    return words.at_most(certificate.epsilon) if certificate and certificate.says_something else None
 
 
 def signed(amount: float) -> str:
@@ -64,10 +81,10 @@ def _risk(found: Validation | Redispatch | None, result: Result, certified: bool
         return Cell("no dispatch" if result.infeasibility else "not measured")
     count = found.failures if isinstance(found, Redispatch) else found.violations
     remark = f"{count:,} of {found.samples:,} draws"
-    if certified and (certificate := result.certificate) and certificate.says_something:
-        remark += f"; guaranteed ≤ {words.at_most(certificate.epsilon)}"
+    if certified and (epsilon := guaranteed(result)):
+        remark += f"; guaranteed ≤ {epsilon}"
     elif not count:
-        remark += f", so below {words.at_most(found.interval[1], 2)}"
+        remark += f"; below {words.at_most(found.interval[1], 2)}"
     return Cell(words.percent(found.rate) if count else "none seen", remark)
 
 
@@ -97,7 +114,7 @@ def figures(case: Assessed, baseline: Result | None = None) -> dict[str, Cell]:
     result, cells = case.result, {}
     for label, cost in ((PAID, "binding"), (PLANNED, "horizon")):
         if result.infeasibility:
-            cells[label] = Cell("Infeasible", shortfall(result.infeasibility))
+            cells[label] = Cell(INFEASIBLE, shortfall(result.infeasibility))
         elif baseline and not baseline.infeasibility:
             change = getattr(result.cost, cost) - getattr(baseline.cost, cost)
             cells[label] = Cell(words.dollars(getattr(result.cost, cost)), signed(change))
@@ -122,13 +139,26 @@ def heading(label: str, result: Result) -> str:
     return f"{label}, {_minutes(result, spans[label])}" if label in spans else label
 
 
+def beside(case: Assessed, baseline: Assessed) -> dict[str, tuple[str, str]]:
+    """A what-if's figures, each with the baseline's value as its remark."""
+    own, before = figures(case), figures(baseline)
+    if case.result.study.identity != baseline.result.study.identity:
+        own = {label: Cell(cell.value, f"baseline {before[label].value}") for label, cell in own.items()}
+    else:
+        own = {label: Cell(cell.value, cell.remark.rpartition("; ")[2]) for label, cell in own.items()}
+    return {heading(label, case.result): cell for label, cell in own.items() if label != PLANNED}
+
+
 def side_by_side(compared: Compared) -> pd.DataFrame:
     """A `Cell` for each figure and each case."""
     baseline, columns = compared.results[compared.baseline], {}
     for name, case in compared.assessed.items():
         own = name == compared.baseline
         phrases = joined(change_words(baseline.study, case.result.study), 6) or "nothing"
-        cells = {CHANGED: Cell("", "The baseline" if own else phrases[0].upper() + phrases[1:])}
+        if own:
+            events = joined(list(equipment_words(baseline.study).values()), 6)
+            phrases = "the baseline" + f", with {events}" * bool(events)
+        cells = {CHANGED: Cell("", phrases[0].upper() + phrases[1:])}
         cells |= figures(case, None if own else baseline) | {LIMITS: _limits(case.result)}
         columns[name] = {heading(label, baseline): cell for label, cell in cells.items()}
     return pd.DataFrame(columns)
@@ -143,19 +173,22 @@ def _risk_sentence(result: Result, baseline: Result | None) -> str:
     if not found or result.infeasibility:
         return ""
     if not (found.failures or (before and before.failures)):
-        return f" Every error in {found.samples:,} draws can {'still ' * bool(before)}be corrected."
+        return f" All {found.samples:,} draws of the forecast error can {'still ' * bool(before)}be corrected."
     contrast = f", against {before.failures:,} of {before.samples:,}" if before else ""
-    return f" The error {sentences.CANNOT_BE_CORRECTED} in {_failures(found)}{contrast}."
+    return f" The forecast error {sentences.CANNOT_BE_CORRECTED} in {_failures(found)}{contrast}."
+
+
+def result_headline(result: Result) -> str:
+    if result.infeasibility:
+        return f"No dispatch meets every limit: {shortfall(result.infeasibility)}."
+    return f"These {_minutes(result)} cost {words.dollars(result.cost.binding)}.{_risk_sentence(result, None)}"
 
 
 def change_headline(baseline: Result, result: Result, name: str) -> str:
     """The answer to a what-if. `name` is the baseline's."""
     phrases, base = change_words(baseline.study, result.study), f"the baseline, “{name}”"
     if not phrases:
-        if result.infeasibility:
-            return f"No dispatch meets every limit in {base}: it is {shortfall(result.infeasibility)}."
-        paid = f"{words.dollars(result.cost.binding)} for these {_minutes(result)}"
-        return f"This is {base}. It pays {paid}.{_risk_sentence(result, None)}"
+        return f"This is {base}. {result_headline(result)}"
     opening = f"With {joined(phrases)},"
     if result.infeasibility:
         neither = "is infeasible too" if baseline.infeasibility else "is feasible"
@@ -174,20 +207,22 @@ def cases_headline(compared: Compared) -> str:
     if len(others) < 2:
         return change_headline(baseline, others[0][1] if others else baseline, name)
     feasible = sorted((result.cost.binding, label) for label, result in others if not result.infeasibility)
-    ends = [*feasible[:1], *feasible[1:][-1:]]
-    said = []
+    base, said = f"the baseline, “{name}”", []
     if baseline.infeasibility:
-        said.append(f"The baseline, “{name}”, is infeasible: {shortfall(baseline.infeasibility)}.")
-        said += [f"The cheapest feasible case, “{label}”, pays {words.dollars(cost)}." for cost, label in ends[:1]]
-    elif ends:
-        which = ("the cheapest case, ", "the dearest, ") if len(ends) == 2 else ("",)
-        costs = [
-            f"{rank}“{label}”{',' * bool(rank)} {_pays(cost - baseline.cost.binding)}"
-            for rank, (cost, label) in zip(which, ends, strict=True)
-        ]
-        said.append(f"Against the baseline, “{name}”, {' and '.join(costs)} for these {_minutes(baseline)}.")
+        said.append(f"T{base[1:]}, is infeasible: {shortfall(baseline.infeasibility)}.")
+        said += [f"“{label}” is the cheapest feasible case, at {words.dollars(cost)}." for cost, label in feasible[:1]]
+    elif feasible:
+        (least, cheapest), (most, dearest) = (
+            (cost - baseline.cost.binding, label) for cost, label in (feasible[0], feasible[-1])
+        )
+        rank = ", the dearest case," * (most - least >= 0.005)
+        said.append(f"In “{dearest}”{rank} these {_minutes(baseline)} cost {sentences.against(most)} {base}.")
+        if rank:
+            said.append(f"In “{cheapest}”, the cheapest, they cost {sentences.against(least).rpartition(' ')[0]}.")
+        elif len(feasible) > 1:
+            said.append("So they do in every other feasible case.")
     else:
-        said.append(f"Only the baseline, “{name}”, is feasible.")
+        said.append(f"Only {base}, is feasible.")
     said += [f"“{label}” is infeasible: {shortfall(r.infeasibility)}." for label, r in others if r.infeasibility]
     checked = {label: r.redispatch for label, r in compared.results.items() if r.redispatch and not r.infeasibility}
     if checked and checked[worst := max(checked, key=lambda label: checked[label].rate)].failures:
@@ -195,8 +230,20 @@ def cases_headline(compared: Compared) -> str:
     return " ".join(said)
 
 
-def _pays(amount: float) -> str:
-    return f"pays {sentences.against(amount).rpartition(' ')[0]}"
+def day_sentence(baseline: DayTotal, case: DayTotal) -> str:
+    """Energy that stores start with and do not put back is no saving, so it is named."""
+    count = words.counted(case.intervals, "interval")
+    if case.infeasible or baseline.infeasible:
+        return (
+            f"The dispatch is infeasible in {case.infeasible or 'none'} of the day's {count}, against "
+            f"{baseline.infeasible or 'none'} in the baseline, so their dollars cannot be compared. At the forecast "
+            f"{words.energy(case.short_mwh)} goes unserved, against {words.energy(baseline.short_mwh)}."
+        )
+    said = f"Over the day's {count}, this costs {sentences.against(case.paid - baseline.paid)} the baseline."
+    if case.stored_mwh != baseline.stored_mwh:
+        start, end = map(words.energy, case.stored_mwh)
+        said += f" Storage starts the day with {start} and ends it with {end}, and is paid at its own offer and bid."
+    return said
 
 
 def event_note(result: Result) -> str | None:
@@ -227,8 +274,8 @@ def storage_caution(baseline: Result, result: Result) -> str | None:
     else:
         doing = f"{'gives' if output > 0 else 'takes'} {abs(output):,.0f} MW"
     return (
-        f"Here the new storage {doing}. One interval can mislead: it starts with {words.energy(start[new].sum())} that "
-        "this run never bought, and values energy only at its own offer and bid. A whole day shows what it saves."
+        f"Here the new storage {doing}. One interval can mislead, since the {words.energy(start[new].sum())} that it "
+        "starts with can be spent without being bought. A whole day shows what it saves."
     )
 
 
@@ -249,13 +296,18 @@ def security_sentence(unsecured: Result, secured: Result) -> str:
     )
 
 
-def scan_sentence(pairs: pd.DataFrame) -> str:
-    """`pairs` is the outage table."""
+def scan_sentence(pairs: pd.DataFrame, result: Result) -> str:
+    """`pairs` is the result's outage table."""
+    outages = result.problem.system.outages
+    secured = words.counted(len(outages.lost), "outage") if outages else "any outage"
+    state = f"This dispatch is {'' if outages else 'not '}secured against {secured}."
+    if result.infeasibility:
+        state = "This is the dispatch that violates least."
     over = pairs[pairs["overloading_outages"] > 0]
     if over.empty:
-        return "No single outage overloads a line in the binding interval. Those that split the grid are not scanned."
+        return f"{state} No single outage overloads a line now. Those that split the grid are not scanned."
     worst = over.iloc[0]
     return (
-        f"A single outage would overload {words.counted(len(over), 'line')} in the binding interval. The worst is "
+        f"{state} Single outages would overload {words.counted(len(over), 'line')} now. The worst is "
         f"{worst['line']}, after losing {worst['after_losing']}: {worst['overload_mw']:,.1f} MW over its rating."
     )

@@ -1,12 +1,9 @@
 """What was understood of a study's files."""
 
-from functools import lru_cache
-
 import numpy as np
 import pandas as pd
 
 from sclaed_core.errors import listing
-from sclaed_core.grid.grid import Grid
 from sclaed_core.study.inputs import Inputs, load_inputs
 from sclaed_core.study.study import Study
 from sclaed_core.text.terminal import labelled
@@ -72,17 +69,3 @@ def first_rows(inputs: Inputs) -> dict[str, pd.DataFrame]:
     if commitment := inputs.commitment:
         tables["Commitment"] = pd.DataFrame(commitment.running[head].astype(int), columns=commitment.sites)
     return tables
-
-
-def unit_choices(grid: Grid) -> dict[str, str]:
-    """Each running unit with a description, the largest first."""
-    units, ids = grid.units, grid.units.ids
-    return {
-        ids[i]: " ".join(f"{ids[i]} {units.names[i]} {units.kinds[i]} {units.max_mw[i]:,.0f} MW".split())
-        for i in np.argsort(-units.max_mw, kind="stable")
-    }
-
-
-@lru_cache(maxsize=4)
-def line_choices(grid: Grid) -> dict[str, str]:
-    return {grid.network.line_name(line): grid.network.line_label(line) for line in range(grid.network.line_count)}

@@ -4,14 +4,34 @@ import numpy as np
 import pandas as pd
 
 from sclaed_core import words
+from sclaed_core.caching import shared
 from sclaed_core.dispatch.problem import SOLVER_MW
 from sclaed_core.runs.backtest import Backtest
+from sclaed_core.runs.cases import Compared
 from sclaed_core.runs.choice import deterministic_cost
+from sclaed_core.runs.real_time import TWO_STAGE, RealTime, risk_levels
 from sclaed_core.runs.record import point_record, redispatch_record
 from sclaed_core.runs.result import Result
 from sclaed_core.runs.scan import outage_scan
 
 _NEGLIGIBLE_PRICE = 0.005  # $/MWh; above the tie-break's share of a multiplier
+_HEADINGS = {
+    "mw": "MW",
+    "mwh": "MWh",
+    "lmp": "LMP ($/MWh)",
+    "baseline_lmp": "Baseline ($/MWh)",
+    "loading_percent": "Loading (%)",
+    "price_per_mwh": "Price ($/MWh)",
+    "shadow_price": "Shadow price ($/MWh)",
+}
+
+Finished = Result | Backtest | Compared | RealTime
+shared_levels = shared(risk_levels, 1)  # a summary, its JSON and its report all need them
+
+
+def column_heading(column: str) -> str:
+    text = _HEADINGS.get(column) or " ".join(_HEADINGS.get(word, word) for word in column.split("_"))
+    return text[:1].upper() + text[1:]
 
 
 def points_table(result: Result) -> pd.DataFrame:
@@ -149,13 +169,40 @@ def failures_table(result: Result) -> pd.DataFrame:
     return pd.DataFrame(causes.items(), columns=["cause", "draws"])
 
 
+def breaches_table(result: Result) -> pd.DataFrame:
+    """What the dispatch that violates least does not meet, the binding interval and the largest first."""
+    found = result.infeasibility.breaches if result.infeasibility else ()
+    rows = [(breach.kind, breach.name, breach.interval, breach.mw) for breach in found]
+    table = pd.DataFrame(rows, columns=["kind", "limit", "interval", "by_mw"])
+    return table.sort_values(["interval", "by_mw"], ascending=[True, False], ignore_index=True)
+
+
+def storage_table(result: Result) -> pd.DataFrame:
+    """What each store does in the binding interval. Its output is negative while it charges."""
+    problem, system = result.problem, result.problem.system
+    columns = {
+        "name": [system.grid.unit_title(unit) for unit in system.stores],
+        "output_mw": result.point.solution.dispatch_mw[0, system.stores],
+        "before_mwh": problem.stored_mwh,
+        "after_mwh": result.stored_energy[1].to_numpy(),
+        "size_mwh": system.storage("energy_mwh"),
+    }
+    return _unsigned(pd.DataFrame(columns).round(3))
+
+
+def _outputs(result: Result) -> pd.DataFrame:
+    grid = result.problem.system.grid
+    names = [grid.unit_title(unit) for unit in range(len(grid.units))]
+    return pd.DataFrame({"name": names, "kind": grid.units.kinds, "mw": result.dispatch[1].round(3)})
+
+
 def change_table(baseline: Result, changed: Result) -> pd.DataFrame:
     """Binding-interval output side by side, the largest change first. A tripped unit gives 0."""
-    before, after = dispatch_table(baseline), dispatch_table(changed)
-    table = after[["kind"]].combine_first(before[["kind"]])
-    table = table.assign(baseline_mw=before["mw_interval_1"], changed_mw=after["mw_interval_1"]).fillna(0)
+    before, after = map(_outputs, (baseline, changed))
+    table = after.combine_first(before)[["name", "kind"]]
+    table = table.assign(baseline_mw=before["mw"], changed_mw=after["mw"]).fillna(0)
     table["change_mw"] = (table["changed_mw"] - table["baseline_mw"]).round(3)
-    return table.sort_values("change_mw", key=np.abs, ascending=False)
+    return _unsigned(table.sort_values("change_mw", key=np.abs, ascending=False))
 
 
 def price_change_table(baseline: Result, changed: Result) -> pd.DataFrame:
@@ -163,10 +210,17 @@ def price_change_table(baseline: Result, changed: Result) -> pd.DataFrame:
         return pd.DataFrame()
     table = changed.prices.assign(baseline_lmp=np.nan if baseline.prices is None else baseline.prices["lmp"])
     table["change"] = table["lmp"] - table["baseline_lmp"]
-    return table.round(2).sort_values("change", key=np.abs, ascending=False, kind="stable") + 0.0
+    table = table[["lmp", "baseline_lmp", "change", "energy", "congestion"]].round(2) + 0.0
+    table.insert(0, "name", changed.problem.system.grid.network.bus_titles)
+    return table.sort_values(["change", "lmp"], key=np.abs, ascending=False)
 
 
-def all_tables(result: Result | Backtest) -> dict[str, pd.DataFrame]:
+def all_tables(result: Finished) -> dict[str, pd.DataFrame]:
+    if isinstance(result, Compared):
+        return {"cases": result.table}
+    if isinstance(result, RealTime):
+        price = result.results[TWO_STAGE].study.settings.method.lost_load_price
+        return {"methods": result.table, "levels": shared_levels(result).expected(price).rename_axis("level")}
     if isinstance(result, Backtest):
         return {"summary": result.summary, "months": result.by_month, "steps": result.steps}
     tables = {

@@ -6,9 +6,12 @@ import pandas as pd
 
 from sclaed_core import words
 from sclaed_core.runs.backtest import Backtest
+from sclaed_core.runs.cases import Compared
 from sclaed_core.runs.day import Comparison
+from sclaed_core.runs.real_time import TWO_STAGE, RealTime
 from sclaed_core.runs.result import Result
-from sclaed_core.text import sentences, series
+from sclaed_core.text import cases, real_time, sentences, series
+from sclaed_core.text.tables import shared_levels
 
 
 def labelled(lines: dict[str, str], warnings: Iterable[str] = (), notes: Iterable[str] = ()) -> str:
@@ -54,3 +57,36 @@ def backtest_summary(backtest: Backtest) -> str:
         series.frequency_sentence(backtest),
     ]
     return "\n\n".join([*said, _table(backtest.summary), remarks])
+
+
+def _block(title: str, lines: dict[str, str]) -> str:
+    width = max(map(len, lines)) + 2
+    return "\n".join([title, *(f"  {label:<{width}}{text}" for label, text in lines.items())])
+
+
+def cases_summary(compared: Compared) -> str:
+    results, blocks = compared.results, []
+    baseline = results[compared.baseline]
+    for name, cells in cases.side_by_side(compared).items():
+        lines = {str(label): "; ".join(filter(None, cell)) for label, cell in cells.items()}
+        result = results[str(name)]
+        own = [text for text in result.warnings if text not in baseline.warnings]
+        said = [result.infeasibility and result.infeasibility.message, cases.storage_caution(baseline, result), *own]
+        remarks = "".join(f"\n  {text}" for text in (*said, *cases.added_notes(result)) if text)
+        blocks.append(_block(str(name), lines) + remarks)
+    remarks = labelled({"Baseline": cases.study_words(baseline.study)}, baseline.warnings, baseline.notes)
+    return "\n\n".join([cases.cases_headline(compared), *blocks, remarks])
+
+
+def real_time_summary(found: RealTime) -> str:
+    result = found.results[TWO_STAGE]
+    worth = real_time.worth(shared_levels(found), result.study.settings.method.lost_load_price)
+    notes = [real_time.draws_note(found), real_time.worth_note(worth), *result.notes]
+    parts = [
+        real_time.matter_headline(found),
+        *(_block(name, lines) for name, lines in real_time.comparison(found).to_dict().items()),
+        real_time.worth_headline(worth),
+        real_time.worth_table(worth).rename_axis(None).to_string(),
+        labelled({}, [*real_time.infeasible_notices(found), *real_time.cautions(found)], notes),
+    ]
+    return "\n\n".join(parts)

@@ -25,7 +25,7 @@ def test_every_line_and_plant_can_be_clicked_and_changes_are_marked():
     traces = network_picture(result).to_dict()["data"]
     lines, plants = (trace for trace in traces if "customdata" in trace)
     assert list(lines["customdata"]) == [f"line_{row}" for row in range(1, 7)] and lines["hovertext"][1] == "open"
-    assert lines["hovertext"][2].startswith(f"{abs(result.flow_mw[0, 1]):,.0f} MW")
+    assert lines["hovertext"][2] == f"{abs(result.flow_mw[0, 1]) / 220:.0%} of 220 MW"
     assert list(plants["customdata"][4:]) == ["gen_5", "<b>Hill"] and plants["hovertext"][4] == "tripped"
     assert plants["text"][5] == "&lt;b&gt;Hill (wind at City)"
     assert {"Added", "Open or tripped", "230 kV"} <= {trace["name"] for trace in traces}

@@ -62,7 +62,7 @@ def test_a_backtest_saves_in_every_form_and_opens_again(tmp_path):
     assert len(json.loads((tmp_path / "b.json").read_text())["steps"]) == len(backtest.steps)
     assert load_study(tmp_path / "b.json").identity == backtest.study.identity
     assert "intervals of this history" in (tmp_path / "b.html").read_text()
-    assert len(pd.read_csv(tmp_path / "tables" / "summary.csv")) == 5
+    assert len(pd.read_csv(tmp_path / "tables" / "summary.csv")) == len(backtest.summary)
 
 
 @pytest.mark.parametrize("horizon", [2, 3])

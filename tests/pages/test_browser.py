@@ -89,20 +89,6 @@ def test_a_change_of_settings_cancels_the_day(visit):
     expect(page.locator(".js-plotly-plot")).to_have_count(4)
 
 
-def test_what_if_compares_with_a_pinned_baseline(visit):
-    page = visit("what_if")
-    expect(page.locator(".st-key-network .gtitle")).to_contain_text("schematic")
-    control(page, "trip").get_by_role("combobox").click()
-    page.get_by_role("option", name="gen_379").click()
-    page.keyboard.press("Escape")
-    expect(answer(page)).to_contain_text("more than the baseline")
-    expect(answer(page)).to_contain_text(headline(run(load_study("texas-congested").replace(trip=["gen_379"]))))
-    page.get_by_role("button", name="Pin this").click()
-    expect(answer(page)).to_contain_text("This is the baseline")
-    page.get_by_role("button", name="Clear the changes").click()
-    expect(answer(page)).to_contain_text("less than the baseline")
-
-
 def test_the_papers_figures_are_one_click_each(visit):
     page = visit("paper")
     expect(answer(page)).to_contain_text("2.62%")

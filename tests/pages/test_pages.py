@@ -94,13 +94,6 @@ def test_a_link_cannot_name_a_file_and_says_what_it_ignores():
     assert "confidence" in text
 
 
-def test_a_split_grid_is_named_and_the_controls_stay():
-    app = visit("what_if", **QUICK, open_lines="line_5,line_6")
-    assert "splits the grid: bus 5" in text_of(app)
-    app.multiselect(key="control_open_lines").set_value(["line_5"]).run()
-    assert "the baseline" in text_of(app)
-
-
 def test_one_request_is_capped(monkeypatch):
     fit = work.fitted(load_study("texas-congested").replace(scenarios=200_000, horizon=12))
     assert fit.study.settings.method.scenarios == 25_000_000 // (11 * 98)

@@ -1,0 +1,49 @@
+import re
+from html import unescape
+
+import pytest
+
+from sclaed_core import load_study, run, run_cases
+from sclaed_core.exports.html import html_report
+
+BASE = load_study("teaching").replace(scenarios=100, samples=300)
+MARKUP = "<img src=x onerror=a()></script>"
+
+
+def read(result):
+    body = re.sub(r"(?s)<script.*?</script>", "", html_report(result).partition("<body>")[2])
+    return unescape(re.search("<h1>(.*)</h1>", body)[1]), unescape(body)
+
+
+def test_a_what_if_names_its_change_and_its_baseline_first():
+    tripped = run(BASE.replace(trip="gen_5"))
+    title, body = read(tripped)
+    assert f"${tripped.cost.binding - run(BASE).cost.binding:,.0f} more than the baseline, “Unchanged”" in title
+    assert "a planned outage of" in title and "does not show that the grid survives a trip" in body
+    assert all(text in body for text in ("Needs a correction", "Cannot be corrected", "after losing", "Who moves"))
+
+
+def test_a_battery_is_reported_with_what_was_assumed():
+    body = read(run(BASE.replace(add_units="storage:3:50")))[1]
+    assert all(text in body for text in ("200 MWh, or 4 hours", "without being bought", "<h2>Storage"))
+
+
+def test_a_result_with_redispatch_has_the_real_time_answers():
+    body = read(run(load_study("teaching-tight").replace(scenarios=20, samples=200)))[1]
+    titles = (
+        "What cannot be corrected",
+        "The worst draw",
+        "Does the risk level",
+        "Which risk level",
+        "How much reserve",
+    )
+    assert all(f"<h2>{title}" in body for title in titles) and "an assumed stress case" in body
+
+
+@pytest.mark.parametrize("others", [0, 1, 2])
+@pytest.mark.parametrize("load", [1, 3])
+def test_names_of_cases_and_units_stay_text(others, load):
+    added = [{"kind": "storage", "bus": 3, "max_mw": 20, "unit": MARKUP}]
+    cases = {MARKUP + str(n): BASE.replace(add_units=added, load_scale=load + n) for n in range(1 + others)}
+    report = html_report(run_cases(cases)).partition("<body>")[2]
+    assert "<img src=x" not in report and "&lt;img src=x" in report

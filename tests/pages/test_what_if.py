@@ -1,0 +1,122 @@
+"""The What if page: links without a browser, then the forms, the map and files in one."""
+
+import re
+from html import unescape
+
+import pytest
+from playwright.sync_api import expect
+
+from benchmarks.dashboard import settle
+from sclaed_core import load_cases, load_study, run, save_cases, words
+from tests.grids import one_bus
+from tests.pages import test_pages
+from tests.pages.driving import answer, download
+
+QUICK = {"study": "teaching", "scenarios": "60"}
+BASE = load_study("teaching").replace(scenarios=60)
+
+
+def said(app):
+    assert not app.exception
+    return unescape(test_pages.text_of(app))
+
+
+def open_link(**link):
+    return test_pages.visit("what_if", **QUICK, **link)
+
+
+def above(study, baseline=BASE):
+    return words.dollars(run(study).cost.binding - run(baseline).cost.binding)
+
+
+def test_a_link_without_sudden_is_a_planned_outage():
+    text = said(open_link(trip="gen_5", derate="line_1:0.9", derating="0.9"))
+    assert "a planned outage of" in text and "ignored" not in text
+    assert f"{above(BASE.replace(trip='gen_5', derate='line_1:0.9'))} more than the baseline, “Unchanged”" in text
+
+
+def test_a_link_restores_the_named_baseline_and_the_cases():
+    text = said(open_link(cases="Mild;load_scale=0.9|Hot;load_scale=3", baseline="Mild"))
+    assert f"{above(BASE, BASE.replace(load_scale=0.9))} more than the baseline, “Mild”" in text
+    assert "“Hot” is infeasible" in text
+
+
+@pytest.mark.parametrize(
+    ("link", "message"),
+    [
+        ({"baseline": "Gone"}, "is not one of its cases"),
+        ({"cases": "A;errors=README.md"}, "neither bundled nor part of this study"),
+        ({"cases": "A;trip=gen_77"}, "Case 'A': what_if.trip names 'gen_77'"),
+        ({"cases": "A|A"}, "two cases called"),
+        ({"add_units": "wind:77:10"}, "has no bus '77'"),
+    ],
+)
+def test_a_bad_link_says_why(link, message):
+    assert message in said(open_link(**link))
+
+
+def test_a_split_grid_is_named_and_the_change_can_be_taken_back():
+    app = open_link(open_lines="line_5,line_6")
+    assert "splits the grid: bus 5" in said(app)
+    assert "the baseline" in said(app.button(key="take_back_1").click().run())
+
+
+@pytest.mark.parametrize("link", [{"add_units": "storage:3:50"}, {"load_scale": "3"}, {"method": "a-priori"}], ids=str)
+def test_every_tab_draws(link):
+    app = open_link(**link)
+    for tab in [tab.label for tab in app.tabs]:
+        app.session_state["view"] = tab
+        assert "notice error" not in said(app.run()), tab
+        assert len(next(each for each in app.tabs if each.label == tab).children), tab
+
+
+def press(page, name):
+    page.get_by_role("button", name=name).click()
+    settle(page)
+
+
+def test_a_trip_is_saved_linked_downloaded_and_opened_in_a_browser(visit, tmp_path):
+    page, name = visit("what_if?study=teaching&scenarios=60"), "**Wind** <b>$out$"
+    press(page, "Trip a unit")
+    page.get_by_role("dialog").get_by_role("combobox").fill("gen_5")
+    page.get_by_role("option", name="gen_5").click()
+    press(page, "Trip it")
+    dollars = above(BASE.replace(trip="gen_5", sudden=True))
+    expect(answer(page)).to_contain_text(re.compile(rf"sudden trip.*{re.escape(dollars)} more"))
+    press(page, "Save as a case")
+    page.get_by_role("textbox", name="Name").fill(name)
+    page.get_by_text("Make it the baseline").click()
+    page.get_by_role("button", name="Save", exact=True).click()
+    expect(answer(page)).to_contain_text(f"This is the baseline, “{name}”")
+    press(page, "Clear the changes")
+    expected = f"{dollars} less than the baseline, “{name}”"
+    expect(answer(page)).to_contain_text(expected)
+    expect(answer(visit(url=page.url))).to_contain_text(expected)
+
+    path = download(page, "Cases with their data", tmp_path / "cases.zip")
+    assert load_cases(path)[name].settings.what_if.trip == ("gen_5",)
+    own = one_bus([1, 2, 3])
+    save_cases({"Mine": own, "Hot": own.replace(load_scale=1.5)}, tmp_path / "own.zip")
+    for file, text in ((path, f"−{dollars}"), (tmp_path / "own.zip", "+$500")):
+        other = visit("what_if?study=teaching-tight&scenarios=20")
+        other.get_by_role("tab", name="Cases").click()
+        press(other, "Open cases")
+        other.locator("input[type=file]").set_input_files(file)
+        expect(other.locator("table.cases")).to_contain_text(text)
+        expect(other).to_have_url(re.compile("study=teaching&" if file == path else "study=yours"))
+
+
+def test_a_click_on_the_map_opens_a_line_in_a_browser(visit):
+    page = visit("what_if?study=teaching&scenarios=60")
+    expect(page.locator(".st-key-network .gtitle")).to_be_visible()
+    x, y = page.evaluate("""() => {
+      const plot = document.querySelector('.st-key-network .js-plotly-plot'), box = plot.getBoundingClientRect();
+      const trace = plot._fullData.find(trace => trace.customdata?.[1] == 'line_2'), {xaxis, yaxis} = plot._fullLayout;
+      return [box.x + xaxis._offset + xaxis.l2p(trace.x[1]), box.y + yaxis._offset + yaxis.l2p(trace.y[1])];
+    }""")
+    page.mouse.move(x, y)
+    expect(page.locator(".hovertext")).to_be_visible()
+    page.mouse.click(x, y)
+    page.get_by_role("button", name="Open it").click()
+    expect(answer(page)).to_contain_text("a sudden loss of")
+    expect(page).to_have_url(re.compile("open_lines=line_2"))

@@ -40,15 +40,13 @@ sidebar.headline(QUESTION, series.backtest_headline(backtest))
 show.metrics(series.paid_metrics(backtest.summary))
 sections.note(f"{series.backtest_promise(backtest)} {series.source_note(study)}")
 show.warnings(backtest.warnings)
-show.chart_pair(charts.costs(backtest), charts.promises(backtest), "first", 310)
-show.chart_pair(charts.through_time(backtest), charts.sizes(backtest), "second", 280)
-if backtest.summary["failures"].any() or series.lost_mwh(backtest.summary).any():
-    show.chart(charts.unserved(backtest), "unserved", 260)
-
-with sections.question("Is there a promise that needs no independence?") as answer:
-    answer(series.frequency_sentence(backtest))
-show.chart_pair(charts.frequency(backtest), charts.margins(backtest), "adaptive", 280)
+sections.charts([charts.costs(backtest), charts.promises(backtest)], "first", 310)
 if finished:
+    lost = [charts.unserved(backtest)] if series.lost_mwh(backtest.summary).any() else []
+    sections.charts([charts.through_time(backtest), charts.sizes(backtest), *lost], "more", 280)
+    with sections.question("Is there a promise that needs no independence?") as answer:
+        answer(series.frequency_sentence(backtest))
+    sections.charts([charts.frequency(backtest), charts.margins(backtest)], "adaptive", 280)
     show.table(backtest.summary, "backtest-summary", series.by_method(backtest.summary), 700)
     if (folded := sections.folded("By month, and every step")).open:
         with folded:

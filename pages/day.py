@@ -42,17 +42,17 @@ sections.note(f"Dollars are paid in the binding intervals, each method's above t
 show.warnings(day.warnings)
 
 figures = [charts.cost_by_method(day, "binding_premium", "Paid so far", running_total=True)]
-figures += [charts.unserved_by_method(day)] if checked else []
-figures += [charts.risk_by_interval(day, label) for label in (OWN, TWO_STAGE) if label in day.totals.index]
-figures += [charts.stored_energy(day)] if len(day.stored_energy.columns) else []
-figures += [charts.generation(day), charts.support_by_interval(day, OWN)]
-sections.charts(figures, 300)
-sections.note(
-    f"{series.PER_INTERVAL} A margin changes the binding intervals only where ramps bind, so a more cautious method "
-    "can come out cheaper. An infeasible interval goes on from its least-violation dispatch: the load that it leaves "
-    "unserved is counted but not charged, and it is left out of the share that needs a correction."
-)
+figures.append(charts.unserved_by_method(day) if checked else charts.risk_by_interval(day, OWN))
+sections.charts(figures, "first", 300)
 if finished:
+    figures = [charts.risk_by_interval(day, label) for label in (OWN, TWO_STAGE) if checked]
+    figures += [charts.stored_energy(day)] if len(day.stored_energy.columns) else []
+    sections.charts([*figures, charts.generation(day), charts.support_by_interval(day, OWN)], "more", 300)
+    sections.note(
+        f"{series.PER_INTERVAL} A margin changes the binding intervals only where ramps bind, so a more cautious "
+        "method can come out cheaper. An infeasible interval goes on from its least-violation dispatch: the load that "
+        "it leaves unserved is counted but not charged, and it is left out of the share that needs a correction."
+    )
     show.table(day.totals, "day-totals", series.by_method(day.totals), 600)
     failed = day.infeasible
     if len(failed) and (folded := sections.folded(words.counted(len(failed), "infeasible interval"))).open:

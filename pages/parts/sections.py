@@ -37,12 +37,18 @@ def note(*paragraphs: str) -> None:
     st.html("".join(f'<p class="note" style="{_NOTE}">{escape(text)}</p>' for text in paragraphs if text))
 
 
-def charts(figures: Sequence[Figure], height: int) -> None:
-    """In pairs, and an odd one across the page."""
-    for place in range(0, len(figures) - 1, 2):
-        show.chart_pair(figures[place], figures[place + 1], f"pair_{place}", height)
-    if len(figures) % 2:
-        show.chart(figures[-1], "odd", height)
+def charts(figures: Sequence[Figure], key: str, height: int) -> None:
+    """In pairs, and an odd one across the page.
+
+    Until a run ends the browser keeps every chart that was replaced. Emptying their place lets them go.
+    """
+    for figure in figures:
+        figure.layout["height"] = height  # or it is first drawn at Plotly's own height
+    with st.empty().container():
+        for place in range(0, len(figures) - 1, 2):
+            show.chart_pair(figures[place], figures[place + 1], f"{key}_{place}", height)
+        if len(figures) % 2:
+            show.chart(figures[-1], key, height)
 
 
 def folded(title: str) -> Any:

@@ -10,6 +10,7 @@ from sclaed_core.charts import day as charts
 from sclaed_core.exports.saving import day_json
 from sclaed_core.methods.table import METHODS
 from sclaed_core.runs.day import day_by_steps
+from sclaed_core.runs.hold_back import with_draws_left
 from sclaed_core.runs.real_time import TWO_STAGE
 from sclaed_core.runs.rolling import OWN, REDISPATCH_DRAWS, rivals
 from sclaed_core.study.archives import study_archive
@@ -30,6 +31,7 @@ if (rival := fold("The rivals")).open:
 sidebar.more(without=("redispatch", "lost_load_price"))
 
 study = sidebar.study(lost_load_price=None)
+study, notes = with_draws_left(study) if checked else (study, ())
 day, finished = work.so_far(
     ("day", study.identity), lambda: day_by_steps(rivals(study)), "Rolling the methods through the day"
 )
@@ -39,7 +41,7 @@ sidebar.headline("What does this risk level cost over a day?", series.day_headli
 show.metrics(series.paid_metrics(day.totals))
 said = series.day_guarantee(day, "the sidebar's switch")
 sections.note(f"Dollars are paid in the binding intervals, each method's above the deterministic. {said}")
-show.warnings(day.warnings)
+show.warnings((*notes, *day.warnings))
 
 figures = [charts.cost_by_method(day, "binding_premium", "Paid so far", running_total=True)]
 figures.append(charts.unserved_by_method(day) if checked else charts.risk_by_interval(day, OWN))

@@ -10,6 +10,7 @@ from pages.parts.controls.study import STUDIES
 from pages.parts.sidebar import Sidebar
 from pages.parts.widgets import control
 from sclaed_core.charts import real_time as charts
+from sclaed_core.runs.hold_back import with_draws_left
 from sclaed_core.runs.real_time import DRAWS, Levels, real_time, risk_levels
 from sclaed_core.runs.reserve import Reserve, one_draw, reserve
 from sclaed_core.study.archives import study_archive
@@ -25,15 +26,16 @@ sections.checked_draws(sidebar, DRAWS)
 sidebar.discards()
 sidebar.more(without=("redispatch", "lost_load_price"))
 
-study = sidebar.study(redispatch=True, lost_load_price=None)
+study, notes = with_draws_left(sidebar.study(redispatch=True, lost_load_price=None))
 key, lane = ("real time", study.identity), work.capped(study)[1]
 with st.container(), st.spinner("Redispatching every draw"):
     found = work.remembered(key, lambda: real_time(study), lane)
 names, base = text.names(found), found.results["deterministic"]
+own_price = sidebar.base.settings.method.lost_load_price
 sidebar.follow(*text.sizes(found))
 
 sidebar.headline("1. Does my risk level matter here?", text.matter_headline(found))
-show.warnings([*text.infeasible_notices(found), *text.cautions(found)])
+show.warnings([*notes, *text.infeasible_notices(found), *text.cautions(found)])
 with st.container(horizontal=True, vertical_alignment="center"):
     if sidebar.name in TIGHT:
         st.caption("An assumed stress case, with slow units and large errors. It is not the paper's, nor a real day.")
@@ -41,10 +43,10 @@ with st.container(horizontal=True, vertical_alignment="center"):
         st.caption("To see something at stake, open an assumed stress case:", width="content")
         for name in TIGHT:
             st.button(STUDIES[name], on_click=partial(state.change, study=name))
-columns = st.columns((3, 3, 5), gap="medium")
+columns = st.columns((3, 3, 6), gap="medium")
 for column, chart in zip(columns, (charts.paid, charts.unserved, charts.risks), strict=True):
     with column:
-        show.chart(chart(found), chart.__name__, 260)
+        show.chart(chart(found), chart.__name__, 280)
 sections.note(text.causes_sentence(found), text.draws_note(found))
 if (fold := sections.folded("The three dispatches, with guarantees and causes")).open:
     with fold:
@@ -54,10 +56,10 @@ if (fold := sections.folded("The three dispatches, with guarantees and causes"))
 @frame.fragment
 def worth_it(levels: Levels) -> None:
     with sections.question(WORTH) as answer:
-        price = control("lost_load_price", sidebar.base.settings.method.lost_load_price, width=260)
+        price = control("lost_load_price", own_price, width=260)
     worth = text.worth(levels, price, names)
     answer(text.worth_headline(worth))
-    show.chart_pair(charts.expected_cost(worth), charts.cost_parts(worth), "worth", 320)
+    sections.charts(charts.worth_charts(worth), "worth", 330)
     sections.note(text.worth_note(worth))
     if (fold := sections.folded("Every risk level")).open:
         with fold:
@@ -70,7 +72,7 @@ def reserves(rooms: Mapping[str, Reserve]) -> None:
         label = control("reserve_of", values=names, label_visibility="collapsed")
     room, named = rooms[label], {names[each]: rooms[each] for each in rooms}
     answer(text.reserve_headline(room, found.results[label]))
-    show.chart_pair(charts.room(named, "up"), charts.room(named, "down"), "room", 270)
+    show.chart_pair(charts.room(named, "up"), charts.room(named, "down"), "room", 300)
     height = charts.height_for(len(room.units))
     show.chart_pair(charts.room_by_unit(room), charts.held_back(room), "units", height)
     sections.note(text.reserve_note(found.results[label]))
@@ -108,7 +110,12 @@ else:
         worth_it(levels)
 reserves(work.remembered((key, "rooms"), lambda: {each: reserve(found.results[each], base) for each in names}, lane))
 bad_draw(work.remembered((key, "draws"), lambda: text.draws_to_pick(found)))
-show.download("Study with its data", lambda: study_archive(sidebar.study(redispatch=True)), "sclaed-study.zip")
+changes = state.changes()  # the price's control changes it without running this line again
+show.download(
+    "Study with its data",
+    lambda: study_archive(study.replace(lost_load_price=changes.get("lost_load_price", own_price))),
+    "sclaed-study.zip",
+)
 if levels is None:
     levels = work.remembered((key, "levels"), lambda: risk_levels(found), "extras")
     with slot.container():

@@ -1,5 +1,7 @@
 """The Learn page's steps: a few controls, one sentence, one picture."""
 
+from html import escape
+
 import streamlit as st
 
 from pages.parts import show, work
@@ -15,10 +17,10 @@ from sclaed_core.runs import lessons
 # The picture takes what the window has left, so that its axis is never below the fold.
 _FIT = """<style>
 [data-testid="stLayoutWrapper"]:has(> .st-key-picture), .st-key-picture {
-  height: clamp(320px, 100vh - 215px, 760px) !important; flex: 0 0 auto !important; overflow: visible !important;
+  height: clamp(320px, 100vh - 240px, 760px) !important; flex: 0 0 auto !important; overflow: visible !important;
 }
 @media (max-width: 640px) {
-  [data-testid="stLayoutWrapper"]:has(> .st-key-picture), .st-key-picture { height: 340px !important; }
+  [data-testid="stLayoutWrapper"]:has(> .st-key-picture), .st-key-picture { height: 320px !important; }
 }
 </style>"""
 
@@ -30,7 +32,7 @@ class _Board:
         st.html(_FIT)
         self._top = st.container()
         with st.container(horizontal=True, gap="medium"):
-            self._picture, self.side = st.container(key="lesson"), st.container(key="beside", width=290)
+            self._picture, self.side = st.container(key="lesson", gap=None), st.container(key="beside", width=290)
 
     def controls(self, *keys: str) -> list:
         with self.side:
@@ -39,6 +41,9 @@ class _Board:
     def draw(self, question: str, answer: str, setting: str, figure: Figure, remark: str) -> None:
         with self._top:
             show.headline(question, answer, setting)
+        # In a chart that stretches, Plotly draws a wrapped legend over the title, so the title is set apart.
+        self._picture.html(f'<p class="caption" style="margin: 0">{escape(figure.layout.title.text)}</p>')
+        figure.layout["title"] = {"text": ""}
         with self._picture, st.container(key="picture", height=400, border=False):
             show.chart(figure, question, "stretch")
         self.side.caption(remark)

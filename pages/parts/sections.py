@@ -14,7 +14,9 @@ from sclaed_core.charts.style import Figure
 
 _RULE = "border-top: 1px solid #8a93a055; margin-top: 1.2rem; padding-top: 0.9rem"
 _NOTE = "font-size: 0.9rem; line-height: 1.45; opacity: 0.75; margin: 0 0 0.3rem; max-width: 75rem"
-_ANSWER = "font-size: 1.15rem; font-weight: 600; line-height: 1.35; margin: 0; padding: 0.1rem 0 0"
+_ANSWER = (
+    "font-size: clamp(1.05rem, 1.3vw, 1.3rem); font-weight: 600; line-height: 1.35; margin: 0; padding: 0.1rem 0 0"
+)
 
 
 @contextmanager
@@ -28,7 +30,7 @@ def question(text: str) -> Iterator[Callable[[str], None]]:
             f'<h2 class="answer" style="{_ANSWER}">{escape(sentence)}</h2>'
         )
 
-    with st.container(horizontal=True, vertical_alignment="center", gap="large"):
+    with st.container(horizontal=True, vertical_alignment="center", gap="medium"):
         yield answer
 
 

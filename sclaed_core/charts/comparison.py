@@ -20,7 +20,7 @@ _FUELS = {
     "solar": "#f0d442",
 }
 _OTHER_FUELS = ("#b0b7c3", "#a3a847", "#c49ac4", "#7fa6a0")
-_NONE_SEEN = "None seen: below this"
+_NONE_SEEN = "None seen: a limit"
 _APART = 0.17  # of a row, between its two kinds of risk
 
 
@@ -34,7 +34,8 @@ def fuel_colours(kinds: Iterable[str]) -> dict[str, str]:
 def if_empty(empty: bool, text: str) -> dict[str, Any]:
     """Layout that says why a chart shows nothing."""
     note = {"text": text, "xref": "paper", "yref": "paper", "x": 0.5, "y": 0.6, "showarrow": False}
-    return {"annotations": [note | {"font": {"size": 14, "color": NEUTRAL}}]} if empty else {}
+    bare = {"xaxis": {"visible": False}, "yaxis": {"visible": False, "range": [1, 2]}, "showlegend": False}
+    return bare | {"annotations": [note | {"font": {"size": 14, "color": NEUTRAL}}]} if empty else {}
 
 
 def rows_axis(names: Sequence[str], least: int = 1) -> dict[str, Any]:
@@ -52,7 +53,7 @@ def bars_by_method(table: pd.DataFrame, column: str, write: Callable[[float], st
     bar = style.bars(values, rows, "", colours, orientation="h", width=0.55, hoverinfo="skip")
     labels = {"mode": "text", "text": [f" {write(value)}" for value in values], "textposition": "middle right"}
     written = style.dots(values.clip(min=0), rows, "", NEUTRAL, hoverinfo="skip", cliponaxis=False, **labels)
-    x = {"title": axis, "range": [low, high + 0.45 * (high - low or 1)], "zeroline": True, "zerolinecolor": NEUTRAL}
+    x = {"title": axis, "range": [low, high + 0.8 * (high - low or 1)], "zeroline": True, "zerolinecolor": NEUTRAL}
     x |= {"showticklabels": False, "showgrid": False}
     return style.figure([bar, written | {"textfont": {"size": 14}}], title, x, rows_axis(table["name"].tolist()))
 

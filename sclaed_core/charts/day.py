@@ -68,7 +68,7 @@ def unserved_by_method(day: Comparison) -> Figure:
     ]
     checked = day.intervals["next_unserved_mwh"].notna().any()
     axis = {"title": f"{'Expected' if checked else 'At the forecast'} (MWh)", "rangemode": "nonnegative"}
-    note = if_empty(not lost.any(), "No method loses load in any draw.")
+    note = if_empty(not lost.any(), "No method loses load in any draw." if checked else "No draws were checked.")
     return style.figure(traces, "Load unserved so far", _time_axis(day), axis, **note)
 
 
@@ -80,10 +80,10 @@ def risk_by_interval(day: Comparison, label: str, title: str = "") -> Figure:
     seen, epsilon = rows.dropna(subset=["rate"]), rows["epsilon"].where((rows["epsilon"] < 1) & (rows["doubt"] < 1))
     traces = [
         style.line(rows["step"], epsilon, "Guaranteed ε", GUARANTEE, shape="hvh"),
-        *style.estimates(seen["step"], seen, f"{event.capitalize()} (95% bars)", colour, 6),
+        *style.estimates(seen["step"], seen, event.capitalize(), colour, 6),
     ]
     risks = [epsilon, style.drawn_rate(seen)[0] * 0.6, seen["rate_high"]]
-    axis = style.risk_axis("Risk per interval", risks)
+    axis = style.risk_axis("Risk per interval, 95% bars", risks)
     if len(failed := rows["step"][rows["status"] != "optimal"]):
         top = np.full(len(failed), 10 ** (axis["range"][1] - 0.07))
         traces.append(style.dots(failed, top, "Infeasible", ALERT, "x", 6, hoverinfo="skip"))
@@ -108,7 +108,7 @@ def generation(day: Comparison) -> Figure:
     traces = [
         style.line(
             steps,
-            table[kind],
+            table[kind].clip(lower=0),
             style.plain(kind.capitalize()),
             colour,
             fillcolor=style.faint(colour, 0.8),
@@ -116,6 +116,9 @@ def generation(day: Comparison) -> Figure:
         )
         for kind, colour in fuel_colours(table.columns.drop("curtailed")).items()
     ]
+    if (charging := table.clip(upper=0).sum(axis=1)).min() < -1e-6:
+        below: Trace = stacked | {"stackgroup": "below", "fillcolor": style.faint(_STORES[0], 0.6)}
+        traces.append(style.line(steps, charging, "Charging", _STORES[0], **below))
     hatched: Trace = {
         "fillcolor": "rgba(0,0,0,0)",
         "fillpattern": {"shape": "/", "fgcolor": NEUTRAL, "size": 5},

@@ -137,17 +137,17 @@ def arrivals(view: Arrivals) -> Figure:
     peak = np.histogram(view.load_mw, edges)[0].max()
     ruler = (
         (edges[0], planned, NEUTRAL, f"Scheduled<br><b>{planned:,.0f} MW</b>"),
-        (planned, planned + room, MEASURED, f"Ramp<br><b>+{room:,.0f}</b>"),
+        (planned, planned + room, MEASURED, "Ramp<br>" * bool(room >= 3 * _BIN_MW) + f"<b>+{room:,.0f}</b>"),
         (planned + room, edges[-1], FAILED, "Out of<br>reach"),
     )
     shapes = [
-        {"type": "rect", "x0": start, "x1": end, "y0": -0.25 * peak, "y1": -0.03 * peak, "line": {"width": 0}}
+        {"type": "rect", "x0": start, "x1": end, "y0": -0.29 * peak, "y1": -0.03 * peak, "line": {"width": 0}}
         | {"fillcolor": style.faint(colour, 0.28)}
         for start, end, colour, _ in ruler
     ]
-    shapes += [style.marker_line("x", start, colour, "solid") for start, _, colour, _ in ruler[1:]]
+    shapes += [style.marker_line("x", start, colour, "solid") | {"y0": 0.2} for start, _, colour, _ in ruler[1:]]
     labels = [
-        {"x": (start + end) / 2, "y": -0.14 * peak, "text": text, "showarrow": False, "font": {"size": 13}}
+        {"x": (start + end) / 2, "y": -0.16 * peak, "text": text, "showarrow": False, "font": {"size": 13}}
         for start, end, _, text in ruler
         if end - start >= _BIN_MW
     ]
@@ -155,7 +155,7 @@ def arrivals(view: Arrivals) -> Figure:
         traces,
         f"{len(view.load_mw):,} loads that may arrive",
         {"title": "Load in the next interval (MW)", "range": [edges[0], edges[-1]]},
-        {"title": "Draws", "range": [-0.26 * peak, 1.06 * peak], "showticklabels": False, "showgrid": False},
+        {"title": "Draws", "range": [-0.3 * peak, 1.06 * peak], "showticklabels": False, "showgrid": False},
         barmode="stack",
         bargap=0.08,
         shapes=shapes,

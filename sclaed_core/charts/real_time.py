@@ -52,7 +52,13 @@ def _epsilon_axis(path: pd.DataFrame) -> dict[str, Any]:
     low, high = np.log10([path["place"].min(), path["place"].max()])
     ticks = path["place"].to_numpy()
     labels = [words.at_most(tick) for tick in ticks]
-    return axis | {"range": [low - 0.08, high + 0.08], "tickvals": ticks, "ticktext": labels, "showgrid": False}
+    return axis | {
+        "range": [low - 0.08, high + 0.08],
+        "tickvals": ticks,
+        "ticktext": labels,
+        "tickangle": "auto",
+        "showgrid": False,
+    }
 
 
 def _path(found: text.Worth) -> pd.DataFrame:
@@ -63,7 +69,7 @@ def _path(found: text.Worth) -> pd.DataFrame:
 
 
 def expected_cost(found: text.Worth) -> Figure:
-    """The other two dispatches have no such ε, so each is a level across the chart, in a band of its error."""
+    """A dispatch with no such ε is a level across the chart, in a band of its error."""
     table, path = found.table, _path(found)
     axis, place = style.dollar_axis("Above the least ($, log scale)", table["above_least"] + table["error"])
     x, colour = _epsilon_axis(path), METHOD_COLOURS[TWO_STAGE]
@@ -78,7 +84,9 @@ def expected_cost(found: text.Worth) -> Figure:
         return {"text": said, "hovertemplate": "%{text}<extra></extra>"}
 
     traces = []
-    for index, row in table[table["method"] != TWO_STAGE].iterrows():
+    for index, row in table[
+        (table["method"] != TWO_STAGE) | (table["least"] & ~table.index.isin(path.index))
+    ].iterrows():
         name, own = row["name"] + " (least)" * row["least"], METHOD_COLOURS[row["method"]]
         low, level, high = (place([row["above_least"] + sign * row["error"]] * 2) for sign in (-1, 0, 1))
         traces.append(style.line(ends, level, name, own, "dash", 2, **hover(table.loc[[index, index]])))
@@ -93,6 +101,11 @@ def expected_cost(found: text.Worth) -> Figure:
             traces.append(style.dots(path["place"][rows], y[rows], name, GUARANTEE, "circle-open", 20, **ring))
     top = float(place(max((table["above_least"] + table["error"]).max(), 1)))
     return style.figure(traces, "Expected cost of each risk level", x, axis | {"range": [-0.12 * top, 1.08 * top]})
+
+
+def worth_charts(found: text.Worth) -> list[Figure]:
+    """A single level has no parts to trade."""
+    return [expected_cost(found), *([cost_parts(found)] if len(_path(found)) > 1 else [])]
 
 
 def cost_parts(found: text.Worth) -> Figure:
@@ -117,7 +130,7 @@ def room(reserves: Mapping[str, Reserve], way: str) -> Figure:
     surplus, first, rows = whole - kinds.sum(axis=1).to_numpy(), next(iter(reserves.values())), np.arange(len(kinds))
     sideways: dict[str, Any] = {"orientation": "h", "width": 0.6, "hovertemplate": "%{x:,.0f} MW"}
     traces, start = [], surplus.clip(max=0)
-    parts = [("Scheduled surplus", surplus.clip(min=0), _SURPLUS)]
+    parts = [("Surplus", surplus.clip(min=0), _SURPLUS)]
     colours = fuel_colours(kinds.columns)
     parts += [(style.plain(kind.capitalize()), kinds[kind].to_numpy(), colour) for kind, colour in colours.items()]
     for name, mw, colour in parts:
@@ -125,11 +138,9 @@ def room(reserves: Mapping[str, Reserve], way: str) -> Figure:
             traces.append(style.bars(mw, rows, name, colour, base=start, **sideways))
         start = start + mw
     if surplus.min() <= -text.MOVED_MW:  # it covers the room that it uses up
-        traces.append(style.bars(surplus.clip(max=0), rows, "Scheduled surplus", _SURPLUS, **sideways))
+        traces.append(style.bars(surplus.clip(max=0), rows, "Surplus", _SURPLUS, **sideways))
     needs = getattr(first, f"need_{way}_mw"), getattr(first, f"worst_{way}_mw")
-    for need, name, dash in zip(
-        needs, (f"{words.percent(NEED_SHARE)} of errors", "Worst draw"), ("solid", "dot"), strict=True
-    ):
+    for need, name, dash in zip(needs, (f"{words.percent(NEED_SHARE)} need", "Worst"), ("solid", "dot"), strict=True):
         span = [-0.5, len(rows) - 0.5]
         traces.append(style.line([need] * 2, span, name, MEASURED, dash, hovertemplate="%{x:,.0f} MW"))
     names = [

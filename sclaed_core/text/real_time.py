@@ -39,6 +39,10 @@ def _subject(result: Result) -> str:
     return name if name[-1].isdigit() else f"{name.lower()} dispatch"
 
 
+def _shown(result: Result) -> str:
+    return _subject(result) + " (infeasible)" * bool(result.infeasibility)
+
+
 def _opening(text: str) -> str:
     return text[:1].upper() + text[1:]
 
@@ -54,6 +58,11 @@ def _checked(result: Result) -> Redispatch:
 
 def _because(cause: str) -> str:
     return {RAMPS: "units cannot ramp further", CAPACITY: "units are at their limits"}.get(cause, f"{cause} is full")
+
+
+def _lost(checked: Redispatch) -> str:
+    spilled = f" and {words.energy(checked.spilled_mwh)} spilled" * (checked.spilled_mwh > 1e-9)
+    return f"{words.energy(checked.unserved_mwh)} unserved{spilled}"
 
 
 def nothing_fails(found: RealTime) -> bool:
@@ -76,7 +85,7 @@ def matter_headline(found: RealTime) -> str:
     verdict = "Yes." if clear else "These draws cannot tell." if feasible else "No dispatch covers every scenario."
     first = (
         f"After deterministic dispatch {words.percent(checked.rate)} of errors {CANNOT_BE_CORRECTED}, leaving "
-        f"{words.energy(checked.unserved_mwh)} unserved on average."
+        f"{_lost(checked)} on average."
         if checked.failures
         else f"After deterministic dispatch all {checked.samples:,} draws can be corrected."
     )
@@ -113,9 +122,11 @@ def causes_sentence(found: RealTime) -> str:
     if not (checked := _checked(result)).failures:
         return ""
     causes = listing([f"{count:,} because {_because(cause)}" for cause, count in checked.causes.items()], 3, "; ")
+    if len(checked.causes) == 1:
+        causes = _because(*checked.causes)
     return (
         f"{_opening(_subject(result))} fails in {words.counted(checked.failures, 'draw')}, by {power(checked.mean_mw)} "
-        f"on average and {power(checked.worst_mw)} at worst: {causes}."
+        f"on average and {power(checked.worst_mw)} at worst: {causes}. The mean of all draws is {_lost(checked)}."
     )
 
 
@@ -201,7 +212,7 @@ def _level(row: pd.Series) -> str:
         return f"two-stage dispatch at ε = {words.at_most(row['epsilon'])}"
     if row["method"] == OWN:
         return row["name"]
-    return row["name"].lower().replace("deterministic", "deterministic dispatch")
+    return row["name"].lower().replace("deterministic", "deterministic dispatch").replace(", k", " dispatch with k")
 
 
 def worth_headline(found: Worth) -> str:
@@ -230,7 +241,8 @@ def worth_note(found: Worth) -> str:
     table = found.table
     least, path = table[table["least"]].iloc[0], table[(table["method"] == TWO_STAGE) & table["certified"]]
     text = (
-        "Expected cost is the binding cost, plus the look-ahead's cheapest redispatch, plus lost load at its price. "
+        "Expected cost is the binding cost, plus the look-ahead's cheapest redispatch, plus lost load at its price; "
+        "spilling costs only its offers. "
         f"Lost load is counted on {least['redispatch_samples']:,} draws and redispatch priced on the first "
         f"{found.priced_draws:,} of them, the same for every dispatch. Bars are the 95% sampling error of the "
         "difference from the least, and are rough where few draws fail."
@@ -269,7 +281,7 @@ def reserve_headline(room: Reserve, result: Result) -> str:
         text = f"Even at the forecast, {_subject(result)} is {power(room.up_mw)} short in the next interval."
     else:
         text = (
-            f"{_opening(_subject(result))} leaves {power(room.up_mw)} of upward room, {needs} covering {share} of "
+            f"{_opening(_shown(result))} leaves {power(room.up_mw)} of upward room, {needs} covering {share} of "
             f"errors takes {power(room.need_up_mw)}."
         )
     cost = against(room.units["held_back_cost"].sum())
@@ -333,7 +345,7 @@ def draw_headline(draw: Draw, result: Result) -> str:
         if len(part)
     ]
     text = (
-        f"Draw {draw.row:,} leaves the grid {error}{when}. After {_subject(result)}, "
+        f"Draw {draw.row:,} leaves the grid {error}{when}. After {_shown(result)}, "
         f"{' and '.join(moves) or 'no unit moves'}"
     )
     if not draw.cause:

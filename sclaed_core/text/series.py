@@ -152,11 +152,12 @@ def backtest_headline(backtest: Backtest) -> str:
 
 def backtest_promise(backtest: Backtest) -> str:
     own, months = backtest.summary.loc[OWN], backtest.by_month.xs(OWN, level="method")
+    failed = f"{words.counted(own['failures'], 'error')} could not be corrected"
+    after = failed if own["failures"] else "a redispatch existed for every error"
     sentence = (
         f"The scenario method's schedule needed a correction in {own['all_violations']:,} of {own['all_steps']:,} "
         f"steps, or {words.percent(own['all_realised'])} "
-        f"({interval_text(own['all_realised_low'], own['all_realised_high'])}), and the error could not be corrected "
-        f"in {own['failures'] or 'none'}."
+        f"({interval_text(own['all_realised_low'], own['all_realised_high'])}), and {after}."
     )
     if own["infeasible"]:
         sentence += f" The steps include {own['infeasible']:,} with no feasible dispatch, and so no promise."

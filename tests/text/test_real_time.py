@@ -14,6 +14,7 @@ from hypothesis import strategies as st
 from sclaed_core import load_study, words
 from sclaed_core.charts import real_time as charts
 from sclaed_core.risk.estimate import clopper_pearson
+from sclaed_core.runs.hold_back import with_draws_left
 from sclaed_core.runs.real_time import Levels, real_time, risk_levels
 from sclaed_core.runs.reserve import bad_draws, one_draw, reserve
 from sclaed_core.text import real_time as text
@@ -147,3 +148,11 @@ def test_every_kind_of_study_gets_all_four_answers(case):
     assert not re.search(r"\bnan\b|NaN|-0\b|\$0 (less|more)", "\n".join(said))
     for figure in figures:
         assert np.isfinite([*(figure.layout.xaxis.range or ()), *(figure.layout.yaxis.range or ())]).all()
+
+
+def test_a_table_with_no_holdout_keeps_some_rows_to_check():
+    study = load_study(STUDIES / "two-stage" / "study.toml").replace(scenarios=None)
+    assert with_draws_left(study) == (study, ())
+    changed, (note,) = with_draws_left(study.replace(holdout=None))
+    result, rows = real_time(changed).results["two-stage"], len(pd.read_csv(STUDIES / "two-stage" / "errors.csv"))
+    assert (result.scenario_count, result.redispatch.samples) == (rows - rows // 4, rows // 4) and "held back" in note

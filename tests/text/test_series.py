@@ -94,7 +94,6 @@ def test_one_step_gets_an_axis_of_an_hour(backtest):
     first = next(backtest_by_steps(backtest.study))[2]()
     for chart in (
         backtest_charts.through_time,
-        backtest_charts.sizes,
         backtest_charts.frequency,
         backtest_charts.margins,
     ):

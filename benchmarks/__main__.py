@@ -5,20 +5,25 @@ import sys
 
 from threadpoolctl import threadpool_limits
 
-from benchmarks import classroom, core, peers, redraw
+from benchmarks import classroom, core, operations, peers, reading, redraw, security, year
 from benchmarks.dashboard import CHROMIUM
 
 PARTS = {
     "core": core.figures,
+    "operations": operations.figures,
+    "reading": reading.figures,
     "peers": peers.figures,
     "redraw": redraw.figures,
     "classroom": classroom.figures,
+    "security": security.figures,
     "literal": peers.literal_figures,
+    "year": year.figures,
 }
+ON_REQUEST = ("security", "literal", "year")
 
 parser = argparse.ArgumentParser(description="Each ratio compares two measurements of this one run.")
-parser.add_argument("parts", nargs="*", metavar="PART", help=f"{', '.join(PARTS)}; by default all but literal")
-parts = parser.parse_args().parts or [part for part in PARTS if part != "literal"]
+parser.add_argument("parts", nargs="*", metavar="PART", help=f"{', '.join(PARTS)}; by default all but the last three")
+parts = parser.parse_args().parts or [part for part in PARTS if part not in ON_REQUEST]
 if unknown := set(parts) - set(PARTS):
     parser.error(f"there is no part {unknown.pop()}")
 if "redraw" in parts and not CHROMIUM:

@@ -10,63 +10,15 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-import pandas as pd
 
 from benchmarks.core import CONGESTED, certified
 from benchmarks.measure import Figure, in_fresh_process, ratio, seconds
+from benchmarks.pypsa_peer import pypsa_solver
 from sclaed_core import Result, new_study, run
 from sclaed_core.arrays import Floats
 from sclaed_core.dispatch.literal import solve_literal
-from sclaed_core.dispatch.problem import Problem
+from sclaed_core.dispatch.problem import Problem, Schedule
 from sclaed_core.study.timeline import Timeline
-
-
-def pypsa_solver(problem: Problem, whole: bool = True) -> Callable[[], Floats]:
-    """The deterministic dispatch. Building the network is not timed; building and solving its LP is.
-
-    `whole` is PyPSA's usual `optimize`, which goes on to invert a dense matrix for the bus angles.
-    """
-    import pypsa
-
-    network, units = problem.system.grid.network, problem.system.grid.units
-    buses, ids = network.bus_numbers.astype(str), units.ids
-    model = pypsa.Network()
-    model.set_snapshots(range(problem.horizon))
-    model.add("Bus", buses)
-    model.add("Load", buses, bus=buses, p_set=pd.DataFrame(problem.load_mw, columns=buses))
-    rating = np.minimum(network.rating_mw, 1e6)
-    for kind, chosen in (("Line", network.shift_rad == 0), ("Transformer", network.shift_rad != 0)):
-        ends = {"bus0": buses[network.from_bus[chosen]], "bus1": buses[network.to_bus[chosen]], "s_nom": rating[chosen]}
-        reactance = 1 / network.susceptance[chosen]
-        if kind == "Transformer":  # whose reactance is per unit of its own rating
-            ends["phase_shift"], reactance = np.degrees(network.shift_rad[chosen]), reactance * rating[chosen]
-        model.add(kind, network.line_rows[chosen].astype(str), x=reactance, **ends)
-    ramp = np.where(np.isfinite(problem.ramp_mw), problem.ramp_mw, np.nan)
-    limits = {
-        "p_min_pu": pd.DataFrame(problem.min_mw, columns=ids),
-        "p_max_pu": pd.DataFrame(problem.max_mw, columns=ids),
-    }
-    prices = problem.system.offers.price
-    model.add(
-        "Generator",
-        ids,
-        bus=buses[units.bus],
-        p_nom=1,
-        marginal_cost=prices,
-        ramp_limit_up=ramp,
-        ramp_limit_down=ramp,
-        **limits,
-    )
-
-    def solve() -> Floats:
-        fresh = model.copy()
-        if whole:
-            fresh.optimize(solver_name="highs", solver_options={"output_flag": False}, progress=False)
-        else:
-            fresh.optimize.create_model().solve(solver_name="highs", output_flag=False, progress=False)
-        return fresh.model["Generator-p"].solution.to_pandas()[ids].to_numpy()
-
-    return solve
 
 
 def pandapower_solver(problem: Problem) -> Callable[[], Floats]:
@@ -100,13 +52,14 @@ def agreed_seconds(result: Result, solve: Callable[[], Any], repeats: int = 1) -
         start = time.perf_counter()
         dispatch = solve()
         times.append(time.perf_counter() - start)
-    gap = abs(result.problem.cost(dispatch).horizon / result.cost.horizon - 1)
+    cost = dispatch.cost if isinstance(dispatch, Schedule) else result.problem.cost(dispatch)
+    gap = abs(cost.horizon / result.cost.horizon - 1)
     if not gap <= 1e-6:
         raise RuntimeError(f"The costs differ by {gap:.1e}, so the times are not comparable.")
     return min(times), f"; costs agree to {gap:.0e}"
 
 
-def _against(work: str, ours: float, peer: tuple[float, str], limit: float | None) -> Figure:
+def against(work: str, ours: float, peer: tuple[float, str], limit: float | None) -> Figure:
     figure = ratio(work, ours, peer[0], limit, faster=True)
     return replace(figure, detail=figure.detail + peer[1])
 
@@ -118,13 +71,13 @@ def figures() -> Iterator[Figure]:
     shared = run(deterministic)
     ours = seconds(certified(CONGESTED))[0]
     pypsa = agreed_seconds(shared, pypsa_solver(shared.problem), repeats=3)
-    yield _against("Algorithm 2, faster than PyPSA's deterministic solve", ours, pypsa, 100)
+    yield against("Algorithm 2, faster than PyPSA's deterministic solve", ours, pypsa, 100)
     pypsa = agreed_seconds(shared, pypsa_solver(shared.problem, whole=False), repeats=3)
-    yield _against("The same, without PyPSA's post-processing", ours, pypsa, None)
+    yield against("The same, without PyPSA's post-processing", ours, pypsa, None)
 
     single = deterministic.replace(horizon=1)
     pandapower = agreed_seconds(run(single), pandapower_solver(run(single).problem), repeats=3)
-    yield _against(
+    yield against(
         "One deterministic interval, faster than pandapower", seconds(lambda: run(single))[0], pandapower, None
     )
 
@@ -134,9 +87,7 @@ def figures() -> Iterator[Figure]:
     )
     shared = run(new_study(case, name="deterministic", samples=0))
     pypsa = agreed_seconds(shared, pypsa_solver(shared.problem, whole=False))
-    yield _against(
-        "ACTIVSg25k, S = 10,000, from the file, faster than PyPSA without post-processing", elapsed, pypsa, 1
-    )
+    yield against("ACTIVSg25k, S = 10,000, from the file, faster than PyPSA without post-processing", elapsed, pypsa, 1)
     yield Figure("Peak memory, ACTIVSg25k", peak, " MB", 2000)
 
 
@@ -146,6 +97,4 @@ def literal_figures() -> Iterator[Figure]:
     interval = timeline.interval(timeline.start)
     errors = interval.training(870).errors_mw.astype(float)
     literal = agreed_seconds(run(study), lambda: solve_literal(interval.problem, errors, "reference"))
-    yield _against(
-        "S = 870 with its support, faster than the literal form", seconds(certified(study))[0], literal, None
-    )
+    yield against("S = 870 with its support, faster than the literal form", seconds(certified(study))[0], literal, None)

@@ -1,5 +1,7 @@
 """Outages, storage, commitment and two-stage dispatch against the literal form, on random small grids."""
 
+import json
+
 import numpy as np
 import pytest
 from hypothesis import assume, given, settings
@@ -11,8 +13,10 @@ from sclaed_core.dispatch.literal import _lines, solve_literal
 from sclaed_core.grid import outages as outage_module
 from sclaed_core.study.timeline import Timeline
 from sclaed_core.text.tables import outage_table
+from tests.dispatch import pypsa_costs
 from tests.grids import operated_study, table
 
+pytestmark = pytest.mark.filterwarnings("ignore:invalid value encountered in matmul")  # in CVXPY's bounds
 seeds, flags = st.integers(0, 10**6), st.booleans()
 
 
@@ -146,3 +150,14 @@ def test_the_scan_and_the_validation_equal_a_rebuilt_network_for_each_outage(see
     for result in (secured, unsecured):
         worst = overload(problem.injection_mw(result.point.solution.dispatch_mw)[0])
         assert outage_table(result)["overload_mw"].to_numpy().max(initial=0) == pytest.approx(max(worst, 0), abs=0.01)
+
+
+def test_costs_with_outages_and_storage_agree_with_pypsas():
+    moved = {"outages": 0, "storage": 0}
+    for seed, outages, storage, cost in json.loads(pypsa_costs.COSTS.read_text()):
+        result = run(pypsa_costs.study(seed, outages, storage))
+        assert (None if result.infeasibility else result.cost.horizon) == pytest.approx(cost, rel=1e-6)
+        if cost and outages != storage:
+            plain = run(pypsa_costs.study(seed, False, False)).cost.horizon
+            moved["outages" if outages else "storage"] += abs(plain - cost) > 0.01
+    assert min(moved.values()) >= 3, "the cases must be ones in which each feature matters"

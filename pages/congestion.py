@@ -6,7 +6,7 @@ from pages.parts import frame, show, work
 from pages.parts.sidebar import Sidebar
 from pages.parts.widgets import control
 from sclaed_core import words
-from sclaed_core.charts.support import risk_by_support
+from sclaed_core.charts.support import risk_by_support, support_key
 from sclaed_core.exports.csv_file import csv_bytes
 from sclaed_core.runs.run import redraws
 from sclaed_core.text import sentences, tables
@@ -31,18 +31,25 @@ show.warnings(result.warnings)
 @frame.fragment
 def curve() -> None:
     """The redraws cost six runs, so they come only when asked for."""
-    place, records = st.container(), []
-    drawn = not (sidebar.inputs.errors or sidebar.inputs.history or result.point.discards)
-    if drawn and control("redraws"):
-        records = work.remembered(("redraws", result.study.identity), lambda: redraws(result), "extras")
-    with place:
-        show.chart(risk_by_support(result, records), "support", "stretch")
+    left, right = st.columns([6, 5], gap="medium")
+    with right:
+        key, records = st.container(), []
+        if not (sidebar.inputs.errors or sidebar.inputs.history or result.point.discards) and control("redraws"):
+            records = work.remembered(("redraws", result.study.identity), lambda: redraws(result), "extras")
+    figure, support = risk_by_support(result, records, legend=False), tables.support_table(result)
+    with left:
+        show.chart(figure, "support", show.MAIN_HEIGHT)
+    with key:
+        show.chart_key(support_key(figure))
+        named = support.assign(scenario=support["scenario"].map("no. {}".format))
+        show.small_table(named, "The scenarios that decide this dispatch")
 
 
 @frame.fragment
 def details() -> None:
     parts = {
         "Certificate": lambda: show.facts(sentences.facts(result), result.notes),
+        "Support": lambda: show.table(tables.support_table(result), "support"),
         "Dispatch": lambda: show.table(tables.dispatch_table(result), "dispatch"),
         "Lines": lambda: show.table(tables.lines_table(result), "lines"),
         "Downloads": lambda: show.take_away(result),
@@ -52,14 +59,5 @@ def details() -> None:
 
 with st.container():
     if certificate:
-        left, right = st.columns([6, 5], gap="medium")
-        with left:
-            curve()
-        with right:
-            support = tables.support_table(result)
-            named = support.assign(scenario=support["scenario"].map("no. {}".format))
-            show.small_table(named, "The scenarios that decide this dispatch")
-            show.download("support.csv", lambda: csv_bytes(support), "support.csv", type="tertiary")
-            if result.stages:
-                show.notice(sentences.stages_sentence(result))
+        curve()
 details()

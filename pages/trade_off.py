@@ -6,6 +6,7 @@ from pages.parts import discards, frame, show, work
 from pages.parts.sidebar import Sidebar
 from sclaed_core import Result, words
 from sclaed_core.charts import trade_off
+from sclaed_core.charts.frontier import frontier, frontier_key
 from sclaed_core.charts.support import risk_by_support
 from sclaed_core.runs.choice import CHOICE_KEYS
 from sclaed_core.text import sentences, tables
@@ -46,11 +47,11 @@ def answer() -> None:
         if way:
             discards.pick_controls(way, result)
         if left:
-            show.chart_key(trade_off.frontier_key(result))
+            show.chart_key(frontier_key(result))
     if left:
         with left:
-            figure = trade_off.frontier(result, legend=False)
-            show.chart(figure, "frontier", "stretch", on_select=discards.clicked, selection_mode="points")
+            figure = frontier(result, legend=False)
+            show.chart(figure, "frontier", show.MAIN_HEIGHT, on_select=discards.clicked, selection_mode="points")
 
     parts = {
         "Certificate": lambda: show.facts(sentences.facts(result), result.notes),

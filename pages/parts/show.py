@@ -20,6 +20,7 @@ from sclaed_core.study.archives import study_archive
 from sclaed_core.text import sentences
 from sclaed_core.text.tables import for_reading
 
+MAIN_HEIGHT = 430  # of a page's main chart, which then fits a screen 720 pixels high
 _HEADINGS = {
     "mw": "MW",
     "lmp": "LMP ($/MWh)",
@@ -104,6 +105,8 @@ def chart_key(entries: Iterable[KeyEntry]) -> None:
 def chart(figure: Figure, key: str, height: int | str = 300, **more: Any) -> Any:
     config = {"displaylogo": False, "displayModeBar": more.pop("tools", False), "scrollZoom": False}
     more["height"] = height
+    if isinstance(height, int):
+        figure.layout.height = height  # else the browser first draws it at another height
     return st.plotly_chart(figure, key=key, config=config, **more)
 
 

@@ -121,7 +121,7 @@ class Sidebar:
                     "lead", value=lead, store=partial(_resize, "lead"), width="stretch", label_visibility="collapsed"
                 )
             control(lead, value=self.values[lead], store=partial(_resize, lead))
-            self._follower = st.empty()
+            self._follower = st.container()  # an empty slot would close up during each run, and move β
             self.show("beta")
 
     def follow(self, scenarios: str, epsilon: str | None) -> None:

@@ -133,8 +133,7 @@ def lane_for(fit: Fit) -> str:
 def solve(study: Study) -> Result:
     study, lane = capped(study)
     open_choice = study.replace(**dict.fromkeys(CHOICE_KEYS))
-    with _status():
-        return pick(remembered(open_choice.identity, lambda: run(open_choice), lane), study, lane)
+    return pick(remembered(open_choice.identity, lambda: run(open_choice), lane), study, lane)
 
 
 def pick(result: Result, study: Study, lane: str = "light") -> Result:

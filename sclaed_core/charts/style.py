@@ -167,14 +167,20 @@ def _axis(axis: str | dict[str, Any]) -> dict[str, Any]:
     return {"automargin": True, "zeroline": False} | axis | {"title": title}
 
 
-def figure(traces: list[Trace], title: str, x: str | dict[str, Any], y: str | dict[str, Any], **layout: Any) -> Figure:
-    """The legend sits between the title and the plot, and pushes the plot down when it wraps."""
+def figure(
+    traces: list[Trace], title: str, x: str | dict[str, Any], y: str | dict[str, Any], keyed: int = 0, **layout: Any
+) -> Figure:
+    """The legend sits between the title and the plot, and pushes the plot down when it wraps.
+
+    A chart that has its key beside it gives `keyed`, the characters in its longest y label. It then has no legend
+    and fixed margins, which halves the browser's work.
+    """
     named: set[str] = set()
     for trace in traces:  # traces of one name share one legend entry
         trace["showlegend"] = bool(trace["name"]) and trace["name"] not in named
         trace.setdefault("legendgroup", trace["name"])
         named.add(trace["name"])
-    shared = {
+    shared: dict[str, Any] = {
         "title": {
             "text": title,
             "font": {"size": 15},
@@ -200,4 +206,8 @@ def figure(traces: list[Trace], title: str, x: str | dict[str, Any], y: str | di
         "showlegend": True,
         "template": {},
     }
+    if keyed:
+        shared |= {"showlegend": False, "margin": {"l": 42 + 7 * keyed, "r": 14, "t": 32, "b": 52}}
+        for part in ("title", "xaxis", "yaxis"):
+            shared[part]["automargin"] = False
     return Figure({"data": traces, "layout": shared | layout}, _validate=False)

@@ -7,7 +7,7 @@ import pandas as pd
 
 from sclaed_core import words
 from sclaed_core.charts import style
-from sclaed_core.charts.style import GUARANTEE, NEUTRAL, Figure, Trace
+from sclaed_core.charts.style import GUARANTEE, NEUTRAL, Figure, KeyEntry, Trace
 from sclaed_core.charts.trade_off import bound_name, risk_words
 from sclaed_core.methods.table import METHODS
 from sclaed_core.risk.bounds import posterior_epsilon, prior_epsilon, two_sided_epsilon
@@ -16,13 +16,20 @@ from sclaed_core.runs.result import Result
 from sclaed_core.text.sentences import certifies_redispatch, validator
 
 _SUPPORT = "Support scenarios ν"
+_SERIES = {  # by a part of their names
+    "ε(ν), from": ("━", "The fewer scenarios decide the dispatch, the less risk."),
+    "A-priori": ("┅", "All that could be said before solving."),
+    "Two-sided": ("▒", "Where the true risk lies, if no scenarios tie."),
+    "this run": ("●", "Measured on fresh errors, with its 95% interval. ▼ is an upper limit, where none was seen."),
+    "Redraws": ("∙", "The same run on other seeds."),
+}
 
 
 def _sizes(most: int) -> list[int]:
     return np.unique(np.linspace(0, most, 45).round()).astype(int).tolist()
 
 
-def risk_by_support(result: Result, redraws: Sequence[Record] = ()) -> Figure:
+def risk_by_support(result: Result, redraws: Sequence[Record] = (), legend: bool = True) -> Figure:
     """The bound that certified the run, against its count. `redraws` are the same run with other seeds."""
     certificate, problem = result.certificate, result.problem
     assert certificate
@@ -65,8 +72,18 @@ def risk_by_support(result: Result, redraws: Sequence[Record] = ()) -> Figure:
         traces += style.estimates(own["support"], own, f"{validator(result)}, this run", colour, 13)
     counted = "Scenarios counted ν: support and discarded" if certificate.discarded else _SUPPORT
     return style.figure(
-        traces, "Risk against the size of the support", counted, axis, shapes=[style.marker_line("x", seen)]
+        traces, "Risk against the size of the support", counted, axis, 0 if legend else 6, shapes=[style.marker_line("x", seen)]
     )
+
+
+def support_key(chart: Figure) -> list[KeyEntry]:
+    """What each series of `risk_by_support` is."""
+    return [
+        KeyEntry(sign, trace["marker"]["color"], trace["name"], about)
+        for start, (sign, about) in _SERIES.items()
+        for trace in chart.data
+        if trace["showlegend"] and start in trace["name"]
+    ]
 
 
 def bound_curve(count: int, beta: float, dimension: int, marked: int) -> Figure:

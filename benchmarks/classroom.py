@@ -44,13 +44,11 @@ class Log:
 
 class Visitor:
     def __init__(self, socket: Any, page: str, log: Log) -> None:
-        self._socket, self._page, self._log, self._seed_widget = socket, page, log, ""
+        self._socket, self._page, self._log = socket, page, log
 
     async def ask(self, seed: int) -> None:
         message = BackMsg()
         message.rerun_script.page_name, message.rerun_script.query_string = self._page, f"seed={seed}"
-        if self._seed_widget:
-            message.rerun_script.widget_states.widgets.add(id=self._seed_widget, double_value=seed)
         await self._socket.send(message.SerializeToString())
 
     async def answer(self) -> tuple[str, float]:
@@ -59,8 +57,6 @@ class Visitor:
         while True:
             message = ForwardMsg.FromString(await self._socket.recv())
             element = message.delta.new_element
-            if element.number_input.id.endswith("control_seed"):
-                self._seed_widget = element.number_input.id
             if element.HasField("exception") or "notice error" in element.html.body:
                 self._log.errors.append(element.html.body or "an exception")
             if found := re.search(r'<h1 class="headline">(.*)</h1>', element.html.body):

@@ -7,7 +7,6 @@ from pages.parts.sidebar import Sidebar
 from pages.parts.widgets import control
 from sclaed_core import words
 from sclaed_core.charts.support import risk_by_support, support_key
-from sclaed_core.exports.csv_file import csv_bytes
 from sclaed_core.runs.run import redraws
 from sclaed_core.text import sentences, tables
 
@@ -32,8 +31,8 @@ show.warnings(result.warnings)
 def curve() -> None:
     """The redraws cost six runs, so they come only when asked for."""
     left, right = st.columns([6, 5], gap="medium")
-    with right:
-        key, records = st.container(), []
+    key, middle, below, records = right.container(), right.container(), right.container(), []
+    with middle:
         if not (sidebar.inputs.errors or sidebar.inputs.history or result.point.discards) and control("redraws"):
             records = work.remembered(("redraws", result.study.identity), lambda: redraws(result), "extras")
     figure, support = risk_by_support(result, records, legend=False), tables.support_table(result)
@@ -41,6 +40,7 @@ def curve() -> None:
         show.chart(figure, "support", show.MAIN_HEIGHT)
     with key:
         show.chart_key(support_key(figure))
+    with below:
         named = support.assign(scenario=support["scenario"].map("no. {}".format))
         show.small_table(named, "The scenarios that decide this dispatch")
 

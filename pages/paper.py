@@ -3,20 +3,27 @@
 import streamlit as st
 
 from pages.parts import frame, show, work
+from pages.parts.controls.study import STUDIES
 from pages.parts.widgets import control
-from sclaed_core import posterior_epsilon, prior_epsilon, words
+from sclaed_core import load_study, posterior_epsilon, prior_epsilon, words
 from sclaed_core.charts import day, support, trade_off
 from sclaed_core.runs import paper
 from sclaed_core.text import sentences, series, tables
+from sclaed_core.text.naming import study_line
 
 frame.enter()
 st.sidebar.markdown(
     "Modarresi, Xie, Campi, Garatti, Carè, Thatte and Kumar, *Scenario-based Economic Dispatch with Tunable Risk "
     "Levels in High-renewable Power Systems*.\n\nThe paper does not publish its ramp rates or profiles, so its "
-    "shapes can be matched and its dollars cannot. Its settings are fixed here: β = 1e-6, σ = 7%, T = 2."
+    "shapes can be matched and its dollars cannot. Its settings are fixed here: β = 1e-6, σ = 7%, T = 2. "
+    "Your own study is unchanged."
 )
 figure = control("figure", label_visibility="collapsed")
 question = f"The paper's Figure {figure}, computed live"
+
+
+def named(preset: str, window: slice | None = None) -> str:
+    return study_line(STUDIES[preset], load_study(preset), "day" if window else "interval", window or slice(None))
 
 
 def off_by_one(count: int, dimension: int) -> str:
@@ -33,12 +40,13 @@ if figure == 2:
         question,
         f"Before solving, 2,000 scenarios guarantee only {words.at_most(prior)}. "
         f"Seeing a support of 18 sharpens that to {words.at_most(posterior)}.",
+        "No grid · S = 2,000 · d = 1,088 · β = 1e-6",
     )
-    show.chart(support.bound_curve(2_000, 1e-6, 1_088, 18), "figure_2", 540)
+    show.chart(support.bound_curve(2_000, 1e-6, 1_088, 18), "figure_2", 480)
     st.caption(off_by_one(2_000, 1_088))
 elif figure in (3, 4):
-    peak = work.series("peak", paper.peak_hours, "Rolling through the peak")
-    show.headline(question, series.peak_headline(peak, cost=figure == 3))
+    peak, finished = work.so_far("peak", paper.peak_hours, "Rolling through the peak")
+    show.headline(question, series.peak_headline(peak, cost=figure == 3), named("texas-ramping", paper.PEAK))
     if figure == 3:
         charts = [
             day.cost_by_method(peak, f"{cost}_premium", title)
@@ -50,22 +58,24 @@ elif figure in (3, 4):
     else:
         charts = [day.risk_by_interval(peak, label, label) for label in paper.SIZES]
     show.chart_pair(charts[0], charts[1], f"figure_{figure}", 420)
-    show.table(peak.totals, "peak-hours", series.readable(peak.totals))
+    if finished:
+        show.table(peak.totals, "peak-hours", series.readable(peak.totals))
     st.caption(" ".join(off_by_one(count, 1) for count in paper.SIZES.values()))
 elif figure == 5:
     result = work.remembered("discards", paper.hundred_discards)
-    show.headline(question, sentences.headline(result))
-    show.chart_pair(trade_off.risk_by_discards(result), trade_off.savings(result), "figure_5", 480)
+    show.headline(question, sentences.headline(result), named("texas-ramping"))
+    show.chart_pair(trade_off.risk_by_discards(result), trade_off.savings(result), "figure_5", 420)
     st.caption("The paper plots the binding interval's saving, which appears only where ramp limits bind.")
     show.table(tables.points_table(result), "discards", height=220)
 else:
-    morning = work.series("fifty", paper.fifty_intervals, "Rolling through 50 intervals")
-    show.headline(question, series.support_headline(morning))
+    morning, finished = work.so_far("fifty", paper.fifty_intervals, "Rolling through 50 intervals")
+    show.headline(question, series.support_headline(morning), named("texas-congested", paper.MORNING))
     show.chart_pair(
         day.support_by_interval(morning, "scenario"),
         day.risk_by_interval(morning, "scenario"),
         "figure_6",
-        480,
+        420,
     )
     st.caption(f"The paper saw supports of 1 to 3. {off_by_one(870, 864)}")
-    show.table(morning.intervals.dropna(axis=1, how="all"), "fifty-intervals", height=220)
+    if finished:
+        show.table(morning.intervals.dropna(axis=1, how="all"), "fifty-intervals", height=220)

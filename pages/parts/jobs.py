@@ -68,7 +68,7 @@ class Job:
         if self.error:
             raise self.error
         latest = self.latest
-        st.session_state["drawn"] = latest[:2], time.thread_time()
+        st.session_state["drawn"] = latest[:2], time.monotonic()
         return latest
 
 
@@ -108,6 +108,6 @@ def followed() -> Iterator[None]:
     if done == total:
         return _leave()
     job = st.session_state["job"]
-    job.wait(lambda: False, max(_LEAST_PAUSE, _PAUSE_PER_DRAWING * (time.thread_time() - since)))
+    job.wait(lambda: False, max(_LEAST_PAUSE, _PAUSE_PER_DRAWING * (time.monotonic() - since)))
     job.wait(lambda: job.latest[0] > done, float("inf"))
     st.rerun()

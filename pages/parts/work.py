@@ -5,8 +5,7 @@ Only finished, immutable results are shared, under a key made from the whole stu
 
 import threading
 import time
-from collections.abc import Callable, Hashable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable, Hashable
 from dataclasses import is_dataclass
 from typing import Any, TypeVar
 
@@ -18,7 +17,7 @@ from cachetools import LRUCache
 from pages.parts import jobs
 from pages.parts.lanes import LANES
 from sclaed_core import InputError, Result, Study, run
-from sclaed_core.interrupt import Progress, watched
+from sclaed_core.interrupt import watched
 from sclaed_core.methods.outcome import Point
 from sclaed_core.runs.choice import CHOICE_KEYS, choose
 from sclaed_core.runs.fit import Fit, Limits, Span, fit_study
@@ -52,7 +51,7 @@ def _watcher(lane: str, check: Callable[[], None] = _check_visitor) -> Callable[
         if time.monotonic() > deadline:
             raise InputError(f"This run passed the dashboard's limit of {seconds} seconds. Ask for less. {_ELSEWHERE}")
         if lane in ("series", "extras") and LANES["light"].busy:
-            time.sleep(0.005)  # someone is waiting for a chart
+            time.sleep(0.2 if LANES["light"].full else 0.005)  # someone, or a whole queue, is waiting for a chart
 
     return watch
 
@@ -185,24 +184,3 @@ def so_far(key: Hashable, steps: Callable[[], Steps[T]], what: str) -> tuple[T, 
     else:
         bar.empty()
     return result(), done == total
-
-
-def series(key: Hashable, compute: Callable[[Progress], T], what: str) -> T:
-    """A long job under a progress bar. Any change of settings cancels it."""
-    with _status():
-        bar = st.empty()
-
-        def progress(done: int, total: int) -> None:
-            _check_steps(total)
-            bar.progress(done / total, f"{what}: {done:,} of {total:,}. Changing a setting starts again.")
-
-        return remembered(key, lambda: compute(progress), "series")
-
-
-@contextmanager
-def _status() -> Iterator[None]:
-    """One slot for waiting notices and progress, so that the page below keeps its place."""
-    slot = st.empty()
-    with slot.container():
-        yield
-    slot.empty()

@@ -6,7 +6,16 @@ import numpy as np
 
 from sclaed_core import words
 from sclaed_core.charts import style
-from sclaed_core.charts.style import FAILED, GUARANTEE, METHOD_COLOURS, METHOD_SYMBOLS, SCENARIO, Figure, KeyEntry, Trace
+from sclaed_core.charts.style import (
+    FAILED,
+    GUARANTEE,
+    METHOD_COLOURS,
+    METHOD_SYMBOLS,
+    SCENARIO,
+    Figure,
+    KeyEntry,
+    Trace,
+)
 from sclaed_core.charts.trade_off import bound_name, risk_words
 from sclaed_core.methods.baselines import BASELINES
 from sclaed_core.methods.outcome import Point
@@ -47,7 +56,9 @@ def _certified(point: Point) -> list[float]:
 
 
 def _series(spots: list[_Spot], name: str, colour: str, symbol: str, size: int, measured: bool = False) -> Trace:
-    found = [(spot, x) for spot in spots for x in (_measured(spot.point.validation) if measured else _certified(spot.point))]
+    found = [
+        (spot, x) for spot in spots for x in (_measured(spot.point.validation) if measured else _certified(spot.point))
+    ]
     none = [bool(measured and spot.point.validation and not spot.point.validation.rate) for spot, _ in found]
     return style.dots(
         [x for _, x in found],

@@ -72,7 +72,12 @@ def risk_by_support(result: Result, redraws: Sequence[Record] = (), legend: bool
         traces += style.estimates(own["support"], own, f"{validator(result)}, this run", colour, 13)
     counted = "Scenarios counted ν: support and discarded" if certificate.discarded else _SUPPORT
     return style.figure(
-        traces, "Risk against the size of the support", counted, axis, 0 if legend else 6, shapes=[style.marker_line("x", seen)]
+        traces,
+        "Risk against the size of the support",
+        counted,
+        axis,
+        0 if legend else 6,
+        shapes=[style.marker_line("x", seen)],
     )
 
 

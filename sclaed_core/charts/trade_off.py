@@ -1,29 +1,21 @@
 """The discard path, and the errors behind it."""
 
-from typing import Any
-
 import numpy as np
 import pandas as pd
 
-from sclaed_core import words
 from sclaed_core.charts import style
 from sclaed_core.charts.style import (
     FAILED,
     GUARANTEE,
     MEASURED,
-    METHOD_COLOURS,
-    METHOD_SYMBOLS,
     NEUTRAL,
     SCENARIO,
     Figure,
-    KeyEntry,
     Trace,
 )
-from sclaed_core.methods.baselines import BASELINES
 from sclaed_core.runs.result import Result
 from sclaed_core.text.sentences import (
     CANNOT_BE_CORRECTED,
-    METHOD_NAMES,
     NEEDS_CORRECTION,
     certifies_redispatch,
     validator,

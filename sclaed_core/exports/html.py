@@ -12,6 +12,7 @@ from plotly.offline import get_plotlyjs
 from sclaed_core.charts import backtest, network, support, trade_off
 from sclaed_core.charts import real_time as real_time_charts
 from sclaed_core.charts.cases import cost_changes
+from sclaed_core.charts.frontier import frontier
 from sclaed_core.charts.style import Figure
 from sclaed_core.errors import InputError
 from sclaed_core.exports.markup import CASES_STYLE, LIST_STYLE, cases_table, cell, definition_list, list_table, marked
@@ -89,7 +90,7 @@ def _methods(found: RealTime) -> str:
 
 def _risk_figures(result: Result) -> list[Figure]:
     if len(result.points) > 1:
-        return [trade_off.frontier(result), trade_off.risk_by_discards(result)]
+        return [frontier(result), trade_off.risk_by_discards(result)]
     by_support = result.point.method == "a-posteriori" and result.certificate
     return [support.risk_by_support(result)] if by_support else []
 

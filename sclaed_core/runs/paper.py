@@ -1,22 +1,21 @@
 """The runs behind the paper's Figures 3 to 6, on the bundled Texas day."""
 
-from sclaed_core.interrupt import Progress, silent
-from sclaed_core.runs.day import Comparison, compare_day
+from sclaed_core.runs.day import Comparison, day_by_steps
 from sclaed_core.runs.result import Result
+from sclaed_core.runs.rolling import Steps
 from sclaed_core.runs.run import run
 from sclaed_core.study.archives import load_study
 
 PEAK = slice(52, 73)  # 13:00 to 18:00
+MORNING = slice(50)
 SIZES = {"S = 2,000": 2_000, "S = 10,000": 10_000}
 
 
-def peak_hours(progress: Progress = silent) -> Comparison:
+def peak_hours() -> Steps[Comparison]:
     """Figures 3 and 4."""
     study = load_study("texas-ramping").replace(discard_budget=None)
     studies = {label: study.replace(scenarios=count) for label, count in SIZES.items()}
-    return compare_day(
-        studies | {name: study.replace(name=name) for name in ("robust", "deterministic")}, PEAK, progress
-    )
+    return day_by_steps(studies | {name: study.replace(name=name) for name in ("robust", "deterministic")}, PEAK)
 
 
 def hundred_discards() -> Result:
@@ -24,6 +23,6 @@ def hundred_discards() -> Result:
     return run(load_study("texas-ramping").replace(removal="saving"))
 
 
-def fifty_intervals(progress: Progress = silent) -> Comparison:
+def fifty_intervals() -> Steps[Comparison]:
     """Figure 6."""
-    return compare_day({"scenario": load_study("texas-congested").replace(scenarios=870)}, slice(50), progress)
+    return day_by_steps({"scenario": load_study("texas-congested").replace(scenarios=870)}, MORNING)

@@ -34,14 +34,15 @@ def what_if_words(study: Study) -> list[str]:
     return found + [f"{words.counted(len(change.add_units), 'unit')} added"] * bool(change.add_units)
 
 
-def study_line(title: str, study: Study, span: Span = "interval") -> str:
+def study_line(title: str, study: Study, span: Span = "interval", window: slice = slice(None)) -> str:
     """Grid, time, interval length, method and what-if changes."""
     calendar, settings = Calendar(study), study.settings
     if span == "history":
         rows = calendar.dated(settings.backtest.first_date, settings.backtest.last_date)
         when = f"{calendar.label(rows[0])[:10]} to {calendar.label(rows[-1])[:10]}"
     elif span == "day":
-        when = f"{calendar.label(calendar.day[0])} to {calendar.label(calendar.day[-1]).split()[-1]}"
+        rows = calendar.day[window]
+        when = f"{calendar.label(rows[0])} to {calendar.label(rows[-1]).split()[-1]}"
     else:
         when = calendar.label(calendar.start)
     changes = ", ".join(what_if_words(study)) or "no what-if changes"

@@ -63,7 +63,7 @@ def test_all_methods_are_validated_on_the_same_draws():
 
 
 def test_the_peak_hours_have_the_papers_shape():
-    totals = paper.peak_hours().totals
+    totals = list(paper.peak_hours())[-1][2]().totals
     assert totals.loc["deterministic", "mean_violation_rate"] == pytest.approx(0.5, abs=0.01)
     assert totals.loc["robust", "mean_violation_rate"] == 0
     for label in paper.SIZES:

@@ -27,12 +27,8 @@ st.set_page_config(page_title="Sc-LAED", page_icon=str(PARTS / "icon.svg"), layo
 st.logo(str(PARTS / "logo.svg"), icon_image=str(PARTS / "icon.svg"))
 st.html(PARTS / "style.css")
 groups = {
-    group: [
-        st.Page(f"pages/{name}.py", title=title, default=name == "trade_off")
-        for name, (title, _) in pages.items()
-        if (PARTS.parent / f"{name}.py").exists()
-    ]
+    group: [st.Page(f"pages/{name}.py", title=title, default=name == "trade_off") for name, (title, _) in pages.items()]
     for group, pages in PAGES.items()
 }
-page = st.navigation(groups, position="top")
+page = st.navigation(groups, position="top", expanded=True)
 frame.run(page, next(study for pages in PAGES.values() for title, study in pages.values() if title == page.title))

@@ -2,7 +2,7 @@
 
 import streamlit as st
 
-from pages.parts import frame, show, work
+from pages.parts import frame, sections, show, work
 from pages.parts.controls.study import STUDIES
 from pages.parts.widgets import control
 from sclaed_core import load_study, posterior_epsilon, prior_epsilon, words
@@ -57,7 +57,7 @@ elif figure in (3, 4):
         ]
     else:
         charts = [day.risk_by_interval(peak, label, label) for label in paper.SIZES]
-    show.chart_pair(charts[0], charts[1], f"figure_{figure}", 420)
+    sections.charts(charts, "peak", 420)
     if finished:
         show.table(peak.totals, "peak-hours", series.readable(peak.totals))
     st.caption(" ".join(off_by_one(count, 1) for count in paper.SIZES.values()))
@@ -70,12 +70,8 @@ elif figure == 5:
 else:
     morning, finished = work.so_far("fifty", paper.fifty_intervals, "Rolling through 50 intervals")
     show.headline(question, series.support_headline(morning), named("texas-congested", paper.MORNING))
-    show.chart_pair(
-        day.support_by_interval(morning, "scenario"),
-        day.risk_by_interval(morning, "scenario"),
-        "figure_6",
-        420,
-    )
+    charts = [day.support_by_interval(morning, "scenario"), day.risk_by_interval(morning, "scenario")]
+    sections.charts(charts, "morning", 420)
     st.caption(f"The paper saw supports of 1 to 3. {off_by_one(870, 864)}")
     if finished:
         show.table(morning.intervals.dropna(axis=1, how="all"), "fifty-intervals", height=220)

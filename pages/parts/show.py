@@ -13,20 +13,14 @@ from sclaed_core.charts import style
 from sclaed_core.charts.style import Figure, KeyEntry
 from sclaed_core.exports.csv_file import csv_bytes
 from sclaed_core.exports.html import html_report
-from sclaed_core.exports.markup import definition_list
+from sclaed_core.exports.markup import LIST_STYLE, definition_list, list_table
 from sclaed_core.exports.saving import json_text
 from sclaed_core.runs.backtest import Backtest
 from sclaed_core.study.archives import study_archive
 from sclaed_core.text import sentences
-from sclaed_core.text.tables import for_reading
+from sclaed_core.text.tables import column_heading, for_reading
 
 MAIN_HEIGHT = 430  # of a page's main chart, which then fits a screen 720 pixels high
-_HEADINGS = {
-    "mw": "MW",
-    "lmp": "LMP ($/MWh)",
-    "price_per_mwh": "Price ($/MWh)",
-    "shadow_price": "Shadow price ($/MWh)",
-}
 _RISK_COLOURS = {
     "guaranteed": style.GUARANTEE,
     sentences.NEEDS_CORRECTION: style.MEASURED,
@@ -116,11 +110,6 @@ def chart_pair(left: Figure, right: Figure, key: str, height: int = 300) -> None
             chart(figure, f"{key}_{side}", height)
 
 
-def _heading(column: str) -> str:
-    text = _HEADINGS.get(column) or " ".join(_HEADINGS.get(word, word) for word in column.split("_"))
-    return text[:1].upper() + text[1:]
-
-
 def fitted(frame: pd.DataFrame, height: int) -> Any:
     """At most `height` pixels, and no empty rows."""
     return "content" if 35 * (len(frame) + 1) < height else height
@@ -131,7 +120,7 @@ def table(frame: pd.DataFrame, name: str, shown: pd.DataFrame | None = None, hei
     shown = for_reading(frame) if shown is None else shown
     shown = shown.reset_index() if any(shown.index.names) else shown
     st.dataframe(
-        shown.rename(columns=_heading),
+        shown.rename(columns=column_heading),
         hide_index=True,
         height=fitted(shown, height),
         placeholder="",
@@ -160,10 +149,9 @@ def take_away(result: Result | Backtest) -> None:
         download("Study with its data", lambda: study_archive(result.study), "sclaed-study.zip")
 
 
-def small_table(frame: pd.DataFrame, title: str) -> None:
+def small_table(frame: pd.DataFrame, title: str, most: int = 8) -> None:
     """Plain HTML, which the browser draws several times faster than a grid that sorts."""
-    cells = frame.rename(columns=_heading).to_html(index=False, border=0, na_rep="", float_format="{:,.2f}".format)
-    st.html(f'<p class="caption">{escape(title)}</p><div class="small-table">{cells}</div>')
+    st.html(f'<style>{LIST_STYLE}</style><p class="caption">{escape(title)}</p>{list_table(frame, most)}')
 
 
 def tabs(parts: Mapping[str, Callable[[], object]], key: str) -> None:

@@ -34,7 +34,6 @@ def change(**values: Any) -> None:
 def reset() -> None:
     """Back to the chosen grid's own settings."""
     st.session_state["changes"] = {key: value for key, value in changes().items() if key == "study"}
-    st.session_state.pop("pinned", None)
 
 
 def own_study() -> Study | None:

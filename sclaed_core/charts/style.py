@@ -167,9 +167,7 @@ def _axis(axis: str | dict[str, Any]) -> dict[str, Any]:
     return {"automargin": True, "zeroline": False} | axis | {"title": title}
 
 
-def figure(
-    traces: list[Trace], title: str, x: str | dict[str, Any], y: str | dict[str, Any], keyed: int = 0, **layout: Any
-) -> Figure:
+def figure(traces: list[Trace], title: str, x: str | dict[str, Any], y: str | dict[str, Any], **layout: Any) -> Figure:
     """The legend sits between the title and the plot, and pushes the plot down when it wraps.
 
     A chart that has its key beside it gives `keyed`, the characters in its longest y label. It then has no legend
@@ -203,10 +201,11 @@ def figure(
             "traceorder": "normal",
         },
         "margin": {"l": 10, "r": 14, "t": 4, "b": 10},
+        "minreducedheight": 30,
         "showlegend": True,
         "template": {},
     }
-    if keyed:
+    if keyed := layout.pop("keyed", 0):
         shared |= {"showlegend": False, "margin": {"l": 42 + 7 * keyed, "r": 14, "t": 32, "b": 52}}
         for part in ("title", "xaxis", "yaxis"):
             shared[part]["automargin"] = False

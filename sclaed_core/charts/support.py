@@ -76,7 +76,7 @@ def risk_by_support(result: Result, redraws: Sequence[Record] = (), legend: bool
         "Risk against the size of the support",
         counted,
         axis,
-        0 if legend else 6,
+        keyed=0 if legend else 6,
         shapes=[style.marker_line("x", seen)],
     )
 

@@ -260,28 +260,3 @@ def against(amount: float) -> str:
     if abs(amount) < 0.005:
         return "the same as"
     return f"{words.dollars(abs(amount))} {'more' if amount >= 0 else 'less'} than"
-
-
-def change_headline(baseline: Result, changed: Result) -> str:
-    if changed.study.identity == baseline.study.identity:
-        return f"This is the baseline; change anything in the sidebar to compare. {headline(changed)}"
-    if changed.infeasibility or baseline.infeasibility:
-        return headline(changed)
-    difference = changed.cost.horizon - baseline.cost.horizon
-    return f"Over its horizon this case costs {against(difference)} the baseline. {headline(changed)}"
-
-
-def key_figures(result: Result) -> dict[str, str]:
-    """What the what-if page sets side by side."""
-    certificate, validation, prices = result.certificate, result.validation, result.pricing
-    feasible = not result.infeasibility
-    return {
-        "Binding cost": words.dollars(result.cost.binding) if feasible else "infeasible",
-        "Horizon cost": words.dollars(result.cost.horizon) if feasible else "infeasible",
-        "Guaranteed risk ε": words.at_most(certificate.epsilon)
-        if certificate and certificate.says_something
-        else "none",
-        "Violations": f"{validation.violations:,} of {validation.samples:,}" if validation else "not measured",
-        "Energy price per MWh": words.dollars(prices.energy) if prices else "none",
-        "Highest price": words.dollars(prices.lmp.max()) if prices else "none",
-    }

@@ -8,7 +8,7 @@ STUDIES = {
     "texas-tight": "Texas, assumed stress",
     "teaching": "Teaching grid, 5 buses",
     "teaching-tight": "Teaching grid, assumed stress",
-    "rts-history": "RTS-GMLC, real history",
+    "rts-history": "RTS-GMLC, modelled year",
     "yours": "Your data",
 }
 

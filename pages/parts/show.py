@@ -30,6 +30,7 @@ _RISK_COLOURS = {
 _REMEDIES: dict[str, tuple[str, dict[str, Any]]] = {
     "lines off": ("Use Algorithm 2", {"method": "a-posteriori", "choose": None}),
     "unclipped": ("Clip the errors", {"clip": True}),
+    "coarse offers": ("Use 50 pieces", {"offer_segments": 50}),
 }
 
 

@@ -1,7 +1,7 @@
 """The sidebar's groups of controls, and the study that they describe."""
 
 from collections.abc import Collection
-from datetime import date
+from datetime import date, timedelta
 from functools import partial
 from typing import Any
 
@@ -70,15 +70,21 @@ class Sidebar:
 
     def _time(self) -> None:
         if self.inputs.history and self._span != "history":
-            self.show("date", self.dates()[1], values=self.dates())
+            first, last = self.dates()
+            self.show("date", last, values=(min(first + timedelta(1), last), last))  # the first day has no past
+        rows = len(self.inputs.forecast.values_mw) if self.inputs.forecast else None
+        if rows and self.values.get("horizon", 0) > rows:
+            self._notes.append(f"The horizon is held at {rows}, since the forecast has no more rows.")
+            self.values["horizon"] = rows
         when = {key: self.values.get(key) or self.base.settings.get(key) for key in ("date", "horizon")}
         try:
             times, peak = day_times(Calendar(self.base.replace(**when)))
         except InputError:
             return  # the page says why, once the other controls are there to mend it
         if (time := self.peek("time", times[0])) not in times and "time" in state.changes():
-            self._notes.append(f"No interval starts at {time} on this day, so this is {times[0]}.")
-            self.values["time"] = time = times[0]
+            nearest = max((each for each in times if each < time), default=times[0])
+            self._notes.append(f"No whole horizon starts at {time} on this day, so this is {nearest}.")
+            self.values["time"] = time = nearest
         if len(times) > 1 and (self._span == "interval" or self.peek("wind_drop")):
             label = f"Time of day (load peaks at {peak})"
             control("time", value=time, values=times, label=label, format_func=lambda t: t + " peak" * (t == peak))

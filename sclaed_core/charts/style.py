@@ -201,7 +201,6 @@ def figure(traces: list[Trace], title: str, x: str | dict[str, Any], y: str | di
             "traceorder": "normal",
         },
         "margin": {"l": 10, "r": 14, "t": 4, "b": 10},
-        "minreducedheight": 30,
         "showlegend": True,
         "template": {},
     }

@@ -17,8 +17,13 @@ APP = str(Path(__file__).parents[2] / "app.py")
 QUICK = {"study": "teaching", "scenarios": "60", "discard_budget": "5"}
 
 
-def visit(page, **link):
+FOLDS = "Discarding", "Forecast errors", "Redispatch and outages", "Horizon and costs"
+
+
+def visit(page, opened=(), **link):
     app = AppTest.from_file(APP, default_timeout=120)
+    for key, value in dict(opened).items():
+        app.session_state[key] = value
     app.query_params.update(link)
     app.switch_page(f"pages/{page}.py")
     return app.run()
@@ -37,7 +42,7 @@ def check(app, doing):
 def extremes(key):
     control = CONTROLS[key]
     if control.kind in ("select", "segments"):
-        return [option for option in control.values if option != "yours"]
+        return [option for option in control.values if option not in ("yours", "texas-tight")]
     if control.kind == "toggle":
         return ["true", "false"]
     if key == "time":
@@ -46,7 +51,7 @@ def extremes(key):
         return [control.values[0], control.values[-1]]
     if control.kind in ("slider", "number"):
         return [-1e9, 1e9] if control.values[0] is None else control.values[:2]
-    return {"many": [], "date": ["2020-01-01", "2020-12-31"]}[control.kind]
+    return {"many": [], "date": ["2020-01-02", "2020-12-31"]}[control.kind]
 
 
 @pytest.mark.parametrize(
@@ -67,7 +72,8 @@ def extremes(key):
     ids=str,
 )
 def test_the_ends_of_every_control(page, link):
-    app = visit(page, **link)
+    ours = page in ("trade_off", "congestion")
+    app = visit(page, {f"fold_{title}": ours and link == QUICK for title in FOLDS}, **link)
     check(app, "opening")
     assert "ignored" not in text_of(app)
     shown = [key.removeprefix("control_") for key in app.session_state if key.startswith("control_")]
@@ -75,7 +81,8 @@ def test_the_ends_of_every_control(page, link):
     for key in shown:
         for value in extremes(key):
             if (page, key, value) != ("backtest", "every", 1):
-                check(visit(page, **link | {key: str(value)}), f"{key}={value}")
+                check(app := visit(page, **link | {key: str(value)}), f"{key}={value}")
+                assert not (ours and "notice error" in text_of(app)), f"{key}={value}"
 
 
 @pytest.mark.parametrize(

@@ -1,0 +1,39 @@
+"""A fitted study always runs, and one sized for a target meets it."""
+
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from sclaed_core import load_study, run
+from sclaed_core.runs.fit import Limits, fit_study
+
+LIMITS = Limits(scenarios=3_000, error_values=10**6, redispatch_samples=100)
+TEACHING = load_study("teaching").replace(samples=100)
+METHODS = st.sampled_from(["a-priori", "a-posteriori"])
+QUICKLY = settings(max_examples=15, deadline=None, derandomize=True)
+
+
+@QUICKLY
+@given(
+    METHODS,
+    st.integers(1, 12) | st.integers(2_990, 9_000),
+    st.sampled_from(["discard", "discard_budget"]),
+    st.integers(0, 15),
+)
+def test_a_fitted_study_runs_and_each_change_has_a_note(name, count, key, discards):
+    fit = fit_study(TEACHING.replace(name=name, scenarios=count, **{key: discards}), LIMITS)
+    assert run(fit.study).scenario_count == min(count, 3_000)
+    assert fit.study.settings.get(key) == min(discards, count - 1)
+    assert len(fit.notes) == (count > 3_000) + (discards >= count)
+
+
+@QUICKLY
+@given(METHODS, st.floats(0.04, 0.5), st.integers(0, 15), st.integers(0, 99))
+def test_a_study_sized_for_a_target_meets_it_after_its_discards(name, target, discards, seed):
+    study = TEACHING.replace(name=name, scenarios=None, epsilon=target, discard=discards, seed=seed)
+    assert run(fit_study(study, LIMITS, size=True).study).certificate.epsilon <= target
+
+
+def test_scenarios_are_held_to_the_rows_of_a_history():
+    fit = fit_study(load_study("rts-history").replace(date="2020-01-02", time="00:00"), LIMITS)
+    assert 90 < run(fit.study).scenario_count <= 96
+    assert "instead of 2,000" in fit.notes[0]

@@ -1,27 +1,32 @@
 """How finely a case's cost curves must be cut."""
 
+from functools import cache
+
 from sclaed_core.errors import InputError
-from sclaed_core.grid.offers import curve_gap_per_hour
 from sclaed_core.methods.baselines import DETERMINISTIC
 from sclaed_core.study.study import Study
 from sclaed_core.study.timeline import Timeline
 
-_TRIED = (1, 2, 4, 8, 16, 32, 64, 128)
-_WITHIN = 0.0005  # half of 0.1%, since the pieces also move the dispatch
+_TRIED = (1, 2, 4, 8, 16, 32, 64)
+_MOST = 128
+_WITHIN = 0.0009  # the finer cut's own error, which falls with the square of the pieces, has the rest of 0.1%
 
 
 def with_enough_segments(study: Study) -> Study:
-    """With the fewest `offer_segments` that price its deterministic dispatch within 0.1% of the curves themselves."""
-    for segments in _TRIED:
-        cut = study.replace(offer_segments=segments)
-        try:
-            timeline = Timeline(cut)
-            interval = timeline.interval(timeline.start)
-            solution = DETERMINISTIC.dispatch(interval, cut.settings.method, None).points[0].solution
-        except InputError:  # such as missing offers, which the run itself will report
-            return study
-        system = interval.problem.system
-        gap = curve_gap_per_hour(system.grid.units, system.offers, solution.dispatch_mw[0]).sum()
-        if abs(gap) * interval.problem.hours <= _WITHIN * abs(solution.cost.binding):
-            break
-    return cut
+    """With the fewest `offer_segments` whose deterministic cost is within 0.1% of the curves' own optimum.
+
+    Each is compared with a cut eight times as fine. The gap to the curves at its own dispatch would not do:
+    most units rest at the end of a piece, where there is none.
+    """
+
+    @cache
+    def cost(segments: int) -> float:
+        timeline = Timeline(study.replace(offer_segments=segments))
+        outcome = DETERMINISTIC.dispatch(timeline.interval(timeline.start), study.settings.method, None)
+        return outcome.points[0].solution.cost.binding
+
+    try:
+        enough = (n for n in _TRIED if abs(cost(n) - cost(min(8 * n, _MOST))) <= _WITHIN * abs(cost(n)))
+        return study.replace(offer_segments=next(enough, _MOST))
+    except InputError:  # such as missing offers, which the run itself will report
+        return study

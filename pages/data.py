@@ -1,55 +1,83 @@
-"""Your data: upload, see what was understood, run, and take the result away."""
+"""Your data: add files to the study, see what was understood, and take the result away."""
 
 import streamlit as st
 
-from pages.parts import frame, show, state, uploads, work
+from pages.parts import adding, downloads, frame, show, state, uploads, work
 from pages.parts.sidebar import Sidebar
-from sclaed_core import InputError
+from pages.parts.units_editor import units_editor
+from sclaed_core import InputError, Result
 from sclaed_core.study.archives import study_archive
+from sclaed_core.study.inputs import load_inputs
 from sclaed_core.text import sentences
 from sclaed_core.text.preview import describe, first_rows
 
 frame.enter()
 sidebar = Sidebar(budget="own")
-study, inputs = sidebar.base.replace(**sidebar.what_if), sidebar.inputs
+sidebar.size()
 sidebar.more()
-uploads.interval_box(study)
-options = uploads.table_options(study)
+study = sidebar.base.replace(**{key: sidebar.values[key] for key in adding.BUILT_IN if key in sidebar.values})
+inputs = load_inputs(study)
 
-answer = st.container()
-left, right = st.columns(2, gap="large")
-with left:
-    uploads.upload_box(study, options)
-    if "previous" in st.session_state:
-        st.button("Undo the last upload or edit", on_click=state.undo)
-with right:
-    st.markdown("**What was understood**")
-    show.facts(describe(study, inputs), inputs.notes)
+answer, news = st.container(), st.container()
+with news:
+    if sidebar.name != "yours":
+        show.notice(
+            "This is a bundled study, the one that the other pages show. A network starts your own. "
+            "Any other file is added to a copy of this one, with its grid, time and method."
+            + " Either replaces your earlier study, which is under Grid in the sidebar."
+            * bool(state.own_study())
+        )
+    adding.last_change(sidebar.base)
+    assumed, bare = uploads.assumed_box(study), uploads.assume_box(study)
 
-tables = first_rows(inputs)
-units, *tabs = st.tabs(["Units (editable)", *(f"{name}, first rows" for name in tables)])
-with units:
-    uploads.units_editor(study)
-for tab, (name, table) in zip(tabs, tables.items(), strict=True):
-    with tab:
-        show.table(table, f"{name.lower()}-first-rows", height=300)
+kind = uploads.kind_picker()
+with st.container(key="panel"):
+    if kind == "series":
+        downloads.downloads_form(study, inputs)
+    else:
+        if kind == "units":
+            units_editor(study, inputs.grid)
+        uploads.upload_box(study, kind)
+    if kind == "case":
+        uploads.storage_box(study, inputs)
+    if kind == "forecast":
+        uploads.interval_box(study, inputs)
+    if kind == "history" and inputs.history:
+        downloads.history_charts(inputs, list(inputs.history.sites))
+    if (table := first_rows(inputs).get(kind.capitalize())) is not None:
+        st.caption("Its first rows, as they were read")
+        show.table(table, f"{kind}-first-rows", height=215)
 
+with st.container(border=True, key="understood"):
+    st.markdown("**What the study holds**")
+    few = len(inputs.notes) <= 4
+    show.facts(describe(study, inputs), inputs.notes if few else ())
+    if not few:
+        with st.expander(f"{len(inputs.notes)} notes on what was read, assumed or left out", type="compact"):
+            show.facts({}, inputs.notes)
+
+result: Result | None = None
 with answer:
-    question = (
-        "What does your data support?"
-        if sidebar.name == "yours"
-        else "Bring your own grid, or add your errors to this one"
-    )
+    question = "What does your data support?" if sidebar.name == "yours" else "Bring your own data"
+    if assumed:
+        question = "What does your data support, with what was assumed?"
     try:
         result = work.solve(sidebar.study())
     except InputError as error:
         show.headline(question, "This study cannot run yet.")
         show.notice(str(error), "error")
-        show.download("Study with its data", lambda: study_archive(study), "sclaed-study.zip")
     else:
-        sidebar.headline(question, sentences.headline(result))
-        show.warnings(result.warnings)
-        show.take_away(result)
+        if bare and result.status == "optimal" and not result.certificate:
+            sidebar.headline(
+                question, "The network is read, but nothing in it is uncertain yet, so there is no risk to bound."
+            )
+        else:
+            sidebar.headline(question, sentences.headline(result))
+            show.warnings(result.warnings)
+if result:
+    show.take_away(result)
+else:
+    show.download("Study with its data", lambda: study_archive(study), "sclaed-study.zip")
 st.caption(
     "Uploads stay in this browser tab's session, and every page can use them. "
     "Download the study to keep it: a reload forgets them."

@@ -1,157 +1,146 @@
-"""The Your data page's upload box and units editor."""
+"""The Your data page's upload boxes, and its step from a bare case to an answer."""
 
 from typing import Any
 
 import streamlit as st
 
-from pages.parts import show, state
+from pages.parts import adding, show, work
 from sclaed_core import InputError, Study
 from sclaed_core.exports.csv_file import csv_bytes
 from sclaed_core.exports.templates import templates
 from sclaed_core.readers.file import File
-from sclaed_core.readers.unit_table import units_frame
+from sclaed_core.runs.segments import with_enough_segments
 from sclaed_core.study.archives import open_study
+from sclaed_core.study.assume import assume_missing
 from sclaed_core.study.attach import attach
-from sclaed_core.study.inputs import load_grid, load_inputs
+from sclaed_core.study.inputs import Inputs, load_inputs
 
-_KINDS = {
+KINDS = {
     "case": ("Network", "MATPOWER .m or .mat, PSS/E RAW, or pandapower JSON. It starts a new study."),
-    "units": ("Units", "A row per unit: its kind, ramp rate, initial output, limits and offer."),
+    "units": ("Units", "Or upload a table with a row per unit: its kind, ramp rate, limits and offer."),
+    "series": ("Downloads", "An operator's files of actuals and forecasts, as downloaded. They allow a backtest."),
     "forecast": ("Forecast", "A row per interval: the load, and each farm's available output, in MW."),
     "errors": ("Errors", "A row per scenario: actual minus forecast at each site, in MW."),
     "holdout": ("Holdout", "Other rows of errors, used only to validate."),
-    "history": (
-        "History",
-        "Timestamped actuals and forecasts. It supplies the forecast and the scenarios, and allows a backtest.",
-    ),
-    "study": (
-        "Study",
-        "A study's .zip, or its .toml or a saved .json result together with the files that it names.",
-    ),
+    "history": ("History", "One table of timestamped actuals and forecasts, headed by this grid's sites."),
+    "commitment": ("Commitment", "A row per interval: 1 or 0 under each unit that starts or stops."),
+    "study": ("Study", "A study's .zip, or its .toml or a saved .json result together with the files that it names."),
 }
 
 
-def table_options(study: Study) -> dict[str, Any]:
-    own = study.settings.tables
-
-    def choice(label: str, key: str, options: dict[Any, str], help: str) -> Any:
-        return st.selectbox(
-            f"{label} `{key}`",
-            options,
-            list(options).index(getattr(own, key)),
-            options.__getitem__,
-            help=help,
-        )
-
-    with st.sidebar:
-        st.markdown("**If a table is ambiguous**")
-        return {
-            "decimal": choice(
-                "Decimal mark",
-                "decimal",
-                {None: "From the file", ".": "Point: 1.5", ",": "Comma: 1,5"},
-                "For when no cell shows it.",
-            ),
-            "date_order": choice(
-                "Dates",
-                "date_order",
-                {None: "From the file", "day-first": "Day first", "month-first": "Month first"},
-                "For dates like 01/02/2024.",
-            ),
-            "empty_cells": choice(
-                "Rows with an empty cell",
-                "empty_cells",
-                {"refuse": "Stop and tell me", "drop": "Drop and count them"},
-                "Dropping lowers S.",
-            ),
-            "sheet": st.text_input("Sheet `sheet`", own.sheet or "", help="For a workbook with several tables.")
-            or None,
-            "timezone": st.text_input("Time zone `timezone`", own.timezone or "", help="Such as America/Chicago.")
-            or None,
-        }
-
-
-def interval_box(study: Study) -> None:
-    """Only where no table shows the interval's length."""
-    forecast = load_inputs(study).forecast
-    if study.settings.uncertainty.history or (
-        forecast and (forecast.interval_minutes or "forecast" not in study.files)
-    ):
-        return
-    own = float(study.settings.system.interval_minutes)
-    minutes = st.sidebar.number_input(
-        "Minutes per interval", 1.0, 1440.0, own, 5.0, "%g", help="One row of the forecast."
-    )
-    if minutes != own:
-        _adopt(study.replace(interval_minutes=minutes, time=None))
-
-
-def _read(study: Study, kind: str, files: list[File]) -> Study:
-    if kind != "study":
-        return attach(study, kind, files[0])
-    main = min(
-        files,
-        key=lambda file: (
-            not file.name.lower().endswith((".zip", ".toml")),
-            not file.name.lower().endswith(".json"),
-        ),
-    )
-    opened = open_study(main, tuple(files))
-    load_inputs(opened)
-    return opened
-
-
-def upload_box(study: Study, options: dict[str, Any]) -> None:
-    """A refused file stays in the box, and is read again when an option changes."""
-    kind = st.segmented_control(
-        "What are you adding?",
-        _KINDS,
-        default="case",
+def kind_picker() -> str:
+    """It keeps its place across pages, as the Downloads form does."""
+    st.session_state["kind"] = kind = st.pills(
+        "Add or edit",
+        KINDS,
+        default=st.session_state.get("kind", "case"),
         required=True,
-        format_func=lambda key: _KINDS[key][0],
+        format_func=lambda key: KINDS[key][0],
         key="upload_kind",
         wrap=True,
     )
-    assert kind
-    label, about = _KINDS[kind]
+    return str(kind)
+
+
+def _finely_cut(study: Study) -> tuple[Study, str]:
+    """With a sentence, if it needed more pieces."""
+    cut = work.remembered(("segments", study.identity), lambda: with_enough_segments(study).settings.system, "heavy")
+    if (pieces := cut.offer_segments) <= study.settings.system.offer_segments:
+        return study, ""
+    said = f" Its cost curves are cut into {pieces} pieces, to price this dispatch within 0.1%."
+    return study.replace(offer_segments=pieces), said
+
+
+def _opened(files: list[File]) -> Study:
+    def rank(file: File) -> tuple[bool, bool]:
+        return not file.name.lower().endswith((".zip", ".toml")), not file.name.lower().endswith(".json")
+
+    load_inputs(study := open_study(min(files, key=rank), tuple(files)))
+    return study
+
+
+def _take(study: Study, kind: str, files: list[File]) -> None:
+    if kind == "study":
+        adding.adopt(study, _opened(files), "Opened the study, with its own settings.", new=True)
+    changed, name = attach(adding.with_options(study), kind, files[0]), files[0].name
+    if kind != "case":
+        adding.adopt(study, changed, f"Added {name}.")
+    changed, cut = _finely_cut(changed)
+    adding.adopt(study, changed, f"Started a new study on {name}, with the default settings.{cut}", new=True)
+
+
+def upload_box(study: Study, kind: str) -> None:
+    """A refused file stays in the box, and is read again when an option changes."""
+    label, about = KINDS[kind]
     box = f"upload_{kind}_{st.session_state.get('uploads', 0)}"
     found: Any = st.file_uploader(about, key=box, accept_multiple_files=kind == "study")
-    if (name := {"holdout": "errors"}.get(kind, kind)) not in ("case", "study"):
-        show.download(
-            f"{label} template for this grid",
-            lambda: csv_bytes(templates(study)[name]),
-            f"{name}-template.csv",
-            type="tertiary",
-        )
     if found:
         try:
-            files = [File(each.name, each.getvalue()) for each in (found if kind == "study" else [found])]
-            _adopt(_read(study.replace(**options), kind, files))
+            _take(study, kind, [File(each.name, each.getvalue()) for each in (found if kind == "study" else [found])])
         except InputError as error:
-            show.notice(f"{error} Your study is unchanged.", "error")
+            adding.refusal(error)
+    if kind in ("case", "study"):
+        return
+    with st.container(horizontal=True, gap="medium"):
+        name = {"holdout": "errors"}.get(kind, kind)
+        text = "This grid's units" if kind == "units" else "A template for this grid"
+        show.download(text, lambda: csv_bytes(templates(study)[name]), f"{name}-template.csv", type="tertiary")
+        adding.table_options(study)
+        removable = kind in ("errors", "holdout", "commitment") and kind in study.files
+        if removable and st.button(f"Remove the {label.lower()}", icon=":material/delete:", type="tertiary"):
+            adding.adopt(study, study.replace(**{kind: None}), f"Removed {study.files[kind].name}.")
 
 
-def _adopt(study: Study) -> None:
-    state.adopt(study)
-    st.session_state["uploads"] = st.session_state.get("uploads", 0) + 1
-    st.rerun()
+def _setting(study: Study, done: str, **changes: Any) -> None:
+    try:
+        load_inputs(changed := study.replace(**changes))
+    except InputError as error:
+        adding.refusal(error)
+    else:
+        adding.adopt(study, changed, done)
 
 
-def units_editor(study: Study) -> None:
-    units = units_frame(load_grid(study))
-    with st.form(f"units_{hash(study.identity)}", border=False):
-        edited = st.data_editor(
-            units,
-            hide_index=True,
-            disabled=["unit"],
-            height=show.fitted(units, 300),
-            placeholder="",
-            key=f"editor_{hash(study.identity)}",
-        )
-        applied = st.form_submit_button("Apply these units")
-    show.download("units.csv", lambda: csv_bytes(units), "units.csv", type="tertiary")
-    if applied:
-        try:
-            _adopt(attach(study, "units", File("units.csv", csv_bytes(edited))))
-        except InputError as error:
-            show.notice(f"{error} Your study is unchanged.", "error")
+def storage_box(study: Study, inputs: Inputs) -> None:
+    """Only for a pandapower file that has storage."""
+    case, own = study.files.get("case"), study.settings.system.read_storage
+    if case and case.name.lower().endswith(".json") and inputs.grid.units.of_kind("storage").any():
+        wanted = st.toggle("Read the energy of its storage", own, help="Otherwise only a store's power is limited.")
+        if wanted != own:
+            _setting(study, f"Storage has {'its energy' if wanted else 'only power'} limits.", read_storage=wanted)
+
+
+def interval_box(study: Study, inputs: Inputs) -> None:
+    """Only where no table shows the interval's length."""
+    forecast, own = inputs.forecast, float(study.settings.system.interval_minutes)
+    if inputs.history or (forecast and (forecast.interval_minutes or "forecast" not in study.files)):
+        return
+    minutes = st.number_input("Minutes per interval", 1.0, 1440.0, own, 5.0, "%g", help="One row.", width=220)
+    if minutes != own:
+        _setting(study, "Changed the length of a row.", interval_minutes=minutes, time=None)
+
+
+def assumed_box(study: Study) -> bool:
+    """Lists what was assumed for this case, if anything was."""
+    before, assumed = st.session_state.get("assumed", ({}, ()))
+    if not (before and before["case"] == study.files.get("case") and before != study.files and len(study.files) > 1):
+        return False
+    with st.expander("What was assumed", expanded=st.session_state.get("upload_kind", "case") == "case"):
+        show.facts({}, assumed)
+        st.caption("None of it is in your file. Edit it under Units, or replace it under Forecast or Downloads.")
+    return True
+
+
+def assume_box(study: Study) -> bool:
+    """Offers what an uploaded case lacks. True if the study is that case alone."""
+    if "case" not in study.files:
+        return False
+    if not (lacking := work.remembered(("lacking", study.identity), lambda: assume_missing(study)[1])):
+        return False
+    bare = len(study.files) == 1
+    with st.expander("One step can assume what this case lacks", expanded=bare):
+        show.facts({}, lacking)
+        if st.button("Assume these", type="primary"):
+            st.session_state["assumed"] = dict(study.files), lacking
+            changed, cut = _finely_cut(assume_missing(study)[0])
+            adding.adopt(study, changed, f"Assumed what the case lacked.{cut}")
+    return bare

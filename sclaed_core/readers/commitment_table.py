@@ -31,8 +31,6 @@ def _check_step(table: Table, own: float, minutes: float, shift: float) -> None:
 
 def _history_rows(table: Table, labels: list[str], options: TableOptions, history: History) -> Rows:
     parts = dated_columns(table, labels)
-    if len(table) < 2:
-        raise InputError(f"{table.name} has one row. Give a row for each interval of the history.")
     stamps = read_stamps(table, parts, options)
     instants = place_in_time(table, stamps, options.timezone)
     spacing = space_rows(table, stamps, instants, "refuse", 1)

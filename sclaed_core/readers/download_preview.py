@@ -1,8 +1,7 @@
 """A first look at a download, with suggestions for its [[series]]. The user confirms them."""
 
 import re
-from dataclasses import dataclass, field
-from typing import Any
+from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
@@ -11,10 +10,12 @@ from sclaed_core.grid.grid import Grid, name_key
 from sclaed_core.grid.sites import load_buses
 from sclaed_core.readers.file import File
 from sclaed_core.readers.tables import Table, TableOptions, read_table
+from sclaed_core.readers.tables.headers import bare_key
 from sclaed_core.readers.tables.options import DEFAULT_OPTIONS
 from sclaed_core.readers.tables.site_names import SiteNames
 from sclaed_core.readers.tables.time_columns import find_time_columns, time_words
 from sclaed_core.uncertainty.series import History
+from sclaed_core.words import counted
 
 _ROWS = 20
 # Operators' words, as they appear in headers and in the names of files.
@@ -31,22 +32,15 @@ _NOT_OUTPUT = r"capacity|profile|price|\bhsl\b|wgrpp|pvgrpp|\bp\d\d\b|factor|sha
 
 @dataclass(frozen=True, eq=False)
 class DownloadPreview:
-    file: File
     rows: pd.DataFrame  # the first few, as text under their headers
     time: tuple[str, ...]  # the headers that give the time; none if that is not clear
     numbers: tuple[str, ...]  # the other headers that have numbers below them
     by: str | None  # in a long table, the header that names the series
     value: str | None
     choices: tuple[str, ...]  # what a site can be matched to: `numbers`, or the values of `by`
-    actual: dict[str, str] = field(default_factory=dict)  # suggested, site = choice
-    forecast: dict[str, str] = field(default_factory=dict)
-    notes: tuple[str, ...] = ()
-
-    @property
-    def series(self) -> dict[str, Any]:
-        """The suggestions, as `attach_series` takes them."""
-        found = {"file": self.file, "actual": self.actual, "forecast": self.forecast, "by": self.by}
-        return {key: value for key, value in (found | {"value": self.value}).items() if value}
+    actual: dict[str, str]  # suggested, site = choice
+    forecast: dict[str, str]
+    summary: str
 
 
 def site_choices(grid: Grid) -> list[str]:
@@ -94,38 +88,41 @@ def _suggestions(choices: list[str], context: str, grid: Grid, names: SiteNames)
     return {role: {site: choice for site, (_, choice) in matches.items()} for role, matches in found.items()}
 
 
-def _long_columns(table: Table, times: list[str], numbers: list[str]) -> tuple[str | None, str | None]:
+def _long_columns(table: Table, times: list[str], numbers: list[str]) -> tuple[str, str]:
     """The column that tells apart the rows of one time, and the one that then varies most."""
-    rows = pd.DataFrame({key: table.texts(key) for key in times})
-    if not times or not numbers or rows.duplicated().mean() < 0.3:
-        return None, None
+    if not numbers or not table.repeats(times):
+        return "", ""
     others = sorted((key for key in table.keys if key not in times), key=numbers.__contains__)
-    by = next((key for key in others if rows.assign(**{" ": table.texts(key)}).duplicated().mean() < 0.3), None)
+    by = next((key for key in others if not table.repeats([*times, key])), None)
     values = sorted((key for key in numbers if key != by), key=lambda key: -len(set(table.texts(key))))
     outputs = [key for key in values if not re.search(_NOT_OUTPUT, _words(table.columns[key].header))] or values
-    return (by, outputs[0]) if by and outputs else (None, None)
+    return (by, outputs[0]) if by and outputs else ("", "")
 
 
 def preview_download(
-    file: File, grid: Grid, options: TableOptions = DEFAULT_OPTIONS, by: str | None = None, value: str | None = None
+    file: File,
+    grid: Grid,
+    options: TableOptions = DEFAULT_OPTIONS,
+    by: str | None = None,
+    value: str | None = None,
+    find: bool = True,
 ) -> DownloadPreview:
-    """Give `by` and `value`, two of the headers, to look at it as another long table than the one found."""
+    """`by` and `value` are two headers of a long table. Without them, `find` looks for such a pair."""
     names = SiteNames(grid)
     table = read_table(file, lambda key: bool(time_words(key)), options)
     headers = {key: column.header for key, column in table.columns.items()}
     times = list(find_time_columns(table, table.keys).values())
     numbers = [key for key in table.keys if key not in times and not time_words(key) and table.holds_numbers(key)]
     keys = {header: key for key, header in headers.items()}
-    by_key, value_key = (
-        (keys[by], keys[value]) if by in keys and value in keys else _long_columns(table, times, numbers)
-    )
-    by, value = headers.get(by_key or ""), headers.get(value_key or "")
+    by_key, value_key = (keys.get(name or "") or bare_key(name or "") for name in (by, value))
+    if not (by and value and {by_key, value_key} <= set(headers)):
+        by_key, value_key = _long_columns(table, times, numbers) if find else ("", "")
+    by, value = headers.get(by_key), headers.get(value_key)
     choices = [name for name in dict.fromkeys(table.texts(by_key)) if name] if by_key else [headers[k] for k in numbers]
     first = [table.columns[key].cells[:_ROWS].cast("string").fill_null("").to_pylist() for key in table.keys]
     labels = [header if keys[header] == key else key for key, header in headers.items()]
     suggested = _suggestions(choices, f"{table.name} {value or ''}", grid, names)
     return DownloadPreview(
-        file=file,
         rows=pd.DataFrame(dict(zip(labels, first, strict=True)), pd.Index(table.row_numbers[:_ROWS], name="row")),
         time=tuple(headers[key] for key in times),
         numbers=tuple(headers[key] for key in numbers),
@@ -134,7 +131,7 @@ def preview_download(
         choices=tuple(choices),
         actual=suggested["actual"],
         forecast=suggested["forecast"],
-        notes=table.notes,
+        summary=f"{counted(len(table), 'row')}, {len(choices):,} series" + f" named in '{by}'" * bool(by),
     )
 
 

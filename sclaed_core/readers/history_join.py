@@ -57,13 +57,9 @@ class _Even:
 
 def _even(part: Part, options: TableOptions, download: bool) -> _Even:
     table, keys = part.table, part.keys
-    if len(table) < 2:
-        raise InputError(f"{table.name} has one row. A history needs a row for each of many intervals.")
     values = table.megawatts(keys, None)
     empty = np.isnan(values)
     instants = place_in_time(table, part.stamps, options.timezone, np.all(empty, axis=1))
-    if np.isfinite(instants.starts).sum() < 2:
-        raise InputError(f"{table.name} has one row. A history needs a row for each of many intervals.")
     spacing = space_rows(table, part.stamps, instants, options.uneven_rows, len(keys))
     positions, notes = spacing.positions, spacing.notes
     needed = positions >= 0

@@ -2,17 +2,16 @@
 
 import re
 from dataclasses import dataclass, replace
-from functools import partial
 
 import numpy as np
 
-from sclaed_core.errors import InputError, listing, suggest
-from sclaed_core.grid.grid import Grid, name_key
+from sclaed_core.errors import InputError, caution, listing, suggest
+from sclaed_core.grid.grid import Grid
 from sclaed_core.grid.units import RENEWABLE_KINDS
 from sclaed_core.readers.file import File
 from sclaed_core.readers.history_join import Part, Use, join_parts
 from sclaed_core.readers.tables import Table, TableOptions, read_table
-from sclaed_core.readers.tables.headers import split_header
+from sclaed_core.readers.tables.headers import bare_key, power_unit
 from sclaed_core.readers.tables.long import widen
 from sclaed_core.readers.tables.options import DEFAULT_OPTIONS, check_zone
 from sclaed_core.readers.tables.site_names import SiteNames, claim, unused
@@ -20,7 +19,7 @@ from sclaed_core.readers.tables.stamps import read_stamps
 from sclaed_core.readers.tables.time_columns import find_time_columns, time_words
 from sclaed_core.uncertainty.series import History
 
-_UNIT = re.compile(r"(?<![a-z])[kmg]wh?(?![a-z])")
+_MULTIPLE = re.compile(r"[(\[]\s*x?\s*10[0, ]*[kmg]wh?\s*[)\]]", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
@@ -65,73 +64,77 @@ def read_history(file: File, grid: Grid, options: TableOptions = DEFAULT_OPTIONS
     return join_parts([Part(table, read_stamps(table, times, options), uses)], options, None)
 
 
-def _key(name: str) -> str:
-    return split_header(name, lambda _: True)[0]
+def _find(table: Table, name: str, known: dict[str, str], where: str = "") -> str:
+    """The key of what a study names, with or without its unit. `known` is each key as the file writes it."""
+    if (key := bare_key(name)) not in known:
+        hint = suggest(name, known.values()) or f" It has {listing([repr(text) for text in known.values()], 12)}."
+        lacks = f"'{name}' in column '{where}'" if where else f"column '{name}', which [[series]] names"
+        raise InputError(f"{table.name} has no {lacks}.{hint}")
+    return key
 
 
-def _find(table: Table, name: str) -> str:
-    """The key of the column that a study names, with or without its unit."""
-    headers = {key: column.header for key, column in table.columns.items()}
-    if _key(name) not in headers:
-        hint = suggest(name, headers.values()) or f" It has {listing([repr(h) for h in headers.values()], 12)}."
-        raise InputError(f"{table.name} has no column '{name}', which [[series]] names.{hint}")
-    return _key(name)
-
-
-def _shares(grid: Grid, names: SiteNames, name: str, file: File) -> dict[str, float]:
+def site_shares(grid: Grid, name: str, names: SiteNames | None = None, where: str = "[[series]]") -> dict[str, float]:
     """The sites that a name in [[series]] stands for, and each one's share."""
-    key, units = _key(name), grid.units
+    key, units = bare_key(name), grid.units
     if key in RENEWABLE_KINDS and (farms := np.flatnonzero(units.of_kind(key) & (units.max_mw > 0))).size:
         return {units.ids[farm]: units.max_mw[farm] / units.max_mw[farms].sum() for farm in farms}
-    if site := names.site(key):
+    if site := grid.sites.get(key) or (names or SiteNames(grid)).site(key):
         return {site: 1.0}
     if key in RENEWABLE_KINDS:
-        raise InputError(f"[[series]] gives {key} from {file.name}, and {grid.name} has no {key} farm. Add one.")
+        raise InputError(f"{where} gives {key}, and {grid.name} has no {key} farm. Add one.")
     raise InputError(
-        f"[[series]] for {file.name}: '{name[:60]}' is not a site of {grid.name}.{suggest(key, grid.sites)} Write "
+        f"{where}: '{name[:60]}' is not a site of {grid.name}.{suggest(key, grid.sites)} Write "
         "gen_N, load_B, area_N, load, wind, solar or a name that only one unit has."
     )
 
 
-def _widened(table: Table, times: list[str], by: str, value: str, wanted: list[str]) -> Table:
+def _widened(table: Table, times: list[str], by: str, value: str, wanted: list[str]) -> tuple[Table, list[str]]:
+    """With the key of each wanted series, which may be called what one of the table's columns is."""
     cells = table.texts(by)
-    keys = {cell: _key(cell) for cell in dict.fromkeys(cells)}
-    for name in wanted:
-        if _key(name) not in keys.values():
-            hint = suggest(name, keys) or f" It has {listing([repr(cell) for cell in keys], 12)}."
-            raise InputError(f"{table.name} has no '{name}' in column '{table.columns[by].header}'.{hint}")
-    read = {_key(name): name for name in wanted}
-    return widen(table, times, [read.get(keys[cell]) for cell in cells], {value: partial(_column_key, True)})
+    keys = {cell: bare_key(cell) for cell in dict.fromkeys(cells)}
+    known = {key: cell for cell, key in keys.items()}
+    read = {_find(table, name, known, table.columns[by].header): name for name in wanted}
+    new_keys = {name: f"{bare_key(name)} series" for name in wanted}
+    wide = widen(table, times, [read.get(keys[cell]) for cell in cells], {value: new_keys.get})
+    return wide, [new_keys[name] for name in wanted]
 
 
-def _column_key(long: bool, name: str) -> str:
-    """A long table's series may be called what one of its columns is."""
-    return f"{_key(name)} series" if long else _key(name)
+def _with_units(table: Table, units: dict[str, str]) -> Table:
+    return replace(table, columns=table.columns | {k: replace(table.columns[k], unit=u) for k, u in units.items()})
 
 
 def _part(download: Download, grid: Grid, names: SiteNames, options: TableOptions) -> Part:
     check_zone(f"The timezone of {download.file.name} in [[series]]", download.timezone)
     wanted = [column for _, _, column in download.uses]
     read = [download.by, download.value] if download.by and download.value else wanted
-    named = {_key(name) for name in (*read, *download.time)}
+    named = {bare_key(name) for name in (*read, *download.time)}
     table = read_table(download.file, lambda key: key in named or bool(time_words(key)), options)
-    keys = [_find(table, name) for name in read]
-    candidates = [_find(table, name) for name in download.time] or [key for key in table.keys if key not in keys]
+    headers = {key: column.header for key, column in table.columns.items()}
+    keys = [_find(table, name, headers) for name in read]
+    candidates = [_find(table, name, headers) for name in download.time] or [
+        key for key in table.keys if key not in keys
+    ]
     times = dated_columns(table, candidates, bool(download.time))
     if download.time:  # these only ever settle the hour that comes twice
         markers = find_time_columns(table, [key for key in table.keys if key not in keys])
         times = {part: key for part, key in markers.items() if part in ("flag", "zone")} | times
-    units = {key: "".join(_UNIT.findall(name_key(table.columns[key].header))[-1:]) for key in keys}
-    columns = {key: replace(table.columns[key], unit=unit.removesuffix("h")) for key, unit in units.items()}
-    table = replace(table, columns=table.columns | columns)
-    if download.by:
-        table = _widened(table, list(times.values()), keys[0], keys[1], wanted)
-    uses = tuple(
-        Use(site, role, key, share * download.scale, units[keys[1] if download.by else key].endswith("h"))
-        for role, name, column in download.uses
-        for key in [_column_key(bool(download.by), column)]
-        for site, share in _shares(grid, names, name, download.file).items()
+    table = _with_units(table, {key: power_unit(headers[key]) for key in keys})
+    doubts = tuple(
+        caution(
+            "unit in doubt",
+            f"{table.name}: the number in '{header}' was not taken for a factor. If it is, set `scale`.",
+        )
+        for header in filter(_MULTIPLE.search, map(headers.__getitem__, keys))
     )
+    if download.by:
+        table, keys = _widened(table, list(times.values()), keys[0], keys[1], wanted)
+    units = {key: table.columns[key].unit for key in keys}
+    uses = tuple(
+        Use(site, role, key, share * download.scale, units[key].endswith("h"))
+        for (role, name, _), key in zip(download.uses, keys, strict=True)
+        for site, share in site_shares(grid, name, names, f"[[series]] for {download.file.name}").items()
+    )
+    table = _with_units(replace(table, notes=table.notes + doubts), {k: u.removesuffix("h") for k, u in units.items()})
     return Part(table, read_stamps(table, times, options, download.stamp, download.timezone), uses)
 
 

@@ -4,6 +4,7 @@ import numpy as np
 
 from sclaed_core.errors import Caution, InputError, caution, listing
 from sclaed_core.grid.grid import Grid
+from sclaed_core.grid.sites import followed
 from sclaed_core.readers.file import File
 from sclaed_core.uncertainty.series import ErrorTable, History
 
@@ -13,7 +14,8 @@ _FEWEST_ROWS = 20
 def farms_without_a_column(grid: Grid, sites: tuple[str, ...], table: str) -> tuple[Caution, ...]:
     units = grid.units
     farms = [unit for unit, farm in zip(units.ids, units.renewable & (units.max_mw > 0), strict=True) if farm]
-    if missing := [farm for farm in farms if farm not in sites]:
+    given = {*sites, *followed(grid, sites)}
+    if missing := [farm for farm in farms if farm not in given]:
         return (
             caution(
                 "farm without a column",

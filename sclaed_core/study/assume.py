@@ -1,6 +1,5 @@
 """From a bare case to a study with something at risk. What is missing is assumed, in tables that can be edited."""
 
-from collections.abc import Mapping
 from itertools import count, islice
 
 import numpy as np
@@ -9,14 +8,14 @@ from scipy import sparse
 from scipy.sparse.csgraph import dijkstra
 
 from sclaed_core.arrays import Floats
-from sclaed_core.errors import InputError, listing, suggest
+from sclaed_core.errors import listing
 from sclaed_core.grid.additions import RAMP_PERCENT, STORAGE_KINDS, technology
 from sclaed_core.grid.grid import Grid, name_key
 from sclaed_core.grid.network import Network
-from sclaed_core.readers.file import File
 from sclaed_core.readers.unit_table import units_frame
 from sclaed_core.study.inputs import load_grid, load_inputs
 from sclaed_core.study.study import Study, new_study
+from sclaed_core.study.unit_edits import table_file, with_units
 from sclaed_core.words import counted
 
 _WIND_SHARE = 0.2  # of the case's load
@@ -24,32 +23,6 @@ _FARMS = 4
 _OFFERS = (20.0, 60.0)  # $/MWh, for the largest unit and the smallest
 _LOAD_SIGMA = 0.02
 _UNRAMPED = ("wind", "solar", "hydro", "external grid", "dispatchable load", *STORAGE_KINDS)
-FILLABLE = (
-    "ramp_mw_per_min",
-    "initial_mw",
-    "offer",
-    "min_mw",
-    "max_mw",
-    "bid",
-    "energy_mwh",
-    "initial_mwh",
-    "efficiency",
-)
-
-
-def fill_by_kind(
-    frame: pd.DataFrame, column: str, values: Mapping[str, float], percent: bool = False, only_empty: bool = False
-) -> pd.DataFrame:
-    """A units frame with each kind's value in `column`. With `percent`, values are % of each unit's `max_mw`."""
-    kinds = frame["kind"].fillna("").str.strip().str.lower()
-    values = {kind.strip().lower(): value for kind, value in values.items()}
-    if column not in FILLABLE:
-        raise InputError(f"'{column}' cannot be filled by kind. Choose one of: {', '.join(FILLABLE)}.")
-    for kind in values.keys() - set(kinds):
-        raise InputError(f"No unit's kind is '{kind}'.{suggest(kind, set(kinds))} Choose a kind in the table.")
-    filled = kinds.map(values).astype(float)
-    filled = (filled * frame["max_mw"] / 100).round(6) if percent else filled
-    return frame.assign(**{column: frame[column].fillna(filled) if only_empty else filled.fillna(frame[column])})
 
 
 def _fill_units(grid: Grid, frame: pd.DataFrame) -> list[str]:
@@ -140,14 +113,6 @@ def _day(study: Study) -> tuple[pd.DataFrame, list[str]]:
     return pd.DataFrame(columns).round(6), said
 
 
-def _table(name: str, frame: pd.DataFrame, study: Study) -> File:
-    """CSV that the study's own table settings read, in which a spreadsheet finds no formula."""
-    decimal = study.settings.tables.decimal or "."
-    safe = frame.map(lambda cell: f"'{cell}" if isinstance(cell, str) and cell.startswith(tuple("=+-@")) else cell)
-    safe = safe.rename(columns=lambda header: f"'{header}" if header.startswith(tuple("=+-@")) else header)
-    return File(name, safe.to_csv(index=False, sep="," if decimal == "." else ";", decimal=decimal).encode())
-
-
 def assume_missing(study: Study) -> tuple[Study, tuple[str, ...]]:
     """The study with what it lacks, and a line for each thing assumed. A study that lacks nothing is returned."""
     inputs = load_inputs(study)
@@ -159,14 +124,10 @@ def assume_missing(study: Study) -> tuple[Study, tuple[str, ...]]:
         farms, words = _wind_farms(grid)
         frame, said = pd.concat([frame, farms], ignore_index=True), [words, *said]
     if said:
-        # Other tables may know an idle unit by a name that the study's own units table gave it.
-        renamed = sorted(set(grid.idle_units) - set(load_grid(study.replace(units=None)).idle_units))
-        idle = pd.DataFrame([(f"gen_{row}", name) for row, name in renamed], columns=["unit", "name"])
-        frame = pd.concat([frame.astype({"bus": "Int64"}), idle], ignore_index=True)
-        study = study.replace(units=_table("assumed-units.csv", frame, study))
+        study = with_units(study, frame, "assumed-units.csv")
     if has_load and not timed:
         day, lines = _day(study)
-        study, said = study.replace(forecast=_table("assumed-forecast.csv", day, study)), said + lines
+        study, said = study.replace(forecast=table_file("assumed-forecast.csv", day, study)), said + lines
     if modelled and not (load_grid(study).units.renewable.any() or study.settings.uncertainty.load_sigma):
         study = study.replace(load_sigma=_LOAD_SIGMA)
         said.append(f"Load errors with a standard deviation of {_LOAD_SIGMA:.0%}, since there is no wind or solar.")

@@ -1,11 +1,13 @@
 """Adding uploaded files to a study. They are read first, so that a bad one changes nothing."""
 
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from typing import Any
 
 from sclaed_core.errors import InputError
 from sclaed_core.readers.file import File
 from sclaed_core.readers.history_table import read_series
+from sclaed_core.study.calendar import Calendar
 from sclaed_core.study.inputs import downloads, load_grid, load_inputs, table_options
 from sclaed_core.study.study import Study, new_study
 
@@ -22,8 +24,12 @@ def _paced(study: Study) -> Study:
     return study.replace(interval_minutes=history.interval_minutes, every=len(history.times) // _SUGGESTED_STEPS | 1)
 
 
-def _recommitted(study: Study, earlier: Study) -> Study:
-    """The earlier commitment table is kept, so new intervals that it does not cover are refused."""
+def _carried_over(study: Study, earlier: Study) -> Study:
+    """With the earlier date and time where the new intervals have them, and the commitment, which must cover them."""
+    for key in ("date", "time"):
+        with suppress(InputError):
+            kept = study.replace(**{key: earlier.settings.get(key)})
+            study = kept if Calendar(kept).start >= 0 else study
     if "commitment" in earlier.files:
         study = study.replace(commitment=earlier.files["commitment"])
         load_inputs(study)
@@ -34,7 +40,7 @@ def attach(study: Study, key: str, file: File) -> Study:
     """`study` with `file` as its `key`, less the settings and tables that the file replaces."""
     changes: dict[str, Any] = {key: file}
     if key == "history":
-        return _recommitted(_paced(study.replace(**_UNDER_A_HISTORY | changes)), study)
+        return _carried_over(_paced(study.replace(**_UNDER_A_HISTORY | changes)), study)
     if key == "case":
         study = new_study(file, **study.settings.tables.model_dump())
     if key in ("units", "commitment"):
@@ -46,7 +52,7 @@ def attach(study: Study, key: str, file: File) -> Study:
     # A bundled day has the default length of interval.
     if (forecast := load_inputs(changed).forecast) and (forecast.interval_minutes or "forecast" not in changed.files):
         changed = changed.replace(interval_minutes=forecast.interval_minutes)
-    return _recommitted(changed, study)
+    return _carried_over(changed, study)
 
 
 def attach_series(study: Study, series: Sequence[Mapping[str, Any]], minutes: float | None = None) -> Study:
@@ -57,7 +63,9 @@ def attach_series(study: Study, series: Sequence[Mapping[str, Any]], minutes: fl
     if not series:
         raise InputError("No file is matched to a site yet. Choose a column for at least one.")
     changed = study.replace(**_UNDER_A_HISTORY | {"series": list(series)})
+    if study.settings.series:  # only the matches are being edited
+        changed = changed.replace(**{key: study.settings.get(key) for key in ("scenarios", "correct_forecast")})
     minutes = (
         minutes or read_series(downloads(changed), load_grid(changed), table_options(changed), None).interval_minutes
     )
-    return _recommitted(_paced(changed.replace(interval_minutes=minutes)), study)
+    return _carried_over(_paced(changed.replace(interval_minutes=minutes)), study)

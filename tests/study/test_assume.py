@@ -4,8 +4,9 @@ import pytest
 from sclaed_core import InputError, load_study, new_study, run
 from sclaed_core.readers.file import File
 from sclaed_core.readers.unit_table import units_frame
-from sclaed_core.study.assume import assume_missing, fill_by_kind
+from sclaed_core.study.assume import assume_missing
 from sclaed_core.study.inputs import load_grid, load_inputs
+from sclaed_core.study.unit_edits import fill_by_kind
 from tests.cases import FOLDER, assert_same, read
 from tests.pypower_oracle import matpower_folder
 

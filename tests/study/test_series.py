@@ -19,6 +19,7 @@ from sclaed_core.study.archives import open_study, study_archive
 from sclaed_core.study.attach import attach, attach_series
 from sclaed_core.study.calendar import Calendar
 from sclaed_core.study.inputs import load_grid, load_inputs, table_options
+from sclaed_core.study.matching import Layout, as_series, with_suggestions
 from tests.readers.test_tables import seeded, xlsx
 from tests.readers.test_times import hour_ending, zipped
 
@@ -33,7 +34,11 @@ def file(name, columns, **how):
 
 def suggested(*files, minutes=None, **settings):
     study = RTS.replace(**settings)
-    series = [preview_download(each, GRID, table_options(study)).series for each in files]
+    layouts, matches = {}, []
+    for number, each in enumerate(files):
+        look = preview_download(each, GRID, table_options(study))
+        layouts[number], matches = Layout(each, look.by, look.value), with_suggestions(matches, number, look)
+    series = as_series(layouts, matches)
     return load_inputs(attach_series(study, series, minutes)).history
 
 
@@ -113,7 +118,10 @@ def test_nyiso():
     look = preview_download(actual, GRID)
     assert (look.time, look.by, look.value) == (("Time Stamp", "Time Zone"), "Name", "Load")
     assert (look.choices, preview_download(forecast, GRID).forecast) == (("CAPITL", "N.Y.C."), {"load": "NYISO"})
-    series = [look.series | {"actual": {"area_1": "N.Y.C."}}, {"file": forecast, "forecast": {"area_1": "N.Y.C."}}]
+    series = [
+        {"file": actual, "by": look.by, "value": look.value, "actual": {"area_1": "N.Y.C."}},
+        {"file": forecast, "forecast": {"area_1": "N.Y.C."}},
+    ]
     study = RTS.replace(date_order="month-first")
     with pytest.raises(InputError, match="row 5.*00:02:13.*uneven_rows"):
         attach_series(study, series)

@@ -13,6 +13,7 @@ HEADER_SEARCH_ROWS = 60
 _BRACKETS = re.compile(r"[(\[]([^()\[\]]*)[)\]]")
 _LETTER = re.compile(r"[^\W\deE]")  # but not an exponent's
 _POWER_SUFFIX = re.compile(r"(.+?)_(?:in_|/_)?([kmg]wh?)")
+_POWER = re.compile(r"(?<![a-z])(?:[kmg]wh?|twh|(?<=[(\[])wh?(?=[)\]]))(?![a-z])")
 
 
 def split_header(header: str, known: Known) -> tuple[str, str]:
@@ -28,6 +29,17 @@ def split_header(header: str, known: Known) -> tuple[str, str]:
     if suffixed := _POWER_SUFFIX.fullmatch(opened):
         readings.append((suffixed[1], suffixed[2]))
     return next((reading for reading in readings if known(reading[0])), (bare, unit))
+
+
+def power_unit(text: str) -> str:
+    """The last unit of power or energy that a header or cell names, such as 'kw' or 'mwh'; else nothing."""
+    text = re.sub(r"wh ?/ ?h\b", "w", re.sub(r"(?:ilo|ega|iga|era)watts?[ _-]?(?:(h)ours?)?", r"w\1", text.lower()))
+    return "".join(_POWER.findall(text)[-1:])
+
+
+def bare_key(header: str) -> str:
+    """The key of a header that is named in full, brackets and all."""
+    return split_header(header, lambda _: True)[0]
 
 
 def find_header(rows: Sequence[Row], known: Known) -> tuple[tuple[int, int], int]:

@@ -53,6 +53,9 @@ def _readings(stamps: Stamps, zone: str | None, back: float) -> Iterator[Floats]
     if zone is None:
         yield wall - back + overflow
         return
+    # Some call the repeated hour the 25th. Only its place, before the day's later hours, shows that.
+    if (extra := late & np.r_[(np.diff(stamps.days) == 0) & ~late[1:] & (into_day[1:] < DAY / 2), False]).any():
+        yield to_utc(np.where(extra, np.roll(wall, 1), wall) - back, zone, marked | extra)
     yield to_utc(wall - back, zone, marked) + overflow  # an end is its start's clock plus a step: 01, 02, 04
     if back:
         yield to_utc(wall, zone, marked) - back + overflow  # an end is what the clock then shows: 01, 03, 04

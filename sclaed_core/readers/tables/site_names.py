@@ -11,7 +11,8 @@ import pandas as pd
 from sclaed_core.errors import InputError, caution, listing, suggest
 from sclaed_core.grid.grid import Grid, name_key
 from sclaed_core.readers.file import File
-from sclaed_core.readers.tables.long import widen
+from sclaed_core.readers.tables.headers import power_unit
+from sclaed_core.readers.tables.long import UNIT_KEY, widen
 from sclaed_core.readers.tables.options import TableOptions
 from sclaed_core.readers.tables.read import read_table
 from sclaed_core.readers.tables.table import Table
@@ -100,8 +101,7 @@ class SiteNames:
         named = (key for key, cells in texts.items() if any(self.parse(name_key(cell)) for cell in cells))
         if not (by := next(named, None)):
             return table
-        times = pd.DataFrame({key: table.texts(key) for key in index})
-        if sites and not _NAME_KEY.fullmatch(by) and not (index and times.duplicated().mean() > 0.3):
+        if sites and not _NAME_KEY.fullmatch(by) and not table.repeats(index):
             return table
         numeric = [key for key in table.keys if key not in index and table.holds_numbers(key)]
         values = [key for key in numeric if _VALUE_KEY.fullmatch(key)] or numeric
@@ -118,7 +118,8 @@ class SiteNames:
         names = pd.Index([name_key(name) or "(no name)" for name in distinct])[codes].tolist()
         new_keys = {key: partial(_joined, role) for key, role in zip(values, roles, strict=True)}
         index = [key for key in dict.fromkeys(index) if key not in parts]
-        unread = [key for key in table.keys if key not in (*index, *parts, *values)]
+        units = [key for key, cells in texts.items() if cells and all(map(power_unit, cells))]
+        unread = [key for key in table.keys if key not in (*index, *parts, *values, *filter(UNIT_KEY.fullmatch, units))]
         note = f"{table.name}: read as a long table, with the sites in column '{table.columns[by].header}'."
         return replace(widen(table, index, names, new_keys), notes=(*table.notes, note, *unused(table, unread)))
 

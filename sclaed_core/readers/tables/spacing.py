@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from sclaed_core.arrays import Floats, Ints
-from sclaed_core.errors import listing
+from sclaed_core.errors import InputError, listing
 from sclaed_core.limits import MAX_TABLE_CELLS
 from sclaed_core.readers.tables.instants import Instants
 from sclaed_core.readers.tables.stamps import DAY, Stamps, commonest
@@ -25,10 +25,6 @@ class Spacing:
     notes: tuple[str, ...]
 
 
-def refuse_row(table: Table, index: int, key: str, problem: str) -> None:
-    table.refuse(np.arange(len(table)) == index, key, problem)
-
-
 def _sustained(steps: Floats) -> Ints:
     """Where each long run of equal steps begins."""
     begins = np.flatnonzero(np.diff(steps, prepend=np.nan) != 0)
@@ -36,7 +32,9 @@ def _sustained(steps: Floats) -> Ints:
 
 
 def space_rows(table: Table, stamps: Stamps, instants: Instants, uneven: str, columns: int) -> Spacing:
-    """`uneven` is tables.uneven_rows. The table has two times or more."""
+    """`uneven` is tables.uneven_rows."""
+    if np.isfinite(instants.starts).sum() < 2:
+        raise InputError(f"{table.name} has one row. A history needs a row for each of many intervals.")
     key, step, numbers = stamps.key, instants.step, table.row_numbers
     order = np.argsort(instants.starts, kind="stable")[: np.isfinite(instants.starts).sum()]
     marks = instants.starts[order] + step * stamps.ending  # where each row meets the edge of its interval
@@ -46,7 +44,7 @@ def space_rows(table: Table, stamps: Stamps, instants: Instants, uneven: str, co
         remedy = "Delete one of them, or set tables.timezone if the clocks went back."
         if np.mean(steps == 0) > 0.4:
             remedy = "If each row is about one series, name the columns `by` and `value` in [[series]]."
-        refuse_row(table, second, key, f"is the same time as row {numbers[first]}. {remedy}")
+        table.refuse_row(second, key, f"is the same time as row {numbers[first]}. {remedy}")
 
     phase, runs = commonest(marks % step), _sustained(steps)
     if changes := [at for at in runs if steps[at] != step]:
@@ -54,13 +52,13 @@ def space_rows(table: Table, stamps: Stamps, instants: Instants, uneven: str, co
             at = changes[0] or int((steps != steps[0]).argmax())
             lengths = (step, steps[at]) if changes[0] else (steps[0], step)
             problem = "is where the step changes from {:g} to {:g} minutes".format(*np.divide(lengths, 60))
-            refuse_row(table, order[at], key, f"{problem}. Keep one part, or {_OFFER}")
+            table.refuse_row(order[at], key, f"{problem}. Keep one part, or {_OFFER}")
         if uneven == "average" and steps[longest := max(changes, key=steps.__getitem__)] > step:
             step, phase = steps[longest], marks[longest] % steps[longest]
     between = marks % step != phase
     if uneven == "refuse" and between.any():
         problem = f"falls between the {step / 60:g}-minute intervals of the other rows. Correct it, or {_OFFER}"
-        refuse_row(table, order[between].min(), key, problem)
+        table.refuse_row(order[between].min(), key, problem)
     slots = (-((phase - marks) // step) - 1 if stamps.ending else (marks - phase) // step).astype(int)
     kept = ~between | (uneven == "average")
 
@@ -75,7 +73,7 @@ def space_rows(table: Table, stamps: Stamps, instants: Instants, uneven: str, co
             f"Check its date, or {_OFFER}" if uneven == "refuse" and steps[gap] > most * step else "Keep one period."
         )
         problem = f"is {steps[gap] / DAY:,.1f} days from row {numbers[other]}, with nothing between. {remedy}"
-        refuse_row(table, stray, key, problem)
+        table.refuse_row(stray, key, problem)
 
     positions, filled = np.full(len(table), -1), slots[kept] - slots[kept].min()
     positions[order[kept]] = filled

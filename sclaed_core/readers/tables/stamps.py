@@ -11,7 +11,7 @@ from sclaed_core.errors import InputError, listing
 from sclaed_core.readers.tables.dates import Clocks, check_dates, plain_clocks, read_clocks, read_dates, read_days
 from sclaed_core.readers.tables.options import TableOptions
 from sclaed_core.readers.tables.table import Table
-from sclaed_core.readers.tables.time_columns import ENDS, STARTS, header_words
+from sclaed_core.readers.tables.time_columns import ENDS, STARTS, header_words, time_words
 from sclaed_core.readers.tables.zones import ALL_YEAR, ZONE_OF, abbreviation_offset, as_times, fixed_zone, header_zones
 
 DAY = 86_400
@@ -57,6 +57,8 @@ def _hours(table: Table, part: str, key: str) -> Clocks:
     if part != "clock" and (np.isnan(clocks.seconds).any() or len({"." in text for text in texts}) > 1):
         values = table.numbers(key)
         table.refuse((values < 0) | (values > 9999), key, "is not a time of day. Write it like 14:15.")
+        if np.ptp(values) >= 100 and values.max() <= 2400 and np.isin(values % 100, range(60)).all():  # as 1415
+            return plain_clocks(values // 100 * 3600 + values % 100 * 60)
         return plain_clocks(np.round(values * (1440 if part == "time" and values.max() <= 1 else 60)) * 60)
     table.refuse(np.isnan(clocks.seconds), key, "is not a time of day. Write it like 14:15.")
     return clocks
@@ -86,6 +88,12 @@ def _stated_end(table: Table, keys: list[str]) -> bool | None:
     """What the headers say, the finest part's first."""
     words = (word for key in keys[::-1] for word in header_words(table, key))
     return next((word in ENDS for word in words if word in ENDS | STARTS), None)
+
+
+def _beside_their_ends(table: Table, seconds: Floats) -> bool:
+    """Whether a column such as 'Hour Ending' has the same hours as the timestamps."""
+    keys = (key for key in table.keys if "he" in (words := set(time_words(key))) or {"hour", "ending"} <= words)
+    return any(np.mean(read_clocks(table.texts(key)).seconds % DAY == seconds) > 0.9 for key in keys)
 
 
 def _numbered_from_one(days: Floats, seconds: Floats, numbered: bool) -> bool:
@@ -164,7 +172,8 @@ def read_stamps(
     if within:
         clocks = _hours(table, within, parts[within])
     keys = [parts[part] for part in ("date", "day", within, "period") if part in parts]
-    header_says = _stated_end(table, keys)
+    if (header_says := _stated_end(table, keys)) is None and not within and _beside_their_ends(table, clocks.seconds):
+        header_says = True
     numbered = _numbered_from_one(days, clocks.seconds, within in ("hour", "time"))
     choices = (stamp and stamp == "end", header_says, options.stamp and options.stamp == "end", numbered)
     ending = not clocks.ranged and next(bool(choice) for choice in choices if choice is not None)
@@ -191,6 +200,10 @@ def read_stamps(
     used = listing([f"'{table.columns[key].header}'" for key in parts.values()], 8)
     meaning = "range gives" if clocks.ranged else "time is"
     said.insert(0, f"the times are from {used}; each {meaning} its interval's {'end' if ending else 'start'}")
+    wall = days + clocks.seconds
+    unstated = stamp is header_says is options.stamp is None and not ending
+    if unstated and wall.min() % DAY == usual_step(wall) and wall.max() % DAY == 0:
+        said.append('they run from one step after midnight to midnight, as ends do (if so, set the stamp to "end")')
     counted = bool(within or "period" in parts) and (ending or within != "clock")
     key = parts[within] if within and not days.any() else keys[0]
     return Stamps(key, days, replace(clocks, offset=offset), ending, counted, zones, tuple(filter(None, said)))

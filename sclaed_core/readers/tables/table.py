@@ -2,8 +2,10 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import NoReturn
 
 import numpy as np
+import pandas as pd
 import pyarrow as pa
 
 from sclaed_core.arrays import Bools, Floats, Ints
@@ -11,7 +13,7 @@ from sclaed_core.errors import InputError
 from sclaed_core.readers.tables.numbers import AMBIGUOUS, matches, parse_numbers, tidy
 
 MAX_MW = 1e7
-_MW_PER_UNIT = {"": 1.0, "mw": 1.0, "megawatt": 1.0, "megawatts": 1.0, "kw": 1e-3, "gw": 1e3}
+_MW_PER_UNIT = {"": 1.0, "mw": 1.0, "megawatt": 1.0, "megawatts": 1.0, "w": 1e-6, "kw": 1e-3, "gw": 1e3, "tw": 1e6}
 _NO_VALUE = r"(?i)^(|na|n/a|n/e|[-–—]|--|nan|null|none|<na>|\\N)$"
 
 
@@ -57,16 +59,23 @@ class Table:
     def texts(self, key: str) -> list[str]:
         return self._column(key).cells.cast(pa.string()).fill_null("").to_pylist()
 
+    def repeats(self, keys: Sequence[str]) -> bool:
+        """Whether many rows are alike in these columns, as a long table's are in its times."""
+        return bool(keys) and pd.DataFrame({key: self.texts(key) for key in keys}).duplicated().mean() >= 0.3
+
     def refuse(self, wrong: Bools, key: str, problem: str) -> None:
         """Raise for the first wrong cell, if there is one. `problem` follows its place and value."""
         if wrong.any():
-            index = int(wrong.argmax())
-            text = self._column(key).cells[index : index + 1].cast(pa.string())[0].as_py() or ""
-            value = f"'{text[:40]}'" if text else "the cell"
-            if (rows := self._column(key).row_numbers) is not None and rows[index] < 0:
-                place = f"{self.name}, column '{self._column(key).header}', at the time of row {-rows[index]}"
-                raise InputError(f"{place}: the table has no such row, so it {problem}")
-            raise InputError(f"{self.place(index, key)}: {value} {problem}")
+            self.refuse_row(int(wrong.argmax()), key, problem)
+
+    def refuse_row(self, index: int, key: str, problem: str) -> NoReturn:
+        column = self._column(key)
+        if column.row_numbers is not None and (row := column.row_numbers[index]) < 0:
+            place = f"{self.name}, column '{column.header}', at the time of row {-row}"
+            raise InputError(f"{place}: the table has no such row, so it {problem}")
+        text = column.cells[index : index + 1].cast(pa.string())[0].as_py()
+        value = f"'{text[:40]}'" if text else "the cell"
+        raise InputError(f"{self.place(index, key)}: {value} {problem}")
 
     def numbers(self, key: str, empty: float | None = None) -> Floats:
         """The column's values. An empty cell is an error unless `empty` is given to stand for it."""

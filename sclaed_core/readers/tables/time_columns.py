@@ -22,9 +22,10 @@ _COUNTS = {
     "year": {"year"},
     "time": {"time", "zeit"},
 }
-ENDS, STARTS = {"end", "ending", "he", "to", "bis"}, {"start", "starting", "begin", "beginning", "hb", "from", "von"}
-_NOUNS = {"date", "stamp", "mtu", "dst", "tz", "datum", "index", "utc", "gmt"}.union(*_COUNTS.values())
-_OTHERS = "local of oper operating opr dt delivery settlement market trade trading repeated prevailing flag zone offset"
+ENDS = {"end", "ending", "ended", "ende", "he", "to", "bis"}
+STARTS = {"start", "starting", "begin", "beginning", "beginn", "hb", "from", "von"}
+_NOUNS = {"date", "stamp", "mtu", "dst", "tz", "dt", "datum", "index", "utc", "gmt"}.union(*_COUNTS.values())
+_OTHERS = "local of at oper operating opr delivery settlement market trade trading repeated prevailing flag zone offset"
 _WORD = re.compile("|".join(sorted({*_NOUNS, *ENDS, *STARTS, *ZONE_OF, *_OTHERS.split()}, key=len, reverse=True)))
 
 

@@ -1,0 +1,260 @@
+"""[[series]] as a form: drop the files, match their columns to sites, see the result, and accept it."""
+
+from dataclasses import dataclass, field, replace
+from html import escape
+from typing import Any
+from zoneinfo import available_timezones
+
+import streamlit as st
+
+from pages.parts import adding, show
+from pages.parts.uploads import KINDS
+from sclaed_core import InputError, Study
+from sclaed_core.caching import shared
+from sclaed_core.charts import history as charts
+from sclaed_core.readers.download_preview import DownloadPreview, preview_download, site_choices
+from sclaed_core.readers.file import File
+from sclaed_core.study import matching
+from sclaed_core.study.attach import attach_series
+from sclaed_core.study.inputs import Inputs, load_inputs, table_options
+from sclaed_core.study.matching import ROLES, Layout, Match, Pick
+from sclaed_core.text.preview import describe, misfit_words, site_words
+
+_STAMPS = {"start": "Its interval's start", "end": "Its interval's end"}
+_ZONES = sorted(available_timezones())
+_preview = shared(preview_download, 12)
+
+
+@dataclass
+class _Draft:
+    """The form's contents. Widgets forget theirs on another page, so they only mirror this."""
+
+    saved: Any  # the study's own series when the draft began
+    layouts: dict[int, Layout]
+    matches: list[Match]
+    minutes: float | None = None
+    read: dict[int, Any] = field(default_factory=dict)  # how each file was read when matches were last suggested
+    version: int = 0  # in the widgets' keys, so that a change made here reaches them
+    drops: int = 0
+
+    def key(self, *parts: object) -> str:
+        return "_".join(map(str, ("draft", *parts, self.version)))
+
+    def set_matches(self, matches: list[Match]) -> None:
+        self.version += matches != self.matches
+        self.matches = matches
+
+    def remove(self, number: int) -> None:
+        del self.layouts[number]
+        self.read.pop(number, None)
+        self.set_matches(matching.without_file(self.matches, number))
+
+
+def _draft(study: Study) -> _Draft:
+    """A draft outlives other changes to the study, but not other series."""
+    saved, draft = matching.saved_matches(study), st.session_state.get("draft")
+    if draft is None or draft.saved != saved:
+        minutes = study.settings.system.interval_minutes if saved[0] else None
+        count = draft.version + draft.drops + 1 if draft else 0
+        draft = _Draft(saved, dict(saved[0]), list(saved[1]), minutes, dict.fromkeys(saved[0]), count, count)
+        st.session_state["draft"] = draft
+    return draft
+
+
+def _drop_box(draft: _Draft) -> None:
+    def take() -> None:
+        for found in st.session_state[f"upload_series_{draft.drops}"]:
+            if (file := File(found.name, found.getvalue())) not in [each.file for each in draft.layouts.values()]:
+                draft.layouts[max(draft.layouts, default=-1) + 1] = Layout(file)
+        draft.drops += 1
+        draft.version += 1
+
+    st.file_uploader(KINDS["series"][1], key=f"upload_series_{draft.drops}", accept_multiple_files=True, on_change=take)
+
+
+def _optional(label: str, choices: Any, value: Any, key: str, empty: str, **more: Any) -> Any:
+    """A choice that can be cleared. It keeps a value that a study wrote in other words."""
+    options = list(dict.fromkeys([*choices, *[value] * (value is not None)]))
+    st.session_state.setdefault(key, value)
+    return st.selectbox(label, options, None, key=key, placeholder=empty, **more)
+
+
+def _layout_form(draft: _Draft, number: int, found: DownloadPreview) -> Layout:
+    layout, headers = draft.layouts[number], list(found.rows.columns)
+    with st.container(horizontal=True):
+        time = st.multiselect(
+            "Time columns",
+            list(dict.fromkeys([*headers, *layout.time])),
+            layout.time,
+            placeholder=", ".join(found.time) or "Not clear: choose them",
+            key=draft.key("time", number),
+        )
+        stamp = _optional(
+            "A time marks", _STAMPS, layout.stamp, draft.key("stamp", number), "From the file", format_func=_STAMPS.get
+        )
+        zone = _optional("Time zone", _ZONES, layout.timezone, draft.key("zone", number), "From the file")
+    with st.container(horizontal=True):
+        about = "A long table has a row for each time and series."
+        by = _optional("Series are named in", headers, layout.by, draft.key("by", number), "The headers", help=about)
+        value = _optional("Their MW are in", headers, layout.value, draft.key("value", number), "-", disabled=not by)
+    others = [header for header in found.numbers if header != by]
+    value = (value if value and value != by else next(iter(others), None)) if by else None
+    return Layout(layout.file, by if value else None, value, tuple(time), stamp, zone)
+
+
+def _file_card(draft: _Draft, number: int, study: Study, inputs: Inputs) -> DownloadPreview | None:
+    layout, card = draft.layouts[number], st.container(border=True, gap="xsmall")
+    with card, st.container(horizontal=True, vertical_alignment="center", wrap=False):
+        # On the left, where the table's own toolbar does not cover it.
+        key, icon = draft.key("drop", number), ":material/close:"
+        st.button("", key, "Remove this file", draft.remove, (number,), icon=icon, type="tertiary")
+        title = st.container()
+    try:
+        known = number in draft.read
+        found = _preview(layout.file, inputs.grid, table_options(study), layout.by, layout.value, not known)
+    except InputError as error:
+        with title:
+            adding.refusal(error, draft.key(number))
+        return None
+    if not known:
+        draft.layouts[number] = layout = replace(layout, by=found.by, value=found.value)
+    # Again when the file is read another way or the grid gains a farm, but a match that was cleared stays so.
+    reading = (layout.by, layout.value, tuple(found.actual), tuple(found.forecast))
+    if not known or draft.read[number] not in (None, reading):
+        draft.set_matches(matching.with_suggestions(draft.matches, number, found))
+    draft.read[number] = reading
+    with title:
+        st.html(f"<b>{number + 1}. {escape(layout.file.name)}</b> &nbsp;{escape(found.summary)}")
+
+    card.dataframe(found.rows, height=143)
+    with card, st.expander("Its times and layout", not (layout.time or found.time), type="compact"):
+        draft.layouts[number] = changed = _layout_form(draft, number, found)
+    if (changed.by, changed.value) != (layout.by, layout.value):
+        if changed.by != layout.by:
+            draft.matches = matching.without_file(draft.matches, number)
+        draft.version += 1
+        st.rerun()
+    return found
+
+
+def _match_form(draft: _Draft, inputs: Inputs, previews: dict[int, DownloadPreview]) -> None:
+    picks = [(number, column) for number, found in previews.items() for column in found.choices]
+    sites = site_words(inputs.grid, site_choices(inputs.grid)[:300])
+
+    def pick_words(pick: Pick) -> str:
+        return pick[1] + f" (file {pick[0] + 1})" * (len(draft.layouts) > 1)
+
+    for at, match in enumerate(draft.matches):
+        with st.container(horizontal=True, vertical_alignment="bottom", border=True, key=f"match_{at}"):
+            site = _optional(
+                "Site",
+                sites,
+                match.site,
+                draft.key("site", at),
+                "Choose, or type one",
+                format_func=lambda site: sites.get(site, site),
+                accept_new_options=True,
+            )
+            actual, forecast = (
+                _optional(
+                    role.capitalize(), picks, getattr(match, role), draft.key(role, at), "None", format_func=pick_words
+                )
+                for role in ROLES
+            )
+            scale = st.number_input("Scale", 1e-9, 1e6, float(match.scale), 0.1, "%g", draft.key("scale", at), width=90)
+            st.button(
+                "",
+                draft.key("unmatch", at),
+                "Remove this match",
+                lambda at=at: draft.set_matches(draft.matches[:at] + draft.matches[at + 1 :]),
+                icon=":material/close:",
+                type="tertiary",
+            )
+        draft.matches[at] = Match(site, actual, forecast, scale)
+    st.button(
+        "Match another site" if draft.matches else "Match a site",
+        on_click=lambda: draft.set_matches([*draft.matches, Match()]),
+        icon=":material/add:",
+        type="tertiary",
+    )
+
+
+def history_charts(inputs: Inputs, names: list[str]) -> None:
+    sites = site_words(inputs.grid, names)
+    if len(sites) > 4:
+        site = st.selectbox("Site to draw", sites, format_func=sites.__getitem__, width=340)
+        sites = {site: sites[site]}
+    for at, (site, words) in enumerate(sites.items()):
+        series = matching.site_series(inputs, site)
+        left, right = st.columns([5, 2], gap="medium")
+        with left:
+            show.chart(charts.actual_against_forecast(series, words), f"history_{at}", 250)
+        with right:
+            show.chart(charts.misses(series), f"misses_{at}", 250)
+
+
+def _outcome(draft: _Draft, before: Study) -> None:
+    series = matching.as_series(draft.layouts, draft.matches)
+    if not series:
+        show.notice("No column is matched to a site yet. Match at least one actual.")
+        return
+    try:
+        study = attach_series(adding.with_options(before), series, draft.minutes)
+        inputs = load_inputs(study)
+    except InputError as error:
+        adding.refusal(error)
+        return
+    assert inputs.history
+    st.markdown("**Check the result**")
+    if misfits := matching.misfits(inputs, draft.matches):
+        with st.container(horizontal=True, vertical_alignment="center"):
+            show.notice(misfit_words(inputs.grid, misfits), "warning")
+            st.button(
+                "Scale to the case", on_click=lambda: draft.set_matches(matching.rescaled(draft.matches, misfits))
+            )
+    history_charts(inputs, [match.site for match in draft.matches if match.site and match.actual])
+    notes = [note for note in inputs.history.notes if note not in inputs.warnings]
+    show.facts({"History": describe(study, inputs)["History"]}, notes)
+    show.warnings((note for note in inputs.warnings if not misfits or note.kind != "history beyond capacity"), "draft")
+    same = matching.saved_matches(study) == draft.saved and load_inputs(before).history is inputs.history
+    if same:
+        with st.container(horizontal=True, vertical_alignment="center"):
+            if st.button("Backtest it", type="primary"):
+                st.switch_page("pages/backtest.py")
+            st.caption("This is your study's history. Change a match above to edit it.")
+    elif st.button("Use this history", type="primary"):
+        adding.adopt(before, study, "The downloads are now the study's history, and their matches are saved in it.")
+
+
+def downloads_form(study: Study, inputs: Inputs) -> None:
+    draft = _draft(study)
+    _drop_box(draft)
+    if not draft.layouts:
+        st.caption("CSV, Excel, Parquet or zip, such as ERCOT's, ENTSO-E's, NYISO's or BPA's. Nothing needs editing.")
+        return
+    cards: dict[int, DownloadPreview | None] = {}
+    for at, number in enumerate(list(draft.layouts)):
+        if at % 2 == 0:
+            columns = st.columns(min(len(draft.layouts), 2))
+        with columns[at % 2]:
+            cards[number] = _file_card(draft, number, adding.with_options(study), inputs)
+    st.markdown("**Match columns to sites**")
+    if not inputs.grid.units.renewable.any():
+        st.caption("This grid has no wind or solar farm to match. Add one under Units; this form keeps its place.")
+    _match_form(draft, inputs, {number: found for number, found in cards.items() if found})
+    with st.container(horizontal=True, vertical_alignment="bottom", gap="medium"):
+        st.session_state.setdefault(draft.key("minutes"), draft.minutes)
+        draft.minutes = st.number_input(
+            "Minutes per interval",
+            1.0,
+            1440.0,
+            None,
+            5.0,
+            "%g",
+            draft.key("minutes"),
+            "Finer rows are averaged.",
+            placeholder="The actuals' own",
+            width=220,
+        )
+        adding.table_options(study)
+    _outcome(draft, study)

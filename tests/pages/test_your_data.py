@@ -1,0 +1,142 @@
+"""The Your data page in Chromium, from files to answers."""
+
+import json
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+from numpy.testing import assert_allclose
+from playwright.sync_api import expect
+
+from benchmarks.dashboard import settle
+from sclaed_core import load_study, new_study, run
+from sclaed_core.runs.segments import with_enough_segments
+from sclaed_core.study.inputs import load_inputs
+from sclaed_core.text.sentences import headline
+from tests.pages.driving import answer, download, go, upload
+from tests.pages.operator_files import write_downloads
+from tests.pypower_oracle import matpower_folder
+
+EXAMPLE = Path(__file__).parents[1] / "studies" / "congested"
+
+
+def held(page):
+    return page.locator(".st-key-understood")
+
+
+def press(page, name):
+    button = page.get_by_role("button", name=name).first
+    expect(button).to_be_visible()
+    settle(page)
+    button.click()
+
+
+def test_a_bare_case_and_two_downloads_reach_a_backtest(visit, tmp_path):
+    page, files = visit("data"), write_downloads(tmp_path)
+    upload(page, "Network", matpower_folder() / "case118.m")
+    expect(page.locator(".st-key-last_change")).to_contain_text("cost curves are cut into")
+    press(page, "Assume these")
+    expect(answer(page)).to_contain_text("confidence")
+    expect(page.get_by_text("4 wind farms of 210 MW")).to_be_visible()
+
+    upload(page, "Downloads", files)
+    press(page, "Month first")
+    expect(page.locator(".notice.error")).to_contain_text("row 14, column 'Interval Start': '2023-11-02 03:07'")
+    press(page, "Drop them")
+    press(page, "Scale to the case")
+    expect(page.get_by_text("The peaks are far")).to_have_count(0)
+    expect(page.locator(".gtitle", has_text="actual against forecast")).to_have_count(2)
+    expect(held(page)).not_to_contain_text("History")
+    press(page, "Use this history")
+    expect(held(page)).to_contain_text("121 intervals of 60 minutes")
+
+    archive = download(page, "Study with its data", tmp_path / "study.zip")
+    history, load = load_inputs(load_study(archive)).history, pd.read_csv(files[0])["System Total"]
+    assert_allclose(history.actual_mw[:, 0], load * 4242 / load.max(), rtol=0.002)
+    press(page, "Backtest it")
+    expect(answer(page)).to_contain_text("Over 90 intervals", timeout=240_000)
+
+    other = visit("data")
+    upload(other, "Study", archive)
+    expect(held(other)).to_contain_text("121 intervals")
+    other.locator(".st-key-upload_kind").get_by_text("Downloads").click()
+    expect(other.get_by_role("combobox", name="Actual").last).to_have_value("Wind actual (file 2)")
+    settle(other)
+    other.locator(".st-key-match_1").get_by_role("button").last.click()
+    press(other, "Use this history")
+    expect(held(other)).to_contain_text("for load; 1 with a forecast")
+
+
+def test_units_are_added_and_filled_by_kind(visit, tmp_path):
+    page = visit("data")
+    page.locator(".st-key-upload_kind").get_by_text("Units").click()
+    press(page, "Add a unit")
+    page.get_by_text("Battery", exact=True).click()
+    press(page, "Add it")
+    expect(held(page)).to_contain_text("1 storage")
+    press(page, "Fill a column by kind")
+    page.get_by_role("spinbutton", name="Value").fill("0.25")
+    press(page, "Fill it")
+    expect(page.locator(".st-key-last_change")).to_contain_text("Changed the units")
+    units = pd.read_csv(download(page, "This grid's units", tmp_path / "units.csv")).set_index("kind")
+    assert (units.loc["coal", "ramp_mw_per_min"], units.loc["storage", "energy_mwh"]) == (0.25, 400)
+
+
+def test_from_upload_to_report(visit, chromium, tmp_path):
+    page, name = visit("data"), "<img src=x> *bold* $a$"
+    upload(page, "Network", EXAMPLE / "case.m")
+    expect(held(page)).to_contain_text("200 buses")
+    pieces = with_enough_segments(new_study(EXAMPLE / "case.m")).settings.system.offer_segments
+    units = pd.read_csv(EXAMPLE / "units.csv").replace("thermal", name)
+    units.to_excel(tmp_path / "units.xlsx", index=False)
+    upload(page, "Units", tmp_path / "units.xlsx")
+    expect(held(page)).to_contain_text(name)
+    upload(page, "Forecast", EXAMPLE / "forecast.csv")
+    expect(held(page)).to_contain_text("2 intervals")
+    pd.read_csv(EXAMPLE / "errors.csv").to_csv(tmp_path / "errors.csv", sep=";", decimal=",", encoding="utf-16")
+    upload(page, "Errors", tmp_path / "errors.csv")
+    expect(held(page)).to_contain_text("200 scenarios")
+    upload(page, "Holdout", EXAMPLE / "holdout.csv")
+    expected = run(load_study(EXAMPLE).replace(balancing=None, offer_segments=pieces))
+    expect(answer(page)).to_have_text(headline(expected))
+
+    (tmp_path / "bad.csv").write_text("gen_50,gen_51\n1,2\n3,oops\n")
+    upload(page, "Errors", tmp_path / "bad.csv")
+    expect(page.locator(".notice.error")).to_contain_text("bad.csv, row 3")
+    expect(answer(page)).to_have_text(headline(expected))
+
+    saved = json.loads(download(page, "Result (JSON)", tmp_path / "r.json").read_text())
+    assert saved["dispatch"] == expected.to_dict()["dispatch"]
+    offline = chromium.new_context(offline=True)
+    report = offline.new_page()
+    report.goto(download(page, "Report (HTML)", tmp_path / "r.html").as_uri())
+    expect(report.locator("h1")).to_have_text(headline(expected))
+    expect(report.locator(".js-plotly-plot")).to_have_count(3)
+    assert not report.locator("img").count()
+    offline.close()
+
+    archive = download(page, "Study with its data", tmp_path / "s.zip")
+    other = visit(url=page.url)
+    expect(other.get_by_text("which no link carries")).to_be_visible()
+    expect(held(other)).to_contain_text("5 buses")
+    upload(other, "Study", archive)
+    expect(answer(other)).to_have_text(headline(expected))
+    go(other, "Congestion")
+    expect(other.get_by_text("The scenarios that decide")).to_be_visible()
+    support = pd.read_csv(download(other, "support.csv", tmp_path / "support.csv"))
+    assert tuple(support["scenario"].unique()) == expected.certificate.support
+
+
+def test_an_uploaded_history_is_backtested(visit, tmp_path):
+    times = pd.date_range("2024-03-01", periods=120, freq="h")
+    wind = 100 + np.random.default_rng(0).normal(0, 8, len(times))
+    pd.DataFrame({"Time": times, "Wind actual": wind, "Wind forecast": 100}).to_parquet(tmp_path / "history.parquet")
+    page = visit("data?method=a-priori&time=09:00&load_scale=1.1")
+    expect(page.get_by_text("This is a bundled study")).to_be_visible()
+    upload(page, "History", tmp_path / "history.parquet")
+    expect(held(page)).to_contain_text("120 intervals of 60 minutes")
+    expect(page.locator(".study")).to_contain_text("09:00 · 60-minute intervals · Algorithm 1")
+    expect(page.locator(".study")).to_contain_text("110%")
+    expect(page.locator(".st-key-last_change")).to_contain_text("an interval is now 60 minutes, not 15")
+    go(page, "Backtest")
+    expect(answer(page)).to_contain_text("Over 89", timeout=240_000)

@@ -2,8 +2,12 @@
 
 import codecs
 import io
+import re
 import unicodedata
 import zipfile
+import zlib
+from collections.abc import Iterator
+from contextlib import contextmanager
 
 from sclaed_core.errors import InputError
 from sclaed_core.limits import MAX_UNPACKED_BYTES
@@ -67,3 +71,14 @@ def check_unpacked_size(file: File) -> None:
         # The other methods unpack a whole block before its size is checked.
         raise InputError(f"{file.name} uses an unusual compression. Save it again with ordinary zip.")
     check_unpacked_bytes(file.name, sum(member.file_size for member in members))
+
+
+@contextmanager
+def opened_zip(file: File) -> Iterator[tuple[zipfile.ZipFile, list[zipfile.ZipInfo]]]:
+    """The archive and its files, less folders and macOS's own. A failure to unpack one is an `InputError`."""
+    check_unpacked_size(file)
+    try:
+        with zipfile.ZipFile(io.BytesIO(file.data)) as archive:
+            yield archive, [each for each in archive.infolist() if not re.match(r"__MACOSX/|.*/$", each.filename)]
+    except (zipfile.BadZipFile, zlib.error, RuntimeError, EOFError, OSError) as error:
+        raise InputError(f"{file.name} cannot be unpacked ({error}). Zip it again, without a password.") from None

@@ -6,7 +6,6 @@ import posixpath
 import tomllib
 import unicodedata
 import zipfile
-import zlib
 from collections.abc import Callable
 from contextlib import suppress
 from pathlib import Path
@@ -16,7 +15,7 @@ import tomli_w
 
 from sclaed_core.errors import InputError, listing, suggest
 from sclaed_core.readers.file import File, read_file, write_whole
-from sclaed_core.readers.text import check_unpacked_size, decode_text
+from sclaed_core.readers.text import decode_text, opened_zip
 from sclaed_core.study.bundled import DATA, PRESETS
 from sclaed_core.study.series import series_key
 from sclaed_core.study.settings import SECTION_OF, parse_settings
@@ -72,25 +71,19 @@ def _on_disk(folder: Path, name: str) -> Path:
 
 
 def _open_archive(file: File) -> Study:
-    check_unpacked_size(file)
-    try:
-        with zipfile.ZipFile(io.BytesIO(file.data)) as archive:
-            names = {
-                _member_name(each): each for each in archive.infolist() if not each.filename.startswith("__MACOSX/")
-            }
-            studies = [name for name in names if name.lower().endswith(".toml")]
-            if len(studies) != 1:
-                raise InputError(f"{file.name} holds {len(studies)} .toml files. Zip one study with its data.")
+    with opened_zip(file) as (archive, members):
+        names = {_member_name(member): member for member in members}
+        studies = [name for name in names if name.lower().endswith(".toml")]
+        if len(studies) != 1:
+            raise InputError(f"{file.name} holds {len(studies)} .toml files. Zip one study with its data.")
 
-            def fetch(name: str) -> File:
-                member = posixpath.normpath(posixpath.join(posixpath.dirname(studies[0]), _composed(name)))
-                if member not in names:
-                    raise InputError(f"{file.name} does not hold '{name}'. Add it to the archive.")
-                return File(name, archive.read(names[member]))
+        def fetch(name: str) -> File:
+            member = posixpath.normpath(posixpath.join(posixpath.dirname(studies[0]), _composed(name)))
+            if member not in names:
+                raise InputError(f"{file.name} does not hold '{name}'. Add it to the archive.")
+            return File(name, archive.read(names[member]))
 
-            return _assemble(File(posixpath.basename(studies[0]), archive.read(names[studies[0]])), fetch)
-    except (zipfile.BadZipFile, zlib.error, RuntimeError, EOFError, OSError) as error:
-        raise InputError(f"{file.name} cannot be unpacked ({error}). Zip it again, without a password.") from None
+        return _assemble(File(posixpath.basename(studies[0]), archive.read(names[studies[0]])), fetch)
 
 
 def open_study(file: File, companions: tuple[File, ...] = ()) -> Study:

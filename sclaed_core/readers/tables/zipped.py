@@ -1,12 +1,10 @@
 """Tables as operators serve them: one file in a zip, or a month of daily files."""
 
-import io
 import zipfile
-import zlib
 
 from sclaed_core.errors import InputError, listing
 from sclaed_core.readers.file import File
-from sclaed_core.readers.text import check_unpacked_size, decode_text
+from sclaed_core.readers.text import decode_text, opened_zip
 
 
 def _is_workbook(archive: zipfile.ZipFile) -> bool:
@@ -15,19 +13,15 @@ def _is_workbook(archive: zipfile.ZipFile) -> bool:
 
 def unzip_table(file: File) -> File | None:
     """The table in a zip, or None for a workbook. Text files with the same first line are joined in order of name."""
-    check_unpacked_size(file)
-    try:
-        with zipfile.ZipFile(io.BytesIO(file.data)) as archive:
-            if _is_workbook(archive):
-                return None
-            names = sorted(name for name in archive.namelist() if not name.startswith("__MACOSX/") and name[-1:] != "/")
-            members = [File(f"{file.name}, {name}", archive.read(name)) for name in names]
-        if len(members) == 1 and members[0].data.startswith(b"PK\x03\x04"):
-            check_unpacked_size(members[0])
-            if not _is_workbook(zipfile.ZipFile(io.BytesIO(members[0].data))):
+    with opened_zip(file) as (archive, found):
+        if _is_workbook(archive):
+            return None
+        names = sorted(member.filename for member in found)
+        members = [File(f"{file.name}, {name}", archive.read(name)) for name in names]
+    if len(members) == 1 and members[0].data.startswith(b"PK\x03\x04"):
+        with opened_zip(members[0]) as (inner, _):
+            if not _is_workbook(inner):
                 raise InputError(f"{file.name} holds another zip. Unpack it first.")
-    except (zipfile.BadZipFile, zlib.error, RuntimeError, EOFError, OSError, NotImplementedError) as error:
-        raise InputError(f"{file.name} cannot be unpacked ({error}). Zip it again, without a password.") from None
     if len(members) == 1:
         return members[0]
     parts = [decode_text(member)[0].partition("\n") for member in members if not member.data.startswith(b"PK")]

@@ -90,20 +90,22 @@ def remembered(key: Hashable, compute: Callable[[], T], lane: str = "light") -> 
     if (value := recall(key)) is not None:
         return value
 
-    waited = False
+    noticed = False
 
     def still_waiting() -> bool:
-        nonlocal value, waited
-        waited = True
+        nonlocal value, noticed
+        noticed = True
         notice.caption("Waiting for other visitors' runs to finish.")
         value = recall(key)
         return value is None
 
     with LANES[lane].turn(still_waiting), watched(_watcher(lane)):
-        if waited:
-            notice.empty()
         if value is None and (value := recall(key)) is None:
+            if noticed := noticed or lane != "light":
+                notice.caption("Solving. Changing a setting starts again.")
             keep(key, value := compute())
+    if noticed:
+        notice.empty()
     return value
 
 
@@ -115,11 +117,13 @@ def capped(study: Study) -> tuple[Study, str]:
 
 def fitted(study: Study, span: Span = "interval", size: bool = False) -> Fit:
     """The study with S and k brought within its data and the dashboard's limits, and a note for each change."""
-    fit = fit_study(study, _LIMITS, span, size)
+    fit = fit_study(study, _LIMITS, span)
     if study.settings.line_limits and fit.sensitivities > MAX_SENSITIVITIES:
         raise InputError(
             f"The dashboard's limit is {MAX_SENSITIVITIES:,} pairs of a line and a site with errors. {_ELSEWHERE}"
         )
+    if size:  # which may take a solve
+        return remembered(("sized", span, study.identity), lambda: fit_study(study, _LIMITS, span, size))
     return fit
 
 

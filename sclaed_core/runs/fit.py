@@ -4,17 +4,19 @@ from dataclasses import dataclass
 from typing import Any, Literal
 
 from sclaed_core import words
-from sclaed_core.dispatch.problem import Problem
+from sclaed_core.dispatch.problem import SOLVER_MW
 from sclaed_core.limits import MAX_PATH_VALUES
+from sclaed_core.methods.baselines import DETERMINISTIC
 from sclaed_core.methods.sizing import grows, wanted_count
 from sclaed_core.risk.bounds import posterior_scenarios, prior_scenarios
+from sclaed_core.study.interval import Interval
 from sclaed_core.study.settings import MethodSettings
 from sclaed_core.study.study import Study
 from sclaed_core.study.timeline import Timeline
 from sclaed_core.uncertainty.scenarios import TableSource
 
 Span = Literal["interval", "day", "history"]  # what is to be run
-_SUPPORT_ALLOWED = 20  # for each look-ahead interval
+_SPARE_SUPPORT = 10
 
 
 @dataclass(frozen=True)
@@ -33,14 +35,20 @@ class Fit:
     sensitivities: int  # lines x sites
 
 
-def _sized(problem: Problem, method: MethodSettings) -> tuple[int | None, str]:
+def _likely_support(interval: Interval, method: MethodSettings) -> int:
+    """From the rows that bind at the forecast. Sizing S by the scenarios' own support would spend confidence."""
+    solution = DETERMINISTIC.dispatch(interval, method, None).points[0].solution
+    return 2 * int((solution.rows.reached & (solution.headroom_mw <= SOLVER_MW)).sum()) + _SPARE_SUPPORT
+
+
+def _sized(interval: Interval, method: MethodSettings) -> tuple[int | None, str]:
     """The S that meets the target epsilon despite discards, if the method's own would not, and its bound."""
     assert method.epsilon
+    problem = interval.problem
     if grows(method):
         return None, "grown in stages until (11) meets the target"
     if "removal" in method.traits.reads and (method.traits.a_posteriori or problem.has_lines):
-        # Sizing S by these scenarios' own support would spend confidence, so a usual one is allowed beforehand.
-        allowed = (method.discard or method.discard_budget or 0) + _SUPPORT_ALLOWED * max(problem.horizon - 1, 1)
+        allowed = (method.discard or method.discard_budget or 0) + _likely_support(interval, method)
         count = posterior_scenarios(method.epsilon, method.beta, allowed)
         return count, f"from (11), with room for {allowed:,} support and discarded scenarios"
     if problem.has_lines:
@@ -67,7 +75,7 @@ def fit_study(study: Study, limits: Limits, span: Span = "interval", size: bool 
     if isinstance(interval.source, TableSource) and not method.scenarios:
         count = interval.source.available or count
     elif size and not method.scenarios and method.epsilon:
-        needed, sized_by = _sized(problem, method)
+        needed, sized_by = _sized(interval, method)
         if needed:
             count = changes["scenarios"] = needed
     if count > most:

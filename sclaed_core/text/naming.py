@@ -16,6 +16,8 @@ def method_words(study: Study) -> str:
         text += f", secure against {'any outage' if outages == ('all',) else words.counted(len(outages), 'outage')}"
     if method.discard_to:
         return f"{text}, discarding up to {words.percent(method.discard_to)}"
+    if method.discard_budget:
+        return f"{text}, up to {words.counted(method.discard_budget, 'discard')}"
     return text + f", {words.counted(method.discard, 'discard')}" * bool(method.discard)
 
 
@@ -23,7 +25,9 @@ def what_if_words(study: Study) -> list[str]:
     """Against the grid as its files give it, so a preset's own changes are among them."""
     change = study.settings.what_if
     scales = {name: getattr(change, f"{name}_scale") for name in ("load", "wind", "solar", "ramp")}
-    found = [f"{name} at {words.percent(scale)}" for name, scale in scales.items() if scale != 1]
+    found = [
+        f"{name.replace('ramp', 'ramps')} at {words.percent(scale)}" for name, scale in scales.items() if scale != 1
+    ]
     found += [f"wind drops {words.percent(change.wind_drop)}"] * bool(change.wind_drop)
     for names, noun, verb in (
         (change.trip, "unit", "tripped"),

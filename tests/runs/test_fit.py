@@ -37,3 +37,12 @@ def test_scenarios_are_held_to_the_rows_of_a_history():
     fit = fit_study(load_study("rts-history").replace(date="2020-01-02", time="00:00"), LIMITS)
     assert 90 < run(fit.study).scenario_count <= 96
     assert "instead of 2,000" in fit.notes[0]
+
+
+def test_a_target_is_met_where_dozens_of_lines_bind():
+    study = load_study("texas-ramping").replace(
+        name="a-posteriori", line_limits=True, scenarios=None, epsilon=0.05, discard_budget=1, samples=0
+    )
+    certificate = run(fit_study(study, LIMITS, size=True).study).certificate
+    assert certificate.complexity > 21
+    assert certificate.epsilon <= 0.05

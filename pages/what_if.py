@@ -3,14 +3,15 @@
 import streamlit as st
 
 from pages.parts import cases, changes, frame, show, views
-from pages.parts.sidebar import Sidebar
+from pages.parts.sidebar import Sidebar, fold
 from sclaed_core.text import cases as text
 from sclaed_core.text import sentences
 
 frame.enter()
 sidebar = Sidebar()
 changes.sliders(sidebar)
-sidebar.size(place=st.sidebar.expander("Risk"))
+if (risk := fold("Risk")).open:
+    sidebar.size(place=risk)
 sidebar.more(without=("sigma", "emergency_scale"), reminder=False)
 
 # The toolbar comes before the run, so that a change that is refused can be taken back.
@@ -26,8 +27,8 @@ with answer:
     show.warnings([*[sentences.headline(result)] * bool(result.infeasibility), *result.warnings])
 changes.remarks(baseline.result, result)
 
-grid, security, prices, lines, in_full, saved = st.tabs(
-    ["Map and costs", "Security", "Prices and dispatch", "Lines", "Guarantee", cases.TAB],
+grid, saved, security, prices, lines, in_full = st.tabs(
+    ["Map and costs", cases.TAB, "Security", "Prices and dispatch", "Lines", "Guarantee"],
     default=cases.TAB if shelf.saved and "view" not in st.session_state else None,
     key="view",
     on_change="rerun",

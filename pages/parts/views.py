@@ -36,19 +36,18 @@ def map_and_costs(sidebar: Sidebar, result: Result) -> None:
     left, right = st.columns([6, 5], gap="medium")
     with left:
         figure = network_picture(result, sidebar.inputs.grid.network)
-        event = show.chart(figure, "network", 480, tools="hover", on_select="rerun", selection_mode="points")
+        event = show.chart(figure, "network", "stretch", tools="hover", on_select="rerun", selection_mode="points")
     with right:
         clicked = next((point.get("customdata") for point in event.selection.points), None)
         _offer(sidebar, result, clicked if isinstance(clicked, str) else None)
         if result.infeasibility:
-            title, table = "What cannot be met, in the dispatch that violates least", tables.breaches_table(result)
+            title, about = "What cannot be met", "In the dispatch that violates least."
+            table = tables.breaches_table(result)
         else:
-            title, table = (
-                "Why this cost? The limits that bind, by what 1 MW of relief would save",
-                tables.drivers_table(result),
-            )
-        st.markdown(f"**{title}**")
-        st.html(f"<style>{LIST_STYLE}</style>{list_table(table, 8) or 'No line, margin or ramp binds.'}")
+            title, about = "Why this cost?", "The limits that bind, by what 1 MW of relief would save."
+            table = tables.drivers_table(result)
+        listed = list_table(table) or "<p>No line, margin or ramp binds.</p>"
+        st.html(f"<style>{LIST_STYLE}</style><b>{title}</b> <small>{about}</small>{listed}")
         name = "breaches.csv" if result.infeasibility else "drivers.csv"
         show.download(name, lambda: csv_bytes(table), name, type="tertiary")
         if not result.infeasibility:

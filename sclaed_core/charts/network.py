@@ -27,6 +27,7 @@ _CHANGED = "#cc5fa7"
 _VOLTAGES = (("rgba(132,112,214,0.85)", 1.7), (style.faint(NEUTRAL, 0.8), 1.1), (style.faint(NEUTRAL, 0.45), 0.6))
 _LOADINGS = ((0.7, 0.99, "70 to 99%", MEASURED, 1.7), (0.99, np.inf, "Full or over", ALERT, 3.0))
 _PRICE_SCALE = [[0, "#4b57a8"], [0.5, "#27a594"], [1, "#e3d325"]]
+_UNSEEN: dict[str, Any] = {"color": "rgba(0,0,0,0)", "size": 4, "maxdisplayed": 1}
 _HOVER = "%{text}<br>%{hovertext}<extra></extra>"
 
 
@@ -95,7 +96,7 @@ def _line_handles(network: Network, at: Places, flow: Floats, rating: Floats, th
         "open" if mw != mw else f"{mw / most:.0%} of {most:,.0f} MW" if most < np.inf else f"{mw:,.0f} MW"
         for mw, most in zip(np.abs(flow[lines]).tolist(), rating[lines].tolist(), strict=True)
     ]
-    marker: dict[str, Any] = {"color": "rgba(0,0,0,0)", "size": 4, "maxdisplayed": 1}
+    marker = _UNSEEN
     if network.bus_count <= LARGE_GRID:
         heading = (at.buses[network.to_bus] - at.buses[network.from_bus]) * np.where(flow < 0, -1, 1)[:, None]
         size = np.where(np.abs(flow) >= 0.5, 4 * thickness, 1)
@@ -200,9 +201,11 @@ def network_picture(result: Result, unchanged: Network | None = None) -> Figure:
     lines += _segments(network, at, ~closed, "", _CHANGED, dash="dot", width=2)
     lines.append(_line_handles(network, at, flow, rating, thickness))
     paths = _voltages(network, at, tuple(np.flatnonzero(~closed).tolist()), thickness)
+    # Of the points under the pointer Plotly takes the smallest, then the last, so a plant needs such a point too.
+    centres = plants | {"name": "", "marker": _UNSEEN}
     traces = [
         *(style.line([None] * 2, [None] * 2, path["name"], path["line"]["color"], width=2) for path in paths[::-1]),
-        *([buses, plants, *lines] if large else [*lines, buses, plants]),
+        *([buses, plants, *lines, centres] if large else [*lines, buses, plants]),
         *_marks(at.lines[closed][support_lines(result)], "Set by the support", GUARANTEE, "circle-open", 20),
         *_marks(at.units[grid.units.added], "Added", _CHANGED, "diamond-open", 22),
         *_marks(np.r_[at.lines[~closed], at.units[~running]], "Open or tripped", _CHANGED, "x-thin", 12),

@@ -16,6 +16,10 @@ table.cases th, table.cases td {{ padding: .4em .9em .4em 0; text-align: left; v
   border-bottom: 1px solid #8a93a04d; font-size: .95em; line-height: 1.35; overflow-wrap: break-word }}
 table.cases thead th {{ font-weight: 650; border-bottom: 2px solid #8a93a0 }}
 table.cases tr > :first-child {{ width: 12.6em; font-weight: 400 }}
+@media (max-width: 640px) {{
+  table.cases {{ font-size: .88em }}
+  table.cases tr > :first-child {{ width: 7.5em }}
+}}
 table.cases b {{ font-weight: 600 }}
 table.cases small {{ display: block; font-size: .87em; opacity: .75 }}
 table.cases small:only-child {{ opacity: 1 }}
@@ -60,7 +64,7 @@ def cases_table(cells: pd.DataFrame) -> str:
         for label, *row in cells.itertuples()
     )
     return (
-        f'<div class="wide"><table class="cases" style="min-width: {12 + 7.5 * len(cells.columns):g}em">'
+        f'<div class="wide"><table class="cases" style="min-width: {8 + 8.2 * len(cells.columns):g}em">'
         f"<thead><tr><th></th>{head}</tr></thead><tbody>{rows}</tbody></table></div>"
     )
 

@@ -27,6 +27,7 @@ class Places:
     lines: Floats  # (lines, 2) where each is pointed at
     units: Floats  # (units, 2)
     schematic: bool
+    outline: Floats  # (points, 2) of the land; empty where it is not known
     layout: dict[str, Any]  # the land and its cities, where they are known
 
 
@@ -45,10 +46,14 @@ def _handles(network: Network, buses: Floats) -> Floats:
     return buses[start] + along * (buses[end] - buses[start])
 
 
-def _land(grid: Grid, buses: Floats, squeeze: Floats) -> dict[str, Any]:
-    if grid.name not in GRIDS or not (file := bundled_file(grid.name, "outline.csv")):
+def _outline(grid: Grid) -> Floats:
+    file = grid.name in GRIDS and bundled_file(grid.name, "outline.csv")
+    return np.loadtxt(io.BytesIO(file.data), delimiter=",", skiprows=1) if file else np.empty((0, 2))
+
+
+def _land(grid: Grid, buses: Floats, outline: Floats) -> dict[str, Any]:
+    if not len(outline):
         return {}
-    outline = np.loadtxt(io.BytesIO(file.data), delimiter=",", skiprows=1) * squeeze
     land = {
         "type": "path",
         "path": "M" + "L".join(f"{x:.3f},{y:.3f}" for x, y in outline.tolist()) + "Z",
@@ -79,7 +84,8 @@ def _places(grid: Grid, unchanged: Network) -> Places:
     spacing = (np.ptp(points, axis=0).max() or 1) / np.sqrt(max(network.bus_count, 25))
     buses = _fanned(points, 0.04 * spacing, 0)
     units = _fanned(buses[grid.units.bus], (0.2 if network.bus_count < 25 else 0.11) * spacing, 1)
-    return Places(buses, _handles(network, buses), units, schematic, _land(grid, buses, squeeze))
+    outline = _outline(grid) * squeeze
+    return Places(buses, _handles(network, buses), units, schematic, outline, _land(grid, buses, outline))
 
 
 places = shared(_places, 6)

@@ -182,6 +182,12 @@ def _spread(values: Floats, present: Bools) -> Floats:
     return spread
 
 
+def _ranges(at: Places) -> list[list[float]]:
+    points = np.r_[at.buses, at.units, at.outline]
+    room = (0.02 if len(at.outline) else 0.07) * (np.ptp(points, axis=0).max() or 1)
+    return np.c_[points.min(axis=0) - room, points.max(axis=0) + room].tolist()
+
+
 def network_picture(result: Result, unchanged: Network | None = None) -> Figure:
     """`unchanged` is the network before any what-if, so that its computed layout is found again."""
     changed = result.problem.system.grid
@@ -213,16 +219,18 @@ def network_picture(result: Result, unchanged: Network | None = None) -> Figure:
     for trace in traces:
         # A click selects a point, and Plotly would fade all the others.
         trace["unselected"] = {"marker": {"opacity": 1}, "textfont": {"color": NEUTRAL}}
-    hidden = {"visible": False}
+    # With ranges given and margins that hold the legend and the scale, Plotly lays the picture out only once.
+    hidden, (across, up) = {"visible": False, "automargin": False}, _ranges(at)
     return style.figure(
         traces,
         "The grid in the binding interval" + (" (schematic, not a map)" if at.schematic else ""),
-        hidden,
-        hidden | {"scaleanchor": "x"},
+        hidden | {"range": across},
+        hidden | {"range": up, "scaleanchor": "x"},
+        clickmode="event+select",
         hovermode="closest",
         dragmode="pan",
         uirevision=network.bus_count,
         legend={"orientation": "h", "x": 0, "y": 0, "yanchor": "top", "font": {"size": 12}, "itemsizing": "trace"},
-        margin={"l": 4, "r": 4, "t": 34, "b": 4},
+        margin={"l": 4, "r": 90, "t": 34, "b": 64},
         **at.layout | {"shapes": [*at.layout.get("shapes", ()), *paths]},
     )

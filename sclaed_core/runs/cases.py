@@ -34,7 +34,8 @@ def assess(result: Result) -> Assessed:
         scenarios = shared_interval(result.study)[1].validation(result.scenario_count)
         return Assessed(result, validate(result.problem, scenarios, [result.point.solution.dispatch_mw])[0])
     if not result.redispatch:
-        study = result.study.replace(redispatch_samples=settings.uncertainty.redispatch_samples or DRAWS)
+        draws = settings.uncertainty.redispatch_samples or DRAWS
+        study = result.study.replace(redispatch_samples=draws, samples=min(draws, settings.uncertainty.samples))
         points = list(result.points)
         points[result.chosen] = redispatched(result.point, replace(result, study=study), shared_interval(study)[1])
         result = replace(result, points=tuple(points))

@@ -76,6 +76,16 @@ def test_two_stage_gets_the_papers_risk_too():
     assert (found.corrections.violations, found.result.redispatch.failures) == (4, 1)
 
 
+@pytest.mark.parametrize(
+    ("preset", "changes"),
+    [("teaching-tight", {"model": "heavy-tailed", "samples": 900}), ("rts-history", {"ramp_scale": 0.05})],
+)
+def test_the_added_check_is_the_one_that_a_study_can_ask_for(preset, changes):
+    study = load_study(preset).replace(name="deterministic", scenarios=100, redispatch_samples=150, **changes)
+    added, asked = assess(run(study.replace(redispatch=False))).result, run(study.replace(redispatch=True))
+    assert added.redispatch.failures and added.redispatch.unserved_by_draw == asked.redispatch.unserved_by_draw
+
+
 def test_changes_in_words():
     base = load_study("teaching")
     event = base.replace(trip="GEN 1", derate="line_3:0.8", sudden=True, load_scale=1.1, add_units="battery:3:200")

@@ -36,7 +36,7 @@ def map_and_costs(sidebar: Sidebar, result: Result) -> None:
     left, right = st.columns([6, 5], gap="medium")
     with left:
         figure = network_picture(result, sidebar.inputs.grid.network)
-        event = show.chart(figure, "network", "stretch", tools="hover", on_select="rerun", selection_mode="points")
+        event = show.chart(figure, "network", 520, tools="hover", on_select="rerun", selection_mode="points")
     with right:
         clicked = next((point.get("customdata") for point in event.selection.points), None)
         _offer(sidebar, result, clicked if isinstance(clicked, str) else None)
@@ -75,7 +75,9 @@ def security(sidebar: Sidebar, result: Result) -> None:
 def prices_and_dispatch(baseline: Result, result: Result) -> None:
     left, right = st.columns(2, gap="medium")
     with left:
-        st.caption("Output in the binding interval, the largest change first.")
+        broken = baseline.infeasibility or result.infeasibility
+        least = " Where no dispatch is feasible, it is the one that violates least." * bool(broken)
+        st.caption(f"Output in the binding interval, the largest change first.{least}")
         show.table(table := tables.change_table(baseline, result), "dispatch", _named(table.drop(columns="kind")))
     with right:
         st.caption("Ex-post prices, the largest change first." if result.pricing else "This case has no prices.")

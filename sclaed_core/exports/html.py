@@ -25,6 +25,7 @@ from sclaed_core.runs.result import Result
 from sclaed_core.study.study import Study
 from sclaed_core.text import cases, sentences, series, tables
 from sclaed_core.text import real_time as answers
+from sclaed_core.text.choices import LARGE_GRID
 from sclaed_core.version import __version__
 
 Parts = Iterator[str]
@@ -63,17 +64,18 @@ def _closing(study: Study, notes: Iterable[str], listed: dict[str, pd.DataFrame]
     yield _text(f"Made by Sc-LAED {__version__}, with seed {study.settings.uncertainty.seed}.", "small")
 
 
-def _real_time(found: RealTime) -> Parts:
+def _levels(found: RealTime) -> str:
+    price = found.results[TWO_STAGE].study.settings.method.lost_load_price
+    worth = answers.worth(tables.shared_levels(found), price)
+    said = _text(answers.worth_headline(worth)) + _chart(real_time_charts.expected_cost(worth))
+    return said + list_table(answers.worth_table(worth), None) + _text(answers.worth_note(worth), "small")
+
+
+def _real_time(found: RealTime, levels: bool = True) -> Parts:
     """What follows the comparison's first answer."""
     two_stage = found.results[TWO_STAGE]
-    worth = answers.worth(tables.shared_levels(found), two_stage.study.settings.method.lost_load_price)
-    yield _section(
-        "Which risk level is worth it?",
-        _text(answers.worth_headline(worth)),
-        _chart(real_time_charts.expected_cost(worth)),
-        list_table(answers.worth_table(worth), None),
-        _text(answers.worth_note(worth), "small"),
-    )
+    elsewhere = "That is slow to find on a grid this large. The Real time page and `sclaed run --compare` give it."
+    yield _section("Which risk level is worth it?", _levels(found) if levels else _text(elsewhere))
     room = reserve(two_stage, found.results[DETERMINISTIC.name])
     yield _section(
         "How much reserve, and where?",
@@ -97,7 +99,8 @@ def _risk_figures(result: Result) -> list[Figure]:
 
 def _dispatch(result: Result) -> Parts:
     """One dispatch, from what drives it to its certificate."""
-    yield _chart(network.network_picture(result), 600 if result.problem.system.grid.network.bus_count > 30 else 380)
+    large = result.problem.system.grid.network.bus_count > LARGE_GRID
+    yield _chart(network.network_picture(result), 620 if large else 420)
     if result.infeasibility:
         yield _section("What cannot be met", list_table(tables.breaches_table(result)))
     if not (drivers := tables.drivers_table(result)).empty:
@@ -122,7 +125,7 @@ def _dispatch(result: Result) -> Parts:
             matters = _section(
                 "Does the risk level matter here?", _text(answers.matter_headline(found)), _methods(found)
             )
-            yield from [matters, *_real_time(found)]
+            yield from [matters, *_real_time(found, levels=not large)]
         except InputError as error:
             yield _warnings([f"The methods could not be compared in real time. {error}"])
     yield _section(

@@ -258,7 +258,8 @@ def added_notes(result: Result) -> list[str]:
         return []
     grid = result.problem.system.grid
     names = (grid.intact or grid).units.labels[-count:]
-    openings = tuple(opening for name in names for opening in (f"{name} is added:", f"Assumed for {name}:"))
+    forms = ("{} is added:", "Assumed for {}:", "{} has no forecast")
+    openings = tuple(form.format(name) for name in names for form in forms)
     return [note for note in result.notes if note.startswith(openings)]
 
 

@@ -227,8 +227,9 @@ def worth_headline(found: Worth) -> str:
     else:
         text += f", {words.dollars(base['above_least'])} ± {words.dollars(base['error'])} below deterministic dispatch."
     if len(tied):
-        others = listing([_level(row).removeprefix("two-stage dispatch at ") for _, row in tied.iterrows()], 4)
-        text += f" It is no clear minimum: these draws cannot tell it from {' or '.join(others.rsplit(', ', 1))}."
+        *others, last = (_level(row).removeprefix("two-stage dispatch at ") for _, row in tied.iterrows())
+        named = f"{', '.join(others)} or {last}" if others else last
+        text += f" It is no clear minimum: these draws cannot tell it from {named}."
     elif len(table) > 1:
         text += " Every other level costs more, beyond sampling error."
     path = table[table["method"] == TWO_STAGE]
@@ -344,9 +345,11 @@ def draw_headline(draw: Draw, result: Result) -> str:
         for part, verb in ((moved[moved > 0], "rise"), (moved[moved < 0], "fall"))
         if len(part)
     ]
+    surplus = responses(draw).get("Scheduled surplus", 0)
+    spare = f"which had scheduled {power(surplus)} extra, " * bool(surplus > 0)
     text = (
         f"Draw {draw.row:,} leaves the grid {error}{when}. After {_shown(result)}, "
-        f"{' and '.join(moves) or 'no unit moves'}"
+        f"{spare}{' and '.join(moves) or 'no unit moves'}"
     )
     if not draw.cause:
         return f"{text}, and all load is served."

@@ -40,7 +40,7 @@ sidebar.headline(QUESTION, series.backtest_headline(backtest))
 show.metrics(series.paid_metrics(backtest.summary))
 sections.note(f"{series.backtest_promise(backtest)} {series.source_note(study)}")
 show.warnings(backtest.warnings)
-sections.charts([charts.costs(backtest), charts.promises(backtest)], "first", 310)
+sections.charts([charts.costs(backtest), charts.promises(backtest)], "first", 330)
 if finished:
     lost = [charts.unserved(backtest)] if series.lost_mwh(backtest.summary).any() else []
     sections.charts([charts.through_time(backtest), charts.sizes(backtest), *lost], "more", 280)
@@ -48,6 +48,10 @@ if finished:
         answer(series.frequency_sentence(backtest))
     sections.charts([charts.frequency(backtest), charts.margins(backtest)], "adaptive", 280)
     show.table(backtest.summary, "backtest-summary", series.by_method(backtest.summary), 700)
+    sections.note(
+        "The charts and sentences count every step. An infeasible step has no certificate, so the realised rate leaves "
+        "it out. For two-stage dispatch, that rate and the promise are about errors that could not be corrected."
+    )
     if (folded := sections.folded("By month, and every step")).open:
         with folded:
             show.table(backtest.by_month, "backtest-months")

@@ -89,7 +89,8 @@ def sizes(backtest: Backtest) -> Figure:
         ring = {"marker": {"line": {"width": 2}}, "hovertext": failed["cause"].map(style.plain).tolist()}
         name = CANNOT_BE_CORRECTED.capitalize()
         traces.append(style.dots(failed["time"], failed["size_mw"], name, FAILED, "diamond-open", 17, **ring))
-    axis = {"title": "Short or over (MW)", "rangemode": "nonnegative" if steps.empty else "tozero"}
+    traces = [trace | {"cliponaxis": False} for trace in traces]
+    axis = {"title": "Short or over (MW)", "rangemode": "tozero"}
     note = if_empty(steps.empty, "No cautious method needed one.")
     return style.figure(traces, "How large each correction was", time_axis(backtest), axis, **note)
 

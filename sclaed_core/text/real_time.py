@@ -17,7 +17,6 @@ from sclaed_core.runs.reserve import NEED_SHARE, Draw, Reserve, bad_draws
 from sclaed_core.runs.result import Result
 from sclaed_core.runs.rolling import OWN
 from sclaed_core.text.sentences import CANNOT_BE_CORRECTED, METHOD_NAMES, NEEDS_CORRECTION, against, estimate
-from sclaed_core.text.series import beyond
 
 MOVED_MW = 0.05  # less is not shown as a move
 
@@ -93,7 +92,7 @@ def matter_headline(found: RealTime) -> str:
     def outcome(result: Result) -> str:
         if result.infeasibility:
             return f"{_subject(result)} is infeasible"
-        paid = beyond(result.cost.binding - base.cost.binding)
+        paid = against(result.cost.binding - base.cost.binding).replace(" than", "").replace(" as", " as deterministic")
         return f"{_subject(result)} pays {paid} and fails in {_checked(result).failures or 'none'}"
 
     two_stage, papers = map(outcome, others)

@@ -91,15 +91,10 @@ def _paid_and_unserved(totals: pd.DataFrame, label: str, unserved: str) -> str:
 def _others(totals: pd.DataFrame) -> str:
     lost = lost_mwh(totals)
     return "".join(
-        f" {METHOD_NAMES[name]} dispatch pays {beyond(totals.loc[name, 'above_deterministic'])}"
+        f" {METHOD_NAMES[name]} dispatch pays {against(totals.loc[name, 'above_deterministic'])} deterministic"
         f"{f', with {words.energy(lost[name])} unserved' * bool(lost.any())}."
         for name in _certifying_redispatch(totals)
     )
-
-
-def beyond(amount: float) -> str:
-    """Such as '$5 more', or 'the same'."""
-    return against(amount).rpartition(" ")[0]
 
 
 def paid_metrics(totals: pd.DataFrame) -> dict[str, tuple[str, str | None]]:

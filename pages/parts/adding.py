@@ -37,7 +37,11 @@ def adopt(before: Study, study: Study, done: str, new: bool = False) -> None:
     """Make `study` the visitor's own, and say so. The sidebar's settings go with it, unless it is `new`."""
     replaced = {"study", *BUILT_IN, *["scenarios"] * (study.files.get("errors") != before.files.get("errors"))}
     if _span(before) != _span(study):
-        replaced |= {"scenarios", "first_date", "last_date", "every"}
+        replaced |= {"first_date", "last_date", "every"}
+        typed, most = state.changes().get("scenarios"), study.settings.method.scenarios
+        if typed and most and not new:
+            before, study = before.replace(scenarios=typed), study.replace(scenarios=min(typed, most))
+            replaced.add("scenarios")
     if new:
         st.session_state.pop("assumed", None)
     kept = {} if new else {key: value for key, value in state.changes().items() if key not in replaced}

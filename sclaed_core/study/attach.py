@@ -11,15 +11,18 @@ from sclaed_core.study.calendar import Calendar
 from sclaed_core.study.inputs import downloads, load_grid, load_inputs, table_options
 from sclaed_core.study.study import Study, new_study
 
-_SUGGESTED_STEPS = 400
+_SUGGESTED_STEPS, _SUGGESTED_SCENARIOS = 400, 2_000
 _DATED = dict.fromkeys(("history", "series", "date", "first_date", "last_date", "every", "correct_forecast", "time"))
-_UNDER_A_HISTORY = _DATED | dict.fromkeys(("forecast", "errors", "holdout", "scenarios", "commitment"))
+_UNDER_A_HISTORY = _DATED | dict.fromkeys(("forecast", "errors", "holdout", "commitment"))
 
 
 def _paced(study: Study) -> Study:
-    """With the history's own interval, and a backtest of a few hundred steps."""
+    """With the history's own interval, and a backtest of a few hundred steps that trains on a quarter of it at most."""
     history = load_inputs(study).history
     assert history
+    method, quarter = study.settings.method, max(len(history.times) // 4, 1)
+    if method.scenarios or not method.epsilon:
+        study = study.replace(scenarios=min(method.scenarios or _SUGGESTED_SCENARIOS, quarter))
     # An odd stride does not keep landing on the same time of day.
     return study.replace(interval_minutes=history.interval_minutes, every=len(history.times) // _SUGGESTED_STEPS | 1)
 
@@ -64,7 +67,7 @@ def attach_series(study: Study, series: Sequence[Mapping[str, Any]], minutes: fl
         raise InputError("No file is matched to a site yet. Choose a column for at least one.")
     changed = study.replace(**_UNDER_A_HISTORY | {"series": list(series)})
     if study.settings.series:  # only the matches are being edited
-        changed = changed.replace(**{key: study.settings.get(key) for key in ("scenarios", "correct_forecast")})
+        changed = changed.replace(correct_forecast=study.settings.uncertainty.correct_forecast)
     minutes = (
         minutes or read_series(downloads(changed), load_grid(changed), table_options(changed), None).interval_minutes
     )

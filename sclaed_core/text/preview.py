@@ -75,8 +75,8 @@ def knock_on(before: Study, after: Study) -> list[str]:
         said.append(f"no interval starts at {old.system.time}, so the time is the day's first")
     if old.system.date and not new.system.date:
         said.append(f"the date is no longer {old.system.date}")
-    if old.method.scenarios and not new.method.scenarios:
-        said.append(f"S follows the file's rows, instead of {old.method.scenarios:,}")
+    if (count := new.method.scenarios) != old.method.scenarios:
+        said.append(f"S is {count:,}, so that rows are left to test on" if count else "S is the file's rows")
     return said
 
 

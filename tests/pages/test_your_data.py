@@ -13,6 +13,7 @@ from sclaed_core import load_study, new_study, run
 from sclaed_core.runs.segments import with_enough_segments
 from sclaed_core.study.inputs import load_inputs
 from sclaed_core.text.sentences import headline
+from sclaed_core.words import dollars
 from tests.pages.driving import answer, download, go, upload
 from tests.pages.operator_files import write_downloads
 from tests.pypower_oracle import matpower_folder
@@ -54,7 +55,7 @@ def test_a_bare_case_and_two_downloads_reach_a_backtest(visit, tmp_path):
     history, load = load_inputs(load_study(archive)).history, pd.read_csv(files[0])["System Total"]
     assert_allclose(history.actual_mw[:, 0], load * 4242 / load.max(), rtol=0.002)
     press(page, "Backtest it")
-    expect(answer(page)).to_contain_text("Over 90 intervals", timeout=240_000)
+    expect(answer(page)).to_contain_text("Over 90 intervals", timeout=100_000)
 
     other = visit("data")
     upload(other, "Study", archive)
@@ -110,7 +111,8 @@ def test_from_upload_to_report(visit, chromium, tmp_path):
     offline = chromium.new_context(offline=True)
     report = offline.new_page()
     report.goto(download(page, "Report (HTML)", tmp_path / "r.html").as_uri())
-    expect(report.locator("h1")).to_have_text(headline(expected))
+    expect(report.locator("h1")).to_contain_text(dollars(expected.cost.binding))
+    expect(report.locator("body")).to_contain_text(headline(expected))
     expect(report.locator(".js-plotly-plot")).to_have_count(3)
     assert not report.locator("img").count()
     offline.close()
@@ -123,6 +125,7 @@ def test_from_upload_to_report(visit, chromium, tmp_path):
     expect(answer(other)).to_have_text(headline(expected))
     go(other, "Congestion")
     expect(other.get_by_text("The scenarios that decide")).to_be_visible()
+    other.get_by_role("tab", name="Support").click()
     support = pd.read_csv(download(other, "support.csv", tmp_path / "support.csv"))
     assert tuple(support["scenario"].unique()) == expected.certificate.support
 
@@ -139,4 +142,4 @@ def test_an_uploaded_history_is_backtested(visit, tmp_path):
     expect(page.locator(".study")).to_contain_text("110%")
     expect(page.locator(".st-key-last_change")).to_contain_text("an interval is now 60 minutes, not 15")
     go(page, "Backtest")
-    expect(answer(page)).to_contain_text("Over 89", timeout=240_000)
+    expect(answer(page)).to_contain_text("Over 89", timeout=100_000)

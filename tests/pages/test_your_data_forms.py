@@ -55,6 +55,7 @@ def test_rts_gmlcs_own_files_need_one_click():
     drop(app, "series", *sorted((ROOT / "tests" / "inputs" / "rts-gmlc").glob("*.csv")))
     assert "replaces the earlier history" in press(app, "Use this history")
     assert len(load_inputs(own(app)).history.sites) == 7 and own(app).settings.system.time == "17:00"
+    assert own(app).settings.method.scenarios == 20
     assert "This is a bundled study" in press(app, "Undo")
 
 

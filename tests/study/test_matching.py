@@ -10,10 +10,12 @@ from numpy.testing import assert_allclose
 from sclaed_core import InputError, load_study
 from sclaed_core.charts.history import actual_against_forecast
 from sclaed_core.readers.unit_table import units_frame
+from sclaed_core.runs.backtest import backtest_steps
 from sclaed_core.study import matching
 from sclaed_core.study.attach import attach, attach_series
 from sclaed_core.study.inputs import load_grid, load_inputs
 from sclaed_core.study.matching import Layout, Match
+from sclaed_core.study.timeline import Timeline
 from sclaed_core.study.unit_edits import with_new_unit, with_units
 from sclaed_core.text.preview import knock_on
 from tests.study.test_series import FARMS, GRID, RTS, file, steps
@@ -62,6 +64,15 @@ def test_a_file_keeps_the_time_where_it_can_and_says_where_it_cannot():
     assert (day.settings.system.time, knock_on(study, day)) == ("17:00", [])
     short = attach(study, "forecast", file("short.csv", {"load": [500] * 4}))
     assert short.settings.system.time is None and "17:00" in knock_on(study, short)[0]
+
+
+def test_a_short_history_can_be_backtested_as_it_is_attached():
+    study = attach(
+        load_study("teaching"),
+        "history",
+        file("h.csv", {"time": pd.date_range("2024", periods=24, freq="h"), "load": 500 + np.arange(24) % 5}),
+    )
+    assert study.settings.method.scenarios == 6 and len(backtest_steps(Timeline(study))[0]) == 24 - 6 - 1
 
 
 def test_an_added_farm_that_follows_its_fleet_is_not_warned_of():

@@ -44,8 +44,6 @@ def charts(figures: Sequence[Figure], key: str, height: int) -> None:
 
     Until a run ends the browser keeps every chart that was replaced. Emptying their place lets them go.
     """
-    for figure in figures:
-        figure.layout["height"] = height  # or it is first drawn at Plotly's own height
     with st.empty().container():
         for place in range(0, len(figures) - 1, 2):
             show.chart_pair(figures[place], figures[place + 1], f"{key}_{place}", height)

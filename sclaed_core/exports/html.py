@@ -40,7 +40,7 @@ def _warnings(texts: Iterable[str | None]) -> str:
 
 
 def _section(title: str, *parts: str) -> str:
-    return f'<section class="together"><h2>{escape(title)}</h2>{"".join(parts)}</section>'
+    return f"<section><h2>{escape(title)}</h2>{''.join(parts)}</section>"
 
 
 def _chart(figure: Figure, height: int = 330) -> str:
@@ -122,9 +122,7 @@ def _dispatch(result: Result) -> Parts:
     if result.redispatch and result.study.settings.redispatch:
         try:
             found = real_time(result.study)
-            matters = _section(
-                "Does the risk level matter here?", _text(answers.matter_headline(found)), _methods(found)
-            )
+            matters = _section(cases.MATTERS, _text(answers.matter_headline(found)), _methods(found))
             yield from [matters, *_real_time(found, levels=not large)]
         except InputError as error:
             yield _warnings([f"The methods could not be compared in real time. {error}"])
@@ -182,7 +180,7 @@ def _compared(compared: Compared) -> Parts:
 
 def _real_time_report(found: RealTime) -> Parts:
     result = found.results[TWO_STAGE]
-    yield _opening("Real time", cases.study_words(result.study), answers.matter_headline(found))
+    yield _opening("Real time", cases.study_words(result.study), f"{cases.MATTERS} {answers.matter_headline(found)}")
     yield _methods(found) + _warnings(answers.cautions(found))
     yield from _real_time(found)
     yield from _closing(result.study, result.notes, tables.all_tables(found))

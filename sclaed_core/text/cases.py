@@ -22,6 +22,7 @@ from sclaed_core.text.tables import drivers_table
 
 CHANGED, PAID, PLANNED, UNSERVED = "What changed", "Paid", "Planned", "Unserved energy"
 NEEDS, CANNOT = sentences.NEEDS_CORRECTION.capitalize(), sentences.CANNOT_BE_CORRECTED.capitalize()
+MATTERS = "Does the risk level matter here?"
 INFEASIBLE = "Infeasible"
 PRICE, HIGHEST, LIMITS = "Energy price", "Highest price", "Binding limits"
 SUDDEN = "Sudden: the other units start from their dispatch without the event, and can move only as fast as they ramp."
@@ -128,7 +129,8 @@ def figures(case: Assessed, baseline: Result | None = None) -> dict[str, Cell]:
     if prices := result.pricing:
         where = result.problem.system.grid.network.bus_title(int(prices.lmp.argmax()))
         cells[PRICE] = Cell(f"{words.dollars(prices.energy)}/MWh", f"lowest {words.dollars(prices.lmp.min())}")
-        dearest = "at every bus" if prices.lmp.max() - prices.lmp.min() < 0.005 else f"at {where}"
+        tied = prices.lmp > prices.lmp.max() - 0.005
+        dearest = "at every bus" if tied.all() else f"at {tied.sum():,} buses" if tied.sum() > 1 else f"at {where}"
         cells[HIGHEST] = Cell(f"{words.dollars(prices.lmp.max())}/MWh", dearest)
     return cells
 
@@ -174,7 +176,7 @@ def _risk_sentence(result: Result, baseline: Result | None) -> str:
         return ""
     if not (found.failures or (before and before.failures)):
         return f" All {found.samples:,} draws of the forecast error can {'still ' * bool(before)}be corrected."
-    contrast = f", against {before.failures:,} of {before.samples:,}" if before else ""
+    contrast = f", against {before.failures:,} of {before.samples:,} in the baseline" if before else ""
     return f" The forecast error {sentences.CANNOT_BE_CORRECTED} in {_failures(found)}{contrast}."
 
 

@@ -83,7 +83,7 @@ def real_time_summary(found: RealTime) -> str:
     worth = real_time.worth(shared_levels(found), result.study.settings.method.lost_load_price)
     notes = [real_time.draws_note(found), real_time.worth_note(worth), *result.notes]
     parts = [
-        real_time.matter_headline(found),
+        f"{cases.MATTERS} {real_time.matter_headline(found)}",
         *(_block(name, lines) for name, lines in real_time.comparison(found).to_dict().items()),
         real_time.worth_headline(worth),
         real_time.worth_table(worth).rename_axis(None).to_string(),

@@ -83,6 +83,6 @@ def test_a_count_of_zero_is_drawn_at_its_upper_limit():
 @pytest.mark.parametrize(("preset", "schematic"), [("texas-congested", False), ("teaching", True)])
 def test_the_network_picture_has_few_traces_and_says_when_it_is_schematic(preset, schematic):
     figure = network_picture(run(load_study(preset)))
-    assert len(figure.data) < 10
+    assert sum(any(x is not None for x in trace.x) for trace in figure.data) < 10  # the others are only in the legend
     assert ("schematic" in figure.layout.title.text) == schematic
     assert "Set by the support" in [trace.name for trace in figure.data]

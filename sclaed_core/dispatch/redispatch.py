@@ -21,7 +21,7 @@ Reach = tuple[Floats, Floats]  # (units,) the least and most
 
 _CHUNK = 4096
 _ROWS_AT_ONCE = 256
-_POLICIES_KEPT = 4
+_POLICIES_KEPT = 6
 _WORTH_A_POLICY = 3  # scenarios; fewer are quicker solved
 _BAD_DRAWS = 20
 RAMPS, CAPACITY = "ramps", "capacity"
@@ -39,9 +39,7 @@ class _Checker:
 
     def unproven(self, reach: Reach, swings: Floats, positions: Ints, above_mw: float) -> Iterator[tuple[int, Move]]:
         """The redispatch of each of `positions` that is short of one by more than `above_mw`."""
-        for policy in list(self._policies):
-            if len(positions) >= _WORTH_A_POLICY:
-                positions = positions[~self._proves(policy, reach, swings, positions)]
+        positions = self._left_by(self._policies, reach, swings, positions)
         system, sites = self._problem.system, len(self._problem.system.sites)
         # The shortest of power come first: they fail most often, and their policies serve the most others.
         positions = positions[np.argsort(-(swings[positions, :sites] @ system.exposure[0]), kind="stable")]
@@ -52,13 +50,32 @@ class _Checker:
             if move.size_mw > above_mw:
                 yield scenario, move
             elif (wait := wait - 1) < 0 and len(positions) >= _WORTH_A_POLICY:
-                deviation = swings[:256, :sites].std(axis=0)
-                policy = self.recourse.solve(reach, swings[scenario], "roomiest", deviation).output_mw
-                safe = self._proves(policy, reach, swings, positions)
-                positions, idle = positions[~safe], 0 if safe.sum() >= _WORTH_A_POLICY else idle + 1
+                count = len(positions)
+                positions = self._left_by(self._new_policies(reach, swings, scenario), reach, swings, positions)
+                idle = 0 if count - len(positions) >= _WORTH_A_POLICY else idle + 1
                 wait = 2**idle - 1
-                if not idle and (len(self._policies) < _POLICIES_KEPT or safe.mean() > 0.5):
-                    self._policies = [*self._policies[1 - _POLICIES_KEPT :], policy]
+
+    def _new_policies(self, reach: Reach, swings: Floats, scenario: int) -> list[Floats]:
+        """Outputs with room on the lines. In the second, a farm that gives all it has there always does."""
+        recourse, problem, units = self.recourse, self._problem, self.recourse.site_units
+        deviation = swings[:256, : len(problem.system.sites)].std(axis=0)
+        output = recourse.solve(reach, swings[scenario], "roomiest", deviation).output_mw
+        full = np.zeros(len(output), dtype=bool)
+        full[units] = output[units] >= recourse.limits(swings[scenario])[1][units] - SOLVER_MW
+        return [output, np.where(full, problem.capacity_mw[self._lead + 1], output)]
+
+    def _left_by(self, policies: list[Floats], reach: Reach, swings: Floats, positions: Ints) -> Ints:
+        """The scenarios that none of `policies` proves safe. Those that prove none are forgotten."""
+        for policy in policies:
+            if len(positions) < _WORTH_A_POLICY:
+                break
+            safe = self._proves(policy, reach, swings, positions)
+            if not any(policy is kept for kept in self._policies):
+                self._policies = [*self._policies[1 - _POLICIES_KEPT :], policy] if safe.any() else self._policies
+            elif not safe.any():
+                self._policies = [kept for kept in self._policies if kept is not policy]
+            positions = positions[~safe]
+        return positions
 
     def _proves(self, policy_mw: Floats, reach: Reach, swings: Floats, positions: Ints) -> Bools:
         chunks = np.array_split(positions, -(-len(positions) // _CHUNK))
@@ -106,7 +123,7 @@ class _Checker:
 
     @cached_property
     def _exposure(self) -> Floats:
-        return self._problem.system.exposure[:, np.r_[self.recourse.unit_sites, self.recourse.load_sites]]
+        return self._problem.system.exposure.take(np.r_[self.recourse.unit_sites, self.recourse.load_sites], axis=1)
 
     def _overloads(self, base: Floats, weights: Floats, changes: Floats) -> Bools:
         """Where base + weights . changes breaks a line row. The rows that do join the recourse."""

@@ -123,7 +123,8 @@ class _Checker:
 
     @cached_property
     def _exposure(self) -> Floats:
-        return self._problem.system.exposure.take(np.r_[self.recourse.unit_sites, self.recourse.load_sites], axis=1)
+        sites = np.append(self.recourse.unit_sites, self.recourse.load_sites)
+        return np.ascontiguousarray(self._problem.system.exposure[:, sites])
 
     def _overloads(self, base: Floats, weights: Floats, changes: Floats) -> Bools:
         """Where base + weights . changes breaks a line row. The rows that do join the recourse."""

@@ -23,7 +23,10 @@ question = f"The paper's Figure {figure}, computed live"
 
 
 def named(preset: str, window: slice | None = None) -> str:
-    return study_line(STUDIES[preset], load_study(preset), "day" if window else "interval", window or slice(None))
+    study = load_study(preset)
+    if window:
+        return study_line(STUDIES[preset], study.replace(discard_budget=None), "day", window)
+    return study_line(STUDIES[preset], study)
 
 
 def off_by_one(count: int, dimension: int) -> str:

@@ -8,6 +8,7 @@ import time
 from collections.abc import Callable, Hashable
 from dataclasses import is_dataclass
 from typing import Any, TypeVar
+from weakref import WeakKeyDictionary
 
 import numpy as np
 import pandas as pd
@@ -35,6 +36,7 @@ _ELSEWHERE = "The command line has room for more: download the study and run it 
 T = TypeVar("T")
 _cache: LRUCache[Hashable, tuple[Any, int]] = LRUCache(_CACHE_BYTES, getsizeof=lambda entry: entry[1])
 _cache_lock = threading.Lock()
+_lanes: WeakKeyDictionary[Study, str] = WeakKeyDictionary()  # of the studies that are already fitted
 
 
 def _check_visitor() -> None:
@@ -111,8 +113,9 @@ def remembered(key: Hashable, compute: Callable[[], T], lane: str = "light") -> 
 
 def capped(study: Study) -> tuple[Study, str]:
     """The study within the dashboard's limits, and the lane that it runs in."""
-    fit = fitted(study)
-    return fit.study, lane_for(fit)
+    if study not in _lanes:
+        study = fitted(study).study
+    return study, _lanes[study]
 
 
 def fitted(study: Study, span: Span = "interval", size: bool = False) -> Fit:
@@ -123,11 +126,12 @@ def fitted(study: Study, span: Span = "interval", size: bool = False) -> Fit:
             f"The dashboard's limit is {MAX_SENSITIVITIES:,} pairs of a line and a site with errors. {_ELSEWHERE}"
         )
     if size:  # which may take a solve
-        return remembered(("sized", span, study.identity), lambda: fit_study(study, _LIMITS, span, size))
+        fit = remembered(("sized", span, study.identity), lambda: fit_study(study, _LIMITS, span, size))
+    _lanes[fit.study] = _lane(fit)
     return fit
 
 
-def lane_for(fit: Fit) -> str:
+def _lane(fit: Fit) -> str:
     settings = fit.study.settings
     extra = (settings.redispatch or settings.system.outages) and fit.sensitivities > _LIGHT_SENSITIVITIES
     return "heavy" if extra or fit.error_values > _LIGHT_VALUES else "light"

@@ -61,8 +61,8 @@ def _series(spots: list[_Spot], name: str, colour: str, symbol: str, size: int, 
     ]
     none = [bool(measured and spot.point.validation and not spot.point.validation.rate) for spot, _ in found]
     return style.dots(
-        [x for _, x in found],
-        [spot.dollars for spot, _ in found],
+        np.array([x for _, x in found]),
+        np.array([spot.dollars for spot, _ in found]),
         name,
         colour,
         ["triangle-left" if zero else symbol for zero in none] if any(none) else symbol,
@@ -137,7 +137,7 @@ def frontier(result: Result, legend: bool = True) -> Figure:
     form = ",.0f" if high - low > 5 else ",.2f"
     above = f"Planned cost above {'the cheapest' if deterministic is None else 'deterministic'}"
     return style.figure(
-        [trace for trace in (*traces, *rivals.values(), ring) if trace["x"]],
+        [trace for trace in (*traces, *rivals.values(), ring) if len(trace["x"])],
         f"Cost against risk ({' and '.join(missing)}: infeasible)" if missing else "Cost against risk",
         across,
         {"title": above, "range": up, "tickformat": f"${form}"},

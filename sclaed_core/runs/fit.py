@@ -100,6 +100,9 @@ def fit_study(study: Study, limits: Limits, span: Span = "interval", size: bool 
                 f"Discards are held at {deepest:,} instead of {getattr(method, key):,}, "
                 f"the most for {words.counted(count, 'scenario')} on this grid."
             )
+    if sized_by and method.epsilon and (method.discard_to or 0) > method.epsilon:
+        changes["discard_to"] = method.epsilon
+        notes.append(f"Discarding stops at the target ε = {words.percent(method.epsilon)}. Set S to go beyond it.")
     if method.beta_limit is not None and method.beta_limit < method.beta:
         changes["beta_limit"] = method.beta
         notes.append(f"β̃ is raised to β = {method.beta:g}, since even one dispatch spends that much.")

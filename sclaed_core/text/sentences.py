@@ -135,7 +135,7 @@ def _failures(found: Redispatch) -> str:
 
 def confidence_sentence(certificate: Certificate) -> str:
     level, choices = words.confidence(certificate.beta, certificate.choices), certificate.choices
-    chance = f"β = {certificate.beta:g} is the chance that unlucky scenarios make"
+    chance = f"β = {certificate.beta:g} is the chance that unlucky scenarios make".replace("e-0", "e-")
     if choices == 1:
         return f"{level} = 1 − β, where {chance} the guarantee false"
     return (
@@ -172,7 +172,7 @@ def cost_figures(result: Result) -> dict[str, tuple[str, str]]:
 
 
 def support_figures(result: Result) -> dict[str, tuple[str, str]]:
-    certificate, needed = result.certificate, theorem_1_count(result)
+    certificate, needed = result.certificate, None if result.point.discards else theorem_1_count(result)
     assert certificate
     count = words.counted(certificate.complexity, "scenario"), f"of the {certificate.scenarios:,} used"
     figures = {"Support and discards ν" if certificate.discarded else "Support ν": count}

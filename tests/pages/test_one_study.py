@@ -68,6 +68,7 @@ def test_discards_are_balanced_under_congestion_unless_an_older_link_means_the_p
         ({"method": "a-priori", "budget": "fixed", "discard": "20"}, "(10)"),
         ({"method": "a-posteriori"}, "(11)"),
         ({"method": "a-posteriori", "discard_budget": "0"}, "(11)"),
+        ({"method": "a-posteriori", "discard_to": "0.1"}, "(11)"),
         ({"method": "two-stage", "discard_budget": "3"}, "(11)"),
     ],
     ids=str,

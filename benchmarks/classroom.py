@@ -23,6 +23,8 @@ from websockets.asyncio.client import connect
 from benchmarks.dashboard import Server, server
 from benchmarks.measure import Figure, ratio
 from sclaed_core import load_study, run
+from sclaed_core.runs.cases import assess
+from sclaed_core.text.cases import beside
 from sclaed_core.text.sentences import headline
 
 VISITORS, LONG_JOBS, SECONDS = 30, 3, 240
@@ -36,7 +38,7 @@ _PAGES = {
 
 @dataclass
 class Log:
-    answers: list[tuple[str, int, str, float]] = field(default_factory=list)  # page, seed, headline, seconds
+    answers: list[tuple[str, int, str, float]] = field(default_factory=list)  # page, seed, text, seconds
     errors: list[str] = field(default_factory=list)
     memory_mb: list[float] = field(default_factory=list)
     departures: int = 0
@@ -52,7 +54,7 @@ class Visitor:
         await self._socket.send(message.SerializeToString())
 
     async def answer(self) -> tuple[str, float]:
-        """The headline and the seconds to the first chart, once the page is complete."""
+        """The headline with its metrics, and the seconds to the first chart, once the page is complete."""
         text, start, waited = "", time.monotonic(), 0.0
         while True:
             message = ForwardMsg.FromString(await self._socket.recv())
@@ -61,6 +63,8 @@ class Visitor:
                 self._log.errors.append(element.html.body or "an exception")
             if found := re.search(r'<h1 class="headline">(.*)</h1>', element.html.body):
                 text = html.unescape(found[1])
+            if 'class="metrics"' in element.html.body:
+                text += html.unescape(element.html.body)
             if element.HasField("plotly_chart"):
                 waited = waited or time.monotonic() - start
             if message.HasField("script_finished") and message.script_finished == ForwardMsg.FINISHED_SUCCESSFULLY:
@@ -105,13 +109,20 @@ async def _lesson(local: Server) -> Log:
     return log
 
 
+def _expected(page: str, seed: int) -> list[str]:
+    """What the page must say. What if has the numbers that depend on the seed in its metrics."""
+    preset, method = _PAGES[page]
+    result = run(load_study(preset).replace(name=method, seed=seed))
+    if page != "what_if":
+        return [headline(result)]
+    case = assess(result)
+    return [f"<b>{value}</b> <small>{remark}</small>" for value, remark in beside(case, case).values()]
+
+
 def figures() -> Iterator[Figure]:
     with server() as local:
         log = asyncio.run(_lesson(local))
-    wrong = sum(
-        not text.endswith(headline(run(load_study(_PAGES[page][0]).replace(name=_PAGES[page][1], seed=seed))))
-        for page, seed, text, _ in log.answers
-    )
+    wrong = sum(not all(part in text for part in _expected(page, seed)) for page, seed, text, _ in log.answers)
     detail = f"{len(log.answers)} answers checked, {log.departures} departures mid-run. {' '.join(log.errors[:2])}"
     yield Figure(
         f"{VISITORS} visitors for {SECONDS} s: errors and wrong answers", len(log.errors) + wrong, "", 0, detail=detail

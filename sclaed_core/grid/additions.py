@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from sclaed_core.errors import InputError, suggest
-from sclaed_core.grid.grid import Grid, name_key, one_slip
+from sclaed_core.grid.grid import Grid, name_key, one_slip, squashed
 from sclaed_core.grid.units import RENEWABLE_KINDS, Polynomial, Storage, Units, plain_price, prices
 
 STORAGE_KINDS = ("storage", "battery")
@@ -148,12 +148,8 @@ def with_storage(grid: Grid, entries: Mapping[int, UnitEntry]) -> Grid:
     return replace(grid, units=units, notes=notes)
 
 
-def _squashed(name: str) -> str:
-    return re.sub(r"(?<!\d)_|_(?!\d)", "", name_key(name))
-
-
 def _check_name(entry: UnitEntry, taken: set[str]) -> None:
-    key, shown = _squashed(entry.unit), f"'{entry.unit[:60]}'"
+    key, shown = squashed(entry.unit), f"'{entry.unit[:60]}'"
     letters = re.fullmatch(r"([a-z]*)\W*[\d_]+", key)
     entry.require(key, "unit", "a new unit needs a name. Give it one, such as 'North battery'.")
     entry.require(
@@ -211,10 +207,10 @@ def add_units(grid: Grid, entries: Sequence[UnitEntry]) -> Grid:
         return grid
     units, notes, price = grid.units, grid.notes, typical_price(grid.units)
     rows, names = zip(*grid.named_rows, strict=True)
-    taken, new, stores = set(map(_squashed, names)), [], {}
+    taken, new, stores = set(map(squashed, names)), [], {}
     for count, entry in enumerate(entries):
         stem, number = entry.unit, 1
-        while entry.renumber and _squashed(entry.unit) in taken:
+        while entry.renumber and squashed(entry.unit) in taken:
             number += 1
             entry = replace(entry, unit=f"{stem} {number}")
         _check_name(entry, taken)

@@ -17,6 +17,11 @@ def name_key(text: str) -> str:
     return re.sub(r"[\s_\-]+", "_", text.strip().casefold()).strip("_")
 
 
+def squashed(text: str) -> str:
+    """A looser `name_key`: 'gen50' and 'gen_50' are one name, but 'gen_5_0' is another."""
+    return re.sub(r"(?<!\d)_|_(?!\d)", "", name_key(text))
+
+
 def one_slip(typed: str, meant: str) -> bool:
     """Whether the two differ by one letter added, dropped or changed, or by two swapped."""
     same = len(commonprefix([typed, meant]))

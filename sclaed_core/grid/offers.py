@@ -22,6 +22,7 @@ class Offers:
     start_mw: Floats  # (pieces,)
     end_mw: Floats  # (pieces,)
     no_load: Floats  # (units,) $/h where the first piece meets 0 MW
+    polynomials: Floats  # (terms, units) the curves that the pieces stand for, highest power first; 0 for the others
 
     def fill(self, output_mw: Floats) -> Floats:
         """Split (..., units) outputs into (..., pieces), cheapest first, so that they sum back."""
@@ -31,6 +32,13 @@ class Offers:
     def cost_per_hour(self, output_mw: Floats) -> Floats:
         """(..., units) for as many outputs."""
         return np.add.reduceat(self.fill(output_mw) * self.price, self.first_piece, axis=-1) + self.no_load
+
+    def gap_per_hour(self, output_mw: Floats) -> Floats:
+        """(..., units) by how much the pieces lie above the case's own curves."""
+        true = np.zeros_like(output_mw)
+        for coefficient in self.polynomials:
+            true = true * output_mw + coefficient
+        return (self.cost_per_hour(output_mw) - true) * self.polynomials.any(axis=0)
 
     @cached_property
     def first_piece(self) -> Ints:
@@ -86,16 +94,12 @@ def linear_offers(units: Units, segments: int = 1) -> Offers:
         starts += [-np.inf, *breaks]
         ends += [*breaks, np.inf]
         no_load.append(intercept)
-    return Offers(np.array(owner), np.array(prices), np.array(starts), np.array(ends), np.array(no_load))
+    return Offers(
+        np.array(owner), np.array(prices), np.array(starts), np.array(ends), np.array(no_load), _polynomials(curves)
+    )
 
 
-def curve_gap_per_hour(units: Units, offers: Offers, output_mw: Floats) -> Floats:
-    """(units,) $/h by which the offers lie above the case's own polynomials at these outputs."""
-    offered, gap = offers.cost_per_hour(output_mw), np.zeros(len(units))
-    for unit, (curve, store) in enumerate(zip(units.curves, units.storage, strict=True)):
-        if isinstance(curve, Polynomial) and any(curve.coefficients[:-2]) and not store:
-            true = 0.0
-            for coefficient in curve.coefficients:
-                true = true * output_mw[unit] + coefficient
-            gap[unit] = offered[unit] - true
-    return gap
+def _polynomials(curves: list[CostCurve | None]) -> Floats:
+    curved = [c.coefficients if isinstance(c, Polynomial) and any(c.coefficients[:-2]) else () for c in curves]
+    terms = max(map(len, curved))
+    return np.array([(0.0,) * (terms - len(coefficients)) + coefficients for coefficients in curved]).T

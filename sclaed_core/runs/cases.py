@@ -5,13 +5,12 @@ from dataclasses import dataclass, replace
 
 import pandas as pd
 
-from sclaed_core.dispatch.violations import validate
 from sclaed_core.errors import InputError
 from sclaed_core.methods.table import papers_method
 from sclaed_core.risk.estimate import Validation
 from sclaed_core.runs.choice import redispatched
 from sclaed_core.runs.day import run_day
-from sclaed_core.runs.real_time import DRAWS, shared_interval
+from sclaed_core.runs.real_time import DRAWS, corrections_of, shared_interval
 from sclaed_core.runs.record import Record, point_record
 from sclaed_core.runs.result import Result
 from sclaed_core.runs.run import run
@@ -31,8 +30,7 @@ def assess(result: Result) -> Assessed:
     if result.infeasibility or not result.validation:
         return Assessed(result, None)
     if settings.method.traits.certifies == "redispatch":
-        scenarios = shared_interval(result.study)[1].validation(result.scenario_count)
-        return Assessed(result, validate(result.problem, scenarios, [result.point.solution.dispatch_mw])[0])
+        return Assessed(result, corrections_of(result, shared_interval(result.study)[1]))
     if not result.redispatch:
         draws = settings.uncertainty.redispatch_samples or DRAWS
         study = result.study.replace(redispatch_samples=draws, samples=min(draws, settings.uncertainty.samples))

@@ -1,14 +1,14 @@
 """What a reader of a result must know besides: spent confidence, doubtful assumptions, uncovered lines."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 
 import numpy as np
 
 from sclaed_core import words
 from sclaed_core.arrays import Floats
+from sclaed_core.dispatch.prices import Prices
 from sclaed_core.dispatch.problem import VIOLATION_MW, Problem, Schedule
 from sclaed_core.errors import Caution, caution, listing
-from sclaed_core.grid.offers import curve_gap_per_hour
 from sclaed_core.methods.outcome import Point
 from sclaed_core.risk.estimate import clopper_pearson
 from sclaed_core.risk.independence import Dependence
@@ -25,6 +25,7 @@ _DRAWS_FOR_CLIPPING = 200
 _CLIPPING_MATTERS = 0.1  # standard deviations of the net error
 _FEW_SAMPLES = 100
 _OFFER_GAP = 0.01
+_OUTPUTS_TRIED = 29
 
 
 def scenario_cautions(
@@ -116,20 +117,36 @@ def schedule_cautions(schedule: Schedule, overloads: dict[str, float]) -> Iterat
             f"Even with no error at all, the look-ahead {' and '.join(found)}. Violations are priced too low, too "
             "many scenarios are discarded, or the errors lie to one side.",
         )
-    gap = problem.hours * curve_gap_per_hour(system.grid.units, system.offers, output[0]) @ problem.running[1]
-    if abs(gap) > _OFFER_GAP * abs(schedule.cost.binding - gap) + 0.005:
-        yield caution(
-            "coarse offers",
-            f"The case's cost curves are cut into straight pieces, which put this dispatch at "
-            f"{words.dollars(schedule.cost.binding)} against the curves' {words.dollars(schedule.cost.binding - gap)}. "
-            "Use more pieces (system.offer_segments).",
-        )
     if (cycling := system.stores[(schedule.cycled_mw > VIOLATION_MW).any(axis=0)]).size:
         yield caution(
             "cycling",
             f"{listing([system.grid.unit_title(unit) for unit in cycling.tolist()])} charges and discharges in the "
             "same interval, to use up energy that has nowhere to go.",
         )
+
+
+def offer_cautions(schedule: Schedule, prices: Callable[[], Prices | None]) -> Iterator[Caution]:
+    """Whether cutting the cost curves into pieces has made the binding interval over 1% too dear."""
+    problem, system, cost = schedule.problem, schedule.problem.system, schedule.cost.binding
+    offers, paid = system.offers, problem.hours * problem.running[1]
+    cut, remedy = (
+        "The case's cost curves are cut into straight pieces, which",
+        "Use more pieces (system.offer_segments).",
+    )
+    if abs(gap := offers.gap_per_hour(schedule.dispatch_mw[0]) @ paid) > _OFFER_GAP * abs(cost - gap) + 0.005:
+        against = f"put this dispatch at {words.dollars(cost)} against the curves' {words.dollars(cost - gap)}"
+        yield caution("coarse offers", f"{cut} {against}. {remedy}")
+        return
+    # Most units rest at the end of a piece, where there is no gap, though the curves would have them elsewhere.
+    # At these prices, what each would gain by its curve bounds what the pieces cost.
+    low, high = (np.nan_to_num(end[0], neginf=0, posinf=0) for end in problem.output_range)
+    outputs = np.linspace(low, high, _OUTPUTS_TRIED)
+    gaps = offers.gap_per_hour(outputs)
+    if gaps.max(axis=0) @ paid > _OFFER_GAP * abs(cost) + 0.005 and (found := prices()):
+        loss = offers.cost_per_hour(outputs) - found.lmp[system.grid.units.bus] * outputs
+        if (most := (loss.min(axis=0) - (loss - gaps).min(axis=0)) @ paid) > _OFFER_GAP * abs(cost) + 0.005:
+            dearer = f"may make this dispatch up to {words.dollars(most)} dearer than the curves' own optimum"
+            yield caution("coarse offers", f"{cut} {dearer}. {remedy}")
 
 
 def _worst_of(overloads: dict[str, float]) -> str:

@@ -68,6 +68,13 @@ def checked_swings(result: Result, interval: Interval) -> Scenarios:
     return interval.validation_swings(result.scenario_count, result.study.settings.uncertainty.redispatch_samples)
 
 
+def corrections_of(result: Result, interval: Interval) -> Validation | None:
+    """The paper's measure, which a method that certifies a redispatch does not count by itself."""
+    if not result.validation or result.study.settings.method.traits.certifies != "redispatch":
+        return result.validation
+    return validate(result.problem, interval.validation(result.scenario_count), [result.point.solution.dispatch_mw])[0]
+
+
 def real_time(study: Study) -> RealTime:
     """Whatever the study's method, with its other settings."""
     settings, lines = study.settings, study.settings.line_limits
@@ -90,11 +97,8 @@ def real_time(study: Study) -> RealTime:
                 "No draws are left to check a redispatch on. Give uncertainty.holdout, train on fewer rows, or set "
                 "uncertainty.samples above 0."
             )
-        if name == TWO_STAGE and not result.infeasibility:
-            scenarios = interval.validation(result.scenario_count)
-            (corrections[label],) = validate(result.problem, scenarios, [result.point.solution.dispatch_mw])
-        elif result.validation:
-            corrections[label] = result.validation
+        if found := corrections_of(result, interval):
+            corrections[label] = found
     return RealTime(results, corrections)
 
 

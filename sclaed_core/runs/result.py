@@ -16,7 +16,7 @@ from sclaed_core.methods.outcome import Point, Stage
 from sclaed_core.risk.certificate import Certificate, Frequency
 from sclaed_core.risk.estimate import Redispatch, Validation
 from sclaed_core.risk.independence import Dependence
-from sclaed_core.runs.cautions import certificate_cautions, line_caution, schedule_cautions
+from sclaed_core.runs.cautions import certificate_cautions, line_caution, offer_cautions, schedule_cautions
 from sclaed_core.study.settings import FORMAT
 from sclaed_core.study.study import Study
 from sclaed_core.version import __version__
@@ -135,6 +135,7 @@ class Result:
         if not self.infeasibility:
             named = {problem.system.grid.network.line_title(line): mw for line, mw in self._overloaded.items()}
             found += schedule_cautions(self.point.solution, named if problem.has_lines else {})
+            found += offer_cautions(self.point.solution, lambda: self.pricing)
             if not problem.has_lines:
                 found += filter(None, [line_caution(problem, self.flow_mw, named, self.first_errors_mw)])
         return tuple(found)

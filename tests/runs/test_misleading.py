@@ -79,6 +79,14 @@ def test_a_secant_far_from_its_curve_is_warned_of():
     assert "coarse offers" not in kinds(run(study.replace(offer_segments=15)))
 
 
+def test_secants_that_move_the_dispatch_are_warned_of_too():
+    """Two equal curves would share 100 MW for $500. On secants one takes it all, and has no gap at its $1,000."""
+    units = [(1, "gas", 0, 100, (0.1, 0, 0))] * 2
+    study = new_study(case([0, 100], units, [(1, 2, 0.1, 0, 0)]), interval_minutes=60)
+    assert "up to $500 dearer" in " ".join(run(study).warnings)
+    assert "coarse offers" not in kinds(run(study.replace(offer_segments=16)))
+
+
 def test_a_few_validation_rows_settle_nothing():
     assert "few samples" in kinds(run(one_bus(ERRORS, scenarios=270)))
     assert "few samples" not in kinds(run(one_bus(load_sigma=0.05, scenarios=270)))

@@ -9,7 +9,7 @@ from functools import cached_property, partial
 import pandas as pd
 
 from sclaed_core.errors import InputError, caution, listing, suggest
-from sclaed_core.grid.grid import Grid, name_key
+from sclaed_core.grid.grid import Grid, name_key, squashed
 from sclaed_core.readers.file import File
 from sclaed_core.readers.tables.headers import power_unit
 from sclaed_core.readers.tables.long import UNIT_KEY, widen
@@ -39,11 +39,6 @@ class SiteColumn:
     interval: int | None = None
 
 
-def _squash(key: str) -> str:
-    """'gen50' and 'gen_50' are one name, but 'gen_5_0' is another."""
-    return re.sub(r"(?<!\d)_|_(?!\d)", "", key)
-
-
 def _shape(key: str) -> str:
     return re.sub(r"_?\d+", "_#", key)
 
@@ -53,11 +48,11 @@ class SiteNames:
         self._grid = grid
         self._squashed: dict[str, str | None] = {}  # None where two sites share the name
         for key, site in grid.sites.items():
-            name = _squash(key)
+            name = squashed(key)
             self._squashed[name] = site if self._squashed.get(name, site) == site else None
 
     def site(self, key: str) -> str | None:
-        return self._grid.sites.get(key) or self._squashed.get(_squash(key))
+        return self._grid.sites.get(key) or self._squashed.get(squashed(key))
 
     def parse(self, key: str) -> SiteColumn | None:
         if site := self.site(key):

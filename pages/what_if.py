@@ -27,9 +27,10 @@ with answer:
     show.warnings([*[sentences.headline(result)] * bool(result.infeasibility), *result.warnings])
 changes.remarks(baseline.result, result)
 
+if shelf.saved:
+    st.session_state.setdefault("view", cases.TAB)
 grid, saved, security, prices, lines, in_full = st.tabs(
     ["Map and costs", cases.TAB, "Security", "Prices and dispatch", "Lines", "Guarantee"],
-    default=cases.TAB if shelf.saved and "view" not in st.session_state else None,
     key="view",
     on_change="rerun",
 )

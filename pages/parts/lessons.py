@@ -67,7 +67,11 @@ def support() -> None:
             st.button(f"Remove scenario {row}", on_click=remove, args=(*removed, row), type="primary", disabled=last)
         st.button("Remove one outside the support", on_click=remove, args=(*removed, *others[:1]), disabled=not others)
         st.button("Put them back", on_click=remove, disabled=not removed)
-    saved = f" Removing {len(removed)} has saved {words.dollars(view.saving)}." if removed else ""
+    saved = (
+        f" Removing {words.counted(len(removed), 'scenario')} has saved {words.dollars(view.saving)}."
+        if removed
+        else ""
+    )
     board.draw(
         "Which scenarios matter?",
         f"Of {words.counted(len(view.kept), 'scenario')}, only the support holds the dispatch in place: "

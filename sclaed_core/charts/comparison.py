@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from sclaed_core.charts import style
-from sclaed_core.charts.style import FAILED, GUARANTEE, MEASURED, METHOD_COLOURS, NEUTRAL, Figure, Trace
+from sclaed_core.charts.style import FAILED, MEASURED, METHOD_COLOURS, NEUTRAL, Figure, Trace
 from sclaed_core.text.sentences import CANNOT_BE_CORRECTED, NEEDS_CORRECTION
 
 _FUELS = {
@@ -87,14 +87,18 @@ def two_risks(table: pd.DataFrame, title: str, axis: str, promise: str) -> Figur
     corrections = table[["rate", "rate_low", "rate_high"]].astype(float)
     failures = table[["failure_rate", "failure_low", "failure_high"]].astype(float)
     promised, places = table["promised"].to_numpy(float), rows + np.where(table["of_failure"], _APART, -_APART)
-    tick: Trace = {
-        "marker": {"line": {"width": 3, "color": GUARANTEE}},
-        "hovertemplate": "at most %{x:.3%}<extra></extra>",
-    }
+
+    def ticks(about: Any, kind: str, colour: str) -> Trace:
+        shown: Trace = {"marker": {"line": {"width": 3, "color": colour}}}
+        shown["hovertemplate"] = "at most %{x:.3%}<extra></extra>"
+        drawn = (promised > 0) & about
+        return style.dots(promised[drawn], places[drawn], f"{promise}: {kind}", colour, "line-ns", 13, **shown)
+
     traces = [
         *_rates(rows - _APART, corrections, NEEDS_CORRECTION.capitalize(), MEASURED, "circle"),
         *_rates(rows + _APART, failures, CANNOT_BE_CORRECTED.capitalize(), FAILED, "diamond"),
-        style.dots(promised[promised > 0], places[promised > 0], promise, GUARANTEE, "line-ns", 13, **tick),
+        ticks(places < rows, "corrections", MEASURED),
+        ticks(places > rows, "uncorrectable", FAILED),
     ]
     traces = sorted((trace for trace in traces if len(trace["x"])), key=lambda trace: trace["name"] == _NONE_SEEN)
     x = style.risk_axis(axis, [[1.0], *(trace["x"] * scale for trace in traces for scale in (0.6, 1))])

@@ -121,7 +121,9 @@ def explain(least: Solution, balanced: bool = False) -> Infeasibility:
     margin_at_fault = not binding_fails and (least.margin_mw[gaps > SOLVER_MW / 100] > 0).any()
     ideas = ["more discards or fewer scenarios", "smaller errors"] if margin_at_fault else []
     ideas += [idea for kind, remedies in _REMEDIES.items() if kind in kinds for idea in remedies]
-    ideas += ["a higher emergency scale"] if (rows.lost[gaps > SOLVER_MW / 100] >= 0).any() else []
+    ideas += (
+        ["a higher rating after an outage (emergency_scale)"] if (rows.lost[gaps > SOLVER_MW / 100] >= 0).any() else []
+    )
     ideas = [idea for idea in ideas if idea != "no line limits" or not problem.system.outages]
     *first, last = dict.fromkeys(ideas or ["slightly wider limits"])
     remedy = f"{', '.join(first)}, or {last}" if first else last

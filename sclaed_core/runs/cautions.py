@@ -52,8 +52,8 @@ def scenario_cautions(
             yield caution(
                 "unclipped",
                 f"The errors let {words.counted(int(beyond.any(axis=0).sum()), 'farm')} pass capacity or fall below 0, "
-                f"by {shift:,.1f} MW net on average, and the guarantee is for those errors. Clip them "
-                "(uncertainty.clip) to certify what farms can deliver.",
+                f"by {shift:,.1f} MW on average. The guarantee is for these errors, not for clipped ones "
+                "(uncertainty.clip).",
             )
 
 

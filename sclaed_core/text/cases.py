@@ -2,6 +2,7 @@
 
 from typing import NamedTuple
 
+import numpy as np
 import pandas as pd
 
 from sclaed_core import words
@@ -24,7 +25,7 @@ CHANGED, PAID, PLANNED, UNSERVED = "What changed", "Paid", "Planned", "Unserved 
 NEEDS, CANNOT = sentences.NEEDS_CORRECTION.capitalize(), sentences.CANNOT_BE_CORRECTED.capitalize()
 MATTERS = "Does the risk level matter here?"
 INFEASIBLE = "Infeasible"
-PRICE, HIGHEST, LIMITS = "Energy price", "Highest price", "Binding limits"
+PRICE, HIGHEST, LIMITS = "Mean price", "Highest price", "Binding limits"
 SUDDEN = "Sudden: the other units start from their dispatch without the event, and can move only as fast as they ramp."
 PLANNED_OUTAGE = "Planned: the other units have had time to move, so this does not show that the grid survives a trip."
 TWO_RISKS = {
@@ -94,7 +95,8 @@ def _unserved(result: Result) -> Cell:
     if short:
         return Cell(words.energy(short), "even at the forecast")
     if found := result.redispatch:
-        return Cell(words.energy(found.unserved_mwh), "expected after errors")
+        remark = "expected after errors" if found.failures else f"in {found.samples:,} draws"
+        return Cell(words.energy(found.unserved_mwh), remark)
     return Cell("not measured")
 
 
@@ -128,7 +130,9 @@ def figures(case: Assessed, baseline: Result | None = None) -> dict[str, Cell]:
     cells[PRICE] = cells[HIGHEST] = Cell("none")
     if prices := result.pricing:
         where = result.problem.system.grid.network.bus_title(int(prices.lmp.argmax()))
-        cells[PRICE] = Cell(f"{words.dollars(prices.energy)}/MWh", f"lowest {words.dollars(prices.lmp.min())}")
+        load = result.problem.load_mw[0].clip(min=0)
+        mean = float(np.average(prices.lmp, weights=load if load.any() else None))
+        cells[PRICE] = Cell(f"{words.dollars(mean)}/MWh", f"by load; lowest {words.dollars(prices.lmp.min())}")
         tied = prices.lmp > prices.lmp.max() - 0.005
         dearest = "at every bus" if tied.all() else f"at {tied.sum():,} buses" if tied.sum() > 1 else f"at {where}"
         cells[HIGHEST] = Cell(f"{words.dollars(prices.lmp.max())}/MWh", dearest)
@@ -290,8 +294,8 @@ def security_sentence(unsecured: Result, secured: Result) -> str:
         return f"No dispatch exists even without outages: {shortfall(unsecured.infeasibility)}."
     if broken := secured.infeasibility:
         worst = max(broken.breaches, key=lambda breach: breach.mw, default=None)
-        where = f" The largest breach is {worst.mw:,.1f} MW: {worst.name}." if worst else ""
-        return f"No dispatch is secure against {count}, so security has no price here.{where} {broken.remedy}"
+        where = f" The nearest still misses a limit by {worst.mw:,.1f} MW: {worst.name}." if worst else ""
+        return f"No dispatch is secure against {count}, at any cost.{where} {broken.remedy}"
     paid, planned = (getattr(secured.cost, key) - getattr(unsecured.cost, key) for key in ("binding", "horizon"))
     return (
         f"Secured against {count}, these {_minutes(secured)} cost {sentences.against(paid)} without. "

@@ -89,15 +89,15 @@ def matter_headline(found: RealTime) -> str:
         else f"After deterministic dispatch all {checked.samples:,} draws can be corrected."
     )
 
-    def outcome(result: Result) -> str:
+    def outcome(result: Result, of: str) -> str:
         if result.infeasibility:
             return f"{_subject(result)} is infeasible"
         paid = against(result.cost.binding - base.cost.binding).replace(" than", "").replace(" as", " as deterministic")
-        return f"{_subject(result)} pays {paid} and fails in {_checked(result).failures or 'none'}"
+        return f"{_subject(result)} pays {paid} and fails in {_checked(result).failures or 'none'}{of}"
 
-    two_stage, papers = map(outcome, others)
-    draws = f"Of {checked.samples:,} draws, {two_stage}" if feasible else _opening(two_stage)
-    return f"{verdict} {first} {draws}; {papers}."
+    of = f" of {checked.samples:,} draws"
+    two_stage, papers = outcome(others[0], of), outcome(others[1], of * bool(others[0].infeasibility))
+    return f"{verdict} {first} {_opening(two_stage)}; {papers}."
 
 
 def infeasible_notices(found: RealTime) -> list[str]:

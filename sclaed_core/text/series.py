@@ -138,11 +138,25 @@ def day_guarantee(day: Comparison, switch: str = "uncertainty.redispatch") -> st
     return f"{sentence} Redispatch was checked on {draws:,.0f} draws per interval."
 
 
+def _doubt(backtest: Backtest) -> float:
+    return float(backtest.steps.loc[backtest.steps["method"] == OWN, "doubt"].max())
+
+
+def _promises(backtest: Backtest) -> bool:
+    return bool(0 < backtest.summary.loc[OWN, "promised"] < 1 and _doubt(backtest) < 1)
+
+
 def backtest_headline(backtest: Backtest) -> str:
     """What was paid and what went unserved."""
     summary = backtest.summary
     count, paid = words.counted(summary.loc[OWN, "all_steps"], "interval"), _paid_and_unserved(summary, OWN, "leaves")
-    return f"Over {count} of this history the scenario method {paid}.{_others(summary)}"
+    own = summary.loc[OWN]
+    verdict = f" Its promise {'was missed' if own['missed'] else 'held'} overall" * _promises(backtest)
+    if verdict:
+        verdict += (
+            f", but {words.counted(own['infeasible'], 'step')} had no feasible dispatch." if own["infeasible"] else "."
+        )
+    return f"Over {count} of this history the scenario method {paid}.{verdict}{_others(summary)}"
 
 
 def backtest_promise(backtest: Backtest) -> str:
@@ -156,10 +170,9 @@ def backtest_promise(backtest: Backtest) -> str:
     )
     if own["infeasible"]:
         sentence += f" The steps include {own['infeasible']:,} with no feasible dispatch, and so no promise."
-    doubt = backtest.steps.loc[backtest.steps["method"] == OWN, "doubt"].max()
-    if not (0 < own["promised"] < 1 and doubt < 1):
+    if not _promises(backtest):
         return f"{sentence} It promised nothing."
-    sure = words.confidence(doubt)
+    sure = words.confidence(_doubt(backtest))
     sentence += f" It promised at most {words.at_most(own['promised'])} on average, each with {sure} confidence"
     sentence += f", and saw {words.percent(own['realised'])} where it did." if own["infeasible"] else "."
     missed = months.index[months["missed"]].tolist()
@@ -171,7 +184,7 @@ def frequency_sentence(backtest: Backtest) -> str:
     return " ".join(
         f"The {METHOD_NAMES[name].lower()} margin promises a frequency, on any errors: at most "
         f"{words.at_most(row['promised'])} of the steps plus an allowance, here {int(row['most_violations']):,} "
-        f"corrections in all (C = {row['saturation']:,.1f} of them for time at the largest margin). "
+        f"corrections in all. Time at its largest margin added C = {row['saturation']:,.0f} to that. "
         f"It needed {row['all_violations']:,}, at a mean margin of "
         f"{row['mean_margin_mw']:,.0f} MW. That is no guarantee for any one interval."
         for name, row in backtest.summary.dropna(subset="most_violations").iterrows()

@@ -62,7 +62,7 @@ def test_a_tight_case_says_yes_with_its_counts_and_dollars():
     base, own = found.results["deterministic"], found.results["two-stage"]
     said = text.matter_headline(found)
     assert said.startswith("Yes.") and words.percent(base.redispatch.failures / 400) in said
-    assert f"two-stage dispatch pays {words.dollars(own.cost.binding - base.cost.binding)} more" in said
+    assert f"Two-stage dispatch pays {words.dollars(own.cost.binding - base.cost.binding)} more" in said
 
 
 def test_a_slack_case_says_no_and_that_zero_is_an_upper_limit():

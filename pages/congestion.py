@@ -42,7 +42,7 @@ def curve() -> None:
         show.chart_key(support_key(figure))
     with below:
         named = support.assign(scenario=support["scenario"].map("no. {}".format))
-        show.small_table(named, "The scenarios that decide this dispatch")
+        show.small_table(named, "The scenarios that decide this dispatch, with each limit that they set")
 
 
 @frame.fragment

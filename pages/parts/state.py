@@ -7,6 +7,7 @@ import streamlit as st
 from pages.parts.catalogue import CONTROLS
 from pages.parts.controls import Control
 from sclaed_core import InputError, Study, load_study, new_study
+from sclaed_core.study.cases import value_text
 from sclaed_core.study.settings import SECTION_OF
 
 # These mean the same on any grid, so they outlive a change of grid.
@@ -75,16 +76,6 @@ def _parse(key: str, text: str, control: Control) -> Any:
     return value
 
 
-def _text(key: str, value: Any) -> str:
-    if write := CONTROLS[key].write:
-        return write(value)
-    if isinstance(value, dict):
-        value = [f"{name}:{factor}" for name, factor in value.items()]
-    if isinstance(value, list | tuple):
-        return ",".join(value)
-    return str(value).lower() if isinstance(value, bool) else str(value)
-
-
 def _follow(link: dict[str, str]) -> list[str]:
     """A link can set only what a control can, so it can never name a file."""
     st.session_state["changes"], problems = {}, []
@@ -131,7 +122,7 @@ def write_url() -> None:
 def _texts() -> dict[str, str]:
     first = st.session_state.get("first_study")
     texts = {"study": first} if first and first != st.session_state["page"][1] else {}
-    texts |= {key: _text(key, value) for key, value in changes().items()}
+    texts |= {key: value_text(key, value) for key, value in changes().items()}
     return _with_removal(texts, "auto")
 
 

@@ -24,6 +24,7 @@ NOTHING_UNCERTAIN = caution(
 _DRAWS_FOR_CLIPPING = 200
 _CLIPPING_MATTERS = 0.1  # standard deviations of the net error
 _FEW_SAMPLES = 100
+_LOW_CONFIDENCE = 0.9
 _OFFER_GAP = 0.01
 _OUTPUTS_TRIED = 29
 
@@ -67,7 +68,13 @@ def certificate_cautions(point: Point, settings: Settings) -> Iterator[Caution]:
             f"No confidence is left: choosing among {certificate.choices:,} dispatches spends β for each. "
             "Lower β or the discard budget.",
         )
-    elif method.beta_limit is not None and certificate.doubt > method.beta_limit:
+    elif certificate.choices > 1 and certificate.confidence < _LOW_CONFIDENCE:
+        yield caution(
+            "low confidence",
+            f"Only {words.confidence(certificate.beta, certificate.choices)} confidence is left: choosing among "
+            f"{certificate.choices:,} dispatches spends β for each. Lower β or the discard budget.",
+        )
+    if certificate.confidence and method.beta_limit is not None and certificate.doubt > method.beta_limit:
         yield caution(
             "beta limit",
             f"The doubt passes β̃ = {method.beta_limit:g}: there are {certificate.choices} dispatches to choose among.",

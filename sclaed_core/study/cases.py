@@ -151,7 +151,8 @@ def save_cases(cases: Cases, path: str | Path) -> None:
     write_whole(Path(path), cases_archive(cases))
 
 
-def _value_text(key: str, value: Any) -> str:
+def value_text(key: str, value: Any) -> str:
+    """A setting as a link or the command line writes it."""
     if key == "add_units":
         return added_units_text(value)
     if isinstance(value, dict):
@@ -165,7 +166,7 @@ def link_text(saved: Mapping[str, Changes]) -> str:
     """Such as Trip;trip=gen_1;sudden=true|Hot;load_scale=1.1. A key with no `=` goes back to its default."""
 
     def pair(key: str, value: Any) -> str:
-        return key if value is None else f"{key}={quote(_value_text(key, value), safe=' ,:=')}"
+        return key if value is None else f"{key}={quote(value_text(key, value), safe=' ,:=')}"
 
     return "|".join(
         ";".join([quote(name, safe=" ,:="), *(pair(*change) for change in changes.items())])

@@ -18,7 +18,10 @@ def method_words(study: Study) -> str:
         return f"{text}, discarding up to {words.percent(method.discard_to)}"
     if method.discard_budget:
         return f"{text}, up to {words.counted(method.discard_budget, 'discard')}"
-    return text + f", {words.counted(method.discard, 'discard')}" * bool(method.discard)
+    if method.discard:
+        return f"{text}, {words.counted(method.discard, 'discard')}"
+    derived = method.epsilon_limit or method.beta_limit
+    return text + (", discards within limits" if derived else ", no discards") * ("removal" in method.traits.reads)
 
 
 def what_if_words(study: Study) -> list[str]:

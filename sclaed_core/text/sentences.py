@@ -66,15 +66,13 @@ def promise(result: Result) -> str:
         return f"This dispatch carries no guarantee: {why}."
     secured = problem.system.outages and len(problem.system.outages.lost)
     how = "falls short" + " or overloads a line" * problem.has_lines + ", before or after an outage" * bool(secured)
-    event = (
-        f"the error {CANNOT_BE_CORRECTED}"
-        if certifies_redispatch(result)
-        else f"this dispatch {NEEDS_CORRECTION} ({how})"
-    )
-    return (
-        f"With {words.confidence(certificate.beta, certificate.choices)} confidence {event} in at most "
-        f"{words.at_most(certificate.epsilon)} of intervals{'' if problem.has_lines else ', ignoring line limits'}."
-    )
+    share = f"at most {words.at_most(certificate.epsilon)} of intervals"
+    if certifies_redispatch(result):
+        event = f", {share} bring an error that {CANNOT_BE_CORRECTED}"
+    else:
+        event = f" this dispatch {NEEDS_CORRECTION} ({how}) in {share}"
+    level = words.confidence(certificate.beta, certificate.choices)
+    return f"With {level} confidence{event}{'' if problem.has_lines else ', ignoring line limits'}."
 
 
 def redispatch_sentence(found: Redispatch) -> str:
@@ -109,7 +107,7 @@ def _saved(saved: Cost) -> str:
     )
     if saved.binding <= -0.005:
         return f"{planned}, though the binding interval pays {paid} more."
-    return f"{planned}, {paid if saved.binding >= 0.005 else 'none'} of it binding."
+    return f"{planned}, {paid if saved.binding >= 0.005 else 'none'} of it in the interval that is paid."
 
 
 def _cause(cause: Cause, what: str) -> str:
@@ -128,8 +126,7 @@ def _failures(found: Redispatch) -> str:
     causes = listing([f"{count:,} for {_want(cause)}" for cause, count in found.causes.items()], 3, "; ")
     return (
         f"{text}, by {found.mean_mw:,.1f} MW on average and {found.worst_mw:,.1f} MW at worst: {causes}. Over all "
-        f"draws, {words.energy(found.unserved_mwh)} is"
-        f" unserved on average, and {words.energy(found.spilled_mwh)} spilled"
+        f"draws, a mean of {words.energy(found.unserved_mwh)} is unserved and {words.energy(found.spilled_mwh)} spilled"
     )
 
 
@@ -140,7 +137,8 @@ def confidence_sentence(certificate: Certificate) -> str:
         return f"{level} = 1 − β, where {chance} the guarantee false"
     return (
         f"{level} {'=' if certificate.confidence else 'is left of'} 1 − {choices}β. {chance} one guarantee false. "
-        f"Any of {choices} dispatches could be picked after seeing them, so that chance is counted {choices} times"
+        f"Any of {choices} dispatches, one for each k or price, could be picked after seeing them, so that chance is "
+        f"counted {choices} times"
     )
 
 
@@ -176,7 +174,9 @@ def support_figures(result: Result) -> dict[str, tuple[str, str]]:
     assert certificate
     count = words.counted(certificate.complexity, "scenario"), f"of the {certificate.scenarios:,} used"
     figures = {"Support and discards ν" if certificate.discarded else "Support ν": count}
-    return figures | ({"Theorem 1 would need": (f"{needed:,}", "scenarios for this risk")} if needed else {})
+    target = result.study.settings.method.epsilon
+    remark = f"scenarios for {f'the {words.percent(target)} target' if result.stages and target else 'this risk'}"
+    return figures | ({"Theorem 1 would need": (f"{needed:,}", remark)} if needed else {})
 
 
 def above_target(result: Result, target: float | None) -> list[str]:

@@ -114,4 +114,6 @@ def test_every_tab_of_the_home_page_draws(link):
 
 
 def test_the_union_bound_is_explained():
-    assert "Any of 6 dispatches could be picked" in text_of(visit("trade_off", **QUICK, compare="false"))
+    assert "Any of 6 dispatches, one for each k or price, could be picked" in text_of(
+        visit("trade_off", **QUICK, compare="false")
+    )

@@ -18,7 +18,6 @@ class Control:
     values: Any = None  # the rungs, the (least, most, step) or the options with their labels
     default: Any = None  # where the study has no value
     form: str = "%g"  # a printf form, or "percent"
-    write: Callable[[Any], str] | None = None  # the value as text for a link, where `str` will not do
 
 
 def ladder(*powers: int, steps: tuple[int, ...] = (1, 2, 5)) -> tuple[float, ...]:

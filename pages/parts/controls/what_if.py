@@ -1,7 +1,6 @@
 """The What if page's controls."""
 
 from pages.parts.controls import Control
-from sclaed_core.study.what_if import added_units_text
 
 CONTROLS = {
     "load_scale": Control("slider", "Load", "Against the grid's own forecast.", (0.5, 1.5, 0.01), form="percent"),
@@ -37,7 +36,7 @@ CONTROLS = {
         "After a sudden event, units start from the dispatch that did not foresee it.",
         {True: "Sudden", False: "Planned"},
     ),
-    "add_units": Control("link", write=added_units_text),
+    "add_units": Control("link"),
     "cases": Control("link"),
     "baseline": Control("link"),
 }

@@ -37,7 +37,7 @@ def test_the_first_page_sets_the_study_and_another_pages_link_restores_it():
     first = answer(app)
     app.query_params.clear()
     app.switch_page("pages/congestion.py").run()
-    assert line(app) == "Teaching grid, 5 buses · 08:00 · 15-minute intervals · Algorithm 2 · load at 110%"
+    assert line(app) == "Teaching grid, 5 buses · 08:00 · 15-minute intervals · Algorithm 2, no discards · load at 110%"
     assert (
         answer(app) == first == headline(run(load_study("teaching").replace(time="08:00", load_scale=1.1, clip=True)))
     )
@@ -75,7 +75,7 @@ def test_discards_are_balanced_under_congestion_unless_an_older_link_means_the_p
 )
 def test_a_typed_target_is_met_and_its_bound_is_named(link, bound):
     app = visit("trade_off", study="teaching", lead="epsilon", epsilon="0.02", **link)
-    assert float(re.search(r"in at most ([\d.]+)%", answer(app))[1]) <= 2
+    assert float(re.search(r"at most ([\d.]+)%", answer(app))[1]) <= 2
     assert bound in app.sidebar.caption[0].value
 
 

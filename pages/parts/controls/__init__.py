@@ -3,7 +3,6 @@
 A key that is also a study key changes the study. The others belong to the pages.
 """
 
-from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any, Literal
 

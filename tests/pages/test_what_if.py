@@ -91,7 +91,11 @@ def test_a_trip_is_saved_linked_downloaded_and_opened_in_a_browser(visit, tmp_pa
     press(page, "Clear the changes")
     expected = f"{dollars} less than the baseline, “{name}”"
     expect(answer(page)).to_contain_text(expected)
-    expect(answer(visit(url=page.url))).to_contain_text(expected)
+    reopened = visit(url=page.url)
+    expect(answer(reopened)).to_contain_text(expected)
+    expect(reopened.locator("table.cases")).to_be_visible()
+    reopened.get_by_role("tab", name="Security").click()
+    expect(reopened.get_by_text("What security costs.")).to_be_visible()
 
     path = download(page, "Cases with their data", tmp_path / "cases.zip")
     assert load_cases(path)[name].settings.what_if.trip == ("gen_5",)

@@ -57,7 +57,7 @@ def promises(backtest: Backtest) -> Figure:
     about = table.index.map(_certifies)
     promised = table["promised"].where((about != "frequency") & (table["promised"] < 1))
     table = table.assign(promised=promised, of_failure=about == "redispatch")
-    return two_risks(table, "Promised against what followed", "Share of all steps", "Promised")
+    return two_risks(table, "Promised against what followed", "Share of all steps")
 
 
 def through_time(backtest: Backtest) -> Figure:

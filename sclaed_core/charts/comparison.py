@@ -81,7 +81,7 @@ def _rates(rows: Any, rates: pd.DataFrame, name: str, colour: str, symbol: str) 
     ]
 
 
-def two_risks(table: pd.DataFrame, title: str, axis: str, promise: str) -> Figure:
+def two_risks(table: pd.DataFrame, title: str, axis: str) -> Figure:
     """A row per method. `promised` is drawn on the kind of risk that it is about: failure where `of_failure`."""
     rows = np.arange(len(table))
     corrections = table[["rate", "rate_low", "rate_high"]].astype(float)
@@ -92,7 +92,7 @@ def two_risks(table: pd.DataFrame, title: str, axis: str, promise: str) -> Figur
         shown: Trace = {"marker": {"line": {"width": 3, "color": colour}}}
         shown["hovertemplate"] = "at most %{x:.3%}<extra></extra>"
         drawn = (promised > 0) & about
-        return style.dots(promised[drawn], places[drawn], f"{promise}: {kind}", colour, "line-ns", 13, **shown)
+        return style.dots(promised[drawn], places[drawn], f"ε for {kind}", colour, "line-ns", 13, **shown)
 
     traces = [
         *_rates(rows - _APART, corrections, NEEDS_CORRECTION.capitalize(), MEASURED, "circle"),

@@ -39,7 +39,7 @@ def risks(found: RealTime) -> Figure:
     table = _table(found)
     bound = table["epsilon"].astype(float).where((table["epsilon"].astype(float) < 1) & (table["doubt"] < 1))
     about = (table.index == TWO_STAGE).tolist()
-    return two_risks(table.assign(promised=bound, of_failure=about), "Two kinds of risk", "Share of draws", "Guarantee")
+    return two_risks(table.assign(promised=bound, of_failure=about), "Two kinds of risk", "Share of draws")
 
 
 def _epsilon_axis(path: pd.DataFrame) -> dict[str, Any]:

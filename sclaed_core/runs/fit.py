@@ -1,6 +1,6 @@
 """Bringing a study within its data and a caller's limits, where a run would refuse it. Each change has a note."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, Literal
 
 from sclaed_core import words
@@ -17,6 +17,7 @@ from sclaed_core.uncertainty.scenarios import TableSource
 
 Span = Literal["interval", "day", "history"]  # what is to be run
 _SPARE_SUPPORT = 10
+_LOOKED_AHEAD = 1_500  # intervals: over a day of the shortest
 
 
 @dataclass(frozen=True)
@@ -59,10 +60,20 @@ def _sized(interval: Interval, method: MethodSettings) -> tuple[int | None, str]
     return None, f"from {'(9)' if method.sizing == 'explicit' else '(8)'} with d = {problem.dimension}"
 
 
+def _later(timeline: Timeline, interval: Interval, span: Span) -> dict[str, str]:
+    """The next time in the history, or for a day the next date, if there is one."""
+    labels = [timeline.label(index) for index in timeline.dated(None, None)[:_LOOKED_AHEAD] if index > interval.index]
+    later = (label.split() for label in labels if span != "day" or label[:10] != interval.label[:10])
+    return dict(zip(("date",) if span == "day" else ("date", "time"), next(later, ()), strict=False))
+
+
 def fit_study(study: Study, limits: Limits, span: Span = "interval", size: bool = False) -> Fit:
     """With `size`, a target epsilon also sets S where the method alone would not."""
     timeline, method, spec = Timeline(study), study.settings.method, study.settings.uncertainty
     interval = timeline.interval(int(timeline.day[0]) if span == "day" else timeline.start)
+    if span != "history" and interval.source.available == 0 and (later := _later(timeline, interval, span)):
+        fit = fit_study(study.replace(**later), limits, span, size)
+        return replace(fit, notes=(f"There is no history before {interval.label}, so this starts later.", *fit.notes))
     problem, notes = interval.problem, []
     changes: dict[str, Any] = {}
     each = max((problem.horizon - 1) * len(timeline.sites), 1)

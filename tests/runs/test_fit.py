@@ -1,9 +1,10 @@
 """A fitted study always runs, and one sized for a target meets it."""
 
+import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from sclaed_core import load_study, run
+from sclaed_core import load_study, run, run_day
 from sclaed_core.runs.fit import Limits, fit_study
 
 LIMITS = Limits(scenarios=3_000, error_values=10**6, redispatch_samples=100)
@@ -46,3 +47,12 @@ def test_a_target_is_met_where_dozens_of_lines_bind():
     certificate = run(fit_study(study, LIMITS, size=True).study).certificate
     assert certificate.complexity > 21
     assert certificate.epsilon <= 0.05
+
+
+@pytest.mark.parametrize(("span", "horizon"), [("interval", 2), ("interval", 4), ("day", 2)])
+def test_a_start_with_no_history_before_it_is_moved_on(span, horizon):
+    first = load_study("rts-history").replace(date="2020-01-01", time="00:00", horizon=horizon, samples=10)
+    fit = fit_study(first, Limits(1000, 10**7, 100), span)
+    assert "no history before 2020-01-01 00:00" in fit.notes[0]
+    result = next(run_day(fit.study)) if span == "day" else run(fit.study)
+    assert result.time == ("2020-01-02 00:00" if span == "day" else f"2020-01-01 00:{15 * (horizon - 1)}")

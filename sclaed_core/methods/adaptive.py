@@ -54,6 +54,8 @@ class _AdaptiveMargins(Margins):
 def _warmed(interval: Interval, known: list[Floats], epsilon: float) -> Frequency:
     """Theta after the earlier rows, had adequacy and the lines that bind now been at their margins throughout."""
     problem, frequency = interval.problem, Frequency(epsilon)
+    if not known:
+        return frequency
     solution = dispatched(METHOD.name, _AdaptiveMargins(problem, known, frequency.multiple)).solution
     tight = (solution.headroom_mw - solution.margin_mw <= SOLVER_MW) | (solution.rows.line < 0)
     rows, delay = solution.rows[tight & solution.rows.reached], problem.horizon - 1

@@ -101,6 +101,7 @@ def _record(step: int, name: str, result: Result, met: Validation, after: Redisp
     # An aim on each row is a promise about the dispatch only where there is one row.
     one_row = aim and not spread(problem.system.exposure[1:], problem.uncertain * 1.0).any() and problem.horizon == 2
     promised = certificate.epsilon if certificate else frequency.epsilon if frequency else aim if one_row else None
+    margin = float(result.point.solution.margin_mw[1])
     return {
         "step": step,
         "time": result.time,
@@ -119,7 +120,7 @@ def _record(step: int, name: str, result: Result, met: Validation, after: Redisp
         "cause": next(iter(after.causes), None),
         "unserved_mwh": after.next_unserved_mwh,
         "short_mwh": result.infeasibility.short_mw * problem.hours if result.infeasibility else 0.0,
-        "margin_mw": float(result.point.solution.margin_mw[1]),
+        "margin_mw": margin if np.isfinite(margin) else None,  # priced risk keeps none when infeasible
         "most_violations": frequency and frequency.most_violations,
         "saturation": frequency and frequency.saturation,
     }

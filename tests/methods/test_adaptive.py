@@ -1,5 +1,6 @@
 """The adaptive margin's bound on the long-run rate, which must hold on any errors at all."""
 
+import json
 import math
 
 import numpy as np
@@ -8,7 +9,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from sclaed_core import InputError, run, run_backtest
+from sclaed_core import InputError, run, run_backtest, save_result
 from sclaed_core.risk.certificate import Frequency
 from sclaed_core.text import sentences
 from tests.grids import one_bus, table
@@ -81,3 +82,13 @@ def test_a_backtest_keeps_the_bound_where_capacity_runs_out(horizon):
 def test_it_needs_a_history():
     with pytest.raises(InputError, match="uncertainty.history"):
         one_bus(name="adaptive")
+
+
+def test_it_runs_without_a_look_ahead():
+    assert run(history(np.full(72, 101.0), horizon=1)).dispatch.loc["gen_1", 1] == pytest.approx(101)
+
+
+def test_a_backtest_in_which_every_step_is_infeasible_can_be_saved(tmp_path):
+    save_result(run_backtest(history(np.arange(300.0, 312))), tmp_path / "b.json")
+    summary = json.loads((tmp_path / "b.json").read_text())["summary"]
+    assert all(row["infeasible"] == row["all_steps"] > 0 for row in summary)

@@ -146,16 +146,20 @@ def _promises(backtest: Backtest) -> bool:
     return bool(0 < backtest.summary.loc[OWN, "promised"] < 1 and _doubt(backtest) < 1)
 
 
+def _verdict(own: pd.Series) -> str:
+    """A promise is said to have held only where the whole interval of the realised rate is within it."""
+    held = (
+        "held overall" if own["realised_high"] <= own["promised"] else "was not passed, on too few steps to confirm it"
+    )
+    infeasible = f", and {words.counted(own['infeasible'], 'step')} had no feasible dispatch" * bool(own["infeasible"])
+    return f" Its promise {'was missed overall' if own['missed'] else held}{infeasible}."
+
+
 def backtest_headline(backtest: Backtest) -> str:
     """What was paid and what went unserved."""
     summary = backtest.summary
     count, paid = words.counted(summary.loc[OWN, "all_steps"], "interval"), _paid_and_unserved(summary, OWN, "leaves")
-    own = summary.loc[OWN]
-    verdict = f" Its promise {'was missed' if own['missed'] else 'held'} overall" * _promises(backtest)
-    if verdict:
-        verdict += (
-            f", but {words.counted(own['infeasible'], 'step')} had no feasible dispatch." if own["infeasible"] else "."
-        )
+    verdict = _verdict(summary.loc[OWN]) if _promises(backtest) else ""
     return f"Over {count} of this history the scenario method {paid}.{verdict}{_others(summary)}"
 
 

@@ -17,7 +17,7 @@ lint: .venv/test.stamp
 # A short test on the lowest versions that pyproject.toml allows.
 LOWEST_TESTS := tests/runs/test_examples.py tests/cli tests/readers tests/exports tests/grid/test_layout.py \
 	tests/runs/test_sweep.py::test_a_dask_cluster_changes_nothing \
-	tests/pages/test_pages.py::test_a_split_grid_is_named_and_the_controls_stay
+	tests/pages/test_what_if.py::test_a_split_grid_is_named_and_the_change_can_be_taken_back
 
 lowest: .venv-lowest/stamp
 	.venv-lowest/bin/python -m pytest $(LOWEST_TESTS) $(ARGS)

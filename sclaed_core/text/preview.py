@@ -116,7 +116,7 @@ def first_rows(inputs: Inputs) -> dict[str, pd.DataFrame]:
         times = pd.Index(history.times[head], name="time")
         actual = pd.DataFrame(history.actual_mw[head], times, history.sites).add_suffix("_actual")
         predicted = pd.DataFrame(history.forecast_mw[head], times, history.sites).add_suffix("_forecast")
-        tables["History"] = pd.concat([actual, predicted.dropna(axis=1, how="all")], axis=1).copy()
+        tables["History"] = pd.concat([actual, predicted.dropna(axis=1, how="all")], axis=1)
     if commitment := inputs.commitment:
         tables["Commitment"] = pd.DataFrame(commitment.running[head].astype(int), columns=commitment.sites)
     return tables

@@ -5,7 +5,6 @@ import streamlit as st
 from pages.parts import frame, show, work
 from pages.parts.sidebar import Sidebar
 from pages.parts.widgets import control
-from sclaed_core import words
 from sclaed_core.charts.support import risk_by_support, support_key
 from sclaed_core.runs.run import redraws
 from sclaed_core.text import sentences, tables
@@ -18,10 +17,7 @@ sidebar.more()
 
 result = work.solve(sidebar.study())
 certificate = result.certificate
-sidebar.follow(
-    f"{result.scenario_count:,}",
-    words.at_most(certificate.epsilon) if certificate and certificate.says_something else None,
-)
+sidebar.follow(f"{result.scenario_count:,}", sentences.guaranteed(result))
 sidebar.headline("How safe is the dispatch when lines are congested?", sentences.headline(result))
 show.metrics(sentences.risk_figures(result) | sentences.support_figures(result) if certificate else {})
 show.warnings(result.warnings)

@@ -21,7 +21,7 @@ with answer:
     shelf = cases.Shelf(sidebar)
     case, baseline = cases.assessed(shelf.study), cases.assessed(shelf.baseline)
     result = case.result
-    sidebar.follow(f"{result.scenario_count:,}", text.guaranteed(result))
+    sidebar.follow(f"{result.scenario_count:,}", sentences.guaranteed(result))
     sidebar.headline("What if?", text.change_headline(baseline.result, result, shelf.baseline_name))
     show.metrics(text.beside(case, baseline))
     show.warnings([*[sentences.headline(result)] * bool(result.infeasibility), *result.warnings])

@@ -23,6 +23,9 @@ _ROOM_REWARD = 1e-3
 _DEAREST_OFFER = 1e-4
 _PER_ROUND = 40  # rows, or places to shed or spill
 
+# The most room rewarded on a row: deviations of its flow, plus a share of its limit.
+_ROOM_SIGMAS, _ROOM_SHARE = 3, 0.02
+
 
 def floored_sites(problem: Problem) -> Ints:
     """The sites of units with a minimum, which falls with the unit's available output."""
@@ -156,8 +159,8 @@ class Recourse:
         room = np.zeros(len(rows))
         if deviation_mw is not None:
             room[1:] = (
-                ROOM_SIGMAS * np.linalg.norm(rows.exposure[1:, : len(deviation_mw)] * deviation_mw, axis=1)
-                + ROOM_SHARE * rows.limit_mw[1:]
+                _ROOM_SIGMAS * np.linalg.norm(rows.exposure[1:, : len(deviation_mw)] * deviation_mw, axis=1)
+                + _ROOM_SHARE * rows.limit_mw[1:]
             )
         program.bound_columns(self._room_columns, np.zeros(len(room)), room)
 
@@ -189,6 +192,3 @@ class Recourse:
         new = ~np.isin(found.key, self.rows.key)
         self.hold(worst_for_each_line(found[new], headroom[new])[:_PER_ROUND])
         return bool(new.any())
-
-
-ROOM_SIGMAS, ROOM_SHARE = 3, 0.02

@@ -32,6 +32,11 @@ class Point:
     def cost(self) -> Cost:
         return self.solution.cost
 
+    @property
+    def short_mwh(self) -> float:
+        """Load that the binding interval leaves unserved even at the forecast."""
+        return self.infeasibility.short_mw * self.solution.problem.hours if self.infeasibility else 0.0
+
 
 @dataclass(frozen=True)
 class Stage:

@@ -86,8 +86,11 @@ def _tally(steps: pd.DataFrame, keys: list[str]) -> pd.DataFrame:
         saturation=("saturation", "max"),
         mean_margin_mw=("margin_mw", "mean"),
     )
-    for count, name in (("all_violations", "all_realised"), ("failures", "failure")):
-        every[name if name != "failure" else "failure_rate"] = every[count] / every["all_steps"]
+    for count, rate, name in (
+        ("all_violations", "all_realised", "all_realised"),
+        ("failures", "failure_rate", "failure"),
+    ):
+        every[rate] = every[count] / every["all_steps"]
         every[[f"{name}_low", f"{name}_high"]] = list(map(clopper_pearson, every[count], every["all_steps"]))
     # A frequency is promised of the whole run, with an allowance, and cannot be missed in a month.
     missed = (tally["realised"] > tally["promised"]) & every["most_violations"].isna()
@@ -119,7 +122,7 @@ def _record(step: int, name: str, result: Result, met: Validation, after: Redisp
         "broken": (after.failures if method.certifies == "redispatch" else met.violations) > 0,  # what it promised
         "cause": next(iter(after.causes), None),
         "unserved_mwh": after.next_unserved_mwh,
-        "short_mwh": result.infeasibility.short_mw * problem.hours if result.infeasibility else 0.0,
+        "short_mwh": result.point.short_mwh,
         "margin_mw": margin if np.isfinite(margin) else None,  # priced risk keeps none when infeasible
         "most_violations": frequency and frequency.most_violations,
         "saturation": frequency and frequency.saturation,

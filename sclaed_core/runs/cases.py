@@ -114,7 +114,7 @@ def day_total(study: Study) -> DayTotal:
     rows = []
     for result in run_day(study.replace(samples=0)):
         stored = result.problem.stored_mwh.sum(), result.point.solution.energy_mwh[0].sum()
-        rows.append((bool(result.infeasibility), result.cost.binding, point_record(result.point)["short_mwh"], *stored))
+        rows.append((bool(result.infeasibility), result.cost.binding, result.point.short_mwh, *stored))
     infeasible, paid, short, before, after = zip(*rows, strict=True)
     return DayTotal(len(rows), sum(infeasible), sum(paid), sum(short), (float(before[0]), float(after[-1])))
 

@@ -32,7 +32,7 @@ def point_record(point: Point) -> Record:
         "worst_short_mw": validation and validation.adequacy.worst_mw,
         "worst_over_mw": validation and validation.lines.worst_mw,
         "message": point.infeasibility.message if point.infeasibility else "",
-        "short_mwh": point.infeasibility.short_mw * point.solution.problem.hours if point.infeasibility else 0.0,
+        "short_mwh": point.short_mwh,
         **redispatch_record(point.redispatch),
     }
 

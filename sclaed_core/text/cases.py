@@ -59,11 +59,6 @@ def study_words(study: Study, span: Span = "interval") -> str:
     return study_line(_GRID_NAMES.get(case, case) + assumed, study, span)
 
 
-def guaranteed(result: Result) -> str | None:
-    certificate = result.certificate
-    return words.at_most(certificate.epsilon) if certificate and certificate.says_something else None
-
-
 def signed(amount: float) -> str:
     return "no change" if abs(amount) < 0.005 else "+" * (amount > 0) + words.dollars(amount)
 
@@ -83,7 +78,7 @@ def _risk(found: Validation | Redispatch | None, result: Result, certified: bool
         return Cell("no dispatch" if result.infeasibility else "not measured")
     count = found.failures if isinstance(found, Redispatch) else found.violations
     remark = f"{count:,} of {found.samples:,} draws"
-    if certified and (epsilon := guaranteed(result)):
+    if certified and (epsilon := sentences.guaranteed(result)):
         remark += f"; guaranteed ≤ {epsilon}"
     elif not count:
         remark += f"; below {words.at_most(found.interval[1], 2)}"
@@ -91,8 +86,7 @@ def _risk(found: Validation | Redispatch | None, result: Result, certified: bool
 
 
 def _unserved(result: Result) -> Cell:
-    short = result.infeasibility.short_mw * result.problem.hours if result.infeasibility else 0
-    if short:
+    if short := result.point.short_mwh:
         return Cell(words.energy(short), "even at the forecast")
     if found := result.redispatch:
         remark = "expected after errors" if found.failures else f"in {found.samples:,} draws"

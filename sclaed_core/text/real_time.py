@@ -16,7 +16,14 @@ from sclaed_core.runs.real_time import TWO_STAGE, Levels, RealTime
 from sclaed_core.runs.reserve import NEED_SHARE, Draw, Reserve, bad_draws
 from sclaed_core.runs.result import Result
 from sclaed_core.runs.rolling import OWN
-from sclaed_core.text.sentences import CANNOT_BE_CORRECTED, METHOD_NAMES, NEEDS_CORRECTION, against, estimate
+from sclaed_core.text.sentences import (
+    CANNOT_BE_CORRECTED,
+    METHOD_NAMES,
+    NEEDS_CORRECTION,
+    against,
+    estimate,
+    guaranteed,
+)
 
 MOVED_MW = 0.05  # less is not shown as a move
 
@@ -29,8 +36,7 @@ def names(found: RealTime) -> dict[str, str]:
 def sizes(found: RealTime) -> tuple[str, str | None]:
     """The two-stage dispatch's S and ε."""
     result = found.results[TWO_STAGE]
-    said = result.certificate and result.certificate.says_something and words.at_most(result.certificate.epsilon)
-    return f"{result.scenario_count:,}", said or None
+    return f"{result.scenario_count:,}", guaranteed(result)
 
 
 def _subject(result: Result) -> str:

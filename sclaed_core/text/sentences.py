@@ -85,6 +85,11 @@ def _want(cause: str) -> str:
     return f"want of {cause}" if cause in (RAMPS, CAPACITY) else f"the limit of {cause}"
 
 
+def guaranteed(result: Result) -> str | None:
+    certificate = result.certificate
+    return words.at_most(certificate.epsilon) if certificate and certificate.says_something else None
+
+
 def headline(result: Result) -> str:
     if result.infeasibility:
         return result.infeasibility.message

@@ -6,6 +6,7 @@ import pandas as pd
 from sclaed_core import words
 from sclaed_core.caching import shared
 from sclaed_core.dispatch.problem import SOLVER_MW
+from sclaed_core.dispatch.rows import Constraints
 from sclaed_core.runs.backtest import Backtest
 from sclaed_core.runs.cases import Compared
 from sclaed_core.runs.choice import deterministic_cost
@@ -84,21 +85,23 @@ def support_lines(result: Result) -> list[int]:
     return np.unique(lines[lines >= 0]).tolist()
 
 
+def _row_kind(held: Constraints, row: int, margin_mw: float) -> str:
+    if held.key[row] < 0:
+        return "redispatch"
+    if held.lost[row] >= 0:
+        return "outage"
+    if held.line[row] >= 0:
+        return "line"
+    return "margin" if abs(margin_mw) > SOLVER_MW else "load"
+
+
 def drivers_table(result: Result) -> pd.DataFrame:
     """The binding lines, margins and ramps, by what 1 MW of relief would save."""
     solution, problem = result.point.solution, result.problem
     grid, held = problem.system.grid, solution.rows
     rows = [
         (
-            "redispatch"
-            if held.key[row] < 0
-            else "outage"
-            if held.lost[row] >= 0
-            else "line"
-            if line >= 0
-            else "margin"
-            if abs(margin) > SOLVER_MW
-            else "load",
+            _row_kind(held, row, margin),
             held.name(row, grid.network),
             interval + 1,
             price,

@@ -7,7 +7,7 @@ from functools import partial
 import numpy as np
 
 from benchmarks.measure import Figure, in_fresh_process, ratio, seconds
-from sclaed_core import Study, load_study, run, run_day
+from sclaed import Study, load_study, run, run_day
 
 CONGESTED = load_study("texas-congested")
 

@@ -27,7 +27,7 @@ class Server:
 
 
 def server(
-    command: Sequence[str] = (sys.executable, "-m", "sclaed_core.cli"), cwd: str | None = None
+    command: Sequence[str] = (sys.executable, "-m", "sclaed.cli"), cwd: str | None = None
 ) -> AbstractContextManager[Server]:
     return _serve([*command, "app", "--no-browser", "--port"], cwd)
 

@@ -10,10 +10,10 @@ import time
 from collections import Counter
 from pathlib import Path
 
-from sclaed_core import InputError, new_study, run
-from sclaed_core.grid.layout import schematic_layout
-from sclaed_core.readers.file import read_file
-from sclaed_core.readers.networks import read_case
+from sclaed import InputError, new_study, run
+from sclaed.charts.layout import schematic_layout
+from sclaed.readers.file import read_file
+from sclaed.readers.networks import read_case
 from tests.pypower_oracle import load_case, matpower_folder, solve_with_highs, solve_with_pypower
 
 MAX_BUSES = 10_000

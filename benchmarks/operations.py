@@ -13,7 +13,7 @@ from pathlib import Path
 
 from benchmarks.core import CONGESTED, certified
 from benchmarks.measure import Figure, in_fresh_process, ratio, seconds
-from sclaed_core import Study, load_study, run_day
+from sclaed import Study, load_study, run_day
 
 ROOT = Path(__file__).parents[1]
 RELEASE = "d9b20e1"

@@ -14,11 +14,11 @@ import numpy as np
 from benchmarks.core import CONGESTED, certified
 from benchmarks.measure import Figure, in_fresh_process, ratio, seconds
 from benchmarks.pypsa_peer import pypsa_solver
-from sclaed_core import Result, new_study, run
+from sclaed import Result, new_study, run
+from sclaed.study.timeline import Timeline
 from sclaed_core.arrays import Floats
 from sclaed_core.dispatch.literal import solve_literal
 from sclaed_core.dispatch.problem import Problem, Schedule
-from sclaed_core.study.timeline import Timeline
 
 
 def pandapower_solver(problem: Problem) -> Callable[[], Floats]:

@@ -7,12 +7,12 @@ import numpy as np
 import pandas as pd
 
 from benchmarks.measure import Figure, ratio, seconds
-from sclaed_core import new_study
-from sclaed_core.readers.file import File
-from sclaed_core.readers.history_table import Download, read_history, read_series
-from sclaed_core.readers.site_tables import read_errors
-from sclaed_core.readers.tables import TableOptions
-from sclaed_core.study.inputs import load_grid
+from sclaed import new_study
+from sclaed.readers.file import File
+from sclaed.readers.history_table import Download, read_history, read_series
+from sclaed.readers.site_tables import read_errors
+from sclaed.readers.tables import TableOptions
+from sclaed.study.inputs import load_grid
 
 ROWS = 20_000
 SITES = ("area_1", "area_2", "area_3", "gen_1")

@@ -12,7 +12,7 @@ from benchmarks.core import CONGESTED, certified
 from benchmarks.measure import Figure, seconds
 from benchmarks.peers import against, agreed_seconds
 from benchmarks.pypsa_peer import pypsa_solver
-from sclaed_core import run
+from sclaed import run
 
 _SECONDS, _BYTES = 300, 16 * 2**30
 _LENGTHS = (25, 50, 100, 200, 400, 800, 1600)

@@ -6,10 +6,10 @@ import numpy as np
 import pandas as pd
 
 from benchmarks.measure import Figure
-from sclaed_core import load_study
+from sclaed import load_study
+from sclaed.runs.rolling import Rolling
+from sclaed.study.timeline import Timeline
 from sclaed_core.dispatch.problem import VIOLATION_MW
-from sclaed_core.runs.rolling import Rolling
-from sclaed_core.study.timeline import Timeline
 
 _WINDOW = 2_000
 

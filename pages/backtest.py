@@ -4,9 +4,9 @@ import streamlit as st
 
 from pages.parts import frame, sections, show, state, work
 from pages.parts.sidebar import Sidebar, fold
-from sclaed_core.charts import backtest as charts
-from sclaed_core.runs.backtest import backtest_by_steps
-from sclaed_core.text import series
+from sclaed.charts import backtest as charts
+from sclaed.runs.backtest import backtest_by_steps
+from sclaed.text import series
 
 QUESTION = "What would it have paid, and would the promise have held?"
 

@@ -5,9 +5,9 @@ import streamlit as st
 from pages.parts import frame, show, work
 from pages.parts.sidebar import Sidebar
 from pages.parts.widgets import control
-from sclaed_core.charts.support import risk_by_support, support_key
-from sclaed_core.runs.run import redraws
-from sclaed_core.text import sentences, tables
+from sclaed.charts.support import risk_by_support, support_key
+from sclaed.runs.run import redraws
+from sclaed.text import sentences, tables
 
 frame.enter()
 sidebar = Sidebar(needs_lines=True)

@@ -5,11 +5,11 @@ import streamlit as st
 from pages.parts import adding, downloads, frame, show, state, uploads, work
 from pages.parts.sidebar import Sidebar
 from pages.parts.units_editor import units_editor
-from sclaed_core import InputError, Result
-from sclaed_core.study.archives import study_archive
-from sclaed_core.study.inputs import load_inputs
-from sclaed_core.text import sentences
-from sclaed_core.text.preview import describe, first_rows
+from sclaed import InputError, Result
+from sclaed.study.archives import study_archive
+from sclaed.study.inputs import load_inputs
+from sclaed.text import sentences
+from sclaed.text.preview import describe, first_rows
 
 frame.enter()
 sidebar = Sidebar(budget="own")

@@ -5,16 +5,16 @@ import streamlit as st
 from pages.parts import frame, sections, show, work
 from pages.parts.sidebar import Sidebar, fold
 from pages.parts.widgets import control
-from sclaed_core import words
-from sclaed_core.charts import day as charts
-from sclaed_core.exports.saving import day_json
-from sclaed_core.methods.table import METHODS
-from sclaed_core.runs.day import day_by_steps
-from sclaed_core.runs.hold_back import with_draws_left
-from sclaed_core.runs.real_time import TWO_STAGE
-from sclaed_core.runs.rolling import OWN, REDISPATCH_DRAWS, rivals
-from sclaed_core.study.archives import study_archive
-from sclaed_core.text import series
+from sclaed import words
+from sclaed.charts import day as charts
+from sclaed.exports.saving import day_json
+from sclaed.runs.day import day_by_steps
+from sclaed.runs.hold_back import with_draws_left
+from sclaed.runs.real_time import TWO_STAGE
+from sclaed.runs.rolling import OWN, REDISPATCH_DRAWS, rivals
+from sclaed.study.archives import study_archive
+from sclaed.study.methods import METHODS
+from sclaed.text import series
 
 frame.enter()
 sidebar = Sidebar(span="day")

@@ -5,11 +5,11 @@ import streamlit as st
 from pages.parts import frame, sections, show, work
 from pages.parts.controls.study import STUDIES
 from pages.parts.widgets import control
-from sclaed_core import load_study, posterior_epsilon, prior_epsilon, words
-from sclaed_core.charts import day, support, trade_off
-from sclaed_core.runs import paper
-from sclaed_core.text import sentences, series, tables
-from sclaed_core.text.naming import study_line
+from sclaed import load_study, posterior_epsilon, prior_epsilon, words
+from sclaed.charts import day, support, trade_off
+from sclaed.runs import paper
+from sclaed.text import sentences, series, tables
+from sclaed.text.naming import study_line
 
 frame.enter()
 st.sidebar.markdown(

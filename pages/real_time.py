@@ -9,12 +9,12 @@ from pages.parts import frame, sections, show, state, work
 from pages.parts.controls.study import STUDIES
 from pages.parts.sidebar import Sidebar
 from pages.parts.widgets import control
-from sclaed_core.charts import real_time as charts
-from sclaed_core.runs.hold_back import with_draws_left
-from sclaed_core.runs.real_time import DRAWS, Levels, real_time, risk_levels
-from sclaed_core.runs.reserve import Reserve, one_draw, reserve
-from sclaed_core.study.archives import study_archive
-from sclaed_core.text import real_time as text
+from sclaed.charts import real_time as charts
+from sclaed.runs.hold_back import with_draws_left
+from sclaed.runs.real_time import DRAWS, Levels, real_time, risk_levels
+from sclaed.runs.reserve import Reserve, one_draw, reserve
+from sclaed.study.archives import study_archive
+from sclaed.text import real_time as text
 
 TIGHT = ("texas-tight", "teaching-tight")
 WORTH = "2. Which risk level is worth it?"

@@ -4,12 +4,12 @@ import streamlit as st
 
 from pages.parts import discards, frame, show, work
 from pages.parts.sidebar import Sidebar
-from sclaed_core import Result, words
-from sclaed_core.charts import trade_off
-from sclaed_core.charts.frontier import frontier, frontier_key
-from sclaed_core.charts.support import risk_by_support
-from sclaed_core.runs.choice import CHOICE_KEYS
-from sclaed_core.text import sentences, tables
+from sclaed import Result, words
+from sclaed.charts import trade_off
+from sclaed.charts.frontier import frontier, frontier_key
+from sclaed.charts.support import risk_by_support
+from sclaed.runs.choice import CHOICE_KEYS
+from sclaed.text import sentences, tables
 
 frame.enter()
 sidebar = Sidebar(budget="explore")

@@ -1,33 +1,23 @@
-"""Scenario-based look-ahead economic dispatch. `__all__` is the public API; the rest may change."""
+"""The maths of scenario-based look-ahead economic dispatch: arrays in, a dispatch and its certificate out.
+
+`__all__` is the public API; the rest may change. Studies, files and results are in the package `sclaed`.
+"""
+
+from importlib import import_module
+from typing import Any
 
 from sclaed_core.errors import InputError
-from sclaed_core.exports.saving import save_result
-from sclaed_core.exports.templates import save_templates
 from sclaed_core.risk.bounds import posterior_epsilon, prior_epsilon, prior_scenarios, two_sided_epsilon
-from sclaed_core.runs.backtest import run_backtest
-from sclaed_core.runs.cases import run_cases
-from sclaed_core.runs.day import run_day
-from sclaed_core.runs.result import Result
-from sclaed_core.runs.run import run
-from sclaed_core.runs.sweep import run_sweep
-from sclaed_core.study.archives import load_study, save_study
-from sclaed_core.study.cases import load_cases, save_cases
-from sclaed_core.study.study import Study, new_study
-from sclaed_core.text.preview import preview
 from sclaed_core.version import __version__
 
-__all__ = [
-    "InputError",
+# Released from this package, and found in `sclaed` on first use.
+_FORWARDED = [
     "Result",
     "Study",
-    "__version__",
     "load_cases",
     "load_study",
     "new_study",
-    "posterior_epsilon",
     "preview",
-    "prior_epsilon",
-    "prior_scenarios",
     "run",
     "run_backtest",
     "run_cases",
@@ -37,5 +27,24 @@ __all__ = [
     "save_result",
     "save_study",
     "save_templates",
+]
+
+__all__ = [
+    "InputError",
+    "__version__",
+    "posterior_epsilon",
+    "prior_epsilon",
+    "prior_scenarios",
     "two_sided_epsilon",
 ]
+__all__ += _FORWARDED
+
+
+def __getattr__(name: str) -> Any:
+    if name in _FORWARDED:
+        return getattr(import_module("sclaed"), name)
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return sorted({*globals(), *_FORWARDED})

@@ -18,15 +18,3 @@ def listing(items: Sequence[object], most: int = 5, between: str = ", ") -> str:
     """The first few items, and a count of the rest."""
     shown = between.join(str(item) for item in items[:most])
     return shown if len(items) <= most else f"{shown} and {len(items) - most:,} more"
-
-
-class Caution(str):
-    """A warning. Its `kind` stays the same when it returns with other numbers."""
-
-    kind: str
-
-
-def caution(kind: str, text: str) -> Caution:
-    made = Caution(text)
-    made.kind = kind
-    return made

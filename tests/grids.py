@@ -5,8 +5,8 @@ import io
 import numpy as np
 import pandas as pd
 
-from sclaed_core import new_study
-from sclaed_core.readers.file import File
+from sclaed import new_study
+from sclaed.readers.file import File
 
 
 def table(name, data):

@@ -10,10 +10,20 @@ from pathlib import Path
 import pytest
 
 from benchmarks.dashboard import server, settle
-from sclaed_core import load_study, run
+from sclaed import load_study, run
 
 ROOT = Path(__file__).parents[1]
-SOURCES = ["pyproject.toml", "README.md", "app.py", "pages", "sclaed_core", "data", ".streamlit", ".gitignore"]
+SOURCES = [
+    "pyproject.toml",
+    "README.md",
+    "app.py",
+    "pages",
+    "sclaed_core",
+    "sclaed",
+    "data",
+    ".streamlit",
+    ".gitignore",
+]
 
 
 def pip(*arguments):
@@ -43,15 +53,15 @@ def site(request, tmp_path_factory):
     return folder / "site"
 
 
-def test_it_runs_and_adds_one_top_level_name(site):
+def test_it_runs_and_adds_only_its_two_packages(site):
     options = {"cwd": site.parent, "env": os.environ | {"PYTHONPATH": str(site)}, "text": True}
     where = subprocess.check_output(
-        [sys.executable, "-c", "from sclaed_core.study.bundled import DATA; print(DATA)"], **options
+        [sys.executable, "-c", "from sclaed.study.bundled import DATA; print(DATA)"], **options
     )
     assert Path(where.strip()).is_relative_to(site)
     out = subprocess.check_output([site / "bin" / "sclaed", "run", "texas-congested", "--json"], **options)
     assert json.loads(out)["cost"]["horizon"] == pytest.approx(run(load_study("texas-congested")).cost.horizon)
-    assert {path.name for path in site.iterdir() if path.suffix != ".dist-info"} == {"bin", "sclaed_core"}
+    assert {path.name for path in site.iterdir() if path.suffix != ".dist-info"} == {"bin", "sclaed", "sclaed_core"}
 
 
 def test_its_dashboard_opens(site, chromium, monkeypatch):

@@ -10,9 +10,10 @@ from pathlib import Path
 import pytest
 
 import sclaed_core
-from sclaed_core import load_study, run
-from sclaed_core.study.settings import SECTION_OF
+from sclaed import load_cases, load_study, run, run_cases
+from sclaed.study.settings import SECTION_OF
 from tests.released import record
+from tests.released import record_operations as operations
 
 ROOT = Path(__file__).parents[1]
 RELEASED = ROOT / "tests" / "released"
@@ -81,3 +82,34 @@ def test_the_manual_names_every_key_and_public_name():
     manual = " ".join(path.read_text(encoding="utf-8") for path in (ROOT / "docs").glob("*.md"))
     names = [*SECTION_OF, *(name for name in sclaed_core.__all__ if not name.startswith("_"))]
     assert [name for name in names if not re.search(rf"`(\w+\.)?{name}\b", manual)] == []
+
+
+OPERATIONS = json.loads((RELEASED / "format-1" / "operations.json").read_text())
+
+
+@pytest.mark.parametrize(
+    ("source", "changes", "saved"), OPERATIONS["runs"], ids=[f"{s} {c}" for s, c, _ in OPERATIONS["runs"]]
+)
+def test_a_released_operation_gives_the_same_numbers(source, changes, saved):
+    assert_holds(saved, record.brief(run(operations.study_of(source, changes))))
+
+
+def test_released_series_and_cases_open_whole():
+    assert_holds(OPERATIONS["series"], record.brief(run(load_study(RELEASED / "format-1" / "series.zip"))))
+    assert_holds(
+        OPERATIONS["cases"], operations.table(run_cases(load_cases(RELEASED / "format-1" / "cases.zip")).table)
+    )
+
+
+def test_a_released_day_with_redispatch_gives_the_same_numbers():
+    assert_holds(OPERATIONS["day"], operations.day(*operations.DAY))
+    found = operations.command(*operations.DAY_COMPARED)
+    assert_holds(OPERATIONS["day_compared"], found | {"records": found["records"][::97]})
+
+
+def test_a_released_closed_loop_gives_the_same_numbers():
+    assert_holds(OPERATIONS["backtest"], operations.backtest())
+
+
+def test_released_real_time_gives_the_same_numbers():
+    assert_holds(OPERATIONS["real_time"], operations.command(*operations.REAL_TIME))

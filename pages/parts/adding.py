@@ -6,9 +6,9 @@ from typing import Any
 import streamlit as st
 
 from pages.parts import show, state
-from sclaed_core import InputError, Study
-from sclaed_core.study.inputs import load_inputs
-from sclaed_core.text.preview import knock_on
+from sclaed import InputError, Study
+from sclaed.study.inputs import load_inputs
+from sclaed.text.preview import knock_on
 
 # The visitor's changes to these become the study's own, since its files are read against them.
 BUILT_IN = ("date", "time", "horizon", "offer_segments")

@@ -7,17 +7,17 @@ import streamlit as st
 from pages.parts import changes, show, state, work
 from pages.parts.catalogue import CONTROLS
 from pages.parts.sidebar import Sidebar
-from sclaed_core import InputError, Study
-from sclaed_core.exports.csv_file import csv_bytes
-from sclaed_core.exports.html import html_report
-from sclaed_core.exports.markup import CASES_STYLE, cases_table
-from sclaed_core.exports.saving import json_text
-from sclaed_core.readers.file import File
-from sclaed_core.runs.cases import Assessed, Compared, assess, compare_cases
-from sclaed_core.study import cases
-from sclaed_core.study.archives import study_archive
-from sclaed_core.study.cases import CASE_KEYS, MOST_CASES, THIS_CASE, UNCHANGED, Changes
-from sclaed_core.text import cases as text
+from sclaed import InputError, Study
+from sclaed.exports.csv_file import csv_bytes
+from sclaed.exports.html import html_report
+from sclaed.exports.markup import CASES_STYLE, cases_table
+from sclaed.exports.saving import json_text
+from sclaed.readers.file import File
+from sclaed.runs.cases import Assessed, Compared, assess, compare_cases
+from sclaed.study import cases
+from sclaed.study.archives import study_archive
+from sclaed.study.cases import CASE_KEYS, MOST_CASES, THIS_CASE, UNCHANGED, Changes
+from sclaed.text import cases as text
 
 TAB = "Cases"
 

@@ -10,14 +10,14 @@ from pages.parts.catalogue import CONTROLS
 from pages.parts.literal import literal
 from pages.parts.sidebar import Sidebar, fold
 from pages.parts.widgets import control
-from sclaed_core import InputError, Result, Study
-from sclaed_core.runs.cases import DayTotal, day_total
-from sclaed_core.study.cases import CASE_KEYS
-from sclaed_core.study.timeline import Timeline
-from sclaed_core.study.unused import EVENT_KEYS
-from sclaed_core.study.what_if import NEW_UNIT_NAMES
-from sclaed_core.text import cases, choices
-from sclaed_core.text.changes import Item, equipment_words
+from sclaed import InputError, Result, Study
+from sclaed.runs.cases import DayTotal, day_total
+from sclaed.study.cases import CASE_KEYS
+from sclaed.study.timeline import Timeline
+from sclaed.study.unused import EVENT_KEYS
+from sclaed.study.what_if import NEW_UNIT_NAMES
+from sclaed.text import cases, choices
+from sclaed.text.changes import Item, equipment_words
 
 TRIP, LINE, ADD, SAVE = "Trip a unit", "Open or derate a line", "Add a unit", "Save as a case"
 _ICONS = {TRIP: "power_off", LINE: "electrical_services", ADD: "add", SAVE: "bookmark_add"}

@@ -8,9 +8,9 @@ from pages.parts import resolve, state, work
 from pages.parts.catalogue import CONTROLS
 from pages.parts.sidebar import Sidebar
 from pages.parts.widgets import control
-from sclaed_core import Result
-from sclaed_core.runs.choice import CHOICE_KEYS
-from sclaed_core.text import sentences
+from sclaed import Result
+from sclaed.runs.choice import CHOICE_KEYS
+from sclaed.text import sentences
 
 
 def picked(sidebar: Sidebar, whole: Result) -> tuple[str, Result]:

@@ -9,16 +9,16 @@ import streamlit as st
 
 from pages.parts import adding, show
 from pages.parts.uploads import KINDS
-from sclaed_core import InputError, Study
-from sclaed_core.caching import shared
-from sclaed_core.charts import history as charts
-from sclaed_core.readers.download_preview import DownloadPreview, preview_download, site_choices
-from sclaed_core.readers.file import File
-from sclaed_core.study import matching
-from sclaed_core.study.attach import attach_series
-from sclaed_core.study.inputs import Inputs, load_inputs, table_options
-from sclaed_core.study.matching import ROLES, Layout, Match, Pick
-from sclaed_core.text.preview import describe, misfit_words, site_words
+from sclaed import InputError, Study
+from sclaed.caching import shared
+from sclaed.charts import history as charts
+from sclaed.readers.download_preview import DownloadPreview, preview_download, site_choices
+from sclaed.readers.file import File
+from sclaed.study import matching
+from sclaed.study.attach import attach_series
+from sclaed.study.inputs import Inputs, load_inputs, table_options
+from sclaed.study.matching import ROLES, Layout, Match, Pick
+from sclaed.text.preview import describe, misfit_words, site_words
 
 _STAMPS = {"start": "Its interval's start", "end": "Its interval's end"}
 _ZONES = sorted(available_timezones())

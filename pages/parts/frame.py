@@ -13,7 +13,7 @@ from typing import Any
 import streamlit as st
 
 from pages.parts import jobs, show, state
-from sclaed_core import InputError
+from sclaed import InputError
 
 _inside_app = ContextVar("inside_app", default=False)
 # Streamlit collects garbage after every rerun. Walking the libraries' objects each time took as long as the page.

@@ -7,12 +7,12 @@ import streamlit as st
 from pages.parts import show, work
 from pages.parts.catalogue import CONTROLS
 from pages.parts.widgets import control
-from sclaed_core import words
-from sclaed_core.charts import lessons as charts
-from sclaed_core.charts.style import Figure
+from sclaed import words
+from sclaed.charts import lessons as charts
+from sclaed.charts.style import Figure
+from sclaed.runs import lessons
+from sclaed.runs.calculator import Question, answer
 from sclaed_core.errors import listing
-from sclaed_core.risk.calculator import Question, answer
-from sclaed_core.runs import lessons
 
 # The picture takes what the window has left, so that its axis is never below the fold.
 _FIT = """<style>

@@ -7,10 +7,10 @@ from collections.abc import Mapping
 from typing import Any, Literal
 
 from pages.parts.catalogue import CONTROLS
-from sclaed_core import Study
-from sclaed_core.methods.table import METHODS, papers_method
-from sclaed_core.runs.choice import CHOICE_KEYS
-from sclaed_core.study.settings import DISCARD_KEYS, SECTION_OF
+from sclaed import Study
+from sclaed.runs.choice import CHOICE_KEYS
+from sclaed.study.methods import METHODS, papers_method
+from sclaed.study.settings import DISCARD_KEYS, SECTION_OF
 
 # A budget gives many dispatches to choose among. A page has none, takes one if the study has it, or always has one.
 Budget = Literal["none", "own", "explore"]

@@ -10,7 +10,7 @@ import streamlit as st
 from pages.parts import show, state
 from pages.parts.sidebar import Sidebar
 from pages.parts.widgets import control
-from sclaed_core.charts.style import Figure
+from sclaed.charts.style import Figure
 
 _RULE = "border-top: 1px solid #8a93a055; margin-top: 1.2rem; padding-top: 0.9rem"
 _NOTE = "font-size: 0.9rem; line-height: 1.45; opacity: 0.75; margin: 0 0 0.3rem; max-width: 75rem"

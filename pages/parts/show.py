@@ -8,17 +8,17 @@ import pandas as pd
 import streamlit as st
 
 from pages.parts import state
-from sclaed_core import Result
-from sclaed_core.charts import style
-from sclaed_core.charts.style import Figure, KeyEntry
-from sclaed_core.exports.csv_file import csv_bytes
-from sclaed_core.exports.html import html_report
-from sclaed_core.exports.markup import LIST_STYLE, definition_list, list_table
-from sclaed_core.exports.saving import json_text
-from sclaed_core.runs.backtest import Backtest
-from sclaed_core.study.archives import study_archive
-from sclaed_core.text import sentences
-from sclaed_core.text.tables import column_heading, for_reading
+from sclaed import Result
+from sclaed.charts import style
+from sclaed.charts.style import Figure, KeyEntry
+from sclaed.exports.csv_file import csv_bytes
+from sclaed.exports.html import html_report
+from sclaed.exports.markup import LIST_STYLE, definition_list, list_table
+from sclaed.exports.saving import json_text
+from sclaed.runs.backtest import Backtest
+from sclaed.study.archives import study_archive
+from sclaed.text import sentences
+from sclaed.text.tables import column_heading, for_reading
 
 MAIN_HEIGHT = 430  # of a page's main chart, which then fits a screen 720 pixels high
 _RISK_COLOURS = {

@@ -12,15 +12,15 @@ from pages.parts.catalogue import CONTROLS
 from pages.parts.controls.study import STUDIES
 from pages.parts.resolve import DISCARD_MODES, HISTORY_KEYS, MODEL_KEYS, Budget
 from pages.parts.widgets import control
-from sclaed_core import InputError, Study
-from sclaed_core.errors import caution
-from sclaed_core.methods.table import METHODS
-from sclaed_core.runs.choice import CHOICE_KEYS
-from sclaed_core.runs.fit import Span
-from sclaed_core.study.calendar import Calendar
-from sclaed_core.study.inputs import load_inputs
-from sclaed_core.study.settings import DISCARD_KEYS, SECTION_OF
-from sclaed_core.text.naming import day_times, study_line
+from sclaed import InputError, Study
+from sclaed.caution import caution
+from sclaed.runs.choice import CHOICE_KEYS
+from sclaed.runs.fit import Span
+from sclaed.study.calendar import Calendar
+from sclaed.study.inputs import load_inputs
+from sclaed.study.methods import METHODS
+from sclaed.study.settings import DISCARD_KEYS, SECTION_OF
+from sclaed.text.naming import day_times, study_line
 
 WHAT_IF = [key for key, section in SECTION_OF.items() if section == "what_if"]
 

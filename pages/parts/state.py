@@ -6,9 +6,9 @@ import streamlit as st
 
 from pages.parts.catalogue import CONTROLS
 from pages.parts.controls import Control
-from sclaed_core import InputError, Study, load_study, new_study
-from sclaed_core.study.cases import value_text
-from sclaed_core.study.settings import SECTION_OF
+from sclaed import InputError, Study, load_study, new_study
+from sclaed.study.cases import value_text
+from sclaed.study.settings import SECTION_OF
 
 # These mean the same on any grid, so they outlive a change of grid.
 _PORTABLE = ("beta", "model", "sigma", "seed", "compare")

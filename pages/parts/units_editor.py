@@ -6,10 +6,10 @@ import pandas as pd
 import streamlit as st
 
 from pages.parts import adding, show
-from sclaed_core import InputError, Study
+from sclaed import InputError, Study
+from sclaed.readers.unit_table import units_frame
+from sclaed.study.unit_edits import FILLABLE, fill_by_kind, with_new_unit, with_units
 from sclaed_core.grid.grid import Grid
-from sclaed_core.readers.unit_table import units_frame
-from sclaed_core.study.unit_edits import FILLABLE, fill_by_kind, with_new_unit, with_units
 
 _NEW_KINDS = {"wind": "Wind", "solar": "Solar", "battery": "Battery", "thermal": "Thermal"}
 _COLUMNS = {

@@ -5,15 +5,15 @@ from typing import Any
 import streamlit as st
 
 from pages.parts import adding, show, work
-from sclaed_core import InputError, Study
-from sclaed_core.exports.csv_file import csv_bytes
-from sclaed_core.exports.templates import templates
-from sclaed_core.readers.file import File
-from sclaed_core.runs.segments import with_enough_segments
-from sclaed_core.study.archives import open_study
-from sclaed_core.study.assume import assume_missing
-from sclaed_core.study.attach import attach
-from sclaed_core.study.inputs import Inputs, load_inputs
+from sclaed import InputError, Study
+from sclaed.exports.csv_file import csv_bytes
+from sclaed.exports.templates import templates
+from sclaed.readers.file import File
+from sclaed.runs.segments import with_enough_segments
+from sclaed.study.archives import open_study
+from sclaed.study.assume import assume_missing
+from sclaed.study.attach import attach
+from sclaed.study.inputs import Inputs, load_inputs
 
 KINDS = {
     "case": ("Network", "MATPOWER .m or .mat, PSS/E RAW, or pandapower JSON. It starts a new study."),

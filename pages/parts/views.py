@@ -7,12 +7,12 @@ from pages.parts import changes, show, work
 from pages.parts.literal import literal
 from pages.parts.sidebar import Sidebar
 from pages.parts.widgets import control
-from sclaed_core import InputError, Result
-from sclaed_core.charts.network import network_picture
-from sclaed_core.exports.csv_file import csv_bytes
-from sclaed_core.exports.markup import LIST_STYLE, list_table
-from sclaed_core.runs.cases import security_studies
-from sclaed_core.text import cases, choices, sentences, tables
+from sclaed import InputError, Result
+from sclaed.charts.network import network_picture
+from sclaed.exports.csv_file import csv_bytes
+from sclaed.exports.markup import LIST_STYLE, list_table
+from sclaed.runs.cases import security_studies
+from sclaed.text import cases, choices, sentences, tables
 
 
 def _offer(sidebar: Sidebar, result: Result, clicked: str | None) -> None:

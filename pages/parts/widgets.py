@@ -9,7 +9,7 @@ import streamlit as st
 from pages.parts import state
 from pages.parts.catalogue import CONTROLS
 from pages.parts.controls import Control
-from sclaed_core import words
+from sclaed import words
 
 
 def _rung(value: Any, form: str) -> str:

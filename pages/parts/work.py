@@ -17,12 +17,12 @@ from cachetools import LRUCache
 
 from pages.parts import jobs
 from pages.parts.lanes import LANES
-from sclaed_core import InputError, Result, Study, run
+from sclaed import InputError, Result, Study, run
+from sclaed.runs.choice import CHOICE_KEYS, choose
+from sclaed.runs.fit import Fit, Limits, Span, fit_study
+from sclaed.runs.rolling import Steps
 from sclaed_core.interrupt import watched
-from sclaed_core.methods.outcome import Point
-from sclaed_core.runs.choice import CHOICE_KEYS, choose
-from sclaed_core.runs.fit import Fit, Limits, Span, fit_study
-from sclaed_core.runs.rolling import Steps
+from sclaed_core.methods.point import Point
 
 MAX_SENSITIVITIES = 25_000_000
 MAX_STEPS = 2_000  # of a day or a backtest

@@ -6,8 +6,8 @@ from functools import cached_property
 import numpy as np
 from scipy import sparse
 
+from sclaed.caching import shared
 from sclaed_core.arrays import Floats, Ints
-from sclaed_core.caching import shared
 from sclaed_core.errors import InputError
 from sclaed_core.grid.flows import ROUNDING, DcFlows, balancing_shares
 from sclaed_core.grid.grid import Grid

@@ -5,18 +5,18 @@ from dataclasses import replace
 
 import numpy as np
 
+from sclaed.caution import Caution, caution
+from sclaed.study.interval import Interval
+from sclaed.study.settings import MethodSettings
+from sclaed.study.sizing import discard_budget, grows, missed_target, scenario_count, support_ladder
 from sclaed_core.dispatch.problem import SOLVER_MW
 from sclaed_core.dispatch.support import confirm_support
 from sclaed_core.dispatch.violations import errors_repeat
-from sclaed_core.errors import Caution, caution
 from sclaed_core.methods.discarding import DISCARDING, DiscardPath, Step, rows_from_one
 from sclaed_core.methods.method import Method
-from sclaed_core.methods.outcome import Outcome, Point, Stage
-from sclaed_core.methods.sizing import discard_budget, grows, missed_target, scenario_count, support_ladder
+from sclaed_core.methods.point import Outcome, Point, Stage
 from sclaed_core.risk.bounds import posterior_epsilon, posterior_scenarios, posterior_support, two_sided_epsilon
 from sclaed_core.risk.certificate import Certificate
-from sclaed_core.study.interval import Interval
-from sclaed_core.study.settings import MethodSettings
 from sclaed_core.uncertainty.scenarios import TableSource
 
 _UNCONFIRMED = caution(

@@ -3,15 +3,15 @@
 from collections import deque
 from dataclasses import replace
 
+from sclaed.study.interval import Interval
+from sclaed.study.settings import MethodSettings
+from sclaed.study.sizing import discard_budget, missed_target, scenario_count
 from sclaed_core.dispatch.problem import SOLVER_MW
 from sclaed_core.methods.discarding import DISCARDING, DiscardPath, rows_from_one
 from sclaed_core.methods.method import Method
-from sclaed_core.methods.outcome import Outcome, Point
-from sclaed_core.methods.sizing import discard_budget, missed_target, scenario_count
+from sclaed_core.methods.point import Outcome, Point
 from sclaed_core.risk.bounds import prior_epsilon, prior_scenarios
 from sclaed_core.risk.certificate import Certificate
-from sclaed_core.study.interval import Interval
-from sclaed_core.study.settings import MethodSettings
 
 
 def a_priori(interval: Interval, method: MethodSettings, before: Point | None) -> Outcome:

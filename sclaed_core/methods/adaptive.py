@@ -9,6 +9,9 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
+from sclaed.study.interval import Interval
+from sclaed.study.settings import MethodSettings
+from sclaed.study.sizing import target_epsilon
 from sclaed_core.arrays import Floats
 from sclaed_core.dispatch.margins import Margins
 from sclaed_core.dispatch.problem import SOLVER_MW, VIOLATION_MW, Problem
@@ -18,11 +21,8 @@ from sclaed_core.dispatch.violations import row_errors, validate
 from sclaed_core.errors import InputError
 from sclaed_core.methods.baselines import dispatched
 from sclaed_core.methods.method import Method
-from sclaed_core.methods.outcome import Outcome, Point
-from sclaed_core.methods.sizing import target_epsilon
+from sclaed_core.methods.point import Outcome, Point
 from sclaed_core.risk.certificate import Frequency
-from sclaed_core.study.interval import Interval
-from sclaed_core.study.settings import MethodSettings
 from sclaed_core.uncertainty.scenarios import Scenarios
 
 _QUICK_STEPS, _SLOW_HOURS = 2, 7 * 24  # the two half-lives

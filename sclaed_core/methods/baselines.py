@@ -3,14 +3,14 @@
 from collections.abc import Callable
 from typing import Any
 
+from sclaed.study.interval import Interval
+from sclaed.study.settings import MethodSettings
+from sclaed.study.sizing import scenario_count, target_epsilon
 from sclaed_core.dispatch.infeasible import LeastViolationLp, explain
 from sclaed_core.dispatch.lp import DispatchLp
 from sclaed_core.dispatch.margins import BoxMargins, GaussianMargins, Margins
 from sclaed_core.methods.method import Method
-from sclaed_core.methods.outcome import Outcome, Point
-from sclaed_core.methods.sizing import scenario_count, target_epsilon
-from sclaed_core.study.interval import Interval
-from sclaed_core.study.settings import MethodSettings
+from sclaed_core.methods.point import Outcome, Point
 
 Rule = Callable[[Interval, MethodSettings, int], Margins]  # the last argument is S
 

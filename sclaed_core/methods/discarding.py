@@ -6,6 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
+from sclaed.study.settings import DISCARD_KEYS
 from sclaed_core.arrays import Floats, Ints
 from sclaed_core.dispatch.infeasible import LeastViolationLp, explain
 from sclaed_core.dispatch.lp import Solution
@@ -13,8 +14,7 @@ from sclaed_core.dispatch.problem import SOLVER_MW, Problem
 from sclaed_core.dispatch.ranking import Ranking
 from sclaed_core.dispatch.support import ActiveRows, active_rows
 from sclaed_core.dispatch.violations import row_errors
-from sclaed_core.methods.outcome import Point
-from sclaed_core.study.settings import DISCARD_KEYS
+from sclaed_core.methods.point import Point
 from sclaed_core.uncertainty.scenarios import Scenarios
 
 DISCARDING = (*DISCARD_KEYS, "removal")

@@ -4,6 +4,9 @@ from dataclasses import replace
 
 import numpy as np
 
+from sclaed.study.interval import Interval
+from sclaed.study.settings import MethodSettings
+from sclaed.study.sizing import FRONTIER_PRICES, discard_budget
 from sclaed_core.dispatch.priced import TooManyRows
 from sclaed_core.dispatch.problem import Problem
 from sclaed_core.methods import baselines
@@ -11,11 +14,8 @@ from sclaed_core.methods.a_posteriori import a_posteriori
 from sclaed_core.methods.a_priori import a_priori
 from sclaed_core.methods.discarding import DISCARDING
 from sclaed_core.methods.method import Method
-from sclaed_core.methods.outcome import Outcome, Point
+from sclaed_core.methods.point import Outcome, Point
 from sclaed_core.methods.priced import TOO_MANY_ROWS, priced_points
-from sclaed_core.methods.sizing import FRONTIER_PRICES, discard_budget
-from sclaed_core.study.interval import Interval
-from sclaed_core.study.settings import MethodSettings
 
 _MOST_VIOLATED = 300  # keeps the priced programs small when the discard budget is large
 

@@ -3,10 +3,10 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 
-from sclaed_core.methods.outcome import Outcome, Point
-from sclaed_core.study.interval import Interval
-from sclaed_core.study.settings import MethodSettings
-from sclaed_core.study.traits import Traits
+from sclaed.study.interval import Interval
+from sclaed.study.settings import MethodSettings
+from sclaed.study.traits import Traits
+from sclaed_core.methods.point import Outcome, Point
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -4,19 +4,19 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from sclaed.caution import caution
+from sclaed.study.interval import Interval
+from sclaed.study.settings import MethodSettings
+from sclaed.study.sizing import scenario_count
 from sclaed_core.dispatch.infeasible import LeastViolationLp, explain
 from sclaed_core.dispatch.priced import PricedLp
 from sclaed_core.dispatch.problem import SOLVER_MW, VIOLATION_MW
 from sclaed_core.dispatch.violations import errors_repeat, excesses
-from sclaed_core.errors import caution
 from sclaed_core.methods.discarding import rows_from_one
 from sclaed_core.methods.method import Method
-from sclaed_core.methods.outcome import Outcome, Point
-from sclaed_core.methods.sizing import scenario_count
+from sclaed_core.methods.point import Outcome, Point
 from sclaed_core.risk.bounds import posterior_epsilon, two_sided_epsilon
 from sclaed_core.risk.certificate import Certificate
-from sclaed_core.study.interval import Interval
-from sclaed_core.study.settings import MethodSettings
 
 TOO_MANY_ROWS = caution(
     "priced left out", "Priced risk is left out, since it would violate more scenario rows than its limit allows."

@@ -11,6 +11,8 @@ from itertools import islice
 
 import numpy as np
 
+from sclaed.study.interval import Interval
+from sclaed.study.settings import MethodSettings
 from sclaed_core.dispatch.infeasible import LeastViolationLp, explain
 from sclaed_core.dispatch.lp import Solution
 from sclaed_core.dispatch.recourse import swings
@@ -19,9 +21,7 @@ from sclaed_core.errors import listing
 from sclaed_core.methods.a_posteriori import judged
 from sclaed_core.methods.discarding import DISCARDING, DiscardPath, Removed, rows_from_one
 from sclaed_core.methods.method import Method
-from sclaed_core.methods.outcome import Outcome, Point
-from sclaed_core.study.interval import Interval
-from sclaed_core.study.settings import MethodSettings
+from sclaed_core.methods.point import Outcome, Point
 from sclaed_core.uncertainty.scenarios import Scenarios
 
 _MOST_TRIED = 30  # scenarios that are solved alone, to name those that nothing can cover

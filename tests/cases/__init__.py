@@ -5,8 +5,8 @@ from pathlib import Path
 
 import numpy as np
 
-from sclaed_core.readers.file import File
-from sclaed_core.readers.networks import read_case
+from sclaed.readers.file import File
+from sclaed.readers.networks import read_case
 
 FOLDER = Path(__file__).parent
 

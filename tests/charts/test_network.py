@@ -1,10 +1,10 @@
 import numpy as np
 import pytest
 
-from sclaed_core import load_study, run
-from sclaed_core.charts.geography import places
-from sclaed_core.charts.network import network_picture
-from sclaed_core.study.inputs import load_grid
+from sclaed import load_study, run
+from sclaed.charts.geography import places
+from sclaed.charts.network import network_picture
+from sclaed.study.inputs import load_grid
 
 
 def test_texas_has_its_land_its_cities_and_its_proportions():

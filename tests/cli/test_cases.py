@@ -4,7 +4,7 @@ from pathlib import Path
 import pandas as pd
 import pytest
 
-from sclaed_core import load_study, run, save_cases
+from sclaed import load_study, run, save_cases
 from tests.cli import test_cli
 
 sclaed = test_cli.sclaed

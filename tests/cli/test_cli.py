@@ -5,7 +5,7 @@ import sys
 import pandas as pd
 import pytest
 
-from sclaed_core import cli, load_study, run
+from sclaed import cli, load_study, run
 
 
 @pytest.fixture

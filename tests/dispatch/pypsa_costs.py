@@ -3,8 +3,8 @@
 import json
 from pathlib import Path
 
-from sclaed_core.readers.file import File
-from sclaed_core.study.timeline import Timeline
+from sclaed.readers.file import File
+from sclaed.study.timeline import Timeline
 from tests.grids import operated_study
 
 COSTS = Path(__file__).with_suffix(".json")

@@ -6,12 +6,12 @@ import pytest
 from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
-from sclaed_core import load_study, run
+from sclaed import load_study, run
+from sclaed.study.timeline import Timeline
 from sclaed_core.dispatch.literal import solve_literal
 from sclaed_core.dispatch.lp import DispatchLp
 from sclaed_core.dispatch.ranking import Ranking, ScenarioMargins
 from sclaed_core.grid.sites import site_injections
-from sclaed_core.study.timeline import Timeline
 from sclaed_core.uncertainty import scenarios as scenario_sets
 from sclaed_core.uncertainty.scenarios import Scenarios
 from tests.grids import random_study, table

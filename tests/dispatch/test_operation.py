@@ -8,11 +8,11 @@ from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 from scipy.optimize import linprog
 
-from sclaed_core import run
+from sclaed import run
+from sclaed.study.timeline import Timeline
+from sclaed.text.tables import outage_table
 from sclaed_core.dispatch.literal import _lines, solve_literal
 from sclaed_core.grid import outages as outage_module
-from sclaed_core.study.timeline import Timeline
-from sclaed_core.text.tables import outage_table
 from tests.dispatch import pypsa_costs
 from tests.grids import operated_study, table
 

@@ -5,11 +5,11 @@ import re
 import pandas as pd
 import pytest
 
-from sclaed_core import load_study, new_study, preview, run, run_backtest, save_result, save_templates
-from sclaed_core.charts import trade_off
-from sclaed_core.charts.network import network_picture
-from sclaed_core.exports.csv_file import csv_bytes
-from sclaed_core.exports.html import html_report
+from sclaed import load_study, new_study, preview, run, run_backtest, save_result, save_templates
+from sclaed.charts import trade_off
+from sclaed.charts.network import network_picture
+from sclaed.exports.csv_file import csv_bytes
+from sclaed.exports.html import html_report
 from tests.grids import one_bus, table
 
 MARKUP = '<img src=x onerror="alert(1)">'

@@ -3,8 +3,8 @@ from html import unescape
 
 import pytest
 
-from sclaed_core import load_study, run, run_cases
-from sclaed_core.exports.html import html_report
+from sclaed import load_study, run, run_cases
+from sclaed.exports.html import html_report
 
 BASE = load_study("teaching").replace(scenarios=100, samples=300)
 MARKUP = "<img src=x onerror=a()></script>"

@@ -5,13 +5,13 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from sclaed_core import InputError, load_study, new_study, run
-from sclaed_core.grid.sites import followed, following_notes, place_forecast
-from sclaed_core.readers.file import File
-from sclaed_core.readers.tables import TableOptions
-from sclaed_core.readers.unit_table import apply_units
-from sclaed_core.study.archives import study_archive
-from sclaed_core.study.what_if import WhatIfSettings, added_units_text, changed_grid
+from sclaed import InputError, load_study, new_study, run
+from sclaed.readers.file import File
+from sclaed.readers.placing import followed, following_notes, place_forecast
+from sclaed.readers.tables import TableOptions
+from sclaed.readers.unit_table import apply_units
+from sclaed.study.archives import study_archive
+from sclaed.study.what_if import WhatIfSettings, added_units_text, changed_grid
 from tests.cases import FOLDER, assert_same, noted, read
 
 GRID = read("five_bus.m")  # gen_3 is 80 MW of wind

@@ -5,7 +5,7 @@ from hypothesis import strategies as st
 from scipy.spatial import KDTree
 from scipy.spatial.distance import pdist
 
-from sclaed_core.grid.layout import schematic_layout
+from sclaed.charts.layout import schematic_layout
 from sclaed_core.grid.network import Network
 
 

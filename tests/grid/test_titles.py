@@ -1,9 +1,9 @@
 import pytest
 
-from sclaed_core import load_study
+from sclaed import load_study
+from sclaed.study.inputs import load_grid
+from sclaed.study.what_if import WhatIfSettings, changed_grid
 from sclaed_core.grid.titles import place_names
-from sclaed_core.study.inputs import load_grid
-from sclaed_core.study.what_if import WhatIfSettings, changed_grid
 from tests.cases import read
 
 

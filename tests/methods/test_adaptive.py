@@ -9,9 +9,9 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from sclaed_core import InputError, run, run_backtest, save_result
+from sclaed import InputError, run, run_backtest, save_result
+from sclaed.text import sentences
 from sclaed_core.risk.certificate import Frequency
-from sclaed_core.text import sentences
 from tests.grids import one_bus, table
 
 

@@ -3,10 +3,10 @@
 import numpy as np
 import pytest
 
-from sclaed_core import InputError, load_study, new_study, posterior_epsilon, prior_epsilon, run
-from sclaed_core.methods.sizing import support_ladder
+from sclaed import InputError, load_study, new_study, posterior_epsilon, prior_epsilon, run
+from sclaed.study.sizing import support_ladder
+from sclaed.text import sentences
 from sclaed_core.risk.bounds import posterior_scenarios
-from sclaed_core.text import sentences
 from tests.grids import case, one_bus, star, table
 
 ERRORS = [5, 30, 10, 20, -4, 1, 2, 3, 0, -9]

@@ -4,10 +4,10 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from sclaed_core import InputError, load_study, new_study, run
-from sclaed_core.runs import lessons
-from sclaed_core.study.timeline import Timeline
-from sclaed_core.text.tables import drivers_table
+from sclaed import InputError, load_study, new_study, run
+from sclaed.runs import lessons
+from sclaed.study.timeline import Timeline
+from sclaed.text.tables import drivers_table
 from tests.grids import case, one_bus, star, table
 
 TEACHING = load_study("teaching")

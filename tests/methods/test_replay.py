@@ -6,10 +6,10 @@ import pytest
 from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
-from sclaed_core import posterior_epsilon, run
+from sclaed import posterior_epsilon, run
+from sclaed.study.timeline import Timeline
 from sclaed_core.dispatch.ranking import Ranking
 from sclaed_core.dispatch.rows import adequacy
-from sclaed_core.study.timeline import Timeline
 from sclaed_core.uncertainty import scenarios as scenario_sets
 from tests.grids import FARMS, one_bus, operated_study, star, table
 

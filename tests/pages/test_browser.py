@@ -5,8 +5,8 @@ import re
 from playwright.sync_api import expect
 
 from benchmarks.dashboard import settle
-from sclaed_core import load_study, run
-from sclaed_core.text.sentences import headline
+from sclaed import load_study, run
+from sclaed.text.sentences import headline
 from tests.pages.driving import GROUPS, answer, control, go, nudge, type_into, unfold
 
 

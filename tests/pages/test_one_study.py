@@ -7,8 +7,8 @@ import re
 import pytest
 
 from pages.parts.catalogue import CONTROLS, TABLES
-from sclaed_core import load_study, run
-from sclaed_core.text.sentences import headline
+from sclaed import load_study, run
+from sclaed.text.sentences import headline
 from tests.pages.test_pages import QUICK, check, text_of, visit
 
 

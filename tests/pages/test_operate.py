@@ -8,9 +8,9 @@ from playwright.sync_api import expect
 
 from benchmarks.dashboard import settle
 from pages.parts import work
-from sclaed_core import load_study
-from sclaed_core.runs.real_time import real_time
-from sclaed_core.text.real_time import matter_headline
+from sclaed import load_study
+from sclaed.runs.real_time import real_time
+from sclaed.text.real_time import matter_headline
 from tests.pages.driving import answer, control, nudge
 from tests.pages.test_pages import check, text_of
 from tests.pages.test_pages import visit as run_page

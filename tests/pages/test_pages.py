@@ -11,7 +11,7 @@ from streamlit.testing.v1 import AppTest
 from pages.parts import work
 from pages.parts.catalogue import CONTROLS
 from pages.parts.lanes import LANES, Lane
-from sclaed_core import load_study
+from sclaed import load_study
 
 APP = str(Path(__file__).parents[2] / "app.py")
 QUICK = {"study": "teaching", "scenarios": "60", "discard_budget": "5"}

@@ -7,7 +7,7 @@ import pytest
 from playwright.sync_api import expect
 
 from benchmarks.dashboard import settle
-from sclaed_core import load_cases, load_study, run, save_cases, words
+from sclaed import load_cases, load_study, run, save_cases, words
 from tests.grids import one_bus
 from tests.pages import test_pages
 from tests.pages.driving import answer, download

@@ -9,11 +9,11 @@ from numpy.testing import assert_allclose
 from playwright.sync_api import expect
 
 from benchmarks.dashboard import settle
-from sclaed_core import load_study, new_study, run
-from sclaed_core.runs.segments import with_enough_segments
-from sclaed_core.study.inputs import load_inputs
-from sclaed_core.text.sentences import headline
-from sclaed_core.words import dollars
+from sclaed import load_study, new_study, run
+from sclaed.runs.segments import with_enough_segments
+from sclaed.study.inputs import load_inputs
+from sclaed.text.sentences import headline
+from sclaed.words import dollars
 from tests.pages.driving import answer, download, go, upload
 from tests.pages.operator_files import write_downloads
 from tests.pypower_oracle import matpower_folder

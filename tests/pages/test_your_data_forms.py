@@ -5,7 +5,7 @@ from pathlib import Path
 import pandas as pd
 from streamlit.testing.v1 import AppTest
 
-from sclaed_core.study.inputs import load_grid, load_inputs
+from sclaed.study.inputs import load_grid, load_inputs
 from tests.cases import FOLDER
 from tests.pages.operator_files import write_downloads
 from tests.readers.test_cases_inputs import net

@@ -9,11 +9,11 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from sclaed.readers.file import File
+from sclaed.readers.networks import read_case
 from sclaed_core.errors import InputError
 from sclaed_core.grid.flows import DcFlows, balancing_shares
 from sclaed_core.grid.units import Piecewise, Polynomial
-from sclaed_core.readers.file import File
-from sclaed_core.readers.networks import read_case
 from tests.cases import assert_same, noted, read, source
 
 RAW, NET = "seven_bus.raw", "pandapower.json"

@@ -6,11 +6,11 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from sclaed_core import InputError, load_study, new_study, run
-from sclaed_core.cli.arguments import study_from
+from sclaed import InputError, load_study, new_study, run
+from sclaed.cli.arguments import study_from
+from sclaed.readers.file import File
+from sclaed.readers.networks import read_case
 from sclaed_core.grid.units import Storage
-from sclaed_core.readers.file import File
-from sclaed_core.readers.networks import read_case
 from tests.cases import FOLDER, assert_same, noted, read, source
 
 INPUTS = FOLDER.parent / "network_inputs"

@@ -7,15 +7,15 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy.io import savemat
 
-from sclaed_core import limits
+from sclaed import limits
+from sclaed.readers.file import File
+from sclaed.readers.networks import read_case
+from sclaed.readers.networks.matlab import read_variables
+from sclaed.readers.networks.matpower import FIELDS
 from sclaed_core.errors import InputError
 from sclaed_core.grid.flows import DcFlows, balancing_shares
 from sclaed_core.grid.offers import linear_offers
 from sclaed_core.grid.units import Piecewise, Polynomial
-from sclaed_core.readers.file import File
-from sclaed_core.readers.networks import read_case
-from sclaed_core.readers.networks.matlab import read_variables
-from sclaed_core.readers.networks.matpower import FIELDS
 from tests.cases import assert_same, noted, read, source
 
 CASE = "five_bus.m"

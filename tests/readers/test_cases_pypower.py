@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from scipy.io import savemat
 
-from sclaed_core import new_study, run
+from sclaed import new_study, run
 
 pytest.importorskip("pypower")
 

@@ -3,10 +3,10 @@
 import pandas as pd
 import pytest
 
-from sclaed_core import InputError, new_study, preview, save_templates
-from sclaed_core.readers.file import File
-from sclaed_core.study.attach import attach
-from sclaed_core.study.inputs import load_inputs
+from sclaed import InputError, new_study, preview, save_templates
+from sclaed.readers.file import File
+from sclaed.study.attach import attach
+from sclaed.study.inputs import load_inputs
 
 DAY = new_study("teaching", forecast=File("f.csv", b"load\n900\n910\n920"))
 

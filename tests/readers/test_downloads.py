@@ -5,9 +5,9 @@ import pandas as pd
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
-from sclaed_core import InputError
-from sclaed_core.readers.history_table import Download, read_history, read_series
-from sclaed_core.readers.tables import TableOptions
+from sclaed import InputError
+from sclaed.readers.history_table import Download, read_history, read_series
+from sclaed.readers.tables import TableOptions
 from tests.readers.test_tables import GRID, csv
 
 HOURS = pd.date_range("2023-07-14", periods=48, freq="h")

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import pytest
 
-from sclaed_core import InputError, load_study, run
+from sclaed import InputError, load_study, run
 
 FOLDER = Path(__file__).parents[1] / "inputs"
 COSTS = {row["case"]: row["binding_cost"] for row in csv.DictReader((FOLDER / "expected.csv").read_text().splitlines())}

@@ -13,13 +13,13 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from numpy.testing import assert_array_equal
 
+from sclaed.readers import text
+from sclaed.readers.file import File, read_file
+from sclaed.readers.history_table import read_history
+from sclaed.readers.site_tables import read_errors, read_forecast
+from sclaed.readers.tables import TableOptions, read_table, sheet
 from sclaed_core.errors import InputError
 from sclaed_core.grid.grid import Grid
-from sclaed_core.readers import text
-from sclaed_core.readers.file import File, read_file
-from sclaed_core.readers.history_table import read_history
-from sclaed_core.readers.site_tables import read_errors, read_forecast
-from sclaed_core.readers.tables import TableOptions, read_table, sheet
 
 # Tables see a grid only through its names.
 GRID = Grid(

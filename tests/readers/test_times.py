@@ -12,12 +12,12 @@ from hypothesis import strategies as st
 from numpy.testing import assert_array_equal
 from openpyxl.utils.datetime import CALENDAR_MAC_1904
 
-from sclaed_core import InputError, new_study, run
-from sclaed_core.readers.file import File
-from sclaed_core.readers.history_table import read_history
-from sclaed_core.readers.site_tables import read_errors, read_forecast
-from sclaed_core.readers.tables import TableOptions
-from sclaed_core.study.calendar import Calendar
+from sclaed import InputError, new_study, run
+from sclaed.readers.file import File
+from sclaed.readers.history_table import read_history
+from sclaed.readers.site_tables import read_errors, read_forecast
+from sclaed.readers.tables import TableOptions
+from sclaed.study.calendar import Calendar
 from tests.readers.test_tables import GRID, csv, seeded
 
 HOUR = pd.Timedelta(hours=1)

@@ -5,12 +5,12 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from sclaed.readers.file import File
+from sclaed.readers.tables import TableOptions
+from sclaed.readers.unit_table import COLUMNS, apply_units, units_frame
 from sclaed_core.errors import InputError
 from sclaed_core.grid.offers import linear_offers
 from sclaed_core.grid.units import Polynomial, Storage
-from sclaed_core.readers.file import File
-from sclaed_core.readers.tables import TableOptions
-from sclaed_core.readers.unit_table import COLUMNS, apply_units, units_frame
 from tests.cases import assert_same, noted, read
 
 GRID = read("five_bus.m")  # gen_1, gen_3, gen_4 and gen_5 are in service

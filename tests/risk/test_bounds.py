@@ -8,9 +8,9 @@ from hypothesis import strategies as st
 from scipy import stats
 from scipy.special import gammaln, logsumexp
 
-from sclaed_core import InputError, posterior_epsilon, prior_epsilon, prior_scenarios, two_sided_epsilon, words
+from sclaed import InputError, posterior_epsilon, prior_epsilon, prior_scenarios, two_sided_epsilon, words
+from sclaed.runs.calculator import Question, answer, epsilon_for
 from sclaed_core.risk import bounds
-from sclaed_core.risk.calculator import Question, answer, epsilon_for
 from sclaed_core.risk.estimate import clopper_pearson
 
 counts = st.integers(1, 1_000_000)

@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from sclaed_core import posterior_epsilon, prior_epsilon, run
+from sclaed import posterior_epsilon, prior_epsilon, run
 from tests.grids import FARM_MW, FARM_RATING, FARMS, STAR_SIGMA, one_bus, star, table
 
 TRIALS, BETA = 150, 0.2

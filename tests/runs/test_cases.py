@@ -4,10 +4,10 @@ import json
 
 import pytest
 
-from sclaed_core import InputError, load_cases, load_study, new_study, run, run_cases, run_day, save_result
-from sclaed_core.runs.cases import assess, day_total, security_studies
-from sclaed_core.text import cases as text
-from sclaed_core.text.changes import change_words
+from sclaed import InputError, load_cases, load_study, new_study, run, run_cases, run_day, save_result
+from sclaed.runs.cases import assess, day_total, security_studies
+from sclaed.text import cases as text
+from sclaed.text.changes import change_words
 from tests.grids import case, table
 
 GRID = case([0, 100], [(1, "gas", 0, 120, (0, 10, 0)), (1, "oil", 0, 50, (0, 30, 0))], [(1, 2, 0.1, 0, 0)])

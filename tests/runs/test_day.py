@@ -4,10 +4,10 @@ import weakref
 import numpy as np
 import pytest
 
-from sclaed_core import load_study, run_day
-from sclaed_core.runs import paper
-from sclaed_core.runs.day import compare_day
-from sclaed_core.runs.rolling import rivals
+from sclaed import load_study, run_day
+from sclaed.runs import paper
+from sclaed.runs.day import compare_day
+from sclaed.runs.rolling import rivals
 from tests.grids import one_bus, table
 
 

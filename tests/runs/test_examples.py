@@ -5,7 +5,7 @@ from pathlib import Path
 
 import pytest
 
-from sclaed_core import load_study, run
+from sclaed import load_study, run
 
 STUDIES = Path(__file__).parents[1] / "studies"
 

@@ -4,8 +4,8 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from sclaed_core import load_study, run, run_day
-from sclaed_core.runs.fit import Limits, fit_study
+from sclaed import load_study, run, run_day
+from sclaed.runs.fit import Limits, fit_study
 
 LIMITS = Limits(scenarios=3_000, error_values=10**6, redispatch_samples=100)
 TEACHING = load_study("teaching").replace(samples=100)

@@ -7,10 +7,10 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy import signal
 
-from sclaed_core import InputError, load_study, run, run_backtest
-from sclaed_core.risk.independence import measure_dependence
-from sclaed_core.study.bundled import DATA
-from sclaed_core.study.inputs import load_inputs
+from sclaed import InputError, load_study, run, run_backtest
+from sclaed.runs.independence import measure_dependence
+from sclaed.study.bundled import DATA
+from sclaed.study.inputs import load_inputs
 from tests.grids import one_bus, table
 
 HOURS = pd.date_range("2024-01-01", periods=24 * 8, freq="h")

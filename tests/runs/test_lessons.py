@@ -5,8 +5,8 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from sclaed_core.charts import lessons as charts
-from sclaed_core.runs.lessons import arrivals
+from sclaed.charts import lessons as charts
+from sclaed.runs.lessons import arrivals
 
 
 @settings(max_examples=8, deadline=None, derandomize=True)

@@ -7,9 +7,9 @@ import pandas as pd
 import pytest
 from scipy import stats
 
-from sclaed_core import load_study, new_study, run, run_backtest
-from sclaed_core.study.timeline import Timeline
-from sclaed_core.text import sentences, series
+from sclaed import load_study, new_study, run, run_backtest
+from sclaed.study.timeline import Timeline
+from sclaed.text import sentences, series
 from tests.grids import FARM_MW, case, one_bus, star, table
 
 ERRORS = np.random.default_rng(0).normal(0, 5, 300)

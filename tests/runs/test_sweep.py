@@ -1,8 +1,8 @@
 import pandas as pd
 import pytest
 
-from sclaed_core import load_study, run, run_sweep
-from sclaed_core.runs import sweep
+from sclaed import load_study, run, run_sweep
+from sclaed.runs import sweep
 
 STUDY = load_study("teaching").replace(scenarios=200, samples=500)
 VALUES = {"seed": [1, 2, 3], "load_scale": [1, 2], "time": ["17:00", "17:01"]}

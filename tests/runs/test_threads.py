@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 from scipy import sparse
 
-from sclaed_core import load_study, run
+from sclaed import load_study, run
 from sclaed_core.grid import factor
 from sclaed_core.interrupt import watched
 

@@ -4,13 +4,13 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from sclaed_core import InputError, load_study, run, run_backtest
-from sclaed_core.runs.day import compare_day
-from sclaed_core.runs.rolling import rivals
-from sclaed_core.study.attach import attach
-from sclaed_core.study.timeline import Timeline
-from sclaed_core.text import sentences, series
-from sclaed_core.text.tables import for_reading, points_table
+from sclaed import InputError, load_study, run, run_backtest
+from sclaed.runs.day import compare_day
+from sclaed.runs.rolling import rivals
+from sclaed.study.attach import attach
+from sclaed.study.timeline import Timeline
+from sclaed.text import sentences, series
+from sclaed.text.tables import for_reading, points_table
 from tests.grids import one_bus, star, table
 
 RNG = np.random.default_rng(0)

@@ -13,8 +13,8 @@ import pandas as pd
 import psutil
 import pytest
 
-from sclaed_core import InputError, load_study, run_sweep
-from sclaed_core.runs import workers
+from sclaed import InputError, load_study, run_sweep
+from sclaed.runs import workers
 
 pytestmark = pytest.mark.skipif(os.name != "posix", reason="these tests send POSIX signals")
 
@@ -68,7 +68,7 @@ class Sweep:
 
     def __init__(self, start, folder, *options):
         arguments = ["sweep", "teaching", "--over", "seed=1..2000", "--out", folder / "table.csv", *options]
-        self.process = start("sweep", "sclaed_core.cli", *arguments)
+        self.process = start("sweep", "sclaed.cli", *arguments)
         self.journal, self.said = folder / "table.csv.journal", (folder / "sweep.log").read_text
 
     def finished_runs(self):

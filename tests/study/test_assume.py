@@ -1,12 +1,12 @@
 import numpy as np
 import pytest
 
-from sclaed_core import InputError, load_study, new_study, run
-from sclaed_core.readers.file import File
-from sclaed_core.readers.unit_table import units_frame
-from sclaed_core.study.assume import assume_missing
-from sclaed_core.study.inputs import load_grid, load_inputs
-from sclaed_core.study.unit_edits import fill_by_kind
+from sclaed import InputError, load_study, new_study, run
+from sclaed.readers.file import File
+from sclaed.readers.unit_table import units_frame
+from sclaed.study.assume import assume_missing
+from sclaed.study.inputs import load_grid, load_inputs
+from sclaed.study.unit_edits import fill_by_kind
 from tests.cases import FOLDER, assert_same, read
 from tests.pypower_oracle import matpower_folder
 

@@ -6,10 +6,10 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from sclaed_core import InputError, load_cases, load_study, save_cases
-from sclaed_core.readers.file import File
-from sclaed_core.study.archives import study_archive
-from sclaed_core.study.cases import (
+from sclaed import InputError, load_cases, load_study, save_cases
+from sclaed.readers.file import File
+from sclaed.study.archives import study_archive
+from sclaed.study.cases import (
     baseline_of,
     cases_archive,
     changed,

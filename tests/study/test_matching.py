@@ -7,17 +7,17 @@ from hypothesis import given
 from hypothesis import strategies as st
 from numpy.testing import assert_allclose
 
-from sclaed_core import InputError, load_study
-from sclaed_core.charts.history import actual_against_forecast
-from sclaed_core.readers.unit_table import units_frame
-from sclaed_core.runs.backtest import backtest_steps
-from sclaed_core.study import matching
-from sclaed_core.study.attach import attach, attach_series
-from sclaed_core.study.inputs import load_grid, load_inputs
-from sclaed_core.study.matching import Layout, Match
-from sclaed_core.study.timeline import Timeline
-from sclaed_core.study.unit_edits import with_new_unit, with_units
-from sclaed_core.text.preview import knock_on
+from sclaed import InputError, load_study
+from sclaed.charts.history import actual_against_forecast
+from sclaed.readers.unit_table import units_frame
+from sclaed.runs.backtest import backtest_steps
+from sclaed.study import matching
+from sclaed.study.attach import attach, attach_series
+from sclaed.study.inputs import load_grid, load_inputs
+from sclaed.study.matching import Layout, Match
+from sclaed.study.timeline import Timeline
+from sclaed.study.unit_edits import with_new_unit, with_units
+from sclaed.text.preview import knock_on
 from tests.study.test_series import FARMS, GRID, RTS, file, steps
 
 LAYOUTS = {0: Layout(steps(15, 40)), 1: Layout(steps(15, 40, name="b.csv"), stamp="end", timezone="UTC")}

@@ -1,8 +1,8 @@
 import pytest
 from pypower import api
 
-from sclaed_core import new_study, run
-from sclaed_core.runs.segments import with_enough_segments
+from sclaed import new_study, run
+from sclaed.runs.segments import with_enough_segments
 from tests.pypower_oracle import matpower_folder, solve_with_pypower
 
 

@@ -12,14 +12,14 @@ from hypothesis import given
 from hypothesis import strategies as st
 from numpy.testing import assert_allclose, assert_array_equal
 
-from sclaed_core import InputError, load_study, new_study, run, save_result
-from sclaed_core.readers.download_preview import fitting_scales, preview_download
-from sclaed_core.readers.file import File, read_file
-from sclaed_core.study.archives import open_study, study_archive
-from sclaed_core.study.attach import attach, attach_series
-from sclaed_core.study.calendar import Calendar
-from sclaed_core.study.inputs import load_grid, load_inputs, table_options
-from sclaed_core.study.matching import Layout, as_series, with_suggestions
+from sclaed import InputError, load_study, new_study, run, save_result
+from sclaed.readers.download_preview import fitting_scales, preview_download
+from sclaed.readers.file import File, read_file
+from sclaed.study.archives import open_study, study_archive
+from sclaed.study.attach import attach, attach_series
+from sclaed.study.calendar import Calendar
+from sclaed.study.inputs import load_grid, load_inputs, table_options
+from sclaed.study.matching import Layout, as_series, with_suggestions
 from tests.readers.test_tables import seeded, xlsx
 from tests.readers.test_times import hour_ending, zipped
 

@@ -10,13 +10,13 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from sclaed_core import InputError, load_study, new_study, run, save_result, save_study
-from sclaed_core.readers import file as file_module
-from sclaed_core.readers.file import File, write_whole
-from sclaed_core.study.archives import open_study, study_archive
-from sclaed_core.study.attach import attach
-from sclaed_core.study.inputs import load_grid
-from sclaed_core.study.settings import SECTION_OF
+from sclaed import InputError, load_study, new_study, run, save_result, save_study
+from sclaed.readers import file as file_module
+from sclaed.readers.file import File, write_whole
+from sclaed.study.archives import open_study, study_archive
+from sclaed.study.attach import attach
+from sclaed.study.inputs import load_grid
+from sclaed.study.settings import SECTION_OF
 from tests.grids import one_bus, table
 
 EXAMPLE = Path(__file__).parents[1] / "studies" / "congested"
@@ -125,7 +125,7 @@ def test_oversized_input_is_refused_before_the_work(monkeypatch):
         run(load_study("texas-congested").replace(scenarios=1_000_000, horizon=12))
     with pytest.raises(InputError, match="over the limit"):
         run(load_study("texas-ramping").replace(scenarios=None, epsilon=1e-8))
-    monkeypatch.setattr("sclaed_core.readers.text.MAX_UNPACKED_BYTES", 1000)
+    monkeypatch.setattr("sclaed.readers.text.MAX_UNPACKED_BYTES", 1000)
     with pytest.raises(InputError, match="limit"):
         open_study(zipped({"study.toml": HEAD, "large.csv": "0" * 2000}))
     monkeypatch.setattr(file_module, "MAX_FILE_BYTES", 10)

@@ -11,13 +11,13 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from sclaed_core import load_study, words
-from sclaed_core.charts import real_time as charts
+from sclaed import load_study, words
+from sclaed.charts import real_time as charts
+from sclaed.runs.hold_back import with_draws_left
+from sclaed.runs.real_time import Levels, real_time, risk_levels
+from sclaed.runs.reserve import bad_draws, one_draw, reserve
+from sclaed.text import real_time as text
 from sclaed_core.risk.estimate import clopper_pearson
-from sclaed_core.runs.hold_back import with_draws_left
-from sclaed_core.runs.real_time import Levels, real_time, risk_levels
-from sclaed_core.runs.reserve import bad_draws, one_draw, reserve
-from sclaed_core.text import real_time as text
 
 STUDIES = Path(__file__).parents[1] / "studies"
 QUICK = {"scenarios": 200, "samples": 400}

@@ -6,14 +6,14 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from sclaed_core import load_study, run_backtest, words
-from sclaed_core.charts import backtest as backtest_charts
-from sclaed_core.charts import day as day_charts
-from sclaed_core.charts.style import FAILED, MEASURED
-from sclaed_core.runs.backtest import backtest_by_steps
-from sclaed_core.runs.day import compare_day
-from sclaed_core.runs.rolling import rivals
-from sclaed_core.text import series
+from sclaed import load_study, run_backtest, words
+from sclaed.charts import backtest as backtest_charts
+from sclaed.charts import day as day_charts
+from sclaed.charts.style import FAILED, MEASURED
+from sclaed.runs.backtest import backtest_by_steps
+from sclaed.runs.day import compare_day
+from sclaed.runs.rolling import rivals
+from sclaed.text import series
 
 
 def trace(figure, name):

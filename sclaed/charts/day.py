@@ -1,0 +1,141 @@
+"""A rolling day, method by method."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from sclaed import words
+from sclaed.charts import style
+from sclaed.charts.comparison import fuel_colours, if_empty
+from sclaed.charts.style import ALERT, FAILED, GUARANTEE, MEASURED, METHOD_COLOURS, NEUTRAL, SCENARIO, Figure, Trace
+from sclaed.runs.day import Comparison
+from sclaed.study.methods import METHODS
+from sclaed.text.sentences import CANNOT_BE_CORRECTED, METHOD_NAMES, NEEDS_CORRECTION
+
+_STORES = ("#3b9fb6", "#a3a847", "#c49ac4", "#8c6f5a", "#b0b7c3")
+_DASHES = ("solid", "dot", "dash")
+
+
+def _time_axis(day: Comparison) -> dict[str, Any]:
+    clock = [time.split()[-1] for time in day.generation.index]
+    every = max(1, round(len(clock) / 6))
+    ticks = {"tickvals": list(range(len(clock)))[::every], "ticktext": clock[::every], "tickangle": 0}
+    return {"title": "Time of day", "range": [-0.5, len(clock) - 0.5]} | ticks
+
+
+def _rows(day: Comparison, label: str) -> pd.DataFrame:
+    return day.intervals[day.intervals["label"] == label]
+
+
+def cost_by_method(day: Comparison, column: str, title: str, running_total: bool = False) -> Figure:
+    """`column` is binding_premium or horizon_premium. Labels that name no method are scenario runs."""
+    traces: list[Trace] = []
+    dashes = iter(_DASHES)
+    table = day.intervals[day.intervals["label"] != "deterministic"]
+    table = table.assign(cost=table.groupby("label")[column].cumsum() if running_total else table[column])
+    axis, place = style.dollar_axis("Above deterministic ($, log scale)", table["cost"])
+    for label, rows in table.groupby("label", sort=False):
+        colour, dash = METHOD_COLOURS.get(label, SCENARIO), "solid" if label in METHOD_COLOURS else next(dashes)
+        text = [f"{time}: {words.dollars(cost)}" for time, cost in zip(rows["time"], rows["cost"], strict=True)]
+        name = METHOD_NAMES.get(label, label)
+        traces.append(
+            style.line(rows["step"], place(rows["cost"]), name, colour, dash, 2, text=text, hovertemplate="%{text}")
+        )
+    if len(failed := table[table["status"] != "optimal"]):
+        traces.append(style.dots(failed["step"], place(failed["cost"]), "Infeasible", ALERT, "x", 5, hoverinfo="skip"))
+    return style.figure(traces, title, _time_axis(day), axis)
+
+
+def unserved_by_method(day: Comparison) -> Figure:
+    """Load that binding intervals left unserved, plus what the errors are expected to, where that was checked."""
+    lost = day.intervals["short_mwh"] + day.intervals["next_unserved_mwh"].fillna(0)
+    table = day.intervals.assign(lost=lost.groupby(day.intervals["label"]).cumsum())
+    traces = [
+        style.line(rows["step"], rows["lost"], METHOD_NAMES[label], METHOD_COLOURS[label], width=2)
+        | {"hovertext": rows["time"].tolist(), "hovertemplate": "%{hovertext}: %{y:,.3~f} MWh"}
+        for label, rows in table.groupby("label", sort=False)
+    ]
+    checked = day.intervals["next_unserved_mwh"].notna().any()
+    axis = {"title": f"{'Expected' if checked else 'At the forecast'} (MWh)", "rangemode": "nonnegative"}
+    note = if_empty(not lost.any(), "No method loses load in any draw." if checked else "No draws were checked.")
+    return style.figure(traces, "Load unserved so far", _time_axis(day), axis, **note)
+
+
+def risk_by_interval(day: Comparison, label: str, title: str = "") -> Figure:
+    """The risk that the method's certificate is about, against that certificate."""
+    rows = _rows(day, label)
+    of_failure = METHODS[rows["method"].iloc[0]].certifies == "redispatch"
+    event, colour = (CANNOT_BE_CORRECTED, FAILED) if of_failure else (NEEDS_CORRECTION, MEASURED)
+    seen, epsilon = rows.dropna(subset=["rate"]), rows["epsilon"].where((rows["epsilon"] < 1) & (rows["doubt"] < 1))
+    traces = [
+        style.line(rows["step"], epsilon, "Guaranteed ε", GUARANTEE, shape="hvh"),
+        *style.estimates(seen["step"], seen, event.capitalize(), colour, 6),
+    ]
+    risks = [epsilon, style.drawn_rate(seen)[0] * 0.6, seen["rate_high"]]
+    axis = style.risk_axis("Risk per interval, 95% bars", risks)
+    if len(failed := rows["step"][rows["status"] != "optimal"]):
+        top = np.full(len(failed), 10 ** (axis["range"][1] - 0.07))
+        traces.append(style.dots(failed, top, "Infeasible", ALERT, "x", 6, hoverinfo="skip"))
+    return style.figure(traces, title or f"{METHOD_NAMES[label]}: risk against its guarantee", _time_axis(day), axis)
+
+
+def support_by_interval(day: Comparison, label: str) -> Figure:
+    rows = _rows(day, label)
+    axis = {"title": "Scenarios in the support ν", "dtick": max(1, int(np.nan_to_num(rows["support"].max())) // 5)}
+    about = {"hovertext": rows["time"].tolist(), "hovertemplate": "%{hovertext}: %{y}<extra></extra>"}
+    return style.figure(
+        [style.bars(rows["step"], rows["support"], "", SCENARIO, **about)],
+        "Size of the support",
+        _time_axis(day),
+        axis,
+    )
+
+
+def generation(day: Comparison) -> Figure:
+    table, steps = day.generation, np.arange(len(day.generation))
+    stacked: Trace = {"width": 0.5, "stackgroup": "all", "hovertemplate": "%{y:,.0f} MW"}
+    traces = [
+        style.line(
+            steps,
+            table[kind].clip(lower=0),
+            style.plain(kind.capitalize()),
+            colour,
+            fillcolor=style.faint(colour, 0.8),
+            **stacked,
+        )
+        for kind, colour in fuel_colours(table.columns.drop("curtailed")).items()
+    ]
+    if (charging := table.clip(upper=0).sum(axis=1)).min() < -1e-6:
+        below: Trace = stacked | {"stackgroup": "below", "fillcolor": style.faint(_STORES[0], 0.6)}
+        traces.append(style.line(steps, charging, "Charging", _STORES[0], **below))
+    hatched: Trace = {
+        "fillcolor": "rgba(0,0,0,0)",
+        "fillpattern": {"shape": "/", "fgcolor": NEUTRAL, "size": 5},
+    }
+    traces.append(style.line(steps, table["curtailed"], "Curtailed", NEUTRAL, **stacked, **hatched))
+    return style.figure(traces, "Generation by fuel", _time_axis(day), "Output (MW)", hovermode="x unified")
+
+
+def stored_energy(day: Comparison) -> Figure:
+    """Stacked, at the end of each interval. The smallest stores are summed, to keep the legend short."""
+    table = day.stored_energy[day.stored_energy.max().sort_values(ascending=False).index]
+    if len(table.columns) > len(_STORES):
+        rest = table.iloc[:, len(_STORES) - 1 :]
+        table = table.drop(columns=rest.columns).assign(**{f"{len(rest.columns)} others": rest.sum(axis=1)})
+    stacked: Trace = {"width": 2, "stackgroup": "all", "hovertemplate": "%{y:,.1f} MWh"}
+    traces = [
+        style.line(
+            np.arange(len(table)),
+            table[store],
+            style.plain(store),
+            colour,
+            fillcolor=style.faint(colour, 0.35),
+            **stacked,
+        )
+        for store, colour in zip(table, _STORES, strict=False)
+    ]
+    axis = {"title": "Stored (MWh)", "rangemode": "tozero"}
+    return style.figure(
+        traces, "State of charge, under the scenario method", _time_axis(day), axis, hovermode="x unified"
+    )

@@ -1,0 +1,163 @@
+"""The pictures of the Learn page."""
+
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+from scipy.special import betainc, betainccinv
+
+from sclaed import words
+from sclaed.charts import style
+from sclaed.charts.style import ALERT, FAILED, GUARANTEE, MEASURED, METHOD_COLOURS, NEUTRAL, SCENARIO, Figure
+from sclaed.runs.calculator import Question, epsilon_for
+from sclaed.runs.lessons import Arrivals, Plane, Repeats
+from sclaed.text.sentences import CANNOT_BE_CORRECTED
+
+_BIN_MW = 5
+
+
+def plane(view: Plane) -> Figure:
+    """Both rows are lower limits on the dear unit, so the feasible region lies above every line."""
+    x0, y0 = view.first_output_mw
+    corner = np.linalg.solve(view.usage, view.allowed_mw.mean(axis=0))
+    x = np.linspace(min(x0, corner[0]) - 40, max(x0, corner[0]) + 40, 201)
+    bottom, top = min(y0, corner[1]) - 30, y0 + 35
+    floors = (view.allowed_mw[:, :, None] - view.usage[:, :1] * x) / view.usage[:, 1:]  # (scenarios, 2, x)
+    kept = np.array(view.kept) - 1
+    traces = [style.band(x, floors[kept].max(axis=(0, 1)), np.full(len(x), top + 200), "Feasible", SCENARIO)]
+    for scenario, row in np.ndindex(floors.shape[:2]):
+        sets_row = scenario + 1 in view.support and scenario == kept[view.allowed_mw[kept, row].argmin()]
+        name, colour, dash, width = (
+            ("Support", GUARANTEE, "solid", 3.5)
+            if sets_row
+            else ("Other scenarios", style.faint(NEUTRAL, 0.45), "solid", 1)
+            if scenario in kept
+            else ("Removed", ALERT, "dot", 1.5)
+        )
+        hover = f"Scenario {scenario + 1}: {('enough generation', 'line within its rating')[row]}<extra></extra>"
+        traces.append(style.line(x[::10], floors[scenario, row, ::10], name, colour, dash, width, hovertemplate=hover))
+    if len(view.kept) < len(floors):
+        traces.append(
+            style.dots([x0], [y0], "Optimum before", NEUTRAL, "circle-open", 14, marker={"line": {"width": 2}})
+        )
+    traces.append(style.dots(view.output_mw[:1], view.output_mw[1:], "Cheapest dispatch", SCENARIO, size=16))
+    return style.figure(
+        traces,
+        "Each scenario draws two lines",
+        {"title": "Cheap unit, $20/MWh (MW)", "range": [x[0], x[-1]]},
+        {"title": "Dear unit, $45/MWh (MW)", "range": [bottom, top], "showgrid": False},
+    )
+
+
+def risk_histogram(repeats: Repeats) -> Figure:
+    shape = repeats.discards + 1, repeats.scenarios - repeats.discards
+    most = max(repeats.risks.max(), betainccinv(*shape, 0.001), 1.1 * repeats.epsilon)
+    width = repeats.epsilon / max(1, round(40 * repeats.epsilon / most))  # so that no bar straddles epsilon
+    edges = width * np.arange(np.ceil(most / width) + 1)
+    counts, middles = np.histogram(repeats.risks, edges)[0], edges[1:] - width / 2
+    expected = len(repeats.risks) * np.diff(betainc(*shape, edges.clip(max=1)))
+    beyond = middles > repeats.epsilon
+    peak = max(counts.max(), expected.max())
+    traces = [
+        style.bars(middles, counts * ~beyond, "Trials within ε", MEASURED),
+        style.bars(middles, counts * beyond, f"Beyond ε: {words.percent(repeats.share_beyond)}", ALERT),
+        style.line(middles, expected, f"Beta({shape[0]}, {shape[1]}) law", GUARANTEE, shape="spline"),
+        style.line([repeats.epsilon] * 2, [0, peak], f"ε = {words.at_most(repeats.epsilon)}", GUARANTEE, "dash", 2),
+    ]
+    axis = {"title": "True risk of the dispatch", "tickformat": ".1~%", "hoverformat": ".2%"}
+    return style.figure(
+        traces,
+        f"The same experiment, {len(repeats.risks):,} times",
+        axis,
+        "Trials",
+        barmode="stack",
+        bargap=0.06,
+    )
+
+
+def sample_sizes(solved: Question) -> Figure:
+    counts = np.unique(np.geomspace(max(solved.scenarios / 30, 1), solved.scenarios * 30, 60).astype(int)).tolist()
+    curves = {solved.bound: (GUARANTEE, "solid")} | (
+        {"(8)": (NEUTRAL, "dash")} if solved.bound in ("(9)", "(10)") else {}
+    )
+    risks = {
+        bound: [epsilon_for(replace(solved, bound=bound, scenarios=count)) for count in counts] for bound in curves
+    }
+    traces = [style.line(counts, risks[bound], f"Bound {bound}", *look) for bound, look in curves.items()]
+    traces.append(style.dots([solved.scenarios], [solved.epsilon], "Your answer", GUARANTEE, size=14))
+    axis = {"title": "Scenarios S", "type": "log", "dtick": 1, "tickformat": ",d"}
+    return style.figure(
+        traces,
+        "Ten times the scenarios, a tenth of the risk",
+        axis,
+        style.risk_axis("Guaranteed ε", [*risks.values(), [solved.epsilon]]),
+    )
+
+
+def tails(runs: pd.DataFrame, epsilon: float) -> Figure:
+    runs = runs.dropna(subset=["rate"])
+    places = (runs["model"] == "heavy-tailed") + np.where(runs["method"] == "gaussian", -0.12, 0.12)
+    traces = [style.line([-0.5, 1.5], [epsilon] * 2, f"Promised: {words.percent(epsilon)}", GUARANTEE, "dash", 2)]
+    for method, name, colour in (
+        ("gaussian", "Gaussian method", METHOD_COLOURS["gaussian"]),
+        ("a-priori", "Scenario method", SCENARIO),
+    ):
+        own = runs["method"] == method
+        traces += style.estimates(places[own], runs[own], name, colour, 16)
+    axis = {
+        "tickvals": [0, 1],
+        "ticktext": ["Gaussian errors", "Heavy tails, same variance"],
+        "range": [-0.5, 1.5],
+        "tickfont": {"size": 15},
+    }
+    risks = [style.drawn_rate(runs)[0] * 0.6, runs["rate_high"], [epsilon]]
+    return style.figure(traces, "Violations in 200,000 fresh draws", axis, style.risk_axis("Measured risk", risks))
+
+
+def arrivals(view: Arrivals) -> Figure:
+    """The loads that may arrive, above a ruler on the same axis: what is scheduled, then how far the units can ramp."""
+    planned, room = view.planned_mw.sum(), view.room_mw.sum()
+    low, high = min(view.load_mw.min(), 230), max(view.load_mw.max(), planned + room, 370) + _BIN_MW
+    edges = planned + _BIN_MW * np.arange(np.floor((low - planned) / _BIN_MW), np.ceil((high - planned) / _BIN_MW) + 1)
+    classes = {
+        "The schedule is enough": (~view.violated & ~view.failed, style.faint(NEUTRAL, 0.6)),
+        "Corrected by ramping": (view.violated & ~view.failed, MEASURED),
+        CANNOT_BE_CORRECTED.capitalize(): (view.failed, FAILED),
+    }
+    traces = [
+        style.bars(
+            edges[1:] - _BIN_MW / 2,
+            np.histogram(view.load_mw[which], edges)[0],
+            f"{name}: {words.percent(which.mean())}",
+            colour,
+            hovertemplate="%{y} draws near %{x:.0f} MW<extra></extra>",
+        )
+        for name, (which, colour) in classes.items()
+    ]
+    peak = np.histogram(view.load_mw, edges)[0].max()
+    ruler = (
+        (edges[0], planned, NEUTRAL, f"Scheduled<br><b>{planned:,.0f} MW</b>"),
+        (planned, planned + room, MEASURED, "Ramp<br>" * bool(room >= 3 * _BIN_MW) + f"<b>+{room:,.0f}</b>"),
+        (planned + room, edges[-1], FAILED, "Out of<br>reach"),
+    )
+    shapes = [
+        {"type": "rect", "x0": start, "x1": end, "y0": -0.29 * peak, "y1": -0.03 * peak, "line": {"width": 0}}
+        | {"fillcolor": style.faint(colour, 0.28)}
+        for start, end, colour, _ in ruler
+    ]
+    shapes += [style.marker_line("x", start, colour, "solid") | {"y0": 0.2} for start, _, colour, _ in ruler[1:]]
+    labels = [
+        {"x": (start + end) / 2, "y": -0.16 * peak, "text": text, "showarrow": False, "font": {"size": 13}}
+        for start, end, _, text in ruler
+        if end - start >= _BIN_MW
+    ]
+    return style.figure(
+        traces,
+        f"{len(view.load_mw):,} loads that may arrive",
+        {"title": "Load in the next interval (MW)", "range": [edges[0], edges[-1]]},
+        {"title": "Draws", "range": [-0.3 * peak, 1.06 * peak], "showticklabels": False, "showgrid": False},
+        barmode="stack",
+        bargap=0.08,
+        shapes=shapes,
+        annotations=labels,
+    )

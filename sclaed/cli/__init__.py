@@ -1,0 +1,5 @@
+"""The `sclaed` command."""
+
+from sclaed.cli.commands import main
+
+__all__ = ["main"]

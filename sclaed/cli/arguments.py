@@ -1,0 +1,98 @@
+"""The command line's text as studies and lists of values."""
+
+import re
+import sys
+from datetime import date
+from pathlib import Path
+from typing import Any
+
+from sclaed.limits import MAX_SWEEP_RUNS
+from sclaed.readers.file import read_file
+from sclaed.readers.networks.case import FORMATS
+from sclaed.study.archives import load_study
+from sclaed.study.cases import Cases, case_records, changed, holds_cases, load_cases
+from sclaed.study.inputs import load_grid
+from sclaed.study.settings import FILE_KEYS, locate_key
+from sclaed.study.study import BUNDLED_NAMES, Study, new_study
+from sclaed_core.errors import InputError
+
+_STUDY_WORDS = re.compile(rb'\[system\]|"system"|system\.case')
+
+
+def _pair(text: str) -> tuple[str, str]:
+    key, equals, value = text.partition("=")
+    if not equals:
+        raise InputError(f"'{text}' has no value. Write KEY=VALUE, such as sigma=0.1.")
+    return key.strip(), value.strip()
+
+
+def _value(key: str, text: str) -> Any:
+    """Empty restores the default. A file's name is a path from the current folder."""
+    name = locate_key(key)[1]
+    return Path(text) if text and name in FILE_KEYS and text not in BUNDLED_NAMES.get(name, ()) else text or None
+
+
+def _open(source: str) -> Study:
+    """A preset, a study, or a new study of a network file."""
+    path = Path(source)
+    if path.suffix.lower() in (".m", ".mat", ".raw"):
+        return new_study(path)
+    try:
+        return load_study(source)
+    except InputError:
+        if path.suffix.lower() in (".toml", ".zip") or not path.is_file():
+            raise
+        if _STUDY_WORDS.search((file := read_file(path)).data):
+            raise
+    study = new_study(file)
+    try:
+        load_grid(study)
+    except InputError as error:
+        if FORMATS not in str(error):
+            raise
+        raise InputError(f"{error} A study is a .toml, a .zip or a saved result's .json.") from None
+    return study
+
+
+def with_changes(study: Study, changes: list[str] | None, **options: int | None) -> Study:
+    values = {key: _value(key, text) for key, text in map(_pair, changes or ())}
+    return study.replace(**values | {key: value for key, value in options.items() if value is not None})
+
+
+def study_from(source: str, changes: list[str] | None, **options: int | None) -> Study:
+    if holds_cases(source):
+        print(f"{source} holds cases, and this uses their baseline. `sclaed run` compares them.", file=sys.stderr)
+    return with_changes(_open(source), changes, **options)
+
+
+def cases_from(source: str, changes: list[str] | None, **options: int | None) -> Cases:
+    """The changes go to the baseline, and each case keeps its own on top of them."""
+    cases = load_cases(source)
+    baseline = with_changes(next(iter(cases.values())), changes, **options)
+    return {case["name"]: changed(baseline, case["name"], case["changes"]) for case in case_records(cases)}
+
+
+def _expand(key: str, text: str) -> list[Any]:
+    """A comma-separated list, in which A..B is every whole number or date from A to B."""
+    values: list[Any] = []
+    for item in text.split(","):
+        first, dots, last = item.strip().partition("..")
+        if not dots or locate_key(key)[1] in FILE_KEYS:
+            values.append(_value(key, item.strip()))
+            continue
+        try:
+            dated = "-" in first
+            start, end = (date.fromisoformat(part).toordinal() if dated else int(part) for part in (first, last))
+        except ValueError:
+            start, end = 1, 0
+        if not 0 <= end - start < MAX_SWEEP_RUNS:
+            raise InputError(f"{key}={item} is not a range. Write 1..20 or 2020-07-01..2020-07-31.")
+        values += [date.fromordinal(number) if dated else number for number in range(start, end + 1)]
+    return values
+
+
+def sweep_values(over: list[str]) -> dict[str, list[Any]]:
+    values: dict[str, list[Any]] = {}
+    for key, text in map(_pair, over):
+        values.setdefault(".".join(locate_key(key)), []).extend(_expand(key, text))
+    return values

@@ -1,0 +1,271 @@
+"""The `sclaed` command. Exit status: 0 solved, 2 bad input, 3 infeasible."""
+
+import json
+import os
+import sys
+from functools import partial
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+from threadpoolctl import threadpool_limits
+
+from sclaed import words
+from sclaed.caution import Caution
+from sclaed.cli.arguments import cases_from, study_from, sweep_values, with_changes
+from sclaed.cli.launch import serve
+from sclaed.exports.csv_file import csv_bytes
+from sclaed.exports.saving import check_destination, day_json, json_text, save_result
+from sclaed.exports.templates import save_templates
+from sclaed.readers.file import write_whole
+from sclaed.runs.backtest import run_backtest
+from sclaed.runs.cases import beside_baseline, run_cases
+from sclaed.runs.day import compare_day, run_day
+from sclaed.runs.real_time import real_time
+from sclaed.runs.record import result_record
+from sclaed.runs.result import provenance
+from sclaed.runs.rolling import OWN, rivals, warnings_by_kind
+from sclaed.runs.run import run
+from sclaed.runs.sweep import run_sweep
+from sclaed.study.archives import save_study
+from sclaed.study.cases import holds_cases
+from sclaed.study.timeline import Timeline
+from sclaed.text import series, terminal
+from sclaed.text.preview import preview
+from sclaed.text.tables import Finished
+from sclaed_core.errors import InputError
+from sclaed_core.risk.bounds import posterior_epsilon, prior_epsilon, two_sided_epsilon
+from sclaed_core.version import __version__
+
+BAD_INPUT, INFEASIBLE = 2, 3
+
+app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
+
+
+def _destinations(paths: list[Path] | None) -> list[Path] | None:
+    """Refuse a place that cannot take the result before the run, not after it."""
+    for path in paths or ():
+        check_destination(path)
+    return paths
+
+
+Source = Annotated[str, typer.Argument(metavar="STUDY", help="A preset's name, a study file, cases or a network file.")]
+Changes = Annotated[
+    list[str] | None, typer.Option("--set", metavar="KEY=VALUE", help="Change a study key. Repeatable.")
+]
+Count = Annotated[int | None, typer.Option("--scenarios", help="The number of scenarios S.")]
+Seed = Annotated[int | None, typer.Option("--seed", help="The seed of the error model.")]
+Json = Annotated[bool, typer.Option("--json", help="Print JSON instead of a summary.")]
+Outputs = Annotated[
+    list[Path] | None,
+    typer.Option(
+        "--out", callback=_destinations, help="Save as .json, as an .html report, or as CSV in a folder. Repeatable."
+    ),
+]
+
+
+def _progress(done: int, total: int) -> None:
+    if sys.stderr.isatty():
+        print(f"\r{done:,} of {total:,}", end="\n" * (done == total), file=sys.stderr, flush=True)
+    elif 10 * done // total > 10 * (done - 1) // total:
+        print(f"{done:,} of {total:,}", file=sys.stderr, flush=True)
+
+
+def _is_report(path: Path) -> bool:
+    return path.suffix.lower() == ".html"
+
+
+def _version(asked: bool) -> None:
+    if asked:
+        print(__version__)
+        raise typer.Exit
+
+
+@app.callback()
+def _root(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_version, is_eager=True, help="Print the version.")
+    ] = False,
+) -> None:
+    """Explore risk against cost in scenario-based look-ahead economic dispatch."""
+
+
+@app.command("app")
+def _app(
+    port: Annotated[int | None, typer.Option(min=1, max=65535, help="By default the first free one from 8501.")] = None,
+    host: Annotated[str, typer.Option(help="0.0.0.0 lets other machines in.")] = "localhost",
+    browser: Annotated[bool, typer.Option(help="Open a browser tab.")] = True,
+) -> None:
+    """Open the dashboard."""
+    serve(host, port, browser)
+
+
+@app.command("run")
+def _run(
+    source: Source,
+    scenarios: Count = None,
+    seed: Seed = None,
+    changes: Changes = None,
+    as_json: Json = False,
+    out: Outputs = None,
+    compare: Annotated[
+        bool, typer.Option("--compare", help="Compare three dispatches, and the risk levels, once the error arrives.")
+    ] = False,
+) -> None:
+    """Dispatch one interval, certify the dispatch and validate it. A file of cases is run side by side."""
+    found: Finished
+    report: Finished | None = None
+    if holds_cases(source) and not compare:
+        found = run_cases(cases_from(source, changes, scenarios=scenarios, seed=seed))
+        results, summary = list(found.results.values()), partial(terminal.cases_summary, found)
+    else:
+        origin = study_from(source, None)
+        study = with_changes(origin, changes, scenarios=scenarios, seed=seed)
+        if compare:
+            found = real_time(study)
+            results, summary = list(found.results.values()), partial(terminal.real_time_summary, found)
+        else:
+            found = run(study)
+            results, summary = [found], partial(terminal.summary, found)
+            report = beside_baseline(found, origin) if any(map(_is_report, out or ())) else None
+    print(json_text(found) if as_json else summary())
+    for path in out or ():
+        save_result(report if report and _is_report(path) else found, path)
+    raise typer.Exit(INFEASIBLE if any(result.infeasibility for result in results) else 0)
+
+
+@app.command("day")
+def _day(
+    source: Source,
+    scenarios: Count = None,
+    seed: Seed = None,
+    changes: Changes = None,
+    as_json: Json = False,
+    compare: Annotated[bool, typer.Option("--compare", help="Total the rival methods too.")] = False,
+) -> None:
+    """Roll through the day, each interval starting from the last binding dispatch."""
+    study = study_from(source, changes, scenarios=scenarios, seed=seed)
+    if compare:
+        day = compare_day(rivals(study), progress=_progress)
+        print(day_json(study, day) if as_json else terminal.day_summary(day))
+        raise typer.Exit(INFEASIBLE if day.totals.loc[OWN, "infeasible"] else 0)
+    total, cost, infeasible = len(Timeline(study).day), 0.0, 0
+    warnings: dict[str, Caution] = {}
+    unserved = 0.0
+    for done, result in enumerate(run_day(study), 1):
+        cost, infeasible = cost + result.cost.binding, infeasible + bool(result.infeasibility)
+        record = result_record(result)
+        unserved += record["short_mwh"] + (record["next_unserved_mwh"] or 0)
+        if as_json:  # written as it comes, so that memory does not grow with the day
+            opening = json.dumps(provenance(study))[:-1] + ', "intervals": [' if done == 1 else ","
+            print(opening, json_text(result))
+            _progress(done, total)
+        else:
+            print(terminal.interval_line(result), flush=True)
+            warnings |= warnings_by_kind(result)
+    closing = f"The day costs {words.dollars(cost)}, with {infeasible} of {total} intervals infeasible."
+    if unserved or study.settings.redispatch:
+        closing += f" {words.energy(unserved)} {'is expected to go' if study.settings.redispatch else 'goes'} unserved."
+    print("]}" if as_json else "\n".join([closing, series.PER_INTERVAL, *warnings.values()]))
+    raise typer.Exit(INFEASIBLE if infeasible else 0)
+
+
+@app.command("backtest")
+def _backtest(
+    source: Source,
+    scenarios: Count = None,
+    changes: Changes = None,
+    as_json: Json = False,
+    out: Outputs = None,
+) -> None:
+    """Walk through a history, and set promised violations beside realised ones."""
+    backtest = run_backtest(study_from(source, changes, scenarios=scenarios), _progress)
+    print(json_text(backtest) if as_json else terminal.backtest_summary(backtest))
+    for path in out or ():
+        save_result(backtest, path)
+
+
+@app.command("sweep")
+def _sweep(
+    source: Source,
+    over: Annotated[list[str], typer.Option(metavar="KEY=A,B,C", help="Values to run; A..B is a range. Repeatable.")],
+    out: Annotated[Path, typer.Option(help="The CSV table to write.")] = Path("sweep.csv"),
+    changes: Changes = None,
+    workers: Annotated[
+        int | None, typer.Option(min=1, help="Local processes; by default one per usable processor.")
+    ] = None,
+    scheduler: Annotated[str | None, typer.Option(help="The address of a Dask scheduler to use instead.")] = None,
+) -> None:
+    """Run every combination of settings into one table. Run it again to resume."""
+    values = sweep_values(over)
+    journal = out.parent / f"{out.name}.journal"
+    table = run_sweep(
+        study_from(source, changes),
+        values,
+        workers=workers,
+        scheduler=scheduler,
+        journal=journal,
+        progress=_progress,
+    )
+    write_whole(out, csv_bytes(table))
+    journal.unlink()
+    print(
+        f"Wrote {out}: {', '.join(f'{count:,} {status}' for status, count in table['status'].value_counts().items())}."
+    )
+    raise typer.Exit(BAD_INPUT if (table["status"] == "error").any() else 0)
+
+
+@app.command("bounds")
+def _bounds(
+    scenarios: Annotated[int, typer.Option(help="S.")],
+    beta: Annotated[float, typer.Option(help="The confidence parameter.")],
+    dimension: Annotated[int | None, typer.Option(help="d, for (8) and (10).")] = None,
+    discard: Annotated[int, typer.Option(help="k, for (10).")] = 0,
+    support: Annotated[int | None, typer.Option(help="The observed support size, for (11).")] = None,
+    as_json: Json = False,
+) -> None:
+    """Print the risk bound (8), (10) or (11)."""
+    found: dict[str, Any]
+    if dimension is not None and support is None:
+        found = {
+            "epsilon": prior_epsilon(scenarios, beta, dimension, discard),
+            "rule": "(10)" if discard else "(8)",
+        }
+    elif support is not None and dimension is None and not discard:
+        found = {"epsilon": posterior_epsilon(scenarios, beta, support), "rule": "(11)"}
+        found["two_sided"] = two_sided_epsilon(scenarios, beta, support)
+    else:
+        raise InputError("Give either --dimension, with --discard if any, or --support.")
+    text = f"ε ≤ {words.at_most(found['epsilon'])} with {words.confidence(beta)} confidence, by {found['rule']}"
+    print(json.dumps(found | {"confidence": 1 - beta}) if as_json else f"{text}: {found['epsilon']:.10g}")
+
+
+@app.command("inspect")
+def _inspect(
+    source: Source,
+    changes: Changes = None,
+    templates: Annotated[Path | None, typer.Option(help="Write table templates for this grid into a folder.")] = None,
+    archive: Annotated[Path | None, typer.Option(help="Write the study with its data as one .zip.")] = None,
+) -> None:
+    """Show what was understood of a study's files, without solving."""
+    study = study_from(source, changes)
+    print(preview(study))
+    if templates:
+        save_templates(study, templates)
+    if archive:
+        save_study(study, archive)
+
+
+def main() -> None:
+    for stream in (sys.stdout, sys.stderr):
+        stream.reconfigure(errors="backslashreplace")  # type: ignore[union-attr]  # for consoles without ε
+    try:
+        with threadpool_limits(1):  # the products are small, so more BLAS threads only wait for each other
+            app()
+    except InputError as error:
+        print(f"Error: {error}", file=sys.stderr)
+        sys.exit(BAD_INPUT)
+    except Exception as error:
+        if os.environ.get("SCLAED_DEBUG"):
+            raise
+        sys.exit(f"Sc-LAED failed ({type(error).__name__}: {error}). Set SCLAED_DEBUG=1 to see where.")

@@ -1,0 +1,34 @@
+"""Starting the dashboard."""
+
+import os
+import socket
+import subprocess
+import sys
+
+from sclaed.study.bundled import ROOT
+from sclaed_core.errors import InputError
+
+# Visitors already run on threads of their own. Extra BLAS threads would only fight them, and an
+# allocator arena for each thread would keep freed memory from the next.
+_ENVIRONMENT = {"OPENBLAS_NUM_THREADS": "1", "MALLOC_ARENA_MAX": "2"}
+
+
+def _check_free(host: str, port: int) -> None:
+    try:
+        socket.create_server((host, port), family=socket.AF_INET6 if ":" in host else socket.AF_INET).close()
+    except OSError as error:
+        raise InputError(f"Cannot listen on {host}:{port} ({error.strerror}). Give another --port or --host.") from None
+
+
+def serve(host: str, port: int | None, browser: bool) -> None:
+    """Become the Streamlit server. Without a port it takes the first free one from 8501."""
+    _check_free(host, port or 0)
+    command = [sys.executable, "-m", "streamlit", "run", str(ROOT / "app.py"), f"--server.address={host}"]
+    command += [f"--server.port={port}"] if port else []
+    command += [] if browser else ["--server.headless=true"]
+    if host in ("0.0.0.0", "::"):  # else Streamlit asks an outside service for this machine's address
+        command.append(f"--browser.serverAddress={socket.gethostname()}")
+    environment = _ENVIRONMENT | dict(os.environ)
+    if os.name == "posix":
+        os.execve(sys.executable, command, environment)
+    sys.exit(subprocess.call(command, env=environment))

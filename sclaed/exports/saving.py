@@ -1,0 +1,75 @@
+"""Results as files: JSON, a self-contained HTML report, or a folder of CSV tables."""
+
+import json
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from sclaed.exports.csv_file import csv_bytes
+from sclaed.readers.file import make_folder, write_whole
+from sclaed.runs.cases import Compared
+from sclaed.runs.day import Comparison
+from sclaed.runs.real_time import TWO_STAGE, RealTime
+from sclaed.runs.result import Result, provenance
+from sclaed.study.cases import case_records
+from sclaed.study.study import Study
+from sclaed.text.real_time import cautions
+from sclaed.text.tables import Finished, all_tables
+from sclaed_core.errors import InputError
+
+
+def _records(table: pd.DataFrame) -> list[dict[str, Any]]:
+    table = table.reset_index() if any(table.index.names) else table
+    return table.astype(object).where(table.notna(), None).to_dict("records")
+
+
+def json_text(result: Finished) -> str:
+    if isinstance(result, Result):
+        return json.dumps(result.to_dict(), allow_nan=False)
+    tables = {name: _records(table) for name, table in all_tables(result).items()}
+    if isinstance(result, Compared):
+        cases = [
+            record | {"result": each.to_dict()}
+            for record, each in zip(case_records(result.cases), result.results.values(), strict=True)
+        ]
+        found = {"baseline": result.baseline, "table": tables["cases"], "cases": cases}
+        return json.dumps(provenance(result.cases[result.baseline]) | found, allow_nan=False)
+    if isinstance(result, RealTime):
+        two_stage = result.results[TWO_STAGE]
+        said = {"time": two_stage.time, "warnings": cautions(result), "notes": two_stage.notes}
+        return json.dumps(provenance(two_stage.study) | said | tables, allow_nan=False)
+    about = {
+        "dependence": result.dependence and vars(result.dependence),
+        "warnings": result.warnings,
+        "notes": result.notes,
+    }
+    return json.dumps(provenance(result.study) | about | tables, allow_nan=False)
+
+
+def day_json(study: Study, day: Comparison) -> str:
+    tables = {"totals": _records(day.totals), "records": _records(day.intervals), "warnings": day.warnings}
+    return json.dumps(provenance(study) | tables, allow_nan=False)
+
+
+def check_destination(path: Path) -> None:
+    if path.suffix.lower() not in (".json", ".html", ""):
+        raise InputError(f"Cannot save a result as {path.name}. Give a .json or .html file, or a folder for CSV.")
+    if path.suffix and not path.parent.is_dir():
+        raise InputError(f"There is no folder {path.parent}. Create it, or choose another place.")
+
+
+def save_result(result: Finished, path: str | Path) -> None:
+    """Write a .json file, an .html report, or CSV tables into a folder; each file whole or not at all."""
+    path = Path(path)
+    check_destination(path)
+    if path.suffix.lower() == ".json":
+        write_whole(path, json_text(result).encode())
+    elif path.suffix:
+        from sclaed.exports.html import html_report  # Plotly is slow to import
+
+        write_whole(path, html_report(result).encode())
+    else:
+        make_folder(path)
+        for name, table in all_tables(result).items():
+            write_whole(path / f"{name}.csv", csv_bytes(table))

@@ -1,0 +1,148 @@
+"""A first look at a download, with suggestions for its [[series]]. The user confirms them."""
+
+import re
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from sclaed.readers.file import File
+from sclaed.readers.series import History
+from sclaed.readers.tables import Table, TableOptions, read_table
+from sclaed.readers.tables.headers import bare_key
+from sclaed.readers.tables.options import DEFAULT_OPTIONS
+from sclaed.readers.tables.site_names import SiteNames
+from sclaed.readers.tables.time_columns import find_time_columns, time_words
+from sclaed.words import counted
+from sclaed_core.grid.grid import Grid, name_key
+from sclaed_core.grid.sites import load_buses
+
+_ROWS = 20
+# Operators' words, as they appear in headers and in the names of files.
+_KINDS = {
+    "wind": r"(?<![a-z])wind|stwpf|wpp|\bver\b",
+    "solar": r"solar|\bpv\b|photovolt|stppf|pvgrpp",
+    "load": r"(?<!down)load|demand|consumption|isolf|\bpal",
+}
+_FORECAST = r"forecast|fcst|fcast|day.?ahead|predict|stwpf|stppf|basepoint|schedule|isolf"
+_ACTUAL = r"actual|real.?time|measured|\bgen\b"
+_TOTAL = r"total|system|\bercot\b|\bnyiso\b|\bnyca\b"
+_NOT_OUTPUT = r"capacity|profile|price|\bhsl\b|wgrpp|pvgrpp|\bp\d\d\b|factor|share|speed|%|id\b|flag|aggregated.*consum"
+
+
+@dataclass(frozen=True, eq=False)
+class DownloadPreview:
+    rows: pd.DataFrame  # the first few, as text under their headers
+    time: tuple[str, ...]  # the headers that give the time; none if that is not clear
+    numbers: tuple[str, ...]  # the other headers that have numbers below them
+    by: str | None  # in a long table, the header that names the series
+    value: str | None
+    choices: tuple[str, ...]  # what a site can be matched to: `numbers`, or the values of `by`
+    actual: dict[str, str]  # suggested, site = choice
+    forecast: dict[str, str]
+    summary: str
+
+
+def site_choices(grid: Grid) -> list[str]:
+    """What a column can stand for, the likeliest first."""
+    units = grid.units
+    kinds = [kind for kind in ("wind", "solar") if units.of_kind(kind).any()]
+    by_kind = [units.ids[unit] for unit in np.argsort(~units.renewable, kind="stable")]
+    areas = [f"area_{area}" for area in np.unique(grid.network.bus_areas)]
+    return ["load", *kinds, *areas, *by_kind, *(f"load_{bus}" for bus in grid.network.bus_numbers)]
+
+
+def _words(text: str) -> str:
+    return re.sub(r"[\s_.]+", " ", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", text)).lower()
+
+
+def _kind(words: str) -> str | None:
+    return next((kind for kind, pattern in _KINDS.items() if re.search(pattern, words)), None)
+
+
+def _suggestions(choices: list[str], context: str, grid: Grid, names: SiteNames) -> dict[str, dict[str, str]]:
+    """`context` is the file's name and its value column, which say what a bare header leaves out."""
+    context, sites = _words(context), set(site_choices(grid))
+    whole_kind = _kind(context) or _kind(
+        " ".join(word for word in map(_words, choices) if re.search(r"st[wp]pf", word))
+    )
+    foreseen = re.search(_FORECAST, context) and not re.search(_ACTUAL, context)
+    found: dict[str, dict[str, tuple[int, str]]] = {"actual": {}, "forecast": {}}
+    for choice in choices:
+        words, key = _words(choice), name_key(re.sub(r"[(\[][kmg]wh?[)\]]", "", choice, flags=re.IGNORECASE))
+        column = names.parse(f"area_{key}" if key.isdigit() and whole_kind == "load" else key)
+        total = bool(re.search(_TOTAL, words))
+        alone = len(choices) == 1
+        site = column.site if column and key not in _KINDS else _kind(words) or (whole_kind if total or alone else None)
+        if site not in sites or (not column and re.search(_NOT_OUTPUT, words)):
+            continue
+        ahead = re.search(_FORECAST, words) or (foreseen and not re.search(_ACTUAL, words))
+        rank = 0 if column else 1 if total else 3 if re.search("shore", words) else 2
+        matches = found["forecast" if ahead else "actual"]
+        if site and rank < matches.get(site, (9, ""))[0]:
+            matches[site] = rank, choice
+    for matches in found.values():  # a farm with a column of its own is not also part of a total
+        kinds = {grid.units.kinds[grid.unit_positions[site]] for site in matches if site in grid.unit_positions}
+        for kind in kinds & set(matches):
+            del matches[kind]
+    return {role: {site: choice for site, (_, choice) in matches.items()} for role, matches in found.items()}
+
+
+def _long_columns(table: Table, times: list[str], numbers: list[str]) -> tuple[str, str]:
+    """The column that tells apart the rows of one time, and the one that then varies most."""
+    if not numbers or not table.repeats(times):
+        return "", ""
+    others = sorted((key for key in table.keys if key not in times), key=numbers.__contains__)
+    by = next((key for key in others if not table.repeats([*times, key])), None)
+    values = sorted((key for key in numbers if key != by), key=lambda key: -len(set(table.texts(key))))
+    outputs = [key for key in values if not re.search(_NOT_OUTPUT, _words(table.columns[key].header))] or values
+    return (by, outputs[0]) if by and outputs else ("", "")
+
+
+def preview_download(
+    file: File,
+    grid: Grid,
+    options: TableOptions = DEFAULT_OPTIONS,
+    by: str | None = None,
+    value: str | None = None,
+    find: bool = True,
+) -> DownloadPreview:
+    """`by` and `value` are two headers of a long table. Without them, `find` looks for such a pair."""
+    names = SiteNames(grid)
+    table = read_table(file, lambda key: bool(time_words(key)), options)
+    headers = {key: column.header for key, column in table.columns.items()}
+    times = list(find_time_columns(table, table.keys).values())
+    numbers = [key for key in table.keys if key not in times and not time_words(key) and table.holds_numbers(key)]
+    keys = {header: key for key, header in headers.items()}
+    by_key, value_key = (keys.get(name or "") or bare_key(name or "") for name in (by, value))
+    if not (by and value and {by_key, value_key} <= set(headers)):
+        by_key, value_key = _long_columns(table, times, numbers) if find else ("", "")
+    by, value = headers.get(by_key), headers.get(value_key)
+    choices = [name for name in dict.fromkeys(table.texts(by_key)) if name] if by_key else [headers[k] for k in numbers]
+    first = [table.columns[key].cells[:_ROWS].cast("string").fill_null("").to_pylist() for key in table.keys]
+    labels = [header if keys[header] == key else key for key, header in headers.items()]
+    suggested = _suggestions(choices, f"{table.name} {value or ''}", grid, names)
+    return DownloadPreview(
+        rows=pd.DataFrame(dict(zip(labels, first, strict=True)), pd.Index(table.row_numbers[:_ROWS], name="row")),
+        time=tuple(headers[key] for key in times),
+        numbers=tuple(headers[key] for key in numbers),
+        by=by,
+        value=value,
+        choices=tuple(choices),
+        actual=suggested["actual"],
+        forecast=suggested["forecast"],
+        summary=f"{counted(len(table), 'row')}, {len(choices):,} series" + f" named in '{by}'" * bool(by),
+    )
+
+
+def fitting_scales(history: History, grid: Grid) -> dict[str, float]:
+    """For each site, the `scale` that brings its peak to the case's capacity or load there."""
+    scales = {}
+    for site, peak in zip(history.sites, np.nanmax(history.actual_mw, axis=0), strict=True):
+        if site.startswith("gen_"):
+            own = grid.units.max_mw[grid.unit_positions[site]] if site in grid.unit_positions else 0
+        else:
+            own = grid.network.load_mw[load_buses(grid, site)].sum()
+        if own > 0 and peak > 0:
+            scales[site] = float(f"{own / peak:.3g}")
+    return scales

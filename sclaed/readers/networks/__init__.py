@@ -1,0 +1,52 @@
+"""Network files: each format is read into a Case, and one builder checks it and makes the Grid."""
+
+import re
+
+import numpy as np
+
+from sclaed.readers.file import File
+from sclaed.readers.networks.build import build_grid
+from sclaed.readers.networks.case import FORMATS, Case
+from sclaed.readers.networks.mat import read_mat
+from sclaed.readers.networks.matlab import read_variables
+from sclaed.readers.networks.matpower import FIELDS, matpower_case
+from sclaed.readers.networks.pandapower import pandapower_case
+from sclaed.readers.text import decode_text
+from sclaed_core.errors import InputError
+from sclaed_core.grid.grid import Grid
+
+
+def _case(file: File, read_storage: bool) -> Case:
+    """The content decides the format, since files get renamed; the suffix only settles a doubt."""
+    name, suffix = file.name, file.name.lower().rpartition(".")[2]
+    if suffix == "mat" or (file.data.startswith(b"MATLAB ") and file.data[126:128] in (b"IM", b"MI")):
+        return matpower_case(name, read_mat(file, FIELDS))
+    if suffix in ("p", "pkl", "pickle", "sav", "pwb", "xlsx", "zip"):
+        raise InputError(f"{name} is not a kind of network file that is read. {FORMATS}")
+    try:
+        text, notes = decode_text(file)
+    except InputError as error:
+        raise InputError(f"{error} {FORMATS}") from None
+    if not (start := text.lstrip()[:200]):
+        raise InputError(f"{name} is empty. {FORMATS}")
+    if start.startswith("{"):
+        case = pandapower_case(name, text, read_storage)
+    elif suffix == "raw" or re.match(r"@!|[01][\s,]+\d", start):
+        from sclaed.readers.networks.psse import psse_case  # only this format needs to load powerio
+
+        case = psse_case(name, text)
+    elif suffix == "m" or re.search(r"\bbaseMVA\s*=", text):
+        case = matpower_case(name, read_variables(name, text, FIELDS))
+    else:
+        raise InputError(f"{name} is not a kind of network file that is read. {FORMATS}")
+    case.notes.extend(notes)
+    return case
+
+
+def read_case(file: File, read_storage: bool = False) -> Grid:
+    """The connected, in-service grid in a MATPOWER, PSS/E RAW or pandapower file.
+
+    With `read_storage`, pandapower's storage keeps its energy limits.
+    """
+    with np.errstate(all="ignore"):  # what is not finite is refused by name
+        return build_grid(file.name, _case(file, read_storage))

@@ -1,0 +1,227 @@
+"""Check a Case and reduce it to the connected, in-service Grid that is dispatched."""
+
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from sclaed.readers.additions import with_storage
+from sclaed.readers.networks.case import Case, check_bus_count
+from sclaed.readers.networks.gaps import with_gap_notes
+from sclaed_core.arrays import Bools, Floats, Ints
+from sclaed_core.errors import InputError, listing
+from sclaed_core.grid.grid import Grid
+from sclaed_core.grid.network import Network
+from sclaed_core.grid.units import RENEWABLE_KINDS, CostCurve, Piecewise, Polynomial, Units, prices
+
+# 1e-7 per unit on 100 MVA: far below any real line, yet flows keep about ten digits.
+_JUMPER_RAD_PER_MW = 1e-9
+_HUGE = 1e15  # no MW, price or bus number; beyond it floats stop counting in ones
+
+
+def _rows(prefix: str, rows: pd.Index) -> str:
+    return listing([f"{prefix}{row + 1}" for row in rows])
+
+
+def _require(name: str, prefix: str, valid: pd.Series, problem: str) -> None:
+    if not valid.all():
+        raise InputError(f"{name}, {_rows(prefix, valid.index[~valid])}: {problem}")
+
+
+def _check_numbering(name: str, case: Case) -> None:
+    numbers = case.buses["number"]
+    for column in ("number", "area"):
+        whole = case.buses[column].between(0, _HUGE) & (case.buses[column].round() == case.buses[column])
+        _require(name, "bus row ", whole, f"the {column} must be a whole number, 0 or more. Correct it.")
+    _require(name, "bus row ", ~numbers.duplicated(), "an earlier bus has the same number. Renumber one.")
+    dc_lines = pd.DataFrame(case.dc_lines, columns=["from_bus", "to_bus", "sent", "received"], dtype=float)
+    for prefix, ends in (
+        ("gen_", [case.units["bus"]]),
+        ("line_", [case.branches["from_bus"], case.branches["to_bus"]]),
+        ("DC line ", [dc_lines["from_bus"], dc_lines["to_bus"]]),
+    ):
+        for buses in ends:
+            known = buses.isin(numbers)
+            unknown = listing([f"{bus:.15g}" for bus in buses[~known].unique()])
+            _require(name, prefix, known, f"there is no bus {unknown}. Add the bus or correct the number.")
+
+
+def _network(name: str, case: Case, kept: Bools) -> Network:
+    """The buses that are `kept`, and the in-service lines among them."""
+    buses = case.buses[kept]
+    position = pd.Index(buses["number"]).get_indexer
+    lines = case.branches[case.branches["in_service"].astype(bool)]
+    lines = lines[(position(lines["from_bus"]) >= 0) & (position(lines["to_bus"]) >= 0)]
+    fixed_mw = buses["fixed_load_mw"].to_numpy(float, copy=True)
+    dc_lines = np.reshape(case.dc_lines, (-1, 4))
+    ends = position(dc_lines[:, :2].ravel())  # those on an island that is left out carry nothing
+    np.add.at(fixed_mw, ends[ends >= 0], (dc_lines[:, 2:] * [1, -1]).ravel()[ends >= 0])
+    finite = (buses["load_mw"].abs() < _HUGE) & (np.abs(fixed_mw) < _HUGE)
+    _require(name, "bus row ", finite, "the load, shunt or DC line flow is not a finite number. Correct it.")
+    finite = (lines[["rad_per_mw", "shift_deg"]].abs() < _HUGE).all(axis=1)
+    _require(name, "line_", finite, "the reactance, tap or shift is not a finite number. Correct it.")
+    _require(name, "line_", lines["rating_mw"] >= 0, "the rating must be positive, or 0 for no limit.")
+    reactance = lines["rad_per_mw"].to_numpy(float)
+    short_term, kv = lines["short_term_mw"].to_numpy(float), buses["kv"].to_numpy(float)
+    coordinates = buses[["x", "y"]].to_numpy(float) if "x" in buses else None
+    return Network(
+        bus_numbers=buses["number"].to_numpy(np.int64),
+        bus_names=tuple(buses["name"].tolist()),
+        bus_areas=buses["area"].to_numpy(np.int64),
+        load_mw=buses["load_mw"].to_numpy(float),
+        fixed_load_mw=fixed_mw,
+        reference=int(buses["reference"].argmax()),
+        line_rows=lines.index.to_numpy(np.int64) + 1,
+        from_bus=position(lines["from_bus"]),
+        to_bus=position(lines["to_bus"]),
+        susceptance=1 / np.where(np.abs(reactance) < _JUMPER_RAD_PER_MW, _JUMPER_RAD_PER_MW, reactance),
+        shift_rad=np.radians(lines["shift_deg"].to_numpy(float)),
+        rating_mw=np.where(lines["rating_mw"] == 0, np.inf, lines["rating_mw"].to_numpy(float)),
+        coordinates=coordinates if coordinates is not None and np.isfinite(coordinates).all() else None,
+        schematic=case.schematic,
+        short_term_mw=np.where(short_term > 0, short_term, np.nan) if (short_term > 0).any() else None,
+        bus_kv=np.where((kv > 0) & (kv < _HUGE), kv, 0.0),
+    )
+
+
+def _main_island(name: str, network: Network) -> Bools:
+    """The buses joined to the load. Pieces without load can go; a second piece with load cannot."""
+    islands, loaded = network.islands(), network.load_mw != 0
+    main = islands == np.bincount(islands[loaded] if loaded.any() else islands).argmax()
+    if (stranded := loaded & ~main).any():
+        raise InputError(
+            f"{name} has load on {len(set(islands[loaded]))} separate islands: no line in service joins bus "
+            f"{listing(network.bus_numbers[stranded].tolist())} ({network.load_mw[stranded].sum():,.6g} MW) "
+            "to the rest. One dispatch covers one island: close a tie, or take those buses out of service "
+            "(bus type 4, or in_service false)."
+        )
+    return main
+
+
+def _check_dc_ends(name: str, case: Case, kept: Bools) -> None:
+    """What feeds a DC line from an island that is left out would cost nothing."""
+    main = set(case.buses["number"][kept])
+    for start, end, sent, received in case.dc_lines:
+        if (start in main) != (end in main) and (sent or received):
+            near, far = (start, end) if start in main else (end, start)
+            raise InputError(
+                f"{name}: the DC line from bus {start:.0f} to {end:.0f} carries {abs(sent):,.6g} MW, and no AC line "
+                f"joins bus {far:.0f} to the load. One dispatch covers one island, so that power would have no "
+                f"price. Replace the DC line with a generator or a load at bus {near:.0f}, or switch it off."
+            )
+
+
+def _sound(curve: CostCurve | None) -> bool:
+    if isinstance(curve, Piecewise):
+        rising = bool((np.diff(curve.output_mw) > 0).all())
+        return rising and all(abs(value) < _HUGE for value in curve.output_mw + curve.cost_per_hour)
+    return curve is None or all(abs(value) < _HUGE for value in curve.coefficients)
+
+
+def _units(name: str, table: pd.DataFrame, bus: Ints, load_mw: Floats, notes: list[str]) -> Units:
+    low, high, ramp = table["min_mw"], table["max_mw"], table["ramp_mw_per_min"]
+    ordered = (low <= high) & (low < _HUGE) & (high > -_HUGE)
+    _require(name, "gen_", ordered, "the minimum output is above the maximum, or not a number. Correct it.")
+    _require(name, "gen_", ramp >= 0, "the ramp rate must be positive, or 0 for none.")
+    sound = table["curve"].map(_sound)
+    _require(name, "gen_", sound, "a cost curve needs finite numbers, at rising outputs. Correct it.")
+    if (endless := (low <= -_HUGE) | (high >= _HUGE)).any():
+        reach = np.abs(load_mw).sum() + np.maximum(low.abs(), high.abs())[~endless].sum()
+        reach = max(float(np.ceil(2 * reach)), 1.0)
+        low = low.where(low > -_HUGE, np.minimum(high, -reach))
+        high = high.where(high < _HUGE, np.maximum(low, reach))
+        notes.append(
+            f"The unlimited output of {_rows('gen_', table.index[endless])} is held within {reach:,.0f} MW, "
+            "twice all load and other capacity. The units table's 'min_mw' and 'max_mw' can change that."
+        )
+    if (loads := (low < high) & (high <= 0)).any():
+        notes.append(f"Dispatchable loads are units with negative output: {_rows('gen_', table.index[loads])}.")
+    curves = table["curve"].tolist()
+    if any(curves) and not any(prices(curve, 1.0, 2.0).any() for curve in curves if curve):
+        curves = [None] * len(curves)
+        notes.append("Every price in the case is zero, which is read as no offers.")
+    fixed = (low == high) & ~table["kind"].isin(RENEWABLE_KINDS)
+    return Units(
+        rows=table.index.to_numpy(np.int64) + 1,
+        names=tuple(table["name"].tolist()),
+        kinds=tuple(table["kind"].mask(loads & (table["kind"] == ""), "dispatchable load").tolist()),
+        bus=bus,
+        min_mw=low.to_numpy(float),
+        max_mw=high.to_numpy(float),
+        ramp_mw_per_min=np.where(ramp == 0, np.inf, ramp.to_numpy(float)),
+        initial_mw=np.full(len(table), np.nan),
+        # A unit that cannot move needs no offer.
+        curves=tuple(c or (Polynomial((0.0,)) if f else None) for c, f in zip(curves, fixed, strict=True)),
+        storage=(None,) * len(table),
+        added=np.zeros(len(table), dtype=bool),
+    )
+
+
+def _omissions(case: Case, network: Network, running: pd.Series) -> list[str]:
+    """Notes on what is left out of `network`, or changed."""
+    buses, branches = case.buses, case.branches
+    gone, used = ~buses["number"].isin(network.bus_numbers), branches.index.isin(network.line_rows - 1)
+    jumpers = branches.index[used & (branches["rad_per_mw"].abs() < _JUMPER_RAD_PER_MW)]
+    candidates = (
+        (
+            gone.any(),
+            f"Buses out of service or cut off are left out, with {buses['load_mw'][gone].sum():,.6g} MW of "
+            f"load: {listing(buses['number'][gone].astype(int).tolist())}.",
+        ),
+        (
+            not used.all(),
+            f"Lines out of service or cut off are left out: {_rows('line_', branches.index[~used])}.",
+        ),
+        (
+            not running.all(),
+            f"Units out of service or cut off are left out: {_rows('gen_', running.index[~running])}.",
+        ),
+        (
+            len(jumpers),
+            f"Ties without reactance get 1e-7 per unit on 100 MVA: {_rows('line_', jumpers)}.",
+        ),
+        (
+            case.dc_lines,
+            f"DC lines are fixed injections at their scheduled flow, not dispatched: "
+            f"{listing([f'bus {a:.0f} to {b:.0f} ({mw:,.6g} MW)' for a, b, mw, _ in case.dc_lines], 3)}.",
+        ),
+        (
+            network.line_count and np.isinf(network.rating_mw).all(),
+            "No line has a rating, so the network cannot be congested.",
+        ),
+        (
+            "x" in buses and network.coordinates is None,
+            "Some buses have no coordinates, so the file's coordinates are not used.",
+        ),
+    )
+    return [note for applies, note in candidates if applies]
+
+
+def build_grid(name: str, case: Case) -> Grid:
+    check_bus_count(name, len(case.buses))
+    _check_numbering(name, case)
+    kept = case.buses["in_service"].to_numpy(bool, copy=True)
+    if not kept.any():
+        raise InputError(f"{name} has no bus in service. Check the buses' types.")
+    live = set(case.buses["number"][kept])
+    dead = [f"bus {a:.0f} to {b:.0f}" for a, b, *_ in case.dc_lines if not live.issuperset((a, b))]
+    case = replace(case, dc_lines=[line for line in case.dc_lines if live.issuperset(line[:2])])
+    kept[kept] = _main_island(name, _network(name, case, kept))
+    _check_dc_ends(name, case, kept)
+    network = _network(name, case, kept)
+    bus = pd.Index(network.bus_numbers).get_indexer(case.units["bus"])
+    running = case.units["in_service"].astype(bool) & (bus >= 0)
+    if not running.any():
+        raise InputError(f"{name} has no generator in service that lines join to the load. Switch one on.")
+    notes = [*case.notes, *_omissions(case, network, running)]
+    if dead:
+        notes.append(f"DC lines to buses out of service are left out: {listing(dead)}.")
+    units = _units(name, case.units[running], bus[running], network.load_mw, notes)
+    if (references := case.buses["reference"][kept].sum()) != 1:
+        if not references:
+            network = replace(network, reference=int(units.bus[units.max_mw.argmax()]))
+        notes.append(f"Bus {network.bus_numbers[network.reference]} is the reference: the case marks {references}.")
+    idle = tuple((row + 1, label) for row, label in case.units["name"][~running].items())
+    stores = {at: case.stores[row - 1] for at, row in enumerate(units.rows.tolist()) if row - 1 in case.stores}
+    grid = with_storage(Grid(name, network, units, idle, tuple(notes)), stores)
+    return replace(grid, notes=with_gap_notes(grid.notes, grid.units))

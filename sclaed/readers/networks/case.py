@@ -1,0 +1,54 @@
+"""What every format is read into: all of a file's equipment, in service or not, still unchecked."""
+
+from dataclasses import dataclass, field
+
+import pandas as pd
+
+from sclaed import limits
+from sclaed.readers.additions import UnitEntry
+from sclaed_core.errors import InputError
+from sclaed_core.grid.units import CostCurve, Piecewise, Polynomial
+
+FORMATS = "Use a MATPOWER .m or .mat file, a PSS/E RAW file, or a network saved by pandapower's to_json."
+BUS_COLUMNS = ["number", "name", "area", "load_mw", "fixed_load_mw", "reference", "in_service", "kv"]
+BRANCH_COLUMNS = ["from_bus", "to_bus", "rad_per_mw", "shift_deg", "rating_mw", "short_term_mw", "in_service"]
+UNIT_COLUMNS = ["bus", "name", "kind", "min_mw", "max_mw", "ramp_mw_per_min", "curve", "in_service"]
+
+
+@dataclass(frozen=True, eq=False)
+class Case:
+    """Buses are referred to by number, and a table's order gives its rows their numbers."""
+
+    buses: pd.DataFrame  # BUS_COLUMNS, and x and y where the file has coordinates
+    branches: pd.DataFrame  # BRANCH_COLUMNS; rad_per_mw is x * tap / baseMVA, and a rating of 0 is none
+    units: pd.DataFrame  # UNIT_COLUMNS; ramp 0 is none given
+    dc_lines: list[tuple[float, float, float, float]] = field(default_factory=list)  # from, to, MW in, MW out
+    notes: list[str] = field(default_factory=list)
+    schematic: bool = False
+    stores: dict[int, UnitEntry] = field(default_factory=dict)  # by row of `units`, from 0
+
+
+def check_bus_count(name: str, count: int) -> None:
+    if count > limits.MAX_BUSES:
+        raise InputError(
+            f"{name} has {count:,} buses, over the limit of {limits.MAX_BUSES:,}. Use a reduced equivalent."
+        )
+
+
+def cost_curve(place: str, model: float, count: float, values: list[float]) -> CostCurve | None:
+    """MATPOWER's models: 1 is `count` (MW, $/h) points, 2 is `count` coefficients. The rest is padding."""
+    if model not in (1, 2):
+        raise InputError(f"{place} has cost model {model:g}. Use 1 (piecewise linear) or 2 (polynomial).")
+    needed = 2 * count if model == 1 else count
+    if not (0 <= needed <= len(values) and count == int(count)):
+        raise InputError(f"{place} announces {count:g} cost terms but has {len(values)} numbers. Correct its NCOST.")
+    values = values[: int(needed)]
+    if model == 2:
+        return Polynomial(tuple(values)) if values else None
+    points = list(dict.fromkeys(zip(values[::2], values[1::2], strict=True)))
+    return Piecewise(*zip(*points, strict=True)) if len(points) > 1 else None
+
+
+def star(x12: float, x23: float, x31: float) -> tuple[float, float, float]:
+    """A three-winding transformer's reactances to its centre, from those between pairs of windings."""
+    return (x12 + x31 - x23) / 2, (x12 + x23 - x31) / 2, (x23 + x31 - x12) / 2

@@ -1,0 +1,113 @@
+"""MATPOWER's tables, from a .m or a .mat file, as a Case."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from sclaed.readers.networks.case import Case, check_bus_count, cost_curve
+from sclaed_core.arrays import Floats
+from sclaed_core.errors import InputError, listing
+from sclaed_core.grid.units import CostCurve
+
+FIELDS = ("baseMVA", "bus", "gen", "branch", "gencost", "dcline", "genfuel", "gen_name", "bus_name")
+_KINDS = {"ng": "gas", "dl": "dispatchable load", "unknown": ""}
+_EXTENSIONS = {"A": "user constraints", "N": "user costs", "if": "interface limits", "reserves": "reserves"}
+
+
+def _table(name: str, fields: dict[str, Any], key: str, width: int, required: bool = True) -> Floats:
+    table = fields.get(key, np.empty(0))
+    if not isinstance(table, np.ndarray | float) or (required and not np.size(table)):
+        raise InputError(f"{name} has no numbers in mpc.{key}. A MATPOWER case needs them: add the table.")
+    table = np.atleast_2d(table) if np.size(table) else np.empty((0, width))
+    if table.ndim > 2 or table.shape[1] < width:
+        raise InputError(f"{name}: mpc.{key} has {table.shape[1]} columns. It needs at least {width}: see caseformat.")
+    return table
+
+
+def _words(name: str, fields: dict[str, Any], key: str, count: int) -> list[str]:
+    """The first column of a cell array: some files list a unit's type and fuel beside its name."""
+    words = fields.get(key, [])
+    if isinstance(words, np.ndarray) and not words.size:
+        words = []
+    if not isinstance(words, list) or len(words) % count:
+        raise InputError(f"{name}: mpc.{key} must hold {count:,} strings, one per row. Correct or remove it.")
+    return [word.strip() for word in words[:: len(words) // count]] if words else [""] * count
+
+
+def _curves(name: str, costs: Floats, count: int, notes: list[str]) -> list[CostCurve | None]:
+    if len(costs) not in (0, count, 2 * count):
+        raise InputError(f"{name}: mpc.gencost has {len(costs):,} rows for {count:,} generators. Give each one row.")
+    if len(costs) > count:
+        notes.append("The costs of reactive power are left out.")
+    return [
+        cost_curve(f"{name}: gencost row {number}", row[0], row[3], row[4:])
+        for number, row in enumerate(costs[:count].tolist(), 1)
+    ] or [None] * count
+
+
+def _ramps(gen: Floats, notes: list[str]) -> Floats:
+    """MW per minute from the first of the three ramp columns that is not zero."""
+    ramps = np.zeros(len(gen))
+    for column, label, minutes in ((16, "RAMP_AGC", 1), (17, "RAMP_10", 10), (18, "RAMP_30", 30)):
+        if column < gen.shape[1] and (given := (ramps == 0) & (np.nan_to_num(gen[:, column]) != 0)).any():
+            ramps[given] = gen[given, column] / minutes
+            notes.append(f"The case's {label} is read as MW per {minutes} min, for {given.sum():,} unit(s).")
+    return ramps
+
+
+def matpower_case(name: str, fields: dict[str, Any]) -> Case:
+    bus, gen = _table(name, fields, "bus", 7), _table(name, fields, "gen", 10)
+    check_bus_count(name, len(bus))
+    branch = _table(name, fields, "branch", 11, required=len(bus) > 1)
+    base = _table(name, fields, "baseMVA", 1)[0, 0]
+    if not 0 < base < np.inf:
+        raise InputError(f"{name}: mpc.baseMVA is {base:g}. Set it to the system base, usually 100.")
+    for key, valid, remedy in (
+        ("bus", np.isin(bus[:, 1], (1, 2, 3, 4)), "Set its type to 1, 2, 3 or 4."),
+        ("gen", ~np.isnan(gen[:, 7]), "Set its status to 1 or 0."),
+        ("branch", ~np.isnan(branch[:, 10]), "Set its status to 1 or 0."),
+    ):
+        if not valid.all():
+            raise InputError(f"{name}: {key} row {valid.argmin() + 1} is neither in service nor out. {remedy}")
+    notes = []
+    if extensions := sorted({_EXTENSIONS.get(key.partition(".")[0], "") for key in fields} - {""}):
+        notes.append(f"The case's {listing(extensions)} are left out.")
+    angles = np.abs(branch[branch[:, 10] != 0, 11:13])
+    if branch.shape[1] >= 13 and ((angles > 0) & (angles < 180)).any():
+        notes.append("The case's limits on angle differences are not enforced.")
+    buses = {
+        "number": bus[:, 0],
+        "name": _words(name, fields, "bus_name", len(bus)),
+        "area": bus[:, 6],
+        "load_mw": bus[:, 2],
+        "fixed_load_mw": bus[:, 4],
+        "reference": bus[:, 1] == 3,
+        "in_service": bus[:, 1] != 4,
+        "kv": bus[:, 9] if bus.shape[1] > 9 else 0.0,
+    }
+    branches = {
+        "from_bus": branch[:, 0],
+        "to_bus": branch[:, 1],
+        "rad_per_mw": branch[:, 3] * np.where(branch[:, 8] == 0, 1, branch[:, 8]) / base,
+        "shift_deg": branch[:, 9],
+        "rating_mw": branch[:, 5],
+        "short_term_mw": branch[:, 6],
+        "in_service": branch[:, 10] != 0,
+    }
+    units = {
+        "bus": gen[:, 0],
+        "name": _words(name, fields, "gen_name", len(gen)),
+        "kind": [_KINDS.get(fuel.lower(), fuel.lower()) for fuel in _words(name, fields, "genfuel", len(gen))],
+        "min_mw": gen[:, 9],
+        "max_mw": gen[:, 8],
+        "ramp_mw_per_min": _ramps(gen, notes),
+        "curve": _curves(name, _table(name, fields, "gencost", 4, required=False), len(gen), notes),
+        "in_service": gen[:, 7] > 0,
+    }
+    dc_lines = [  # as in MATPOWER, the loss model decides what arrives
+        (row[0], row[1], row[3], row[3] - row[15] - row[16] * row[3])
+        for row in _table(name, fields, "dcline", 17, required=False).tolist()
+        if row[2] > 0
+    ]
+    return Case(pd.DataFrame(buses), pd.DataFrame(branches), pd.DataFrame(units), dc_lines, notes)

@@ -1,0 +1,122 @@
+"""pandapower's lines, transformers, impedances and switches as DC branches.
+
+Ohms / kV^2, and per unit / MVA, are both radians per MW. Transformers follow pandapower's pi model.
+"""
+
+import cmath
+import math
+from collections.abc import Iterator
+
+from sclaed.readers.networks.case import star
+from sclaed.readers.networks.pandapower_tables import Net, Row
+from sclaed_core.errors import InputError
+
+Branch = tuple[float, float, float, float, float, float, bool]  # as BRANCH_COLUMNS
+_SWITCH_X_PER_Z = 1 / math.sqrt(5)  # pandapower's default r/x of 2
+
+
+def bus_kv(row: Row, key: str, kv: dict[float, float]) -> float:
+    if (bus := row.number(key)) not in kv:
+        raise InputError(f"{row.place}: there is no bus {bus:.15g}. Add the bus or correct '{key}'.")
+    return kv[bus]
+
+
+def _ratings(row: Row, mva: float) -> tuple[float, float]:
+    """The normal rating, and the one that pandapower's contingency analysis allows."""
+    mva = mva * row.number("df", 1) * row.positive("parallel", 1)
+    normal, short_term = row.number("max_loading_percent", 100), row.number("max_loading_percent_nminus1", 0)
+    return mva * normal / 100, mva * short_term / 100
+
+
+def _tap(row: Row, side: str) -> complex:
+    """The factor by which tap changers multiply the rated voltage of `side`."""
+    if row.in_service and (row.get("tap_dependency_table") or row.get("tap_dependent_impedance")):
+        raise InputError(
+            f"{row.place} takes its values from a characteristic table, which is not read. "
+            "Enter the values at the present tap, and switch the table off."
+        )
+    factor = 1 + 0j
+    for tap in ("tap", "tap2"):
+        if row.get(f"{tap}_side") != side:
+            continue
+        neutral = row.number(f"{tap}_neutral", 0)
+        steps = row.number(f"{tap}_pos", neutral) - neutral
+        change, angle = (
+            steps * row.number(f"{tap}_step_percent", 0) / 100,
+            math.radians(row.number(f"{tap}_step_degree", 0)),
+        )
+        kind = row.cells.get(f"{tap}_changer_type", "Ideal" if row.get(f"{tap}_phase_shifter") else "Ratio")
+        if kind == "Ideal":
+            factor *= cmath.rect(1, steps * angle or 2 * math.asin(change / 2))
+        elif kind in ("Ratio", "Symmetrical"):
+            factor *= 1 + cmath.rect(change, angle)
+    return factor
+
+
+def _reactance(row: Row, suffix: str, mva: float) -> float:
+    total, resistive = row.number(f"vk{suffix}_percent"), row.number(f"vkr{suffix}_percent")
+    if abs(resistive) > abs(total):
+        raise InputError(f"{row.place}: 'vkr{suffix}_percent' exceeds 'vk{suffix}_percent'. Correct them.")
+    return math.copysign(math.sqrt(total**2 - resistive**2), total) / 100 / mva
+
+
+def _winding(reactance: float, high: complex, low: complex, shift_deg: float) -> tuple[float, float]:
+    """Radians per MW and the shift, from each side's tapped voltage as a share of its bus's."""
+    return reactance * abs(high * low), shift_deg + math.degrees(cmath.phase(high / low))
+
+
+def _voltage(row: Row, side: str, kv: dict[float, float]) -> float:
+    return row.positive(f"vn_{side}_kv") / bus_kv(row, f"{side}_bus", kv)
+
+
+def _three_windings(row: Row, centre: int, kv: dict[float, float]) -> Iterator[Branch]:
+    sides = ("hv", "mv", "lv")
+    mva = [row.positive(f"sn_{side}_mva") for side in sides]
+    pairs = [_reactance(row, f"_{side}", min(mva[i], mva[(i + 1) % 3])) for i, side in enumerate(sides)]
+    for side, size, reactance in zip(sides, mva, star(*pairs), strict=True):
+        outer, inner = complex(_voltage(row, side, kv)), complex(_voltage(row, "hv", kv))
+        if row.flag("tap_at_star_point", False):
+            inner /= _tap(row, side)
+        else:
+            outer *= _tap(row, side)
+        bus, rating = row.number(f"{side}_bus"), _ratings(row, size)
+        if side == "hv":
+            yield bus, centre, *_winding(reactance, outer, inner, 0), *rating, row.in_service
+        else:
+            shift = row.number(f"shift_{side}_degree", 0)
+            yield centre, bus, *_winding(reactance, inner, outer, shift), *rating, row.in_service
+
+
+def branches(net: Net, kv: dict[float, float], first_centre: int) -> Iterator[Branch]:
+    """Lines, transformers, three-winding transformers, impedances, then switches between buses."""
+    switches = net.rows("switch")
+    opened = {(s.get("et"), s.number("element"), s.number("bus")) for s in switches if not s.flag("closed", True)}
+
+    def live(row: Row, kind: str, *buses: float) -> bool:
+        return row.in_service and not any((kind, row.index, bus) in opened for bus in buses)
+
+    for row in net.rows("line"):
+        ends, volts = (row.number("from_bus"), row.number("to_bus")), bus_kv(row, "from_bus", kv)
+        ohms = row.number("x_ohm_per_km") * row.number("length_km") / row.positive("parallel", 1)
+        rating = _ratings(row, math.sqrt(3) * volts * row.number("max_i_ka", 0))
+        yield *ends, ohms / volts**2, 0.0, *rating, live(row, "l", *ends)
+    for row in net.rows("trafo"):
+        ends, mva = (row.number("hv_bus"), row.number("lv_bus")), row.positive("sn_mva")
+        high, low = (_voltage(row, side, kv) * _tap(row, side) for side in ("hv", "lv"))
+        reactance = _reactance(row, "", mva * row.positive("parallel", 1))
+        yield (
+            *ends,
+            *_winding(reactance, high, low, row.number("shift_degree", 0)),
+            *_ratings(row, mva),
+            live(row, "t", *ends),
+        )
+    for centre, row in enumerate(net.rows("trafo3w"), first_centre):
+        for winding in _three_windings(row, centre, kv):
+            yield *winding[:6], live(row, "t3", *winding[:2])
+    for row in net.rows("impedance"):
+        reactance = row.number("xft_pu") / row.positive("sn_mva")
+        yield row.number("from_bus"), row.number("to_bus"), reactance, 0.0, row.number("sn_mva"), 0.0, row.in_service
+    for row in switches:
+        if row.get("et") == "b":
+            reactance = row.number("z_ohm", 0) * _SWITCH_X_PER_Z / bus_kv(row, "bus", kv) ** 2
+            yield row.number("bus"), row.number("element"), reactance, 0.0, 0.0, 0.0, row.flag("closed", True)

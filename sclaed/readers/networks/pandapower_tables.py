@@ -1,0 +1,72 @@
+"""The tables in a pandapower JSON file, as plain data. The modules that it names are never imported."""
+
+import json
+import math
+from dataclasses import dataclass
+from typing import Any
+
+from sclaed.readers.networks.case import FORMATS
+from sclaed_core.errors import InputError
+
+_REMEDY = "Save the network with to_json in pandapower 2 or later."
+MALFORMED = (ValueError, LookupError, TypeError, AttributeError, ArithmeticError, RecursionError)
+
+
+@dataclass(frozen=True)
+class Row:
+    place: str
+    index: int
+    cells: dict[str, Any]
+
+    def get(self, key: str, default: Any = None) -> Any:
+        value = self.cells.get(key)
+        return default if value is None or value != value else value
+
+    def number(self, key: str, default: float | None = None) -> float:
+        value = self.get(key, default)
+        if not isinstance(value, int | float):
+            raise InputError(f"{self.place}: '{key}' needs a number. Fill it in. {_REMEDY}")
+        return float(value)
+
+    def positive(self, key: str, default: float | None = None) -> float:
+        if not 0 < (value := self.number(key, default)) < math.inf:
+            raise InputError(f"{self.place}: '{key}' is {value:g}. It must be positive.")
+        return value
+
+    def flag(self, key: str, default: bool) -> bool:
+        return bool(self.number(key, default))
+
+    @property
+    def in_service(self) -> bool:
+        return self.flag("in_service", True)
+
+
+class Net:
+    def __init__(self, name: str, text: str) -> None:
+        self.name = name
+        try:
+            net = json.loads(text)
+            net = net.get("_object", net)
+            self._tables = json.loads(net) if isinstance(net, str) else net
+            self._tables["bus"]["_object"]
+        except json.JSONDecodeError as error:
+            raise InputError(f"{name}, line {error.lineno} is not valid JSON: {error.msg}. {_REMEDY}") from None
+        except MALFORMED:
+            raise InputError(f"{name} is JSON, but not a pandapower network of version 2 or later. {FORMATS}") from None
+
+    def rows(self, key: str) -> list[Row]:
+        if key not in self._tables:
+            return []
+        try:
+            table = self._tables[key]["_object"]
+            table = json.loads(table) if isinstance(table, str) else table
+            return [
+                Row(
+                    f"{self.name}, {key} {index}",
+                    int(index),
+                    dict(zip(table["columns"], values, strict=True)),
+                )
+                for index, values in zip(table["index"], table["data"], strict=True)
+            ]
+        except MALFORMED:
+            raise InputError(f"{self.name}: the table '{key}' cannot be read. {_REMEDY}") from None

@@ -1,0 +1,125 @@
+"""A PSS/E RAW file as a Case. This is the only module that uses powerio."""
+
+import math
+import re
+from collections.abc import Iterator
+from typing import Any
+
+import pandas as pd
+import powerio
+
+from sclaed.readers.networks.case import BRANCH_COLUMNS, BUS_COLUMNS, UNIT_COLUMNS, Case, check_bus_count, star
+from sclaed.readers.networks.raw_records import SWITCHES, Raw, Record, read_raw
+from sclaed_core.errors import InputError
+
+_LEFT_OUT = ("IMPEDANCE CORRECTION", "MULTI-TERMINAL DC", "FACTS", "GNE", "INDUCTION MACHINE")
+_NO_LIMIT = 9999
+_WINDING_OUT = (4, 2, 3)  # the transformer status that takes out only winding 1, 2 or 3
+
+
+def _parse(name: str, raw: Raw) -> tuple[Any, list[str]]:
+    try:
+        module = powerio.parse(raw.tidy_text().encode(), format="psse", name="case.raw")
+    except powerio.PowerIOError as error:  # powerio reports a panic of its Rust core as one of these
+        cause = str(error).rpartition("read error: ")[2][:200]
+        # Its messages quote a value or name a bus, but give no line.
+        culprit = re.search(r'"(.+)"|unknown bus (\d+)', cause)
+        records = (record for section in raw.sections.values() for record in section)
+        places = (r.place for r in records if culprit and (culprit[1] or culprit[2]) in r.fields)
+        raise InputError(f"{next(places, name)}: {cause}. Correct it, or export the case again.") from None
+    # A record may leave out its last fields: the format defines their defaults.
+    findings = [f"{item.message}." for item in module.diagnostics if "took their defaults" not in item.message]
+    return module.value, findings[:10]
+
+
+def _three_winding_statuses(records: list[Record]) -> Iterator[float]:
+    """powerio reads a transformer with one winding out as wholly in service."""
+    start = 0
+    while start < len(records):
+        three = records[start].number(2) != 0
+        if three:
+            yield records[start].number(11, 1)
+        start += 5 if three else 4
+
+
+def _vsc_lines(records: list[Record]) -> Iterator[tuple[float, float, float, float]]:
+    """The converter that controls power (type 2) feeds its set point into the AC network."""
+    for line, *ends in zip(records[::3], records[1::3], records[2::3], strict=False):
+        other, setter = sorted(ends, key=lambda end: end.number(1) == 2)
+        if line.number(1, 1) and other.number(1) and setter.number(1) == 2:
+            yield other.number(0), setter.number(0), setter.number(3), setter.number(3)
+
+
+def _ratings(branch: dict[str, Any]) -> tuple[float, float]:
+    return branch["rate_a"], branch["rate_b"]
+
+
+def psse_case(name: str, text: str) -> Case:
+    raw = read_raw(name, text)
+    records, base = raw.sections, raw.base_mva
+    check_bus_count(name, len(records["BUS"]))
+    network, notes = _parse(name, raw)
+    parts = {key: getattr(network, key) for key in ("buses", "loads", "generators", "branches", "transformers_3w")}
+    statuses = list(_three_winding_statuses(records["TRANSFORMER"]))
+    counts = [len(records["BUS"]), len(records["LOAD"]), len(records["GENERATOR"]), len(statuses)]
+    if counts != [len(parts[key]) for key in ("buses", "loads", "generators", "transformers_3w")]:
+        raise InputError(f"{name} has records that belong to no section. Export the case again.")
+
+    load_mw = dict.fromkeys((bus["id"] for bus in parts["buses"]), 0.0)
+    fixed_mw = dict(load_mw)
+    for load, record in zip(parts["loads"], records["LOAD"], strict=True):
+        embedded_mw = record.number(14) if raw.revision >= 34 and record.number(16) else 0.0
+        load_mw[load["bus"]] += (load["p"] - embedded_mw) * load["in_service"]
+    for shunt in network.shunts:
+        fixed_mw[shunt["bus"]] += shunt["g"] * shunt["in_service"]
+    for line in parts["branches"][: len(records["BRANCH"])]:
+        fixed_mw[line["from_id"]] += line["g_fr"] * base * line["in_service"]
+        fixed_mw[line["to_id"]] += line["g_to"] * base * line["in_service"]
+    buses = [
+        (
+            b["id"],
+            r.text(1),
+            b["area"],
+            load_mw[b["id"]],
+            fixed_mw[b["id"]],
+            b["kind"] == "REF",
+            b["kind"] != "ISOLATED",
+            r.number(2),
+        )
+        for b, r in zip(parts["buses"], records["BUS"], strict=True)
+    ]
+    branches = [
+        (b["from_id"], b["to_id"], b["x"] * (b["tap"] or 1) / base, b["shift"], *_ratings(b), b["in_service"])
+        for b in parts["branches"]
+    ]
+    areas, last = {bus["id"]: bus["area"] for bus in parts["buses"]}, max(load_mw, default=0)
+    for centre, (bank, status) in enumerate(zip(parts["transformers_3w"], statuses, strict=True), last + 1):
+        buses.append((centre, bank["name"] or "", areas[bank["windings"][0]["bus"]], 0.0, 0.0, False, True, 0.0))
+        branches += [
+            (w["bus"], centre, x * w["tap"] / base, w["shift"], *_ratings(w), status not in (0, out))
+            for w, x, out in zip(bank["windings"], star(*(z["x"] for z in bank["z"])), _WINDING_OUT, strict=True)
+        ]
+    branches += [
+        (s["from_id"], s["to_id"], 0.0, 0.0, s["thermal_rating"] or 0.0, r.number(5), s["closed"])
+        for s, r in zip(network.switches, records[SWITCHES], strict=True)
+    ]
+    units, column, floored = [], 17 if raw.revision >= 35 else 16, 0
+    for unit, record in zip(parts["generators"], records["GENERATOR"], strict=True):
+        high, low = record.number(column, _NO_LIMIT), record.number(column + 1, -_NO_LIMIT)
+        floored += low == -_NO_LIMIT and unit["in_service"]
+        limits = 0.0 if low == -_NO_LIMIT else low, math.inf if high == _NO_LIMIT else high
+        label = f"{unit['bus']}-{record.text(1, '1')}"
+        units.append((unit["bus"], label, "", *limits, 0.0, None, unit["in_service"]))
+    if floored:
+        notes.append(f"The format's default minimum output, -9999 MW, is read as 0 for {floored:,} unit(s).")
+    dc_lines = [(h["from"], h["to"], h["pf"], h["pt"]) for h in network.hvdc if h["in_service"]]
+    notes += [f"The {section} data is left out." for section in _LEFT_OUT if records[section]]
+    if statuses:
+        notes.append(f"Each three-winding transformer is three lines to a new bus, numbered from {last + 1}.")
+    return Case(
+        pd.DataFrame(buses, columns=BUS_COLUMNS),
+        pd.DataFrame(branches, columns=BRANCH_COLUMNS),
+        pd.DataFrame(units, columns=UNIT_COLUMNS),
+        [*dc_lines, *_vsc_lines(records["VSC DC LINE"])],
+        notes,
+    )

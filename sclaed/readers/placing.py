@@ -1,0 +1,70 @@
+"""A table's sites placed on the grid, and added farms that follow the others of their kind."""
+
+from collections.abc import Sequence
+from itertools import compress
+
+import numpy as np
+
+from sclaed_core.arrays import Floats
+from sclaed_core.grid.grid import Grid
+from sclaed_core.grid.sites import in_service, load_buses, load_shares
+
+
+def site_kind(grid: Grid, site: str) -> str:
+    """'load', or the unit's kind; empty for a unit that is not running."""
+    if site in grid.unit_positions:
+        return grid.units.kinds[grid.unit_positions[site]]
+    return "load" if in_service(grid, site) else ""
+
+
+def followed(grid: Grid, sites: Sequence[str]) -> dict[str, Floats]:
+    """For each added wind or solar farm that is not among `sites`, weights over them that give its MW.
+
+    It has the same share of its capacity as the farms of its kind that are there, tripped or not.
+    """
+    units, fleet = grid.units, grid.intact or grid
+    ids, weights = units.ids, {}
+    for unit in np.flatnonzero(units.added & units.renewable):
+        leads = np.array([site_kind(fleet, site) == units.kinds[unit] for site in sites], dtype=bool)
+        capacity = sum(fleet.units.max_mw[fleet.unit_positions[site]] for site in compress(sites, leads))
+        if ids[unit] not in sites and capacity > 0:
+            weights[ids[unit]] = leads * units.max_mw[unit] / capacity
+    return weights
+
+
+def following_notes(grid: Grid, sites: Sequence[str]) -> tuple[str, ...]:
+    """What `place_forecast` does about added farms that are not among `sites`."""
+    units, following = grid.units, followed(grid, sites)
+    return tuple(
+        f"{name} has no forecast of its own, so it has the same share of its capacity as the other {kind} farms."
+        if site in following
+        else f"{name} has no forecast, nor another {kind} farm's to follow, so its full capacity is always available."
+        for site, name, kind, farm in zip(
+            units.ids, units.names, units.kinds, units.added & units.renewable, strict=True
+        )
+        if farm and site not in sites
+    )
+
+
+def place_forecast(grid: Grid, sites: Sequence[str], values_mw: Floats) -> tuple[Floats, Floats]:
+    """(T, buses) load and (T, units) available output. What no site names keeps the case's value,
+    except an added farm, which is `followed`.
+
+    An area or system total is met by the buses that no finer column has set.
+    """
+    load = np.tile(grid.network.load_mw, (len(values_mw), 1)).astype(float)
+    available = np.tile(grid.units.max_mw, (len(values_mw), 1)).astype(float)
+    settled = np.zeros(grid.network.bus_count, dtype=bool)
+    for column in sorted(range(len(sites)), key=lambda i: (sites[i] == "load", sites[i].startswith("area"))):
+        site = sites[column]
+        if site in grid.unit_positions:
+            available[:, grid.unit_positions[site]] = values_mw[:, column]
+        elif in_service(grid, site):
+            buses = load_buses(grid, site)
+            free = buses[~settled[buses]]
+            left = values_mw[:, column] - load[:, buses[settled[buses]]].sum(axis=1)
+            load[:, free] = left[:, None] * load_shares(grid, site, free)
+            settled[buses] = True
+    for site, weights in followed(grid, sites).items():
+        available[:, grid.unit_positions[site]] = values_mw @ weights
+    return load, available

@@ -1,0 +1,75 @@
+"""Inputs that can be read, and are probably not what the user meant."""
+
+import numpy as np
+
+from sclaed.caution import Caution, caution
+from sclaed.readers.file import File
+from sclaed.readers.placing import followed
+from sclaed.readers.series import ErrorTable, History
+from sclaed_core.errors import InputError, listing
+from sclaed_core.grid.grid import Grid
+
+_FEWEST_ROWS = 20
+
+
+def farms_without_a_column(grid: Grid, sites: tuple[str, ...], table: str) -> tuple[Caution, ...]:
+    units = grid.units
+    farms = [unit for unit, farm in zip(units.ids, units.renewable & (units.max_mw > 0), strict=True) if farm]
+    given = {*sites, *followed(grid, sites)}
+    if missing := [farm for farm in farms if farm not in given]:
+        return (
+            caution(
+                "farm without a column",
+                f"The {table} has no column for {listing(missing)}. Such a wind or solar farm is available at its full "
+                "capacity in every interval, day and night.",
+            ),
+        )
+    return ()
+
+
+def beyond_capacity(grid: Grid, history: History) -> tuple[Caution, ...]:
+    """A real system's MW on a smaller case."""
+    peaks = dict(zip(history.sites, np.nanmax(history.actual_mw, axis=0), strict=True))
+    capacities = dict(zip(grid.units.ids, grid.units.max_mw, strict=True))
+    if over := [site for site, peak in peaks.items() if peak > 1.5 * capacities.get(site, np.inf)]:
+        text = (
+            f"The history of {listing(over)} passes the unit's capacity: {peaks[over[0]]:,.0f} MW against "
+            f"{capacities[over[0]]:,.0f} at {over[0]}. It is used as it is; `scale` in [[series]] fits it to the case."
+        )
+        return (caution("history beyond capacity", text),)
+    return ()
+
+
+def one_sided_errors(errors: ErrorTable) -> tuple[Caution, ...]:
+    if len(errors.errors_mw) < _FEWEST_ROWS:
+        return ()
+    far = (np.abs(errors.errors_mw.mean(axis=0)) > 3 * errors.errors_mw.std(axis=0)).any(axis=0)
+    if sites := [errors.sites[site] for site in np.flatnonzero(far)]:
+        return (
+            caution(
+                "one-sided errors",
+                f"The errors of {listing(sites)} lie far to one side of 0. If they are outputs, subtract the "
+                "forecast: an error is actual minus forecast.",
+            ),
+        )
+    return ()
+
+
+def check_apart(errors: ErrorTable, holdout: ErrorTable, files: tuple[File, File]) -> None:
+    """Validation on training rows would flatter the dispatch. Coarse errors may repeat by chance."""
+    sites = [site for site in errors.sites if site in holdout.sites]
+    if not sites or not errors.errors_mw.size:
+        return
+    # Rounded, and on the shared sites, so that saving the same rows again does not disguise them.
+    own, aligned = (
+        table.errors_mw[..., [table.sites.index(site) for site in sites]].round(3) + 0.0 for table in (errors, holdout)
+    )
+    training = {row.tobytes() for row in own}
+    in_both = len(training & {row.tobytes() for row in aligned})
+    repeats = len(errors.errors_mw) - len(training)
+    by_chance = 10 + 10 * (repeats + 1) * len(aligned) / len(errors.errors_mw)
+    if files[0].data == files[1].data or in_both > by_chance:
+        raise InputError(
+            f"{files[1].name} repeats {in_both:,} rows of {files[0].name}. "
+            "Validation needs other rows than training: remove them from the holdout."
+        )

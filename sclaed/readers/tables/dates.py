@@ -1,0 +1,216 @@
+"""Dates and times in their usual spellings. Times are seconds from 1970, on the clock as written."""
+
+import calendar
+import re
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from datetime import date
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+from numpy.typing import NDArray
+
+from sclaed.readers.tables.numbers import parse_numbers
+from sclaed.readers.tables.table import Table
+from sclaed.readers.tables.zones import as_seconds
+from sclaed_core.arrays import Bools, Floats
+
+_CLOCK = re.compile(
+    r"(?:he ?)?(\d\d?)(?:[:.h](\d\d)(?:[:.](\d\d(?:[.,]\d+)?))?|h)?\s*(?:([ap])\.?m\.?)?\s*(?:uhr|a)?(dst|[*xb])?\s*"
+    r"\(?(z|utc|[a-z]{1,4}t)?\s*(?:([+-])(\d\d?):?([0-5]\d)?)?\)?"
+)
+_CLOCK_START = re.compile(r"(?:(?<=\d)[t_]|,?\s(?:at\s|-\s)?)(?=\d\d?(?::\d|[.h]\d\d(?:\.\d\d)?$|\s?[ap]\.?m))")
+_NUMERIC_DATE = re.compile(r"(\d{1,4}[-/.]\d\d?[-/.]\d{1,4})(?:[t_]|,? (?:- )?)((?:he ?)?\d.*)")
+_COMPACT = re.compile(r"^((?:19|20)\d\d[01]\d[0-3]\d)[t_ ]?([0-2]\d)(\d\d)?(\d\d)?(?=$|[z+-])")
+_RANGE_END = re.compile(r"(?:\s(?:-|to|bis)\s|\s?[–—]\s?|/(?=\d{4}-)|-(?=\d\d[./]\d\d[./]\d))(?=\d).*")
+_CLOSING_ZONE = re.compile(
+    r"(?<=[\dm])\s?(\(?(?:z|utc|[a-z]{1,4}t)[a-z/]*(?:[+-][\d:]+)?\)?|(?<=:\d\d)[+-]\d\d:?\d\d)$"
+)
+_DASHED = re.compile(r"(\d\d?)(?::(\d\d))?(?::00)?-(\d\d?)(?::(\d\d))?(?::00)?")
+_MONTHS = "january february march april may june july august september october november december"
+_ORDERS = ("day-first", "month-first", "year-first")
+_EXCEL_DAYS_TO_1970 = {1900: 25_569, 1904: 24_107}
+_FIRST_SECOND, _LAST_SECOND = (calendar.timegm((year, 1, 1, 0, 0, 0)) for year in (1900, 2200))
+
+
+@dataclass(frozen=True, eq=False)
+class Clocks:
+    """Times of day, by row."""
+
+    seconds: Floats
+    offset: Floats  # seconds ahead of UTC, NaN where not stated
+    abbreviation: NDArray[np.str_]  # of the zone, in lower case; empty where there is none
+    marked: Bools  # as the second of an hour that comes twice
+    ranged: bool = False  # written from a start to an end
+    closing: str = ""  # the zones that are named after those ends
+
+
+def plain_clocks(seconds: Floats) -> Clocks:
+    return Clocks(seconds, np.full(len(seconds), np.nan), np.full(len(seconds), ""), np.zeros(len(seconds), bool))
+
+
+def _tidy(text: str) -> str:
+    return " ".join(text[:100].lower().replace("−", "-").split()).lstrip("'")
+
+
+def _clock(text: str) -> tuple[float, float, str, bool]:
+    if not (found := _CLOCK.fullmatch(text)):
+        return np.nan, np.nan, "", False
+    hour, minute, second = (float((part or "0").replace(",", ".")) for part in found.groups()[:3])
+    half, mark, zone, sign, hours, minutes = found.groups()[3:]
+    if minute > 59 or second >= 60 or hour + minute / 60 > (12.99 if half else 25) or int(hours or 0) > 14:
+        return np.nan, np.nan, "", False
+    if half:
+        hour = hour % 12 + 12 * (half == "p")
+    offset = int(f"{sign}1") * (3600 * int(hours) + 60 * int(minutes or 0)) if sign else np.nan
+    return round(3600 * hour + 60 * minute + second), offset, "" if sign else zone or "", bool(mark)
+
+
+def _dashes_are_ranges(texts: Sequence[str]) -> bool:
+    """In 04:00-05:00, an end moves with its start, and a UTC offset stays."""
+    pairs = np.array([[int(part or 0) for part in found.groups()] for found in map(_DASHED.fullmatch, texts) if found])
+    if not len(pairs):
+        return False
+    ends = pairs[:, 2:] @ (60, 1)
+    lengths = set((ends - pairs[:, :2] @ (60, 1)) % 1440)
+    return len(lengths) < len(set(ends)) or (len(lengths) == len(set(ends)) and 0 < min(lengths) <= max(lengths) <= 60)
+
+
+def read_clocks(texts: Sequence[str]) -> Clocks:
+    """NaN seconds where a text is no time of day. A range gives its start."""
+    codes, distinct = pd.factorize(np.array(texts, dtype=object))
+    written = [_tidy(text) for text in distinct]
+    bare = [_CLOSING_ZONE.sub("", text) if re.search(r"[a-z)]$", text) else text for text in written]
+    dashed = _dashes_are_ranges(bare)
+    starts, closing = [], set()
+    for text in written:
+        start = text.partition("-")[0].strip() if dashed else _RANGE_END.sub("", text)
+        if (
+            start != text
+            and not re.search(r"\d[+-]\d|[tcz]\)?$", start)
+            and (zone := _CLOSING_ZONE.search(text[len(start) + 3 :]))
+        ):
+            if zone[1][0] in "+-z":
+                start += zone[1]
+            else:
+                closing.add(zone[1].upper())
+        starts.append(start)
+    seconds, offset, abbreviation, marked = (np.array(part)[codes] for part in zip(*map(_clock, starts), strict=True))
+    return Clocks(seconds.astype(float), offset, abbreviation, marked, starts != written, " ".join(sorted(closing)))
+
+
+def _day(text: str, order: str) -> float:
+    """The start of a date, or NaN if it cannot be read in this order."""
+    parts = re.findall(r"\d+", re.sub(r"^(\d{4})(\d\d)(\d\d)$", r"\1-\2-\3", text))
+    words = re.findall(r"[a-z]{3,}", text)
+    named = [n for n, month in enumerate(_MONTHS.split(), 1) if any(month.startswith(w) for w in words)]
+    with suppress(ValueError, OverflowError, IndexError):
+        year_first = len(parts[0]) == 4 or order == "year-first"
+        if len(named) == 1:
+            year, day = parts if year_first else parts[::-1]
+            month = str(named[0])
+        elif year_first:
+            year, month, day = parts
+        else:
+            day, month, year = parts
+            day, month = (day, month) if order == "day-first" else (month, day)
+        full_year = int(year) + (0 if len(year) != 2 else 2000 if int(year) < 70 else 1900)
+        return calendar.timegm(date(full_year, int(month), int(day)).timetuple())
+    return np.nan
+
+
+def read_days(table: Table, key: str, texts: Sequence[str], order: str | None) -> tuple[Floats, str]:
+    """Each date's start, and how the dates were read if they leave room for doubt."""
+    codes, distinct = pd.factorize(np.array(texts, dtype=object))
+    readings = {name: np.array([_day(text.lower(), name) for text in distinct]) for name in _ORDERS}
+    missed = {name: np.isnan(days).sum() for name, days in readings.items()}
+    short = not re.search(r"\d{4}", distinct[0])
+    if order is None or (order == "year-first" and not short):
+        dotted = all(re.search(r"\d\. ?\d+\.", text) for text in distinct)  # written day first everywhere
+        order = "day-first" if missed["day-first"] <= missed["month-first"] else "month-first"
+        rival = "month-first" if missed["day-first"] == missed["month-first"] and not dotted else order
+        if short and missed["year-first"] <= missed[order] and not missed["year-first"]:
+            # Read from the wrong end, neighbouring days lie a year apart.
+            span, other = np.ptp(readings["year-first"]), np.ptp(readings[order])
+            if missed[order] or other > max(span, 300 * 86_400):
+                order = rival = "year-first"
+            elif span <= other and re.fullmatch(r"\d\d-\d\d-\d\d", distinct[0]):
+                rival = "year-first"
+        table.refuse(
+            (np.abs(readings[order] - readings[rival]) > 0)[codes],
+            key,
+            'may give its parts in more than one order. Set tables.date_order to "day-first", "month-first" or '
+            '"year-first".',
+        )
+    days = readings[order]
+    doubt = short or not np.array_equal(readings["day-first"], readings["month-first"], equal_nan=True)
+    said = f"'{distinct[0]}' is {np.datetime64(int(days[0]), 's').astype('datetime64[D]')}" if days[0] > 0 else ""
+    return days[codes], said if doubt else ""
+
+
+def _split(text: str) -> tuple[str, str]:
+    text = _tidy(text)
+    if found := _NUMERIC_DATE.fullmatch(text):
+        return found[1], found[2]
+    text = _COMPACT.sub(lambda found: f"{found[1]} {found[2]}:{found[3] or '00'}:{found[4] or '00'}", text)
+    day, *clock = _CLOCK_START.split(text, maxsplit=1)
+    return day, clock[0] if clock else "0"
+
+
+def is_date(text: str) -> bool:
+    day = _split(text)[0]
+    return any(_FIRST_SECOND <= _day(day, order) < _LAST_SECOND for order in _ORDERS)
+
+
+def gives_clock(table: Table, texts: list[str]) -> bool:
+    """Whether some of a column's dates come with a time of day other than midnight."""
+    if counted := counted_times(table, pa.array(texts, pa.string())):
+        return bool((counted[0] % 86_400).any())
+    return bool(texts) and bool((read_clocks([_split(text)[1] for text in texts]).seconds > 0).any())
+
+
+def counted_times(table: Table, cells: pa.Array) -> tuple[Floats, float, str] | None:
+    """Times stored as Excel's days or as Unix seconds or milliseconds, with their UTC offset and what they are."""
+    texts = cells.cast(pa.string()).fill_null("")
+    if all(_COMPACT.match(text) for text in texts[:50].to_pylist()):
+        return None
+    values = parse_numbers(texts, table.decimal or ".")
+    if ((values > 2e4) & (values < 8e4)).all():
+        # Days are often saved with five decimals, which is about a second.
+        minutes = np.round((values - _EXCEL_DAYS_TO_1970[table.epoch]) * 1440)
+        return minutes * 60, np.nan, f"the numbers are Excel's days from {table.epoch}"
+    for per_second in (1, 1000):
+        if ((values > 5e8 * per_second) & (values < 2e9 * per_second)).all():
+            return np.round(values / per_second), 0.0, "the numbers are Unix time"
+    return None
+
+
+def read_dates(table: Table, key: str, order: str | None) -> tuple[Floats, Clocks, str]:
+    """A column's days, its times of day (0 where it has none), and how it was read if there is room for doubt."""
+    cells, said = table.columns[key].cells, ""
+    offset: Floats | float = np.nan
+    if pa.types.is_timestamp(cells.type):
+        times = pd.DatetimeIndex(cells.to_pandas())
+        wall = np.round(as_seconds(times))
+        offset = np.round(wall - as_seconds(times.tz_convert("UTC"))) if times.tz else np.nan
+    elif counted := counted_times(table, cells):
+        wall, offset, said = counted
+    else:
+        wall = None
+    if wall is None:
+        day_texts, clock_texts = zip(*map(_split, table.texts(key)), strict=True)
+        (days, said), clocks = read_days(table, key, day_texts, order), read_clocks(clock_texts)
+    else:
+        days, clocks = wall // 86_400 * 86_400, replace(plain_clocks(wall % 86_400), offset=wall * 0 + offset)
+    check_dates(table, key, days + clocks.seconds)
+    return days, clocks, said
+
+
+def check_dates(table: Table, key: str, wall: Floats) -> None:
+    table.refuse(
+        ~((wall >= _FIRST_SECOND) & (wall < _LAST_SECOND)),
+        key,
+        "is not a date and time, or not in the order of the others. Write it like 2024-03-31 14:15.",
+    )

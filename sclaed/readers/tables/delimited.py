@@ -1,0 +1,54 @@
+"""CSV and TSV files, with whichever delimiter reveals the header."""
+
+import csv
+import io
+from collections.abc import Iterator
+from contextlib import suppress
+from dataclasses import replace
+from itertools import chain, islice
+
+from sclaed.limits import MAX_TABLE_COLUMNS
+from sclaed.readers.file import File
+from sclaed.readers.tables.headers import HEADER_SEARCH_ROWS, Known, Row, find_header
+from sclaed.readers.tables.rows import sheet_from_rows
+from sclaed.readers.tables.sheet import Sheet, check_size
+from sclaed.readers.text import decode_text
+from sclaed_core.errors import InputError
+
+# A lone column ties, and the semicolon then wins, which keeps its decimal commas whole.
+_DELIMITERS = ";,\t|"
+_END = "\ufeff"  # in no decoded text, so it ends up inside a cell only if a quote is left open
+
+
+def _rows(name: str, text: str, delimiter: str) -> Iterator[Row]:
+    def lines() -> Iterator[str]:
+        for line in io.TextIOWrapper(io.BytesIO(text.encode()), encoding="utf-8"):
+            if len(line) > MAX_TABLE_COLUMNS:
+                check_size(name, 1, line.count(delimiter))
+            yield line
+
+    reader = csv.reader(chain(lines(), [_END]), delimiter=delimiter, skipinitialspace=True)
+    number = 1
+    with suppress(csv.Error):
+        for cells in reader:
+            if cells == [_END]:
+                return
+            if cells and cells[-1].endswith(_END):
+                break
+            yield number, cells
+            number = reader.line_num + 1
+    raise InputError(f'{name}, row {number} has a quote (") left open, or a far too long cell. Correct it.')
+
+
+def read_delimited(file: File, known: Known) -> Sheet:
+    text, notes = decode_text(file)
+    check_size(file.name, text.count("\n"), 1)
+    found = {}
+    for delimiter in _DELIMITERS:
+        top: list[Row] = []
+        with suppress(InputError):  # raised again below if this is the delimiter
+            top.extend(islice(_rows(file.name, text[: 2**22], delimiter), HEADER_SEARCH_ROWS))
+        found[delimiter] = find_header(top, known)
+    delimiter = max(found, key=lambda candidate: found[candidate][0])
+    sheet = sheet_from_rows(file.name, _rows(file.name, text, delimiter), found[delimiter][1])
+    return replace(sheet, notes=notes + sheet.notes, plain=delimiter == "," or len(sheet.headers) == 1)

@@ -1,0 +1,171 @@
+"""What a header means in a forecast, errors, history or commitment table."""
+
+import re
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+from difflib import get_close_matches
+from functools import cached_property, partial
+
+import pandas as pd
+
+from sclaed.caution import caution
+from sclaed.readers.file import File
+from sclaed.readers.tables.headers import power_unit
+from sclaed.readers.tables.long import UNIT_KEY, widen
+from sclaed.readers.tables.options import TableOptions
+from sclaed.readers.tables.read import read_table
+from sclaed.readers.tables.table import Table
+from sclaed.readers.tables.time_columns import find_time_columns, time_words
+from sclaed_core.errors import InputError, listing, suggest
+from sclaed_core.grid.grid import Grid, name_key, squashed
+
+_COUNTER_KEY = re.compile(r"(scenario|sample|draw|interval|period|step)(_?(id|no\.?|number|index|#))?|[nst]")
+_LABEL_KEY = re.compile(rf"{_COUNTER_KEY.pattern}|id|(comment|note|remark)s?")
+_ROLES = {"actual": "actual", "actuals": "actual", "forecast": "forecast", "forecasts": "forecast"}
+_ROLE = "|".join(_ROLES)
+_ROLE_LOOKALIKES = (*_ROLES, "act", "fc", "fcst", "predicted", "measured", "observed", "real", "error", "mwh")
+_FORMS = (
+    re.compile(r"(?P<name>.+)@(?P<interval>\d{1,6})"),
+    re.compile(rf"(?P<name>.+?)[.:/]?(?P<role>{_ROLE})"),
+    *(re.compile(rf"(?P<role>{role})[.:/]?(?P<name>.+)") for role in _ROLES),
+)
+_NAME_KEY = re.compile(r"((site|unit|zone|area|series)_?)?name|site|unit|zone|area|series|variable")
+_VALUE_KEY = re.compile(rf"(({_ROLE}|value|mw|load|power|output|error|status|running|on)_?)+")
+
+
+@dataclass(frozen=True)
+class SiteColumn:
+    site: str
+    role: str | None = None  # "actual" or "forecast"
+    interval: int | None = None
+
+
+def _shape(key: str) -> str:
+    return re.sub(r"_?\d+", "_#", key)
+
+
+class SiteNames:
+    def __init__(self, grid: Grid) -> None:
+        self._grid = grid
+        self._squashed: dict[str, str | None] = {}  # None where two sites share the name
+        for key, site in grid.sites.items():
+            name = squashed(key)
+            self._squashed[name] = site if self._squashed.get(name, site) == site else None
+
+    def site(self, key: str) -> str | None:
+        return self._grid.sites.get(key) or self._squashed.get(squashed(key))
+
+    def parse(self, key: str) -> SiteColumn | None:
+        if site := self.site(key):
+            return SiteColumn(site)
+        for form in _FORMS:
+            if found := form.fullmatch(re.sub(r"_?@_?", "@", key)):
+                parts = found.groupdict()
+                if site := self.site(parts["name"].strip("_")):
+                    interval = int(parts["interval"]) if "interval" in parts else None
+                    return SiteColumn(site, _ROLES.get(parts.get("role", "")), interval)
+        return None
+
+    def known(self, key: str) -> bool:
+        return bool(time_words(key) or self.parse(key) or key == "site")
+
+    @cached_property
+    def _shapes(self) -> list[str]:
+        """Sites' names without their numbers. Names that units share are among them."""
+        names = [*self._grid.sites, *map(name_key, self._grid.units.names), "unit_1", "bus_1", "generator_1"]
+        return sorted({_shape(name) for name in names if name})
+
+    def _near_miss(self, key: str) -> bool:
+        """Whether a header was probably meant for a site, as 'gne_5' and 'load_forcast' are and 'load_p90' is not."""
+        words = re.findall(r"[^.:/_]+", key)
+        for cut in range(len(words) - 1, 0, -1):
+            for site, rest in ((words[:cut], words[cut:]), (words[-cut:], words[:-cut])):
+                if self.parse("_".join(site)):
+                    rest_key = "_".join(rest)
+                    return rest_key.isdigit() or bool(get_close_matches(rest_key, _ROLE_LOOKALIKES, 1, 0.75))
+        name = re.sub(rf"_?(@.*|{_ROLE})s?_?", "", key)
+        return name not in ("area", "unit", "bus") and bool(get_close_matches(_shape(name), self._shapes, 1, 0.75))
+
+    def _widened(self, table: Table, by_interval: bool) -> Table:
+        """A long table, whose cells name the sites, with a column for each. Any other table as it is."""
+        sites = {column.site for column in map(self.parse, table.keys) if column}
+        if sites - {"load"}:  # "Load" may head the values of a long table
+            return table
+        others = [key for key in table.keys if not self.parse(key)]
+        index = [*find_time_columns(table, others).values(), *filter(_COUNTER_KEY.fullmatch, others)]
+        texts = {key: table.sample(key) for key in others if key not in index and not table.holds_numbers(key)}
+        named = (key for key, cells in texts.items() if any(self.parse(name_key(cell)) for cell in cells))
+        if not (by := next(named, None)):
+            return table
+        if sites and not _NAME_KEY.fullmatch(by) and not table.repeats(index):
+            return table
+        numeric = [key for key in table.keys if key not in index and table.holds_numbers(key)]
+        values = [key for key in numeric if _VALUE_KEY.fullmatch(key)] or numeric
+        roles = ["".join(re.findall("actual|forecast", key)[:1]) for key in values]
+        if not values or len(set(roles)) < len(roles):
+            raise InputError(
+                f"{table.name} names its sites in column '{table.columns[by].header}', and it is not clear which "
+                "column has their values. Call it 'value', or call two 'actual' and 'forecast'."
+            )
+        parts = {by: ""} | {key: "_" for key, cells in texts.items() if set(map(name_key, cells)) <= set(_ROLES)}
+        parts |= {key: "@" for key in index if by_interval and key in ("interval", "step", "period", "t")}
+        cells = pd.DataFrame({key: joint + pd.Series(table.texts(key)) for key, joint in parts.items()})
+        codes, distinct = pd.factorize(cells.sum(axis=1) if len(parts) > 1 else cells[by])
+        names = pd.Index([name_key(name) or "(no name)" for name in distinct])[codes].tolist()
+        new_keys = {key: partial(_joined, role) for key, role in zip(values, roles, strict=True)}
+        index = [key for key in dict.fromkeys(index) if key not in parts]
+        units = [key for key, cells in texts.items() if cells and all(map(power_unit, cells))]
+        unread = [key for key in table.keys if key not in (*index, *parts, *values, *filter(UNIT_KEY.fullmatch, units))]
+        note = f"{table.name}: read as a long table, with the sites in column '{table.columns[by].header}'."
+        return replace(widen(table, index, names, new_keys), notes=(*table.notes, note, *unused(table, unread)))
+
+    def read(self, file: File, options: TableOptions, by_interval: bool = False) -> tuple[Table, dict[str, SiteColumn]]:
+        """The table, and its site columns by key. A near miss of a site's name is refused."""
+        table = self._widened(read_table(file, self.known, options), by_interval)
+        columns = {key: column for key in table.keys if (column := self.parse(key))}
+        others = [key for key in table.keys if key not in columns and not _is_label(key) and table.holds_numbers(key)]
+        if wrong := [key for key in others if not columns or self._near_miss(key)]:
+            name = re.sub(rf"_?(@.*|({_ROLE})s?)_?", "", wrong[0])
+            raise InputError(
+                f"{table.name}, column {_headers(table, wrong)} is not a site of {self._grid.name}."
+                f"{suggest(name, self._grid.sites)} Name it gen_N, load_B, area_N, load or a name that only one unit "
+                f"has, or delete it.{'' if columns else ' To use a download as it is, name its columns in [[series]].'}"
+            )
+        if not columns:
+            raise InputError(f"{table.name} has no column for a site. Add one such as load or gen_1.")
+        return table, columns
+
+
+def _joined(role: str, name: str) -> str:
+    return f"{name}_{role}" if role else name
+
+
+def _is_label(key: str) -> bool:
+    return bool(time_words(key) or _LABEL_KEY.fullmatch(key))
+
+
+def in_order(sites: Iterable[str]) -> list[str]:
+    """The distinct sites in a fixed order, so that the order of columns changes no result."""
+    return sorted(set(sites), key=lambda site: (site != "load", site[:3], len(site), site))
+
+
+def claim(owners: dict, slot: object, table: Table, key: str, what: str) -> None:
+    """Record that column `key` fills `slot`, which no other may."""
+    if owners.setdefault(slot, key) != key:
+        first, second = (table.columns[name].header for name in (owners[slot], key))
+        raise InputError(f"{table.name} has two columns for {what}, '{first}' and '{second}'. Keep one.")
+
+
+def _headers(table: Table, keys: list[str], most: int = 5) -> str:
+    return listing([f"'{table.columns[key].header[:60]}'" for key in keys], most)
+
+
+def left_out(table: Table, keys: list[str], reason: str, most: int = 5) -> tuple[str, ...]:
+    return (f"{table.name}: left out column {_headers(table, keys, most)} ({reason}).",) if keys else ()
+
+
+def unused(table: Table, keys: Iterable[str]) -> tuple[str, ...]:
+    """One line for all the columns that are not read: a warning, unless they are only labels."""
+    keys = list(keys)
+    notes = left_out(table, keys, "not a site", 100)
+    return notes if all(map(_is_label, keys)) else (caution("columns left out", notes[0]),)

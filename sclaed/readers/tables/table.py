@@ -1,0 +1,130 @@
+"""A table's columns by key, with the place of every cell for messages."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import NoReturn
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+
+from sclaed.readers.tables.numbers import AMBIGUOUS, matches, parse_numbers, tidy
+from sclaed_core.arrays import Bools, Floats, Ints
+from sclaed_core.errors import InputError
+
+MAX_MW = 1e7
+_MW_PER_UNIT = {"": 1.0, "mw": 1.0, "megawatt": 1.0, "megawatts": 1.0, "w": 1e-6, "kw": 1e-3, "gw": 1e3, "tw": 1e6}
+_NO_VALUE = r"(?i)^(|na|n/a|n/e|[-–—]|--|nan|null|none|<na>|\\N)$"
+
+
+@dataclass(frozen=True, eq=False)
+class Column:
+    header: str  # as written
+    unit: str  # from the header, by `name_key`
+    cells: pa.Array  # trimmed text, or Parquet's own numbers and times
+    row_numbers: Ints | None = None  # where they are not the table's, as in a long table; negative for a missing row
+
+
+@dataclass(frozen=True, eq=False)
+class Table:
+    name: str
+    columns: dict[str, Column]  # by key, in the file's order
+    row_numbers: Ints  # (rows,) as the user sees them
+    decimal: str | None  # None if nothing settles it
+    notes: tuple[str, ...] = ()
+    epoch: int = 1900  # the year from which a workbook counts its days
+
+    def __len__(self) -> int:
+        return len(self.row_numbers)
+
+    @property
+    def keys(self) -> tuple[str, ...]:
+        return tuple(self.columns)
+
+    def place(self, index: int, key: str) -> str:
+        column = self._column(key)
+        rows = self.row_numbers if column.row_numbers is None else column.row_numbers
+        return f"{self.name}, row {rows[index]}, column '{column.header}'"
+
+    def sample(self, key: str) -> list[str]:
+        """Some of the cells that hold a value, from the whole length of the column."""
+        cells = self._column(key).cells
+        texts = cells.take(np.r_[: min(len(cells), 100), 100 : len(cells) : 1 + len(cells) // 200]).cast(pa.string())
+        return texts.filter(~matches(texts.fill_null(""), _NO_VALUE)).to_pylist()
+
+    def holds_numbers(self, key: str) -> bool:
+        values = parse_numbers(pa.array(self.sample(key), pa.string()), self.decimal or ".")
+        return len(values) > 0 and bool(np.isfinite(values).mean() >= 0.5)
+
+    def texts(self, key: str) -> list[str]:
+        return self._column(key).cells.cast(pa.string()).fill_null("").to_pylist()
+
+    def repeats(self, keys: Sequence[str]) -> bool:
+        """Whether many rows are alike in these columns, as a long table's are in its times."""
+        return bool(keys) and pd.DataFrame({key: self.texts(key) for key in keys}).duplicated().mean() >= 0.3
+
+    def refuse(self, wrong: Bools, key: str, problem: str) -> None:
+        """Raise for the first wrong cell, if there is one. `problem` follows its place and value."""
+        if wrong.any():
+            self.refuse_row(int(wrong.argmax()), key, problem)
+
+    def refuse_row(self, index: int, key: str, problem: str) -> NoReturn:
+        column = self._column(key)
+        if column.row_numbers is not None and (row := column.row_numbers[index]) < 0:
+            place = f"{self.name}, column '{column.header}', at the time of row {-row}"
+            raise InputError(f"{place}: the table has no such row, so it {problem}")
+        text = column.cells[index : index + 1].cast(pa.string())[0].as_py()
+        value = f"'{text[:40]}'" if text else "the cell"
+        raise InputError(f"{self.place(index, key)}: {value} {problem}")
+
+    def numbers(self, key: str, empty: float | None = None) -> Floats:
+        """The column's values. An empty cell is an error unless `empty` is given to stand for it."""
+        values = self._values(key, _NO_VALUE)
+        self.refuse(np.isinf(values) & (values != empty), key, "is not finite. Give a number.")
+        if empty is None:
+            self.refuse(np.isnan(values), key, "has no value. Fill it in.")
+            return values
+        return np.where(np.isnan(values), empty, values)
+
+    def megawatts(self, keys: Sequence[str], remedy_if_empty: str | None) -> Floats:
+        """(rows, keys) in MW. An empty cell is refused with the remedy, or is NaN without one."""
+        result = np.empty((len(keys), len(self)))
+        for values, key in zip(result, keys, strict=True):
+            column = self._column(key)
+            if column.unit not in _MW_PER_UNIT:
+                raise InputError(
+                    f"{self.name}, column '{column.header}': '{column.unit}' is not MW, kW or GW. "
+                    "Give the values in MW, and take that out of the header."
+                )
+            values[:] = self._values(key, f"{_NO_VALUE}|^#N/A$")
+            self.refuse(
+                np.abs(values) > MAX_MW / _MW_PER_UNIT[column.unit],
+                key,
+                f"is beyond {MAX_MW:,.0f} MW. Check the value and its unit.",
+            )
+            values *= _MW_PER_UNIT[column.unit]
+            if remedy_if_empty:
+                self.refuse(np.isnan(values), key, f"has no value. {remedy_if_empty}")
+        return result.T
+
+    def _column(self, key: str) -> Column:
+        if key not in self.columns:
+            raise InputError(f"{self.name} has no column '{key}'. Add it.")
+        return self.columns[key]
+
+    def _values(self, key: str, no_value: str) -> Floats:
+        """NaN where a cell matches `no_value`."""
+        column = self._column(key)
+        if column.cells.type == pa.float64():
+            return column.cells.to_numpy(zero_copy_only=False).copy()
+        cells = column.cells.cast(pa.string()).fill_null("")
+        if self.decimal is None:
+            unsure = matches(tidy(cells), AMBIGUOUS)
+            self.refuse(unsure, key, 'may have decimals or thousands. Set tables.decimal to "." or ",".')
+        decimal = self.decimal or "."
+        values = parse_numbers(cells, decimal)
+        if np.isnan(values).any():
+            wrong = np.isnan(values) & ~matches(cells, no_value)
+            self.refuse(wrong & matches(cells, '^=[^"]'), key, "has no saved result. Save it from Excel.")
+            self.refuse(wrong, key, f'is not a number with "{decimal}" as its decimal mark. Correct it.')
+        return values

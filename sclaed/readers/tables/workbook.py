@@ -1,0 +1,92 @@
+"""Excel workbooks. Formulas are never evaluated: their saved results are read."""
+
+import io
+import re
+import warnings
+import zipfile
+from collections.abc import Iterator
+from dataclasses import replace
+from datetime import datetime, timedelta
+from itertools import islice
+from typing import Any
+
+import numpy as np
+
+from sclaed.readers.file import File
+from sclaed.readers.tables.headers import HEADER_SEARCH_ROWS, Known, Row, find_header
+from sclaed.readers.tables.rows import sheet_from_rows
+from sclaed.readers.tables.sheet import Sheet, check_size
+from sclaed.readers.text import check_unpacked_size
+from sclaed_core.errors import InputError, listing
+from sclaed_core.grid.grid import name_key
+
+
+def _text(value: object) -> str:
+    if isinstance(value, float):
+        # The exponent marks the point as decimal, whatever numbers stored as text use.
+        return f"{value:.0f}" if value.is_integer() else np.format_float_scientific(value)
+    if value in (datetime(1900, 1, 1), datetime(1904, 1, 2)):  # day 1, in a cell that shows the time
+        return "24:00:00"
+    if isinstance(value, timedelta):
+        minutes, seconds = divmod(round(value.total_seconds()), 60)
+        return f"{minutes // 60}:{minutes % 60:02}:{seconds:02}"
+    return "" if value is None else str(value)
+
+
+def _rows(name: str, books: list[Any], title: str) -> Iterator[Row]:
+    """Rows of saved values. A second book holds the formulas, which show where no result was saved."""
+    sheets = [book[title] for book in books]
+    for sheet in sheets:
+        sheet.reset_dimensions()  # some programs declare them wrongly
+    for number, versions in enumerate(zip(*sheets, strict=True), start=1):
+        check_size(name, number, len(versions[0]))
+        cells = [
+            _text(written.value if saved.value is None and saved.data_type != "str" else saved.value)
+            for saved, written in zip(versions[0], versions[-1], strict=True)
+        ]
+        yield number, cells
+
+
+def _has_formulas(file: File) -> bool:
+    with zipfile.ZipFile(io.BytesIO(file.data)) as archive:
+        parts = [member for member in archive.infolist() if "worksheets/" in member.filename]
+        return any(re.search(rb"[/:]f>", archive.read(part)) for part in parts)
+
+
+def _choose(name: str, books: list[Any], known: Known, wanted: str | None) -> tuple[str, int]:
+    """The sheet to read, and the position of its header."""
+    titles = [sheet.title for sheet in books[0].worksheets]
+    # One setting serves all of a study's tables, so it does not bind a workbook with a single sheet.
+    if wanted is not None and len(titles) > 1:
+        chosen = [title for title in titles if name_key(title) == name_key(wanted)][:1]
+        if not chosen:
+            raise InputError(f"{name} has no sheet '{wanted}'. Set tables.sheet to one of {listing(titles)}.")
+    else:
+        chosen = [title for title in titles if books[0][title].sheet_state == "visible"] or titles
+    found = {title: find_header(list(islice(_rows(name, books, title), HEADER_SEARCH_ROWS)), known) for title in chosen}
+    best = max(found, key=lambda title: found[title][0])
+    # A cover sheet may mention one expected name, such as "Date".
+    rivals = [title for title in found if found[title][0][0] >= max(1, min(2, found[best][0][0]))]
+    if len(rivals) > 1:
+        raise InputError(f"{name} has a table on sheets {listing(rivals)}. Set tables.sheet to one of them.")
+    return best, found[best][1]
+
+
+def read_workbook(file: File, known: Known, wanted: str | None) -> Sheet:
+    import openpyxl  # slow to import, and most tables are not workbooks
+
+    check_unpacked_size(file)
+    try:
+        with warnings.catch_warnings(action="ignore", category=UserWarning):  # about styles and extensions
+            books = [
+                openpyxl.load_workbook(io.BytesIO(file.data), read_only=True, data_only=saved, keep_links=False)
+                for saved in ((True, False) if _has_formulas(file) else (True,))
+            ]
+            title, position = _choose(file.name, books, known, wanted)
+            name = f"{file.name}, sheet '{title}'" if len(books[0].worksheets) > 1 else file.name
+            sheet = sheet_from_rows(name, _rows(name, books, title), position)
+            return replace(sheet, epoch=1904 if books[0].epoch.year == 1904 else 1900)
+    except InputError:
+        raise
+    except Exception as error:  # openpyxl has no error type of its own for a damaged file
+        raise InputError(f"{file.name} is not a readable xlsx workbook. Save it as xlsx or CSV.") from error

@@ -1,0 +1,205 @@
+"""The units table, which supplies what a network file lacks or overrides what it holds."""
+
+import re
+from dataclasses import replace
+from itertools import product
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from sclaed.readers.additions import UnitEntry, add_units, find_bus, with_storage
+from sclaed.readers.file import File
+from sclaed.readers.networks.gaps import with_gap_notes
+from sclaed.readers.tables import Table, TableOptions, read_table
+from sclaed_core.arrays import Floats
+from sclaed_core.errors import InputError, listing, suggest
+from sclaed_core.grid.grid import Grid, name_key, one_slip
+from sclaed_core.grid.units import RENEWABLE_KINDS, Polynomial, plain_price
+
+_STORAGE_COLUMNS = ("bid", "energy_mwh", "initial_mwh", "efficiency")
+COLUMNS = (
+    "unit",
+    "name",
+    "kind",
+    "ramp_mw_per_min",
+    "initial_mw",
+    "offer",
+    "min_mw",
+    "max_mw",
+    "bus",
+    *_STORAGE_COLUMNS,
+)
+_MEASURES = {  # what a header may add in brackets
+    **dict.fromkeys(("initial_mw", "min_mw", "max_mw"), ("MW", "mw")),
+    **dict.fromkeys(("energy_mwh", "initial_mwh"), ("MWh", "mwh")),
+    **dict.fromkeys(("offer", "bid"), ("$/MWh", r"(.|usd|eur|gbp)?(/|per)mwh")),
+    "ramp_mw_per_min": ("MW per minute", r"mw(/|per)min(ute)?"),
+    "efficiency": ("shares of 1", r"p\.?u\.?|share|fraction|01"),
+}
+_OTHER_SPELLINGS = {
+    "ramp_mw_per_min": r"ramp.*",
+    "max_mw": r"p?_?max(imum)?(_[kmg]w)?",
+    "min_mw": r"p?_?min(imum)?(_[kmg]w)?",
+    "initial_mw": r"initial(_output|_[kg]w)?",
+    "energy_mwh": r"energy(_[kmg]wh?)?",
+    "offer": r"offer_.*",
+    "bid": r"bid_.*",
+    "bus": r"bus_(id|no\.?|number)",
+}
+
+
+def units_frame(grid: Grid) -> pd.DataFrame:
+    """The table of the units in service. Applied to the same grid, it changes nothing."""
+    units = grid.units
+    columns = (
+        units.labels,
+        units.names,
+        units.kinds,
+        np.where(np.isinf(units.ramp_mw_per_min), np.nan, units.ramp_mw_per_min),
+        units.initial_mw,
+        [store.offer if store else plain_price(c) for store, c in zip(units.storage, units.curves, strict=True)],
+        units.min_mw,
+        units.max_mw,
+        grid.network.bus_numbers[units.bus],
+        *([getattr(store, key, np.nan) for store in units.storage] for key in _STORAGE_COLUMNS),
+    )
+    return pd.DataFrame(dict(zip(COLUMNS, columns, strict=True)))
+
+
+def _extra_columns(table: Table) -> list[str]:
+    """A note on the columns that are not read. One that was probably meant to be is refused."""
+    extra = [key for key in table.keys if key not in COLUMNS]
+    for key, meant in product(extra, COLUMNS):
+        slip = key[:1] == meant[0] and one_slip(key.replace("_", ""), meant.replace("_", ""))
+        spelled = meant not in table.keys and re.fullmatch(_OTHER_SPELLINGS.get(meant, meant), key)
+        if slip or spelled or key.replace("_", "") == meant.replace("_", ""):
+            raise InputError(
+                f"{table.name} has an unknown column '{table.columns[key].header[:60]}'."
+                f"{suggest(key, COLUMNS if slip else [meant]) or f' The nearest is {meant!r}.'} "
+                f"Remove it, or use one of: {', '.join(COLUMNS)}."
+            )
+    headers = [f"'{table.columns[key].header[:60]}'" for key in extra]
+    return [f"{table.name}: left out column {listing(headers, 30)} (not a units table's)."] if extra else []
+
+
+def _texts(table: Table, key: str) -> list[str]:
+    """A text column, without the apostrophe that keeps a spreadsheet from reading a formula."""
+    if key not in table.keys:
+        return [""] * len(table)
+    return [re.sub(r"^'(?=[=+\-@])", "", text.strip()) for text in table.texts(key)]
+
+
+def _unit_ids(grid: Grid, table: Table) -> list[str]:
+    """The gen_N that each row is about, or nothing for a row that adds a unit."""
+    known = {key: site for key, site in grid.sites.items() if site.startswith("gen_")}
+    names = [name_key(name) for _, name in grid.named_rows]
+    ids, rows = [], dict[str, int]()
+    for index, (text, bus) in enumerate(zip(_texts(table, "unit"), _texts(table, "bus"), strict=True)):
+        key, place = name_key(text), table.place(index, "unit")
+        if key not in known and key and key in names:
+            raise InputError(f"{place}: '{text}' is not a unique name in {grid.name}. Write its gen_N.")
+        if key not in known and not bus:
+            nearest = suggest(f"gen_{key}" if key.isdigit() else key[:60], known)
+            raise InputError(
+                f"{place}: {grid.name} has no unit '{text[:60]}'. Write a unit's name, or gen_N for row N of "
+                f"the generator table (1 to {len(names):,}), or give a 'bus' to add a unit.{nearest}"
+            )
+        ids.append(known.get(key, ""))
+        if (first := rows.setdefault(ids[-1] or key, index)) != index:
+            raise InputError(f"{place}: {ids[-1] or text[:60]} is also in row {table.row_numbers[first]}. Keep one.")
+    return ids
+
+
+def _numbers(table: Table, key: str) -> Floats:
+    """A column with NaN where it is empty or absent."""
+    if key not in table.keys:
+        return np.full(len(table), np.nan)
+    column, (label, spellings) = table.columns[key], _MEASURES[key]
+    if column.unit and not re.fullmatch(spellings, column.unit.replace("_", "")):
+        raise InputError(f"{table.name}, column '{column.header}' must be in {label}. Convert it.")
+    values = table.numbers(key, empty=np.nan)
+    table.refuse(np.abs(values) >= 1e15, key, "is too large. Correct it, or leave the cell empty.")
+    return values
+
+
+def _entries(table: Table) -> list[UnitEntry]:
+    columns: dict[str, list[Any]] = {
+        key: [None if np.isnan(value) else value for value in _numbers(table, key).tolist()] for key in _MEASURES
+    }
+    columns["ramp_mw_per_min"] = [np.inf if ramp is None else ramp for ramp in columns["ramp_mw_per_min"]]
+    columns |= {key: _texts(table, key) for key in ("unit", "bus")}
+    columns["kind"] = [kind.lower() for kind in _texts(table, "kind")]
+    columns["place"] = [f"{table.name}, row {row}, column" for row in table.row_numbers]
+    return [UnitEntry(**dict(zip(columns, row, strict=True))) for row in zip(*columns.values(), strict=True)]
+
+
+def apply_units(grid: Grid, file: File, options: TableOptions) -> Grid:
+    """`grid` with the table's values. An empty ramp or initial output is no limit; other empties keep."""
+    table = read_table(file, COLUMNS.__contains__, options)
+    notes = [*grid.notes, *table.notes, *_extra_columns(table)]
+    if "unit" not in table.keys:
+        raise InputError(f"{table.name} has no column 'unit'. Add one that holds gen_N or each unit's name.")
+    ids = _unit_ids(grid, table)
+    position = np.array([grid.unit_positions.get(unit, -1) for unit in ids], dtype=int)
+    running, units = position >= 0, grid.units
+
+    def merged(old: Floats, key: str, empty: float | None = None) -> Floats:
+        new, values = old.copy(), _numbers(table, key)
+        if key in table.keys:
+            filled = np.where(np.isnan(values), old[position] if empty is None else empty, values)
+            new[position[running]] = filled[running]
+        return new
+
+    falling = _numbers(table, "ramp_mw_per_min") < 0
+    table.refuse(falling, "ramp_mw_per_min", "is negative. Give one positive rate for both up and down.")
+    names, kinds, curves = list(units.names), list(units.kinds), list(units.curves)
+    idle = {f"gen_{row}": (row, name) for row, name in grid.idle_units}
+    new, stores, unnamed = [], {}, []
+    for unit, at, name, entry in zip(ids, position.tolist(), _texts(table, "name"), _entries(table), strict=True):
+        if not unit or (at >= 0 and units.added[at]):
+            unnamed += [entry.unit] * (name not in ("", entry.unit))
+            name = ""
+        if not unit:
+            new.append(entry)
+        elif at < 0:
+            idle[unit] = (idle[unit][0], name or idle[unit][1])
+        else:
+            names[at], kinds[at] = name or names[at], entry.kind or kinds[at]
+            if entry.offer is not None and entry.offer != plain_price(curves[at]):
+                curves[at] = Polynomial((entry.offer, 0.0))
+            entry.require(
+                not entry.bus or find_bus(grid, entry) == units.bus[at],
+                "bus",
+                f"{entry.unit[:60]} is at bus {grid.network.bus_numbers[units.bus[at]]} in {grid.name}. Leave the "
+                "cell empty, or give a new unit a name of its own.",
+            )
+            if units.storage[at] or entry.storage_keys:
+                sized = units.storage[at] or entry.energy_mwh is not None
+                entry.require(
+                    sized, "energy_mwh", f"a unit with '{''.join(entry.storage_keys[:1])}' needs it. Fill it in."
+                )
+                stores[at] = entry
+    changed = replace(
+        units,
+        names=tuple(names),
+        kinds=tuple(kinds),
+        curves=tuple(curves),
+        min_mw=merged(units.min_mw, "min_mw"),
+        max_mw=merged(units.max_mw, "max_mw"),
+        ramp_mw_per_min=merged(units.ramp_mw_per_min, "ramp_mw_per_min", np.inf),
+        initial_mw=merged(units.initial_mw, "initial_mw", np.nan),
+    )
+    crossed = running & (np.maximum(changed.min_mw, changed.floor_mw) > changed.max_mw)[position]
+    table.refuse(crossed, "unit", "would have a minimum above its maximum. Correct 'min_mw' or 'max_mw'.")
+    if unnamed:
+        notes.append(f"{table.name}: an added unit is called by its 'unit', not its 'name': {listing(unnamed)}.")
+    if unused := [unit for unit in ids if unit in idle]:
+        notes.append(f"{table.name} lists units that are not in service, and stay out: {listing(unused)}.")
+    grid = replace(grid, units=changed, idle_units=tuple(idle.values()), notes=tuple(notes))
+    grid = add_units(with_storage(grid, stores), new)
+    notes = list(grid.notes)
+    lookalike = re.compile(rf"{'|'.join(RENEWABLE_KINDS)}|\bpv\b")
+    if near := sorted({kind for kind in set(grid.units.kinds) - set(RENEWABLE_KINDS) if lookalike.search(kind)}):
+        notes.append(f"Only 'wind' and 'solar' are treated as such; these kinds are not: {listing(near)}.")
+    return replace(grid, notes=with_gap_notes(dict.fromkeys(notes), grid.units))

@@ -1,0 +1,122 @@
+"""Bringing a study within its data and a caller's limits, where a run would refuse it. Each change has a note."""
+
+from dataclasses import dataclass, replace
+from typing import Any, Literal
+
+from sclaed import words
+from sclaed.limits import MAX_PATH_VALUES
+from sclaed.study.interval import Interval
+from sclaed.study.methods import DETERMINISTIC
+from sclaed.study.settings import MethodSettings
+from sclaed.study.sizing import grows, wanted_count
+from sclaed.study.study import Study
+from sclaed.study.timeline import Timeline
+from sclaed_core.dispatch.problem import SOLVER_MW
+from sclaed_core.risk.bounds import posterior_scenarios, prior_scenarios
+from sclaed_core.uncertainty.scenarios import TableSource
+
+Span = Literal["interval", "day", "history"]  # what is to be run
+_SPARE_SUPPORT = 10
+_LOOKED_AHEAD = 1_500  # intervals: over a day of the shortest
+
+
+@dataclass(frozen=True)
+class Limits:
+    scenarios: int
+    error_values: int  # scenarios x look-ahead intervals x sites, to train and again to validate
+    redispatch_samples: int
+
+
+@dataclass(frozen=True)
+class Fit:
+    study: Study
+    notes: tuple[str, ...]
+    sized_by: str  # where a target epsilon set S
+    error_values: int
+    sensitivities: int  # lines x sites
+
+
+def _likely_support(interval: Interval, method: MethodSettings) -> int:
+    """From the rows that bind at the forecast. Sizing S by the scenarios' own support would spend confidence."""
+    solution = DETERMINISTIC.dispatch(interval, method, None).points[0].solution
+    return 2 * int((solution.rows.reached & (solution.headroom_mw <= SOLVER_MW)).sum()) + _SPARE_SUPPORT
+
+
+def _sized(interval: Interval, method: MethodSettings) -> tuple[int | None, str]:
+    """The S that meets the target epsilon despite discards, if the method's own would not, and its bound."""
+    assert method.epsilon
+    problem = interval.problem
+    if grows(method):
+        return None, "grown in stages until (11) meets the target"
+    if "removal" in method.traits.reads and (method.traits.a_posteriori or problem.has_lines):
+        allowed = (method.discard or method.discard_budget or 0) + _likely_support(interval, method)
+        count = posterior_scenarios(method.epsilon, method.beta, allowed)
+        return count, f"from (11), with room for {allowed:,} support and discarded scenarios"
+    if problem.has_lines:
+        return None, "since this method has no bound to size it by"
+    if method.discard:
+        count = prior_scenarios(method.epsilon, method.beta, problem.dimension, method.discard)
+        return count, f"from (10) with d = {problem.dimension} and k = {method.discard:,}"
+    return None, f"from {'(9)' if method.sizing == 'explicit' else '(8)'} with d = {problem.dimension}"
+
+
+def _later(timeline: Timeline, interval: Interval, span: Span) -> dict[str, str]:
+    """The next time in the history, or for a day the next date, if there is one."""
+    labels = [timeline.label(index) for index in timeline.dated(None, None)[:_LOOKED_AHEAD] if index > interval.index]
+    later = (label.split() for label in labels if span != "day" or label[:10] != interval.label[:10])
+    return dict(zip(("date",) if span == "day" else ("date", "time"), next(later, ()), strict=False))
+
+
+def fit_study(study: Study, limits: Limits, span: Span = "interval", size: bool = False) -> Fit:
+    """With `size`, a target epsilon also sets S where the method alone would not."""
+    timeline, method, spec = Timeline(study), study.settings.method, study.settings.uncertainty
+    interval = timeline.interval(int(timeline.day[0]) if span == "day" else timeline.start)
+    if span != "history" and interval.source.available == 0 and (later := _later(timeline, interval, span)):
+        fit = fit_study(study.replace(**later), limits, span, size)
+        return replace(fit, notes=(f"There is no history before {interval.label}, so this starts later.", *fit.notes))
+    problem, notes = interval.problem, []
+    changes: dict[str, Any] = {}
+    each = max((problem.horizon - 1) * len(timeline.sites), 1)
+    room = min(limits.scenarios, limits.error_values // each)
+    most, why = min(room, method.max_scenarios), "the limit here for this grid and horizon"
+    if span != "history" and (rows := interval.source.available) and rows < most:
+        most, why = rows, "all the rows that there are to train on"
+
+    count, sized_by = wanted_count(problem, method), ""
+    if isinstance(interval.source, TableSource) and not method.scenarios:
+        count = interval.source.available or count
+    elif size and not method.scenarios and method.epsilon:
+        needed, sized_by = _sized(interval, method)
+        if needed:
+            count = changes["scenarios"] = needed
+    if count > most:
+        notes.append(f"S is held at {most:,}, {why}, instead of {count:,}.")
+        count = changes["scenarios"] = most
+        sized_by = why
+    elif grows(method):
+        changes["max_scenarios"] = min(room, method.max_scenarios)
+
+    for key, what, limit in (
+        ("samples", "Validation", room),
+        ("redispatch_samples", "The redispatch check", min(room, limits.redispatch_samples)),
+    ):
+        if (getattr(spec, key) or 0) > limit:
+            changes[key] = limit
+            notes.append(f"{what} is held at {limit:,} draws, the limit here, instead of {getattr(spec, key):,}.")
+    deepest = min(count - 1, MAX_PATH_VALUES // problem.min_mw.size)
+    for key in ("discard", "discard_budget"):
+        if (getattr(method, key) or 0) > deepest:
+            changes[key] = deepest
+            notes.append(
+                f"Discards are held at {deepest:,} instead of {getattr(method, key):,}, "
+                f"the most for {words.counted(count, 'scenario')} on this grid."
+            )
+    if sized_by and method.epsilon and (method.discard_to or 0) > method.epsilon:
+        changes["discard_to"] = method.epsilon
+        notes.append(f"Discarding stops at the target ε = {words.percent(method.epsilon)}. Set S to go beyond it.")
+    if method.beta_limit is not None and method.beta_limit < method.beta:
+        changes["beta_limit"] = method.beta
+        notes.append(f"β̃ is raised to β = {method.beta:g}, since even one dispatch spends that much.")
+    drawn = min(spec.samples, room) + count * (2 if grows(method) else 1)
+    pairs = len(timeline.sites) * timeline.grid.network.line_count
+    return Fit(study.replace(**changes) if changes else study, tuple(notes), sized_by, each * drawn, pairs)

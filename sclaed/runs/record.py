@@ -1,0 +1,65 @@
+"""A result as one flat row, which is all that a day, a backtest or a sweep keeps of it."""
+
+from typing import Any
+
+from sclaed.runs.result import Result
+from sclaed_core.methods.point import Point
+from sclaed_core.risk.estimate import Redispatch
+
+Record = dict[str, Any]
+
+
+def point_record(point: Point) -> Record:
+    certificate, validation = point.certificate, point.validation
+    low, high = validation.interval if validation else (None, None)
+    return {
+        "method": point.method,
+        "status": "infeasible" if point.infeasibility else "optimal",
+        "discards": point.discards,
+        "violation_price": point.violation_price,
+        "binding_cost": point.cost.binding,
+        "horizon_cost": point.cost.horizon,
+        "epsilon": certificate and certificate.epsilon,
+        "confidence": certificate and certificate.confidence,
+        "doubt": certificate and certificate.doubt,
+        "scenarios": certificate and certificate.scenarios,
+        "support": certificate and len(certificate.support),
+        "samples": validation and validation.samples,
+        "violations": validation and validation.violations,
+        "rate": validation and validation.rate,
+        "rate_low": low,
+        "rate_high": high,
+        "worst_short_mw": validation and validation.adequacy.worst_mw,
+        "worst_over_mw": validation and validation.lines.worst_mw,
+        "message": point.infeasibility.message if point.infeasibility else "",
+        "short_mwh": point.short_mwh,
+        **redispatch_record(point.redispatch),
+    }
+
+
+def redispatch_record(found: Redispatch | None) -> Record:
+    low, high = found.interval if found else (None, None)
+    return {
+        "redispatch_samples": found and found.samples,
+        "failures": found and found.failures,
+        "failure_rate": found and found.rate,
+        "failure_low": low,
+        "failure_high": high,
+        "worst_failure_mw": found and found.worst_mw,
+        "unserved_mwh": found and found.unserved_mwh,
+        "next_unserved_mwh": found and found.next_unserved_mwh,
+        "main_cause": found and next(iter(found.causes), None),
+    }
+
+
+def result_record(result: Result) -> Record:
+    return {"time": result.time} | point_record(result.point)
+
+
+def generation_mw(result: Result) -> dict[str, float]:
+    """Binding-interval output by kind of unit, and the wind and solar left unused."""
+    units, output = result.problem.system.grid.units, result.point.solution.dispatch_mw[0]
+    by_kind = {kind or "other": 0.0 for kind in sorted(set(units.kinds))}
+    for kind, mw in zip(units.kinds, output.tolist(), strict=True):
+        by_kind[kind or "other"] += mw
+    return by_kind | {"curtailed": float((result.problem.max_mw[0] - output)[units.renewable].sum())}

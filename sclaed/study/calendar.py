@@ -1,0 +1,107 @@
+"""When a study's intervals are: their rows in its forecast or history, and their labels."""
+
+from datetime import date
+from functools import cached_property
+
+import numpy as np
+
+from sclaed import words
+from sclaed.caching import shared
+from sclaed.study.history import Outlooks
+from sclaed.study.inputs import load_inputs
+from sclaed.study.study import Study
+from sclaed_core.arrays import Ints
+from sclaed_core.errors import InputError
+
+_outlooks = shared(Outlooks, 3)
+
+
+class Calendar:
+    def __init__(self, study: Study) -> None:
+        self.settings, self.inputs = study.settings, load_inputs(study)
+        history, spec = self.inputs.history, self.settings.uncertainty
+        self.outlooks = history and _outlooks(history, self.settings.system.horizon, spec.correct_forecast)
+        self._check_lengths()
+
+    def _check_lengths(self) -> None:
+        system, forecast, history = self.settings.system, self.inputs.forecast, self.inputs.history
+        if forecast and len(forecast.values_mw) < system.horizon:
+            raise InputError(
+                f"{system.forecast} has {len(forecast.values_mw)} rows, and system.horizon is "
+                f"{system.horizon}. Add rows or shorten the horizon."
+            )
+        own_day = forecast and not system.forecast
+        stated = history.interval_minutes if history else forecast and forecast.interval_minutes
+        step = 15 if own_day else stated or system.interval_minutes
+        if step != system.interval_minutes:
+            raise InputError(
+                f"{self.settings.uncertainty.history or system.forecast or system.case} has {step:g}-minute "
+                f"intervals, and system.interval_minutes is {system.interval_minutes:g}. Set it to {step:g}."
+            )
+
+    @property
+    def length(self) -> int:
+        """The number of intervals. With no forecast table the case's own values make one."""
+        if self.inputs.history:
+            return len(self.inputs.history.times)
+        return len(self.inputs.forecast.values_mw) if self.inputs.forecast else 1
+
+    def label(self, index: int) -> str:
+        if self.inputs.history:
+            return str(self.inputs.history.times[index].astype("datetime64[m]")).replace("T", " ")
+        return words.clock(self._minute(index) % self._period)
+
+    def _minute(self, index: int) -> float:
+        """From the forecast's first midnight. Without times of its own, it starts then."""
+        own = self.inputs.forecast.minutes if self.inputs.forecast else None
+        step = self.settings.system.interval_minutes
+        return index * step if own is None else own[min(index, len(own) - 1)] + max(index + 1 - len(own), 0) * step
+
+    @property
+    def _period(self) -> float:
+        """Clock times start again at midnight, unless a forecast is so long that they would name two rows."""
+        return 1440 if self._minute(self.length - 1) - self._minute(0) < 1440 and self._minute(0) else np.inf
+
+    @property
+    def clock_times(self) -> list[str]:
+        """The values that `system.time` can take, in order."""
+        if self.outlooks:
+            return [words.clock(minute) for minute in np.unique(self.outlooks.minute_of_day)]
+        return list(dict.fromkeys(map(self.label, range(self.length))))
+
+    def dated(self, first: date | None, last: date | None) -> Ints:
+        """The intervals of a history from one day to another whose whole horizon is present."""
+        assert self.outlooks
+        days = self.outlooks.history.times.astype("datetime64[D]")
+        within = (days >= np.datetime64(first or days[0])) & (days <= np.datetime64(last or days[-1]))
+        found = np.flatnonzero(within & self.outlooks.complete)
+        if not found.size:
+            span = f"on {first}" if first == last and first else f"from {first or days[0]} to {last or days[-1]}"
+            raise InputError(
+                f"{self.settings.uncertainty.history or 'The history'} has no complete horizon {span}. "
+                f"It runs from {days[0]} to {days[-1]}; choose dates there."
+            )
+        return found
+
+    @cached_property
+    def day(self) -> Ints:
+        """The forecast's rows, or the history's intervals on `system.date` (by default its last day)."""
+        if not self.outlooks:
+            return np.arange(self.length)
+        day = self.settings.system.date or date.fromisoformat(self.label(self.dated(None, None)[-1])[:10])
+        return self.dated(day, day)
+
+    @cached_property
+    def start(self) -> int:
+        """The interval that `system.time` picks; by default the day's first."""
+        time = self.settings.system.time
+        clock = {self.label(index).split()[-1]: int(index) for index in self.day[::-1]}
+        if not self.outlooks:  # a time after midnight may be written 03:00 or 27:00
+            minutes = {int(index): self._minute(index) for index in self.day[::-1]}
+            clock |= {words.clock(at % period): i for period in (1440, np.inf) for i, at in minutes.items()}
+        if time is not None and time not in clock:
+            raise InputError(
+                f"system.time is {time}, and no interval starts then. They run from {self.label(self.day[0])} to "
+                f"{self.label(self.day[-1])}, every {self.settings.system.interval_minutes:g} minutes."
+            )
+        return int(self.day[0]) if time is None else clock[time]

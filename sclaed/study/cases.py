@@ -1,0 +1,188 @@
+"""Cases: studies by name, the baseline first. A file or a link keeps each as its changes to one study."""
+
+import io
+import json
+import zipfile
+import zlib
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+from urllib.parse import quote, unquote
+
+from sclaed.readers.file import File, read_file, write_whole
+from sclaed.readers.text import check_unpacked_size, decode_text
+from sclaed.study.archives import load_study, open_study, study_archive
+from sclaed.study.bundled import PRESETS
+from sclaed.study.settings import FILE_KEYS, SECTION_OF, locate_key
+from sclaed.study.study import Study
+from sclaed.study.unused import EVENT_KEYS
+from sclaed.study.what_if import WhatIfSettings, added_units_text
+from sclaed_core.errors import InputError
+
+Cases = Mapping[str, Study]
+Changes = dict[str, Any]
+
+MOST_CASES = 5  # besides the baseline
+LONGEST_NAME = 40
+UNCHANGED, THIS_CASE = "Unchanged", "This what-if"
+CASE_KEYS = (*WhatIfSettings.model_fields, "sigma")  # what a what-if changes; the rest belongs to the study
+_MEMBER = "cases.json"
+
+
+def differences(before: Study, after: Study) -> Changes:
+    """The keys, with plain values, for which `before.replace` gives the settings of `after`."""
+    old, new = before.settings.to_dict(), after.settings.to_dict()
+    return {key: new[part].get(key) for key, part in SECTION_OF.items() if new[part].get(key) != old[part].get(key)}
+
+
+def check_name(name: object) -> str:
+    if not (isinstance(name, str) and name.strip() and name.isprintable() and len(name) <= LONGEST_NAME):
+        raise InputError(f"{str(name)[:60]!r} cannot name a case. Use 1 to {LONGEST_NAME} characters on one line.")
+    return name
+
+
+def check_cases(cases: Cases) -> None:
+    if not isinstance(cases, Mapping) or not all(isinstance(study, Study) for study in cases.values()):
+        raise InputError('Cases are studies by name, the baseline first: {"Today": study, "Trip": other}.')
+    if not 1 <= len(cases) <= 1 + MOST_CASES:
+        raise InputError(
+            f"There are {len(cases)} cases. Give a baseline and up to {MOST_CASES} others, or use a sweep."
+        )
+    first = next(iter(cases.values()))
+    for name, study in cases.items():
+        check_name(name)
+        other_data = set(differences(first, study)) & set(FILE_KEYS) or study.settings.series != first.settings.series
+        if other_data or study.files != first.files:
+            raise InputError(f"Case '{name}' has other data than the baseline. Cases share a grid and its tables.")
+
+
+def baseline_of(study: Study, origin: Study | None = None) -> Study | None:
+    """The study with `origin`'s what-if keys or, if those are its own, without its events and new units."""
+    calm = study.replace(**dict.fromkeys((*EVENT_KEYS, "add_units", "wind_drop", "sudden")))
+    earlier = study.replace(**{key: origin.settings.get(key) for key in CASE_KEYS}) if origin else study
+    return next((each for each in (earlier, calm) if set(differences(each, study)) - {"sudden"}), None)
+
+
+def nearest_preset(study: Study) -> tuple[str, Changes] | None:
+    """The preset on the same bundled data that `study` differs from least, and how."""
+    found = [(name, differences(load_study(name), study)) for name in PRESETS if not study.files]
+    same_data = [(name, changes) for name, changes in found if not changes.keys() & set(FILE_KEYS)]
+    return min(same_data, key=lambda pair: len(pair[1]), default=None)
+
+
+def case_records(cases: Cases) -> list[dict[str, Any]]:
+    first = next(iter(cases.values()))
+    return [{"name": name, "changes": differences(first, study)} for name, study in cases.items()]
+
+
+def changed(study: Study, name: str, changes: Changes) -> Study:
+    try:
+        return study.replace(**{".".join(locate_key(key)): value for key, value in changes.items()})
+    except InputError as error:
+        raise InputError(f"Case '{name}': {error}") from None
+
+
+def _listed(file: File) -> Any:
+    """The `case_records` of an archive or a saved comparison. Other files, even broken ones, have none."""
+    if not file.data.startswith(b"PK"):
+        try:
+            saved = json.loads(decode_text(file)[0])
+        except (ValueError, RecursionError):
+            return None
+        return saved.get("cases") if isinstance(saved, dict) else None
+    check_unpacked_size(file)
+    try:
+        with zipfile.ZipFile(io.BytesIO(file.data)) as archive:
+            member = next((name for name in archive.namelist() if name.rpartition("/")[2] == _MEMBER), None)
+            text = archive.read(member) if member else b"null"
+    except (zipfile.BadZipFile, zlib.error, RuntimeError, EOFError, OSError):
+        return None
+    try:
+        return json.loads(text)
+    except (ValueError, RecursionError) as error:
+        raise InputError(f"{file.name}: {_MEMBER} is not readable ({error}). Correct that place.") from None
+
+
+def holds_cases(source: str | Path) -> bool:
+    path = Path(source)
+    saved = source not in PRESETS and path.suffix.lower() in (".zip", ".json") and path.is_file()
+    return saved and _listed(read_file(path)) is not None
+
+
+def _cases(file: File, study: Study) -> Cases:
+    listed, cases = _listed(file), dict[str, Study]()
+    if listed is None:
+        raise InputError(f"{file.name} holds no cases. Give a file that the What if page or save_cases wrote.")
+    for number, entry in enumerate(listed if isinstance(listed, list) else [None], 1):
+        if not (isinstance(entry, dict) and isinstance(entry.get("changes"), dict)):
+            raise InputError(
+                f'{file.name}, case {number}: write it as {{"name": "Trip", "changes": {{"trip": [...]}}}}.'
+            )
+        if (name := check_name(entry.get("name"))) in cases:
+            raise InputError(f"{file.name} has two cases called '{name}'. Rename one.")
+        cases[name] = changed(study, name, entry["changes"])
+    check_cases(cases)
+    return cases
+
+
+def open_cases(file: File) -> Cases:
+    """Uploaded cases, which never reach the disk."""
+    return _cases(file, open_study(file))
+
+
+def load_cases(path: str | Path) -> Cases:
+    """The studies by name in a file of cases, or in a comparison saved as JSON. The baseline is first."""
+    return _cases(read_file(Path(path)), load_study(Path(path)))
+
+
+def cases_archive(cases: Cases) -> bytes:
+    """The baseline's study archive, with the list of cases added."""
+    check_cases(cases)
+    buffer = io.BytesIO(study_archive(next(iter(cases.values()))))
+    with zipfile.ZipFile(buffer, "a", zipfile.ZIP_DEFLATED) as archive:
+        if _MEMBER in archive.namelist():
+            raise InputError(f"One of the study's files is called {_MEMBER}, as the list of cases is. Rename it.")
+        archive.writestr(_MEMBER, json.dumps(case_records(cases), indent=2, ensure_ascii=False))
+    return buffer.getvalue()
+
+
+def save_cases(cases: Cases, path: str | Path) -> None:
+    """Write studies by name, the baseline first, as one zip archive with their data."""
+    write_whole(Path(path), cases_archive(cases))
+
+
+def value_text(key: str, value: Any) -> str:
+    """A setting as a link or the command line writes it."""
+    if key == "add_units":
+        return added_units_text(value)
+    if isinstance(value, dict):
+        value = [f"{name}:{factor}" for name, factor in value.items()]
+    if isinstance(value, list | tuple):
+        return ",".join(value)
+    return str(value).lower() if isinstance(value, bool) else str(value)
+
+
+def link_text(saved: Mapping[str, Changes]) -> str:
+    """Such as Trip;trip=gen_1;sudden=true|Hot;load_scale=1.1. A key with no `=` goes back to its default."""
+
+    def pair(key: str, value: Any) -> str:
+        return key if value is None else f"{key}={quote(value_text(key, value), safe=' ,:=')}"
+
+    return "|".join(
+        ";".join([quote(name, safe=" ,:="), *(pair(*change) for change in changes.items())])
+        for name, changes in saved.items()
+    )
+
+
+def read_link(text: str) -> dict[str, Changes]:
+    """`link_text` read back. The values stay text, which `Study.replace` checks."""
+    saved: dict[str, Changes] = {}
+    for case in filter(None, text.split("|")):
+        written, *pairs = case.split(";")
+        if (name := check_name(unquote(written))) in saved:
+            raise InputError(f"The link has two cases called '{name}'. Rename one.")
+        parts = (pair.partition("=") for pair in pairs)
+        saved[name] = {key: unquote(value) if equals else None for key, equals, value in parts}
+    if len(saved) > 1 + MOST_CASES:
+        raise InputError(f"The link has {len(saved)} cases. Give a baseline and up to {MOST_CASES} others.")
+    return saved

@@ -1,0 +1,29 @@
+"""The kinds of value that a study's keys take."""
+
+from typing import Annotated, Any
+
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Field
+
+from sclaed.limits import MAX_DISCARDS
+
+
+def split_names(value: Any) -> Any:
+    return tuple(name.strip() for name in value.split(",") if name.strip()) if isinstance(value, str) else value
+
+
+def _not_boolean(value: Any) -> Any:
+    if isinstance(value, bool):
+        raise ValueError("Input should be a number")
+    return value
+
+
+Number = Annotated[float, BeforeValidator(_not_boolean)]
+Count = Annotated[int, BeforeValidator(_not_boolean)]
+Probability = Annotated[Number, Field(ge=1e-100, lt=1)]
+Scale = Annotated[Number, Field(ge=0, le=100)]
+Discards = Annotated[Count, Field(ge=0, le=MAX_DISCARDS)]
+Names = Annotated[tuple[str, ...], BeforeValidator(split_names)]
+
+
+class Section(BaseModel):
+    model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)

@@ -1,0 +1,127 @@
+"""Forecasts and scenarios from a history, using only what was known at the time."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from sclaed.readers.series import History
+from sclaed_core.arrays import Bools, Floats, Ints
+from sclaed_core.uncertainty.scenarios import Scenarios, check_size
+
+# A time-of-day window takes the intervals within this many minutes of the clock time, on any day.
+SAME_TIME_MINUTES = 60
+
+
+@dataclass(frozen=True, eq=False)
+class Outlooks:
+    """What a dispatcher saw at each interval (an origin) of a history, and what followed."""
+
+    history: History
+    horizon: int
+    correct_forecast: bool
+
+    @cached_property
+    def _actual_mw(self) -> Floats:
+        """Laid out by row, as it is read."""
+        return np.ascontiguousarray(self.history.actual_mw)
+
+    @cached_property
+    def _forecast_mw(self) -> Floats:
+        """0 for a site with no forecast, so that correcting by the latest error gives persistence."""
+        return np.ascontiguousarray(np.where(self._has_forecast, self.history.forecast_mw, 0.0))
+
+    @cached_property
+    def _has_forecast(self) -> Bools:
+        return ~np.all(np.isnan(self.history.forecast_mw), axis=0)
+
+    @cached_property
+    def _floor_mw(self) -> Floats:
+        return np.array([0.0 if site.startswith("gen_") else -np.inf for site in self.history.sites])
+
+    @cached_property
+    def complete(self) -> Bools:
+        """(intervals,): whether the origin's whole horizon is in the history."""
+        present = ~np.isnan(self._actual_mw + self._forecast_mw).any(axis=1)
+        padded = np.r_[present, np.zeros(self.horizon - 1, dtype=bool)]
+        return np.all(np.lib.stride_tricks.sliding_window_view(padded, self.horizon), axis=1)
+
+    @cached_property
+    def minute_of_day(self) -> Ints:
+        times = self.history.times
+        return (times - times.astype("datetime64[D]")).astype("timedelta64[m]").astype(int)
+
+    def _ahead(self, origins: Ints) -> Ints:
+        return origins[:, None] + np.arange(1, self.horizon)
+
+    def _predicted(self, origins: Ints) -> Floats:
+        latest_error = self._actual_mw[origins] - self._forecast_mw[origins]
+        correction = latest_error * (self.correct_forecast | ~self._has_forecast)
+        return np.maximum(self._forecast_mw[self._ahead(origins)] + correction[:, None], self._floor_mw)
+
+    def forecast(self, origin: int) -> Floats:
+        """(T, sites): the binding interval as it is, then the look-ahead as predicted."""
+        now = np.maximum(self._actual_mw[origin], self._floor_mw)
+        return np.vstack([now, self._predicted(np.array([origin]))[0]]).astype(float)
+
+    def errors(self, origins: Ints) -> Floats:
+        """(origins, T - 1, sites)."""
+        return self._actual_mw[self._ahead(origins)] - self._predicted(origins)
+
+    @cached_property
+    def origins(self) -> Ints:
+        return np.flatnonzero(self.complete)
+
+    @cached_property
+    def all_errors(self) -> Floats:
+        """Those of `origins`."""
+        check_size(len(self.origins), (self.horizon - 1) * len(self.history.sites))
+        return self.errors(self.origins).astype(float)
+
+    def neighbours(self, origin: int, direction: int, window: str, thinning: int) -> Ints:
+        """Earlier (-1) or later (+1) origins, nearest first, no two of which share an error.
+
+        An earlier origin's last error falls at or before `origin`, so it is already known.
+        """
+        spacing = max(self.horizon - 1, 1)
+        end = -1 if direction < 0 else len(self.complete)
+        origins = np.arange(origin + direction * spacing, end, direction * spacing)
+        usable = self.complete[origins]
+        if window == "time-of-day":
+            apart = np.abs(self.minute_of_day[origins] - self.minute_of_day[origin])
+            usable &= np.minimum(apart, 1440 - apart) <= SAME_TIME_MINUTES
+        return origins[usable][::thinning]
+
+
+@dataclass(frozen=True, eq=False)
+class HistorySource:
+    """Earlier errors train, the latest first. Later errors validate."""
+
+    outlooks: Outlooks
+    origin: int
+    earlier: Ints
+    later: Ints
+    aligned: Callable[[Floats], Floats]  # from the history's sites to the system's, with what-if changes
+
+    @property
+    def available(self) -> int:
+        return len(self.earlier)
+
+    def training(self, count: int) -> Scenarios:
+        return self._scenarios(self.earlier[:count])
+
+    def validation(self, training_count: int) -> Scenarios:
+        return self._scenarios(self.later)
+
+    def realised(self) -> Scenarios:
+        return self._scenarios(np.array([self.origin]))
+
+    def up_to(self, steps_back: int, most: int) -> Scenarios:
+        """The latest `most` origins that are at least `steps_back` earlier, the oldest first."""
+        last = self.outlooks.origins.searchsorted(self.origin - steps_back, "right")
+        return Scenarios(self.aligned(self.outlooks.all_errors[max(last - most, 0) : last]))
+
+    def _scenarios(self, origins: Ints) -> Scenarios:
+        check_size(len(origins), (self.outlooks.horizon - 1) * len(self.outlooks.history.sites))
+        return Scenarios(self.aligned(self.outlooks.errors(origins)))

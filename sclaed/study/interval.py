@@ -1,0 +1,106 @@
+"""One interval: a problem, and the scenarios that every method trains and validates on."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
+from typing import Any, TypeVar
+
+import numpy as np
+
+from sclaed.caution import Caution
+from sclaed.study.history import HistorySource
+from sclaed_core.arrays import Floats
+from sclaed_core.dispatch.lp import Solution
+from sclaed_core.dispatch.problem import Problem
+from sclaed_core.dispatch.recourse import swings
+from sclaed_core.dispatch.redispatch import Redispatcher
+from sclaed_core.uncertainty.models import ModelSource
+from sclaed_core.uncertainty.scenarios import Moments, Scenarios, Source, TableSource
+
+T = TypeVar("T")
+_DRAWS_FOR_MOMENTS = 20_000  # of a clipped model, whose moments have no closed form
+
+
+@dataclass(frozen=True, eq=False)
+class Interval:
+    index: int  # its row in the forecast or history
+    label: str
+    problem: Problem
+    source: Source
+    bounds_mw: tuple[Floats, Floats] | None  # (T - 1, sites) within which the errors are kept
+    notes: tuple[str, ...]
+    warnings: tuple[Caution, ...]
+    counted: frozenset[int] | None = None  # where the start depends on the scenarios, those that decide it
+    _made: dict[tuple[str, Any], Any] = field(default_factory=dict)  # shared with other starts of this interval
+
+    def _once(self, what: str, key: Any, make: Callable[[], T]) -> T:
+        """Only the latest of each kind is kept."""
+        if (what, key) not in self._made:
+            for stale in [made for made in self._made if made[0] == what]:
+                del self._made[stale]
+            self._made[what, key] = make()
+        return self._made[what, key]
+
+    def _kept(self, scenarios: Scenarios) -> Scenarios:
+        if self.bounds_mw is None:
+            return scenarios
+        errors = scenarios.errors_mw
+        return Scenarios(errors.clip(*(bound.astype(errors.dtype) for bound in self.bounds_mw)))
+
+    def training(self, count: int) -> Scenarios:
+        return self._once("training", count, lambda: self._kept(self.source.training(count)))
+
+    def _apart(self, training_count: int) -> int:
+        """Only a table's validation depends on how many rows train."""
+        return training_count if isinstance(self.source, TableSource) else 0
+
+    def validation(self, training_count: int) -> Scenarios:
+        count = self._apart(training_count)
+        return self._once("validation", count, lambda: self._kept(self.source.validation(count)))
+
+    def validation_swings(self, training_count: int, most: int | None) -> Scenarios:
+        """The first `most` validation scenarios, as a redispatch meets them."""
+        errors = self.validation(training_count).errors_mw[:most]
+        return self._once(
+            "swings", (self._apart(training_count), most), lambda: swings(self.problem, Scenarios(errors))
+        )
+
+    @property
+    def redispatcher(self) -> Redispatcher:
+        return self._once("redispatcher", None, lambda: Redispatcher(self.problem))
+
+    def moments(self, training_count: int) -> Moments:
+        """An error model gives its true moments. A table or a history gives those of its training rows."""
+
+        def measure() -> Moments:
+            if not isinstance(self.source, ModelSource):
+                found = self.training(training_count).moments()
+            elif self.bounds_mw is None:
+                return self.source.moments()
+            else:
+                found = self._kept(self.source.training(_DRAWS_FOR_MOMENTS)).moments()
+            return Moments(found.mean_mw, found.covariance, *(self.bounds_mw or ()))
+
+        return self._once("moments", training_count, measure)
+
+    def realised(self) -> Scenarios:
+        """The one scenario that followed an interval of a history."""
+        assert isinstance(self.source, HistorySource)
+        return self._kept(self.source.realised())
+
+    def earlier_errors(self, hours: float, steps_back: int) -> Floats:
+        """(steps, T - 1, sites) of a history, the oldest first, up to the interval `steps_back` before this."""
+        assert isinstance(self.source, HistorySource)
+        return self._kept(self.source.up_to(steps_back, int(np.ceil(hours / self.problem.hours)))).errors_mw
+
+    def counted_among(self, count: int) -> frozenset[int]:
+        return frozenset(scenario for scenario in self.counted or () if scenario < count)
+
+    def starting_from(self, initial_mw: Floats) -> "Interval":
+        return replace(self, problem=replace(self.problem, initial_mw=initial_mw))
+
+    def after(self, last: Solution) -> "Interval":
+        """Going on from the binding interval of the solution before."""
+        outputs, stored = last.dispatch_mw[0], last.energy_mwh[0]
+        return replace(
+            self, problem=replace(self.problem, initial_mw=outputs, stored_mwh=stored, likely=last.tight_lines)
+        )

@@ -1,0 +1,122 @@
+"""A study's [[series]] as a form holds them: how each file is laid out, and a match for each site."""
+
+from collections.abc import Sequence
+from dataclasses import asdict, dataclass, fields, replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from sclaed.readers.download_preview import DownloadPreview, fitting_scales
+from sclaed.readers.file import File
+from sclaed.readers.history_table import Download, site_shares
+from sclaed.study.inputs import Inputs, downloads
+from sclaed.study.study import Study
+
+ROLES = ("actual", "forecast")
+Pick = tuple[int, str]  # a file's number, and one of its columns or of a long table's series
+_FAR = (0.8, 4)  # a site whose fitting scale is outside these is of another size than the case
+
+
+@dataclass(frozen=True)
+class Layout:
+    """The keys of [[series]] that are about a whole file."""
+
+    file: File
+    by: str | None = None
+    value: str | None = None
+    time: tuple[str, ...] = ()
+    stamp: str | None = None
+    timezone: str | None = None
+
+
+@dataclass(frozen=True)
+class Match:
+    site: str | None = None
+    actual: Pick | None = None
+    forecast: Pick | None = None
+    scale: float = 1.0
+
+
+def _with(matches: list[Match], site: str, role: str, pick: Pick, scale: float | None) -> list[Match]:
+    """The pick joins its site's match where that has room, and the same scale if one is given."""
+    change: dict[str, Any] = {role: pick}
+    for at, match in enumerate(matches):
+        if match.site == site and not getattr(match, role) and scale in (None, match.scale):
+            return [*matches[:at], replace(match, **change), *matches[at + 1 :]]
+    return [*matches, Match(site, scale=scale or 1.0, **change)]
+
+
+def _layout(download: Download) -> Layout:
+    return Layout(**{key.name: getattr(download, key.name) for key in fields(Layout)})
+
+
+def saved_matches(study: Study) -> tuple[dict[int, Layout], list[Match]]:
+    layouts, matches = list(dict.fromkeys(map(_layout, downloads(study)))), list[Match]()
+    for download in downloads(study):
+        for role, site, column in download.uses:
+            matches = _with(matches, site, role, (layouts.index(_layout(download)), column), download.scale)
+    return dict(enumerate(layouts)), matches
+
+
+def with_suggestions(matches: list[Match], number: int, preview: DownloadPreview) -> list[Match]:
+    """What is matched already stays as it is."""
+    for role in ROLES:
+        for site, column in getattr(preview, role).items():
+            if not any(
+                (match.site == site and getattr(match, role)) or (number, column) in (match.actual, match.forecast)
+                for match in matches
+            ):
+                matches = _with(matches, site, role, (number, column), None)
+    return matches
+
+
+def without_file(matches: Sequence[Match], number: int) -> list[Match]:
+    kept = []
+    for match in matches:
+        gone: dict[str, Any] = {role: None for role in ROLES if (pick := getattr(match, role)) and pick[0] == number}
+        if (left := replace(match, **gone)).actual or left.forecast or not gone:
+            kept.append(left)
+    return kept
+
+
+def as_series(layouts: dict[int, Layout], matches: Sequence[Match]) -> list[dict[str, Any]]:
+    """For `attach_series`: one for each file and scale. A site that is matched twice is left for it to refuse."""
+    series: dict[tuple[int, float, int], dict[str, Any]] = {}
+    seen: list[tuple[str, str]] = []
+    for match in matches:
+        for role in ROLES:
+            if match.site and (pick := getattr(match, role)):
+                layout = layouts[pick[0]]
+                keys = {key: value for key, value in asdict(layout).items() if value} | {"file": layout.file}
+                entry = series.setdefault((pick[0], match.scale, seen.count((match.site, role))), keys)
+                entry |= {"scale": match.scale, role: entry.get(role, {}) | {match.site: pick[1]}}
+                seen.append((match.site, role))
+    return [series[key] for key in sorted(series)]
+
+
+def site_series(inputs: Inputs, name: str) -> pd.DataFrame:
+    """The history's actual and forecast MW by time. 'wind' and 'solar' are the sums of their farms."""
+    assert (history := inputs.history)
+    columns = [history.sites.index(site) for site in site_shares(inputs.grid, name)]
+    sums = {role: getattr(history, f"{role}_mw")[:, columns].sum(axis=1) for role in ROLES}
+    return pd.DataFrame(sums, pd.DatetimeIndex(history.times)).dropna(axis=1, how="all")
+
+
+def misfits(inputs: Inputs, matches: Sequence[Match]) -> dict[str, tuple[float, float]]:
+    """For each site of another size than the case's, its peak MW and the factor that brings that to the case's."""
+    assert inputs.history
+    scales, found = fitting_scales(inputs.history, inputs.grid), {}
+    for name in (match.site for match in matches if match.site and match.actual):
+        factor = scales.get(next(iter(site_shares(inputs.grid, name)), ""), 1.0)
+        if not _FAR[0] <= factor <= _FAR[1]:
+            found[name] = float(np.nanmax(site_series(inputs, name)["actual"])), factor
+    return found
+
+
+def rescaled(matches: Sequence[Match], found: dict[str, tuple[float, float]]) -> list[Match]:
+    """`found` is from `misfits`."""
+    return [
+        replace(match, scale=float(f"{match.scale * found[match.site][1]:.3g}")) if match.site in found else match
+        for match in matches
+    ]

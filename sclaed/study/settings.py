@@ -1,0 +1,265 @@
+"""The schema of study.toml. Key names are unique across sections, so each also works on its own."""
+
+import re
+from collections.abc import Mapping
+from datetime import date, time
+from typing import Annotated, Any, Literal
+
+from pydantic import AfterValidator, BeforeValidator, Field, ValidationError
+
+from sclaed.limits import MAX_HORIZON
+from sclaed.study.fields import Count, Discards, Names, Number, Probability, Section
+from sclaed.study.series import SeriesSettings
+from sclaed.study.traits import TRAITS, Traits
+from sclaed.study.what_if import WhatIfSettings
+from sclaed_core.errors import InputError, listing, suggest
+from sclaed_core.limits import MAX_SCENARIOS
+
+FORMAT = 1
+
+
+def _clock(value: Any) -> Any:
+    text = value.strftime("%H:%M") if isinstance(value, time) else str(value).strip()
+    if not (match := re.fullmatch(r"(\d{1,4}):([0-5]\d)", text)):
+        raise ValueError('Input should be a time such as "17:30"')
+    return f"{int(match[1]):02}:{match[2]}"
+
+
+def _method(name: str) -> str:
+    if name not in TRAITS:
+        raise ValueError(f"Input should be one of {', '.join(map(repr, TRAITS))}")
+    return name
+
+
+def _all_or_lines(names: tuple[str, ...]) -> tuple[str, ...]:
+    if len(names) > 1 and "all" in names:
+        raise ValueError('Input should be "all" or a list of lines, not both')
+    return names
+
+
+Day = date  # a field is itself called date
+
+
+class SystemSettings(Section):
+    case: str
+    units: str | None = None
+    forecast: str | None = None
+    interval_minutes: Annotated[Number, Field(ge=1, le=1440)] = 15
+    horizon: Annotated[Count, Field(ge=1, le=MAX_HORIZON)] = 2
+    balancing: Literal["reference", "distributed"] = "distributed"
+    line_limits: bool | None = None
+    offer_segments: Annotated[Count, Field(ge=1, le=200)] = 1
+    date: Day | None = None
+    time: Annotated[str, BeforeValidator(_clock)] | None = None
+    price_band: Annotated[Number, Field(gt=0, le=1)] = 0.001
+    outages: Annotated[Names, AfterValidator(_all_or_lines)] = ()
+    emergency_scale: Annotated[Number, Field(gt=0, le=100)] = 1
+    commitment: str | None = None
+    read_storage: bool = False
+
+
+class UncertaintySettings(Section):
+    errors: str | None = None
+    holdout: str | None = None
+    history: str | None = None
+    model: Literal["gaussian", "correlated", "heavy-tailed"] = "gaussian"
+    sigma: Annotated[Number, Field(ge=0, le=1)] = 0.07
+    load_sigma: Annotated[Number, Field(ge=0, le=1)] = 0
+    correlation: Annotated[Number, Field(ge=0, le=1)] = 0.3
+    tail_dof: Annotated[Number, Field(gt=2, le=1000)] = 4
+    seed: Annotated[Count, Field(ge=0, lt=2**63)] = 0
+    samples: Annotated[Count, Field(ge=0, le=MAX_SCENARIOS)] = 10_000
+    window: Literal["trailing", "time-of-day"] = "trailing"
+    thinning: Annotated[Count, Field(ge=1, le=10_000)] = 1
+    correct_forecast: bool = False
+    clip: bool = False
+    redispatch: bool = False
+    redispatch_samples: Annotated[Count, Field(ge=1, le=MAX_SCENARIOS)] | None = None
+
+
+class MethodSettings(Section):
+    name: Annotated[str, AfterValidator(_method)] = "a-posteriori"
+    epsilon: Annotated[Number, Field(ge=1e-9, lt=1)] | None = None
+    beta: Probability = 1e-6
+    scenarios: Annotated[Count, Field(ge=1, le=MAX_SCENARIOS)] | None = None
+    max_scenarios: Annotated[Count, Field(ge=1, le=MAX_SCENARIOS)] = MAX_SCENARIOS
+    sizing: Literal["explicit", "smallest"] = "explicit"
+    discard: Discards = 0
+    discard_budget: Discards | None = None
+    epsilon_limit: Probability | None = None
+    beta_limit: Probability | None = None
+    discard_to: Annotated[Number, Field(ge=1e-9, lt=1)] | None = None
+    removal: Literal["multiplier", "saving", "balanced"] = "multiplier"
+    satisfactory_cost: Number | None = None
+    violation_price: Annotated[Number, Field(gt=0, le=1e9)] = 5000
+    choose: Annotated[Count, Field(ge=0)] | None = None
+    risk_limit: Probability | None = None
+    premium_limit: Number | None = None
+    lost_load_price: Annotated[Number, Field(ge=0, le=1e9)] = 5000
+
+    @property
+    def traits(self) -> Traits:
+        return TRAITS[self.name]
+
+
+class TableSettings(Section):
+    decimal: Literal[".", ","] | None = None
+    date_order: Literal["day-first", "month-first", "year-first"] | None = None
+    empty_cells: Literal["refuse", "drop"] = "refuse"
+    sheet: str | None = None
+    timezone: str | None = None
+    stamp: Literal["start", "end"] | None = None
+    uneven_rows: Literal["refuse", "drop", "average"] = "refuse"
+
+
+class BacktestSettings(Section):
+    first_date: Day | None = None
+    last_date: Day | None = None
+    every: Annotated[Count, Field(ge=1, le=100_000)] = 1
+
+
+class Settings(Section):
+    format: Literal[1] = 1
+    system: SystemSettings
+    uncertainty: UncertaintySettings = UncertaintySettings()
+    method: MethodSettings = MethodSettings()
+    what_if: WhatIfSettings = WhatIfSettings()
+    tables: TableSettings = TableSettings()
+    backtest: BacktestSettings = BacktestSettings()
+    series: tuple[SeriesSettings, ...] = ()
+
+    @property
+    def line_limits(self) -> bool:
+        given = self.system.line_limits
+        return self.method.traits.line_rows if given is None else given
+
+    @property
+    def has_history(self) -> bool:
+        return bool(self.uncertainty.history or self.series)
+
+    @property
+    def redispatch(self) -> bool:
+        return self.uncertainty.redispatch or self.method.traits.certifies == "redispatch"
+
+    def get(self, key: str) -> Any:
+        section, name = locate_key(key)
+        return getattr(getattr(self, section), name)
+
+    def default(self, key: str) -> Any:
+        section, name = locate_key(key)
+        return type(getattr(self, section)).model_fields[name].default
+
+    def to_dict(self) -> dict[str, Any]:
+        """Every setting that has a value, defaults included, so that a saved study outlives them."""
+        return self.model_dump(mode="json", exclude_none=True, exclude=set() if self.series else {"series"})
+
+
+SECTION_OF = {
+    key: section
+    for section, field in Settings.model_fields.items()
+    for key in getattr(field.annotation, "model_fields", ())
+}
+DISCARD_KEYS = ("discard", "discard_budget", "discard_to", "epsilon_limit", "beta_limit", "satisfactory_cost")
+FILE_KEYS = ("case", "units", "forecast", "errors", "holdout", "history", "commitment")
+
+
+def _unknown(path: str, where: str) -> InputError:
+    key = path.rpartition(".")[2]
+    if "series" in path.split("."):
+        return InputError(f"{where}'{path}' cannot be set as one value. Write [[series]] tables in the study's file.")
+    if key in SECTION_OF:
+        return InputError(f"{where}'{path}' is in the wrong section. Did you mean '{SECTION_OF[key]}.{key}'?")
+    valid = [*Settings.model_fields, *(f"{section}.{name}" for name, section in SECTION_OF.items())]
+    hint = suggest(path, valid if "." in path else [*Settings.model_fields, *SECTION_OF])
+    return InputError(f"{where}'{path}' is not a study key.{hint or ' See docs/studies.md for the keys.'}")
+
+
+def locate_key(key: str) -> tuple[str, str]:
+    """The section and name of 'method.beta' or 'beta'. 'method' alone means the method's name."""
+    section, _, name = ("method.name" if key == "method" else key).rpartition(".")
+    if name not in SECTION_OF or section not in ("", SECTION_OF[name]):
+        raise _unknown(key, "")
+    return SECTION_OF[name], name
+
+
+def _conflict(settings: Settings) -> str | None:
+    system, uncertainty, method = settings.system, settings.uncertainty, settings.method
+    derived = method.epsilon_limit is not None or method.beta_limit is not None
+    choices = [key for key in ("choose", "risk_limit", "premium_limit") if getattr(method, key) is not None]
+    offers_choice = "premium_limit" in method.traits.reads
+    conflicts = {
+        "Algorithm 1 covers adequacy only. Set system.line_limits = false, or use method.name = "
+        '"a-posteriori".': system.line_limits and not method.traits.line_rows,
+        "system.outages are line limits, which this study leaves off. Use a method with line limits, such as "
+        '"a-posteriori", or leave the outages out.': system.outages and not settings.line_limits,
+        f'method.name = "{method.name}" learns from errors in time order. Give uncertainty.history or [[series]].': (
+            method.traits.needs_history and not settings.has_history
+        ),
+        "method.discard_to says when discarding stops. Leave out discard, discard_budget, epsilon_limit, "
+        "beta_limit and satisfactory_cost.": method.discard_to
+        and any(settings.get(key) != settings.default(key) for key in DISCARD_KEYS if key != "discard_to"),
+        "A frontier offers every k up to a budget. Give method.discard_budget instead of discard_to.": (
+            method.discard_to and offers_choice
+        ),
+        "method.discard fixes k beforehand, and a budget chooses it afterwards. Give one of them.": (
+            method.discard and (method.discard_budget is not None or derived or offers_choice)
+        ),
+        "method.discard_budget is typed, and epsilon_limit and beta_limit derive it. Give one or the other.": (
+            method.discard_budget is not None and derived
+        ),
+        "method.satisfactory_cost stops within a budget. Give method.discard_budget instead of discard.": (
+            method.satisfactory_cost is not None and method.discard
+        ),
+        f"method.{' and '.join(choices)} each pick a dispatch. Give one of them.": len(choices) > 1,
+        'method.premium_limit needs the deterministic cost. Set method.name = "frontier".': (
+            method.premium_limit is not None and not offers_choice
+        ),
+        "uncertainty.history and [[series]] are two ways to give a history. Give one of them.": (
+            uncertainty.history and settings.series
+        ),
+        f"{'[[series]]' if settings.series else 'uncertainty.history'} supplies the forecast, the scenarios and the "
+        "validation. Leave out system.forecast, uncertainty.errors and uncertainty.holdout.": settings.has_history
+        and (system.forecast or uncertainty.errors or uncertainty.holdout),
+        "system.date picks a day of a history. Give uncertainty.history, or leave the date out.": (
+            system.date and not settings.has_history
+        ),
+    }
+    return next((message for message, found in conflicts.items() if found), None)
+
+
+def _series_problem(error: Mapping[str, Any]) -> str:
+    _, *place = error["loc"]
+    if not place:
+        return "series is a list of tables. Head each with [[series]], in double brackets."
+    which, key = f"[[series]] {place[0] + 1}", ".".join(map(str, place[1:]))
+    message = error["msg"].removeprefix("Value error, ").replace("Input should", "It should")
+    if error["type"] == "extra_forbidden":
+        keys = SeriesSettings.model_fields
+        return f"{which}: '{key}' is not one of its keys.{suggest(key, keys) or f' They are {listing([*keys], 9)}.'}"
+    if error["type"] == "missing":
+        return f"{which} has no `file`. Name one."
+    return f"{which}: {key} is {str(error['input'])[:60]!r}. {message}." if key else f"{which} {message}."
+
+
+def parse_settings(values: Mapping[str, Any], source: str = "") -> Settings:
+    """Check nested `values`. `source` names their file in messages."""
+    where = f"{source}: " if source else ""
+    if isinstance(version := values.get("format"), int) and version > FORMAT:
+        raise InputError(f"{where}format {version} is newer than this Sc-LAED reads ({FORMAT}). Upgrade Sc-LAED.")
+    try:
+        settings = Settings.model_validate(values)
+    except ValidationError as error:
+        # A misspelt key also leaves the right one missing, and the misspelling is the news.
+        first = min(error.errors(), key=lambda found: found["type"] != "extra_forbidden")
+        if first["loc"][0] == "series":
+            raise InputError(where + _series_problem(first)) from None
+        path = ".".join(str(part) for part in first["loc"][:2])
+        if first["type"] == "extra_forbidden":
+            raise _unknown(path, where) from None
+        if first["type"] == "missing":
+            raise InputError(f'{where}system.case is missing. Name a network file, or "texas".') from None
+        remedy = first["msg"].removeprefix("Value error, ").replace("Input should", "It should")
+        raise InputError(f"{where}{path} is {str(first['input'])[:60]!r}. {remedy}.") from None
+    if conflict := _conflict(settings):
+        raise InputError(where + conflict)
+    return settings

@@ -1,0 +1,120 @@
+"""How many scenarios a run uses, and how many it may discard."""
+
+import math
+
+from sclaed import words
+from sclaed.caution import Caution, caution
+from sclaed.limits import MAX_DISCARDS, MAX_PATH_VALUES
+from sclaed.study.interval import Interval
+from sclaed.study.settings import MethodSettings
+from sclaed_core.dispatch.problem import Problem
+from sclaed_core.errors import InputError
+from sclaed_core.risk import bounds
+from sclaed_core.uncertainty.scenarios import TableSource
+
+DEFAULT_EPSILON = 0.01
+DEFAULT_SCENARIOS = 2_000
+FRONTIER_PRICES = 6
+
+
+def target_epsilon(method: MethodSettings) -> float:
+    return method.epsilon or DEFAULT_EPSILON
+
+
+def prior_count(method: MethodSettings, dimension: int) -> int:
+    """S for the risk target: from (9), or the smallest from (8)."""
+    size = bounds.explicit_scenarios if method.sizing == "explicit" else bounds.prior_scenarios
+    return size(target_epsilon(method), method.beta, dimension)
+
+
+def grows(method: MethodSettings) -> bool:
+    """Whether S is grown in stages until epsilon is certified, where the scenarios are not a fixed table."""
+    discarding = any(
+        (method.discard, method.discard_budget, method.discard_to, method.epsilon_limit, method.beta_limit)
+    )
+    return method.traits.a_posteriori and bool(method.epsilon) and not (method.scenarios or discarding)
+
+
+def support_ladder(problem: Problem, method: MethodSettings) -> list[int]:
+    """The support size that each stage allows for, up to the most that there can be."""
+    ladder = [1]
+    dimension = problem.variable_count if method.traits.certifies == "redispatch" else problem.dimension
+    while ladder[-1] < dimension:
+        ladder.append(min(math.ceil(1.5 * ladder[-1]), dimension))
+    return ladder
+
+
+def wanted_count(problem: Problem, method: MethodSettings) -> int:
+    """A typed S leads. Else epsilon decides, where it can beforehand: without line limits.
+
+    A run that grows wants at least its first stage.
+    """
+    if grows(method) and method.epsilon:
+        return bounds.posterior_scenarios(method.epsilon, method.beta / len(support_ladder(problem, method)), 1)
+    from_target = not problem.has_lines and (method.epsilon or not method.traits.line_rows)
+    return method.scenarios or (prior_count(method, problem.dimension) if from_target else DEFAULT_SCENARIOS)
+
+
+def scenario_count(interval: Interval, method: MethodSettings) -> int:
+    """Without a typed S, a table is used whole and a short history as far as it goes."""
+    available, problem = interval.source.available, interval.problem
+    if available == 0:
+        raise InputError(f"There is no history before {interval.label}. Choose a later date or time.")
+    if method.scenarios and available is not None and method.scenarios > available:
+        best = words.at_most(bounds.prior_epsilon(available, method.beta, max(problem.horizon - 1, 1)))
+        raise InputError(
+            f"method.scenarios is {method.scenarios:,}, and the data has only {available:,} rows to train on. "
+            f"For adequacy they support ε = {best}. Lower method.scenarios or add rows; none is ever reused."
+        )
+    count = wanted_count(problem, method)
+    if available is not None and not method.scenarios:
+        count = available if isinstance(interval.source, TableSource) else min(count, available)
+    if count > method.max_scenarios:
+        raise InputError(
+            f"This needs {count:,} scenarios, over the limit of {method.max_scenarios:,}. "
+            "Raise the risk target or β, or use fewer scenarios or a shorter horizon."
+        )
+    return count
+
+
+def discard_budget(interval: Interval, method: MethodSettings, count: int) -> int:
+    """The most discards: typed, or the largest that keeps within epsilon_limit and beta_limit (step 3)."""
+    problem = interval.problem
+    budget = method.discard or method.discard_budget or 0
+    if target := method.discard_to:
+        if method.traits.a_posteriori:  # every removed scenario is counted
+            most = bounds.posterior_support(count, target, method.beta)
+        else:
+            most = bounds.prior_discards(count, target, method.beta, problem.dimension)
+        return max(min(most, MAX_DISCARDS, count - 1), 0)
+    if method.epsilon_limit is not None or method.beta_limit is not None:
+        budget = min(count - 1, MAX_DISCARDS)
+        if method.beta_limit is not None:
+            if method.beta_limit < method.beta:
+                raise InputError("method.beta_limit is below method.beta. Raise it to at least beta.")
+            others = 1 + FRONTIER_PRICES * ("premium_limit" in method.traits.reads)
+            budget = min(budget, max(math.floor(method.beta_limit / method.beta * (1 + 1e-12)) - others, 0))
+        if method.epsilon_limit is not None:
+            if problem.has_lines or method.traits.a_posteriori:
+                raise InputError(
+                    "Algorithm 2 knows the risk only after solving, so method.epsilon_limit cannot "
+                    "set a budget. Give method.discard_budget, and method.risk_limit to pick a dispatch."
+                )
+            most = bounds.prior_discards(count, method.epsilon_limit, method.beta, problem.dimension)
+            budget = min(budget, max(most, 0))
+    if budget >= count:
+        raise InputError(f"{budget:,} discards leave none of the {count:,} scenarios. Discard fewer, or use more.")
+    if budget * problem.min_mw.size > MAX_PATH_VALUES:
+        raise InputError(
+            f"{budget:,} discards are too many for this grid and horizon. "
+            f"The limit is {MAX_PATH_VALUES // problem.min_mw.size:,}."
+        )
+    return budget
+
+
+def missed_target(epsilon: float, count: int, needed: int, target: float) -> Caution:
+    return caution(
+        f"missed target {target}",
+        f"The target ε = {words.percent(target)} is not met: {words.counted(count, 'scenario')} support "
+        f"{words.at_most(epsilon)}, and the target needs about {needed:,}.",
+    )

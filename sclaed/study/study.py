@@ -1,0 +1,106 @@
+"""A study: its settings and the bytes of every file that they name."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from pathlib import Path
+from types import MappingProxyType
+from typing import Any
+
+from sclaed.readers.file import File, read_file
+from sclaed.study.bundled import GRIDS, HISTORIES
+from sclaed.study.series import SeriesSettings, series_key
+from sclaed.study.settings import FILE_KEYS, SECTION_OF, Settings, locate_key, parse_settings
+from sclaed_core.errors import InputError, suggest
+
+BUNDLED_NAMES = {"case": GRIDS, "history": HISTORIES}
+
+
+def named_files(settings: Settings) -> dict[str, str]:
+    """Each file key that is set to something other than bundled data, with that name."""
+    names = {key: settings.get(key) for key in FILE_KEYS}
+    names |= {series_key(position): series.file for position, series in enumerate(settings.series)}
+    return {key: name for key, name in names.items() if name is not None and name not in BUNDLED_NAMES.get(key, ())}
+
+
+def key_path(key: str) -> str:
+    """Where a study names the file with this key."""
+    return f"{SECTION_OF[key]}.{key}" if key in SECTION_OF else f"[[series]] {key.partition('.')[2]}"
+
+
+@dataclass(frozen=True, eq=False)
+class Study:
+    """Everything that a run needs. Running one reads no file but the bundled data."""
+
+    settings: Settings
+    files: Mapping[str, File] = field(default_factory=dict)  # by the key that names each
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "files", MappingProxyType(dict(self.files)))
+
+    def __reduce__(self) -> tuple[type["Study"], tuple[Settings, dict[str, File]]]:
+        return Study, (self.settings, dict(self.files))
+
+    @property
+    def identity(self) -> str:
+        """Equal for studies that give the same result."""
+        return self.settings.model_dump_json() + "".join(self.files[key].sha256 for key in sorted(self.files))
+
+    def replace(self, **changes: Any) -> "Study":
+        """A copy with other settings, such as `beta=1e-3`. None restores a default.
+
+        A `pathlib.Path` attaches that file. Text never reaches the disk: it can only name bundled
+        data or a file that the study already holds. `series` takes a list of dicts, each with its `file`.
+        """
+        return _build(self.settings.to_dict(), dict(self.files), changes)
+
+
+def new_study(case: str | Path | File, **settings: Any) -> Study:
+    """A study of a bundled grid's name or a `pathlib.Path`, with settings as for `Study.replace`."""
+    return _build({}, {}, {"case": case, **settings})
+
+
+def _series(entries: Any, files: dict[str, File]) -> Any:
+    """`entries` with a name for each attached file, which is added to `files`. No name stands for two files."""
+    if not isinstance(entries, list | tuple):
+        return entries
+    entries = [entry.model_dump() if isinstance(entry, SeriesSettings) else entry for entry in entries]
+    sources = [entry.get("file") if isinstance(entry, Mapping) else None for entry in entries]
+    taken: dict[str, File | None] = {source: None for source in sources if isinstance(source, str)}
+    taken |= {file.name: file for file in files.values()}
+    for position, source in enumerate(sources):
+        if isinstance(source, Path | File):
+            file = read_file(source) if isinstance(source, Path) else source
+            while taken.setdefault(file.name, file) != file:
+                file = File(f"{position + 1}-{file.name}", file.data)
+            files[series_key(position)], entries[position] = file, {**entries[position], "file": file.name}
+    return entries
+
+
+def _build(values: dict[str, Any], files: dict[str, File], changes: Mapping[str, Any]) -> Study:
+    held = {file.name: file for file in files.values()}
+    for key, value in changes.items():
+        if key == "series":
+            files = {name: file for name, file in files.items() if name in FILE_KEYS}
+            values[key] = _series(value or (), files)
+            continue
+        section, name = locate_key(key)
+        if name in FILE_KEYS:
+            files.pop(name, None)
+            if isinstance(value, Path | File):
+                file = read_file(value) if isinstance(value, Path) else value
+                if file.name in BUNDLED_NAMES.get(name, ()):  # once saved, it would be taken for the bundled data
+                    file = File(f"{file.name} (file)", file.data)
+                files[name], value = file, file.name
+        values.setdefault(section, {}).pop(name, None)
+        if value is not None:
+            values[section][name] = value
+    settings = parse_settings(values)
+    for key, name in named_files(settings).items():
+        if key not in files and name not in held:
+            known = [*BUNDLED_NAMES.get(key, ()), *held]
+            raise InputError(
+                f"{key_path(key)} names '{name}', which is neither bundled nor part of this study."
+                f"{suggest(name, known) or ' Upload the file, or in Python pass a pathlib.Path.'}"
+            )
+        files.setdefault(key, held.get(name) or files[key])
+    return Study(settings, files)

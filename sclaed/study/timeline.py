@@ -1,0 +1,154 @@
+"""From a study to its intervals: each one a problem, and a source of scenarios."""
+
+from functools import cached_property
+
+import numpy as np
+
+from sclaed.caching import shared
+from sclaed.readers.placing import following_notes, place_forecast
+from sclaed.study.calendar import Calendar
+from sclaed.study.interval import Interval
+from sclaed.study.sources import Sources
+from sclaed.study.study import Study
+from sclaed.study.unused import unused_notes
+from sclaed.study.what_if import changed_grid
+from sclaed_core.arrays import Bools, Floats
+from sclaed_core.dispatch.problem import Problem
+from sclaed_core.dispatch.system import System, build_system
+from sclaed_core.errors import InputError, listing
+from sclaed_core.grid.grid import name_key
+from sclaed_core.grid.sites import in_service
+
+_build_system = shared(build_system, 300 * 2**20, lambda system: 2**24 + system.exposure.nbytes)
+
+
+class Timeline(Calendar):
+    """A study's intervals, by their row in its forecast or history."""
+
+    def __init__(self, study: Study) -> None:
+        super().__init__(study)
+        change, inputs = self.settings.what_if, self.inputs
+        self.grid = changed_grid(inputs.grid, change)
+        self._scales = {"load": change.load_scale, "wind": change.wind_scale, "solar": change.solar_scale}
+        self._sources = Sources(self, self.grid, self._scales)
+        self.sites = self._sources.sites
+        given = inputs.history or inputs.forecast
+        changes = (note for note in self.grid.notes if note not in inputs.grid.notes)
+        self.notes = (
+            *inputs.notes,
+            *changes,
+            *following_notes(self.grid, given.sites if given else ()),
+            *unused_notes(self.settings),
+        )
+        listed = dict.fromkeys([*self._sources.tabled, *(inputs.forecast.sites if inputs.forecast else ())])
+        if idle := [site for site in listed if not in_service(self.grid, site)]:
+            self.notes += (f"The columns for {listing(idle)} are not used, since those units are not running.",)
+
+    @cached_property
+    def _outages(self) -> tuple[int, ...] | None:
+        """Line positions, or None for all. A line that a what-if has opened cannot be lost again."""
+        if (names := self.settings.system.outages) == ("all",):
+            return None
+        rows = {f"line_{row}" for row in self.inputs.grid.network.line_rows} if names else set()
+        listed = {name: f"line_{name_key(name).removeprefix('line_')}" for name in names}
+        if unknown := [name for name, line in listed.items() if line not in rows]:
+            raise InputError(
+                f"system.outages names {listing(unknown)}, and {self.grid.name} has no such line in service. "
+                'Use "all", or line_N with N its row in the case\'s branch table.'
+            )
+        numbers = [int(line.removeprefix("line_")) for line in listed.values()]
+        return tuple(np.flatnonzero(np.isin(self.grid.network.line_rows, numbers)).tolist())
+
+    def _system(self, running: Bools) -> System:
+        system, resting = self.settings.system, np.flatnonzero(~running[1:].all(axis=0)).tolist()
+        return _build_system(
+            self.grid,
+            self.sites,
+            system.balancing,
+            self.settings.line_limits,
+            system.offer_segments,
+            self._outages,
+            system.emergency_scale,
+            tuple(resting) if system.balancing == "distributed" else (),
+        )
+
+    def _running(self, index: int) -> Bools:
+        """(1 + T, units), from the interval before. Before a table's first row, an initial output of 0 means off."""
+        units, horizon = self.grid.units, self.settings.system.horizon
+        running = np.ones((1 + horizon, len(units)), dtype=bool)
+        if table := self.inputs.commitment:
+            rows = table.running[np.arange(index - 1, index + horizon).clip(0, len(table.running) - 1)]
+            for site, column in zip(table.sites, rows.T, strict=True):
+                if (unit := self.grid.unit_positions.get(site)) is not None:
+                    running[:, unit] = column
+                    if not index and not np.isnan(initial := units.initial_mw[unit]):
+                        running[0, unit] = initial != 0
+        return running
+
+    def check_start(self, interval: Interval) -> None:
+        """Refuse a commitment that the units table's initial outputs contradict, or that leaves a unit no output."""
+        if not (table := self.inputs.commitment):
+            return
+        problem, units = interval.problem, self.grid.units
+        restarted = ~problem.running[0] & problem.running[1] & (np.nan_to_num(problem.initial_mw) != 0)
+        found = {int(unit): (-1, "off, and its initial_mw is not 0") for unit in np.flatnonzero(restarted)}
+        for unit, lead in problem.stranded_units().items():
+            found[unit] = lead, "on, and its ramp cannot bring it within its limits by then"
+        for unit, (lead, why) in found.items():
+            if units.ids[unit] in table.sites:
+                row = table.row_numbers[min(max(interval.index + lead, 0), len(table.row_numbers) - 1)]
+                raise InputError(
+                    f"{table.name}, row {row}: {units.labels[unit]} is {why}. "
+                    "Correct that cell, or the unit's initial_mw or ramp in the units table."
+                )
+
+    def interval(self, index: int) -> Interval:
+        system, units, notes = self.settings.system, self.grid.units, self.notes
+        rows = index + np.arange(system.horizon)
+        if self.outlooks:
+            sites, values = self.outlooks.history.sites, self.outlooks.forecast(index)
+        elif forecast := self.inputs.forecast:
+            sites, values = forecast.sites, forecast.values_mw[np.minimum(rows, self.length - 1)]
+            if rows[-1] >= self.length:
+                notes += ("The look-ahead passes the forecast's end, so its last row is held.",)
+        else:
+            sites, values = (), np.empty((system.horizon, 0))
+        load, available = place_forecast(self.grid, sites, values)
+        running, scale = self._running(index), np.array([self._scales.get(kind, 1.0) for kind in units.kinds])
+        load *= self._scales["load"]
+        available *= scale * running[1:]
+        if drop := self.settings.what_if.wind_drop:
+            available[np.ix_(rows > self.start, units.of_kind("wind"))] *= 1 - drop
+
+        source, uncertain = self._sources.at(index, load, available)
+        built = self._system(running)
+        problem = Problem(
+            system=built,
+            hours=system.interval_minutes / 60,
+            load_mw=load + self.grid.network.fixed_load_mw,
+            min_mw=np.minimum(units.floor_mw * running[1:], available),
+            max_mw=available,
+            capacity_mw=np.maximum(units.max_mw * scale * running[1:], available),
+            ramp_mw=np.where(units.renewable, np.inf, units.ramp_mw_per_min * system.interval_minutes),
+            initial_mw=units.initial_mw,
+            running=running,
+            stored_mwh=built.storage("initial_mwh"),
+            uncertain=uncertain > 0,
+        )
+        if built.outages and (skipped := built.outages.skipped).size:
+            names = listing([self.grid.network.line_title(line) for line in skipped[:3].tolist()], 3, "; ")
+            notes += (
+                f"{len(skipped):,} of the {len(skipped) + len(built.outages.lost):,} outages would split the grid, and "
+                f"are not secured against{', such as' if len(skipped) > 3 else ':'} {names}.",
+            )
+        return Interval(index, self.label(index), problem, source, self._bounds(problem), notes, self.inputs.warnings)
+
+    def _bounds(self, problem: Problem) -> tuple[Floats, Floats] | None:
+        """With `clip`, a farm's errors stay within its capacity. A unit that is off has none."""
+        units = problem.system.site_units
+        farm = self.grid.units.renewable[units] & self.settings.uncertainty.clip
+        kept = (farm | ~problem.running[2:, units]) & (units >= 0)
+        if not kept.any():
+            return None
+        low, high = problem.error_bounds
+        return np.where(kept, low, -np.inf), np.where(kept, high, np.inf)

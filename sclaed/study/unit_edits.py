@@ -1,0 +1,67 @@
+"""Changes to a study's units, made on `units_frame` and attached as an ordinary table."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import pandas as pd
+
+from sclaed.readers.file import File
+from sclaed.study.inputs import load_grid, load_inputs
+from sclaed.study.study import Study
+from sclaed_core.errors import InputError, suggest
+from sclaed_core.grid.grid import Grid, name_key
+
+FILLABLE = (
+    "ramp_mw_per_min",
+    "initial_mw",
+    "offer",
+    "min_mw",
+    "max_mw",
+    "bid",
+    "energy_mwh",
+    "initial_mwh",
+    "efficiency",
+)
+
+
+def fill_by_kind(
+    frame: pd.DataFrame, column: str, values: Mapping[str, float], percent: bool = False, only_empty: bool = False
+) -> pd.DataFrame:
+    """A units frame with each kind's value in `column`. With `percent`, values are % of each unit's `max_mw`."""
+    kinds = frame["kind"].fillna("").str.strip().str.lower()
+    values = {kind.strip().lower(): value for kind, value in values.items()}
+    if column not in FILLABLE:
+        raise InputError(f"'{column}' cannot be filled by kind. Choose one of: {', '.join(FILLABLE)}.")
+    for kind in values.keys() - set(kinds):
+        raise InputError(f"No unit's kind is '{kind}'.{suggest(kind, set(kinds))} Choose a kind in the table.")
+    filled = kinds.map(values).astype(float)
+    filled = (filled * frame["max_mw"] / 100).round(6) if percent else filled
+    return frame.assign(**{column: frame[column].fillna(filled) if only_empty else filled.fillna(frame[column])})
+
+
+def with_new_unit(frame: pd.DataFrame, grid: Grid, name: str, kind: str, **values: Any) -> pd.DataFrame:
+    """A units frame with one more row. The reader would take a known name for an edit of that unit."""
+    if name_key(name := name.strip()) in grid.sites:
+        raise InputError(f"'{name[:60]}' already means another unit or column. Give the new unit a name of its own.")
+    defaults = (f"New {kind} {number}" for number in range(1, len(grid.sites) + 2))
+    name = name or next(free for free in defaults if name_key(free) not in grid.sites)
+    given = {key: value for key, value in values.items() if value is not None}
+    return pd.concat([frame, pd.DataFrame([{"unit": name, "kind": kind} | given])], ignore_index=True)
+
+
+def table_file(name: str, frame: pd.DataFrame, study: Study) -> File:
+    """CSV that the study's own table settings read, in which a spreadsheet finds no formula."""
+    decimal = study.settings.tables.decimal or "."
+    safe = frame.map(lambda cell: f"'{cell}" if isinstance(cell, str) and cell.startswith(tuple("=+-@")) else cell)
+    safe = safe.rename(columns=lambda header: f"'{header}" if header.startswith(tuple("=+-@")) else header)
+    return File(name, safe.to_csv(index=False, sep="," if decimal == "." else ";", decimal=decimal).encode())
+
+
+def with_units(study: Study, frame: pd.DataFrame, name: str = "units.csv") -> Study:
+    """`study` with `frame` as its units table, which is read first."""
+    # Other tables may know an idle unit by a name that the study's own units table gave it.
+    renamed = sorted(set(load_grid(study).idle_units) - set(load_grid(study.replace(units=None)).idle_units))
+    idle = pd.DataFrame([(f"gen_{row}", called) for row, called in renamed], columns=["unit", "name"])
+    frame = pd.concat([frame.astype({"bus": "Int64"}), idle], ignore_index=True)
+    load_inputs(study := study.replace(units=table_file(name, frame, study)))
+    return study

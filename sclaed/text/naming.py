@@ -1,0 +1,70 @@
+"""A study in one line, and the times of day that it offers."""
+
+from sclaed import words
+from sclaed.readers.placing import place_forecast
+from sclaed.runs.fit import Span
+from sclaed.study.calendar import Calendar
+from sclaed.study.methods import METHODS, papers_method
+from sclaed.study.study import Study
+
+
+def method_words(study: Study) -> str:
+    settings, method = study.settings, study.settings.method
+    shown = papers_method(settings.line_limits) if "premium_limit" in method.traits.reads else METHODS[method.name]
+    text = shown.label + " without line limits" * (shown.line_rows and not settings.line_limits)
+    if outages := settings.system.outages:
+        text += f", secure against {'any outage' if outages == ('all',) else words.counted(len(outages), 'outage')}"
+    if method.discard_to:
+        return f"{text}, discarding up to {words.percent(method.discard_to)}"
+    if method.discard_budget:
+        return f"{text}, up to {words.counted(method.discard_budget, 'discard')}"
+    if method.discard:
+        return f"{text}, {words.counted(method.discard, 'discard')}"
+    derived = method.epsilon_limit or method.beta_limit
+    return text + (", discards within limits" if derived else ", no discards") * ("removal" in method.traits.reads)
+
+
+def what_if_words(study: Study) -> list[str]:
+    """Against the grid as its files give it, so a preset's own changes are among them."""
+    change = study.settings.what_if
+    scales = {name: getattr(change, f"{name}_scale") for name in ("load", "wind", "solar", "ramp")}
+    found = [
+        f"{name.replace('ramp', 'ramps')} at {words.percent(scale)}" for name, scale in scales.items() if scale != 1
+    ]
+    found += [f"wind drops {words.percent(change.wind_drop)}"] * bool(change.wind_drop)
+    for names, noun, verb in (
+        (change.trip, "unit", "tripped"),
+        (change.open_lines, "line", "opened"),
+        (change.derate, "line", "derated"),
+    ):
+        found += [f"{words.counted(len(names), noun)} {verb}{' suddenly' * change.sudden}"] * bool(names)
+    return found + [f"{words.counted(len(change.add_units), 'unit')} added"] * bool(change.add_units)
+
+
+def study_line(title: str, study: Study, span: Span = "interval", window: slice = slice(None)) -> str:
+    """Grid, time, interval length, method and what-if changes."""
+    calendar, settings = Calendar(study), study.settings
+    if span == "history":
+        rows = calendar.dated(settings.backtest.first_date, settings.backtest.last_date)
+        when = f"{calendar.label(rows[0])[:10]} to {calendar.label(rows[-1])[:10]}"
+    elif span == "day":
+        rows = calendar.day[window]
+        when = f"{calendar.label(rows[0])} to {calendar.label(rows[-1]).split()[-1]}"
+    else:
+        when = calendar.label(calendar.start)
+    changes = ", ".join(what_if_words(study)) or "no what-if changes"
+    length = f"{settings.system.interval_minutes:g}-minute intervals"
+    return " · ".join((title, when, length, method_words(study), changes))
+
+
+def day_times(calendar: Calendar) -> tuple[list[str], str]:
+    """The times on the study's day that a run can start at, and the one with the most load."""
+    inputs, rows = calendar.inputs, calendar.day
+    times = [calendar.label(row).split()[-1] for row in rows.tolist()]
+    if history := inputs.history:
+        load = place_forecast(inputs.grid, history.sites, history.actual_mw[rows])[0]
+    elif forecast := inputs.forecast:
+        load = place_forecast(inputs.grid, forecast.sites, forecast.values_mw)[0]
+    else:
+        return times, times[0]
+    return list(dict.fromkeys(times)), times[int(load.sum(axis=1).argmax())]

@@ -1,0 +1,243 @@
+"""Days and backtests in plain text."""
+
+from collections.abc import Callable
+from typing import Any
+
+import pandas as pd
+
+from sclaed import words
+from sclaed.runs.backtest import Backtest
+from sclaed.runs.day import Comparison
+from sclaed.runs.paper import SIZES
+from sclaed.runs.rolling import OWN
+from sclaed.study.methods import DETERMINISTIC, METHODS
+from sclaed.study.study import Study
+from sclaed.text.sentences import CANNOT_BE_CORRECTED, METHOD_NAMES, NEEDS_CORRECTION, against, interval_text
+from sclaed_core.errors import listing
+
+PER_INTERVAL = "A guarantee holds for one interval, not for the day: over many intervals some violations are expected."
+MODELLED = "RTS-GMLC's series are modelled from weather, not metered."
+_TOTALS: dict[str, tuple[str, Callable[[Any], str]]] = {
+    "day_cost": ("Paid", words.dollars),
+    "paid": ("Paid", words.dollars),
+    "above_deterministic": ("Above deterministic", words.dollars),
+    "short_mwh": ("Short at the forecast", words.energy),
+    "unserved_mwh": ("Unserved after errors", words.energy),
+    "mean_violation_rate": ("Needs a correction", words.percent),
+    "mean_failure_rate": ("Cannot be corrected", words.percent),
+    "redispatch_samples": ("Draws per interval", "{:,.0f}".format),
+    "failures": ("Could not be corrected", "{:,}".format),
+    "all_steps": ("Steps", "{:,}".format),
+    "all_violations": ("Needed a correction", "{:,}".format),
+    "steps": ("Feasible steps", "{:,}".format),
+    "promised": ("Promised per interval", words.at_most),
+    "long_run_rate": ("Promised long-run rate", words.at_most),
+    "aim_per_row": ("Aim per row", words.percent),
+    "realised": ("Realised in feasible steps", words.percent),
+    "realised_low": ("95% low", words.at_least),
+    "realised_high": ("95% high", words.at_most),
+    "horizon_premium": ("Planned premium, unpaid", words.dollars),
+    "largest_epsilon": ("Largest ε", words.at_most),
+    "worst_short_mw": ("Worst MW short", "{:,.0f}".format),
+    "worst_over_mw": ("Worst MW over", "{:,.0f}".format),
+    "infeasible": ("Infeasible", "{:,}".format),
+}
+_OF_CORRECTIONS = ("mean_violation_rate", "worst_short_mw", "worst_over_mw")
+
+
+def _certifying_redispatch(totals: pd.DataFrame) -> list[str]:
+    return [name for name in totals.index if name in METHODS and METHODS[name].certifies == "redispatch"]
+
+
+def lost_mwh(totals: pd.DataFrame) -> pd.Series:
+    """By method: load unserved at the forecast, and after the errors where that was checked."""
+    return (totals["short_mwh"] + totals["unserved_mwh"].fillna(0)).round(9)
+
+
+def readable(totals: pd.DataFrame) -> pd.DataFrame:
+    """A day's or a backtest's totals by method, as text under plain headings."""
+    if "mean_violation_rate" in totals:  # a dispatch that certifies redispatch is validated on failures alone
+        others = ~totals.index.isin(_certifying_redispatch(totals))
+        totals = totals.assign(**{key: totals[key].where(others) for key in _OF_CORRECTIONS})
+    if "most_violations" in totals:
+        promised, frequency = totals["promised"], totals["most_violations"].notna()
+        totals = totals.assign(promised=promised.mask(frequency), long_run_rate=promised.where(frequency))
+    columns = {
+        heading: totals[key].map(write, na_action="ignore").astype(object).fillna("")
+        for key, (heading, write) in _TOTALS.items()
+        if key in totals and totals[key].notna().any()
+    }
+    return pd.DataFrame(columns).rename(index=METHOD_NAMES).rename_axis("Method")
+
+
+def by_method(totals: pd.DataFrame) -> pd.DataFrame:
+    """`readable`, with a column per method, which fits a screen."""
+    return readable(totals).T.rename_axis(index="Measure", columns=None)
+
+
+def _paid_and_unserved(totals: pd.DataFrame, label: str, unserved: str) -> str:
+    """Such as 'pays $5 more than deterministic dispatch, and left 0 MWh unserved against 2 MWh'."""
+    own = totals.loc[label]
+    text = f"pays {against(own['above_deterministic'])} deterministic dispatch"
+    lost = lost_mwh(totals)[[label, DETERMINISTIC.name]].tolist()
+    if pd.isna(own["unserved_mwh"]) and not any(lost):
+        return text
+    if not any(lost):
+        return f"{text}, and neither {unserved} any load unserved"
+    return f"{text}, and {unserved} {words.energy(lost[0])} unserved against {words.energy(lost[1])}"
+
+
+def _others(totals: pd.DataFrame) -> str:
+    lost = lost_mwh(totals)
+    return "".join(
+        f" {METHOD_NAMES[name]} dispatch pays {against(totals.loc[name, 'above_deterministic'])} deterministic"
+        f"{f', with {words.energy(lost[name])} unserved' * bool(lost.any())}."
+        for name in _certifying_redispatch(totals)
+    )
+
+
+def paid_metrics(totals: pd.DataFrame) -> dict[str, tuple[str, str | None]]:
+    """By method: dollars paid above deterministic dispatch, which shows its whole cost, and the load unserved."""
+    metrics, lost = {}, lost_mwh(totals)
+    for name in sorted(totals.index, key=lambda name: name != DETERMINISTIC.name):
+        row = totals.loc[name]
+        above, whole = row["above_deterministic"], row["paid" if "paid" in totals else "day_cost"]
+        paid = words.dollars(whole) if name == DETERMINISTIC.name else "+" * bool(above >= 0.005) + words.dollars(above)
+        remarks = [f"{words.energy(lost[name])} unserved"] * bool(pd.notna(row["unserved_mwh"]) or lost[name])
+        remarks += [f"{row['infeasible']:,.0f} infeasible"] * bool(row["infeasible"])
+        metrics[METHOD_NAMES[name]] = paid, ", ".join(remarks) or None
+    return metrics
+
+
+def day_headline(day: Comparison) -> str:
+    """What is paid and what goes unserved."""
+    count = words.counted((day.intervals["label"] == OWN).sum(), "interval")
+    verb = "leaves" if day.totals["unserved_mwh"].isna().all() else "expects to leave"
+    return f"Over {count} the scenario method {_paid_and_unserved(day.totals, OWN, verb)}.{_others(day.totals)}"
+
+
+def day_guarantee(day: Comparison, switch: str = "uncertainty.redispatch") -> str:
+    """`switch` is what the reader would use to have redispatch checked."""
+    own, totals = day.intervals[day.intervals["label"] == OWN], day.totals.loc[OWN]
+    certified = own[(own["epsilon"] < 1) & (own["doubt"] < 1)]
+    if certified.empty:
+        sentence = "No interval has a guarantee."
+    else:
+        risk, sure = words.at_most(certified["epsilon"].max()), words.confidence(certified["doubt"].max())
+        sentence = (
+            f"The scenario method's schedule {NEEDS_CORRECTION} at a risk of at most {risk} per interval, each with "
+            f"{sure} confidence"
+        )
+        sentence += f", in the {len(certified)} that have a certificate." if len(certified) < len(own) else "."
+    if certified["rate"].notna().any():
+        above = (certified["rate"] > certified["epsilon"]).sum()
+        sentence += f" Validation was above the bound in {above or 'none'} of them."
+    if pd.isna(draws := totals["redispatch_samples"]):
+        return f"{sentence} Whether errors {CANNOT_BE_CORRECTED} was not checked; {switch} does that."
+    return f"{sentence} Redispatch was checked on {draws:,.0f} draws per interval."
+
+
+def _doubt(backtest: Backtest) -> float:
+    return float(backtest.steps.loc[backtest.steps["method"] == OWN, "doubt"].max())
+
+
+def _promises(backtest: Backtest) -> bool:
+    return bool(0 < backtest.summary.loc[OWN, "promised"] < 1 and _doubt(backtest) < 1)
+
+
+def _verdict(own: pd.Series) -> str:
+    """A promise is said to have held only where the whole interval of the realised rate is within it."""
+    held = (
+        "held overall" if own["realised_high"] <= own["promised"] else "was not passed, on too few steps to confirm it"
+    )
+    infeasible = f", and {words.counted(own['infeasible'], 'step')} had no feasible dispatch" * bool(own["infeasible"])
+    return f" Its promise {'was missed overall' if own['missed'] else held}{infeasible}."
+
+
+def backtest_headline(backtest: Backtest) -> str:
+    """What was paid and what went unserved."""
+    summary = backtest.summary
+    count, paid = words.counted(summary.loc[OWN, "all_steps"], "interval"), _paid_and_unserved(summary, OWN, "leaves")
+    verdict = _verdict(summary.loc[OWN]) if _promises(backtest) else ""
+    return f"Over {count} of this history the scenario method {paid}.{verdict}{_others(summary)}"
+
+
+def backtest_promise(backtest: Backtest) -> str:
+    own, months = backtest.summary.loc[OWN], backtest.by_month.xs(OWN, level="method")
+    failed = f"{words.counted(own['failures'], 'error')} could not be corrected"
+    after = failed if own["failures"] else "a redispatch existed for every error"
+    sentence = (
+        f"The scenario method's schedule needed a correction in {own['all_violations']:,} of {own['all_steps']:,} "
+        f"steps, or {words.percent(own['all_realised'])} "
+        f"({interval_text(own['all_realised_low'], own['all_realised_high'])}), and {after}."
+    )
+    if own["infeasible"]:
+        sentence += f" The steps include {own['infeasible']:,} with no feasible dispatch, and so no promise."
+    if not _promises(backtest):
+        return f"{sentence} It promised nothing."
+    sure = words.confidence(_doubt(backtest))
+    sentence += f" It promised at most {words.at_most(own['promised'])} on average, each with {sure} confidence"
+    sentence += f", and saw {words.percent(own['realised'])} where it did." if own["infeasible"] else "."
+    missed = months.index[months["missed"]].tolist()
+    return sentence + (f" It was above its promise in {listing(missed)}." if missed else "")
+
+
+def frequency_sentence(backtest: Backtest) -> str:
+    """The adaptive margin's violations against its bound."""
+    return " ".join(
+        f"The {METHOD_NAMES[name].lower()} margin promises a frequency, on any errors: at most "
+        f"{words.at_most(row['promised'])} of the steps plus an allowance, here {int(row['most_violations']):,} "
+        f"corrections in all. Time at its largest margin added C = {row['saturation']:,.0f} to that. "
+        f"It needed {row['all_violations']:,}, at a mean margin of "
+        f"{row['mean_margin_mw']:,.0f} MW. That is no guarantee for any one interval."
+        for name, row in backtest.summary.dropna(subset="most_violations").iterrows()
+    )
+
+
+def _span(values: pd.Series, write: Callable[[Any], str]) -> str:
+    return "none" if values.isna().all() else " to ".join(dict.fromkeys(map(write, (values.min(), values.max()))))
+
+
+def day_sizes(day: Comparison) -> tuple[str, str]:
+    """The ranges of S and of epsilon over the day."""
+    own = day.intervals[day.intervals["label"] == OWN]
+    return _span(own["scenarios"], "{:,.0f}".format), _span(own["epsilon"], words.at_most)
+
+
+def source_note(study: Study) -> str:
+    """What a bundled history is. A user's own needs no word."""
+    return MODELLED * (study.settings.uncertainty.history == "rts")
+
+
+def dependence_facts(backtest: Backtest) -> dict[str, str]:
+    """How far the last step's scenarios are from the certificate's assumption."""
+    if not (found := backtest.dependence):
+        return {}
+    measures = {
+        "lag-1 autocorrelation": found.autocorrelation,
+        "autocorrelation of size": found.size_autocorrelation,
+        "drift between halves": found.drift,
+        "excess kurtosis": found.excess_kurtosis,
+    }
+    return {"Errors": ", ".join(f"{name} {value:z.2f}" for name, value in measures.items())}
+
+
+def peak_headline(peak: Comparison, cost: bool) -> str:
+    totals, largest = peak.totals, list(SIZES)[-1]
+    if cost:
+        robust, scenario = (words.dollars(totals.loc[name, "above_deterministic"]) for name in ("robust", largest))
+        return f"Over the peak, robust dispatch costs {robust} above deterministic, and {largest} costs {scenario}."
+    rates = {name: words.percent(rate) for name, rate in totals["mean_violation_rate"].items()}
+    return (
+        f"Deterministic dispatch is violated in {rates['deterministic']} of draws and robust in {rates['robust']}. "
+        f"The scenario method is violated in {' and '.join(f'{rates[label]} with {label}' for label in SIZES)}."
+    )
+
+
+def support_headline(day: Comparison) -> str:
+    rows, (scenarios, epsilon) = day.intervals, day_sizes(day)
+    above = (rows["rate"] > rows["epsilon"]).sum()
+    return (
+        f"With only {scenarios} scenarios the support stays at {_span(rows['support'], '{:.0f}'.format)}, which "
+        f"certifies {epsilon}. Monte Carlo is above the bound in {above or 'none'} of the {len(rows)} intervals."
+    )

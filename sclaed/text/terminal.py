@@ -1,0 +1,92 @@
+"""The command line's readable summaries."""
+
+from collections.abc import Iterable
+
+import pandas as pd
+
+from sclaed import words
+from sclaed.runs.backtest import Backtest
+from sclaed.runs.cases import Compared
+from sclaed.runs.day import Comparison
+from sclaed.runs.real_time import TWO_STAGE, RealTime
+from sclaed.runs.result import Result
+from sclaed.text import cases, real_time, sentences, series
+from sclaed.text.tables import shared_levels
+
+
+def labelled(lines: dict[str, str], warnings: Iterable[str] = (), notes: Iterable[str] = ()) -> str:
+    pairs = [*lines.items(), *(("Warning", text) for text in warnings), *(("Note", text) for text in notes)]
+    return "\n".join(f"{label:<11}{text}" for label, text in pairs)
+
+
+def summary(result: Result) -> str:
+    return f"{sentences.headline(result)}\n\n{labelled(sentences.facts(result), result.warnings, result.notes)}"
+
+
+def interval_line(result: Result) -> str:
+    line = f"{result.time}  {words.dollars(result.cost.binding):>10}"
+    if result.infeasibility:
+        return f"{line}  INFEASIBLE; going on from the least-violation dispatch. {result.infeasibility.message}"
+    if (certificate := result.certificate) and certificate.says_something:
+        sure = words.confidence(certificate.beta, certificate.choices)
+        line += f"  ε ≤ {words.at_most(certificate.epsilon):<7} at {sure}  support {len(certificate.support):<3}"
+    if result.validation and not sentences.certifies_redispatch(result):
+        line += f"  validation {sentences.estimate(result.validation)}"
+    if found := result.redispatch:
+        line += f"  {found.failures:,} of {found.samples:,} {sentences.CANNOT_BE_CORRECTED}"
+    return line + "".join(f"  {name} {energy:,.1f} MWh" for name, energy in result.stored_energy[1].items())
+
+
+def _table(table: pd.DataFrame) -> str:
+    return series.readable(table).T.to_string()
+
+
+def day_summary(day: Comparison) -> str:
+    parts = [
+        f"{series.day_headline(day)} {series.day_guarantee(day)}",
+        _table(day.totals),
+        labelled({}, day.warnings, [series.PER_INTERVAL]),
+    ]
+    return "\n\n".join(parts)
+
+
+def backtest_summary(backtest: Backtest) -> str:
+    remarks = labelled({}, backtest.warnings, filter(None, (*backtest.notes, series.source_note(backtest.study))))
+    said = [
+        f"{series.backtest_headline(backtest)} {series.backtest_promise(backtest)}",
+        series.frequency_sentence(backtest),
+    ]
+    return "\n\n".join([*said, _table(backtest.summary), remarks])
+
+
+def _block(title: str, lines: dict[str, str]) -> str:
+    width = max(map(len, lines)) + 2
+    return "\n".join([title, *(f"  {label:<{width}}{text}" for label, text in lines.items())])
+
+
+def cases_summary(compared: Compared) -> str:
+    results, blocks = compared.results, []
+    baseline = results[compared.baseline]
+    for name, cells in cases.side_by_side(compared).items():
+        lines = {str(label): "; ".join(filter(None, cell)) for label, cell in cells.items()}
+        result = results[str(name)]
+        own = [text for text in result.warnings if text not in baseline.warnings]
+        said = [result.infeasibility and result.infeasibility.message, cases.storage_caution(baseline, result), *own]
+        remarks = "".join(f"\n  {text}" for text in (*said, *cases.added_notes(result)) if text)
+        blocks.append(_block(str(name), lines) + remarks)
+    remarks = labelled({"Baseline": cases.study_words(baseline.study)}, baseline.warnings, baseline.notes)
+    return "\n\n".join([cases.cases_headline(compared), *blocks, remarks])
+
+
+def real_time_summary(found: RealTime) -> str:
+    result = found.results[TWO_STAGE]
+    worth = real_time.worth(shared_levels(found), result.study.settings.method.lost_load_price)
+    notes = [real_time.draws_note(found), real_time.worth_note(worth), *result.notes]
+    parts = [
+        f"{cases.MATTERS} {real_time.matter_headline(found)}",
+        *(_block(name, lines) for name, lines in real_time.comparison(found).to_dict().items()),
+        real_time.worth_headline(worth),
+        real_time.worth_table(worth).rename_axis(None).to_string(),
+        labelled({}, [*real_time.infeasible_notices(found), *real_time.cautions(found)], notes),
+    ]
+    return "\n\n".join(parts)

@@ -1,5 +1,0 @@
-"""The `sclaed` command."""
-
-from sclaed_core.cli.commands import main
-
-__all__ = ["main"]

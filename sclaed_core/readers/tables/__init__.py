@@ -1,7 +1,0 @@
-"""CSV, TSV, xlsx and Parquet tables as people save them, read into named columns."""
-
-from sclaed_core.readers.tables.options import TableOptions
-from sclaed_core.readers.tables.read import read_table
-from sclaed_core.readers.tables.table import Table
-
-__all__ = ["Table", "TableOptions", "read_table"]

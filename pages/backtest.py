@@ -4,6 +4,7 @@ import streamlit as st
 
 from pages.parts import frame, sections, show, state, work
 from pages.parts.sidebar import Sidebar, fold
+from sclaed.answers import backtest as replay
 from sclaed.charts import backtest as charts
 from sclaed.runs.backtest import backtest_by_steps
 from sclaed.text import series
@@ -17,7 +18,7 @@ if not sidebar.inputs.history:
     with st.container(horizontal=True, vertical_alignment="center"):
         st.button("Use RTS-GMLC's year of history", on_click=lambda: state.change(study="rts-history"), type="primary")
         st.page_link("pages/data.py", label="Or add your own on the Your data page", icon=":material/upload:")
-    st.caption(f"{series.MODELLED} Choosing it changes the study on every page.")
+    st.caption(f"{replay.MODELLED} Choosing it changes the study on every page.")
     st.stop()
 
 sidebar.size()
@@ -36,16 +37,16 @@ backtest, finished = work.so_far(
     ("backtest", study.identity), lambda: backtest_by_steps(study), "Walking through the history"
 )
 
-sidebar.headline(QUESTION, series.backtest_headline(backtest))
+sidebar.headline(QUESTION, replay.backtest_headline(backtest))
 show.metrics(series.paid_metrics(backtest.summary))
-sections.note(f"{series.backtest_promise(backtest)} {series.source_note(study)}")
+sections.note(f"{replay.backtest_promise(backtest)} {replay.source_note(study)}")
 show.warnings(backtest.warnings)
 sections.charts([charts.costs(backtest), charts.promises(backtest)], "first", 330)
 if finished:
     lost = [charts.unserved(backtest)] if series.lost_mwh(backtest.summary).any() else []
     sections.charts([charts.through_time(backtest), charts.sizes(backtest), *lost], "more", 280)
     with sections.question("Is there a promise that needs no independence?") as answer:
-        answer(series.frequency_sentence(backtest))
+        answer(replay.frequency_sentence(backtest))
     sections.charts([charts.frequency(backtest), charts.margins(backtest)], "adaptive", 280)
     show.table(backtest.summary, "backtest-summary", series.by_method(backtest.summary), 700)
     sections.note(
@@ -56,5 +57,5 @@ if finished:
         with folded:
             show.table(backtest.by_month, "backtest-months")
             show.table(backtest.steps, "backtest-steps")
-    show.facts(series.dependence_facts(backtest), backtest.notes)
+    show.facts(replay.dependence_facts(backtest), backtest.notes)
     show.take_away(backtest)

@@ -9,6 +9,7 @@ import tomli_w
 from plotly.io import templates
 from plotly.offline import get_plotlyjs
 
+from sclaed.answers import backtest as replay
 from sclaed.charts import backtest, network, support, trade_off
 from sclaed.charts import real_time as real_time_charts
 from sclaed.charts.cases import cost_changes
@@ -187,9 +188,9 @@ def _real_time_report(found: RealTime) -> Parts:
 
 
 def _backtest(result: Backtest) -> Parts:
-    yield _opening("Backtest", cases.study_words(result.study, "history"), series.backtest_headline(result))
-    yield _text(series.backtest_promise(result)) + _text(series.frequency_sentence(result))
-    yield _text(series.source_note(result.study), "small")
+    yield _opening("Backtest", cases.study_words(result.study, "history"), replay.backtest_headline(result))
+    yield _text(replay.backtest_promise(result)) + _text(replay.frequency_sentence(result))
+    yield _text(replay.source_note(result.study), "small")
     yield list_table(series.readable(result.summary).T.rename_axis("Measure"), None)
     yield definition_list(cases.TWO_RISKS) + _warnings(result.warnings)
     for draw in (backtest.costs, backtest.unserved, backtest.promises, backtest.through_time, backtest.frequency):

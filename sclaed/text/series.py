@@ -1,4 +1,4 @@
-"""Days and backtests in plain text."""
+"""Days in plain text."""
 
 from collections.abc import Callable
 from typing import Any
@@ -6,17 +6,13 @@ from typing import Any
 import pandas as pd
 
 from sclaed import words
-from sclaed.runs.backtest import Backtest
 from sclaed.runs.day import Comparison
 from sclaed.runs.paper import SIZES
 from sclaed.runs.rolling import OWN
 from sclaed.study.methods import DETERMINISTIC, METHODS
-from sclaed.study.study import Study
-from sclaed.text.sentences import CANNOT_BE_CORRECTED, METHOD_NAMES, NEEDS_CORRECTION, against, interval_text
-from sclaed_core.errors import listing
+from sclaed.text.sentences import CANNOT_BE_CORRECTED, METHOD_NAMES, NEEDS_CORRECTION, against
 
 PER_INTERVAL = "A guarantee holds for one interval, not for the day: over many intervals some violations are expected."
-MODELLED = "RTS-GMLC's series are modelled from weather, not metered."
 _TOTALS: dict[str, tuple[str, Callable[[Any], str]]] = {
     "day_cost": ("Paid", words.dollars),
     "paid": ("Paid", words.dollars),
@@ -75,7 +71,7 @@ def by_method(totals: pd.DataFrame) -> pd.DataFrame:
     return readable(totals).T.rename_axis(index="Measure", columns=None)
 
 
-def _paid_and_unserved(totals: pd.DataFrame, label: str, unserved: str) -> str:
+def paid_and_unserved(totals: pd.DataFrame, label: str, unserved: str) -> str:
     """Such as 'pays $5 more than deterministic dispatch, and left 0 MWh unserved against 2 MWh'."""
     own = totals.loc[label]
     text = f"pays {against(own['above_deterministic'])} deterministic dispatch"
@@ -87,7 +83,7 @@ def _paid_and_unserved(totals: pd.DataFrame, label: str, unserved: str) -> str:
     return f"{text}, and {unserved} {words.energy(lost[0])} unserved against {words.energy(lost[1])}"
 
 
-def _others(totals: pd.DataFrame) -> str:
+def others_paid(totals: pd.DataFrame) -> str:
     lost = lost_mwh(totals)
     return "".join(
         f" {METHOD_NAMES[name]} dispatch pays {against(totals.loc[name, 'above_deterministic'])} deterministic"
@@ -113,7 +109,7 @@ def day_headline(day: Comparison) -> str:
     """What is paid and what goes unserved."""
     count = words.counted((day.intervals["label"] == OWN).sum(), "interval")
     verb = "leaves" if day.totals["unserved_mwh"].isna().all() else "expects to leave"
-    return f"Over {count} the scenario method {_paid_and_unserved(day.totals, OWN, verb)}.{_others(day.totals)}"
+    return f"Over {count} the scenario method {paid_and_unserved(day.totals, OWN, verb)}.{others_paid(day.totals)}"
 
 
 def day_guarantee(day: Comparison, switch: str = "uncertainty.redispatch") -> str:
@@ -137,63 +133,6 @@ def day_guarantee(day: Comparison, switch: str = "uncertainty.redispatch") -> st
     return f"{sentence} Redispatch was checked on {draws:,.0f} draws per interval."
 
 
-def _doubt(backtest: Backtest) -> float:
-    return float(backtest.steps.loc[backtest.steps["method"] == OWN, "doubt"].max())
-
-
-def _promises(backtest: Backtest) -> bool:
-    return bool(0 < backtest.summary.loc[OWN, "promised"] < 1 and _doubt(backtest) < 1)
-
-
-def _verdict(own: pd.Series) -> str:
-    """A promise is said to have held only where the whole interval of the realised rate is within it."""
-    held = (
-        "held overall" if own["realised_high"] <= own["promised"] else "was not passed, on too few steps to confirm it"
-    )
-    infeasible = f", and {words.counted(own['infeasible'], 'step')} had no feasible dispatch" * bool(own["infeasible"])
-    return f" Its promise {'was missed overall' if own['missed'] else held}{infeasible}."
-
-
-def backtest_headline(backtest: Backtest) -> str:
-    """What was paid and what went unserved."""
-    summary = backtest.summary
-    count, paid = words.counted(summary.loc[OWN, "all_steps"], "interval"), _paid_and_unserved(summary, OWN, "leaves")
-    verdict = _verdict(summary.loc[OWN]) if _promises(backtest) else ""
-    return f"Over {count} of this history the scenario method {paid}.{verdict}{_others(summary)}"
-
-
-def backtest_promise(backtest: Backtest) -> str:
-    own, months = backtest.summary.loc[OWN], backtest.by_month.xs(OWN, level="method")
-    failed = f"{words.counted(own['failures'], 'error')} could not be corrected"
-    after = failed if own["failures"] else "a redispatch existed for every error"
-    sentence = (
-        f"The scenario method's schedule needed a correction in {own['all_violations']:,} of {own['all_steps']:,} "
-        f"steps, or {words.percent(own['all_realised'])} "
-        f"({interval_text(own['all_realised_low'], own['all_realised_high'])}), and {after}."
-    )
-    if own["infeasible"]:
-        sentence += f" The steps include {own['infeasible']:,} with no feasible dispatch, and so no promise."
-    if not _promises(backtest):
-        return f"{sentence} It promised nothing."
-    sure = words.confidence(_doubt(backtest))
-    sentence += f" It promised at most {words.at_most(own['promised'])} on average, each with {sure} confidence"
-    sentence += f", and saw {words.percent(own['realised'])} where it did." if own["infeasible"] else "."
-    missed = months.index[months["missed"]].tolist()
-    return sentence + (f" It was above its promise in {listing(missed)}." if missed else "")
-
-
-def frequency_sentence(backtest: Backtest) -> str:
-    """The adaptive margin's violations against its bound."""
-    return " ".join(
-        f"The {METHOD_NAMES[name].lower()} margin promises a frequency, on any errors: at most "
-        f"{words.at_most(row['promised'])} of the steps plus an allowance, here {int(row['most_violations']):,} "
-        f"corrections in all. Time at its largest margin added C = {row['saturation']:,.0f} to that. "
-        f"It needed {row['all_violations']:,}, at a mean margin of "
-        f"{row['mean_margin_mw']:,.0f} MW. That is no guarantee for any one interval."
-        for name, row in backtest.summary.dropna(subset="most_violations").iterrows()
-    )
-
-
 def _span(values: pd.Series, write: Callable[[Any], str]) -> str:
     return "none" if values.isna().all() else " to ".join(dict.fromkeys(map(write, (values.min(), values.max()))))
 
@@ -202,24 +141,6 @@ def day_sizes(day: Comparison) -> tuple[str, str]:
     """The ranges of S and of epsilon over the day."""
     own = day.intervals[day.intervals["label"] == OWN]
     return _span(own["scenarios"], "{:,.0f}".format), _span(own["epsilon"], words.at_most)
-
-
-def source_note(study: Study) -> str:
-    """What a bundled history is. A user's own needs no word."""
-    return MODELLED * (study.settings.uncertainty.history == "rts")
-
-
-def dependence_facts(backtest: Backtest) -> dict[str, str]:
-    """How far the last step's scenarios are from the certificate's assumption."""
-    if not (found := backtest.dependence):
-        return {}
-    measures = {
-        "lag-1 autocorrelation": found.autocorrelation,
-        "autocorrelation of size": found.size_autocorrelation,
-        "drift between halves": found.drift,
-        "excess kurtosis": found.excess_kurtosis,
-    }
-    return {"Errors": ", ".join(f"{name} {value:z.2f}" for name, value in measures.items())}
 
 
 def peak_headline(peak: Comparison, cost: bool) -> str:

@@ -5,6 +5,7 @@ from collections.abc import Iterable
 import pandas as pd
 
 from sclaed import words
+from sclaed.answers import backtest as replay
 from sclaed.runs.backtest import Backtest
 from sclaed.runs.cases import Compared
 from sclaed.runs.day import Comparison
@@ -51,10 +52,10 @@ def day_summary(day: Comparison) -> str:
 
 
 def backtest_summary(backtest: Backtest) -> str:
-    remarks = labelled({}, backtest.warnings, filter(None, (*backtest.notes, series.source_note(backtest.study))))
+    remarks = labelled({}, backtest.warnings, filter(None, (*backtest.notes, replay.source_note(backtest.study))))
     said = [
-        f"{series.backtest_headline(backtest)} {series.backtest_promise(backtest)}",
-        series.frequency_sentence(backtest),
+        f"{replay.backtest_headline(backtest)} {replay.backtest_promise(backtest)}",
+        replay.frequency_sentence(backtest),
     ]
     return "\n\n".join([*said, _table(backtest.summary), remarks])
 

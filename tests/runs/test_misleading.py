@@ -8,8 +8,9 @@ import pytest
 from scipy import stats
 
 from sclaed import load_study, new_study, run, run_backtest
+from sclaed.answers import backtest as replay
 from sclaed.study.timeline import Timeline
-from sclaed.text import sentences, series
+from sclaed.text import sentences
 from tests.grids import FARM_MW, case, one_bus, star, table
 
 ERRORS = np.random.default_rng(0).normal(0, 5, 300)
@@ -128,4 +129,4 @@ def test_a_backtest_says_that_a_promise_held_only_with_the_steps_to_show_it(erro
     times = pd.date_range("2024-01-01", periods=len(errors), freq="h")
     history = table("h.csv", {"time": times, "load_forecast": 100.0, "load_actual": 100 + errors})
     backtest = run_backtest(one_bus(history=history, scenarios=45, every=5 if len(errors) > 100 else 1))
-    assert verdict in series.backtest_headline(backtest)
+    assert verdict in replay.backtest_headline(backtest)

@@ -5,11 +5,12 @@ import pandas as pd
 import pytest
 
 from sclaed import InputError, load_study, run, run_backtest
+from sclaed.answers import backtest as replay
 from sclaed.runs.day import compare_day
 from sclaed.runs.rolling import rivals
 from sclaed.study.attach import attach
 from sclaed.study.timeline import Timeline
-from sclaed.text import sentences, series
+from sclaed.text import sentences
 from sclaed.text.tables import for_reading, points_table
 from tests.grids import one_bus, star, table
 
@@ -116,7 +117,7 @@ def history(**settings):
 
 def test_a_backtest_states_its_confidence_and_keeps_its_warnings():
     backtest = run_backtest(history(beta=0.2, discard_budget=5))
-    assert "promised nothing" in series.backtest_promise(backtest)
+    assert "promised nothing" in replay.backtest_promise(backtest)
     assert "No confidence" in said(backtest)
 
 

@@ -7,6 +7,7 @@ import pandas as pd
 import pytest
 
 from sclaed import load_study, run_backtest, words
+from sclaed.answers import backtest as replay
 from sclaed.charts import backtest as backtest_charts
 from sclaed.charts import day as day_charts
 from sclaed.charts.style import FAILED, MEASURED
@@ -75,19 +76,19 @@ def test_an_infeasible_step_counts_in_the_rate_and_the_charts(backtest):
     steps = backtest.steps.assign(violated=False, broken=False)
     steps.loc[0, ["status", "violated", "broken", "promised"]] = "infeasible", True, True, np.nan
     changed, count = replace(backtest, steps=steps), steps["step"].nunique()
-    assert f"in 1 of {count} steps" in series.backtest_promise(changed)
+    assert f"in 1 of {count} steps" in replay.backtest_promise(changed)
     assert list(trace(backtest_charts.promises(changed), "Needs a correction").x) == [1 / count]
     assert backtest_charts.through_time(changed).data[1].y[-1] == 1
 
 
 def test_the_adaptive_margin_is_a_frequency_and_never_a_certificate(backtest):
-    rows, said = backtest.steps[backtest.steps["method"] == "adaptive"], series.frequency_sentence(backtest)
+    rows, said = backtest.steps[backtest.steps["method"] == "adaptive"], replay.frequency_sentence(backtest)
     assert "frequency" in said and "confidence" not in said and "certif" not in said
     assert list(trace(backtest_charts.frequency(backtest), "Its bound").y) == rows["most_violations"].tolist()
     assert list(trace(backtest_charts.margins(backtest), "Adaptive").y) == rows["margin_mw"].tolist()
     column = series.by_method(backtest.summary)["Adaptive"]
     assert (column["Promised per interval"], column["Promised long-run rate"]) == ("", "1%")
-    assert "modelled from weather" in series.source_note(backtest.study)
+    assert "modelled from weather" in replay.source_note(backtest.study)
 
 
 def test_one_step_gets_an_axis_of_an_hour(backtest):

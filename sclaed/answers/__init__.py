@@ -1,0 +1,1 @@
+"""One file a question: its sentence, figures, charts and tables."""

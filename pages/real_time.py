@@ -53,7 +53,6 @@ if (fold := sections.folded("The three dispatches, with guarantees and causes"))
         show.table(found.table, "real-time", text.comparison(found))
 
 
-@frame.fragment
 def worth_it(levels: Levels) -> None:
     with sections.question(WORTH) as answer:
         price = control("lost_load_price", own_price, width=260)
@@ -66,7 +65,6 @@ def worth_it(levels: Levels) -> None:
             show.table(worth.table, "risk-levels", text.worth_table(worth))
 
 
-@frame.fragment
 def reserves(rooms: Mapping[str, Reserve]) -> None:
     with sections.question("3. How much reserve, on which units, at what cost?") as answer:
         label = control("reserve_of", values=names, label_visibility="collapsed")
@@ -81,7 +79,6 @@ def reserves(rooms: Mapping[str, Reserve]) -> None:
             show.table(room.units.sort_values("up_mw", ascending=False), "reserve")
 
 
-@frame.fragment
 def bad_draw(rows: list[int]) -> None:
     with sections.question("4. What does a bad draw look like?") as answer:
         label = control("draw_of", values=names, label_visibility="collapsed")
@@ -100,13 +97,8 @@ def bad_draw(rows: list[int]) -> None:
                 show.table(draw.shed, "shed")
 
 
-# The second answer is by far the slowest, so it keeps its place and comes last.
-slot = st.empty()
-if (levels := work.recall((key, "levels"))) is None:
-    with slot.container(height=500, border=False), sections.question(WORTH) as waiting:
-        waiting("Working out the cost of each risk level…")
-else:
-    with slot.container():
+with st.container():
+    if levels := work.meanwhile((key, "levels"), lambda: risk_levels(found), "Pricing each risk level"):
         worth_it(levels)
 reserves(work.remembered((key, "rooms"), lambda: {each: reserve(found.results[each], base) for each in names}, lane))
 bad_draw(work.remembered((key, "draws"), lambda: text.draws_to_pick(found)))
@@ -116,7 +108,3 @@ show.download(
     lambda: study_archive(study.replace(lost_load_price=changes.get("lost_load_price", own_price))),
     "sclaed-study.zip",
 )
-if levels is None:
-    levels = work.remembered((key, "levels"), lambda: risk_levels(found), "extras")
-    with slot.container():
-        worth_it(levels)

@@ -12,7 +12,7 @@ from typing import Any
 
 import streamlit as st
 
-from pages.parts import jobs, show, state
+from pages.parts import show, state, work
 from sclaed import InputError
 
 _inside_app = ContextVar("inside_app", default=False)
@@ -21,7 +21,7 @@ gc.freeze()
 
 
 @contextmanager
-def _errors_shown() -> Iterator[None]:
+def _errors_shown(reset: bool = True) -> Iterator[None]:
     try:
         yield
     except Exception as error:
@@ -29,13 +29,14 @@ def _errors_shown() -> Iterator[None]:
             logging.getLogger("sclaed").exception("A page failed")
             error = InputError("Sc-LAED failed on these settings. The server's log has the details.")
         show.notice(str(error), "error")
-        st.button("Reset the settings", on_click=state.reset)
+        if reset:
+            st.button("Reset the settings", on_click=state.reset)
 
 
 def run(page: Any, first_study: str | None) -> None:
     token = _inside_app.set(True)
     try:
-        with _errors_shown(), jobs.followed():
+        with _errors_shown(), work.followed():
             show.warnings(state.read_url(page.title, first_study))
             page.run()
     finally:
@@ -48,11 +49,11 @@ def fragment(part: Callable[..., None]) -> Callable[..., None]:
     @st.fragment
     @wraps(part)
     def alone(*args: Any) -> None:
-        if _inside_app.get():
-            return part(*args)
-        with _errors_shown():
-            state.write_url()
-            return part(*args)
+        # Streamlit would show a fragment's error as a traceback, and hand on another without its message.
+        with _errors_shown(reset=False):
+            if not _inside_app.get():
+                state.write_url()
+            part(*args)
 
     return alone
 

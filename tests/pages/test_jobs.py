@@ -1,4 +1,4 @@
-"""A long run is drawn as it goes, and stops when its visitor has gone."""
+"""Work is drawn as it goes, never holds up the rest of its page, and stops when its visitors have gone."""
 
 import threading
 
@@ -6,48 +6,116 @@ import pytest
 from streamlit.testing.v1 import AppTest
 
 from pages.parts import jobs
+from pages.parts.lanes import LANES
+from sclaed import InputError
+from sclaed_core.interrupt import checkpoint
 
 
-def page(gate, drawn):
-    from pages.parts import jobs, work
+def series_page(gate, drawn):
+    from pages.parts import work
 
     def steps():
         yield 2, 3, lambda: "part"
         gate.wait(60)
         yield 3, 3, lambda: "whole"
 
-    with jobs.followed():
+    with work.followed():
         drawn.append(work.so_far(gate, steps, "Walking"))
         gate.set()
 
 
 def test_a_page_is_drawn_before_its_run_ends_and_again_after():
     drawn = []
-    AppTest.from_function(page, args=(threading.Event(), drawn), default_timeout=60).run()
+    AppTest.from_function(series_page, args=(threading.Event(), drawn), default_timeout=60).run()
     assert drawn == [("part", False), ("whole", True)]
 
 
-@pytest.mark.parametrize("stays", [False, True])
-def test_a_job_stops_only_when_its_last_visitor_has_gone(monkeypatch, stays):
-    gate, ended, steps = threading.Event(), threading.Event(), []
+def slow_then_quick_page(gate, drawn, starts):
+    import streamlit as st
 
-    def walk(job):
-        try:
-            gate.wait(60)
-            job.check()
-            steps.append("went on")
-        finally:
-            ended.set()
+    from pages.parts import work
 
-    first, second = {}, {}
-    for session in (first, second):
-        monkeypatch.setattr(jobs.st, "session_state", session)
-        jobs.join(gate, walk)
-    assert first["job"] is second["job"]
-    for session in (first,) if stays else (first, second):
-        monkeypatch.setattr(jobs.st, "session_state", session)
-        with jobs.followed():
-            pass
+    def slow():
+        starts.append("slow")
+        return gate.wait(60)
+
+    with work.followed():
+        drawn.append((work.meanwhile(gate, slow, "Pricing"), work.remembered((gate, len(drawn)), lambda: "quick")))
+        if len(drawn) == 1:
+            st.rerun()  # as a click does
+        gate.set()
+
+
+def test_a_click_neither_waits_for_slow_work_nor_starts_it_again():
+    drawn, starts = [], []
+    AppTest.from_function(slow_then_quick_page, args=(threading.Event(), drawn, starts), default_timeout=60).run()
+    assert drawn == [(None, "quick"), (None, "quick"), (True, "quick")]
+    assert starts == ["slow"]
+
+
+def gated(gate):
+    def compute():
+        gate.wait(60)
+        checkpoint()
+        return "went on"
+
+    return jobs.one_step(compute)
+
+
+@pytest.mark.parametrize("lane", LANES)
+@pytest.mark.parametrize("second_visitor", ["stays", "leaves", "asks for another", "closes the tab"])
+def test_a_job_stops_only_when_its_last_visitor_has_gone(lane, second_visitor):
+    gate, first, second = threading.Event(), jobs.Visitor(), jobs.Visitor()
+    job = first.follow(gate, gated(gate), lane)
+    assert second.follow(gate, gated(gate), lane) is job
+    first.leave()
+    if second_visitor == "leaves":
+        second.leave()
+    elif second_visitor == "asks for another":
+        second.follow(object(), gated(gate), lane)
+    elif second_visitor == "closes the tab":
+        second.seen -= 60
     gate.set()
-    assert ended.wait(60)
-    assert steps == ["went on"] * stays
+    assert job.ended.wait(60)
+    assert job.latest.result() == ("went on" if second_visitor == "stays" else None)
+
+
+def test_a_downloads_work_keeps_to_the_deadline(monkeypatch):
+    monkeypatch.setattr(LANES["extras"], "seconds", -1)
+    with pytest.raises(InputError, match="passed the dashboard's limit"):
+        jobs.finished(object(), checkpoint)
+
+
+def test_a_step_shows_its_solves_before_it_ends():
+    solved, gate = threading.Event(), threading.Event()
+
+    def compute():
+        checkpoint()
+        checkpoint()
+        solved.set()
+        gate.wait(60)
+
+    job = jobs.Visitor().follow(gate, jobs.one_step(compute), "series")
+    assert solved.wait(60)
+    assert job.progress("Rolling") == (0, "Rolling: 2 solves so far.")
+    gate.set()
+
+
+def refusing_page():
+    from pages.parts import frame
+    from sclaed import InputError
+
+    class Page:
+        title = "Refusing"
+
+        @frame.fragment
+        def run(self):
+            raise InputError("Give fewer rows.")
+
+    frame.run(Page(), "teaching")
+
+
+def test_an_input_error_in_a_fragment_keeps_its_message():
+    app = AppTest.from_function(refusing_page, default_timeout=60).run()
+    assert not app.exception
+    assert "Give fewer rows." in "".join(element.proto.body for element in app.get("html"))

@@ -7,7 +7,7 @@ import pytest
 from playwright.sync_api import expect
 
 from benchmarks.dashboard import settle
-from pages.parts import work
+from pages.parts import cache
 from sclaed import load_study
 from sclaed.runs.real_time import real_time
 from sclaed.text.real_time import matter_headline
@@ -33,7 +33,7 @@ def test_real_time_answers_four_questions_in_order():
 
 def test_the_price_the_dispatch_and_the_draw_compute_nothing_else_again(monkeypatch):
     before, kept = answers(run_page("real_time", **TIGHT)), []
-    monkeypatch.setattr(work, "keep", lambda key, value: kept.append(type(value).__name__))
+    monkeypatch.setattr(cache, "keep", lambda key, value: kept.append(type(value).__name__))
     link = {"lost_load_price": "100", "reserve_of": "scenario", "draw_of": "two-stage", "bad_draw": "7"}
     after = answers(run_page("real_time", **TIGHT | link))
     assert kept == ["Draw"]

@@ -106,7 +106,7 @@ def test_one_request_is_capped(monkeypatch):
     assert fit.study.settings.method.scenarios == 25_000_000 // (11 * 98)
     assert "instead of 200,000" in fit.notes[0]
     assert "dashboard&#x27;s limit of 2,000" in text_of(visit("backtest", every="1"))
-    monkeypatch.setattr(work, "SECONDS_FOR_A_RUN", -1)
+    monkeypatch.setattr(LANES["light"], "seconds", -1)
     assert "passed the dashboard" in text_of(visit("congestion", **QUICK, seed="987"))
 
 

@@ -1,0 +1,52 @@
+"""One bounded cache for all visitors. It holds only finished, immutable results."""
+
+import threading
+from collections.abc import Hashable
+from dataclasses import is_dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from cachetools import LRUCache
+
+from sclaed import Result, Study
+from sclaed_core.methods.point import Point
+
+_BYTES = 200 * 2**20
+_cache: LRUCache[Hashable, tuple[Any, int]] = LRUCache(_BYTES, getsizeof=lambda entry: entry[1])
+_lock = threading.Lock()
+
+
+def _size(value: Any, depth: int = 3) -> int:
+    """Roughly what keeping `value` costs, counting the files and the grid that it keeps alive."""
+    if isinstance(value, Result):
+        arrays = value.net_error_mw, value.first_errors_mw, value.problem.system.exposure
+        held = {id(point.solution.rows): point.solution.rows for point in value.points}  # a path mostly shares them
+        rows = sum(each.usage.nbytes + each.exposure.nbytes for each in held.values())
+        return _size(value.study) + rows + sum(map(_size, (*arrays, *value.points)))
+    if isinstance(value, Point):
+        return 3 * value.solution.dispatch_mw.nbytes + 64 * len(value.solution.rows) + 10_000
+    if isinstance(value, Study):
+        return sum(len(file.data) for file in value.files.values())
+    if isinstance(value, np.ndarray | pd.DataFrame | pd.Series):
+        return 16 * value.size
+    if isinstance(value, str):
+        return len(value)
+    if is_dataclass(value):
+        value = vars(value)
+    if isinstance(value, dict):
+        value = list(value.values())
+    if depth and isinstance(value, list | tuple):
+        return 100 + sum(_size(part, depth - 1) for part in value)
+    return 100
+
+
+def keep(key: Hashable, value: Any) -> None:
+    size = min(_size(value) + 2**16, _BYTES)
+    with _lock:
+        _cache[key] = value, size
+
+
+def recall(key: Hashable) -> Any:
+    with _lock:
+        return _cache.get(key, (None, 0))[0]

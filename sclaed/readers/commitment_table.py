@@ -18,7 +18,7 @@ from sclaed_core.arrays import Ints
 from sclaed_core.errors import InputError
 from sclaed_core.grid.grid import Grid
 
-Rows = tuple[Ints, tuple[str, ...]]  # the table's row for each interval, and notes
+Rows = tuple[Ints, tuple[str, ...]]  # the table's row for each interval, -1 where it has none, and notes
 
 
 def _check_step(table: Table, own: float, minutes: float, shift: float) -> None:
@@ -36,19 +36,20 @@ def _history_rows(table: Table, labels: list[str], options: TableOptions, histor
     spacing = space_rows(table, stamps, instants, "refuse", 1)
     wall = as_seconds(pd.DatetimeIndex(history.times))
     by_zone = instants.in_utc and history.utc_start is not None
-    own_wall = instants.wall(spacing.starts)
-    near = np.argmax((own_wall <= wall[0]) & (wall[0] < own_wall + spacing.step))
-    first = (history.utc_start or 0) if by_zone else spacing.starts[near] + wall[0] - own_wall[near]
-    starts = first + 60 * history.interval_minutes * np.arange(len(wall))
+    starts = (history.utc_start or 0) + 60 * history.interval_minutes * np.arange(len(wall))
+    if not by_zone:  # the two clocks agree at the first interval that both have
+        own_wall = instants.wall(spacing.starts)
+        shared = np.argmax(wall >= own_wall[0])
+        row = np.argmax(wall[shared] < own_wall + spacing.step)
+        starts += spacing.starts[row] + wall[shared] - own_wall[row] - starts[shared]
     _check_step(table, spacing.step / 60, history.interval_minutes, (starts[0] - spacing.starts[0]) / 60)
     rows = pd.Index(spacing.positions).get_indexer((starts - spacing.starts[0]) // spacing.step)
-    if not by_zone and (astray := instants.wall(starts) != wall).any() and rows[astray.argmax()] >= 0:
+    if not by_zone and (instants.wall(starts) != wall)[rows >= 0].any():
         raise InputError(f"{table.name} and the history change their clocks on other days. Set tables.timezone.")
-    if (lacking := (rows < 0) & ~np.isnan(history.actual_mw[:, 0])).any():
-        time = str(history.times[lacking.argmax()].astype("datetime64[m]")).replace("T", " ")
-        raise InputError(f"{table.name} has no row for {time}. Give a row for each interval of the history.")
-    held = pd.Series(rows).where(rows >= 0).ffill().bfill().to_numpy(int)  # through the history's own gaps
-    return held, (*unused(table, (key for key in labels if key not in parts.values())), instants.note)
+    if (rows < 0).all():
+        first, last = history.times[[0, -1]].astype("datetime64[D]")
+        raise InputError(f"{table.name} has no row within the history, from {first} to {last}. Give the dates to run.")
+    return rows, (*unused(table, (key for key in labels if key not in parts.values())), instants.note)
 
 
 def _day_rows(table: Table, labels: list[str], options: TableOptions, forecast: Forecast | None, step: float) -> Rows:
@@ -91,4 +92,9 @@ def read_commitment(
         rows, notes = _history_rows(table, labels, options, series)
     else:
         rows, notes = _day_rows(table, labels, options, series, minutes)
-    return Commitment(table.name, tuple(sites), states.T[rows] == 1, table.row_numbers[rows], table.notes + notes)
+    covered = rows >= 0
+    held = pd.Series(rows).where(covered).ffill().bfill().to_numpy(int)
+    if isinstance(series, History) and np.isnan(series.actual_mw[~covered, 0]).all():
+        covered[:] = True  # it lacks only what the history lacks
+    running = states.T[held] == 1
+    return Commitment(table.name, tuple(sites), running, table.row_numbers[held], covered, table.notes + notes)

@@ -46,4 +46,5 @@ class Commitment:
     sites: tuple[str, ...]  # gen_N; the units that it does not list always run
     running: Bools  # (intervals, sites)
     row_numbers: Ints  # (intervals,) in the file, for messages
+    covered: Bools  # (intervals,) where the table has a row; elsewhere the row before is held, and nothing may be run
     notes: tuple[str, ...] = ()

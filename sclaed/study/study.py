@@ -6,7 +6,10 @@ from pathlib import Path
 from types import MappingProxyType
 from typing import Any
 
+import pandas as pd
+
 from sclaed.readers.file import File, read_file
+from sclaed.readers.tables.frame import frame_file
 from sclaed.study.bundled import GRIDS, HISTORIES
 from sclaed.study.series import SeriesSettings, series_key
 from sclaed.study.settings import FILE_KEYS, SECTION_OF, Settings, locate_key, parse_settings
@@ -48,8 +51,8 @@ class Study:
     def replace(self, **changes: Any) -> "Study":
         """A copy with other settings, such as `beta=1e-3`. None restores a default.
 
-        A `pathlib.Path` attaches that file. Text never reaches the disk: it can only name bundled
-        data or a file that the study already holds. `series` takes a list of dicts, each with its `file`.
+        A `pathlib.Path` attaches that file, and a DataFrame that table. Text never reaches the disk: it can only
+        name bundled data or a file that the study already holds. `series` takes a list of dicts, each with its `file`.
         """
         return _build(self.settings.to_dict(), dict(self.files), changes)
 
@@ -59,17 +62,29 @@ def new_study(case: str | Path | File, **settings: Any) -> Study:
     return _build({}, {}, {"case": case, **settings})
 
 
+def _attached(value: Any, key: str) -> File | None:
+    """The file that a key's value attaches. Text attaches none."""
+    if isinstance(value, pd.DataFrame | pd.Series):
+        if key == "case":
+            raise InputError("system.case is a network, not a table. Give a pathlib.Path or a bundled grid's name.")
+        return frame_file(pd.DataFrame(value), key, "unit" if key == "units" else "index")
+    if isinstance(value, Path):
+        return read_file(value)
+    return value if isinstance(value, File) else None
+
+
 def _series(entries: Any, files: dict[str, File]) -> Any:
     """`entries` with a name for each attached file, which is added to `files`. No name stands for two files."""
+    if isinstance(entries, pd.DataFrame | pd.Series):
+        raise InputError('series is a list, like [{"file": frame, "actual": {"load": "Total"}}]. Name its columns so.')
     if not isinstance(entries, list | tuple):
-        return entries
+        return entries or ()
     entries = [entry.model_dump() if isinstance(entry, SeriesSettings) else entry for entry in entries]
     sources = [entry.get("file") if isinstance(entry, Mapping) else None for entry in entries]
     taken: dict[str, File | None] = {source: None for source in sources if isinstance(source, str)}
     taken |= {file.name: file for file in files.values()}
     for position, source in enumerate(sources):
-        if isinstance(source, Path | File):
-            file = read_file(source) if isinstance(source, Path) else source
+        if file := _attached(source, series_key(position)):
             while taken.setdefault(file.name, file) != file:
                 file = File(f"{position + 1}-{file.name}", file.data)
             files[series_key(position)], entries[position] = file, {**entries[position], "file": file.name}
@@ -81,13 +96,12 @@ def _build(values: dict[str, Any], files: dict[str, File], changes: Mapping[str,
     for key, value in changes.items():
         if key == "series":
             files = {name: file for name, file in files.items() if name in FILE_KEYS}
-            values[key] = _series(value or (), files)
+            values[key] = _series(value, files)
             continue
         section, name = locate_key(key)
         if name in FILE_KEYS:
             files.pop(name, None)
-            if isinstance(value, Path | File):
-                file = read_file(value) if isinstance(value, Path) else value
+            if file := _attached(value, name):
                 if file.name in BUNDLED_NAMES.get(name, ()):  # once saved, it would be taken for the bundled data
                     file = File(f"{file.name} (file)", file.data)
                 files[name], value = file, file.name
@@ -98,9 +112,7 @@ def _build(values: dict[str, Any], files: dict[str, File], changes: Mapping[str,
     for key, name in named_files(settings).items():
         if key not in files and name not in held:
             known = [*BUNDLED_NAMES.get(key, ()), *held]
-            raise InputError(
-                f"{key_path(key)} names '{name}', which is neither bundled nor part of this study."
-                f"{suggest(name, known) or ' Upload the file, or in Python pass a pathlib.Path.'}"
-            )
+            hint = suggest(name, known) or " Upload the file, or in Python pass a pathlib.Path or a DataFrame."
+            raise InputError(f"{key_path(key)} names '{name}', which is neither bundled nor part of this study.{hint}")
         files.setdefault(key, held.get(name) or files[key])
     return Study(settings, files)

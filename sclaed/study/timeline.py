@@ -77,11 +77,19 @@ class Timeline(Calendar):
         units, horizon = self.grid.units, self.settings.system.horizon
         running = np.ones((1 + horizon, len(units)), dtype=bool)
         if table := self.inputs.commitment:
-            rows = table.running[np.arange(index - 1, index + horizon).clip(0, len(table.running) - 1)]
-            for site, column in zip(table.sites, rows.T, strict=True):
+            rows = np.arange(index - 1, index + horizon).clip(0, len(table.running) - 1)
+            if not table.covered[rows[1]]:
+                first, last = map(self.label, np.flatnonzero(table.covered)[[0, -1]])
+                raise InputError(
+                    f"{table.name} has no row for {self.label(index)}. It runs from {first} to {last}. Add rows, or "
+                    "choose dates that it covers with system.date, or backtest.first_date and last_date."
+                )
+            if first_row := index == 0 or not table.covered[rows[0]]:
+                rows[0] = rows[1]
+            for site, column in zip(table.sites, table.running[rows].T, strict=True):
                 if (unit := self.grid.unit_positions.get(site)) is not None:
                     running[:, unit] = column
-                    if not index and not np.isnan(initial := units.initial_mw[unit]):
+                    if first_row and not np.isnan(initial := units.initial_mw[unit]):
                         running[0, unit] = initial != 0
         return running
 
@@ -113,6 +121,8 @@ class Timeline(Calendar):
                 notes += ("The look-ahead passes the forecast's end, so its last row is held.",)
         else:
             sites, values = (), np.empty((system.horizon, 0))
+        if (plan := self.inputs.commitment) and not plan.covered[index : index + system.horizon].all():
+            notes += (f"The look-ahead passes the end of {plan.name}, so its last row is held.",)
         load, available = place_forecast(self.grid, sites, values)
         running, scale = self._running(index), np.array([self._scales.get(kind, 1.0) for kind in units.kinds])
         load *= self._scales["load"]

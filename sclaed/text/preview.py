@@ -55,9 +55,9 @@ def describe(study: Study, inputs: Inputs) -> dict[str, str]:
             f"{named(history.sites)}; {forecasts} with a forecast, {len(history.sites) - forecasts} by persistence"
         )
     if commitment := inputs.commitment:
-        switches = np.diff(commitment.running.astype(int), axis=0)
+        switches = np.diff(commitment.running[commitment.covered].astype(int), axis=0)
         lines["Commitment"] = (
-            f"{counted(len(commitment.running), 'interval')} for {named(commitment.sites)}: "
+            f"{counted(commitment.covered.sum(), 'interval')} for {named(commitment.sites)}: "
             f"{counted(int((switches > 0).sum()), 'start')} and {counted(int((switches < 0).sum()), 'stop')}"
         )
     return lines
@@ -118,5 +118,7 @@ def first_rows(inputs: Inputs) -> dict[str, pd.DataFrame]:
         predicted = pd.DataFrame(history.forecast_mw[head], times, history.sites).add_suffix("_forecast")
         tables["History"] = pd.concat([actual, predicted.dropna(axis=1, how="all")], axis=1)
     if commitment := inputs.commitment:
-        tables["Commitment"] = pd.DataFrame(commitment.running[head].astype(int), columns=commitment.sites)
+        tables["Commitment"] = pd.DataFrame(
+            commitment.running[commitment.covered][head].astype(int), columns=commitment.sites
+        )
     return tables

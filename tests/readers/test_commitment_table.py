@@ -3,10 +3,11 @@
 import pandas as pd
 import pytest
 
-from sclaed import InputError, new_study, preview, save_templates
+from sclaed import InputError, new_study, preview, run, save_templates
 from sclaed.readers.file import File
 from sclaed.study.attach import attach
 from sclaed.study.inputs import load_inputs
+from sclaed.study.timeline import Timeline
 
 DAY = new_study("teaching", forecast=File("f.csv", b"load\n900\n910\n920"))
 
@@ -50,7 +51,28 @@ def test_rows_follow_a_history_by_time_through_a_repeated_hour():
     found = load_inputs(committed(study, frame[::-1].to_csv(index=False))).commitment
     assert found.running[:, 0].tolist() == [1, 1, 0, 1, 0, 0]
     with pytest.raises(InputError, match="no row for 2024-11-03 03:00"):
-        committed(study, frame[:6].to_csv(index=False))
+        run(committed(study, frame[:6].to_csv(index=False)).replace(time="03:00", horizon=1))
+
+
+@pytest.mark.parametrize("history_zone", ["America/Chicago", None])
+@pytest.mark.parametrize("own_zone", ["America/Chicago", None])
+@pytest.mark.parametrize("day", ["2024-03-09", "2024-03-10", "2024-03-11"])
+def test_an_hourly_table_of_one_day_serves_that_day_of_a_finer_history(day, own_zone, history_zone):
+    times = pd.date_range("2024-03-08", "2024-03-13", freq="15min", tz="America/Chicago")
+    hours = times[(times.strftime("%F") == day) & (times.minute == 0)]
+    plan = pd.DataFrame({"gen_1": hours.hour % 3 > 0}, hours if own_zone else hours.tz_localize(None))
+    history = pd.DataFrame({"load": 500}, times if history_zone else times.tz_localize(None))
+    study = new_study("teaching", history=history, commitment=plan, name="deterministic", date=day, samples=0)
+    timeline = Timeline(study)
+    intervals = [timeline.interval(index) for index in timeline.day]
+    assert [each.problem.running[1, 0] for each in intervals] == plan["gen_1"].repeat(4).tolist()
+    assert [each.label for each in intervals if "last row is held" in str(each.notes)] == [f"{day} 23:45"]
+    assert not intervals[0].problem.running[0, 0]  # the day before is not known, so nothing stops at midnight
+    for other in ("2024-03-08", "2024-03-12"):
+        with pytest.raises(InputError, match=f"no row for {other} 00:00. It runs from {day} 00:00 to {day} 23:45"):
+            run(study.replace(date=other))
+    with pytest.raises(InputError, match="no row within the history, from 2024-03-08"):
+        run(study.replace(commitment=plan.shift(100, "D")))
 
 
 def test_an_hour_of_commitment_covers_its_quarters():

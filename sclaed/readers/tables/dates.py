@@ -161,7 +161,8 @@ def _split(text: str) -> tuple[str, str]:
 
 def is_date(text: str) -> bool:
     day = _split(text)[0]
-    return any(_FIRST_SECOND <= _day(day, order) < _LAST_SECOND for order in _ORDERS)
+    clock = re.match(r"\d\d?:", day)  # 06:15:00 is not 15 June 2000
+    return not clock and any(_FIRST_SECOND <= _day(day, order) < _LAST_SECOND for order in _ORDERS)
 
 
 def gives_clock(table: Table, texts: list[str]) -> bool:

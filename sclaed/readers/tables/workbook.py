@@ -20,12 +20,14 @@ from sclaed.readers.text import check_unpacked_size
 from sclaed_core.errors import InputError, listing
 from sclaed_core.grid.grid import name_key
 
+_DAY_ONE = (datetime(1900, 1, 1), datetime(1904, 1, 2))  # what a cell that shows the time 24:00 holds
 
-def _text(value: object) -> str:
-    if isinstance(value, float):
+
+def cell_text(value: object) -> str:
+    if isinstance(value, float | np.floating):
         # The exponent marks the point as decimal, whatever numbers stored as text use.
         return f"{value:.0f}" if value.is_integer() else np.format_float_scientific(value)
-    if value in (datetime(1900, 1, 1), datetime(1904, 1, 2)):  # day 1, in a cell that shows the time
+    if isinstance(value, datetime) and value in _DAY_ONE:
         return "24:00:00"
     if isinstance(value, timedelta):
         minutes, seconds = divmod(round(value.total_seconds()), 60)
@@ -41,7 +43,7 @@ def _rows(name: str, books: list[Any], title: str) -> Iterator[Row]:
     for number, versions in enumerate(zip(*sheets, strict=True), start=1):
         check_size(name, number, len(versions[0]))
         cells = [
-            _text(written.value if saved.value is None and saved.data_type != "str" else saved.value)
+            cell_text(written.value if saved.value is None and saved.data_type != "str" else saved.value)
             for saved, written in zip(versions[0], versions[-1], strict=True)
         ]
         yield number, cells

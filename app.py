@@ -5,6 +5,7 @@ from pathlib import Path
 import streamlit as st
 
 from pages.parts import frame
+from sclaed.exports.report import parts
 
 # Each page's title, and the study that it starts when it is the first to be opened.
 PAGES: dict[str, dict[str, tuple[str, str | None]]] = {
@@ -25,6 +26,7 @@ PARTS = Path(__file__).parent / "pages" / "parts"
 
 st.set_page_config(page_title="Sc-LAED", page_icon=str(PARTS / "icon.svg"), layout="wide")
 st.logo(str(PARTS / "logo.svg"), icon_image=str(PARTS / "icon.svg"))
+st.html(parts.style())
 st.html(PARTS / "style.css")
 groups = {
     group: [st.Page(f"pages/{name}.py", title=title, default=name == "trade_off") for name, (title, _) in pages.items()]

@@ -23,9 +23,9 @@ from websockets.asyncio.client import connect
 from benchmarks.dashboard import Server, server
 from benchmarks.measure import Figure, ratio
 from sclaed import load_study, run
+from sclaed.answers.sentences import headline
 from sclaed.runs.cases import assess
 from sclaed.text.cases import beside
-from sclaed.text.sentences import headline
 
 VISITORS, LONG_JOBS, SECONDS = 30, 3, 240
 _THINKING_SECONDS = (4, 16)

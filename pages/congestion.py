@@ -5,9 +5,10 @@ import streamlit as st
 from pages.parts import frame, show, work
 from pages.parts.sidebar import Sidebar
 from pages.parts.widgets import control
+from sclaed.answers import sentences
 from sclaed.charts.support import risk_by_support, support_key
+from sclaed.runs import tables
 from sclaed.runs.run import redraws
-from sclaed.text import sentences, tables
 
 frame.enter()
 sidebar = Sidebar(needs_lines=True)

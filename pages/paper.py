@@ -6,10 +6,11 @@ from pages.parts import frame, sections, show, work
 from pages.parts.controls.study import STUDIES
 from pages.parts.widgets import control
 from sclaed import load_study, posterior_epsilon, prior_epsilon, words
+from sclaed.answers import sentences
 from sclaed.charts import day, support, trade_off
-from sclaed.runs import paper
-from sclaed.text import sentences, series, tables
-from sclaed.text.naming import study_line
+from sclaed.runs import paper, tables
+from sclaed.runs.naming import study_line
+from sclaed.text import series
 
 frame.enter()
 st.sidebar.markdown(

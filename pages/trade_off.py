@@ -5,11 +5,12 @@ import streamlit as st
 from pages.parts import discards, frame, show, work
 from pages.parts.sidebar import Sidebar
 from sclaed import Result, words
+from sclaed.answers import sentences
 from sclaed.charts import trade_off
 from sclaed.charts.frontier import frontier, frontier_key
 from sclaed.charts.support import risk_by_support
+from sclaed.runs import tables
 from sclaed.runs.choice import CHOICE_KEYS
-from sclaed.text import sentences, tables
 
 frame.enter()
 sidebar = Sidebar(budget="explore")

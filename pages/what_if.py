@@ -4,8 +4,8 @@ import streamlit as st
 
 from pages.parts import cases, changes, frame, show, views
 from pages.parts.sidebar import Sidebar, fold
+from sclaed.answers import sentences
 from sclaed.text import cases as text
-from sclaed.text import sentences
 
 frame.enter()
 sidebar = Sidebar()

@@ -1,6 +1,22 @@
 """Numbers as text. A guarantee is always rounded against the user's favour."""
 
 from decimal import ROUND_CEILING, ROUND_FLOOR, ROUND_HALF_EVEN, Context, Decimal
+from typing import NamedTuple
+
+from sclaed_core.risk.estimate import INTERVAL_LEVEL, Redispatch, Validation
+
+# The two kinds of risk, as every page and report words them.
+NEEDS_CORRECTION, CANNOT_BE_CORRECTED = "needs a correction", "cannot be corrected"
+
+
+class Cell(NamedTuple):
+    """A value with its small print, which in running text follows in brackets."""
+
+    value: str
+    remark: str = ""
+
+    def __str__(self) -> str:
+        return f"{self.value} ({self.remark})" if self.value and self.remark else self.value or self.remark
 
 
 def _percent(share: float, rounding: str, digits: int) -> str:
@@ -36,8 +52,33 @@ def energy(mwh: float) -> str:
     return f"{mwh:,.0f} MWh" if mwh >= 100 else f"{Decimal(f'{abs(mwh):.3g}'):f} MWh"
 
 
-def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+def against(amount: float) -> str:
+    if abs(amount) < 0.005:
+        return "the same as"
+    return f"{dollars(abs(amount))} {'more' if amount >= 0 else 'less'} than"
+
+
+def rate(share: float, low: float, high: float) -> Cell:
+    """A measured rate never goes without its interval."""
+    interval = f"{INTERVAL_LEVEL:.0%} interval {at_least(low, 2)} to {at_most(high, 2)}"
+    return Cell(percent(share) if share else "none seen", interval)
+
+
+def estimate(found: Validation | Redispatch) -> Cell:
+    return rate(found.rate, *found.interval)
+
+
+def plural(count: float, one: str, many: str = "") -> str:
+    """The noun or verb that goes with `count`."""
+    return one if count == 1 else many or f"{one}s"
+
+
+def counted(count: int, one: str, many: str = "") -> str:
+    return f"{count:,} {plural(count, one, many)}"
+
+
+def capital(text: str) -> str:
+    return text[:1].upper() + text[1:]
 
 
 def clock(minutes: float) -> str:

@@ -11,12 +11,13 @@ from pages.parts.literal import literal
 from pages.parts.sidebar import Sidebar, fold
 from pages.parts.widgets import control
 from sclaed import InputError, Result, Study
+from sclaed.charts import choices
 from sclaed.runs.cases import DayTotal, day_total
 from sclaed.study.cases import CASE_KEYS
 from sclaed.study.timeline import Timeline
 from sclaed.study.unused import EVENT_KEYS
 from sclaed.study.what_if import NEW_UNIT_NAMES
-from sclaed.text import cases, choices
+from sclaed.text import cases
 from sclaed.text.changes import Item, equipment_words
 
 TRIP, LINE, ADD, SAVE = "Trip a unit", "Open or derate a line", "Add a unit", "Save as a case"

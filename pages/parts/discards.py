@@ -9,8 +9,8 @@ from pages.parts.catalogue import CONTROLS
 from pages.parts.sidebar import Sidebar
 from pages.parts.widgets import control
 from sclaed import Result
+from sclaed.answers import sentences
 from sclaed.runs.choice import CHOICE_KEYS
-from sclaed.text import sentences
 
 
 def picked(sidebar: Sidebar, whole: Result) -> tuple[str, Result]:

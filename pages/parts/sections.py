@@ -2,8 +2,6 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
-from html import escape
-from typing import Any
 
 import streamlit as st
 
@@ -12,12 +10,6 @@ from pages.parts.sidebar import Sidebar
 from pages.parts.widgets import control
 from sclaed.charts.style import Figure
 
-_RULE = "border-top: 1px solid #8a93a055; margin-top: 1.2rem; padding-top: 0.9rem"
-_NOTE = "font-size: 0.9rem; line-height: 1.45; opacity: 0.75; margin: 0 0 0.3rem; max-width: 75rem"
-_ANSWER = (
-    "font-size: clamp(1.05rem, 1.3vw, 1.3rem); font-weight: 600; line-height: 1.35; margin: 0; padding: 0.1rem 0 0"
-)
-
 
 @contextmanager
 def question(text: str) -> Iterator[Callable[[str], None]]:
@@ -25,18 +17,14 @@ def question(text: str) -> Iterator[Callable[[str], None]]:
     slot = st.container()
 
     def answer(sentence: str) -> None:
-        slot.html(
-            f'<p class="above" style="{_RULE}"><span class="question">{escape(text)}</span></p>'
-            f'<h2 class="answer" style="{_ANSWER}">{escape(sentence)}</h2>'
-        )
+        with slot:
+            show.headline(text, sentence, level=2)
 
     with st.container(horizontal=True, vertical_alignment="center", gap="medium"):
         yield answer
 
 
-def note(*paragraphs: str) -> None:
-    """Small print that stays text: a caption would read users' names as Markdown, and two dollar signs as maths."""
-    st.html("".join(f'<p class="note" style="{_NOTE}">{escape(text)}</p>' for text in paragraphs if text))
+note, folded = show.note, show.folded
 
 
 def charts(figures: Sequence[Figure], key: str, height: int) -> None:
@@ -49,11 +37,6 @@ def charts(figures: Sequence[Figure], key: str, height: int) -> None:
             show.chart_pair(figures[place], figures[place + 1], f"{key}_{place}", height)
         if len(figures) % 2:
             show.chart(figures[-1], key, height)
-
-
-def folded(title: str) -> Any:
-    """Draw in it only when it is `.open`."""
-    return st.expander(title, key=f"folded_{title}", on_change="rerun")
 
 
 def checked_draws(sidebar: Sidebar, usual: int) -> None:

@@ -1,6 +1,6 @@
 """Display pieces. Text from the core can hold users' names, so it is escaped and never Markdown."""
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from html import escape
 from typing import Any
 
@@ -9,23 +9,19 @@ import streamlit as st
 
 from pages.parts import state
 from sclaed import Result
-from sclaed.charts import style
+from sclaed.answers.answer import Answer, Chart, Table
 from sclaed.charts.style import Figure, KeyEntry
 from sclaed.exports.csv_file import csv_bytes
 from sclaed.exports.html import html_report
-from sclaed.exports.markup import LIST_STYLE, definition_list, list_table
+from sclaed.exports.markup import LIST_STYLE, list_table
+from sclaed.exports.report import parts
 from sclaed.exports.saving import json_text
 from sclaed.runs.backtest import Backtest
+from sclaed.runs.tables import column_heading, for_reading
 from sclaed.study.archives import study_archive
-from sclaed.text import sentences
-from sclaed.text.tables import column_heading, for_reading
 
+_SHORT_TABLE = 12  # rows
 MAIN_HEIGHT = 430  # of a page's main chart, which then fits a screen 720 pixels high
-_RISK_COLOURS = {
-    "guaranteed": style.GUARANTEE,
-    sentences.NEEDS_CORRECTION: style.MEASURED,
-    sentences.CANNOT_BE_CORRECTED: style.FAILED,
-}
 # By the kind of warning: a button, and the settings that it changes.
 _REMEDIES: dict[str, tuple[str, dict[str, Any]]] = {
     "lines off": ("Use Algorithm 2", {"method": "a-posteriori", "choose": None}),
@@ -34,13 +30,14 @@ _REMEDIES: dict[str, tuple[str, dict[str, Any]]] = {
 }
 
 
-def headline(question: str, answer: str, study: str = "") -> None:
+def headline(question: str, answer: str, study: str = "", level: int = 1) -> None:
     """`study` names what was run, in one line."""
-    named = f'<span class="study">{escape(study)}</span>' if study else ""
-    st.html(
-        f'<p class="above"><span class="question">{escape(question)}</span> {named}</p>'
-        f'<h1 class="headline">{escape(answer)}</h1>'
-    )
+    st.html(parts.headline(question, answer, study, level))
+
+
+def note(*paragraphs: str) -> None:
+    """Small print that stays text: a caption would read users' names as Markdown, and two dollar signs as maths."""
+    st.html("".join(f'<p class="note">{escape(text)}</p>' for text in paragraphs if text))
 
 
 def notice(text: str, kind: str = "info") -> None:
@@ -53,10 +50,7 @@ def warnings(texts: Iterable[str], name: str = "result") -> None:
     `name` tells apart two lists on one page that could both offer a remedy.
     """
     texts = list(texts)
-    items = "".join(
-        f'<details class="notice warning" role="alert"><summary>{escape(text)}</summary></details>' for text in texts
-    )
-    body = f'<div class="warnings{" many" * (len(texts) > 2)}">{items}</div>'
+    body = parts.warnings(texts)
     remedies = [kind for kind in _REMEDIES if any(getattr(text, "kind", "") == kind for text in texts)]
     if not remedies:
         st.html(body)
@@ -70,22 +64,13 @@ def warnings(texts: Iterable[str], name: str = "result") -> None:
                 st.rerun()
 
 
-def facts(lines: dict[str, str], notes: Iterable[str] = ()) -> None:
-    items = "".join(f"<li>{escape(note)}</li>" for note in notes)
-    st.html(f'<div class="facts">{definition_list(lines)}<ul>{items}</ul></div>')
+def facts(lines: Mapping[str, str], notes: Iterable[str] = ()) -> None:
+    st.html(parts.facts(lines, notes))
 
 
-def metrics(values: Mapping[str, str | tuple[str, str | None]]) -> None:
-    """A value may come with a remark, which is set beneath it. A label that names a risk takes its colour."""
-    cells = []
-    for label, value in values.items():
-        text, remark = value if isinstance(value, tuple) else (value, None)
-        colour = next((colour for name, colour in _RISK_COLOURS.items() if name in label.lower()), None)
-        cells.append(
-            f'<div class="metric" style="border-color: {colour or style.faint(style.NEUTRAL, 0.35)}">'
-            f"<span>{escape(label)}</span> <b>{escape(text)}</b> <small>{escape(remark or '')}</small></div>"
-        )
-    st.html(f'<div class="metrics">{"".join(cells)}</div>')
+def metrics(cells: Mapping[str, tuple[str, str | None]]) -> None:
+    """Values, each with its remark beneath. A label that names a risk takes its colour."""
+    st.html(parts.figures(cells))
 
 
 def chart_key(entries: Iterable[KeyEntry]) -> None:
@@ -109,6 +94,67 @@ def chart_pair(left: Figure, right: Figure, key: str, height: int = 300) -> None
     for column, figure, side in zip(st.columns(2, gap="medium"), (left, right), ("left", "right"), strict=True):
         with column:
             chart(figure, f"{key}_{side}", height)
+
+
+def charts(drawn: Sequence[Chart], key: str) -> None:
+    """In pairs, and a wide or an odd one across the page.
+
+    Until a run ends the browser keeps every chart that was replaced. Emptying their place lets them go.
+    """
+    rows: list[list[Chart]] = []
+    for each in drawn:
+        if rows and len(rows[-1]) == 1 and not (each.wide or rows[-1][0].wide):
+            rows[-1].append(each)
+        else:
+            rows.append([each])
+    with st.empty().container():
+        for number, row in enumerate(rows):
+            for side, (column, each) in enumerate(zip(st.columns(len(row), gap="medium"), row, strict=True)):
+                with column:
+                    chart(each.draw(), f"{key}_{number}_{side}", each.height)
+
+
+def folded(title: str, key: str = "") -> Any:
+    """Draw in it only when it is `.open`."""
+    return st.expander(title, key=f"folded_{key or title}", on_change="rerun")
+
+
+def listed(table: Table, height: int = 400) -> None:
+    """A long table is a grid that sorts. A short one is plain HTML, which the browser draws several times faster."""
+    if table.across or table.most or len(table.frame) <= _SHORT_TABLE:
+        st.html(parts.table(table))
+    else:
+        shown = table.shown(sortable=True)
+        if table.title and not table.folded:
+            note(table.title)
+        wide = {"Message": st.column_config.Column(width=1400)}
+        st.dataframe(shown, hide_index=not any(shown.index.names), height=height, placeholder="", column_config=wide)
+    download(f"{table.name}.csv", lambda: csv_bytes(table.frame), f"{table.name}.csv", type="tertiary")
+
+
+def lead(answer: Answer, level: int = 1) -> None:
+    """What comes before an answer's charts."""
+    headline(answer.question, answer.sentence, answer.about, level)
+    metrics(answer.figures)
+    warnings(answer.warnings, answer.question)
+
+
+def body(answer: Answer, key: str) -> None:
+    """An answer's charts, tables and folded notes, and then its further questions."""
+    charts(answer.charts, key)
+    for each in answer.tables:
+        if not each.folded:
+            if not each.frame.empty:
+                listed(each)
+        elif (fold := folded(each.title, each.name)).open:
+            with fold:
+                listed(each)
+    if (answer.facts or any(answer.notes)) and (fold := folded("Method and notes", key)).open:
+        with fold:
+            facts(answer.facts, answer.notes)
+    for number, further in enumerate(answer.more):
+        lead(further, 2)
+        body(further, f"{key}_more{number}")
 
 
 def fitted(frame: pd.DataFrame, height: int) -> Any:
@@ -155,9 +201,9 @@ def small_table(frame: pd.DataFrame, title: str, most: int = 8) -> None:
     st.html(f'<style>{LIST_STYLE}</style><p class="caption">{escape(title)}</p>{list_table(frame, most)}')
 
 
-def tabs(parts: Mapping[str, Callable[[], object]], key: str) -> None:
+def tabs(views: Mapping[str, Callable[[], object]], key: str) -> None:
     """Only the open tab is computed and drawn."""
-    for tab, draw in zip(st.tabs(list(parts), key=key, on_change="rerun"), parts.values(), strict=True):
+    for tab, draw in zip(st.tabs(list(views), key=key, on_change="rerun"), views.values(), strict=True):
         if tab.open:
             with tab:
                 draw()

@@ -13,14 +13,15 @@ from pages.parts.controls.study import STUDIES
 from pages.parts.resolve import DISCARD_MODES, HISTORY_KEYS, MODEL_KEYS, Budget
 from pages.parts.widgets import control
 from sclaed import InputError, Study
+from sclaed.answers.answer import Answer
 from sclaed.caution import caution
 from sclaed.runs.choice import CHOICE_KEYS
 from sclaed.runs.fit import Span
+from sclaed.runs.naming import day_times, study_line
 from sclaed.study.calendar import Calendar
 from sclaed.study.inputs import load_inputs
 from sclaed.study.methods import METHODS
 from sclaed.study.settings import DISCARD_KEYS, SECTION_OF
-from sclaed.text.naming import day_times, study_line
 
 WHAT_IF = [key for key, section in SECTION_OF.items() if section == "what_if"]
 
@@ -117,6 +118,12 @@ class Sidebar:
         title = f"Your data ({self.inputs.grid.name})" if self.name == "yours" else STUDIES[self.name]
         show.headline(question, answer, study_line(title, study, self._span))
         show.warnings(self._notes, "study")
+
+    def lead(self, answer: Answer) -> None:
+        """The top of a page, under the sidebar's own line about the study."""
+        self.headline(answer.question, answer.sentence)
+        show.metrics(answer.figures)
+        show.warnings(answer.warnings)
 
     def size(self, place: Any = st.sidebar) -> None:
         """Either epsilon or S, and beta. The page reports the other through `follow`."""

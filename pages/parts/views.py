@@ -8,11 +8,14 @@ from pages.parts.literal import literal
 from pages.parts.sidebar import Sidebar
 from pages.parts.widgets import control
 from sclaed import InputError, Result
+from sclaed.answers import sentences
+from sclaed.charts import choices
 from sclaed.charts.network import network_picture
 from sclaed.exports.csv_file import csv_bytes
 from sclaed.exports.markup import LIST_STYLE, list_table
+from sclaed.runs import tables
 from sclaed.runs.cases import security_studies
-from sclaed.text import cases, choices, sentences, tables
+from sclaed.text import cases
 
 
 def _offer(sidebar: Sidebar, result: Result, clicked: str | None) -> None:

@@ -3,10 +3,11 @@
 import pandas as pd
 
 from sclaed import words
+from sclaed.answers.sentences import interval_text
 from sclaed.runs.backtest import Backtest
+from sclaed.runs.naming import METHOD_NAMES
 from sclaed.runs.rolling import OWN
 from sclaed.study.study import Study
-from sclaed.text.sentences import METHOD_NAMES, interval_text
 from sclaed.text.series import others_paid, paid_and_unserved
 from sclaed_core.errors import listing
 

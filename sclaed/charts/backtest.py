@@ -9,9 +9,10 @@ from sclaed.charts import style
 from sclaed.charts.comparison import bars_by_method, if_empty, two_risks
 from sclaed.charts.style import FAILED, GUARANTEE, MEASURED, METHOD_COLOURS, METHOD_SYMBOLS, Figure
 from sclaed.runs.backtest import Backtest
+from sclaed.runs.naming import METHOD_NAMES
 from sclaed.study.methods import METHODS
-from sclaed.text.sentences import CANNOT_BE_CORRECTED, METHOD_NAMES, NEEDS_CORRECTION
 from sclaed.text.series import lost_mwh
+from sclaed.words import CANNOT_BE_CORRECTED, NEEDS_CORRECTION
 
 
 def _summary(backtest: Backtest) -> pd.DataFrame:

@@ -8,7 +8,7 @@ import pandas as pd
 
 from sclaed.charts import style
 from sclaed.charts.style import FAILED, MEASURED, METHOD_COLOURS, NEUTRAL, Figure, Trace
-from sclaed.text.sentences import CANNOT_BE_CORRECTED, NEEDS_CORRECTION
+from sclaed.words import CANNOT_BE_CORRECTED, NEEDS_CORRECTION
 
 _FUELS = {
     "nuclear": "#7d6bb0",

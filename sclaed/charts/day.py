@@ -10,8 +10,9 @@ from sclaed.charts import style
 from sclaed.charts.comparison import fuel_colours, if_empty
 from sclaed.charts.style import ALERT, FAILED, GUARANTEE, MEASURED, METHOD_COLOURS, NEUTRAL, SCENARIO, Figure, Trace
 from sclaed.runs.day import Comparison
+from sclaed.runs.naming import METHOD_NAMES
 from sclaed.study.methods import METHODS
-from sclaed.text.sentences import CANNOT_BE_CORRECTED, METHOD_NAMES, NEEDS_CORRECTION
+from sclaed.words import CANNOT_BE_CORRECTED, NEEDS_CORRECTION
 
 _STORES = ("#3b9fb6", "#a3a847", "#c49ac4", "#8c6f5a", "#b0b7c3")
 _DASHES = ("solid", "dot", "dash")

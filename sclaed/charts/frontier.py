@@ -9,9 +9,10 @@ from sclaed.charts import style
 from sclaed.charts.style import FAILED, GUARANTEE, METHOD_COLOURS, METHOD_SYMBOLS, SCENARIO, Figure, KeyEntry, Trace
 from sclaed.charts.trade_off import bound_name, risk_words
 from sclaed.runs.choice import deterministic_cost
+from sclaed.runs.naming import METHOD_NAMES, certifies_redispatch
 from sclaed.runs.result import Result
 from sclaed.study.methods import BASELINES
-from sclaed.text.sentences import CANNOT_BE_CORRECTED, METHOD_NAMES, certifies_redispatch
+from sclaed.words import CANNOT_BE_CORRECTED
 from sclaed_core.methods.point import Point
 from sclaed_core.risk.estimate import Redispatch, Validation
 

@@ -11,7 +11,7 @@ from sclaed.charts import style
 from sclaed.charts.style import ALERT, FAILED, GUARANTEE, MEASURED, METHOD_COLOURS, NEUTRAL, SCENARIO, Figure
 from sclaed.runs.calculator import Question, epsilon_for
 from sclaed.runs.lessons import Arrivals, Plane, Repeats
-from sclaed.text.sentences import CANNOT_BE_CORRECTED
+from sclaed.words import CANNOT_BE_CORRECTED
 
 _BIN_MW = 5
 

@@ -10,11 +10,11 @@ import numpy as np
 
 from sclaed.caching import shared
 from sclaed.charts import style
+from sclaed.charts.choices import LARGE_GRID, plant_leaders
 from sclaed.charts.geography import Places, places
 from sclaed.charts.style import ALERT, GUARANTEE, MEASURED, NEUTRAL, Figure, Trace
 from sclaed.runs.result import Result
-from sclaed.text.choices import LARGE_GRID, plant_leaders
-from sclaed.text.tables import support_lines
+from sclaed.runs.tables import support_lines
 from sclaed_core.arrays import Bools, Floats, Ints
 from sclaed_core.grid.grid import Grid
 from sclaed_core.grid.network import Network

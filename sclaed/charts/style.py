@@ -10,9 +10,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
-from plotly.graph_objects import Figure
+
+from sclaed import words
 
 Trace = dict[str, Any]
+Figure = Any  # Plotly's, which is slow to import and so waits for the first chart
 
 GUARANTEE = "#2b83c6"
 MEASURED = "#e69f00"
@@ -38,7 +40,11 @@ METHOD_SYMBOLS = {
     "adaptive": "cross",
 }
 SCENARIO = METHOD_COLOURS["scenario"]
-_NONE_SEEN = "None: upper limit"
+# The columns of a record that hold each risk's rate and interval.
+RATE = "rate", "rate_low", "rate_high"
+FAILURE_RATE = "failure_rate", "failure_low", "failure_high"
+# A count of 0 has an upper limit of 3.7 in n. This share of it lies below a count of 1.
+_ZERO_SHARE = 1 / 8
 
 
 class KeyEntry(NamedTuple):
@@ -95,38 +101,34 @@ def band(x: Any, low: Any, high: Any, name: str, colour: str) -> Trace:
     return line(*outline, name, colour, width=0, fill="toself", fillcolor=faint(colour), hoverinfo="skip")
 
 
-def drawn_rate(rows: pd.DataFrame) -> tuple[Any, Any]:
-    """Where to draw each estimate on a log axis, and whether that is the upper limit of a count of 0."""
-    zero = (rows["rate"] == 0).to_numpy()
-    return np.where(zero, rows["rate_high"], rows["rate"]).astype(float), zero
+def drawn_rate(rows: pd.DataFrame, columns: Sequence[str] = RATE) -> tuple[Any, Any]:
+    """Where to draw each estimate on a log axis, and whether its count is 0."""
+    rate, _, high = rows[list(columns)].to_numpy(float).T
+    return np.where(rate == 0, _ZERO_SHARE * high, rate), rate == 0
 
 
 def estimates(
-    x: Any, rows: pd.DataFrame, name: str, colour: str = MEASURED, size: float = 7, whiskers: bool = True, **more: Any
+    at: Any,
+    rows: pd.DataFrame,
+    name: str,
+    colour: str = MEASURED,
+    size: float = 7,
+    columns: Sequence[str] = RATE,
+    horizontal: bool = False,
+    **more: Any,
 ) -> list[Trace]:
-    """`rows` has rate, rate_low and rate_high. A count of 0 is a triangle that points down from its limit."""
-    x, (rate, zero) = np.asarray(x), drawn_rate(rows)
-    low, high = rows["rate_low"].to_numpy(float)[~zero], rows["rate_high"].to_numpy(float)[~zero]
-    seen: Trace = {"customdata": np.column_stack([low, high])}
-    seen["hovertemplate"] = "%{y:.3%} (%{customdata[0]:.3%} to %{customdata[1]:.3%})<extra></extra>"
-    if whiskers:
-        reach = {"array": high - rate[~zero], "arrayminus": rate[~zero] - low}
-        seen["error_y"] = reach | {"color": faint(colour, 0.6), "width": 0, "thickness": 1.5}
-    none: Trace = {"hovertemplate": "none seen, so below %{y:.3%}<extra></extra>"}
-    traces = [
-        dots(x[~zero], rate[~zero], name, colour, "circle", size, **seen, **more),
-        dots(
-            x[zero],
-            rate[zero],
-            f"{name}: none seen" if zero.all() else _NONE_SEEN,
-            colour,
-            "triangle-down",
-            size + 2,
-            **none,
-            **more,
-        ),
-    ]
-    return [trace for trace in traces if len(trace["x"])]
+    """Rates with their intervals. A count of 0 is a hollow triangle that hangs from its upper limit."""
+    (place, zero), measured = drawn_rate(rows, columns), rows[list(columns)].to_numpy(float)
+    low, high = np.where(zero, place, measured[:, 1]), measured[:, 2]
+    whiskers = {"array": high - place, "arrayminus": place - low, "color": faint(colour, 0.45), "width": 0}
+    symbols = np.where(zero, "triangle-left-open" if horizontal else "triangle-down-open", "circle").tolist()
+    x, y = (place, at) if horizontal else (at, place)
+    about: Trace = {
+        "error_x" if horizontal else "error_y": whiskers | {"thickness": 1.5},
+        "hovertext": [str(words.rate(*each)) for each in measured.tolist()],
+        "hovertemplate": "%{hovertext}<extra></extra>",
+    }
+    return [dots(x, y, name, colour, symbols, size, **about | more)] if len(rows) else []
 
 
 def dollar_axis(title: str, values: Any) -> tuple[dict[str, Any], Callable[[Any], Any]]:
@@ -173,6 +175,8 @@ def figure(traces: list[Trace], title: str, x: str | dict[str, Any], y: str | di
     A chart that has its key beside it gives `keyed`, the characters in its longest y label. It then has no legend
     and fixed margins, which halves the browser's work.
     """
+    from plotly import graph_objects
+
     named: set[str] = set()
     for trace in traces:  # traces of one name share one legend entry
         trace["showlegend"] = bool(trace["name"]) and trace["name"] not in named
@@ -208,4 +212,4 @@ def figure(traces: list[Trace], title: str, x: str | dict[str, Any], y: str | di
         shared |= {"showlegend": False, "margin": {"l": 42 + 7 * keyed, "r": 14, "t": 32, "b": 52}}
         for part in ("title", "xaxis", "yaxis"):
             shared[part]["automargin"] = False
-    return Figure({"data": traces, "layout": shared | layout}, _validate=False)
+    return graph_objects.Figure({"data": traces, "layout": shared | layout}, _validate=False)

@@ -9,10 +9,10 @@ from sclaed import words
 from sclaed.charts import style
 from sclaed.charts.style import GUARANTEE, NEUTRAL, Figure, KeyEntry, Trace
 from sclaed.charts.trade_off import bound_name, risk_words
+from sclaed.runs.naming import certifies_redispatch, validator
 from sclaed.runs.record import Record, result_record
 from sclaed.runs.result import Result
 from sclaed.study.methods import METHODS
-from sclaed.text.sentences import certifies_redispatch, validator
 from sclaed_core.risk.bounds import posterior_epsilon, prior_epsilon, two_sided_epsilon
 
 _SUPPORT = "Support scenarios ν"

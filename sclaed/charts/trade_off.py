@@ -5,9 +5,10 @@ import pandas as pd
 
 from sclaed.charts import style
 from sclaed.charts.style import FAILED, GUARANTEE, MEASURED, NEUTRAL, SCENARIO, Figure, Trace
+from sclaed.runs.naming import certifies_redispatch, validator
 from sclaed.runs.result import Result
-from sclaed.text.sentences import CANNOT_BE_CORRECTED, NEEDS_CORRECTION, certifies_redispatch, validator
-from sclaed.text.tables import points_table
+from sclaed.runs.tables import points_table
+from sclaed.words import CANNOT_BE_CORRECTED, NEEDS_CORRECTION
 
 _DISCARDS = "Scenarios discarded k"
 
@@ -38,9 +39,7 @@ def risk_by_discards(result: Result) -> Figure:
     many = len(seen) > 12
     traces = [
         style.line(path["discards"], path["epsilon"], f"{bound_name(result)} ε<sub>k</sub>", GUARANTEE),
-        *style.estimates(
-            seen["discards"], seen, f"{validator(result)} (95% band)", colour, 5 if many else 8, whiskers=not many
-        ),
+        *style.estimates(seen["discards"], seen, f"{validator(result)} (95% band)", colour, 5 if many else 8),
     ]
     if many:
         low = seen["rate_low"].clip(lower=10 ** axis["range"][0])

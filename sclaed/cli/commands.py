@@ -27,12 +27,12 @@ from sclaed.runs.result import provenance
 from sclaed.runs.rolling import OWN, rivals, warnings_by_kind
 from sclaed.runs.run import run
 from sclaed.runs.sweep import run_sweep
+from sclaed.runs.tables import Finished
 from sclaed.study.archives import save_study
 from sclaed.study.cases import holds_cases
 from sclaed.study.timeline import Timeline
 from sclaed.text import series, terminal
 from sclaed.text.preview import preview
-from sclaed.text.tables import Finished
 from sclaed_core.errors import InputError
 from sclaed_core.risk.bounds import posterior_epsilon, prior_epsilon, two_sided_epsilon
 from sclaed_core.version import __version__

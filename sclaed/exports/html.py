@@ -10,12 +10,15 @@ from plotly.io import templates
 from plotly.offline import get_plotlyjs
 
 from sclaed.answers import backtest as replay
+from sclaed.answers import sentences
 from sclaed.charts import backtest, network, support, trade_off
 from sclaed.charts import real_time as real_time_charts
 from sclaed.charts.cases import cost_changes
+from sclaed.charts.choices import LARGE_GRID
 from sclaed.charts.frontier import frontier
 from sclaed.charts.style import Figure
 from sclaed.exports.markup import CASES_STYLE, LIST_STYLE, cases_table, cell, definition_list, list_table, marked
+from sclaed.runs import tables
 from sclaed.runs.backtest import Backtest
 from sclaed.runs.cases import Assessed, Compared, assess, beside_baseline
 from sclaed.runs.real_time import TWO_STAGE, RealTime, real_time
@@ -23,9 +26,8 @@ from sclaed.runs.reserve import bad_draws, one_draw, reserve
 from sclaed.runs.result import Result
 from sclaed.study.methods import DETERMINISTIC
 from sclaed.study.study import Study
-from sclaed.text import cases, sentences, series, tables
+from sclaed.text import cases, series
 from sclaed.text import real_time as answers
-from sclaed.text.choices import LARGE_GRID
 from sclaed_core.errors import InputError
 from sclaed_core.version import __version__
 

@@ -5,8 +5,8 @@ from html import escape
 import pandas as pd
 
 from sclaed.charts.style import FAILED, MEASURED
+from sclaed.runs.tables import column_heading, for_reading
 from sclaed.text.cases import CANNOT, INFEASIBLE, NEEDS, Cell
-from sclaed.text.tables import column_heading, for_reading
 
 # Only the marks have colours of their own, so that the table suits any theme.
 CASES_STYLE = f"""

@@ -12,10 +12,10 @@ from sclaed.runs.cases import Compared
 from sclaed.runs.day import Comparison
 from sclaed.runs.real_time import TWO_STAGE, RealTime
 from sclaed.runs.result import Result, provenance
+from sclaed.runs.tables import Finished, all_tables
 from sclaed.study.cases import case_records
 from sclaed.study.study import Study
 from sclaed.text.real_time import cautions
-from sclaed.text.tables import Finished, all_tables
 from sclaed_core.errors import InputError
 
 

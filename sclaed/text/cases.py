@@ -1,21 +1,20 @@
 """A what-if against its baseline, and cases side by side, in plain text."""
 
-from typing import NamedTuple
-
 import numpy as np
 import pandas as pd
 
 from sclaed import words
+from sclaed.answers import sentences
 from sclaed.runs.cases import Assessed, Compared, DayTotal
 from sclaed.runs.fit import Span
+from sclaed.runs.naming import study_line
 from sclaed.runs.result import Result
+from sclaed.runs.tables import drivers_table
 from sclaed.study.cases import nearest_preset
 from sclaed.study.study import Study
 from sclaed.study.unused import EVENT_KEYS
-from sclaed.text import sentences
 from sclaed.text.changes import change_words, equipment_words, joined
-from sclaed.text.naming import study_line
-from sclaed.text.tables import drivers_table
+from sclaed.words import Cell
 from sclaed_core.dispatch.infeasible import Infeasibility
 from sclaed_core.dispatch.problem import VIOLATION_MW
 from sclaed_core.errors import listing
@@ -42,11 +41,6 @@ _BREACHES = {
     "over": "over a line's rating",
     "ramp": "beyond a ramp",
 }
-
-
-class Cell(NamedTuple):
-    value: str
-    remark: str = ""
 
 
 def _minutes(result: Result, intervals: int = 1) -> str:
@@ -198,7 +192,7 @@ def change_headline(baseline: Result, result: Result, name: str) -> str:
             f"{opening} a dispatch exists, and pays {words.dollars(result.cost.binding)} for these {_minutes(result)}. "
             f"T{base[1:]}, has none: {shortfall(baseline.infeasibility)}.{_risk_sentence(result, None)}"
         )
-    change = sentences.against(result.cost.binding - baseline.cost.binding)
+    change = words.against(result.cost.binding - baseline.cost.binding)
     return f"{opening} these {_minutes(result)} cost {change} {base}.{_risk_sentence(result, baseline)}"
 
 
@@ -216,9 +210,9 @@ def cases_headline(compared: Compared) -> str:
             (cost - baseline.cost.binding, label) for cost, label in (feasible[0], feasible[-1])
         )
         rank = ", the dearest case," * (most - least >= 0.005)
-        said.append(f"In “{dearest}”{rank} these {_minutes(baseline)} cost {sentences.against(most)} {base}.")
+        said.append(f"In “{dearest}”{rank} these {_minutes(baseline)} cost {words.against(most)} {base}.")
         if rank:
-            said.append(f"In “{cheapest}”, the cheapest, they cost {sentences.against(least).rpartition(' ')[0]}.")
+            said.append(f"In “{cheapest}”, the cheapest, they cost {words.against(least).rpartition(' ')[0]}.")
         elif len(feasible) > 1:
             said.append("So they do in every other feasible case.")
     else:
@@ -239,7 +233,7 @@ def day_sentence(baseline: DayTotal, case: DayTotal) -> str:
             f"{baseline.infeasible or 'none'} in the baseline, so their dollars cannot be compared. At the forecast "
             f"{words.energy(case.short_mwh)} goes unserved, against {words.energy(baseline.short_mwh)}."
         )
-    said = f"Over the day's {count}, this costs {sentences.against(case.paid - baseline.paid)} the baseline."
+    said = f"Over the day's {count}, this costs {words.against(case.paid - baseline.paid)} the baseline."
     if case.stored_mwh != baseline.stored_mwh:
         start, end = map(words.energy, case.stored_mwh)
         said += f" Storage starts the day with {start} and ends it with {end}, and is paid at its own offer and bid."
@@ -292,8 +286,8 @@ def security_sentence(unsecured: Result, secured: Result) -> str:
         return f"No dispatch is secure against {count}, at any cost.{where} {broken.remedy}"
     paid, planned = (getattr(secured.cost, key) - getattr(unsecured.cost, key) for key in ("binding", "horizon"))
     return (
-        f"Secured against {count}, these {_minutes(secured)} cost {sentences.against(paid)} without. "
-        f"The plan for {_minutes(secured, secured.problem.horizon)} costs {sentences.against(planned)} without."
+        f"Secured against {count}, these {_minutes(secured)} cost {words.against(paid)} without. "
+        f"The plan for {_minutes(secured, secured.problem.horizon)} costs {words.against(planned)} without."
     )
 
 

@@ -7,12 +7,14 @@ import numpy as np
 import pandas as pd
 
 from sclaed import words
+from sclaed.answers.sentences import estimate, guaranteed
+from sclaed.runs.naming import METHOD_NAMES
 from sclaed.runs.real_time import TWO_STAGE, Levels, RealTime
 from sclaed.runs.reserve import NEED_SHARE, Draw, Reserve, bad_draws
 from sclaed.runs.result import Result
 from sclaed.runs.rolling import OWN
 from sclaed.study.methods import DETERMINISTIC
-from sclaed.text.sentences import CANNOT_BE_CORRECTED, METHOD_NAMES, NEEDS_CORRECTION, against, estimate, guaranteed
+from sclaed.words import CANNOT_BE_CORRECTED, NEEDS_CORRECTION, against
 from sclaed_core.dispatch.problem import VIOLATION_MW
 from sclaed_core.dispatch.redispatch import CAPACITY, RAMPS
 from sclaed_core.errors import listing

@@ -7,10 +7,11 @@ import pandas as pd
 
 from sclaed import words
 from sclaed.runs.day import Comparison
+from sclaed.runs.naming import METHOD_NAMES
 from sclaed.runs.paper import SIZES
 from sclaed.runs.rolling import OWN
 from sclaed.study.methods import DETERMINISTIC, METHODS
-from sclaed.text.sentences import CANNOT_BE_CORRECTED, METHOD_NAMES, NEEDS_CORRECTION, against
+from sclaed.words import CANNOT_BE_CORRECTED, NEEDS_CORRECTION, against
 
 PER_INTERVAL = "A guarantee holds for one interval, not for the day: over many intervals some violations are expected."
 _TOTALS: dict[str, tuple[str, Callable[[Any], str]]] = {

@@ -6,13 +6,14 @@ import pandas as pd
 
 from sclaed import words
 from sclaed.answers import backtest as replay
+from sclaed.answers import sentences
 from sclaed.runs.backtest import Backtest
 from sclaed.runs.cases import Compared
 from sclaed.runs.day import Comparison
 from sclaed.runs.real_time import TWO_STAGE, RealTime
 from sclaed.runs.result import Result
-from sclaed.text import cases, real_time, sentences, series
-from sclaed.text.tables import shared_levels
+from sclaed.runs.tables import shared_levels
+from sclaed.text import cases, real_time, series
 
 
 def labelled(lines: dict[str, str], warnings: Iterable[str] = (), notes: Iterable[str] = ()) -> str:

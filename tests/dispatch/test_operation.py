@@ -9,8 +9,8 @@ from hypothesis import strategies as st
 from scipy.optimize import linprog
 
 from sclaed import run
+from sclaed.runs.tables import outage_table
 from sclaed.study.timeline import Timeline
-from sclaed.text.tables import outage_table
 from sclaed_core.dispatch.literal import _lines, solve_literal
 from sclaed_core.grid import outages as outage_module
 from tests.dispatch import pypsa_costs

@@ -10,7 +10,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from sclaed import InputError, run, run_backtest, save_result
-from sclaed.text import sentences
+from sclaed.answers import sentences
 from sclaed_core.risk.certificate import Frequency
 from tests.grids import one_bus, table
 

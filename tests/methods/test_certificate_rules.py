@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 from sclaed import InputError, load_study, new_study, posterior_epsilon, prior_epsilon, run
+from sclaed.answers import sentences
 from sclaed.study.sizing import support_ladder
-from sclaed.text import sentences
 from sclaed_core.risk.bounds import posterior_scenarios
 from tests.grids import case, one_bus, star, table
 

@@ -6,8 +6,8 @@ from scipy import stats
 
 from sclaed import InputError, load_study, new_study, run
 from sclaed.runs import lessons
+from sclaed.runs.tables import drivers_table
 from sclaed.study.timeline import Timeline
-from sclaed.text.tables import drivers_table
 from tests.grids import case, one_bus, star, table
 
 TEACHING = load_study("teaching")

@@ -6,7 +6,7 @@ from playwright.sync_api import expect
 
 from benchmarks.dashboard import settle
 from sclaed import load_study, run
-from sclaed.text.sentences import headline
+from sclaed.answers.sentences import headline
 from tests.pages.driving import GROUPS, answer, control, go, nudge, type_into, unfold
 
 

@@ -8,7 +8,7 @@ import pytest
 
 from pages.parts.catalogue import CONTROLS, TABLES
 from sclaed import load_study, run
-from sclaed.text.sentences import headline
+from sclaed.answers.sentences import headline
 from tests.pages.test_pages import QUICK, check, text_of, visit
 
 

@@ -10,9 +10,9 @@ from playwright.sync_api import expect
 
 from benchmarks.dashboard import settle
 from sclaed import load_study, new_study, run
+from sclaed.answers.sentences import headline
 from sclaed.runs.segments import with_enough_segments
 from sclaed.study.inputs import load_inputs
-from sclaed.text.sentences import headline
 from sclaed.words import dollars
 from tests.pages.driving import answer, download, go, upload
 from tests.pages.operator_files import write_downloads

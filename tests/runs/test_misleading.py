@@ -9,8 +9,8 @@ from scipy import stats
 
 from sclaed import load_study, new_study, run, run_backtest
 from sclaed.answers import backtest as replay
+from sclaed.answers import sentences
 from sclaed.study.timeline import Timeline
-from sclaed.text import sentences
 from tests.grids import FARM_MW, case, one_bus, star, table
 
 ERRORS = np.random.default_rng(0).normal(0, 5, 300)

@@ -4,12 +4,14 @@ import numpy as np
 import pytest
 
 from sclaed import InputError, load_study, new_study, run, run_day
+from sclaed.answers import sentences
+from sclaed.runs import tables
 from sclaed.runs.day import compare_day
 from sclaed.runs.real_time import real_time, risk_levels
 from sclaed.runs.reserve import bad_draws, one_draw, reserve
 from sclaed.runs.rolling import rivals
 from sclaed.study.timeline import Timeline
-from sclaed.text import sentences, series, tables
+from sclaed.text import series
 from tests.grids import case, star, table
 
 UNITS = [(1, "gas", 0, 200, (0, 10, 0)), (2, "gas", 20, 200, (0, 50, 100))]

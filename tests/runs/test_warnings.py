@@ -6,12 +6,12 @@ import pytest
 
 from sclaed import InputError, load_study, run, run_backtest
 from sclaed.answers import backtest as replay
+from sclaed.answers import sentences
 from sclaed.runs.day import compare_day
 from sclaed.runs.rolling import rivals
+from sclaed.runs.tables import for_reading, points_table
 from sclaed.study.attach import attach
 from sclaed.study.timeline import Timeline
-from sclaed.text import sentences
-from sclaed.text.tables import for_reading, points_table
 from tests.grids import one_bus, star, table
 
 RNG = np.random.default_rng(0)

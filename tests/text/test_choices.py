@@ -1,5 +1,5 @@
 from sclaed import load_study, run
-from sclaed.text.choices import bus_choices, clicked, line_choices, unit_choices
+from sclaed.charts.choices import bus_choices, clicked, line_choices, unit_choices
 
 
 def test_choices_leave_out_what_is_out_and_rank_the_rest():

@@ -4,19 +4,15 @@ import math
 
 from sclaed import words
 from sclaed.runs.choice import deterministic_cost
+from sclaed.runs.naming import METHOD_NAMES, certifies_redispatch, validator
 from sclaed.runs.result import Result
-from sclaed.runs.rolling import OWN
-from sclaed.study.methods import METHODS
+from sclaed.words import CANNOT_BE_CORRECTED, NEEDS_CORRECTION
 from sclaed_core.dispatch.problem import Cost
 from sclaed_core.dispatch.redispatch import CAPACITY, RAMPS
 from sclaed_core.errors import listing
 from sclaed_core.risk.bounds import prior_scenarios
 from sclaed_core.risk.certificate import Certificate
 from sclaed_core.risk.estimate import INTERVAL_LEVEL, Cause, Redispatch, Validation
-
-METHOD_NAMES = {OWN: "Scenario"} | {name: method.label for name, method in METHODS.items()}
-# The two kinds of risk, as every page and report words them.
-NEEDS_CORRECTION, CANNOT_BE_CORRECTED = "needs a correction", "cannot be corrected"
 
 
 def estimate(validation: Validation | Redispatch) -> str:
@@ -26,11 +22,6 @@ def estimate(validation: Validation | Redispatch) -> str:
 
 def interval_text(low: float, high: float) -> str:
     return f"{INTERVAL_LEVEL:.0%} interval {words.at_least(low, 2)} to {words.at_most(high, 2)}"
-
-
-def validator(result: Result) -> str:
-    settings, spec = result.study.settings, result.study.settings.uncertainty
-    return "Later history" if settings.has_history else "The holdout" if spec.errors or spec.holdout else "Monte Carlo"
 
 
 def saving(result: Result) -> Cost | None:
@@ -44,11 +35,6 @@ def saving(result: Result) -> Cost | None:
 def premium(result: Result) -> float | None:
     base = deterministic_cost(result.points)
     return None if base is None else result.cost.horizon - base
-
-
-def certifies_redispatch(result: Result) -> bool:
-    """Whether the certificate and `validation` are about draws that cannot be corrected."""
-    return METHODS[result.point.method].certifies == "redispatch"
 
 
 def promise(result: Result) -> str:
@@ -259,9 +245,3 @@ def stages_sentence(result: Result) -> str:
         for stage in result.stages
     )
     return f"{steps}. Theorem 1 would ask for {theorem_1_count(result):,} scenarios."
-
-
-def against(amount: float) -> str:
-    if abs(amount) < 0.005:
-        return "the same as"
-    return f"{words.dollars(abs(amount))} {'more' if amount >= 0 else 'less'} than"

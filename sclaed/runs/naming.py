@@ -3,9 +3,25 @@
 from sclaed import words
 from sclaed.readers.placing import place_forecast
 from sclaed.runs.fit import Span
+from sclaed.runs.result import Result
+from sclaed.runs.rolling import OWN
 from sclaed.study.calendar import Calendar
 from sclaed.study.methods import METHODS, papers_method
 from sclaed.study.study import Study
+
+METHOD_NAMES = {OWN: "Scenario"} | {name: method.label for name, method in METHODS.items()}
+
+
+def validator(result: Result) -> str:
+    settings, spec = result.study.settings, result.study.settings.uncertainty
+    if settings.has_history:
+        return "Later history"
+    return "The holdout" if spec.errors or spec.holdout else "Monte Carlo"
+
+
+def certifies_redispatch(result: Result) -> bool:
+    """Whether the certificate and `validation` are about draws that cannot be corrected."""
+    return METHODS[result.point.method].certifies == "redispatch"
 
 
 def method_words(study: Study) -> str:

@@ -1,0 +1,31 @@
+"""An answer as plain text."""
+
+from collections.abc import Iterable
+
+from sclaed.answers.answer import Answer, Table
+
+
+def labelled(lines: Iterable[tuple[str, object]]) -> str:
+    lines = list(lines)
+    width = max((len(label) + 2 for label, _ in lines), default=0)
+    return "\n".join(f"{label:<{width}}{text}" for label, text in lines)
+
+
+def _table(table: Table) -> str:
+    shown = table.shown().map(str)
+    parts = [table.title, shown.to_string(index=any(shown.index.names), index_names=False)]
+    if len(table.frame) > (table.most or len(table.frame)):
+        parts.append(f"The first {table.most} of {len(table.frame):,}.")
+    return "\n".join(filter(None, parts))
+
+
+def text(answer: Answer) -> str:
+    remarks = [("Warning", each) for each in answer.warnings] + [("Note", each) for each in answer.notes if each]
+    parts = [
+        "\n".join(filter(None, [answer.question, answer.sentence, answer.about])),
+        labelled(answer.figures.items()),
+        *(_table(table) for table in answer.tables if not (table.folded or table.frame.empty)),
+        labelled([*answer.facts.items(), *remarks]),
+        *map(text, answer.more),
+    ]
+    return "\n\n".join(filter(None, parts))

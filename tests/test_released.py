@@ -112,4 +112,7 @@ def test_a_released_closed_loop_gives_the_same_numbers():
 
 
 def test_released_real_time_gives_the_same_numbers():
-    assert_holds(OPERATIONS["real_time"], operations.command(*operations.REAL_TIME))
+    """The release priced only the first 60 draws' redispatch, which these columns rest on."""
+    saved, repriced = OPERATIONS["real_time"], ("redispatch_cost", "total", "above_least", "error")
+    levels = [{key: value for key, value in row.items() if key not in repriced} for row in saved["levels"]]
+    assert_holds(saved | {"levels": levels}, operations.command(*operations.REAL_TIME))

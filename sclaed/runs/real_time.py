@@ -8,6 +8,7 @@ import pandas as pd
 
 from sclaed.runs.choice import CHOICE_KEYS, redispatched
 from sclaed.runs.record import point_record, redispatch_record
+from sclaed.runs.redispatch_cost import redispatch_costs
 from sclaed.runs.result import Result
 from sclaed.runs.rolling import OWN
 from sclaed.runs.run import opening, run_interval
@@ -17,17 +18,15 @@ from sclaed.study.settings import DISCARD_KEYS
 from sclaed.study.study import Study
 from sclaed.study.timeline import Timeline
 from sclaed_core.arrays import Floats
-from sclaed_core.dispatch.redispatch import reach_of
 from sclaed_core.dispatch.violations import validate
 from sclaed_core.errors import InputError
 from sclaed_core.methods import two_stage
-from sclaed_core.methods.point import Point
 from sclaed_core.risk.estimate import Validation, mean_with_error
 from sclaed_core.uncertainty.scenarios import Scenarios
 
 TWO_STAGE = two_stage.METHOD.name
 DRAWS = 2_000  # checked for a redispatch, unless the study gives its own number
-PRICED_DRAWS = 60  # of those, the first few have their cheapest redispatch worked out
+_NORMAL_95 = 1.96
 _LADDER = (0, 2, 5, 12, 25, 50)  # discards
 
 
@@ -106,35 +105,26 @@ class Levels:
     """Dispatches at several risk levels, each with what follows it in the same draws."""
 
     points: pd.DataFrame  # deterministic dispatch, the paper's method, then two-stage dispatch by k
-    redispatch_cost: Floats  # (points, priced draws) dollars over the look-ahead
+    redispatch_cost: Floats  # (points, draws) dollars over the look-ahead
+    pricing_error: Floats  # (points, terms), as `redispatch_costs` gives it
     unserved_mwh: Floats  # (points, draws)
 
     def expected(self, lost_load_price: float) -> pd.DataFrame:
         """Binding cost + expected redispatch cost + price x expected unserved energy.
 
         `above_least` is against the cheapest row, which is `least`. `error` is that difference's 95%
-        sampling error, draw by draw, so that what the draws do to all dispatches alike cancels.
+        error, of sampling and of pricing, draw by draw, so that what the draws do to all dispatches alike cancels.
         """
         lost = lost_load_price * (self.unserved_mwh + self.points["short_mwh"].to_numpy()[:, None])
         table = self.points.assign(redispatch_cost=self.redispatch_cost.mean(axis=1), lost_load_cost=lost.mean(axis=1))
         total = table["binding_cost"] + table["redispatch_cost"] + table["lost_load_cost"]
         least = int(total.round(2).argmin())
-        errors = [mean_with_error(part - part[least])[1] for part in (self.redispatch_cost, lost)]
-        # The two parts share some draws, so their errors are added, which holds whatever their correlation.
+        by_draw = self.redispatch_cost + lost
+        sampling = mean_with_error(by_draw - by_draw[least])[1]
+        pricing = _NORMAL_95 * np.linalg.norm(self.pricing_error - self.pricing_error[least], axis=1)
         return table.assign(
-            total=total, above_least=total - total[least], error=sum(errors), least=table.index == least
+            total=total, above_least=total - total[least], error=np.hypot(sampling, pricing), least=table.index == least
         )
-
-
-def _redispatch_cost(point: Point, interval: Interval, swings: Scenarios) -> Floats:
-    problem, costs = point.solution.problem, np.zeros(min(len(swings), PRICED_DRAWS))
-    for lead in range(problem.horizon - 1):
-        recourse, reach = interval.redispatcher.recourse(lead), reach_of(point.solution, lead)
-        for draw in range(len(costs)):
-            move = recourse.solve(reach, swings.errors_mw[draw, lead], "cheapest")
-            paid = problem.system.offers.cost_per_hour(move.output_mw + move.spill_mw)
-            costs[draw] += problem.hours * paid @ problem.running[lead + 2]
-    return costs
 
 
 def risk_levels(found: RealTime) -> Levels:
@@ -157,4 +147,5 @@ def risk_levels(found: RealTime) -> Levels:
         assert point.redispatch
         row[list(point.redispatch.unserved_by_draw)] = list(point.redispatch.unserved_by_draw.values())
     table = pd.DataFrame([point_record(point) | {"method": label} for label, point in points])
-    return Levels(table, np.array([_redispatch_cost(point, interval, swings) for _, point in points]), unserved)
+    schedules = [point.solution for _, point in points]
+    return Levels(table, *redispatch_costs(schedules, interval.redispatcher, swings), unserved)

@@ -181,7 +181,6 @@ class Worth:
     table: pd.DataFrame  # Levels.expected, with name, certified, running_cost and tied
     price: float
     unseen_cost: float  # what failures too rare for these draws could add to the least, if it saw none
-    priced_draws: int
 
 
 def worth(levels: Levels, price: float, named: Mapping[str, str] = METHOD_NAMES) -> Worth:
@@ -204,7 +203,7 @@ def worth(levels: Levels, price: float, named: Mapping[str, str] = METHOD_NAMES)
         tied=~table["least"] & (table["above_least"] <= table["error"] + unseen * (table["failures"] == 0) + 0.005),
     )
     table.loc[table["status"] != "optimal", "name"] += " (infeasible)"
-    return Worth(table, price, unseen, levels.redispatch_cost.shape[1])
+    return Worth(table, price, unseen)
 
 
 def _level(row: pd.Series) -> str:
@@ -244,8 +243,8 @@ def worth_note(found: Worth) -> str:
     text = (
         "Expected cost is the binding cost, plus the look-ahead's cheapest redispatch, plus lost load at its price; "
         "spilling costs only its offers. "
-        f"Lost load is counted on {least['redispatch_samples']:,} draws and redispatch priced on the first "
-        f"{found.priced_draws:,} of them, the same for every dispatch. Bars are the 95% sampling error of the "
+        f"Lost load is counted on {least['redispatch_samples']:,} draws and redispatch priced on their tails and "
+        "a sample of the rest, the same for every dispatch. Bars are the 95% sampling error of the "
         "difference from the least, and are rough where few draws fail."
     )
     if found.unseen_cost:

@@ -54,7 +54,9 @@ def levels(binding, losses, draws=2_000):
             "failure_high": [clopper_pearson(lost, draws)[1] for lost in losses],
         }
     ).assign(status="optimal", doubt=5.1e-5, short_mwh=0.0, redispatch_samples=draws)
-    return Levels(points, np.zeros((count, 60)), 10.0 * (np.arange(draws) < np.array(losses)[:, None]))
+    return Levels(
+        points, np.zeros((count, draws)), np.zeros((count, 0)), 10.0 * (np.arange(draws) < np.array(losses)[:, None])
+    )
 
 
 def test_a_tight_case_says_yes_with_its_counts_and_dollars():

@@ -2,7 +2,7 @@
 
 import streamlit as st
 
-from pages.parts import adding, downloads, frame, show, state, uploads, work
+from pages.parts import adding, downloads, frame, show, uploads, work
 from pages.parts.sidebar import Sidebar
 from pages.parts.units_editor import units_editor
 from sclaed import InputError, Result
@@ -21,24 +21,18 @@ inputs = load_inputs(study)
 answer, news = st.container(), st.container()
 with news:
     if sidebar.name != "yours":
-        show.notice(
-            "This is a bundled study, the one that the other pages show. A network starts your own. "
-            "Any other file is added to a copy of this one, with its grid, time and method."
-            + " Either replaces your earlier study, which is under Grid in the sidebar."
-            * bool(state.own_study())
-        )
+        show.notice("This is a bundled study. A network starts your own. Any other file is added to a copy of it.")
     adding.last_change(sidebar.base)
     assumed, bare = uploads.assumed_box(study), uploads.assume_box(study)
 
 kind = uploads.kind_picker()
 with st.container(key="panel"):
+    uploads.drop_zone(study, kind)
     if kind == "series":
         downloads.downloads_form(study, inputs)
-    else:
-        if kind == "units":
-            units_editor(study, inputs.grid)
-        uploads.upload_box(study, kind)
-    if kind == "case":
+    if kind == "units":
+        units_editor(study, inputs.grid)
+    if kind == uploads.ANY:
         uploads.storage_box(study, inputs)
     if kind == "forecast":
         uploads.interval_box(study, inputs)

@@ -1,31 +1,36 @@
 """What the Your data page's forms share: taking a changed study, and settling a table that can be read two ways."""
 
-import re
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from typing import Any
 
 import streamlit as st
 
 from pages.parts import show, state
 from sclaed import InputError, Study
+from sclaed.readers.file import File
 from sclaed.study.inputs import load_inputs
 from sclaed.text.preview import knock_on
+from sclaed_core.errors import listing
 
 # The visitor's changes to these become the study's own, since its files are read against them.
 BUILT_IN = ("date", "time", "horizon", "offer_segments")
-_OPTIONS: dict[str, tuple[str, dict[Any, str]]] = {
-    "decimal": ("Decimal mark", {None: "From the file", ".": "Point: 1.5", ",": "Comma: 1,5"}),
+# Each table setting's label, with its choices or an example of what to type.
+_OPTIONS: dict[str, tuple[str, dict[str, str] | str]] = {
+    "decimal": ("Decimal mark", {"": "From the file", ".": "Point: 1.5", ",": "Comma: 1,5"}),
     "date_order": (
         "Dates",
-        {None: "From the file", "day-first": "Day first", "month-first": "Month first", "year-first": "Year first"},
+        {"": "From the file", "day-first": "Day first", "month-first": "Month first", "year-first": "Year first"},
     ),
-    "stamp": ("A time marks", {None: "From the file", "start": "Its interval's start", "end": "Its interval's end"}),
+    "stamp": ("A time marks", {"": "From the file", "start": "Its interval's start", "end": "Its interval's end"}),
     "empty_cells": ("Rows with an empty cell", {"refuse": "Stop and tell me", "drop": "Drop those rows"}),
     "uneven_rows": (
         "Stray rows, or a change of step",
         {"refuse": "Stop and tell me", "drop": "Drop them", "average": "Average them"},
     ),
+    "sheet": ("Workbook sheet", "The only one with a table"),
+    "timezone": ("Time zone", "America/Chicago, say"),
 }
-_TYPED = {"sheet": ("Workbook sheet", "The only one with a table"), "timezone": ("Time zone", "America/Chicago, say")}
 
 
 def _span(study: Study) -> Any:
@@ -33,30 +38,55 @@ def _span(study: Study) -> Any:
     return history and (history.times[0], len(history.times))
 
 
-def adopt(before: Study, study: Study, done: str, new: bool = False) -> None:
-    """Make `study` the visitor's own, and say so. The sidebar's settings go with it, unless it is `new`."""
-    replaced = {"study", *BUILT_IN, *["scenarios"] * (study.files.get("errors") != before.files.get("errors"))}
+def adopt(before: Study, study: Study, done: str, new: bool = False, asked: File | None = None) -> None:
+    """Make `study` the visitor's own, and say so. The sidebar's settings go with it, unless it is `new`.
+
+    If that would lose an upload, other than one that they `asked` to replace, they are asked first.
+    """
+    kept = {} if new else {key: value for key, value in state.changes().items() if key not in ("study", *BUILT_IN)}
+    if study.files.get("errors") != before.files.get("errors"):
+        kept.pop("scenarios", None)
     if _span(before) != _span(study):
-        replaced |= {"first_date", "last_date", "every"}
-        typed, most = state.changes().get("scenarios"), study.settings.method.scenarios
-        if typed and most and not new:
+        kept = {key: value for key, value in kept.items() if key not in ("first_date", "last_date", "every")}
+        if (most := study.settings.method.scenarios) and (typed := kept.pop("scenarios", None)):
             before, study = before.replace(scenarios=typed), study.replace(scenarios=min(typed, most))
-            replaced.add("scenarios")
-    if new:
-        st.session_state.pop("assumed", None)
-    kept = {} if new else {key: value for key, value in state.changes().items() if key not in replaced}
-    also = [] if new else knock_on(before, study)
-    state.adopt(study)
-    state.change(**kept)
-    st.session_state["done"] = study.identity, done + f" With that, {'; '.join(also)}." * bool(also)
+    if not new and (also := knock_on(before, study)):
+        done += f" With that, {'; '.join(also)}."
+
+    def take() -> None:
+        if new:
+            st.session_state.pop("assumed", None)
+        state.adopt(study)
+        state.change(**kept)
+        st.session_state.update(done=(study.identity, done), table_options={})
+
+    own = state.own_study() or study
+    if lost := set(own.files.values()) - {*study.files.values(), asked}:
+        st.session_state["waiting"] = sorted(file.name for file in lost), take
+    else:
+        take()
+    empty_the_box()
+
+
+def empty_the_box() -> None:
     st.session_state["uploads"] = st.session_state.get("uploads", 0) + 1
-    st.session_state.pop("table_options", None)
     st.rerun()
+
+
+@st.dialog("Replace your files?", dismissible=False)
+def _ask(lost: list[str], take: Callable[[], None]) -> None:
+    show.notice(f"Your study would lose {listing(lost)}.")
+    row = st.container(horizontal=True)
+    if row.button("Replace them", type="primary", on_click=take) | row.button("Keep them"):
+        del st.session_state["waiting"]
+        st.rerun()
 
 
 def last_change(study: Study) -> None:
     identity, done = st.session_state.get("done", ("", ""))
-    if identity == study.identity and "previous" in st.session_state:
+    if "waiting" in st.session_state:
+        _ask(*st.session_state["waiting"])
+    elif identity == study.identity and "previous" in st.session_state:
         with st.container(horizontal=True, vertical_alignment="center", key="last_change"):
             show.notice(done)
             st.button("Undo", on_click=state.undo, icon=":material/undo:", type="tertiary")
@@ -78,25 +108,24 @@ def table_options(study: Study) -> None:
     values = study.settings.tables.model_dump() | _chosen()
     with st.popover("How tables are read", icon=":material/tune:", type="tertiary"):
         st.caption("Only for what a file does not settle. They apply from the next file that you add.")
-        for key in (*_OPTIONS, *_TYPED):
-            more: dict[str, Any] = {"key": f"table_{key}", "on_change": store, "args": (key,)}
-            if key in _OPTIONS:
-                label, choices = _OPTIONS[key]
-                st.session_state[more["key"]] = values[key] or ""
-                texts = {value or "": text for value, text in choices.items()}
-                st.selectbox(f"{label} `{key}`", texts, format_func=texts.__getitem__, **more)
+        for key, (label, choices) in _OPTIONS.items():
+            st.session_state[f"table_{key}"] = values[key] or ""
+            more: dict[str, Any] = {"label": f"{label} `{key}`", "key": f"table_{key}", "on_change": store}
+            if isinstance(choices, str):
+                st.text_input(placeholder=choices, args=(key,), **more)
             else:
-                st.session_state[more["key"]] = values[key] or ""
-                st.text_input(f"{_TYPED[key][0]} `{key}`", placeholder=_TYPED[key][1], **more)
+                st.selectbox(options=choices, format_func=choices.__getitem__, args=(key,), **more)
 
 
-def refusal(error: InputError, place: str = "") -> None:
-    """The message, with a button for each setting that it offers as a remedy."""
-    text = re.sub(r"(in|for) \[\[series\]\]", r"\1 the Downloads form", str(error))
-    offered = [key for key in _OPTIONS if f"tables.{key}" in text]
-    text = re.sub(r"([Ss])et tables\.(decimal|date_order|empty_cells|uneven_rows) to .*", r"\1ettle it below.", text)
-    show.notice(f"{text} Your study is unchanged.", "error")
-    with st.container(horizontal=True):
-        for key in offered:
-            for value, label in list(_OPTIONS[key][1].items())[1:]:
-                st.button(label, key=f"remedy_{place}_{key}_{value}", on_click=_chosen().update, args=({key: value},))
+@contextmanager
+def refusals(place: str = "") -> Iterator[None]:
+    """Shows a refusal, with a button for each value of a table setting that it names."""
+    try:
+        yield
+    except InputError as error:
+        show.notice(f"{error} Your study is unchanged.", "error")
+        row = st.container(horizontal=True)
+        for key, (_, choices) in _OPTIONS.items():
+            if f"tables.{key}" in str(error) and isinstance(choices, dict):
+                for value, label in list(choices.items())[1:]:
+                    row.button(label, f"remedy_{place}_{key}_{value}", on_click=_chosen().update, args=({key: value},))

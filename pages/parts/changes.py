@@ -9,6 +9,7 @@ from pages.parts import show, state, work
 from pages.parts.catalogue import CONTROLS
 from pages.parts.literal import literal
 from pages.parts.sidebar import Sidebar, fold
+from pages.parts.unit_form import unit_form
 from pages.parts.widgets import control
 from sclaed import InputError, Result, Study
 from sclaed.charts import choices
@@ -16,13 +17,11 @@ from sclaed.runs.cases import DayTotal, day_total
 from sclaed.study.cases import CASE_KEYS
 from sclaed.study.timeline import Timeline
 from sclaed.study.unused import EVENT_KEYS
-from sclaed.study.what_if import NEW_UNIT_NAMES
 from sclaed.text import cases
 from sclaed.text.changes import Item, equipment_words
 
 TRIP, LINE, ADD, SAVE = "Trip a unit", "Open or derate a line", "Add a unit", "Save as a case"
 _ICONS = {TRIP: "power_off", LINE: "electrical_services", ADD: "add", SAVE: "bookmark_add"}
-_KINDS = {kind: name.removeprefix("New ").capitalize() for kind, name in NEW_UNIT_NAMES.items()}
 _TIMINGS = CONTROLS["sudden"].values
 
 
@@ -167,25 +166,8 @@ def _line_form(sidebar: Sidebar, result: Result) -> None:
         apply(sidebar, "derate" if left else "open_lines", {line: left / 100} if left else line, sudden)
 
 
-@st.dialog(ADD, width="medium")
 def _add_form(sidebar: Sidebar, result: Result) -> None:
-    kind = st.segmented_control("Kind", list(_KINDS), default="storage", format_func=_KINDS.__getitem__, required=True)
-    unit = {
-        "kind": kind,
-        "bus": _pick("Bus, the highest voltage first, with its price now", choices.bus_choices(result), "form_bus"),
-    }
-    fields = {"offer": "Offer ($/MWh)"}
-    if kind == "storage":
-        fields = {"energy_mwh": "Energy (MWh)", "offer": "Offer to discharge ($/MWh)", "bid": "Bid to charge ($/MWh)"}
-    elif kind == "thermal":
-        fields["ramp_mw_per_min"] = "Ramp (MW per minute)"
-    with st.container(horizontal=True):
-        unit["max_mw"] = st.number_input("Power (MW)", 0.1, 1e5, 200.0, 50.0, "%g")
-        for key, label in fields.items():
-            unit[key] = st.number_input(literal(label), value=None, format="%g", placeholder="assumed")
-    st.caption("What you leave empty is assumed, and the page says how.")
-    if st.button("Add it", type="primary"):
-        apply(sidebar, "add_units", unit)
+    unit_form(result.study, lambda unit: apply(sidebar, "add_units", unit), result.pricing and result.pricing.lmp)
 
 
 FORMS: dict[str, Callable[[Sidebar, Result], None]] = {TRIP: _trip_form, LINE: _line_form, ADD: _add_form}

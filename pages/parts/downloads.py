@@ -1,4 +1,4 @@
-"""[[series]] as a form: drop the files, match their columns to sites, see the result, and accept it."""
+"""[[series]] as a form: match the columns of operators' files to sites, see the result, and accept it."""
 
 from dataclasses import dataclass, field, replace
 from html import escape
@@ -8,12 +8,10 @@ from zoneinfo import available_timezones
 import streamlit as st
 
 from pages.parts import adding, show
-from pages.parts.uploads import KINDS
-from sclaed import InputError, Study
+from sclaed import Study
 from sclaed.caching import shared
 from sclaed.charts import history as charts
 from sclaed.readers.download_preview import DownloadPreview, preview_download, site_choices
-from sclaed.readers.file import File
 from sclaed.study import matching
 from sclaed.study.attach import attach_series
 from sclaed.study.inputs import Inputs, load_inputs, table_options
@@ -35,7 +33,6 @@ class _Draft:
     minutes: float | None = None
     read: dict[int, Any] = field(default_factory=dict)  # how each file was read when matches were last suggested
     version: int = 0  # in the widgets' keys, so that a change made here reaches them
-    drops: int = 0
 
     def key(self, *parts: object) -> str:
         return "_".join(map(str, ("draft", *parts, self.version)))
@@ -55,21 +52,14 @@ def _draft(study: Study) -> _Draft:
     saved, draft = matching.saved_matches(study), st.session_state.get("draft")
     if draft is None or draft.saved != saved:
         minutes = study.settings.system.interval_minutes if saved[0] else None
-        count = draft.version + draft.drops + 1 if draft else 0
-        draft = _Draft(saved, dict(saved[0]), list(saved[1]), minutes, dict.fromkeys(saved[0]), count, count)
+        count = draft.version + 1 if draft else 0
+        draft = _Draft(saved, dict(saved[0]), list(saved[1]), minutes, dict.fromkeys(saved[0]), count)
         st.session_state["draft"] = draft
+    for file in st.session_state.pop("new_series", ()):
+        if file not in [each.file for each in draft.layouts.values()]:
+            draft.layouts[max(draft.layouts, default=-1) + 1] = Layout(file)
+            draft.version += 1
     return draft
-
-
-def _drop_box(draft: _Draft) -> None:
-    def take() -> None:
-        for found in st.session_state[f"upload_series_{draft.drops}"]:
-            if (file := File(found.name, found.getvalue())) not in [each.file for each in draft.layouts.values()]:
-                draft.layouts[max(draft.layouts, default=-1) + 1] = Layout(file)
-        draft.drops += 1
-        draft.version += 1
-
-    st.file_uploader(KINDS["series"][1], key=f"upload_series_{draft.drops}", accept_multiple_files=True, on_change=take)
 
 
 def _optional(label: str, choices: Any, value: Any, key: str, empty: str, **more: Any) -> Any:
@@ -109,12 +99,10 @@ def _file_card(draft: _Draft, number: int, study: Study, inputs: Inputs) -> Down
         key, icon = draft.key("drop", number), ":material/close:"
         st.button("", key, "Remove this file", draft.remove, (number,), icon=icon, type="tertiary")
         title = st.container()
-    try:
-        known = number in draft.read
+    known, found = number in draft.read, None
+    with title, adding.refusals(draft.key(number)):
         found = _preview(layout.file, inputs.grid, table_options(study), layout.by, layout.value, not known)
-    except InputError as error:
-        with title:
-            adding.refusal(error, draft.key(number))
+    if not found:
         return None
     if not known:
         draft.layouts[number] = layout = replace(layout, by=found.by, value=found.value)
@@ -161,7 +149,7 @@ def _match_form(draft: _Draft, inputs: Inputs, previews: dict[int, DownloadPrevi
                 )
                 for role in ROLES
             )
-            scale = st.number_input("Scale", 1e-9, 1e6, float(match.scale), 0.1, "%g", draft.key("scale", at), width=90)
+            scale = st.number_input("Scale", value=match.scale + 0.0, format="%g", key=draft.key("scale", at), width=90)
             st.button(
                 "",
                 draft.key("unmatch", at),
@@ -198,12 +186,8 @@ def _outcome(draft: _Draft, before: Study) -> None:
     if not series:
         show.notice("No column is matched to a site yet. Match at least one actual.")
         return
-    try:
-        study = attach_series(adding.with_options(before), series, draft.minutes)
-        inputs = load_inputs(study)
-    except InputError as error:
-        adding.refusal(error)
-        return
+    study = attach_series(adding.with_options(before), series, draft.minutes)
+    inputs = load_inputs(study)
     assert inputs.history
     st.markdown("**Check the result**")
     if misfits := matching.misfits(inputs, draft.matches):
@@ -223,14 +207,12 @@ def _outcome(draft: _Draft, before: Study) -> None:
                 st.switch_page("pages/backtest.py")
             st.caption("This is your study's history. Change a match above to edit it.")
     elif st.button("Use this history", type="primary"):
-        adding.adopt(before, study, "The downloads are now the study's history, and their matches are saved in it.")
+        adding.adopt(before, study, "These files are now the study's history, and their matches are saved in it.")
 
 
 def downloads_form(study: Study, inputs: Inputs) -> None:
     draft = _draft(study)
-    _drop_box(draft)
     if not draft.layouts:
-        st.caption("CSV, Excel, Parquet or zip, such as ERCOT's, ENTSO-E's, NYISO's or BPA's. Nothing needs editing.")
         return
     cards: dict[int, DownloadPreview | None] = {}
     for at, number in enumerate(list(draft.layouts)):
@@ -242,19 +224,8 @@ def downloads_form(study: Study, inputs: Inputs) -> None:
     if not inputs.grid.units.renewable.any():
         st.caption("This grid has no wind or solar farm to match. Add one under Units; this form keeps its place.")
     _match_form(draft, inputs, {number: found for number, found in cards.items() if found})
-    with st.container(horizontal=True, vertical_alignment="bottom", gap="medium"):
-        st.session_state.setdefault(draft.key("minutes"), draft.minutes)
-        draft.minutes = st.number_input(
-            "Minutes per interval",
-            1.0,
-            1440.0,
-            None,
-            5.0,
-            "%g",
-            draft.key("minutes"),
-            "Finer rows are averaged.",
-            placeholder="The actuals' own",
-            width=220,
-        )
-        adding.table_options(study)
-    _outcome(draft, study)
+    st.session_state.setdefault(key := draft.key("minutes"), draft.minutes)
+    label = "Minutes per interval. Finer rows are averaged."
+    draft.minutes = st.number_input(label, value=None, format="%g", key=key, placeholder="The actuals' own", width=320)
+    with adding.refusals("series"):
+        _outcome(draft, study)

@@ -1,43 +1,57 @@
-"""The Your data page's upload boxes, and its step from a bare case to an answer."""
+"""The Your data page's drop zone, and its step from a bare case to an answer."""
 
+from pathlib import PurePath
 from typing import Any
 
 import streamlit as st
 
 from pages.parts import adding, show, work
-from sclaed import InputError, Study
+from pages.parts.literal import literal
+from sclaed import Study
+from sclaed.caching import shared
 from sclaed.exports.csv_file import csv_bytes
 from sclaed.exports.templates import templates
 from sclaed.readers.file import File
+from sclaed.readers.kinds import kind_of
 from sclaed.runs.segments import with_enough_segments
 from sclaed.study.archives import open_study
 from sclaed.study.assume import assume_missing
 from sclaed.study.attach import attach
-from sclaed.study.inputs import Inputs, load_inputs
+from sclaed.study.inputs import Inputs, load_grid, load_inputs, table_options
 
+ANY = "any"
+# In the order in which the files of one drop are read: a label, and what the drop zone says.
 KINDS = {
-    "case": ("Network", "MATPOWER .m or .mat, PSS/E RAW, or pandapower JSON. It starts a new study."),
-    "units": ("Units", "Or upload a table with a row per unit: its kind, ramp rate, limits and offer."),
-    "series": ("Downloads", "An operator's files of actuals and forecasts, as downloaded. They allow a backtest."),
+    ANY: ("Any file", "Drop a network (MATPOWER, PSS/E RAW, pandapower), tables, operators' files or a saved study."),
+    "study": ("Study", ""),
+    "case": ("Network", ""),
+    "units": ("Units", "A row per unit: its kind, ramp rate, limits and offer."),
+    "series": ("Operators' files", "Actuals and forecasts as ERCOT, ENTSO-E or NYISO publish them, for a backtest."),
     "forecast": ("Forecast", "A row per interval: the load, and each farm's available output, in MW."),
     "errors": ("Errors", "A row per scenario: actual minus forecast at each site, in MW."),
     "holdout": ("Holdout", "Other rows of errors, used only to validate."),
     "history": ("History", "One table of timestamped actuals and forecasts, headed by this grid's sites."),
     "commitment": ("Commitment", "A row per interval: 1 or 0 under each unit that starts or stops."),
-    "study": ("Study", "A study's .zip, or its .toml or a saved .json result together with the files that it names."),
 }
+_STARTS = ("study", "case")  # these start a new study, and are never taken for a table
+_kind_of = shared(kind_of, 12)
+
+
+def _label(kind: str) -> str:
+    return KINDS[kind][0]
 
 
 def kind_picker() -> str:
-    """It keeps its place across pages, as the Downloads form does."""
-    st.session_state["kind"] = kind = st.pills(
+    """It keeps its place across pages, as the form for operators' files does."""
+    st.session_state["upload_kind"] = st.session_state.get("kind", ANY)
+    kind = st.pills(
         "Add or edit",
-        KINDS,
-        default=st.session_state.get("kind", "case"),
+        [kind for kind in KINDS if kind not in _STARTS],
         required=True,
-        format_func=lambda key: KINDS[key][0],
+        format_func=_label,
         key="upload_kind",
         wrap=True,
+        on_change=lambda: st.session_state.update(kind=st.session_state["upload_kind"]),
     )
     return str(kind)
 
@@ -51,52 +65,72 @@ def _finely_cut(study: Study) -> tuple[Study, str]:
     return study.replace(offer_segments=pieces), said
 
 
-def _opened(files: list[File]) -> Study:
-    def rank(file: File) -> tuple[bool, bool]:
-        return not file.name.lower().endswith((".zip", ".toml")), not file.name.lower().endswith(".json")
-
-    load_inputs(study := open_study(min(files, key=rank), tuple(files)))
-    return study
-
-
-def _take(study: Study, kind: str, files: list[File]) -> None:
-    if kind == "study":
-        adding.adopt(study, _opened(files), "Opened the study, with its own settings.", new=True)
-    changed, name = attach(adding.with_options(study), kind, files[0]), files[0].name
-    if kind != "case":
-        adding.adopt(study, changed, f"Added {name}.")
-    changed, cut = _finely_cut(changed)
-    adding.adopt(study, changed, f"Started a new study on {name}, with the default settings.{cut}", new=True)
+def _next_file(files: list[File], study: Study, panel: str, asked: File | None) -> tuple[File, str | None]:
+    """The file to read next, and its kind. Where that is not clear, or it would replace a table, the visitor says."""
+    told = {file: _kind_of(file, load_grid(study), table_options(study)) for file in files}
+    order = [*KINDS, None]
+    file = min(files, key=lambda file: (order.index(told[file]), file.name.lower().endswith(".json")))
+    kind = told[file]
+    if kind in _STARTS:
+        return file, kind
+    if panel != ANY:
+        kind = panel
+    if kind in study.files and study.files[kind] != asked:
+        kind = None
+    question = literal(f"What is {file.name}?")
+    return file, st.pills(question, list(KINDS)[1:], default=kind, format_func=_label, key=f"is_{hash(file)}_{panel}")
 
 
-def upload_box(study: Study, kind: str) -> None:
+def _take(before: Study, files: list[File], panel: str) -> None:
+    """All of one drop, or none of it."""
+    study, asked = adding.with_options(before), before.files.get(panel)
+    done, series, new = [], [], False
+    while files:
+        file, kind = _next_file(files, study, panel, asked)
+        files = [other for other in files if other != file]
+        new |= kind in _STARTS
+        if kind is None:
+            return
+        if kind == "series":
+            series.append(file)
+        elif kind == "study":
+            load_inputs(study := open_study(file, tuple(files)))
+            named = [PurePath(held.name).name for held in study.files.values()]
+            files = [other for other in files if other.name not in named]
+            done.append("Opened the study, with its own settings.")
+        elif kind == "case":
+            study, cut = _finely_cut(attach(study, kind, file))
+            done.append(f"Started a new study on {file.name}, with the default settings.{cut}")
+        else:
+            study = attach(study, kind, file)
+            done.append(f"Added {file.name} as the {kind}.")
+    if series:
+        st.session_state.update(kind="series", new_series=series)
+    if done:
+        adding.adopt(before, study, " ".join(done), new, asked)
+    adding.empty_the_box()
+
+
+def drop_zone(study: Study, panel: str) -> None:
     """A refused file stays in the box, and is read again when an option changes."""
-    label, about = KINDS[kind]
-    box = f"upload_{kind}_{st.session_state.get('uploads', 0)}"
-    found: Any = st.file_uploader(about, key=box, accept_multiple_files=kind == "study")
-    if found:
-        try:
-            _take(study, kind, [File(each.name, each.getvalue()) for each in (found if kind == "study" else [found])])
-        except InputError as error:
-            adding.refusal(error)
-    if kind in ("case", "study"):
-        return
+    box = f"upload_{st.session_state.get('uploads', 0)}"
+    if found := st.file_uploader(KINDS[panel][1], key=box, accept_multiple_files=True):
+        with adding.refusals():
+            _take(study, [File(each.name, each.getvalue()) for each in found], panel)
     with st.container(horizontal=True, gap="medium"):
-        name = {"holdout": "errors"}.get(kind, kind)
-        text = "This grid's units" if kind == "units" else "A template for this grid"
-        show.download(text, lambda: csv_bytes(templates(study)[name]), f"{name}-template.csv", type="tertiary")
+        if panel not in (ANY, "series"):
+            name = panel.replace("holdout", "errors")
+            text = "This grid's units" if panel == "units" else "A template for this grid"
+            show.download(text, lambda: csv_bytes(templates(study)[name]), f"{name}-template.csv", type="tertiary")
         adding.table_options(study)
-        removable = kind in ("errors", "holdout", "commitment") and kind in study.files
-        if removable and st.button(f"Remove the {label.lower()}", icon=":material/delete:", type="tertiary"):
-            adding.adopt(study, study.replace(**{kind: None}), f"Removed {study.files[kind].name}.")
+        file = study.files.get(panel) if panel in ("errors", "holdout", "commitment") else None
+        if file and st.button(f"Remove the {panel}", icon=":material/delete:", type="tertiary"):
+            adding.adopt(study, study.replace(**{panel: None}), f"Removed {file.name}.", asked=file)
 
 
 def _setting(study: Study, done: str, **changes: Any) -> None:
-    try:
+    with adding.refusals():
         load_inputs(changed := study.replace(**changes))
-    except InputError as error:
-        adding.refusal(error)
-    else:
         adding.adopt(study, changed, done)
 
 
@@ -114,7 +148,7 @@ def interval_box(study: Study, inputs: Inputs) -> None:
     forecast, own = inputs.forecast, float(study.settings.system.interval_minutes)
     if inputs.history or (forecast and (forecast.interval_minutes or "forecast" not in study.files)):
         return
-    minutes = st.number_input("Minutes per interval", 1.0, 1440.0, own, 5.0, "%g", help="One row.", width=220)
+    minutes = st.number_input("Minutes per interval", value=own, step=5.0, format="%g", help="One row.", width=220)
     if minutes != own:
         _setting(study, "Changed the length of a row.", interval_minutes=minutes, time=None)
 
@@ -122,11 +156,12 @@ def interval_box(study: Study, inputs: Inputs) -> None:
 def assumed_box(study: Study) -> bool:
     """Lists what was assumed for this case, if anything was."""
     before, assumed = st.session_state.get("assumed", ({}, ()))
-    if not (before and before["case"] == study.files.get("case") and before != study.files and len(study.files) > 1):
+    same_case = before and before["case"] == study.files.get("case")
+    if not same_case or before == study.files or len(study.files) == 1:
         return False
-    with st.expander("What was assumed", expanded=st.session_state.get("upload_kind", "case") == "case"):
+    with st.expander("What was assumed", expanded=st.session_state.get("kind", ANY) == ANY):
         show.facts({}, assumed)
-        st.caption("None of it is in your file. Edit it under Units, or replace it under Forecast or Downloads.")
+        st.caption("None of it is in your file. Edit it under Units, or replace it under Forecast or Operators' files.")
     return True
 
 
@@ -142,5 +177,5 @@ def assume_box(study: Study) -> bool:
         if st.button("Assume these", type="primary"):
             st.session_state["assumed"] = dict(study.files), lacking
             changed, cut = _finely_cut(assume_missing(study)[0])
-            adding.adopt(study, changed, f"Assumed what the case lacked.{cut}")
+            adding.adopt(study, changed, f"Assumed what the case lacked.{cut}", asked=study.files.get("units"))
     return bare

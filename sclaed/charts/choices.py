@@ -4,8 +4,9 @@ import numpy as np
 
 from sclaed import words
 from sclaed.runs.result import Result
-from sclaed_core.arrays import Ints
+from sclaed_core.arrays import Floats, Ints
 from sclaed_core.grid.grid import Grid, name_key
+from sclaed_core.grid.network import Network
 
 LARGE_GRID = 400  # buses; a map of more draws only what stands out
 
@@ -33,13 +34,14 @@ def line_choices(result: Result) -> dict[str, str]:
     return choices
 
 
-def bus_choices(result: Result) -> dict[int, str]:
+def bus_choices(network: Network, lmp: Floats | None) -> dict[int, str]:
     """By number, highest voltage first, since a large unit needs such a bus."""
-    network, prices, choices = result.problem.system.grid.network, result.pricing, {}
-    kv, lmp = network.voltages_kv, prices.lmp if prices else None
+    kv, choices = network.voltages_kv, {}
     for bus in np.argsort(-kv, kind="stable").tolist():
         number, place = int(network.bus_numbers[bus]), network.place_names[bus]
-        title = (f"{place} (bus {number})" if place else f"Bus {number}") + f", {kv[bus]:g} kV" * bool(kv[bus])
+        title = f"{place} (bus {number})" if place else f"Bus {number}"
+        if kv[bus]:
+            title += f", {kv[bus]:g} kV"
         choices[number] = title if lmp is None else f"{title}: {words.dollars(lmp[bus])}/MWh"
     return choices
 

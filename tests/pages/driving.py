@@ -46,7 +46,7 @@ def download(page, label, path):
     return path
 
 
-def upload(page, kind, path):
+def upload(page, path, kind="Any file"):
     page.locator(".st-key-upload_kind").get_by_text(kind, exact=True).click()
     settle(page)
     page.locator("input[type=file]").set_input_files(path)

@@ -3,8 +3,10 @@
 from pathlib import Path
 
 import pandas as pd
+import pytest
 from streamlit.testing.v1 import AppTest
 
+from pages.parts.literal import literal
 from sclaed.study.inputs import load_grid, load_inputs
 from tests.cases import FOLDER
 from tests.pages.operator_files import write_downloads
@@ -33,7 +35,7 @@ def drop(app, kind, *files):
     show(app, kind)
     files = [(file.name, file.read_bytes()) if isinstance(file, Path) else file for file in files]
     files = [(name, data, "text/plain") for name, data in files]
-    return said(app.file_uploader[0].set_value(files if kind == "series" else files[0]).run())
+    return said(app.file_uploader[0].set_value(files).run())
 
 
 def labelled(widgets, label):
@@ -50,7 +52,7 @@ def own(app):
 
 def test_rts_gmlcs_own_files_need_one_click():
     app = visit(study="rts-history", scenarios="20")
-    for kind in ("units", "history", "commitment", "study"):
+    for kind in ("units", "history", "commitment"):
         show(app, kind)
     drop(app, "series", *sorted((ROOT / "tests" / "inputs" / "rts-gmlc").glob("*.csv")))
     assert "replaces the earlier history" in press(app, "Use this history")
@@ -90,14 +92,47 @@ def test_a_commitment_is_added_and_removed():
 
 def test_a_case_without_offers_reaches_an_answer():
     app = visit()
-    assert "cannot run yet" in drop(app, "case", FOLDER / "seven_bus.raw")
+    assert "cannot run yet" in drop(app, "any", FOLDER / "seven_bus.raw")
     assert "Offers for" in press(app, "Assume these")
     assert "cannot run yet" not in said(app)
 
 
 def test_pandapowers_storage_is_read_when_asked():
     app = visit()
-    drop(app, "case", ("net.json", net("storage_without_minimum").data))
+    drop(app, "any", ("net.json", net("storage_without_minimum").data))
     assert not any(load_grid(own(app)).units.storage)
     said(labelled(app.toggle, "Read the energy of its storage")[0].set_value(True).run())
     assert any(load_grid(own(app)).units.storage)
+
+
+def test_one_drop_holds_a_whole_study():
+    app, folder = visit(), ROOT / "tests" / "studies" / "battery"
+    text = drop(app, "any", *sorted(folder.glob("*.csv")), folder / "case.m")
+    assert "Added holdout.csv as the holdout." in text
+    assert {key: Path(file.name).stem for key, file in own(app).files.items()} == {
+        key: key for key in ("case", "units", "forecast", "errors", "holdout", "commitment")
+    }
+
+
+def test_a_file_in_doubt_is_asked_about():
+    app = visit()
+    drop(app, "any", ("a.csv", b"gen_4\n-1\n2\n"), ("b.csv", b"gen_4\n-3\n4\n"))
+    assert "own_study" not in app.session_state
+    said(labelled(app.button_group, literal("What is b.csv?"))[0].set_value("holdout").run())
+    assert {key: file.name for key, file in own(app).files.items()} == {"errors": "a.csv", "holdout": "b.csv"}
+
+
+@pytest.mark.parametrize(("reply", "kept"), [("Keep them", "errors"), ("Replace them", "case")])
+def test_no_upload_is_lost_unasked(reply, kept):
+    app = visit()
+    drop(app, "any", ("mine.csv", b"gen_4\n-1\n2\n"))
+    assert "would lose mine.csv" in drop(app, "any", FOLDER / "five_bus.m")
+    assert "would lose" not in press(app, reply)
+    assert list(own(app).files) == [kept]
+
+
+def test_a_file_added_to_a_preset_asks_before_it_replaces_the_visitors_study():
+    app = visit()
+    drop(app, "any", FOLDER / "five_bus.m")
+    app.selectbox(key="control_study").set_value("teaching").run()
+    assert "would lose five_bus.m" in drop(app, "any", ("mine.csv", b"gen_4\n-1\n2\n"))

@@ -18,4 +18,6 @@ def test_a_plant_of_texas_offers_each_of_its_units():
     result = run(load_study("texas-congested").replace(name="deterministic", samples=0, trip="gen_379"))
     key, units = clicked(result, "gen_379")
     assert key == "trip" and units["gen_379"].endswith("tripped") and "Wadsworth nuclear" in units["gen_380"]
-    assert bus_choices(result)[1001].startswith("Odessa 2 (bus 1001), 115 kV: $")
+    assert bus_choices(result.problem.system.grid.network, result.pricing.lmp)[1001].startswith(
+        "Odessa 2 (bus 1001), 115 kV: $"
+    )

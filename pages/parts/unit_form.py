@@ -1,0 +1,53 @@
+"""The form that adds a unit, to a what-if or to the units table."""
+
+from collections.abc import Callable
+from typing import Any
+
+import streamlit as st
+
+from pages.parts import show, work
+from pages.parts.literal import literal
+from sclaed import InputError, Study
+from sclaed.charts.choices import bus_choices
+from sclaed.runs.storage import cycling_prices, day_prices
+from sclaed.study.inputs import load_grid
+from sclaed_core.arrays import Floats
+
+_KINDS = {"storage": "Battery", "wind": "Wind farm", "solar": "Solar farm", "thermal": "Thermal unit"}
+_FIELDS = {
+    "storage": {"energy_mwh": "Energy (MWh)", "offer": "Offer to discharge ($/MWh)", "bid": "Bid to charge ($/MWh)"},
+    "thermal": {"offer": "Offer ($/MWh)", "ramp_mw_per_min": "Ramp (MW per minute)"},
+}
+
+
+def _proposal(study: Study, bus: int) -> dict[str, float]:
+    try:
+        study = work.fitted(study, "day").study
+        prices = work.remembered(("day's prices", study.identity), lambda: day_prices(study), "heavy")[f"bus_{bus}"]
+    except (InputError, KeyError):  # a study that cannot run, or has no feasible interval
+        return {}
+    found = cycling_prices(prices)
+    use = "The offer and bid are proposed so that it cycles" if found else "That would not pay for a battery's losses"
+    st.caption(literal(f"This day's price here runs from ${prices.min():,.2f} to ${prices.max():,.2f}. {use}."))
+    return found
+
+
+@st.dialog("Add a unit", width="medium")
+def unit_form(study: Study, add: Callable[[dict[str, Any]], None], lmp: Floats | None = None) -> None:
+    """The numbers have no limits here, since the browser would put back the last value in place of a refused one."""
+    buses = bus_choices(load_grid(study).network, lmp)
+    kind = st.segmented_control("Kind", _KINDS, default="storage", format_func=_KINDS.__getitem__, required=True)
+    bus = st.selectbox("Bus, the highest voltage first", buses, format_func=buses.__getitem__, filter_mode="contains")
+    proposed = _proposal(study, bus) if kind == "storage" else {}
+    unit: dict[str, Any] = {"kind": kind, "bus": bus}
+    with st.container(horizontal=True):
+        unit["max_mw"] = st.number_input("Power (MW)", value=200.0, step=50.0, format="%g")
+        for key, label in _FIELDS.get(kind, {"offer": "Offer ($/MWh)"}).items():
+            unit[key] = st.number_input(literal(label), value=proposed.get(key), format="%g", placeholder="assumed")
+    unit["name"] = st.text_input("Name", placeholder="Optional")
+    st.caption("What you leave empty is assumed, and the page says how.")
+    if st.button("Add it", type="primary"):
+        try:
+            add(unit)
+        except InputError as error:
+            show.notice(str(error), "error")

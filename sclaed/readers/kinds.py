@@ -1,0 +1,46 @@
+"""Which of a study's files an upload is, where the file shows it."""
+
+from contextlib import suppress
+
+import numpy as np
+
+from sclaed.readers.file import File
+from sclaed.readers.tables import TableOptions, read_table
+from sclaed.readers.tables.site_names import SiteNames
+from sclaed.readers.tables.time_columns import find_time_columns, time_words
+from sclaed.readers.unit_table import COLUMNS
+from sclaed_core.errors import InputError
+from sclaed_core.grid.grid import Grid
+
+
+def kind_of(file: File, grid: Grid, options: TableOptions) -> str | None:
+    """A file key of a study, "series" or "study". None leaves it to the user."""
+    name = file.name.lower()
+    if name.endswith((".m", ".mat", ".raw")):
+        return "case"
+    if name.endswith(".json"):
+        return "study" if b'"study"' in file.data else "case"
+    # A zip archive lists its members' names as plain text.
+    if name.endswith(".toml") or (name.endswith(".zip") and b".toml" in file.data):
+        return "study"
+    names, kind = SiteNames(grid), None
+    with suppress(InputError):
+        table = read_table(file, lambda key: key in COLUMNS or bool(time_words(key)), options)
+        dated = find_time_columns(table, table.keys).keys() & {"date", "year"}
+        if dated:
+            kind = "series"  # unless its columns turn out to be this grid's sites
+        elif "unit" in table.keys and not table.repeats(["unit"]):
+            return "units"
+        wide, columns = names.read(file, options, by_interval=not dated)
+        values = wide.megawatts(list(columns), None)
+        if np.isin(values, (0, 1)).all() and values.any():
+            return "commitment"
+        if dated:
+            if any(table.holds_numbers(key) for key in table.keys if key not in columns and not time_words(key)):
+                return "series" if len(wide) == len(table) else None  # a long table may be either
+            return "history" if any(column.role == "actual" for column in columns.values()) else None
+        if "holdout" in name:
+            return "holdout"
+        signed = (values < 0).any() or any(column.interval for column in columns.values())
+        return "errors" if signed or "error" in name else "forecast"
+    return kind

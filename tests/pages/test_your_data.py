@@ -75,7 +75,7 @@ def test_units_are_added_and_filled_by_kind(visit, tmp_path):
     page.locator(".st-key-upload_kind").get_by_text("Units").click()
     press(page, "Add a unit")
     expect(page.get_by_text("proposed so that it cycles")).to_be_visible()
-    page.get_by_role("spinbutton", name="Power").fill("1e9")
+    page.get_by_role("spinbutton", name="Power").fill("-5")
     press(page, "Add it")
     expect(page.get_by_role("dialog").locator(".notice.error")).to_contain_text("max_mw")
     page.get_by_role("spinbutton", name="Power").fill("200")

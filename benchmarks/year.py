@@ -7,7 +7,7 @@ import pandas as pd
 
 from benchmarks.measure import Figure
 from sclaed import load_study
-from sclaed.runs.rolling import Rolling
+from sclaed.runs.rolling import Carried, go_on
 from sclaed.study.timeline import Timeline
 from sclaed_core.dispatch.problem import VIOLATION_MW
 
@@ -27,9 +27,10 @@ def figures() -> Iterator[Figure]:
     timeline, dates = Timeline(study), study.settings.backtest
     indices, outlooks = timeline.dated(dates.first_date, dates.last_date), timeline.outlooks
     assert outlooks
-    rolling, margins = Rolling(timeline, {"own": study}), []
+    last, margins = None, []
     for index in indices.tolist():
-        result = rolling.step(timeline.interval(index), validation=False)["own"]
+        result = go_on(study, timeline, timeline.interval(index), last, validation=False)
+        last = Carried.of(result)
         margins.append(result.point.solution.margin_mw[1])
     assert result.frequency
     frequency, times = result.frequency.at(np.inf), pd.DatetimeIndex(outlooks.history.times)

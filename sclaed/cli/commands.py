@@ -11,7 +11,6 @@ import typer
 from threadpoolctl import threadpool_limits
 
 from sclaed import words
-from sclaed.caution import Caution
 from sclaed.cli.arguments import cases_from, study_from, sweep_values, with_changes
 from sclaed.cli.launch import serve
 from sclaed.exports.csv_file import csv_bytes
@@ -20,11 +19,10 @@ from sclaed.exports.templates import save_templates
 from sclaed.readers.file import write_whole
 from sclaed.runs.backtest import run_backtest
 from sclaed.runs.cases import beside_baseline, run_cases
-from sclaed.runs.day import compare_day, run_day
+from sclaed.runs.day import compare_day, lost_mwh, run_day
 from sclaed.runs.real_time import real_time
-from sclaed.runs.record import result_record
 from sclaed.runs.result import provenance
-from sclaed.runs.rolling import OWN, rivals, warnings_by_kind
+from sclaed.runs.rolling import OWN, Warnings, rivals
 from sclaed.runs.run import run
 from sclaed.runs.sweep import run_sweep
 from sclaed.runs.tables import Finished
@@ -38,6 +36,7 @@ from sclaed_core.risk.bounds import posterior_epsilon, prior_epsilon, two_sided_
 from sclaed_core.version import __version__
 
 BAD_INPUT, INFEASIBLE = 2, 3
+_tenths_shown = 0  # a backtest advances by many steps at once
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
 
@@ -56,6 +55,8 @@ Changes = Annotated[
 Count = Annotated[int | None, typer.Option("--scenarios", help="The number of scenarios S.")]
 Seed = Annotated[int | None, typer.Option("--seed", help="The seed of the error model.")]
 Json = Annotated[bool, typer.Option("--json", help="Print JSON instead of a summary.")]
+Workers = Annotated[int | None, typer.Option(min=1, help="Local processes; by default one per usable processor.")]
+Scheduler = Annotated[str | None, typer.Option(help="The address of a Dask scheduler to use instead.")]
 Outputs = Annotated[
     list[Path] | None,
     typer.Option(
@@ -65,9 +66,11 @@ Outputs = Annotated[
 
 
 def _progress(done: int, total: int) -> None:
+    global _tenths_shown
     if sys.stderr.isatty():
         print(f"\r{done:,} of {total:,}", end="\n" * (done == total), file=sys.stderr, flush=True)
-    elif 10 * done // total > 10 * (done - 1) // total:
+    elif 10 * done // total != _tenths_shown:
+        _tenths_shown = 10 * done // total
         print(f"{done:,} of {total:,}", file=sys.stderr, flush=True)
 
 
@@ -150,23 +153,22 @@ def _day(
         print(day_json(study, day) if as_json else terminal.day_summary(day))
         raise typer.Exit(INFEASIBLE if day.totals.loc[OWN, "infeasible"] else 0)
     total, cost, infeasible = len(Timeline(study).day), 0.0, 0
-    warnings: dict[str, Caution] = {}
-    unserved = 0.0
+    warnings, unserved, before = Warnings(), 0.0, None
     for done, result in enumerate(run_day(study), 1):
         cost, infeasible = cost + result.cost.binding, infeasible + bool(result.infeasibility)
-        record = result_record(result)
-        unserved += record["short_mwh"] + (record["next_unserved_mwh"] or 0)
+        unserved += lost_mwh(result, before)
+        before = result
         if as_json:  # written as it comes, so that memory does not grow with the day
             opening = json.dumps(provenance(study))[:-1] + ', "intervals": [' if done == 1 else ","
             print(opening, json_text(result))
             _progress(done, total)
         else:
             print(terminal.interval_line(result), flush=True)
-            warnings |= warnings_by_kind(result)
+            warnings.heed(result)
     closing = f"The day costs {words.dollars(cost)}, with {infeasible} of {total} intervals infeasible."
     if unserved or study.settings.redispatch:
         closing += f" {words.energy(unserved)} {'is expected to go' if study.settings.redispatch else 'goes'} unserved."
-    print("]}" if as_json else "\n".join([closing, series.PER_INTERVAL, *warnings.values()]))
+    print("]}" if as_json else "\n".join([closing, series.PER_INTERVAL, *warnings.cautions]))
     raise typer.Exit(INFEASIBLE if infeasible else 0)
 
 
@@ -177,9 +179,13 @@ def _backtest(
     changes: Changes = None,
     as_json: Json = False,
     out: Outputs = None,
+    workers: Workers = None,
+    scheduler: Scheduler = None,
+    journal: Annotated[Path | None, typer.Option(help="Keep finished work in this file, and resume from it.")] = None,
 ) -> None:
-    """Walk through a history, and set promised violations beside realised ones."""
-    backtest = run_backtest(study_from(source, changes, scenarios=scenarios), _progress)
+    """Walk through a history, and set what each method paid beside the load that it lost."""
+    study = study_from(source, changes, scenarios=scenarios)
+    backtest = run_backtest(study, _progress, workers=workers, scheduler=scheduler, journal=journal)
     print(json_text(backtest) if as_json else terminal.backtest_summary(backtest))
     for path in out or ():
         save_result(backtest, path)
@@ -191,10 +197,8 @@ def _sweep(
     over: Annotated[list[str], typer.Option(metavar="KEY=A,B,C", help="Values to run; A..B is a range. Repeatable.")],
     out: Annotated[Path, typer.Option(help="The CSV table to write.")] = Path("sweep.csv"),
     changes: Changes = None,
-    workers: Annotated[
-        int | None, typer.Option(min=1, help="Local processes; by default one per usable processor.")
-    ] = None,
-    scheduler: Annotated[str | None, typer.Option(help="The address of a Dask scheduler to use instead.")] = None,
+    workers: Workers = None,
+    scheduler: Scheduler = None,
 ) -> None:
     """Run every combination of settings into one table. Run it again to resume."""
     values = sweep_values(over)

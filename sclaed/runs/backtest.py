@@ -1,7 +1,12 @@
 """The backtest: dispatch on earlier errors only, then meet the error that really happened."""
 
+from collections import deque
+from contextlib import closing
 from dataclasses import dataclass
 from functools import cached_property, partial
+from itertools import chain, islice
+from pathlib import Path
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -9,21 +14,25 @@ import pandas as pd
 from sclaed import words
 from sclaed.caution import Caution
 from sclaed.runs.independence import Dependence
-from sclaed.runs.record import Record
-from sclaed.runs.result import Result
-from sclaed.runs.rolling import OWN, Rolling, Steps, finish, rivals
-from sclaed.study.methods import METHODS
+from sclaed.runs.journal import study_key
+from sclaed.runs.leg import Leg, run_leg
+from sclaed.runs.rolling import OWN, Steps, Warnings, finish, rivals, under_method, with_premiums
+from sclaed.runs.workers import Queue, spread
+from sclaed.study.methods import DETERMINISTIC, METHODS, TOO_MANY_ROWS
+from sclaed.study.settings import DISCARD_KEYS
 from sclaed.study.sizing import wanted_count
 from sclaed.study.study import Study
 from sclaed.study.timeline import Timeline
-from sclaed_core.arrays import Ints
-from sclaed_core.dispatch.recourse import swings
-from sclaed_core.dispatch.screening import spread
-from sclaed_core.dispatch.violations import validate
-from sclaed_core.errors import InputError
+from sclaed_core.arrays import Bools, Ints
+from sclaed_core.errors import InputError, listing, suggest
 from sclaed_core.interrupt import Progress, silent
 from sclaed_core.risk.bounds import prior_epsilon
-from sclaed_core.risk.estimate import Redispatch, Validation, clopper_pearson
+from sclaed_core.risk.estimate import clopper_pearson
+
+# The setting that a number after a method's name gives, as in "two-stage:20" or "reserve:0.995".
+DIALS = dict.fromkeys((OWN, "a-priori", "a-posteriori", "two-stage"), "discard")
+DIALS |= {"reserve": "coverage", "priced": "violation_price"}
+_LEG_STEPS = 24  # fixed, so that the numbers do not depend on who runs a leg
 
 
 @dataclass(frozen=True, eq=False)
@@ -86,6 +95,7 @@ def _tally(steps: pd.DataFrame, keys: list[str]) -> pd.DataFrame:
         most_violations=("most_violations", "max"),
         saturation=("saturation", "max"),
         mean_margin_mw=("margin_mw", "mean"),
+        lost_mwh=("lost_mwh", "sum"),
     )
     for count, rate, name in (
         ("all_violations", "all_realised", "all_realised"),
@@ -98,36 +108,26 @@ def _tally(steps: pd.DataFrame, keys: list[str]) -> pd.DataFrame:
     return tally.assign(missed=missed).join(every)
 
 
-def _record(step: int, name: str, result: Result, met: Validation, after: Redispatch) -> Record:
-    certificate, problem, settings = result.certificate, result.problem, result.study.settings.method
-    method, frequency = METHODS[settings.name], result.frequency and result.frequency.at(np.inf)
-    aim = method.aim(settings) if method.aim else None
-    # An aim on each row is a promise about the dispatch only where there is one row.
-    one_row = aim and not spread(problem.system.exposure[1:], problem.uncertain * 1.0).any() and problem.horizon == 2
-    promised = certificate.epsilon if certificate else frequency.epsilon if frequency else aim if one_row else None
-    margin = float(result.point.solution.margin_mw[1])
-    return {
-        "step": step,
-        "time": result.time,
-        "label": name,
-        "status": result.status,
-        "promised": promised,
-        "doubt": certificate and certificate.doubt,
-        "aim_per_row": aim,
-        "violated": met.violations > 0,
-        "short_mw": met.adequacy.worst_mw,
-        "over_mw": met.lines.worst_mw,
-        "binding_cost": result.cost.binding,
-        "horizon_cost": result.cost.horizon,
-        "failed": after.failures > 0,
-        "broken": (after.failures if method.certifies == "redispatch" else met.violations) > 0,  # what it promised
-        "cause": next(iter(after.causes), None),
-        "unserved_mwh": after.next_unserved_mwh,
-        "short_mwh": result.point.short_mwh,
-        "margin_mw": margin if np.isfinite(margin) else None,  # priced risk keeps none when infeasible
-        "most_violations": frequency and frequency.most_violations,
-        "saturation": frequency and frequency.saturation,
-    }
+def _listed(study: Study, entry: str) -> Study:
+    name, colon, value = entry.partition(":")
+    if name not in (names := [OWN, *METHODS]):
+        hint = suggest(name, names) or f" Choose from {listing(names, 12)}."
+        raise InputError(f"backtest.methods has '{entry}', which is no method.{hint}")
+    if colon and name not in DIALS:
+        raise InputError(f"backtest.methods has '{entry}', and {name} takes no number. Write '{name}'.")
+    changes = dict.fromkeys(DISCARD_KEYS) | {DIALS[name]: value} if colon else {}
+    try:
+        return under_method(study, name, **changes)
+    except InputError as error:
+        raise InputError(f"backtest.methods has '{entry}': {error}") from None
+
+
+def compared(study: Study) -> dict[str, Study]:
+    """By label: the methods that `backtest.methods` lists and deterministic dispatch, or else the usual rivals."""
+    if not (listed := study.settings.backtest.methods):
+        return rivals(study, backtest=True)
+    study = study.replace(methods=None)  # so that a journal still serves a method when the list changes
+    return {entry: _listed(study, entry) for entry in (*listed, DETERMINISTIC.name)}
 
 
 def backtest_steps(timeline: Timeline) -> tuple[Ints, int]:
@@ -159,28 +159,73 @@ def backtest_steps(timeline: Timeline) -> tuple[Ints, int]:
     return dates[ready], int((~ready).sum())
 
 
-def backtest_by_steps(study: Study) -> Steps[Backtest]:
-    timeline = Timeline(study)
+def _unseen_next(timeline: Timeline, indices: Ints) -> Bools:
+    """Where the interval after a step is within the dates, and is no step: only the redispatch sees its lost load."""
+    assert timeline.outlooks
+    days = timeline.outlooks.history.times[indices + 1].astype("datetime64[D]")
+    within = days <= np.datetime64(timeline.settings.backtest.last_date or days[-1])
+    return within & ~np.isin(indices + 1, indices)
+
+
+def backtest_by_steps(
+    study: Study, workers: int | None = 1, scheduler: str | None = None, journal: str | Path | None = None
+) -> Steps[Backtest]:
+    """Methods do not wait for each other, so each goes through the history in legs, on whichever worker is free."""
+    timeline, studies = Timeline(study), compared(study)
     indices, skipped = backtest_steps(timeline)
-    rolling, records, notes = Rolling(timeline, rivals(study, backtest=True)), list[Record](), timeline.notes
+    notes, unseen = timeline.notes, _unseen_next(timeline, indices)
     if skipped:
         notes += (f"{words.counted(skipped, 'step')} with too few earlier rows could not be tested.",)
+    # The methods share their scenarios, so one's checks and warnings serve for all.
+    certifying = (label for label, each in studies.items() if METHODS[each.settings.method.name].certifies)
+    heeded = next(certifying, next(iter(studies)))
+    rows: dict[str, list[list[Any]]] = {label: [] for label in studies}
+    waiting: Queue = deque()
 
-    def so_far(steps: int, dependence: Dependence | None) -> Backtest:
-        table = rolling.table([record for record in records if record["step"] < steps])
-        return Backtest(study, table.rename(columns={"label": "method"}), dependence, rolling.warnings, notes)
+    def add_leg(label: str, state: dict[str, Any]) -> None:
+        first = len(rows[label])
+        if first < len(indices):
+            leg = Leg(label, first, indices[first : first + _LEG_STEPS].tolist(), label == heeded, state)
+            waiting.append((f"{study_key(studies[label])} {label} {first} {leg.heeded}", leg))
 
-    for step, index in enumerate(indices.tolist()):
-        interval = timeline.interval(index)
-        results, realised = rolling.step(interval, validation=False), interval.realised()
-        solutions, swing = [result.point.solution for result in results.values()], swings(interval.problem, realised)
-        met = validate(interval.problem, realised, [solution.dispatch_mw for solution in solutions])
-        for (name, result), solution, found in zip(results.items(), solutions, met, strict=True):
-            records.append(_record(step, name, result, found, interval.redispatcher.check(solution, swing)))
-        rolling.heed(results[OWN])
-        yield step + 1, len(indices), partial(so_far, step + 1, results[OWN].dependence)
+    def so_far(count: int, kept: list[list[list[Any]]], said: dict[str, Any]) -> Backtest:
+        by_step = islice(zip(*kept, strict=False), count)
+        steps = with_premiums(pd.DataFrame(chain.from_iterable(by_step), columns=said["columns"]), "method")
+        steps["lost_mwh"] = steps["short_mwh"] + steps["unserved_mwh"] * unseen[steps["step"]]
+        warnings = Warnings(**said["state"]["warnings"]).cautions
+        if len(kept) < len(studies):
+            warnings = (TOO_MANY_ROWS, *warnings)
+        return Backtest(study, steps, said["dependence"] and Dependence(**said["dependence"]), warnings, notes)
+
+    for label in studies:
+        add_leg(label, {})
+    shown, legs = 0, len(studies) * len(indices[::_LEG_STEPS])
+    with closing(spread(partial(run_leg, studies), waiting, workers, scheduler, journal, legs, "backtest")) as answers:
+        for answer in chain.from_iterable(batch.values() for batch in answers):
+            label = answer["label"]
+            if label == heeded:
+                said = answer
+            if "rows" in answer:
+                rows[label] += answer["rows"]
+                add_leg(label, answer["state"])
+            else:
+                del rows[label]
+            done = min(map(len, rows.values()))
+            if done > shown:
+                shown = done
+                yield done, len(indices), partial(so_far, done, list(rows.values()), said)
 
 
-def run_backtest(study: Study, progress: Progress = silent) -> Backtest:
-    """Test the study's method and its rivals. `progress` is called with the steps done and in all."""
-    return finish(backtest_by_steps(study), progress)
+def run_backtest(
+    study: Study,
+    progress: Progress = silent,
+    *,
+    workers: int | None = 1,
+    scheduler: str | None = None,
+    journal: str | Path | None = None,
+) -> Backtest:
+    """Test the methods on the study's history. `progress` is called with the steps done and in all.
+
+    `workers` (None for one a processor), `scheduler` and `journal` are as in `run_sweep`, and change no number.
+    """
+    return finish(backtest_by_steps(study, workers, scheduler, journal), progress)

@@ -1,12 +1,20 @@
 """An append-only record of finished runs, which survives being cut off in the middle of a line."""
 
+import hashlib
 import json
 import os
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
+from sclaed.study.study import Study
 from sclaed_core.errors import InputError
+from sclaed_core.version import __version__
+
+
+def study_key(study: Study) -> str:
+    """Equal only where a journal's answer still holds."""
+    return hashlib.sha256((__version__ + study.identity).encode()).hexdigest()
 
 
 class Journal:

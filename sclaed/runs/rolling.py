@@ -1,31 +1,29 @@
-"""Several methods side by side through time, each starting from its own last binding dispatch."""
+"""What a day and a backtest share: the methods compared, and the step from one interval to the next."""
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
-from concurrent.futures import ThreadPoolExecutor
+from collections.abc import Callable, Iterator
 from dataclasses import replace
-from typing import TypeVar
+from typing import Any, TypeVar
 
+import numpy as np
 import pandas as pd
+from pydantic import BaseModel, Field
 
 from sclaed.caution import Caution, caution
 from sclaed.runs.choice import CHOICE_KEYS
-from sclaed.runs.record import Record
 from sclaed.runs.result import Result
 from sclaed.runs.run import opening, run_interval
 from sclaed.study.interval import Interval
-from sclaed.study.methods import DETERMINISTIC, METHODS, TOO_MANY_ROWS, papers_method
+from sclaed.study.methods import DETERMINISTIC, METHODS, papers_method
 from sclaed.study.study import Study
 from sclaed.study.timeline import Timeline
-from sclaed_core.dispatch.priced import TooManyRows
-from sclaed_core.dispatch.rows import Limits, adequacy
 from sclaed_core.interrupt import Progress
+from sclaed_core.risk.certificate import Certificate, Frequency
 
 T = TypeVar("T")
 Steps = Iterator[tuple[int, int, Callable[[], T]]]  # after each: those done, those in all, and the result so far
 
 OWN = "scenario"  # the label of the paper's method in a comparison
 REDISPATCH_DRAWS = 500  # for each interval of a day, unless the study gives its own
-_DRAW_AHEAD_VALUES = 5_000_000  # above this, holding two intervals' scenarios costs too much memory
 _REUSED = caution(
     "reused rows",
     "Earlier dispatches saw these same rows and set this interval's starting point, "
@@ -33,110 +31,95 @@ _REUSED = caution(
 )
 
 
+def under_method(study: Study, name: str, **changes: Any) -> Study:
+    """The study under another method, on the same rows and draws. `OWN` is the paper's method."""
+    settings = study.settings
+    if name == OWN:
+        name = settings.method.name
+        if METHODS[name].rival:
+            name = papers_method(settings.line_limits).name
+    if name == settings.method.name and not changes:
+        return study
+    cleared = dict.fromkeys((*CHOICE_KEYS, "satisfactory_cost"))
+    if METHODS[name].a_posteriori:
+        cleared["epsilon_limit"] = None
+    return study.replace(
+        name=name, line_limits=settings.line_limits, redispatch=settings.redispatch, **cleared | changes
+    )
+
+
 def rivals(study: Study, backtest: bool = False) -> dict[str, Study]:
-    """The paper's method and its rivals, on the same rows and draws.
+    """The paper's method and its rivals, the study's own among them.
 
     Two-stage dispatch joins where redispatch is checked, and a method that learns from history in a backtest.
+    The reserve rule joins a backtest only through `backtest.methods`, so that a saved study keeps its list.
     """
-    settings, lines = study.settings, study.settings.line_limits
-    plain = dict.fromkeys((*CHOICE_KEYS, "satisfactory_cost")) | {
-        "line_limits": lines,
-        "redispatch": settings.redispatch,
-    }
-    found = {
-        OWN: study.replace(name=papers_method(lines).name, **plain) if METHODS[settings.method.name].rival else study
-    }
-    for name, method in METHODS.items():
-        joins = (backtest or not method.needs_history) and (settings.redispatch or method.certifies != "redispatch")
-        if method.rival and name == settings.method.name:
-            found[name] = study
-        elif method.rival and joins:
-            found[name] = study.replace(name=name, **plain | ({"epsilon_limit": None} if method.a_posteriori else {}))
-    return found
+    joins = {"two-stage": study.settings.redispatch, "adaptive": backtest, "reserve": not backtest}
+    joins[study.settings.method.name] = True
+    names = [name for name, method in METHODS.items() if method.rival and joins.get(name, True)]
+    return {name: under_method(study, name) for name in (OWN, *names)}
 
 
-def warnings_by_kind(result: Result) -> dict[str, Caution]:
-    """For keeping the latest of each, since a warning returns with other numbers."""
-    return {warning.kind: caution(warning.kind, f"At {result.time}: {warning}") for warning in result.warnings}
+class Carried(BaseModel):
+    """All that a method takes from one step to the next. As JSON, it lets any process go on from there."""
+
+    index: int
+    output_mw: list[float]
+    stored_mwh: list[float]
+    certificate: Certificate | None
+    frequency: Frequency | None
+    tight_lines: Any = Field(None, exclude=True)  # a hint, which saves time and changes no result
+
+    @classmethod
+    def of(cls, result: Result) -> "Carried":
+        solution = result.point.solution
+        return cls(
+            index=result.index,
+            output_mw=solution.dispatch_mw[0].tolist(),
+            stored_mwh=solution.energy_mwh[0].tolist(),
+            certificate=result.certificate,
+            frequency=result.frequency,
+            tight_lines=solution.tight_lines,
+        )
 
 
-def _fewer_draws(study: Study) -> Study:
-    settings = study.settings
-    unset = settings.redispatch and not settings.uncertainty.redispatch_samples
-    return study.replace(redispatch_samples=REDISPATCH_DRAWS) if unset else study
+def go_on(study: Study, timeline: Timeline, interval: Interval, last: Carried | None, **options: bool) -> Result:
+    """Dispatch from the last binding dispatch, even a least-violation one. After a gap, units start free."""
+    if last and interval.index == last.index + 1:
+        outputs, stored = np.array(last.output_mw), np.array(last.stored_mwh)
+        problem = replace(interval.problem, initial_mw=outputs, stored_mwh=stored, likely=last.tight_lines)
+        result = run_interval(study, replace(interval, problem=problem), last, **options)
+        if result.certificate and interval.source.available is not None:
+            return replace(result, run_warnings=(*result.run_warnings, _REUSED))
+        return result
+    if last:
+        interval = interval.starting_from(interval.problem.initial_mw * np.nan)
+    return run_interval(study, opening(study, timeline, interval), last, **options)
 
 
-class Rolling:
-    """Carries each method's last binding dispatch, stored energy and what it has learnt into the next interval."""
+class Warnings(BaseModel):
+    """One of each kind, from the interval with the worst overload, or else from the latest."""
 
-    def __init__(self, timeline: Timeline, studies: Mapping[str, Study]) -> None:
-        """The studies differ from the timeline's only in their method."""
-        self.timeline, self._studies = timeline, {name: _fewer_draws(study) for name, study in studies.items()}
-        self._warnings: dict[str, Caution] = {}
-        self.last: dict[str, Result] = {}
-
-    def step(self, interval: Interval, validation: bool = True) -> dict[str, Result]:
-        """After an infeasible interval, a method goes on from its least-violation dispatch."""
-        results: dict[str, Result] = {}
-        for name, study in list(self._studies.items()):
-            last = self.last.get(name)
-            follows = last is not None and interval.index == last.index + 1
-            try:
-                if last and follows:
-                    start = interval.after(last.point.solution)
-                else:
-                    free = interval.starting_from(interval.problem.initial_mw * float("nan")) if last else interval
-                    start = opening(study, self.timeline, free)
-                result = run_interval(study, start, last.point if last else None, validation)
-            except TooManyRows:
-                if not results:
-                    raise
-                del self._studies[name]
-                self._warnings[name] = TOO_MANY_ROWS
-                continue
-            if follows and result.certificate and interval.source.available is not None:
-                result = replace(result, run_warnings=(*result.run_warnings, _REUSED))
-            results[name] = result
-        self.last = results
-        return results
+    kept: dict[str, tuple[float, str]] = {}  # by kind: that overload in MW, and the text
 
     def heed(self, result: Result) -> None:
-        self._warnings |= warnings_by_kind(result)
+        over_mw = max(result.overloads.values(), default=0)
+        for warning in result.warnings:
+            if warning.kind not in self.kept or over_mw >= self.kept[warning.kind][0]:
+                self.kept[warning.kind] = over_mw, f"At {result.time}: {warning}"
 
     @property
-    def warnings(self) -> tuple[Caution, ...]:
-        return tuple(self._warnings.values())
-
-    def table(self, records: list[Record]) -> pd.DataFrame:
-        """The records of the methods that ran throughout, with each cost above the deterministic one's."""
-        frame = pd.DataFrame([record for record in records if record["label"] in self._studies])
-        frame = frame.astype(dict.fromkeys(frame.columns[frame.isna().all()], float))
-        base = frame[frame["label"] == DETERMINISTIC.name].set_index("step")
-        for cost in ("binding", "horizon"):
-            frame[f"{cost}_premium"] = frame[f"{cost}_cost"] - frame["step"].map(base[f"{cost}_cost"])
-        return frame
+    def cautions(self) -> tuple[Caution, ...]:
+        return tuple(caution(kind, text) for kind, (_, text) in self.kept.items())
 
 
-def roll(rolling: Rolling, indices: Sequence[int]) -> Iterator[dict[str, Result]]:
-    """Each interval's results by name."""
-
-    def prepared(index: int, last: Result | None) -> Interval:
-        interval, count = rolling.timeline.interval(index), last.scenario_count if last else 0
-        problem = interval.problem
-        if last and interval.source.available is None and 0 < count * problem.uncertain.size <= _DRAW_AHEAD_VALUES:
-            rows = Limits.join([adequacy(problem), last.point.solution.rows[last.point.solution.rows.line >= 0]])
-            for scenarios in (interval.training(count), interval.validation(count)):
-                scenarios.prepare(rows[rows.key >= 0].exposed(problem).by_lead())
-        return interval
-
-    # Drawing is half of the work and needs no dispatch, so the next interval's is done meanwhile.
-    with ThreadPoolExecutor(1) as drawer:
-        coming = drawer.submit(prepared, indices[0], None)
-        for position in range(len(indices)):
-            interval = coming.result()
-            if position + 1 < len(indices):
-                coming = drawer.submit(prepared, indices[position + 1], next(iter(rolling.last.values()), None))
-            yield rolling.step(interval)
+def with_premiums(records: pd.DataFrame, label: str) -> pd.DataFrame:
+    """With each cost above the deterministic one of the same step, if the column `label` has that method."""
+    frame = records.astype(dict.fromkeys(records.columns[records.isna().all()], float))
+    base = frame[frame[label] == DETERMINISTIC.name].set_index("step")
+    for cost in ("binding", "horizon"):
+        frame[f"{cost}_premium"] = frame[f"{cost}_cost"] - frame["step"].map(base[f"{cost}_cost"])
+    return frame
 
 
 def finish(steps: Steps[T], progress: Progress) -> T:

@@ -116,6 +116,7 @@ class BacktestSettings(Section):
     first_date: Day | None = None
     last_date: Day | None = None
     every: Annotated[Count, Field(ge=1, le=100_000)] = 1
+    methods: Names | None = None
 
 
 class Settings(Section):

@@ -48,7 +48,7 @@ def _certifying_redispatch(totals: pd.DataFrame) -> list[str]:
 
 def lost_mwh(totals: pd.DataFrame) -> pd.Series:
     """By method: load unserved at the forecast, and after the errors where that was checked."""
-    return (totals["short_mwh"] + totals["unserved_mwh"].fillna(0)).round(9)
+    return totals["lost_mwh"].round(9)
 
 
 def readable(totals: pd.DataFrame) -> pd.DataFrame:

@@ -1,8 +1,12 @@
+import pickle
+
 import pandas as pd
 import pytest
+from threadpoolctl import threadpool_info, threadpool_limits
 
 from sclaed import load_study, run, run_sweep
-from sclaed.runs import sweep
+from sclaed.runs import sweep, workers
+from tests.grids import one_bus, table
 
 STUDY = load_study("teaching").replace(scenarios=200, samples=500)
 VALUES = {"seed": [1, 2, 3], "load_scale": [1, 2], "time": ["17:00", "17:01"]}
@@ -46,3 +50,29 @@ def test_an_interrupted_sweep_resumes_without_repeating_finished_runs(expected, 
     assert len(ran) == 7
     run_sweep(STUDY.replace(sigma=0.01), VALUES, workers=1, journal=journal)
     assert len(ran) == 7 + 12
+
+
+def test_a_job_carries_no_file_and_each_gets_its_own(monkeypatch):
+    def measured(work, waiting, count):
+        sizes.extend(len(pickle.dumps(job)) for job in waiting)
+        return in_processes(work, waiting, count)
+
+    sizes, in_processes = [], workers.in_processes
+    monkeypatch.setattr(workers, "in_processes", measured)
+    files = [table("errors.csv", {"load_2": [most * n / 2000 for n in range(1, 2001)]}) for most in (7, 9)]
+    found = run_sweep(one_bus([1]), {"errors": files}, workers=1)
+    assert found["horizon_cost"].tolist() == pytest.approx([2070, 2090])
+    assert max(sizes) < len(files[0].data) / 3
+
+
+def test_a_job_that_ends_leaves_the_blas_limit_to_those_that_still_run():
+    def threads():
+        return {library["num_threads"] for library in threadpool_info()}
+
+    with threadpool_limits(2):
+        before, first, second = threads(), workers.one_blas_thread(), workers.one_blas_thread()
+        first.__enter__(), second.__enter__()
+        first.__exit__(None, None, None)
+        assert threads() == {1}
+        second.__exit__(None, None, None)
+        assert threads() == before

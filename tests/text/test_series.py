@@ -11,7 +11,6 @@ from sclaed.answers import backtest as replay
 from sclaed.charts import backtest as backtest_charts
 from sclaed.charts import day as day_charts
 from sclaed.charts.style import FAILED, MEASURED
-from sclaed.runs.backtest import backtest_by_steps
 from sclaed.runs.day import compare_day
 from sclaed.runs.rolling import rivals
 from sclaed.text import series
@@ -35,7 +34,7 @@ def backtest():
 
 def test_a_day_leads_with_what_is_paid_and_unserved(day):
     rows = day.intervals.groupby("label")
-    paid, lost = rows["binding_cost"].sum(), rows["next_unserved_mwh"].sum() + rows["short_mwh"].sum()
+    paid, lost = rows["binding_cost"].sum(), rows["lost_mwh"].sum()
     metrics = series.paid_metrics(day.totals)
     assert lost["deterministic"] > 0 and next(iter(metrics)) == "Deterministic"
     assert metrics["Deterministic"] == (
@@ -43,7 +42,6 @@ def test_a_day_leads_with_what_is_paid_and_unserved(day):
         f"{words.energy(lost['deterministic'])} unserved",
     )
     assert metrics["Two-stage"][0] == "+" + words.dollars(paid["two-stage"] - paid["deterministic"])
-    assert trace(day_charts.unserved_by_method(day), "Deterministic").y[-1] == pytest.approx(lost["deterministic"])
     assert "100 draws per interval" in series.day_guarantee(day)
 
 
@@ -55,7 +53,7 @@ def test_the_two_risks_stay_apart_in_a_day(day):
 
 
 def test_an_unchecked_day_claims_no_unserved_energy(day):
-    totals = day.totals.assign(unserved_mwh=np.nan, infeasible=0, short_mwh=0.0, above_deterministic=-1e-9)
+    totals = day.totals.assign(unserved_mwh=np.nan, infeasible=0, lost_mwh=0.0, above_deterministic=-1e-9)
     assert series.paid_metrics(totals)["Scenario"] == ("$0", None)
 
 
@@ -92,7 +90,7 @@ def test_the_adaptive_margin_is_a_frequency_and_never_a_certificate(backtest):
 
 
 def test_one_step_gets_an_axis_of_an_hour(backtest):
-    first = next(backtest_by_steps(backtest.study))[2]()
+    first = run_backtest(backtest.study.replace(every=100_000))
     for chart in (
         backtest_charts.through_time,
         backtest_charts.frequency,

@@ -1,0 +1,72 @@
+"""A rolling run's books: energy not served is counted once, and every total is the sum of its steps."""
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from sclaed import new_study, run_backtest
+from sclaed.runs.day import compare_day
+from sclaed.runs.rolling import rivals
+from tests.grids import case, one_bus, table
+
+
+def spiked(*spikes, **settings):
+    """Three days of 100 MW on a unit of 120 MW, with 160 MW in the hours `spikes`: 40 MWh are lost in each."""
+    actual = 100 + np.random.default_rng(0).normal(0, 1, 72)
+    actual[list(spikes)] = 160
+    columns = {"time": pd.date_range("2024-01-01", periods=72, freq="h"), "load_actual": actual, "load_forecast": 100}
+    return one_bus(most=120, history=table("h.csv", columns), scenarios=20, redispatch=True, **settings)
+
+
+@pytest.mark.parametrize(
+    ("spikes", "settings", "lost"),
+    [
+        ([30], {}, 40),
+        ([30, 31], {}, 80),
+        ([30], {"horizon": 3, "scenarios": 10}, 40),
+        ([30], {"every": 2}, 40),
+        ([31], {"every": 2}, 40),
+        ([71], {}, 40),
+        ([47], {"last_date": "2024-01-02"}, 40),
+        ([48], {"last_date": "2024-01-02"}, 0),
+        ([48], {"first_date": "2024-01-03"}, 40),
+    ],
+)
+def test_a_backtest_counts_each_lost_mwh_within_its_dates_once(spikes, settings, lost):
+    backtest = run_backtest(spiked(*spikes).replace(methods="robust,two-stage", **settings))
+    assert backtest.summary["lost_mwh"].tolist() == pytest.approx([lost] * 3)
+    assert backtest.steps["lost_mwh"].sum() == backtest.by_month["lost_mwh"].sum() == pytest.approx(3 * lost)
+
+
+def test_a_day_takes_the_larger_of_a_shortfall_and_what_was_expected_of_it():
+    """Errors of 0 and 10 MW. Load of 115 MW is short by 2.5 MWh on average, and 160 MW by 45, of which 40 are sure."""
+    draws = {"errors": [1, 2], "holdout": table("h.csv", {"load_2": [0, 10]})}
+    study = one_bus(most=120, forecast=table("f.csv", {"load": [160, 115, 160, 100, 160]}), **draws)
+    checked = compare_day({"own": study.replace(redispatch=True)})
+    assert checked.intervals["lost_mwh"].tolist() == pytest.approx([40, 2.5, 45, 0, 45])
+    assert checked.totals.loc["own", ["short_mwh", "error_lost_mwh"]].tolist() == pytest.approx([120, 12.5])
+    assert compare_day({"own": study}).totals.loc["own", "lost_mwh"] == pytest.approx(120)
+
+
+def behind_a_line(loads, **settings):
+    grid = case([0, 100], [(1, "gas", 0, 300, (0, 10, 0))], [(1, 2, 0.1, 120, 0)])
+    return new_study(
+        grid, forecast=table("f.csv", {"load": loads}), load_sigma=1e-4, scenarios=50, samples=50, **settings
+    )
+
+
+def test_a_day_without_line_limits_reports_its_worst_overload_and_not_its_last():
+    day = compare_day(rivals(behind_a_line([100, 170, 100, 100, 125], name="a-priori")))
+    totals = day.totals[["worst_over_mw", "worst_overload_mw", "overloaded_lines"]]
+    assert totals.to_numpy() == pytest.approx(np.tile([50, 50, 1], (len(totals), 1)))
+    (warning,) = (each for each in day.warnings if each.kind == "lines off")
+    assert warning.startswith("At 00:15") and "by 50.0 MW" in warning
+
+
+def test_what_generators_cost_leaves_out_a_stores_own_bid():
+    """The store bids $30 and buys 20 MWh at $10, of which it keeps 16."""
+    store = {"unit": ["store"], "kind": "storage", "bus": 2, "min_mw": -10, "max_mw": 10, "energy_mwh": 50}
+    store |= {"initial_mwh": 5, "efficiency": 0.8, "offer": 60, "bid": 30}
+    study = one_bus([1, 2], forecast=table("f.csv", {"load": [100, 100]}), units=table("u.csv", store))
+    totals = compare_day({"own": study}).totals.loc["own", ["generator_cost", "day_cost", "stored_change_mwh"]]
+    assert totals.tolist() == pytest.approx([2200, 2200 - 600, 16])

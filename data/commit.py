@@ -29,7 +29,9 @@ HOURS = 36  # solved, of which the first 24 are kept
 RESERVE_SHARE = 0.03  # of the load
 RESERVE_MINUTES = 10
 IMBALANCE_PRICE = 5000  # $/MWh shed or spilled
-SOLVER_OPTIONS = {"mip_rel_gap": 0.01, "mip_max_nodes": 200, "threads": 1}
+GAP = 0.01  # above the relaxation's cost, at which a day's search ends
+SEARCH_HOURS = (0, 2)  # how far starts and stops may move from the relaxation's, in each try
+SOLVER_OPTIONS = {"mip_rel_gap": 0.005, "mip_max_nodes": 20, "threads": 1}
 
 OVERLOAD_MW = 0.01
 NEARLY_FULL = 0.9  # a line this loaded gets its rows too, before it is violated
@@ -48,10 +50,21 @@ class Fleet:
 
 
 @dataclass(frozen=True)
+class Day:
+    fleet: Fleet
+    ptdf: Floats  # (lines, buses)
+    rating_mw: Floats
+    load_mw: Floats  # (hours, buses)
+    free_mw: Floats  # (hours, buses) wind, solar and hydro
+    past: Bools  # (earlier hours, units)
+
+
+@dataclass(frozen=True)
 class Plan:
-    counts: Ints  # (hours, plants) units running
+    counts: Floats  # (hours, plants) units running
+    hourly: pd.DataFrame  # of costs and imbalance
+    cost: float
     flow_mw: Floats  # (hours, lines)
-    hourly: pd.DataFrame
 
 
 def thermal_fleet(grid: Grid) -> Fleet:
@@ -90,18 +103,16 @@ def window_sums(earlier: Floats, planned: cp.Expression, hours: int) -> cp.Expre
     return earlier_part @ earlier + planned_part @ planned
 
 
-def solve(
-    fleet: Fleet, load: Floats, free: Floats, past: Bools, ptdf: Floats, limits_mw: Floats, integer: bool
-) -> Plan:
-    """`load` and `free` are (hours, buses), and `past` (earlier hours, units). Only finite `limits_mw` get rows."""
+def solve(day: Day, watched: Bools, counts: list[Floats], integer: bool) -> Plan:
+    """The cheapest plan between the least and the most `counts`, with rows for the `watched` lines."""
+    fleet, load, past = day.fleet, day.load_mw, day.past
     hours, buses = load.shape
     shape = (hours, len(fleet.plants))
     plant = {name: np.broadcast_to(fleet.plants[name], shape) for name in fleet.plants}
-    sizes = np.broadcast_to(fleet.members.sum(axis=0), shape)
-    on = cp.Variable(shape, integer=integer, bounds=[0, sizes])
+    on = cp.Variable(shape, integer=integer, bounds=counts)
     starts, stops, reserve = (cp.Variable(shape, nonneg=True) for _ in range(3))
     pieces = [cp.Variable(shape, nonneg=True) for _ in fleet.widths_mw.T]
-    taken = cp.Variable(load.shape, bounds=[0, free])
+    taken = cp.Variable(load.shape, bounds=[0, day.free_mw])
     shed = cp.Variable(load.shape, bounds=[0, load.clip(min=0)])
     spilled = cp.Variable(shape, nonneg=True)
 
@@ -121,10 +132,12 @@ def solve(
     changes = np.diff(past.astype(int) @ fleet.members, axis=0)
     for at, (up, down) in enumerate(fleet.plants[["up_hours", "down_hours"]].to_numpy()):
         rows.append(window_sums(changes[:, at].clip(min=0), starts[:, at], up) <= on[:, at])
-        rows.append(window_sums(-changes[:, at].clip(max=0), stops[:, at], down) <= sizes[:, at] - on[:, at])
-    if (watched := np.isfinite(limits_mw)).any():
-        flow = injection @ ptdf[watched].T
-        limit = np.broadcast_to(limits_mw[watched], flow.shape)
+        rows.append(
+            window_sums(-changes[:, at].clip(max=0), stops[:, at], down) <= fleet.members[:, at].sum() - on[:, at]
+        )
+    if watched.any():
+        flow = injection @ day.ptdf[watched].T
+        limit = np.broadcast_to(day.rating_mw[watched], flow.shape)
         rows += [flow <= limit, flow >= -limit]
 
     fuel = on @ fleet.plants["min_cost"].to_numpy()
@@ -134,23 +147,33 @@ def solve(
     problem = cp.Problem(cp.Minimize(cp.sum(fuel + starting + IMBALANCE_PRICE * imbalance)), rows)
     problem.solve(cp.HIGHS, **SOLVER_OPTIONS)
     hourly = {"fuel_cost": fuel.value, "start_cost": starting.value, "imbalance_mw": imbalance.value}
-    gap = problem.solver_stats.extra_stats.mip_gap
-    return Plan(np.rint(on.value).astype(int), injection.value @ ptdf.T, pd.DataFrame(hourly).assign(gap=gap))
+    return Plan(on.value, pd.DataFrame(hourly), problem.value, injection.value @ day.ptdf.T)
 
 
-def plan_day(grid: Grid, fleet: Fleet, load: Floats, free: Floats, past: Bools) -> Plan:
-    """Lines are added when violated. The relaxation finds most of them, so that the MILP is seldom solved twice."""
-    ratings = grid.network.rating_mw
-    ptdf = DcFlows(grid.network, balancing_shares(grid, "reference")).ptdf_rows(np.arange(len(ratings)))
-    watched = np.zeros(len(ratings), dtype=bool)
-    for integer in (False, True):
-        while True:
-            plan = solve(fleet, load, free, past, ptdf, np.where(watched, ratings, np.inf), integer)
-            peak_mw = np.abs(plan.flow_mw).max(axis=0)
-            watched |= peak_mw > NEARLY_FULL * ratings
-            if (peak_mw <= ratings + OVERLOAD_MW).all():
-                break
-    return plan
+def within_ratings(day: Day, watched: Bools, counts: list[Floats], integer: bool) -> Plan:
+    """Solve again while a line is overloaded, adding to `watched`."""
+    while True:
+        plan = solve(day, watched, counts, integer)
+        peak_mw = np.abs(plan.flow_mw).max(axis=0)
+        watched |= peak_mw > NEARLY_FULL * day.rating_mw
+        if (peak_mw <= day.rating_mw + OVERLOAD_MW).all():
+            return plan
+
+
+def plan_day(day: Day) -> tuple[Plan, float]:
+    """With its gap. The relaxation is tight, so the MILP searches only near it, which is ten times quicker."""
+    watched = np.zeros(len(day.rating_mw), dtype=bool)
+    sizes = np.tile(day.fleet.members.sum(axis=0), (len(day.load_mw), 1))
+    relaxed = within_ratings(day, watched, [0 * sizes, sizes], integer=False)
+    plans = []
+    for hours in SEARCH_HOURS:
+        near = pd.DataFrame(relaxed.counts.round(6)).rolling(2 * hours + 1, center=True, min_periods=1)
+        counts = [np.floor(near.min().to_numpy()), np.ceil(near.max().to_numpy())]
+        plans.append(within_ratings(day, watched, counts, integer=True))
+        best = min(plans, key=lambda plan: plan.cost)
+        if (gap := 1 - relaxed.cost / best.cost) <= GAP:
+            break
+    return best, gap
 
 
 def assign_units(members: Bools, past: Bools, counts: Ints) -> Bools:
@@ -171,7 +194,8 @@ def assign_units(members: Bools, past: Bools, counts: Ints) -> Bools:
 def commit(scratch: Path, first: str, last: str, market: str) -> pd.DataFrame:
     """A row for each hour: its costs and its day's gap, then 1 or 0 for each unit. The first day starts free."""
     grid = read_case(read_file(Path(__file__).parent / "rts" / "case.m"))
-    fleet = thermal_fleet(grid)
+    fleet, ratings = thermal_fleet(grid), grid.network.rating_mw
+    ptdf = DcFlows(grid.network, balancing_shares(grid, "reference")).ptdf_rows(np.arange(len(ratings)))
     load = grid.network.fixed_load_mw - hourly_at_buses(grid, market, "Load")
     free = hourly_at_buses(grid, market, "WIND", "PV", "RTPV", "Hydro")
     scratch.mkdir(parents=True, exist_ok=True)
@@ -180,11 +204,14 @@ def commit(scratch: Path, first: str, last: str, market: str) -> pd.DataFrame:
         saved = scratch / f"{market}-from-{first}-{day.date()}.parquet"
         if not saved.exists():
             began, hours = time.process_time(), load.loc[day:].index[:HOURS]
-            plan = plan_day(grid, fleet, load.loc[hours].to_numpy(), free.loc[hours].to_numpy(), past)
-            running = pd.DataFrame(assign_units(fleet.members, past, plan.counts), columns=fleet.sites, dtype="int8")
-            plan.hourly.join(running).set_axis(hours)[:24].to_parquet(saved.with_suffix(".part"))
+            plan, gap = plan_day(
+                Day(fleet, ptdf, ratings, load.loc[hours].to_numpy(), free.loc[hours].to_numpy(), past)
+            )
+            running = assign_units(fleet.members, past, plan.counts.round().astype(int))
+            states = pd.DataFrame(running, columns=fleet.sites, dtype="int8")
+            plan.hourly.assign(gap=gap).join(states).set_axis(hours)[:24].to_parquet(saved.with_suffix(".part"))
             saved.with_suffix(".part").rename(saved)
-            print(f"{day.date()}: gap {plan.hourly['gap'][0]:.2%} in {time.process_time() - began:.1f} s", flush=True)
+            print(f"{day.date()}: gap {gap:.2%} in {time.process_time() - began:.1f} s", flush=True)
         days.append(pd.read_parquet(saved))
         past = np.vstack([past, days[-1][fleet.sites] == 1])[-MEMORY_HOURS:]
     return pd.concat(days)

@@ -72,6 +72,13 @@ def _read_bundled_history(name: str, grid: Grid) -> History:
     return replace(read_history(file, grid), notes=())
 
 
+def _read_bundled_commitment(name: str, grid: Grid, series: Forecast | History | None, minutes: float) -> Commitment:
+    file = bundled_file(name, "commitment.parquet")
+    assert file
+    return replace(read_commitment(file, grid, TableOptions(), series, minutes), notes=())
+
+
+_bundled_commitment = shared(_read_bundled_commitment, 2)
 _bundled_grid = shared(_read_bundled_grid, 8)
 _bundled_history = shared(_read_bundled_history, 3)
 
@@ -108,6 +115,13 @@ def _forecast(study: Study, grid: Grid) -> Forecast | None:
     return _read_forecast(file, grid) if file else None
 
 
+def _commitment(study: Study, grid: Grid, series: Forecast | History | None) -> Commitment | None:
+    system = study.settings.system
+    if "commitment" in study.files:
+        return _read_commitment(study.files["commitment"], grid, table_options(study), series, system.interval_minutes)
+    return _bundled_commitment(system.commitment, grid, series, system.interval_minutes) if system.commitment else None
+
+
 def load_inputs(study: Study) -> Inputs:
     system, files, options = study.settings.system, study.files, table_options(study)
     grid = load_grid(study)
@@ -117,6 +131,5 @@ def load_inputs(study: Study) -> Inputs:
     )
     if errors and holdout:
         _check_apart(errors, holdout, (files["errors"], files["holdout"]))
-    forecast, history, plan = _forecast(study, grid), _history(study, grid), files.get("commitment")
-    commitment = _read_commitment(plan, grid, options, history or forecast, system.interval_minutes) if plan else None
-    return Inputs(grid, forecast, errors, holdout, history, commitment)
+    forecast, history = _forecast(study, grid), _history(study, grid)
+    return Inputs(grid, forecast, errors, holdout, history, _commitment(study, grid, history or forecast))

@@ -31,7 +31,7 @@ RESERVE_MINUTES = 10
 IMBALANCE_PRICE = 5000  # $/MWh shed or spilled
 GAP = 0.01  # above the relaxation's cost, at which a day's search ends
 SEARCH_HOURS = (0, 2)  # how far starts and stops may move from the relaxation's, in each try
-SOLVER_OPTIONS = {"mip_rel_gap": 0.005, "mip_max_nodes": 20, "threads": 1}
+SOLVER_OPTIONS = {"mip_rel_gap": 0.005, "mip_max_nodes": 20}
 
 OVERLOAD_MW = 0.01
 NEARLY_FULL = 0.9  # a line this loaded gets its rows too, before it is violated
@@ -40,7 +40,7 @@ MEMORY_HOURS = 72  # more than any minimum time
 
 @dataclass(frozen=True)
 class Fleet:
-    """Thermal units. Identical ones at one bus form a plant with one integer variable, which spares HiGHS their ties."""
+    """Thermal units. Identical ones at one bus form a plant with one integer variable, so that they cannot tie."""
 
     sites: list[str]  # (units,)
     members: Bools  # (units, plants)

@@ -33,7 +33,12 @@ TWO_RISKS = {
     CANNOT: "No redispatch within the units' ramps and the lines' limits meets the error, so load is shed or "
     "power is spilled.",
 }
-_GRID_NAMES = {"texas": "Synthetic Texas grid", "teaching": "Teaching grid", "rts": "RTS-GMLC"}
+_GRID_NAMES = {
+    "texas": "Synthetic Texas grid",
+    "teaching": "Teaching grid",
+    "rts": "RTS-GMLC",
+    "rts-committed": "RTS-GMLC",
+}
 _BREACHES = {
     "short": "short",
     "redispatch": "short of room to redispatch",

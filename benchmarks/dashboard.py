@@ -27,9 +27,9 @@ class Server:
 
 
 def server(
-    command: Sequence[str] = (sys.executable, "-m", "sclaed.cli"), cwd: str | None = None
+    command: Sequence[str] = (sys.executable, "-m", "sclaed.cli"), cwd: str | None = None, warm: bool = False
 ) -> AbstractContextManager[Server]:
-    return _serve([*command, "app", "--no-browser", "--port"], cwd)
+    return _serve([*command, "app", "--no-browser", "--warm" if warm else "--no-warm", "--port"], cwd)
 
 
 def bare_server() -> AbstractContextManager[Server]:

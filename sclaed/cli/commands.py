@@ -98,9 +98,10 @@ def _app(
     port: Annotated[int | None, typer.Option(min=1, max=65535, help="By default the first free one from 8501.")] = None,
     host: Annotated[str, typer.Option(help="0.0.0.0 lets other machines in.")] = "localhost",
     browser: Annotated[bool, typer.Option(help="Open a browser tab.")] = True,
+    warm: Annotated[bool, typer.Option(help="Solve the presets as it starts.")] = True,
 ) -> None:
     """Open the dashboard."""
-    serve(host, port, browser)
+    serve(host, port, browser, warm)
 
 
 @app.command("run")

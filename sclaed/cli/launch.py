@@ -20,12 +20,16 @@ def _check_free(host: str, port: int) -> None:
         raise InputError(f"Cannot listen on {host}:{port} ({error.strerror}). Give another --port or --host.") from None
 
 
-def serve(host: str, port: int | None, browser: bool) -> None:
+def serve(host: str, port: int | None, browser: bool, warm: bool) -> None:
     """Become the Streamlit server. Without a port it takes the first free one from 8501."""
     _check_free(host, port or 0)
-    command = [sys.executable, "-m", "streamlit", "run", str(ROOT / "app.py"), f"--server.address={host}"]
-    command += [f"--server.port={port}"] if port else []
-    command += [] if browser else ["--server.headless=true"]
+    streamlit = [str(ROOT / "pages" / "parts" / "serve.py")] if warm else ["-m", "streamlit"]
+    # -P keeps the script's neighbours from hiding modules of the same name.
+    command = [sys.executable, "-P", *streamlit, "run", str(ROOT / "app.py"), f"--server.address={host}"]
+    if port:
+        command.append(f"--server.port={port}")
+    if not browser:
+        command.append("--server.headless=true")
     if host in ("0.0.0.0", "::"):  # else Streamlit asks an outside service for this machine's address
         command.append(f"--browser.serverAddress={socket.gethostname()}")
     environment = _ENVIRONMENT | dict(os.environ)

@@ -1,0 +1,38 @@
+"""Streamlit's command line, with a first visitor who opens the quick pages, so that the next finds them cached."""
+
+import logging
+import threading
+import time
+
+from streamlit import get_option, runtime
+from streamlit.proto.BackMsg_pb2 import BackMsg
+from streamlit.proto.ForwardMsg_pb2 import ForwardMsg
+from streamlit.web.cli import main
+from websockets.sync.client import connect
+
+_PAGES = ("", "congestion", "what_if", "real_time")
+
+
+def _warm() -> None:
+    while not runtime.exists() or runtime.get_instance().state == runtime.RuntimeState.INITIAL:
+        time.sleep(0.05)  # until then the port is not settled
+    host = get_option("server.address")
+    if host in ("0.0.0.0", "::"):
+        host = "localhost"
+    elif ":" in host:
+        host = f"[{host}]"
+    for page in _PAGES:
+        try:
+            with connect(f"ws://{host}:{get_option('server.port')}/_stcore/stream", max_size=None, proxy=None) as own:
+                own.send(BackMsg(rerun_script={"page_name": page}).SerializeToString())
+                while True:
+                    reply = ForwardMsg.FromString(own.recv(decode=False))
+                    if reply.HasField("script_finished") and reply.script_finished == reply.FINISHED_SUCCESSFULLY:
+                        break
+        except Exception as error:
+            logging.getLogger("sclaed").warning("The page /%s was not warmed: %s", page, error)
+
+
+if __name__ == "__main__":
+    threading.Thread(target=_warm, daemon=True).start()
+    main(prog_name="streamlit")

@@ -9,9 +9,9 @@ import pandas as pd
 from benchmarks.measure import Figure, ratio, seconds
 from sclaed import new_study
 from sclaed.readers.file import File
-from sclaed.readers.history_table import Download, read_history, read_series
+from sclaed.readers.history_table import read_history, read_series
 from sclaed.readers.site_tables import read_errors
-from sclaed.readers.tables import TableOptions
+from sclaed.readers.tables import Download, TableOptions
 from sclaed.study.inputs import load_grid
 
 ROWS = 20_000
@@ -31,8 +31,8 @@ def _jobs(rows: int) -> dict[str, Callable[[], object]]:
     long = wide[: rows // len(SITES)].melt("time", var_name="Name", value_name="MW")
     hourly = _file(wide[::12])
     downloads = (
-        Download(_file(long), tuple(("actual", site, site) for site in SITES), "Name", "MW"),
-        Download(hourly, tuple(("forecast", site, site) for site in SITES)),
+        Download(file=_file(long), actual={site: site for site in SITES}, by="Name", value="MW"),
+        Download(file=hourly, forecast={site: site for site in SITES}),
     )
     return {
         "errors": partial(read_errors, _file(values), grid, 2),

@@ -7,9 +7,9 @@ from pages.parts.sidebar import Sidebar
 from pages.parts.units_editor import units_editor
 from sclaed import InputError, Result
 from sclaed.answers import sentences
+from sclaed.answers.preview import describe, first_rows
 from sclaed.study.archives import study_archive
 from sclaed.study.inputs import load_inputs
-from sclaed.text.preview import describe, first_rows
 
 frame.enter()
 sidebar = Sidebar(budget="own")

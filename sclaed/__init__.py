@@ -1,5 +1,6 @@
 """Scenario-based look-ahead economic dispatch. `__all__` is the public API; the rest may change."""
 
+from sclaed.answers.preview import preview
 from sclaed.exports.saving import save_result
 from sclaed.exports.templates import save_templates
 from sclaed.runs.backtest import run_backtest
@@ -11,7 +12,6 @@ from sclaed.runs.sweep import run_sweep
 from sclaed.study.archives import load_study, save_study
 from sclaed.study.cases import load_cases, save_cases
 from sclaed.study.study import Study, new_study
-from sclaed.text.preview import preview
 from sclaed_core.errors import InputError
 from sclaed_core.risk.bounds import posterior_epsilon, prior_epsilon, prior_scenarios, two_sided_epsilon
 from sclaed_core.version import __version__

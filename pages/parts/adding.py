@@ -8,9 +8,9 @@ import streamlit as st
 
 from pages.parts import show, state
 from sclaed import InputError, Study
+from sclaed.answers.preview import knock_on
 from sclaed.readers.file import File
 from sclaed.study.inputs import load_inputs
-from sclaed.text.preview import knock_on
 from sclaed_core.errors import listing
 
 # The visitor's changes to these become the study's own, since its files are read against them.

@@ -8,7 +8,7 @@ from pages.parts import changes, show, state, work
 from pages.parts.catalogue import CONTROLS
 from pages.parts.sidebar import Sidebar
 from sclaed import InputError, Study
-from sclaed.exports.csv_file import csv_bytes
+from sclaed.csv_file import csv_bytes
 from sclaed.exports.html import html_report
 from sclaed.exports.markup import CASES_STYLE, cases_table
 from sclaed.exports.saving import json_text

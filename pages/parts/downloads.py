@@ -1,6 +1,6 @@
 """[[series]] as a form: match the columns of operators' files to sites, see the result, and accept it."""
 
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from html import escape
 from typing import Any
 from zoneinfo import available_timezones
@@ -9,14 +9,15 @@ import streamlit as st
 
 from pages.parts import adding, show
 from sclaed import Study
+from sclaed.answers.preview import describe, misfit_words, site_words
 from sclaed.caching import shared
 from sclaed.charts import history as charts
 from sclaed.readers.download_preview import DownloadPreview, preview_download, site_choices
+from sclaed.readers.tables.options import ROLES, Download
 from sclaed.study import matching
 from sclaed.study.attach import attach_series
-from sclaed.study.inputs import Inputs, load_inputs, table_options
-from sclaed.study.matching import ROLES, Layout, Match, Pick
-from sclaed.text.preview import describe, misfit_words, site_words
+from sclaed.study.inputs import Inputs, load_inputs
+from sclaed.study.matching import Match, Pick
 
 _STAMPS = {"start": "Its interval's start", "end": "Its interval's end"}
 _ZONES = sorted(available_timezones())
@@ -28,7 +29,7 @@ class _Draft:
     """The form's contents. Widgets forget theirs on another page, so they only mirror this."""
 
     saved: Any  # the study's own series when the draft began
-    layouts: dict[int, Layout]
+    layouts: dict[int, Download]
     matches: list[Match]
     minutes: float | None = None
     read: dict[int, Any] = field(default_factory=dict)  # how each file was read when matches were last suggested
@@ -57,7 +58,7 @@ def _draft(study: Study) -> _Draft:
         st.session_state["draft"] = draft
     for file in st.session_state.pop("new_series", ()):
         if file not in [each.file for each in draft.layouts.values()]:
-            draft.layouts[max(draft.layouts, default=-1) + 1] = Layout(file)
+            draft.layouts[max(draft.layouts, default=-1) + 1] = Download(file=file)
             draft.version += 1
     return draft
 
@@ -69,12 +70,12 @@ def _optional(label: str, choices: Any, value: Any, key: str, empty: str, **more
     return st.selectbox(label, options, None, key=key, placeholder=empty, **more)
 
 
-def _layout_form(draft: _Draft, number: int, found: DownloadPreview) -> Layout:
+def _layout_form(draft: _Draft, number: int, found: DownloadPreview) -> Download:
     layout, headers = draft.layouts[number], list(found.rows.columns)
     with st.container(horizontal=True):
         time = st.multiselect(
             "Time columns",
-            list(dict.fromkeys([*headers, *layout.time])),
+            list(dict.fromkeys([*headers, *(layout.time or ())])),
             layout.time,
             placeholder=", ".join(found.time) or "Not clear: choose them",
             key=draft.key("time", number),
@@ -89,7 +90,7 @@ def _layout_form(draft: _Draft, number: int, found: DownloadPreview) -> Layout:
         value = _optional("Their MW are in", headers, layout.value, draft.key("value", number), "-", disabled=not by)
     others = [header for header in found.numbers if header != by]
     value = (value if value and value != by else next(iter(others), None)) if by else None
-    return Layout(layout.file, by if value else None, value, tuple(time), stamp, zone)
+    return layout.replace(by=by if value else None, value=value, time=tuple(time) or None, stamp=stamp, timezone=zone)
 
 
 def _file_card(draft: _Draft, number: int, study: Study, inputs: Inputs) -> DownloadPreview | None:
@@ -101,11 +102,11 @@ def _file_card(draft: _Draft, number: int, study: Study, inputs: Inputs) -> Down
         title = st.container()
     known, found = number in draft.read, None
     with title, adding.refusals(draft.key(number)):
-        found = _preview(layout.file, inputs.grid, table_options(study), layout.by, layout.value, not known)
+        found = _preview(layout.file, inputs.grid, study.settings.tables, layout.by, layout.value, not known)
     if not found:
         return None
     if not known:
-        draft.layouts[number] = layout = replace(layout, by=found.by, value=found.value)
+        draft.layouts[number] = layout = layout.replace(by=found.by, value=found.value)
     # Again when the file is read another way or the grid gains a farm, but a match that was cleared stays so.
     reading = (layout.by, layout.value, tuple(found.actual), tuple(found.forecast))
     if not known or draft.read[number] not in (None, reading):

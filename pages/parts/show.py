@@ -11,7 +11,7 @@ from pages.parts import state
 from sclaed import Result
 from sclaed.answers.answer import Answer, Chart, Table
 from sclaed.charts.style import Figure, KeyEntry
-from sclaed.exports.csv_file import csv_bytes
+from sclaed.csv_file import csv_bytes
 from sclaed.exports.html import html_report
 from sclaed.exports.markup import LIST_STYLE, list_table
 from sclaed.exports.report import parts

@@ -9,7 +9,7 @@ from pages.parts import adding, show, work
 from pages.parts.literal import literal
 from sclaed import Study
 from sclaed.caching import shared
-from sclaed.exports.csv_file import csv_bytes
+from sclaed.csv_file import csv_bytes
 from sclaed.exports.templates import templates
 from sclaed.readers.file import File
 from sclaed.readers.kinds import kind_of
@@ -17,7 +17,7 @@ from sclaed.runs.segments import with_enough_segments
 from sclaed.study.archives import open_study
 from sclaed.study.assume import assume_missing
 from sclaed.study.attach import attach
-from sclaed.study.inputs import Inputs, load_grid, load_inputs, table_options
+from sclaed.study.inputs import Inputs, load_grid, load_inputs
 
 ANY = "any"
 # In the order in which the files of one drop are read: a label, and what the drop zone says.
@@ -67,7 +67,7 @@ def _finely_cut(study: Study) -> tuple[Study, str]:
 
 def _next_file(files: list[File], study: Study, panel: str, asked: File | None) -> tuple[File, str | None]:
     """The file to read next, and its kind. Where that is not clear, or it would replace a table, the visitor says."""
-    told = {file: _kind_of(file, load_grid(study), table_options(study)) for file in files}
+    told = {file: _kind_of(file, load_grid(study), study.settings.tables) for file in files}
     order = [*KINDS, None]
     file = min(files, key=lambda file: (order.index(told[file]), file.name.lower().endswith(".json")))
     kind = told[file]

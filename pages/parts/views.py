@@ -11,7 +11,7 @@ from sclaed import InputError, Result
 from sclaed.answers import sentences
 from sclaed.charts import choices
 from sclaed.charts.network import network_picture
-from sclaed.exports.csv_file import csv_bytes
+from sclaed.csv_file import csv_bytes
 from sclaed.exports.markup import LIST_STYLE, list_table
 from sclaed.runs import tables
 from sclaed.runs.cases import security_studies

@@ -11,9 +11,10 @@ import typer
 from threadpoolctl import threadpool_limits
 
 from sclaed import words
+from sclaed.answers.preview import preview
 from sclaed.cli.arguments import cases_from, study_from, sweep_values, with_changes
 from sclaed.cli.launch import serve
-from sclaed.exports.csv_file import csv_bytes
+from sclaed.csv_file import csv_bytes
 from sclaed.exports.saving import check_destination, day_json, json_text, save_result
 from sclaed.exports.templates import save_templates
 from sclaed.readers.file import write_whole
@@ -30,7 +31,6 @@ from sclaed.study.archives import save_study
 from sclaed.study.cases import holds_cases
 from sclaed.study.timeline import Timeline
 from sclaed.text import series, terminal
-from sclaed.text.preview import preview
 from sclaed_core.errors import InputError
 from sclaed_core.risk.bounds import posterior_epsilon, prior_epsilon, two_sided_epsilon
 from sclaed_core.version import __version__

@@ -6,7 +6,7 @@ from typing import Any
 
 import pandas as pd
 
-from sclaed.exports.csv_file import csv_bytes
+from sclaed.csv_file import csv_bytes
 from sclaed.readers.file import make_folder, write_whole
 from sclaed.runs.cases import Compared
 from sclaed.runs.day import Comparison

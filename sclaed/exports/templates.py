@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from sclaed.exports.csv_file import csv_bytes
+from sclaed.csv_file import csv_bytes
 from sclaed.readers.file import make_folder, write_whole
 from sclaed.readers.unit_table import units_frame
 from sclaed.study.inputs import load_grid, load_inputs

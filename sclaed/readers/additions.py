@@ -2,11 +2,13 @@
 
 import re
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, fields, replace
-from typing import Any
+from dataclasses import fields, replace
+from typing import Annotated, Any
 
 import numpy as np
+from pydantic import Field
 
+from sclaed.fields import Number, Section
 from sclaed_core.errors import InputError, suggest
 from sclaed_core.grid.grid import Grid, name_key, one_slip, squashed
 from sclaed_core.grid.units import RENEWABLE_KINDS, Polynomial, Storage, Units, plain_price, prices
@@ -19,30 +21,43 @@ _PRICE_WITHOUT_OFFERS = 30.0
 RAMP_PERCENT = {"combined cycle": 1.17, "coal": 2.1, "combustion turbine": 6.7, "nuclear": 5.0}
 _LARGEST_TURBINE_MW = 100
 _RESERVED = re.compile(r"(load|area|line)\d*|wind|solar|time|date|datetime|timestamp|day|hour|index|interval|period")
+NEW_UNIT_NAMES = {
+    "storage": "New battery",
+    "wind": "New wind farm",
+    "solar": "New solar farm",
+    "thermal": "New thermal unit",
+}
+Megawatts = Annotated[Number, Field(ge=-1e7, le=1e7)]
+_Price = Annotated[Number, Field(ge=-1e9, le=1e9)]
 
 
-@dataclass(frozen=True)
-class UnitEntry:
+class UnitEntry(Section):
     """What a user wrote about a unit, with None for the rest. The fields are the units table's columns."""
 
-    place: str  # for messages, where a field's name follows it
-    unit: str = ""
     kind: str = ""
-    bus: str = ""
-    max_mw: float | None = None
-    min_mw: float | None = None
-    offer: float | None = None
-    ramp_mw_per_min: float | None = None
-    initial_mw: float | None = None
-    energy_mwh: float | None = None
-    initial_mwh: float | None = None
-    efficiency: float | None = None
-    bid: float | None = None
-    renumber: bool = False  # the name is only a default, which takes a number if it is in use
+    bus: int | str = ""
+    max_mw: Megawatts | None = None
+    unit: str | None = None  # a new unit without it gets a name for its kind
+    min_mw: Megawatts | None = None
+    offer: _Price | None = None
+    ramp_mw_per_min: Annotated[Megawatts, Field(ge=0)] | None = None
+    initial_mw: Megawatts | None = None
+    energy_mwh: Megawatts | None = None
+    initial_mwh: Megawatts | None = None
+    efficiency: Number | None = None
+    bid: _Price | None = None
+    _place: str = ""
+
+    @staticmethod
+    def at(place: str, **values: Any) -> "UnitEntry":
+        """Values that their reader has checked. In messages, a field's name follows `place`."""
+        entry = UnitEntry.model_construct(**values)
+        entry._place = place
+        return entry
 
     def require(self, holds: object, key: str, problem: str) -> None:
         if not holds:
-            raise InputError(f"{self.place} '{key}': {problem}")
+            raise InputError(f"{self._place} '{key}': {problem}")
 
     @property
     def storage_keys(self) -> list[str]:
@@ -82,17 +97,18 @@ def typical_price(units: Units) -> float:
 
 def find_bus(grid: Grid, entry: UnitEntry) -> int:
     """The position of the entry's bus, given by number or by a name that only one bus has."""
-    network, key = grid.network, name_key(entry.bus)
-    if number := re.fullmatch(r"(?:bus ?)?(\d{1,15})(?:[.,]0*)?", entry.bus.strip().lower()):
+    network, bus = grid.network, str(entry.bus)
+    key = name_key(bus)
+    if number := re.fullmatch(r"(?:bus ?)?(\d{1,15})(?:[.,]0*)?", bus.strip().lower()):
         found, hint = np.flatnonzero(network.bus_numbers == int(number[1])), ""
     else:
         found = np.flatnonzero([bool(key) and name_key(name) == key for name in network.bus_names])
-        entry.require(len(found) < 2, "bus", f"{len(found)} buses are called '{entry.bus[:60]}'. Write its number.")
-        hint = "" if len(found) else suggest(entry.bus[:60], network.bus_names)
+        entry.require(len(found) < 2, "bus", f"{len(found)} buses are called '{bus[:60]}'. Write its number.")
+        hint = "" if len(found) else suggest(bus[:60], network.bus_names)
     entry.require(
         len(found),
         "bus",
-        f"{grid.name} has no bus '{entry.bus[:60]}' in service. Write a bus's number, such as "
+        f"{grid.name} has no bus '{bus[:60]}' in service. Write a bus's number, such as "
         f"{network.bus_numbers[0]}.{hint}",
     )
     return int(found[0])
@@ -148,8 +164,12 @@ def with_storage(grid: Grid, entries: Mapping[int, UnitEntry]) -> Grid:
     return replace(grid, units=units, notes=notes)
 
 
-def _check_name(entry: UnitEntry, taken: set[str]) -> None:
-    key, shown = squashed(entry.unit), f"'{entry.unit[:60]}'"
+def _new_name(entry: UnitEntry, taken: set[str]) -> str:
+    if (name := entry.unit) is None:
+        stem = NEW_UNIT_NAMES[entry.kind]
+        names = [stem, *(f"{stem} {number + 2}" for number in range(len(taken)))]
+        name = next(free for free in names if squashed(free) not in taken)
+    key, shown = squashed(name), f"'{name[:60]}'"
     letters = re.fullmatch(r"([a-z]*)\W*[\d_]+", key)
     entry.require(key, "unit", "a new unit needs a name. Give it one, such as 'North battery'.")
     entry.require(
@@ -163,11 +183,12 @@ def _check_name(entry: UnitEntry, taken: set[str]) -> None:
         f"{shown} already means another unit or column. Give the new unit a name of its own.",
     )
     entry.require(
-        len(entry.unit) <= 60 and entry.unit.isprintable() and not {",", "@"} & set(entry.unit),
+        len(name) <= 60 and name.isprintable() and not {",", "@"} & set(name),
         "unit",
         f"{shown} cannot be written in lists and headers. Use up to 60 characters, without ',' or '@'.",
     )
     taken.add(key)
+    return name
 
 
 def _new_unit(grid: Grid, entry: UnitEntry, price: float, assumed: _Assumptions) -> dict[str, Any]:
@@ -209,11 +230,7 @@ def add_units(grid: Grid, entries: Sequence[UnitEntry]) -> Grid:
     rows, names = zip(*grid.named_rows, strict=True)
     taken, new, stores = set(map(squashed, names)), [], {}
     for count, entry in enumerate(entries):
-        stem, number = entry.unit, 1
-        while entry.renumber and squashed(entry.unit) in taken:
-            number += 1
-            entry = replace(entry, unit=f"{stem} {number}")
-        _check_name(entry, taken)
+        entry = entry.replace(unit=_new_name(entry, taken))
         assumed = _Assumptions()
         new.append({"rows": max(rows) + count + 1, **_new_unit(grid, entry, price, assumed)})
         kind, bus = new[-1]["kinds"], grid.network.bus_title(new[-1]["bus"])

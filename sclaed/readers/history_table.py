@@ -1,7 +1,7 @@
 """A history: from one table whose headers name the sites, or from downloads whose columns [[series]] names."""
 
 import re
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 
@@ -9,10 +9,9 @@ from sclaed.caution import caution
 from sclaed.readers.file import File
 from sclaed.readers.history_join import Part, Use, join_parts
 from sclaed.readers.series import History
-from sclaed.readers.tables import Table, TableOptions, read_table
+from sclaed.readers.tables import DEFAULT_OPTIONS, Download, Table, TableOptions, read_table
 from sclaed.readers.tables.headers import bare_key, power_unit
 from sclaed.readers.tables.long import widen
-from sclaed.readers.tables.options import DEFAULT_OPTIONS, check_zone
 from sclaed.readers.tables.site_names import SiteNames, claim, unused
 from sclaed.readers.tables.stamps import read_stamps
 from sclaed.readers.tables.time_columns import find_time_columns, time_words
@@ -21,20 +20,6 @@ from sclaed_core.grid.grid import Grid
 from sclaed_core.grid.units import RENEWABLE_KINDS
 
 _MULTIPLE = re.compile(r"[(\[]\s*x?\s*10[0, ]*[kmg]wh?\s*[)\]]", re.IGNORECASE)
-
-
-@dataclass(frozen=True)
-class Download:
-    """One [[series]]: a file, and what its columns mean."""
-
-    file: File
-    uses: tuple[tuple[str, str, str], ...]  # role, site and column, as the study writes them
-    by: str | None = None
-    value: str | None = None
-    time: tuple[str, ...] = ()
-    stamp: str | None = None
-    timezone: str | None = None
-    scale: float = 1.0
 
 
 def dated_columns(table: Table, keys: list[str], named: bool = False) -> dict[str, str]:
@@ -105,14 +90,13 @@ def _with_units(table: Table, units: dict[str, str]) -> Table:
 
 
 def _part(download: Download, grid: Grid, names: SiteNames, options: TableOptions) -> Part:
-    check_zone(f"The timezone of {download.file.name} in [[series]]", download.timezone)
     wanted = [column for _, _, column in download.uses]
     read = [download.by, download.value] if download.by and download.value else wanted
-    named = {bare_key(name) for name in (*read, *download.time)}
+    named = {bare_key(name) for name in (*read, *(download.time or ()))}
     table = read_table(download.file, lambda key: key in named or bool(time_words(key)), options)
     headers = {key: column.header for key, column in table.columns.items()}
     keys = [_find(table, name, headers) for name in read]
-    candidates = [_find(table, name, headers) for name in download.time] or [
+    candidates = [_find(table, name, headers) for name in download.time or ()] or [
         key for key in table.keys if key not in keys
     ]
     times = dated_columns(table, candidates, bool(download.time))

@@ -131,7 +131,7 @@ def _entries(table: Table) -> list[UnitEntry]:
     columns |= {key: _texts(table, key) for key in ("unit", "bus")}
     columns["kind"] = [kind.lower() for kind in _texts(table, "kind")]
     columns["place"] = [f"{table.name}, row {row}, column" for row in table.row_numbers]
-    return [UnitEntry(**dict(zip(columns, row, strict=True))) for row in zip(*columns.values(), strict=True)]
+    return [UnitEntry.at(**dict(zip(columns, row, strict=True))) for row in zip(*columns.values(), strict=True)]
 
 
 def apply_units(grid: Grid, file: File, options: TableOptions) -> Grid:
@@ -171,7 +171,7 @@ def apply_units(grid: Grid, file: File, options: TableOptions) -> Grid:
             entry.require(
                 not entry.bus or find_bus(grid, entry) == units.bus[at],
                 "bus",
-                f"{entry.unit[:60]} is at bus {grid.network.bus_numbers[units.bus[at]]} in {grid.name}. Leave the "
+                f"{entry.unit:.60} is at bus {grid.network.bus_numbers[units.bus[at]]} in {grid.name}. Leave the "
                 "cell empty, or give a new unit a name of its own.",
             )
             if units.storage[at] or entry.storage_keys:

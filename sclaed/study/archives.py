@@ -16,9 +16,8 @@ import tomli_w
 from sclaed.readers.file import File, read_file, write_whole
 from sclaed.readers.text import decode_text, opened_zip
 from sclaed.study.bundled import DATA, PRESETS
-from sclaed.study.series import series_key
 from sclaed.study.settings import SECTION_OF, parse_settings
-from sclaed.study.study import BUNDLED_NAMES, Study, key_path, named_files
+from sclaed.study.study import BUNDLED_NAMES, Study, key_path, named_files, series_key
 from sclaed_core.errors import InputError, listing, suggest
 
 

@@ -7,7 +7,7 @@ from typing import Any
 from sclaed.readers.file import File
 from sclaed.readers.history_table import read_series
 from sclaed.study.calendar import Calendar
-from sclaed.study.inputs import downloads, load_grid, load_inputs, table_options
+from sclaed.study.inputs import downloads, load_grid, load_inputs
 from sclaed.study.study import Study, new_study
 from sclaed_core.errors import InputError
 
@@ -69,6 +69,6 @@ def attach_series(study: Study, series: Sequence[Mapping[str, Any]], minutes: fl
     if study.settings.series:  # only the matches are being edited
         changed = changed.replace(correct_forecast=study.settings.uncertainty.correct_forecast)
     minutes = (
-        minutes or read_series(downloads(changed), load_grid(changed), table_options(changed), None).interval_minutes
+        minutes or read_series(downloads(changed), load_grid(changed), changed.settings.tables, None).interval_minutes
     )
     return _carried_over(_paced(changed.replace(interval_minutes=minutes)), study)

@@ -19,14 +19,19 @@ def _unit(grid: Grid, name: str) -> int:
     return grid.unit_positions[str(site)]
 
 
-def _line(grid: Grid, name: str, key: str) -> int:
-    matches = np.flatnonzero(grid.network.line_rows.astype(str) == name_key(name).removeprefix("line_"))
-    if not matches.size:
+def line_position(grid: Grid, name: str) -> int | None:
+    """Where the line that is written line_N, or N, is among the grid's; None if it is not in service."""
+    found = np.flatnonzero(grid.network.line_rows.astype(str) == name_key(name).removeprefix("line_"))
+    return int(found[0]) if found.size else None
+
+
+def require_line(grid: Grid, name: str, key: str) -> int:
+    if (line := line_position(grid, name)) is None:
         raise InputError(
-            f"what_if.{key} names '{name}', which is not an in-service line of {grid.name}. "
+            f"{key} names '{name}', which is not an in-service line of {grid.name}. "
             "Use line_N, with N its row in the case's branch table."
         )
-    return int(matches[0])
+    return line
 
 
 def change_grid(
@@ -41,12 +46,12 @@ def change_grid(
     rating, short_term = grid.network.rating_mw, grid.network.short_term_mw
     scale = np.ones(len(rating))
     for name, factor in derate:
-        line = _line(grid, name, "derate")
+        line = require_line(grid, name, "what_if.derate")
         if np.isinf(rating[line]):
             raise InputError(f"what_if.derate names {name}, which has no rating. Give it one in the case.")
         scale[line] *= factor
     closed = np.ones(grid.network.line_count, dtype=bool)
-    closed[[_line(grid, name, "open_lines") for name in open_lines]] = False
+    closed[[require_line(grid, name, "what_if.open_lines") for name in open_lines]] = False
     short_term = None if short_term is None else short_term * scale
     network = replace(grid.network, rating_mw=rating * scale, short_term_mw=short_term) if derate else grid.network
     network = network.with_lines(closed) if open_lines else network

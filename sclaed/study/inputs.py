@@ -7,16 +7,15 @@ from sclaed.caching import shared
 from sclaed.caution import Caution
 from sclaed.readers.bundled_grid import read_bundled_grid
 from sclaed.readers.commitment_table import read_commitment
-from sclaed.readers.history_table import Download, read_history, read_series
+from sclaed.readers.history_table import read_history, read_series
 from sclaed.readers.networks import read_case
 from sclaed.readers.plausibility import beyond_capacity, check_apart, farms_without_a_column, one_sided_errors
 from sclaed.readers.series import Commitment, ErrorTable, Forecast, History
 from sclaed.readers.site_tables import read_errors, read_forecast
-from sclaed.readers.tables import TableOptions
+from sclaed.readers.tables import DEFAULT_OPTIONS, Download
 from sclaed.readers.unit_table import apply_units
 from sclaed.study.bundled import bundled_file
-from sclaed.study.series import series_key
-from sclaed.study.study import Study
+from sclaed.study.study import Study, series_key
 from sclaed_core.grid.grid import Grid
 
 _read_case = shared(read_case, 6)
@@ -75,7 +74,7 @@ def _read_bundled_history(name: str, grid: Grid) -> History:
 def _read_bundled_commitment(name: str, grid: Grid, series: Forecast | History | None, minutes: float) -> Commitment:
     file = bundled_file(name, "commitment.parquet")
     assert file
-    return replace(read_commitment(file, grid, TableOptions(), series, minutes), notes=())
+    return replace(read_commitment(file, grid, DEFAULT_OPTIONS, series, minutes), notes=())
 
 
 _bundled_commitment = shared(_read_bundled_commitment, 2)
@@ -83,23 +82,20 @@ _bundled_grid = shared(_read_bundled_grid, 8)
 _bundled_history = shared(_read_bundled_history, 3)
 
 
-def table_options(study: Study) -> TableOptions:
-    return TableOptions(**study.settings.tables.model_dump())
-
-
 def load_grid(study: Study) -> Grid:
     """The case with its units table, before any what-if change."""
     system, case = study.settings.system, study.files.get("case")
     grid = _read_case(case, system.read_storage) if case else _bundled_grid(system.case)
-    return _apply_units(grid, study.files["units"], table_options(study)) if "units" in study.files else grid
+    return _apply_units(grid, study.files["units"], study.settings.tables) if "units" in study.files else grid
 
 
 def downloads(study: Study) -> tuple[Download, ...]:
-    return tuple(series.download(study.files[series_key(at)]) for at, series in enumerate(study.settings.series))
+    series = enumerate(study.settings.series)
+    return tuple(Download.model_validate(dict(keys, file=study.files[series_key(at)])) for at, keys in series)
 
 
 def _history(study: Study, grid: Grid) -> History | None:
-    settings, options = study.settings, table_options(study)
+    settings, options = study.settings, study.settings.tables
     if settings.series:
         return _read_series(downloads(study), grid, options, settings.system.interval_minutes)
     if "history" in study.files:
@@ -109,7 +105,7 @@ def _history(study: Study, grid: Grid) -> History | None:
 
 def _forecast(study: Study, grid: Grid) -> Forecast | None:
     if "forecast" in study.files:
-        return _read_forecast(study.files["forecast"], grid, table_options(study))
+        return _read_forecast(study.files["forecast"], grid, study.settings.tables)
     own_day = not (study.settings.has_history or "case" in study.files)
     file = bundled_file(study.settings.system.case, "forecast.csv") if own_day else None
     return _read_forecast(file, grid) if file else None
@@ -118,12 +114,12 @@ def _forecast(study: Study, grid: Grid) -> Forecast | None:
 def _commitment(study: Study, grid: Grid, series: Forecast | History | None) -> Commitment | None:
     system = study.settings.system
     if "commitment" in study.files:
-        return _read_commitment(study.files["commitment"], grid, table_options(study), series, system.interval_minutes)
+        return _read_commitment(study.files["commitment"], grid, study.settings.tables, series, system.interval_minutes)
     return _bundled_commitment(system.commitment, grid, series, system.interval_minutes) if system.commitment else None
 
 
 def load_inputs(study: Study) -> Inputs:
-    system, files, options = study.settings.system, study.files, table_options(study)
+    system, files, options = study.settings.system, study.files, study.settings.tables
     grid = load_grid(study)
     errors, holdout = (
         _read_errors(files[key], grid, system.horizon, options) if key in files else None

@@ -1,33 +1,20 @@
 """A study's [[series]] as a form holds them: how each file is laid out, and a match for each site."""
 
 from collections.abc import Sequence
-from dataclasses import asdict, dataclass, fields, replace
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from sclaed.readers.download_preview import DownloadPreview, fitting_scales
-from sclaed.readers.file import File
-from sclaed.readers.history_table import Download, site_shares
+from sclaed.readers.history_table import site_shares
+from sclaed.readers.tables.options import ROLES, Download
 from sclaed.study.inputs import Inputs, downloads
 from sclaed.study.study import Study
 
-ROLES = ("actual", "forecast")
 Pick = tuple[int, str]  # a file's number, and one of its columns or of a long table's series
 _FAR = (0.8, 4)  # a site whose fitting scale is outside these is of another size than the case
-
-
-@dataclass(frozen=True)
-class Layout:
-    """The keys of [[series]] that are about a whole file."""
-
-    file: File
-    by: str | None = None
-    value: str | None = None
-    time: tuple[str, ...] = ()
-    stamp: str | None = None
-    timezone: str | None = None
 
 
 @dataclass(frozen=True)
@@ -47,16 +34,15 @@ def _with(matches: list[Match], site: str, role: str, pick: Pick, scale: float |
     return [*matches, Match(site, scale=scale or 1.0, **change)]
 
 
-def _layout(download: Download) -> Layout:
-    return Layout(**{key.name: getattr(download, key.name) for key in fields(Layout)})
-
-
-def saved_matches(study: Study) -> tuple[dict[int, Layout], list[Match]]:
-    layouts, matches = list(dict.fromkeys(map(_layout, downloads(study)))), list[Match]()
+def saved_matches(study: Study) -> tuple[dict[int, Download], list[Match]]:
+    """Each file's layout, which is its series less the columns, and the matches."""
+    numbers: dict[Download, int] = {}
+    matches: list[Match] = []
     for download in downloads(study):
+        number = numbers.setdefault(download.replace(actual=None, forecast=None, scale=1), len(numbers))
         for role, site, column in download.uses:
-            matches = _with(matches, site, role, (layouts.index(_layout(download)), column), download.scale)
-    return dict(enumerate(layouts)), matches
+            matches = _with(matches, site, role, (number, column), download.scale)
+    return dict(enumerate(numbers)), matches
 
 
 def with_suggestions(matches: list[Match], number: int, preview: DownloadPreview) -> list[Match]:
@@ -80,15 +66,14 @@ def without_file(matches: Sequence[Match], number: int) -> list[Match]:
     return kept
 
 
-def as_series(layouts: dict[int, Layout], matches: Sequence[Match]) -> list[dict[str, Any]]:
+def as_series(layouts: dict[int, Download], matches: Sequence[Match]) -> list[dict[str, Any]]:
     """For `attach_series`: one for each file and scale. A site that is matched twice is left for it to refuse."""
     series: dict[tuple[int, float, int], dict[str, Any]] = {}
     seen: list[tuple[str, str]] = []
     for match in matches:
         for role in ROLES:
             if match.site and (pick := getattr(match, role)):
-                layout = layouts[pick[0]]
-                keys = {key: value for key, value in asdict(layout).items() if value} | {"file": layout.file}
+                keys = {key: value for key, value in layouts[pick[0]] if value}
                 entry = series.setdefault((pick[0], match.scale, seen.count((match.site, role))), keys)
                 entry |= {"scale": match.scale, role: entry.get(role, {}) | {match.site: pick[1]}}
                 seen.append((match.site, role))

@@ -7,9 +7,9 @@ from typing import Annotated, Any, Literal
 
 from pydantic import AfterValidator, BeforeValidator, Field, ValidationError
 
+from sclaed.fields import Count, Discards, Names, Number, Probability, Section
 from sclaed.limits import MAX_HORIZON
-from sclaed.study.fields import Count, Discards, Names, Number, Probability, Section
-from sclaed.study.series import SeriesSettings
+from sclaed.readers.tables.options import SeriesSettings, TableOptions
 from sclaed.study.traits import TRAITS, Traits
 from sclaed.study.what_if import WhatIfSettings
 from sclaed_core.errors import InputError, listing, suggest
@@ -102,16 +102,6 @@ class MethodSettings(Section):
         return TRAITS[self.name]
 
 
-class TableSettings(Section):
-    decimal: Literal[".", ","] | None = None
-    date_order: Literal["day-first", "month-first", "year-first"] | None = None
-    empty_cells: Literal["refuse", "drop"] = "refuse"
-    sheet: str | None = None
-    timezone: str | None = None
-    stamp: Literal["start", "end"] | None = None
-    uneven_rows: Literal["refuse", "drop", "average"] = "refuse"
-
-
 class BacktestSettings(Section):
     first_date: Day | None = None
     last_date: Day | None = None
@@ -125,7 +115,7 @@ class Settings(Section):
     uncertainty: UncertaintySettings = UncertaintySettings()
     method: MethodSettings = MethodSettings()
     what_if: WhatIfSettings = WhatIfSettings()
-    tables: TableSettings = TableSettings()
+    tables: TableOptions = TableOptions()
     backtest: BacktestSettings = BacktestSettings()
     series: tuple[SeriesSettings, ...] = ()
 

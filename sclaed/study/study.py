@@ -10,12 +10,17 @@ import pandas as pd
 
 from sclaed.readers.file import File, read_file
 from sclaed.readers.tables.frame import frame_file
+from sclaed.readers.tables.options import SeriesSettings
 from sclaed.study.bundled import COMMITMENTS, GRIDS, HISTORIES
-from sclaed.study.series import SeriesSettings, series_key
 from sclaed.study.settings import FILE_KEYS, SECTION_OF, Settings, locate_key, parse_settings
 from sclaed_core.errors import InputError, suggest
 
 BUNDLED_NAMES = {"case": GRIDS, "history": HISTORIES, "commitment": COMMITMENTS}
+
+
+def series_key(position: int) -> str:
+    """The key of a series' file in `Study.files`, and in a result's checksums."""
+    return f"series.{position + 1}"
 
 
 def named_files(settings: Settings) -> dict[str, str]:

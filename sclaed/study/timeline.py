@@ -7,6 +7,7 @@ import numpy as np
 from sclaed.caching import shared
 from sclaed.readers.placing import following_notes, place_forecast
 from sclaed.study.calendar import Calendar
+from sclaed.study.changes import require_line
 from sclaed.study.interval import Interval
 from sclaed.study.sources import Sources
 from sclaed.study.study import Study
@@ -16,7 +17,6 @@ from sclaed_core.arrays import Bools, Floats
 from sclaed_core.dispatch.problem import Problem
 from sclaed_core.dispatch.system import System, build_system
 from sclaed_core.errors import InputError, listing
-from sclaed_core.grid.grid import name_key
 from sclaed_core.grid.sites import in_service
 
 _build_system = shared(build_system, 300 * 2**20, lambda system: 2**24 + system.exposure.nbytes)
@@ -49,14 +49,8 @@ class Timeline(Calendar):
         """Line positions, or None for all. A line that a what-if has opened cannot be lost again."""
         if (names := self.settings.system.outages) == ("all",):
             return None
-        rows = {f"line_{row}" for row in self.inputs.grid.network.line_rows} if names else set()
-        listed = {name: f"line_{name_key(name).removeprefix('line_')}" for name in names}
-        if unknown := [name for name, line in listed.items() if line not in rows]:
-            raise InputError(
-                f"system.outages names {listing(unknown)}, and {self.grid.name} has no such line in service. "
-                'Use "all", or line_N with N its row in the case\'s branch table.'
-            )
-        numbers = [int(line.removeprefix("line_")) for line in listed.values()]
+        whole = self.inputs.grid
+        numbers = [whole.network.line_rows[require_line(whole, name, "system.outages")] for name in names]
         return tuple(np.flatnonzero(np.isin(self.grid.network.line_rows, numbers)).tolist())
 
     def _system(self, running: Bools) -> System:

@@ -5,6 +5,7 @@ from typing import Any
 
 import pandas as pd
 
+from sclaed.csv_file import csv_bytes
 from sclaed.readers.file import File
 from sclaed.study.inputs import load_grid, load_inputs
 from sclaed.study.study import Study
@@ -50,11 +51,8 @@ def with_new_unit(frame: pd.DataFrame, grid: Grid, name: str, kind: str, **value
 
 
 def table_file(name: str, frame: pd.DataFrame, study: Study) -> File:
-    """CSV that the study's own table settings read, in which a spreadsheet finds no formula."""
-    decimal = study.settings.tables.decimal or "."
-    safe = frame.map(lambda cell: f"'{cell}" if isinstance(cell, str) and cell.startswith(tuple("=+-@")) else cell)
-    safe = safe.rename(columns=lambda header: f"'{header}" if header.startswith(tuple("=+-@")) else header)
-    return File(name, safe.to_csv(index=False, sep="," if decimal == "." else ";", decimal=decimal).encode())
+    """CSV that the study's own table settings read."""
+    return File(name, csv_bytes(frame, study.settings.tables.decimal or "."))
 
 
 def with_units(study: Study, frame: pd.DataFrame, name: str = "units.csv") -> Study:

@@ -7,9 +7,9 @@ from urllib.parse import quote, unquote
 from pydantic import BeforeValidator, Field, ValidationError
 
 from sclaed.caching import shared
-from sclaed.readers.additions import UnitEntry
+from sclaed.fields import Count, Names, Number, Scale, Section, split_names
+from sclaed.readers.additions import NEW_UNIT_NAMES, Megawatts, UnitEntry
 from sclaed.study.changes import change_grid
-from sclaed.study.fields import Count, Names, Number, Scale, Section, split_names
 from sclaed_core.errors import suggest
 from sclaed_core.grid.grid import Grid
 
@@ -21,33 +21,16 @@ def _factors(value: Any) -> Any:
     return dict(pair.partition(":")[::2] for pair in split_names(value)) if isinstance(value, str) else value
 
 
-NEW_UNIT_NAMES = {
-    "storage": "New battery",
-    "wind": "New wind farm",
-    "solar": "New solar farm",
-    "thermal": "New thermal unit",
-}
-_Megawatts = Annotated[Number, Field(ge=-1e7, le=1e7)]
-_Price = Annotated[Number, Field(ge=-1e9, le=1e9)]
 _NEEDED = ("kind", "bus", "max_mw")
 _MOST_UNITS = 100
 
 
-class AddedUnit(Section):
-    """The keys are the units table's columns."""
+class AddedUnit(UnitEntry):
+    """These have no default."""
 
     kind: str
     bus: Count
-    max_mw: _Megawatts
-    unit: str | None = None
-    min_mw: _Megawatts | None = None
-    offer: _Price | None = None
-    ramp_mw_per_min: Annotated[_Megawatts, Field(ge=0)] | None = None
-    initial_mw: _Megawatts | None = None
-    energy_mwh: _Megawatts | None = None
-    initial_mwh: _Megawatts | None = None
-    efficiency: Number | None = None
-    bid: _Price | None = None
+    max_mw: Megawatts
 
 
 def _added_unit(number: int, value: Any) -> AddedUnit:
@@ -74,7 +57,7 @@ def _added_unit(number: int, value: Any) -> AddedUnit:
     kind = unit.kind.strip().lower().replace("battery", "storage")
     if kind not in NEW_UNIT_NAMES:
         raise ValueError(f"In unit {number}, 'kind' should be one of {', '.join(NEW_UNIT_NAMES)}")
-    return unit.model_copy(update={"kind": kind, "unit": (unit.unit or "").strip() or None})
+    return unit.replace(kind=kind, unit=(unit.unit or "").strip() or None)
 
 
 def _added_units(value: Any) -> tuple[AddedUnit, ...]:
@@ -112,11 +95,7 @@ class WhatIfSettings(Section):
     add_units: Annotated[tuple[AddedUnit, ...], BeforeValidator(_added_units)] = ()
 
 
-def _entry(number: int, unit: AddedUnit) -> UnitEntry:
-    values: dict[str, Any] = unit.model_dump() | {"bus": str(unit.bus), "unit": unit.unit or NEW_UNIT_NAMES[unit.kind]}
-    return UnitEntry(f"what_if.add_units, unit {number}, key", **values, renumber=not unit.unit)
-
-
 def changed_grid(grid: Grid, change: WhatIfSettings) -> Grid:
-    added = tuple(_entry(number, unit) for number, unit in enumerate(change.add_units, 1))
+    units = enumerate(change.add_units, 1)
+    added = tuple(UnitEntry.at(f"what_if.add_units, unit {number}, key", **dict(unit)) for number, unit in units)
     return _change_grid(grid, change.trip, change.open_lines, tuple(change.derate.items()), change.ramp_scale, added)

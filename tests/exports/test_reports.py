@@ -8,7 +8,7 @@ import pytest
 from sclaed import load_study, new_study, preview, run, run_backtest, save_result, save_templates
 from sclaed.charts import trade_off
 from sclaed.charts.network import network_picture
-from sclaed.exports.csv_file import csv_bytes
+from sclaed.csv_file import csv_bytes
 from sclaed.exports.html import html_report
 from tests.grids import one_bus, table
 

@@ -6,8 +6,8 @@ import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
 from sclaed import InputError
-from sclaed.readers.history_table import Download, read_history, read_series
-from sclaed.readers.tables import TableOptions
+from sclaed.readers.history_table import read_history, read_series
+from sclaed.readers.tables import Download, TableOptions
 from tests.readers.test_tables import GRID, csv
 
 HOURS = pd.date_range("2023-07-14", periods=48, freq="h")
@@ -21,7 +21,7 @@ def table(columns):
 
 
 def series(file, column="load", **layout):
-    return read_series((Download(file, (("actual", "load", column),), **layout),), GRID, OPTIONS, None)
+    return read_series((Download(file=file, actual={"load": column}, **layout),), GRID, OPTIONS, None)
 
 
 def with_hour_25(times):

@@ -3,12 +3,12 @@ from pathlib import Path
 import pytest
 
 from sclaed import load_study, new_study
-from sclaed.exports.csv_file import csv_bytes
+from sclaed.csv_file import csv_bytes
 from sclaed.exports.templates import templates
 from sclaed.readers.file import File
 from sclaed.readers.kinds import kind_of
 from sclaed.study.archives import study_archive
-from sclaed.study.inputs import load_grid, table_options
+from sclaed.study.inputs import load_grid
 from tests.cases import FOLDER
 from tests.pages.operator_files import write_downloads
 from tests.readers.test_cases_inputs import net
@@ -18,7 +18,7 @@ TEACHING = load_study("teaching")
 
 
 def told(name, data, study=TEACHING):
-    return kind_of(File(name, data), load_grid(study), table_options(study))
+    return kind_of(File(name, data), load_grid(study), study.settings.tables)
 
 
 @pytest.mark.parametrize("folder", ["battery", "congested", "congested-t4", "outages", "two-stage-t3"])

@@ -13,6 +13,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from numpy.testing import assert_array_equal
 
+from sclaed import new_study, preview
 from sclaed.readers import text
 from sclaed.readers.file import File, read_file
 from sclaed.readers.history_table import read_history
@@ -142,7 +143,7 @@ def test_decimal_option_settles_only_what_the_file_does_not():
 @pytest.mark.parametrize("key", ["decimal", "date_order", "empty_cells", "timezone"])
 def test_bad_option(key):
     with pytest.raises(InputError, match=f"tables.{key}"):
-        TableOptions(**{key: "other"})
+        preview(new_study("teaching", forecast=csv("time,load\n06:00,1\n06:15,2"), **{key: "other"}))
 
 
 def test_table_columns():

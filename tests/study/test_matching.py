@@ -8,19 +8,20 @@ from hypothesis import strategies as st
 from numpy.testing import assert_allclose
 
 from sclaed import InputError, load_study
+from sclaed.answers.preview import knock_on
 from sclaed.charts.history import actual_against_forecast
+from sclaed.readers.tables import Download
 from sclaed.readers.unit_table import units_frame
 from sclaed.runs.backtest import backtest_steps
 from sclaed.study import matching
 from sclaed.study.attach import attach, attach_series
 from sclaed.study.inputs import load_grid, load_inputs
-from sclaed.study.matching import Layout, Match
+from sclaed.study.matching import Match
 from sclaed.study.timeline import Timeline
 from sclaed.study.unit_edits import with_new_unit, with_units
-from sclaed.text.preview import knock_on
 from tests.study.test_series import FARMS, GRID, RTS, file, steps
 
-LAYOUTS = {0: Layout(steps(15, 40)), 1: Layout(steps(15, 40, name="b.csv"), stamp="end", timezone="UTC")}
+LAYOUTS = {0: Download(file=steps(15, 40)), 1: Download(file=steps(15, 40, name="b.csv"), stamp="end", timezone="UTC")}
 PICKS = st.none() | st.tuples(st.integers(0, 1), st.sampled_from("AB"))
 
 
@@ -41,7 +42,7 @@ def test_a_site_matched_twice_is_refused():
 
 def test_scaling_brings_each_peak_to_the_case_and_keeps_forecasts_in_step():
     def read(matches):
-        return load_inputs(attach_series(RTS, matching.as_series({0: Layout(steps(15, 400))}, matches)))
+        return load_inputs(attach_series(RTS, matching.as_series({0: Download(file=steps(15, 400))}, matches)))
 
     matches = [Match("load", (0, "A")), Match("wind", (0, "A"), (0, "A"), 3)]
     fitted = matching.rescaled(matches, matching.misfits(read(matches), matches))

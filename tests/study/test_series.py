@@ -15,11 +15,12 @@ from numpy.testing import assert_allclose, assert_array_equal
 from sclaed import InputError, load_study, new_study, run, save_result
 from sclaed.readers.download_preview import fitting_scales, preview_download
 from sclaed.readers.file import File, read_file
+from sclaed.readers.tables import Download
 from sclaed.study.archives import open_study, study_archive
 from sclaed.study.attach import attach, attach_series
 from sclaed.study.calendar import Calendar
-from sclaed.study.inputs import load_grid, load_inputs, table_options
-from sclaed.study.matching import Layout, as_series, with_suggestions
+from sclaed.study.inputs import load_grid, load_inputs
+from sclaed.study.matching import as_series, with_suggestions
 from tests.readers.test_tables import seeded, xlsx
 from tests.readers.test_times import hour_ending, zipped
 
@@ -36,8 +37,11 @@ def suggested(*files, minutes=None, **settings):
     study = RTS.replace(**settings)
     layouts, matches = {}, []
     for number, each in enumerate(files):
-        look = preview_download(each, GRID, table_options(study))
-        layouts[number], matches = Layout(each, look.by, look.value), with_suggestions(matches, number, look)
+        look = preview_download(each, GRID, study.settings.tables)
+        layouts[number], matches = (
+            Download(file=each, by=look.by, value=look.value),
+            with_suggestions(matches, number, look),
+        )
     series = as_series(layouts, matches)
     return load_inputs(attach_series(study, series, minutes)).history
 

@@ -98,7 +98,7 @@ def _stores(net: Net, units: pd.DataFrame) -> dict[int, UnitEntry]:
         curve = units["curve"][at]
         price = float(prices(curve, 0, 0)[0]) if curve else None  # one price holds both ways
         place = f"{row.place}, read as"
-        stores[at] = UnitEntry(
+        stores[at] = UnitEntry.at(
             place, energy_mwh=most - least, initial_mwh=held and max(held, 0), offer=price, bid=price
         )
     return stores

@@ -1,7 +1,7 @@
 """CSV, TSV, xlsx and Parquet tables as people save them, read into named columns."""
 
-from sclaed.readers.tables.options import TableOptions
+from sclaed.readers.tables.options import DEFAULT_OPTIONS, Download, TableOptions
 from sclaed.readers.tables.read import read_table
 from sclaed.readers.tables.table import Table
 
-__all__ = ["Table", "TableOptions", "read_table"]
+__all__ = ["DEFAULT_OPTIONS", "Download", "Table", "TableOptions", "read_table"]

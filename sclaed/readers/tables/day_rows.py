@@ -75,8 +75,8 @@ def _in_either_order(table: Table, parts: dict[str, str], options: TableOptions)
         if "tables.date_order" not in str(error):
             raise
     with suppress(InputError):
-        return _instants(table, parts, replace(options, date_order="month-first"))
-    return _instants(table, parts, replace(options, date_order="day-first"))
+        return _instants(table, parts, options.replace(date_order="month-first"))
+    return _instants(table, parts, options.replace(date_order="day-first"))
 
 
 def _clock_parts(table: Table, labels: list[str]) -> dict[str, str]:

@@ -1,40 +1,78 @@
-"""What a user can state when a table does not settle it."""
+"""What a study says about its tables: [tables] for all of them, and a [[series]] for each download."""
 
-from dataclasses import dataclass
-from zoneinfo import ZoneInfo, available_timezones
+from typing import Annotated, Any, Literal, Self
 
-from sclaed_core.errors import InputError, suggest
+from pydantic import BeforeValidator, Field, model_validator
+
+from sclaed.fields import Number, Section
+from sclaed.readers.file import File
+
+ROLES = ("actual", "forecast")
+Stamp = Literal["start", "end"] | None  # which edge of its interval a time is
 
 
-@dataclass(frozen=True)
-class TableOptions:
-    decimal: str | None = None  # "." or ","
-    date_order: str | None = None  # "day-first", "month-first" or "year-first"
-    empty_cells: str = "refuse"  # or "drop" the row
+class TableOptions(Section):
+    """Only for what a file does not settle."""
+
+    decimal: Literal[".", ","] | None = None
+    date_order: Literal["day-first", "month-first", "year-first"] | None = None
+    empty_cells: Literal["refuse", "drop"] = "refuse"
     sheet: str | None = None
-    timezone: str | None = None  # an IANA name
-    stamp: str | None = None  # "start" or "end"
-    uneven_rows: str = "refuse"  # or "drop" or "average"
-
-    def __post_init__(self) -> None:
-        for key, values in {
-            "decimal": (".", ","),
-            "date_order": ("day-first", "month-first", "year-first"),
-            "empty_cells": ("refuse", "drop"),
-            "stamp": ("start", "end"),
-            "uneven_rows": ("refuse", "drop", "average"),
-        }.items():
-            if (value := getattr(self, key)) not in (None, *values):
-                raise InputError(f'tables.{key} is "{value}". Set it to "' + '" or "'.join(values) + '".')
-        check_zone("tables.timezone", self.timezone)
-
-
-def check_zone(key: str, zone: str | None) -> None:
-    try:
-        ZoneInfo("UTC" if zone is None else zone)
-    except (KeyError, ValueError, OSError) as error:
-        hint = suggest(str(zone), available_timezones())
-        raise InputError(f'{key} is "{zone}", not a name such as "America/Chicago".{hint}') from error
+    timezone: str | None = None
+    stamp: Stamp = None
+    uneven_rows: Literal["refuse", "drop", "average"] = "refuse"
 
 
 DEFAULT_OPTIONS = TableOptions()
+
+
+def _name(value: Any) -> Any:
+    """A column may be headed by a number, as RTS-GMLC's areas are."""
+    return str(value) if type(value) is int else value
+
+
+def _one_or_more(value: Any) -> Any:
+    return (value,) if isinstance(value, str) else value
+
+
+_Name = Annotated[str, BeforeValidator(_name), Field(min_length=1)]
+
+
+class _Series(Section):
+    file: Any
+    actual: dict[str, _Name] | None = None  # site = column
+    forecast: dict[str, _Name] | None = None
+    by: _Name | None = None
+    value: _Name | None = None
+    time: Annotated[tuple[_Name, ...] | None, BeforeValidator(_one_or_more)] = None
+    stamp: Stamp = None
+    timezone: str | None = None
+    scale: Annotated[Number, Field(gt=0, le=1e6)] = 1
+
+
+class SeriesSettings(_Series):
+    """A [[series]] as a study writes it."""
+
+    file: _Name
+
+    @model_validator(mode="after")
+    def _complete(self) -> Self:
+        if not (self.actual or self.forecast):
+            raise ValueError('names no column. Give `actual` or `forecast`, like actual = { load = "Total" }')
+        if (self.by is None) != (self.value is None) or (self.by and self.by == self.value):
+            raise ValueError("needs both `by` and `value`, two columns of a long table, or neither")
+        return self
+
+
+class Download(_Series):
+    """A [[series]] with its file's bytes. In a form, it may name no column yet."""
+
+    file: File
+
+    def __hash__(self) -> int:
+        return hash(self.file)
+
+    @property
+    def uses(self) -> list[tuple[str, str, str]]:
+        """The role, site and column of each value that is read."""
+        return [(role, site, column) for role in ROLES for site, column in (getattr(self, role) or {}).items()]

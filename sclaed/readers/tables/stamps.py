@@ -10,7 +10,15 @@ from sclaed.readers.tables.dates import Clocks, check_dates, plain_clocks, read_
 from sclaed.readers.tables.options import TableOptions
 from sclaed.readers.tables.table import Table
 from sclaed.readers.tables.time_columns import ENDS, STARTS, header_words, time_words
-from sclaed.readers.tables.zones import ALL_YEAR, ZONE_OF, abbreviation_offset, as_times, fixed_zone, header_zones
+from sclaed.readers.tables.zones import (
+    ALL_YEAR,
+    ZONE_OF,
+    abbreviation_offset,
+    as_times,
+    check_zone,
+    fixed_zone,
+    header_zones,
+)
 from sclaed_core.arrays import Bools, Floats
 from sclaed_core.errors import InputError, listing
 
@@ -158,6 +166,8 @@ def read_stamps(
     table: Table, parts: dict[str, str], options: TableOptions, stamp: str | None = None, zone: str | None = None
 ) -> Stamps:
     """`parts` is from `find_time_columns`. `stamp` and `zone` are this file's own, and overrule its headers."""
+    check_zone("tables.timezone", options.timezone)
+    check_zone(f"The timezone of {table.name} in [[series]]", zone)
     days: Floats = np.zeros(len(table))
     clocks, said = plain_clocks(days), []
     if "date" in parts:

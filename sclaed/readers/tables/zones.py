@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from sclaed_core.arrays import Bools, Floats
+from sclaed_core.errors import InputError, suggest
 
 # Each zone's standard hours ahead of UTC, its standard and summer abbreviations, and its names all year round.
 _ZONES = {
@@ -55,6 +56,14 @@ def to_utc(wall: Floats, zone: str, marked: Bools) -> Floats:
         again = as_times(wall).duplicated() | ((behind > 0) & (behind < 3600))
     local = as_times(wall).tz_localize(zone, ambiguous=~again, nonexistent="NaT")
     return as_seconds(local.tz_convert("UTC"))[::direction]
+
+
+def check_zone(key: str, zone: str | None) -> None:
+    try:
+        ZoneInfo("UTC" if zone is None else zone)
+    except (KeyError, ValueError, OSError) as error:
+        hint = suggest(str(zone), available_timezones())
+        raise InputError(f'{key} is "{zone}", not a name such as "America/Chicago".{hint}') from error
 
 
 def fixed_zone(seconds: float) -> str:

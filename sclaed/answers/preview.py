@@ -2,13 +2,13 @@
 
 import re
 from collections.abc import Iterable
+from itertools import product
 
 import numpy as np
 import pandas as pd
 
 from sclaed.study.inputs import Inputs, load_inputs
 from sclaed.study.study import Study
-from sclaed.text.terminal import labelled
 from sclaed.words import clock, counted
 from sclaed_core.errors import listing
 from sclaed_core.grid.grid import Grid
@@ -19,7 +19,8 @@ _PREVIEW_ROWS = 50
 def preview(study: Study) -> str:
     """What was understood of each file, and what was left out or is missing, a line each."""
     inputs = load_inputs(study)
-    return labelled(describe(study, inputs), inputs.warnings, inputs.notes)
+    lines = [*describe(study, inputs).items(), *product(["Warning"], inputs.warnings), *product(["Note"], inputs.notes)]
+    return "\n".join(f"{label:<11}{text}" for label, text in lines)
 
 
 def describe(study: Study, inputs: Inputs) -> dict[str, str]:

@@ -7,10 +7,11 @@ from pages.parts.controls.study import STUDIES
 from pages.parts.widgets import control
 from sclaed import load_study, posterior_epsilon, prior_epsilon, words
 from sclaed.answers import sentences
+from sclaed.answers.answer import Table
+from sclaed.answers.paper import peak_headline, support_headline
 from sclaed.charts import day, support, trade_off
 from sclaed.runs import paper, tables
 from sclaed.runs.naming import study_line
-from sclaed.text import series
 
 frame.enter()
 st.sidebar.markdown(
@@ -50,7 +51,7 @@ if figure == 2:
     st.caption(off_by_one(2_000, 1_088))
 elif figure in (3, 4):
     peak, finished = work.so_far("peak", paper.peak_hours, "Rolling through the peak")
-    show.headline(question, series.peak_headline(peak, cost=figure == 3), named("texas-ramping", paper.PEAK))
+    show.headline(question, peak_headline(peak, cost=figure == 3), named("texas-ramping", paper.PEAK))
     if figure == 3:
         charts = [
             day.cost_by_method(peak, f"{cost}_premium", title)
@@ -63,7 +64,7 @@ elif figure in (3, 4):
         charts = [day.risk_by_interval(peak, label, label) for label in paper.SIZES]
     sections.charts(charts, "peak", 420)
     if finished:
-        show.table(peak.totals, "peak-hours", series.readable(peak.totals))
+        show.listed(Table("peak-hours", peak.totals, across=True))
     st.caption(" ".join(off_by_one(count, 1) for count in paper.SIZES.values()))
 elif figure == 5:
     result = work.remembered("discards", paper.hundred_discards)
@@ -73,7 +74,7 @@ elif figure == 5:
     show.table(tables.points_table(result), "discards", height=220)
 else:
     morning, finished = work.so_far("fifty", paper.fifty_intervals, "Rolling through 50 intervals")
-    show.headline(question, series.support_headline(morning), named("texas-congested", paper.MORNING))
+    show.headline(question, support_headline(morning), named("texas-congested", paper.MORNING))
     charts = [day.support_by_interval(morning, "scenario"), day.risk_by_interval(morning, "scenario")]
     sections.charts(charts, "morning", 420)
     st.caption(f"The paper saw supports of 1 to 3. {off_by_one(870, 864)}")

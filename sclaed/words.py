@@ -48,6 +48,10 @@ def dollars(amount: float) -> str:
     return f"{'−' if amount <= -0.005 else ''}${abs(amount):,.{digits}f}"
 
 
+def signed(amount: float) -> str:
+    return f"+{dollars(amount)}" if amount >= 0.005 else dollars(amount)
+
+
 def energy(mwh: float) -> str:
     return f"{mwh:,.0f} MWh" if mwh >= 100 else f"{Decimal(f'{abs(mwh):.3g}'):f} MWh"
 

@@ -6,6 +6,7 @@ from typing import Any
 import pandas as pd
 
 from sclaed import words
+from sclaed.runs.naming import METHOD_NAMES
 
 _UNITS = {"mw": "MW", "mwh": "MWh"}
 # A column that is not here is headed by its own words.
@@ -40,6 +41,10 @@ HEADINGS = {
     "largest_epsilon": "Largest ε",
     "worst_short_mw": "Worst MW short",
     "worst_over_mw": "Worst MW over",
+    "failure_rate": "Cannot be corrected",
+    "failure_low": "Its 95% low",
+    "failure_high": "Its 95% high",
+    "lost_mwh": "Load lost",
 }
 Writer = Callable[[Any], str]
 # By a column's last word.
@@ -53,7 +58,7 @@ _SHARES: dict[str, Writer] = {
     "realised": words.percent,
 }
 _OWN: dict[str, Writer] = {"long_run_rate": words.at_most, "aim_per_row": words.percent}
-_DOLLARS = ("cost", "paid", "premium", "deterministic", "uplift")
+_DOLLARS = ("cost", "paid", "premium", "deterministic", "uplift", "least", "error")
 _ENERGY = ("short_mwh", "unserved_mwh", "spilled_mwh", "lost_mwh")
 
 
@@ -84,7 +89,9 @@ def readable(table: pd.DataFrame, columns: Sequence[str] | None = None, sortable
     """Text under plain headings. A `sortable` table keeps its numbers, except for shares."""
     if columns is not None:
         table = table[[column for column in columns if column in table and table[column].notna().any()]]
-    table = table.drop(columns=["confidence"] if "doubt" in table else [])
+    if table.index.name in ("method", "label"):
+        table = table.rename(index=METHOD_NAMES)
+    table = table.drop(columns=["confidence"] if "doubt" in table else [], errors="ignore")
     shown = pd.DataFrame({name: _written(str(name), values, sortable) for name, values in table.items()}, table.index)
     headings = [heading(str(name)) for name in table]
     # A grid cannot hold two columns of one name.

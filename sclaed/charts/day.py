@@ -7,10 +7,11 @@ import pandas as pd
 
 from sclaed import words
 from sclaed.charts import style
-from sclaed.charts.comparison import fuel_colours, if_empty
+from sclaed.charts.comparison import fuel_colours
 from sclaed.charts.style import ALERT, FAILED, GUARANTEE, MEASURED, METHOD_COLOURS, NEUTRAL, SCENARIO, Figure, Trace
 from sclaed.runs.day import Comparison
 from sclaed.runs.naming import METHOD_NAMES
+from sclaed.runs.real_time import certified
 from sclaed.study.methods import METHODS
 from sclaed.words import CANNOT_BE_CORRECTED, NEEDS_CORRECTION
 
@@ -25,7 +26,7 @@ def _time_axis(day: Comparison) -> dict[str, Any]:
     return {"title": "Time of day", "range": [-0.5, len(clock) - 0.5]} | ticks
 
 
-def _rows(day: Comparison, label: str) -> pd.DataFrame:
+def rows_of(day: Comparison, label: str) -> pd.DataFrame:
     return day.intervals[day.intervals["label"] == label]
 
 
@@ -48,27 +49,21 @@ def cost_by_method(day: Comparison, column: str, title: str, running_total: bool
     return style.figure(traces, title, _time_axis(day), axis)
 
 
-def unserved_by_method(day: Comparison) -> Figure:
-    """Load that binding intervals left unserved, plus what the errors are expected to, where that was checked."""
-    lost = day.intervals["short_mwh"] + day.intervals["next_unserved_mwh"].fillna(0)
-    table = day.intervals.assign(lost=lost.groupby(day.intervals["label"]).cumsum())
+def lost_by_method(day: Comparison) -> Figure:
     traces = [
-        style.line(rows["step"], rows["lost"], METHOD_NAMES[label], METHOD_COLOURS[label], width=2)
+        style.line(rows["step"], rows["lost_mwh"].cumsum(), METHOD_NAMES[label], METHOD_COLOURS[label], width=2)
         | {"hovertext": rows["time"].tolist(), "hovertemplate": "%{hovertext}: %{y:,.3~f} MWh"}
-        for label, rows in table.groupby("label", sort=False)
+        for label, rows in day.intervals.groupby("label", sort=False)
     ]
-    checked = day.intervals["next_unserved_mwh"].notna().any()
-    axis = {"title": f"{'Expected' if checked else 'At the forecast'} (MWh)", "rangemode": "nonnegative"}
-    note = if_empty(not lost.any(), "No method loses load in any draw." if checked else "No draws were checked.")
-    return style.figure(traces, "Load unserved so far", _time_axis(day), axis, **note)
+    return style.figure(traces, "Load lost so far", _time_axis(day), "Lost (MWh)")
 
 
 def risk_by_interval(day: Comparison, label: str, title: str = "") -> Figure:
     """The risk that the method's certificate is about, against that certificate."""
-    rows = _rows(day, label)
+    rows = rows_of(day, label)
     of_failure = METHODS[rows["method"].iloc[0]].certifies == "redispatch"
     event, colour = (CANNOT_BE_CORRECTED, FAILED) if of_failure else (NEEDS_CORRECTION, MEASURED)
-    seen, epsilon = rows.dropna(subset=["rate"]), rows["epsilon"].where((rows["epsilon"] < 1) & (rows["doubt"] < 1))
+    seen, epsilon = rows.dropna(subset=["rate"]), certified(rows)
     traces = [
         style.line(rows["step"], epsilon, "Guaranteed ε", GUARANTEE, shape="hvh"),
         *style.estimates(seen["step"], seen, event.capitalize(), colour, 6),
@@ -82,7 +77,7 @@ def risk_by_interval(day: Comparison, label: str, title: str = "") -> Figure:
 
 
 def support_by_interval(day: Comparison, label: str) -> Figure:
-    rows = _rows(day, label)
+    rows = rows_of(day, label)
     axis = {"title": "Scenarios in the support ν", "dtick": max(1, int(np.nan_to_num(rows["support"].max())) // 5)}
     about = {"hovertext": rows["time"].tolist(), "hovertemplate": "%{hovertext}: %{y}<extra></extra>"}
     return style.figure(
@@ -93,50 +88,29 @@ def support_by_interval(day: Comparison, label: str) -> Figure:
     )
 
 
+def _layer(values: pd.Series, name: str, colour: str, **more: Any) -> Trace:
+    """One of a stack of areas."""
+    area = {"stackgroup": "all", "fillcolor": style.faint(colour, 0.7), "hovertemplate": "%{y:,.1f}"}
+    return style.line(np.arange(len(values)), values, style.plain(name), colour, width=0.5) | area | more
+
+
 def generation(day: Comparison) -> Figure:
-    table, steps = day.generation, np.arange(len(day.generation))
-    stacked: Trace = {"width": 0.5, "stackgroup": "all", "hovertemplate": "%{y:,.0f} MW"}
-    traces = [
-        style.line(
-            steps,
-            table[kind].clip(lower=0),
-            style.plain(kind.capitalize()),
-            colour,
-            fillcolor=style.faint(colour, 0.8),
-            **stacked,
-        )
-        for kind, colour in fuel_colours(table.columns.drop("curtailed")).items()
-    ]
+    table = day.generation
+    fuels = fuel_colours(table.columns.drop("curtailed"))
+    traces = [_layer(table[kind].clip(lower=0), kind.capitalize(), colour) for kind, colour in fuels.items()]
     if (charging := table.clip(upper=0).sum(axis=1)).min() < -1e-6:
-        below: Trace = stacked | {"stackgroup": "below", "fillcolor": style.faint(_STORES[0], 0.6)}
-        traces.append(style.line(steps, charging, "Charging", _STORES[0], **below))
-    hatched: Trace = {
-        "fillcolor": "rgba(0,0,0,0)",
-        "fillpattern": {"shape": "/", "fgcolor": NEUTRAL, "size": 5},
-    }
-    traces.append(style.line(steps, table["curtailed"], "Curtailed", NEUTRAL, **stacked, **hatched))
+        traces.append(_layer(charging, "Charging", _STORES[0], stackgroup="below"))
+    hatching = {"shape": "/", "fgcolor": NEUTRAL, "size": 5}
+    traces.append(_layer(table["curtailed"], "Curtailed", NEUTRAL, fillcolor="rgba(0,0,0,0)", fillpattern=hatching))
     return style.figure(traces, "Generation by fuel", _time_axis(day), "Output (MW)", hovermode="x unified")
 
 
 def stored_energy(day: Comparison) -> Figure:
-    """Stacked, at the end of each interval. The smallest stores are summed, to keep the legend short."""
+    """At the end of each interval. The smallest stores are summed, to keep the legend short."""
     table = day.stored_energy[day.stored_energy.max().sort_values(ascending=False).index]
     if len(table.columns) > len(_STORES):
         rest = table.iloc[:, len(_STORES) - 1 :]
         table = table.drop(columns=rest.columns).assign(**{f"{len(rest.columns)} others": rest.sum(axis=1)})
-    stacked: Trace = {"width": 2, "stackgroup": "all", "hovertemplate": "%{y:,.1f} MWh"}
-    traces = [
-        style.line(
-            np.arange(len(table)),
-            table[store],
-            style.plain(store),
-            colour,
-            fillcolor=style.faint(colour, 0.35),
-            **stacked,
-        )
-        for store, colour in zip(table, _STORES, strict=False)
-    ]
-    axis = {"title": "Stored (MWh)", "rangemode": "tozero"}
-    return style.figure(
-        traces, "State of charge, under the scenario method", _time_axis(day), axis, hovermode="x unified"
-    )
+    traces = [_layer(table[store], store, colour) for store, colour in zip(table, _STORES, strict=False)]
+    title = "State of charge, under the scenario method"
+    return style.figure(traces, title, _time_axis(day), "Stored (MWh)", hovermode="x unified")

@@ -11,12 +11,15 @@ import typer
 from threadpoolctl import threadpool_limits
 
 from sclaed import words
+from sclaed.answers.day import PER_INTERVAL, day_answer
 from sclaed.answers.preview import preview
+from sclaed.answers.real_time import real_time_answer
 from sclaed.cli.arguments import cases_from, study_from, sweep_values, with_changes
 from sclaed.cli.launch import serve
 from sclaed.csv_file import csv_bytes
 from sclaed.exports.saving import check_destination, day_json, json_text, save_result
 from sclaed.exports.templates import save_templates
+from sclaed.exports.terminal import text
 from sclaed.readers.file import write_whole
 from sclaed.runs.backtest import run_backtest
 from sclaed.runs.cases import beside_baseline, run_cases
@@ -30,7 +33,7 @@ from sclaed.runs.tables import Finished
 from sclaed.study.archives import save_study
 from sclaed.study.cases import holds_cases
 from sclaed.study.timeline import Timeline
-from sclaed.text import series, terminal
+from sclaed.text import terminal
 from sclaed_core.errors import InputError
 from sclaed_core.risk.bounds import posterior_epsilon, prior_epsilon, two_sided_epsilon
 from sclaed_core.version import __version__
@@ -127,7 +130,7 @@ def _run(
         study = with_changes(origin, changes, scenarios=scenarios, seed=seed)
         if compare:
             found = real_time(study)
-            results, summary = list(found.results.values()), partial(terminal.real_time_summary, found)
+            results, summary = list(found.results.values()), lambda: text(real_time_answer(found))
         else:
             found = run(study)
             results, summary = [found], partial(terminal.summary, found)
@@ -151,7 +154,7 @@ def _day(
     study = study_from(source, changes, scenarios=scenarios, seed=seed)
     if compare:
         day = compare_day(rivals(study), progress=_progress)
-        print(day_json(study, day) if as_json else terminal.day_summary(day))
+        print(day_json(study, day) if as_json else text(day_answer(day, study)))
         raise typer.Exit(INFEASIBLE if day.totals.loc[OWN, "infeasible"] else 0)
     total, cost, infeasible = len(Timeline(study).day), 0.0, 0
     warnings, unserved, before = Warnings(), 0.0, None
@@ -169,7 +172,7 @@ def _day(
     closing = f"The day costs {words.dollars(cost)}, with {infeasible} of {total} intervals infeasible."
     if unserved or study.settings.redispatch:
         closing += f" {words.energy(unserved)} {'is expected to go' if study.settings.redispatch else 'goes'} unserved."
-    print("]}" if as_json else "\n".join([closing, series.PER_INTERVAL, *warnings.cautions]))
+    print("]}" if as_json else "\n".join([closing, PER_INTERVAL, *warnings.cautions]))
     raise typer.Exit(INFEASIBLE if infeasible else 0)
 
 

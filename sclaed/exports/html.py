@@ -11,23 +11,22 @@ from plotly.offline import get_plotlyjs
 
 from sclaed.answers import backtest as replay
 from sclaed.answers import sentences
+from sclaed.answers.answer import Answer
+from sclaed.answers.real_time import real_time_answer
 from sclaed.charts import backtest, network, support, trade_off
-from sclaed.charts import real_time as real_time_charts
 from sclaed.charts.cases import cost_changes
 from sclaed.charts.choices import LARGE_GRID
 from sclaed.charts.frontier import frontier
 from sclaed.charts.style import Figure
 from sclaed.exports.markup import CASES_STYLE, LIST_STYLE, cases_table, cell, definition_list, list_table, marked
+from sclaed.exports.report import report
 from sclaed.runs import tables
 from sclaed.runs.backtest import Backtest
 from sclaed.runs.cases import Assessed, Compared, assess, beside_baseline
-from sclaed.runs.real_time import TWO_STAGE, RealTime, real_time
-from sclaed.runs.reserve import bad_draws, one_draw, reserve
+from sclaed.runs.real_time import real_time
 from sclaed.runs.result import Result
-from sclaed.study.methods import DETERMINISTIC
 from sclaed.study.study import Study
 from sclaed.text import cases, series
-from sclaed.text import real_time as answers
 from sclaed_core.errors import InputError
 from sclaed_core.version import __version__
 
@@ -67,30 +66,8 @@ def _closing(study: Study, notes: Iterable[str], listed: dict[str, pd.DataFrame]
     yield _text(f"Made by Sc-LAED {__version__}, with seed {study.settings.uncertainty.seed}.", "small")
 
 
-def _levels(found: RealTime) -> str:
-    price = found.results[TWO_STAGE].study.settings.method.lost_load_price
-    worth = answers.worth(tables.shared_levels(found), price)
-    said = _text(answers.worth_headline(worth)) + _chart(real_time_charts.expected_cost(worth))
-    return said + list_table(answers.worth_table(worth), None) + _text(answers.worth_note(worth), "small")
-
-
-def _real_time(found: RealTime, levels: bool = True) -> Parts:
-    """What follows the comparison's first answer."""
-    two_stage = found.results[TWO_STAGE]
-    elsewhere = "That is slow to find on a grid this large. The Real time page and `sclaed run --compare` give it."
-    yield _section("Which risk level is worth it?", _levels(found) if levels else _text(elsewhere))
-    room = reserve(two_stage, found.results[DETERMINISTIC.name])
-    yield _section(
-        "How much reserve, and where?",
-        _text(answers.reserve_headline(room, two_stage)),
-        _chart(real_time_charts.room_by_unit(room)),
-        _text(answers.reserve_note(two_stage), "small"),
-    )
-
-
-def _methods(found: RealTime) -> str:
-    table = list_table(answers.comparison(found), None)
-    return _warnings(answers.infeasible_notices(found)) + table + _text(answers.draws_note(found), "small")
+def _answered(answer: Answer) -> str:
+    return _section(answer.question, _text(answer.sentence), *(_chart(chart.draw()) for chart in answer.charts))
 
 
 def _risk_figures(result: Result) -> list[Figure]:
@@ -114,19 +91,14 @@ def _dispatch(result: Result) -> Parts:
         said = _text(sentences.redispatch_sentence(result.redispatch))
         causes = list_table(tables.failures_table(result)) * (len(result.redispatch.causes) > 1)
         yield _section("What cannot be corrected, and why", said, causes)
-        if result.study.settings.redispatch:
-            draw = one_draw(result, bad_draws(result)[0])
-            said = _text(answers.draw_headline(draw, result))
-            yield _section("The worst draw", said, _chart(real_time_charts.waterfall(draw)))
     if not (stored := tables.storage_table(result)).empty:
         yield _section("Storage", list_table(stored))
     pairs = tables.outage_table(result)
     yield _section("If a line is lost", _text(cases.scan_sentence(pairs, result)), list_table(pairs, 5))
     if result.redispatch and result.study.settings.redispatch:
         try:
-            found = real_time(result.study)
-            matters = _section(cases.MATTERS, _text(answers.matter_headline(found)), _methods(found))
-            yield from [matters, *_real_time(found, levels=not large)]
+            found = real_time_answer(real_time(result.study), levels=not large)
+            yield from map(_answered, [found, *found.more])
         except InputError as error:
             yield _warnings([f"The methods could not be compared in real time. {error}"])
     yield _section(
@@ -181,14 +153,6 @@ def _compared(compared: Compared) -> Parts:
     yield from _closing(baseline.study, (note for result in results for note in result.notes), listed)
 
 
-def _real_time_report(found: RealTime) -> Parts:
-    result = found.results[TWO_STAGE]
-    yield _opening("Real time", cases.study_words(result.study), f"{cases.MATTERS} {answers.matter_headline(found)}")
-    yield _methods(found) + _warnings(answers.cautions(found))
-    yield from _real_time(found)
-    yield from _closing(result.study, result.notes, tables.all_tables(found))
-
-
 def _backtest(result: Backtest) -> Parts:
     yield _opening("Backtest", cases.study_words(result.study, "history"), replay.backtest_headline(result))
     yield _text(replay.backtest_promise(result)) + _text(replay.frequency_sentence(result))
@@ -207,8 +171,10 @@ def html_report(result: tables.Finished) -> str:
         parts = _compared(compared) if compared else _one_result(assess(result))
     elif isinstance(result, Compared):
         parts = _compared(result)
+    elif isinstance(result, Backtest):
+        parts = _backtest(result)
     else:
-        parts = _backtest(result) if isinstance(result, Backtest) else _real_time_report(result)
+        return report(real_time_answer(result))
     style = (files("sclaed.exports") / "report.css").read_text(encoding="utf-8") + CASES_STYLE + LIST_STYLE
     return (
         '<!doctype html><html lang="en"><head><meta charset="utf-8"><meta name="viewport" content="width=device-width">'

@@ -15,7 +15,6 @@ from sclaed.runs.result import Result, provenance
 from sclaed.runs.tables import Finished, all_tables
 from sclaed.study.cases import case_records
 from sclaed.study.study import Study
-from sclaed.text.real_time import cautions
 from sclaed_core.errors import InputError
 
 
@@ -37,7 +36,7 @@ def json_text(result: Finished) -> str:
         return json.dumps(provenance(result.cases[result.baseline]) | found, allow_nan=False)
     if isinstance(result, RealTime):
         two_stage = result.results[TWO_STAGE]
-        said = {"time": two_stage.time, "warnings": cautions(result), "notes": two_stage.notes}
+        said = {"time": two_stage.time, "warnings": result.warnings, "notes": two_stage.notes}
         return json.dumps(provenance(two_stage.study) | said | tables, allow_nan=False)
     about = {
         "dependence": result.dependence and vars(result.dependence),

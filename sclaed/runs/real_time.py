@@ -2,10 +2,12 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
 
+from sclaed.caution import Caution
 from sclaed.runs.choice import CHOICE_KEYS, redispatched
 from sclaed.runs.record import point_record, redispatch_record
 from sclaed.runs.redispatch_cost import redispatch_costs
@@ -53,7 +55,28 @@ class RealTime:
             rows[name] = {key: record[key] for key in kept} | rate
         table = pd.DataFrame.from_dict(rows, orient="index").rename_axis("method")
         table.insert(2, "binding_premium", table["binding_cost"] - table.loc[DETERMINISTIC.name, "binding_cost"])
-        return table
+        return table.assign(lost_mwh=table["short_mwh"] + table["unserved_mwh"])
+
+    @property
+    def nothing_fails(self) -> bool:
+        table = self.table
+        return (table["status"] == "optimal").all() and not table["failures"].any()
+
+    @property
+    def warnings(self) -> list[Caution]:
+        """One of each kind: the dispatches mostly share theirs."""
+        return list({text.kind: text for result in self.results.values() for text in result.warnings}.values())
+
+    @cached_property
+    def levels(self) -> "Levels":
+        """A summary, its JSON and its report all need them."""
+        return risk_levels(self)
+
+
+def certified(records: pd.DataFrame) -> pd.Series:
+    """Each record's ε, where it and its confidence say anything."""
+    bounds = records[["epsilon", "doubt"]].astype(float)
+    return bounds["epsilon"].where((bounds < 1).all(axis=1))
 
 
 def shared_interval(study: Study) -> tuple[Timeline, Interval]:
@@ -124,6 +147,26 @@ class Levels:
         pricing = _NORMAL_95 * np.linalg.norm(self.pricing_error - self.pricing_error[least], axis=1)
         return table.assign(
             total=total, above_least=total - total[least], error=np.hypot(sampling, pricing), least=table.index == least
+        )
+
+    def judged(self, lost_load_price: float) -> pd.DataFrame:
+        """`expected`, where a dispatch is `tied` if the draws cannot tell it from the least.
+
+        A count of 0 has no sampling error to show, so a least that never failed is charged `unseen_cost` before it
+        beats a dispatch that is no riskier: its upper limit, at the mean size of the failures seen after the others.
+        """
+        table = self.expected(lost_load_price)
+        least, losses = table[table["least"]].iloc[0], self.unserved_mwh[self.unserved_mwh > 0]
+        unseen = 0.0
+        if losses.size and not least["failures"]:
+            unseen = lost_load_price * least["failure_high"] * losses.mean()
+        doubted = table["error"] + unseen * (table["failures"] == 0)
+        running = table["binding_cost"] + table["redispatch_cost"]
+        return table.assign(
+            certified=certified(table).notna(),
+            running_cost=running - running.min(),
+            tied=~table["least"] & (table["above_least"] <= doubted + 0.005),
+            unseen_cost=unseen,
         )
 
 

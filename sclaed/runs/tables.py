@@ -4,11 +4,10 @@ import numpy as np
 import pandas as pd
 
 from sclaed import words
-from sclaed.caching import shared
 from sclaed.runs.backtest import Backtest
 from sclaed.runs.cases import Compared
 from sclaed.runs.choice import deterministic_cost
-from sclaed.runs.real_time import TWO_STAGE, RealTime, risk_levels
+from sclaed.runs.real_time import TWO_STAGE, RealTime
 from sclaed.runs.record import point_record, redispatch_record
 from sclaed.runs.result import Result
 from sclaed.runs.scan import outage_scan
@@ -27,7 +26,6 @@ _HEADINGS = {
 }
 
 Finished = Result | Backtest | Compared | RealTime
-shared_levels = shared(risk_levels, 1)  # a summary, its JSON and its report all need them
 
 
 def column_heading(column: str) -> str:
@@ -223,7 +221,7 @@ def all_tables(result: Finished) -> dict[str, pd.DataFrame]:
         return {"cases": result.table}
     if isinstance(result, RealTime):
         price = result.results[TWO_STAGE].study.settings.method.lost_load_price
-        return {"methods": result.table, "levels": shared_levels(result).expected(price).rename_axis("level")}
+        return {"methods": result.table, "levels": result.levels.expected(price).rename_axis("level")}
     if isinstance(result, Backtest):
         return {"summary": result.summary, "months": result.by_month, "steps": result.steps}
     tables = {

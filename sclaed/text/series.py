@@ -6,14 +6,10 @@ from typing import Any
 import pandas as pd
 
 from sclaed import words
-from sclaed.runs.day import Comparison
 from sclaed.runs.naming import METHOD_NAMES
-from sclaed.runs.paper import SIZES
-from sclaed.runs.rolling import OWN
 from sclaed.study.methods import DETERMINISTIC, METHODS
-from sclaed.words import CANNOT_BE_CORRECTED, NEEDS_CORRECTION, against
+from sclaed.words import against
 
-PER_INTERVAL = "A guarantee holds for one interval, not for the day: over many intervals some violations are expected."
 _TOTALS: dict[str, tuple[str, Callable[[Any], str]]] = {
     "day_cost": ("Paid", words.dollars),
     "paid": ("Paid", words.dollars),
@@ -104,62 +100,3 @@ def paid_metrics(totals: pd.DataFrame) -> dict[str, tuple[str, str | None]]:
         remarks += [f"{row['infeasible']:,.0f} infeasible"] * bool(row["infeasible"])
         metrics[METHOD_NAMES[name]] = paid, ", ".join(remarks) or None
     return metrics
-
-
-def day_headline(day: Comparison) -> str:
-    """What is paid and what goes unserved."""
-    count = words.counted((day.intervals["label"] == OWN).sum(), "interval")
-    verb = "leaves" if day.totals["unserved_mwh"].isna().all() else "expects to leave"
-    return f"Over {count} the scenario method {paid_and_unserved(day.totals, OWN, verb)}.{others_paid(day.totals)}"
-
-
-def day_guarantee(day: Comparison, switch: str = "uncertainty.redispatch") -> str:
-    """`switch` is what the reader would use to have redispatch checked."""
-    own, totals = day.intervals[day.intervals["label"] == OWN], day.totals.loc[OWN]
-    certified = own[(own["epsilon"] < 1) & (own["doubt"] < 1)]
-    if certified.empty:
-        sentence = "No interval has a guarantee."
-    else:
-        risk, sure = words.at_most(certified["epsilon"].max()), words.confidence(certified["doubt"].max())
-        sentence = (
-            f"The scenario method's schedule {NEEDS_CORRECTION} at a risk of at most {risk} per interval, each with "
-            f"{sure} confidence"
-        )
-        sentence += f", in the {len(certified)} that have a certificate." if len(certified) < len(own) else "."
-    if certified["rate"].notna().any():
-        above = (certified["rate"] > certified["epsilon"]).sum()
-        sentence += f" Validation was above the bound in {above or 'none'} of them."
-    if pd.isna(draws := totals["redispatch_samples"]):
-        return f"{sentence} Whether errors {CANNOT_BE_CORRECTED} was not checked; {switch} does that."
-    return f"{sentence} Redispatch was checked on {draws:,.0f} draws per interval."
-
-
-def _span(values: pd.Series, write: Callable[[Any], str]) -> str:
-    return "none" if values.isna().all() else " to ".join(dict.fromkeys(map(write, (values.min(), values.max()))))
-
-
-def day_sizes(day: Comparison) -> tuple[str, str]:
-    """The ranges of S and of epsilon over the day."""
-    own = day.intervals[day.intervals["label"] == OWN]
-    return _span(own["scenarios"], "{:,.0f}".format), _span(own["epsilon"], words.at_most)
-
-
-def peak_headline(peak: Comparison, cost: bool) -> str:
-    totals, largest = peak.totals, list(SIZES)[-1]
-    if cost:
-        robust, scenario = (words.dollars(totals.loc[name, "above_deterministic"]) for name in ("robust", largest))
-        return f"Over the peak, robust dispatch costs {robust} above deterministic, and {largest} costs {scenario}."
-    rates = {name: words.percent(rate) for name, rate in totals["mean_violation_rate"].items()}
-    return (
-        f"Deterministic dispatch is violated in {rates['deterministic']} of draws and robust in {rates['robust']}. "
-        f"The scenario method is violated in {' and '.join(f'{rates[label]} with {label}' for label in SIZES)}."
-    )
-
-
-def support_headline(day: Comparison) -> str:
-    rows, (scenarios, epsilon) = day.intervals, day_sizes(day)
-    above = (rows["rate"] > rows["epsilon"]).sum()
-    return (
-        f"With only {scenarios} scenarios the support stays at {_span(rows['support'], '{:.0f}'.format)}, which "
-        f"certifies {epsilon}. Monte Carlo is above the bound in {above or 'none'} of the {len(rows)} intervals."
-    )

@@ -9,11 +9,8 @@ from sclaed.answers import backtest as replay
 from sclaed.answers import sentences
 from sclaed.runs.backtest import Backtest
 from sclaed.runs.cases import Compared
-from sclaed.runs.day import Comparison
-from sclaed.runs.real_time import TWO_STAGE, RealTime
 from sclaed.runs.result import Result
-from sclaed.runs.tables import shared_levels
-from sclaed.text import cases, real_time, series
+from sclaed.text import cases, series
 
 
 def labelled(lines: dict[str, str], warnings: Iterable[str] = (), notes: Iterable[str] = ()) -> str:
@@ -43,15 +40,6 @@ def _table(table: pd.DataFrame) -> str:
     return series.readable(table).T.to_string()
 
 
-def day_summary(day: Comparison) -> str:
-    parts = [
-        f"{series.day_headline(day)} {series.day_guarantee(day)}",
-        _table(day.totals),
-        labelled({}, day.warnings, [series.PER_INTERVAL]),
-    ]
-    return "\n\n".join(parts)
-
-
 def backtest_summary(backtest: Backtest) -> str:
     remarks = labelled({}, backtest.warnings, filter(None, (*backtest.notes, replay.source_note(backtest.study))))
     said = [
@@ -78,17 +66,3 @@ def cases_summary(compared: Compared) -> str:
         blocks.append(_block(str(name), lines) + remarks)
     remarks = labelled({"Baseline": cases.study_words(baseline.study)}, baseline.warnings, baseline.notes)
     return "\n\n".join([cases.cases_headline(compared), *blocks, remarks])
-
-
-def real_time_summary(found: RealTime) -> str:
-    result = found.results[TWO_STAGE]
-    worth = real_time.worth(shared_levels(found), result.study.settings.method.lost_load_price)
-    notes = [real_time.draws_note(found), real_time.worth_note(worth), *result.notes]
-    parts = [
-        f"{cases.MATTERS} {real_time.matter_headline(found)}",
-        *(_block(name, lines) for name, lines in real_time.comparison(found).to_dict().items()),
-        real_time.worth_headline(worth),
-        real_time.worth_table(worth).rename_axis(None).to_string(),
-        labelled({}, [*real_time.infeasible_notices(found), *real_time.cautions(found)], notes),
-    ]
-    return "\n\n".join(parts)

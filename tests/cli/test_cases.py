@@ -32,7 +32,7 @@ def test_a_what_ifs_report_is_against_the_study_as_given(sclaed):
 def test_compare_gives_the_three_dispatches_and_the_risk_levels(sclaed):
     command = "run teaching-tight --compare --scenarios 20 --set samples=200"
     status, out, _ = sclaed(f"{command} --out r.html --out r.json")
-    assert status == 0 and all(text in out for text in ("Deterministic", "Algorithm 2", "Two-stage, k = 2"))
+    assert status == 0 and all(text in out for text in ("Deterministic", "Algorithm 2", "Two-stage at ε"))
     found = json.loads(Path("r.json").read_text())
     assert [row["method"] for row in found["methods"]] == ["deterministic", "scenario", "two-stage"]
     alone = run(load_study("teaching-tight").replace(scenarios=20, samples=200, name="deterministic"))

@@ -32,8 +32,8 @@ def test_a_result_with_redispatch_has_the_real_time_answers():
     body = read(run(load_study("teaching-tight").replace(scenarios=20, samples=200)))[1]
     titles = (
         "What cannot be corrected",
-        "The worst draw",
-        "Does the risk level",
+        "What does a bad draw",
+        "Does my risk level",
         "Which risk level",
         "How much reserve",
     )

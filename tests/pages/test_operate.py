@@ -9,8 +9,8 @@ from playwright.sync_api import expect
 from benchmarks.dashboard import settle
 from pages.parts import cache
 from sclaed import load_study
+from sclaed.answers.real_time import matter_answer
 from sclaed.runs.real_time import real_time
-from sclaed.text.real_time import matter_headline
 from tests.pages.driving import answer, control, nudge
 from tests.pages.test_pages import check, text_of
 from tests.pages.test_pages import visit as run_page
@@ -26,9 +26,9 @@ def test_real_time_answers_four_questions_in_order():
     app = run_page("real_time", **TIGHT)
     first, second, third, fourth = answers(app)
     study = load_study("teaching-tight").replace(scenarios=100, redispatch_samples=200)
-    assert first == matter_headline(real_time(study))
+    assert first == matter_answer(real_time(study)).sentence
     assert "of lost load" in second and "upward room" in third and fourth.startswith("Draw")
-    assert any("assumed stress case" in caption.value for caption in app.caption)
+    assert "assumed" in text_of(app)
 
 
 def test_the_price_the_dispatch_and_the_draw_compute_nothing_else_again(monkeypatch):
@@ -44,7 +44,7 @@ def test_where_nothing_fails_a_tight_case_is_offered():
     app = run_page("real_time", **TIGHT | {"study": "teaching"})
     assert answers(app)[0].startswith("Not here")
     next(button for button in app.main.button if "Teaching" in button.label).click().run()
-    assert answers(app)[0].startswith("Yes.")
+    assert answers(app)[0].startswith("Yes:")
 
 
 @pytest.mark.parametrize(
@@ -77,7 +77,7 @@ def test_real_time_follows_its_controls_into_the_link(visit):
     nudge(page, "lost_load_price", "ArrowRight")
     expect(said.first).to_contain_text("$10,000/MWh")
     control(page, "draw_of").get_by_text("Two-stage").click()
-    expect(said.last).to_contain_text("After two-stage dispatch")
+    expect(said.last).to_contain_text("after two-stage dispatch")
     expect(page).to_have_url(re.compile("lost_load_price=10000.*draw_of=two-stage"))
 
 

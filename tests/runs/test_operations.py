@@ -8,10 +8,9 @@ from sclaed.answers import sentences
 from sclaed.runs import tables
 from sclaed.runs.day import compare_day
 from sclaed.runs.real_time import real_time, risk_levels
-from sclaed.runs.reserve import bad_draws, one_draw, reserve
 from sclaed.runs.rolling import rivals
+from sclaed.runs.room import bad_draws, one_draw, room_of
 from sclaed.study.timeline import Timeline
-from sclaed.text import series
 from tests.grids import case, star, table
 
 UNITS = [(1, "gas", 0, 200, (0, 10, 0)), (2, "gas", 20, 200, (0, 50, 100))]
@@ -166,14 +165,14 @@ def test_a_bad_draw_sheds_what_the_units_cannot_reach(tight):
     result = tight.results["deterministic"]
     draw = one_draw(result, bad_draws(result)[0])
     assert draw.failure_mw == pytest.approx(result.redispatch.worst_mw)
-    assert draw.shed["shed_mw"].sum() == pytest.approx(draw.net_error_mw - reserve(result, result).up_mw)
+    assert draw.shed["shed_mw"].sum() == pytest.approx(draw.net_error_mw - room_of(result, result).up_mw)
     assert draw.units["redispatched_mw"].sum() + draw.failure_mw == pytest.approx(result.problem.load_mw[1].sum())
 
 
 def test_room_behind_a_full_line_is_stranded():
     """The cheap unit has 140 MW to spare behind a line at its limit, and the dear one 160 MW in town."""
     found = real_time(two_towns([(1, 2, 0.1, 60, 0)], load_sigma=0.05, scenarios=50, samples=200))
-    room = reserve(found.results["deterministic"], found.results["deterministic"])
+    room = room_of(found.results["deterministic"], found.results["deterministic"])
     assert (room.up_mw, room.stranded_mw) == pytest.approx((300, 140), abs=0.01)
     assert room.stranded_behind == "line_1 (bus 1 to 2)"
 
@@ -182,6 +181,6 @@ def test_a_day_with_redispatch_compares_two_stage_and_says_how_many_draws():
     study = load_study("teaching-tight").replace(scenarios=100, samples=600)
     day = compare_day(rivals(study), slice(66, 70))
     assert day.totals.loc["two-stage", "unserved_mwh"] < day.totals.loc["deterministic", "unserved_mwh"]
-    assert "500 draws" in series.day_guarantee(day)
+    assert set(day.totals["redispatch_samples"]) == {500}
     assert "two-stage" not in rivals(load_study("teaching"))
     assert np.isfinite(day.totals["day_cost"]).all()

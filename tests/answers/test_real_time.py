@@ -12,11 +12,12 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from sclaed import load_study, words
+from sclaed.answers import real_time as answers
 from sclaed.charts import real_time as charts
+from sclaed.exports.terminal import text
 from sclaed.runs.hold_back import with_draws_left
-from sclaed.runs.real_time import Levels, real_time, risk_levels
-from sclaed.runs.reserve import bad_draws, one_draw, reserve
-from sclaed.text import real_time as text
+from sclaed.runs.real_time import Levels, real_time
+from sclaed.runs.room import bad_draws, one_draw, rooms
 from sclaed_core.risk.estimate import clopper_pearson
 
 STUDIES = Path(__file__).parents[1] / "studies"
@@ -62,46 +63,46 @@ def levels(binding, losses, draws=2_000):
 def test_a_tight_case_says_yes_with_its_counts_and_dollars():
     found = found_for("tight")
     base, own = found.results["deterministic"], found.results["two-stage"]
-    said = text.matter_headline(found)
-    assert said.startswith("Yes.") and words.percent(base.redispatch.failures / 400) in said
-    assert f"Two-stage dispatch pays {words.dollars(own.cost.binding - base.cost.binding)} more" in said
+    said = answers.matter_answer(found).sentence
+    assert said.startswith(f"Yes: two-stage dispatch pays {words.dollars(own.cost.binding - base.cost.binding)} more")
+    assert said.endswith(f"fails in {own.redispatch.failures} of 400 draws instead of {base.redispatch.failures}.")
 
 
 def test_a_slack_case_says_no_and_that_zero_is_an_upper_limit():
-    found = found_for("slack")
-    assert text.nothing_fails(found) and text.matter_headline(found).startswith("Not here")
-    assert f"below {words.at_most(1 - 0.025 ** (1 / 400), 2)}, not zero" in text.draws_note(found)
-    limits = [trace for trace in charts.risks(found).data if trace.name.startswith("None seen")]
-    assert list(limits[-1].x) == pytest.approx([1 - 0.025 ** (1 / 400)] * 3)
+    answer = answers.matter_answer(found_for("slack"))
+    assert answer.sentence.startswith("Not here") and "not zero" in text(answer)
+    (failures,) = (trace for trace in answer.charts[0].draw().data if trace.name == "Cannot be corrected")
+    assert np.add(failures.x, failures.error_x.array) == pytest.approx(1 - 0.025 ** (1 / 400))
+    assert set(failures.marker.symbol) == {"triangle-left-open"}
 
 
 def test_a_few_draws_give_no_verdict():
     found = real_time(load_study("teaching-tight").replace(scenarios=200, samples=40))
     assert found.results["deterministic"].redispatch.failures
-    assert text.matter_headline(found).startswith("These draws cannot tell.")
+    assert answers.matter_answer(found).sentence.startswith("These draws cannot tell")
 
 
 def test_an_infeasible_dispatch_is_named_and_has_no_guarantee():
     found = found_for("hopeless")
-    assert found.results["two-stage"].infeasibility and text.infeasible_notices(found)
-    assert "two-stage dispatch is infeasible" in text.matter_headline(found).lower()
-    assert text.comparison(found).loc["Guarantee", "Two-stage (infeasible)"] == "none"
-    assert text.matter_headline(found_for("overloaded")).startswith("No risk level helps")
+    answer = answers.matter_answer(found)
+    assert found.results["two-stage"].infeasibility and answer.sentence.startswith("No dispatch covers")
+    assert any(warning.startswith("Two-stage (infeasible)") for warning in answer.warnings)
+    assert "Guaranteed ε" not in answer.tables[0].shown().index
+    assert answers.matter_answer(found_for("overloaded")).sentence.startswith("No risk level helps")
 
 
 def test_a_minimum_is_clear_only_beyond_its_error():
-    clear = text.worth(levels([0, 900, 100, 50], [400, 0, 4, 100]), 5_000)
-    assert "ε = 2%" in text.worth_headline(clear) and "beyond sampling error" in text.worth_headline(clear)
-    close = text.worth(levels([0, 900, 100, 80], [400, 0, 4, 5]), 5_000)
-    assert close.table["tied"].tolist() == [False, False, False, True]
-    assert "no clear minimum" in text.worth_headline(close) and "ε = 3%" in text.worth_headline(close)
-    assert "99.9949% confidence" in text.worth_note(close)
+    clear = answers.worth_answer(found_for("tight"), levels([0, 900, 100, 50], [400, 0, 4, 100]), 5_000)
+    assert clear.sentence.startswith("Two-stage at ε = 2% costs least") and "cannot tell" not in clear.sentence
+    close = answers.worth_answer(found_for("tight"), levels([0, 900, 100, 80], [400, 0, 4, 5]), 5_000)
+    assert close.tables[0].frame["tied"].tolist() == [False, False, False, True]
+    assert "cannot tell it from 1 other level" in close.sentence and "99.9949% confidence" in text(close)
 
 
 def test_a_minimum_that_never_failed_is_charged_what_could_go_unseen():
-    found = text.worth(levels([0, 150, 100], [400, 0, 0]), 5_000)
-    assert found.unseen_cost == pytest.approx(5_000 * 10 * (1 - 0.025 ** (1 / 2_000)))
-    assert found.table["error"][1] == 0 and found.table["tied"].tolist() == [False, True, False]
+    table = levels([0, 150, 100], [400, 0, 0]).judged(5_000)
+    assert table["unseen_cost"][0] == pytest.approx(5_000 * 10 * (1 - 0.025 ** (1 / 2_000)))
+    assert table["error"][1] == 0 and table["tied"].tolist() == [False, True, False]
 
 
 @settings(max_examples=25, deadline=None, derandomize=True)
@@ -112,17 +113,19 @@ def test_the_waterfall_closes_on_the_surplus_that_was_scheduled(case, which, row
     surplus = (
         result.point.solution.dispatch_mw[draw.interval - 1].sum() - result.problem.load_mw[draw.interval - 1].sum()
     )
-    assert text.responses(draw).get("Scheduled surplus", 0) == pytest.approx(surplus, abs=0.06)
+    assert draw.responses.get("Scheduled surplus", 0) == pytest.approx(surplus, abs=0.06)
     (bar,) = charts.waterfall(draw).data
     assert bar.base[-1] + bar.x[-1] == pytest.approx(0, abs=0.3)
 
 
-@pytest.mark.parametrize("way", ["up", "down"])
-def test_the_bars_of_room_end_at_the_whole_room(way):
-    results = found_for("tight").results
-    rooms = {label: reserve(result, results["deterministic"]) for label, result in results.items()}
-    last = [trace for trace in charts.room(rooms, way).data if trace.type == "bar" and trace.base is not None][-1]
-    assert np.add(last.base, last.x) == pytest.approx([getattr(room, f"{way}_mw") for room in rooms.values()], abs=0.3)
+def test_the_bars_of_room_are_the_units_reach_from_the_load():
+    found = found_for("tight")
+    down, up = charts.room(rooms(found)).data[:2]
+    for row, result in enumerate(found.results.values()):
+        problem, (least, most) = result.problem, result.point.solution.range_mw
+        load = problem.load_mw[1].sum()
+        assert down.x[row] == pytest.approx(np.maximum(least[0], problem.min_mw[1]).sum() - load)
+        assert up.x[row] == pytest.approx(np.minimum(most[0], problem.max_mw[1]).sum() - load)
 
 
 def test_a_users_names_stay_text_in_charts():
@@ -136,18 +139,15 @@ def test_a_users_names_stay_text_in_charts():
 @pytest.mark.parametrize("case", CASES)
 def test_every_kind_of_study_gets_all_four_answers(case):
     found = found_for(case)
-    worth = text.worth(risk_levels(found), 5_000)
-    said = [text.matter_headline(found), text.draws_note(found), text.worth_headline(worth), text.worth_note(worth)]
-    said += [text.comparison(found).to_string(), text.worth_table(worth).to_string()]
-    figures = [chart(found) for chart in (charts.paid, charts.risks, charts.unserved)]
-    figures += [charts.expected_cost(worth), charts.cost_parts(worth)]
-    for result in found.results.values():
-        room, draw = reserve(result, found.results["deterministic"]), one_draw(result, bad_draws(result)[0])
-        said += [text.reserve_headline(room, result), text.draw_headline(draw, result), text.draw_note(draw)]
-        figures += [charts.room({"": room}, "up"), charts.room_by_unit(room), charts.held_back(room)]
-        figures += [charts.waterfall(draw), charts.moves(draw)]
-        assert ("all load is served" in said[-2]) == (not result.redispatch.failures)
-    assert not re.search(r"\bnan\b|NaN|-0\b|\$0 (less|more)", "\n".join(said))
+    whole = answers.real_time_answer(found)
+    every = [whole, *whole.more]
+    for label, result in found.results.items():
+        every.append(answers.room_answer(found, rooms(found), label))
+        every.append(answers.draw_answer(one_draw(result, bad_draws(result)[0]), result))
+        assert ("all load is served" in every[-1].sentence) == (not result.redispatch.failures)
+    assert len(whole.more) == 3
+    assert not re.search(r"\bnan\b|NaN|-0\b|\$0 (less|more)", "\n".join(map(text, every)))
+    figures = [chart.draw() for answer in every for chart in answer.charts]
     for figure in figures:
         assert np.isfinite([*(figure.layout.xaxis.range or ()), *(figure.layout.yaxis.range or ())]).all()
 

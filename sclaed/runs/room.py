@@ -1,12 +1,13 @@
-"""A dispatch's reserve against what the errors need, and its redispatch in one draw."""
+"""A dispatch's room to move against what the errors need, and its redispatch in one draw."""
 
 from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 
-from sclaed.runs.real_time import checked_swings, shared_interval
+from sclaed.runs.real_time import RealTime, checked_swings, shared_interval
 from sclaed.runs.result import Result
+from sclaed.study.methods import DETERMINISTIC
 from sclaed_core.arrays import Floats
 from sclaed_core.dispatch.problem import VIOLATION_MW
 from sclaed_core.dispatch.recourse import Recourse, swings
@@ -15,6 +16,7 @@ from sclaed_core.errors import InputError
 from sclaed_core.uncertainty.scenarios import Scenarios
 
 NEED_SHARE = 0.99  # of the draws
+MOVED_MW = 0.05  # less is not shown as a move
 _HALVINGS = 24
 
 
@@ -28,7 +30,7 @@ def _units(result: Result) -> pd.DataFrame:
 
 
 @dataclass(frozen=True, eq=False)
-class Reserve:
+class Room:
     """In the next interval, counted from the load at the forecast. Farms' room is their curtailment and output."""
 
     units: pd.DataFrame  # name, kind, binding_mw, scheduled_mw, up_mw, down_mw, held_back_mw, held_back_cost
@@ -40,10 +42,6 @@ class Reserve:
     worst_down_mw: float
     stranded_mw: float | None  # of the upward room; None if no shortfall of these errors' pattern can use it up
     stranded_behind: str | None
-
-    @property
-    def by_kind(self) -> pd.DataFrame:
-        return self.units.drop(columns="name").groupby("kind").sum()
 
 
 def _stranded(result: Result, recourse: Recourse, reach: Reach, pattern: Floats) -> tuple[float | None, str | None]:
@@ -66,7 +64,7 @@ def _stranded(result: Result, recourse: Recourse, reach: Reach, pattern: Floats)
     return (unused, move.rows.name(line, problem.system.grid.network)) if line and unused > 0.05 else (0.0, None)
 
 
-def reserve(result: Result, deterministic: Result) -> Reserve:
+def room_of(result: Result, deterministic: Result) -> Room:
     """`held_back_mw` is binding output below the deterministic dispatch's; its cost is the change in what is paid."""
     problem, solution, (_, interval) = result.problem, result.point.solution, shared_interval(result.study)
     recourse, reach, system = interval.redispatcher.recourse(0), reach_of(solution, 0), problem.system
@@ -87,7 +85,11 @@ def reserve(result: Result, deterministic: Result) -> Reserve:
     down, up = np.quantile(net, [1 - NEED_SHARE, NEED_SHARE]).tolist()
     stranded = _stranded(result, recourse, reach, errors[net >= up].mean(axis=0))
     needs = max(up, 0.0), max(-down, 0.0), float(net.max(initial=0)), float((-net).max(initial=0))
-    return Reserve(units, float(most.sum() - load), float(load - least.sum()), *needs, *stranded)
+    return Room(units, float(most.sum() - load), float(load - least.sum()), *needs, *stranded)
+
+
+def rooms(found: RealTime) -> dict[str, Room]:
+    return {label: room_of(result, found.results[DETERMINISTIC.name]) for label, result in found.results.items()}
 
 
 @dataclass(frozen=True, eq=False)
@@ -102,6 +104,23 @@ class Draw:
     failure_mw: float
     cause: str | None  # if it fails
 
+    @property
+    def movers(self) -> pd.Series:
+        """The MW by which units were told to move, beyond what their own error did to them."""
+        told = self.units["move_mw"] - self.units["error_mw"]
+        return told[told.abs() >= MOVED_MW]
+
+    @property
+    def responses(self) -> pd.Series:
+        """The MW that meet the net error, which they add up to: by fuel, then what was not chosen."""
+        units = self.units
+        moves = units["move_mw"] - units["error_mw"] + units["spilled_mw"]
+        moves = moves.groupby(units["kind"].str.capitalize()).sum().sort_values(ascending=self.net_error_mw < 0)
+        forced = pd.Series({"Spilled": -units["spilled_mw"].sum(), "Load shed": self.shed["shed_mw"].sum()})
+        surplus = pd.Series({"Scheduled surplus": self.net_error_mw - moves.sum() - forced.sum()})
+        parts = pd.concat([surplus, moves, forced])
+        return parts[parts.abs() >= MOVED_MW]
+
 
 def bad_draws(result: Result, count: int = 20) -> list[int]:
     """Rows from 1: the failures, the largest first, then the draws that are shortest of power."""
@@ -109,6 +128,13 @@ def bad_draws(result: Result, count: int = 20) -> list[int]:
     shortest = np.argsort(-(draws[..., : len(system.sites)] @ system.exposure[0]).max(axis=1), kind="stable")[:count]
     failures = result.redispatch.worst_draws if result.redispatch else ()
     return list(dict.fromkeys([*failures, *(shortest + 1).tolist()]))[:count]
+
+
+def draws_to_pick(found: RealTime) -> list[int]:
+    """One list, so that all meet the same draw: the deterministic dispatch's worst, then the others'."""
+    checks = filter(None, (result.redispatch for result in found.results.values()))
+    others = (row for check in checks for row in check.worst_draws[:5])
+    return list(dict.fromkeys([*bad_draws(found.results[DETERMINISTIC.name]), *others]))
 
 
 def one_draw(result: Result, row: int) -> Draw:

@@ -1,0 +1,112 @@
+"""What a risk level costs over a rolling day, beside its rivals."""
+
+from functools import partial
+
+import pandas as pd
+
+from sclaed import words
+from sclaed.answers.answer import Answer, Chart, Table
+from sclaed.charts import day as charts
+from sclaed.runs.day import Comparison
+from sclaed.runs.naming import METHOD_NAMES
+from sclaed.runs.real_time import TWO_STAGE, certified
+from sclaed.runs.rolling import OWN
+from sclaed.study.methods import DETERMINISTIC
+from sclaed.study.study import Study
+from sclaed.text.cases import study_words
+from sclaed.words import Cell
+
+PER_INTERVAL = "A guarantee holds for one interval, not for the day: over many intervals some violations are expected."
+_TOTALS = (
+    *("day_cost", "above_deterministic", "lost_mwh", "worst_overload_mw", "infeasible"),
+    *("largest_epsilon", "mean_violation_rate", "mean_failure_rate", "redispatch_samples", "horizon_premium"),
+)
+
+
+def _sentence(day: Comparison) -> str:
+    own, base = day.totals.loc[OWN], day.totals.loc[DETERMINISTIC.name]
+    verb = "loses" if pd.isna(own["redispatch_samples"]) else "expects to lose"
+    lost = f"{verb} {words.energy(own['lost_mwh'])} of load against {words.energy(base['lost_mwh'])}"
+    if not (own["lost_mwh"] or base["lost_mwh"]):
+        lost = f"neither {verb} load"
+    if pd.isna(own["redispatch_samples"]):
+        lost += " at the forecast"
+    return (
+        f"Over {words.counted(len(day.generation), 'interval')} the scenario method pays "
+        f"{words.against(own['above_deterministic'])} deterministic dispatch, and {lost}."
+    )
+
+
+def _figures(totals: pd.DataFrame) -> dict[str, Cell]:
+    figures = {}
+    for label in (DETERMINISTIC.name, "reserve", TWO_STAGE, OWN):
+        if label in totals.index:
+            row = totals.loc[label]
+            paid = words.dollars(row["day_cost"]) if not figures else words.signed(row["above_deterministic"])
+            remark = f"{words.energy(row['lost_mwh'])} lost"
+            if row["infeasible"]:
+                remark += f", {row['infeasible']:,.0f} infeasible"
+            figures[METHOD_NAMES[label]] = Cell(paid, remark)
+    return figures
+
+
+def _charts(day: Comparison) -> list[Chart]:
+    """Those that are all zero or constant are left out."""
+    table, own = day.intervals, charts.rows_of(day, OWN)
+    shown = {
+        partial(charts.cost_by_method, day, "binding_premium", "Paid so far", running_total=True): (
+            table["binding_premium"].round(2).any()
+        ),
+        partial(charts.lost_by_method, day): table["lost_mwh"].any(),
+        partial(charts.generation, day): (day.generation.round(2).nunique() > 1).any(),
+        partial(charts.stored_energy, day): (day.stored_energy.round(2).nunique() > 1).any(),
+        **{
+            partial(charts.risk_by_interval, day, label): charts.rows_of(day, label)["rate"].any()
+            for label in (OWN, TWO_STAGE)
+        },
+        partial(charts.support_by_interval, day, OWN): own["support"].nunique() > 1,
+    }
+    return [Chart(draw) for draw, varies in shown.items() if varies]
+
+
+def _guarantee(own: pd.DataFrame) -> str:
+    if (bounded := own[certified(own).notna()]).empty:
+        return "No interval has one."
+    above = (bounded["rate"] > bounded["epsilon"]).sum()
+    return (
+        f"In {len(bounded)} of {len(own)} intervals the scenario method's schedule {words.NEEDS_CORRECTION} at a risk "
+        f"of at most {words.at_most(bounded['epsilon'].max())}, each with {words.confidence(bounded['doubt'].max())} "
+        f"confidence. Of {bounded['rate'].count()} estimates, {above or 'none'} exceeded the bound."
+    )
+
+
+def day_answer(day: Comparison, study: Study) -> Answer:
+    by_time = {"day-generation": ("Generation (MW)", day.generation)}
+    if len(day.stored_energy.columns):
+        by_time["day-stored-energy"] = "Stored energy (MWh)", day.stored_energy
+    totals = day.totals.copy()
+    totals.loc[totals.index == TWO_STAGE, "mean_violation_rate"] = None
+    tables = [Table("day-totals", totals, columns=_TOTALS, across=True)]
+    if len(failed := day.infeasible):
+        tables.append(Table("day-infeasible", failed, words.counted(len(failed), "infeasible interval"), folded=True))
+    tables.append(Table("day-intervals", day.intervals, "Every interval", folded=True))
+    for name, (title, frame) in by_time.items():
+        tables.append(Table(name, frame.rename_axis("time"), title, verbatim=True, folded=True))
+    return Answer(
+        "What does this risk level cost over a day?",
+        _sentence(day),
+        study_words(study, "day"),
+        _figures(day.totals),
+        day.warnings,
+        _charts(day),
+        tables,
+        {"Guarantee": _guarantee(charts.rows_of(day, OWN))},
+        [
+            PER_INTERVAL,
+            "Dollars are paid in the binding intervals. A margin changes those only where ramps bind, so a more "
+            "cautious method can come out cheaper.",
+            "An infeasible interval goes on from its least-violation dispatch. The load that it loses is counted but "
+            "not charged, and it is left out of the share that needs a correction.",
+        ],
+        studies={"Study": study},
+    )

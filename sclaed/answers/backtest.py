@@ -1,89 +1,121 @@
-"""What would each method have paid and lost on a history, and did its promise hold?"""
+"""On a history, which method is cheapest once lost load has a price, and did the promises hold?"""
+
+from functools import partial
 
 import pandas as pd
 
 from sclaed import words
-from sclaed.answers.sentences import interval_text
+from sclaed.answers.answer import Answer, Chart, Table
+from sclaed.charts import backtest as charts
 from sclaed.runs.backtest import Backtest
-from sclaed.runs.naming import METHOD_NAMES
-from sclaed.runs.rolling import OWN
-from sclaed.study.study import Study
-from sclaed.text.series import others_paid, paid_and_unserved
+from sclaed.runs.naming import method_name, study_line
+from sclaed.study.methods import DETERMINISTIC
+from sclaed.words import Cell
 from sclaed_core.errors import listing
 
+QUESTION = "Is it worth it?"
 MODELLED = "RTS-GMLC's series are modelled from weather, not metered."
+_SHOWN = ("above_deterministic", "lost_mwh", "net_cost", "infeasible", "all_violations", "failures", "mean_stranded_mw")
+_METHOD = (
+    "Every step counts, one that could not meet its margin at its least-violation dispatch. Net cost is what a method "
+    "paid above deterministic dispatch, less the value of the lost load that it avoided. The 95% intervals of dollars "
+    "and MWh are of that difference, and come from resampling whole days, since failures come in spells. Those of "
+    "rates assume independent steps. Stranded room is reserve that the lines could not deliver."
+)
 
 
-def _doubt(backtest: Backtest) -> float:
-    return float(backtest.steps.loc[backtest.steps["method"] == OWN, "doubt"].max())
+def _sentence(summary: pd.DataFrame, price: float) -> str:
+    best = min(summary.index, key=lambda label: (summary.loc[label, "net_cost"], label != DETERMINISTIC.name))
+    tied = [method_name(label) for label in summary.index[summary["may_be_cheapest"]] if label != best]
+    verdict = "is cheapest"
+    if tied:
+        others = " or ".join(tied) if len(tied) < 3 else f"{len(tied)} other methods"
+        verdict = f"looks cheapest, but the data cannot tell it from {others}"
+    steps = words.counted(summary.loc[best, "all_steps"], "interval")
+    sentence = f"Over {steps}, at {words.dollars(price)} per MWh lost, {method_name(best)} {verdict}."
+    unmet = summary["infeasible"].drop(DETERMINISTIC.name)
+    if not unmet.any():
+        return sentence
+    span = f"{unmet.min():,} to {unmet.max():,}, by method" if unmet.nunique() > 1 else f"{unmet.max():,}"
+    return f"{sentence} Steps in which no margin could be met, and so with no certificate: {span}."
 
 
-def _promises(backtest: Backtest) -> bool:
-    return bool(0 < backtest.summary.loc[OWN, "promised"] < 1 and _doubt(backtest) < 1)
+def _verdict(row: pd.Series) -> str:
+    """A promise is said to be kept only where the whole interval of the realised rate is within it."""
+    if row["missed"]:
+        return "missed"
+    return "kept" if row["realised_high"] <= row["promised"] else "kept so far, on too few steps to confirm it"
 
 
-def _verdict(own: pd.Series) -> str:
-    """A promise is said to have held only where the whole interval of the realised rate is within it."""
-    held = (
-        "held overall" if own["realised_high"] <= own["promised"] else "was not passed, on too few steps to confirm it"
-    )
-    infeasible = f", and {words.counted(own['infeasible'], 'step')} had no feasible dispatch" * bool(own["infeasible"])
-    return f" Its promise {'was missed overall' if own['missed'] else held}{infeasible}."
-
-
-def backtest_headline(backtest: Backtest) -> str:
-    """What was paid and what went unserved."""
+def _figures(backtest: Backtest) -> dict[str, Cell]:
+    """Of the cheapest method that holds a margin."""
     summary = backtest.summary
-    count, paid = words.counted(summary.loc[OWN, "all_steps"], "interval"), paid_and_unserved(summary, OWN, "leaves")
-    verdict = _verdict(summary.loc[OWN]) if _promises(backtest) else ""
-    return f"Over {count} of this history the scenario method {paid}.{verdict}{others_paid(summary)}"
-
-
-def backtest_promise(backtest: Backtest) -> str:
-    own, months = backtest.summary.loc[OWN], backtest.by_month.xs(OWN, level="method")
-    failed = f"{words.counted(own['failures'], 'error')} could not be corrected"
-    after = failed if own["failures"] else "a redispatch existed for every error"
-    sentence = (
-        f"The scenario method's schedule needed a correction in {own['all_violations']:,} of {own['all_steps']:,} "
-        f"steps, or {words.percent(own['all_realised'])} "
-        f"({interval_text(own['all_realised_low'], own['all_realised_high'])}), and {after}."
-    )
-    if own["infeasible"]:
-        sentence += f" The steps include {own['infeasible']:,} with no feasible dispatch, and so no promise."
-    if not _promises(backtest):
-        return f"{sentence} It promised nothing."
-    sure = words.confidence(_doubt(backtest))
-    sentence += f" It promised at most {words.at_most(own['promised'])} on average, each with {sure} confidence"
-    sentence += f", and saw {words.percent(own['realised'])} where it did." if own["infeasible"] else "."
-    missed = months.index[months["missed"]].tolist()
-    return sentence + (f" It was above its promise in {listing(missed)}." if missed else "")
-
-
-def frequency_sentence(backtest: Backtest) -> str:
-    """The adaptive margin's violations against its bound."""
-    return " ".join(
-        f"The {METHOD_NAMES[name].lower()} margin promises a frequency, on any errors: at most "
-        f"{words.at_most(row['promised'])} of the steps plus an allowance, here {int(row['most_violations']):,} "
-        f"corrections in all. Time at its largest margin added C = {row['saturation']:,.0f} to that. "
-        f"It needed {row['all_violations']:,}, at a mean margin of "
-        f"{row['mean_margin_mw']:,.0f} MW. That is no guarantee for any one interval."
-        for name, row in backtest.summary.dropna(subset="most_violations").iterrows()
-    )
-
-
-def source_note(study: Study) -> str:
-    """What a bundled history is. A user's own needs no word."""
-    return MODELLED * (study.settings.uncertainty.history == "rts")
-
-
-def dependence_facts(backtest: Backtest) -> dict[str, str]:
-    """How far the last step's scenarios are from the certificate's assumption."""
-    if not (found := backtest.dependence):
-        return {}
-    measures = {
-        "lag-1 autocorrelation": found.autocorrelation,
-        "autocorrelation of size": found.size_autocorrelation,
-        "drift between halves": found.drift,
-        "excess kurtosis": found.excess_kurtosis,
+    label = min(summary.index, key=lambda label: (label == DETERMINISTIC.name, summary.loc[label, "net_cost"]))
+    row, bare = summary.loc[label], summary.loc[DETERMINISTIC.name]
+    interval = "too few days for an interval"
+    if pd.notna(row["net_low"]):
+        interval = f"95% interval {words.dollars(row['net_low'])} to {words.dollars(row['net_high'])}"
+    figures = {
+        f"{method_name(label)} paid": Cell(
+            words.dollars(row["above_deterministic"]), f"above deterministic dispatch's {words.dollars(bare['paid'])}"
+        ),
+        "Load lost": Cell(words.energy(row["lost_mwh"]), f"against its {words.energy(bare['lost_mwh'])}"),
+        "Net cost": Cell(words.dollars(row["net_cost"]), interval),
     }
-    return {"Errors": ", ".join(f"{name} {value:z.2f}" for name, value in measures.items())}
+    if len(promises := backtest.promises):
+        missed = listing([method_name(label) for label in promises.index[promises["missed"]]])
+        figures["Promises missed"] = Cell(f"{promises['missed'].sum()} of {len(promises)}", missed)
+    return figures
+
+
+def _facts(backtest: Backtest) -> dict[str, str]:
+    facts = {}
+    for label, row in backtest.promises.iterrows():
+        risk = words.CANNOT_BE_CORRECTED if row["of_failure"] else words.NEEDS_CORRECTION
+        sure = f", each with {words.confidence(row['doubt'])} confidence" if pd.notna(row["doubt"]) else ""
+        months = backtest.by_month.xs(label, level="method").query("missed").index.tolist()
+        facts[method_name(label)] = (
+            f"Promised a mean risk of at most {words.at_most(row['promised'])} that a step {risk}{sure}. "
+            f"Realised: {words.rate(row['realised'], row['realised_low'], row['realised_high'])} of the "
+            f"{row['steps']:,} feasible steps. The promise was {_verdict(row)}. "
+            f"Months above it: {listing(months, 12) or 'none'}."
+        )
+    for label, row in backtest.summary.dropna(subset="most_violations").iterrows():
+        facts[method_name(label)] = (
+            f"Promised a frequency, on any errors: at most {words.at_most(row['promised'])} of the steps plus an "
+            f"allowance, here {int(row['most_violations']):,} corrections in all, C = {row['saturation']:,.0f} of them "
+            f"for time at its largest margin. It needed {row['all_violations']:,}, at a mean margin of "
+            f"{row['mean_margin_mw']:,.0f} MW. That is no guarantee for any one interval."
+        )
+    if found := backtest.dependence:
+        facts["The last step's errors"] = (
+            f"Lag-1 autocorrelation {found.autocorrelation:z.2f}, and {found.size_autocorrelation:z.2f} of their size; "
+            f"drift between halves {found.drift:.2f}; excess kurtosis {found.excess_kurtosis:z.2f}."
+        )
+    return facts
+
+
+def backtest_answer(backtest: Backtest) -> Answer:
+    study, summary = backtest.study, backtest.summary
+    drawn = [Chart(partial(charts.worth, backtest), 400, wide=True)]
+    if len(backtest.promises):
+        drawn.append(Chart(partial(charts.promises, backtest), 360))
+    drawn.append(Chart(partial(charts.worst_event, backtest), 360))
+    return Answer(
+        QUESTION,
+        _sentence(summary, study.settings.method.lost_load_price),
+        study_line(study.settings.system.case, study, "history"),
+        _figures(backtest),
+        backtest.warnings,
+        drawn,
+        [
+            Table("backtest-summary", summary, columns=_SHOWN),
+            Table(
+                "backtest-months", lambda: backtest.by_month, "By month", (*_SHOWN, "promised", "realised"), folded=True
+            ),
+            Table("backtest-steps", backtest.steps, "The steps", most=100, folded=True),
+        ],
+        _facts(backtest),
+        [_METHOD, *backtest.notes, MODELLED if study.settings.uncertainty.history == "rts" else ""],
+        studies={"Value": study},
+    )

@@ -6,7 +6,7 @@ from typing import Any
 import pandas as pd
 
 from sclaed import words
-from sclaed.runs.naming import METHOD_NAMES
+from sclaed.runs.naming import method_name
 
 _UNITS = {"mw": "MW", "mwh": "MWh"}
 # A column that is not here is headed by its own words.
@@ -90,7 +90,7 @@ def readable(table: pd.DataFrame, columns: Sequence[str] | None = None, sortable
     if columns is not None:
         table = table[[column for column in columns if column in table and table[column].notna().any()]]
     if table.index.name in ("method", "label"):
-        table = table.rename(index=METHOD_NAMES)
+        table = table.rename(index=method_name)
     table = table.drop(columns=["confidence"] if "doubt" in table else [], errors="ignore")
     shown = pd.DataFrame({name: _written(str(name), values, sortable) for name, values in table.items()}, table.index)
     headings = [heading(str(name)) for name in table]

@@ -1,128 +1,85 @@
-"""A backtest: what each method paid and promised, and what happened. Every step counts, feasible or not."""
+"""A backtest: what each method paid and lost, what it promised, and the worst that happened."""
 
-from typing import Any
+from itertools import cycle
 
 import pandas as pd
 
 from sclaed import words
 from sclaed.charts import style
-from sclaed.charts.comparison import bars_by_method, if_empty, two_risks
-from sclaed.charts.style import FAILED, GUARANTEE, MEASURED, METHOD_COLOURS, METHOD_SYMBOLS, Figure
+from sclaed.charts.comparison import rows_axis
+from sclaed.charts.style import FAILED, GUARANTEE, MEASURED, METHOD_COLOURS, METHOD_SYMBOLS, NEUTRAL, SCENARIO, Figure
 from sclaed.runs.backtest import Backtest
-from sclaed.runs.naming import METHOD_NAMES
-from sclaed.study.methods import METHODS
-from sclaed.text.series import lost_mwh
-from sclaed.words import CANNOT_BE_CORRECTED, NEEDS_CORRECTION
+from sclaed.runs.naming import dial_words, method_name
+from sclaed.study.methods import DETERMINISTIC
+
+_AROUND = 8  # steps drawn on each side of the worst
 
 
-def _summary(backtest: Backtest) -> pd.DataFrame:
-    summary = backtest.summary
-    return summary.assign(name=summary.index.map(METHOD_NAMES), lost_mwh=lost_mwh(summary))
+def _families(backtest: Backtest) -> dict[str, list[str]]:
+    """Each method's labels, in the order of the numbers after its name."""
+    families: dict[str, list[str]] = {}
+    for label in sorted(backtest.summary.index, key=lambda label: float(label.partition(":")[2] or 0)):
+        families.setdefault(label.partition(":")[0], []).append(label)
+    return families
 
 
-def _certifies(label: str) -> str | None:
-    return METHODS[label].certifies if label in METHODS else "schedule"
-
-
-def time_axis(backtest: Backtest) -> dict[str, Any]:
-    """It spans the steps, and at least an hour: left to itself, Plotly gives one point an axis of milliseconds."""
-    times = pd.to_datetime(backtest.steps["time"].str[:16])
-    first, last = times.min(), times.max()
-    pad = max((last - first) * 0.02, pd.Timedelta(minutes=30))
-    form = "%H:%M<br>%-d %b" if last - first < pd.Timedelta(days=4) else "%-d %b<br>%Y"
-    return {
-        "type": "date",
-        "range": [str(first - pad), str(last + pad)],
-        "tickformat": form,
-        "hoverformat": "%Y-%m-%d %H:%M",
-    }
-
-
-def _count_axis(title: str, most: float) -> dict[str, Any]:
-    return {"title": title, "range": [-0.04 * max(most, 1), 1.08 * max(most, 1)]} | ({"dtick": 1} if most < 6 else {})
-
-
-def costs(backtest: Backtest) -> Figure:
-    axis = "Binding intervals, above deterministic ($)"
-    return bars_by_method(_summary(backtest), "above_deterministic", words.dollars, "What each method paid", axis)
-
-
-def unserved(backtest: Backtest) -> Figure:
-    axis = "After the errors that followed (MWh)"
-    return bars_by_method(_summary(backtest), "lost_mwh", words.energy, "Load left unserved", axis)
+def worth(backtest: Backtest) -> Figure:
+    """The whiskers are of each method's difference from deterministic dispatch."""
+    summary, traces = backtest.summary, []
+    for name, labels in _families(backtest).items():
+        rows, colour = summary.loc[labels], METHOD_COLOURS.get(name, SCENARIO)
+        lost, paid = rows["lost_mwh"], rows["above_deterministic"]
+        avoided = summary.loc[DETERMINISTIC.name, "lost_mwh"] - lost
+        whisker = {"color": style.faint(colour, 0.3), "width": 0, "thickness": 1.5}
+        about: style.Trace = {
+            "mode": "lines+markers+text",
+            "marker": {"color": colour, "symbol": METHOD_SYMBOLS.get(name, "circle"), "size": 11},
+            "error_x": whisker | {"array": avoided - rows["avoided_low"], "arrayminus": rows["avoided_high"] - avoided},
+            "error_y": whisker | {"array": rows["above_high"] - paid, "arrayminus": paid - rows["above_low"]},
+            "text": list(map(dial_words, labels)),
+            "textposition": "top right",
+            "textfont": {"color": colour},
+            "hovertemplate": "%{y:$,.0f} paid, %{x:,.1f} MWh lost %{text}",
+            "cliponaxis": False,
+        }
+        traces.append(style.line(lost, paid, method_name(name), colour, **about))
+    x = {"title": "Load lost (MWh)", "rangemode": "nonnegative"}
+    return style.figure(traces, "Dollars paid against load lost", x, "Paid above deterministic ($)")
 
 
 def promises(backtest: Backtest) -> Figure:
-    """A frequency has an allowance on top of its rate, so it is drawn apart, by `frequency`."""
-    table = _summary(backtest).rename(columns=lambda name: name.replace("all_realised", "rate"))
-    about = table.index.map(_certifies)
-    promised = table["promised"].where((about != "frequency") & (table["promised"] < 1))
-    table = table.assign(promised=promised, of_failure=about == "redispatch")
-    return two_risks(table, "Promised against what followed", "Share of all steps")
+    """Each promise beside the risk that it is about, in the steps that had it and in all."""
+    table = backtest.promises.reset_index()
+    tick = {"line": {"width": 3, "color": GUARANTEE}}
+    traces = [style.dots(table["promised"], table.index, "Promised", GUARANTEE, "line-ns", 18, marker=tick)]
+    columns = "realised", "realised_low", "realised_high"
+    for of_failure, rows in table.groupby("of_failure"):
+        risk, colour = (words.CANNOT_BE_CORRECTED, FAILED) if of_failure else (words.NEEDS_CORRECTION, MEASURED)
+        traces += style.estimates(rows.index, rows, words.capital(risk), colour, 10, columns, horizontal=True)
+    if len(unmet := table[table["infeasible"] > 0]):
+        every = unmet["failure_rate"].where(unmet["of_failure"], unmet["all_realised"])
+        traces.append(style.dots(every, unmet.index, "With the steps that had no promise", NEUTRAL, "circle-open", 9))
+    x = style.risk_axis("Share of steps", [table["realised_high"], *(trace["x"] for trace in traces)])
+    return style.figure(traces, "Promised against realised risk", x, rows_axis(table["method"].map(method_name), 3))
 
 
-def through_time(backtest: Backtest) -> Figure:
-    """The methods that guard their schedule. The others need a correction in about half of all steps."""
+def worst_event(backtest: Backtest) -> Figure:
+    """Around the most load that any method lost in a step, or where none did, around the largest correction."""
     steps = backtest.steps
-    own = steps[steps["method"] == "scenario"]
-    promised = own["promised"].fillna(0).cumsum()
-    traces = [style.line(own["time"], promised, "Scenario promise", GUARANTEE, "dash", 2)]
-    for name, rows in steps.groupby("method", sort=False):
-        if name != "deterministic" and _certifies(name) != "redispatch":
-            count = rows["violated"].cumsum()
+    title, size = "Load lost (MW)", steps["lost_mwh"] * 60 / backtest.study.settings.system.interval_minutes
+    if not size.any():
+        title, size = "Correction needed (MW)", steps[["short_mw", "over_mw"]].max(axis=1)
+    worst = steps.loc[size.idxmax()]
+    near = steps.assign(size=size)[(steps["step"] - worst["step"]).abs() <= _AROUND]
+    traces = []
+    for name, labels in _families(backtest).items():
+        for label, dash in zip(labels, cycle(("solid", "dash", "dot"))):
+            rows, colour = near[near["method"] == label], METHOD_COLOURS.get(name, SCENARIO)
+            hover = f"%{{y:,.1f}} MW<extra>{method_name(label)}</extra>"
             traces.append(
-                style.line(rows["time"], count, METHOD_NAMES[name], METHOD_COLOURS[name], width=2, shape="hv")
+                style.line(rows["time"], rows["size"], method_name(name), colour, dash, 2, hovertemplate=hover)
             )
-    axis = _count_axis("Steps so far", max(trace["y"].max() for trace in traces))
-    return style.figure(traces, "Corrections needed, as they came", time_axis(backtest), axis)
-
-
-def sizes(backtest: Backtest) -> Figure:
-    steps = backtest.steps[(backtest.steps["violated"] | backtest.steps["failed"])]
-    steps = steps.assign(size_mw=steps[["short_mw", "over_mw"]].max(axis=1))
-    guarded = (steps["method"] != "deterministic") & (steps["method"].map(_certifies) != "redispatch")
-    steps = steps[guarded | steps["failed"]]
-    traces = [
-        style.dots(rows["time"], rows["size_mw"], METHOD_NAMES[name], METHOD_COLOURS[name], METHOD_SYMBOLS[name])
-        for name, rows in steps.groupby("method", sort=False)
-    ]
-    if len(failed := steps[steps["failed"]]):
-        ring = {"marker": {"line": {"width": 2}}, "hovertext": failed["cause"].map(style.plain).tolist()}
-        name = CANNOT_BE_CORRECTED.capitalize()
-        traces.append(style.dots(failed["time"], failed["size_mw"], name, FAILED, "diamond-open", 17, **ring))
-    traces = [trace | {"cliponaxis": False} for trace in traces]
-    axis = {"title": "Short or over (MW)", "rangemode": "tozero"}
-    note = if_empty(steps.empty, "No cautious method needed one.")
-    return style.figure(traces, "How large each correction was", time_axis(backtest), axis, **note)
-
-
-def _adaptive(backtest: Backtest) -> pd.DataFrame:
-    return backtest.steps.dropna(subset="most_violations")
-
-
-def frequency(backtest: Backtest) -> Figure:
-    rows = _adaptive(backtest)
-    count, most, colour = rows["violated"].cumsum(), rows["most_violations"], METHOD_COLOURS["adaptive"]
-    traces = [
-        style.line(rows["time"], most, "Its bound, on any errors", GUARANTEE, width=2),
-        style.line(rows["time"], rows["promised"].cumsum(), "Its long-run rate", GUARANTEE, "dot", 2),
-        style.line(rows["time"], count, "Corrections needed", colour, shape="hv"),
-    ]
-    axis = _count_axis("Steps so far", max(most.max(), count.max()))
-    return style.figure(traces, "The adaptive margin against its bound", time_axis(backtest), axis)
-
-
-def margins(backtest: Backtest) -> Figure:
-    steps, rows = backtest.steps, _adaptive(backtest)
-    own, broken, hover = steps[steps["method"] == "scenario"], rows[rows["violated"]], "%{x}: %{y:,.0f} MW"
-    traces = [
-        style.line(
-            each["time"], each["margin_mw"], METHOD_NAMES[name], METHOD_COLOURS[name], dash, 1.5, hovertemplate=hover
-        )
-        for name, each, dash in (("adaptive", rows, "solid"), ("scenario", own, "dot"))
-    ]
-    if len(broken):
-        name = f"Adaptive {NEEDS_CORRECTION}"
-        traces.append(style.dots(broken["time"], broken["margin_mw"], name, MEASURED, size=9, hovertemplate=hover))
-    axis = {"title": "Margin on adequacy (MW)", "rangemode": "tozero"}
-    return style.figure(traces, "The margin through time", time_axis(backtest), axis)
+    # Left to itself, Plotly gives a single step an axis of milliseconds.
+    first, last = pd.to_datetime(near["time"].iloc[[0, -1]]) + pd.to_timedelta([-5, 5], "min")
+    x = {"type": "date", "range": [str(first), str(last)], "tickformat": "%H:%M<br>%-d %b"}
+    return style.figure(traces, "The worst event, step by step", x, {"title": title, "rangemode": "tozero"})

@@ -11,6 +11,7 @@ import typer
 from threadpoolctl import threadpool_limits
 
 from sclaed import words
+from sclaed.answers.backtest import backtest_answer
 from sclaed.answers.day import PER_INTERVAL, day_answer
 from sclaed.answers.preview import preview
 from sclaed.answers.real_time import real_time_answer
@@ -190,7 +191,7 @@ def _backtest(
     """Walk through a history, and set what each method paid beside the load that it lost."""
     study = study_from(source, changes, scenarios=scenarios)
     backtest = run_backtest(study, _progress, workers=workers, scheduler=scheduler, journal=journal)
-    print(json_text(backtest) if as_json else terminal.backtest_summary(backtest))
+    print(json_text(backtest) if as_json else text(backtest_answer(backtest)))
     for path in out or ():
         save_result(backtest, path)
 

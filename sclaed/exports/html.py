@@ -9,11 +9,11 @@ import tomli_w
 from plotly.io import templates
 from plotly.offline import get_plotlyjs
 
-from sclaed.answers import backtest as replay
 from sclaed.answers import sentences
 from sclaed.answers.answer import Answer
+from sclaed.answers.backtest import backtest_answer
 from sclaed.answers.real_time import real_time_answer
-from sclaed.charts import backtest, network, support, trade_off
+from sclaed.charts import network, support, trade_off
 from sclaed.charts.cases import cost_changes
 from sclaed.charts.choices import LARGE_GRID
 from sclaed.charts.frontier import frontier
@@ -26,7 +26,7 @@ from sclaed.runs.cases import Assessed, Compared, assess, beside_baseline
 from sclaed.runs.real_time import real_time
 from sclaed.runs.result import Result
 from sclaed.study.study import Study
-from sclaed.text import cases, series
+from sclaed.text import cases
 from sclaed_core.errors import InputError
 from sclaed_core.version import __version__
 
@@ -153,17 +153,6 @@ def _compared(compared: Compared) -> Parts:
     yield from _closing(baseline.study, (note for result in results for note in result.notes), listed)
 
 
-def _backtest(result: Backtest) -> Parts:
-    yield _opening("Backtest", cases.study_words(result.study, "history"), replay.backtest_headline(result))
-    yield _text(replay.backtest_promise(result)) + _text(replay.frequency_sentence(result))
-    yield _text(replay.source_note(result.study), "small")
-    yield list_table(series.readable(result.summary).T.rename_axis("Measure"), None)
-    yield definition_list(cases.TWO_RISKS) + _warnings(result.warnings)
-    for draw in (backtest.costs, backtest.unserved, backtest.promises, backtest.through_time, backtest.frequency):
-        yield _chart(draw(result))
-    yield from _closing(result.study, result.notes, tables.all_tables(result))
-
-
 def html_report(result: tables.Finished) -> str:
     """A result that trips, opens, derates or adds something is reported against the same study without that."""
     if isinstance(result, Result):
@@ -172,7 +161,7 @@ def html_report(result: tables.Finished) -> str:
     elif isinstance(result, Compared):
         parts = _compared(result)
     elif isinstance(result, Backtest):
-        parts = _backtest(result)
+        return report(backtest_answer(result))
     else:
         return report(real_time_answer(result))
     style = (files("sclaed.exports") / "report.css").read_text(encoding="utf-8") + CASES_STYLE + LIST_STYLE

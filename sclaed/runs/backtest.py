@@ -18,6 +18,7 @@ from sclaed.runs.journal import study_key
 from sclaed.runs.leg import Leg, run_leg
 from sclaed.runs.rolling import OWN, Steps, Warnings, finish, rivals, under_method, with_premiums
 from sclaed.runs.workers import Queue, spread
+from sclaed.runs.worth import worth
 from sclaed.study.methods import DETERMINISTIC, METHODS, TOO_MANY_ROWS
 from sclaed.study.settings import DISCARD_KEYS
 from sclaed.study.sizing import wanted_count
@@ -47,11 +48,17 @@ class Backtest:
 
     @cached_property
     def summary(self) -> pd.DataFrame:
-        return _tally(self.steps, ["method"])
+        return _tally(self.steps, ["method"]).join(worth(self.steps, self.study.settings.method.lost_load_price))
 
     @cached_property
     def by_month(self) -> pd.DataFrame:
         return _tally(self.steps.assign(month=self.steps["time"].str[:7]), ["month", "method"])
+
+    @cached_property
+    def promises(self) -> pd.DataFrame:
+        """The summary's rows that promise something of a single step: `of_failure`, or else of a correction."""
+        rows = self.summary.query("0 < promised < 1 and doubt != 1 and most_violations.isna()")
+        return rows.assign(of_failure=rows.index.str.startswith("two-stage"))
 
 
 def _tally(steps: pd.DataFrame, keys: list[str]) -> pd.DataFrame:
@@ -96,6 +103,7 @@ def _tally(steps: pd.DataFrame, keys: list[str]) -> pd.DataFrame:
         saturation=("saturation", "max"),
         mean_margin_mw=("margin_mw", "mean"),
         lost_mwh=("lost_mwh", "sum"),
+        doubt=("doubt", "max"),
     )
     for count, rate, name in (
         ("all_violations", "all_realised", "all_realised"),

@@ -12,6 +12,24 @@ from sclaed.study.study import Study
 METHOD_NAMES = {OWN: "Scenario"} | {name: method.label for name, method in METHODS.items()}
 
 
+def dial_words(label: str) -> str:
+    """The number in a backtest's label, such as "two-stage:20", in words."""
+    name, _, value = label.partition(":")
+    if not value:
+        return ""
+    if name == "reserve":
+        return words.percent(float(value))
+    if name == "priced":
+        return f"{words.dollars(float(value))}/MWh"
+    return words.counted(int(float(value)), "discard")
+
+
+def method_name(label: str) -> str:
+    if ":" in label and (name := METHOD_NAMES.get(label.partition(":")[0])):
+        return f"{name} ({dial_words(label)})"
+    return METHOD_NAMES.get(label, label)
+
+
 def validator(result: Result) -> str:
     settings, spec = result.study.settings, result.study.settings.uncertainty
     if settings.has_history:
@@ -70,7 +88,10 @@ def study_line(title: str, study: Study, span: Span = "interval", window: slice 
         when = calendar.label(calendar.start)
     changes = ", ".join(what_if_words(study)) or "no what-if changes"
     length = f"{settings.system.interval_minutes:g}-minute intervals"
-    return " · ".join((title, when, length, method_words(study), changes))
+    methods = method_words(study)
+    if span == "history" and (listed := settings.backtest.methods):
+        methods = f"{words.counted(len(listed), 'method')} against deterministic dispatch"
+    return " · ".join((title, when, length, methods, changes))
 
 
 def day_times(calendar: Calendar) -> tuple[list[str], str]:

@@ -2,15 +2,11 @@
 
 from collections.abc import Iterable
 
-import pandas as pd
-
 from sclaed import words
-from sclaed.answers import backtest as replay
 from sclaed.answers import sentences
-from sclaed.runs.backtest import Backtest
 from sclaed.runs.cases import Compared
 from sclaed.runs.result import Result
-from sclaed.text import cases, series
+from sclaed.text import cases
 
 
 def labelled(lines: dict[str, str], warnings: Iterable[str] = (), notes: Iterable[str] = ()) -> str:
@@ -34,19 +30,6 @@ def interval_line(result: Result) -> str:
     if found := result.redispatch:
         line += f"  {found.failures:,} of {found.samples:,} {sentences.CANNOT_BE_CORRECTED}"
     return line + "".join(f"  {name} {energy:,.1f} MWh" for name, energy in result.stored_energy[1].items())
-
-
-def _table(table: pd.DataFrame) -> str:
-    return series.readable(table).T.to_string()
-
-
-def backtest_summary(backtest: Backtest) -> str:
-    remarks = labelled({}, backtest.warnings, filter(None, (*backtest.notes, replay.source_note(backtest.study))))
-    said = [
-        f"{replay.backtest_headline(backtest)} {replay.backtest_promise(backtest)}",
-        replay.frequency_sentence(backtest),
-    ]
-    return "\n\n".join([*said, _table(backtest.summary), remarks])
 
 
 def _block(title: str, lines: dict[str, str]) -> str:

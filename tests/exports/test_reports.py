@@ -61,7 +61,7 @@ def test_a_backtest_saves_in_every_form_and_opens_again(tmp_path):
         save_result(backtest, tmp_path / name)
     assert len(json.loads((tmp_path / "b.json").read_text())["steps"]) == len(backtest.steps)
     assert load_study(tmp_path / "b.json").identity == backtest.study.identity
-    assert "intervals of this history" in (tmp_path / "b.html").read_text()
+    assert "per MWh lost" in (tmp_path / "b.html").read_text()
     assert len(pd.read_csv(tmp_path / "tables" / "summary.csv")) == len(backtest.summary)
 
 

@@ -11,14 +11,14 @@ from tests.grids import case, table
 HOURS = 100
 
 
-def windy(**settings):
+def windy(ramp=0.12, **settings):
     """A slow cheap unit and a farm behind a line, and a small dear unit at the load."""
     rng, times = np.random.default_rng(1), pd.date_range("2024-01-30", periods=HOURS, freq="h")
     units = [(1, "coal", 20, 200, (0, 10, 0)), (2, "gas", 0, 70, (0, 50, 0)), (1, "wind", 0, 100, (0, 0, 0))]
     load = 150 + 25 * np.sin(np.arange(HOURS) / 3)
     history = {"time": times, "load_forecast": load, "load_actual": load + rng.normal(0, 5, HOURS)}
     history |= {"gen_3_forecast": 50.0, "gen_3_actual": (50 + rng.normal(0, 7, HOURS)).clip(0, 100)}
-    ramps = table("u.csv", {"unit": ["gen_1", "gen_2"], "ramp_mw_per_min": [0.2, 0.3]})
+    ramps = table("u.csv", {"unit": ["gen_1", "gen_2"], "ramp_mw_per_min": [0.2, ramp]})
     settings = {"interval_minutes": 60, "scenarios": 30, "beta": 0.1, "balancing": "reference"} | settings
     grid = case([0, 150], units, [(1, 2, 0.1, 160, 0)])
     return new_study(grid, units=ramps, history=table("h.csv", history), **settings)
@@ -42,7 +42,8 @@ def test_a_listed_method_is_the_study_under_that_method(expected):
     usual = run_backtest(windy(discard=2)).summary
     assert list(usual.index) == ["scenario", "priced", "deterministic", "gaussian", "robust", "adaptive"]
     for listed, name in (("a-posteriori:2", "scenario"), ("adaptive", "adaptive")):
-        pd.testing.assert_series_equal(expected.summary.loc[listed], usual.loc[name], check_names=False)
+        found = expected.summary.loc[listed].drop("may_be_cheapest")
+        pd.testing.assert_series_equal(found, usual.loc[name, found.index], check_names=False)
 
 
 @pytest.mark.parametrize(

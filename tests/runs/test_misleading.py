@@ -3,12 +3,10 @@
 import pickle
 
 import numpy as np
-import pandas as pd
 import pytest
 from scipy import stats
 
-from sclaed import load_study, new_study, run, run_backtest
-from sclaed.answers import backtest as replay
+from sclaed import load_study, new_study, run
 from sclaed.answers import sentences
 from sclaed.study.timeline import Timeline
 from tests.grids import FARM_MW, case, one_bus, star, table
@@ -119,14 +117,3 @@ def test_monte_carlo_finds_the_closed_form_rate_of_failure():
     errors = Timeline(result.study).interval(0).validation(0).errors_mw.ravel()
     assert found.causes == {"ramps": ((abs(errors) > 6) & (errors < 8)).sum(), "capacity": (errors > 8).sum()}
     assert result.validation.rate > 2 * found.rate - 0.05
-
-
-@pytest.mark.parametrize(
-    ("errors", "verdict"),
-    [(ERRORS[:50], "too few steps"), (ERRORS, "held overall"), (np.arange(80) / 2, "was missed overall")],
-)
-def test_a_backtest_says_that_a_promise_held_only_with_the_steps_to_show_it(errors, verdict):
-    times = pd.date_range("2024-01-01", periods=len(errors), freq="h")
-    history = table("h.csv", {"time": times, "load_forecast": 100.0, "load_actual": 100 + errors})
-    backtest = run_backtest(one_bus(history=history, scenarios=45, every=5 if len(errors) > 100 else 1))
-    assert verdict in replay.backtest_headline(backtest)

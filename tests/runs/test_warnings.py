@@ -5,7 +5,6 @@ import pandas as pd
 import pytest
 
 from sclaed import InputError, load_study, run, run_backtest
-from sclaed.answers import backtest as replay
 from sclaed.answers import sentences
 from sclaed.runs.day import compare_day
 from sclaed.runs.rolling import rivals
@@ -117,7 +116,7 @@ def history(**settings):
 
 def test_a_backtest_states_its_confidence_and_keeps_its_warnings():
     backtest = run_backtest(history(beta=0.2, discard_budget=5))
-    assert "promised nothing" in replay.backtest_promise(backtest)
+    assert "scenario" not in backtest.promises.index
     assert "No confidence" in said(backtest)
 
 

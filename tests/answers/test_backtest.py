@@ -1,0 +1,113 @@
+"""What a backtest says and draws."""
+
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+import pytest
+from scipy import stats
+
+from sclaed import run_backtest
+from sclaed.answers.backtest import backtest_answer
+from sclaed.charts import backtest as charts
+from sclaed.runs.worth import worth
+from tests.grids import one_bus, table
+from tests.runs.test_backtest import windy
+
+
+@pytest.fixture(scope="module")
+def backtest():
+    return run_backtest(windy(methods="two-stage:3,a-posteriori,two-stage:0,adaptive"))
+
+
+def trace(figure, name):
+    return next(found for found in figure.data if found.name == name)
+
+
+def days(**methods):
+    """Steps at noon: each method gives its dollars above deterministic dispatch and its MWh lost, by day."""
+    rows = [
+        pd.DataFrame({"method": name, "binding_premium": paid, "lost_mwh": lost}).assign(
+            time=pd.date_range("2024-01-01 12:00", periods=len(lost)).astype(str)
+        )
+        for name, (paid, lost) in methods.items()
+    ]
+    return pd.concat(rows)
+
+
+def test_the_interval_is_that_of_a_sum_of_days_and_is_paired():
+    """Days differ by thousands of MWh, and one method avoids 1 MWh on half of them: a binomial count."""
+    lost, avoided = np.random.default_rng(0).uniform(1, 5000, 100), np.arange(100) % 2
+    found = worth(days(deterministic=(0, lost), robust=(10, lost - avoided)), 100).loc["robust"]
+    assert found[["avoided_low", "avoided_high"]].tolist() == pytest.approx(stats.binom.interval(0.95, 100, 0.5), abs=1)
+    assert found["net_cost"] == 100 * 10 - 100 * 50
+    assert found[["above_low", "above_high"]].tolist() == [1000, 1000]
+
+
+def test_one_spell_counts_as_one_event_however_many_steps_it_has():
+    steps = days(deterministic=(0, [5, 0, 0, 0, 0, 0, 0]), robust=(1, [0] * 7))
+    assert worth(pd.concat([steps] * 50), 5000)["may_be_cheapest"].all()
+    assert worth(days(deterministic=(0, [5] * 7), robust=(1, [0] * 7)), 5000)["may_be_cheapest"].tolist() == [
+        False,
+        True,
+    ]
+
+
+def test_a_few_days_tell_nothing_apart():
+    found = worth(days(deterministic=(0, [5] * 3), robust=(1, [0] * 3)), 5000)
+    assert found["may_be_cheapest"].all() and found["net_low"].isna().all()
+
+
+def test_the_sentence_follows_the_price_of_lost_load():
+    backtest = run_backtest(windy(methods="robust"))
+    steps = backtest.steps.assign(time=pd.date_range("2024-01-01", periods=69).repeat(2).astype(str))
+    robust = steps["method"] == "robust"
+    steps = steps.assign(binding_premium=100.0 * robust, lost_mwh=1.0 * ~robust, status="optimal")
+
+    def said(price, steps=steps):
+        return backtest_answer(replace(backtest, steps=steps, study=backtest.study.replace(lost_load_price=price)))
+
+    assert said(101).sentence == "Over 69 intervals, at $101 per MWh lost, Robust is cheapest."
+    assert said(101).figures["Net cost"].value == "−$69.00"
+    assert "Deterministic is cheapest" in said(99).sentence
+    assert "the data cannot tell it from Robust" in said(100).sentence
+    unmet = steps.assign(status=np.where(robust & (steps["step"] < 7), "infeasible", "optimal"))
+    assert said(101, unmet).sentence.endswith("no certificate: 7.")
+
+
+@pytest.mark.parametrize(
+    ("count", "growing", "verdict"), [(50, False, "kept so far"), (600, False, "was kept."), (80, True, "was missed")]
+)
+def test_a_promise_is_called_kept_only_with_the_steps_to_show_it(count, growing, verdict):
+    errors = np.arange(count) / 2 if growing else np.random.default_rng(0).normal(0, 5, count)
+    times = pd.date_range("2024-01-01", periods=count, freq="h")
+    history = table("h.csv", {"time": times, "load_forecast": 100.0, "load_actual": 100 + errors})
+    study = one_bus(history=history, scenarios=45, every=5 if count > 100 else 1, methods="scenario")
+    answer = backtest_answer(run_backtest(study))
+    assert verdict in answer.facts["Scenario"]
+    assert answer.figures["Promises missed"].value == f"{int(growing)} of 1"
+
+
+def test_the_main_chart_is_a_curve_along_discards_of_what_was_paid_and_lost(backtest):
+    totals = backtest.steps.groupby("method")[["binding_cost", "lost_mwh"]].sum()
+    curve, rows = trace(charts.worth(backtest), "Two-stage"), totals.loc[["two-stage:0", "two-stage:3"]]
+    assert list(curve.text) == ["0 discards", "3 discards"]
+    assert curve.x == pytest.approx(rows["lost_mwh"].to_numpy())
+    assert curve.y == pytest.approx(rows["binding_cost"].to_numpy() - totals.loc["deterministic", "binding_cost"])
+
+
+def test_each_promise_stands_beside_its_own_risk_and_a_frequency_is_none(backtest):
+    figure, steps = charts.promises(backtest), backtest.steps
+    assert list(figure.layout.yaxis.ticktext) == ["Two-stage (3 discards)", "Algorithm 2", "Two-stage (0 discards)"]
+    certified = steps[steps["status"] == "optimal"].groupby("method")
+    assert trace(figure, "Cannot be corrected").x[0] == certified["failed"].mean()["two-stage:3"] > 0
+    assert trace(figure, "Promised").x[1] == pytest.approx(certified["promised"].mean()["a-posteriori"])
+    said = backtest_answer(backtest).facts["Adaptive"]
+    assert "frequency" in said and "confidence" not in said
+
+
+def test_the_worst_event_peaks_at_the_most_that_was_lost(backtest):
+    drawn = charts.worst_event(backtest).data
+    assert max(max(each.y) for each in drawn) == backtest.steps["lost_mwh"].max() > 0
+    calm = replace(backtest, steps=backtest.steps.assign(lost_mwh=0.0).query("step == 0"))
+    assert charts.worst_event(calm).layout.yaxis.title.text == "Correction needed (MW)"

@@ -5,7 +5,7 @@ import sys
 
 from threadpoolctl import threadpool_limits
 
-from benchmarks import classroom, core, operations, peers, reading, redraw, security, year
+from benchmarks import backtest, classroom, core, operations, peers, reading, redraw, security, year
 from benchmarks.dashboard import CHROMIUM
 
 PARTS = {
@@ -15,14 +15,15 @@ PARTS = {
     "peers": peers.figures,
     "redraw": redraw.figures,
     "classroom": classroom.figures,
+    "backtest": backtest.figures,
     "security": security.figures,
     "literal": peers.literal_figures,
     "year": year.figures,
 }
-ON_REQUEST = ("security", "literal", "year")
+ON_REQUEST = ("backtest", "security", "literal", "year")
 
 parser = argparse.ArgumentParser(description="Each ratio compares two measurements of this one run.")
-parser.add_argument("parts", nargs="*", metavar="PART", help=f"{', '.join(PARTS)}; by default all but the last three")
+parser.add_argument("parts", nargs="*", metavar="PART", help=f"{', '.join(PARTS)}; by default all but the last four")
 parts = parser.parse_args().parts or [part for part in PARTS if part not in ON_REQUEST]
 if unknown := set(parts) - set(PARTS):
     parser.error(f"there is no part {unknown.pop()}")

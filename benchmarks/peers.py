@@ -17,7 +17,7 @@ from benchmarks.pypsa_peer import pypsa_solver
 from sclaed import Result, new_study, run
 from sclaed.study.timeline import Timeline
 from sclaed_core.arrays import Floats
-from sclaed_core.dispatch.literal import solve_literal
+from sclaed_core.dispatch.literal import literal_form
 from sclaed_core.dispatch.problem import Problem, Schedule
 
 
@@ -43,6 +43,11 @@ def pandapower_solver(problem: Problem) -> Callable[[], Floats]:
         return net.res_sgen["p_mw"].to_numpy()[None, :]
 
     return solve
+
+
+def solved(program: Any) -> Floats:
+    program.solve(solver="HIGHS", canon_backend="SCIPY")
+    return program.var_dict["output"].value
 
 
 def agreed_seconds(result: Result, solve: Callable[[], Any], repeats: int = 1) -> tuple[float, str]:
@@ -96,5 +101,5 @@ def literal_figures() -> Iterator[Figure]:
     timeline = Timeline(study)
     interval = timeline.interval(timeline.start)
     errors = interval.training(870).errors_mw.astype(float)
-    literal = agreed_seconds(run(study), lambda: solve_literal(interval.problem, errors, "reference"))
+    literal = agreed_seconds(run(study), lambda: solved(literal_form(interval.problem, errors)))
     yield against("S = 870 with its support, faster than the literal form", seconds(certified(study))[0], literal, None)

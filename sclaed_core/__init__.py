@@ -7,6 +7,11 @@ from importlib import import_module
 from typing import Any
 
 from sclaed_core.errors import InputError
+from sclaed_core.from_arrays import dispatch_problem
+from sclaed_core.methods.algorithm_1 import algorithm_1
+from sclaed_core.methods.algorithm_2 import algorithm_2
+from sclaed_core.methods.monte_carlo import monte_carlo
+from sclaed_core.methods.two_stage import two_stage
 from sclaed_core.risk.bounds import posterior_epsilon, prior_epsilon, prior_scenarios, two_sided_epsilon
 from sclaed_core.version import __version__
 
@@ -32,19 +37,27 @@ _FORWARDED = [
 __all__ = [
     "InputError",
     "__version__",
+    "algorithm_1",
+    "algorithm_2",
+    "dispatch_problem",
+    "literal_form",
+    "monte_carlo",
     "posterior_epsilon",
     "prior_epsilon",
     "prior_scenarios",
     "two_sided_epsilon",
+    "two_stage",
 ]
 __all__ += _FORWARDED
 
 
 def __getattr__(name: str) -> Any:
+    if name == "literal_form":  # CVXPY is slow to import
+        return import_module("sclaed_core.dispatch.literal").literal_form
     if name in _FORWARDED:
         return getattr(import_module("sclaed"), name)
     raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
 
 
 def __dir__() -> list[str]:
-    return sorted({*globals(), *_FORWARDED})
+    return sorted({*globals(), *__all__})

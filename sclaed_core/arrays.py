@@ -1,10 +1,45 @@
-"""Array types shared by the whole core."""
+"""Array types shared by the whole core, and the checks on a caller's arrays."""
 
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
+from sclaed_core.errors import InputError
+
 Floats = NDArray[np.floating[Any]]
 Ints = NDArray[np.integer[Any]]
 Bools = NDArray[np.bool_]
+Shape = tuple[int | str, ...]  # a word stands for any length
+
+
+def checked(name: str, values: Any, *shapes: Shape, unlimited: bool = False) -> Floats:
+    """A copy of the argument `name` as finite numbers in one of `shapes`. With `unlimited`, inf is allowed."""
+    wanted = " or ".join(str(shape).replace("'", "") for shape in shapes)
+    try:
+        array = np.asarray(values).astype(float, casting="same_kind")
+    except (TypeError, ValueError):
+        raise InputError(f"{name} is not an array of numbers. Give one of shape {wanted}.") from None
+
+    def fits(shape: Shape) -> bool:
+        lengths = zip(shape, array.shape, strict=False)
+        return len(shape) == array.ndim and all(isinstance(want, str) or want == got for want, got in lengths)
+
+    if not any(map(fits, shapes)):
+        raise InputError(f"{name} has shape {array.shape}. Give shape {wanted}.")
+    usable = np.isfinite(array) | (unlimited & np.isposinf(array))
+    if not usable.all():
+        place = np.argwhere(~usable)[0].tolist()
+        raise InputError(f"{name}{place or ''} is {array[tuple(place)]}. Give a finite number.")
+    return array
+
+
+def positions(name: str, values: Any, shape: Shape, count: int) -> Ints:
+    """As `checked`, for positions among `count` things."""
+    array = checked(name, values, shape)
+    if array.size and np.asarray(values).dtype == bool:
+        raise InputError(f"{name} is true or false. Give positions, such as np.flatnonzero of it.")
+    wrong = (array != array.round()) | (array < 0) | (array >= count)
+    if wrong.any():
+        raise InputError(f"{name} holds {array[wrong][0]:g}. Give positions from 0 to {count - 1}.")
+    return array.astype(int)

@@ -13,13 +13,14 @@ import pandas as pd
 
 from sclaed import words
 from sclaed.caution import Caution
+from sclaed.runs.dispatchers import TOO_MANY_ROWS
 from sclaed.runs.independence import Dependence
 from sclaed.runs.journal import study_key
 from sclaed.runs.leg import Leg, run_leg
 from sclaed.runs.rolling import OWN, Steps, Warnings, finish, rivals, under_method, with_premiums
 from sclaed.runs.workers import Queue, spread
 from sclaed.runs.worth import worth
-from sclaed.study.methods import DETERMINISTIC, METHODS, TOO_MANY_ROWS
+from sclaed.study.methods import DETERMINISTIC, METHODS
 from sclaed.study.settings import DISCARD_KEYS
 from sclaed.study.sizing import wanted_count
 from sclaed.study.study import Study

@@ -6,11 +6,12 @@ from sclaed import words
 from sclaed.caution import caution
 from sclaed.runs.result import Result
 from sclaed.study.interval import Interval
-from sclaed.study.methods import DETERMINISTIC, METHODS
+from sclaed.study.methods import DETERMINISTIC
 from sclaed.study.settings import MethodSettings
 from sclaed.study.study import Study
 from sclaed.study.timeline import Timeline
 from sclaed_core.dispatch.support import confirm_support
+from sclaed_core.dispatch.violations import validate
 from sclaed_core.errors import InputError
 from sclaed_core.methods.discarding import rows_from_one
 from sclaed_core.methods.point import Point
@@ -66,13 +67,19 @@ def _confirmed(point: Point) -> Point:
 
 
 def redispatched(point: Point, result: Result, interval: Interval) -> Point:
-    """With its redispatch check, which is the validation of a method that certifies one."""
+    """With its redispatch check, where there are draws to make one on."""
     swings = interval.validation_swings(result.scenario_count, result.study.settings.uncertainty.redispatch_samples)
     if point.redispatch or not len(swings) or result.problem.horizon < 2:
         return point
-    found = interval.redispatcher.check(point.solution, swings)
-    validates = METHODS[point.method].certifies == "redispatch" and not point.infeasibility
-    return replace(point, redispatch=found, validation=found.as_validation if validates else point.validation)
+    return replace(point, redispatch=interval.redispatcher.check(point.solution, swings))
+
+
+def _with_both_risks(point: Point, result: Result, interval: Interval) -> Point:
+    point = redispatched(point, result, interval)
+    if point.corrections or not point.validation:
+        return point
+    (corrections,) = validate(result.problem, interval.validation(result.scenario_count), [point.dispatch_mw])
+    return replace(point, corrections=corrections)
 
 
 def choose(result: Result, study: Study, interval: Interval | None = None) -> Result:
@@ -84,6 +91,6 @@ def choose(result: Result, study: Study, interval: Interval | None = None) -> Re
     points = list(result.points)
     points[index] = _confirmed(points[index])
     if study.settings.redispatch and result.validated:
-        points[index] = redispatched(points[index], result, interval or Timeline(study).interval(result.index))
+        points[index] = _with_both_risks(points[index], result, interval or Timeline(study).interval(result.index))
     warnings = (caution("choice", warning),) if warning else ()
     return replace(result, study=study, points=tuple(points), chosen=index, choice_warnings=warnings)

@@ -9,11 +9,11 @@ import numpy as np
 import pandas as pd
 
 from sclaed.caution import Caution
+from sclaed.runs.dispatchers import TOO_MANY_ROWS
 from sclaed.runs.record import Record, generation_mw, result_record
 from sclaed.runs.result import Result
 from sclaed.runs.rolling import REDISPATCH_DRAWS, Carried, Steps, Warnings, finish, go_on, with_premiums
 from sclaed.study.interval import Interval
-from sclaed.study.methods import TOO_MANY_ROWS
 from sclaed.study.study import Study
 from sclaed.study.timeline import Timeline
 from sclaed_core.dispatch.priced import TooManyRows

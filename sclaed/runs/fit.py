@@ -6,12 +6,12 @@ from typing import Any, Literal
 from sclaed import words
 from sclaed.limits import MAX_PATH_VALUES
 from sclaed.study.interval import Interval
-from sclaed.study.methods import DETERMINISTIC
 from sclaed.study.settings import MethodSettings
 from sclaed.study.sizing import grows, wanted_count
 from sclaed.study.study import Study
 from sclaed.study.timeline import Timeline
 from sclaed_core.dispatch.problem import SOLVER_MW
+from sclaed_core.methods.rivals import deterministic
 from sclaed_core.risk.bounds import posterior_scenarios, prior_scenarios
 from sclaed_core.uncertainty.scenarios import TableSource
 
@@ -36,9 +36,9 @@ class Fit:
     sensitivities: int  # lines x sites
 
 
-def _likely_support(interval: Interval, method: MethodSettings) -> int:
+def _likely_support(interval: Interval) -> int:
     """From the rows that bind at the forecast. Sizing S by the scenarios' own support would spend confidence."""
-    solution = DETERMINISTIC.dispatch(interval, method, None).points[0].solution
+    solution = deterministic(interval.problem).solution
     return 2 * int((solution.rows.reached & (solution.headroom_mw <= SOLVER_MW)).sum()) + _SPARE_SUPPORT
 
 
@@ -49,7 +49,7 @@ def _sized(interval: Interval, method: MethodSettings) -> tuple[int | None, str]
     if grows(method):
         return None, "grown in stages until (11) meets the target"
     if "removal" in method.traits.reads and (method.traits.a_posteriori or problem.has_lines):
-        allowed = (method.discard or method.discard_budget or 0) + _likely_support(interval, method)
+        allowed = (method.discard or method.discard_budget or 0) + _likely_support(interval)
         count = posterior_scenarios(method.epsilon, method.beta, allowed)
         return count, f"from (11), with room for {allowed:,} support and discarded scenarios"
     if problem.has_lines:

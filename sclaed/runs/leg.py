@@ -44,7 +44,7 @@ def _record(result: Result, interval: Interval) -> Record:
     after = interval.redispatcher.check(point.solution, swings(interval.problem, realised))
     record = point_record(replace(point, redispatch=after))
     method, frequency = METHODS[settings.name], result.frequency and result.frequency.at(np.inf)
-    aim = method.aim(settings) if method.aim else None
+    aim = settings.target_epsilon if method.aims_per_row else None
     margin = float(point.solution.margin_mw[1])
     return {
         "status": record["status"],

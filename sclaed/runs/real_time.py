@@ -22,11 +22,10 @@ from sclaed.study.timeline import Timeline
 from sclaed_core.arrays import Floats
 from sclaed_core.dispatch.violations import validate
 from sclaed_core.errors import InputError
-from sclaed_core.methods import two_stage
+from sclaed_core.methods.point import TWO_STAGE
 from sclaed_core.risk.estimate import Validation, mean_with_error
 from sclaed_core.uncertainty.scenarios import Scenarios
 
-TWO_STAGE = two_stage.METHOD.name
 DRAWS = 2_000  # checked for a redispatch, unless the study gives its own number
 _NORMAL_95 = 1.96
 _LADDER = (0, 2, 5, 12, 25, 50)  # discards

@@ -4,17 +4,22 @@ from typing import Any
 
 from sclaed.runs.result import Result
 from sclaed_core.methods.point import Point
-from sclaed_core.risk.estimate import Redispatch
+from sclaed_core.risk.estimate import Redispatch, Validation
 
 Record = dict[str, Any]
 
 
+def _rate(found: Validation | Redispatch | None, *columns: str) -> Record:
+    """A measured rate and the two ends of its interval."""
+    return dict(zip(columns, (found.rate, *found.interval) if found else [None] * 3, strict=True))
+
+
 def point_record(point: Point) -> Record:
+    """`rate` is of the risk that the method certifies: `failure_rate` for two-stage, else `correction_rate`."""
     certificate, validation = point.certificate, point.validation
-    low, high = validation.interval if validation else (None, None)
     return {
         "method": point.method,
-        "status": "infeasible" if point.infeasibility else "optimal",
+        "status": point.status,
         "discards": point.discards,
         "violation_price": point.violation_price,
         "binding_cost": point.cost.binding,
@@ -26,25 +31,21 @@ def point_record(point: Point) -> Record:
         "support": certificate and len(certificate.support),
         "samples": validation and validation.samples,
         "violations": validation and validation.violations,
-        "rate": validation and validation.rate,
-        "rate_low": low,
-        "rate_high": high,
+        **_rate(validation, "rate", "rate_low", "rate_high"),
         "worst_short_mw": validation and validation.adequacy.worst_mw,
         "worst_over_mw": validation and validation.lines.worst_mw,
         "message": point.infeasibility.message if point.infeasibility else "",
         "short_mwh": point.short_mwh,
         **redispatch_record(point.redispatch),
+        **_rate(point.corrections, "correction_rate", "correction_low", "correction_high"),
     }
 
 
 def redispatch_record(found: Redispatch | None) -> Record:
-    low, high = found.interval if found else (None, None)
     return {
         "redispatch_samples": found and found.samples,
         "failures": found and found.failures,
-        "failure_rate": found and found.rate,
-        "failure_low": low,
-        "failure_high": high,
+        **_rate(found, "failure_rate", "failure_low", "failure_high"),
         "worst_failure_mw": found and found.worst_mw,
         "unserved_mwh": found and found.unserved_mwh,
         "next_unserved_mwh": found and found.next_unserved_mwh,

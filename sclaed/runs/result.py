@@ -16,7 +16,8 @@ from sclaed_core.arrays import Floats
 from sclaed_core.dispatch.infeasible import Infeasibility
 from sclaed_core.dispatch.prices import Prices, ex_post_prices
 from sclaed_core.dispatch.problem import VIOLATION_MW, Cost, Problem
-from sclaed_core.methods.point import Point, Stage
+from sclaed_core.methods.growing import Stage
+from sclaed_core.methods.point import Point
 from sclaed_core.risk.certificate import Certificate, Frequency
 from sclaed_core.risk.estimate import Redispatch, Validation
 from sclaed_core.version import __version__
@@ -52,7 +53,7 @@ class Result:
 
     @property
     def status(self) -> str:
-        return "infeasible" if self.infeasibility else "optimal"
+        return self.point.status
 
     @property
     def infeasibility(self) -> Infeasibility | None:
@@ -193,7 +194,7 @@ def _point_dict(point: Point, lists: bool) -> dict[str, Any]:
             rows = certified.pop(key)
             certified |= {key: list(rows)} if lists else {}
     return {
-        "status": "infeasible" if infeasibility else "optimal",
+        "status": point.status,
         "method": point.method,
         "discards": point.discards,
         "violation_price": point.violation_price,

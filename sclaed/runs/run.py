@@ -6,6 +6,7 @@ import numpy as np
 
 from sclaed.runs.cautions import NOTHING_UNCERTAIN, scenario_cautions
 from sclaed.runs.choice import CHOICE_KEYS, choose
+from sclaed.runs.dispatchers import DISPATCHERS, Outcome
 from sclaed.runs.independence import Dependence, first_dependence
 from sclaed.runs.record import Record, result_record
 from sclaed.runs.result import Result
@@ -17,7 +18,7 @@ from sclaed.study.unused import EVENT_KEYS
 from sclaed_core.dispatch.problem import Problem
 from sclaed_core.dispatch.rows import Rows, adequacy
 from sclaed_core.dispatch.violations import row_errors, validate
-from sclaed_core.methods.point import Outcome, Point
+from sclaed_core.methods.point import Point
 from sclaed_core.uncertainty.scenarios import Scenarios
 
 _LINES_CHECKED = 20
@@ -36,7 +37,7 @@ def _validated(interval: Interval, outcome: Outcome) -> tuple[Point, ...]:
         if group and len(scenarios := interval.validation(outcome.scenario_count)):
             found = validate(interval.problem, scenarios, [points[i].solution.dispatch_mw for i in group])
             for index, validation in zip(group, found, strict=True):
-                points[index] = replace(points[index], validation=validation)
+                points[index] = replace(points[index], corrections=validation)
     return tuple(points)
 
 
@@ -49,8 +50,8 @@ def _dependence(problem: Problem, scenarios: Scenarios, point: Point) -> Depende
         rows = Rows.join([rows, lines[np.lexsort((lines.line, -lines.sign, lines.interval))[:_LINES_CHECKED]]])
     network = problem.system.grid.network
     places = [
-        f"{'the error on ' + rows.name(row, network) if line >= 0 else 'the net error'} of interval {interval + 1}"
-        for row, (line, interval) in enumerate(zip(rows.line, rows.interval, strict=True))
+        f"{'the error on ' + rows.name(row, network) if is_line else 'the net error'} of interval {interval + 1}"
+        for row, (is_line, interval) in enumerate(zip(rows.is_line, rows.interval, strict=True))
     ]
     return first_dependence(dict(zip(places, row_errors(scenarios, rows).T, strict=True)))
 
@@ -59,7 +60,7 @@ def run_interval(study: Study, interval: Interval, before: Point | None = None, 
     """`before` is what the same study reported at an earlier step."""
     settings, problem, notes = study.settings, interval.problem, interval.notes
     method = METHODS[settings.method.name]
-    outcome = method.dispatch(interval, settings.method, before)
+    outcome = DISPATCHERS[method.name](interval, settings.method, before)
     from_data = interval.source.available is not None
     trained = Scenarios(np.empty((0, *problem.uncertain.shape)))
     if method.trains:
@@ -104,10 +105,13 @@ def opening(study: Study, timeline: Timeline, interval: Interval) -> Interval:
     earlier = run_interval(calm, Timeline(calm).interval(interval.index), validation=False)
     outputs = earlier.point.solution.dispatch_mw[0]
     position = earlier.problem.system.grid.unit_positions
-    start = interval.starting_from(outputs[[position[unit] for unit in timeline.grid.units.ids]])
+    initial_mw = outputs[[position[unit] for unit in timeline.grid.units.ids]]
     # The same scenarios decided that dispatch, so its own count joins this one's.
-    notes = ("No dispatch existed before the event, so units start from the one that violates least.",)
-    return replace(start, counted=earlier.point.counted, notes=start.notes + notes * bool(earlier.infeasibility))
+    problem = replace(interval.problem, initial_mw=initial_mw, start_counted=earlier.point.counted or frozenset())
+    notes = interval.notes
+    if earlier.infeasibility:
+        notes += ("No dispatch existed before the event, so units start from the one that violates least.",)
+    return replace(interval, problem=problem, sudden=True, notes=notes)
 
 
 def run(study: Study) -> Result:

@@ -4,8 +4,8 @@ import numpy as np
 import pandas as pd
 
 from sclaed.runs.result import Result
+from sclaed.study.timeline import shared_outages
 from sclaed_core.dispatch.problem import VIOLATION_MW
-from sclaed_core.dispatch.system import shared_outages
 
 _LISTED_FROM = 0.98  # of the rating
 

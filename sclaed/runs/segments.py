@@ -2,10 +2,10 @@
 
 from functools import cache
 
-from sclaed.study.methods import DETERMINISTIC
 from sclaed.study.study import Study
 from sclaed.study.timeline import Timeline
 from sclaed_core.errors import InputError
+from sclaed_core.methods.rivals import deterministic
 
 _TRIED = (1, 2, 4, 8, 16, 32, 64)
 _MOST = 128
@@ -22,8 +22,7 @@ def with_enough_segments(study: Study) -> Study:
     @cache
     def cost(segments: int) -> float:
         timeline = Timeline(study.replace(offer_segments=segments))
-        outcome = DETERMINISTIC.dispatch(timeline.interval(timeline.start), study.settings.method, None)
-        return outcome.points[0].solution.cost.binding
+        return deterministic(timeline.interval(timeline.start).problem).cost.binding
 
     try:
         enough = (n for n in _TRIED if abs(cost(n) - cost(min(8 * n, _MOST))) <= _WITHIN * abs(cost(n)))

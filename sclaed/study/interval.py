@@ -13,6 +13,7 @@ from sclaed_core.dispatch.lp import Solution
 from sclaed_core.dispatch.problem import Problem
 from sclaed_core.dispatch.recourse import swings
 from sclaed_core.dispatch.redispatch import Redispatcher
+from sclaed_core.errors import InputError
 from sclaed_core.uncertainty.models import ModelSource
 from sclaed_core.uncertainty.scenarios import Moments, Scenarios, Source, TableSource
 
@@ -29,7 +30,7 @@ class Interval:
     bounds_mw: tuple[Floats, Floats] | None  # (T - 1, sites) within which the errors are kept
     notes: tuple[str, ...]
     warnings: tuple[Caution, ...]
-    counted: frozenset[int] | None = None  # where the start depends on the scenarios, those that decide it
+    sudden: bool = False  # whether it starts from a dispatch that the same scenarios decided
     _made: dict[tuple[str, Any], Any] = field(default_factory=dict)  # shared with other starts of this interval
 
     def _once(self, what: str, key: Any, make: Callable[[], T]) -> T:
@@ -92,8 +93,15 @@ class Interval:
         assert isinstance(self.source, HistorySource)
         return self._kept(self.source.up_to(steps_back, int(np.ceil(hours / self.problem.hours)))).errors_mw
 
-    def counted_among(self, count: int) -> frozenset[int]:
-        return frozenset(scenario for scenario in self.counted or () if scenario < count)
+    @property
+    def no_history(self) -> InputError:
+        return InputError(f"There is no history before {self.label}. Choose a later date or time.")
+
+    def problem_for(self, count: int) -> Problem:
+        """Of the scenarios that decided the start, a certificate on the first `count` counts only those among them."""
+        if not (counted := self.problem.start_counted):
+            return self.problem
+        return replace(self.problem, start_counted=frozenset(scenario for scenario in counted if scenario < count))
 
     def starting_from(self, initial_mw: Floats) -> "Interval":
         return replace(self, problem=replace(self.problem, initial_mw=initial_mw))

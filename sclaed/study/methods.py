@@ -1,24 +1,50 @@
-"""Every method. A new one is its own file and a line here."""
+"""What a study must know of each method. `runs/dispatchers.py` says how each is run."""
 
-from sclaed.study.traits import TRAITS
-from sclaed_core.methods import a_posteriori, a_priori, adaptive, baselines, frontier, priced, two_stage
-from sclaed_core.methods.method import Method
+from dataclasses import dataclass
+from typing import Literal
 
-METHODS: dict[str, Method] = {
+from sclaed_core.methods.point import ALGORITHM_1, ALGORITHM_2, TWO_STAGE
+
+DISCARD_KEYS = ("discard", "discard_budget", "discard_to", "epsilon_limit", "beta_limit", "satisfactory_cost")
+_DISCARDING = (*DISCARD_KEYS, "removal")
+
+
+@dataclass(frozen=True)
+class Method:
+    name: str
+    label: str
+    reads: tuple[str, ...] = ()  # of the [method] keys that only some methods read
+    certifies: Literal["schedule", "redispatch", "frequency"] | None = None  # what its promise is about
+    a_posteriori: bool = False  # its epsilon is read from the support, so S can grow to a target
+    line_rows: bool = True  # whether it can enforce (5d)
+    needs_history: bool = False
+    rival: bool = True  # whether a day or a backtest sets it beside the paper's method
+    aims_per_row: bool = False  # at the target epsilon, with no theorem
+
+    @property
+    def trains(self) -> bool:
+        """Whether single scenarios decide its dispatch."""
+        return self.certifies in ("schedule", "redispatch")
+
+
+DETERMINISTIC = Method("deterministic", "Deterministic")
+FRONTIER = Method("frontier", "Frontier", (*_DISCARDING, "premium_limit"), "schedule", rival=False)
+METHODS = {
     method.name: method
     for method in (
-        a_priori.METHOD,
-        a_posteriori.METHOD,
-        frontier.METHOD,
-        priced.METHOD,
-        *baselines.METHODS,
-        two_stage.METHOD,
-        adaptive.METHOD,
+        Method(ALGORITHM_1, "Algorithm 1", _DISCARDING, "schedule", line_rows=False, rival=False),
+        Method(ALGORITHM_2, "Algorithm 2", _DISCARDING, "schedule", a_posteriori=True, rival=False),
+        FRONTIER,
+        Method("priced", "Priced risk", ("violation_price",), "schedule"),
+        DETERMINISTIC,
+        Method("gaussian", "Gaussian", aims_per_row=True),
+        Method("robust", "Robust"),
+        Method(TWO_STAGE, "Two-stage", _DISCARDING, "redispatch", a_posteriori=True),
+        Method("adaptive", "Adaptive", certifies="frequency", needs_history=True),
     )
 }
-TRAITS.update(METHODS)
-DETERMINISTIC, BASELINES, TOO_MANY_ROWS = baselines.DETERMINISTIC, baselines.BASELINES, priced.TOO_MANY_ROWS
+BASELINES = ("deterministic", "gaussian", "robust")  # the frontier's rivals
 
 
 def papers_method(line_limits: bool) -> Method:
-    return a_posteriori.METHOD if line_limits else a_priori.METHOD
+    return METHODS[ALGORITHM_2 if line_limits else ALGORITHM_1]

@@ -10,12 +10,13 @@ from pydantic import AfterValidator, BeforeValidator, Field, ValidationError
 from sclaed.fields import Count, Discards, Names, Number, Probability, Section
 from sclaed.limits import MAX_HORIZON
 from sclaed.readers.tables.options import SeriesSettings, TableOptions
-from sclaed.study.traits import TRAITS, Traits
+from sclaed.study.methods import DISCARD_KEYS, METHODS, Method
 from sclaed.study.what_if import WhatIfSettings
 from sclaed_core.errors import InputError, listing, suggest
 from sclaed_core.limits import MAX_SCENARIOS
 
 FORMAT = 1
+_DEFAULT_EPSILON = 0.01
 
 
 def _clock(value: Any) -> Any:
@@ -26,8 +27,8 @@ def _clock(value: Any) -> Any:
 
 
 def _method(name: str) -> str:
-    if name not in TRAITS:
-        raise ValueError(f"Input should be one of {', '.join(map(repr, TRAITS))}")
+    if name not in METHODS:
+        raise ValueError(f"Input should be one of {', '.join(map(repr, METHODS))}")
     return name
 
 
@@ -98,8 +99,12 @@ class MethodSettings(Section):
     lost_load_price: Annotated[Number, Field(ge=0, le=1e9)] = 5000
 
     @property
-    def traits(self) -> Traits:
-        return TRAITS[self.name]
+    def traits(self) -> Method:
+        return METHODS[self.name]
+
+    @property
+    def target_epsilon(self) -> float:
+        return self.epsilon or _DEFAULT_EPSILON
 
 
 class BacktestSettings(Section):
@@ -150,7 +155,6 @@ SECTION_OF = {
     for section, field in Settings.model_fields.items()
     for key in getattr(field.annotation, "model_fields", ())
 }
-DISCARD_KEYS = ("discard", "discard_budget", "discard_to", "epsilon_limit", "beta_limit", "satisfactory_cost")
 FILE_KEYS = ("case", "units", "forecast", "errors", "holdout", "history", "commitment")
 
 

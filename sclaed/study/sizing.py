@@ -6,25 +6,22 @@ from sclaed import words
 from sclaed.caution import Caution, caution
 from sclaed.limits import MAX_DISCARDS, MAX_PATH_VALUES
 from sclaed.study.interval import Interval
+from sclaed.study.methods import FRONTIER
 from sclaed.study.settings import MethodSettings
 from sclaed_core.dispatch.problem import Problem
 from sclaed_core.errors import InputError
+from sclaed_core.methods.growing import support_ladder
 from sclaed_core.risk import bounds
 from sclaed_core.uncertainty.scenarios import TableSource
 
-DEFAULT_EPSILON = 0.01
 DEFAULT_SCENARIOS = 2_000
 FRONTIER_PRICES = 6
-
-
-def target_epsilon(method: MethodSettings) -> float:
-    return method.epsilon or DEFAULT_EPSILON
 
 
 def prior_count(method: MethodSettings, dimension: int) -> int:
     """S for the risk target: from (9), or the smallest from (8)."""
     size = bounds.explicit_scenarios if method.sizing == "explicit" else bounds.prior_scenarios
-    return size(target_epsilon(method), method.beta, dimension)
+    return size(method.target_epsilon, method.beta, dimension)
 
 
 def grows(method: MethodSettings) -> bool:
@@ -35,13 +32,9 @@ def grows(method: MethodSettings) -> bool:
     return method.traits.a_posteriori and bool(method.epsilon) and not (method.scenarios or discarding)
 
 
-def support_ladder(problem: Problem, method: MethodSettings) -> list[int]:
-    """The support size that each stage allows for, up to the most that there can be."""
-    ladder = [1]
-    dimension = problem.variable_count if method.traits.certifies == "redispatch" else problem.dimension
-    while ladder[-1] < dimension:
-        ladder.append(min(math.ceil(1.5 * ladder[-1]), dimension))
-    return ladder
+def stage_supports(problem: Problem, method: MethodSettings) -> list[int]:
+    """The support size that each stage of a growing S allows for, up to the most that there can be."""
+    return support_ladder(problem.variable_count if method.traits.certifies == "redispatch" else problem.dimension)
 
 
 def wanted_count(problem: Problem, method: MethodSettings) -> int:
@@ -50,7 +43,7 @@ def wanted_count(problem: Problem, method: MethodSettings) -> int:
     A run that grows wants at least its first stage.
     """
     if grows(method) and method.epsilon:
-        return bounds.posterior_scenarios(method.epsilon, method.beta / len(support_ladder(problem, method)), 1)
+        return bounds.posterior_scenarios(method.epsilon, method.beta / len(stage_supports(problem, method)), 1)
     from_target = not problem.has_lines and (method.epsilon or not method.traits.line_rows)
     return method.scenarios or (prior_count(method, problem.dimension) if from_target else DEFAULT_SCENARIOS)
 
@@ -59,7 +52,7 @@ def scenario_count(interval: Interval, method: MethodSettings) -> int:
     """Without a typed S, a table is used whole and a short history as far as it goes."""
     available, problem = interval.source.available, interval.problem
     if available == 0:
-        raise InputError(f"There is no history before {interval.label}. Choose a later date or time.")
+        raise interval.no_history
     if method.scenarios and available is not None and method.scenarios > available:
         best = words.at_most(bounds.prior_epsilon(available, method.beta, max(problem.horizon - 1, 1)))
         raise InputError(
@@ -92,7 +85,7 @@ def discard_budget(interval: Interval, method: MethodSettings, count: int) -> in
         if method.beta_limit is not None:
             if method.beta_limit < method.beta:
                 raise InputError("method.beta_limit is below method.beta. Raise it to at least beta.")
-            others = 1 + FRONTIER_PRICES * ("premium_limit" in method.traits.reads)
+            others = 1 + FRONTIER_PRICES if method.traits is FRONTIER else 1
             budget = min(budget, max(math.floor(method.beta_limit / method.beta * (1 + 1e-12)) - others, 0))
         if method.epsilon_limit is not None:
             if problem.has_lines or method.traits.a_posteriori:

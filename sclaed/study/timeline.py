@@ -15,10 +15,14 @@ from sclaed.study.unused import unused_notes
 from sclaed.study.what_if import changed_grid
 from sclaed_core.arrays import Bools, Floats
 from sclaed_core.dispatch.problem import Problem
-from sclaed_core.dispatch.system import System, build_system
+from sclaed_core.dispatch.system import NO_UNIT, System, build_system
 from sclaed_core.errors import InputError, listing
+from sclaed_core.grid.offers import linear_offers
+from sclaed_core.grid.outages import Outages
 from sclaed_core.grid.sites import in_service
 
+_linear_offers = shared(linear_offers, 6)
+shared_outages = shared(Outages, 4)
 _build_system = shared(build_system, 300 * 2**20, lambda system: 2**24 + system.exposure.nbytes)
 
 
@@ -55,13 +59,14 @@ class Timeline(Calendar):
 
     def _system(self, running: Bools) -> System:
         system, resting = self.settings.system, np.flatnonzero(~running[1:].all(axis=0)).tolist()
+        secured = self._outages != () and self.grid.network.line_count
         return _build_system(
             self.grid,
+            _linear_offers(self.grid.units, system.offer_segments),
             self.sites,
             system.balancing,
             self.settings.line_limits,
-            system.offer_segments,
-            self._outages,
+            shared_outages(self.grid.network, self._outages) if secured else None,
             system.emergency_scale,
             tuple(resting) if system.balancing == "distributed" else (),
         )
@@ -151,7 +156,7 @@ class Timeline(Calendar):
         """With `clip`, a farm's errors stay within its capacity. A unit that is off has none."""
         units = problem.system.site_units
         farm = self.grid.units.renewable[units] & self.settings.uncertainty.clip
-        kept = (farm | ~problem.running[2:, units]) & (units >= 0)
+        kept = (farm | ~problem.running[2:, units]) & (units != NO_UNIT)
         if not kept.any():
             return None
         low, high = problem.error_bounds

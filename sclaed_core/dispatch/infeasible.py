@@ -1,5 +1,6 @@
 """When no dispatch exists: the one that violates least, and what it violates."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -9,15 +10,16 @@ from sclaed_core.dispatch.lp import DispatchLp, Solution
 from sclaed_core.dispatch.margins import Margins
 from sclaed_core.dispatch.problem import SOLVER_MW, Problem
 from sclaed_core.dispatch.program import Program
-from sclaed_core.dispatch.rows import Constraints
+from sclaed_core.dispatch.rows import NO_LINE, Constraints
 from sclaed_core.errors import InputError, listing
 
 # Per MW, in units of the dearest offer. The binding interval comes first, and its balance before all.
 _REDISPATCH_PENALTY, _LOOK_AHEAD_PENALTY, _BINDING_LINE_PENALTY, _BINDING_BALANCE_PENALTY = 1e1, 1e2, 1e3, 1e4
+_BREACH_MW = SOLVER_MW / 100
 _REMEDIES = {
     "short": ("less load", "faster ramps", "more capacity"),
     "surplus": ("more load", "faster ramps", "lower minimum outputs"),
-    "over": ("less load", "a higher rating", "no line limits"),
+    "over": ("less load", "a higher rating"),
     "ramp": ("another initial output", "faster ramps"),
     "redispatch": ("faster ramps", "more capacity"),
 }
@@ -41,12 +43,17 @@ class LeastViolationLp:
             raise InputError("No dispatch exists even with every limit relaxed. Check the units' limits.")
         return replace(solution, problem=self._problem)
 
+    def fallback(self, margins: Margins) -> tuple[Solution, "Infeasibility"]:
+        """The dispatch to report and go on from, and what it fails to meet."""
+        least = self.least(margins)
+        return least, _explain(least, self._balanced_intervals)
+
     def _soften(self, program: Program, rows: Constraints, handles: Ints) -> None:
-        binding = np.where(rows.line < 0, _BINDING_BALANCE_PENALTY, _BINDING_LINE_PENALTY)
-        later = np.where(rows.key < 0, _REDISPATCH_PENALTY, _LOOK_AHEAD_PENALTY)
+        binding = np.where(rows.is_line, _BINDING_LINE_PENALTY, _BINDING_BALANCE_PENALTY)
+        later = np.where(rows.is_redispatch, _REDISPATCH_PENALTY, _LOOK_AHEAD_PENALTY)
         penalty = np.where(rows.interval == 0, binding, later) * self._dearest
         program.add_slacks(handles, -1.0, penalty)
-        balance = (rows.line < 0) & (rows.key >= 0) & (rows.interval < self._balanced_intervals)
+        balance = ~rows.is_line & ~rows.is_redispatch & (rows.interval < self._balanced_intervals)
         program.add_slacks(handles[balance], 1.0, penalty[balance])
 
 
@@ -87,44 +94,51 @@ def _describe(breach: Breach) -> str:
     return {
         "short": f"generation is {amount} short",
         "surplus": f"generation cannot come down, by {amount}",
-        "over": f"{breach.name}{',' if ', after losing' in breach.name else ''} is {amount} over its rating",
+        "over": f"the flow is {amount} over its rating on {breach.name}",
         "redispatch": f"{breach.name} is {amount} short",
         "ramp": f"{breach.name} needs {amount} more ramp to stay within its limits",
     }[breach.kind]
 
 
-def explain(least: Solution, balanced: bool = False) -> Infeasibility:
-    """What the least-violation dispatch fails to meet, and what to try."""
-    problem, rows, breaches = least.problem, least.rows, []
-    grid, (fall, rise) = problem.system.grid, problem.ramps
+def _ramp_breaches(least: Solution) -> Iterator[Breach]:
+    problem, grid = least.problem, least.problem.system.grid
+    fall, rise = problem.ramps
     steps = np.diff(least.dispatch_mw, axis=0, prepend=problem.start_mw[None, :])
     beyond = np.nan_to_num(np.fmax(steps - rise, -steps - fall), nan=0, neginf=0)
     ramped = {
         unit: int(beyond[:, unit].argmax()) for unit in problem.system.stores if beyond[:, unit].max() > SOLVER_MW
     }
     for unit, interval in (ramped | problem.stranded_units()).items():
-        excess = float(beyond[:, unit].max())
-        breaches.append(Breach(interval + 1, "ramp", grid.units.labels[unit], excess, grid.unit_title(unit)))
-    gaps = least.margin_mw - least.headroom_mw
-    for row, (interval, line, gap) in enumerate(zip(rows.interval.tolist(), rows.line, gaps.tolist(), strict=True)):
-        if gap > SOLVER_MW / 100:
-            kind = "redispatch" if rows.key[row] < 0 else "short" if line < 0 else "over"
-            place = ", after losing ".join(
-                grid.network.line_label(each) for each in (line, rows.lost[row]) if each >= 0
-            )
-            breaches.append(Breach(interval + 1, kind, place or "adequacy", gap, rows.name(row, grid.network)))
-        elif row < (problem.horizon if balanced else 1) and gap < -SOLVER_MW:
-            breaches.append(Breach(interval + 1, "surplus", "adequacy", -gap, "adequacy"))
+        yield Breach(interval + 1, "ramp", grid.units.labels[unit], float(beyond[:, unit].max()), grid.unit_title(unit))
 
-    kinds = {breach.kind for breach in breaches}
-    binding_fails = any(breach.interval == 1 for breach in breaches)
-    margin_at_fault = not binding_fails and (least.margin_mw[gaps > SOLVER_MW / 100] > 0).any()
-    ideas = ["more discards or fewer scenarios", "smaller errors"] if margin_at_fault else []
-    ideas += [idea for kind, remedies in _REMEDIES.items() if kind in kinds for idea in remedies]
-    ideas += (
-        ["a higher rating after an outage (emergency_scale)"] if (rows.lost[gaps > SOLVER_MW / 100] >= 0).any() else []
-    )
-    ideas = [idea for idea in ideas if idea != "no line limits" or not problem.system.outages]
+
+def _row_breaches(least: Solution, balanced_intervals: int) -> Iterator[Breach]:
+    rows, network = least.rows, least.problem.system.grid.network
+    kinds = np.select([rows.is_redispatch, rows.is_line], ["redispatch", "over"], "short").tolist()
+    for row, gap in enumerate((least.margin_mw - least.headroom_mw).tolist()):
+        interval = int(rows.interval[row]) + 1
+        if gap > _BREACH_MW:
+            lines = [network.line_label(line) for line in (rows.line[row], rows.lost[row]) if line != NO_LINE]
+            yield Breach(
+                interval, kinds[row], ", after losing ".join(lines) or "adequacy", gap, rows.name(row, network)
+            )
+        elif row < balanced_intervals and gap < -SOLVER_MW:
+            yield Breach(interval, "surplus", "adequacy", -gap, "adequacy")
+
+
+def _explain(least: Solution, balanced_intervals: int) -> Infeasibility:
+    """What the least-violation dispatch fails to meet, and what to try."""
+    breaches = (*_ramp_breaches(least), *_row_breaches(least, balanced_intervals))
+    breached = least.margin_mw - least.headroom_mw > _BREACH_MW
+    ideas = []
+    if all(breach.interval > 1 for breach in breaches) and (least.margin_mw[breached] > 0).any():
+        ideas += ["more discards or fewer scenarios", "smaller errors"]
+    for kind, remedies in _REMEDIES.items():
+        if any(breach.kind == kind for breach in breaches):
+            ideas += remedies
+    if least.rows.after_outage[breached].any():
+        ideas.append("a higher rating after an outage (emergency_scale)")
+    elif any(breach.kind == "over" for breach in breaches) and not least.problem.system.outages:
+        ideas.append("no line limits")
     *first, last = dict.fromkeys(ideas or ["slightly wider limits"])
-    remedy = f"{', '.join(first)}, or {last}" if first else last
-    return Infeasibility(tuple(breaches), f"Try {remedy}.")
+    return Infeasibility(breaches, f"Try {', '.join(first)}, or {last}." if first else f"Try {last}.")

@@ -12,8 +12,10 @@ import numpy as np
 from sclaed_core.arrays import Floats
 from sclaed_core.dispatch.lp import DISCHARGE_TIE_BREAK, tie_break
 from sclaed_core.dispatch.problem import Problem
+from sclaed_core.dispatch.system import NO_UNIT
 from sclaed_core.grid.flows import balancing_shares
 from sclaed_core.grid.network import Network
+from sclaed_core.uncertainty.scenarios import Errors
 
 Lines = tuple[Floats, Floats, Floats]  # for each limit: PTDF, the flow that phase shifters drive, rating
 
@@ -30,11 +32,11 @@ def _dense_flows(network: Network, shares: Floats, rating_mw: Floats) -> Lines:
     return np.where(np.abs(ptdf) < 1e-10, 0.0, ptdf)[rated], driven[rated], rating_mw[rated]
 
 
-def _lines(problem: Problem, balancing: str) -> Lines | None:
+def _lines(problem: Problem) -> Lines | None:
     system, network = problem.system, problem.system.grid.network
     if not problem.has_lines:
         return None
-    shares = balancing_shares(system.grid, balancing, tuple(np.flatnonzero(~problem.running[1:].all(axis=0))))
+    shares = balancing_shares(system.grid, system.balancing, tuple(np.flatnonzero(~problem.running[1:].all(axis=0))))
     states = [_dense_flows(network, shares, system.limit_mw)]
     for lost in np.r_[system.outages.lost, system.outages.skipped] if system.outages else ():
         closed = np.arange(network.line_count) != lost
@@ -54,10 +56,10 @@ def _ramp_limits(problem: Problem, t: int, before: Any, now: Any) -> list[Any]:
     return limits + [now[u] <= max(problem.min_mw[t, u], problem.ramp_mw[u]) for u in np.flatnonzero(starting)]
 
 
-def _schedule(problem: Problem) -> tuple[Any, Any, Any, list[Any]]:
+def _schedule(problem: Problem, unique: bool) -> tuple[Any, Any, Any, list[Any]]:
     """The outputs, each store's energy after each interval, the cost per hour (5a), and the units' own limits."""
     system, offers, stores = problem.system, problem.system.offers, problem.system.stores
-    output, unit_cost = cp.Variable(problem.min_mw.shape), cp.Variable(problem.min_mw.shape)
+    output, unit_cost = cp.Variable(problem.min_mw.shape, name="output"), cp.Variable(problem.min_mw.shape)
     constraints = [output >= problem.min_mw, output <= problem.max_mw]  # (5f)
     # A convex offer is the greatest of its pieces' lines.
     anchor = np.where(np.isfinite(offers.start_mw), offers.start_mw, 0.0)
@@ -68,7 +70,9 @@ def _schedule(problem: Problem) -> tuple[Any, Any, Any, list[Any]]:
         constraints.append(
             unit_cost[t][offers.unit] >= at_anchor + cp.multiply(offers.price, output[t][offers.unit] - anchor)
         )
-    cost, energy = cp.sum(unit_cost) + cp.sum(cp.multiply(tie_break(problem), output)), []
+    ties = tie_break(problem) if unique else np.zeros(problem.min_mw.shape)
+    cost = cp.sum(unit_cost + cp.multiply(ties, output)) + (offers.no_load * problem.running[1:]).sum()
+    energy = []
     for place, unit in enumerate(stores):
         store, units = system.grid.units.storage[unit], system.grid.units
         assert store
@@ -82,7 +86,7 @@ def _schedule(problem: Problem) -> tuple[Any, Any, Any, list[Any]]:
             energy[-1] <= store.energy_mwh,
             unit_cost[:, unit] >= store.offer * discharge - store.bid * charge,
         ]
-        cost += DISCHARGE_TIE_BREAK * tie_break(problem)[:, unit] @ discharge
+        cost += DISCHARGE_TIE_BREAK * ties[:, unit] @ discharge
     return output, energy, cost, constraints
 
 
@@ -91,7 +95,7 @@ def _redispatch(problem: Problem, lines: Lines | None, t: int, errors: Floats, o
     system, moved = problem.system, cp.Variable(problem.min_mw.shape[1])
     available, load = problem.max_mw[t].copy(), problem.load_mw[t].copy()
     for error, unit, injection in zip(errors, system.site_units, system.injections.toarray(), strict=True):
-        if unit >= 0:
+        if unit != NO_UNIT:
             available[unit] = np.clip(available[unit] + error, 0, problem.capacity_mw[t, unit])
         else:
             load -= error * injection
@@ -108,16 +112,23 @@ def _redispatch(problem: Problem, lines: Lines | None, t: int, errors: Floats, o
     return constraints
 
 
-def solve_literal(
-    problem: Problem, errors_mw: Floats, balancing: str, violation_price: float | None = None, two_stage: bool = False
-) -> Floats | None:
-    """The (T, units) dispatch for (scenarios, T - 1, sites) errors, or None when there is none.
+def literal_form(
+    problem: Problem,
+    errors: Errors,
+    *,
+    violation_price: float | None = None,
+    two_stage: bool = False,
+    unique: bool = False,
+) -> cp.Problem:
+    """(5), unsolved. Its value is the horizon's cost, and its variable "output" the (T, units) dispatch.
 
     With `violation_price` this is priced risk: each scenario may violate, and pays for its worst row.
     With `two_stage` the schedule meets the forecast alone, and each scenario has its own redispatch.
+    With `unique` the cost includes the tie-break, so that the dispatch is the one that the methods give.
     """
-    system, count, lines = problem.system, len(errors_mw), _lines(problem, balancing)
-    output, energy, cost, constraints = _schedule(problem)
+    errors_mw = problem.scenarios(errors).errors_mw
+    system, count, lines = problem.system, len(errors_mw), _lines(problem)
+    output, energy, cost, constraints = _schedule(problem, unique)
     violation = cp.Variable(count, nonneg=True) if violation_price and count else cp.Constant(np.zeros(count))
     sites = system.injections.toarray()
     for t in range(problem.horizon):
@@ -131,8 +142,9 @@ def solve_literal(
             constraints.append(surplus >= 0)
         elif count:
             constraints.append(surplus + violation >= -injected.sum(axis=1))  # (5c)
-        for errors in errors_mw[:, t - 1] if two_stage and t else ():
-            constraints += _redispatch(problem, lines, t, errors, output, energy)
+        if two_stage and t:
+            for scenario in errors_mw[:, t - 1]:
+                constraints += _redispatch(problem, lines, t, scenario, output, energy)
         if not lines:
             continue
         (ptdf, driven, rating), flow = lines, cp.Variable(len(lines[2]))
@@ -147,6 +159,4 @@ def solve_literal(
 
     if violation_price and count:
         cost += violation_price * cp.sum(violation) / count
-    program = cp.Problem(cp.Minimize(cost), constraints)
-    program.solve(solver=cp.HIGHS, canon_backend=cp.SCIPY_CANON_BACKEND, dual_feasibility_tolerance=1e-10)
-    return None if output.value is None else np.array(output.value)
+    return cp.Problem(cp.Minimize(problem.hours * cost), constraints)

@@ -7,7 +7,7 @@ from functools import cached_property, lru_cache
 import highspy
 import numpy as np
 
-from sclaed_core.arrays import Floats, Ints
+from sclaed_core.arrays import Bools, Floats, Ints
 from sclaed_core.dispatch.margins import Margins
 from sclaed_core.dispatch.problem import SOLVER_MW, Problem, Schedule
 from sclaed_core.dispatch.program import Program
@@ -43,10 +43,15 @@ class Solution(Schedule):
     ramp_multiplier: Floats  # (T, units) $/MWh saved by 1 MW more ramp into the interval
 
     @property
+    def tight(self) -> Bools:
+        """The rows that are at or past their margins."""
+        return self.headroom_mw - self.margin_mw <= SOLVER_MW
+
+    @property
     def tight_lines(self) -> Limits:
-        """The schedule's own line rows that are at or past their margins."""
+        """The schedule's own line rows among them."""
         rows = self.rows.limits
-        return rows[(self.headroom_mw - self.margin_mw <= SOLVER_MW) & (rows.line >= 0) & (rows.key >= 0)]
+        return rows[self.tight & rows.is_line & ~rows.is_redispatch]
 
 
 Relaxation = Callable[[Program, Constraints, Ints], None]  # adds columns to new rows, given their handles
@@ -65,7 +70,8 @@ class DispatchLp:
         program: Program | None = None,
     ) -> None:
         """`balanced` holds every interval to the equality (1b); `unique` applies the tie-break."""
-        self.problem, self.program, self._relax = problem, program or Program(), relax
+        self.problem, self._relax = problem, relax
+        self.program = program or Program()
         self._offers = problem.system.offers
         self._balanced_intervals = problem.horizon if balanced else 1
         self._stranded = bool(problem.stranded_units())
@@ -97,7 +103,7 @@ class DispatchLp:
     def hold(self, rows: Constraints) -> None:
         """Put rows into the LP, unbounded until their margins are set."""
         handles = np.empty(len(rows), dtype=np.int32)
-        if (scheduled := rows.key >= 0).any():
+        if (scheduled := ~rows.is_redispatch).any():
             usage = rows.usage[scheduled][:, self._offers.unit]
             handles[scheduled] = self.program.add_rows(-np.inf, np.inf, self._pieces[rows.interval[scheduled]], usage)
         if not scheduled.all():
@@ -179,10 +185,12 @@ class DispatchLp:
     def _solution(self, values: highspy.HighsSolution, margin_mw: Floats) -> Solution:
         problem, rows = self.problem, self.rows
         pieces = np.array(values.col_value[: self._pieces.size]).reshape(self._pieces.shape)
-        dispatch, charge = np.add.reduceat(pieces, self._offers.first_piece, axis=1), -pieces[:, self._charge]
+        dispatch = np.add.reduceat(pieces, self._offers.first_piece, axis=1)
+        charge = -pieces[:, self._charge]
         headroom = rows.headroom_of(Schedule(problem, dispatch, charge))
         duals = np.array(values.row_dual)
-        objective, ramp = self.program.objective * problem.hours, self._ramp_multiplier(values, duals, dispatch)
+        objective = self.program.objective * problem.hours
+        ramp = self._ramp_multiplier(values, duals, dispatch)
         return Solution(problem, dispatch, charge, objective, rows, headroom, margin_mw, -duals[self._handles], ramp)
 
     def _ramp_multiplier(self, values: highspy.HighsSolution, duals: Floats, dispatch: Floats) -> Floats:

@@ -1,13 +1,15 @@
 """The data of the dispatch (5), and what follows from a schedule for it."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import TYPE_CHECKING
 
 import numpy as np
 
-from sclaed_core.arrays import Bools, Floats
+from sclaed_core.arrays import Bools, Floats, checked
 from sclaed_core.dispatch.system import System
+from sclaed_core.errors import InputError
+from sclaed_core.uncertainty.scenarios import Errors, Scenarios
 
 if TYPE_CHECKING:
     from sclaed_core.dispatch.rows import Limits
@@ -24,7 +26,7 @@ class Cost:
     horizon: float
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class Problem:
     system: System
     hours: float  # of one interval
@@ -38,6 +40,28 @@ class Problem:
     stored_mwh: Floats  # (stores,) before the first interval
     uncertain: Bools  # (T - 1, sites) where there can be an error
     likely: "Limits | None" = None  # line rows to hold from the start, which saves time and changes no result
+    # The scenarios that decided `initial_mw`, which a certificate must count. None if they are not known.
+    start_counted: frozenset[int] | None = frozenset()
+
+    def __repr__(self) -> str:
+        return f"Problem(T={self.horizon}, units={len(self.ramp_mw)}, columns={len(self.system.sites)}, {self.covers})"
+
+    def scenarios(self, errors: Errors) -> Scenarios:
+        """A caller's (S, T - 1, sites) errors, checked. With T = 2 they may be (S, sites)."""
+        if isinstance(errors, Scenarios):
+            return errors
+        leads, sites = self.horizon - 1, len(self.system.sites)
+        shapes = [("S", leads, sites), ("S", sites)] if leads == 1 else [("S", leads, sites)]
+        array = checked("errors", errors, *shapes)
+        if not len(array):
+            raise InputError("errors is empty. Give at least one scenario.")
+        return Scenarios(array.reshape(len(array), leads, sites))
+
+    def without_lines(self) -> "Problem":
+        if not self.has_lines:
+            return self
+        system = replace(self.system, limit_mw=np.empty(0), exposure=self.system.exposure[:1], outages=None)
+        return replace(self, system=system, likely=None)
 
     @property
     def horizon(self) -> int:
@@ -66,7 +90,7 @@ class Problem:
     @property
     def at_risk(self) -> bool:
         """Whether any error reaches the grid."""
-        return bool((self.uncertain & (self.system.exposure[0] != 0)).any())
+        return bool((self.uncertain & (self.system.net_error != 0)).any())
 
     @cached_property
     def start_mw(self) -> Floats:
@@ -98,16 +122,19 @@ class Problem:
     def widest_mw(self) -> tuple[Floats, Floats]:
         """(T - 1, units) the least and greatest outputs in the look-ahead, under any errors."""
         low, high = self.min_mw[1:].copy(), self.max_mw[1:].copy()
-        units = self.system.site_units[self.system.site_units >= 0]
+        units = self.system.uncertain_units
         low[:, units], high[:, units] = np.minimum(low[:, units], 0), self.capacity_mw[1:, units]
         return low, high
 
     @cached_property
     def error_bounds(self) -> tuple[Floats, Floats]:
         """(T - 1, sites) the errors that take a unit's available output to 0, and to its capacity."""
-        units = self.system.site_units
-        forecast, capacity = self.max_mw[1:, units], self.capacity_mw[1:, units]
-        return np.where(units >= 0, -forecast.clip(min=0), -np.inf), np.where(units >= 0, capacity - forecast, np.inf)
+        sites, units = self.system.unit_sites, self.system.uncertain_units
+        high = np.full((self.horizon - 1, len(self.system.sites)), np.inf)
+        low = -high
+        low[:, sites] = -self.max_mw[1:, units].clip(min=0)
+        high[:, sites] = (self.capacity_mw - self.max_mw)[1:, units]
+        return low, high
 
     def stranded_units(self) -> dict[int, int]:
         """Units whose ramp cannot bring them within their limits, each with the first such interval."""

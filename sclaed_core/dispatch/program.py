@@ -24,6 +24,12 @@ _STATUS = highspy.HighsModelStatus
 _ANSWERS = (_STATUS.kOptimal, _STATUS.kInfeasible, _STATUS.kUnboundedOrInfeasible)
 
 
+def _accepted(status: highspy.HighsStatus, what: str) -> None:
+    """HiGHS leaves its program as it was when it rejects a change, and would then solve the wrong one."""
+    if status == highspy.HighsStatus.kError:
+        raise InputError(f"HiGHS rejected {what} of this dispatch. Look for extreme offers, limits or reactances.")
+
+
 def _entries(places: Ints, values: Floats) -> tuple[int, Ints, Ints, Floats]:
     used = values != 0
     starts = np.concatenate([[0], used.sum(axis=1).cumsum()], dtype=np.int32)
@@ -45,13 +51,15 @@ class Program:
         first, count = self._highs.getNumCol(), len(cost)
         if rows is None or values is None:
             rows, values = np.empty(0, dtype=int), np.empty((count, 0))
-        self._highs.addCols(count, cost, np.zeros(count) + lower, np.zeros(count) + upper, *_entries(rows, values))
+        bounds = np.zeros(count) + lower, np.zeros(count) + upper
+        _accepted(self._highs.addCols(count, cost, *bounds, *_entries(rows, values)), "a variable")
         return np.arange(first, first + count, dtype=np.int32)
 
     def add_rows(self, lower: Any, upper: Any, columns: Ints, values: Floats) -> Ints:
         """`columns` and `values` are (new rows, entries); entries of 0 are left out."""
         first, count = self._highs.getNumRow(), len(values)
-        self._highs.addRows(count, np.zeros(count) + lower, np.zeros(count) + upper, *_entries(columns, values))
+        bounds = np.zeros(count) + lower, np.zeros(count) + upper
+        _accepted(self._highs.addRows(count, *bounds, *_entries(columns, values)), "a row")
         return np.arange(first, first + count, dtype=np.int32)
 
     def add_slacks(self, rows: Ints, sign: float, cost: Any, lower: Any = 0.0, upper: Any = np.inf) -> Ints:
@@ -59,13 +67,13 @@ class Program:
         return self.add_columns(np.zeros(len(rows)) + cost, lower, upper, rows[:, None], np.full((len(rows), 1), sign))
 
     def bound_rows(self, rows: Ints, lower: Floats, upper: Floats) -> None:
-        self._highs.changeRowsBounds(len(rows), rows, lower, upper)
+        _accepted(self._highs.changeRowsBounds(len(rows), rows, lower, upper), "a row's limit")
 
     def bound_columns(self, columns: Ints, lower: Floats, upper: Floats) -> None:
-        self._highs.changeColsBounds(len(columns), columns, lower, upper)
+        _accepted(self._highs.changeColsBounds(len(columns), columns, lower, upper), "a variable's limit")
 
     def set_costs(self, columns: Ints, cost: Floats) -> None:
-        self._highs.changeColsCost(len(columns), columns, cost)
+        _accepted(self._highs.changeColsCost(len(columns), columns, cost), "a cost")
 
     @property
     def objective(self) -> float:
@@ -90,4 +98,4 @@ class Program:
 
     def _set_options(self, options: Mapping[str, bool | str | float]) -> None:
         for option, value in options.items():
-            self._highs.setOptionValue(option, value)
+            _accepted(self._highs.setOptionValue(option, value), f"the option {option}")

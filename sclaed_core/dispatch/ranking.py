@@ -2,6 +2,7 @@
 
 from collections.abc import Collection
 from functools import cached_property
+from itertools import count
 from typing import Self
 
 import numpy as np
@@ -9,7 +10,7 @@ import numpy as np
 from sclaed_core.arrays import Bools, Floats, Ints
 from sclaed_core.dispatch.lp import DispatchLp, Solution
 from sclaed_core.dispatch.margins import Margins
-from sclaed_core.dispatch.problem import SOLVER_MW, Problem
+from sclaed_core.dispatch.problem import Problem
 from sclaed_core.dispatch.rows import Rows
 from sclaed_core.dispatch.screening import Envelope, scenario_envelope
 from sclaed_core.uncertainty.scenarios import Scenarios
@@ -24,7 +25,8 @@ class Ranking:
     """
 
     def __init__(self, problem: Problem, scenarios: Scenarios, depth: int) -> None:
-        self.problem, self.scenarios, self.depth = problem, scenarios, min(depth, len(scenarios))
+        self.problem, self.scenarios = problem, scenarios
+        self.depth = min(depth, len(scenarios))
         self._slot: dict[int, int] = {}
         self._scenario = np.empty((0, self.depth), dtype=int)
         self._error_mw = np.empty((0, self.depth))
@@ -46,7 +48,7 @@ class Ranking:
 
     def active(self, solution: Solution) -> Bools:
         """The solution's rows that a scenario holds at their limit."""
-        return (solution.headroom_mw - solution.margin_mw <= SOLVER_MW) & solution.rows.reached
+        return solution.tight & solution.rows.reached
 
     def top(self, rows: Rows) -> tuple[Ints, Floats]:
         """(rows, depth) scenario positions, and the error that each puts on the row."""
@@ -57,7 +59,7 @@ class Ranking:
             for lead, where, weights in new.by_lead():
                 if (reached := new.reached[where]).any():
                     scenario[where[reached]], error[where[reached]] = self._rank(lead, weights[reached])
-            self._slot.update(zip(new.key.tolist(), range(len(self._scenario), 2**62), strict=False))
+            self._slot.update(zip(new.key.tolist(), count(len(self._scenario)), strict=False))
             self._scenario = np.vstack([self._scenario, scenario])
             self._error_mw = np.vstack([self._error_mw, error])
         slots = [self._slot[key] for key in keys]
@@ -75,7 +77,8 @@ class Ranking:
                 last = np.partition(values, place, axis=1)[:, place]
             # Whatever ties with the last place enters too, and the sort prefers the earlier.
             row, column = np.divmod(np.flatnonzero(values >= last[:, None] - 10.0**-TIE_DIGITS), values.shape[1])
-            entering, width = values[row, column].round(TIE_DIGITS), min(self.depth, start + values.shape[1])
+            entering = values[row, column].round(TIE_DIGITS)
+            width = min(self.depth, start + values.shape[1])
             row = np.append(np.repeat(np.arange(len(weights)), error.shape[1]), row)
             scenario, error = np.append(scenario, start + column), np.append(error, entering)
             order = np.lexsort((-error, row))  # stable, and each row's entries are in the scenarios' order

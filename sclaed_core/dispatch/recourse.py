@@ -13,7 +13,7 @@ from sclaed_core.arrays import Floats, Ints
 from sclaed_core.dispatch.problem import SOLVER_MW, Problem
 from sclaed_core.dispatch.program import Program
 from sclaed_core.dispatch.rows import Constraints, Limits, adequacy
-from sclaed_core.dispatch.screening import line_suspects, pair_suspects, worst_for_each_line
+from sclaed_core.dispatch.screening import suspects, worst_for_each_line
 from sclaed_core.errors import InputError
 from sclaed_core.uncertainty.scenarios import Scenarios
 
@@ -29,8 +29,8 @@ _ROOM_SIGMAS, _ROOM_SHARE = 3, 0.02
 
 def floored_sites(problem: Problem) -> Ints:
     """The sites of units with a minimum, which falls with the unit's available output."""
-    units = problem.system.site_units
-    return np.flatnonzero((units >= 0) & (problem.min_mw[1:, units] > 0).any(axis=0))
+    system = problem.system
+    return system.unit_sites[(problem.min_mw[1:, system.uncertain_units] > 0).any(axis=0)]
 
 
 def swings(problem: Problem, scenarios: Scenarios) -> Scenarios:
@@ -41,6 +41,16 @@ def swings(problem: Problem, scenarios: Scenarios) -> Scenarios:
         above = (problem.max_mw - problem.min_mw)[1:, problem.system.site_units[floored]]
         errors = np.concatenate([errors, (errors[..., floored] + above).clip(max=0)], axis=-1)
     return Scenarios(errors)
+
+
+def unit_limits(problem: Problem, lead: int, swing: Floats) -> tuple[Floats, Floats]:
+    """(units,) each one's minimum and available output in a scenario, whatever its ramp."""
+    system = problem.system
+    floor, available = problem.min_mw[lead + 1].copy(), problem.max_mw[lead + 1].copy()
+    available[system.uncertain_units] += swing[system.unit_sites]
+    if len(swing) > len(system.sites):
+        floor[system.site_units[floored_sites(problem)]] += swing[len(system.sites) :]
+    return floor, available
 
 
 @dataclass(frozen=True, eq=False)
@@ -68,12 +78,11 @@ class Recourse:
     """For any schedule of one problem. Not for sharing between threads."""
 
     def __init__(self, problem: Problem, lead: int) -> None:
-        self.problem, self.lead, system = problem, lead, problem.system
-        self.unit_sites = np.flatnonzero(system.site_units >= 0)
-        self.load_sites = np.flatnonzero(system.site_units < 0)
-        self.site_units, self.floored = system.site_units[self.unit_sites], floored_sites(problem)
-        self._load_shares = system.injections[self.load_sites].T.tocsr()
-        self._program, self._offers = Program(dual_feasibility_tolerance=1e-9), system.offers
+        self.problem, self.lead = problem, lead
+        system, self._offers = problem.system, problem.system.offers
+        self._load_sites = system.load_sites
+        self._load_shares = system.injections[system.load_sites].T.tocsr()
+        self._program = Program(dual_feasibility_tolerance=1e-9)
         self._pieces = self._program.add_columns(np.zeros(len(self._offers.unit)), 0, 0)
 
         # Relief is load shed at a bus, then output spilled at a unit.
@@ -87,7 +96,7 @@ class Recourse:
         self._handles = self._room_columns = self._last_resorts = np.empty(0, dtype=np.int32)
         self.hold(balance)
         self._last_resorts = np.r_[self._last_resorts, self._program.add_slacks(self._handles, 1.0, _LAST_RESORT)]
-        self._aim = "least"
+        self._priced = False
 
     def bounds(self, reach_mw: tuple[Floats, Floats], swing: Floats) -> tuple[Floats, Floats]:
         """(units,) the least and most outputs in a scenario. The least is above the most if a ramp cannot follow."""
@@ -96,15 +105,11 @@ class Recourse:
 
     def limits(self, swing: Floats) -> tuple[Floats, Floats]:
         """As `bounds`, with no ramps."""
-        problem, system = self.problem, self.problem.system
-        floor, available = problem.min_mw[self.lead + 1].copy(), problem.max_mw[self.lead + 1].copy()
-        available[self.site_units] += swing[self.unit_sites]
-        floor[system.site_units[self.floored]] += swing[len(system.sites) :]
-        return floor, available
+        return unit_limits(self.problem, self.lead, swing)
 
     def load_mw(self, swing: Floats) -> Floats:
         load = self.problem.load_mw[self.lead + 1]
-        return load - self._load_shares @ swing[self.load_sites] if self.load_sites.size else load
+        return load - self._load_shares @ swing[self._load_sites] if self._load_sites.size else load
 
     def hold(self, limits: Limits) -> None:
         problem, program = self.problem, self._program
@@ -132,10 +137,11 @@ class Recourse:
         least, most = self.bounds(reach_mw, swing)
         forced, least = (least - most).clip(min=0), np.minimum(least, most)
         program.bound_columns(self._pieces, offers.fill(least), offers.fill(most))
-        if (aim == "cheapest") != (self._aim == "cheapest"):
-            scale = (aim == "cheapest") * _DEAREST_OFFER / max(np.abs(offers.price).max(), 1)
+        if self._priced != (aim == "cheapest"):
+            self._priced = aim == "cheapest"
+            scale = _DEAREST_OFFER / max(np.abs(offers.price).max(), 1) if self._priced else 0.0
             program.set_costs(self._pieces, scale * offers.price)
-        self._aim, most_relief = aim, np.r_[load, least].clip(min=0)
+        most_relief = np.r_[load, least].clip(min=0)
         while True:
             self._set_bounds(swing, most_relief, deviation_mw)
             if (values := program.solve()) is None:
@@ -153,7 +159,7 @@ class Recourse:
 
     def _set_bounds(self, swing: Floats, most_relief: Floats, deviation_mw: Floats | None) -> None:
         rows, program = self.rows, self._program
-        upper = rows.idle_mw - rows.exposure[:, self.load_sites] @ swing[self.load_sites]
+        upper = rows.idle_mw - rows.exposure[:, self._load_sites] @ swing[self._load_sites]
         program.bound_rows(self._handles, np.r_[upper[0], np.full(len(upper) - 1, -np.inf)], upper)
         program.bound_columns(self._relief_columns, np.zeros(len(self._reliefs)), most_relief[self._reliefs])
         room = np.zeros(len(rows))
@@ -183,9 +189,7 @@ class Recourse:
         if not self.problem.has_lines:
             return False
         quantities = system.quantities((system.unit_buses @ output_mw - load_mw)[None])
-        found = line_suspects(system, quantities, quantities, -SOLVER_MW / 10)
-        if system.outages:
-            found = Limits.join([found, pair_suspects(system, quantities, quantities, -SOLVER_MW / 10)])
+        found = suspects(system, quantities, quantities, None, -SOLVER_MW / 10)
         if not len(found):
             return False
         headroom, found = found.headroom(quantities), found.in_interval(self.lead + 1, system)

@@ -12,7 +12,7 @@ import numpy as np
 
 from sclaed_core.arrays import Bools, Floats, Ints
 from sclaed_core.dispatch.problem import SOLVER_MW, VIOLATION_MW, Problem, Schedule
-from sclaed_core.dispatch.recourse import Move, Recourse
+from sclaed_core.dispatch.recourse import Move, Recourse, floored_sites
 from sclaed_core.dispatch.screening import Envelope, suspects, worst_for_each_line
 from sclaed_core.risk.estimate import Cause, Redispatch, Validation
 from sclaed_core.uncertainty.scenarios import Scenarios
@@ -27,11 +27,23 @@ _BAD_DRAWS = 20
 RAMPS, CAPACITY = "ramps", "capacity"
 
 
+def uncertain_range(problem: Problem, lead: int, reach: Reach, swings: Floats) -> Reach:
+    """(scenarios, units with errors) least and most outputs. The least is one row if no minimum can fall."""
+    system, interval, units = problem.system, lead + 1, problem.system.uncertain_units
+    floor = problem.min_mw[interval, units]
+    if (floored := floored_sites(problem)).size:
+        floor = np.tile(floor, (len(swings), 1))
+        floor[:, system.unit_sites.searchsorted(floored)] += swings[:, len(system.sites) :]
+    available = problem.max_mw[interval, units] + swings[:, system.unit_sites]
+    return np.maximum(floor, reach[0][units]), np.minimum(available, reach[1][units])
+
+
 class _Checker:
     """One look-ahead interval. It remembers the policies that served, for the next schedule."""
 
     def __init__(self, problem: Problem, lead: int) -> None:
-        self._problem, self._lead, self._policies = problem, lead, list[Floats]()
+        self._problem, self._lead = problem, lead
+        self._policies: list[Floats] = []
 
     @cached_property
     def recourse(self) -> Recourse:
@@ -42,22 +54,24 @@ class _Checker:
         positions = self._left_by(self._policies, reach, swings, positions)
         system, sites = self._problem.system, len(self._problem.system.sites)
         # The shortest of power come first: they fail most often, and their policies serve the most others.
-        positions = positions[np.argsort(-(swings[positions, :sites] @ system.exposure[0]), kind="stable")]
-        wait = idle = 0
+        positions = positions[np.argsort(-(swings[positions, :sites] @ system.net_error), kind="stable")]
+        wait = useless = 0  # after policies that proved little, twice as many solves come before the next
         while positions.size:
             scenario, positions = int(positions[0]), positions[1:]
             move = self.recourse.solve(reach, swings[scenario])
             if move.size_mw > above_mw:
                 yield scenario, move
-            elif (wait := wait - 1) < 0 and len(positions) >= _WORTH_A_POLICY:
+            elif wait:
+                wait -= 1
+            elif len(positions) >= _WORTH_A_POLICY:
                 count = len(positions)
                 positions = self._left_by(self._new_policies(reach, swings, scenario), reach, swings, positions)
-                idle = 0 if count - len(positions) >= _WORTH_A_POLICY else idle + 1
-                wait = 2**idle - 1
+                useless = 0 if count - len(positions) >= _WORTH_A_POLICY else useless + 1
+                wait = 2**useless - 1
 
     def _new_policies(self, reach: Reach, swings: Floats, scenario: int) -> list[Floats]:
         """Outputs with room on the lines. In the second, a farm that gives all it has there always does."""
-        recourse, problem, units = self.recourse, self._problem, self.recourse.site_units
+        recourse, problem, units = self.recourse, self._problem, self._problem.system.uncertain_units
         deviation = swings[:256, : len(problem.system.sites)].std(axis=0)
         output = recourse.solve(reach, swings[scenario], "roomiest", deviation).output_mw
         full = np.zeros(len(output), dtype=bool)
@@ -70,10 +84,11 @@ class _Checker:
             if len(positions) < _WORTH_A_POLICY:
                 break
             safe = self._proves(policy, reach, swings, positions)
-            if not any(policy is kept for kept in self._policies):
-                self._policies = [*self._policies[1 - _POLICIES_KEPT :], policy] if safe.any() else self._policies
-            elif not safe.any():
-                self._policies = [kept for kept in self._policies if kept is not policy]
+            others = [kept for kept in self._policies if kept is not policy]
+            if not safe.any():
+                self._policies = others
+            elif len(others) == len(self._policies):
+                self._policies = [*others[1 - _POLICIES_KEPT :], policy]
             positions = positions[~safe]
         return positions
 
@@ -82,37 +97,42 @@ class _Checker:
         return np.concatenate([self._follow(policy_mw, reach, swings[chunk]) for chunk in chunks])
 
     def _follow(self, policy_mw: Floats, reach: Reach, swings: Floats) -> Bools:
-        """Each unit gets as near its policy output as it can. Then all move the same share of the way
-        to their most, or their least, to balance. True where that keeps every limit."""
-        recourse, problem, system = self.recourse, self._problem, self._problem.system
-        units, sites, interval = recourse.site_units, len(system.sites), self._lead + 1
-        low, high = recourse.bounds(reach, np.zeros(swings.shape[1]))
+        """Whether following the policy keeps every limit, for each scenario s.
+
+        Unit u can give from least[s, u] to most[s, u]: within its ramp, its minimum and its available output.
+
+            near[s, u]   = clip(policy[u], least[s, u], most[s, u])
+            short[s]     = load[s] - sum of near[s, u]
+            end[s, u]    = most[s, u] if short[s] > 0, else least[s, u]
+            share[s]     = |short[s]| / |sum of (end[s, u] - near[s, u])|
+            output[s, u] = near[s, u] + share[s] (end[s, u] - near[s, u])
+
+        That balances, and is within the units' limits if share[s] <= 1. Units without errors are the same
+        in all scenarios, so together they are two columns, `rise` and `fall`, whatever their number.
+        """
+        problem, system, interval = self._problem, self._problem.system, self._lead + 1
+        low, high = self.recourse.bounds(reach, np.zeros(swings.shape[1]))
         steady = np.ones(len(low), dtype=bool)
-        steady[units] = False
+        steady[system.uncertain_units] = False
         base = np.where(steady, policy_mw.clip(low, high), policy_mw)
         rise, fall = (high - base) * steady, (base - low) * steady
 
-        # (scenarios, units with errors), from the base.
-        most = np.minimum(
-            swings[:, recourse.unit_sites] + (problem.max_mw[interval] - base)[units], (reach[1] - base)[units]
-        )
-        least = (np.maximum(reach[0], problem.min_mw[interval]) - base)[units]
-        if recourse.floored.size:
-            least, floored = np.tile(least, (len(swings), 1)), system.site_units[recourse.floored]
-            floor = np.maximum(problem.min_mw[interval, floored] + swings[:, sites:], reach[0][floored])
-            least[:, recourse.unit_sites.searchsorted(recourse.floored)] = floor - base[floored]
-        moved = np.minimum(most, np.maximum(least, 0))
-        loads = swings[:, recourse.load_sites]
-        short = problem.load_mw[interval].sum() - base.sum() + loads @ system.exposure[0, recourse.load_sites]
-        total = moved.sum(axis=1)
-        short -= total
-        room = np.where(short > 0, rise.sum() + most.sum(axis=1) - total, fall.sum() + total - least.sum(axis=-1))
+        # (scenarios, units with errors), counted from the base.
+        least, most = uncertain_range(problem, self._lead, reach, swings)
+        least, most = least - base[system.uncertain_units], most - base[system.uncertain_units]
+        near = np.minimum(most, np.maximum(least, 0))
+        near_total, loads = near.sum(axis=1), swings[:, system.load_sites]
+        short = problem.load_mw[interval].sum() + loads @ system.net_error[system.load_sites] - base.sum() - near_total
+        room_up = rise.sum() + most.sum(axis=1) - near_total
+        room_down = fall.sum() + near_total - least.sum(axis=-1)
+        room = np.where(short > 0, room_up, room_down)
         safe = (np.abs(short) <= room + SOLVER_MW / 10) & (least <= most).all(axis=1) & (low <= high)[steady].all()
         if not problem.has_lines or not safe.any():
             return safe
 
+        # Flows are linear in the moves of the units with errors, the load errors, and the share up or down.
         share = (short / np.maximum(room, SOLVER_MW / 10)).clip(-1, 1)[:, None] * safe[:, None]
-        moved += np.abs(share) * (np.where(share > 0, most, least) - moved)
+        moved = near + np.abs(share) * (np.where(share > 0, most, least) - near)
         changes = np.hstack([moved, loads, share.clip(min=0), share.clip(max=0)])
         injected = (system.unit_buses @ np.column_stack([base, rise, fall])).T
         injected[0] -= problem.load_mw[interval]
@@ -123,8 +143,8 @@ class _Checker:
 
     @cached_property
     def _exposure(self) -> Floats:
-        sites = np.append(self.recourse.unit_sites, self.recourse.load_sites)
-        return np.ascontiguousarray(self._problem.system.exposure[:, sites])
+        system = self._problem.system
+        return np.ascontiguousarray(system.exposure[:, np.append(system.unit_sites, system.load_sites)])
 
     def _overloads(self, base: Floats, weights: Floats, changes: Floats) -> Bools:
         """Where base + weights . changes breaks a line row. The rows that do join the recourse."""
@@ -151,7 +171,8 @@ class Redispatcher:
     """Checks any schedule of one problem, whatever it started from. Not for sharing between threads."""
 
     def __init__(self, problem: Problem) -> None:
-        self._problem, self._checkers = problem, [_Checker(problem, lead) for lead in range(problem.horizon - 1)]
+        self._problem = problem
+        self._checkers = [_Checker(problem, lead) for lead in range(problem.horizon - 1)]
 
     def recourse(self, lead: int) -> Recourse:
         return self._checkers[lead].recourse
@@ -177,11 +198,13 @@ class Redispatcher:
         return RAMPS if by_ramps or line is None else move.rows.name(line, system.grid.network)
 
     def check(self, schedule: Schedule, swings: Scenarios) -> Redispatch:
-        hours, worst = self._problem.hours, dict[int, tuple[float, str]]()
+        hours = self._problem.hours
+        worst: dict[int, tuple[float, str]] = {}  # each failure's MW and cause
         unserved, spilled = np.zeros((len(swings), len(self._checkers))), 0.0
         for lead in range(len(self._checkers)):
             for scenario, move in self.failures(schedule, swings, lead):
-                unserved[scenario, lead], spilled = move.shed_mw.sum() * hours, spilled + move.spill_mw.sum() * hours
+                unserved[scenario, lead] = move.shed_mw.sum() * hours
+                spilled += move.spill_mw.sum() * hours
                 if move.size_mw > worst.get(scenario, (0, ""))[0]:
                     worst[scenario] = move.size_mw, self.cause(schedule, swings.errors_mw[scenario, lead], lead, move)
         draws = sorted(worst, key=lambda scenario: (-worst[scenario][0], scenario))

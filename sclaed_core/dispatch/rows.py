@@ -6,7 +6,8 @@ them, and `Constraints` what they use of each unit.
 """
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from itertools import count
 from typing import Any, Self
 
 import numpy as np
@@ -17,6 +18,9 @@ from sclaed_core.dispatch.system import System
 from sclaed_core.grid.flows import ROUNDING
 from sclaed_core.grid.network import Network
 
+NO_LINE = -1
+_redispatch_keys = count(-1, -1)
+
 
 @dataclass(frozen=True, eq=False)
 class Limits:
@@ -24,14 +28,36 @@ class Limits:
 
     key: Ints  # tells the rows of one problem apart; negative for a redispatch row
     interval: Ints  # from 0
-    line: Ints  # -1 for adequacy
+    line: Ints  # NO_LINE for adequacy
     sign: Floats
-    lost: Ints  # -1 for no outage
+    lost: Ints  # NO_LINE where there is no outage
     factor: Floats
     limit_mw: Floats
 
     def __len__(self) -> int:
         return len(self.key)
+
+    @property
+    def is_line(self) -> Bools:
+        return self.line != NO_LINE
+
+    @property
+    def after_outage(self) -> Bools:
+        return self.lost != NO_LINE
+
+    @property
+    def is_redispatch(self) -> Bools:
+        """About what the units can reach, where the other rows are about the schedule itself."""
+        return self.key < 0
+
+    @property
+    def quantity(self) -> Ints:
+        """Its place among the system's quantities: the shortfall of generation, then each line's flow."""
+        return self.line - NO_LINE
+
+    @property
+    def lost_quantity(self) -> Ints:
+        return self.lost - NO_LINE
 
     def _columns(self, kind: type["Limits"]) -> list[Any]:
         return [getattr(self, name) for name in kind.__dataclass_fields__]
@@ -52,21 +78,21 @@ class Limits:
 
     def combine(self, by_quantity: Floats) -> Floats:
         """(quantities, n) values as (rows, n)."""
-        values = by_quantity[self.line + 1]
+        values = by_quantity[self.quantity]
         if (after := np.flatnonzero(self.factor)).size:
-            values[after] += self.factor[after, None] * by_quantity[self.lost[after] + 1]
+            values[after] += self.factor[after, None] * by_quantity[self.lost_quantity[after]]
             values[np.abs(values) < ROUNDING] = 0
         return self.sign[:, None] * values
 
     def headroom(self, quantities: Floats) -> Floats:
         """The MW to spare at (T, quantities) values."""
-        own, moved = quantities[self.interval, self.line + 1], quantities[self.interval, self.lost + 1]
+        own, moved = quantities[self.interval, self.quantity], quantities[self.interval, self.lost_quantity]
         return self.limit_mw - self.sign * (own + self.factor * moved)
 
     def bus_usage(self, system: System) -> Floats:
         """(rows, buses): the headroom used by 1 MW injected."""
         usage = np.full((len(self), system.grid.network.bus_count), -1.0)
-        if (lines := np.flatnonzero(self.line >= 0)).size:
+        if (lines := np.flatnonzero(self.is_line)).size:
             usage[lines] = system.flows.kept_rows(self.line[lines])
         if (after := np.flatnonzero(self.factor)).size:
             usage[after] += self.factor[after, None] * system.flows.kept_rows(self.lost[after])
@@ -74,12 +100,13 @@ class Limits:
 
     def name(self, row: int, network: Network) -> str:
         """For people."""
-        line, lost = int(self.line[row]), int(self.lost[row])
-        name = network.line_title(line) if line >= 0 else "adequacy"
-        name += f", after losing {network.line_title(lost)}" if lost >= 0 else ""
-        if self.key[row] >= 0:
-            return name
-        return f"redispatch within {name}" if line >= 0 else f"room to move {'up' if self.sign[row] > 0 else 'down'}"
+        if not self.is_line[row]:
+            direction = "up" if self.sign[row] > 0 else "down"
+            return f"room to move {direction}" if self.is_redispatch[row] else "adequacy"
+        name = network.line_title(int(self.line[row]))
+        if self.after_outage[row]:
+            name += f", after losing {network.line_title(int(self.lost[row]))}"
+        return f"redispatch within {name}" if self.is_redispatch[row] else name
 
     @property
     def limits(self) -> "Limits":
@@ -117,9 +144,16 @@ class Constraints(Rows):
     usage: Floats  # (rows, units) the headroom used by 1 MW from each unit in the row's interval
     idle_mw: Floats  # the headroom when no unit produces
 
+    def as_redispatch(self, usage: Floats, exposure: Floats, idle_mw: float) -> "Constraints":
+        """A new redispatch row, which takes its name and interval from this single row."""
+        key, reached = np.array([next(_redispatch_keys)]), np.ones(1, dtype=bool)
+        return replace(
+            self, key=key, reached=reached, usage=usage[None], exposure=exposure[None], idle_mw=np.array([idle_mw])
+        )
+
     def headroom_of(self, schedule: Schedule) -> Floats:
         outputs = schedule.dispatch_mw[self.interval]
-        if (later := self.key < 0).any():
+        if (later := self.is_redispatch).any():
             least, most = (end[self.interval[later] - 1] for end in schedule.range_mw)
             outputs[later] = np.where(self.usage[later] > 0, least, most)
         return self.idle_mw - np.einsum("ij,ij->i", self.usage, outputs)
@@ -128,19 +162,22 @@ class Constraints(Rows):
 def limits(
     system: System, interval: Ints, line: Ints, sign: Floats, lost: Ints | None = None, factor: Floats | None = None
 ) -> Limits:
-    lines, limit = len(system.limit_mw), np.zeros(len(line))
     if lost is None or factor is None:
-        lost, factor = np.full(len(line), -1), np.zeros(len(line))
-    limit[line >= 0] = system.limit_mw[line[line >= 0]]
-    limit[lost >= 0] = system.outage_limit_mw[line[lost >= 0]]
-    key = ((interval * (lines + 1) + lost + 1) * 2 + (sign < 0)) * (lines + 1) + line + 1
+        lost, factor = np.full(len(line), NO_LINE), np.zeros(len(line))
+    is_line, after_outage = line != NO_LINE, lost != NO_LINE
+    limit = np.zeros(len(line))
+    limit[is_line] = system.limit_mw[line[is_line]]
+    limit[after_outage] = system.outage_limit_mw[line[after_outage]]
+    # The key's digits are the interval, the outage, the direction and the line.
+    quantities = len(system.exposure)
+    key = ((interval * quantities + lost - NO_LINE) * 2 + (sign < 0)) * quantities + line - NO_LINE
     return Limits(key, interval, line, sign, lost, factor, limit)
 
 
 def adequacy(problem: Problem) -> Rows:
     """(5c) for each interval."""
-    each = np.ones(problem.horizon, dtype=int)
-    return limits(problem.system, np.arange(problem.horizon), -each, each * 1.0).exposed(problem)
+    count = problem.horizon
+    return limits(problem.system, np.arange(count), np.full(count, NO_LINE), np.ones(count)).exposed(problem)
 
 
 def first_rows(problem: Problem) -> Constraints:

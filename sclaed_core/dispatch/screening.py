@@ -16,7 +16,9 @@ _WORTH_TIGHTENING = 40  # pairs
 def spread(exposure: Floats, size_mw: Floats) -> Floats:
     """(cases, quantities): the most that errors within (cases, sites) `size_mw` can move each quantity."""
     most = np.zeros((len(size_mw), len(exposure)))
-    for start in range(0, len(exposure) * size_mw.any(), _LINES_PER_BLOCK):  # a block stays in the processor's cache
+    if not size_mw.any():
+        return most
+    for start in range(0, len(exposure), _LINES_PER_BLOCK):  # a block stays in the processor's cache
         block = slice(start, start + _LINES_PER_BLOCK)
         most[:, block] = size_mw @ np.abs(exposure[block]).T
     return most
@@ -32,8 +34,8 @@ class Envelope:
         self._exposure, self._scenarios = exposure, scenarios
         self._loose = (self.high > 0) & bool(scenarios)
 
-    def tighten(self, interval: int, lines: Ints) -> None:
-        places = np.unique(lines + 1)
+    def tighten(self, interval: int, quantities: Ints) -> None:
+        places = np.unique(quantities)
         if not (places := places[self._loose[interval, places]]).size or not self._scenarios:
             return
         slack = 1e-4 * self.high[interval, places]  # far above the rounding of single precision
@@ -64,14 +66,15 @@ def pair_suspects(
 ) -> Limits:
     """As `line_suspects`, after each outage, and with the errors of `envelope` on top."""
     assert system.outages
-    parts, same_rating = [], system.outage_limit_mw >= system.limit_mw
+    parts = []
+    same_rating = system.outage_limit_mw >= system.limit_mw
     for interval in range(len(low)):
         below, above = (envelope.low[interval], envelope.high[interval]) if envelope else (0, 0)
         ends = (low[interval] + below)[1:], (high[interval] + above)[1:]
         line, sign, lost, factor = system.outages.pairs(*ends, system.outage_limit_mw - within_mw)
         found = limits(system, np.full(len(line), interval), line, sign, lost, factor)
         found = found[(factor != 0) | ~same_rating[line]]  # else the line's own row says as much
-        for side in ("line", "lost"):
+        for side in ("quantity", "lost_quantity"):
             if envelope and interval and len(found) > _WORTH_TIGHTENING:
                 envelope.tighten(interval, getattr(found, side))
                 found = found[least_headroom(found, low, high) - envelope.most(found) < within_mw]
@@ -80,15 +83,16 @@ def pair_suspects(
 
 
 def least_headroom(rows: Limits, low: Floats, high: Floats) -> Floats:
-    def part(line: Ints, weight: Floats) -> Floats:
-        return np.maximum(weight * low[rows.interval, line + 1], weight * high[rows.interval, line + 1])
+    def part(quantity: Ints, weight: Floats) -> Floats:
+        return np.maximum(weight * low[rows.interval, quantity], weight * high[rows.interval, quantity])
 
-    return rows.limit_mw - part(rows.line, rows.sign) - part(rows.lost, rows.sign * rows.factor)
+    return rows.limit_mw - part(rows.quantity, rows.sign) - part(rows.lost_quantity, rows.sign * rows.factor)
 
 
-def suspects(system: System, low: Floats, high: Floats, envelope: Envelope, within_mw: float) -> Limits:
+def suspects(system: System, low: Floats, high: Floats, envelope: Envelope | None, within_mw: float) -> Limits:
     """Every line row that could have less than `within_mw` to spare."""
-    found = line_suspects(system, low + envelope.low, high + envelope.high, within_mw)
+    ends = (low + envelope.low, high + envelope.high) if envelope else (low, high)
+    found = line_suspects(system, *ends, within_mw)
     return Limits.join([found, pair_suspects(system, low, high, within_mw, envelope)]) if system.outages else found
 
 

@@ -6,20 +6,17 @@ from functools import cached_property
 import numpy as np
 from scipy import sparse
 
-from sclaed.caching import shared
 from sclaed_core.arrays import Floats, Ints
 from sclaed_core.errors import InputError
 from sclaed_core.grid.flows import ROUNDING, DcFlows, balancing_shares
 from sclaed_core.grid.grid import Grid
-from sclaed_core.grid.offers import Offers, linear_offers
+from sclaed_core.grid.offers import Offers
 from sclaed_core.grid.outages import Outages, outage_rating
 from sclaed_core.grid.sites import site_injections
 from sclaed_core.limits import MAX_SENSITIVITIES
 
 _SITES_PER_SOLVE = 64
-
-shared_outages = shared(Outages, 4)
-_linear_offers = shared(linear_offers, 6)
+NO_UNIT = -1
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,6 +25,7 @@ class System:
 
     grid: Grid
     offers: Offers
+    balancing: str  # "reference" or "distributed"
     flows: DcFlows
     limit_mw: Floats  # (lines,), or empty when (5d) is not enforced
     sites: tuple[str, ...]
@@ -45,8 +43,27 @@ class System:
 
     @cached_property
     def site_units(self) -> Ints:
-        """(sites,) the position of each site's unit; -1 for a load, or a unit that is out of service."""
-        return np.array([self.grid.unit_positions.get(site, -1) for site in self.sites], dtype=int)
+        """(sites,) the position of each site's unit; NO_UNIT for a load, or a unit that is out of service."""
+        return np.array([self.grid.unit_positions.get(site, NO_UNIT) for site in self.sites], dtype=int)
+
+    @cached_property
+    def unit_sites(self) -> Ints:
+        """The sites whose errors move a unit's available output."""
+        return np.flatnonzero(self.site_units != NO_UNIT)
+
+    @cached_property
+    def load_sites(self) -> Ints:
+        return np.flatnonzero(self.site_units == NO_UNIT)
+
+    @cached_property
+    def uncertain_units(self) -> Ints:
+        """The unit at each of `unit_sites`."""
+        return self.site_units[self.unit_sites]
+
+    @property
+    def net_error(self) -> Floats:
+        """(sites,) what 1 MW of error adds to the net error: 1 for a load, and -1 for a unit."""
+        return self.exposure[0]
 
     @cached_property
     def stores(self) -> Ints:
@@ -66,15 +83,15 @@ class System:
 
 def build_system(
     grid: Grid,
+    offers: Offers,
     sites: tuple[str, ...],
     balancing: str,
     line_limits: bool,
-    offer_segments: int,
-    outages: tuple[int, ...] | None,
-    emergency_scale: float,
-    resting: tuple[int, ...],
+    outages: Outages | None = None,
+    emergency_scale: float = 1,
+    resting: tuple[int, ...] = (),
 ) -> System:
-    """`outages` are line positions, or None for all. The `resting` units are off in some interval."""
+    """The `resting` units are off in some interval."""
     network = grid.network
     flows = DcFlows(network, balancing_shares(grid, balancing, resting))
     limits = network.rating_mw if line_limits else np.empty(0)
@@ -89,8 +106,5 @@ def build_system(
     for start in range(0, len(sites) if line_limits else 0, _SITES_PER_SOLVE):
         block = flows.of(injections[start : start + _SITES_PER_SOLVE].toarray()).T
         exposure[1:, start : start + _SITES_PER_SOLVE] = np.where(np.abs(block) < ROUNDING, 0.0, block)
-    secured = shared_outages(network, outages) if outages != () and len(limits) else None
-    offers = _linear_offers(grid.units, offer_segments)
-    return System(
-        grid, offers, flows, limits, sites, injections, exposure, secured, outage_rating(network, emergency_scale)
-    )
+    outage_limits = outage_rating(network, emergency_scale)
+    return System(grid, offers, balancing, flows, limits, sites, injections, exposure, outages, outage_limits)

@@ -8,7 +8,6 @@ scenario. So it takes one margin, the worst scenario's, like any other row.
 from collections.abc import Collection
 from dataclasses import replace
 from functools import cached_property
-from itertools import count
 from typing import Self
 
 import numpy as np
@@ -18,47 +17,67 @@ from sclaed_core.dispatch.lp import DispatchLp, Solution
 from sclaed_core.dispatch.margins import Margins
 from sclaed_core.dispatch.problem import SOLVER_MW, Problem, Schedule
 from sclaed_core.dispatch.ranking import Ranking, ScenarioMargins
-from sclaed_core.dispatch.recourse import Move, Recourse
+from sclaed_core.dispatch.recourse import Move, floored_sites, unit_limits
 from sclaed_core.dispatch.redispatch import Reach, Redispatcher, reach_of
 from sclaed_core.dispatch.rows import Constraints, Limits
 from sclaed_core.grid.flows import ROUNDING
 from sclaed_core.uncertainty.scenarios import Scenarios
 
-_keys = count(-1, -1)
 _LARGEST_WEIGHT = 100
 
 
-def _row(recourse: Recourse, reach: Reach, swing: Floats, move: Move) -> Constraints:
-    """The row that `move` shows the schedule to violate."""
-    problem, rows, interval = recourse.problem, move.rows, recourse.lead + 1
-    sites, (floor, available) = len(problem.system.sites), recourse.limits(swing)
-    exposure, site_of = np.zeros(len(swing)), dict(zip(recourse.site_units, recourse.unit_sites, strict=True))
-    named = rows[np.array([move.tightest_line or 0])]
-    if (behind := (reach[0] - available).argmax()) in site_of and reach[0][behind] > available[behind] + SOLVER_MW / 10:
-        # The unit cannot come down as fast as its available output.
-        usage, idle = (np.arange(len(floor)) == behind) * 1.0, problem.max_mw[interval, behind]
-        exposure[site_of[behind]], named = -1, replace(rows[:1], sign=-np.ones(1))
-    else:
-        weight = move.multiplier / max(np.abs(move.multiplier @ rows.usage).max() / _LARGEST_WEIGHT, 1)
-        usage, idle = weight @ rows.usage, weight @ rows.idle_mw
-        exposure[recourse.load_sites] = weight @ rows.exposure[:, recourse.load_sites]
-        named = named if move.tightest_line else replace(named, sign=np.sign(weight[:1]))
-        # Where the scenario limits a unit before its ramp does, the unit's share moves into the margin.
-        own = np.zeros(len(usage), dtype=bool)
-        own[recourse.site_units] = True
-        capped, floored = own & (usage < 0) & (available <= reach[1]), own & (usage > 0) & (floor >= reach[0])
-        exposure[recourse.unit_sites] = (usage * capped)[recourse.site_units]
-        exposure[sites:] = (usage * floored)[problem.system.site_units[recourse.floored]]
-        idle -= usage @ (capped * problem.max_mw[interval] + floored * problem.min_mw[interval])
-        usage = np.where(capped | floored | (np.abs(usage) < ROUNDING), 0.0, usage)
-    return replace(
-        named,
-        key=np.array([next(_keys)]),
-        exposure=exposure[None],
-        reached=np.ones(1, dtype=bool),
-        usage=usage[None],
-        idle_mw=np.array([idle]),
+def summed_row(
+    problem: Problem, rows: Constraints, weight: Floats, named: int, reach: Reach, swing: Floats
+) -> Constraints:
+    """`rows` of one interval's redispatch, added up with `weight`. It takes the name of the row at `named`.
+
+    Any redispatch x of any scenario meets that sum:
+
+        sum of usage[u] x[u] + exposure . load errors <= idle
+
+    So it also holds with each x[u] at whichever end of its range makes the left side smaller: its most
+    where usage[u] < 0, else its least. An end is the tighter of two, and this scenario says which to take:
+
+        most[u]  = min(reach up from the schedule, forecast[u] + swing[u])
+        least[u] = max(reach down from the schedule, minimum[u] + the minimum's swing)
+
+    A reach is a variable of the LP, and keeps its usage. The others move into `idle` and the exposure.
+    """
+    system, interval = problem.system, int(rows.interval[0])
+    floor, available = unit_limits(problem, interval - 1, swing)
+    usage = weight @ rows.usage
+    has_errors = np.isin(np.arange(len(usage)), system.uncertain_units)
+    capped = has_errors & (usage < 0) & (available <= reach[1])
+    floored = has_errors & (usage > 0) & (floor >= reach[0])
+
+    exposure = np.zeros(len(swing))
+    exposure[system.load_sites] = weight @ rows.exposure[:, system.load_sites]
+    exposure[system.unit_sites] = (usage * capped)[system.uncertain_units]
+    exposure[len(system.sites) :] = (usage * floored)[system.site_units[floored_sites(problem)]]
+    idle = weight @ rows.idle_mw - usage @ (capped * problem.max_mw[interval] + floored * problem.min_mw[interval])
+    usage = np.where(capped | floored | (np.abs(usage) < ROUNDING), 0.0, usage)
+    name = rows[named : named + 1]
+    return replace(name, sign=name.sign * np.sign(weight[named])).as_redispatch(usage, exposure, idle)
+
+
+def lagging_row(problem: Problem, balance: Constraints, site: int) -> Constraints:
+    """A unit must come down as fast as its available output: its reach down - swing <= its forecast."""
+    unit = problem.system.site_units[site]
+    usage, exposure = np.zeros(balance.usage.shape[1]), np.zeros(balance.exposure.shape[1])
+    usage[unit], exposure[site] = 1, -1
+    return replace(balance, sign=-balance.sign).as_redispatch(
+        usage, exposure, problem.max_mw[balance.interval[0], unit]
     )
+
+
+def _row(problem: Problem, lead: int, reach: Reach, swing: Floats, move: Move) -> Constraints:
+    """The row that a failing `move` shows the schedule to violate."""
+    system = problem.system
+    lag_mw = (reach[0] - unit_limits(problem, lead, swing)[1])[system.uncertain_units]
+    if lag_mw.max(initial=0) > SOLVER_MW / 10:
+        return lagging_row(problem, move.rows[:1], system.unit_sites[lag_mw.argmax()])
+    weight = move.multiplier / max(np.abs(move.multiplier @ move.rows.usage).max() / _LARGEST_WEIGHT, 1)
+    return summed_row(problem, move.rows, weight, move.tightest_line or 0, reach, swing)
 
 
 class RedispatchRanking(Ranking):
@@ -86,7 +105,7 @@ class RedispatchRanking(Ranking):
         return fewer
 
     def active(self, solution: Solution) -> Bools:
-        return (solution.rows.key < 0) & (solution.multiplier > 1e-9)
+        return solution.rows.is_redispatch & (solution.multiplier > 1e-9)
 
 
 class RedispatchMargins(ScenarioMargins):
@@ -98,12 +117,12 @@ class RedispatchMargins(ScenarioMargins):
         if (lines := ranking.forecast.violated(schedule, held)) is not None or not self.finds_rows:
             return lines
         for lead in range(self.problem.horizon - 1):
-            recourse, reach = ranking.redispatcher.recourse(lead), reach_of(schedule, lead)
+            reach = reach_of(schedule, lead)
             failures = ranking.redispatcher.failures(
                 schedule, ranking.scenarios, lead, np.flatnonzero(self.kept), SOLVER_MW
             )
             for scenario, move in failures:
-                row = _row(recourse, reach, ranking.scenarios.errors_mw[scenario, lead], move)
+                row = _row(self.problem, lead, reach, ranking.scenarios.errors_mw[scenario, lead], move)
                 if self.of(row)[0] > row.headroom_of(schedule)[0] + SOLVER_MW / 2:
                     found.append(row)
                     break

@@ -36,7 +36,8 @@ def excesses(
     found = found[found.interval > 0]
     for first in range(0, len(found), _ROWS_AT_ONCE):
         rows = found[first : first + _ROWS_AT_ONCE].exposed(problem)
-        least, passing = least_headroom(rows, low, high) + above_mw, []
+        least = least_headroom(rows, low, high) + above_mw
+        passing = []
         for lead, where, weights in rows.by_lead():
             for start, values in scenarios.project(lead, weights):
                 place, scenario = np.divmod(np.flatnonzero(values > least[where, None]), values.shape[1])
@@ -60,7 +61,7 @@ def validate(problem: Problem, scenarios: Scenarios, dispatches: Sequence[Floats
     none: tuple[Ints, Floats] = np.empty(0, dtype=int), np.empty(0)
     found = [[none, none] for _ in dispatches]  # for adequacy, then for lines
     for position, rows, place, scenario, excess in excesses(problem, scenarios, dispatches, VIOLATION_MW):
-        on_line = rows.line[place] >= 0
+        on_line = rows.is_line[place]
         found[position] = [
             _worst(np.append(seen, scenario[mine]), np.append(worst, excess[mine])) if mine.any() else (seen, worst)
             for (seen, worst), mine in zip(found[position], (~on_line, on_line), strict=True)

@@ -43,7 +43,8 @@ class DcFlows:
             ),
             shape=(len(lines), network.bus_count),
         )
-        self._shares, self._kept = shares, dict[int, Floats]()  # replaced and never changed, since threads share it
+        self._shares = shares
+        self._kept: dict[int, Floats] = {}  # replaced and never changed, since threads share it
         self._free = np.delete(np.arange(network.bus_count), network.reference)
         self._angle_to_flow = (sparse.diags_array(network.susceptance) @ incidence)[:, self._free].tocsr()
         laplacian = (incidence[:, self._free].T @ self._angle_to_flow).tocsc()

@@ -67,7 +67,8 @@ class Grid:
         units, bus = self.units, int(self.units.bus[unit])
         name, kind, place = units.names[unit], units.kinds[unit], self.network.place_names[bus]
         if units.added[unit]:
-            return f"{name} ({kind} at {place or self.network.bus_title(bus)})"
+            where = f"{kind} at {place or self.network.bus_title(bus)}"
+            return f"{name} ({where.lstrip()})"
         if name:
             words = name if kind in name.lower() else f"{name}, {kind}"
         elif place:

@@ -70,14 +70,16 @@ class Network:
         if self.kept_titles is not None:
             return self.kept_titles
         places = [place or title for place, title in zip(self.place_names, self.bus_titles, strict=True)]
-        kv, titles = self.voltages_kv.tolist(), []
+        kv = self.voltages_kv.tolist()
         ends = list(zip(self.from_bus.tolist(), self.to_bus.tolist(), strict=True))
         pairs = [frozenset({(places[a], kv[a]), (places[b], kv[b])}) for a, b in ends]
         twins, seen = Counter(pairs), Counter[object]()
+        titles = []
         for line, ((a, b), pair) in enumerate(zip(ends, pairs, strict=True)):
             seen[pair] += 1
             title, counter = line_words(places[a], places[b], kv[a], kv[b])
-            title += f", {counter} {seen[pair]}" * (twins[pair] > 1)
+            if twins[pair] > 1:
+                title += f", {counter} {seen[pair]}"
             titles.append(title if self.place_names[a] or self.place_names[b] else self.line_label(line))
         repeats = Counter(titles)  # a title shows only some of the voltages that tell lines apart
         return tuple(f"{t} ({self.line_name(line)})" if repeats[t] > 1 else t for line, t in enumerate(titles))

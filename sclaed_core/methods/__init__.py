@@ -1,1 +1,1 @@
-"""One file for each dispatch method, what they share, and the table of them."""
+"""One file for each dispatch method, and what they share. Each takes a problem and gives a `Point`."""

@@ -1,31 +1,38 @@
 """The discard path that the scenario methods walk: solve, remove one support scenario, solve again."""
 
-from collections.abc import Iterator
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cached_property
+from numbers import Integral
+from typing import Any
 
 import numpy as np
 
-from sclaed.study.settings import DISCARD_KEYS
 from sclaed_core.arrays import Floats, Ints
-from sclaed_core.dispatch.infeasible import LeastViolationLp, explain
-from sclaed_core.dispatch.lp import Solution
+from sclaed_core.dispatch.infeasible import LeastViolationLp
+from sclaed_core.dispatch.lp import DispatchLp
 from sclaed_core.dispatch.problem import SOLVER_MW, Problem
 from sclaed_core.dispatch.ranking import Ranking
 from sclaed_core.dispatch.support import ActiveRows, active_rows
 from sclaed_core.dispatch.violations import row_errors
+from sclaed_core.errors import InputError
 from sclaed_core.methods.point import Point
-from sclaed_core.uncertainty.scenarios import Scenarios
+from sclaed_core.uncertainty.scenarios import Errors, Scenarios
 
-DISCARDING = (*DISCARD_KEYS, "removal")
+REMOVAL_RULES = ("multiplier", "saving", "balanced")
+# Or a function of the support's errors and multipliers, in scenario order, that gives a position among them.
+Removal = str | Callable[[Floats, Floats], Any]
 Removed = tuple[int, ...]  # scenario positions, from 0
 
 
-@dataclass(frozen=True, eq=False)
-class Step:
-    point: Point
-    removed: Removed
-    reproducible: bool  # whether the point's counted scenarios give the path again
+@dataclass(frozen=True)
+class Discards:
+    """When discarding stops. A plain number k stands for `Discards(k)`."""
+
+    most: int
+    chosen_later: bool = False  # every k up to `most` is offered, and each spends beta
+    satisfactory_cost: float | None = None  # stop at the first horizon cost that is no higher
+    target: float | None = None  # Algorithm 2 stops at the largest count at which (11) is within this epsilon
 
 
 class DiscardPath:
@@ -34,39 +41,53 @@ class DiscardPath:
     While the program is infeasible, the least-violation program says what to remove.
     """
 
-    def __init__(self, problem: Problem, scenarios: Scenarios, method: str, budget: int) -> None:
-        self.problem, self.method, self.budget = problem, method, budget
-        self.ranking = self.rank(scenarios, budget + 2)
-        self.lp = self.ranking.new_lp()
-        self.counted: frozenset[int] = frozenset()
-        self._reproducible = True
+    def __init__(
+        self, method: str, problem: Problem, errors: Errors, discard: int | Discards, removal: Removal
+    ) -> None:
+        self.method, self.problem, self._removal = method, problem, removal
+        self.scenarios = problem.scenarios(errors)
+        self._as_given = errors.errors_mw if isinstance(errors, Scenarios) else np.asarray(errors, dtype=float)
+        self.discards = discard if isinstance(discard, Discards) else Discards(discard)
+        most = self.discards.most
+        if not isinstance(most, Integral) or not 0 <= int(most) < len(self.scenarios):
+            raise InputError(f"discard is {most!r}. Give a whole number from 0 to {len(self.scenarios) - 1}.")
+        if not (callable(removal) or removal in REMOVAL_RULES):
+            raise InputError(f"removal is {removal!r}. Give a function, or one of {', '.join(REMOVAL_RULES)}.")
+        self.ranking: Ranking = self.rank(depth=self.discards.most + 2)
+        self.lp: DispatchLp = self.ranking.new_lp()
+        self.counted: frozenset[int] = problem.start_counted or frozenset()
+        self._reproducible: bool = problem.start_counted is not None
 
     @property
     def covers(self) -> str:
         return self.problem.covers
 
-    def rank(self, scenarios: Scenarios, depth: int) -> Ranking:
-        return Ranking(self.problem, scenarios, depth)
+    def rank(self, depth: int) -> Ranking:
+        return Ranking(self.problem, self.scenarios, depth)
 
-    @cached_property
-    def _relaxed(self) -> LeastViolationLp:
-        return LeastViolationLp(self.problem)
-
-    def steps(self, removal: str, satisfactory_cost: float | None = None, most: int | None = None) -> Iterator[Step]:
-        """k = 0 to the budget, to the first satisfactory horizon cost, or to a count of `most`."""
+    def walk(self, most_counted: int | None = None) -> list[Point]:
+        """The dispatch for each k from 0 if k is chosen later, and else the last alone."""
+        points: list[Point] = []
         removed: Removed = ()
         point = self._solve(removed)
-        for discards in range(self.budget + 1):
-            yield Step(replace(point, discards=discards, counted=self.counted), removed, self._reproducible)
-            satisfied = satisfactory_cost is not None and point.cost.horizon <= satisfactory_cost
-            reached = most is not None and len(self.counted) >= most
-            if discards == self.budget or reached or (satisfied and not point.infeasibility):
-                return
-            if more := self.next(point, removed, removal):
-                removed += more
+        for discards in range(self.discards.most + 1):
+            counted = self.counted if self._reproducible and not point.infeasibility else None
+            if not self.discards.chosen_later:
+                points.clear()
+            points.append(replace(point, discards=discards, removed=removed, counted=counted))
+            count_reached = most_counted is not None and len(self.counted) >= most_counted
+            if discards == self.discards.most or count_reached or self._satisfactory(point):
+                break
+            if (scenario := self.next_removed(point, removed)) is not None:
+                removed += (scenario,)
                 point = self._solve(removed)
-            elif most is not None:
-                return
+            elif most_counted is not None:
+                break
+        return points
+
+    def _satisfactory(self, point: Point) -> bool:
+        limit = self.discards.satisfactory_cost
+        return limit is not None and not point.infeasibility and point.cost.horizon <= limit
 
     def _solve(self, removed: Removed) -> Point:
         margins = self.ranking.margins(removed)
@@ -78,24 +99,43 @@ class DiscardPath:
         self.counted |= set(active.candidates.tolist())
         return active
 
+    @cached_property
+    def _relaxed(self) -> LeastViolationLp:
+        return LeastViolationLp(self.problem)
+
     def infeasible(self, removed: Removed) -> Point:
         margins = self.ranking.margins(removed)
-        least = self._relaxed.least(margins)
+        least, infeasibility = self._relaxed.fallback(margins)
         active = self._count(active_rows(least, margins))
-        if self.budget and self.lp.solve(self.ranking.among(active.candidates).margins()):
-            self._reproducible = False
-        return Point(self.method, least, explain(least), active=active)
+        if self.discards.most and self.lp.solve(self.ranking.among(active.candidates).margins()):
+            self._reproducible = False  # the counted scenarios alone would be feasible, and take another path
+        return Point(self.method, least, infeasibility, active=active)
 
-    def next(self, point: Point, removed: Removed, removal: str) -> Removed:
-        """The scenario to remove, or none when no scenario restrains the dispatch."""
+    def next_removed(self, point: Point, removed: Removed) -> int | None:
+        """The scenario to remove, or None when no scenario restrains the dispatch."""
+        assert point.active is not None
+        candidates = point.active.candidates
+        if not len(candidates):
+            return None
+        if callable(self._removal):
+            place = self._removal(self._as_given[candidates], self._worth(point, removed))
+            if not isinstance(place, Integral) or not 0 <= int(place) < len(candidates):
+                raise InputError(f"removal returned {place!r}. Return a position from 0 to {len(candidates) - 1}.")
+            return int(candidates[int(place)])
+        if len(candidates) == 1:
+            return int(candidates[0])
+        if self._removal == "saving":
+            cost = np.array([self._trial((*removed, candidate), point) for candidate in candidates.tolist()])
+            return int(candidates[np.argmax(cost <= cost.min() + 1e-12 * abs(cost.min()))])  # a tie goes to the earlier
+        return int(candidates[self._worth(point, removed).argmax()])
+
+    def _worth(self, point: Point, removed: Removed) -> Floats:
+        """For each candidate, the sum of the multipliers of the rows that it sets.
+
+        The balanced rule weighs each by |margin| / (1 + n), where n removed scenarios already violate the row.
+        """
         assert point.active is not None
         solution, active, candidates = point.solution, point.active, point.active.candidates
-        if len(candidates) <= 1:
-            return tuple(candidates.tolist())
-        if removal == "saving":
-            merit = np.array([-self._trial((*removed, candidate), point) for candidate in candidates.tolist()])
-            return (int(candidates[np.argmax(merit >= merit.max() - 1e-12 * abs(merit.max()))]),)
-        places = active.places
         setters: Ints = candidates.searchsorted(active.setters)
         if not self.ranking.scenarios.continuous:
             # Multipliers need not be unique here, and a warm start would let uncounted scenarios pick them.
@@ -103,21 +143,19 @@ class DiscardPath:
             fresh = None if point.infeasibility else alone.new_lp().solve(alone.margins())
             solution = fresh or LeastViolationLp(alone.problem).least(alone.margins())
             active = active_rows(solution, alone.margins())
-            places, setters = active.places, active.setters
-        worth = solution.multiplier[places]
-        if removal == "balanced":
-            worth = worth * np.abs(solution.margin_mw[places]) / (1 + self._violating(solution, removed)[places])
-        return (int(candidates[np.bincount(setters, worth, len(candidates)).argmax()]),)
-
-    def _violating(self, solution: Solution, removed: Removed) -> Floats:
-        """For each row, the removed scenarios that violate it."""
-        errors = row_errors(Scenarios(self.ranking.scenarios.errors_mw[list(removed)]), solution.rows)
-        return (errors > solution.headroom_mw + SOLVER_MW).sum(axis=0)
+            setters = active.setters
+        worth = solution.multiplier
+        if self._removal == "balanced":
+            removed_mw = row_errors(Scenarios(self.ranking.scenarios.errors_mw[list(removed)]), solution.rows)
+            violating = (removed_mw > solution.headroom_mw + SOLVER_MW).sum(axis=0)
+            worth = worth * np.abs(solution.margin_mw) / (1 + violating)
+        return np.bincount(setters, worth[active.places], len(candidates)).astype(float)
 
     def _trial(self, removed: Removed, point: Point) -> float:
         """The objective without `removed`. The choice depends on this solve, so its support counts too."""
         margins = self.ranking.margins(removed)
-        solution = (None if point.infeasibility else self.lp.solve(margins)) or self._relaxed.least(margins)
+        solution = None if point.infeasibility else self.lp.solve(margins)
+        solution = solution or self._relaxed.least(margins)
         self._count(active_rows(solution, margins))
         return solution.objective
 

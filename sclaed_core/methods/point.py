@@ -1,8 +1,8 @@
-"""What every method returns: one or more dispatches, each with what can be said of it."""
+"""What every method returns: a dispatch, with what can be said of it."""
 
 from dataclasses import dataclass
 
-from sclaed.caution import Caution
+from sclaed_core.arrays import Floats
 from sclaed_core.dispatch.infeasible import Infeasibility
 from sclaed_core.dispatch.lp import Solution
 from sclaed_core.dispatch.problem import Cost
@@ -10,48 +10,65 @@ from sclaed_core.dispatch.support import ActiveRows
 from sclaed_core.risk.certificate import Certificate, Frequency
 from sclaed_core.risk.estimate import Redispatch, Validation
 
+# The names that studies and results give the certified methods.
+ALGORITHM_1, ALGORITHM_2, TWO_STAGE = "a-priori", "a-posteriori", "two-stage"
 
-@dataclass(frozen=True, eq=False)
+
+@dataclass(frozen=True, eq=False, repr=False)
 class Point:
-    """One dispatch. If it is infeasible, `solution` is the one that violates least."""
+    """One dispatch. If it is infeasible, it is the one that violates least, and has no certificate.
+
+    Public: dispatch_mw, cost, certificate, infeasibility and status.
+    """
 
     method: str
     solution: Solution
     infeasibility: Infeasibility | None = None
     certificate: Certificate | None = None
-    validation: Validation | None = None
-    discards: int | None = None  # k, on a discard path
+    frequency: Frequency | None = None  # the adaptive margin's promise
     violation_price: float | None = None
-    active: ActiveRows | None = None  # for the methods whose margins are scenarios
+
+    # The two kinds of risk, where they have been measured.
+    corrections: Validation | None = None  # the schedule needs a correction: the paper's violation
+    redispatch: Redispatch | None = None  # the error cannot be corrected
+
+    # For the methods whose margins are scenarios. Positions count from 0.
+    active: ActiveRows | None = None
+    discards: int | None = None  # k
+    removed: tuple[int, ...] = ()
+    counted: frozenset[int] | None = frozenset()  # these alone give the dispatch again; None if no such set is known
     confirmed: bool = False  # whether re-solving has confirmed the certificate's support list
-    counted: frozenset[int] = frozenset()  # scenario positions that alone give this dispatch again
-    redispatch: Redispatch | None = None
-    frequency: Frequency | None = None
+    earlier: tuple["Point", ...] = ()  # for each smaller k, where k is chosen afterwards
+
+    def __repr__(self) -> str:
+        epsilon = self.certificate and self.certificate.epsilon
+        return f"Point({self.method}, {self.status}, {self.cost}, epsilon={epsilon})"
+
+    @property
+    def status(self) -> str:
+        return "infeasible" if self.infeasibility else "optimal"
+
+    @property
+    def dispatch_mw(self) -> Floats:
+        """(T, units). The first interval is binding."""
+        return self.solution.dispatch_mw
 
     @property
     def cost(self) -> Cost:
         return self.solution.cost
 
     @property
+    def certifies_redispatch(self) -> bool:
+        return self.method == TWO_STAGE
+
+    @property
+    def validation(self) -> Validation | None:
+        """The measure of the risk that this method's certificate is about."""
+        if not self.certifies_redispatch:
+            return self.corrections
+        return self.redispatch.as_validation if self.redispatch and not self.infeasibility else None
+
+    @property
     def short_mwh(self) -> float:
         """Load that the binding interval leaves unserved even at the forecast."""
         return self.infeasibility.short_mw * self.solution.problem.hours if self.infeasibility else 0.0
-
-
-@dataclass(frozen=True)
-class Stage:
-    """One of the sample sizes tried on the way to a risk target."""
-
-    scenarios: int
-    beta: float  # its share of the whole
-    support: int
-    epsilon: float
-
-
-@dataclass(frozen=True, eq=False)
-class Outcome:
-    points: tuple[Point, ...]
-    scenario_count: int
-    default: int = -1  # the point reported when the study picks none
-    warnings: tuple[Caution, ...] = ()
-    stages: tuple[Stage, ...] = ()

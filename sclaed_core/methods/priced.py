@@ -1,39 +1,40 @@
 """Priced risk: a violation is allowed, at a price in $/MWh."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
-from sclaed.caution import caution
-from sclaed.study.interval import Interval
-from sclaed.study.settings import MethodSettings
-from sclaed.study.sizing import scenario_count
-from sclaed_core.dispatch.infeasible import LeastViolationLp, explain
+from sclaed_core.dispatch.infeasible import LeastViolationLp
 from sclaed_core.dispatch.priced import PricedLp
-from sclaed_core.dispatch.problem import SOLVER_MW, VIOLATION_MW
+from sclaed_core.dispatch.problem import SOLVER_MW, VIOLATION_MW, Problem
 from sclaed_core.dispatch.violations import errors_repeat, excesses
 from sclaed_core.methods.discarding import rows_from_one
-from sclaed_core.methods.method import Method
-from sclaed_core.methods.point import Outcome, Point
+from sclaed_core.methods.point import Point
 from sclaed_core.risk.bounds import posterior_epsilon, two_sided_epsilon
 from sclaed_core.risk.certificate import Certificate
-
-TOO_MANY_ROWS = caution(
-    "priced left out", "Priced risk is left out, since it would violate more scenario rows than its limit allows."
-)
+from sclaed_core.uncertainty.scenarios import Scenarios
 
 
-def priced_points(interval: Interval, count: int, beta: float, prices: Sequence[float]) -> list[Point]:
+def priced(problem: Problem, scenarios: Scenarios, beta: float, prices: Sequence[float]) -> list[Point]:
     """One dispatch per price. The complexity is the number of scenarios that it violates or touches."""
-    problem, scenarios, before = interval.problem, interval.training(count), interval.counted_among(count)
+    count, before = len(scenarios), problem.start_counted
     lp = PricedLp(problem, scenarios)
     solutions = [solution for price in prices if (solution := lp.solve_at(price))]
     if len(solutions) < len(prices):
-        least = LeastViolationLp(problem).least(lp.certain)
-        return [Point(METHOD.name, least, explain(least), violation_price=price) for price in prices]
+        fallback = LeastViolationLp(problem).fallback(lp.certain)
+        return [Point("priced", *fallback, violation_price=price) for price in prices]
+    points = [
+        Point("priced", each, violation_price=price, counted=None)
+        for each, price in zip(solutions, prices, strict=True)
+    ]
+    if before is None:
+        return points
 
-    touched, violated = [set[int]() for _ in prices], [set[int]() for _ in prices]
-    degenerate, dispatches = [bool(before)] * len(prices), [solution.dispatch_mw for solution in solutions]
+    touched = [set[int]() for _ in prices]
+    violated = [set[int]() for _ in prices]
+    degenerate = [bool(before)] * len(prices)
+    dispatches = [point.dispatch_mw for point in points]
     for position, rows, place, scenario, excess in excesses(problem, scenarios, dispatches, -10 * SOLVER_MW):
         reached = rows.reached[place]
         place, scenario, excess = place[reached], scenario[reached], excess[reached]
@@ -42,8 +43,7 @@ def priced_points(interval: Interval, count: int, beta: float, prices: Sequence[
         tied = len(set(zip(place.tolist(), excess.tolist(), strict=True))) < len(place)
         degenerate[position] = degenerate[position] or tied or errors_repeat(scenarios, rows[np.unique(place)])
 
-    points = []
-    for position, (price, solution) in enumerate(zip(prices, solutions, strict=True)):
+    for position, point in enumerate(points):
         counted = before | touched[position]
         certificate = Certificate(
             covers=problem.covers,
@@ -57,13 +57,5 @@ def priced_points(interval: Interval, count: int, beta: float, prices: Sequence[
             discarded=rows_from_one(list(violated[position])),
             two_sided=None if degenerate[position] else two_sided_epsilon(count, beta, len(counted)),
         )
-        points.append(Point(METHOD.name, solution, certificate=certificate, violation_price=price, counted=counted))
+        points[position] = replace(point, certificate=certificate, counted=counted)
     return points
-
-
-def priced(interval: Interval, method: MethodSettings, before: Point | None) -> Outcome:
-    count = scenario_count(interval, method)
-    return Outcome(tuple(priced_points(interval, count, method.beta, [method.violation_price])), count)
-
-
-METHOD = Method(name="priced", label="Priced risk", reads=("violation_price",), certifies="schedule", dispatch=priced)

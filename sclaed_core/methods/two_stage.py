@@ -11,23 +11,28 @@ from itertools import islice
 
 import numpy as np
 
-from sclaed.study.interval import Interval
-from sclaed.study.settings import MethodSettings
-from sclaed_core.dispatch.infeasible import LeastViolationLp, explain
+from sclaed_core.dispatch.infeasible import LeastViolationLp
 from sclaed_core.dispatch.lp import Solution
+from sclaed_core.dispatch.problem import Problem
 from sclaed_core.dispatch.recourse import swings
 from sclaed_core.dispatch.two_stage import RedispatchRanking
 from sclaed_core.errors import listing
-from sclaed_core.methods.a_posteriori import judged
-from sclaed_core.methods.discarding import DISCARDING, DiscardPath, Removed, rows_from_one
-from sclaed_core.methods.method import Method
-from sclaed_core.methods.point import Outcome, Point
-from sclaed_core.uncertainty.scenarios import Scenarios
+from sclaed_core.methods.algorithm_2 import wait_and_judge
+from sclaed_core.methods.discarding import DiscardPath, Discards, Removal, Removed, rows_from_one
+from sclaed_core.methods.point import TWO_STAGE, Point
+from sclaed_core.uncertainty.scenarios import Errors
 
 _MOST_TRIED = 30  # scenarios that are solved alone, to name those that nothing can cover
 
 
-class TwoStagePath(DiscardPath):
+def two_stage(
+    problem: Problem, errors: Errors, beta: float = 1e-6, discard: int | Discards = 0, removal: Removal = "multiplier"
+) -> Point:
+    """The cheapest dispatch, balanced and within limits at the forecast, with a redispatch in every kept scenario."""
+    return wait_and_judge(_TwoStagePath(TWO_STAGE, problem, errors, discard, removal), beta)
+
+
+class _TwoStagePath(DiscardPath):
     """While the program is infeasible, the first scenario that makes it so is removed."""
 
     ranking: RedispatchRanking
@@ -36,8 +41,8 @@ class TwoStagePath(DiscardPath):
     def covers(self) -> str:
         return f"a redispatch that keeps {self.problem.covers}"
 
-    def rank(self, scenarios: Scenarios, depth: int) -> RedispatchRanking:
-        return RedispatchRanking(self.problem, swings(self.problem, scenarios), depth)
+    def rank(self, depth: int) -> RedispatchRanking:
+        return RedispatchRanking(self.problem, swings(self.problem, self.scenarios), depth)
 
     def _coverable(self, scenarios: list[int]) -> bool:
         return self.lp.solve(self.ranking.among(np.array(scenarios, dtype=int), 1).margins()) is not None
@@ -48,7 +53,8 @@ class TwoStagePath(DiscardPath):
 
     def _conflict(self, removed: Removed) -> list[int]:
         """The earliest kept scenarios that no schedule covers together, none of them spare; the latest first."""
-        kept, conflict = np.flatnonzero(self.ranking.margins(removed).kept).tolist(), list[int]()
+        kept = np.flatnonzero(self.ranking.margins(removed).kept).tolist()
+        conflict: list[int] = []
         while kept and self._coverable(conflict):
             last = bisect_left(
                 range(len(kept) - 1), True, key=lambda end: not self._coverable(conflict + kept[: end + 1])
@@ -67,34 +73,25 @@ class TwoStagePath(DiscardPath):
         return [scenario for scenario in tried if not self._coverable_alone(scenario)], len(tried) == len(failing)
 
     def infeasible(self, removed: Removed) -> Point:
-        relaxed, margins = LeastViolationLp(self.ranking.problem, balanced=True), self.ranking.margins(removed)
-        margins.finds_rows = False  # those found already show why
+        relaxed = LeastViolationLp(self.ranking.problem, balanced=True)
         if not self._coverable([]):
-            least = relaxed.least(self.ranking.forecast)
-            return Point(self.method, least, explain(least, balanced=True))
-        relaxed.lp.hold(self.lp.rows[self.lp.rows.key < 0])
-        least = relaxed.least(margins)
+            return Point(self.method, *relaxed.fallback(self.ranking.forecast))
+        margins = self.ranking.margins(removed)
+        margins.finds_rows = False  # those found already show why
+        relaxed.lp.hold(self.lp.rows[self.lp.rows.is_redispatch])
+        least, infeasibility = relaxed.fallback(margins)
         hopeless, complete = self._hopeless(least, removed)
         named = rows_from_one(hopeless or self._conflict(removed))
-        about = f"scenario{'s' * (len(named) > 1)} {listing(named, 8)}"
+        which = f"{'scenario' if len(named) == 1 else 'scenarios'} {listing(named, 8)}"
         if hopeless:
-            about = f"No schedule has a redispatch in {about}{'' if complete else ', and perhaps in others'}."
+            about = f"No schedule has a redispatch in {which}{'' if complete else ', and perhaps in others'}."
         else:
-            about = f"No one schedule has a redispatch in each of {about}."
-        return Point(self.method, least, replace(explain(least, balanced=True), scenarios=named, about_scenarios=about))
+            about = f"No one schedule has a redispatch in each of {which}."
+        return Point(self.method, least, replace(infeasibility, scenarios=named, about_scenarios=about))
 
-    def next(self, point: Point, removed: Removed, removal: str) -> Removed:
+    def next_removed(self, point: Point, removed: Removed) -> int | None:
         if not point.infeasibility:
-            return super().next(point, removed, removal)
+            return super().next_removed(point, removed)
         conflict = self._conflict(removed)
         self.counted |= set(conflict)
-        return tuple(conflict[:1])
-
-
-def two_stage(interval: Interval, method: MethodSettings, before: Point | None) -> Outcome:
-    return judged(interval, method, before, METHOD.name, TwoStagePath)
-
-
-METHOD = Method(
-    name="two-stage", label="Two-stage", reads=DISCARDING, certifies="redispatch", a_posteriori=True, dispatch=two_stage
-)
+        return conflict[0] if conflict else None

@@ -6,6 +6,7 @@ Every sum of binomial terms is a tail of the binomial law, so each bound costs t
 import math
 from collections.abc import Callable
 from functools import lru_cache
+from numbers import Real
 
 import numpy as np
 from scipy.optimize import brentq
@@ -18,15 +19,15 @@ _TINY = 1e-300
 
 
 def _check(beta: float, **counts: int) -> None:
-    _check_probability("beta", beta)
+    check_probability("beta", beta)
     for name, count in counts.items():
         least = 1 if name in ("scenarios", "dimension") else 0
         if not least <= count <= 10**15 or count != int(count):
             raise InputError(f"{name} is {count}. Give a whole number from {least} to 10^15.")
 
 
-def _check_probability(name: str, value: float) -> None:
-    if not 0 < value < 1:
+def check_probability(name: str, value: float) -> None:
+    if not (isinstance(value, Real) and 0 < value < 1):
         raise InputError(f"{name} is {value}. Give a number between 0 and 1, such as 0.01 for 1%.")
 
 
@@ -85,19 +86,19 @@ def prior_epsilon(scenarios: int, beta: float, dimension: int, discard: int = 0)
 def explicit_scenarios(epsilon: float, beta: float, dimension: int) -> int:
     """(9): S >= 2 / epsilon (ln(1 / beta) + d)."""
     _check(beta, dimension=dimension)
-    _check_probability("epsilon", epsilon)
+    check_probability("epsilon", epsilon)
     return math.ceil(2 / epsilon * (dimension - math.log(beta)))
 
 
 def prior_scenarios(epsilon: float, beta: float, dimension: int, discard: int = 0) -> int:
     """The smallest S that satisfies (10), or (8) when `discard` is 0."""
-    _check_probability("epsilon", epsilon)
+    check_probability("epsilon", epsilon)
     return _first(lambda count: prior_epsilon(count, beta, dimension, discard) <= epsilon, discard + dimension)
 
 
 def prior_discards(scenarios: int, epsilon: float, beta: float, dimension: int) -> int:
     """The most discards for which (10) gives `epsilon` or less; -1 if even (8) does not."""
-    _check_probability("epsilon", epsilon)
+    check_probability("epsilon", epsilon)
     if prior_epsilon(scenarios, beta, dimension) > epsilon:
         return -1
     return _first(lambda discard: prior_epsilon(scenarios, beta, dimension, discard) > epsilon, 1) - 1
@@ -132,14 +133,14 @@ def posterior_epsilon(scenarios: int, beta: float, support: int) -> float:
 def posterior_scenarios(epsilon: float, beta: float, support: int) -> int:
     """The smallest S for which (11) gives `epsilon` or less at this support size."""
     _check(beta, support=support)
-    _check_probability("epsilon", epsilon)
+    check_probability("epsilon", epsilon)
     return _first(lambda count: posterior_log_beta(count, epsilon, support) <= math.log(beta), support + 1)
 
 
 def posterior_support(scenarios: int, epsilon: float, beta: float) -> int:
     """The largest support size for which (11) gives `epsilon` or less; -1 if none does."""
     _check(beta, scenarios=scenarios)
-    _check_probability("epsilon", epsilon)
+    check_probability("epsilon", epsilon)
     return _first(lambda size: posterior_log_beta(scenarios, epsilon, size - 1) > math.log(beta), 1) - 2
 
 

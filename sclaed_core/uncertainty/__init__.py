@@ -1,1 +1,1 @@
-"""Error models, scenario sets and history."""
+"""Sets of scenarios, and seeded error models."""

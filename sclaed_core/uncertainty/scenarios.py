@@ -6,6 +6,7 @@ from functools import cached_property
 from typing import Protocol
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from sclaed_core.arrays import Floats
 from sclaed_core.errors import InputError
@@ -90,6 +91,9 @@ class Scenarios:
         mean = self.errors_mw.mean(axis=0, dtype=float)
         centred = (self.errors_mw - mean).transpose(1, 0, 2)
         return Moments(mean, centred.transpose(0, 2, 1) @ centred / max(len(self) - 1, 1))
+
+
+Errors = ArrayLike | Scenarios  # what a method takes
 
 
 class Source(Protocol):

@@ -8,21 +8,15 @@ from hypothesis import strategies as st
 
 from sclaed import load_study, run
 from sclaed.study.timeline import Timeline
-from sclaed_core.dispatch.literal import solve_literal
 from sclaed_core.dispatch.lp import DispatchLp
 from sclaed_core.dispatch.ranking import Ranking, ScenarioMargins
 from sclaed_core.grid.sites import site_injections
 from sclaed_core.uncertainty import scenarios as scenario_sets
 from sclaed_core.uncertainty.scenarios import Scenarios
 from tests.grids import random_study, table
+from tests.literal import assert_same, literal
 
 seeds = st.integers(0, 10**6)
-
-
-def literal(study, rows=slice(None), price=None):
-    interval = Timeline(study).interval(0)
-    errors = interval.training(interval.source.available).errors_mw[rows]
-    return solve_literal(interval.problem, errors, study.settings.system.balancing, price)
 
 
 def feasible_run(study):
@@ -35,13 +29,7 @@ def feasible_run(study):
 @given(seeds, st.booleans())
 def test_the_fast_path_equals_the_literal_form(seed, line_limits):
     study = random_study(seed)[0].replace(line_limits=line_limits)
-    result, expected = run(study), literal(study)
-    assert (result.status == "infeasible") == (expected is None)
-    if expected is None:
-        assert result.certificate is None
-        assert result.infeasibility.breaches
-    else:
-        assert result.dispatch.T.to_numpy() == pytest.approx(expected, abs=1e-4)
+    assert_same(run(study), literal(study))
 
 
 @settings(max_examples=15)
@@ -69,7 +57,7 @@ def test_shuffling_and_duplicating_change_neither_the_dispatch_nor_the_support_s
 @given(seeds, st.sampled_from([10, 60, 300, 5000]))
 def test_priced_risk_equals_its_literal_form(seed, price):
     study = random_study(seed, scenarios=30)[0].replace(name="priced", violation_price=price)
-    result, expected = run(study), literal(study, price=price)
+    result, expected = run(study), literal(study)
     assert (result.status == "infeasible") == (expected is None)
     if expected is not None:
         assert result.dispatch.T.to_numpy() == pytest.approx(expected, abs=1e-4)
@@ -79,7 +67,7 @@ def test_priced_risk_looks_past_its_first_ranking():
     study = random_study(3, scenarios=600)[0].replace(name="priced", violation_price=60)
     result = run(study)
     assert result.certificate.complexity > 200
-    assert result.dispatch.T.to_numpy() == pytest.approx(literal(study, price=60), abs=1e-4)
+    assert result.dispatch.T.to_numpy() == pytest.approx(literal(study), abs=1e-4)
 
 
 @settings(max_examples=20)

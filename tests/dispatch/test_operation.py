@@ -11,29 +11,14 @@ from scipy.optimize import linprog
 from sclaed import run
 from sclaed.runs.tables import outage_table
 from sclaed.study.timeline import Timeline
-from sclaed_core.dispatch.literal import _lines, solve_literal
+from sclaed_core.dispatch.literal import _lines
 from sclaed_core.grid import outages as outage_module
 from tests.dispatch import pypsa_costs
 from tests.grids import operated_study, table
+from tests.literal import assert_same, literal
 
 pytestmark = pytest.mark.filterwarnings("ignore:invalid value encountered in matmul")  # in CVXPY's bounds
 seeds, flags = st.integers(0, 10**6), st.booleans()
-
-
-def literal(study, rows=slice(None)):
-    interval, method = Timeline(study).interval(0), study.settings.method
-    errors = interval.training(interval.source.available).errors_mw[rows]
-    price = method.violation_price if method.name == "priced" else None
-    return solve_literal(interval.problem, errors, study.settings.system.balancing, price, method.name == "two-stage")
-
-
-def assert_same(result, expected):
-    assert (result.status == "infeasible") == (expected is None)
-    if expected is None:
-        assert result.certificate is None
-        assert result.infeasibility.breaches
-    else:
-        assert result.dispatch.T.to_numpy() == pytest.approx(expected, abs=1e-4)
 
 
 @settings(max_examples=70)
@@ -94,7 +79,7 @@ def least_shed_and_spilled(result, errors, t):
     at_bus = np.eye(len(load))[:, units.bus]
     injection = np.hstack([at_bus, -at_bus, np.eye(len(load))])  # output, spill, shed
     limits = {}
-    if lines := _lines(problem, "reference"):
+    if lines := _lines(problem):
         ptdf, driven, rating = lines
         flow = driven - ptdf @ load
         limits = {"A_ub": np.vstack([ptdf @ injection, -ptdf @ injection]), "b_ub": np.r_[rating - flow, rating + flow]}
@@ -138,7 +123,7 @@ def test_the_scan_and_the_validation_equal_a_rebuilt_network_for_each_outage(see
     secured, unsecured = run(study), run(study.replace(outages=None))
     assume(secured.status == "optimal" and len(secured.problem.system.outages.lost))
     problem, held_back = secured.problem, Timeline(study).interval(0).validation(3).errors_mw
-    ptdf, driven, rating = _lines(problem, study.settings.system.balancing)
+    ptdf, driven, rating = _lines(problem)
 
     def overload(injection):
         return (np.abs(injection @ ptdf.T + driven) - rating).max(axis=-1)

@@ -1,0 +1,179 @@
+"""How a study runs each method: its settings become S, a discard budget and a call of the core."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from sclaed.caution import Caution, caution
+from sclaed.study import sizing
+from sclaed.study.interval import Interval
+from sclaed.study.methods import BASELINES
+from sclaed.study.settings import MethodSettings
+from sclaed_core import algorithm_1, algorithm_2, monte_carlo, two_stage
+from sclaed_core.dispatch.priced import TooManyRows
+from sclaed_core.methods import rivals
+from sclaed_core.methods.adaptive import REMEMBERED_HOURS, adaptive, warmed
+from sclaed_core.methods.discarding import Discards
+from sclaed_core.methods.growing import Stage, grow
+from sclaed_core.methods.point import ALGORITHM_1, ALGORITHM_2, TWO_STAGE, Point
+from sclaed_core.methods.priced import priced
+from sclaed_core.risk.bounds import posterior_scenarios, prior_epsilon, prior_scenarios
+from sclaed_core.uncertainty.scenarios import Scenarios, TableSource
+
+TOO_MANY_ROWS = caution(
+    "priced left out", "Priced risk is left out, since it would violate more scenario rows than its limit allows."
+)
+_UNCONFIRMED = caution(
+    "unconfirmed", "Re-solving with the support alone did not give this result back, so it has no certificate."
+)
+_MOST_VIOLATED = 300  # keeps the frontier's priced programs small when the discard budget is large
+
+
+@dataclass(frozen=True, eq=False)
+class Outcome:
+    points: tuple[Point, ...]
+    scenario_count: int
+    default: int = -1  # the point reported when the study picks none
+    warnings: tuple[Caution, ...] = ()
+    stages: tuple[Stage, ...] = ()
+
+
+def _path(algorithm: Callable[..., Point], interval: Interval, method: MethodSettings) -> Outcome:
+    count = sizing.scenario_count(interval, method)
+    discards = Discards(
+        most=sizing.discard_budget(interval, method, count),
+        chosen_later=not (method.discard or method.discard_to),
+        satisfactory_cost=method.satisfactory_cost,
+        target=method.discard_to,
+    )
+    last = algorithm(interval.problem_for(count), interval.training(count), method.beta, discards, method.removal)
+    return Outcome((*last.earlier, replace(last, earlier=())), count)
+
+
+def _a_priori(interval: Interval, method: MethodSettings, before: Point | None) -> Outcome:
+    outcome, dimension = _path(algorithm_1, interval, method), interval.problem.dimension
+    best = prior_epsilon(outcome.scenario_count, method.beta, dimension)
+    warnings = [
+        sizing.missed_target(best, outcome.scenario_count, prior_scenarios(target, method.beta, dimension), target)
+        for target in {method.epsilon, method.epsilon_limit, method.discard_to}
+        if target and best > target
+    ]
+    return replace(outcome, warnings=tuple(sorted(warnings)))
+
+
+def _grown(
+    algorithm: Callable[..., Point], interval: Interval, method: MethodSettings, before: Point | None
+) -> Outcome:
+    """The step `before` only says at which stage to begin."""
+    ladder = sizing.stage_supports(interval.problem, method)
+    shares = len(ladder) ** 2 if interval.sudden else len(ladder)  # the dispatch before the event had its own stage
+    beta = method.beta / shares
+    point, count, stages = grow(
+        lambda count: algorithm(interval.problem_for(count), interval.training(count), beta),
+        method.target_epsilon,
+        beta,
+        ladder,
+        most_scenarios=min(method.max_scenarios, interval.source.available or method.max_scenarios),
+        support=before.certificate.complexity if before and before.certificate else 1,
+    )
+    if certificate := point.certificate:
+        rule = f"{certificate.rule}, with β split among {shares} sample sizes fixed beforehand"
+        point = replace(point, certificate=replace(certificate, beta=method.beta, rule=rule))
+    return Outcome((point,), count, stages=stages)
+
+
+def _a_posteriori(interval: Interval, method: MethodSettings, before: Point | None) -> Outcome:
+    algorithm = two_stage if method.name == TWO_STAGE else algorithm_2
+    if sizing.grows(method) and interval.source.available != 0 and not isinstance(interval.source, TableSource):
+        outcome = _grown(algorithm, interval, method, before)
+    else:
+        outcome = _path(algorithm, interval, method)
+    warnings = []
+    first, target = outcome.points[0].certificate, method.discard_to or method.epsilon
+    # Discarding to a target may overshoot it by a few scenarios, and more scenarios are no remedy for that.
+    if first and target and first.epsilon > target and not (method.discard_to and first.discarded):
+        beta = outcome.stages[-1].beta if outcome.stages else method.beta
+        needed = posterior_scenarios(target, beta, first.complexity)
+        warnings.append(sizing.missed_target(first.epsilon, outcome.scenario_count, needed, target))
+    if any(not (point.certificate or point.infeasibility) for point in outcome.points):
+        warnings.append(_UNCONFIRMED)
+    return replace(outcome, warnings=tuple(warnings))
+
+
+def _priced(interval: Interval, method: MethodSettings, before: Point | None) -> Outcome:
+    count = sizing.scenario_count(interval, method)
+    (point,) = priced(interval.problem_for(count), interval.training(count), method.beta, [method.violation_price])
+    return Outcome((point,), count)
+
+
+def _baseline(name: str, interval: Interval, method: MethodSettings, count: int) -> Point:
+    if name == "gaussian":
+        return rivals.gaussian(interval.problem, interval.moments(count), method.target_epsilon)
+    if name == "robust":
+        return rivals.robust(interval.problem, interval.moments(count))
+    return rivals.deterministic(interval.problem)
+
+
+def _rival(interval: Interval, method: MethodSettings, before: Point | None) -> Outcome:
+    count = 0 if interval.source.available is None else sizing.scenario_count(interval, method)
+    return Outcome((_baseline(method.name, interval, method, count),), count)
+
+
+def _price_ladder(deterministic: Point, count: int, budget: int) -> list[float]:
+    """Falling prices that span about the discard path's risks, chosen without looking at a scenario.
+
+    At price p, about S x (the cost of 1 MW more margin) / p scenarios are worth violating.
+    """
+    solution = deterministic.solution
+    multipliers = 0 if deterministic.infeasibility else solution.multiplier[solution.rows.reached].clip(min=0).sum()
+    margin_cost = max(multipliers, solution.problem.system.offers.typical_price)
+    violated = np.geomspace(2.5, np.clip(budget, 10, _MOST_VIOLATED), sizing.FRONTIER_PRICES)
+    return list(dict.fromkeys(float(f"{price:.2g}") for price in margin_cost * count / violated))
+
+
+def _frontier(interval: Interval, method: MethodSettings, before: Point | None) -> Outcome:
+    """The discard path, a ladder of prices and the rivals.
+
+    Any certified point may be picked after seeing them all, so each spends beta for every one.
+    """
+    path = (_a_posteriori if interval.problem.has_lines else _a_priori)(interval, method, None)
+    count, points, warnings = path.scenario_count, list(path.points), path.warnings
+    budget = sizing.discard_budget(interval, method, count)
+    baselines = [_baseline(name, interval, method, count) for name in BASELINES]
+    prices = _price_ladder(baselines[0], count, budget)
+    try:
+        points += priced(interval.problem_for(count), interval.training(count), method.beta, prices)
+    except TooManyRows:
+        warnings += (TOO_MANY_ROWS,)
+    choices = budget + 1 + len(prices)
+    points = [replace(p, certificate=p.certificate and replace(p.certificate, choices=choices)) for p in points]
+    return Outcome((*points, *baselines), count, default=len(path.points) - 1, warnings=warnings)
+
+
+def _adaptive(interval: Interval, method: MethodSettings, before: Point | None) -> Outcome:
+    problem, leads = interval.problem, interval.problem.horizon - 1
+    known = [interval.earlier_errors(REMEMBERED_HOURS, lead + 1)[:, lead] for lead in range(leads)]
+    if not all(map(len, known)):
+        raise interval.no_history
+    frequency = before.frequency if before else None
+    if not frequency:
+        earlier = Scenarios(interval.earlier_errors(REMEMBERED_HOURS, leads))
+        frequency = warmed(problem, known, earlier, method.target_epsilon)
+    frequency = frequency.at(interval.index)
+    point = adaptive(problem, known, frequency)
+    # What follows waits in `pending` until it has happened. An infeasible step counts like any other.
+    violated = monte_carlo(point, interval.realised()).violations > 0
+    return Outcome((replace(point, frequency=frequency.expecting(interval.index + leads, violated)),), 0)
+
+
+# The last argument is what the method reported at the step before, in a day or a backtest.
+DISPATCHERS: dict[str, Callable[[Interval, MethodSettings, Point | None], Outcome]] = {
+    ALGORITHM_1: _a_priori,
+    ALGORITHM_2: _a_posteriori,
+    TWO_STAGE: _a_posteriori,
+    "frontier": _frontier,
+    "priced": _priced,
+    "adaptive": _adaptive,
+    **dict.fromkeys(BASELINES, _rival),
+}

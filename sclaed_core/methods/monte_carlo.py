@@ -1,0 +1,17 @@
+"""A dispatch's risk, measured on errors that it has not seen."""
+
+from sclaed_core.dispatch.recourse import swings
+from sclaed_core.dispatch.redispatch import Redispatcher
+from sclaed_core.dispatch.violations import validate
+from sclaed_core.methods.point import Point
+from sclaed_core.risk.estimate import Validation
+from sclaed_core.uncertainty.scenarios import Errors
+
+
+def monte_carlo(found: Point, errors: Errors) -> Validation:
+    """Count what the certificate is about: schedules violated or, after `two_stage`, errors with no redispatch."""
+    problem = found.solution.problem
+    scenarios = problem.scenarios(errors)
+    if found.certifies_redispatch:
+        return Redispatcher(problem).check(found.solution, swings(problem, scenarios)).as_validation
+    return validate(problem, scenarios, [found.dispatch_mw])[0]

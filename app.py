@@ -5,16 +5,14 @@ from pathlib import Path
 import streamlit as st
 
 from pages.parts import frame
+from pages.parts.links import CONGESTION
 from sclaed.exports.report import parts
 
 # Each page's title, and the study that it starts when it is the first to be opened.
 PAGES: dict[str, dict[str, tuple[str, str | None]]] = {
-    "Explore": {
-        "trade_off": ("Risk and cost", "texas-ramping"),
-        "congestion": ("Congestion", "texas-congested"),
-        "what_if": ("What if", "texas-congested"),
-    },
+    "": {"trade_off": ("Risk and cost", "texas-ramping"), "congestion": (CONGESTION, "texas-congested")},
     "Operate": {
+        "what_if": ("What if", "texas-congested"),
         "real_time": ("Real time", "texas-tight"),
         "day": ("A day", "texas-congested"),
         "backtest": ("Backtest", "rts-history"),
@@ -29,7 +27,15 @@ st.logo(str(PARTS / "logo.svg"), icon_image=str(PARTS / "icon.svg"))
 st.html(parts.style())
 st.html(PARTS / "style.css")
 groups = {
-    group: [st.Page(f"pages/{name}.py", title=title, default=name == "trade_off") for name, (title, _) in pages.items()]
+    group: [
+        st.Page(
+            f"pages/{name}.py",
+            title=title,
+            default=name == "trade_off",
+            visibility="hidden" if title == CONGESTION else "visible",
+        )
+        for name, (title, _) in pages.items()
+    ]
     for group, pages in PAGES.items()
 }
 page = st.navigation(groups, position="top", expanded=True)

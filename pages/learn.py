@@ -1,8 +1,7 @@
-"""The method in five steps, for a lecture."""
+"""The method step by step, for a lecture."""
 
 from pages.parts import frame, lessons
 from pages.parts.widgets import control
 
 frame.enter()
-step = control("step", label_visibility="collapsed")
-(lessons.support, lessons.confidence, lessons.calculator, lessons.distribution, lessons.lost_load)[step - 1]()
+lessons.STEPS[control("step", label_visibility="collapsed")]()

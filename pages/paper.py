@@ -69,7 +69,7 @@ elif figure in (3, 4):
 elif figure == 5:
     result = work.remembered("discards", paper.hundred_discards)
     show.headline(question, sentences.headline(result), named("texas-ramping"))
-    show.chart_pair(trade_off.risk_by_discards(result), trade_off.savings(result), "figure_5", 420)
+    show.chart_pair(trade_off.violations(result), trade_off.savings(result), "figure_5", 420)
     st.caption("The paper plots the binding interval's saving, which appears only where ramp limits bind.")
     show.table(tables.points_table(result), "discards", height=220)
 else:

@@ -10,26 +10,18 @@ from pages.parts.widgets import control
 from sclaed import words
 from sclaed.charts import lessons as charts
 from sclaed.charts.style import Figure
+from sclaed.charts.trade_off import margin_mw
 from sclaed.runs import lessons
 from sclaed.runs.calculator import Question, answer
 from sclaed_core.errors import listing
 
-# The picture takes what the window has left, so that its axis is never below the fold.
-_FIT = """<style>
-[data-testid="stLayoutWrapper"]:has(> .st-key-picture), .st-key-picture {
-  height: clamp(320px, 100vh - 240px, 760px) !important; flex: 0 0 auto !important; overflow: visible !important;
-}
-@media (max-width: 640px) {
-  [data-testid="stLayoutWrapper"]:has(> .st-key-picture), .st-key-picture { height: 320px !important; }
-}
-</style>"""
+_DISCARDED_FROM = 100  # scenarios
 
 
 class _Board:
     """The sentence, then the picture with its controls beside it. On a phone they follow it, and never cover it."""
 
     def __init__(self) -> None:
-        st.html(_FIT)
         self._top = st.container()
         with st.container(horizontal=True, gap="medium"):
             self._picture, self.side = st.container(key="lesson", gap=None), st.container(key="beside", width=290)
@@ -42,11 +34,44 @@ class _Board:
         with self._top:
             show.headline(question, answer, setting)
         # In a chart that stretches, Plotly draws a wrapped legend over the title, so the title is set apart.
-        self._picture.html(f'<p class="caption" style="margin: 0">{escape(figure.layout.title.text)}</p>')
+        self._picture.html(f'<p class="caption">{escape(figure.layout.title.text)}</p>')
         figure.layout["title"] = {"text": ""}
         with self._picture, st.container(key="picture", height=400, border=False):
             show.chart(figure, question, "stretch")
         self.side.caption(remark)
+
+
+def scenario() -> None:
+    board = _Board()
+    count, seed = board.controls("few", "draw")
+    result = lessons.covered(count, 0, seed)
+    board.draw(
+        "What is a scenario?",
+        f"A scenario is one way that the forecast could be wrong. To survive all {count}, the dispatch schedules "
+        f"{margin_mw(result.point):,.0f} MW more than the forecast needs.",
+        "The teaching grid, without line limits",
+        charts.scenarios(result),
+        "Wind and sun may give more or less than was forecast. Each bar is one such error, drawn at random. "
+        "The more of them the dispatch survives, the less likely the real error is to be worse than them all.",
+    )
+
+
+def discarding() -> None:
+    board = _Board()
+    count, seed = board.controls("dropped", "draw")
+    result = lessons.covered(_DISCARDED_FROM, count, seed)
+    before, after = result.points[0], result.point
+    assert before.certificate and after.certificate
+    board.draw(
+        "What does discarding buy?",
+        f"Discarding the worst {count} of {_DISCARDED_FROM} scenarios cuts planned cost by "
+        f"{words.dollars(before.cost.horizon - after.cost.horizon)}. The guaranteed risk rises from "
+        f"{words.at_most(before.certificate.epsilon)} to {words.at_most(after.certificate.epsilon)}.",
+        f"The teaching grid, without line limits, at {words.confidence(after.certificate.doubt)} confidence",
+        charts.scenarios(result),
+        "The worst scenario alone sets the margin. Discard it, and the margin drops to the next. The extremes lie far "
+        "apart, so the first discards save most, while each adds about the same risk.",
+    )
 
 
 def support() -> None:
@@ -67,20 +92,17 @@ def support() -> None:
             st.button(f"Remove scenario {row}", on_click=remove, args=(*removed, row), type="primary", disabled=last)
         st.button("Remove one outside the support", on_click=remove, args=(*removed, *others[:1]), disabled=not others)
         st.button("Put them back", on_click=remove, disabled=not removed)
-    saved = (
-        f" Removing {words.counted(len(removed), 'scenario')} has saved {words.dollars(view.saving)}."
-        if removed
-        else ""
-    )
+    said = " and ".join(f"scenario {row}" for row in view.support)
+    if removed:
+        said += f". Removing no. {listing(removed, 20)} has saved {words.dollars(view.saving)}"
     board.draw(
         "Which scenarios matter?",
-        f"Of {words.counted(len(view.kept), 'scenario')}, only the support holds the dispatch in place: "
-        f"{' and '.join(f'scenario {row}' for row in view.support)}.{saved}",
+        f"Of {words.counted(len(view.kept), 'scenario')}, only the support holds the dispatch in place: {said}.",
         "Two units serve two uncertain loads",
         charts.plane(view),
         "Each scenario asks for enough generation (a falling line) and for a line within its rating (a rising one). "
         "The cheapest feasible point is the corner. Removing a support scenario moves it; removing any other changes "
-        "nothing." + (f" Removed so far: {listing(removed, 20)}." if removed else ""),
+        "nothing.",
     )
 
 
@@ -105,21 +127,12 @@ def calculator() -> None:
     board = _Board()
     with board.side:
         bound = control("bound")
-        uses = {
-            "scenarios": True,
-            "epsilon": True,
-            "beta": True,
-            "k": bound in ("(10)", "(11)"),
-            "dimension": bound != "(11)",
-        }
-        unknown = control(
-            "unknown",
-            values={key: label for key, label in CONTROLS["unknown"].values.items() if uses[key]},
-            width="stretch",
-        )
+        unused = {"(10)": (), "(11)": ("dimension",)}.get(bound, ("k",))
+        unknowns = {key: label for key, label in CONTROLS["unknown"].values.items() if key not in unused}
+        unknown = control("unknown", values=unknowns, width="stretch")
         given = {
-            key: control(f"calc_{key}") if used and key != unknown else CONTROLS[f"calc_{key}"].default
-            for key, used in uses.items()
+            key: CONTROLS[f"calc_{key}"].default if key in (unknown, *unused) else control(f"calc_{key}")
+            for key in ("scenarios", "epsilon", "beta", "k", "dimension")
         }
     solved = answer(Question(bound, **given), unknown)
     k = {
@@ -130,8 +143,7 @@ def calculator() -> None:
         "How many scenarios?",
         f"By {bound}, {words.counted(solved.scenarios, 'scenario')} guarantee a risk of at most "
         f"{words.at_most(solved.epsilon)}{k}, with {words.confidence(solved.beta)} confidence.",
-        f"S = {solved.scenarios:,} · ε = {words.at_most(solved.epsilon)} · β = {solved.beta:.3g}"
-        + f" · k = {solved.k:,}" * uses["k"],
+        f"β = {solved.beta:.3g}",
         charts.sample_sizes(solved),
         "Confidence is cheap and risk is dear: S grows with the logarithm of 1/β, but in proportion to 1/ε.",
     )
@@ -162,8 +174,10 @@ def lost_load() -> None:
     settings = board.controls("reach", "spread", "plan", "draw")
     with board.side:
         view = work.remembered(("arrivals", *settings), lambda: lessons.arrivals(*settings))
-    (cheap, dear), failures = view.now_mw, int(view.failed.sum())
-    lost = f"only in the {words.percent(view.failed.mean())} that" if failures else "in none: no draw"
+    cheap, dear = view.now_mw
+    lost = "in none: no draw is beyond their ramps"
+    if view.failed.any():
+        lost = f"only in the {words.percent(view.failed.mean())} that their ramps cannot reach"
     if view.premium >= 0.005:
         remark = (
             "Two-stage dispatch turns the quick, cheap unit down now, and runs the slow, dear one in its place. "
@@ -174,8 +188,20 @@ def lost_load() -> None:
     board.draw(
         "When is a violation lost load?",
         f"The schedule is too low in {words.percent(view.violated.mean())} of draws, but the units are dispatched "
-        f"again. Load is lost {lost} {'their ramps cannot reach' if failures else 'is beyond their ramps'}.",
+        f"again. Load is lost {lost}.",
         f"Now: the cheap unit at {cheap:,.0f} of its {view.cheap_limit_mw:,.0f} MW, the dear one at {dear:,.0f} MW",
         charts.arrivals(view),
         f"{remark} The paper's violation is orange and red together.",
     )
+
+
+# By the values of the control "step".
+STEPS = {
+    "scenario": scenario,
+    1: support,
+    "discarding": discarding,
+    2: confidence,
+    3: calculator,
+    4: distribution,
+    5: lost_load,
+}

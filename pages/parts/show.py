@@ -10,10 +10,9 @@ import streamlit as st
 from pages.parts import state
 from sclaed import Result
 from sclaed.answers.answer import Answer, Chart, Table
-from sclaed.charts.style import Figure, KeyEntry
+from sclaed.charts.style import Figure
 from sclaed.csv_file import csv_bytes
 from sclaed.exports.html import html_report
-from sclaed.exports.markup import LIST_STYLE, list_table
 from sclaed.exports.report import parts
 from sclaed.exports.saving import json_text
 from sclaed.runs.backtest import Backtest
@@ -21,7 +20,6 @@ from sclaed.runs.tables import column_heading, for_reading
 from sclaed.study.archives import study_archive
 
 _SHORT_TABLE = 12  # rows
-MAIN_HEIGHT = 430  # of a page's main chart, which then fits a screen 720 pixels high
 # By the kind of warning: a button, and the settings that it changes.
 _REMEDIES: dict[str, tuple[str, dict[str, Any]]] = {
     "lines off": ("Use Algorithm 2", {"method": "a-posteriori", "choose": None}),
@@ -30,9 +28,9 @@ _REMEDIES: dict[str, tuple[str, dict[str, Any]]] = {
 }
 
 
-def headline(question: str, answer: str, study: str = "", level: int = 1) -> None:
-    """`study` names what was run, in one line."""
-    st.html(parts.headline(question, answer, study, level))
+def headline(question: str, answer: str, study: str = "", level: int = 1, assumed: dict | None = None) -> None:
+    """`study` names what was run, in one line, which ends with the few words for each `assumed` text."""
+    st.html(parts.headline(question, answer, study, level, assumed or {}))
 
 
 def note(*paragraphs: str) -> None:
@@ -71,15 +69,6 @@ def facts(lines: Mapping[str, str], notes: Iterable[str] = ()) -> None:
 def metrics(cells: Mapping[str, tuple[str, str | None]]) -> None:
     """Values, each with its remark beneath. A label that names a risk takes its colour."""
     st.html(parts.figures(cells))
-
-
-def chart_key(entries: Iterable[KeyEntry]) -> None:
-    """A legend that says what each series is."""
-    items = "".join(
-        f'<li><i style="color: {entry.colour}">{entry.sign}</i><b>{escape(entry.name)}.</b> {escape(entry.about)}</li>'
-        for entry in entries
-    )
-    st.html(f'<ul class="key">{items}</ul>')
 
 
 def chart(figure: Figure, key: str, height: int | str = 300, **more: Any) -> Any:
@@ -194,11 +183,6 @@ def take_away(result: Result | Backtest) -> None:
         download("Report (HTML)", lambda: html_report(result), "sclaed-report.html")
         download("Result (JSON)", lambda: json_text(result), "sclaed-result.json")
         download("Study with its data", lambda: study_archive(result.study), "sclaed-study.zip")
-
-
-def small_table(frame: pd.DataFrame, title: str, most: int = 8) -> None:
-    """Plain HTML, which the browser draws several times faster than a grid that sorts."""
-    st.html(f'<style>{LIST_STYLE}</style><p class="caption">{escape(title)}</p>{list_table(frame, most)}')
 
 
 def tabs(views: Mapping[str, Callable[[], object]], key: str) -> None:

@@ -1,22 +1,23 @@
 """The sidebar's groups of controls, and the study that they describe."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Iterable
+from contextlib import suppress
 from datetime import date, timedelta
-from functools import partial
 from typing import Any
 
 import streamlit as st
 
 from pages.parts import resolve, show, state, work
 from pages.parts.catalogue import CONTROLS
+from pages.parts.controls import ANY_RISK
 from pages.parts.controls.study import STUDIES
 from pages.parts.resolve import DISCARD_MODES, HISTORY_KEYS, MODEL_KEYS, Budget
 from pages.parts.widgets import control
 from sclaed import InputError, Study
 from sclaed.answers.answer import Answer
-from sclaed.caution import caution
+from sclaed.caution import Caution
 from sclaed.runs.choice import CHOICE_KEYS
-from sclaed.runs.fit import Span
+from sclaed.runs.fit import Fit, Span
 from sclaed.runs.naming import day_times, study_line
 from sclaed.study.calendar import Calendar
 from sclaed.study.inputs import load_inputs
@@ -24,6 +25,8 @@ from sclaed.study.methods import METHODS
 from sclaed.study.settings import DISCARD_KEYS, SECTION_OF
 
 WHAT_IF = [key for key, section in SECTION_OF.items() if section == "what_if"]
+# By the kind of warning.
+_ASSUMED = {"lines off": "overloads lines", "unclipped": "errors not clipped", "dependence": "errors not independent"}
 
 
 def fold(title: str) -> Any:
@@ -39,34 +42,21 @@ def use_method(name: str) -> None:
 class Sidebar:
     """Starts with the grid, the method and the time. `span` is what the page runs."""
 
-    def __init__(self, span: Span = "interval", budget: Budget = "none", needs_lines: bool = False) -> None:
+    def __init__(self, span: Span = "interval", budget: Budget = "none") -> None:
         self.name, self.base = state.base_study()
-        self.inputs, self._span, self._budget = load_inputs(self.base), span, budget
+        self.inputs = load_inputs(self.base)
+        self._span, self._budget = span, budget
         self._rows = len(self.inputs.errors.errors_mw) if self.inputs.errors else None
-        self.values = resolve.resolve(self.base, state.changes(), self._rows, budget, needs_lines)
+        self.values = resolve.resolve(self.base, state.changes(), self._rows, budget)
         self.what_if = {key: value for key, value in state.changes().items() if key in WHAT_IF}
         self._notes: list[str] = []
         self._study: Study | None = None
-        self._follower: Any = None
-        self.sized_by = ""
         studies = {name: label for name, label in STUDIES.items() if name != "yours" or state.own_study()}
-        elsewhere = (
-            resolve.resolve(self.base, state.changes(), self._rows, budget, False) if needs_lines else self.values
-        )
-        if needs_lines and any(elsewhere[key] != self.values[key] for key in ("method", "line_limits")):
-            self._notes.append(
-                caution(
-                    "lines off",
-                    f"Congestion needs line limits, so this page runs Algorithm 2 on your study. "
-                    f"The other pages still run {METHODS[elsewhere['method']].label}.",
-                )
-            )
-        own = resolve.own_method(self.base)
-        names = dict.fromkeys([*CONTROLS["method"].values, own])
-        methods = {name: METHODS[name].label for name in names if METHODS[name].a_posteriori or not needs_lines}
+        methods = {name: METHODS[name].label for name in (*CONTROLS["method"].values, resolve.own_method(self.base))}
         with st.sidebar:
             control("study", self.name, values=studies)
             control("method", value=self.values["method"], values=methods, store=use_method, width="stretch")
+            self._risk = st.container()
             self._time()
 
     def _time(self) -> None:
@@ -87,14 +77,13 @@ class Sidebar:
             self._notes.append(f"No whole horizon starts at {time} on this day, so this is {nearest}.")
             self.values["time"] = time = nearest
         if len(times) > 1 and (self._span == "interval" or self.peek("wind_drop")):
-            label = f"Time of day (load peaks at {peak})"
-            control("time", value=time, values=times, label=label, format_func=lambda t: t + " peak" * (t == peak))
+            labels = {each: each for each in [*times, time]} | {peak: f"{peak}, peak load"}
+            control("time", value=time, values=times, format_func=labels.get)
 
     def peek(self, key: str, fallback: Any = None) -> Any:
         """A control's value, before or without drawing it."""
         own = self.base.settings.get(key) if key in SECTION_OF else None
-        options = (state.changes().get(key), own, fallback, CONTROLS[key].default)
-        return next((value for value in options if value is not None), None)
+        return resolve.first(state.changes().get(key), own, fallback, CONTROLS[key].default)
 
     def show(self, key: str, fallback: Any = None, **more: Any) -> Any:
         value = control(key, self.peek(key, fallback), **more)
@@ -102,48 +91,66 @@ class Sidebar:
             self.values[key] = value
         return value
 
-    def study(self, **forced: Any) -> Study:
-        """The study, within the dashboard's limits. Call it after drawing the controls."""
+    def _fit(self, **forced: Any) -> Fit:
         values = {key: value for key, value in self.values.items() if key in SECTION_OF} | forced
         if any(map(values.get, DISCARD_KEYS)):
             values.setdefault("removal", resolve.removal(self.base, state.changes(), values["line_limits"]))
-        fit = work.fitted(self.base.replace(**values), self._span, size=self.values["lead"] == "epsilon")
+        return work.fitted(self.base.replace(**values), self._span, size=not self.values["scenarios"])
+
+    def study(self, **forced: Any) -> Study:
+        """The study, within the dashboard's limits. Call it after drawing the controls."""
+        fit = self._fit(**forced)
         self._notes += [note for note in fit.notes if note not in self._notes]
-        self._study, self.sized_by = fit.study, fit.sized_by
+        self._study = fit.study
         return fit.study
 
-    def headline(self, question: str, answer: str, study: Study | None = None) -> None:
+    def assumed(self, warnings: Iterable[str]) -> dict[str, str]:
+        """The warnings that only say what a bundled study assumes, each with its few words for the study's line."""
+        kinds = {} if self.name == "yours" else dict(_ASSUMED)
+        if self.base.settings.line_limits:
+            kinds.pop("lines off", None)
+        return {text: kinds[text.kind] for text in warnings if isinstance(text, Caution) and text.kind in kinds}
+
+    def headline(self, question: str, answer: str, study: Study | None = None, warnings: Iterable[str] = ()) -> None:
         """The page's answer under the line that names the study, then what had to be changed to run it."""
         study = study or self._study or self.study()
         title = f"Your data ({self.inputs.grid.name})" if self.name == "yours" else STUDIES[self.name]
-        show.headline(question, answer, study_line(title, study, self._span))
+        show.headline(question, answer, study_line(title, study, self._span), assumed=self.assumed(warnings))
         show.warnings(self._notes, "study")
 
     def lead(self, answer: Answer) -> None:
         """The top of a page, under the sidebar's own line about the study."""
-        self.headline(answer.question, answer.sentence)
+        self.headline(answer.question, answer.sentence, warnings=answer.warnings)
         show.metrics(answer.figures)
-        show.warnings(answer.warnings)
+        assumed = self.assumed(answer.warnings)
+        show.warnings(text for text in answer.warnings if text not in assumed)
 
-    def size(self, place: Any = st.sidebar) -> None:
-        """Either epsilon or S, and beta. The page reports the other through `follow`."""
-        lead = self.values["lead"]
-        with place:
-            if not self._rows:
-                control(
-                    "lead", value=lead, store=partial(_resize, "lead"), width="stretch", label_visibility="collapsed"
-                )
-            control(lead, value=self.values[lead], store=partial(_resize, lead))
-            self._follower = st.container()  # an empty slot would close up during each run, and move β
-            self.show("beta")
+    def follow(self, *_: Any) -> None:
+        pass
 
-    def follow(self, scenarios: str, epsilon: str | None) -> None:
-        if self._follower is None:
-            return
-        if self.values["lead"] == "epsilon":
-            self._follower.caption(f"So S = {scenarios}, {self.sized_by}.")
-        elif epsilon not in (None, "none"):
-            self._follower.caption(f"So ε = {epsilon}")
+    def size(self, place: Any = None) -> None:
+        """Epsilon, beta and S. While S follows epsilon, its box shows in grey what it came to."""
+        values, target = self.values, self.values["target"]
+
+        def type_count(count: int | None) -> None:
+            state.change(scenarios=count)
+            if target and not count:
+                state.change(epsilon=target)
+
+        with place or self._risk:
+            shown = values["risk_limit"] or target or ANY_RISK
+            control("epsilon", value=shown, store=lambda new: state.change(**dict.fromkeys(CHOICE_KEYS), epsilon=new))
+            self.show("beta", store=lambda new: state.change(beta=new, share_beta=None))
+            box, about = st.container(), {}
+        if not values["scenarios"]:
+            about["placeholder"] = "follows ε"
+            with suppress(InputError):  # the page says why
+                fit = self._fit(**dict.fromkeys(CHOICE_KEYS))
+                about["help"] = f"{CONTROLS['scenarios'].help} Now it is {fit.sized_by}."
+                if fit.scenarios:
+                    about["placeholder"] = f"{fit.scenarios:,}, from ε"
+        with box:
+            control("scenarios", value=values["scenarios"], store=type_count, **about)
 
     def dates(self) -> tuple[date, date]:
         assert self.inputs.history
@@ -161,15 +168,16 @@ class Sidebar:
         if not has_budget:
             modes = {name: modes[name] for name in ("fixed", "target")}
             if mode not in modes:
-                mode, values["discard"] = "fixed", state.changes().get("discard", 0) * (self._span != "interval")
+                mode = "fixed"
+                values["discard"] = 0 if self._span == "interval" else state.changes().get("discard", 0)
 
         def amounts() -> None:
             for key in DISCARD_MODES[mode]:
                 store = None if has_budget else lambda value, key=key: state.change(**{key: value}, budget=mode)
-                control(key, value=values[key] or CONTROLS[key].default * (key.endswith("_limit")), store=store)
+                control(key, value=values[key] or (CONTROLS[key].default if mode == "derived" else 0), store=store)
 
         if has_budget:
-            with st.sidebar:
+            with self._risk:
                 amounts()
         if (folded := fold("Discarding")).open:
             with folded:
@@ -184,23 +192,28 @@ class Sidebar:
 
     def more(self, without: Collection[str] = (), reminder: bool = True) -> None:
         """The folded groups that every page shares, less the keys that the page draws itself."""
-        history, lines = self.inputs.history, self.values["line_limits"]
-        by_formula = self.values["lead"] == "epsilon" and not (lines or METHODS[self.values["method"]].a_posteriori)
+        lines = self.values["line_limits"]
+        errors = HISTORY_KEYS if self.inputs.history else (*MODEL_KEYS, "seed")
         groups = {
-            "Forecast errors": ["clip", *(() if self._rows else HISTORY_KEYS if history else (*MODEL_KEYS, "seed"))],
-            "Redispatch and outages": ["redispatch", "lost_load_price", *["outages", "emergency_scale"] * lines],
-            "Horizon and costs": ["horizon", "balancing", "offer_segments", *["sizing"] * by_formula],
+            "Forecast errors": ["clip"] if self._rows else ["clip", *errors],
+            "Redispatch and outages": ["redispatch", "lost_load_price"],
+            "Horizon and costs": ["horizon", "balancing", "offer_segments"],
         }
+        if lines:
+            groups["Redispatch and outages"] += ["outages", "emergency_scale"]
+        elif not (self.values["scenarios"] or METHODS[self.values["method"]].a_posteriori):
+            groups["Horizon and costs"].append("sizing")
         for title, keys in groups.items():
             if (folded := fold(title)).open:
                 with folded:
                     for key in keys:
                         if key not in without:
-                            self._folded(key)
+                            self.setting(key)
         if reminder and self.what_if:
             st.sidebar.button("Clear the what-if changes", on_click=lambda: state.change(**dict.fromkeys(WHAT_IF)))
 
-    def _folded(self, key: str) -> None:
+    def setting(self, key: str) -> None:
+        """One of the shared controls, wherever it is called."""
         if key == "outages":
             network = self.inputs.grid.network
             lines = {network.line_name(line): network.line_title(line) for line in range(network.line_count)}
@@ -209,12 +222,6 @@ class Sidebar:
             control(key, value=True, disabled=True)
         else:
             control(key, self.peek(key), disabled=key == "emergency_scale" and not self.peek("outages"))
-
-
-def _resize(key: str, value: Any) -> None:
-    """A new target overrules the dispatch that was picked before it."""
-    picked = () if "scenarios" in (key, value) else ("pick", *CHOICE_KEYS)
-    state.change(**dict.fromkeys(picked) | {key: value})
 
 
 def _secure_against(names: list[str]) -> None:

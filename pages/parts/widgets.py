@@ -8,13 +8,13 @@ import streamlit as st
 
 from pages.parts import state
 from pages.parts.catalogue import CONTROLS
-from pages.parts.controls import Control
+from pages.parts.controls import ANY_RISK, Control
 from sclaed import words
 
 
 def _rung(value: Any, form: str) -> str:
     if form == "percent":
-        return words.percent(value)
+        return "any" if value == ANY_RISK else words.percent(value)
     return f"{value:,.0f}" if value >= 1 else f"{value:g}".replace("e-0", "e-")
 
 
@@ -24,6 +24,7 @@ def _range(control: Control, value: Any, scale: float) -> dict[str, Any]:
     kind = type(step)
     if least is None:
         return {"step": step}
+    value = least if value is None else value
     ends = {"min_value": min(least, value), "max_value": max(most, value), "step": step}
     return {name: kind(round(end * scale, 9)) for name, end in ends.items()}
 
@@ -68,8 +69,7 @@ def _draw(spec: Control, value: Any, shown: Any, scale: int, more: dict[str, Any
         st.slider(**_range(spec, value, scale), value=shown, format="%g%%" if scale != 1 else spec.form, **more)
     elif spec.kind == "number":
         form = "%d" if isinstance(spec.values[2], int) else "%g" if scale != 1 else "%.2f"
-        may_be_empty = spec.default is None and spec.values[0] is None
-        st.number_input(**_range(spec, value, scale), value=None if may_be_empty else shown, format=form, **more)
+        st.number_input(**_range(spec, value, scale), value=None if spec.may_be_empty else shown, format=form, **more)
     elif spec.kind == "select":
         options = list(spec.values)
         st.selectbox(options=options, index=options.index(shown), format_func=spec.values.get, **more)

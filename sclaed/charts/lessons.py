@@ -9,11 +9,30 @@ from scipy.special import betainc, betainccinv
 from sclaed import words
 from sclaed.charts import style
 from sclaed.charts.style import ALERT, FAILED, GUARANTEE, MEASURED, METHOD_COLOURS, NEUTRAL, SCENARIO, Figure
+from sclaed.charts.trade_off import margin_mw
 from sclaed.runs.calculator import Question, epsilon_for
 from sclaed.runs.lessons import Arrivals, Plane, Repeats
+from sclaed.runs.result import Result
 from sclaed.words import CANNOT_BE_CORRECTED
 
 _BIN_MW = 5
+
+
+def scenarios(result: Result) -> Figure:
+    """A bar for each scenario's net error, under the margin that covers those that are kept."""
+    errors = result.net_error_mw
+    numbers = np.arange(1, len(errors) + 1)
+    out = np.isin(numbers, result.certificate.discarded if result.certificate else ())
+    ends = [0.5, len(errors) + 0.5]
+    traces = [
+        style.bars(numbers[~out], errors[~out], "Scenarios", style.faint(NEUTRAL, 0.7)),
+        style.line(ends, [margin_mw(result.point)] * 2, "The margin scheduled", SCENARIO),
+    ]
+    if out.any():
+        traces.append(style.bars(numbers[out], errors[out], "Discarded", ALERT))
+        traces.append(style.line(ends, [margin_mw(result.points[0])] * 2, "The margin before", SCENARIO, "dot", 1.5))
+    up = {"title": "Shortfall against the forecast (MW)", "hoverformat": ".1f"}
+    return style.figure(traces, "What may happen in 15 minutes", "Scenario", up, barmode="overlay")
 
 
 def plane(view: Plane) -> Figure:
@@ -27,15 +46,14 @@ def plane(view: Plane) -> Figure:
     traces = [style.band(x, floors[kept].max(axis=(0, 1)), np.full(len(x), top + 200), "Feasible", SCENARIO)]
     for scenario, row in np.ndindex(floors.shape[:2]):
         sets_row = scenario + 1 in view.support and scenario == kept[view.allowed_mw[kept, row].argmin()]
-        name, colour, dash, width = (
-            ("Support", GUARANTEE, "solid", 3.5)
-            if sets_row
-            else ("Other scenarios", style.faint(NEUTRAL, 0.45), "solid", 1)
-            if scenario in kept
-            else ("Removed", ALERT, "dot", 1.5)
-        )
+        if sets_row:
+            look = "Support", GUARANTEE, "solid", 3.5
+        elif scenario in kept:
+            look = "Other scenarios", style.faint(NEUTRAL, 0.45), "solid", 1.0
+        else:
+            look = "Removed", ALERT, "dot", 1.5
         hover = f"Scenario {scenario + 1}: {('enough generation', 'line within its rating')[row]}<extra></extra>"
-        traces.append(style.line(x[::10], floors[scenario, row, ::10], name, colour, dash, width, hovertemplate=hover))
+        traces.append(style.line(x[::10], floors[scenario, row, ::10], *look, hovertemplate=hover))
     if len(view.kept) < len(floors):
         traces.append(
             style.dots([x0], [y0], "Optimum before", NEUTRAL, "circle-open", 14, marker={"line": {"width": 2}})
@@ -77,9 +95,9 @@ def risk_histogram(repeats: Repeats) -> Figure:
 
 def sample_sizes(solved: Question) -> Figure:
     counts = np.unique(np.geomspace(max(solved.scenarios / 30, 1), solved.scenarios * 30, 60).astype(int)).tolist()
-    curves = {solved.bound: (GUARANTEE, "solid")} | (
-        {"(8)": (NEUTRAL, "dash")} if solved.bound in ("(9)", "(10)") else {}
-    )
+    curves = {solved.bound: (GUARANTEE, "solid")}
+    if solved.bound in ("(9)", "(10)"):
+        curves["(8)"] = NEUTRAL, "dash"
     risks = {
         bound: [epsilon_for(replace(solved, bound=bound, scenarios=count)) for count in counts] for bound in curves
     }
@@ -137,7 +155,7 @@ def arrivals(view: Arrivals) -> Figure:
     peak = np.histogram(view.load_mw, edges)[0].max()
     ruler = (
         (edges[0], planned, NEUTRAL, f"Scheduled<br><b>{planned:,.0f} MW</b>"),
-        (planned, planned + room, MEASURED, "Ramp<br>" * bool(room >= 3 * _BIN_MW) + f"<b>+{room:,.0f}</b>"),
+        (planned, planned + room, MEASURED, f"{'Ramp<br>' if room >= 3 * _BIN_MW else ''}<b>+{room:,.0f}</b>"),
         (planned + room, edges[-1], FAILED, "Out of<br>reach"),
     )
     shapes = [

@@ -6,7 +6,7 @@ Traces are plain dictionaries: building Plotly's checked objects costs more than
 
 from collections.abc import Callable, Sequence
 from html import escape
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -45,15 +45,6 @@ RATE = "rate", "rate_low", "rate_high"
 FAILURE_RATE = "failure_rate", "failure_low", "failure_high"
 # A count of 0 has an upper limit of 3.7 in n. This share of it lies below a count of 1.
 _ZERO_SHARE = 1 / 8
-
-
-class KeyEntry(NamedTuple):
-    """A series of a chart, explained beside it."""
-
-    sign: str
-    colour: str
-    name: str
-    about: str
 
 
 def faint(colour: str, opacity: float = 0.2) -> str:
@@ -125,10 +116,12 @@ def estimates(
     x, y = (place, at) if horizontal else (at, place)
     about: Trace = {
         "error_x" if horizontal else "error_y": whiskers | {"thickness": 1.5},
-        "hovertext": [str(words.rate(*each)) for each in measured.tolist()],
+        "hovertext": [str(words.rate(*each)) if each[0] >= 0 else "" for each in measured.tolist()],
         "hovertemplate": "%{hovertext}<extra></extra>",
     }
-    return [dots(x, y, name, colour, symbols, size, **about | more)] if len(rows) else []
+    traces = [dots(x, y, name, colour, symbols, size, **about | more)] if np.isfinite(place).any() else []
+    # The legend takes its symbol from the first point.
+    return [dots([None], [None], name, colour, size=size), *traces] if zero[:1].any() else traces
 
 
 def dollar_axis(title: str, values: Any) -> tuple[dict[str, Any], Callable[[Any], Any]]:
@@ -156,6 +149,11 @@ def risk_axis(title: str, values: Sequence[Any]) -> dict[str, Any]:
     return axis | {"title": title, "hoverformat": ".3%", "showgrid": True, "tickangle": 0}
 
 
+def count_axis(title: str, counts: Any) -> dict[str, Any]:
+    """Whole numbers only."""
+    return {"title": title, "dtick": 1} if max(counts, default=0) < 8 else {"title": title}
+
+
 def marker_line(axis: str, at: float, colour: str = NEUTRAL, dash: str = "dot") -> dict[str, Any]:
     """A line across the chart at `at` on the "x" or "y" axis."""
     other = "y" if axis == "x" else "x"
@@ -169,12 +167,10 @@ def _axis(axis: str | dict[str, Any]) -> dict[str, Any]:
     return {"automargin": True, "zeroline": False} | axis | {"title": title}
 
 
-def figure(traces: list[Trace], title: str, x: str | dict[str, Any], y: str | dict[str, Any], **layout: Any) -> Figure:
-    """The legend sits between the title and the plot, and pushes the plot down when it wraps.
-
-    A chart that has its key beside it gives `keyed`, the characters in its longest y label. It then has no legend
-    and fixed margins, which halves the browser's work.
-    """
+def figure(
+    traces: list[Trace], title: str, x: str | dict[str, Any], y: str | dict[str, Any], /, **layout: Any
+) -> Figure:
+    """The legend sits between the title and the plot, and pushes the plot down when it wraps."""
     from plotly import graph_objects
 
     named: set[str] = set()
@@ -208,8 +204,17 @@ def figure(traces: list[Trace], title: str, x: str | dict[str, Any], y: str | di
         "showlegend": True,
         "template": {},
     }
-    if keyed := layout.pop("keyed", 0):
-        shared |= {"showlegend": False, "margin": {"l": 42 + 7 * keyed, "r": 14, "t": 32, "b": 52}}
-        for part in ("title", "xaxis", "yaxis"):
-            shared[part]["automargin"] = False
     return graph_objects.Figure({"data": traces, "layout": shared | layout}, _validate=False)
+
+
+def panel(traces: list[Trace], title: str, x: dict[str, Any], y: dict[str, Any], chosen: float | None) -> Figure:
+    """One of a row of narrow charts, with a bar at `chosen`. Fixed margins halve the browser's work."""
+    fixed = {"automargin": False, "fixedrange": True}
+    bar = {"layer": "below", "line": {"color": faint(SCENARIO, 0.35), "width": 7}}
+    layout: dict[str, Any] = {
+        "title": {"text": title, "font": {"size": 15}, "x": 0, "y": 1, "yanchor": "top", "pad": {"t": 6, "l": 2}},
+        "legend": {"orientation": "h", "x": 0, "xref": "container", "y": 1, "yanchor": "bottom", "tracegroupgap": 0},
+        "margin": {"l": 52, "r": 12, "t": 54, "b": 50, "autoexpand": False},
+        "shapes": [] if chosen is None else [marker_line("x", chosen) | bar],
+    }
+    return figure(traces, title, x | fixed, y | fixed, **layout)

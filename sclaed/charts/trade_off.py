@@ -1,62 +1,88 @@
-"""The discard path, and the errors behind it."""
+"""Risk and saving along the discard path, and the errors behind it. A green bar marks the chosen dispatch."""
+
+from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from sclaed import words
 from sclaed.charts import style
 from sclaed.charts.style import FAILED, GUARANTEE, MEASURED, NEUTRAL, SCENARIO, Figure, Trace
 from sclaed.runs.naming import certifies_redispatch, validator
+from sclaed.runs.record import Record, point_record
 from sclaed.runs.result import Result
-from sclaed.runs.tables import points_table
-from sclaed.words import CANNOT_BE_CORRECTED, NEEDS_CORRECTION
+from sclaed_core.methods.point import Point
 
 _DISCARDS = "Scenarios discarded k"
 
 
-def _path(result: Result) -> pd.DataFrame:
-    points = points_table(result)
-    return points[points["status"] == "optimal"].dropna(subset=["discards"])
+def records(result: Result) -> pd.DataFrame:
+    """The feasible dispatches by their numbers, which `method.choose` takes. `support` is the count in the bound."""
+    rows = {
+        number: point_record(point) | {"support": point.certificate and point.certificate.complexity}
+        for number, point in enumerate(result.points)
+        if not point.infeasibility
+    }
+    return pd.DataFrame(rows.values(), rows.keys(), list(point_record(result.point)))
 
 
-def risk_words(result: Result) -> tuple[str, str]:
-    """What the certificate is about, and the colour of its measurements."""
-    if certifies_redispatch(result):
-        return CANNOT_BE_CORRECTED.capitalize(), FAILED
-    return NEEDS_CORRECTION.capitalize(), MEASURED
+def path(result: Result) -> pd.DataFrame:
+    """The dispatches along the discard path, or the only one that there is."""
+    rows = records(result)
+    if len(result.points) > 1:
+        return rows.dropna(subset="discards")
+    return rows.assign(discards=result.point.discards or 0)
+
+
+def measured(result: Result, at: pd.Series, rows: pd.DataFrame, name: str = "", **more: Any) -> list[Trace]:
+    """In the colour of the risk that the certificate is about."""
+    colour = FAILED if certifies_redispatch(result) else MEASURED
+    size = 5 if len(rows) > 20 else 9
+    return style.estimates(at, rows, name or validator(result), colour, size, **more)
 
 
 def bound_name(result: Result) -> str:
     certificates = [point.certificate for point in result.points if point.certificate]
-    return "Guaranteed" if any(each.says_something for each in certificates) else "Bound that says nothing"
+    return "Guaranteed" if any(each.says_something for each in certificates) else "No guarantee"
 
 
-def risk_by_discards(result: Result) -> Figure:
-    """It marks no choice, so that choosing another k need not draw it again."""
-    path, (event, colour) = _path(result), risk_words(result)
-    seen = path.dropna(subset=["rate"])
-    rate = style.drawn_rate(seen)[0]
-    axis = style.risk_axis(event, [path["epsilon"], rate, seen["rate_high"]])
-    many = len(seen) > 12
-    traces = [
-        style.line(path["discards"], path["epsilon"], f"{bound_name(result)} ε<sub>k</sub>", GUARANTEE),
-        *style.estimates(seen["discards"], seen, f"{validator(result)} (95% band)", colour, 5 if many else 8),
-    ]
-    if many:
-        low = seen["rate_low"].clip(lower=10 ** axis["range"][0])
-        traces.append(style.band(seen["discards"], low, seen["rate_high"], "", colour))
-    return style.figure(traces, "Risk as scenarios are discarded", _DISCARDS, axis)
+def violations(result: Result, redraws: Sequence[Record] = (), target: float | None = None) -> Figure:
+    """Against k, or with `redraws` for each draw of the scenarios."""
+    rows = path(result)
+    if redraws:
+        rows = pd.concat([rows, pd.DataFrame(redraws)[["epsilon", *style.RATE]]], ignore_index=True)
+    at = rows.index + 1 if redraws else rows["discards"]
+    traces = [style.line(at, rows["epsilon"], bound_name(result), GUARANTEE), *measured(result, at, rows)]
+    if target:
+        ends = [at.min() - 0.5, at.max() + 0.5]
+        label: Trace = {"mode": "lines+text", "text": ["Target", ""], "textposition": "top right", "hoverinfo": "skip"}
+        traces.append(style.line(ends, [target] * 2, "", NEUTRAL, "dot", 1.5, **label))
+    return style.panel(
+        traces,
+        "Violation probability",
+        style.count_axis("Draw of the scenarios" if redraws else _DISCARDS, at),
+        style.risk_axis("", [trace["y"] for trace in traces]),
+        1 if redraws else result.point.discards,
+    )
 
 
 def savings(result: Result) -> Figure:
-    path = _path(result)
-    first = path.iloc[:1]
-    horizon, binding = ((first[cost].sum() - path[cost]).round(2) + 0.0 for cost in ("horizon_cost", "binding_cost"))
+    rows = path(result)
+    costs = rows[["horizon_cost", "binding_cost"]]
+    saved = (costs.iloc[:1].sum() - costs).round(2) + 0.0
     traces = [
-        style.line(path["discards"], horizon, "Planned, over the horizon", SCENARIO),
-        style.line(path["discards"], binding, "Paid, in the binding interval", NEUTRAL, "dash", 2),
+        style.line(rows["discards"], saved["horizon_cost"], "Planned", SCENARIO),
+        style.line(rows["discards"], saved["binding_cost"], "Paid now", NEUTRAL, "dash", 2),
     ]
-    axis = {"title": "Saving ($)", "rangemode": "tozero", "hoverformat": "$,.2f"}
-    return style.figure(traces, "Cost saved", _DISCARDS, axis)
+    axis = {"rangemode": "tozero", "tickprefix": "$", "tickformat": ",~r", "hoverformat": ",.2f"}
+    across = style.count_axis(_DISCARDS, rows["discards"])
+    return style.panel(traces, "Cost saved by discarding", across, axis, result.point.discards)
+
+
+def margin_mw(point: Point) -> float:
+    """Scheduled above the load, in the first look-ahead interval."""
+    return float(point.solution.headroom_mw[1])
 
 
 def net_errors(result: Result) -> Figure:
@@ -64,24 +90,16 @@ def net_errors(result: Result) -> Figure:
     errors, certificate = result.net_error_mw, result.certificate
     out = np.array(certificate.discarded if certificate else (), dtype=int) - 1
     counts, edges = np.histogram(errors, 60)
-    removed, middles = np.histogram(errors[out], edges)[0], (edges[1:] + edges[:-1]) / 2
-    margin, peak = float(result.point.solution.headroom_mw[1]), counts.max()
-    marked = "Violated" if result.point.violation_price else "Discarded"
+    middles = (edges[1:] + edges[:-1]) / 2
+    margin = margin_mw(result.point)
     traces = [
-        style.bars(middles, counts - removed, "Kept", style.faint(NEUTRAL, 0.55)),
-        style.bars(middles, removed, "", style.ALERT, hoverinfo="skip"),
-        style.line([margin, margin], [0, peak], f"Margin {round(margin):,} MW", SCENARIO, hoverinfo="skip"),
+        style.bars(middles, counts, words.counted(len(errors), "scenario"), style.faint(NEUTRAL, 0.55)),
+        style.line([margin, margin], [0, counts.max()], f"Margin {margin:z,.0f} MW", SCENARIO, hoverinfo="skip"),
     ]
     if out.size:
+        name = "Violated" if result.point.violation_price else "Discarded"
         rug: Trace = {"text": out + 1, "hovertemplate": "scenario %{text}: %{x:,.1f} MW<extra></extra>"}
-        traces.append(
-            style.dots(errors[out], np.full(len(out), 0.2 * peak), marked, style.ALERT, "line-ns-open", 14, **rug)
-        )
-    return style.figure(
-        traces,
-        "Scenarios and the margin",
-        "Net error in interval 2 (MW)",
-        "Scenarios",
-        barmode="stack",
-        bargap=0.05,
-    )
+        heights = np.full(len(out), 0.2 * counts.max())
+        traces.append(style.dots(errors[out], heights, name, style.ALERT, "line-ns-open", 14, **rug))
+    across = "Shortfall against the forecast, in the next interval (MW)"
+    return style.figure(traces, "Scenarios and the margin", across, "Scenarios", bargap=0.05)

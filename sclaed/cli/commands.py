@@ -13,6 +13,7 @@ from threadpoolctl import threadpool_limits
 from sclaed import words
 from sclaed.answers.backtest import backtest_answer
 from sclaed.answers.day import PER_INTERVAL, day_answer
+from sclaed.answers.dispatch import dispatch_answer
 from sclaed.answers.preview import preview
 from sclaed.answers.real_time import real_time_answer
 from sclaed.cli.arguments import cases_from, study_from, sweep_values, with_changes
@@ -134,7 +135,7 @@ def _run(
             results, summary = list(found.results.values()), lambda: text(real_time_answer(found))
         else:
             found = run(study)
-            results, summary = [found], partial(terminal.summary, found)
+            results, summary = [found], partial(text, dispatch_answer(found))
             report = beside_baseline(found, origin) if any(map(_is_report, out or ())) else None
     print(json_text(found) if as_json else summary())
     for path in out or ():

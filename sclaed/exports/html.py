@@ -72,7 +72,7 @@ def _answered(answer: Answer) -> str:
 
 def _risk_figures(result: Result) -> list[Figure]:
     if len(result.points) > 1:
-        return [frontier(result), trade_off.risk_by_discards(result)]
+        return [frontier(result), trade_off.violations(result)]
     by_support = result.point.method == "a-posteriori" and result.certificate
     return [support.risk_by_support(result)] if by_support else []
 
@@ -88,7 +88,7 @@ def _dispatch(result: Result) -> Parts:
             "Why this cost?", _text("The limits that bind, by what 1 MW of relief would save."), list_table(drivers)
         )
     if result.redispatch and result.redispatch.failures:
-        said = _text(sentences.redispatch_sentence(result.redispatch))
+        said = _text(sentences.facts(result)["Redispatch"])
         causes = list_table(tables.failures_table(result)) * (len(result.redispatch.causes) > 1)
         yield _section("What cannot be corrected, and why", said, causes)
     if not (stored := tables.storage_table(result)).empty:

@@ -11,7 +11,12 @@ from sclaed.answers.answer import Answer, Chart
 from sclaed.study.study import Study
 from sclaed_core.version import __version__
 
-_MARKS = {"guaranteed": "guaranteed", words.NEEDS_CORRECTION: "needs", words.CANNOT_BE_CORRECTED: "cannot"}
+_MARKS = {
+    "measured risk": "needs",
+    "guaranteed": "guaranteed",
+    words.NEEDS_CORRECTION: "needs",
+    words.CANNOT_BE_CORRECTED: "cannot",
+}
 
 
 def _mark(label: object) -> str:

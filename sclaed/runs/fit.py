@@ -31,6 +31,7 @@ class Limits:
 class Fit:
     study: Study
     notes: tuple[str, ...]
+    scenarios: int | None  # None where the run grows S
     sized_by: str  # where a target epsilon set S
     error_values: int
     sensitivities: int  # lines x sites
@@ -119,4 +120,5 @@ def fit_study(study: Study, limits: Limits, span: Span = "interval", size: bool 
         notes.append(f"β̃ is raised to β = {method.beta:g}, since even one dispatch spends that much.")
     drawn = min(spec.samples, room) + count * (2 if grows(method) else 1)
     pairs = len(timeline.sites) * timeline.grid.network.line_count
-    return Fit(study.replace(**changes) if changes else study, tuple(notes), sized_by, each * drawn, pairs)
+    known = changes.get("scenarios") if grows(method) else count
+    return Fit(study.replace(**changes) if changes else study, tuple(notes), known, sized_by, each * drawn, pairs)

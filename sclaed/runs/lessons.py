@@ -8,6 +8,7 @@ from scipy.special import ndtr
 
 from sclaed.runs.real_time import checked_swings, shared_interval
 from sclaed.runs.record import result_record
+from sclaed.runs.result import Result
 from sclaed.runs.run import run
 from sclaed.study.bundled import bundled_file
 from sclaed.study.methods import DETERMINISTIC
@@ -24,6 +25,12 @@ from sclaed_core.risk.bounds import prior_epsilon
 from sclaed_core.uncertainty.scenarios import Scenarios
 
 _TABLE_RAMP_MW = 15  # the dear unit's, per interval, in two_units.csv
+
+
+def covered(count: int, discards: int, seed: int) -> Result:
+    """Algorithm 1 on the teaching grid, with every k up to `discards`."""
+    study = new_study("teaching", time="11:00", name="a-priori", seed=seed, samples=0)
+    return run(study.replace(scenarios=count, discard_budget=discards, beta=0.001))
 
 
 @dataclass(frozen=True, eq=False)

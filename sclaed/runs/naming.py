@@ -6,9 +6,11 @@ from sclaed.runs.fit import Span
 from sclaed.runs.result import Result
 from sclaed.runs.rolling import OWN
 from sclaed.study.calendar import Calendar
+from sclaed.study.cases import nearest_preset
 from sclaed.study.methods import METHODS, papers_method
 from sclaed.study.study import Study
 
+_GRID_NAMES = {"texas": "Synthetic Texas grid", "teaching": "Teaching grid", "rts": "RTS-GMLC"}
 METHOD_NAMES = {OWN: "Scenario"} | {name: method.label for name, method in METHODS.items()}
 
 
@@ -42,10 +44,12 @@ def certifies_redispatch(result: Result) -> bool:
     return METHODS[result.point.method].certifies == "redispatch"
 
 
-def method_words(study: Study) -> str:
+def _method_words(study: Study) -> str:
     settings, method = study.settings, study.settings.method
-    shown = papers_method(settings.line_limits) if "premium_limit" in method.traits.reads else METHODS[method.name]
-    text = shown.label + " without line limits" * (shown.line_rows and not settings.line_limits)
+    shown = papers_method(settings.line_limits) if method.name == "frontier" else METHODS[method.name]
+    text = shown.label
+    if shown.line_rows and not settings.line_limits:
+        text += " without line limits"
     if outages := settings.system.outages:
         text += f", secure against {'any outage' if outages == ('all',) else words.counted(len(outages), 'outage')}"
     if method.discard_to:
@@ -54,25 +58,31 @@ def method_words(study: Study) -> str:
         return f"{text}, up to {words.counted(method.discard_budget, 'discard')}"
     if method.discard:
         return f"{text}, {words.counted(method.discard, 'discard')}"
-    derived = method.epsilon_limit or method.beta_limit
-    return text + (", discards within limits" if derived else ", no discards") * ("removal" in method.traits.reads)
+    if method.epsilon_limit or method.beta_limit:
+        return f"{text}, discards within limits"
+    return f"{text}, no discards" if "removal" in shown.reads else text
 
 
-def what_if_words(study: Study) -> list[str]:
+def _change_words(study: Study) -> list[str]:
     """Against the grid as its files give it, so a preset's own changes are among them."""
-    change = study.settings.what_if
-    scales = {name: getattr(change, f"{name}_scale") for name in ("load", "wind", "solar", "ramp")}
-    found = [
-        f"{name.replace('ramp', 'ramps')} at {words.percent(scale)}" for name, scale in scales.items() if scale != 1
-    ]
-    found += [f"wind drops {words.percent(change.wind_drop)}"] * bool(change.wind_drop)
+    settings, change = study.settings, study.settings.what_if
+    scales = {"load": change.load_scale, "wind": change.wind_scale, "solar": change.solar_scale}
+    scales["ramps"] = change.ramp_scale
+    if settings.system.outages:
+        scales["ratings after an outage"] = settings.system.emergency_scale
+    found = [f"{name} at {words.percent(scale)}" for name, scale in scales.items() if scale != 1]
+    if change.wind_drop:
+        found.append(f"wind drops {words.percent(change.wind_drop)}")
+    how = " suddenly" if change.sudden else ""
     for names, noun, verb in (
-        (change.trip, "unit", "tripped"),
-        (change.open_lines, "line", "opened"),
-        (change.derate, "line", "derated"),
+        (change.trip, "unit", f"tripped{how}"),
+        (change.open_lines, "line", f"opened{how}"),
+        (change.derate, "line", f"derated{how}"),
+        (change.add_units, "unit", "added"),
     ):
-        found += [f"{words.counted(len(names), noun)} {verb}{' suddenly' * change.sudden}"] * bool(names)
-    return found + [f"{words.counted(len(change.add_units), 'unit')} added"] * bool(change.add_units)
+        if names:
+            found.append(f"{words.counted(len(names), noun)} {verb}")
+    return found
 
 
 def study_line(title: str, study: Study, span: Span = "interval", window: slice = slice(None)) -> str:
@@ -86,12 +96,20 @@ def study_line(title: str, study: Study, span: Span = "interval", window: slice 
         when = f"{calendar.label(rows[0])} to {calendar.label(rows[-1]).split()[-1]}"
     else:
         when = calendar.label(calendar.start)
-    changes = ", ".join(what_if_words(study)) or "no what-if changes"
     length = f"{settings.system.interval_minutes:g}-minute intervals"
-    methods = method_words(study)
+    methods = _method_words(study)
     if span == "history" and (listed := settings.backtest.methods):
         methods = f"{words.counted(len(listed), 'method')} against deterministic dispatch"
-    return " · ".join((title, when, length, methods, changes))
+    return " · ".join(filter(None, (title, when, length, methods, ", ".join(_change_words(study)))))
+
+
+def study_words(study: Study, span: Span = "interval") -> str:
+    """The line away from the dashboard, where the grid names the study."""
+    case, nearest = study.settings.system.case, nearest_preset(study)
+    title = _GRID_NAMES.get(case, case)
+    if nearest and nearest[0].endswith("-tight"):
+        title += ", an assumed stress case"
+    return study_line(title, study, span)
 
 
 def day_times(calendar: Calendar) -> tuple[list[str], str]:

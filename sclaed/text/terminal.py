@@ -14,10 +14,6 @@ def labelled(lines: dict[str, str], warnings: Iterable[str] = (), notes: Iterabl
     return "\n".join(f"{label:<11}{text}" for label, text in pairs)
 
 
-def summary(result: Result) -> str:
-    return f"{sentences.headline(result)}\n\n{labelled(sentences.facts(result), result.warnings, result.notes)}"
-
-
 def interval_line(result: Result) -> str:
     line = f"{result.time}  {words.dollars(result.cost.binding):>10}"
     if result.infeasibility:

@@ -6,7 +6,6 @@ import pandas as pd
 import pytest
 
 from sclaed import load_study, new_study, preview, run, run_backtest, save_result, save_templates
-from sclaed.charts import trade_off
 from sclaed.charts.network import network_picture
 from sclaed.csv_file import csv_bytes
 from sclaed.exports.html import html_report
@@ -72,12 +71,6 @@ def test_the_templates_are_read_back(tmp_path, horizon):
     tables = {key: tmp_path / f"{key}.csv" for key in ("units", "forecast", "errors")}
     assert run(study.replace(**tables)).certificate.scenarios == 3
     assert "8 intervals of 15 minutes" in preview(study.replace(history=tmp_path / "history.csv"))
-
-
-def test_a_count_of_zero_is_drawn_at_its_upper_limit():
-    result = run(one_bus([50, 1, 2], holdout=table("h.csv", {"load_2": [0.5] * 100}), discard_budget=1))
-    (limit,) = [trace for trace in trade_off.risk_by_discards(result).data if trace.marker.symbol == "triangle-down"]
-    assert list(limit.y) == pytest.approx([1 - 0.025 ** (1 / 100)] * 2)
 
 
 @pytest.mark.parametrize(("preset", "schematic"), [("texas-congested", False), ("teaching", True)])

@@ -177,9 +177,13 @@ def test_the_frontier_pays_for_every_certified_point_and_picks_by_limit():
     assert {point.certificate.choices for point in certified} == {len(certified)}
     safe_enough = [point.cost.horizon for point in certified if point.certificate.epsilon <= 0.04]
     assert run(study.replace(risk_limit=0.04)).cost.horizon == min(safe_enough)
-    budget = sentences.premium(run(study.replace(choose=10)))
+    budget = (
+        run(study.replace(choose=10)).cost.horizon
+        - (base := run(study.replace(name="deterministic", discard_budget=None)).cost.horizon)
+        + 1e-6
+    )
     within = run(study.replace(premium_limit=budget))
-    assert sentences.premium(within) <= budget
+    assert within.cost.horizon - base <= budget
     assert within.certificate.epsilon <= points[10].certificate.epsilon
     assert "safest" in run(study.replace(risk_limit=1e-5)).warnings[0]
     assert "cheapest" in run(study.replace(premium_limit=0)).warnings[0]

@@ -3,8 +3,7 @@
 from benchmarks.dashboard import settle
 
 GROUPS = {
-    "Explore": ("Risk and cost", "Congestion", "What if"),
-    "Operate": ("Real time", "A day", "Backtest"),
+    "Operate": ("What if", "Real time", "A day", "Backtest"),
     "Learn": ("Learn", "The paper"),
     "Data": ("Your data",),
 }
@@ -29,6 +28,9 @@ def nudge(page, key, press):
 
 
 def go(page, title):
+    if title == "Risk and cost":
+        page.get_by_test_id("stTopNavLink").filter(has_text=title).last.click()
+        return
     group = next(group for group, titles in GROUPS.items() if title in titles)
     page.get_by_test_id("stTopNavSection").filter(has_text=group).last.click()
     page.get_by_role("menuitem", name=title, exact=True).click()

@@ -60,11 +60,10 @@ def extremes(key):
         ("trade_off", QUICK),
         ("trade_off", QUICK | {"line_limits": "false", "lead": "epsilon", "budget": "derived", "pick": "risk_limit"}),
         ("trade_off", {"study": "rts-history", "scenarios": "50", "discard_budget": "2", "pick": "premium_limit"}),
-        ("congestion", QUICK),
         ("what_if", QUICK),
         ("paper", {}),
         ("data", {}),
-        *(("learn", {"step": str(step), "trials": "100"}) for step in (1, 2, 4)),
+        *(("learn", {"step": str(step), "trials": "100"}) for step in ("scenario", "discarding", 1, 2, 4)),
         *(("learn", {"step": "3", "bound": bound, "unknown": "k"}) for bound in ("(10)", "(11)")),
         ("learn", {"step": "3", "bound": "(9)", "unknown": "beta"}),
         ("backtest", {"scenarios": "100", "every": "9999", "first_date": "2020-12-20"}),
@@ -72,7 +71,7 @@ def extremes(key):
     ids=str,
 )
 def test_the_ends_of_every_control(page, link):
-    ours = page in ("trade_off", "congestion")
+    ours = page == "trade_off"
     app = visit(page, {f"fold_{title}": ours and link == QUICK for title in FOLDS}, **link)
     check(app, "opening")
     assert "ignored" not in text_of(app)

@@ -14,7 +14,7 @@ from sclaed.answers.sentences import headline
 from sclaed.runs.segments import with_enough_segments
 from sclaed.study.inputs import load_inputs
 from sclaed.words import dollars
-from tests.pages.driving import answer, download, go, upload
+from tests.pages.driving import answer, control, download, go, upload
 from tests.pages.operator_files import write_downloads
 from tests.pypower_oracle import matpower_folder
 
@@ -129,10 +129,10 @@ def test_from_upload_to_report(visit, chromium, tmp_path):
     expect(held(other)).to_contain_text("5 buses")
     upload(other, archive)
     expect(answer(other)).to_have_text(headline(expected))
-    go(other, "Congestion")
+    go(other, "Risk and cost")
+    control(other, "discard_budget").get_by_role("slider").press("Home")
     expect(other.get_by_text("The scenarios that decide")).to_be_visible()
-    other.get_by_role("tab", name="Support").click()
-    support = pd.read_csv(download(other, "support.csv", tmp_path / "support.csv"))
+    support = pd.read_csv(download(other, "deciding.csv", tmp_path / "support.csv"))
     assert tuple(support["scenario"].unique()) == expected.certificate.support
 
 

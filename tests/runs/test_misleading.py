@@ -98,7 +98,7 @@ def test_the_headline_says_what_is_not_guaranteed():
     spent = run(one_bus(ERRORS, beta=0.1, discard_budget=20))
     assert "no guarantee" in sentences.headline(spent)
     assert "low confidence" in kinds(run(one_bus(ERRORS, beta=0.01, discard_budget=20)))
-    assert "0%" not in sentences.promise(spent)
+    assert "0%" not in sentences.headline(spent)
 
 
 def test_a_warning_keeps_its_kind_between_processes():

@@ -17,12 +17,14 @@ class Control:
     values: Any = None  # the rungs, the (least, most, step) or the options with their labels
     default: Any = None  # where the study has no value
     form: str = "%g"  # a printf form, or "percent"
+    may_be_empty: bool = False
 
 
-def ladder(*powers: int, steps: tuple[int, ...] = (1, 2, 5)) -> tuple[float, ...]:
+def ladder(*powers: int, steps: tuple[float, ...] = (1, 2, 5)) -> tuple[float, ...]:
     return tuple(float(f"{step}e{power}") for power in powers for step in steps)
 
 
-RISKS = ladder(-3, -2, -1)
+RISKS = ladder(-3, -2, -1, steps=(1, 1.5, 2, 3, 5))
+ANY_RISK = 1.0  # as a target, it stands for none
 BETAS = ladder(*range(-12, 0), steps=(1,))
 SEED_HELP = "Another seed draws other scenarios. The same seed gives the same result."

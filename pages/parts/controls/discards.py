@@ -6,7 +6,7 @@ CONTROLS = {
     "budget": Control(
         "select",
         "Discards",
-        "Choosing k after seeing the costs spends β once for each option. A rule fixed beforehand spends none.",
+        "Choosing k after seeing the costs divides β among the options. A rule fixed beforehand spends none.",
         {
             "typed": "Choose k within a budget",
             "fixed": "Fix k beforehand",
@@ -16,7 +16,7 @@ CONTROLS = {
     ),
     "discard_budget": Control(
         "slider",
-        "Discard budget K",
+        "Discard budget",
         "The most scenarios that may be thrown out to save cost.",
         (0, 300, 1),
         30,
@@ -39,7 +39,7 @@ CONTROLS = {
         "percent",
     ),
     "beta_limit": Control(
-        "ladder", "Most doubt accepted β̃", "Discarding stops before (K + 1) β passes this.", BETAS, 1e-4
+        "ladder", "Most doubt accepted β̃", "Discarding stops before (K + 1) β passes this, for K discards.", BETAS, 1e-4
     ),
     "removal": Control(
         "select",
@@ -52,42 +52,28 @@ CONTROLS = {
         "Stop at a horizon cost of ($)",
         "Discarding stops once the cost is this low. Empty never stops.",
         (None, None, 100.0),
+        may_be_empty=True,
     ),
     "compare": Control(
         "toggle",
         "Show priced risk and the rivals",
-        "The priced points can be chosen too, so each spends β.",
+        "The priced points can be chosen too, so each takes a share of β.",
         default=True,
-    ),
-    "pick": Control(
-        "segments",
-        "Choose by",
-        "You can also click a point on the frontier.",
-        {"choose": "Discards k", "risk_limit": "Risk limit", "premium_limit": "Budget"},
-        "choose",
     ),
     "choose": Control(
         "slider",
         "Scenarios discarded k",
-        "Shows that dispatch and its certificate.",
+        "ε picks it, until you move it to look at another.",
         (0, 10_000, 1),
-        None,
-        "%d",
+        form="%d",
     ),
-    "risk_limit": Control(
-        "number",
-        "Most certified risk (%)",
-        "Picks the cheapest dispatch certified at this risk or less.",
-        (1e-6, 0.9999, 0.001),
-        0.01,
-        "percent",
-    ),
+    "risk_limit": Control("link"),
     "premium_limit": Control(
         "number",
-        "Most to spend above deterministic ($)",
-        "Picks the safest dispatch within this many dollars.",
+        "Or choose the safest within ($)",
+        "Of planned cost above deterministic dispatch.",
         (None, None, 100.0),
-        1_000.0,
+        may_be_empty=True,
     ),
     "discard_to": Control(
         "ladder", "Discard up to a risk of", "Discards as many as this guarantee allows.", RISKS, 0.02, "percent"

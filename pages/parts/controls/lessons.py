@@ -6,16 +6,20 @@ CONTROLS = {
     "step": Control(
         "segments",
         "Step",
-        "Five steps, in order.",
-        {
-            1: "1. Support",
-            2: "2. What β means",
-            3: "3. How many scenarios?",
-            4: "4. No distribution",
-            5: "5. Lost load",
+        "Seven steps, in order.",
+        {  # the numbers are those of older links
+            "scenario": "1. Scenarios",
+            1: "2. Support",
+            "discarding": "3. Discarding",
+            2: "4. What β means",
+            3: "5. How many?",
+            4: "6. No distribution",
+            5: "7. Lost load",
         },
-        1,
+        "scenario",
     ),
+    "few": Control("slider", "Scenarios S", "How many errors are drawn.", (2, 100, 1), 20, "%d"),
+    "dropped": Control("slider", "Scenarios discarded k", "The worst go first.", (1, 20, 1), 5, "%d"),
     "draw": Control("number", "Seed", SEED_HELP, (0, 2**31, 1), 0),
     "cuts": Control("slider", "Scenarios S", "Each one cuts the feasible region twice.", (2, 60, 1), 15, "%d"),
     "trial_size": Control(

@@ -1,6 +1,6 @@
 """The controls of the study that every page shares."""
 
-from pages.parts.controls import BETAS, RISKS, SEED_HELP, Control, ladder
+from pages.parts.controls import ANY_RISK, BETAS, RISKS, SEED_HELP, Control, ladder
 
 STUDIES = {
     "texas-ramping": "Texas, renewables ×3",
@@ -15,33 +15,26 @@ STUDIES = {
 
 CONTROLS = {
     "study": Control("select", "Grid", "A bundled study, or the one built on the Your data page.", STUDIES),
-    "lead": Control(
-        "segments",
-        "Which one leads",
-        "You set one, and the other follows from the bound.",
-        {"epsilon": "Set the risk ε", "scenarios": "Set S"},
-    ),
     "epsilon": Control(
         "ladder",
         "Risk target ε",
-        "The largest share of intervals in which the dispatch may fail.",
-        RISKS,
-        0.01,
+        "The largest share of intervals in which the dispatch may fail. It picks the cheapest k that meets it.",
+        (*RISKS, ANY_RISK),
+        0.02,
         "percent",
     ),
     "scenarios": Control(
         "number",
         "Scenarios S",
-        "How many forecast errors the dispatch must survive.",
+        "How many forecast errors the dispatch must survive. It follows ε until you type it; empty it to follow again.",
         (1, 200_000, 1_000),
         2_000,
+        may_be_empty=True,
     ),
     "beta": Control(
-        "ladder",
-        "Confidence parameter β",
-        "The chance that an unlucky draw makes the guarantee false.",
-        BETAS,
+        "ladder", "Confidence parameter β", "The chance that unlucky scenarios make the guarantee false.", BETAS
     ),
+    "share_beta": Control("link"),
     "sizing": Control(
         "select",
         "S from ε by",
@@ -109,7 +102,7 @@ CONTROLS = {
     "redispatch": Control(
         "toggle", "Check the redispatch", "Also counts the errors that no redispatch within the ramps can correct."
     ),
-    "redraws": Control("toggle", "Add six redraws", "The same run on the next six seeds.", default=False),
+    "redraws": Control("link"),  # they now come unasked
     "redispatch_samples": Control("link"),
     "lost_load_price": Control(
         "ladder", "Price of lost load ($/MWh)", "An assumed cost of each MWh left unserved.", ladder(2, 3, 4, 5)

@@ -1,12 +1,16 @@
 """The backtest's list of methods, its workers and its journal."""
 
+import io
+
 import numpy as np
 import pandas as pd
 import pytest
 
 from sclaed import InputError, new_study, run_backtest
 from sclaed.runs import backtest as engine
+from sclaed_core import dispatch_problem, literal_form
 from tests.grids import case, table
+from tests.literal import solved
 
 HOURS = 100
 
@@ -97,3 +101,44 @@ def test_priced_risk_past_its_limit_is_left_out(monkeypatch):
     backtest = run_backtest(windy(methods="scenario,priced", every=20, violation_price=1))
     assert list(backtest.summary.index) == ["scenario", "deterministic"]
     assert "left out" in backtest.warnings[0]
+
+
+@pytest.mark.parametrize("name", ["a-posteriori", "two-stage", "deterministic"])
+def test_a_closed_loop_equals_a_plain_loop_of_literal_programs(name, monkeypatch):
+    """The loop reads the history itself. It crosses legs, and without its starting point it would pay otherwise."""
+    monkeypatch.setattr(engine, "_LEG_STEPS", 5)
+    count, first, last = 4, 24, 36
+    study = windy(0.3, scenarios=count, methods=[name], first_date="2024-01-31", last_date="2024-01-31")
+    history = pd.read_csv(io.BytesIO(study.files["history"].data))
+    actual, forecast = (history[[f"gen_3_{kind}", f"load_{kind}"]].to_numpy() for kind in ("actual", "forecast"))
+
+    def dispatched(now, start_mw):
+        (wind, load), offer = np.array([actual[now], forecast[now + 1]]).T, np.array([10, 50, 0])
+        problem = dispatch_problem(
+            offer=offer,
+            min_mw=[20, 0, 0],
+            max_mw=[[200, 70, mw] for mw in wind],
+            capacity_mw=[200, 70, 100],
+            load_mw=[[0, mw] for mw in load],
+            unit_bus=[0, 1, 0],
+            uncertain_units=[2],
+            uncertain_buses=[1],
+            ramp_mw=[12, 18, np.inf],
+            initial_mw=start_mw,
+            hours=1,
+            line_buses=[[0, 1]],
+            reactance=[0.1],
+            rating_mw=[160],
+        )
+        errors = np.zeros((1, 2)) if name == "deterministic" else (actual - forecast)[now + 1 - count : now + 1]
+        output = solved(literal_form(problem, errors, two_stage=name != "a-posteriori", unique=True))
+        return output[0], output @ offer
+
+    expected, start_mw = [], None
+    for now in range(first, last):
+        start_mw, costs = dispatched(now, start_mw)
+        expected.append([costs[0], costs.sum()])
+    steps = run_backtest(study).steps.query("method == @name")[["binding_cost", "horizon_cost"]]
+    assert steps.to_numpy()[: last - first] == pytest.approx(np.array(expected), abs=0.01)
+    free = [dispatched(now, None)[1][0] for now in range(first, last)]
+    assert free != pytest.approx(np.array(expected)[:, 0], abs=0.01)

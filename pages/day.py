@@ -21,8 +21,10 @@ sidebar = Sidebar(span="day")
 with st.sidebar:
     always = METHODS[sidebar.values["method"]].certifies == "redispatch"
     checked = control("redispatch", value=True, disabled=True) if always else control("redispatch", True)
-if checked:
-    sections.checked_draws(sidebar, REDISPATCH_DRAWS)
+# Under outages a draw is slow to check, so a check that nobody asked for takes fewer.
+asked = always or sidebar.peek("redispatch")
+usual = 100 if sidebar.peek("outages") and not asked else REDISPATCH_DRAWS
+draws = sections.checked_draws(sidebar, usual) if checked else None
 sidebar.size()
 sidebar.discards()
 if (rival := fold("The rivals")).open:
@@ -30,7 +32,7 @@ if (rival := fold("The rivals")).open:
         sidebar.show("violation_price")
 sidebar.more(without=("redispatch", "lost_load_price"))
 
-study = sidebar.study(redispatch=checked, lost_load_price=None)
+study = sidebar.study(redispatch=checked, redispatch_samples=draws, lost_load_price=None)
 study, notes = with_draws_left(study) if checked else (study, ())
 day, finished = work.so_far(
     ("day", study.identity), lambda: day_by_steps(rivals(study)), "Rolling the methods through the day"

@@ -39,8 +39,8 @@ def charts(figures: Sequence[Figure], key: str, height: int) -> None:
             show.chart(figures[-1], key, height)
 
 
-def checked_draws(sidebar: Sidebar, usual: int) -> None:
+def checked_draws(sidebar: Sidebar, usual: int) -> int:
     """Sets `redispatch_samples`, which is otherwise each page's own `usual` number."""
     with st.sidebar:
         draws = sidebar.peek("redispatch_samples", usual)
-        control("checked_draws", value=draws, store=lambda count: state.change(redispatch_samples=count))
+        return control("checked_draws", value=draws, store=lambda count: state.change(redispatch_samples=count))

@@ -34,12 +34,13 @@ def expected_cost(levels: pd.DataFrame) -> Figure:
     whiskers = {"array": place(above + error) - x, "arrayminus": x - place((above - error).clip(lower=0))}
     about: Trace = {
         "error_x": whiskers | {"color": NEUTRAL, "width": 0},
+        "cliponaxis": False,
         "text": (above.map(words.dollars) + " ± " + error.map(words.dollars)).tolist(),
         "hovertemplate": "%{text}<extra></extra>",
     }
     traces = [style.dots(x, rows, "", levels["method"].map(METHOD_COLOURS).tolist(), size=11, **about)]
-    for column, name, width in (("least", "Least", 3), ("tied", "Within error of it", 1)):
-        ring: Trace = {"marker": {"line": {"width": width}}, "hoverinfo": "skip"}
+    for column, name, width in (("least", "Least", 3), ("tied", "Too close to tell", 1)):
+        ring: Trace = {"marker": {"line": {"width": width}}, "hoverinfo": "skip", "cliponaxis": False}
         if (ringed := levels[column].to_numpy()).any():
             traces.append(style.dots(x[ringed], rows[ringed], name, GUARANTEE, "circle-open", 20, **ring))
     return style.figure(traces, "Expected cost of each risk level", axis | _FROM_ZERO, rows_axis(levels["name"]))
@@ -57,7 +58,9 @@ def room(rooms: Mapping[str, Room]) -> Figure:
     }
     for name, (dash, *ends) in needs.items():
         traces += [style.line([mw, mw], [-0.5, len(rows) - 0.5], name, MEASURED, dash) for mw in ends]
-    x = _FROM_ZERO | {"title": "← down · up → in the next interval (MW)"}
+    # Room far beyond any error would squeeze the rest, so its bar runs off the chart.
+    reach = 2 * max(first.worst_down_mw, first.worst_up_mw, 1)
+    x = _FROM_ZERO | {"title": "← down · up → in the next interval (MW)", "range": [-reach, reach]}
     return style.figure(traces, "Room against the errors", x, rows_axis(list(rooms)), barmode="overlay")
 
 

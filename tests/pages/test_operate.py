@@ -6,10 +6,11 @@ from html import unescape
 import pytest
 from playwright.sync_api import expect
 
-from benchmarks.dashboard import settle
+from benchmarks.dashboard import server, settle
 from pages.parts import cache
 from sclaed import load_study
 from sclaed.answers.real_time import matter_answer
+from sclaed.runs.day import day_by_steps
 from sclaed.runs.real_time import real_time
 from tests.pages.driving import answer, control, nudge
 from tests.pages.test_pages import check, text_of
@@ -93,3 +94,35 @@ def test_every_lesson_fits_a_laptop_and_no_control_covers_it_on_a_phone(visit):
     settle(page)
     box, slider = page.locator(".st-key-picture").bounding_box(), control(page, "reach").bounding_box()
     assert box["y"] + box["height"] <= slider["y"] and slider["y"] + slider["height"] <= 844
+
+
+def test_a_click_in_the_third_question_is_answered_while_the_second_is_still_at_work(chromium):
+    """On a cold server, whose first request is this deep link. The second answer takes many seconds."""
+    with server() as cold:
+        page = chromium.new_page()
+        page.goto(cold.url("real_time?study=texas-tight&horizon=4&scenarios=300&redispatch_samples=200"))
+        said = page.locator("h2.answer")
+        expect(said.nth(1)).to_contain_text("Two-stage dispatch leaves", timeout=180_000)
+        control(page, "reserve_of").get_by_text("Deterministic").click()
+        expect(said.nth(1)).to_contain_text("Deterministic dispatch leaves")
+        assert said.first.inner_text() == "Working it out…"
+        expect(said.first).to_contain_text("of lost load", timeout=180_000)
+        expect(said.nth(1)).to_contain_text("Deterministic dispatch leaves")
+        expect(page).to_have_url(re.compile("reserve_of=deterministic"))
+        page.close()
+
+
+@pytest.mark.parametrize(
+    ("link", "draws"), [({}, 500), ({"redispatch": "false"}, None), ({"outages": "all", "emergency_scale": "2"}, 100)]
+)
+def test_a_day_checks_lost_load_unless_a_link_turns_that_off(link, draws, monkeypatch):
+    asked = []
+
+    def two_steps(studies):
+        asked.append(studies["scenario"].settings)
+        return day_by_steps(studies, slice(2))
+
+    monkeypatch.setattr("sclaed.runs.day.day_by_steps", two_steps)
+    said = answers(run_page("day", study="teaching", scenarios="41", method="a-posteriori", **link))[0]
+    assert (asked[0].redispatch, asked[0].uncertainty.redispatch_samples) == (bool(draws), draws)
+    assert ("at the forecast" in said) == (not draws)

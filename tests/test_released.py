@@ -91,7 +91,11 @@ OPERATIONS = json.loads((RELEASED / "format-1" / "operations.json").read_text())
     ("source", "changes", "saved"), OPERATIONS["runs"], ids=[f"{s} {c}" for s, c, _ in OPERATIONS["runs"]]
 )
 def test_a_released_operation_gives_the_same_numbers(source, changes, saved):
-    assert_holds(saved, record.brief(run(operations.study_of(source, changes))))
+    found = record.brief(run(operations.study_of(source, changes)))
+    for point in (found, *found["points"]):
+        if certificate := point["certificate"]:  # the release did not say this
+            certificate["covers"] = certificate["covers"].removesuffix(", in each interval taken alone")
+    assert_holds(saved, found)
 
 
 def test_released_series_and_cases_open_whole():
@@ -104,7 +108,8 @@ def test_released_series_and_cases_open_whole():
 def test_a_released_day_with_redispatch_gives_the_same_numbers():
     assert_holds(OPERATIONS["day"], operations.day(*operations.DAY))
     found = operations.command(*operations.DAY_COMPARED)
-    assert_holds(OPERATIONS["day_compared"], found | {"records": found["records"][::97]})
+    totals, records = ([row for row in found[key] if row["label"] != "reserve"] for key in ("totals", "records"))
+    assert_holds(OPERATIONS["day_compared"], {"totals": totals, "records": records[::97]})
 
 
 def test_a_released_closed_loop_gives_the_same_numbers():

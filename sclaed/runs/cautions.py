@@ -1,8 +1,10 @@
 """What a reader of a result must know besides: spent confidence, doubtful assumptions, uncovered lines."""
 
+from collections import Counter
 from collections.abc import Callable, Iterator
 
 import numpy as np
+from scipy.special import pdtrc
 
 from sclaed import words
 from sclaed.caution import Caution, caution
@@ -22,12 +24,41 @@ NOTHING_UNCERTAIN = caution(
     "Nothing is uncertain here, so there is no risk to bound. Look ahead at least one interval, and "
     "give errors: σ above 0 with wind or solar running, a load error, or a table.",
 )
+EACH_ALONE = caution(
+    "each interval alone",
+    "Each look-ahead interval is judged alone, from the schedule. That promises no sequence of dispatches: a store "
+    "may spend the same energy in each, and errors that swing may outrun a ramp. A closed-loop backtest measures that.",
+)
 _DRAWS_FOR_CLIPPING = 200
 _CLIPPING_MATTERS = 0.1  # standard deviations of the net error
 _FEW_SAMPLES = 100
 _LOW_CONFIDENCE = 0.9
 _OFFER_GAP = 0.01
 _OUTPUTS_TRIED = 29
+
+
+def _distinct_if_copied(rows: Floats) -> int | None:
+    """The number of distinct rows, if more pairs are equal than rounding explains.
+
+    Two values of a column agree with a chance of about its rounding step over its interquartile range, times
+    0.38 if it is Gaussian. The larger factor allows for sharper peaks, and for columns that move together.
+    """
+    counts = np.array(list(Counter(row.tobytes() for row in np.ascontiguousarray(rows + 0.0)).values()))
+    if len(counts) == len(rows):
+        return None
+    millionths = (rows.astype(float) * 1e6).round().astype(np.int64)
+    step = np.gcd.reduce(millionths - millionths[0]).clip(min=1)
+    low, high = np.percentile(millionths, [25, 75], axis=0)
+    chances = 0.6 * step / np.maximum(high - low, 0.6 * step)
+    chance, groups = 1.0, np.zeros(len(rows), dtype=int)
+    for column in np.argsort(chances):  # one that tells no more rows apart, as a copy of another, does not count
+        finer = np.unique(np.c_[groups, millionths[:, column]], axis=0, return_inverse=True)[1].ravel()
+        if finer.max() > groups.max():
+            chance, groups = chance * chances[column], finer
+        if groups.max() + 1 == len(counts):
+            break
+    equal_pairs, pairs = (counts * (counts - 1)).sum() // 2, len(rows) * (len(rows) - 1) / 2
+    return len(counts) if len(counts) == 1 or pdtrc(equal_pairs - 1, pairs * chance) < 1e-3 else None
 
 
 def scenario_cautions(
@@ -39,16 +70,14 @@ def scenario_cautions(
     if not (trained.errors_mw.size and interval.problem.at_risk):
         return
     if interval.source.available is not None:
-        rows = np.ascontiguousarray(trained.errors_mw + 0.0).reshape(len(trained), -1)
-        if (distinct := len({row.tobytes() for row in rows})) < len(rows):
+        if distinct := _distinct_if_copied(trained.errors_mw.reshape(len(trained), -1)):
             yield caution(
                 "repeated rows",
-                f"Only {distinct:,} of the {len(rows):,} scenario rows differ. If they were copied or resampled, the "
-                "certificate is false: give each observation once. Errors that take few values may repeat by "
-                "chance, and then it holds.",
+                f"Only {distinct:,} of the {len(trained):,} scenario rows differ, fewer than rounding explains. If "
+                "they were copied or resampled, the certificate is false: give each observation once.",
             )
     elif not settings.uncertainty.clip and settings.method.traits.certifies != "redispatch":
-        errors, net = trained.errors_mw[:_DRAWS_FOR_CLIPPING, 0], interval.problem.system.exposure[0]
+        errors, net = trained.errors_mw[:_DRAWS_FOR_CLIPPING, 0], interval.problem.system.net_error
         beyond = errors - errors.clip(*(bound[0] for bound in interval.problem.error_bounds))
         if (shift := abs((beyond @ net).mean())) > max(_CLIPPING_MATTERS * (errors @ net).std(), VIOLATION_MW):
             yield caution(
@@ -117,7 +146,7 @@ def schedule_cautions(schedule: Schedule, overloads: dict[str, float]) -> Iterat
     """About a feasible dispatch itself. `overloads` are by name, of the lines whose limits it was under."""
     problem, system, output = schedule.problem, schedule.problem.system, schedule.dispatch_mw
     short = float((problem.load_mw.sum(axis=1) - output.sum(axis=1)).max())
-    found = [f"is {short:,.1f} MW short"] * (short > 0.05)
+    found = [f"is {short:,.1f} MW short"] if short > 0.05 else []
     found += [f"overloads {_worst_of(overloads)}"] if overloads else []
     if found:
         yield caution(

@@ -2,13 +2,14 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from typing import Protocol
 
 import numpy as np
 
 from sclaed.caution import Caution, caution
 from sclaed.study import sizing
 from sclaed.study.interval import Interval
-from sclaed.study.methods import BASELINES
+from sclaed.study.methods import BASELINES, METHODS
 from sclaed.study.settings import MethodSettings
 from sclaed_core import algorithm_1, algorithm_2, monte_carlo, two_stage
 from sclaed_core.dispatch.priced import TooManyRows
@@ -18,7 +19,9 @@ from sclaed_core.methods.discarding import Discards
 from sclaed_core.methods.growing import Stage, grow
 from sclaed_core.methods.point import ALGORITHM_1, ALGORITHM_2, TWO_STAGE, Point
 from sclaed_core.methods.priced import priced
-from sclaed_core.risk.bounds import posterior_scenarios, prior_epsilon, prior_scenarios
+from sclaed_core.methods.reserve import reserve
+from sclaed_core.risk.bounds import posterior_epsilon, posterior_scenarios, prior_epsilon, prior_scenarios
+from sclaed_core.risk.certificate import Certificate, Frequency
 from sclaed_core.uncertainty.scenarios import Scenarios, TableSource
 
 TOO_MANY_ROWS = caution(
@@ -27,7 +30,19 @@ TOO_MANY_ROWS = caution(
 _UNCONFIRMED = caution(
     "unconfirmed", "Re-solving with the support alone did not give this result back, so it has no certificate."
 )
+_UNCOUNTED = caution(
+    "uncounted start",
+    "Units start from a dispatch that had no certificate before the event. It depends on these same scenarios in a "
+    "way that cannot be counted, so this one has none either. Make the study feasible without the event.",
+)
 _MOST_VIOLATED = 300  # keeps the frontier's priced programs small when the discard budget is large
+
+
+class Before(Protocol):
+    """What the same method reported at the step before, in a day or a backtest."""
+
+    certificate: Certificate | None
+    frequency: Frequency | None
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,11 +66,12 @@ def _path(algorithm: Callable[..., Point], interval: Interval, method: MethodSet
     return Outcome((*last.earlier, replace(last, earlier=())), count)
 
 
-def _a_priori(interval: Interval, method: MethodSettings, before: Point | None) -> Outcome:
+def _a_priori(interval: Interval, method: MethodSettings, before: Before | None) -> Outcome:
     outcome, dimension = _path(algorithm_1, interval, method), interval.problem.dimension
-    best = prior_epsilon(outcome.scenario_count, method.beta, dimension)
+    beta = sizing.beta_each(method)
+    best = prior_epsilon(outcome.scenario_count, beta, dimension)
     warnings = [
-        sizing.missed_target(best, outcome.scenario_count, prior_scenarios(target, method.beta, dimension), target)
+        sizing.missed_target(best, outcome.scenario_count, prior_scenarios(target, beta, dimension), target)
         for target in {method.epsilon, method.epsilon_limit, method.discard_to}
         if target and best > target
     ]
@@ -63,7 +79,7 @@ def _a_priori(interval: Interval, method: MethodSettings, before: Point | None) 
 
 
 def _grown(
-    algorithm: Callable[..., Point], interval: Interval, method: MethodSettings, before: Point | None
+    algorithm: Callable[..., Point], interval: Interval, method: MethodSettings, before: Before | None
 ) -> Outcome:
     """The step `before` only says at which stage to begin."""
     ladder = sizing.stage_supports(interval.problem, method)
@@ -83,25 +99,24 @@ def _grown(
     return Outcome((point,), count, stages=stages)
 
 
-def _a_posteriori(interval: Interval, method: MethodSettings, before: Point | None) -> Outcome:
+def _a_posteriori(interval: Interval, method: MethodSettings, before: Before | None) -> Outcome:
     algorithm = two_stage if method.name == TWO_STAGE else algorithm_2
     if sizing.grows(method) and interval.source.available != 0 and not isinstance(interval.source, TableSource):
         outcome = _grown(algorithm, interval, method, before)
     else:
         outcome = _path(algorithm, interval, method)
-    warnings = []
     first, target = outcome.points[0].certificate, method.discard_to or method.epsilon
     # Discarding to a target may overshoot it by a few scenarios, and more scenarios are no remedy for that.
-    if first and target and first.epsilon > target and not (method.discard_to and first.discarded):
-        beta = outcome.stages[-1].beta if outcome.stages else method.beta
-        needed = posterior_scenarios(target, beta, first.complexity)
-        warnings.append(sizing.missed_target(first.epsilon, outcome.scenario_count, needed, target))
-    if any(not (point.certificate or point.infeasibility) for point in outcome.points):
-        warnings.append(_UNCONFIRMED)
-    return replace(outcome, warnings=tuple(warnings))
+    if not (first and target) or (method.discard_to and first.discarded):
+        return outcome
+    beta = outcome.stages[-1].beta if outcome.stages else sizing.beta_each(method)
+    if (best := posterior_epsilon(first.scenarios, beta, first.complexity)) <= target:
+        return outcome
+    needed = posterior_scenarios(target, beta, first.complexity)
+    return replace(outcome, warnings=(sizing.missed_target(best, first.scenarios, needed, target),))
 
 
-def _priced(interval: Interval, method: MethodSettings, before: Point | None) -> Outcome:
+def _priced(interval: Interval, method: MethodSettings, before: Before | None) -> Outcome:
     count = sizing.scenario_count(interval, method)
     (point,) = priced(interval.problem_for(count), interval.training(count), method.beta, [method.violation_price])
     return Outcome((point,), count)
@@ -115,9 +130,14 @@ def _baseline(name: str, interval: Interval, method: MethodSettings, count: int)
     return rivals.deterministic(interval.problem)
 
 
-def _rival(interval: Interval, method: MethodSettings, before: Point | None) -> Outcome:
+def _rival(interval: Interval, method: MethodSettings, before: Before | None) -> Outcome:
     count = 0 if interval.source.available is None else sizing.scenario_count(interval, method)
     return Outcome((_baseline(method.name, interval, method, count),), count)
+
+
+def _reserve(interval: Interval, method: MethodSettings, before: Before | None) -> Outcome:
+    count = sizing.scenario_count(interval, method)
+    return Outcome((reserve(interval.problem, interval.training(count), method.coverage),), count)
 
 
 def _price_ladder(deterministic: Point, count: int, budget: int) -> list[float]:
@@ -132,7 +152,7 @@ def _price_ladder(deterministic: Point, count: int, budget: int) -> list[float]:
     return list(dict.fromkeys(float(f"{price:.2g}") for price in margin_cost * count / violated))
 
 
-def _frontier(interval: Interval, method: MethodSettings, before: Point | None) -> Outcome:
+def _frontier(interval: Interval, method: MethodSettings, before: Before | None) -> Outcome:
     """The discard path, a ladder of prices and the rivals.
 
     Any certified point may be picked after seeing them all, so each spends beta for every one.
@@ -151,7 +171,7 @@ def _frontier(interval: Interval, method: MethodSettings, before: Point | None) 
     return Outcome((*points, *baselines), count, default=len(path.points) - 1, warnings=warnings)
 
 
-def _adaptive(interval: Interval, method: MethodSettings, before: Point | None) -> Outcome:
+def _adaptive(interval: Interval, method: MethodSettings, before: Before | None) -> Outcome:
     problem, leads = interval.problem, interval.problem.horizon - 1
     known = [interval.earlier_errors(REMEMBERED_HOURS, lead + 1)[:, lead] for lead in range(leads)]
     if not all(map(len, known)):
@@ -167,13 +187,24 @@ def _adaptive(interval: Interval, method: MethodSettings, before: Point | None) 
     return Outcome((replace(point, frequency=frequency.expecting(interval.index + leads, violated)),), 0)
 
 
-# The last argument is what the method reported at the step before, in a day or a backtest.
-DISPATCHERS: dict[str, Callable[[Interval, MethodSettings, Point | None], Outcome]] = {
+_DISPATCHERS: dict[str, Callable[[Interval, MethodSettings, Before | None], Outcome]] = {
     ALGORITHM_1: _a_priori,
     ALGORITHM_2: _a_posteriori,
     TWO_STAGE: _a_posteriori,
     "frontier": _frontier,
     "priced": _priced,
     "adaptive": _adaptive,
+    "reserve": _reserve,
     **dict.fromkeys(BASELINES, _rival),
 }
+
+
+def dispatch(interval: Interval, method: MethodSettings, before: Before | None) -> Outcome:
+    outcome = _DISPATCHERS[method.name](interval, method, before)
+    points, warnings = list(outcome.points), list(outcome.warnings)
+    for place, point in enumerate(points):
+        if point.certificate and method.share_beta:
+            points[place] = replace(point, certificate=point.certificate.sharing_beta(point.method == ALGORITHM_1))
+    if any(METHODS[p.method].trains and not (p.certificate or p.infeasibility) for p in points):
+        warnings.append(_UNCOUNTED if interval.problem.start_counted is None else _UNCONFIRMED)
+    return replace(outcome, points=tuple(points), warnings=tuple(warnings))

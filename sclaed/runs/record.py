@@ -36,6 +36,8 @@ def point_record(point: Point) -> Record:
         "worst_over_mw": validation and validation.lines.worst_mw,
         "message": point.infeasibility.message if point.infeasibility else "",
         "short_mwh": point.short_mwh,
+        "spilled_mwh": point.spilled_mwh,
+        "stranded_mw": point.stranded_mw,
         **redispatch_record(point.redispatch),
         **_rate(point.corrections, "correction_rate", "correction_low", "correction_high"),
     }

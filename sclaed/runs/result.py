@@ -14,7 +14,7 @@ from sclaed.study.settings import FORMAT
 from sclaed.study.study import Study
 from sclaed_core.arrays import Floats
 from sclaed_core.dispatch.infeasible import Infeasibility
-from sclaed_core.dispatch.prices import Prices, ex_post_prices
+from sclaed_core.dispatch.prices import Prices, ex_post_prices, marginal_prices, uplift
 from sclaed_core.dispatch.problem import VIOLATION_MW, Cost, Problem
 from sclaed_core.methods.growing import Stage
 from sclaed_core.methods.point import Point
@@ -28,7 +28,8 @@ _REDISPATCH_KEYS = ("samples", "failures", "rate", "mean_mw", "worst_mw", "unser
 @dataclass(frozen=True, eq=False)
 class Result:
     """Public: study, time, status, cost, certificate, validation, redispatch, frequency, infeasibility,
-    dispatch, stored_energy, prices, notes, warnings and to_dict. The others serve the dashboard and may change."""
+    dispatch, stored_energy, prices, marginal_prices, uplift, notes, warnings and to_dict.
+    The others serve the dashboard and may change."""
 
     study: Study
     index: int  # the interval's row in the forecast or history
@@ -101,17 +102,35 @@ class Result:
         return ex_post_prices(self.problem, self.point.solution.dispatch_mw, self.study.settings.system.price_band)
 
     @property
+    def _buses(self) -> pd.Index:
+        return pd.Index([f"bus_{bus}" for bus in self.problem.system.grid.network.bus_numbers], name="bus")
+
+    @property
     def prices(self) -> pd.DataFrame | None:
-        """Ex-post $/MWh: a row per bus, with columns lmp, energy and congestion."""
+        """The paper's ex-post $/MWh: a row per bus, with columns lmp, energy and congestion."""
         if not (prices := self.pricing):
             return None
-        buses = pd.Index([f"bus_{bus}" for bus in self.problem.system.grid.network.bus_numbers], name="bus")
-        return pd.DataFrame({"lmp": prices.lmp, "energy": prices.energy, "congestion": prices.congestion}, buses)
+        return pd.DataFrame({"lmp": prices.lmp, "energy": prices.energy, "congestion": prices.congestion}, self._buses)
+
+    @cached_property
+    def marginal(self) -> Prices | None:
+        return None if self.infeasibility else marginal_prices(self.point.solution)
+
+    @property
+    def marginal_prices(self) -> pd.Series | None:
+        """$/MWh by bus: the cost over the horizon of one more MW of load now. Finer digits are the tie-break's."""
+        return self.marginal and pd.Series(self.marginal.lmp.round(3), self._buses, name="marginal_price")
+
+    @property
+    def uplift(self) -> pd.Series | None:
+        """Dollars by unit: what its dispatch makes each forgo in the binding interval, at the marginal prices."""
+        units = pd.Index(self.problem.system.grid.units.labels, name="unit")
+        return self.marginal and pd.Series(uplift(self.point.solution, self.marginal), units, name="uplift")
 
     @cached_property
     def flow_mw(self) -> Floats:
-        """(T, lines) at the forecast."""
-        return self.problem.flow_mw(self.point.solution.dispatch_mw)
+        """(T, lines) at the forecast, less any load that the binding interval sheds."""
+        return self.point.solution.problem.flow_mw(self.point.dispatch_mw)
 
     @cached_property
     def _overloaded(self) -> dict[int, float]:
@@ -148,7 +167,6 @@ class Result:
     def to_dict(self) -> dict[str, Any]:
         """What `--json` prints. `load_study` opens it, once saved, to run it again."""
         grid, outages, prices = self.problem.system.grid, self.problem.system.outages, self.pricing
-        buses = [f"bus_{bus}" for bus in grid.network.bus_numbers]
         dispatch = self.point.solution.dispatch_mw.T.round(6) + 0.0
         return {
             **provenance(self.study),
@@ -157,7 +175,9 @@ class Result:
             "dispatch": dict(zip(grid.units.labels, dispatch.tolist(), strict=True)),
             "stored_energy": (self.stored_energy.round(6) + 0.0).T.to_dict("list"),
             "outages": outages and {"secured": len(outages.lost), "skipped": len(outages.skipped)},
-            "prices": prices and dict(zip(buses, prices.lmp.round(6).tolist(), strict=True)),
+            "prices": prices and _by_name(pd.Series(prices.lmp, self._buses)),
+            "marginal_prices": _by_name(self.marginal_prices),
+            "uplift": _by_name(self.uplift),
             "energy_price": prices and prices.energy,
             "line_prices": prices
             and {
@@ -171,6 +191,10 @@ class Result:
             "warnings": list(map(str, self.warnings)),
             "notes": list(self.notes),
         }
+
+
+def _by_name(values: pd.Series | None) -> dict[str, float] | None:
+    return None if values is None else (values.round(6) + 0.0).to_dict()
 
 
 def provenance(study: Study) -> dict[str, Any]:
@@ -198,6 +222,7 @@ def _point_dict(point: Point, lists: bool) -> dict[str, Any]:
         "method": point.method,
         "discards": point.discards,
         "violation_price": point.violation_price,
+        "stranded_mw": point.stranded_mw,
         "cost": asdict(point.cost),
         "certificate": certified,
         "validation": validation and asdict(validation) | {"rate": validation.rate, "interval": [*validation.interval]},

@@ -4,9 +4,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from sclaed.runs.cautions import NOTHING_UNCERTAIN, scenario_cautions
+from sclaed.runs.cautions import EACH_ALONE, NOTHING_UNCERTAIN, scenario_cautions
 from sclaed.runs.choice import CHOICE_KEYS, choose
-from sclaed.runs.dispatchers import DISPATCHERS, Outcome
+from sclaed.runs.dispatchers import Before, Outcome, dispatch
 from sclaed.runs.independence import Dependence, first_dependence
 from sclaed.runs.record import Record, result_record
 from sclaed.runs.result import Result
@@ -56,11 +56,10 @@ def _dependence(problem: Problem, scenarios: Scenarios, point: Point) -> Depende
     return first_dependence(dict(zip(places, row_errors(scenarios, rows).T, strict=True)))
 
 
-def run_interval(study: Study, interval: Interval, before: Point | None = None, validation: bool = True) -> Result:
-    """`before` is what the same study reported at an earlier step."""
+def run_interval(study: Study, interval: Interval, before: Before | None = None, validation: bool = True) -> Result:
     settings, problem, notes = study.settings, interval.problem, interval.notes
     method = METHODS[settings.method.name]
-    outcome = DISPATCHERS[method.name](interval, settings.method, before)
+    outcome = dispatch(interval, settings.method, before)
     from_data = interval.source.available is not None
     trained = Scenarios(np.empty((0, *problem.uncertain.shape)))
     if method.trains:
@@ -69,6 +68,8 @@ def run_interval(study: Study, interval: Interval, before: Point | None = None, 
 
     dependence = _dependence(problem, trained, points[outcome.default]) if from_data and len(trained) else None
     warnings = (*interval.warnings, *outcome.warnings, *scenario_cautions(settings, interval, trained, dependence))
+    if settings.redispatch and problem.horizon > 2:
+        warnings += (EACH_ALONE,)
     if not problem.at_risk:
         warnings += (NOTHING_UNCERTAIN,)
         points = tuple(replace(point, certificate=None) for point in points)
@@ -107,7 +108,7 @@ def opening(study: Study, timeline: Timeline, interval: Interval) -> Interval:
     position = earlier.problem.system.grid.unit_positions
     initial_mw = outputs[[position[unit] for unit in timeline.grid.units.ids]]
     # The same scenarios decided that dispatch, so its own count joins this one's.
-    problem = replace(interval.problem, initial_mw=initial_mw, start_counted=earlier.point.counted or frozenset())
+    problem = replace(interval.problem, initial_mw=initial_mw, start_counted=earlier.point.counted)
     notes = interval.notes
     if earlier.infeasibility:
         notes += ("No dispatch existed before the event, so units start from the one that violates least.",)

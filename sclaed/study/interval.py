@@ -9,10 +9,10 @@ import numpy as np
 from sclaed.caution import Caution
 from sclaed.study.history import HistorySource
 from sclaed_core.arrays import Floats
-from sclaed_core.dispatch.lp import Solution
 from sclaed_core.dispatch.problem import Problem
 from sclaed_core.dispatch.recourse import swings
 from sclaed_core.dispatch.redispatch import Redispatcher
+from sclaed_core.dispatch.solution import Solution
 from sclaed_core.errors import InputError
 from sclaed_core.uncertainty.models import ModelSource
 from sclaed_core.uncertainty.scenarios import Moments, Scenarios, Source, TableSource

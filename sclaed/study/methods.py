@@ -41,6 +41,7 @@ METHODS = {
         Method("robust", "Robust"),
         Method(TWO_STAGE, "Two-stage", _DISCARDING, "redispatch", a_posteriori=True),
         Method("adaptive", "Adaptive", certifies="frequency", needs_history=True),
+        Method("reserve", "Reserve rule", ("coverage",)),
     )
 }
 BASELINES = ("deterministic", "gaussian", "robust")  # the frontier's rivals

@@ -96,6 +96,8 @@ class MethodSettings(Section):
     choose: Annotated[Count, Field(ge=0)] | None = None
     risk_limit: Probability | None = None
     premium_limit: Number | None = None
+    coverage: Annotated[Number, Field(gt=0, le=1)] = 0.975
+    share_beta: bool = False
     lost_load_price: Annotated[Number, Field(ge=0, le=1e9)] = 5000
 
     @property

@@ -1,6 +1,7 @@
 """How many scenarios a run uses, and how many it may discard."""
 
 import math
+from bisect import bisect_right
 
 from sclaed import words
 from sclaed.caution import Caution, caution
@@ -18,10 +19,21 @@ DEFAULT_SCENARIOS = 2_000
 FRONTIER_PRICES = 6
 
 
+def beta_each(method: MethodSettings, budget: int | None = None) -> float:
+    """The beta at which each dispatch within a discard budget, by default the typed one, is certified."""
+    budget = method.discard_budget if budget is None else budget
+    return method.beta / ((budget or 0) + _other_choices(method)) if method.share_beta else method.beta
+
+
+def _other_choices(method: MethodSettings) -> int:
+    """Besides one for each discard: no discards at all, and a frontier's prices."""
+    return 1 + FRONTIER_PRICES if method.traits is FRONTIER else 1
+
+
 def prior_count(method: MethodSettings, dimension: int) -> int:
     """S for the risk target: from (9), or the smallest from (8)."""
     size = bounds.explicit_scenarios if method.sizing == "explicit" else bounds.prior_scenarios
-    return size(method.target_epsilon, method.beta, dimension)
+    return size(method.target_epsilon, beta_each(method), dimension)
 
 
 def grows(method: MethodSettings) -> bool:
@@ -85,16 +97,21 @@ def discard_budget(interval: Interval, method: MethodSettings, count: int) -> in
         if method.beta_limit is not None:
             if method.beta_limit < method.beta:
                 raise InputError("method.beta_limit is below method.beta. Raise it to at least beta.")
-            others = 1 + FRONTIER_PRICES if method.traits is FRONTIER else 1
-            budget = min(budget, max(math.floor(method.beta_limit / method.beta * (1 + 1e-12)) - others, 0))
+            budget = min(
+                budget, max(math.floor(method.beta_limit / method.beta * (1 + 1e-12)) - _other_choices(method), 0)
+            )
         if method.epsilon_limit is not None:
             if problem.has_lines or method.traits.a_posteriori:
                 raise InputError(
                     "Algorithm 2 knows the risk only after solving, so method.epsilon_limit cannot "
                     "set a budget. Give method.discard_budget, and method.risk_limit to pick a dispatch."
                 )
-            most = bounds.prior_discards(count, method.epsilon_limit, method.beta, problem.dimension)
-            budget = min(budget, max(most, 0))
+            limit = method.epsilon_limit
+            budget = bisect_right(  # step 3b: the last k at which (10) is within the limit
+                range(1, budget + 1),
+                limit,
+                key=lambda k: bounds.prior_epsilon(count, beta_each(method, k), problem.dimension, k),
+            )
     if budget >= count:
         raise InputError(f"{budget:,} discards leave none of the {count:,} scenarios. Discard fewer, or use more.")
     if budget * problem.min_mw.size > MAX_PATH_VALUES:

@@ -17,6 +17,7 @@ def unused_notes(settings: Settings) -> tuple[str, ...]:
         (("samples",), bool(spec.errors or spec.holdout), "a table validates"),
         (("emergency_scale",), not settings.system.outages, "system.outages lists none"),
         (("redispatch_samples",), not settings.redispatch, "uncertainty.redispatch is off"),
+        (("coverage",), "coverage" not in traits.reads and not settings.backtest.methods, "the method is not reserve"),
         (("sudden",), not any(map(settings.get, EVENT_KEYS)), "nothing trips, opens or is derated"),
         ((*DISCARD_KEYS, "removal"), "removal" not in traits.reads, f"the {traits.name} method discards nothing"),
     )

@@ -5,12 +5,14 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from sclaed_core.arrays import Ints
-from sclaed_core.dispatch.lp import DispatchLp, Solution
+from sclaed_core.arrays import Floats, Ints
+from sclaed_core.dispatch.lp import DispatchLp
 from sclaed_core.dispatch.margins import Margins
-from sclaed_core.dispatch.problem import SOLVER_MW, Problem
+from sclaed_core.dispatch.problem import SOLVER_MW, VIOLATION_MW, Problem
 from sclaed_core.dispatch.program import Program
+from sclaed_core.dispatch.recourse import Move, Recourse
 from sclaed_core.dispatch.rows import NO_LINE, Constraints
+from sclaed_core.dispatch.solution import Solution
 from sclaed_core.errors import InputError, listing
 
 # Per MW, in units of the dearest offer. The binding interval comes first, and its balance before all.
@@ -25,17 +27,28 @@ _REMEDIES = {
 }
 
 
+def _least_extra_ramp(problem: Problem) -> Floats:
+    """What units need to keep within their limits, and stores to come to rest before they are empty or full."""
+    extra, stores = problem.ramp_shortfall_mw(), problem.system.stores
+    steps = np.arange(1, problem.horizon + 1)[:, None]
+    filling, emptying = problem.store_range_mw(problem.stored_mwh)
+    for direction, (start, room) in enumerate([(problem.start_mw, emptying), (-problem.start_mw, -filling)]):
+        slowing = np.fmax(start[stores] - steps * problem.ramp_mw[stores], 0)
+        needed = ((slowing.cumsum(axis=0) - room) / steps).max(axis=0)
+        extra[direction, 0, stores] = np.maximum(extra[direction, 0, stores], needed)
+    return extra
+
+
 class LeastViolationLp:
-    """Every row may fail at a penalty. A store, and a unit that cannot reach its limits, loses its ramp limit."""
+    """Every row may fail at a penalty, and a ramp by just as much as it must."""
 
     def __init__(self, problem: Problem, *, balanced: bool = False) -> None:
-        ramp = problem.ramp_mw.copy()
-        ramp[[*problem.stranded_units(), *problem.system.stores]] = np.inf
+        self._problem, self._balanced = problem, balanced
         self._balanced_intervals = problem.horizon if balanced else 1
         self._dearest = max(np.abs(problem.system.offers.price).max(), 1)
+        loosened = replace(problem, extra_ramp_mw=_least_extra_ramp(problem))
         program = Program(dual_feasibility_tolerance=1e-8)
-        self.lp = DispatchLp(replace(problem, ramp_mw=ramp), balanced=balanced, relax=self._soften, program=program)
-        self._problem = problem
+        self.lp = DispatchLp(loosened, balanced=balanced, relax=self._soften, program=program)
 
     def least(self, margins: Margins) -> Solution:
         solution = self.lp.solve(margins)
@@ -44,9 +57,24 @@ class LeastViolationLp:
         return replace(solution, problem=self._problem)
 
     def fallback(self, margins: Margins) -> tuple[Solution, "Infeasibility"]:
-        """The dispatch to report and go on from, and what it fails to meet."""
+        """The dispatch to report and go on from, and what it fails to meet.
+
+        The binding interval is really run, so it sheds load and spills output rather than overload a line.
+        """
         least = self.least(margins)
-        return least, _explain(least, self._balanced_intervals)
+        found = _explain(least, self._balanced_intervals)
+        rows = least.rows
+        on_line = (rows.interval == 0) & rows.is_line & ~rows.after_outage
+        if not (least.headroom_mw[on_line] < -VIOLATION_MW).any():
+            return least, found
+        move = _binding_move(self.lp.problem)
+        load = self._problem.load_mw.copy()
+        load[0] += self._problem.system.unit_buses @ move.spill_mw - move.shed_mw
+        served = LeastViolationLp(replace(self._problem, load_mw=load), balanced=self._balanced)
+        served.lp.hold(_for_load(rows[self._problem.horizon :], served.lp.problem))
+        return served.least(margins), replace(
+            found, short_mw=float(move.shed_mw.sum()), surplus_mw=float(move.spill_mw.sum())
+        )
 
     def _soften(self, program: Program, rows: Constraints, handles: Ints) -> None:
         binding = np.where(rows.is_line, _BINDING_LINE_PENALTY, _BINDING_BALANCE_PENALTY)
@@ -57,6 +85,17 @@ class LeastViolationLp:
         program.add_slacks(handles[balance], 1.0, penalty[balance])
 
 
+def _binding_move(problem: Problem) -> Move:
+    """The least shedding and spilling that keeps the binding interval within the ratings, outages aside."""
+    intact = replace(problem, system=replace(problem.system, outages=None))
+    return Recourse(intact, lead=-1).solve(problem.binding_range, np.zeros(problem.uncertain.shape[1]))
+
+
+def _for_load(rows: Constraints, problem: Problem) -> Constraints:
+    """The same rows in a problem whose binding load differs."""
+    return replace(rows, idle_mw=np.where(rows.interval == 0, rows.headroom(problem.idle_quantities), rows.idle_mw))
+
+
 @dataclass(frozen=True)
 class Breach:
     interval: int  # from 1
@@ -64,19 +103,17 @@ class Breach:
     place: str  # "adequacy", a line or a unit, by its number in the case
     mw: float
     name: str  # the same for people
+    after_outage: bool = False
 
 
 @dataclass(frozen=True)
 class Infeasibility:
     breaches: tuple[Breach, ...]
     remedy: str
+    short_mw: float  # the load that the binding interval itself does not serve
+    surplus_mw: float  # and the output that it spills
     scenarios: tuple[int, ...] = ()  # rows, from 1, after which no schedule has a redispatch
     about_scenarios: str = ""
-
-    @property
-    def short_mw(self) -> float:
-        """The load that the binding interval itself does not serve."""
-        return sum(breach.mw for breach in self.breaches if (breach.interval, breach.kind) == (1, "short"))
 
     @property
     def message(self) -> str:
@@ -86,6 +123,8 @@ class Infeasibility:
             sentences.append(f"In interval {interval}, {listing([_describe(b) for b in found], 3, '; ')}.")
         later = f" {len(sentences) - 3} later intervals fail too." if len(sentences) > 3 else ""
         text = f"{self.about_scenarios} {' '.join(sentences[:3])}{later}".strip()
+        if self.short_mw > sum(b.mw for b in self.breaches if (b.interval, b.kind) == (1, "short")) + VIOLATION_MW:
+            text += f" To keep within the ratings, {self.short_mw:,.1f} MW of load is not served."
         return f"No dispatch meets every limit. {text} {self.remedy}"
 
 
@@ -94,7 +133,7 @@ def _describe(breach: Breach) -> str:
     return {
         "short": f"generation is {amount} short",
         "surplus": f"generation cannot come down, by {amount}",
-        "over": f"the flow is {amount} over its rating on {breach.name}",
+        "over": f"{breach.name}{',' if breach.after_outage else ''} is {amount} over its rating",
         "redispatch": f"{breach.name} is {amount} short",
         "ramp": f"{breach.name} needs {amount} more ramp to stay within its limits",
     }[breach.kind]
@@ -105,11 +144,10 @@ def _ramp_breaches(least: Solution) -> Iterator[Breach]:
     fall, rise = problem.ramps
     steps = np.diff(least.dispatch_mw, axis=0, prepend=problem.start_mw[None, :])
     beyond = np.nan_to_num(np.fmax(steps - rise, -steps - fall), nan=0, neginf=0)
-    ramped = {
-        unit: int(beyond[:, unit].argmax()) for unit in problem.system.stores if beyond[:, unit].max() > SOLVER_MW
-    }
-    for unit, interval in (ramped | problem.stranded_units()).items():
-        yield Breach(interval + 1, "ramp", grid.units.labels[unit], float(beyond[:, unit].max()), grid.unit_title(unit))
+    for interval, unit in np.argwhere(beyond > SOLVER_MW).tolist():
+        yield Breach(
+            interval + 1, "ramp", grid.units.labels[unit], float(beyond[interval, unit]), grid.unit_title(unit)
+        )
 
 
 def _row_breaches(least: Solution, balanced_intervals: int) -> Iterator[Breach]:
@@ -119,9 +157,8 @@ def _row_breaches(least: Solution, balanced_intervals: int) -> Iterator[Breach]:
         interval = int(rows.interval[row]) + 1
         if gap > _BREACH_MW:
             lines = [network.line_label(line) for line in (rows.line[row], rows.lost[row]) if line != NO_LINE]
-            yield Breach(
-                interval, kinds[row], ", after losing ".join(lines) or "adequacy", gap, rows.name(row, network)
-            )
+            place = ", after losing ".join(lines) or "adequacy"
+            yield Breach(interval, kinds[row], place, gap, rows.name(row, network), bool(rows.after_outage[row]))
         elif row < balanced_intervals and gap < -SOLVER_MW:
             yield Breach(interval, "surplus", "adequacy", -gap, "adequacy")
 
@@ -141,4 +178,6 @@ def _explain(least: Solution, balanced_intervals: int) -> Infeasibility:
     elif any(breach.kind == "over" for breach in breaches) and not least.problem.system.outages:
         ideas.append("no line limits")
     *first, last = dict.fromkeys(ideas or ["slightly wider limits"])
-    return Infeasibility(breaches, f"Try {', '.join(first)}, or {last}." if first else f"Try {last}.")
+    remedy = f"Try {', '.join(first)}, or {last}." if first else f"Try {last}."
+    shortfall_mw = -float(least.headroom_mw[0]) if abs(least.headroom_mw[0]) > SOLVER_MW else 0.0
+    return Infeasibility(breaches, remedy, max(0.0, shortfall_mw), max(0.0, -shortfall_mw))

@@ -10,7 +10,7 @@ import cvxpy as cp
 import numpy as np
 
 from sclaed_core.arrays import Floats
-from sclaed_core.dispatch.lp import DISCHARGE_TIE_BREAK, tie_break
+from sclaed_core.dispatch.lp import tie_break
 from sclaed_core.dispatch.problem import Problem
 from sclaed_core.dispatch.system import NO_UNIT
 from sclaed_core.grid.flows import balancing_shares
@@ -47,13 +47,16 @@ def _lines(problem: Problem) -> Lines | None:
 
 
 def _ramp_limits(problem: Problem, t: int, before: Any, now: Any) -> list[Any]:
-    """(5e). A unit starts at up to the larger of its minimum and its ramp, and stops from any output."""
+    """(5e). A unit starts within its ramp of 0, or at the limit nearest 0, and stops from any output."""
     limited = np.isfinite(problem.ramp_mw) & problem.running[t + 1]
     running, starting = limited & problem.running[t], limited & ~problem.running[t]
     if not t:
         running &= ~np.isnan(problem.initial_mw)
     limits = [cp.abs(now[unit] - before[unit]) <= problem.ramp_mw[unit] for unit in np.flatnonzero(running)]
-    return limits + [now[u] <= max(problem.min_mw[t, u], problem.ramp_mw[u]) for u in np.flatnonzero(starting)]
+    for unit in np.flatnonzero(starting):
+        limits.append(now[unit] <= max(problem.min_mw[t, unit], problem.ramp_mw[unit]))
+        limits.append(now[unit] >= min(problem.max_mw[t, unit], -problem.ramp_mw[unit]))
+    return limits
 
 
 def _schedule(problem: Problem, unique: bool) -> tuple[Any, Any, Any, list[Any]]:
@@ -70,8 +73,10 @@ def _schedule(problem: Problem, unique: bool) -> tuple[Any, Any, Any, list[Any]]
         constraints.append(
             unit_cost[t][offers.unit] >= at_anchor + cp.multiply(offers.price, output[t][offers.unit] - anchor)
         )
-    ties = tie_break(problem) if unique else np.zeros(problem.min_mw.shape)
-    cost = cp.sum(unit_cost + cp.multiply(ties, output)) + (offers.no_load * problem.running[1:]).sum()
+    ties, discharge_ties = tie_break(problem)
+    cost = cp.sum(unit_cost) + (offers.no_load * problem.running[1:]).sum()
+    if unique:
+        cost += cp.sum(cp.multiply(ties, output))
     energy = []
     for place, unit in enumerate(stores):
         store, units = system.grid.units.storage[unit], system.grid.units
@@ -86,7 +91,8 @@ def _schedule(problem: Problem, unique: bool) -> tuple[Any, Any, Any, list[Any]]
             energy[-1] <= store.energy_mwh,
             unit_cost[:, unit] >= store.offer * discharge - store.bid * charge,
         ]
-        cost += DISCHARGE_TIE_BREAK * ties[:, unit] @ discharge
+        if unique:
+            cost += discharge_ties[:, place] @ discharge
     return output, energy, cost, constraints
 
 

@@ -1,20 +1,20 @@
 """The reduced LP: one margin per row, rows added only when violated, warm starts."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
 from functools import cached_property, lru_cache
 
 import highspy
 import numpy as np
 
-from sclaed_core.arrays import Bools, Floats, Ints
+from sclaed_core.arrays import Floats, Ints
 from sclaed_core.dispatch.margins import Margins
 from sclaed_core.dispatch.problem import SOLVER_MW, Problem, Schedule
 from sclaed_core.dispatch.program import Program
-from sclaed_core.dispatch.rows import Constraints, Limits, first_rows
+from sclaed_core.dispatch.rows import Constraints, first_rows
+from sclaed_core.dispatch.solution import Solution
 
 _TIE_BREAK = 5e-6  # of the typical price
-DISCHARGE_TIE_BREAK = 0.5  # a discharge takes this share more, so that a store never cycles for free
+_WAITING = 3  # a store's tie-break for each interval that it waits, which outweighs any two draws
 
 
 @lru_cache(maxsize=64)
@@ -22,36 +22,20 @@ def _draws(interval: int, count: int) -> Floats:
     return np.random.default_rng(interval).random(count)
 
 
-def tie_break(problem: Problem) -> Floats:
-    """(T, units) $/MWh added to the offers so that the optimum is unique, as the theorems require.
+def tie_break(problem: Problem) -> tuple[Floats, Floats]:
+    """(T, units) $/MWh added to the offers so that the optimum is unique, and (T, stores) more for a discharge.
 
     The amounts depend on the unit's row and the interval alone, never on the scenarios. Being
-    positive, they curtail free wind rather than schedule a surplus.
+    positive, they curtail free wind rather than schedule a surplus. A store never cycles for free, and where
+    now and later tie it acts now: in a rolling run, later would never come.
     """
-    rows = problem.system.grid.units.rows
-    draws = [_draws(interval, int(rows.max()))[rows - 1] for interval in range(problem.horizon)]
-    return _TIE_BREAK * problem.system.offers.typical_price * (0.1 + np.array(draws))
-
-
-@dataclass(frozen=True, eq=False)
-class Solution(Schedule):
-    objective: float  # dollars, with the tie-break and any penalties, without no-load cost
-    rows: Constraints  # those that the LP holds; the first T are adequacy
-    headroom_mw: Floats  # (rows,)
-    margin_mw: Floats  # (rows,)
-    multiplier: Floats  # (rows,) $/MWh saved by 1 MW less margin
-    ramp_multiplier: Floats  # (T, units) $/MWh saved by 1 MW more ramp into the interval
-
-    @property
-    def tight(self) -> Bools:
-        """The rows that are at or past their margins."""
-        return self.headroom_mw - self.margin_mw <= SOLVER_MW
-
-    @property
-    def tight_lines(self) -> Limits:
-        """The schedule's own line rows among them."""
-        rows = self.rows.limits
-        return rows[self.tight & rows.is_line & ~rows.is_redispatch]
+    rows, stores = problem.system.grid.units.rows, problem.system.stores
+    ties = 0.1 + np.array([_draws(interval, int(rows.max()))[rows - 1] for interval in range(problem.horizon)])
+    waiting = _WAITING * np.arange(problem.horizon)[:, None]
+    discharge = ties[:, stores] / 2 + 2 * waiting
+    ties[:, stores] -= waiting
+    scale = _TIE_BREAK * problem.system.offers.typical_price
+    return scale * ties, scale * discharge
 
 
 Relaxation = Callable[[Program, Constraints, Ints], None]  # adds columns to new rows, given their handles
@@ -74,7 +58,7 @@ class DispatchLp:
         self.program = program or Program()
         self._offers = problem.system.offers
         self._balanced_intervals = problem.horizon if balanced else 1
-        self._stranded = bool(problem.stranded_units())
+        self._stranded = problem.ramp_shortfall_mw().any()
         self._charge = self._offers.first_piece[problem.system.stores]  # each store's discharge is the next piece
         self._add_outputs(unique)
         self._add_ramps()
@@ -86,7 +70,7 @@ class DispatchLp:
     def solve(self, margins: Margins) -> Solution | None:
         """The optimum over all rows, or None when there is none."""
         while solution := self.solve_held(margins.of(self.rows)):
-            if (violated := margins.violated(solution, self.rows)) is None:
+            if (violated := margins.violated(solution)) is None:
                 break
             self.hold(violated)
         return solution
@@ -116,8 +100,11 @@ class DispatchLp:
     def _add_outputs(self, unique: bool) -> None:
         problem, offers, stores = self.problem, self._offers, self.problem.system.stores
         low, high = problem.output_range
-        extra = (tie_break(problem) if unique else np.zeros_like(low))[:, offers.unit]
-        extra[:, self._charge + 1] *= 1 + DISCHARGE_TIE_BREAK
+        extra: Floats = np.zeros((problem.horizon, len(offers.unit)))
+        if unique:
+            ties, discharge_ties = tie_break(problem)
+            extra = ties[:, offers.unit]
+            extra[:, self._charge + 1] += discharge_ties
         lower, upper = offers.fill(low), offers.fill(np.maximum(low, high))
         lower[:, self._charge], upper[:, self._charge + 1] = problem.power_mw
         upper[:, self._charge], lower[:, self._charge + 1] = 0, 0

@@ -9,9 +9,10 @@ import numpy as np
 from scipy.special import ndtri
 
 from sclaed_core.arrays import Floats
-from sclaed_core.dispatch.problem import SOLVER_MW, Problem, Schedule
+from sclaed_core.dispatch.problem import SOLVER_MW, Problem
 from sclaed_core.dispatch.rows import Constraints, Limits, Rows
 from sclaed_core.dispatch.screening import Envelope, suspects_by_stage
+from sclaed_core.dispatch.solution import Solution
 from sclaed_core.uncertainty.scenarios import Moments
 
 _ROWS_PER_ROUND = 40  # for each interval
@@ -34,13 +35,13 @@ class Margins:
     def suspects(self, quantities: Floats, held: Limits) -> Iterable[Limits]:
         return suspects_by_stage(self.problem.system, quantities, self.envelope, held, SOLVER_MW)
 
-    def violated(self, schedule: Schedule, held: Limits) -> Constraints | None:
-        """The most violated of the rows that are not `held`, if any is."""
+    def violated(self, schedule: Solution) -> Constraints | None:
+        """The most violated of the rows that the LP does not hold, if any is."""
         problem = self.problem
         if not problem.has_lines:
             return None
         quantities = problem.quantities(schedule.dispatch_mw)
-        for found in filter(len, self.suspects(quantities, held)):
+        for found in filter(len, self.suspects(quantities, schedule.rows)):
             rows = found.exposed(problem)
             shortfall = self.of(rows) - rows.headroom(quantities)
             wanted = np.flatnonzero(shortfall > np.where(rows.reached & self.holds_tight_rows, -SOLVER_MW, SOLVER_MW))

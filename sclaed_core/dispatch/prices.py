@@ -1,4 +1,4 @@
-"""The ex-post pricing run (13) and its prices (14)."""
+"""Marginal prices and uplift, and the paper's ex-post pricing run (13) with its prices (14)."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
@@ -11,6 +11,9 @@ from sclaed_core.dispatch.margins import Margins
 from sclaed_core.dispatch.problem import VIOLATION_MW, Problem
 from sclaed_core.dispatch.rows import Limits
 from sclaed_core.dispatch.screening import suspects
+from sclaed_core.dispatch.solution import Solution
+
+_TIED = 2e-5  # of the typical price: a smaller gap is the tie-break's
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,6 +27,25 @@ class Prices:
     @property
     def lmp(self) -> Floats:
         return self.energy + self.congestion
+
+
+def marginal_prices(solution: Solution) -> Prices:
+    """The cost over the horizon of one more MW of load now, from the multipliers of the binding interval's rows."""
+    system, rows = solution.problem.system, solution.rows
+    binding = rows.is_line & (rows.interval == 0)
+    lines, multiplier = rows[binding], solution.multiplier[binding]
+    shadow = np.bincount(lines.line, multiplier, system.grid.network.line_count).astype(float)
+    return Prices(float(solution.multiplier[0]), -multiplier @ lines.bus_usage(system), shadow)
+
+
+def uplift(solution: Solution, prices: Prices) -> Floats:
+    """(units,) dollars: the most that each could earn in the binding interval at `prices`, less what it earns."""
+    problem, offers = solution.problem, solution.problem.system.offers
+    profit = prices.lmp[problem.system.grid.units.bus[offers.unit]] - offers.price  # $/MWh on each piece
+    profit[np.abs(profit) < _TIED * offers.typical_price] = 0
+    least, most = map(offers.fill, problem.binding_range)
+    forgone = np.maximum(profit * least, profit * most) - profit * offers.fill(solution.dispatch_mw[0])
+    return problem.hours * np.add.reduceat(forgone, offers.first_piece).clip(min=0)
 
 
 class _Congested(Margins):
@@ -40,7 +62,7 @@ class _Congested(Margins):
 
 def ex_post_prices(problem: Problem, dispatch_mw: Floats, band: float) -> Prices | None:
     """Redispatch interval 1 at the true offers, each unit within `band` x its capacity of its output."""
-    system, output = problem.system, dispatch_mw[:1]
+    output = dispatch_mw[:1]
     low, high = (limit[:1] for limit in problem.output_range)
     reach = band * np.maximum(np.abs(problem.min_mw[:1]), np.abs(problem.max_mw[:1]))
     run = replace(
@@ -54,8 +76,4 @@ def ex_post_prices(problem: Problem, dispatch_mw: Floats, band: float) -> Prices
         likely=None,
     )
     solution = DispatchLp(run, unique=False).solve(_Congested(run, output))
-    if solution is None:
-        return None
-    lines, multiplier = solution.rows[1:], solution.multiplier[1:]
-    shadow = np.bincount(lines.line, multiplier, system.grid.network.line_count).astype(float)
-    return Prices(float(solution.multiplier[0]), -multiplier @ lines.bus_usage(system), shadow)
+    return marginal_prices(solution) if solution else None

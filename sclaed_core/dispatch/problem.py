@@ -42,6 +42,7 @@ class Problem:
     likely: "Limits | None" = None  # line rows to hold from the start, which saves time and changes no result
     # The scenarios that decided `initial_mw`, which a certificate must count. None if they are not known.
     start_counted: frozenset[int] | None = frozenset()
+    extra_ramp_mw: Floats | None = None  # (2, T, units) down and up, granted where no dispatch exists without it
 
     def __repr__(self) -> str:
         return f"Problem(T={self.horizon}, units={len(self.ramp_mw)}, columns={len(self.system.sites)}, {self.covers})"
@@ -99,10 +100,17 @@ class Problem:
 
     @cached_property
     def ramps(self) -> tuple[Floats, Floats]:
-        """(T, units) how far each may fall and rise into an interval. It may start at its minimum, and always stop."""
+        """(T, units) how far each may fall and rise into an interval.
+
+        A unit may always stop, and may start at its minimum, or a pump at its least draw.
+        """
         before, now = self.running[:-1], self.running[1:]
-        fall = np.where(now, self.ramp_mw, np.inf)
-        return fall, np.where(before, fall, np.maximum(fall, self.min_mw))
+        ramp = np.where(now, self.ramp_mw, np.inf)
+        fall = np.where(before, ramp, np.maximum(ramp, -self.max_mw))
+        rise = np.where(before, ramp, np.maximum(ramp, self.min_mw))
+        if self.extra_ramp_mw is None:
+            return fall, rise
+        return fall + self.extra_ramp_mw[0], rise + self.extra_ramp_mw[1]
 
     @cached_property
     def output_range(self) -> tuple[Floats, Floats]:
@@ -136,17 +144,35 @@ class Problem:
         high[:, sites] = (self.capacity_mw - self.max_mw)[1:, units]
         return low, high
 
+    def ramp_shortfall_mw(self) -> Floats:
+        """(2, T, units) the least further ramp, down and up, that lets each unit keep within its limits."""
+        fall, rise = self.ramps
+        shortfall = np.zeros((2, *self.min_mw.shape))
+        least = most = self.start_mw  # NaN where the start is free, which fmax and fmin pass over
+        for interval, (low, high) in enumerate(zip(self.min_mw, self.max_mw, strict=True)):
+            least, most = np.fmax(least - fall[interval], low), np.fmin(most + rise[interval], high)
+            shortfall[:, interval] = least - high, low - most
+            least, most = np.minimum(least, high), np.maximum(most, low)
+        return np.where(shortfall > SOLVER_MW, shortfall, 0.0)
+
     def stranded_units(self) -> dict[int, int]:
         """Units whose ramp cannot bring them within their limits, each with the first such interval."""
-        (low, high), (fall, rise) = self.output_range, self.ramps
-        least, most = low[0], high[0]
-        stranded: dict[int, int] = {}
-        for interval in range(self.horizon):
-            if interval:
-                least = np.maximum(least - fall[interval], low[interval])
-                most = np.minimum(most + rise[interval], high[interval])
-            stranded = dict.fromkeys(np.flatnonzero(least > most + SOLVER_MW).tolist(), interval) | stranded
-        return stranded
+        stranded = self.ramp_shortfall_mw().max(axis=0) > 0
+        return {unit: int(stranded[:, unit].argmax()) for unit in np.flatnonzero(stranded.any(axis=0)).tolist()}
+
+    def store_range_mw(self, energy_mwh: Floats) -> tuple[Floats, Floats]:
+        """The outputs that would fill, and that would empty, stores that hold (..., stores) energy in one interval."""
+        room_mwh = (self.system.storage("energy_mwh") - energy_mwh) / self.system.storage("efficiency")
+        return -room_mwh / self.hours, energy_mwh / self.hours
+
+    @cached_property
+    def binding_range(self) -> tuple[Floats, Floats]:
+        """(units,) what each can give in the binding interval, within its limits, its ramp and its energy."""
+        least, most = (end[0].copy() for end in self.output_range)
+        stores = self.system.stores
+        filling, emptying = self.store_range_mw(self.stored_mwh)
+        least[stores], most[stores] = np.maximum(least[stores], filling), np.minimum(most[stores], emptying)
+        return least, most
 
     def cost(self, dispatch_mw: Floats) -> Cost:
         """Of a dispatch in which no store charges and discharges at once."""
@@ -207,8 +233,7 @@ class Schedule:
         problem, system, (fall, rise) = self.problem, self.problem.system, self.problem.ramps
         least, most = self.dispatch_mw[:-1] - fall[1:], self.dispatch_mw[:-1] + rise[1:]
         if len(stores := system.stores):
-            energy = self.energy_mwh[:-1]
-            room = (system.storage("energy_mwh") - energy) / system.storage("efficiency")
-            least[:, stores] = np.maximum(least[:, stores], -room / problem.hours)
-            most[:, stores] = np.minimum(most[:, stores], energy / problem.hours)
+            filling, emptying = problem.store_range_mw(self.energy_mwh[:-1])
+            least[:, stores] = np.maximum(least[:, stores], filling)
+            most[:, stores] = np.minimum(most[:, stores], emptying)
         return np.maximum(least, problem.widest_mw[0]), np.minimum(most, problem.widest_mw[1])

@@ -5,8 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from sclaed_core.arrays import Ints
-from sclaed_core.dispatch.lp import DispatchLp, Solution
+from sclaed_core.dispatch.lp import DispatchLp
 from sclaed_core.dispatch.ranking import Ranking, ScenarioMargins
+from sclaed_core.dispatch.solution import Solution
 from sclaed_core.uncertainty.scenarios import Scenarios
 
 _SAME_DISPATCH_MW = 1e-5

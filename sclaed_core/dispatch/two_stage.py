@@ -13,13 +13,15 @@ from typing import Self
 import numpy as np
 
 from sclaed_core.arrays import Bools, Floats, Ints
-from sclaed_core.dispatch.lp import DispatchLp, Solution
+from sclaed_core.dispatch.lp import DispatchLp
 from sclaed_core.dispatch.margins import Margins
-from sclaed_core.dispatch.problem import SOLVER_MW, Problem, Schedule
+from sclaed_core.dispatch.problem import SOLVER_MW, Problem
 from sclaed_core.dispatch.ranking import Ranking, ScenarioMargins
 from sclaed_core.dispatch.recourse import Move, floored_sites, unit_limits
 from sclaed_core.dispatch.redispatch import Reach, Redispatcher, reach_of
-from sclaed_core.dispatch.rows import Constraints, Limits
+from sclaed_core.dispatch.rows import Constraints
+from sclaed_core.dispatch.solution import Solution
+from sclaed_core.dispatch.violations import row_errors
 from sclaed_core.grid.flows import ROUNDING
 from sclaed_core.uncertainty.scenarios import Scenarios
 
@@ -110,20 +112,26 @@ class RedispatchRanking(Ranking):
 
 class RedispatchMargins(ScenarioMargins):
     ranking: RedispatchRanking
-    finds_rows = True
 
-    def violated(self, schedule: Schedule, held: Limits) -> Constraints | None:
+    def violated(self, schedule: Solution) -> Constraints | None:
+        """For each look-ahead interval, the row of its first failing scenario."""
         ranking, found = self.ranking, []
-        if (lines := ranking.forecast.violated(schedule, held)) is not None or not self.finds_rows:
+        if (lines := ranking.forecast.violated(schedule)) is not None:
             return lines
         for lead in range(self.problem.horizon - 1):
-            reach = reach_of(schedule, lead)
-            failures = ranking.redispatcher.failures(
-                schedule, ranking.scenarios, lead, np.flatnonzero(self.kept), SOLVER_MW
-            )
-            for scenario, move in failures:
-                row = _row(self.problem, lead, reach, ranking.scenarios.errors_mw[scenario, lead], move)
-                if self.of(row)[0] > row.headroom_of(schedule)[0] + SOLVER_MW / 2:
+            reach, examined = reach_of(schedule, lead), self._unexplained(schedule, lead)
+            for scenario, move in ranking.redispatcher.failures(schedule, ranking.scenarios, lead, examined, SOLVER_MW):
+                swing = ranking.scenarios.errors_mw[scenario, lead]
+                row = _row(self.problem, lead, reach, swing, move)
+                if row.exposure[0] @ swing > row.headroom_of(schedule)[0] + SOLVER_MW / 2:
                     found.append(row)
                     break
         return Constraints.join(found) if found else None
+
+    def _unexplained(self, solution: Solution, lead: int) -> Ints:
+        """The kept scenarios, less those that fail by a row which the least-violation program already has."""
+        rows = solution.rows
+        breached = rows.is_redispatch & (rows.interval == lead + 1)
+        breached &= solution.margin_mw - solution.headroom_mw > SOLVER_MW / 4
+        failing = row_errors(self.ranking.scenarios, rows[breached]) > solution.headroom_mw[breached] + SOLVER_MW / 4
+        return np.flatnonzero(self.kept & ~failing.any(axis=1))

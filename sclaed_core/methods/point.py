@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 from sclaed_core.arrays import Floats
 from sclaed_core.dispatch.infeasible import Infeasibility
-from sclaed_core.dispatch.lp import Solution
 from sclaed_core.dispatch.problem import Cost
+from sclaed_core.dispatch.solution import Solution
 from sclaed_core.dispatch.support import ActiveRows
 from sclaed_core.risk.certificate import Certificate, Frequency
 from sclaed_core.risk.estimate import Redispatch, Validation
@@ -27,6 +27,7 @@ class Point:
     certificate: Certificate | None = None
     frequency: Frequency | None = None  # the adaptive margin's promise
     violation_price: float | None = None
+    stranded_mw: float | None = None  # of the reserve rule's room up, behind lines
 
     # The two kinds of risk, where they have been measured.
     corrections: Validation | None = None  # the schedule needs a correction: the paper's violation
@@ -72,3 +73,8 @@ class Point:
     def short_mwh(self) -> float:
         """Load that the binding interval leaves unserved even at the forecast."""
         return self.infeasibility.short_mw * self.solution.problem.hours if self.infeasibility else 0.0
+
+    @property
+    def spilled_mwh(self) -> float:
+        """Output that the binding interval can neither use nor avoid."""
+        return self.infeasibility.surplus_mw * self.solution.problem.hours if self.infeasibility else 0.0

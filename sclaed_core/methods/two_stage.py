@@ -12,9 +12,9 @@ from itertools import islice
 import numpy as np
 
 from sclaed_core.dispatch.infeasible import LeastViolationLp
-from sclaed_core.dispatch.lp import Solution
 from sclaed_core.dispatch.problem import Problem
 from sclaed_core.dispatch.recourse import swings
+from sclaed_core.dispatch.solution import Solution
 from sclaed_core.dispatch.two_stage import RedispatchRanking
 from sclaed_core.errors import listing
 from sclaed_core.methods.algorithm_2 import wait_and_judge
@@ -39,7 +39,8 @@ class _TwoStagePath(DiscardPath):
 
     @property
     def covers(self) -> str:
-        return f"a redispatch that keeps {self.problem.covers}"
+        alone = ", in each interval taken alone" if self.problem.horizon > 2 else ""
+        return f"a redispatch that keeps {self.problem.covers}{alone}"
 
     def rank(self, depth: int) -> RedispatchRanking:
         return RedispatchRanking(self.problem, swings(self.problem, self.scenarios), depth)
@@ -76,10 +77,8 @@ class _TwoStagePath(DiscardPath):
         relaxed = LeastViolationLp(self.ranking.problem, balanced=True)
         if not self._coverable([]):
             return Point(self.method, *relaxed.fallback(self.ranking.forecast))
-        margins = self.ranking.margins(removed)
-        margins.finds_rows = False  # those found already show why
         relaxed.lp.hold(self.lp.rows[self.lp.rows.is_redispatch])
-        least, infeasibility = relaxed.fallback(margins)
+        least, infeasibility = relaxed.fallback(self.ranking.margins(removed))
         hopeless, complete = self._hopeless(least, removed)
         named = rows_from_one(hopeless or self._conflict(removed))
         which = f"{'scenario' if len(named) == 1 else 'scenarios'} {listing(named, 8)}"

@@ -3,6 +3,8 @@
 import math
 from dataclasses import dataclass, replace
 
+from sclaed_core.risk.bounds import posterior_epsilon, prior_epsilon, two_sided_epsilon
+
 ASSUMPTION = "the scenarios and the error to come are independent and identically distributed"
 
 
@@ -35,6 +37,18 @@ class Certificate:
     @property
     def confidence(self) -> float:
         return max(0.0, 1 - self.choices * self.beta)
+
+    def sharing_beta(self, a_priori: bool) -> "Certificate":
+        """With beta divided among the choices: the confidence is 1 - beta, and epsilon a little larger."""
+        if self.choices == 1:
+            return self
+        beta, discards = self.beta / self.choices, len(self.discarded)
+        if a_priori:
+            epsilon = prior_epsilon(self.scenarios, beta, self.complexity - discards, discards)
+        else:
+            epsilon = posterior_epsilon(self.scenarios, beta, self.complexity)
+        two_sided = self.two_sided and two_sided_epsilon(self.scenarios, beta, self.complexity)
+        return replace(self, beta=beta, epsilon=epsilon, two_sided=two_sided)
 
 
 @dataclass(frozen=True)

@@ -5,7 +5,7 @@ import pytest
 
 from sclaed import InputError, load_study, new_study, posterior_epsilon, prior_epsilon, run
 from sclaed.answers import sentences
-from sclaed.study.sizing import support_ladder
+from sclaed.study.sizing import stage_supports
 from sclaed_core.risk.bounds import posterior_scenarios
 from tests.grids import case, one_bus, star, table
 
@@ -146,7 +146,7 @@ def test_removal_by_saving_counts_its_trial_supports_too():
 
 def test_growing_meets_the_target_on_sizes_fixed_beforehand():
     result = run(load_study("texas-congested").replace(scenarios=None, epsilon=0.01))
-    ladder = support_ladder(result.problem, result.study.settings.method)
+    ladder = stage_supports(result.problem, result.study.settings.method)
     assert ladder[-1] == 864
     sizes = {posterior_scenarios(0.01, BETA / len(ladder), size) for size in ladder}
     assert len(result.stages) > 1

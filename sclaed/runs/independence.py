@@ -57,14 +57,15 @@ def measure_dependence(series: Floats) -> Dependence | None:
     if len(series) < _FEWEST_ROWS or np.ptp(series) == 0:
         return None
     centred = series - series.mean()
+    squares, ordered = centred**2, np.sort(series)  # searching for sorted values is several times faster
     first, second = (np.sort(half) for half in np.array_split(series, 2))
-    gap = first.searchsorted(series, "right") / len(first) - second.searchsorted(series, "right") / len(second)
+    gap = first.searchsorted(ordered, "right") / len(first) - second.searchsorted(ordered, "right") / len(second)
     return Dependence(
         rows=len(series),
         autocorrelation=autocorrelation(series),
         size_autocorrelation=autocorrelation(np.abs(centred)),
         drift=float(np.abs(gap).max()),
-        excess_kurtosis=float(np.mean(centred**4) / np.mean(centred**2) ** 2 - 3),
+        excess_kurtosis=float(np.mean(squares**2) / np.mean(squares) ** 2 - 3),
     )
 
 

@@ -12,6 +12,7 @@ from sclaed_core.uncertainty.scenarios import Scenarios, check_size
 
 # A time-of-day window takes the intervals within this many minutes of the clock time, on any day.
 SAME_TIME_MINUTES = 60
+_KEPT_VALUES = 5_000_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -66,7 +67,17 @@ class Outlooks:
         return np.vstack([now, self._predicted(np.array([origin]))[0]]).astype(float)
 
     def errors(self, origins: Ints) -> Floats:
-        """(origins, T - 1, sites)."""
+        """(origins, T - 1, sites). Those of a small history are worked out once, since every step asks for most again."""
+        if self._actual_mw.size * (self.horizon - 1) <= _KEPT_VALUES:
+            return self.all_errors[self._places[origins]]
+        return self._errors(origins)
+
+    @cached_property
+    def _places(self) -> Ints:
+        """(intervals,) each complete one's place among `origins`."""
+        return self.complete.cumsum() - 1
+
+    def _errors(self, origins: Ints) -> Floats:
         return self._actual_mw[self._ahead(origins)] - self._predicted(origins)
 
     @cached_property
@@ -77,7 +88,7 @@ class Outlooks:
     def all_errors(self) -> Floats:
         """Those of `origins`."""
         check_size(len(self.origins), (self.horizon - 1) * len(self.history.sites))
-        return self.errors(self.origins).astype(float)
+        return self._errors(self.origins).astype(float, copy=False)
 
     def neighbours(self, origin: int, direction: int, window: str, thinning: int) -> Ints:
         """Earlier (-1) or later (+1) origins, nearest first, no two of which share an error.

@@ -194,7 +194,7 @@ def backtest_by_steps(
     def add_leg(label: str, state: dict[str, Any]) -> None:
         first = len(rows[label])
         if first < len(indices):
-            leg = Leg(label, first, indices[first : first + _LEG_STEPS].tolist(), label == heeded, state)
+            leg = Leg(label, first, tuple(indices[first : first + _LEG_STEPS].tolist()), label == heeded, state)
             waiting.append((f"{study_key(studies[label])} {label} {first} {leg.heeded}", leg))
 
     def so_far(count: int, kept: list[list[list[Any]]], said: dict[str, Any]) -> Backtest:
@@ -209,7 +209,9 @@ def backtest_by_steps(
     for label in studies:
         add_leg(label, {})
     shown, legs = 0, len(studies) * len(indices[::_LEG_STEPS])
-    with closing(spread(partial(run_leg, studies), waiting, workers, scheduler, journal, legs, "backtest")) as answers:
+    with closing(
+        spread(partial(run_leg, study, studies), waiting, workers, scheduler, journal, legs, "backtest")
+    ) as answers:
         for answer in chain.from_iterable(batch.values() for batch in answers):
             label = answer["label"]
             if label == heeded:

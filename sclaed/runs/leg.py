@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from sclaed.caching import shared
 from sclaed.runs.record import Record, point_record
 from sclaed.runs.result import Result
 from sclaed.runs.rolling import Carried, Warnings, go_on
@@ -15,6 +16,7 @@ from sclaed.study.study import Study
 from sclaed.study.timeline import Timeline
 from sclaed_core.dispatch.priced import TooManyRows
 from sclaed_core.dispatch.recourse import swings
+from sclaed_core.dispatch.redispatch import Redispatcher
 from sclaed_core.dispatch.screening import spread
 from sclaed_core.dispatch.violations import validate
 
@@ -23,9 +25,17 @@ from sclaed_core.dispatch.violations import validate
 class Leg:
     label: str
     first_step: int
-    indices: list[int]  # the steps' rows in the history
+    indices: tuple[int, ...]  # the steps' rows in the history
     heeded: bool  # whether its warnings are the backtest's
     state: dict[str, Any]  # what the leg before left, as JSON; empty for the first
+
+
+def _intervals(study: Study, indices: tuple[int, ...]) -> tuple[Timeline, list[Interval]]:
+    timeline = Timeline(study)
+    return timeline, list(map(timeline.interval, indices))
+
+
+_shared_intervals = shared(_intervals, 3)  # the methods pass through the same steps at about the same time
 
 
 def _promised(result: Result, aim: float | None) -> float | None:
@@ -38,10 +48,10 @@ def _promised(result: Result, aim: float | None) -> float | None:
     return None
 
 
-def _record(result: Result, interval: Interval) -> Record:
+def _record(result: Result, interval: Interval, redispatcher: Redispatcher) -> Record:
     point, settings, realised = result.point, result.study.settings.method, interval.realised()
     (met,) = validate(interval.problem, realised, [point.solution.dispatch_mw])
-    after = interval.redispatcher.check(point.solution, swings(interval.problem, realised))
+    after = redispatcher.check(point.solution, swings(interval.problem, realised))
     record = point_record(replace(point, redispatch=after))
     method, frequency = METHODS[settings.name], result.frequency and result.frequency.at(np.inf)
     aim = settings.target_epsilon if method.aims_per_row else None
@@ -67,21 +77,23 @@ def _record(result: Result, interval: Interval) -> Record:
 
 
 @one_blas_thread()
-def run_leg(studies: dict[str, Study], leg: Leg) -> dict[str, Any]:
+def run_leg(base: Study, studies: dict[str, Study], leg: Leg) -> dict[str, Any]:
     """The steps' rows and the state after them. A rival that outgrows its limit on rows returns its label alone."""
     study, rows = studies[leg.label], []
-    timeline, warnings = Timeline(study), Warnings(**leg.state.get("warnings", {}))
+    timeline, intervals = _shared_intervals(base, leg.indices)
+    warnings, redispatcher = Warnings(**leg.state.get("warnings", {})), None
     last = Carried(**leg.state["last"]) if leg.state else None
-    for step, index in enumerate(leg.indices, leg.first_step):
-        interval = timeline.interval(index)
+    for step, shared_interval in enumerate(intervals, leg.first_step):
+        interval = replace(shared_interval, _made={})  # what it makes on demand is large, and not for sharing
         try:
-            result = go_on(study, timeline, interval, last, validation=False)
+            result = go_on(study, timeline, interval, last, validation=False, checks=leg.heeded)
         except TooManyRows:
             if leg.heeded:
                 raise
             return {"label": leg.label}
         last = Carried.of(result)
-        record = {"step": step, "time": result.time, "method": leg.label} | _record(result, interval)
+        redispatcher = Redispatcher(interval.problem, earlier=redispatcher)
+        record = {"step": step, "time": result.time, "method": leg.label} | _record(result, interval, redispatcher)
         rows.append(list(record.values()))
         if leg.heeded:
             warnings.heed(result)

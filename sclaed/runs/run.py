@@ -56,13 +56,15 @@ def _dependence(problem: Problem, scenarios: Scenarios, point: Point) -> Depende
     return first_dependence(dict(zip(places, row_errors(scenarios, rows).T, strict=True)))
 
 
-def run_interval(study: Study, interval: Interval, before: Before | None = None, validation: bool = True) -> Result:
+def run_interval(
+    study: Study, interval: Interval, before: Before | None = None, validation: bool = True, checks: bool = True
+) -> Result:
     settings, problem, notes = study.settings, interval.problem, interval.notes
     method = METHODS[settings.method.name]
     outcome = dispatch(interval, settings.method, before)
     from_data = interval.source.available is not None
     trained = Scenarios(np.empty((0, *problem.uncertain.shape)))
-    if method.trains:
+    if method.trains and checks:  # where methods share their scenarios, one looks for dependence and repeats
         trained = interval.training(outcome.scenario_count)
     points = _validated(interval, outcome) if validation and method.certifies != "redispatch" else outcome.points
 

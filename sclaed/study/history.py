@@ -67,7 +67,7 @@ class Outlooks:
         return np.vstack([now, self._predicted(np.array([origin]))[0]]).astype(float)
 
     def errors(self, origins: Ints) -> Floats:
-        """(origins, T - 1, sites). Those of a small history are worked out once, since every step asks for most again."""
+        """(origins, T - 1, sites). A small history works them all out once, since each step asks for most again."""
         if self._actual_mw.size * (self.horizon - 1) <= _KEPT_VALUES:
             return self.all_errors[self._places[origins]]
         return self._errors(origins)

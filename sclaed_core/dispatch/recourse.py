@@ -4,7 +4,7 @@ It finds the least load shed plus output spilled that lets the units, each withi
 load and the line limits. Lines join the LP when violated, and shedding and spilling where they pay.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal
 
 import numpy as np
@@ -97,6 +97,11 @@ class Recourse:
         self.hold(balance)
         self._last_resorts = np.r_[self._last_resorts, self._program.add_slacks(self._handles, 1.0, _LAST_RESORT)]
         self._priced = False
+
+    def move_to(self, problem: Problem) -> None:
+        """Serve another problem of the same system, with the rows and the basis found so far."""
+        self.problem = problem
+        self.rows = replace(self.rows, idle_mw=self.rows.headroom(problem.idle_quantities))
 
     def bounds(self, reach_mw: tuple[Floats, Floats], swing: Floats) -> tuple[Floats, Floats]:
         """(units,) the least and most outputs in a scenario. The least is above the most if a ramp cannot follow."""

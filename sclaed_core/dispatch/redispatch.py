@@ -170,9 +170,14 @@ class _Checker:
 class Redispatcher:
     """Checks any schedule of one problem, whatever it started from. Not for sharing between threads."""
 
-    def __init__(self, problem: Problem) -> None:
-        self._problem = problem
+    def __init__(self, problem: Problem, earlier: "Redispatcher | None" = None) -> None:
+        """It takes over the LPs of an `earlier` interval's, if that has the same system."""
+        self._problem: Problem = problem
         self._checkers = [_Checker(problem, lead) for lead in range(problem.horizon - 1)]
+        if earlier and earlier._problem.system is problem.system:
+            for lead, checker in enumerate(self._checkers):
+                checker.recourse = earlier.recourse(lead)
+                checker.recourse.move_to(problem)
 
     def recourse(self, lead: int) -> Recourse:
         return self._checkers[lead].recourse

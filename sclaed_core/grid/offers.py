@@ -44,7 +44,7 @@ class Offers:
     def first_piece(self) -> Ints:
         return np.flatnonzero(np.diff(self.unit, prepend=-1))
 
-    @property
+    @cached_property
     def typical_price(self) -> float:
         priced = np.abs(self.price[self.price != 0])
         return float(np.median(priced)) if priced.size else 1.0

@@ -89,7 +89,7 @@ def test_an_interrupted_backtest_resumes_without_repeating_finished_legs(expecte
     journal, ran, run_leg = tmp_path / "journal", [], engine.run_leg
     with pytest.raises(KeyboardInterrupt):
         run_backtest(STUDY, interrupt, journal=journal)
-    monkeypatch.setattr(engine, "run_leg", lambda studies, leg: ran.append(leg) or run_leg(studies, leg))
+    monkeypatch.setattr(engine, "run_leg", lambda *job: ran.append(job[-1]) or run_leg(*job))
     assert_same(run_backtest(STUDY, journal=journal), expected)
     assert [leg.first_step for leg in ran] == [48] * 4
     run_backtest(STUDY.replace(methods=["a-posteriori:2", "robust"]), journal=journal)

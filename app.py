@@ -15,7 +15,7 @@ PAGES: dict[str, dict[str, tuple[str, str | None]]] = {
         "what_if": ("What if", "texas-congested"),
         "real_time": ("Real time", "texas-tight"),
         "day": ("A day", "texas-congested"),
-        "backtest": ("Backtest", "rts-history"),
+        "backtest": ("Backtest", "rts-committed"),
     },
     "Learn": {"learn": ("Learn", None), "paper": ("The paper", None)},
     "Data": {"data": ("Your data", "teaching")},

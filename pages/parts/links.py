@@ -38,6 +38,8 @@ def current(link: Link, page: str) -> Link:
         implied["removal"] = "multiplier"
     if page == "Learn" and link.keys() & {"cuts", "draw"}:
         implied["step"] = "1"
+    if page == "Backtest" and link:
+        implied["study"] = "rts-history"
     if "beta" in link:
         implied["share_beta"] = "false"
     if link.keys() & {*_DISCARDING, "scenarios", "lead"}:

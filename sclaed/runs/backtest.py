@@ -104,6 +104,8 @@ def _tally(steps: pd.DataFrame, keys: list[str]) -> pd.DataFrame:
         saturation=("saturation", "max"),
         mean_margin_mw=("margin_mw", "mean"),
         lost_mwh=("lost_mwh", "sum"),
+        spilled_mwh=("spilled_mwh", "sum"),
+        mean_stranded_mw=("stranded_mw", "mean"),
         doubt=("doubt", "max"),
     )
     for count, rate, name in (

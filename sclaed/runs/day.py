@@ -131,6 +131,8 @@ class Comparison:
             redispatch_samples=groups["redispatch_samples"].max(),
             lost_mwh=groups["lost_mwh"].sum(),
             error_lost_mwh=groups["lost_mwh"].sum() - groups["short_mwh"].sum(),
+            spilled_mwh=groups["spilled_mwh"].sum(),
+            mean_stranded_mw=groups["stranded_mw"].mean(),
             worst_overload_mw=groups["overload_mw"].max(),
             overloaded_lines=groups["overloaded_lines"].max(),
             generator_cost=groups["generator_cost"].sum(),

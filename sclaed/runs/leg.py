@@ -73,6 +73,7 @@ def _record(result: Result, interval: Interval, redispatcher: Redispatcher) -> R
         "margin_mw": margin if np.isfinite(margin) else None,  # priced risk keeps none when infeasible
         "most_violations": frequency and frequency.most_violations,
         "saturation": frequency and frequency.saturation,
+        **{key: record[key] for key in ("spilled_mwh", "stranded_mw")},
     }
 
 

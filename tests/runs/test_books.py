@@ -3,8 +3,10 @@
 import numpy as np
 import pandas as pd
 import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
 
-from sclaed import new_study, run_backtest
+from sclaed import new_study, run_backtest, run_day
 from sclaed.runs.day import compare_day
 from sclaed.runs.rolling import rivals
 from tests.grids import case, one_bus, table
@@ -55,6 +57,12 @@ def behind_a_line(loads, **settings):
     )
 
 
+def test_load_that_only_an_overload_could_serve_is_lost():
+    totals = compare_day(rivals(behind_a_line([160] * 4))).totals
+    assert totals["lost_mwh"].tolist() == pytest.approx([40] * len(totals))
+    assert not totals["worst_overload_mw"].any()
+
+
 def test_a_day_without_line_limits_reports_its_worst_overload_and_not_its_last():
     day = compare_day(rivals(behind_a_line([100, 170, 100, 100, 125], name="a-priori")))
     totals = day.totals[["worst_over_mw", "worst_overload_mw", "overloaded_lines"]]
@@ -70,3 +78,36 @@ def test_what_generators_cost_leaves_out_a_stores_own_bid():
     study = one_bus([1, 2], forecast=table("f.csv", {"load": [100, 100]}), units=table("u.csv", store))
     totals = compare_day({"own": study}).totals.loc["own", ["generator_cost", "day_cost", "stored_change_mwh"]]
     assert totals.tolist() == pytest.approx([2200, 2200 - 600, 16])
+
+
+@settings(max_examples=12)
+@given(st.integers(0, 999), st.sampled_from(["a-posteriori", "two-stage", "reserve", "deterministic"]), st.booleans())
+def test_a_rolling_runs_books_balance(seed, name, line_limits):
+    """Load that swings beyond the ramps, a line, and the units' least and greatest outputs, beside a small store."""
+    rng, hours = np.random.default_rng(seed), 4
+    load = rng.uniform(20, 220, 14)
+    history = {"time": pd.date_range("2024-01-01", periods=14, freq="4h"), "load_actual": load, "load_forecast": 120}
+    grid = case([0, 100], [(1, "coal", 50, 160, (0, 10, 0)), (2, "gas", 0, 30, (0, 40, 0))], [(1, 2, 0.1, 130, 0)])
+    store = {"unit": "store", "kind": "storage", "bus": 2, "min_mw": -10, "max_mw": 10, "energy_mwh": 60}
+    store |= {"initial_mwh": 30, "efficiency": 0.9, "offer": 30, "bid": 15}
+    units = table("u.csv", [{"unit": "gen_1", "ramp_mw_per_min": rng.uniform(0.1, 0.5)}, store])
+    dates = dict.fromkeys(("date", "first_date", "last_date"), "2024-01-02")
+    method = {"name": name, "methods": [name], "line_limits": line_limits, "scenarios": 4, "redispatch": True}
+    study = new_study(grid, units=units, history=table("h.csv", history), interval_minutes=240, **dates, **method)
+
+    day, backtest = compare_day({name: study}), run_backtest(study)
+    supplied = np.array([result.dispatch[1].sum() for result in run_day(study)]) * hours
+    rows, steps = day.intervals, backtest.steps.query("method == @name")
+    for records in (rows, steps):
+        assert supplied + (records["short_mwh"] - records["spilled_mwh"]).to_numpy() == pytest.approx(
+            load[6:12] * hours, abs=1e-3
+        )
+    assert steps["lost_mwh"].tolist() == steps["short_mwh"].tolist()
+    assert (rows["lost_mwh"] >= rows["short_mwh"]).all()
+    assert not (line_limits and rows["overload_mw"].any())
+
+    totals, summary = day.totals.loc[name], backtest.summary.loc[name]
+    assert totals["stored_change_mwh"] == pytest.approx(day.stored_energy.iloc[-1].sum() - 30)
+    assert totals["day_cost"] == pytest.approx(rows["binding_cost"].sum()) == summary["paid"]
+    for key in ("lost_mwh", "short_mwh", "spilled_mwh"):
+        assert (totals[key], summary[key]) == pytest.approx((rows[key].sum(), steps[key].sum()))

@@ -1,20 +1,26 @@
 """The direction of imports, read from the source, so that imports inside functions count too."""
 
 import ast
+import subprocess
+import sys
 from importlib.util import resolve_name
 from pathlib import Path
 
 import pytest
 
 ROOT = Path(__file__).parents[1]
-CORE = "sclaed_core"
-# Each folder may import only those before it.
+# Each folder may import only those before it. A package's own modules come before its folders.
 FOLDERS = [
-    *("grid", "uncertainty", "risk", "dispatch", "readers", "study"),
-    *("methods", "runs", "text", "charts", "exports", "cli"),
+    *(f"sclaed_core.{name}" for name in ("grid", "uncertainty", "risk", "dispatch", "methods")),
+    *(f"sclaed.{name}" for name in ("readers", "study", "runs", "charts", "answers", "exports", "cli")),
 ]
-OUTSIDE = {"streamlit", "app", "pages", "data", "benchmarks", "tests"}
-MODULES = {path.stem for path in (ROOT / CORE).glob("*.py")} - {"__init__"}
+OUTSIDE = {"streamlit", "app", "pages", "data", "benchmarks", "examples", "tests"}
+CORE_LIBRARIES = {"sclaed_core", "numpy", "scipy", "highspy", *sys.stdlib_module_names}
+# These gather the stages, or forward to them on first use.
+ENTRANCES = {
+    Path(path)
+    for path in ("sclaed/__init__.py", "sclaed_core/__init__.py", "sclaed_core/cli.py", "sclaed_core/from_arrays.py")
+}
 
 
 def imported(path, source):
@@ -33,21 +39,28 @@ def broken_rule(path, name):
     package, *inner = name.split(".")
     if any(part.startswith("_") and not part.endswith("__") for part in inner):
         return "a private name"
-    if path.parts[0] != CORE:
+    if path.parts[0] not in ("sclaed", "sclaed_core"):
         return None
     if package in OUTSIDE:
-        return "the core imports neither Streamlit nor what is built on the core"
-    if package != CORE or path == Path(CORE, "__init__.py") or (inner and inner[0] in MODULES):
+        return "a package imports neither Streamlit nor what is built on it"
+    if path in ENTRANCES:
         return None
-    if len(path.parts) == 2:
-        return "a top-level module imports no folder"
-    if not inner or inner[0] not in FOLDERS:
+    if (
+        path.parts[0] == "sclaed_core"
+        and package not in CORE_LIBRARIES
+        and (path.stem, package) != ("literal", "cvxpy")
+    ):
+        return "the core stands on NumPy, SciPy and highspy"
+    if package == path.parts[0] and not (inner and list((ROOT / package).glob(f"{inner[0]}*"))):
         return "the package's own __init__ imports every stage"
-    if path.parts[1] == "risk" and inner[0] == "grid":
+    own, wanted = ".".join(path.parts[:2]), ".".join([package, *inner[:1]])
+    if wanted not in FOLDERS:
+        return None
+    if own not in FOLDERS:
+        return "a top-level module imports no folder" if package == path.parts[0] else None
+    if (own, wanted) == ("sclaed_core.risk", "sclaed_core.grid"):
         return "risk knows no grid"
-    if FOLDERS.index(inner[0]) > FOLDERS.index(path.parts[1]):
-        return "a later folder"
-    return None
+    return "a later folder" if FOLDERS.index(wanted) > FOLDERS.index(own) else None
 
 
 def violations(path, source):
@@ -56,11 +69,22 @@ def violations(path, source):
 
 
 def test_every_folder_has_its_place():
-    assert {path.relative_to(ROOT / CORE).parts[0] for path in (ROOT / CORE).glob("*/**/*.py")} == set(FOLDERS)
+    assert {".".join(path.relative_to(ROOT).parts[:2]) for path in ROOT.glob("sclaed*/*/**/*.py")} == set(FOLDERS)
+
+
+def test_the_core_loads_nothing_from_above_until_a_released_name_is_asked_for():
+    program = """
+import sys, sclaed_core as core
+problem = core.dispatch_problem(offer=[1], min_mw=[0], max_mw=[9], load_mw=[[5],[5]], unit_bus=[0], uncertain_buses=[0])
+core.monte_carlo(core.two_stage(problem, [[1]]), [[2]])
+print(*sorted({'sclaed', 'pandas', 'pydantic', 'plotly', 'streamlit', 'cvxpy', 'cachetools'} & set(sys.modules)))
+assert core.load_study is sys.modules['sclaed'].load_study
+"""
+    assert subprocess.check_output([sys.executable, "-W", "error::DeprecationWarning", "-c", program]).split() == []
 
 
 def test_imports_go_one_way_and_take_no_private_name():
-    folders = (CORE, "pages", "data", "benchmarks")
+    folders = ("sclaed_core", "sclaed", "pages", "data", "benchmarks", "examples")
     paths = [ROOT / "app.py", *(path for folder in folders for path in sorted((ROOT / folder).rglob("*.py")))]
     found = [each for path in paths for each in violations(path.relative_to(ROOT), path.read_text(encoding="utf-8"))]
     assert not found, "\n".join(found)
@@ -69,15 +93,16 @@ def test_imports_go_one_way_and_take_no_private_name():
 @pytest.mark.parametrize(
     ("path", "source", "rule"),
     [
-        ("sclaed_core/grid/a.py", "import sclaed_core.runs.run", "later folder"),
-        ("sclaed_core/text/a.py", "def f():\n    from sclaed_core import charts", "later folder"),
-        ("sclaed_core/readers/tables/a.py", "from ...study import study", "later folder"),
-        ("sclaed_core/grid/__init__.py", "importlib.import_module('sclaed_core.cli')", "later folder"),
-        ("sclaed_core/grid/a.py", "from sclaed_core import run", "every stage"),
-        ("sclaed_core/words.py", "from .grid import units", "no folder"),
+        ("sclaed_core/grid/a.py", "import sclaed_core.methods.point", "later folder"),
+        ("sclaed/runs/a.py", "def f():\n    from sclaed import charts", "later folder"),
+        ("sclaed/readers/tables/a.py", "from ...study import study", "later folder"),
+        ("sclaed_core/grid/a.py", "importlib.import_module('sclaed.cli')", "stands on"),
+        ("sclaed_core/grid/a.py", "import pandas", "stands on"),
+        ("sclaed/study/a.py", "from sclaed import load_study", "every stage"),
+        ("sclaed/words.py", "from .study import study", "no folder"),
         ("sclaed_core/risk/a.py", "from sclaed_core.grid.units import Units", "no grid"),
-        ("sclaed_core/cli/a.py", "def f():\n    from streamlit.web import cli", "Streamlit"),
-        ("sclaed_core/runs/a.py", "from sclaed_core.runs.sweep import _run_one", "private"),
+        ("sclaed/cli/a.py", "def f():\n    from streamlit.web import cli", "Streamlit"),
+        ("sclaed/runs/a.py", "from sclaed.runs.sweep import _run_one", "private"),
         ("pages/a.py", "from pages.parts.show import _text as text", "private"),
     ],
 )

@@ -43,6 +43,7 @@ class Outages:
         self._usual_mw = np.minimum(network.rating_mw[self.lost], rated.max(initial=1))  # only orders the outages
         self._block = max(MAX_OUTAGE_BLOCK // max(network.line_count, network.bus_count), 1)
         self._diverted = np.empty(len(self.lost))  # the share of a transfer along each that takes other paths
+        self._kept: dict[int, Floats] = {}  # replaced and never changed, since threads share it
 
         near: Any = np.empty((network.line_count, 0), dtype=np.int32)
         factor: Any = np.empty((network.line_count, 0))
@@ -75,9 +76,15 @@ class Outages:
         return flow.T / diverted
 
     def _rows(self, lines: Ints) -> Floats:
-        """(lines, outages) factors."""
-        ptdf = self._flows.ptdf_rows(lines)
-        return (ptdf[:, self._network.from_bus[self.lost]] - ptdf[:, self._network.to_bus[self.lost]]) / self._diverted
+        """(lines, outages) factors. The latest are kept: one redispatch after another asks for the same few lines."""
+        kept = self._kept
+        if new := [line for line in lines.tolist() if line not in kept]:
+            if len(kept) + len(new) > self._block:
+                kept, new = {}, lines.tolist()
+            ptdf, network = self._flows.ptdf_rows(np.array(new)), self._network
+            rows = (ptdf[:, network.from_bus[self.lost]] - ptdf[:, network.to_bus[self.lost]]) / self._diverted
+            self._kept = kept = kept | dict(zip(new, np.ascontiguousarray(rows), strict=True))
+        return np.array([kept[line] for line in lines.tolist()])
 
     def _factors(self, spare_mw: Floats, size_mw: Floats) -> Iterator[tuple[Ints, Ints, Floats]]:
         """In blocks: lines, and the (lines, some) outages and factors that could use up their spare MW."""

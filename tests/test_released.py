@@ -9,6 +9,7 @@ from pathlib import Path
 
 import pytest
 
+import sclaed
 import sclaed_core
 from sclaed import load_cases, load_study, run, run_cases
 from sclaed.study.settings import SECTION_OF
@@ -29,6 +30,12 @@ def test_a_released_function_keeps_its_arguments(name, released):
     known = {argument.lstrip("*") for argument in released}
     assert known <= set(parameters)
     assert all(parameters[new].default is not inspect.Parameter.empty for new in set(parameters) - known)
+
+
+def test_every_released_name_imports_from_both_packages():
+    released = [*json.loads((RELEASED / "api.json").read_text()), *(RELEASED / "names.txt").read_text().split()]
+    assert set(released) <= set(sclaed.__all__) <= set(sclaed_core.__all__)
+    assert all(getattr(sclaed_core, name) is getattr(sclaed, name) for name in sclaed.__all__)
 
 
 def assert_holds(saved, found, path=""):

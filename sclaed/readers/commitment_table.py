@@ -5,20 +5,17 @@ import pandas as pd
 
 from sclaed import words
 from sclaed.readers.file import File
-from sclaed.readers.history_table import dated_columns
+from sclaed.readers.history_table import dated_stamps
 from sclaed.readers.series import Commitment, Forecast, History
 from sclaed.readers.tables import Table, TableOptions
 from sclaed.readers.tables.day_rows import read_day_rows
-from sclaed.readers.tables.instants import place_in_time
-from sclaed.readers.tables.site_names import SiteNames, claim, in_order, unused
+from sclaed.readers.tables.instants import Instants, place_in_time
+from sclaed.readers.tables.site_names import read_sites
 from sclaed.readers.tables.spacing import space_rows
-from sclaed.readers.tables.stamps import read_stamps
 from sclaed.readers.tables.zones import as_seconds
 from sclaed_core.arrays import Ints
 from sclaed_core.errors import InputError
 from sclaed_core.grid.grid import Grid
-
-Rows = tuple[Ints, tuple[str, ...]]  # the table's row for each interval, -1 where it has none, and notes
 
 
 def _check_step(table: Table, own: float, minutes: float, shift: float) -> None:
@@ -29,37 +26,34 @@ def _check_step(table: Table, own: float, minutes: float, shift: float) -> None:
         )
 
 
-def _history_rows(table: Table, labels: list[str], options: TableOptions, history: History) -> Rows:
-    parts = dated_columns(table, labels)
-    stamps = read_stamps(table, parts, options)
-    instants = place_in_time(table, stamps, options.timezone)
-    spacing = space_rows(table, stamps, instants, "refuse", 1)
-    wall = as_seconds(pd.DatetimeIndex(history.times))
-    by_zone = instants.in_utc and history.utc_start is not None
+def _history_rows(table: Table, instants: Instants, history: History) -> Ints:
+    """The table's row for each interval, -1 where it has none."""
+    spacing, wall = space_rows(instants), as_seconds(pd.DatetimeIndex(history.times))
     starts = (history.utc_start or 0) + 60 * history.interval_minutes * np.arange(len(wall))
+    by_zone = instants.stamps.in_utc and history.utc_start is not None
     if not by_zone:  # the two clocks agree at the first interval that both have
         own_wall = instants.wall(spacing.starts)
         shared = np.argmax(wall >= own_wall[0])
         row = np.argmax(wall[shared] < own_wall + spacing.step)
         starts += spacing.starts[row] + wall[shared] - own_wall[row] - starts[shared]
-    _check_step(table, spacing.step / 60, history.interval_minutes, (starts[0] - spacing.starts[0]) / 60)
-    rows = pd.Index(spacing.positions).get_indexer((starts - spacing.starts[0]) // spacing.step)
+    elapsed = starts - spacing.starts[0]
+    _check_step(table, spacing.step / 60, history.interval_minutes, elapsed[0] / 60)
+    rows = pd.Index(spacing.positions).get_indexer(elapsed // spacing.step)
     if not by_zone and (instants.wall(starts) != wall)[rows >= 0].any():
         raise InputError(f"{table.name} and the history change their clocks on other days. Set tables.timezone.")
     if (rows < 0).all():
         first, last = history.times[[0, -1]].astype("datetime64[D]")
         raise InputError(f"{table.name} has no row within the history, from {first} to {last}. Give the dates to run.")
-    return rows, (*unused(table, (key for key in labels if key not in parts.values())), instants.note)
+    return rows
 
 
-def _day_rows(table: Table, labels: list[str], options: TableOptions, forecast: Forecast | None, step: float) -> Rows:
-    day, rows = read_day_rows(table, labels, options), np.arange(len(table))
-    step = forecast and forecast.interval_minutes or step
+def _day_rows(table: Table, day: Forecast, forecast: Forecast | None, step: float) -> Ints:
+    rows, step = np.arange(len(table)), forecast and forecast.interval_minutes or step
     if day.minutes is not None:
         start = forecast.minutes[0] if forecast and forecast.minutes is not None else 0
-        lead = (start - day.minutes[0]) % 1440
-        _check_step(table, day.step or step, step, lead)
-        rows = np.repeat(rows, round((day.step or step) / step))[round(lead / step) :]
+        lead, own = (start - day.minutes[0]) % 1440, day.interval_minutes or step
+        _check_step(table, own, step, lead)
+        rows = np.repeat(rows, round(own / step))[round(lead / step) :]
         if not rows.size:
             raise InputError(f"{table.name} has no row for {words.clock(start)}, the first interval. Add it.")
     if forecast and len(rows) < len(forecast.values_mw):
@@ -67,34 +61,30 @@ def _day_rows(table: Table, labels: list[str], options: TableOptions, forecast: 
             f"{table.name} covers {words.counted(len(rows), 'interval')}, and the forecast has "
             f"{len(forecast.values_mw):,}. Give a row for each."
         )
-    return rows, day.notes
+    return rows
 
 
 def read_commitment(
     file: File, grid: Grid, options: TableOptions, series: Forecast | History | None, minutes: float
 ) -> Commitment:
     """The table, with a row for each interval of `series`. `minutes` is their length, if `series` does not say."""
-    table, columns = SiteNames(grid).read(file, options)
-    keys: dict[str, str] = {}
-    for key, column in columns.items():
-        if column.role or column.interval is not None or not column.site.startswith("gen_"):
+    table, keys, labels = read_sites(file, grid, options)
+    for column, key in keys.items():
+        if not column.site.startswith("gen_"):
             raise InputError(
                 f"{table.name}, column '{table.columns[key].header}' is not a unit. "
                 "A commitment table has a column for each unit that starts or stops, by gen_N or its name."
             )
-        claim(keys, column.site, table, key, column.site)
-    sites = in_order(keys)
-    states = np.array([table.numbers(keys[site]) for site in sites])
-    for site, state in zip(sites, states, strict=True):
-        table.refuse((state != 0) & (state != 1), keys[site], "is not 1 or 0. Write 1 where the unit runs.")
-    labels = [key for key in table.keys if key not in columns]
+    sites, states = tuple(column.site for column in keys), np.array([table.numbers(key) for key in keys.values()])
+    for key, state in zip(keys.values(), states, strict=True):
+        table.refuse((state != 0) & (state != 1), key, "is not 1 or 0. Write 1 where the unit runs.")
     if isinstance(series, History):
-        rows, notes = _history_rows(table, labels, options, series)
+        instants = place_in_time(dated_stamps(table, labels, options))
+        rows, notes = _history_rows(table, instants, series), instants.stamps.table.notes + instants.notes
+        covered = (rows >= 0) | np.isnan(series.actual_mw[rows < 0, 0]).all()  # it may lack what the history lacks
     else:
-        rows, notes = _day_rows(table, labels, options, series, minutes)
-    covered = rows >= 0
-    held = pd.Series(rows).where(covered).ffill().bfill().to_numpy(int)
-    if isinstance(series, History) and np.isnan(series.actual_mw[~covered, 0]).all():
-        covered[:] = True  # it lacks only what the history lacks
-    running = states.T[held] == 1
-    return Commitment(table.name, tuple(sites), running, table.row_numbers[held], covered, table.notes + notes)
+        day = read_day_rows(table, labels, options, sites, states.T)
+        rows, notes = _day_rows(table, day, series, minutes), day.notes
+        covered = rows >= 0
+    held = pd.Series(rows).where(rows >= 0).ffill().bfill().to_numpy(int)
+    return Commitment(table.name, sites, states.T[held] == 1, table.row_numbers[held], covered, notes)

@@ -2,20 +2,18 @@
 
 import re
 from dataclasses import dataclass
+from itertools import combinations
 
 import numpy as np
 import pandas as pd
 
 from sclaed.readers.file import File
-from sclaed.readers.series import History
-from sclaed.readers.tables import Table, TableOptions, read_table
-from sclaed.readers.tables.headers import bare_key
-from sclaed.readers.tables.options import DEFAULT_OPTIONS
+from sclaed.readers.tables import DEFAULT_OPTIONS, Table, TableOptions, read_table
+from sclaed.readers.tables.long import with_pair
 from sclaed.readers.tables.site_names import SiteNames
 from sclaed.readers.tables.time_columns import find_time_columns, time_words
 from sclaed.words import counted
 from sclaed_core.grid.grid import Grid, name_key
-from sclaed_core.grid.sites import load_buses
 
 _ROWS = 20
 # Operators' words, as they appear in headers and in the names of files.
@@ -38,9 +36,9 @@ class DownloadPreview:
     by: str | None  # in a long table, the header that names the series
     value: str | None
     choices: tuple[str, ...]  # what a site can be matched to: `numbers`, or the values of `by`
+    summary: str
     actual: dict[str, str]  # suggested, site = choice
     forecast: dict[str, str]
-    summary: str
 
 
 def site_choices(grid: Grid) -> list[str]:
@@ -60,9 +58,9 @@ def _kind(words: str) -> str | None:
     return next((kind for kind, pattern in _KINDS.items() if re.search(pattern, words)), None)
 
 
-def _suggestions(choices: list[str], context: str, grid: Grid, names: SiteNames) -> dict[str, dict[str, str]]:
+def _suggestions(choices: list[str], context: str, grid: Grid) -> dict[str, dict[str, str]]:
     """`context` is the file's name and its value column, which say what a bare header leaves out."""
-    context, sites = _words(context), set(site_choices(grid))
+    context, sites, names = _words(context), set(site_choices(grid)), SiteNames(grid)
     whole_kind = _kind(context) or _kind(
         " ".join(word for word in map(_words, choices) if re.search(r"st[wp]pf", word))
     )
@@ -88,15 +86,18 @@ def _suggestions(choices: list[str], context: str, grid: Grid, names: SiteNames)
     return {role: {site: choice for site, (_, choice) in matches.items()} for role, matches in found.items()}
 
 
-def _long_columns(table: Table, times: list[str], numbers: list[str]) -> tuple[str, str]:
-    """The column that tells apart the rows of one time, and the one that then varies most."""
+def _long_columns(table: Table, times: list[str], numbers: list[str]) -> tuple[str | None, str | None]:
+    """The header, or the pair of them, that tells apart the rows of one time, and the one that then varies most."""
     if not numbers or not table.repeats(times):
-        return "", ""
-    others = sorted((key for key in table.keys if key not in times), key=numbers.__contains__)
-    by = next((key for key in others if not table.repeats([*times, key])), None)
-    values = sorted((key for key in numbers if key != by), key=lambda key: -len(set(table.texts(key))))
-    outputs = [key for key in values if not re.search(_NOT_OUTPUT, _words(table.columns[key].header))] or values
-    return (by, outputs[0]) if by and outputs else ("", "")
+        return None, None
+    headers = {key: column.header for key, column in table.columns.items() if key not in times}
+    names = [key for key in headers if key not in numbers]
+    for keys in [*zip(names), *combinations(names[:8], 2), *zip(numbers)]:
+        values = sorted((key for key in numbers if key not in keys), key=lambda key: -len(set(table.texts(key))))
+        if values and not table.repeats([*times, *keys]):
+            outputs = [key for key in values if not re.search(_NOT_OUTPUT, _words(headers[key]))] or values
+            return " + ".join(headers[key] for key in keys), headers[outputs[0]]
+    return None, None
 
 
 def preview_download(
@@ -108,41 +109,26 @@ def preview_download(
     find: bool = True,
 ) -> DownloadPreview:
     """`by` and `value` are two headers of a long table. Without them, `find` looks for such a pair."""
-    names = SiteNames(grid)
-    table = read_table(file, lambda key: bool(time_words(key)), options)
-    headers = {key: column.header for key, column in table.columns.items()}
-    times = list(find_time_columns(table, table.keys).values())
+    table = with_pair(read_table(file, lambda key: bool(time_words(key)), options), by)
+    times = list(find_time_columns(table, table.keys, dated=True).values())
     numbers = [key for key in table.keys if key not in times and not time_words(key) and table.holds_numbers(key)]
-    keys = {header: key for key, header in headers.items()}
-    by_key, value_key = (keys.get(name or "") or bare_key(name or "") for name in (by, value))
-    if not (by and value and {by_key, value_key} <= set(headers)):
-        by_key, value_key = _long_columns(table, times, numbers) if find else ("", "")
-    by, value = headers.get(by_key), headers.get(value_key)
-    choices = [name for name in dict.fromkeys(table.texts(by_key)) if name] if by_key else [headers[k] for k in numbers]
-    first = [table.columns[key].cells[:_ROWS].cast("string").fill_null("").to_pylist() for key in table.keys]
-    labels = [header if keys[header] == key else key for key, header in headers.items()]
-    suggested = _suggestions(choices, f"{table.name} {value or ''}", grid, names)
+    if not (table.find(by) and table.find(value)):
+        by, value = _long_columns(table, times, numbers) if find else (None, None)
+    headers = {key: column.header for key, column in with_pair(table, by).columns.items()}
+    choices = [headers[key] for key in numbers]
+    summary = f"{counted(len(table), 'row')}, {len(choices):,} series"
+    if by_key := table.find(by):
+        choices = [name for name in dict.fromkeys(table.texts(by_key)) if name]
+        summary = f"{counted(len(table), 'row')}, {len(choices):,} series named in '{by}'"
+    top = table.take(np.arange(min(len(table), _ROWS)))
+    cells = {header if table.find(header) == key else key: top.texts(key) for key, header in headers.items()}
     return DownloadPreview(
-        rows=pd.DataFrame(dict(zip(labels, first, strict=True)), pd.Index(table.row_numbers[:_ROWS], name="row")),
-        time=tuple(headers[key] for key in times),
-        numbers=tuple(headers[key] for key in numbers),
-        by=by,
-        value=value,
-        choices=tuple(choices),
-        actual=suggested["actual"],
-        forecast=suggested["forecast"],
-        summary=f"{counted(len(table), 'row')}, {len(choices):,} series" + f" named in '{by}'" * bool(by),
+        pd.DataFrame(cells, pd.Index(top.row_numbers, name="row")),
+        tuple(headers[key] for key in times),
+        tuple(headers[key] for key in numbers),
+        by,
+        value,
+        tuple(choices),
+        summary,
+        **_suggestions(choices, f"{table.name} {value or ''}", grid),
     )
-
-
-def fitting_scales(history: History, grid: Grid) -> dict[str, float]:
-    """For each site, the `scale` that brings its peak to the case's capacity or load there."""
-    scales = {}
-    for site, peak in zip(history.sites, np.nanmax(history.actual_mw, axis=0), strict=True):
-        if site.startswith("gen_"):
-            own = grid.units.max_mw[grid.unit_positions[site]] if site in grid.unit_positions else 0
-        else:
-            own = grid.network.load_mw[load_buses(grid, site)].sum()
-        if own > 0 and peak > 0:
-            scales[site] = float(f"{own / peak:.3g}")
-    return scales

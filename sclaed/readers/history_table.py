@@ -4,15 +4,18 @@ import re
 from dataclasses import replace
 
 import numpy as np
+import pandas as pd
 
 from sclaed.caution import caution
 from sclaed.readers.file import File
 from sclaed.readers.history_join import Part, Use, join_parts
 from sclaed.readers.series import History
 from sclaed.readers.tables import DEFAULT_OPTIONS, Download, Table, TableOptions, read_table
+from sclaed.readers.tables.clues import Stamps
 from sclaed.readers.tables.headers import bare_key, power_unit
-from sclaed.readers.tables.long import widen
-from sclaed.readers.tables.site_names import SiteNames, claim, unused
+from sclaed.readers.tables.long import separator, widen, with_pair
+from sclaed.readers.tables.options import ROLES
+from sclaed.readers.tables.site_names import SiteNames, read_sites, unused
 from sclaed.readers.tables.stamps import read_stamps
 from sclaed.readers.tables.time_columns import find_time_columns, time_words
 from sclaed_core.errors import InputError, listing, suggest
@@ -22,8 +25,8 @@ from sclaed_core.grid.units import RENEWABLE_KINDS
 _MULTIPLE = re.compile(r"[(\[]\s*x?\s*10[0, ]*[kmg]wh?\s*[)\]]", re.IGNORECASE)
 
 
-def dated_columns(table: Table, keys: list[str], named: bool = False) -> dict[str, str]:
-    parts = find_time_columns(table, keys, named)
+def _dated_columns(table: Table, keys: list[str], named: bool = False) -> dict[str, str]:
+    parts = find_time_columns(table, keys, named, dated=True)
     if "date" not in parts and "year" not in parts:
         raise InputError(
             f"{table.name} has no dates, or it is not clear which column holds them. Give a column 'time' with "
@@ -32,22 +35,16 @@ def dated_columns(table: Table, keys: list[str], named: bool = False) -> dict[st
     return parts
 
 
+def dated_stamps(table: Table, labels: list[str], options: TableOptions) -> Stamps:
+    """The times of a table of sites, whose other columns are `labels`."""
+    parts = _dated_columns(table, labels)
+    return read_stamps(replace(table, notes=table.notes + unused(table, labels, parts.values())), parts, options)
+
+
 def read_history(file: File, grid: Grid, options: TableOptions = DEFAULT_OPTIONS) -> History:
-    table, columns = SiteNames(grid).read(file, options)
-    keys: dict[tuple[str, str], str] = {}
-    for key, column in columns.items():
-        if column.interval is not None:
-            raise InputError(
-                f"{table.name}, column '{table.columns[key].header}' belongs in an errors table. "
-                f"A history has columns {column.site}_actual and {column.site}_forecast."
-            )
-        role = column.role or "actual"
-        claim(keys, (column.site, role), table, key, f"the {role} of {column.site}")
-    labels = [key for key in table.keys if key not in columns]
-    times = dated_columns(table, labels)
-    table = replace(table, notes=table.notes + unused(table, (key for key in labels if key not in times.values())))
-    uses = tuple(Use(site, role, key) for (site, role), key in keys.items())
-    return join_parts([Part(table, read_stamps(table, times, options), uses)], options, None)
+    table, keys, labels = read_sites(file, grid, options, ROLES)
+    uses = [Use(site, str(role), key) for (site, role, _), key in keys.items()]
+    return join_parts([Part(dated_stamps(table, labels, options), uses)], options, None)
 
 
 def _find(table: Table, name: str, known: dict[str, str], where: str = "") -> str:
@@ -76,51 +73,55 @@ def site_shares(grid: Grid, name: str, names: SiteNames | None = None, where: st
 
 def _widened(table: Table, times: list[str], by: str, value: str, wanted: list[str]) -> tuple[Table, list[str]]:
     """With the key of each wanted series, which may be called what one of the table's columns is."""
-    cells = table.texts(by)
+    cells, header = table.texts(by), table.columns[by].header
     keys = {cell: bare_key(cell) for cell in dict.fromkeys(cells)}
     known = {key: cell for cell, key in keys.items()}
-    read = {_find(table, name, known, table.columns[by].header): name for name in wanted}
-    new_keys = {name: f"{bare_key(name)} series" for name in wanted}
-    wide = widen(table, times, [read.get(keys[cell]) for cell in cells], {value: new_keys.get})
-    return wide, [new_keys[name] for name in wanted]
-
-
-def _with_units(table: Table, units: dict[str, str]) -> Table:
-    return replace(table, columns=table.columns | {k: replace(table.columns[k], unit=u) for k, u in units.items()})
+    read = {_find(table, name, known, header): name for name in wanted}
+    names = [read.get(keys[cell]) for cell in cells]
+    rows = table.take(np.flatnonzero(pd.notna(names)))
+    if other := separator(rows, [*times, by]):
+        second = table.columns[other].header
+        raise InputError(
+            f"{table.name} has several rows for one time and one {header}, which column '{second}' tells apart. "
+            f'Write by = "{header} + {second}", and name each series by both, like '
+            f'"{rows.texts(by)[0]} + {rows.texts(other)[0]}".'
+        )
+    beside = [key for key in table.keys if time_words(key) and key not in (*times, by, value)]
+    wide = widen(table, times, names, {value: " series"}, beside)
+    return wide, [f"{read[bare_key(name)]} series" for name in wanted]
 
 
 def _part(download: Download, grid: Grid, names: SiteNames, options: TableOptions) -> Part:
-    wanted = [column for _, _, column in download.uses]
+    wanted, given = [column for _, _, column in download.uses], download.time or ()
     read = [download.by, download.value] if download.by and download.value else wanted
-    named = {bare_key(name) for name in (*read, *(download.time or ()))}
-    table = read_table(download.file, lambda key: key in named or bool(time_words(key)), options)
+    named = {bare_key(part) for name in (*read, *given) for part in (name, *name.split(" + "))}
+    table = with_pair(
+        read_table(download.file, lambda key: key in named or bool(time_words(key)), options), download.by
+    )
     headers = {key: column.header for key, column in table.columns.items()}
     keys = [_find(table, name, headers) for name in read]
-    candidates = [_find(table, name, headers) for name in download.time or ()] or [
-        key for key in table.keys if key not in keys
-    ]
-    times = dated_columns(table, candidates, bool(download.time))
-    if download.time:  # these only ever settle the hour that comes twice
-        markers = find_time_columns(table, [key for key in table.keys if key not in keys])
-        times = {part: key for part, key in markers.items() if part in ("flag", "zone")} | times
-    table = _with_units(table, {key: power_unit(headers[key]) for key in keys})
-    doubts = tuple(
-        caution(
-            "unit in doubt",
-            f"{table.name}: the number in '{header}' was not taken for a factor. If it is, set `scale`.",
-        )
-        for header in filter(_MULTIPLE.search, map(headers.__getitem__, keys))
-    )
+    others = [key for key in table.keys if key not in keys]
+    times = _dated_columns(table, [_find(table, name, headers) for name in given] or others, bool(given))
+    if given:  # these only ever settle the hour that comes twice
+        times = {
+            part: key for part, key in find_time_columns(table, others).items() if part in ("flag", "zone")
+        } | times
+    notes = list(table.notes)
+    for key in keys:
+        table.columns[key] = replace(table.columns[key], unit=power_unit(headers[key]))
+        if _MULTIPLE.search(headers[key]):
+            text = f"{table.name}: the number in '{headers[key]}' was not taken for a factor. If it is, set `scale`."
+            notes.append(caution("unit in doubt", text))
     if download.by:
         table, keys = _widened(table, list(times.values()), keys[0], keys[1], wanted)
-    units = {key: table.columns[key].unit for key in keys}
-    uses = tuple(
-        Use(site, role, key, share * download.scale, units[key].endswith("h"))
+    uses = [
+        Use(site, role, key, share * download.scale, table.columns[key].unit.endswith("h"))
         for (role, name, _), key in zip(download.uses, keys, strict=True)
         for site, share in site_shares(grid, name, names, f"[[series]] for {download.file.name}").items()
-    )
-    table = _with_units(replace(table, notes=table.notes + doubts), {k: u.removesuffix("h") for k, u in units.items()})
-    return Part(table, read_stamps(table, times, options, download.stamp, download.timezone), uses)
+    ]
+    for key in keys:
+        table.columns[key] = replace(table.columns[key], unit=table.columns[key].unit.removesuffix("h"))
+    return Part(read_stamps(replace(table, notes=tuple(notes)), times, options, download), uses)
 
 
 def read_series(downloads: tuple[Download, ...], grid: Grid, options: TableOptions, minutes: float | None) -> History:

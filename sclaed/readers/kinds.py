@@ -32,7 +32,7 @@ def kind_of(file: File, grid: Grid, options: TableOptions) -> str | None:
         elif "unit" in table.keys and not table.repeats(["unit"]):
             return "units"
         wide, columns = names.read(file, options, by_interval=not dated)
-        values = wide.megawatts(list(columns), None)
+        values = wide.megawatts(list(columns))
         if np.isin(values, (0, 1)).all() and values.any():
             return "commitment"
         if dated:

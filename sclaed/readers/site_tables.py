@@ -4,10 +4,9 @@ import numpy as np
 
 from sclaed.readers.file import File
 from sclaed.readers.series import ErrorTable, Forecast
-from sclaed.readers.tables import Table, TableOptions
+from sclaed.readers.tables import DEFAULT_OPTIONS, Table, TableOptions
 from sclaed.readers.tables.day_rows import read_day_rows
-from sclaed.readers.tables.options import DEFAULT_OPTIONS
-from sclaed.readers.tables.site_names import SiteNames, claim, in_order, left_out, unused
+from sclaed.readers.tables.site_names import left_out, read_sites, unused
 from sclaed_core.arrays import Bools, Floats
 from sclaed_core.errors import InputError, listing
 from sclaed_core.grid.grid import Grid
@@ -23,7 +22,7 @@ def complete_rows(
     if options.empty_cells == "refuse":
         for key, cells in zip(keys, empty.T, strict=True):
             remedy = 'Fill it in, or set tables.empty_cells to "drop" to leave out such rows.'
-            table.refuse(cells & needed, key, f"has no value. {remedy}")
+            table.refuse(cells & needed, key, f"has no value. {remedy}", "empty_cells")
     if not complete.any():
         emptiest = table.columns[keys[empty.sum(axis=0).argmax()]].header
         raise InputError(f"Every row of {table.name} has an empty cell. Fill or delete column '{emptiest}'.")
@@ -33,46 +32,33 @@ def complete_rows(
 
 
 def read_forecast(file: File, grid: Grid, options: TableOptions = DEFAULT_OPTIONS) -> Forecast:
-    table, columns = SiteNames(grid).read(file, options)
-    keys: dict[str, str] = {}
-    for key, column in columns.items():
-        if column.role == "actual" or column.interval is not None:
-            raise InputError(
-                f"{table.name}, column '{table.columns[key].header}' belongs in a history or errors table. "
-                f"A forecast has a row per interval and columns such as {column.site}."
-            )
-        claim(keys, column.site, table, key, column.site)
-    keys = {site: keys[site] for site in in_order(keys)}
-    day = read_day_rows(table, [key for key in table.keys if key not in columns], options)
-    values = table.megawatts(list(keys.values()), "Fill it in: a forecast needs every interval.")
-    for (site, key), series in zip(keys.items(), values.T, strict=True):
-        if site.startswith("gen_"):
+    table, keys, labels = read_sites(file, grid, options, ("forecast",))
+    values = table.megawatts(list(keys.values()))
+    for (column, key), series in zip(keys.items(), values.T, strict=True):
+        table.refuse(np.isnan(series), key, "has no value. Fill it in: a forecast needs every interval.")
+        if column.site.startswith("gen_"):
             table.refuse(series < 0, key, "is negative. Give the unit's available MW, 0 or more.")
-    return Forecast(tuple(keys), values, table.notes + day.notes, day.step, day.minutes)
+    return read_day_rows(table, labels, options, tuple(column.site for column in keys), values)
 
 
 def read_errors(file: File, grid: Grid, horizon: int, options: TableOptions = DEFAULT_OPTIONS) -> ErrorTable:
-    table, columns = SiteNames(grid).read(file, options, by_interval=True)
-    keys: dict[tuple[str, int], str] = {}
-    for key, column in columns.items():
+    table, columns, labels = read_sites(file, grid, options, by_interval=True)
+    keys = {(site, interval or 0): key for (site, _, interval), key in columns.items()}
+    for (site, interval), key in keys.items():
         place = f"{table.name}, column '{table.columns[key].header}'"
-        if column.role is not None:
-            raise InputError(f"{place} belongs in a history. Give this table as one, or give errors in MW.")
-        if column.interval is None and horizon > 2:
+        if "@" not in key and horizon > 2:
             raise InputError(
-                f"{place} names no interval, and the horizon is {horizon}. Give columns {column.site}@2 to "
-                f"{column.site}@{horizon}, or set system.horizon to 2."
+                f"{place} names no interval, and the horizon is {horizon}. Give columns {site}@2 to "
+                f"{site}@{horizon}, or set system.horizon to 2."
             )
-        interval = 2 if column.interval is None else column.interval
         if interval < 2:
             raise InputError(f"{place}: errors start at @2, since interval 1 is known. Renumber or delete it.")
-        claim(keys, (column.site, interval), table, key, f"{column.site} in interval {interval}")
 
-    sites = {site: at for at, site in enumerate(in_order(site for site, _ in keys))}
+    sites = {site: at for at, site in enumerate(dict.fromkeys(site for site, _ in keys))}
     if len(table) > (most := min(MAX_SCENARIOS, MAX_ERROR_VALUES // (max(horizon - 1, 1) * len(sites)))):
         raise InputError(f"{table.name} has {len(table):,} scenarios, over the limit of {most:,}. Use fewer.")
     used = {slot: key for slot, key in keys.items() if slot[1] <= horizon}
-    values = table.megawatts(list(used.values()), None)
+    values = table.megawatts(list(used.values()))
     complete, dropped = complete_rows(table, list(used.values()), values, options)
     errors = np.zeros((complete.sum(), horizon - 1, len(sites)))
     given = np.zeros(errors.shape[1:], dtype=bool)
@@ -82,7 +68,7 @@ def read_errors(file: File, grid: Grid, horizon: int, options: TableOptions = DE
     absent = [f"{site}@{t}" for site in sites for t in range(2, horizon + 1) if (site, t) not in used]
     notes = (
         *table.notes,
-        *unused(table, (key for key in table.keys if key not in columns)),
+        *unused(table, labels),
         *left_out(table, [keys[slot] for slot in keys if slot not in used], f"past the horizon of {horizon}"),
         *([f"{table.name} has no column {listing(absent)}, so no error there."] if absent else []),
         *dropped,

@@ -60,25 +60,20 @@ def check_unpacked_bytes(name: str, size: int) -> None:
         )
 
 
-def check_unpacked_size(file: File) -> None:
-    """Refuse a zip container that unpacks to too much. `zipfile` never reads past a declared size."""
-    try:
-        with zipfile.ZipFile(io.BytesIO(file.data)) as archive:
-            members = archive.infolist()
-    except (zipfile.BadZipFile, ValueError, NotImplementedError, OverflowError) as error:
-        raise InputError(f"{file.name} is damaged or cut short. Save or download it again.") from error
-    if any(member.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED) for member in members):
-        # The other methods unpack a whole block before its size is checked.
-        raise InputError(f"{file.name} uses an unusual compression. Save it again with ordinary zip.")
-    check_unpacked_bytes(file.name, sum(member.file_size for member in members))
-
-
 @contextmanager
 def opened_zip(file: File) -> Iterator[tuple[zipfile.ZipFile, list[zipfile.ZipInfo]]]:
     """The archive and its files, less folders and macOS's own. A failure to unpack one is an `InputError`."""
-    check_unpacked_size(file)
     try:
         with zipfile.ZipFile(io.BytesIO(file.data)) as archive:
-            yield archive, [each for each in archive.infolist() if not re.match(r"__MACOSX/|.*/$", each.filename)]
-    except (zipfile.BadZipFile, zlib.error, RuntimeError, EOFError, OSError) as error:
-        raise InputError(f"{file.name} cannot be unpacked ({error}). Zip it again, without a password.") from None
+            members = archive.infolist()
+            if any(member.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED) for member in members):
+                # The other methods unpack a whole block before its size is checked.
+                raise InputError(f"{file.name} uses an unusual compression. Save it again with ordinary zip.")
+            check_unpacked_bytes(file.name, sum(member.file_size for member in members))  # `zipfile` reads no more
+            yield archive, [member for member in members if not re.match(r"__MACOSX/|.*/$", member.filename)]
+    except InputError:
+        raise
+    except (zipfile.BadZipFile, zlib.error, RuntimeError, EOFError, OSError, ValueError, OverflowError) as error:
+        raise InputError(
+            f"{file.name} cannot be unpacked ({error}): it is damaged or cut short, or has a password. Save it again."
+        ) from None

@@ -3,14 +3,13 @@
 import io
 import json
 import zipfile
-import zlib
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 from urllib.parse import quote, unquote
 
 from sclaed.readers.file import File, read_file, write_whole
-from sclaed.readers.text import check_unpacked_size, decode_text
+from sclaed.readers.text import decode_text, opened_zip
 from sclaed.study.archives import load_study, open_study, study_archive
 from sclaed.study.bundled import PRESETS
 from sclaed.study.settings import FILE_KEYS, SECTION_OF, locate_key
@@ -90,13 +89,9 @@ def _listed(file: File) -> Any:
         except (ValueError, RecursionError):
             return None
         return saved.get("cases") if isinstance(saved, dict) else None
-    check_unpacked_size(file)
-    try:
-        with zipfile.ZipFile(io.BytesIO(file.data)) as archive:
-            member = next((name for name in archive.namelist() if name.rpartition("/")[2] == _MEMBER), None)
-            text = archive.read(member) if member else b"null"
-    except (zipfile.BadZipFile, zlib.error, RuntimeError, EOFError, OSError):
-        return None
+    with opened_zip(file) as (archive, _):
+        member = next((name for name in archive.namelist() if name.rpartition("/")[2] == _MEMBER), None)
+        text = archive.read(member) if member else b"null"
     try:
         return json.loads(text)
     except (ValueError, RecursionError) as error:

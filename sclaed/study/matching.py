@@ -4,14 +4,15 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
-import numpy as np
 import pandas as pd
 
-from sclaed.readers.download_preview import DownloadPreview, fitting_scales
+from sclaed.readers.download_preview import DownloadPreview
 from sclaed.readers.history_table import site_shares
 from sclaed.readers.tables.options import ROLES, Download
 from sclaed.study.inputs import Inputs, downloads
 from sclaed.study.study import Study
+from sclaed_core.grid.grid import Grid
+from sclaed_core.grid.sites import load_buses
 
 Pick = tuple[int, str]  # a file's number, and one of its columns or of a long table's series
 _FAR = (0.8, 4)  # a site whose fitting scale is outside these is of another size than the case
@@ -88,14 +89,21 @@ def site_series(inputs: Inputs, name: str) -> pd.DataFrame:
     return pd.DataFrame(sums, pd.DatetimeIndex(history.times)).dropna(axis=1, how="all")
 
 
+def _size_mw(grid: Grid, site: str) -> float:
+    """The case's load or capacity there."""
+    if not site.startswith("gen_"):
+        return grid.network.load_mw[load_buses(grid, site)].sum()
+    return grid.units.max_mw[grid.unit_positions[site]] if site in grid.unit_positions else 0
+
+
 def misfits(inputs: Inputs, matches: Sequence[Match]) -> dict[str, tuple[float, float]]:
     """For each site of another size than the case's, its peak MW and the factor that brings that to the case's."""
-    assert inputs.history
-    scales, found = fitting_scales(inputs.history, inputs.grid), {}
+    grid, found = inputs.grid, {}
     for name in (match.site for match in matches if match.site and match.actual):
-        factor = scales.get(next(iter(site_shares(inputs.grid, name)), ""), 1.0)
-        if not _FAR[0] <= factor <= _FAR[1]:
-            found[name] = float(np.nanmax(site_series(inputs, name)["actual"])), factor
+        own_mw = sum(_size_mw(grid, site) for site in site_shares(grid, name))
+        peak = float(site_series(inputs, name)["actual"].max())
+        if own_mw > 0 and peak > 0 and not _FAR[0] <= own_mw / peak <= _FAR[1]:
+            found[name] = peak, own_mw / peak
     return found
 
 

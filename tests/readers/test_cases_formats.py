@@ -82,8 +82,9 @@ def test_raw_vsc_line_is_a_fixed_injection():
     assert grid.network.fixed_load_mw[[1, 5]].tolist() == [12, -12]
 
 
-def test_raw_default_limits_are_not_taken_literally():
-    grid = read(RAW, ("300.0,20.0", "9999.0,-9999.0"))
+@pytest.mark.parametrize("limit", [9999.0, 9999.99, 10000, 99999])
+def test_raw_default_limits_are_not_taken_literally(limit):
+    grid = read(RAW, ("300.0,20.0", f"{limit},-{limit}"))
     assert (grid.units.min_mw[0], grid.units.max_mw[0]) == (0, 760)
     assert noted(grid, "-9999 MW, is read as 0")
 

@@ -50,11 +50,6 @@ def test_times(times, columns):
         assert_array_equal(history.actual_mw[:, 0], np.arange(len(times)))
 
 
-def test_times_that_look_like_ends_are_pointed_out():
-    for times, noted in ((HOURS.shift(1), True), (HOURS, False)):
-        assert ("as ends do" in series(table({"time": times, "load": 1})).notes[-1]) == noted
-
-
 QUARTERS = pd.date_range("2023-07-14", periods=8, freq="15min")
 
 

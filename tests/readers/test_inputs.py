@@ -9,11 +9,28 @@ from sclaed import InputError, load_study, run
 
 FOLDER = Path(__file__).parents[1] / "inputs"
 COSTS = {row["case"]: row["binding_cost"] for row in csv.DictReader((FOLDER / "expected.csv").read_text().splitlines())}
+# What each refusal advises, and the settings and keys of [[series]] that follow the advice.
+ADVICE = {
+    "settlement-date-ends": ('Set tables.stamp, .* to "start" or "end"', {"stamp": "end"}, {}),
+    "british-periods-autumn": ("Europe/Berlin and Europe/London.* tables.timezone", {"timezone": "Europe/London"}, {}),
+    "skipped-hour-filled": ('is at 02:00, .* set tables.uneven_rows to "drop"', {"uneven_rows": "drop"}, {}),
+    "long-two-keys": (
+        r'by = "TAC_AREA_NAME \+ MARKET_RUN_ID".* like "NORTH \+ DAM"',
+        {},
+        {"by": "TAC_AREA_NAME + MARKET_RUN_ID", "actual": {"load": "NORTH + ACTUAL"}},
+    ),
+}
 
 
 @pytest.mark.parametrize("case", [case for case, cost in COSTS.items() if cost])
 def test_cost(case):
-    result = run(load_study(FOLDER / case)).to_dict()
+    study = load_study(FOLDER / case)
+    if case in ADVICE:
+        advice, settings, keys = ADVICE[case]
+        with pytest.raises(InputError, match=advice):
+            run(study)
+        study = study.replace(**settings, series=[study.settings.series[0].model_dump() | keys])
+    result = run(study).to_dict()
     assert result["cost"]["binding"] == pytest.approx(float(COSTS[case]))
     assert any("the times are from" in note for note in result["notes"])
 

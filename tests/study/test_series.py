@@ -13,7 +13,7 @@ from hypothesis import strategies as st
 from numpy.testing import assert_allclose, assert_array_equal
 
 from sclaed import InputError, load_study, new_study, run, save_result
-from sclaed.readers.download_preview import fitting_scales, preview_download
+from sclaed.readers.download_preview import preview_download
 from sclaed.readers.file import File, read_file
 from sclaed.readers.tables import Download
 from sclaed.study.archives import open_study, study_archive
@@ -191,7 +191,6 @@ def test_each_file_has_its_own_zone_stamp_and_unit():
     found = load_inputs(attach_series(RTS.replace(timezone="Europe/Berlin"), series)).history
     assert_array_equal(found.times, pd.date_range("2024-01-01 02:00", periods=3, freq="h"))
     assert found.actual_mw.tolist() == [[1, 2], [4, 2], [9, 2]]
-    assert fitting_scales(found, GRID)["area_2"] == pytest.approx(2850 / 2, rel=0.01)
 
 
 LOAD = {"file": steps(15, 40), "actual": {"load": "A"}}

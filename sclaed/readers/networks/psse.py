@@ -13,7 +13,7 @@ from sclaed.readers.networks.raw_records import SWITCHES, Raw, Record, read_raw
 from sclaed_core.errors import InputError
 
 _LEFT_OUT = ("IMPEDANCE CORRECTION", "MULTI-TERMINAL DC", "FACTS", "GNE", "INDUCTION MACHINE")
-_NO_LIMIT = 9999
+_NO_LIMIT = 9999  # the format's default
 _WINDING_OUT = (4, 2, 3)  # the transformer status that takes out only winding 1, 2 or 3
 
 
@@ -28,7 +28,7 @@ def _parse(name: str, raw: Raw) -> tuple[Any, list[str]]:
         places = (r.place for r in records if culprit and (culprit[1] or culprit[2]) in r.fields)
         raise InputError(f"{next(places, name)}: {cause}. Correct it, or export the case again.") from None
     # A record may leave out its last fields: the format defines their defaults.
-    findings = [f"{item.message}." for item in module.diagnostics if "took their defaults" not in item.message]
+    findings = [f"{item.message}." for item in module.diagnostics if item.code != "READ.PSSE.VALUE_DEFAULTED"]
     return module.value, findings[:10]
 
 
@@ -48,6 +48,11 @@ def _vsc_lines(records: list[Record]) -> Iterator[tuple[float, float, float, flo
         other, setter = sorted(ends, key=lambda end: end.number(1) == 2)
         if line.number(1, 1) and other.number(1) and setter.number(1) == 2:
             yield other.number(0), setter.number(0), setter.number(3), setter.number(3)
+
+
+def _placeholder(limit_mw: float) -> bool:
+    """The format's default, and what writers put for it: 9999.9, 10000, 99999."""
+    return any(round_mw - 1 <= limit_mw <= round_mw for round_mw in (1e4, 1e5, 1e6))
 
 
 def _ratings(branch: dict[str, Any]) -> tuple[float, float]:
@@ -106,12 +111,12 @@ def psse_case(name: str, text: str) -> Case:
     units, column, floored = [], 17 if raw.revision >= 35 else 16, 0
     for unit, record in zip(parts["generators"], records["GENERATOR"], strict=True):
         high, low = record.number(column, _NO_LIMIT), record.number(column + 1, -_NO_LIMIT)
-        floored += low == -_NO_LIMIT and unit["in_service"]
-        limits = 0.0 if low == -_NO_LIMIT else low, math.inf if high == _NO_LIMIT else high
+        floored += _placeholder(-low) and unit["in_service"]
+        limits = 0.0 if _placeholder(-low) else low, math.inf if _placeholder(high) else high
         label = f"{unit['bus']}-{record.text(1, '1')}"
         units.append((unit["bus"], label, "", *limits, 0.0, None, unit["in_service"]))
     if floored:
-        notes.append(f"The format's default minimum output, -9999 MW, is read as 0 for {floored:,} unit(s).")
+        notes.append(f"A placeholder for the minimum output, such as -9999 MW, is read as 0 for {floored:,} unit(s).")
     dc_lines = [(h["from"], h["to"], h["pf"], h["pt"]) for h in network.hvdc if h["in_service"]]
     notes += [f"The {section} data is left out." for section in _LEFT_OUT if records[section]]
     if statuses:

@@ -4,7 +4,7 @@ import calendar
 import re
 from collections.abc import Sequence
 from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from datetime import date
 
 import numpy as np
@@ -17,6 +17,7 @@ from sclaed.readers.tables.table import Table
 from sclaed.readers.tables.zones import as_seconds
 from sclaed_core.arrays import Bools, Floats
 
+DAY = 86_400
 _CLOCK = re.compile(
     r"(?:he ?)?(\d\d?)(?:[:.h](\d\d)(?:[:.](\d\d(?:[.,]\d+)?))?|h)?\s*(?:([ap])\.?m\.?)?\s*(?:uhr|a)?(dst|[*xb])?\s*"
     r"\(?(z|utc|[a-z]{1,4}t)?\s*(?:([+-])(\d\d?):?([0-5]\d)?)?\)?"
@@ -31,11 +32,11 @@ _CLOSING_ZONE = re.compile(
 _DASHED = re.compile(r"(\d\d?)(?::(\d\d))?(?::00)?-(\d\d?)(?::(\d\d))?(?::00)?")
 _MONTHS = "january february march april may june july august september october november december"
 _ORDERS = ("day-first", "month-first", "year-first")
-_EXCEL_DAYS_TO_1970 = {1900: 25_569, 1904: 24_107}
-_FIRST_SECOND, _LAST_SECOND = (calendar.timegm((year, 1, 1, 0, 0, 0)) for year in (1900, 2200))
+_EXCEL_DAYS_TO_1970 = {1899: 25_569, 1904: 24_107}
+_FIRST_SECOND, _LAST_SECOND = -2_208_988_800, 7_258_118_400  # the starts of 1900 and 2200
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(eq=False)
 class Clocks:
     """Times of day, by row."""
 
@@ -47,8 +48,8 @@ class Clocks:
     closing: str = ""  # the zones that are named after those ends
 
 
-def plain_clocks(seconds: Floats) -> Clocks:
-    return Clocks(seconds, np.full(len(seconds), np.nan), np.full(len(seconds), ""), np.zeros(len(seconds), bool))
+def plain_clocks(seconds: Floats, offset: Floats | float = np.nan) -> Clocks:
+    return Clocks(seconds, np.full(len(seconds), offset), np.full(len(seconds), ""), np.zeros(len(seconds), bool))
 
 
 def _tidy(text: str) -> str:
@@ -56,12 +57,13 @@ def _tidy(text: str) -> str:
 
 
 def _clock(text: str) -> tuple[float, float, str, bool]:
+    unread = np.nan, np.nan, "", False
     if not (found := _CLOCK.fullmatch(text)):
-        return np.nan, np.nan, "", False
+        return unread
     hour, minute, second = (float((part or "0").replace(",", ".")) for part in found.groups()[:3])
     half, mark, zone, sign, hours, minutes = found.groups()[3:]
     if minute > 59 or second >= 60 or hour + minute / 60 > (12.99 if half else 25) or int(hours or 0) > 14:
-        return np.nan, np.nan, "", False
+        return unread
     if half:
         hour = hour % 12 + 12 * (half == "p")
     offset = int(f"{sign}1") * (3600 * int(hours) + 60 * int(minutes or 0)) if sign else np.nan
@@ -134,16 +136,13 @@ def read_days(table: Table, key: str, texts: Sequence[str], order: str | None) -
         if short and missed["year-first"] <= missed[order] and not missed["year-first"]:
             # Read from the wrong end, neighbouring days lie a year apart.
             span, other = np.ptp(readings["year-first"]), np.ptp(readings[order])
-            if missed[order] or other > max(span, 300 * 86_400):
+            if missed[order] or other > max(span, 300 * DAY):
                 order = rival = "year-first"
             elif span <= other and re.fullmatch(r"\d\d-\d\d-\d\d", distinct[0]):
                 rival = "year-first"
-        table.refuse(
-            (np.abs(readings[order] - readings[rival]) > 0)[codes],
-            key,
-            'may give its parts in more than one order. Set tables.date_order to "day-first", "month-first" or '
-            '"year-first".',
-        )
+        remedy = 'Set tables.date_order to "day-first", "month-first" or "year-first".'
+        differs = np.abs(readings[order] - readings[rival]) > 0
+        table.refuse(differs[codes], key, f"may give its parts in more than one order. {remedy}", "date_order")
     days = readings[order]
     doubt = short or not np.array_equal(readings["day-first"], readings["month-first"], equal_nan=True)
     said = f"'{distinct[0]}' is {np.datetime64(int(days[0]), 's').astype('datetime64[D]')}" if days[0] > 0 else ""
@@ -156,24 +155,29 @@ def _split(text: str) -> tuple[str, str]:
         return found[1], found[2]
     text = _COMPACT.sub(lambda found: f"{found[1]} {found[2]}:{found[3] or '00'}:{found[4] or '00'}", text)
     day, *clock = _CLOCK_START.split(text, maxsplit=1)
+    if re.fullmatch(r"(he ?)?\d\d?|\d\d?[:h].*|\d\d? ?[ap]\.?m.*", text):  # 06:15:00 is not 15 June 2000
+        return "", text
     return day, clock[0] if clock else "0"
 
 
 def is_date(text: str) -> bool:
     day = _split(text)[0]
-    clock = re.match(r"\d\d?:", day)  # 06:15:00 is not 15 June 2000
-    return not clock and any(_FIRST_SECOND <= _day(day, order) < _LAST_SECOND for order in _ORDERS)
+    return any(_FIRST_SECOND <= _day(day, order) < _LAST_SECOND for order in _ORDERS)
 
 
-def gives_clock(table: Table, texts: list[str]) -> bool:
-    """Whether some of a column's dates come with a time of day other than midnight."""
-    if counted := counted_times(table, pa.array(texts, pa.string())):
-        return bool((counted[0] % 86_400).any())
-    return bool(texts) and bool((read_clocks([_split(text)[1] for text in texts]).seconds > 0).any())
+def times_of_day(table: Table, cells: pa.Array) -> Clocks:
+    """Those of any column, with dates or without."""
+    if counted := counted_times(table, cells):
+        return plain_clocks(counted[0] % DAY, counted[1])
+    return read_clocks([_split(text)[1] for text in cells.cast(pa.string()).fill_null("").to_pylist()])
 
 
-def counted_times(table: Table, cells: pa.Array) -> tuple[Floats, float, str] | None:
-    """Times stored as Excel's days or as Unix seconds or milliseconds, with their UTC offset and what they are."""
+def counted_times(table: Table, cells: pa.Array) -> tuple[Floats, Floats | float, str] | None:
+    """Times stored as such, as Excel's days or as Unix time, with their UTC offsets and what they are."""
+    if pa.types.is_timestamp(cells.type):
+        times = pd.DatetimeIndex(cells.to_pandas())
+        wall = np.round(as_seconds(times))
+        return wall, np.round(wall - as_seconds(times.tz_convert("UTC"))) if times.tz else np.nan, ""
     texts = cells.cast(pa.string()).fill_null("")
     if all(_COMPACT.match(text) for text in texts[:50].to_pylist()):
         return None
@@ -181,7 +185,7 @@ def counted_times(table: Table, cells: pa.Array) -> tuple[Floats, float, str] | 
     if ((values > 2e4) & (values < 8e4)).all():
         # Days are often saved with five decimals, which is about a second.
         minutes = np.round((values - _EXCEL_DAYS_TO_1970[table.epoch]) * 1440)
-        return minutes * 60, np.nan, f"the numbers are Excel's days from {table.epoch}"
+        return minutes * 60, np.nan, f"the numbers are Excel's days from {max(table.epoch, 1900)}"
     for per_second in (1, 1000):
         if ((values > 5e8 * per_second) & (values < 2e9 * per_second)).all():
             return np.round(values / per_second), 0.0, "the numbers are Unix time"
@@ -190,28 +194,17 @@ def counted_times(table: Table, cells: pa.Array) -> tuple[Floats, float, str] | 
 
 def read_dates(table: Table, key: str, order: str | None) -> tuple[Floats, Clocks, str]:
     """A column's days, its times of day (0 where it has none), and how it was read if there is room for doubt."""
-    cells, said = table.columns[key].cells, ""
-    offset: Floats | float = np.nan
-    if pa.types.is_timestamp(cells.type):
-        times = pd.DatetimeIndex(cells.to_pandas())
-        wall = np.round(as_seconds(times))
-        offset = np.round(wall - as_seconds(times.tz_convert("UTC"))) if times.tz else np.nan
-    elif counted := counted_times(table, cells):
+    if counted := counted_times(table, table.columns[key].cells):
         wall, offset, said = counted
+        days, clocks = wall // DAY * DAY, plain_clocks(wall % DAY, offset)
     else:
-        wall = None
-    if wall is None:
         day_texts, clock_texts = zip(*map(_split, table.texts(key)), strict=True)
-        (days, said), clocks = read_days(table, key, day_texts, order), read_clocks(clock_texts)
-    else:
-        days, clocks = wall // 86_400 * 86_400, replace(plain_clocks(wall % 86_400), offset=wall * 0 + offset)
+        days, said = read_days(table, key, day_texts, order)
+        clocks = read_clocks(clock_texts)
     check_dates(table, key, days + clocks.seconds)
     return days, clocks, said
 
 
 def check_dates(table: Table, key: str, wall: Floats) -> None:
-    table.refuse(
-        ~((wall >= _FIRST_SECOND) & (wall < _LAST_SECOND)),
-        key,
-        "is not a date and time, or not in the order of the others. Write it like 2024-03-31 14:15.",
-    )
+    problem = "is not a date and time, or not in the order of the others. Write it like 2024-03-31 14:15."
+    table.refuse(~((wall >= _FIRST_SECOND) & (wall < _LAST_SECOND)), key, problem)

@@ -1,26 +1,22 @@
 """The times of a table that has a row for every interval, in order, with or without dates."""
 
+import re
 from contextlib import suppress
-from dataclasses import dataclass, replace
 from itertools import groupby
 
 import numpy as np
 
+from sclaed.readers.series import Forecast
+from sclaed.readers.tables.clues import commonest
+from sclaed.readers.tables.dates import DAY
 from sclaed.readers.tables.instants import Instants, place_in_time
 from sclaed.readers.tables.options import TableOptions
 from sclaed.readers.tables.site_names import unused
-from sclaed.readers.tables.stamps import DAY, commonest, periods_a_day, read_stamps
-from sclaed.readers.tables.table import Table
-from sclaed.readers.tables.time_columns import find_time_columns
+from sclaed.readers.tables.stamps import periods_a_day, read_stamps
+from sclaed.readers.tables.table import Table, Unsettled
+from sclaed.readers.tables.time_columns import WITHIN, find_time_columns
 from sclaed_core.arrays import Floats
 from sclaed_core.errors import InputError
-
-
-@dataclass(frozen=True, eq=False)
-class DayRows:
-    minutes: Floats | None  # (rows,) each start's clock time from the first midnight; None without times
-    step: float | None  # in minutes
-    notes: tuple[str, ...]
 
 
 def _require_even(table: Table, key: str, places: Floats, unit: float | None) -> None:
@@ -50,19 +46,17 @@ def _instants(table: Table, parts: dict[str, str], options: TableOptions) -> Ins
     """None for dates alone, which say nothing of the time of day."""
     shares = _shares_of_hours(table, parts)
     stamps = read_stamps(table, {part: key for part, key in parts.items() if part != "period" or not shares}, options)
+    clocks = stamps.clocks
     if shares:
-        seconds = stamps.clocks.seconds - 3600 * stamps.ending + np.arange(len(table)) % shares * (3600 // shares)
-        said = (*stamps.said, f"each hour's {shares} rows divide it")
-        stamps = replace(stamps, clocks=replace(stamps.clocks, seconds=seconds), ending=False, said=said)
-    if stamps.days.any() and not stamps.clocks.seconds.any() and not {"clock", "hour", "time", "period"} & set(parts):
+        clocks.seconds += np.arange(len(table)) % shares * (3600 // shares) - 3600 * stamps.ending
+        stamps.ending = False
+        stamps.said.append(f"each hour's {shares} rows divide it")
+    if not stamps.days.any():  # a clock that falls by over half a day has passed midnight
+        clocks.seconds += DAY * np.cumsum(np.diff(clocks.seconds, prepend=0) < -DAY / 2)
+    elif not clocks.seconds.any() and not parts.keys() & {*WITHIN, "period"}:
         table.refuse(np.diff(stamps.days, prepend=np.nan) < 0, stamps.key, "is before the row above. Sort the rows.")
         return None
-    if not stamps.days.any():
-        # A clock that falls by over half a day has passed midnight.
-        seconds = stamps.clocks.seconds
-        seconds = seconds + DAY * np.cumsum(np.diff(seconds, prepend=seconds[0]) < -DAY / 2)
-        stamps = replace(stamps, clocks=replace(stamps.clocks, seconds=seconds))
-    instants = place_in_time(table, stamps, options.timezone)
+    instants = place_in_time(stamps)
     _require_even(table, stamps.key, instants.starts, 60)
     return instants
 
@@ -71,8 +65,8 @@ def _in_either_order(table: Table, parts: dict[str, str], options: TableOptions)
     """Only the time of day is used, so either order of day and month will do if it spaces the rows evenly."""
     try:
         return _instants(table, parts, options)
-    except InputError as error:
-        if "tables.date_order" not in str(error):
+    except Unsettled as error:
+        if error.setting != "date_order":
             raise
     with suppress(InputError):
         return _instants(table, parts, options.replace(date_order="month-first"))
@@ -85,27 +79,27 @@ def _clock_parts(table: Table, labels: list[str]) -> dict[str, str]:
     dated = "date" in parts or "year" in parts
     if "time" in parts and not dated and not all("." in text[-3:-2] for text in table.texts(parts["time"])):
         fractions = table.numbers(parts["time"]) * 1440
-        if not (
-            fractions[-1] % 1440 and fractions.max() < 1440 and np.allclose(fractions, fractions.round(), atol=0.1)
-        ):
+        whole_minutes = np.allclose(fractions, fractions.round(), atol=0.1)
+        if not (whole_minutes and fractions[-1] % 1440 and fractions.max() < 1440):
             del parts["time"]
-    within = {"clock", "hour", "time"} & set(parts)
-    if "period" in parts and not within and not (dated and periods_a_day(table, parts["period"], np.zeros(1))):
+    within = parts.keys() & WITHIN
+    if "period" in parts and not within and not (dated and periods_a_day(table.numbers(parts["period"]))):
         del parts["period"]
     return parts if dated or within else {}
 
 
-def read_day_rows(table: Table, labels: list[str], options: TableOptions) -> DayRows:
-    """`labels` are the columns that hold no site. A gap, a repeat or another order is refused by row."""
+def read_day_rows(
+    table: Table, labels: list[str], options: TableOptions, sites: tuple[str, ...], values: Floats
+) -> Forecast:
+    """The `values` with their times. `labels` are the other columns. A gap, a repeat or another order is refused."""
     parts = _clock_parts(table, labels)
     instants = _in_either_order(table, parts, options) if parts else None
     if instants is None:
         for key in labels:
-            if key in ("interval", "period", "step", "t", "time", "minute", "minutes") and table.holds_numbers(key):
-                counts = table.numbers(key)
-                _require_even(table, key, counts, None)
-        return DayRows(None, None, unused(table, labels))
+            if re.fullmatch("interval|period|step|t|time|minutes?", key) and table.holds_numbers(key):
+                _require_even(table, key, table.numbers(key), None)
+        return Forecast(sites, values, table.notes + unused(table, labels))
     wall = instants.wall(instants.starts)
-    notes: tuple[str, ...] = (*unused(table, (key for key in labels if key not in parts.values())), instants.note)
-    notes += instants.doubts if options.timezone else ()
-    return DayRows((wall - wall[0] // DAY * DAY) / 60, instants.step / 60 if len(table) > 1 else None, notes)
+    notes = table.notes + unused(table, labels, parts.values()) + instants.notes
+    step = instants.step / 60 if len(table) > 1 else None
+    return Forecast(sites, values, notes, step, (wall - wall[0] // DAY * DAY) / 60)

@@ -50,5 +50,5 @@ def read_delimited(file: File, known: Known) -> Sheet:
             top.extend(islice(_rows(file.name, text[: 2**22], delimiter), HEADER_SEARCH_ROWS))
         found[delimiter] = find_header(top, known)
     delimiter = max(found, key=lambda candidate: found[candidate][0])
-    sheet = sheet_from_rows(file.name, _rows(file.name, text, delimiter), found[delimiter][1])
+    sheet = sheet_from_rows(file.name, _rows(file.name, text, delimiter), found[delimiter][1], known)
     return replace(sheet, notes=notes + sheet.notes, plain=delimiter == "," or len(sheet.headers) == 1)

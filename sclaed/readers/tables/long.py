@@ -1,24 +1,44 @@
 """Long tables, with a row for each time and series, turned into a column for each series."""
 
 import re
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 import pyarrow as pa
 
-from sclaed.readers.tables.headers import power_unit
+from sclaed.readers.tables.headers import bare_key, power_unit
 from sclaed.readers.tables.sheet import check_size
 from sclaed.readers.tables.table import Column, Table
 
 UNIT_KEY = re.compile(r"(value_?)?units?|uom|unit_of_measure(ment)?|einheit")
 
 
-def widen(table: Table, index: Sequence[str], names: Sequence[str | None], values: Mapping[str, Callable]) -> Table:
+def with_pair(table: Table, by: str | None) -> Table:
+    """Where `by` is "A + B", and two columns together name a series, the table with such a column."""
+    keys = [table.find(name) or "" for name in (by or "").split(" + ")]
+    if by and all(keys) and not table.find(by):
+        cells = pa.array(map(" + ".join, zip(*map(table.texts, keys), strict=True)))
+        table.columns[bare_key(by)] = Column(by, "", cells)
+    return table
+
+
+def separator(table: Table, keys: list[str]) -> str | None:
+    """A column of names that tells apart the rows that are alike in `keys`, if more are than a clock change makes."""
+    if not table.repeats(keys, 0.05):
+        return None
+    names = (key for key in table.keys if not table.holds_numbers(key))
+    return next((key for key in names if not table.repeats([*keys, key], 0.05)), None)
+
+
+def widen(
+    table: Table, index: list[str], names: Sequence[str | None], values: Mapping[str, str], beside: list[str]
+) -> Table:
     """A row for each value of the `index` columns, and a column for each of the rows' `names` and each of `values`.
 
-    `values` maps a column's key to a function from a name to the new column's key. Rows named None are not read.
+    `values` maps a column's key to what follows the name in the new column's key. Rows named None are not read.
+    The columns `beside` are kept, since they may show what the times mean.
     A name that comes twice at one time makes a second row, as the hour in which clocks go back needs.
     A column of units, such as GW, gives each series its own.
     """
@@ -28,7 +48,7 @@ def widen(table: Table, index: Sequence[str], names: Sequence[str | None], value
     firsts = rows.index.to_numpy()[np.unique(slots, return_index=True)[1]]
     groups = rows.groupby("name", sort=False).indices
     check_size(table.name, len(firsts), len(groups) * len(values))
-    columns = {key: replace(table.columns[key], cells=table.columns[key].cells.take(firsts)) for key in index}
+    wide = replace(table, columns={key: table.columns[key] for key in index + beside}).take(firsts)
     stated = next((key for key in table.keys if UNIT_KEY.fullmatch(key)), None)
     units = pd.Series(table.texts(stated) if stated else "", range(len(table)))
     units = units.map({text: power_unit(f"({text})") for text in units.unique()})
@@ -39,9 +59,9 @@ def widen(table: Table, index: Sequence[str], names: Sequence[str | None], value
             table.refuse_row(other[0], stated, "is not the unit of its series' earlier rows. Convert it.")
         source = np.full(len(firsts), -1)
         source[slots[members]] = rows.index[members]
-        numbers = np.where(source < 0, -table.row_numbers[firsts], table.row_numbers[source])
-        for key, new_key in values.items():
+        numbers = np.where(source < 0, -wide.row_numbers, table.row_numbers[source])
+        for key, suffix in values.items():
             old = table.columns[key]
             cells = old.cells.take(pa.array(source, mask=source < 0))
-            columns[new_key(name)] = Column(f"{old.header}' of '{name}", unit or old.unit, cells, numbers)
-    return replace(table, columns=columns, row_numbers=table.row_numbers[firsts])
+            wide.columns[name + suffix] = Column(f"{old.header}' of '{name}", unit or old.unit, cells, numbers)
+    return wide

@@ -2,6 +2,7 @@
 
 import re
 
+import numpy as np
 import pyarrow as pa
 
 from sclaed.readers.file import File
@@ -10,22 +11,44 @@ from sclaed.readers.tables.headers import Known, split_header
 from sclaed.readers.tables.numbers import find_decimal, matches
 from sclaed.readers.tables.options import DEFAULT_OPTIONS, TableOptions
 from sclaed.readers.tables.parquet import read_parquet
-from sclaed.readers.tables.sheet import Sheet
+from sclaed.readers.tables.sheet import Sheet, check_size
 from sclaed.readers.tables.table import Column, Table
 from sclaed.readers.tables.workbook import read_workbook
-from sclaed.readers.tables.zipped import unzip_table
-from sclaed_core.errors import InputError
+from sclaed.readers.text import opened_zip
+from sclaed_core.errors import InputError, listing
 
 _INDEX = re.compile(r"|index|idx|unnamed:_\d+|(index_)?level_\d|row|(no|nr)\.?|\.\.\.1")
 
 
-def _read_sheet(file: File, known: Known, options: TableOptions) -> Sheet:
+def _joined(name: str, parts: list[File], known: Known) -> Sheet:
+    """Text files with the same header, end to end. Each may have titles and closing lines of its own."""
+    sheets = [read_delimited(part, known) for part in parts if not part.data.startswith(b"PK")]
+    if len(sheets) < len(parts) or len({tuple(sheet.headers) for sheet in sheets}) != 1:
+        held = listing([part.name for part in parts]) or "nothing"
+        raise InputError(f"{name} holds {held}, not parts of one table. Unpack it first.")
+    numbers = np.empty(0, int)
+    for sheet in sheets:
+        numbers = np.r_[numbers, sheet.row_numbers + numbers.max(initial=0)]
+    check_size(name, len(numbers), len(sheets[0].headers))
+    columns = [pa.concat_arrays(cells) for cells in zip(*(sheet.columns for sheet in sheets), strict=True)]
+    notes = [note for sheet in sheets for note in sheet.notes]
+    name, said = f"{name} ({len(parts)} files, joined)", (listing(notes, 4, " "),) if notes else ()
+    return Sheet(name, sheets[0].headers, columns, numbers, said, sheets[0].plain)
+
+
+def _read_sheet(file: File, known: Known, options: TableOptions, unzipped: bool = False) -> Sheet:
     """The content decides the format, since files get renamed."""
     if file.data.startswith(b"PAR1"):
         return read_parquet(file)
     if file.data.startswith(b"PK\x03\x04"):
-        inner = unzip_table(file)
-        return _read_sheet(inner, known, options) if inner else read_workbook(file, known, options.sheet)
+        with opened_zip(file) as (archive, members):
+            names = sorted(member.filename for member in members)
+            if any(re.match(r"xl/|\[Content_Types]\.xml$|mimetype$", name) for name in names):
+                return read_workbook(file, archive, known, options.sheet)
+            if unzipped:
+                raise InputError(f"{file.name} is another zip. Unpack it first.")
+            parts = [File(f"{file.name}, {name}", archive.read(name)) for name in names]
+        return _read_sheet(parts[0], known, options, True) if len(parts) == 1 else _joined(file.name, parts, known)
     if file.data.startswith(b"\xd0\xcf\x11\xe0"):
         raise InputError(f"{file.name} is an old or password-protected workbook. Save it as xlsx or CSV.")
     if file.data.startswith(b"\x1f\x8b"):

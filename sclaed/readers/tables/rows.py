@@ -9,13 +9,18 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from sclaed.readers.tables.headers import Row
+from sclaed.readers.tables.headers import Known, Row
 from sclaed.readers.tables.sheet import Sheet, check_size
+from sclaed.words import counted
 from sclaed_core.errors import listing
 
 _UNIT = re.compile(r"[(\[]?([kmg]wh?(/\w+)?|%|p\.?u\.?|\$/mwh)[)\]]?", re.IGNORECASE)
 _SUMMARY = re.compile(r"((grand |sub)?totals?|summe|sum|mean|average|avg|std|min|max):?", re.IGNORECASE)
 _REMARK = re.compile(r"(sources?|notes?|generated|exported|printed|end of|page \d)\b|\(?\d+ rows?\b", re.I)
+# A closing row, with its cells joined by tabs. Below times and numbers, any three words without either are prose.
+# A units table's rows may be words alone, so there it takes a sentence in one cell.
+_PROSE = re.compile(r"(?!(.*\t)?[-+(]?[\d.,:/ -]*\d(\t|$)).*?[^\W\d]{2} [^\W\d]+,? [^\W\d]{2}|C\tEND OF REPORT")
+_SENTENCE = re.compile(r"[^\t]*? [a-z]+ [^\t]*[.!]\t*$")
 
 
 def _not_data(cells: list[str], headers: list[str]) -> str:
@@ -40,7 +45,7 @@ def _columns(batches: list[pa.Array], width: int) -> list[pa.Array]:
     return [cells.take(np.where(starts + column < ends, starts + column, -1) % len(cells)) for column in range(width)]
 
 
-def sheet_from_rows(name: str, rows: Iterator[Row], header_position: int) -> Sheet:
+def sheet_from_rows(name: str, rows: Iterator[Row], header_position: int, known: Known) -> Sheet:
     *above, (_, headers) = list(islice(rows, header_position + 1)) or [(0, [])]
     skipped = defaultdict(list, title=[number for number, cells in above if "".join(cells).strip()])
     units: dict[int, str] = {}
@@ -68,16 +73,19 @@ def sheet_from_rows(name: str, rows: Iterator[Row], header_position: int) -> She
     while batch := list(islice(stream, 256)):
         batches.append(pa.array(batch, kind))
     check_size(name, len(numbers), width)
+    columns, closing = _columns(batches, width), _PROSE if known("time") else _SENTENCE
+    while len(numbers) > 1 and closing.match("\t".join(str(cells[len(numbers) - 1])[:300] for cells in columns[:50])):
+        skipped["comment"].append(numbers.pop())
 
     skipped["blank"] = [number for number in skipped["blank"] if numbers and numbers[0] < number < numbers[-1]]
     notes = tuple(
-        f"{name}: left out {len(found):,} {what} row{'s' * (len(found) > 1)} (row {listing(found)})."
+        f"{name}: left out {counted(len(found), what + ' row')} (row {listing(sorted(found))})."
         for what, found in skipped.items()
         if found
     )
     names = [header.strip() for header in headers] + [""] * (width - len(headers))
     names = [f"{header} ({units[at]})" if header and units.get(at) else header for at, header in enumerate(names)]
-    return Sheet(name, names, _columns(batches, width), np.array(numbers, dtype=int), notes)
+    return Sheet(name, names, [cells[: len(numbers)] for cells in columns], np.array(numbers, dtype=int), notes)
 
 
 def _is_unit_row(cells: list[str]) -> bool:

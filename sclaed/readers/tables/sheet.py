@@ -17,7 +17,7 @@ class Sheet:
     row_numbers: Ints
     notes: tuple[str, ...] = ()
     plain: bool = False  # comma-separated, so that 1.234 has a decimal point
-    epoch: int = 1900  # the year from which a workbook counts its days
+    epoch: int = 1899  # the year of a workbook's day 0
 
 
 def check_size(name: str, rows: int, columns: int) -> None:

@@ -1,10 +1,11 @@
 """What a header means in a forecast, errors, history or commitment table."""
 
 import re
-from collections.abc import Iterable
-from dataclasses import dataclass, replace
+from collections.abc import Container, Iterable
+from dataclasses import replace
 from difflib import get_close_matches
-from functools import cached_property, partial
+from functools import cached_property
+from typing import NamedTuple
 
 import pandas as pd
 
@@ -33,8 +34,7 @@ _NAME_KEY = re.compile(r"((site|unit|zone|area|series)_?)?name|site|unit|zone|ar
 _VALUE_KEY = re.compile(rf"(({_ROLE}|value|mw|load|power|output|error|status|running|on)_?)+")
 
 
-@dataclass(frozen=True)
-class SiteColumn:
+class SiteColumn(NamedTuple):
     site: str
     role: str | None = None  # "actual" or "forecast"
     interval: int | None = None
@@ -112,12 +112,13 @@ class SiteNames:
         cells = pd.DataFrame({key: joint + pd.Series(table.texts(key)) for key, joint in parts.items()})
         codes, distinct = pd.factorize(cells.sum(axis=1) if len(parts) > 1 else cells[by])
         names = pd.Index([name_key(name) or "(no name)" for name in distinct])[codes].tolist()
-        new_keys = {key: partial(_joined, role) for key, role in zip(values, roles, strict=True)}
+        suffixes = {key: role and f"_{role}" for key, role in zip(values, roles, strict=True)}
         index = [key for key in dict.fromkeys(index) if key not in parts]
         units = [key for key, cells in texts.items() if cells and all(map(power_unit, cells))]
-        unread = [key for key in table.keys if key not in (*index, *parts, *values, *filter(UNIT_KEY.fullmatch, units))]
+        beside = [key for key in others if time_words(key) and key not in (*index, *parts, *values)]
+        unread = unused(table, table.keys, (*index, *beside, *parts, *values, *filter(UNIT_KEY.fullmatch, units)))
         note = f"{table.name}: read as a long table, with the sites in column '{table.columns[by].header}'."
-        return replace(widen(table, index, names, new_keys), notes=(*table.notes, note, *unused(table, unread)))
+        return replace(widen(table, index, names, suffixes, beside), notes=(*table.notes, note, *unread))
 
     def read(self, file: File, options: TableOptions, by_interval: bool = False) -> tuple[Table, dict[str, SiteColumn]]:
         """The table, and its site columns by key. A near miss of a site's name is refused."""
@@ -136,24 +137,36 @@ class SiteNames:
         return table, columns
 
 
-def _joined(role: str, name: str) -> str:
-    return f"{name}_{role}" if role else name
+def read_sites(
+    file: File, grid: Grid, options: TableOptions, roles: tuple[str, ...] = (), by_interval: bool = False
+) -> tuple[Table, dict[SiteColumn, str], list[str]]:
+    """The table, the key of each site's column in `site_order`, and the other keys.
+
+    A column may have one of `roles`, by default the first. With `by_interval` it has an interval, by default 2.
+    """
+    table, columns = SiteNames(grid).read(file, options, by_interval)
+    keys: dict[SiteColumn, str] = {}
+    for key, (site, role, interval) in sorted(columns.items(), key=lambda pair: site_order(pair[1].site)):
+        header = table.columns[key].header
+        if (role and role not in roles) or (interval is not None and not by_interval):
+            home = "a history" if role else "an errors table"
+            raise InputError(f"{table.name}, column '{header}' belongs in {home}. Give it as one, or write {site}.")
+        if by_interval and interval is None:
+            interval = 2
+        if (first := keys.setdefault(SiteColumn(site, role or next(iter(roles), None), interval), key)) != key:
+            raise InputError(
+                f"{table.name} has two columns for {site}, '{table.columns[first].header}' and '{header}'. Keep one."
+            )
+    return table, keys, [key for key in table.keys if key not in columns]
 
 
 def _is_label(key: str) -> bool:
     return bool(time_words(key) or _LABEL_KEY.fullmatch(key))
 
 
-def in_order(sites: Iterable[str]) -> list[str]:
-    """The distinct sites in a fixed order, so that the order of columns changes no result."""
-    return sorted(set(sites), key=lambda site: (site != "load", site[:3], len(site), site))
-
-
-def claim(owners: dict, slot: object, table: Table, key: str, what: str) -> None:
-    """Record that column `key` fills `slot`, which no other may."""
-    if owners.setdefault(slot, key) != key:
-        first, second = (table.columns[name].header for name in (owners[slot], key))
-        raise InputError(f"{table.name} has two columns for {what}, '{first}' and '{second}'. Keep one.")
+def site_order(site: str) -> tuple:
+    """A fixed order, so that the order of columns changes no result."""
+    return site != "load", site[:3], len(site), site
 
 
 def _headers(table: Table, keys: list[str], most: int = 5) -> str:
@@ -164,8 +177,8 @@ def left_out(table: Table, keys: list[str], reason: str, most: int = 5) -> tuple
     return (f"{table.name}: left out column {_headers(table, keys, most)} ({reason}).",) if keys else ()
 
 
-def unused(table: Table, keys: Iterable[str]) -> tuple[str, ...]:
-    """One line for all the columns that are not read: a warning, unless they are only labels."""
-    keys = list(keys)
+def unused(table: Table, keys: Iterable[str], read: Container[str] = ()) -> tuple[str, ...]:
+    """One line for all the columns that are not `read`: a warning, unless they are only labels."""
+    keys = [key for key in keys if key not in read]
     notes = left_out(table, keys, "not a site", 100)
     return notes if all(map(_is_label, keys)) else (caution("columns left out", notes[0]),)

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from sclaed.limits import MAX_TABLE_CELLS
+from sclaed.readers.tables.clues import commonest
+from sclaed.readers.tables.dates import DAY
 from sclaed.readers.tables.instants import Instants
-from sclaed.readers.tables.stamps import DAY, Stamps, commonest
-from sclaed.readers.tables.table import Table
 from sclaed.words import counted
 from sclaed_core.arrays import Floats, Ints
 from sclaed_core.errors import InputError, listing
@@ -31,12 +31,13 @@ def _sustained(steps: Floats) -> Ints:
     return begins[np.diff(begins, append=len(steps)) >= _SUSTAINED]
 
 
-def space_rows(table: Table, stamps: Stamps, instants: Instants, uneven: str, columns: int) -> Spacing:
+def space_rows(instants: Instants, uneven: str = "refuse", columns: int = 1) -> Spacing:
     """`uneven` is tables.uneven_rows."""
-    if np.isfinite(instants.starts).sum() < 2:
+    stamps, table = instants.stamps, instants.stamps.table
+    order = np.argsort(instants.starts, kind="stable")[: np.isfinite(instants.starts).sum()]
+    if len(order) < 2:
         raise InputError(f"{table.name} has one row. A history needs a row for each of many intervals.")
     key, step, numbers = stamps.key, instants.step, table.row_numbers
-    order = np.argsort(instants.starts, kind="stable")[: np.isfinite(instants.starts).sum()]
     marks = instants.starts[order] + step * stamps.ending  # where each row meets the edge of its interval
     steps = np.diff(marks)
     if not steps.all():
@@ -50,15 +51,15 @@ def space_rows(table: Table, stamps: Stamps, instants: Instants, uneven: str, co
     if changes := [at for at in runs if steps[at] != step]:
         if uneven == "refuse":
             at = changes[0] or int((steps != steps[0]).argmax())
-            lengths = (step, steps[at]) if changes[0] else (steps[0], step)
-            problem = "is where the step changes from {:g} to {:g} minutes".format(*np.divide(lengths, 60))
-            table.refuse_row(order[at], key, f"{problem}. Keep one part, or {_OFFER}")
+            before, after = (step, steps[at]) if changes[0] else (steps[0], step)
+            problem = f"is where the step changes from {before / 60:g} to {after / 60:g} minutes"
+            table.refuse_row(order[at], key, f"{problem}. Keep one part, or {_OFFER}", "uneven_rows")
         if uneven == "average" and steps[longest := max(changes, key=steps.__getitem__)] > step:
             step, phase = steps[longest], marks[longest] % steps[longest]
     between = marks % step != phase
     if uneven == "refuse" and between.any():
         problem = f"falls between the {step / 60:g}-minute intervals of the other rows. Correct it, or {_OFFER}"
-        table.refuse_row(order[between].min(), key, problem)
+        table.refuse_row(order[between].min(), key, problem, "uneven_rows")
     slots = (-((phase - marks) // step) - 1 if stamps.ending else (marks - phase) // step).astype(int)
     kept = ~between | (uneven == "average")
 
@@ -69,11 +70,10 @@ def space_rows(table: Table, stamps: Stamps, instants: Instants, uneven: str, co
     if np.ptp(slots[kept]) >= most:
         gap = int(steps.argmax())
         stray, other = order[[gap, gap + 1] if 2 * gap < len(steps) - 1 else [gap + 1, gap]]
-        remedy = (
-            f"Check its date, or {_OFFER}" if uneven == "refuse" and steps[gap] > most * step else "Keep one period."
-        )
-        problem = f"is {steps[gap] / DAY:,.1f} days from row {numbers[other]}, with nothing between. {remedy}"
-        table.refuse_row(stray, key, problem)
+        problem = f"is {steps[gap] / DAY:,.1f} days from row {numbers[other]}, with nothing between."
+        if uneven == "refuse" and steps[gap] > most * step:
+            table.refuse_row(stray, key, f"{problem} Check its date, or {_OFFER}", "uneven_rows")
+        table.refuse_row(stray, key, f"{problem} Keep one period.")
 
     positions, filled = np.full(len(table), -1), slots[kept] - slots[kept].min()
     positions[order[kept]] = filled

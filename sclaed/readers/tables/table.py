@@ -1,20 +1,30 @@
 """A table's columns by key, with the place of every cell for messages."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NoReturn
 
 import numpy as np
 import pandas as pd
 import pyarrow as pa
 
+from sclaed.readers.tables.headers import bare_key
 from sclaed.readers.tables.numbers import AMBIGUOUS, matches, parse_numbers, tidy
 from sclaed_core.arrays import Bools, Floats, Ints
 from sclaed_core.errors import InputError
 
 MAX_MW = 1e7
 _MW_PER_UNIT = {"": 1.0, "mw": 1.0, "megawatt": 1.0, "megawatts": 1.0, "w": 1e-6, "kw": 1e-3, "gw": 1e3, "tw": 1e6}
-_NO_VALUE = r"(?i)^(|na|n/a|n/e|[-–—]|--|nan|null|none|<na>|\\N)$"
+# Among them "not available" in several languages: ND, n.d., n/v, k.A., s/d, n.b., н/д.
+_NO_VALUE = r"(?i)^(|n[./]? ?[abcdrv]\.?|n/e|k\.? ?a\.?|s[./]d\.?|н[./]д\.?|[-–—…]|--|\.\.+|nan|null|none|<na>|\\N)$"
+
+
+class Unsettled(InputError):
+    """A refusal that the key `setting` of [tables] would settle, if it names one."""
+
+    def __init__(self, message: str, setting: str = "") -> None:
+        super().__init__(message)
+        self.setting = setting
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,7 +42,7 @@ class Table:
     row_numbers: Ints  # (rows,) as the user sees them
     decimal: str | None  # None if nothing settles it
     notes: tuple[str, ...] = ()
-    epoch: int = 1900  # the year from which a workbook counts its days
+    epoch: int = 1899  # the year of a workbook's day 0
 
     def __len__(self) -> int:
         return len(self.row_numbers)
@@ -41,14 +51,25 @@ class Table:
     def keys(self) -> tuple[str, ...]:
         return tuple(self.columns)
 
+    def find(self, name: str | None) -> str | None:
+        """The key of the column that a user names."""
+        keys = [
+            key for key, column in self.columns.items() if name and (name == column.header or bare_key(name) == key)
+        ]
+        return next(iter(keys), None)
+
+    def take(self, rows: Ints) -> "Table":
+        columns = {key: replace(column, cells=column.cells.take(rows)) for key, column in self.columns.items()}
+        return replace(self, columns=columns, row_numbers=self.row_numbers[rows])
+
     def place(self, index: int, key: str) -> str:
-        column = self._column(key)
+        column = self.columns[key]
         rows = self.row_numbers if column.row_numbers is None else column.row_numbers
         return f"{self.name}, row {rows[index]}, column '{column.header}'"
 
     def sample(self, key: str) -> list[str]:
         """Some of the cells that hold a value, from the whole length of the column."""
-        cells = self._column(key).cells
+        cells = self.columns[key].cells
         texts = cells.take(np.r_[: min(len(cells), 100), 100 : len(cells) : 1 + len(cells) // 200]).cast(pa.string())
         return texts.filter(~matches(texts.fill_null(""), _NO_VALUE)).to_pylist()
 
@@ -57,25 +78,25 @@ class Table:
         return len(values) > 0 and bool(np.isfinite(values).mean() >= 0.5)
 
     def texts(self, key: str) -> list[str]:
-        return self._column(key).cells.cast(pa.string()).fill_null("").to_pylist()
+        return self.columns[key].cells.cast(pa.string()).fill_null("").to_pylist()
 
-    def repeats(self, keys: Sequence[str]) -> bool:
+    def repeats(self, keys: Sequence[str], share: float = 0.3) -> bool:
         """Whether many rows are alike in these columns, as a long table's are in its times."""
-        return bool(keys) and pd.DataFrame({key: self.texts(key) for key in keys}).duplicated().mean() >= 0.3
+        return bool(keys) and pd.DataFrame({key: self.texts(key) for key in keys}).duplicated().mean() >= share
 
-    def refuse(self, wrong: Bools, key: str, problem: str) -> None:
+    def refuse(self, wrong: Bools, key: str, problem: str, setting: str = "") -> None:
         """Raise for the first wrong cell, if there is one. `problem` follows its place and value."""
         if wrong.any():
-            self.refuse_row(int(wrong.argmax()), key, problem)
+            self.refuse_row(int(wrong.argmax()), key, problem, setting)
 
-    def refuse_row(self, index: int, key: str, problem: str) -> NoReturn:
-        column = self._column(key)
+    def refuse_row(self, index: int, key: str, problem: str, setting: str = "") -> NoReturn:
+        column = self.columns[key]
         if column.row_numbers is not None and (row := column.row_numbers[index]) < 0:
             place = f"{self.name}, column '{column.header}', at the time of row {-row}"
-            raise InputError(f"{place}: the table has no such row, so it {problem}")
+            raise Unsettled(f"{place}: the table has no such row, so it {problem}", setting)
         text = column.cells[index : index + 1].cast(pa.string())[0].as_py()
         value = f"'{text[:40]}'" if text else "the cell"
-        raise InputError(f"{self.place(index, key)}: {value} {problem}")
+        raise Unsettled(f"{self.place(index, key)}: {value} {problem}", setting)
 
     def numbers(self, key: str, empty: float | None = None) -> Floats:
         """The column's values. An empty cell is an error unless `empty` is given to stand for it."""
@@ -86,41 +107,31 @@ class Table:
             return values
         return np.where(np.isnan(values), empty, values)
 
-    def megawatts(self, keys: Sequence[str], remedy_if_empty: str | None) -> Floats:
-        """(rows, keys) in MW. An empty cell is refused with the remedy, or is NaN without one."""
+    def megawatts(self, keys: Sequence[str]) -> Floats:
+        """(rows, keys) in MW. An empty cell is NaN."""
         result = np.empty((len(keys), len(self)))
         for values, key in zip(result, keys, strict=True):
-            column = self._column(key)
+            column = self.columns[key]
             if column.unit not in _MW_PER_UNIT:
                 raise InputError(
                     f"{self.name}, column '{column.header}': '{column.unit}' is not MW, kW or GW. "
                     "Give the values in MW, and take that out of the header."
                 )
-            values[:] = self._values(key, f"{_NO_VALUE}|^#N/A$")
-            self.refuse(
-                np.abs(values) > MAX_MW / _MW_PER_UNIT[column.unit],
-                key,
-                f"is beyond {MAX_MW:,.0f} MW. Check the value and its unit.",
-            )
-            values *= _MW_PER_UNIT[column.unit]
-            if remedy_if_empty:
-                self.refuse(np.isnan(values), key, f"has no value. {remedy_if_empty}")
+            values[:] = self._values(key, f"{_NO_VALUE}|^#N/?[ABDV]$")
+            with np.errstate(over="ignore"):
+                values *= _MW_PER_UNIT[column.unit]
+            self.refuse(np.abs(values) > MAX_MW, key, f"is beyond {MAX_MW:,.0f} MW. Check the value and its unit.")
         return result.T
-
-    def _column(self, key: str) -> Column:
-        if key not in self.columns:
-            raise InputError(f"{self.name} has no column '{key}'. Add it.")
-        return self.columns[key]
 
     def _values(self, key: str, no_value: str) -> Floats:
         """NaN where a cell matches `no_value`."""
-        column = self._column(key)
+        column = self.columns[key]
         if column.cells.type == pa.float64():
             return column.cells.to_numpy(zero_copy_only=False).copy()
         cells = column.cells.cast(pa.string()).fill_null("")
         if self.decimal is None:
             unsure = matches(tidy(cells), AMBIGUOUS)
-            self.refuse(unsure, key, 'may have decimals or thousands. Set tables.decimal to "." or ",".')
+            self.refuse(unsure, key, 'may have decimals or thousands. Set tables.decimal to "." or ",".', "decimal")
         decimal = self.decimal or "."
         values = parse_numbers(cells, decimal)
         if np.isnan(values).any():

@@ -3,12 +3,12 @@
 import io
 import re
 import warnings
-import zipfile
 from collections.abc import Iterator
 from dataclasses import replace
 from datetime import datetime, timedelta
 from itertools import islice
 from typing import Any
+from zipfile import ZipFile
 
 import numpy as np
 
@@ -16,10 +16,11 @@ from sclaed.readers.file import File
 from sclaed.readers.tables.headers import HEADER_SEARCH_ROWS, Known, Row, find_header
 from sclaed.readers.tables.rows import sheet_from_rows
 from sclaed.readers.tables.sheet import Sheet, check_size
-from sclaed.readers.text import check_unpacked_size
 from sclaed_core.errors import InputError, listing
 from sclaed_core.grid.grid import name_key
 
+# About styles and extensions. The filter is set once, since `catch_warnings` is not safe among threads.
+warnings.filterwarnings("ignore", category=UserWarning, module="openpyxl")
 _DAY_ONE = (datetime(1900, 1, 1), datetime(1904, 1, 2))  # what a cell that shows the time 24:00 holds
 
 
@@ -49,12 +50,6 @@ def _rows(name: str, books: list[Any], title: str) -> Iterator[Row]:
         yield number, cells
 
 
-def _has_formulas(file: File) -> bool:
-    with zipfile.ZipFile(io.BytesIO(file.data)) as archive:
-        parts = [member for member in archive.infolist() if "worksheets/" in member.filename]
-        return any(re.search(rb"[/:]f>", archive.read(part)) for part in parts)
-
-
 def _choose(name: str, books: list[Any], known: Known, wanted: str | None) -> tuple[str, int]:
     """The sheet to read, and the position of its header."""
     titles = [sheet.title for sheet in books[0].worksheets]
@@ -74,20 +69,19 @@ def _choose(name: str, books: list[Any], known: Known, wanted: str | None) -> tu
     return best, found[best][1]
 
 
-def read_workbook(file: File, known: Known, wanted: str | None) -> Sheet:
+def read_workbook(file: File, archive: ZipFile, known: Known, wanted: str | None) -> Sheet:
+    """`archive` is the same file, opened."""
     import openpyxl  # slow to import, and most tables are not workbooks
 
-    check_unpacked_size(file)
+    formulas = any(re.search(rb"[/:]f>", archive.read(part)) for part in archive.namelist() if "worksheets/" in part)
     try:
-        with warnings.catch_warnings(action="ignore", category=UserWarning):  # about styles and extensions
-            books = [
-                openpyxl.load_workbook(io.BytesIO(file.data), read_only=True, data_only=saved, keep_links=False)
-                for saved in ((True, False) if _has_formulas(file) else (True,))
-            ]
-            title, position = _choose(file.name, books, known, wanted)
-            name = f"{file.name}, sheet '{title}'" if len(books[0].worksheets) > 1 else file.name
-            sheet = sheet_from_rows(name, _rows(name, books, title), position)
-            return replace(sheet, epoch=1904 if books[0].epoch.year == 1904 else 1900)
+        books = [
+            openpyxl.load_workbook(io.BytesIO(file.data), read_only=True, data_only=saved, keep_links=False)
+            for saved in ((True, False) if formulas else (True,))
+        ]
+        title, position = _choose(file.name, books, known, wanted)
+        name = f"{file.name}, sheet '{title}'" if len(books[0].worksheets) > 1 else file.name
+        return replace(sheet_from_rows(name, _rows(name, books, title), position, known), epoch=books[0].epoch.year)
     except InputError:
         raise
     except Exception as error:  # openpyxl has no error type of its own for a damaged file

@@ -1,7 +1,7 @@
-"""Time zones, as headers and cells name them. Times are seconds from 1970."""
+"""Time zones, as settings, headers and cells name them. Times are seconds from 1970."""
 
 import re
-from datetime import datetime
+from contextlib import suppress
 from functools import cache
 from zoneinfo import ZoneInfo, available_timezones
 
@@ -32,9 +32,8 @@ _HOURS = {"z": 0, "utc": 0} | {
 ALL_YEAR = set(ZONE_OF) - set(_HOURS)
 _SHARED = ("cst", "cdt", "pst", "bst")  # also China, Cuba, the Philippines and Bangladesh
 NAMED_ZONE = re.compile(
-    r"(?:africa|america|asia|atlantic|australia|europe|pacific|us|canada|etc)/[a-z_/]+"
-    r"|(?:utc|gmt)\s?([+_−-])\s?(\d\d?):?(\d\d)?",
-    re.IGNORECASE,
+    r"(?i)(?:africa|america|asia|atlantic|australia|europe|pacific|us|canada|etc)/[a-z_/]+"
+    r"|(?:utc|gmt)\s?([+_−-])\s?(\d\d?):?(\d\d)?"
 )
 
 
@@ -58,12 +57,8 @@ def to_utc(wall: Floats, zone: str, marked: Bools) -> Floats:
     return as_seconds(local.tz_convert("UTC"))[::direction]
 
 
-def check_zone(key: str, zone: str | None) -> None:
-    try:
-        ZoneInfo("UTC" if zone is None else zone)
-    except (KeyError, ValueError, OSError) as error:
-        hint = suggest(str(zone), available_timezones())
-        raise InputError(f'{key} is "{zone}", not a name such as "America/Chicago".{hint}') from error
+def to_wall(utc: Floats, zone: str | None) -> Floats:
+    return as_seconds(as_times(np.nan_to_num(utc)).tz_localize("UTC").tz_convert(zone))
 
 
 def fixed_zone(seconds: float) -> str:
@@ -71,10 +66,13 @@ def fixed_zone(seconds: float) -> str:
 
 
 def _own_offsets(zone: str | None, year: int) -> dict[str, float]:
-    seasons = [datetime(year, month, 15, tzinfo=ZoneInfo(zone)) for month in (1, 7)] if zone else []
-    return {
-        str(day.tzname()).lower(): offset.total_seconds() for day in seasons if (offset := day.utcoffset()) is not None
-    }
+    """By the zone's own abbreviations."""
+    seasons = [pd.Timestamp(f"{year}-{month}-15", tz=zone) for month in (1, 7) if zone]
+    return {str(day.tzname()).lower(): day.utcoffset().total_seconds() for day in seasons}
+
+
+def standard_time(zone: str, year: int) -> str:
+    return fixed_zone(min(_own_offsets(zone, year).values()))
 
 
 def abbreviation_offset(word: str, zone: str | None, year: int) -> float:
@@ -85,23 +83,40 @@ def abbreviation_offset(word: str, zone: str | None, year: int) -> float:
 
 
 @cache
-def _zone_names() -> dict[str, str]:
-    return {name.lower(): name for name in available_timezones()}
+def _places() -> dict[str, str]:
+    return {name.lower(): name for name in available_timezones() if "/" in name}
+
+
+def _named(found: re.Match[str]) -> str | None:
+    """The zone that NAMED_ZONE has found, if there is such a zone."""
+    if not found[1]:
+        return _places().get(found[0].lower())
+    seconds = 3600 * int(found[2]) + 60 * int(found[3] or 0)
+    return fixed_zone(seconds if found[1] == "+" else -seconds) if seconds <= 14 * 3600 else None
+
+
+def setting_zone(key: str, text: str | None) -> str | None:
+    """The zone that a setting gives by its name, or by its offset."""
+    if not text:
+        return None
+    with suppress(KeyError, ValueError, OSError):
+        return ZoneInfo(text).key
+    if (found := NAMED_ZONE.fullmatch(re.sub("^(?=[+-])", "UTC", text))) and (zone := _named(found)):
+        return zone
+    hint = suggest(text, (name for name in _places().values() if "Etc" not in name))  # Etc/GMT-5 is UTC+05:00
+    raise InputError(f'{key} is "{text}", not a name such as "America/Chicago" or an offset such as "UTC-06:00".{hint}')
 
 
 def header_zones(header: str, words: list[str], zone: str | None, year: int) -> tuple[str, ...] | None:
     """The zones that a header may mean, likeliest first. None if it names one that is unknown or doubtful."""
     if found := NAMED_ZONE.search(header):
-        if not found[1]:
-            return (name,) if (name := _zone_names().get(found[0].lower())) else None
-        seconds = 3600 * int(found[2]) + 60 * int(found[3] or 0)
-        return (fixed_zone(seconds if found[1] == "+" else -seconds),) if seconds <= 14 * 3600 else None
+        return (name,) if (name := _named(found)) else None
     own = _own_offsets(zone, year)
     named = [word for word in dict.fromkeys(words) if word in ZONE_OF or word in own]
-    if {"central", "eastern"} & set(named) and re.search("europe|austral|africa", header, re.IGNORECASE):
+    if {"central", "eastern"} & set(named) and re.search("(?i)europe|austral|africa", header):
         return (zone,) if zone and zone.lower()[:6] in header.lower() else None
     if "standard" in words and (local := ZONE_OF.get(named[0], zone) if named else zone):
-        return (fixed_zone(min(_own_offsets(local, year).values())),)
+        return (standard_time(local, year),)
     if not named:
         return None if zone and re.search(r"(?<![A-Za-z])(?!DST|START)[A-Z]{2,4}T(?![A-Za-z])", header) else ()
     if named in (["utc"], ["gmt"]):

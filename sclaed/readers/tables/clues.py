@@ -1,0 +1,229 @@
+"""Which clock a table's times are on, and whether they start or end their intervals.
+
+One rule decides both. Every clue in the file is gathered. If the clues disagree or leave two readings, a setting
+must settle it, and without one the table is refused.
+"""
+
+import re
+from collections.abc import Iterator
+from contextlib import suppress
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+import numpy as np
+
+from sclaed.caution import caution
+from sclaed.readers.tables.dates import DAY, Clocks, read_clocks, times_of_day
+from sclaed.readers.tables.options import Stamp
+from sclaed.readers.tables.table import Table, Unsettled
+from sclaed.readers.tables.time_columns import header_edge, header_words, time_part, time_words
+from sclaed.readers.tables.zones import (
+    ALL_YEAR,
+    ZONE_OF,
+    abbreviation_offset,
+    as_times,
+    fixed_zone,
+    header_zones,
+    to_utc,
+)
+from sclaed_core.arrays import Floats, Ints
+from sclaed_core.errors import InputError
+
+_ZONE_GRAIN = 1800  # zones lie whole half hours apart
+
+
+@dataclass(eq=False)
+class Stamps:
+    """A table's times as written, filled in as they are understood."""
+
+    table: Table
+    keys: list[str]  # the columns that give them, the finest last
+    days: Floats  # (rows,) each date's start, in seconds from 1970; 0 in a table without dates
+    clocks: Clocks
+    shown: str | None  # tables.timezone
+    said: list[str] = field(default_factory=list)  # how they were read, for the notes
+    zones: tuple[str, ...] = ()  # that the file may be in, likeliest first
+    ending: bool = False  # whether a time is its interval's end
+    numbered: bool = False  # whether hours or periods may be counted on through a clock change
+    warnings: list[str] = field(default_factory=list)
+
+    @property
+    def key(self) -> str:
+        """The column that messages point to."""
+        return self.keys[0]
+
+    @property
+    def wall(self) -> Floats:
+        return self.days + self.clocks.seconds
+
+    @property
+    def year(self) -> int:
+        return as_times(self.days[:1]).year[0] if self.days.any() else 2020
+
+    @property
+    def stated(self) -> bool:
+        """Whether cells give their UTC offsets."""
+        return not np.isnan(self.clocks.offset).all()
+
+    @property
+    def in_utc(self) -> bool:
+        """Whether the file or the study gives the zone."""
+        return bool(self.days.any() and (self.stated or self.zones or self.shown))
+
+    def offsets(self, otherwise: str | None = None) -> Floats:
+        """Seconds ahead of UTC, by what the file says or else in the zone `otherwise`. NaN if unknown."""
+        zone = self.zones[0] if self.zones else otherwise
+        if self.stated or not zone:
+            return self.clocks.offset
+        return self.wall - to_utc(self.wall, zone, self.clocks.marked)
+
+
+def commonest(values: Floats) -> float:
+    distinct, counts = np.unique(values, return_counts=True)
+    return float(distinct[counts.argmax()])
+
+
+def usual_step(seconds: Floats) -> float:
+    """An hour if the times do not show one."""
+    steps = np.diff(np.unique(seconds[~np.isnan(seconds)]))
+    return commonest(steps) if len(steps) else 3600.0
+
+
+def _header_zones(stamps: Stamps, context: str | None) -> tuple[str, ...] | None:
+    """What the headers name, with the names that cells add to them."""
+    table, clocks = stamps.table, stamps.clocks
+    headers = " ".join([*(table.columns[key].header for key in stamps.keys), clocks.closing])
+    words = [word for key in stamps.keys for word in header_words(table, key)]
+    words += re.findall("[a-z]+", clocks.closing.lower()) + sorted(ALL_YEAR & set(clocks.abbreviation))
+    return header_zones(headers, words, context, stamps.year)
+
+
+def _add_zone_column(stamps: Stamps, key: str) -> None:
+    texts = [re.sub(r"^(?=\d)", "+", text) for text in stamps.table.texts(key)]
+    if len(set(texts)) == 1 and re.search("[A-Za-z/ ]{6}", texts[0]):  # a name such as America/Chicago
+        stamps.clocks.closing = texts[0]
+        return
+    cells = read_clocks([f"0:00:00.0 {text}" for text in texts])
+    stamps.table.refuse(np.isnan(cells.seconds), key, "is not a zone such as EST or -05:00. Correct it.")
+    stamps.clocks.offset, stamps.clocks.abbreviation = cells.offset, cells.abbreviation
+
+
+def find_zone(stamps: Stamps, column: str | None, own: str | None = None) -> None:
+    """The clues are the headers, the cells and a `column` of zones. `own` is the zone that [[series]] gives."""
+    table, clocks, context = stamps.table, stamps.clocks, own or stamps.shown
+    headed = _header_zones(stamps, context)
+    if stamps.stated or headed == ("UTC",):
+        column = None  # it is about the table's local times
+    if column:
+        _add_zone_column(stamps, column)
+    words = sorted(set(clocks.abbreviation.tolist()) - {""})
+    for word in (word for word in words if word not in ALL_YEAR):
+        rows = clocks.abbreviation == word
+        clocks.offset[rows] = meant = abbreviation_offset(word, context, stamps.year)
+        if np.isnan(meant) and (context or len(words) > 1):
+            problem = f"is in {word.upper()}, which is unknown or names several zones. Write an offset like +08:00, "
+            table.refuse(rows, column or stamps.keys[-1], problem + "or set tables.timezone to that zone.")
+        if not np.isnan(meant) and word not in ("z", "utc"):
+            stamps.said.append(f"{word.upper()} is {fixed_zone(meant)}")
+    if own:
+        stamps.zones = (own,)
+    elif stamps.stated:
+        stamps.zones = tuple(ZONE_OF[word] for word in words[:1] if word in ZONE_OF)
+    elif (zones := _header_zones(stamps, context)) is not None:
+        stamps.zones = zones
+    else:
+        raise InputError(
+            f"{table.name}, column '{table.columns[stamps.keys[-1]].header}' names a time zone that is unknown or "
+            "could be several. Name it in the header like UTC+08:00 or Asia/Shanghai, or set tables.timezone to it."
+        )
+    if column and headed:
+        utc = stamps.wall - stamps.offsets()
+        if all(np.mean(np.abs(to_utc(stamps.wall, zone, clocks.marked) - utc) > 0) > 0.5 for zone in headed):
+            if not own:
+                problem = f"is not the zone of the header, {headed[0]}. Give the right `timezone` in [[series]]."
+                table.refuse_row(0, column, problem)
+            clocks.offset[:] = np.nan
+
+
+class _Clue(NamedTuple):
+    edge: str  # what it says that the times are: "start" or "end"
+    source: str
+    weight: str = "firm"  # or "open", where the other edge fits too; or "faint", worth only a warning
+
+
+def _beside(stamps: Stamps, key: str, column: str | None, rows: Ints, offsets: Floats) -> Iterator[_Clue]:
+    """What another column that gives starts or ends shows, in these `rows`, where the times have these `offsets`."""
+    table = stamps.table.take(rows)
+    clocks = times_of_day(table, table.columns[key].cells)
+    clocks.seconds = np.nan_to_num(clocks.seconds)
+    hours, edge = time_part(table, key) == "hour", header_edge(table, [key])
+    if clocks.ranged:
+        edge = "start"
+    elif hours and clocks.seconds.all() and clocks.seconds.max() >= DAY:
+        edge = edge or "end"
+    if not edge or not clocks.seconds.any():
+        return
+    other = Stamps(table, [key], stamps.days[rows], clocks, stamps.shown)
+    with suppress(InputError):  # its zone is then unknown
+        find_zone(other, column)
+    # Two columns share a clock, unless the other names its own or only it can be local time.
+    apart = other.stated or other.zones or not offsets.any()
+    shift = other.offsets(stamps.shown) - offsets if apart else np.zeros(len(rows))
+    lags = (clocks.seconds - np.nan_to_num(shift) - stamps.wall[rows]) * (1 if edge == "end" else -1) % DAY
+    lag, step, source = commonest(lags), usual_step(stamps.wall), f"column '{table.columns[key].header}'"
+    if np.mean(lags == lag) <= 0.5:
+        return
+    if lag == 0:
+        yield _Clue(edge, source)
+    elif lag in (step, 3600) and not np.isnan(shift).all():
+        yield _Clue("start" if edge == "end" else "end", source)
+    elif lag % _ZONE_GRAIN == 0 and hours:
+        yield _Clue(edge, source, "faint")
+    elif lag % _ZONE_GRAIN == 0:  # the same instant in another zone, unless a step is as long as zones lie apart
+        yield _Clue(edge, source, "firm" if step < _ZONE_GRAIN else "open")
+
+
+def _clues(stamps: Stamps, parts: dict[str, str], download: bool) -> Iterator[_Clue]:
+    table, wall = stamps.table, stamps.wall
+    if edge := header_edge(table, stamps.keys[::-1]):
+        yield _Clue(edge, "their header")
+    others = [key for key in table.keys if time_words(key) and key not in parts.values()]
+    if others and stamps.clocks.seconds.any():
+        rows = np.flatnonzero(wall % 3600 == np.min(wall % 3600))[:200]  # on the hour, to compare with hours' numbers
+        offsets = stamps.offsets(stamps.shown)[rows]
+        for key in others:
+            yield from _beside(stamps, key, parts.get("zone"), rows, offsets)
+    first, last = (np.sort(wall) if stamps.days.any() else wall)[[0, -1]] % DAY
+    if first == usual_step(wall) and last == 0:
+        # In a table of our own, a column 'time' is documented to hold starts.
+        weight = "faint" if stamps.key == "time" and not download else "open"
+        yield _Clue("end", "running from one step after midnight to midnight", weight)
+
+
+def find_edge(stamps: Stamps, parts: dict[str, str], from_one: bool, setting: Stamp, download: bool) -> str:
+    """The `setting` is tables.stamp, which serves all of a study's tables and so yields to a firm clue.
+
+    `from_one` is whether the times are numbered as only ends are.
+    """
+    clues = list(_clues(stamps, parts, download))
+    firm = {clue.edge: clue.source for clue in clues if clue.weight == "firm"}
+    if len(firm) == 1:
+        return next(iter(firm))
+    if setting:
+        return setting
+    if firm:
+        problem = f"are starts by {firm['start']}, and ends by {firm['end']}"
+    elif from_one:
+        return "end"
+    elif {clue.edge for clue in clues} == {"end"}:
+        problem = f"may be the ends of intervals, by {' and '.join(clue.source for clue in clues)}"
+    else:
+        return "start"
+    text = (
+        f"{stamps.table.name}: the times in '{stamps.table.columns[stamps.key].header}' {problem}. "
+        'Set tables.stamp, or `stamp` in [[series]], to "start" or "end".'
+    )
+    if any(clue.weight != "faint" for clue in clues):
+        raise Unsettled(text, "stamp")
+    stamps.warnings.append(caution("times may be ends", f"{text} They were read as starts."))
+    return "start"

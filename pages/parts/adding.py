@@ -10,6 +10,7 @@ from pages.parts import show, state
 from sclaed import InputError, Study
 from sclaed.answers.preview import knock_on
 from sclaed.readers.file import File
+from sclaed.readers.tables import Unsettled
 from sclaed.study.inputs import load_inputs
 from sclaed_core.errors import listing
 
@@ -126,6 +127,6 @@ def refusals(place: str = "") -> Iterator[None]:
         show.notice(f"{error} Your study is unchanged.", "error")
         row = st.container(horizontal=True)
         for key, (_, choices) in _OPTIONS.items():
-            if f"tables.{key}" in str(error) and isinstance(choices, dict):
+            if isinstance(error, Unsettled) and error.setting == key and isinstance(choices, dict):
                 for value, label in list(choices.items())[1:]:
                     row.button(label, f"remedy_{place}_{key}_{value}", on_click=_chosen().update, args=({key: value},))

@@ -83,7 +83,9 @@ def _layout_form(draft: _Draft, number: int, found: DownloadPreview) -> Download
         stamp = _optional(
             "A time marks", _STAMPS, layout.stamp, draft.key("stamp", number), "From the file", format_func=_STAMPS.get
         )
-        zone = _optional("Time zone", _ZONES, layout.timezone, draft.key("zone", number), "From the file")
+        zone = _optional(
+            "Time zone", _ZONES, layout.timezone, draft.key("zone", number), "From the file", accept_new_options=True
+        )
     with st.container(horizontal=True):
         about = "A long table has a row for each time and series."
         by = _optional("Series are named in", headers, layout.by, draft.key("by", number), "The headers", help=about)

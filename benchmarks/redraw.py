@@ -10,24 +10,28 @@ from benchmarks.dashboard import bare_server, browser, server, settle
 from benchmarks.measure import Figure, ratio
 
 _PRESSES, _COLD_STARTS = 9, 3
-# The work, its link, the slider and the key that moves it, the chart, and the target.
+_PLOTS = ("violations", "savings", "support")
+# The work, its link, the slider and the key that moves it, the charts, and the target.
 _MOVES = (
-    ("Risk and cost: a new result", "", "time", "ArrowRight", "frontier", 3),
-    ("Congestion: a new result", "congestion", "time", "ArrowRight", "support", 3),
-    ("What if: a new result", "what_if?time=02:00", "time", "ArrowRight", "network", 3),
-    ("Risk and cost: choosing another k", "", "choose", "ArrowLeft", "frontier", 1.5),
+    ("Home: a new result", "", "time", "ArrowRight", _PLOTS, 3),
+    ("Home, no discards: a new result", "congestion", "time", "ArrowRight", ("violations", "support"), 3),
+    ("What if: a new result", "what_if?time=02:00", "time", "ArrowRight", ("network",), 3),
+    ("Home: another k", "", "choose", "ArrowLeft", _PLOTS, 1.5),
 )
-# Times from the key press to the first frame after Plotly has drawn other data.
-_STOPWATCH = """key => {
-  const drawn = () => document.querySelector(`.st-key-${key} .js-plotly-plot:has(.gtitle)`)?.data;
-  const seen = () => drawn() && JSON.stringify(drawn().map(trace => [trace.x, trace.y, trace.marker?.color]));
-  const before = seen();
+# Times from the key press to the first frame in which every chart shows other data, or with `bar`, another k.
+_STOPWATCH = """([keys, bar]) => {
+  const seen = key => {
+    const plot = document.querySelector(`.st-key-${key} .js-plotly-plot:has(.gtitle)`);
+    if (bar) return getComputedStyle(plot).getPropertyValue('--chosen');
+    return plot?.data && JSON.stringify(plot.data.map(trace => [trace.x, trace.y, trace.marker?.color]));
+  };
+  const before = keys.map(seen);
   window.elapsed = new Promise((done, fail) => document.addEventListener('keydown', () => {
     const start = performance.now();
-    const look = () => (seen() ?? before) == before
+    const look = () => keys.some((key, n) => (seen(key) ?? before[n]) == before[n])
       ? setTimeout(look, 10) : requestAnimationFrame(() => done(performance.now() - start));
     look();
-    setTimeout(() => fail('The chart was not redrawn.'), 60000);
+    setTimeout(() => fail('A chart was not redrawn.'), 60000);
   }, {once: true, capture: true}));
 }"""
 
@@ -39,11 +43,11 @@ def _open(chromium: Browser, url: str) -> Page:
     return page
 
 
-def _move(page: Page, slider: str, key: str, chart: str) -> float:
+def _move(page: Page, slider: str, key: str, charts: tuple[str, ...]) -> float:
     page.bring_to_front()
     settle(page)
     page.locator(f".st-key-control_{slider}").get_by_role("slider").focus()
-    page.evaluate(_STOPWATCH, chart)
+    page.evaluate(_STOPWATCH, [charts, slider == "choose"])
     page.keyboard.press(key)
     elapsed = page.evaluate("window.elapsed") / 1000
     settle(page)
@@ -54,10 +58,11 @@ def _redraws(chromium: Browser) -> Iterator[Figure]:
     """Our page and the bare one take turns, so that a slow spell of the machine hits them alike."""
     with server() as local, bare_server() as bare:
         floor = _open(chromium, bare.url())
-        for work, link, slider, key, chart, limit in _MOVES:
+        for work, link, slider, key, charts, limit in _MOVES:
             page = _open(chromium, local.url(link))
             pairs = [
-                (_move(page, slider, key, chart), _move(floor, "floor", "ArrowRight", "floor")) for _ in range(_PRESSES)
+                (_move(page, slider, key, charts), _move(floor, "floor", "ArrowRight", ("floor",)))
+                for _ in range(_PRESSES)
             ]
             ours, theirs = map(statistics.median, zip(*pairs, strict=True))
             yield ratio(f"{work}, against a bare page", ours, theirs, limit)

@@ -1,8 +1,9 @@
 """The paper's method on one screen: its guarantee, its three plots, and the rest in tabs below."""
 
-from collections.abc import Callable, Sequence
-from dataclasses import replace
+import math
+from collections.abc import Callable, Mapping, Sequence
 from functools import partial
+from typing import Any
 
 import streamlit as st
 
@@ -11,10 +12,12 @@ from pages.parts.catalogue import CONTROLS
 from pages.parts.sidebar import Sidebar
 from pages.parts.widgets import control
 from sclaed import Result, words
-from sclaed.answers.answer import Table
-from sclaed.answers.dispatch import dispatch_answer, figure_names
+from sclaed.answers.answer import Answer, Table
+from sclaed.answers.dispatch import QUESTION, figure_names, key_figures, marks
+from sclaed.answers.sentences import facts, headline
 from sclaed.charts import trade_off
 from sclaed.charts.frontier import frontier
+from sclaed.charts.style import Figure
 from sclaed.charts.support import risk_by_support
 from sclaed.runs import tables
 from sclaed.runs.choice import CHOICE_KEYS
@@ -48,44 +51,58 @@ def _chosen(whole: Result, choice: resolve.Values) -> Result:
     return work.pick(whole, whole.study.replace(**keys))
 
 
-def _frontier(result: Result, compared: bool) -> None:
-    show.chart(frontier(result), "frontier", 400, on_select=_clicked, selection_mode="points")
+def _variables(values: Mapping[str, Mapping[str, float]]) -> None:
+    """By chart. From these the stylesheet lays a bar at the chosen dispatch, so another k redraws no chart."""
+    rules = (f".st-key-{key} {{ --{name}: {value} }}" for key, own in values.items() for name, value in own.items())
+    st.html(f'<style>{"".join(rules)}</style><i class="variables"></i>')
+
+
+def _plot(figure: Figure, key: str, height: int | str = "stretch", **more: Any) -> None:
+    low, high = figure.layout.xaxis["range"]
+    show.chart(figure, key, height, **more)
+    _variables({key: {"low": low, "high": high}})
+
+
+def _frontier(whole: Result, sidebar: Sidebar) -> None:
+    _plot(frontier(whole), "frontier", 400, on_select=_clicked, selection_mode="points")
     show.note("Click a point to choose it.")
-    if compared:
+    if sidebar.values.get("compare"):
         show.note(
             "Priced risk pays for each violation instead of discarding, and is drawn at its bound. The others are "
             "measured, with no guarantee: Gaussian assumes a bell curve, robust covers every site's worst error at "
             "once, and deterministic trusts the forecast."
         )
-        limit = result.study.settings.method.premium_limit
-        control("premium_limit", value=limit, store=partial(_pick, "premium_limit"), width=320)
+        control(
+            "premium_limit", value=sidebar.values["premium_limit"], store=partial(_pick, "premium_limit"), width=320
+        )
 
 
-def _plots(result: Result, others: Sequence[Record], target: float | None) -> None:
+def _plots(whole: Result, others: Sequence[Record], target: float | None) -> None:
     """With nothing discarded nothing is saved, and the support's table takes that place."""
-    with st.container(key="plots"):
-        left, middle, right = st.columns(3)
+    left, middle, right = st.container(key="plots").columns(3)
     with left:
-        show.chart(trade_off.violations(result, others, target), "violations", "stretch")
+        _plot(trade_off.violations(whole, others, target), "violations")
     with middle:
-        if result.default:
-            show.chart(trade_off.savings(result), "savings", "stretch")
+        if whole.default:
+            _plot(trade_off.savings(whole), "savings")
         else:
             title = "The scenarios that decide this dispatch"
-            show.listed(Table("deciding", tables.support_table(result), title, ["scenario", "sets"], most=6))
+            show.listed(Table("deciding", tables.support_table(whole), title, ["scenario", "sets"], most=8))
     with right:
-        show.chart(risk_by_support(result, others), "support", "stretch")
+        _plot(risk_by_support(whole, others), "support")
 
 
-def _answer(sidebar: Sidebar, whole: Result, others: Sequence[Record]) -> None:
-    values = sidebar.values
+def _answer(sidebar: Sidebar, whole: Result) -> Result:
+    """All that is above the plots."""
+    values, target = sidebar.values, sidebar.values["target"]
     choice = resolve.choice(sidebar.base, state.changes(), values) if "picked" in values else {}
     with st.container():
         result = _chosen(whole, choice)
-    answer, shown, target = dispatch_answer(result), figure_names(result), values["target"]
-    sidebar.lead(replace(answer, figures={}))
+    places = {name: math.log10(at) if name == "frontier" else at for name, at in marks(result).items()}
+    _variables({name: {"chosen": at, "bar": 1} for name, at in places.items()})
+    sidebar.lead(Answer(QUESTION, headline(result), warnings=result.warnings))
     with st.container(horizontal=True, vertical_alignment="center", key="figures"):
-        show.metrics(answer.figures)
+        show.metrics(key_figures(result))
         if result.default:
             label = CONTROLS["choose"].label
             if target and result.certificate and result.certificate.epsilon > target:
@@ -94,18 +111,15 @@ def _answer(sidebar: Sidebar, whole: Result, others: Sequence[Record]) -> None:
             control("choose", value=k, values=(0, result.default, 1), store=partial(_pick, "choose"), label=label)
             if target and choice["picked"]:
                 st.button("Let ε pick", on_click=_pick, args=("choose", None))
-    if shown:
-        _plots(result, others, target)
+    return result
 
-    views: dict[str, Callable[[], object]] = {}
-    if "frontier" in shown:
-        views["Frontier"] = partial(_frontier, result, bool(values.get("compare")))
-    views["Certificate"] = partial(show.facts, answer.facts, [*sidebar.assumed(answer.warnings), *answer.notes])
-    if result.net_error_mw.size:
-        views["Scenarios"] = lambda: show.chart(trade_off.net_errors(result), "errors", 340)
-    views["Tables"] = partial(_tables, result)
-    views["Downloads"] = partial(show.take_away, result)
-    show.tabs(views, "details")
+
+def _redraws(sidebar: Sidebar, whole: Result) -> Sequence[Record]:
+    """Without discards there is one estimate, so other seeds supply more. The page does not wait for them."""
+    from_data = sidebar.inputs.errors or sidebar.inputs.history
+    if from_data or whole.point.discards or not whole.certificate:
+        return ()
+    return work.meanwhile(("redraws", whole.study.identity), partial(redraws, whole), "Redrawing the scenarios") or ()
 
 
 def _tables(result: Result) -> None:
@@ -123,12 +137,23 @@ def draw() -> None:
     sidebar.discards()
     sidebar.more()
     whole = work.solve(sidebar.study(**dict.fromkeys(CHOICE_KEYS)))
-    if whole.default:  # another k then redraws the answer alone
-        frame.fragment(_answer)(sidebar, whole, ())
-        return
-    others = None
-    modelled = not (sidebar.inputs.errors or sidebar.inputs.history)
-    if modelled and whole.certificate and not whole.point.discards:
-        key = "redraws", whole.study.identity
-        others = work.meanwhile(key, partial(redraws, whole), "Drawing the scenarios six more times")
-    _answer(sidebar, whole, others or ())
+    shown = figure_names(whole)
+    # Only the first tab does not depend on k. While it is open, another k redraws the answer alone.
+    alone = whole.default and shown and st.session_state.get("details", "Frontier") == "Frontier"
+    with st.container(key="answer"):
+        result = (frame.fragment(_answer) if alone else _answer)(sidebar, whole)
+    with st.container():
+        if shown:
+            place = st.container()
+            others = _redraws(sidebar, whole)
+            with place:
+                _plots(whole, others, sidebar.values["target"])
+    views: dict[str, Callable[[], object]] = {}
+    if "frontier" in shown:
+        views["Frontier"] = partial(_frontier, whole, sidebar)
+    views["Certificate"] = lambda: show.facts(facts(result), [*sidebar.assumed(result.warnings), *result.notes])
+    if whole.net_error_mw.size:
+        views["Scenarios"] = lambda: show.chart(trade_off.net_errors(result), "errors", 340)
+    views["Tables"] = partial(_tables, result)
+    views["Downloads"] = partial(show.take_away, result)
+    show.tabs(views, "details")

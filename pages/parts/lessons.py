@@ -60,7 +60,7 @@ def discarding() -> None:
     board = _Board()
     count, seed = board.controls("dropped", "draw")
     result = lessons.covered(_DISCARDED_FROM, count, seed)
-    before, after = result.points[0], result.point
+    before, after = lessons.covered(_DISCARDED_FROM, 0, seed).point, result.point
     assert before.certificate and after.certificate
     board.draw(
         "What does discarding buy?",
@@ -68,9 +68,9 @@ def discarding() -> None:
         f"{words.dollars(before.cost.horizon - after.cost.horizon)}. The guaranteed risk rises from "
         f"{words.at_most(before.certificate.epsilon)} to {words.at_most(after.certificate.epsilon)}.",
         f"The teaching grid, without line limits, at {words.confidence(after.certificate.doubt)} confidence",
-        charts.scenarios(result),
-        "The worst scenario alone sets the margin. Discard it, and the margin drops to the next. The extremes lie far "
-        "apart, so the first discards save most, while each adds about the same risk.",
+        charts.scenarios(result, before),
+        "The worst scenario alone sets the margin. Discard it, and the margin drops to the next. The extremes tend to "
+        "lie far apart, so the first discards usually save most.",
     )
 
 

@@ -6,17 +6,18 @@ from functools import partial
 from sclaed import words
 from sclaed.answers import sentences
 from sclaed.answers.answer import Answer, Chart, Table
-from sclaed.charts import trade_off
+from sclaed.charts import style, trade_off
 from sclaed.charts.frontier import frontier
 from sclaed.charts.network import network_picture
 from sclaed.charts.style import Figure
 from sclaed.charts.support import risk_by_support
 from sclaed.runs import tables
-from sclaed.runs.naming import certifies_redispatch, study_words
+from sclaed.runs.naming import study_words
 from sclaed.runs.result import Result
 from sclaed.words import CANNOT_BE_CORRECTED, NEEDS_CORRECTION, Cell
 from sclaed_core.errors import InputError, listing
 
+QUESTION = "What does less risk cost?"
 FIGURES: dict[str, Callable[[Result], Figure]] = {
     "violations": trade_off.violations,
     "savings": trade_off.savings,
@@ -24,6 +25,7 @@ FIGURES: dict[str, Callable[[Result], Figure]] = {
     "frontier": frontier,
     "map": network_picture,
 }
+_CHOSEN = {"line": {"color": style.faint(style.SCENARIO, 0.3), "width": 7}}
 
 
 def figure_names(result: Result) -> list[str]:
@@ -36,22 +38,36 @@ def figure_names(result: Result) -> list[str]:
     return names
 
 
+def marks(result: Result) -> dict[str, float]:
+    """Where the chosen dispatch lies along each figure's x axis."""
+    point, found = result.point, {}
+    if point.discards is not None:
+        found = dict.fromkeys(("violations", "savings"), float(point.discards))
+    if point.certificate:
+        found |= {"support": point.certificate.complexity, "frontier": point.certificate.epsilon}
+    elif point.validation and point.validation.rate:
+        found["frontier"] = point.validation.rate
+    return found
+
+
 def named_figure(result: Result, name: str) -> Figure:
     if name not in FIGURES:
         raise InputError(f"There is no figure '{name}'. Ask for one of {listing(list(FIGURES))}.")
     if name == "support" and name not in figure_names(result):
         raise InputError("This run has no certificate, and so no ε(ν) curve.")
-    return FIGURES[name](result)
+    figure = FIGURES[name](result)
+    if (at := marks(result).get(name)) is not None:
+        figure.layout["shapes"] = [style.marker_line("x", at) | _CHOSEN]
+    return figure
 
 
-def _figures(result: Result) -> dict[str, Cell]:
+def key_figures(result: Result) -> dict[str, Cell]:
     if result.infeasibility:
         return {}
     cells = {}
-    if result.validation and not certifies_redispatch(result):
-        cells[words.capital(NEEDS_CORRECTION) if result.redispatch else "Measured risk"] = words.estimate(
-            result.validation
-        )
+    if corrections := result.point.corrections:
+        label = words.capital(NEEDS_CORRECTION) if result.redispatch else "Measured risk"
+        cells[label] = words.estimate(corrections)
     if result.redispatch:
         cells[words.capital(CANNOT_BE_CORRECTED)] = words.estimate(result.redispatch)
     minutes = result.study.settings.system.interval_minutes
@@ -62,12 +78,12 @@ def _figures(result: Result) -> dict[str, Cell]:
 
 def dispatch_answer(result: Result) -> Answer:
     return Answer(
-        "What does less risk cost?",
+        QUESTION,
         sentences.headline(result),
         study_words(result.study),
-        _figures(result),
+        key_figures(result),
         result.warnings,
-        [Chart(partial(FIGURES[name], result), 360) for name in figure_names(result)],
+        [Chart(partial(named_figure, result, name), 360) for name in figure_names(result)],
         facts=sentences.facts(result),
         notes=result.notes,
         studies={"Value": result.study},

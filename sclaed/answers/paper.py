@@ -1,37 +1,107 @@
-"""The sentences of the paper's figures that roll through time."""
+"""The paper's Figures 2 to 6, each with the run behind it, on the bundled Texas day."""
 
-from collections.abc import Callable
-from typing import Any
-
-import pandas as pd
+from functools import partial
 
 from sclaed import words
-from sclaed.runs.day import Comparison
-from sclaed.runs.paper import SIZES
+from sclaed.answers.answer import Answer, Chart, Table
+from sclaed.answers.sentences import headline
+from sclaed.charts import day, support, trade_off
+from sclaed.runs.day import Comparison, day_by_steps
+from sclaed.runs.result import Result
+from sclaed.runs.rolling import OWN, Steps
+from sclaed.runs.run import run
+from sclaed.runs.tables import points_table
+from sclaed.study.archives import load_study
+from sclaed_core.risk.bounds import posterior_epsilon, prior_epsilon
+
+_BETA, _HEIGHT = 1e-6, 420
+_PEAK = slice(52, 73)
+SIZES = {"S = 2,000": 2_000, "S = 10,000": 10_000}
+_RAMPING = "Texas, three times the wind and solar, no line limits"
 
 
-def _span(values: pd.Series, write: Callable[[Any], str]) -> str:
-    return "none" if values.isna().all() else " to ".join(dict.fromkeys(map(write, (values.min(), values.max()))))
-
-
-def peak_headline(peak: Comparison, cost: bool) -> str:
-    totals, largest = peak.totals, list(SIZES)[-1]
-    if cost:
-        robust, scenario = (words.dollars(totals.loc[name, "above_deterministic"]) for name in ("robust", largest))
-        return f"Over the peak, robust dispatch costs {robust} above deterministic, and {largest} costs {scenario}."
-    rates = {name: words.percent(rate) for name, rate in totals["mean_violation_rate"].items()}
+def _off_by_one(count: int, dimension: int) -> str:
+    ours, theirs = (prior_epsilon(count, _BETA, d) for d in (dimension, dimension + 1))
     return (
-        f"Deterministic dispatch is violated in {rates['deterministic']} of draws and robust in {rates['robust']}. "
-        f"The scenario method is violated in {' and '.join(f'{rates[label]} with {label}' for label in SIZES)}."
+        f"For S = {count:,} and d = {dimension:,}, (8) gives {ours:.4f}. "
+        f"The paper prints {theirs:.4f}, which is (8) at d + 1."
     )
 
 
-def support_headline(day: Comparison) -> str:
-    rows = day.intervals
-    scenarios = _span(rows["scenarios"], "{:,.0f}".format)
-    epsilon = _span(rows["epsilon"], words.at_most)
+def figure_2() -> Answer:
+    count, dimension, seen = 2_000, 1_088, 18
+    prior, posterior = prior_epsilon(count, _BETA, dimension), posterior_epsilon(count, _BETA, seen)
+    return Answer(
+        "Figure 2: what does seeing the support buy?",
+        f"Before solving, {count:,} scenarios guarantee only {words.at_most(prior)}. "
+        f"Seeing a support of {seen} sharpens that to {words.at_most(posterior)}.",
+        charts=[Chart(partial(support.bound_curve, count, _BETA, dimension, seen), _HEIGHT)],
+        notes=[_off_by_one(count, dimension)],
+    )
+
+
+def peak_hours() -> Steps[Comparison]:
+    study = load_study("texas-ramping").replace(discard_budget=None)
+    studies = {label: study.replace(scenarios=count) for label, count in SIZES.items()}
+    return day_by_steps(studies | {name: study.replace(name=name) for name in ("robust", "deterministic")}, _PEAK)
+
+
+def figure_3(peak: Comparison) -> Answer:
+    above = peak.totals["above_deterministic"].map(words.dollars)
+    titles = {"binding_premium": "The binding interval, as in the paper", "horizon_premium": "The whole horizon"}
+    return Answer(
+        "Figure 3: what does each method cost?",
+        f"Over the peak, robust dispatch costs {above['robust']} above deterministic, and 10,000 scenarios cost "
+        f"{above['S = 10,000']}.",
+        f"{_RAMPING} · 13:00 to 18:00",
+        charts=[Chart(partial(day.cost_by_method, peak, *each), _HEIGHT) for each in titles.items()],
+        tables=[Table("peak-hours", peak.totals, "Totals", across=True, folded=True)],
+    )
+
+
+def figure_4(peak: Comparison) -> Answer:
+    rates = peak.totals["mean_violation_rate"].map(words.percent)
+    return Answer(
+        "Figure 4: how often is each violated?",
+        f"Deterministic dispatch is violated in {rates['deterministic']} of draws and robust in {rates['robust']}. "
+        f"The scenario method is violated in {' and '.join(f'{rates[label]} with {label}' for label in SIZES)}.",
+        f"{_RAMPING} · 13:00 to 18:00",
+        charts=[Chart(partial(day.risk_by_interval, peak, label, label), _HEIGHT) for label in SIZES],
+        notes=[_off_by_one(count, 1) for count in SIZES.values()],
+    )
+
+
+def hundred_discards() -> Result:
+    return run(load_study("texas-ramping").replace(removal="saving"))
+
+
+def figure_5(result: Result) -> Answer:
+    return Answer(
+        "Figure 5: what does discarding buy?",
+        headline(result),
+        f"{_RAMPING} · {result.time}",
+        charts=[Chart(partial(draw, result), _HEIGHT) for draw in (trade_off.violations, trade_off.savings)],
+        tables=[Table("discards", partial(points_table, result), "Every k", folded=True)],
+        notes=["The paper plots the saving that is paid now, which appears only where ramp limits bind."],
+    )
+
+
+def fifty_intervals() -> Steps[Comparison]:
+    return day_by_steps({OWN: load_study("texas-congested").replace(scenarios=870)}, slice(50))
+
+
+def figure_6(morning: Comparison) -> Answer:
+    rows = morning.intervals.dropna(axis=1, how="all")
     above = (rows["rate"] > rows["epsilon"]).sum()
-    return (
-        f"With only {scenarios} scenarios the support stays at {_span(rows['support'], '{:.0f}'.format)}, which "
-        f"certifies {epsilon}. Monte Carlo is above the bound in {above or 'none'} of the {len(rows)} intervals."
+    return Answer(
+        "Figure 6: does the bound hold under congestion?",
+        f"With only 870 scenarios the support stays at {rows['support'].max():.0f} or fewer, which certifies "
+        f"{words.at_most(rows['epsilon'].max())}. Monte Carlo is above the bound in {above or 'none'} of the "
+        f"{len(rows)} intervals.",
+        "Texas, congested · from 00:00",
+        charts=[
+            Chart(partial(draw, morning, OWN), _HEIGHT) for draw in (day.support_by_interval, day.risk_by_interval)
+        ],
+        tables=[Table("fifty-intervals", rows, "Every interval", folded=True)],
+        notes=["The paper saw supports of 1 to 3.", _off_by_one(870, 864)],
     )

@@ -4,7 +4,7 @@ import math
 from typing import Any
 
 from sclaed import words
-from sclaed.runs.naming import METHOD_NAMES, certifies_redispatch
+from sclaed.runs.naming import METHOD_NAMES
 from sclaed.runs.result import Result
 from sclaed.study.methods import METHODS
 from sclaed.words import CANNOT_BE_CORRECTED, NEEDS_CORRECTION
@@ -19,7 +19,7 @@ def guaranteed(result: Result) -> str | None:
 
 
 def _event(result: Result, share: str) -> str:
-    if certifies_redispatch(result):
+    if result.point.certifies_redispatch:
         return f"{share} bring an error that {CANNOT_BE_CORRECTED}"
     if result.problem.has_lines:
         return f"this dispatch falls short or overloads a line in {share}"
@@ -68,7 +68,7 @@ def theorem_1_count(result: Result) -> int | None:
     """The scenarios that (8) would ask for, for the target or else for the certified risk."""
     method, certificate = result.study.settings.method, result.certificate
     epsilon = method.epsilon if result.stages else certificate and certificate.epsilon
-    dimension = result.problem.variable_count if certifies_redispatch(result) else result.problem.dimension
+    dimension = result.problem.variable_count if result.point.certifies_redispatch else result.problem.dimension
     return prior_scenarios(epsilon, method.beta, dimension) if epsilon and epsilon < 1 else None
 
 
@@ -113,7 +113,7 @@ def facts(result: Result) -> dict[str, str]:
             f"of which C = {frequency.saturation:,.1f} is for time at the largest margin. The margin is now "
             f"{frequency.multiple:.2f} times the errors' recent size"
         )
-    if (found := point.validation) and not certifies_redispatch(result):
+    if found := point.corrections:
         lines["Validation"] = f"{found.violations:,} of {found.samples:,} draws need a correction"
         for cause, what in ((found.adequacy, "fall short"), (found.lines, "overload a line")):
             if cause.violations:

@@ -2,7 +2,7 @@
 
 from sclaed import words
 from sclaed.charts import style
-from sclaed.charts.style import GUARANTEE, METHOD_COLOURS, METHOD_SYMBOLS, SCENARIO, Figure
+from sclaed.charts.style import GUARANTEE, METHOD_COLOURS, METHOD_SYMBOLS, Figure, Trace
 from sclaed.charts.trade_off import bound_name, measured, records
 from sclaed.runs.choice import deterministic_cost
 from sclaed.runs.naming import METHOD_NAMES
@@ -36,16 +36,13 @@ def frontier(result: Result) -> Figure:
         if dollars[number] > top:
             name += f" ↑ {words.dollars(dollars[number])}"
         look = METHOD_COLOURS[row["method"]], METHOD_SYMBOLS[row["method"]], 11
-        traces.append(style.dots([row["risk"]], [row["height"]], name, *look, customdata=[number]))
-    chosen = rows[rows.index == result.chosen]
-    ring = {"marker": {"line": {"width": 2.5}}, "hoverinfo": "skip"}
-    traces.append(style.dots(chosen["risk"], chosen["height"], "Chosen", SCENARIO, "circle-open", 17, **ring))
+        label: Trace = {"mode": "markers+text", "text": [f" {name} "], "customdata": [number]}
+        label["textposition"] = "middle right" if row["method"] == "robust" else "bottom left"
+        traces.append(style.dots([row["risk"]], [row["height"]], "", *look, **label))
 
     missing = [point.method for point in result.points if point.method in BASELINES and point.infeasibility]
-    above = f"Planned cost above {'the cheapest' if deterministic is None else 'deterministic'}"
-    return style.figure(
-        traces,
-        f"Cost against risk ({' and '.join(missing)}: infeasible)" if missing else "Cost against risk",
-        style.risk_axis("Violation probability", [trace["x"] for trace in traces]),
-        {"title": above, "tickprefix": "$", "tickformat": ",~r"},
-    )
+    title = f"Planned cost above {'the cheapest' if deterministic is None else 'deterministic'}"
+    if missing:
+        title += f" ({' and '.join(missing)}: infeasible)"
+    across = style.risk_axis("Violation probability", [rows["risk"], style.drawn_rate(rows)[0]])
+    return style.panel(traces, title, across, {"tickprefix": "$", "tickformat": ",~r"})

@@ -14,11 +14,12 @@ from sclaed.runs.calculator import Question, epsilon_for
 from sclaed.runs.lessons import Arrivals, Plane, Repeats
 from sclaed.runs.result import Result
 from sclaed.words import CANNOT_BE_CORRECTED
+from sclaed_core.methods.point import Point
 
 _BIN_MW = 5
 
 
-def scenarios(result: Result) -> Figure:
+def scenarios(result: Result, before: Point | None = None) -> Figure:
     """A bar for each scenario's net error, under the margin that covers those that are kept."""
     errors = result.net_error_mw
     numbers = np.arange(1, len(errors) + 1)
@@ -28,11 +29,11 @@ def scenarios(result: Result) -> Figure:
         style.bars(numbers[~out], errors[~out], "Scenarios", style.faint(NEUTRAL, 0.7)),
         style.line(ends, [margin_mw(result.point)] * 2, "The margin scheduled", SCENARIO),
     ]
-    if out.any():
+    if before:
         traces.append(style.bars(numbers[out], errors[out], "Discarded", ALERT))
-        traces.append(style.line(ends, [margin_mw(result.points[0])] * 2, "The margin before", SCENARIO, "dot", 1.5))
+        traces.append(style.line(ends, [margin_mw(before)] * 2, "The margin before", SCENARIO, "dot", 1.5))
     up = {"title": "Shortfall against the forecast (MW)", "hoverformat": ".1f"}
-    return style.figure(traces, "What may happen in 15 minutes", "Scenario", up, barmode="overlay")
+    return style.figure(traces, "What may happen in 15 minutes", "Scenario", up, barmode="stack")
 
 
 def plane(view: Plane) -> Figure:

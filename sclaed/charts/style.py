@@ -110,18 +110,24 @@ def estimates(
 ) -> list[Trace]:
     """Rates with their intervals. A count of 0 is a hollow triangle that hangs from its upper limit."""
     (place, zero), measured = drawn_rate(rows, columns), rows[list(columns)].to_numpy(float)
+    if not np.isfinite(place).any():
+        return []
     low, high = np.where(zero, place, measured[:, 1]), measured[:, 2]
-    whiskers = {"array": high - place, "arrayminus": place - low, "color": faint(colour, 0.45), "width": 0}
+    # All the whiskers are one broken line, which the browser draws far faster than error bars.
+    reach = np.column_stack([low, high, np.full(len(low), np.nan)]).ravel()
+    whiskers, points = (np.repeat(np.asarray(at), 3), reach), (at, place)
+    if horizontal:
+        whiskers, points = whiskers[::-1], points[::-1]
     symbols = np.where(zero, "triangle-left-open" if horizontal else "triangle-down-open", "circle").tolist()
-    x, y = (place, at) if horizontal else (at, place)
     about: Trace = {
-        "error_x" if horizontal else "error_y": whiskers | {"thickness": 1.5},
         "hovertext": [str(words.rate(*each)) if each[0] >= 0 else "" for each in measured.tolist()],
         "hovertemplate": "%{hovertext}<extra></extra>",
     }
-    traces = [dots(x, y, name, colour, symbols, size, **about | more)] if np.isfinite(place).any() else []
-    # The legend takes its symbol from the first point.
-    return [dots([None], [None], name, colour, size=size), *traces] if zero[:1].any() else traces
+    return [
+        dots([None], [None], name, colour, size=size),  # the legend would take its symbol from the first point
+        line(*whiskers, name, faint(colour, 0.45), width=1.5, hoverinfo="skip"),
+        dots(*points, name, colour, symbols, size, **about | more),
+    ]
 
 
 def dollar_axis(title: str, values: Any) -> tuple[dict[str, Any], Callable[[Any], Any]]:
@@ -142,7 +148,7 @@ def risk_axis(title: str, values: Sequence[Any]) -> dict[str, Any]:
     seen = np.concatenate([np.ravel(np.asarray(part, dtype=float)) for part in values])
     seen = seen[seen > 0]
     low, high = np.log10([seen.min(), seen.max()]) if seen.size else (-4, 0)
-    steps = (1,) if high - low > 2.3 else (1, 3) if high - low > 1.3 else (1, 2, 5)
+    steps = (1,) if high - low > 3 else (1, 3)
     ticks = [step * 10.0**power for power in range(int(np.floor(low)) - 1, 1) for step in steps]
     labels = [np.format_float_positional(100 * tick, 12, trim="-") + "%" for tick in ticks]
     axis = {"type": "log", "range": [low - 0.2, min(high + 0.2, 0.12)], "tickvals": ticks, "ticktext": labels}
@@ -151,7 +157,9 @@ def risk_axis(title: str, values: Sequence[Any]) -> dict[str, Any]:
 
 def count_axis(title: str, counts: Any) -> dict[str, Any]:
     """Whole numbers only."""
-    return {"title": title, "dtick": 1} if max(counts, default=0) < 8 else {"title": title}
+    low, high = min(counts, default=0), max(counts, default=0)
+    spare = max(0.04 * (high - low), 0.4)
+    return {"title": title, "range": [low - spare, high + spare], "dtick": 1 if high - low < 8 else None}
 
 
 def marker_line(axis: str, at: float, colour: str = NEUTRAL, dash: str = "dot") -> dict[str, Any]:
@@ -207,14 +215,12 @@ def figure(
     return graph_objects.Figure({"data": traces, "layout": shared | layout}, _validate=False)
 
 
-def panel(traces: list[Trace], title: str, x: dict[str, Any], y: dict[str, Any], chosen: float | None) -> Figure:
-    """One of a row of narrow charts, with a bar at `chosen`. Fixed margins halve the browser's work."""
+def panel(traces: list[Trace], title: str, x: dict[str, Any], y: dict[str, Any]) -> Figure:
+    """A chart whose frame is known without drawing it. `x` has its range. Fixed margins halve the browser's work."""
     fixed = {"automargin": False, "fixedrange": True}
-    bar = {"layer": "below", "line": {"color": faint(SCENARIO, 0.35), "width": 7}}
     layout: dict[str, Any] = {
         "title": {"text": title, "font": {"size": 15}, "x": 0, "y": 1, "yanchor": "top", "pad": {"t": 6, "l": 2}},
         "legend": {"orientation": "h", "x": 0, "xref": "container", "y": 1, "yanchor": "bottom", "tracegroupgap": 0},
-        "margin": {"l": 52, "r": 12, "t": 54, "b": 50, "autoexpand": False},
-        "shapes": [] if chosen is None else [marker_line("x", chosen) | bar],
+        "margin": {"l": 56, "r": 12, "t": 54, "b": 50, "autoexpand": False},  # the dashboard's style.css has them too
     }
     return figure(traces, title, x | fixed, y | fixed, **layout)

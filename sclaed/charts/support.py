@@ -21,17 +21,17 @@ def _sizes(most: int) -> list[int]:
 
 def risk_by_support(result: Result, redraws: Sequence[Record] = ()) -> Figure:
     """The bound that certified the run, with every measured dispatch. `redraws` are the same run on other seeds."""
-    certificate = result.certificate or next(point.certificate for point in result.points if point.certificate)
+    certificate = next(point.certificate for point in result.points if point.certificate)
     count = certificate.scenarios
     beta = result.stages[-1].beta if result.stages else certificate.beta
-    runs = pd.DataFrame([*path(result).to_dict("records"), *redraws], columns=["support", *style.RATE])
-    runs = runs.dropna(subset="support").astype(float)
+    own = path(result)
+    runs = pd.concat([own, pd.DataFrame(redraws)], ignore_index=True) if redraws else own
+    runs = runs[["support", *style.RATE]].dropna(subset="support").astype(float)
     sizes = _sizes(min(count, int(max(certificate.complexity, 8, *runs["support"])) + 2))
     curve = [posterior_epsilon(count, beta, size) for size in sizes]
     if METHODS[result.point.method].line_rows:
         traces = [style.line(sizes, curve, f"{bound_name(result)} ε(ν)", GUARANTEE)]
     else:  # Algorithm 1 knows its count beforehand, d + k, and has a bound of its own
-        own = path(result)
         traces = [
             style.line(sizes, curve, "ε(ν)", GUARANTEE, "dash"),
             style.line(own["support"], own["epsilon"], bound_name(result), GUARANTEE),
@@ -43,8 +43,7 @@ def risk_by_support(result: Result, redraws: Sequence[Record] = ()) -> Figure:
         traces,
         "The ε(ν) curve",
         style.count_axis("Deciding scenarios ν", sizes),
-        style.risk_axis("", [trace["y"] for trace in traces]),
-        certificate.complexity if result.certificate else None,
+        style.risk_axis("", [curve, traces[-1]["y"], own["epsilon"]]),
     )
 
 

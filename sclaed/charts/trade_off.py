@@ -1,4 +1,4 @@
-"""Risk and saving along the discard path, and the errors behind it. A green bar marks the chosen dispatch."""
+"""Risk and saving along the discard path, and the errors behind it."""
 
 from collections.abc import Sequence
 from typing import Any
@@ -7,9 +7,10 @@ import numpy as np
 import pandas as pd
 
 from sclaed import words
+from sclaed.caching import shared
 from sclaed.charts import style
 from sclaed.charts.style import FAILED, GUARANTEE, MEASURED, NEUTRAL, SCENARIO, Figure, Trace
-from sclaed.runs.naming import certifies_redispatch, validator
+from sclaed.runs.naming import validator
 from sclaed.runs.record import Record, point_record
 from sclaed.runs.result import Result
 from sclaed_core.methods.point import Point
@@ -17,7 +18,7 @@ from sclaed_core.methods.point import Point
 _DISCARDS = "Scenarios discarded k"
 
 
-def records(result: Result) -> pd.DataFrame:
+def _records(result: Result) -> pd.DataFrame:
     """The feasible dispatches by their numbers, which `method.choose` takes. `support` is the count in the bound."""
     rows = {
         number: point_record(point) | {"support": point.certificate and point.certificate.complexity}
@@ -25,6 +26,9 @@ def records(result: Result) -> pd.DataFrame:
         if not point.infeasibility
     }
     return pd.DataFrame(rows.values(), rows.keys(), list(point_record(result.point)))
+
+
+records = shared(_records, 2)  # every chart of a run reads them
 
 
 def path(result: Result) -> pd.DataFrame:
@@ -37,7 +41,7 @@ def path(result: Result) -> pd.DataFrame:
 
 def measured(result: Result, at: pd.Series, rows: pd.DataFrame, name: str = "", **more: Any) -> list[Trace]:
     """In the colour of the risk that the certificate is about."""
-    colour = FAILED if certifies_redispatch(result) else MEASURED
+    colour = FAILED if result.point.certifies_redispatch else MEASURED
     size = 5 if len(rows) > 20 else 9
     return style.estimates(at, rows, name or validator(result), colour, size, **more)
 
@@ -52,18 +56,17 @@ def violations(result: Result, redraws: Sequence[Record] = (), target: float | N
     rows = path(result)
     if redraws:
         rows = pd.concat([rows, pd.DataFrame(redraws)[["epsilon", *style.RATE]]], ignore_index=True)
-    at = rows.index + 1 if redraws else rows["discards"]
+    at = rows.index if redraws else rows["discards"]
     traces = [style.line(at, rows["epsilon"], bound_name(result), GUARANTEE), *measured(result, at, rows)]
     if target:
-        ends = [at.min() - 0.5, at.max() + 0.5]
+        ends = [at.min() - 0.4, at.max() + 0.4]
         label: Trace = {"mode": "lines+text", "text": ["Target", ""], "textposition": "top right", "hoverinfo": "skip"}
         traces.append(style.line(ends, [target] * 2, "", NEUTRAL, "dot", 1.5, **label))
     return style.panel(
         traces,
         "Violation probability",
-        style.count_axis("Draw of the scenarios" if redraws else _DISCARDS, at),
-        style.risk_axis("", [trace["y"] for trace in traces]),
-        1 if redraws else result.point.discards,
+        style.count_axis("Redraw of the scenarios" if redraws else _DISCARDS, at),
+        style.risk_axis("", [rows["epsilon"], style.drawn_rate(rows)[0], rows["rate_high"], [target]]),
     )
 
 
@@ -77,7 +80,7 @@ def savings(result: Result) -> Figure:
     ]
     axis = {"rangemode": "tozero", "tickprefix": "$", "tickformat": ",~r", "hoverformat": ",.2f"}
     across = style.count_axis(_DISCARDS, rows["discards"])
-    return style.panel(traces, "Cost saved by discarding", across, axis, result.point.discards)
+    return style.panel(traces, "Cost saved by discarding", across, axis)
 
 
 def margin_mw(point: Point) -> float:

@@ -7,7 +7,7 @@ from sclaed import words
 from sclaed.limits import MAX_PATH_VALUES
 from sclaed.study.interval import Interval
 from sclaed.study.settings import MethodSettings
-from sclaed.study.sizing import grows, wanted_count
+from sclaed.study.sizing import beta_each, grows, wanted_count
 from sclaed.study.study import Study
 from sclaed.study.timeline import Timeline
 from sclaed_core.dispatch.problem import SOLVER_MW
@@ -51,7 +51,7 @@ def _sized(interval: Interval, method: MethodSettings) -> tuple[int | None, str]
         return None, "grown in stages until (11) meets the target"
     if "removal" in method.traits.reads and (method.traits.a_posteriori or problem.has_lines):
         allowed = (method.discard or method.discard_budget or 0) + _likely_support(interval)
-        count = posterior_scenarios(method.epsilon, method.beta, allowed)
+        count = posterior_scenarios(method.epsilon, beta_each(method), allowed)
         return count, f"from (11), with room for {allowed:,} support and discarded scenarios"
     if problem.has_lines:
         return None, "since this method has no bound to size it by"

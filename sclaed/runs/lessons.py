@@ -28,9 +28,9 @@ _TABLE_RAMP_MW = 15  # the dear unit's, per interval, in two_units.csv
 
 
 def covered(count: int, discards: int, seed: int) -> Result:
-    """Algorithm 1 on the teaching grid, with every k up to `discards`."""
+    """Algorithm 1 on the teaching grid, with the worst `discards` thrown out."""
     study = new_study("teaching", time="11:00", name="a-priori", seed=seed, samples=0)
-    return run(study.replace(scenarios=count, discard_budget=discards, beta=0.001))
+    return run(study.replace(scenarios=count, discard=discards, beta=0.001))
 
 
 @dataclass(frozen=True, eq=False)

@@ -75,6 +75,6 @@ def test_a_guarantee_is_rounded_against_the_reader():
 def test_a_count_of_zero_is_drawn_below_a_count_of_one():
     for samples in (2, 100, 10_000):
         rows = pd.DataFrame([(n / samples, *clopper_pearson(n, samples)) for n in (0, 1)], columns=list(style.RATE))
-        *_, trace = style.estimates([0, 1], rows, "Measured")
+        *_, whiskers, trace = style.estimates([0, 1], rows, "Measured")
         assert 0 < trace["y"][0] < trace["y"][1]
-        assert np.allclose(trace["y"] + trace["error_y"]["array"], rows["rate_high"])
+        assert np.allclose(whiskers["y"][1::3], rows["rate_high"])

@@ -10,10 +10,7 @@ from pages.parts.catalogue import CONTROLS, TABLES
 from pages.parts.controls.study import STUDIES
 from sclaed import load_study, prior_epsilon, run
 from sclaed.answers.sentences import headline
-from sclaed.study.settings import SECTION_OF
 from tests.pages.test_pages import QUICK, check, text_of, visit
-
-SHARED = pytest.mark.skipif("share_beta" not in SECTION_OF, reason="needs share_beta")
 
 
 def found(app, pattern):
@@ -65,14 +62,13 @@ def test_congestion_opens_on_algorithm_2_with_no_discards_and_the_support(link):
         ({"scenarios": "300"}, {"scenarios": 300}),
         ({"beta": "0.001", "choose": "4"}, {"beta": 0.001, "share_beta": False, "choose": 4}),
         ({"lead": "scenarios", "epsilon": "0.01"}, {}),
-        ({"lead": "epsilon", "scenarios": "300", "method": "a-priori"}, {"scenarios": 2964, "risk_limit": 0.01}),
+        ({"lead": "epsilon", "scenarios": "300", "method": "a-priori"}, {"scenarios": 3686, "risk_limit": 0.01}),
         ({"pick": "risk_limit", "risk_limit": "0.023", "choose": "1"}, {"risk_limit": 0.023}),
         ({"pick": "premium_limit", "premium_limit": "300"}, {"premium_limit": 300}),
         ({"risk_limit": "0.015", "removal": "auto"}, {"removal": "balanced"}),
     ],
     ids=str,
 )
-@SHARED
 def test_a_released_link_keeps_its_meaning(link, settings):
     usual = {"name": "frontier", "discard_budget": 30, "share_beta": True, "line_limits": "method" not in link}
     if not link.keys() & {"choose", "risk_limit", "premium_limit"}:
@@ -82,12 +78,11 @@ def test_a_released_link_keeps_its_meaning(link, settings):
     assert "ignored" not in text_of(app)
 
 
-@SHARED
 def test_s_follows_epsilon_until_it_is_typed_and_epsilon_then_picks_k():
     app = visit("trade_off", study="teaching", method="a-priori")
     app.select_slider(key="control_epsilon").set_value(0.05).run()
     box = app.number_input(key="control_scenarios")
-    assert (box.value, box.placeholder) == (None, "593, from ε")  # (9): 2 (1 + ln 1e6) / 0.05
+    assert (box.value, box.placeholder) == (None, "738, from ε")  # (9): 2 (1 + ln 37e6) / 0.05, for 37 choices
     box.set_value(1000).run()
     for target in (0.05, 0.03):
         app.select_slider(key="control_epsilon").set_value(target).run()
@@ -96,7 +91,6 @@ def test_s_follows_epsilon_until_it_is_typed_and_epsilon_then_picks_k():
         assert app.number_input(key="control_scenarios").value == 1000
 
 
-@SHARED
 def test_the_beta_that_is_set_is_the_sentences_even_after_a_released_link():
     app = visit("trade_off", study="teaching", beta="0.1")
     assert "no confidence is left" in answer(app)
@@ -107,9 +101,9 @@ def test_the_beta_that_is_set_is_the_sentences_even_after_a_released_link():
 
 def test_the_three_plots_mark_one_k_and_show_every_measured_dispatch():
     app = visit("trade_off", study="teaching", method="a-priori", choose="7")
-    specs = [spec_of(app, key) for key in ("violations", "savings", "support")]
-    assert [spec["layout"]["shapes"][0]["x0"] for spec in specs] == [7, 7, 8]  # ν = d + k
-    assert len(specs[2]["data"][-1]["hovertext"]) == 31
+    chosen = dict(re.findall(r"st-key-(\w+) { --chosen: ([\d.]+)", text_of(app)))
+    assert [float(chosen[key]) for key in ("violations", "savings", "support")] == [7, 7, 8]  # ν = d + k
+    assert len(spec_of(app, "support")["data"][-1]["hovertext"]) == 31
 
 
 @pytest.mark.parametrize("study", [name for name in STUDIES if name != "yours"])
@@ -122,7 +116,6 @@ def test_switching_line_limits_off_is_still_warned_of():
     assert "<summary>Line limits are off" in text
 
 
-@SHARED
 def test_discards_are_balanced_under_congestion_unless_an_older_link_means_the_papers_rule():
     study = load_study("texas-congested").replace(name="frontier", scenarios=500, discard_budget=12, share_beta=True)
     balanced, papers = (headline(run(study.replace(removal=rule))) for rule in ("balanced", "multiplier"))

@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 from sclaed import load_study, run_day
-from sclaed.runs import paper
+from sclaed.answers import paper
 from sclaed.runs.day import compare_day
 from sclaed.runs.rolling import rivals
 from tests.grids import one_bus, table

@@ -34,6 +34,12 @@ def test_a_study_sized_for_a_target_meets_it_after_its_discards(name, target, di
     assert run(fit_study(study, LIMITS, size=True).study).certificate.epsilon <= target
 
 
+def test_a_budget_that_shares_beta_is_sized_for_its_share():
+    study = TEACHING.replace(scenarios=None, epsilon=0.1, beta=0.1, discard_budget=20)
+    whole, shared = (fit_study(study.replace(share_beta=share), LIMITS, size=True) for share in (False, True))
+    assert shared.scenarios == fit_study(study.replace(beta=0.1 / 21), LIMITS, size=True).scenarios > whole.scenarios
+
+
 def test_scenarios_are_held_to_the_rows_of_a_history():
     fit = fit_study(load_study("rts-history").replace(date="2020-01-02", time="00:00"), LIMITS)
     assert 90 < run(fit.study).scenario_count <= 96

@@ -15,8 +15,9 @@ from sclaed.answers import real_time as answers
 from sclaed.answers.answer import Answer
 from sclaed.exports.report import report
 from sclaed.runs.hold_back import with_draws_left
-from sclaed.runs.real_time import DRAWS, real_time, risk_levels
-from sclaed.runs.room import draws_to_pick, one_draw, rooms
+from sclaed.runs.real_time import DRAWS, TWO_STAGE, real_time, risk_levels
+from sclaed.runs.rolling import OWN
+from sclaed.runs.room import bad_draws, one_draw, rooms
 from sclaed.study.archives import study_archive
 
 TIGHT = ("texas-tight", "teaching-tight")
@@ -56,7 +57,7 @@ key, lane = ("real time", study.identity), work.capped(study)[1]
 found = work.remembered(key, lambda: real_time(study), lane)
 names = answers.names(found)
 
-first = answers.matter_answer(found)
+first = answers.matter_answer(found, TWO_STAGE if sidebar.values["method"] == TWO_STAGE else OWN)
 sidebar.lead(replace(first, warnings=[*notes, *first.warnings]))
 with st.container(horizontal=True, vertical_alignment="center"):
     if found.nothing_fails and sidebar.name not in TIGHT:
@@ -76,7 +77,7 @@ with question("room") as answer:
     label = control("reserve_of", values=names, label_visibility="collapsed")
     answer(answers.room_answer(found, by_label, label))
 
-rows = work.remembered((key, "draws"), lambda: draws_to_pick(found))
+rows = work.remembered((key, "draws"), lambda: bad_draws(found))
 with question("draw") as answer:
     label = control("draw_of", values=names, label_visibility="collapsed")
     rank = min(state.changes().get("bad_draw", 1), len(rows))

@@ -127,4 +127,6 @@ def test_released_real_time_gives_the_same_numbers():
     """The release priced only the first 60 draws' redispatch, which these columns rest on."""
     saved, repriced = OPERATIONS["real_time"], ("redispatch_cost", "total", "above_least", "error")
     levels = [{key: value for key, value in row.items() if key not in repriced} for row in saved["levels"]]
-    assert_holds(saved | {"levels": levels}, operations.command(*operations.REAL_TIME))
+    found = operations.command(*operations.REAL_TIME)
+    assert [found[table].pop()["method"] for table in saved] == ["reserve", "reserve"]  # after the released rows
+    assert_holds(saved | {"levels": levels}, found)

@@ -41,6 +41,7 @@ HEADINGS = {
     "largest_epsilon": "Largest ε",
     "worst_short_mw": "Worst MW short",
     "worst_over_mw": "Worst MW over",
+    "correction_rate": "Needs a correction",
     "failure_rate": "Cannot be corrected",
     "failure_low": "Its 95% low",
     "failure_high": "Its 95% high",

@@ -9,7 +9,7 @@ from sclaed.answers.answer import Answer, Chart, Table
 from sclaed.charts import day as charts
 from sclaed.runs.day import Comparison
 from sclaed.runs.naming import METHOD_NAMES
-from sclaed.runs.real_time import TWO_STAGE, certified
+from sclaed.runs.real_time import RESERVE, TWO_STAGE, certified
 from sclaed.runs.rolling import OWN
 from sclaed.study.methods import DETERMINISTIC
 from sclaed.study.study import Study
@@ -18,8 +18,8 @@ from sclaed.words import Cell
 
 PER_INTERVAL = "A guarantee holds for one interval, not for the day: over many intervals some violations are expected."
 _TOTALS = (
-    *("day_cost", "above_deterministic", "lost_mwh", "worst_overload_mw", "infeasible"),
-    *("largest_epsilon", "mean_violation_rate", "mean_failure_rate", "redispatch_samples", "horizon_premium"),
+    *("day_cost", "above_deterministic", "lost_mwh", "worst_overload_mw", "stranded_mw", "infeasible"),
+    *("largest_epsilon", "correction_rate", "mean_failure_rate", "redispatch_samples", "horizon_premium"),
 )
 
 
@@ -39,13 +39,15 @@ def _sentence(day: Comparison) -> str:
 
 def _figures(totals: pd.DataFrame) -> dict[str, Cell]:
     figures = {}
-    for label in (DETERMINISTIC.name, "reserve", TWO_STAGE, OWN):
+    for label in (DETERMINISTIC.name, RESERVE, TWO_STAGE, OWN):
         if label in totals.index:
             row = totals.loc[label]
             paid = words.dollars(row["day_cost"]) if not figures else words.signed(row["above_deterministic"])
             remark = f"{words.energy(row['lost_mwh'])} lost"
             if row["infeasible"]:
                 remark += f", {row['infeasible']:,.0f} infeasible"
+            if row["stranded_mw"] >= 0.5:
+                remark += f", {row['stranded_mw']:,.0f} MW stranded"
             figures[METHOD_NAMES[label]] = Cell(paid, remark)
     return figures
 
@@ -84,8 +86,8 @@ def day_answer(day: Comparison, study: Study) -> Answer:
     by_time = {"day-generation": ("Generation (MW)", day.generation)}
     if len(day.stored_energy.columns):
         by_time["day-stored-energy"] = "Stored energy (MWh)", day.stored_energy
-    totals = day.totals.copy()
-    totals.loc[totals.index == TWO_STAGE, "mean_violation_rate"] = None
+    means = day.intervals.groupby("label")[["correction_rate", "stranded_mw"]].mean()
+    totals = day.totals.assign(**means)
     tables = [Table("day-totals", totals, columns=_TOTALS, across=True)]
     if len(failed := day.infeasible):
         tables.append(Table("day-infeasible", failed, words.counted(len(failed), "infeasible interval"), folded=True))
@@ -96,13 +98,14 @@ def day_answer(day: Comparison, study: Study) -> Answer:
         "What does this risk level cost over a day?",
         _sentence(day),
         study_words(study, "day"),
-        _figures(day.totals),
+        _figures(totals),
         day.warnings,
         _charts(day),
         tables,
         {"Guarantee": _guarantee(charts.rows_of(day, OWN))},
         [
             PER_INTERVAL,
+            "Stranded is the part of the reserve rule's room that lines keep from the load, as a mean over the day.",
             "Dollars are paid in the binding intervals. A margin changes those only where ramps bind, so a more "
             "cautious method can come out cheaper.",
             "An infeasible interval goes on from its least-violation dispatch. The load that it loses is counted but "

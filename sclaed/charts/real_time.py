@@ -10,8 +10,10 @@ from sclaed import words
 from sclaed.charts import style
 from sclaed.charts.comparison import fuel_colours, rows_axis
 from sclaed.charts.style import FAILED, GUARANTEE, MEASURED, METHOD_COLOURS, NEUTRAL, Figure, Trace
+from sclaed.runs.real_time import TWO_STAGE, certified
 from sclaed.runs.room import MOVED_MW, NEED_SHARE, Draw, Room
 
+_APART = 0.17  # of a row, between its two kinds of risk
 _UNITS_SHOWN = 8
 _NAME_LENGTH = 32
 _FROM_ZERO = {"showgrid": True, "zeroline": True, "zerolinecolor": NEUTRAL}
@@ -26,12 +28,28 @@ def _bars(mw: Any, rows: Any, name: str, colour: Any, **more: Any) -> Trace:
     return style.bars(mw, rows, name, colour, orientation="h", width=0.65, hovertemplate="%{x:,.1f} MW", **more)
 
 
+def two_risks(table: pd.DataFrame) -> Figure:
+    """`RealTime.table`, by name. Each ε is drawn on the kind of risk that it is about."""
+    rows, traces, reach = np.arange(len(table)), [], [1.0]
+    for places, name, colour, columns in (
+        (rows - _APART, words.NEEDS_CORRECTION, MEASURED, style.RATE),
+        (rows + _APART, words.CANNOT_BE_CORRECTED, FAILED, style.FAILURE_RATE),
+    ):
+        traces += style.estimates(places, table, name.capitalize(), colour, 10, columns, horizontal=True)
+        reach.append(style.drawn_rate(table, columns)[0])
+    tick: Trace = {"marker": {"line": {"width": 3, "color": GUARANTEE}}}
+    places = rows + np.where(table["method"] == TWO_STAGE, _APART, -_APART)
+    traces.append(style.dots(certified(table), places, "Guaranteed ε", GUARANTEE, "line-ns", 13, **tick))
+    x = style.risk_axis("Share of draws", [*reach, certified(table)])
+    return style.figure(traces, "Two kinds of risk", x, rows_axis(table.index) | {"showgrid": True})
+
+
 def expected_cost(levels: pd.DataFrame) -> Figure:
     """`levels` is `Levels.judged`, with each row's `name`."""
     above, error, rows = levels["above_least"], levels["error"], np.arange(len(levels))
-    axis, place = style.dollar_axis("Above the least ($, log scale, 95% bars)", above + error)
+    axis, place = style.dollar_axis("Above the least ($, log scale, 95% bars)", above.abs() + error)
     x = place(above)
-    whiskers = {"array": place(above + error) - x, "arrayminus": x - place((above - error).clip(lower=0))}
+    whiskers = {"array": place(above + error) - x, "arrayminus": x - place(above - error)}
     about: Trace = {
         "error_x": whiskers | {"color": NEUTRAL, "width": 0},
         "cliponaxis": False,
@@ -48,18 +66,15 @@ def expected_cost(levels: pd.DataFrame) -> Figure:
 
 def room(rooms: Mapping[str, Room]) -> Figure:
     """A row for each named dispatch."""
-    rows, first = np.arange(len(rooms)), next(iter(rooms.values()))
+    rows, net = np.arange(len(rooms)), next(iter(rooms.values())).net_error_mw
     down = np.array([-each.down_mw for each in rooms.values()])
     up = np.array([each.up_mw for each in rooms.values()])
     traces = [_bars(down, rows, "Down", style.faint(NEUTRAL, 0.5)), _bars(up, rows, "Up", GUARANTEE)]
-    needs = {
-        f"{words.percent(NEED_SHARE)} of errors": ("solid", -first.need_down_mw, first.need_up_mw),
-        "The worst": ("dot", -first.worst_down_mw, first.worst_up_mw),
-    }
-    for name, (dash, *ends) in needs.items():
-        traces += [style.line([mw, mw], [-0.5, len(rows) - 0.5], name, MEASURED, dash) for mw in ends]
+    for name, dash, share in ((f"{words.percent(NEED_SHARE)} of errors", "solid", NEED_SHARE), ("The worst", "dot", 1)):
+        for mw in np.quantile(net, [1 - share, share]):
+            traces.append(style.line([mw, mw], [-0.5, len(rows) - 0.5], name, MEASURED, dash))
     # Room far beyond any error would squeeze the rest, so its bar runs off the chart.
-    reach = 2 * max(first.worst_down_mw, first.worst_up_mw, 1)
+    reach = 2 * np.abs(net).max(initial=1)
     x = _FROM_ZERO | {"title": "← down · up → in the next interval (MW)", "range": [-reach, reach]}
     return style.figure(traces, "Room against the errors", x, rows_axis(list(rooms)), barmode="overlay")
 

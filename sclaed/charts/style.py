@@ -29,6 +29,7 @@ METHOD_COLOURS = {
     "deterministic": NEUTRAL,
     "two-stage": "#8a6fe8",
     "adaptive": "#94a813",
+    "reserve": "#d55e00",
 }
 METHOD_SYMBOLS = {
     "scenario": "circle",
@@ -38,6 +39,7 @@ METHOD_SYMBOLS = {
     "deterministic": "x",
     "two-stage": "hexagon",
     "adaptive": "cross",
+    "reserve": "triangle-up",
 }
 SCENARIO = METHOD_COLOURS["scenario"]
 # The columns of a record that hold each risk's rate and interval.

@@ -7,7 +7,7 @@ import pandas as pd
 
 from sclaed.runs.choice import redispatched
 from sclaed.runs.day import run_day
-from sclaed.runs.real_time import DRAWS, corrections_of, shared_interval
+from sclaed.runs.real_time import DRAWS, shared_interval
 from sclaed.runs.record import Record, point_record
 from sclaed.runs.result import Result
 from sclaed.runs.run import run
@@ -30,7 +30,7 @@ def assess(result: Result) -> Assessed:
     if result.infeasibility or not result.validation:
         return Assessed(result, None)
     if settings.method.traits.certifies == "redispatch":
-        return Assessed(result, corrections_of(result, shared_interval(result.study)[1]))
+        return Assessed(result, result.point.corrections)
     if not result.redispatch:
         draws = settings.uncertainty.redispatch_samples or DRAWS
         study = result.study.replace(redispatch_samples=draws, samples=min(draws, settings.uncertainty.samples))

@@ -1,4 +1,4 @@
-"""What happens when the error arrives: three dispatches on the same draws, and which risk level is worth its cost."""
+"""What happens when the error arrives: four dispatches on the same draws, and which risk level is worth its cost."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -12,47 +12,37 @@ from sclaed.runs.choice import CHOICE_KEYS, redispatched
 from sclaed.runs.record import point_record, redispatch_record
 from sclaed.runs.redispatch_cost import redispatch_costs
 from sclaed.runs.result import Result
-from sclaed.runs.rolling import OWN
+from sclaed.runs.rolling import OWN, under_method
 from sclaed.runs.run import opening, run_interval
 from sclaed.study.interval import Interval
-from sclaed.study.methods import DETERMINISTIC, papers_method
+from sclaed.study.methods import DETERMINISTIC
 from sclaed.study.settings import DISCARD_KEYS
 from sclaed.study.study import Study
 from sclaed.study.timeline import Timeline
 from sclaed_core.arrays import Floats
-from sclaed_core.dispatch.violations import validate
 from sclaed_core.errors import InputError
 from sclaed_core.methods.point import TWO_STAGE
-from sclaed_core.risk.estimate import Validation, mean_with_error
+from sclaed_core.risk.estimate import mean_with_error
 from sclaed_core.uncertainty.scenarios import Scenarios
 
+RESERVE = "reserve"
 DRAWS = 2_000  # checked for a redispatch, unless the study gives its own number
+_COLUMNS = ("status", "binding_cost", "horizon_cost", "short_mwh", "epsilon", "doubt", *redispatch_record(None))
+_RATES = {"correction_rate": "rate", "correction_low": "rate_low", "correction_high": "rate_high"}
 _NORMAL_95 = 1.96
 _LADDER = (0, 2, 5, 12, 25, 50)  # discards
 
 
 @dataclass(frozen=True, eq=False)
 class RealTime:
-    results: Mapping[str, Result]  # deterministic dispatch, the paper's method, then two-stage dispatch
-    corrections: Mapping[str, Validation]  # the paper's measure for each feasible one
+    results: Mapping[str, Result]  # deterministic dispatch, the paper's method, two-stage dispatch, the reserve rule
 
     @property
     def table(self) -> pd.DataFrame:
         """A row for each. `rate` is the share that needs a correction, and `failure_rate` that cannot be corrected."""
-        rows = {}
-        for name, result in self.results.items():
-            found = self.corrections.get(name)
-            rate = dict(
-                zip(
-                    ("rate", "rate_low", "rate_high"),
-                    (found.rate, *found.interval) if found else [None] * 3,
-                    strict=True,
-                )
-            )
-            record = point_record(result.point)
-            kept = ("status", "binding_cost", "horizon_cost", "short_mwh", "epsilon", "doubt", *redispatch_record(None))
-            rows[name] = {key: record[key] for key in kept} | rate
-        table = pd.DataFrame.from_dict(rows, orient="index").rename_axis("method")
+        records = [point_record(result.point) for result in self.results.values()]
+        table = pd.DataFrame(records, pd.Index(list(self.results), name="method"))[[*_COLUMNS, *_RATES, "stranded_mw"]]
+        table = table.rename(columns=_RATES)
         table.insert(2, "binding_premium", table["binding_cost"] - table.loc[DETERMINISTIC.name, "binding_cost"])
         return table.assign(lost_mwh=table["short_mwh"] + table["unserved_mwh"])
 
@@ -88,45 +78,37 @@ def checked_swings(result: Result, interval: Interval) -> Scenarios:
     return interval.validation_swings(result.scenario_count, result.study.settings.uncertainty.redispatch_samples)
 
 
-def corrections_of(result: Result, interval: Interval) -> Validation | None:
-    """The paper's measure, which a method that certifies a redispatch does not count by itself."""
-    if not result.validation or result.study.settings.method.traits.certifies != "redispatch":
-        return result.validation
-    return validate(result.problem, interval.validation(result.scenario_count), [result.point.solution.dispatch_mw])[0]
-
-
 def real_time(study: Study) -> RealTime:
     """Whatever the study's method, with its other settings."""
-    settings, lines = study.settings, study.settings.line_limits
+    settings = study.settings
     if settings.system.horizon < 2:
         raise InputError("An error arrives only in a look-ahead. Set system.horizon to 2 or more.")
     kept = ("discard", "discard_to")  # a budget would leave a dispatch to choose
     plain = dict.fromkeys(key for key in (*CHOICE_KEYS, *DISCARD_KEYS) if key not in kept)
     draws = settings.uncertainty.redispatch_samples or DRAWS
-    study = study.replace(**plain, name=TWO_STAGE, line_limits=lines, redispatch=True, redispatch_samples=draws)
+    study = study.replace(
+        **plain, name=TWO_STAGE, line_limits=settings.line_limits, redispatch=True, redispatch_samples=draws
+    )
     timeline, interval = shared_interval(study)
     if interval.source.available is not None and not settings.method.scenarios:
-        study = study.replace(epsilon=None)  # so that all three train on the same rows, and are checked on the rest
-    names = {DETERMINISTIC.name: DETERMINISTIC.name, OWN: papers_method(lines).name, TWO_STAGE: TWO_STAGE}
-    results, corrections = {}, {}
-    for label, name in names.items():
-        own = study.replace(name=name)
+        study = study.replace(epsilon=None)  # so that all train on the same rows, and are checked on the rest
+    results = {}
+    for label in (DETERMINISTIC.name, OWN, TWO_STAGE, RESERVE):
+        own = under_method(study, label)
         results[label] = result = run_interval(own, opening(own, timeline, interval))
         if not result.redispatch:
             raise InputError(
                 "No draws are left to check a redispatch on. Give uncertainty.holdout, train on fewer rows, or set "
                 "uncertainty.samples above 0."
             )
-        if found := corrections_of(result, interval):
-            corrections[label] = found
-    return RealTime(results, corrections)
+    return RealTime(results)
 
 
 @dataclass(frozen=True, eq=False)
 class Levels:
     """Dispatches at several risk levels, each with what follows it in the same draws."""
 
-    points: pd.DataFrame  # deterministic dispatch, the paper's method, then two-stage dispatch by k
+    points: pd.DataFrame  # deterministic dispatch, the paper's method, two-stage dispatch by k, the reserve rule
     redispatch_cost: Floats  # (points, draws) dollars over the look-ahead
     pricing_error: Floats  # (points, terms), as `redispatch_costs` gives it
     unserved_mwh: Floats  # (points, draws)
@@ -134,13 +116,14 @@ class Levels:
     def expected(self, lost_load_price: float) -> pd.DataFrame:
         """Binding cost + expected redispatch cost + price x expected unserved energy.
 
-        `above_least` is against the cheapest row, which is `least`. `error` is that difference's 95%
-        error, of sampling and of pricing, draw by draw, so that what the draws do to all dispatches alike cancels.
+        `above_least` is against the cheapest risk level, which is `least`. The reserve rule is no risk level, and may
+        be below it. `error` is that difference's 95% error, of sampling and of pricing. It is taken draw by draw, so
+        that what the draws do to all dispatches alike cancels.
         """
         lost = lost_load_price * (self.unserved_mwh + self.points["short_mwh"].to_numpy()[:, None])
         table = self.points.assign(redispatch_cost=self.redispatch_cost.mean(axis=1), lost_load_cost=lost.mean(axis=1))
         total = table["binding_cost"] + table["redispatch_cost"] + table["lost_load_cost"]
-        least = int(total.round(2).argmin())
+        least = int(total[table["method"] != RESERVE].round(2).idxmin())
         by_draw = self.redispatch_cost + lost
         sampling = mean_with_error(by_draw - by_draw[least])[1]
         pricing = _NORMAL_95 * np.linalg.norm(self.pricing_error - self.pricing_error[least], axis=1)
@@ -164,13 +147,13 @@ class Levels:
         return table.assign(
             certified=certified(table).notna(),
             running_cost=running - running.min(),
-            tied=~table["least"] & (table["above_least"] <= doubted + 0.005),
+            tied=~table["least"] & (table["above_least"].abs() <= doubted + 0.005),
             unseen_cost=unseen,
         )
 
 
 def risk_levels(found: RealTime) -> Levels:
-    """Two-stage dispatch along its discard path, beside the other two. Picking a k afterwards spends β on each."""
+    """Two-stage dispatch along its discard path, beside the others. Picking a k afterwards spends β on each."""
     first = found.results[TWO_STAGE]
     ladder = [discards for discards in _LADDER if 4 * discards <= first.scenario_count]
     study = first.study.replace(
@@ -178,11 +161,11 @@ def risk_levels(found: RealTime) -> Levels:
     )
     timeline, interval = shared_interval(study)
     path = run_interval(study, opening(study, timeline, interval), validation=False)
-    points = [(label, result.point) for label, result in found.results.items() if label != TWO_STAGE]
+    points = [(label, result.point) for label, result in found.results.items()]
     # Once no scenario restrains the dispatch, further discards change nothing.
     distinct = {(path.points[k].counted, path.points[k].cost): path.points[k] for k in ladder[::-1]}
     steps = sorted(distinct.values(), key=lambda point: point.discards or 0)
-    points += [(TWO_STAGE, redispatched(point, path, interval)) for point in steps]
+    points[2:3] = [(TWO_STAGE, redispatched(point, path, interval)) for point in steps]  # in place of its one row
     swings = checked_swings(path, interval)
     unserved = np.zeros((len(points), len(swings)))
     for row, (_, point) in zip(unserved, points, strict=True):

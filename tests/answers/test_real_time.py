@@ -11,7 +11,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from sclaed import load_study, words
+from sclaed import load_study, new_study, words
 from sclaed.answers import real_time as answers
 from sclaed.charts import real_time as charts
 from sclaed.exports.terminal import text
@@ -19,6 +19,7 @@ from sclaed.runs.hold_back import with_draws_left
 from sclaed.runs.real_time import Levels, real_time
 from sclaed.runs.room import bad_draws, one_draw, rooms
 from sclaed_core.risk.estimate import clopper_pearson
+from tests import grids
 
 STUDIES = Path(__file__).parents[1] / "studies"
 QUICK = {"scenarios": 200, "samples": 400}
@@ -42,12 +43,13 @@ def found_for(case):
     return real_time(load_study(source).replace(**changes))
 
 
-def levels(binding, losses, draws=2_000):
+def levels(binding, losses, rule=9_000, draws=2_000):
     """Deterministic dispatch, then two-stage levels. Each loses 10 MWh in its first `losses` draws."""
+    binding, losses = [*binding, rule], [*losses, 0]
     count = len(binding)
     points = pd.DataFrame(
         {
-            "method": ["deterministic", *["two-stage"] * (count - 1)],
+            "method": ["deterministic", *["two-stage"] * (count - 2), "reserve"],
             "discards": [None, *range(count - 1)],
             "epsilon": [None, *(0.01 * np.arange(1, count))],
             "binding_cost": np.array(binding, dtype=float),
@@ -71,7 +73,7 @@ def test_a_tight_case_says_yes_with_its_counts_and_dollars():
 def test_a_slack_case_says_no_and_that_zero_is_an_upper_limit():
     answer = answers.matter_answer(found_for("slack"))
     assert answer.sentence.startswith("Not here") and "not zero" in text(answer)
-    (failures,) = (trace for trace in answer.charts[0].draw().data if trace.name == "Cannot be corrected")
+    *_, failures = (trace for trace in answer.charts[0].draw().data if trace.name == "Cannot be corrected")
     assert np.add(failures.x, failures.error_x.array) == pytest.approx(1 - 0.025 ** (1 / 400))
     assert set(failures.marker.symbol) == {"triangle-left-open"}
 
@@ -95,14 +97,42 @@ def test_a_minimum_is_clear_only_beyond_its_error():
     clear = answers.worth_answer(found_for("tight"), levels([0, 900, 100, 50], [400, 0, 4, 100]), 5_000)
     assert clear.sentence.startswith("Two-stage at ε = 2% costs least") and "cannot tell" not in clear.sentence
     close = answers.worth_answer(found_for("tight"), levels([0, 900, 100, 80], [400, 0, 4, 5]), 5_000)
-    assert close.tables[0].frame["tied"].tolist() == [False, False, False, True]
+    assert close.tables[0].frame["tied"].tolist() == [False, False, False, True, False]
     assert "cannot tell it from 1 other level" in close.sentence and "99.9949% confidence" in text(close)
+
+
+def test_the_reserve_rule_is_set_against_the_cheapest_level_and_may_beat_it():
+    answer = answers.worth_answer(found_for("tight"), levels([0, 900, 100], [400, 0, 0], rule=40), 5_000)
+    assert answer.sentence.startswith("Two-stage at ε = 2% costs least")
+    assert answer.figures["Reserve rule"].value == "−$60.00"
+
+
+def test_each_dispatch_shows_its_own_guarantee_and_the_sentence_follows_the_method():
+    found = found_for("tight")
+    answer = answers.matter_answer(found, "scenario")
+    assert answer.sentence.startswith("Yes: Algorithm 2 pays")
+    for label, name in (("scenario", "Algorithm 2"), ("two-stage", "Two-stage")):
+        assert f"ε ≤ {words.at_most(found.results[label].certificate.epsilon)}" in answer.figures[name].remark
+    assert "ε" not in answer.figures["Reserve rule"].remark
+
+
+def test_a_held_back_unit_forgoes_its_margin_on_what_it_holds_back():
+    """Only the $10 unit can move, so it makes the room, and the $30 unit takes its place."""
+    units = [(1, "gas", 0, 100, (0, 10, 0)), (1, "gas", 0, 100, (0, 30, 0)), (1, "gas", 0, 100, (0, 50, 0))]
+    grid = grids.case([0, 150], units, [(1, 2, 0.1, 0, 0)])
+    ramps = grids.table("units.csv", {"unit": ["gen_1", "gen_2", "gen_3"], "ramp_mw_per_min": [1, 0, 0]})
+    errors, holdout = grids.table("errors.csv", {"load_2": [20.0, 0.0]}), grids.table("later.csv", {"load_2": [1.0]})
+    found = real_time(new_study(grid, units=ramps, errors=errors, holdout=holdout, interval_minutes=60))
+    figures = answers.room_answer(found, rooms(found), "two-stage").figures
+    assert figures["Held back now"] == ("20 MW", "on 1 unit")
+    assert figures["They forgo"].value == words.dollars(20 * (found.results["two-stage"].marginal.energy - 10))
+    assert found.results["two-stage"].marginal.energy > 10
 
 
 def test_a_minimum_that_never_failed_is_charged_what_could_go_unseen():
     table = levels([0, 150, 100], [400, 0, 0]).judged(5_000)
     assert table["unseen_cost"][0] == pytest.approx(5_000 * 10 * (1 - 0.025 ** (1 / 2_000)))
-    assert table["error"][1] == 0 and table["tied"].tolist() == [False, True, False]
+    assert table["error"][1] == 0 and table["tied"].tolist() == [False, True, False, False]
 
 
 @settings(max_examples=25, deadline=None, derandomize=True)
@@ -143,8 +173,9 @@ def test_every_kind_of_study_gets_all_four_answers(case):
     every = [whole, *whole.more]
     for label, result in found.results.items():
         every.append(answers.room_answer(found, rooms(found), label))
-        every.append(answers.draw_answer(one_draw(result, bad_draws(result)[0]), result))
-        assert ("all load is served" in every[-1].sentence) == (not result.redispatch.failures)
+        every.append(answers.draw_answer(one_draw(result, bad_draws(found)[0]), result))
+        fails = bad_draws(found)[0] - 1 in result.redispatch.unserved_by_draw
+        assert ("all load is served" in every[-1].sentence) == (not fails)
     assert len(whole.more) == 3
     assert not re.search(r"\bnan\b|NaN|-0\b|\$0 (less|more)", "\n".join(map(text, every)))
     figures = [chart.draw() for answer in every for chart in answer.charts]

@@ -34,7 +34,7 @@ def test_compare_gives_the_three_dispatches_and_the_risk_levels(sclaed):
     status, out, _ = sclaed(f"{command} --out r.html --out r.json")
     assert status == 0 and all(text in out for text in ("Deterministic", "Algorithm 2", "Two-stage at ε"))
     found = json.loads(Path("r.json").read_text())
-    assert [row["method"] for row in found["methods"]] == ["deterministic", "scenario", "two-stage"]
+    assert [row["method"] for row in found["methods"]] == ["deterministic", "scenario", "two-stage", "reserve"]
     alone = run(load_study("teaching-tight").replace(scenarios=20, samples=200, name="deterministic"))
     assert found["methods"][0]["failures"] == alone.redispatch.failures > 0
     assert min(row["above_least"] for row in found["levels"]) == pytest.approx(0, abs=0.01)

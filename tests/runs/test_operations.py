@@ -5,11 +5,13 @@ import pytest
 
 from sclaed import InputError, load_study, new_study, run, run_day
 from sclaed.answers import sentences
+from sclaed.answers.day import day_answer
+from sclaed.answers.real_time import matter_answer, room_answer
 from sclaed.runs import tables
 from sclaed.runs.day import compare_day
 from sclaed.runs.real_time import real_time, risk_levels
 from sclaed.runs.rolling import rivals
-from sclaed.runs.room import bad_draws, one_draw, room_of
+from sclaed.runs.room import bad_draws, one_draw, rooms
 from sclaed.study.timeline import Timeline
 from tests.grids import case, star, table
 
@@ -163,18 +165,24 @@ def test_the_expected_cost_adds_up_and_its_minimum_follows_the_price(tight):
 
 def test_a_bad_draw_sheds_what_the_units_cannot_reach(tight):
     result = tight.results["deterministic"]
-    draw = one_draw(result, bad_draws(result)[0])
+    draw = one_draw(result, bad_draws(tight)[0])
     assert draw.failure_mw == pytest.approx(result.redispatch.worst_mw)
-    assert draw.shed["shed_mw"].sum() == pytest.approx(draw.net_error_mw - room_of(result, result).up_mw)
+    assert draw.shed["shed_mw"].sum() == pytest.approx(draw.net_error_mw - rooms(tight)["deterministic"].up_mw)
     assert draw.units["redispatched_mw"].sum() + draw.failure_mw == pytest.approx(result.problem.load_mw[1].sum())
 
 
-def test_room_behind_a_full_line_is_stranded():
-    """The cheap unit has 140 MW to spare behind a line at its limit, and the dear one 160 MW in town."""
-    found = real_time(two_towns([(1, 2, 0.1, 60, 0)], load_sigma=0.05, scenarios=50, samples=200))
-    room = room_of(found.results["deterministic"], found.results["deterministic"])
-    assert (room.up_mw, room.stranded_mw) == pytest.approx((300, 140), abs=0.01)
-    assert room.stranded_behind == "line_1 (bus 1 to 2)"
+def test_the_reserve_rules_room_behind_a_full_line_is_stranded():
+    """All the room is the cheap unit's, behind a line at its limit, since the unit in town cannot move."""
+    ramps, errors = table("u.csv", {"unit": ["gen_2"], "ramp_mw_per_min": [0]}), table("e.csv", {"load_2": [12.0] * 9})
+    study = two_towns(
+        [(1, 2, 0.1, 60, 0)], units=ramps, errors=errors, holdout=table("h.csv", {"load_2": [11.0, 11.5]})
+    )
+    found = real_time(study)
+    assert list(found.table.index) == ["deterministic", "scenario", "two-stage", "reserve"]
+    assert found.table["failures"].tolist() == [2, 0, 0, 2]
+    assert matter_answer(found).figures["Reserve rule"].remark == "11.2 MWh lost, 12 MW stranded"
+    assert room_answer(found, rooms(found), "reserve").figures["Stranded"].value == "12 MW"
+    assert day_answer(compare_day(rivals(study)), study).figures["Reserve rule"].remark.endswith("12 MW stranded")
 
 
 def test_a_day_with_redispatch_compares_two_stage_and_says_how_many_draws():

@@ -2,7 +2,12 @@
 
 from pages.parts.controls import Control
 
-_DISPATCHES = {"deterministic": "Deterministic", "scenario": "The paper's method", "two-stage": "Two-stage"}
+_DISPATCHES = {
+    "deterministic": "Deterministic",
+    "scenario": "The paper's method",
+    "two-stage": "Two-stage",
+    "reserve": "Reserve rule",
+}
 
 CONTROLS = {
     "reserve_of": Control("segments", "Dispatch", "Whose reserve is shown unit by unit.", _DISPATCHES, "two-stage"),
@@ -11,7 +16,7 @@ CONTROLS = {
         "slider",
         "Bad draw, the worst first",
         "The 20 worst after deterministic dispatch, then any others that fail after the cautious ones.",
-        (1, 30, 1),
+        (1, 35, 1),
         1,
         "%d",
     ),

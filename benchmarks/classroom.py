@@ -24,8 +24,8 @@ from benchmarks.dashboard import Server, server
 from benchmarks.measure import Figure, ratio
 from sclaed import load_study, run
 from sclaed.answers.sentences import headline
-from sclaed.runs.cases import assess
-from sclaed.text.cases import beside
+from sclaed.answers.what_if import figures as case_figures
+from sclaed.runs.cases import with_both_risks
 
 VISITORS, LONG_JOBS, SECONDS = 30, 3, 240
 _THINKING_SECONDS = (4, 16)
@@ -115,8 +115,9 @@ def _expected(page: str, seed: int) -> list[str]:
     result = run(load_study(preset).replace(name=method, seed=seed))
     if page != "what_if":
         return [headline(result)]
-    case = assess(result)
-    return [f"<b>{value}</b> <small>{remark}</small>" for value, remark in beside(case, case).values()]
+    return [
+        f"<b>{value}</b> <small>{remark}</small>" for value, remark in case_figures(with_both_risks(result)).values()
+    ]
 
 
 def figures() -> Iterator[Figure]:

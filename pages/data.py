@@ -7,6 +7,7 @@ from pages.parts.sidebar import Sidebar
 from pages.parts.units_editor import units_editor
 from sclaed import InputError, Result
 from sclaed.answers import sentences
+from sclaed.answers.answer import Answer, Table
 from sclaed.answers.preview import describe, first_rows
 from sclaed.study.archives import study_archive
 from sclaed.study.inputs import load_inputs
@@ -22,6 +23,7 @@ answer, news = st.container(), st.container()
 with news:
     if sidebar.name != "yours":
         show.notice("This is a bundled study. A network starts your own. Any other file is added to a copy of it.")
+    adding.ask_if_waiting()
     adding.last_change(sidebar.base)
     assumed, bare = uploads.assumed_box(study), uploads.assume_box(study)
 
@@ -39,15 +41,13 @@ with st.container(key="panel"):
     if kind == "history" and inputs.history:
         downloads.history_charts(inputs, list(inputs.history.sites))
     if (table := first_rows(inputs).get(kind.capitalize())) is not None:
-        st.caption("Its first rows, as they were read")
-        show.table(table, f"{kind}-first-rows", height=215)
+        show.listed(Table(f"{kind}-first-rows", table, "Its first rows, as they were read", verbatim=True))
 
 with st.container(border=True, key="understood"):
     st.markdown("**What the study holds**")
-    few = len(inputs.notes) <= 4
-    show.facts(describe(study, inputs), inputs.notes if few else ())
-    if not few:
-        with st.expander(f"{len(inputs.notes)} notes on what was read, assumed or left out", type="compact"):
+    show.facts(describe(study, inputs))
+    if inputs.notes:
+        with st.expander("Notes on what was read, assumed or left out", len(inputs.notes) <= 4, type="compact"):
             show.facts({}, inputs.notes)
 
 result: Result | None = None
@@ -61,13 +61,10 @@ with answer:
         show.headline(question, "This study cannot run yet.")
         show.notice(str(error), "error")
     else:
-        if bare and result.status == "optimal" and not result.certificate:
-            sidebar.headline(
-                question, "The network is read, but nothing in it is uncertain yet, so there is no risk to bound."
-            )
-        else:
-            sidebar.headline(question, sentences.headline(result))
-            show.warnings(result.warnings)
+        said = Answer(question, sentences.headline(result), warnings=result.warnings)
+        if bare and not (result.infeasibility or result.certificate):
+            said = Answer(question, "The network is read, but nothing in it is uncertain yet, so no risk is bounded.")
+        sidebar.lead(said)
 if result:
     show.take_away(result)
 else:

@@ -1,60 +1,49 @@
-"""What if: a changed case against a named baseline, and saved cases side by side."""
+"""What if: a changed study against a named baseline, and saved cases side by side."""
 
 import streamlit as st
 
-from pages.parts import cases, changes, frame, show, views
-from pages.parts.sidebar import Sidebar, fold
+from pages.parts import adding, cases, changes, frame, show, views
+from pages.parts.sidebar import Sidebar
 from sclaed.answers import sentences
-from sclaed.text import cases as text
+from sclaed.answers.what_if import what_if_answer
+from sclaed.runs.cases import Compared
+from sclaed.study.cases import UNCHANGED
 
 frame.enter()
+changes.start_with_lines()
 sidebar = Sidebar()
 changes.sliders(sidebar)
-if (risk := fold("Risk")).open:
-    sidebar.size(place=risk)
-sidebar.more(without=("sigma", "emergency_scale"), reminder=False)
+sidebar.more(without=("sigma", "outages", "emergency_scale"), reminder=False)
 
 # The toolbar comes before the run, so that a change that is refused can be taken back.
-answer = st.container()
+top = st.container()
 asked = changes.toolbar(sidebar)
-with answer:
+with top:
     shelf = cases.Shelf(sidebar)
-    case, baseline = cases.assessed(shelf.study), cases.assessed(shelf.baseline)
-    result = case.result
-    sidebar.follow(f"{result.scenario_count:,}", sentences.guaranteed(result))
-    sidebar.headline("What if?", text.change_headline(baseline.result, result, shelf.baseline_name))
-    show.metrics(text.beside(case, baseline))
-    show.warnings([*[sentences.headline(result)] * bool(result.infeasibility), *result.warnings])
-changes.remarks(baseline.result, result)
+    result, baseline = cases.assessed(shelf.study), cases.assessed(shelf.kept[shelf.baseline_name])
+    answer = what_if_answer(baseline, result, shelf.baseline_name)
+    sidebar.lead(answer)
+with st.container(gap="xsmall"):
+    if answer.notes:
+        show.note(*answer.notes)
+    changes.whole_day(baseline.study, result.study)
 
-if shelf.saved:
-    st.session_state.setdefault("view", cases.TAB)
-grid, saved, security, prices, lines, in_full = st.tabs(
-    ["Map and costs", cases.TAB, "Security", "Prices and dispatch", "Lines", "Guarantee"],
-    key="view",
-    on_change="rerun",
-)
-if grid.open:
-    with grid:
-        views.map_and_costs(sidebar, result)
-if security.open:
-    with security:
-        views.security(sidebar, result)
-if prices.open:
-    with prices:
-        views.prices_and_dispatch(baseline.result, result)
-if lines.open:
-    with lines:
-        views.lines(result)
-if in_full.open:
-    with in_full:
-        show.facts(sentences.facts(result), result.notes)
-if saved.open:
-    with saved:
-        cases.side_by_side(shelf)
-else:
-    cases.take_away(shelf, baseline, case)
+if st.session_state.pop("just_saved", None) or (shelf.saved and "view" not in st.session_state):
+    st.session_state["view"] = cases.TAB
+tabs = {
+    "Map and costs": lambda: views.map_and_costs(sidebar, result),
+    cases.TAB: lambda: cases.cases_tab(shelf),
+    "Security": lambda: views.security(sidebar, result),
+    "Prices and dispatch": lambda: views.prices_and_dispatch(baseline, result),
+    "Lines": lambda: views.lines(result),
+    "Guarantee": lambda: show.facts(sentences.facts(result), result.notes),
+}
+show.tabs(tabs, "view")
+if st.session_state["view"] != cases.TAB:
+    both = {shelf.baseline_name: baseline, shelf.name: result}
+    show.take_away(result, None if list(both) == [UNCHANGED] else Compared(both))
 
+adding.ask_if_waiting()
 if asked == changes.SAVE:
     cases.save_form(shelf)
 elif asked:

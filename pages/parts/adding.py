@@ -69,6 +69,10 @@ def adopt(before: Study, study: Study, done: str, new: bool = False, asked: File
     empty_the_box()
 
 
+def box_key() -> str:
+    return f"upload_{st.session_state.get('uploads', 0)}"
+
+
 def empty_the_box() -> None:
     st.session_state["uploads"] = st.session_state.get("uploads", 0) + 1
     st.rerun()
@@ -83,11 +87,14 @@ def _ask(lost: list[str], take: Callable[[], None]) -> None:
         st.rerun()
 
 
-def last_change(study: Study) -> None:
-    identity, done = st.session_state.get("done", ("", ""))
+def ask_if_waiting() -> None:
     if "waiting" in st.session_state:
         _ask(*st.session_state["waiting"])
-    elif identity == study.identity and "previous" in st.session_state:
+
+
+def last_change(study: Study) -> None:
+    identity, done = st.session_state.get("done", ("", ""))
+    if identity == study.identity and "previous" in st.session_state:
         with st.container(horizontal=True, vertical_alignment="center", key="last_change"):
             show.notice(done)
             st.button("Undo", on_click=state.undo, icon=":material/undo:", type="tertiary")

@@ -1,6 +1,6 @@
 """The what-if's controls. A long list of units, lines or buses is sent to the browser only while its form is open."""
 
-from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 import streamlit as st
@@ -8,21 +8,29 @@ import streamlit as st
 from pages.parts import show, state, work
 from pages.parts.catalogue import CONTROLS
 from pages.parts.literal import literal
-from pages.parts.sidebar import Sidebar, fold
+from pages.parts.sidebar import WHAT_IF, Sidebar, fold
 from pages.parts.unit_form import unit_form
 from pages.parts.widgets import control
-from sclaed import InputError, Result, Study
+from sclaed import InputError, Result, Study, words
+from sclaed.answers.what_if import TIMINGS, day_answer
 from sclaed.charts import choices
-from sclaed.runs.cases import DayTotal, day_total
+from sclaed.runs.changes import Item, equipment_words
+from sclaed.runs.storage import day_totals
 from sclaed.study.cases import CASE_KEYS
 from sclaed.study.timeline import Timeline
 from sclaed.study.unused import EVENT_KEYS
-from sclaed.text import cases
-from sclaed.text.changes import Item, equipment_words
 
 TRIP, LINE, ADD, SAVE = "Trip a unit", "Open or derate a line", "Add a unit", "Save as a case"
 _ICONS = {TRIP: "power_off", LINE: "electrical_services", ADD: "add", SAVE: "bookmark_add"}
-_TIMINGS = CONTROLS["sudden"].values
+
+
+def start_with_lines() -> None:
+    """A preset's own Algorithm 1 gives way. One that the visitor chose or uploaded stays."""
+    name, base = state.base_study()
+    if not (name == "yours" or base.settings.line_limits or state.changes().keys() & {"method", "line_limits"}):
+        state.change(method="a-posteriori")
+        state.write_url()
+        st.toast("What if starts with line limits on, so the method is now Algorithm 2.")
 
 
 def sliders(sidebar: Sidebar) -> None:
@@ -31,12 +39,12 @@ def sliders(sidebar: Sidebar) -> None:
             sidebar.show(key)
     if (folded := fold("Solar, ramps and errors")).open:
         with folded:
-            for key in (
-                "solar_scale",
-                "ramp_scale",
-                *["sigma"] * (not (sidebar.inputs.errors or sidebar.inputs.history)),
-            ):
-                sidebar.show(key)
+            sidebar.show("solar_scale")
+            sidebar.show("ramp_scale")
+            if not (sidebar.inputs.errors or sidebar.inputs.history):
+                sidebar.show("sigma")
+    if (risk := fold("Risk")).open:
+        sidebar.size(place=risk)
 
 
 def _draft(sidebar: Sidebar, **more: Any) -> Study:
@@ -44,15 +52,15 @@ def _draft(sidebar: Sidebar, **more: Any) -> Study:
     return sidebar.base.replace(**sidebar.what_if | more)
 
 
-def adopt(sidebar: Sidebar, study: Study) -> None:
+def _has_events(study: Study) -> bool:
+    return any(map(study.settings.get, EVENT_KEYS))
+
+
+def _adopt(sidebar: Sidebar, study: Study) -> None:
     """Make the what-if that of `study`. The link keeps only what differs from the grid's own."""
-    values = {key: study.settings.get(key) for key in CASE_KEYS}
-    values["sudden"] = values["sudden"] and any(map(values.get, EVENT_KEYS))
+    values = {key: study.settings.get(key) for key in WHAT_IF}
+    values["sudden"] &= _has_events(study)
     state.change(**{key: None if value == sidebar.base.settings.get(key) else value for key, value in values.items()})
-
-
-def _edited(sidebar: Sidebar, **more: Any) -> Study:
-    return _draft(sidebar, sigma=sidebar.peek("sigma"), **more)
 
 
 def take_back(sidebar: Sidebar, item: Item) -> None:
@@ -62,27 +70,26 @@ def take_back(sidebar: Sidebar, item: Item) -> None:
         rest: Any = {name: share for name, share in listed.items() if name != which}
     else:
         rest = [each for at, each in enumerate(listed) if which not in (at, each)]
-    adopt(sidebar, _edited(sidebar, **{key: rest}))
+    _adopt(sidebar, _draft(sidebar, **{key: rest}))
 
 
 def _is_sudden(sidebar: Sidebar) -> bool:
     """A first event is sudden. Later ones follow it, as do those of a link or a study that does not say."""
-    settings = _draft(sidebar).settings
-    return settings.what_if.sudden or not any(map(settings.get, EVENT_KEYS))
+    draft = _draft(sidebar)
+    return draft.settings.what_if.sudden or not _has_events(draft)
 
 
 def apply(sidebar: Sidebar, key: str, value: Any, sudden: bool | None = None) -> None:
     """Add one thing to the what-if and draw the page again, or say why the grid cannot take it."""
     listed = _draft(sidebar).settings.get(key)
     more = {key: listed | value if key == "derate" else [*listed, value]}
-    if key in EVENT_KEYS:
-        more["sudden"] = _is_sudden(sidebar) if sudden is None else sudden
+    more["sudden"] = _is_sudden(sidebar) if sudden is None else sudden
     try:
-        Timeline(study := _edited(sidebar, **more))
+        Timeline(study := _draft(sidebar, **more))
     except InputError as error:
         show.notice(str(error), "error")
         return
-    adopt(sidebar, study)
+    _adopt(sidebar, study)
     st.rerun()
 
 
@@ -91,15 +98,15 @@ def toolbar(sidebar: Sidebar) -> str | None:
     draft = _draft(sidebar)
     with st.container(horizontal=True, gap="xsmall", vertical_alignment="center", key="what_if_tools"):
         pressed = [label for label, icon in _ICONS.items() if st.button(label, icon=f":material/{icon}:")]
-        if any(key in state.changes() for key in CASE_KEYS):
+        if state.changes().keys() & CASE_KEYS:
             clear = dict.fromkeys(CASE_KEYS)
             st.button("Clear the changes", icon=":material/undo:", on_click=state.change, kwargs=clear)
     with st.container(horizontal=True, vertical_alignment="center", key="what_if_changes"):
-        if any(map(draft.settings.get, EVENT_KEYS)):
+        if _has_events(draft):
             control("sudden", value=draft.settings.what_if.sudden, label_visibility="collapsed")
         for place, (item, phrase) in enumerate(equipment_words(draft).items()):
             st.button(
-                literal(phrase.removeprefix("a ")[0].upper() + phrase.removeprefix("a ")[1:]),
+                literal(words.capital(phrase.removeprefix("a "))),
                 key=f"take_back_{place}",
                 type="tertiary",
                 wrap=True,
@@ -111,37 +118,24 @@ def toolbar(sidebar: Sidebar) -> str | None:
     return next(iter(pressed), None)
 
 
-def _day(study: Study) -> DayTotal:
-    study = work.fitted(study, "day").study
-    return work.remembered(("day total", study.identity), lambda: day_total(study), "series")
-
-
-def remarks(baseline: Result, result: Result) -> None:
-    """What a planned outage does not show, what was assumed about new units, and what those save in a day."""
-    with st.container(gap="xsmall", key="what_if_remarks"):
-        planned = None if result.study.settings.what_if.sudden else cases.event_note(result)
-        if said := " ".join(filter(None, (planned, *cases.added_notes(result)))):
-            st.caption(literal(said))
-        if result.study.settings.what_if.add_units == baseline.study.settings.what_if.add_units:
-            return
-        pair = baseline.study.identity, result.study.identity
-        with st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
-            if st.session_state.get("day_asked") == pair:
-                with st.container(width="stretch", gap=None), st.spinner("Running the whole day, with and without"):
-                    show.notice(cases.day_sentence(_day(baseline.study), _day(result.study)))
-            else:
-                if caution := cases.storage_caution(baseline, result):
-                    st.container(width="stretch").markdown(literal(caution))
-                st.button("Compare a whole day", on_click=st.session_state.update, kwargs={"day_asked": pair})
+def whole_day(baseline: Study, study: Study) -> None:
+    """What new units save in a day, on request."""
+    if study.settings.what_if.add_units == baseline.settings.what_if.add_units:
+        return
+    if (folded := show.folded("Compare a whole day")).open:
+        with folded:
+            days = {"Baseline": work.fitted(baseline, "day").study, "What-if": work.fitted(study, "day").study}
+            totals = work.remembered(("days", baseline.identity, study.identity), lambda: day_totals(days), "series")
+            show.lead(answer := day_answer(totals), 2)
+            show.body(answer, "day")
             st.page_link("pages/day.py", label="See it on A day", icon=":material/arrow_forward:")
 
 
 def _timing(sidebar: Sidebar) -> bool:
-    sudden = st.segmented_control(
-        "When", list(_TIMINGS), default=_is_sudden(sidebar), format_func=_TIMINGS.__getitem__, required=True
-    )
-    st.caption(f"{cases.SUDDEN if sudden else cases.PLANNED_OUTAGE} The choice holds for every event of the what-if.")
-    return bool(sudden)
+    labels = CONTROLS["sudden"].values
+    sudden = st.segmented_control("When", labels, default=_is_sudden(sidebar), format_func=labels.get, required=True)
+    st.caption(f"{TIMINGS[sudden]} The choice holds for every event of the what-if.")
+    return sudden
 
 
 def _pick(label: str, options: dict[Any, str], key: str) -> Any:
@@ -159,15 +153,16 @@ def _trip_form(sidebar: Sidebar, result: Result) -> None:
 @st.dialog(LINE, width="medium")
 def _line_form(sidebar: Sidebar, result: Result) -> None:
     line = _pick("Line, the most loaded first", choices.line_choices(result), "form_line")
-    opening = st.segmented_control("Change", ["Open", "Derate"], default="Open", required=True) == "Open"
-    left = None if opening else st.slider("Rating left", 5, 100, 70, 5, "%d%%")
+    left = st.slider("Rating left, or 0% to open it", 0, 100, 0, 5, "%d%%")
     sudden = _timing(sidebar)
-    if st.button("Open it" if opening else "Derate it", type="primary", disabled=line is None):
-        apply(sidebar, "derate" if left else "open_lines", {line: left / 100} if left else line, sudden)
+    if st.button("Derate it" if left else "Open it", type="primary", disabled=line is None):
+        key, value = ("derate", {line: left / 100}) if left else ("open_lines", line)
+        apply(sidebar, key, value, sudden)
 
 
 def _add_form(sidebar: Sidebar, result: Result) -> None:
-    unit_form(result.study, lambda unit: apply(sidebar, "add_units", unit), result.pricing and result.pricing.lmp)
+    prices = result.marginal.lmp if result.marginal else None
+    unit_form(result.study, partial(apply, sidebar, "add_units"), prices)
 
 
-FORMS: dict[str, Callable[[Sidebar, Result], None]] = {TRIP: _trip_form, LINE: _line_form, ADD: _add_form}
+FORMS = {TRIP: _trip_form, LINE: _line_form, ADD: _add_form}

@@ -40,6 +40,8 @@ def current(link: Link, page: str) -> Link:
         implied["step"] = "1"
     if page == "Backtest" and link:
         implied["study"] = "rts-history"
+    if page == "What if" and link.get("study") == "texas-ramping" and "line_limits" not in link:
+        implied["method"] = "a-priori"
     if "beta" in link:
         implied["share_beta"] = "false"
     if link.keys() & {*_DISCARDING, "scenarios", "lead"}:

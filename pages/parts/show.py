@@ -7,15 +7,16 @@ from typing import Any
 import pandas as pd
 import streamlit as st
 
-from pages.parts import state
+from pages.parts import jobs, state
 from sclaed import Result
 from sclaed.answers.answer import Answer, Chart, Table
 from sclaed.charts.style import Figure
 from sclaed.csv_file import csv_bytes
-from sclaed.exports.html import html_report
-from sclaed.exports.report import parts
+from sclaed.exports.html import report_answer
+from sclaed.exports.report import parts, report
 from sclaed.exports.saving import json_text
 from sclaed.runs.backtest import Backtest
+from sclaed.runs.cases import Compared
 from sclaed.runs.tables import column_heading, for_reading
 from sclaed.study.archives import study_archive
 
@@ -178,9 +179,14 @@ def download(label: str, data: Any, file_name: str, **more: Any) -> None:
     )
 
 
-def take_away(result: Result | Backtest) -> None:
+def report_button(found: Result | Backtest | Compared, file_name: str = "sclaed-report.html") -> None:
+    """Finding a report's answer may solve, so it takes its turn like any run."""
+    download("Report (HTML)", lambda: report(jobs.finished(("report", found), lambda: report_answer(found))), file_name)
+
+
+def take_away(result: Result | Backtest, compared: Compared | None = None) -> None:
     with st.container(horizontal=True):
-        download("Report (HTML)", lambda: html_report(result), "sclaed-report.html")
+        report_button(compared or result)
         download("Result (JSON)", lambda: json_text(result), "sclaed-result.json")
         download("Study with its data", lambda: study_archive(result.study), "sclaed-study.zip")
 

@@ -77,7 +77,6 @@ def read_url(page: str, pages_study: str | None) -> list[str]:
     stayed = written is not None and page == st.session_state["page"][0]
     link = links.current(url, page)
     navigated = written is None or (link != written and _texts() == written and (url or stayed))
-    st.session_state["followed"] = navigated
     problems = _follow(link) if navigated else []
     if not st.session_state.get("first_study") or (navigated and link and "study" not in link and pages_study):
         st.session_state["first_study"] = pages_study

@@ -23,22 +23,23 @@ _FIELDS = {
 def _proposal(study: Study, bus: int) -> dict[str, float]:
     try:
         study = work.fitted(study, "day").study
-        prices = work.remembered(("day's prices", study.identity), lambda: day_prices(study), "heavy")[f"bus_{bus}"]
+        prices = work.remembered(("day's prices", study.identity), lambda: day_prices(study), "heavy")[bus]
     except (InputError, KeyError):  # a study that cannot run, or has no feasible interval
         return {}
     found = cycling_prices(prices)
     use = "The offer and bid are proposed so that it cycles" if found else "That would not pay for a battery's losses"
-    st.caption(literal(f"This day's price here runs from ${prices.min():,.2f} to ${prices.max():,.2f}. {use}."))
+    show.note(f"The day's deterministic price here runs from ${prices.min():,.2f} to ${prices.max():,.2f}. {use}.")
     return found
 
 
 @st.dialog("Add a unit", width="medium")
 def unit_form(study: Study, add: Callable[[dict[str, Any]], None], lmp: Floats | None = None) -> None:
     """The numbers have no limits here, since the browser would put back the last value in place of a refused one."""
-    buses = bus_choices(load_grid(study).network, lmp)
+    network = load_grid(study).network
+    buses = bus_choices(network, lmp)
     kind = st.segmented_control("Kind", _KINDS, default="storage", format_func=_KINDS.__getitem__, required=True)
     bus = st.selectbox("Bus, the highest voltage first", buses, format_func=buses.__getitem__, filter_mode="contains")
-    proposed = _proposal(study, bus) if kind == "storage" else {}
+    proposed = _proposal(study, network.bus_numbers.tolist().index(bus)) if kind == "storage" else {}
     unit: dict[str, Any] = {"kind": kind, "bus": bus}
     with st.container(horizontal=True):
         unit["max_mw"] = st.number_input("Power (MW)", value=200.0, step=50.0, format="%g")

@@ -17,6 +17,7 @@ from sclaed.runs.segments import with_enough_segments
 from sclaed.study.archives import open_study
 from sclaed.study.assume import assume_missing
 from sclaed.study.attach import attach
+from sclaed.study.cases import listed_cases
 from sclaed.study.inputs import Inputs, load_grid, load_inputs
 
 ANY = "any"
@@ -75,7 +76,7 @@ def _next_file(files: list[File], study: Study, panel: str, asked: File | None) 
         return file, kind
     if panel != ANY:
         kind = panel
-    if kind in study.files and study.files[kind] != asked:
+    if kind and kind in study.files and study.files[kind] != asked:
         kind = None
     question = literal(f"What is {file.name}?")
     return file, st.pills(question, list(KINDS)[1:], default=kind, format_func=_label, key=f"is_{hash(file)}_{panel}")
@@ -98,6 +99,8 @@ def _take(before: Study, files: list[File], panel: str) -> None:
             named = [PurePath(held.name).name for held in study.files.values()]
             files = [other for other in files if other.name not in named]
             done.append("Opened the study, with its own settings.")
+            if listed_cases(file):
+                done.append("Its cases open on the What if page, under Cases.")
         elif kind == "case":
             study, cut = _finely_cut(attach(study, kind, file))
             done.append(f"Started a new study on {file.name}, with the default settings.{cut}")
@@ -113,8 +116,7 @@ def _take(before: Study, files: list[File], panel: str) -> None:
 
 def drop_zone(study: Study, panel: str) -> None:
     """A refused file stays in the box, and is read again when an option changes."""
-    box = f"upload_{st.session_state.get('uploads', 0)}"
-    if found := st.file_uploader(KINDS[panel][1], key=box, accept_multiple_files=True):
+    if found := st.file_uploader(KINDS[panel][1], key=adding.box_key(), accept_multiple_files=True):
         with adding.refusals():
             _take(study, [File(each.name, each.getvalue()) for each in found], panel)
     with st.container(horizontal=True, gap="medium"):

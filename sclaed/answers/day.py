@@ -8,12 +8,11 @@ from sclaed import words
 from sclaed.answers.answer import Answer, Chart, Table
 from sclaed.charts import day as charts
 from sclaed.runs.day import Comparison
-from sclaed.runs.naming import METHOD_NAMES
+from sclaed.runs.naming import METHOD_NAMES, study_words
 from sclaed.runs.real_time import RESERVE, TWO_STAGE, certified
 from sclaed.runs.rolling import OWN
 from sclaed.study.methods import DETERMINISTIC
 from sclaed.study.study import Study
-from sclaed.text.cases import study_words
 from sclaed.words import Cell
 
 PER_INTERVAL = "A guarantee holds for one interval, not for the day: over many intervals some violations are expected."

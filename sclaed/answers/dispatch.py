@@ -1,6 +1,7 @@
 """What does less risk cost? The answer for one run."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
 
 from sclaed import words
@@ -90,17 +91,20 @@ def dispatch_answer(result: Result) -> Answer:
     )
 
 
-def explanations(result: Result) -> list[Answer]:
-    """What a report adds: the map with the limits that decide the dispatch, and every number."""
-    charts = [Chart(partial(network_picture, result), 520)]
-    if result.net_error_mw.size:
-        charts.append(Chart(partial(trade_off.net_errors, result)))
+def limits_answer(result: Result) -> Answer:
     if result.infeasibility:
         asked = "What cannot be met?", "These limits are broken by the dispatch that violates least."
-        limits = tables.breaches_table(result)
+        limits = Table("breaches", tables.breaches_table(result), most=8)
     else:
         asked = "Why this cost?", "These limits bind. Each one's price is what 1 MW of relief would save."
-        limits = tables.drivers_table(result)
-    listed = [Table("limits", limits, most=8), Table("storage", tables.storage_table(result), "Storage")]
-    listed += [Table(name, table, folded=True) for name, table in tables.all_tables(result).items()]
-    return [Answer(*asked, charts=charts, tables=listed)]
+        limits = Table("drivers", tables.drivers_table(result), most=8)
+    return Answer(*asked, tables=[limits, Table("storage", tables.storage_table(result), "Storage")])
+
+
+def explanations(result: Result) -> list[Answer]:
+    """What a report adds: the map with the limits that decide the dispatch, and every number."""
+    limits, charts = limits_answer(result), [Chart(partial(network_picture, result), 520)]
+    if result.net_error_mw.size:
+        charts.append(Chart(partial(trade_off.net_errors, result)))
+    listed = [Table(name, table, folded=True) for name, table in tables.all_tables(result).items()]
+    return [replace(limits, charts=charts, tables=[*limits.tables, *listed])]

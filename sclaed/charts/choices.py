@@ -19,19 +19,21 @@ def unit_choices(result: Result) -> dict[str, str]:
     return {labels[unit]: f"{grid.unit_title(unit)}: {output[unit]:,.0f} of {sizes[unit]:,.0f} MW" for unit in order}
 
 
+def loading_words(flow: float, rating: float) -> str:
+    if np.isnan(flow):
+        return "open"
+    return f"{abs(flow) / rating:.0%} of {rating:,.0f} MW" if rating < np.inf else f"{abs(flow):,.0f} MW, no rating"
+
+
 def line_choices(result: Result) -> dict[str, str]:
-    """The closed lines by line_N, the most loaded in the binding interval first. Without a dispatch, ratings alone."""
-    network, solved, choices = result.problem.system.grid.network, result.status == "optimal", {}
-    flow = np.abs(result.flow_mw[0]) if solved else np.zeros(network.line_count)
-    loading = flow / network.rating_mw
-    for line in np.lexsort((-flow, -loading.round(6))).tolist():
-        if (rating := network.rating_mw[line]) < np.inf:
-            state = f"{loading[line]:.0%} of {rating:,.0f} MW" if solved else f"rated {rating:,.0f} MW"
-        else:
-            state = f"{flow[line]:,.0f} MW, no rating" if solved else "no rating"
-        name, title = network.line_name(line), network.line_title(line)
-        choices[name] = f"{title}: {state}" + f" ({name})" * (name not in title)
-    return choices
+    """The closed lines by line_N, the most loaded in the binding interval first."""
+    network, flow = result.problem.system.grid.network, np.abs(result.flow_mw[0])
+    return {
+        (name := network.line_name(line)): (
+            f"{network.line_title(line)}: {loading_words(flow[line], network.rating_mw[line])} ({name})"
+        )
+        for line in np.lexsort((-flow, -(flow / network.rating_mw).round(6))).tolist()
+    }
 
 
 def bus_choices(network: Network, lmp: Floats | None) -> dict[int, str]:

@@ -9,14 +9,16 @@ import pandas as pd
 
 from sclaed.caching import shared
 from sclaed.charts import style
+from sclaed.charts.choices import LARGE_GRID
 from sclaed.charts.layout import schematic_layout
 from sclaed.study.bundled import GRIDS, bundled_file
-from sclaed_core.arrays import Floats
+from sclaed_core.arrays import Bools, Floats, Ints
 from sclaed_core.grid.grid import Grid
 from sclaed_core.grid.network import Network
 
 _layout = shared(schematic_layout, 6)
 _CITIES = 4
+LABELLED = 30  # buses; a map of no more names them all
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,11 +26,18 @@ class Places:
     """Points of the intact grid, with x and y on one scale."""
 
     buses: Floats  # (buses, 2)
-    lines: Floats  # (lines, 2) where each is pointed at
     units: Floats  # (units, 2)
+    lines: Floats  # (lines, 2) where each is pointed at
+    segments: Floats  # (lines, 3, 2) each line's ends, and a gap
+    apart: Bools  # (lines,) on a large map, a transformer within a substation has no length
+    voltage: Ints  # (lines,) position in `voltages`; a transformer goes with its lower side
+    voltages: list[str]  # the two highest levels, and the rest
     schematic: bool
-    outline: Floats  # (points, 2) of the land; empty where it is not known
-    layout: dict[str, Any]  # the land and its cities, where they are known
+    large: bool
+    thickness: float
+    ranges: list[list[float]]
+    land: list[dict[str, Any]]  # Plotly's shapes and annotations, where the land is known
+    cities: list[dict[str, Any]]
 
 
 def _fanned(points: Floats, step: float, first: int) -> Floats:
@@ -46,46 +55,65 @@ def _handles(network: Network, buses: Floats) -> Floats:
     return buses[start] + along * (buses[end] - buses[start])
 
 
-def _outline(grid: Grid) -> Floats:
-    file = grid.name in GRIDS and bundled_file(grid.name, "outline.csv")
-    return np.loadtxt(io.BytesIO(file.data), delimiter=",", skiprows=1) if file else np.empty((0, 2))
+def _voltage_levels(network: Network) -> tuple[Ints, list[str]]:
+    kv = np.minimum(network.voltages_kv[network.from_bus], network.voltages_kv[network.to_bus])
+    levels, rank = np.unique(-kv, return_inverse=True)
+    names = [f"{-level:g} kV" if level else "Line" for level in levels]
+    if len(names) > 3:
+        names[2:] = [f"≤ {names[2]}"]
+    return rank.clip(max=2), names
 
 
-def _land(grid: Grid, buses: Floats, outline: Floats) -> dict[str, Any]:
-    if not len(outline):
-        return {}
-    land = {
+def _land(outline: Floats) -> dict[str, Any]:
+    return {
         "type": "path",
         "path": "M" + "L".join(f"{x:.3f},{y:.3f}" for x, y in outline.tolist()) + "Z",
         "layer": "below",
         "fillcolor": style.faint(style.NEUTRAL, 0.09),
         "line": {"color": style.faint(style.NEUTRAL, 0.55), "width": 1},
     }
-    towns = pd.DataFrame(buses, columns=["x", "y"]).assign(load=grid.network.load_mw)
-    towns = towns.groupby([name.rstrip(" 0123456789") for name in grid.network.place_names])
+
+
+def _cities(network: Network, buses: Floats) -> list[dict[str, Any]]:
+    towns = pd.DataFrame(buses, columns=["x", "y"]).assign(load=network.load_mw)
+    towns = towns.groupby([name.rstrip(" 0123456789") for name in network.place_names])
     largest = towns.agg({"x": "median", "y": "median", "load": "sum"}).nlargest(_CITIES, "load")
-    font = {"size": 12, "weight": 600, "shadow": "auto"}
-    return {
-        "shapes": [land],
-        "annotations": [
-            {"x": x, "y": y, "text": style.plain(name), "showarrow": False, "yshift": 15, "font": font}
-            for name, x, y, _ in largest.itertuples()
-        ],
-    }
+    look = {"showarrow": False, "yshift": 15, "font": {"size": 12, "weight": 600, "shadow": "auto"}}
+    return [{"x": x, "y": y, "text": style.plain(name)} | look for name, x, y, _ in largest.itertuples()]
 
 
 def _places(grid: Grid, unchanged: Network) -> Places:
-    network = grid.network
-    schematic = network.schematic or network.coordinates is None
+    network, count = grid.network, grid.network.bus_count
+    schematic, large = network.schematic or network.coordinates is None, count > LARGE_GRID
     points = _layout(unchanged) if network.coordinates is None else network.coordinates
     # A degree of longitude is shorter than one of latitude.
     squeeze = np.array([1 if schematic else np.cos(np.radians(points[:, 1].mean())), 1])
     points = points * squeeze
-    spacing = (np.ptp(points, axis=0).max() or 1) / np.sqrt(max(network.bus_count, 25))
+    spacing = (np.ptp(points, axis=0).max() or 1) / np.sqrt(max(count, 25))
     buses = _fanned(points, 0.04 * spacing, 0)
-    units = _fanned(buses[grid.units.bus], (0.2 if network.bus_count < 25 else 0.11) * spacing, 1)
-    outline = _outline(grid) * squeeze
-    return Places(buses, _handles(network, buses), units, schematic, outline, _land(grid, buses, outline))
+    units = _fanned(buses[grid.units.bus], (0.2 if count < 25 else 0.11) * spacing, 1)
+    start, end = buses[network.from_bus], buses[network.to_bus]
+    apart = (points[network.from_bus] != points[network.to_bus]).any(axis=1) | (not large)
+
+    seen, room, land, cities = np.r_[buses, units], 0.07, [], []
+    if file := grid.name in GRIDS and bundled_file(grid.name, "outline.csv"):
+        outline = np.loadtxt(io.BytesIO(file.data), delimiter=",", skiprows=1) * squeeze
+        seen, room, land, cities = np.r_[seen, outline], 0.02, [_land(outline)], _cities(network, buses)
+    room *= np.ptp(seen, axis=0).max() or 1
+    return Places(
+        buses,
+        units,
+        _handles(network, buses),
+        np.stack([start, end, start * np.nan], axis=1),
+        apart,
+        *_voltage_levels(network),
+        schematic,
+        large,
+        np.select([large, count <= LABELLED], [1, 2.5], 1.5).item(),
+        np.c_[seen.min(axis=0) - room, seen.max(axis=0) + room].tolist(),
+        land,
+        cities,
+    )
 
 
 places = shared(_places, 6)

@@ -12,6 +12,7 @@ from threadpoolctl import threadpool_limits
 
 from sclaed import words
 from sclaed.answers.backtest import backtest_answer
+from sclaed.answers.cases import cases_answer
 from sclaed.answers.day import PER_INTERVAL, day_answer
 from sclaed.answers.dispatch import dispatch_answer
 from sclaed.answers.preview import preview
@@ -126,7 +127,7 @@ def _run(
     report: Finished | None = None
     if holds_cases(source) and not compare:
         found = run_cases(cases_from(source, changes, scenarios=scenarios, seed=seed))
-        results, summary = list(found.results.values()), partial(terminal.cases_summary, found)
+        results, summary = list(found.results.values()), partial(text, cases_answer(found))
     else:
         origin = study_from(source, None)
         study = with_changes(origin, changes, scenarios=scenarios, seed=seed)

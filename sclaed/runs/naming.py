@@ -2,6 +2,7 @@
 
 from sclaed import words
 from sclaed.readers.placing import place_forecast
+from sclaed.runs.changes import change_words, joined
 from sclaed.runs.fit import Span
 from sclaed.runs.result import Result
 from sclaed.runs.rolling import OWN
@@ -9,6 +10,7 @@ from sclaed.study.calendar import Calendar
 from sclaed.study.cases import nearest_preset
 from sclaed.study.methods import METHODS, papers_method
 from sclaed.study.study import Study
+from sclaed.study.what_if import WhatIfSettings
 
 _GRID_NAMES = {"texas": "Synthetic Texas grid", "teaching": "Teaching grid", "rts": "RTS-GMLC"}
 METHOD_NAMES = {OWN: "Scenario"} | {name: method.label for name, method in METHODS.items()}
@@ -63,26 +65,12 @@ def _method_words(study: Study) -> str:
     return f"{text}, no discards" if "removal" in shown.reads else text
 
 
-def _change_words(study: Study) -> list[str]:
+def _changes(study: Study) -> str:
     """Against the grid as its files give it, so a preset's own changes are among them."""
-    settings, change = study.settings, study.settings.what_if
-    scales = {"load": change.load_scale, "wind": change.wind_scale, "solar": change.solar_scale}
-    scales["ramps"] = change.ramp_scale
-    if settings.system.outages:
-        scales["ratings after an outage"] = settings.system.emergency_scale
-    found = [f"{name} at {words.percent(scale)}" for name, scale in scales.items() if scale != 1]
-    if change.wind_drop:
-        found.append(f"wind drops {words.percent(change.wind_drop)}")
-    how = " suddenly" if change.sudden else ""
-    for names, noun, verb in (
-        (change.trip, "unit", f"tripped{how}"),
-        (change.open_lines, "line", f"opened{how}"),
-        (change.derate, "line", f"derated{how}"),
-        (change.add_units, "unit", "added"),
-    ):
-        if names:
-            found.append(f"{words.counted(len(names), noun)} {verb}")
-    return found
+    plain = dict.fromkeys(WhatIfSettings.model_fields)
+    if study.settings.system.outages:
+        plain["emergency_scale"] = None
+    return joined(change_words(study.replace(**plain), study), 7)
 
 
 def study_line(title: str, study: Study, span: Span = "interval", window: slice = slice(None)) -> str:
@@ -100,7 +88,7 @@ def study_line(title: str, study: Study, span: Span = "interval", window: slice 
     methods = _method_words(study)
     if span == "history" and (listed := settings.backtest.methods):
         methods = f"{words.counted(len(listed), 'method')} against deterministic dispatch"
-    return " · ".join(filter(None, (title, when, length, methods, ", ".join(_change_words(study)))))
+    return " · ".join(filter(None, (title, when, length, methods, _changes(study))))
 
 
 def study_words(study: Study, span: Span = "interval") -> str:

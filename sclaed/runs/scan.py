@@ -25,3 +25,8 @@ def outage_scan(result: Result) -> pd.DataFrame:
     pairs["overloading_outages"] = (pairs["overload_mw"] > VIOLATION_MW).groupby(pairs["line"]).transform("sum")
     pairs = pairs.sort_values(["overload_mw", "loading_percent", "after_losing"], ascending=[False, False, True])
     return pairs.drop_duplicates("line", ignore_index=True)
+
+
+def outage_table(result: Result) -> pd.DataFrame:
+    titles, scan = np.array(result.problem.system.grid.network.line_titles), outage_scan(result)
+    return scan.assign(line=titles[scan["line"]], after_losing=titles[scan["after_losing"]]).round(2)

@@ -1,18 +1,19 @@
-"""An offer and a bid at which a new battery buys low and sells high on the study's day."""
+"""A new battery over a day: prices at which it buys low and sells high, and what it saves."""
 
 import numpy as np
 import pandas as pd
 
 from sclaed.readers.additions import STORAGE_EFFICIENCY
-from sclaed.runs.day import run_day
+from sclaed.runs.day import compare_day, run_day
+from sclaed.study.cases import Cases
 from sclaed.study.methods import DETERMINISTIC
 from sclaed.study.study import Study
 
 
 def day_prices(study: Study) -> pd.DataFrame:
-    """$/MWh under deterministic dispatch: a row for each feasible interval, and a column for each bus."""
+    """$/MWh under deterministic dispatch: a row for each feasible interval, and a column for each bus's position."""
     plain = study.replace(name=DETERMINISTIC.name, line_limits=study.settings.line_limits, samples=0)
-    return pd.DataFrame([result.prices["lmp"] for result in run_day(plain) if result.prices is not None])
+    return pd.DataFrame([result.marginal.lmp for result in run_day(plain) if result.marginal])
 
 
 def cycling_prices(prices: pd.Series) -> dict[str, float]:
@@ -27,3 +28,8 @@ def cycling_prices(prices: pd.Series) -> dict[str, float]:
         return {}
     worth = float((bought + sold)[bought < sold][-1] / 2)
     return {"offer": round(worth, 2), "bid": round(min(STORAGE_EFFICIENCY * worth, worth), 2)}
+
+
+def day_totals(cases: Cases) -> pd.DataFrame:
+    """A row of a day's totals for each. The dispatches are not validated, which does not change them."""
+    return pd.concat(compare_day({name: study.replace(samples=0)}).totals for name, study in cases.items())

@@ -10,7 +10,7 @@ from sclaed.runs.choice import deterministic_cost
 from sclaed.runs.real_time import TWO_STAGE, RealTime
 from sclaed.runs.record import point_record, redispatch_record
 from sclaed.runs.result import Result
-from sclaed.runs.scan import outage_scan
+from sclaed.runs.scan import outage_table
 from sclaed_core.dispatch.problem import SOLVER_MW
 from sclaed_core.dispatch.rows import Constraints
 
@@ -157,13 +157,6 @@ def prices_table(result: Result) -> pd.DataFrame:
     return _unsigned(result.prices.round(4)).assign(**{"name": network.bus_names} if any(network.bus_names) else {})
 
 
-def outage_table(result: Result) -> pd.DataFrame:
-    """The pairs of a line and an outage that the dispatch loads most, secured or not. Each line shows its worst."""
-    network, scan = result.problem.system.grid.network, outage_scan(result)
-    names = {column: [network.line_title(line) for line in scan[column]] for column in ("line", "after_losing")}
-    return _unsigned(scan.assign(**names).round(2))
-
-
 def failures_table(result: Result) -> pd.DataFrame:
     """Why draws cannot be corrected."""
     causes = result.redispatch.causes if result.redispatch else {}
@@ -189,31 +182,6 @@ def storage_table(result: Result) -> pd.DataFrame:
         "size_mwh": system.storage("energy_mwh"),
     }
     return _unsigned(pd.DataFrame(columns).round(3))
-
-
-def _outputs(result: Result) -> pd.DataFrame:
-    grid = result.problem.system.grid
-    names = [grid.unit_title(unit) for unit in range(len(grid.units))]
-    return pd.DataFrame({"name": names, "kind": grid.units.kinds, "mw": result.dispatch[1].round(3)})
-
-
-def change_table(baseline: Result, changed: Result) -> pd.DataFrame:
-    """Binding-interval output side by side, the largest change first. A tripped unit gives 0."""
-    before, after = map(_outputs, (baseline, changed))
-    table = after.combine_first(before)[["name", "kind"]]
-    table = table.assign(baseline_mw=before["mw"], changed_mw=after["mw"]).fillna(0)
-    table["change_mw"] = (table["changed_mw"] - table["baseline_mw"]).round(3)
-    return _unsigned(table.sort_values("change_mw", key=np.abs, ascending=False))
-
-
-def price_change_table(baseline: Result, changed: Result) -> pd.DataFrame:
-    if changed.prices is None:
-        return pd.DataFrame()
-    table = changed.prices.assign(baseline_lmp=np.nan if baseline.prices is None else baseline.prices["lmp"])
-    table["change"] = table["lmp"] - table["baseline_lmp"]
-    table = table[["lmp", "baseline_lmp", "change", "energy", "congestion"]].round(2) + 0.0
-    table.insert(0, "name", changed.problem.system.grid.network.bus_titles)
-    return table.sort_values(["change", "lmp"], key=np.abs, ascending=False)
 
 
 def all_tables(result: Finished) -> dict[str, pd.DataFrame]:

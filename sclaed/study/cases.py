@@ -1,4 +1,4 @@
-"""Cases: studies by name, the baseline first. A file or a link keeps each as its changes to one study."""
+"""Cases: studies by name, the baseline first. A file holds their changes to it, and a link those to a preset."""
 
 import io
 import json
@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any
 from urllib.parse import quote, unquote
 
+from sclaed.caching import shared
 from sclaed.readers.file import File, read_file, write_whole
 from sclaed.readers.text import decode_text, opened_zip
 from sclaed.study.archives import load_study, open_study, study_archive
@@ -26,6 +27,12 @@ LONGEST_NAME = 40
 UNCHANGED, THIS_CASE = "Unchanged", "This what-if"
 CASE_KEYS = (*WhatIfSettings.model_fields, "sigma")  # what a what-if changes; the rest belongs to the study
 _MEMBER = "cases.json"
+_PLAIN = " ,:="  # not escaped in a link
+_preset = shared(load_study, len(PRESETS))
+
+
+def baseline(cases: Cases) -> Study:
+    return next(iter(cases.values()))
 
 
 def differences(before: Study, after: Study) -> Changes:
@@ -40,6 +47,11 @@ def check_name(name: object) -> str:
     return name
 
 
+def same_data(first: Study, second: Study) -> bool:
+    same_names = all(first.settings.get(key) == second.settings.get(key) for key in FILE_KEYS)
+    return same_names and first.files == second.files and first.settings.series == second.settings.series
+
+
 def check_cases(cases: Cases) -> None:
     if not isinstance(cases, Mapping) or not all(isinstance(study, Study) for study in cases.values()):
         raise InputError('Cases are studies by name, the baseline first: {"Today": study, "Trip": other}.')
@@ -47,11 +59,9 @@ def check_cases(cases: Cases) -> None:
         raise InputError(
             f"There are {len(cases)} cases. Give a baseline and up to {MOST_CASES} others, or use a sweep."
         )
-    first = next(iter(cases.values()))
     for name, study in cases.items():
         check_name(name)
-        other_data = set(differences(first, study)) & set(FILE_KEYS) or study.settings.series != first.settings.series
-        if other_data or study.files != first.files:
+        if not same_data(baseline(cases), study):
             raise InputError(f"Case '{name}' has other data than the baseline. Cases share a grid and its tables.")
 
 
@@ -64,14 +74,12 @@ def baseline_of(study: Study, origin: Study | None = None) -> Study | None:
 
 def nearest_preset(study: Study) -> tuple[str, Changes] | None:
     """The preset on the same bundled data that `study` differs from least, and how."""
-    found = [(name, differences(load_study(name), study)) for name in PRESETS if not study.files]
-    same_data = [(name, changes) for name, changes in found if not changes.keys() & set(FILE_KEYS)]
-    return min(same_data, key=lambda pair: len(pair[1]), default=None)
+    found = [(name, differences(base, study)) for name in PRESETS if same_data(base := _preset(name), study)]
+    return min(found, key=lambda pair: len(pair[1]), default=None)
 
 
 def case_records(cases: Cases) -> list[dict[str, Any]]:
-    first = next(iter(cases.values()))
-    return [{"name": name, "changes": differences(first, study)} for name, study in cases.items()]
+    return [{"name": name, "changes": differences(baseline(cases), study)} for name, study in cases.items()]
 
 
 def changed(study: Study, name: str, changes: Changes) -> Study:
@@ -81,19 +89,17 @@ def changed(study: Study, name: str, changes: Changes) -> Study:
         raise InputError(f"Case '{name}': {error}") from None
 
 
-def _listed(file: File) -> Any:
-    """The `case_records` of an archive or a saved comparison. Other files, even broken ones, have none."""
+def listed_cases(file: File) -> Any:
+    """The `case_records` of an archive or a saved comparison. Other files have none."""
     if not file.data.startswith(b"PK"):
         try:
-            saved = json.loads(decode_text(file)[0])
-        except (ValueError, RecursionError):
+            return json.loads(decode_text(file)[0]).get("cases")
+        except (ValueError, RecursionError, AttributeError):  # reading it as a study will say what is wrong
             return None
-        return saved.get("cases") if isinstance(saved, dict) else None
-    with opened_zip(file) as (archive, _):
-        member = next((name for name in archive.namelist() if name.rpartition("/")[2] == _MEMBER), None)
-        text = archive.read(member) if member else b"null"
+    with opened_zip(file) as (archive, members):
+        texts = [archive.read(member) for member in members if member.filename.rpartition("/")[2] == _MEMBER]
     try:
-        return json.loads(text)
+        return json.loads(texts[0]) if texts else None
     except (ValueError, RecursionError) as error:
         raise InputError(f"{file.name}: {_MEMBER} is not readable ({error}). Correct that place.") from None
 
@@ -101,11 +107,11 @@ def _listed(file: File) -> Any:
 def holds_cases(source: str | Path) -> bool:
     path = Path(source)
     saved = source not in PRESETS and path.suffix.lower() in (".zip", ".json") and path.is_file()
-    return saved and _listed(read_file(path)) is not None
+    return saved and listed_cases(read_file(path)) is not None
 
 
 def _cases(file: File, study: Study) -> Cases:
-    listed, cases = _listed(file), dict[str, Study]()
+    listed, cases = listed_cases(file), dict[str, Study]()
     if listed is None:
         raise InputError(f"{file.name} holds no cases. Give a file that the What if page or save_cases wrote.")
     for number, entry in enumerate(listed if isinstance(listed, list) else [None], 1):
@@ -133,7 +139,7 @@ def load_cases(path: str | Path) -> Cases:
 def cases_archive(cases: Cases) -> bytes:
     """The baseline's study archive, with the list of cases added."""
     check_cases(cases)
-    buffer = io.BytesIO(study_archive(next(iter(cases.values()))))
+    buffer = io.BytesIO(study_archive(baseline(cases)))
     with zipfile.ZipFile(buffer, "a", zipfile.ZIP_DEFLATED) as archive:
         if _MEMBER in archive.namelist():
             raise InputError(f"One of the study's files is called {_MEMBER}, as the list of cases is. Rename it.")
@@ -157,27 +163,38 @@ def value_text(key: str, value: Any) -> str:
     return str(value).lower() if isinstance(value, bool) else str(value)
 
 
-def link_text(saved: Mapping[str, Changes]) -> str:
-    """Such as Trip;trip=gen_1;sudden=true|Hot;load_scale=1.1. A key with no `=` goes back to its default."""
+def link_text(cases: Cases) -> str | None:
+    """Such as Now;study=teaching|Trip;study=teaching;trip=gen_1. No link can hold cases on a user's own files."""
+    written = []
+    for name, study in cases.items():
+        if not (nearest := nearest_preset(study)):
+            return None
+        parts = [quote(name, safe=_PLAIN), f"study={nearest[0]}"]
+        for key, value in nearest[1].items():
+            parts.append(key if value is None else f"{key}={quote(value_text(key, value), safe=_PLAIN)}")
+        written.append(";".join(parts))
+    return "|".join(written) or None
 
-    def pair(key: str, value: Any) -> str:
-        return key if value is None else f"{key}={quote(value_text(key, value), safe=' ,:=')}"
 
-    return "|".join(
-        ";".join([quote(name, safe=" ,:="), *(pair(*change) for change in changes.items())])
-        for name, changes in saved.items()
-    )
+def read_link(text: str, unchanged: Study, first: str | None = None) -> Cases:
+    """`link_text` read back. A key with no `=` goes back to its default.
 
-
-def read_link(text: str) -> dict[str, Changes]:
-    """`link_text` read back. The values stay text, which `Study.replace` checks."""
-    saved: dict[str, Changes] = {}
+    Earlier links name no study in a case. Theirs change `unchanged`, which is the baseline unless `first` names one.
+    """
+    cases: dict[str, Study] = {}
     for case in filter(None, text.split("|")):
         written, *pairs = case.split(";")
-        if (name := check_name(unquote(written))) in saved:
+        if (name := check_name(unquote(written))) in cases:
             raise InputError(f"The link has two cases called '{name}'. Rename one.")
         parts = (pair.partition("=") for pair in pairs)
-        saved[name] = {key: unquote(value) if equals else None for key, equals, value in parts}
-    if len(saved) > 1 + MOST_CASES:
-        raise InputError(f"The link has {len(saved)} cases. Give a baseline and up to {MOST_CASES} others.")
-    return saved
+        changes = {key: unquote(value) if equals else None for key, equals, value in parts}
+        if changes.get("study") in PRESETS:
+            first = first or name
+            cases[name] = changed(_preset(str(changes.pop("study"))), name, changes)
+        else:
+            cases[name] = changed(unchanged, name, changes)
+    if first not in (None, UNCHANGED, *cases):
+        raise InputError(f"The link's baseline, '{str(first)[:40]}', is not one of its cases.")
+    cases = {first or UNCHANGED: unchanged} | cases
+    check_cases(cases)
+    return cases

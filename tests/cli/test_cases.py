@@ -14,9 +14,9 @@ BASE = load_study("teaching").replace(scenarios=100, samples=300)
 def test_a_file_of_cases_runs_side_by_side(sclaed):
     save_cases({"Now": BASE, "Trip": BASE.replace(trip="gen_5"), "Hot": BASE.replace(load_scale=3)}, "c.zip")
     status, out, _ = sclaed("run c.zip --out c.json --out c.html --out tables")
-    assert status == 3 and "than the baseline, “Now”" in out and "“Hot” is infeasible" in out
+    assert status == 3 and "against the baseline “Now”" in out and "“Hot” infeasible" in out
     assert pd.read_csv("tables/cases.csv")["case"].tolist() == ["Now", "Trip", "Hot"]
-    assert "“Hot” is infeasible" in Path("c.html").read_text(encoding="utf-8")
+    assert "“Hot” infeasible" in Path("c.html").read_text(encoding="utf-8")
     again = json.loads(sclaed("run c.json --json --set load_scale=0.9 --seed 2")[1])
     assert again["cases"][1]["result"]["cost"] == vars(run(BASE.replace(trip="gen_5", load_scale=0.9, seed=2)).cost)
     assert again["cases"][2]["result"]["study"]["what_if"]["load_scale"] == 3
@@ -25,7 +25,7 @@ def test_a_file_of_cases_runs_side_by_side(sclaed):
 
 def test_a_what_ifs_report_is_against_the_study_as_given(sclaed):
     sclaed("run teaching --scenarios 100 --set load_scale=1.05 --out r.html --out r.json")
-    assert "With load at 105% instead of 100%, these 15 minutes cost" in Path("r.html").read_text(encoding="utf-8")
+    assert "With load at 105%, these 15 minutes cost" in Path("r.html").read_text(encoding="utf-8")
     assert json.loads(Path("r.json").read_text())["status"] == "optimal"
 
 

@@ -2,12 +2,14 @@
 
 import re
 from html import unescape
+from pathlib import Path
 
 import pytest
 from playwright.sync_api import expect
 
 from benchmarks.dashboard import settle
 from sclaed import load_cases, load_study, run, save_cases, words
+from sclaed.study.cases import link_text, read_link
 from tests.grids import one_bus
 from tests.pages import test_pages
 from tests.pages.driving import answer, download
@@ -32,19 +34,19 @@ def above(study, baseline=BASE):
 def test_a_link_without_sudden_is_a_planned_outage():
     text = said(open_link(trip="gen_5", derate="line_1:0.9", derating="0.9"))
     assert "a planned outage of" in text and "ignored" not in text
-    assert f"{above(BASE.replace(trip='gen_5', derate='line_1:0.9'))} more than the baseline, “Unchanged”" in text
+    assert f"{above(BASE.replace(trip='gen_5', derate='line_1:0.9'))} more than the baseline “Unchanged”" in text
 
 
 def test_a_link_restores_the_named_baseline_and_the_cases():
     text = said(open_link(cases="Mild;load_scale=0.9|Hot;load_scale=3", baseline="Mild"))
-    assert f"{above(BASE, BASE.replace(load_scale=0.9))} more than the baseline, “Mild”" in text
-    assert "“Hot” is infeasible" in text
+    assert f"{above(BASE, BASE.replace(load_scale=0.9))} more than the baseline “Mild”" in text
+    assert "“Hot” infeasible" in text
 
 
 @pytest.mark.parametrize(
     ("link", "message"),
     [
-        ({"baseline": "Gone"}, "is not one of its cases"),
+        ({"cases": "A", "baseline": "Gone"}, "is not one of its cases"),
         ({"cases": "A;errors=README.md"}, "neither bundled nor part of this study"),
         ({"cases": "A;trip=gen_77"}, "Case 'A': what_if.trip names 'gen_77'"),
         ({"cases": "A|A"}, "two cases called"),
@@ -70,6 +72,66 @@ def test_every_tab_draws(link):
         assert len(next(each for each in app.tabs if each.label == tab).children), tab
 
 
+def saved(app):
+    return read_link(app.session_state["changes"]["cases"], BASE)
+
+
+def click(app, label):
+    return next(button for button in app.button if button.label == label).click().run()
+
+
+def test_it_starts_with_line_limits_unless_algorithm_1_was_chosen_or_linked():
+    ramping = {"study": "texas-ramping", "scenarios": "50"}
+    app = open_link().selectbox(key="control_study").set_value("texas-ramping").run()
+    assert "Algorithm 2" in said(app) and "line limits on" in app.toast[0].value
+    assert "Algorithm 1, " in said(app.button_group(key="control_method").set_value("a-priori").run())
+    assert "Algorithm 1, " in said(test_pages.visit("what_if", **ramping))
+
+
+def test_a_saved_case_keeps_its_settings_and_outlives_other_grids():
+    app = open_link(cases="Trip;trip=gen_5")
+    before = {name: study.identity for name, study in saved(app).items()}
+    app.session_state["view"] = "Security"
+    app.run().multiselect(key="control_outages").set_value(["all"])
+    app.session_state["view"] = "Security"
+    assert "secured against losing any one line" in said(app.run())
+    app.button_group(key="control_method").set_value("two-stage").run()
+    assert "security against losing any one line; Two-stage" in said(app)
+    app.selectbox(key="control_study").set_value("texas-congested")
+    app.session_state["view"] = "Cases"
+    assert ">Trip<" in said(app.run()) and "on other data" in said(app)
+    assert {name: study.identity for name, study in saved(app).items()} == before
+    app.session_state["view"] = "Cases"
+    assert app.query_params["cases"] and "a planned outage of" in said(click(app, "Show it"))
+
+
+def test_secured_and_unsecured_cases_and_two_methods_stand_side_by_side():
+    trip = BASE.replace(trip="gen_5", emergency_scale=2)
+    cases = {"Now": BASE, "Trip": trip, "N-1": trip.replace(outages="all"), "Staged": trip.replace(name="two-stage")}
+    text = said(open_link(cases=link_text(cases), v="2"))
+    for name in ("Trip", "N-1", "Staged"):
+        assert f"“{name}” +{above(cases[name])}" in text
+
+
+def test_a_case_can_become_the_baseline_and_be_removed():
+    app = click(open_link(cases="A;load_scale=0.9|B;load_scale=1.1"), "Make it the baseline")
+    assert list(saved(app)) == ["B", "Unchanged", "A"]
+    app.session_state["view"] = "Cases"
+    assert list(saved(click(app, "Remove it"))) == ["B", "Unchanged"]
+
+
+def test_the_released_file_of_cases_opens_whole():
+    app, path = open_link(), Path(__file__).parents[1] / "released" / "format-1" / "cases.zip"
+    app.session_state["view"] = "Cases"
+    app.run().file_uploader[0].set_value((path.name, path.read_bytes(), "application/zip"))
+    app.session_state["view"] = "Cases"
+    said(app.run())
+    found = app.session_state["own_cases"] or saved(app)
+    assert [(name, study.identity) for name, study in found.items()] == [
+        (name, study.identity) for name, study in load_cases(path).items()
+    ]
+
+
 def press(page, name):
     page.get_by_role("button", name=name).click()
     settle(page)
@@ -82,31 +144,31 @@ def test_a_trip_is_saved_linked_downloaded_and_opened_in_a_browser(visit, tmp_pa
     page.get_by_role("option", name="gen_5").click()
     press(page, "Trip it")
     dollars = above(BASE.replace(trip="gen_5", sudden=True))
-    expect(answer(page)).to_contain_text(re.compile(rf"sudden trip.*{re.escape(dollars)} more"))
+    expect(answer(page)).to_contain_text(re.compile(rf"sudden outage.*{re.escape(dollars)} more"))
     press(page, "Save as a case")
     page.get_by_role("textbox", name="Name").fill(name)
     page.get_by_text("Make it the baseline").click()
     page.get_by_role("button", name="Save", exact=True).click()
-    expect(answer(page)).to_contain_text(f"This is the baseline, “{name}”")
+    expect(answer(page)).to_contain_text(f"In the baseline “{name}”")
     press(page, "Clear the changes")
-    expected = f"{dollars} less than the baseline, “{name}”"
+    expected = f"{dollars} less than the baseline “{name}”"
     expect(answer(page)).to_contain_text(expected)
     reopened = visit(url=page.url)
     expect(answer(reopened)).to_contain_text(expected)
-    expect(reopened.locator("table.cases")).to_be_visible()
+    expect(reopened.locator(".st-key-cases_table table")).to_be_visible()
     reopened.get_by_role("tab", name="Security").click()
-    expect(reopened.get_by_text("What security costs.")).to_be_visible()
+    expect(reopened.get_by_text("What does security cost?")).to_be_visible()
 
     path = download(page, "Cases with their data", tmp_path / "cases.zip")
     assert load_cases(path)[name].settings.what_if.trip == ("gen_5",)
     own = one_bus([1, 2, 3])
     save_cases({"Mine": own, "Hot": own.replace(load_scale=1.5)}, tmp_path / "own.zip")
-    for file, text in ((path, f"−{dollars}"), (tmp_path / "own.zip", "+$500")):
+    for file, text in ((path, "Unchanged"), (tmp_path / "own.zip", "Hot")):
         other = visit("what_if?study=teaching-tight&scenarios=20")
         other.get_by_role("tab", name="Cases").click()
         press(other, "Open cases")
         other.locator("input[type=file]").set_input_files(file)
-        expect(other.locator("table.cases")).to_contain_text(text)
+        expect(other.locator(".st-key-cases_table table")).to_contain_text(text)
         expect(other).to_have_url(re.compile("study=teaching&" if file == path else "study=yours"))
 
 
@@ -122,5 +184,19 @@ def test_a_click_on_the_map_opens_a_line_in_a_browser(visit):
     expect(page.locator(".hovertext")).to_be_visible()
     page.mouse.click(x, y)
     page.get_by_role("button", name="Open it").click()
-    expect(answer(page)).to_contain_text("a sudden loss of")
+    expect(answer(page)).to_contain_text("a sudden outage of")
     expect(page).to_have_url(re.compile("open_lines=line_2"))
+
+
+def test_a_refused_power_is_not_replaced_and_a_proposed_battery_cycles_in_a_browser(visit):
+    page = visit("what_if?study=teaching&scenarios=60")
+    press(page, "Add a unit")
+    page.get_by_role("spinbutton", name="Power").fill("1e9")
+    press(page, "Add it")
+    expect(page.get_by_role("dialog").locator(".notice.error")).to_contain_text("max_mw")
+    assert "add_units" not in page.url
+    page.get_by_role("spinbutton", name="Power").fill("20")
+    press(page, "Add it")
+    expect(answer(page)).to_contain_text(re.compile(r"a new 20 MW battery at .*\(offer .*, bid "))
+    page.get_by_text("Compare a whole day").click()
+    expect(page.get_by_text("Over the day, generators cost")).to_be_visible()

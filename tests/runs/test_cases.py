@@ -4,10 +4,14 @@ import json
 
 import pytest
 
-from sclaed import InputError, load_cases, load_study, new_study, run, run_cases, run_day, save_result
-from sclaed.runs.cases import assess, day_total, security_studies
-from sclaed.text import cases as text
-from sclaed.text.changes import change_words
+from sclaed import InputError, load_cases, load_study, new_study, run, run_cases, save_result
+from sclaed.answers.cases import side_by_side
+from sclaed.answers.security import scan_answer, security_answer, security_studies
+from sclaed.answers.what_if import day_answer, moves, what_if_answer
+from sclaed.runs.cases import with_both_risks
+from sclaed.runs.changes import change_words
+from sclaed.runs.naming import study_words
+from sclaed.runs.storage import day_totals
 from tests.grids import case, table
 
 GRID = case([0, 100], [(1, "gas", 0, 120, (0, 10, 0)), (1, "oil", 0, 50, (0, 30, 0))], [(1, 2, 0.1, 0, 0)])
@@ -40,22 +44,44 @@ def test_the_table_has_dollars_both_risks_and_unserved_energy(compared):
     assert found["energy_price"].tolist()[:3] == pytest.approx([10, 10, 30], abs=1e-2)
 
 
+def test_the_table_keeps_the_papers_prices_and_adds_marginal_ones():
+    """Gas must be at 110 MW to reach 120 next, so oil runs then; one more MW now saves a MW of that oil."""
+    units = table("u.csv", {"unit": ["gen_1"], "ramp_mw_per_min": [10 / 60]})
+    forecast = table("f.csv", {"load_2": [100, 150]})
+    study = new_study(GRID, interval_minutes=60, units=units, forecast=forecast, name="deterministic")
+    compared = run_cases({"Ramp": study})
+    row = compared.table.loc["Ramp"]
+    assert row["energy_price"] == pytest.approx(10, abs=0.01)
+    assert row["mean_marginal_price"] == row["highest_marginal_price"] == pytest.approx(10 - 20, abs=0.01)
+    assert row["uplift"] == pytest.approx(20 * 100, abs=1)  # gas loses $20 on each MWh
+    assert side_by_side(compared).tables[0].frame.loc["Marginal price", "Ramp"].value == "−$10.00/MWh"
+    units, prices = (each.frame for each in moves(*[compared.results["Ramp"]] * 2))
+    assert units.loc["gen_1", "uplift"] == pytest.approx(2000, abs=1)
+    assert prices.loc["bus_2", ["lmp", "marginal"]].tolist() == [10, -10]
+
+
 def test_an_infeasible_case_is_never_a_saving(compared):
-    row, cells = compared.table.loc["No gas"], text.side_by_side(compared)["No gas"]
+    row, answer = compared.table.loc["No gas"], side_by_side(compared)
     assert compared.results["No gas"].cost.binding == pytest.approx(1500)
     assert row["short_mw"] == pytest.approx(50) and row[["binding_cost", "binding_change"]].isna().all()
-    assert cells["Paid, 60 minutes"] == ("Infeasible", "50 MW short") and cells["Unserved energy"].value == "50 MWh"
-    assert not any("$" in "".join(cell) for cell in cells)
-    said = text.cases_headline(compared)
-    assert "“Hot”, the dearest case, these 60 minutes cost $500 more than the baseline, “Today”" in said
-    assert "“No gas” is infeasible: 50 MW short" in said and "most often in “No oil”: 2 of 5" in said
+    cells = answer.tables[0].shown()["No gas"]
+    assert cells["Against the baseline"].value == "infeasible, 50 MW short" and not any(
+        "$" in str(cell) for cell in cells
+    )
+    assert answer.sentence.endswith("“Today”: “No oil” $0; “Hot” +$500; “No gas” infeasible, 50 MW short.")
+
+
+def test_an_infeasible_what_if_gives_one_figure_and_its_whole_remedy(compared):
+    broken = compared.results["No gas"]
+    answer = what_if_answer(compared.results["Today"], broken, "Today")
+    assert answer.sentence.endswith(f"no dispatch meets every limit: 50 MW short. {broken.infeasibility.remedy}")
+    assert not answer.figures and not any("MW" in warning for warning in answer.warnings)
 
 
 def test_nothing_is_measured_from_an_infeasible_baseline():
     compared = run_cases({"No gas": CASES["No gas"], "Today": BASE})
     assert compared.table["binding_change"].isna().all()
-    assert text.side_by_side(compared)["Today"]["Paid, 60 minutes"] == ("$1,000", "")
-    assert "has none: 50 MW short" in text.cases_headline(compared)
+    assert side_by_side(compared).sentence.endswith("cost $1,000; the baseline “No gas” has no dispatch.")
 
 
 def test_a_saved_comparison_opens_as_the_same_cases(tmp_path):
@@ -72,8 +98,8 @@ def test_a_refused_case_is_named():
 
 
 def test_two_stage_gets_the_papers_risk_too():
-    found = assess(run(BASE.replace(name="two-stage")))
-    assert (found.corrections.violations, found.result.redispatch.failures) == (4, 1)
+    row = run_cases({"A": BASE.replace(name="two-stage")}).table.loc["A"]
+    assert (row["rate"], row["failure_rate"]) == (4 / 5, 1 / 5)
 
 
 @pytest.mark.parametrize(
@@ -82,7 +108,7 @@ def test_two_stage_gets_the_papers_risk_too():
 )
 def test_the_added_check_is_the_one_that_a_study_can_ask_for(preset, changes):
     study = load_study(preset).replace(name="deterministic", scenarios=100, redispatch_samples=150, **changes)
-    added, asked = assess(run(study.replace(redispatch=False))).result, run(study.replace(redispatch=True))
+    added, asked = with_both_risks(run(study.replace(redispatch=False))), run(study.replace(redispatch=True))
     assert added.redispatch.failures and added.redispatch.unserved_by_draw == asked.redispatch.unserved_by_draw
 
 
@@ -90,35 +116,50 @@ def test_changes_in_words():
     base = load_study("teaching")
     event = base.replace(trip="GEN 1", derate="line_3:0.8", sudden=True, load_scale=1.1, add_units="battery:3:200")
     line = run(base.replace(samples=0)).problem.system.grid.network.line_title(2)
-    assert change_words(base, event) == [
-        "a sudden trip of Coal (gen_1)",
-        f"a sudden derating of {line} to 80%",
+    phrases = [
+        "a sudden outage of Coal (gen_1)",
+        f"a sudden rerating of {line} to 80%",
         "a new 200 MW battery at City",
-        "load at 110% instead of 100%",
+        "load at 110%",
     ]
+    assert change_words(base, event) == phrases and study_words(event).endswith("; ".join(phrases))
     assert change_words(event, event.replace(trip=None, add_units=None, beta=0.01)) == [
-        "no sudden trip of Coal (gen_1)",
+        "no sudden outage of Coal (gen_1)",
         "no new 200 MW battery at City",
-        "method.beta set to 0.01",
+        "beta = 0.01",
     ]
     assert change_words(event, event.replace(sudden=False))[0] == "a planned outage of Coal (gen_1)"
-    assert change_words(event, event.replace(add_units="battery:3:200:efficiency=0.5")) != []
+    assert "efficiency 0.5" in change_words(event, event.replace(add_units="battery:3:200:efficiency=0.5"))[0]
+    assert change_words(base, base.replace(name="two-stage", line_limits=True, outages="all", emergency_scale=1.5)) == [
+        "security against losing any one line",
+        "ratings at 150% after an outage",
+        "Two-stage",
+    ]
 
 
-def test_a_days_total_is_that_of_the_validated_day():
+def test_a_batterys_saving_is_the_change_in_what_generators_cost():
+    """It gives 10 MWh in place of oil at $30. At its own bid, one that only charges would look like a saving."""
     forecast = table("f.csv", {"load_2": [100, 150, 100]})
     study = new_study(GRID, interval_minutes=60, forecast=forecast, load_sigma=0.01, scenarios=20, samples=20)
-    stored = study.replace(add_units="storage:2:10:offer=20:bid=5")
-    before, after = day_total(study), day_total(stored)
-    assert before.paid == pytest.approx(1000 + 2100 + 1000)
-    assert after.paid == pytest.approx(sum(result.cost.binding for result in run_day(stored)))
-    said = text.day_sentence(before, after)
-    assert "$100 less than the baseline" in said and "starts the day with 20 MWh and ends it with 10 MWh" in said
-    assert "$" not in text.day_sentence(before, day_total(study.replace(trip="gen_1")))
+
+    def said(**changes):
+        return day_answer(day_totals({"Baseline": study, "What-if": study.replace(**changes)})).sentence
+
+    cycling = said(add_units="storage:2:10:offer=20:bid=5")
+    filling = said(add_units="storage:2:10:offer=99:bid=20:efficiency=1")
+    assert "cost $300 less than in the baseline" in cycling and "10 MWh emptier" in cycling
+    assert "cost $200 more than in the baseline" in filling and "20 MWh fuller" in filling
+    assert "$" not in said(trip="gen_1")
 
 
-def test_what_security_costs():
+def test_what_security_costs_and_the_ratings_that_it_rests_on():
     units = [(1, "gas", 0, 200, (0, 10, 0)), (2, "oil", 0, 200, (0, 30, 0))]
     study = new_study(case([0, 100], units, [(1, 2, 0.1, 60, 0)] * 2), interval_minutes=60, name="a-priori")
-    said = text.security_sentence(*map(run, security_studies(study)))
-    assert "2 single outages, these 60 minutes cost $800 more" in said  # 40 MW move from $10 to $30
+    unsecured, secured = map(run, security_studies(study.replace(emergency_scale=1.5)))
+    said = security_answer(unsecured, secured).sentence
+    assert "ratings at 150% after an outage, these 60 minutes cost $200 more" in said  # 10 MW move from $10 to $30
+    assert "150% after an outage, no single line outage overloads" in scan_answer(secured).sentence
+    assert (
+        "150% after an outage, single line outages overload 2 lines, by up to 10.0 MW"
+        in scan_answer(unsecured).sentence
+    )

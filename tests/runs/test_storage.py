@@ -6,11 +6,11 @@ from sclaed import load_study, run_day
 from sclaed.runs.storage import cycling_prices, day_prices
 
 
-@pytest.mark.parametrize(("preset", "bus"), [("teaching", 2), ("teaching-tight", 2)])
-def test_a_battery_at_the_proposed_prices_charges_and_discharges(preset, bus):
-    study = load_study(preset).replace(scenarios=20, samples=0, redispatch=False, name="a-posteriori")
-    proposed = cycling_prices(day_prices(study)[f"bus_{bus}"])
-    stored = study.replace(add_units=[{"kind": "storage", "bus": bus, "max_mw": 20} | proposed])
+@pytest.mark.parametrize(("preset", "method"), [("teaching", "a-posteriori"), ("teaching-tight", "deterministic")])
+def test_a_battery_at_the_proposed_prices_charges_and_discharges(preset, method):
+    study = load_study(preset).replace(scenarios=20, samples=0, redispatch=False, name=method)
+    proposed = cycling_prices(day_prices(study)[1])
+    stored = study.replace(add_units=[{"kind": "storage", "bus": 2, "max_mw": 20} | proposed])
     steps = np.diff([result.stored_energy[1].sum() for result in run_day(stored)])
     assert steps.max() == pytest.approx(0.85 * 20 / 4) and steps.min() == pytest.approx(-20 / 4)  # full power both ways
 

@@ -12,8 +12,6 @@ from sclaed.study.archives import study_archive
 from sclaed.study.cases import (
     baseline_of,
     cases_archive,
-    changed,
-    differences,
     link_text,
     nearest_preset,
     open_cases,
@@ -46,11 +44,19 @@ CHANGES = st.fixed_dictionaries(
 @given(st.dictionaries(NAMES, CHANGES, min_size=1, max_size=6))
 def test_a_link_and_a_file_give_back_every_case_in_order(listed):
     cases = {name: BASE.replace(**changes) for name, changes in listed.items()}
-    linked = read_link(link_text({name: differences(BASE, study) for name, study in cases.items()}))
-    for found in ({name: changed(BASE, name, own) for name, own in linked.items()}, open_cases(_file(cases))):
+    for found in (read_link(link_text(cases), load_study("texas-congested")), open_cases(_file(cases))):
         assert [(name, study.settings) for name, study in found.items()] == [
             (name, study.settings) for name, study in cases.items()
         ]
+
+
+def test_an_earlier_links_cases_change_the_study_on_screen():
+    found = read_link("A;trip|B;load_scale=2", BASE)
+    assert list(found) == ["Unchanged", "A", "B"] and found["Unchanged"] is BASE
+    assert found["A"].identity == BASE.replace(trip=None).identity
+    assert list(read_link("A;trip|B;load_scale=2", BASE, "B")) == ["B", "A"]
+    with pytest.raises(InputError, match="'study' is not a study key"):
+        read_link("A;study=tests/studies/congested", BASE)
 
 
 def _file(cases):

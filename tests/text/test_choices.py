@@ -10,8 +10,6 @@ def test_choices_leave_out_what_is_out_and_rank_the_rest():
     assert shares == sorted(shares, reverse=True)
     assert shares[0] == round(100 * max(abs(result.flow_mw[0]) / result.problem.system.grid.network.rating_mw))
     assert [list(clicked(result, name)[1]) for name in ("line_2", "gen_5", "line_9")] == [["2"], ["GEN 5"], []]
-    stuck = run(load_study("teaching").replace(name="deterministic", load_scale=9))
-    assert all("%" not in text for text in line_choices(stuck).values())
 
 
 def test_a_plant_of_texas_offers_each_of_its_units():

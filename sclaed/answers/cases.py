@@ -1,0 +1,79 @@
+"""How do the cases compare?"""
+
+from dataclasses import replace
+from functools import partial
+
+import pandas as pd
+
+from sclaed import words
+from sclaed.answers import sentences
+from sclaed.answers.answer import Answer, Chart, Table
+from sclaed.answers.security import scan_answer
+from sclaed.answers.what_if import figures, moves, shortfall, what_if_answer
+from sclaed.charts import style
+from sclaed.runs.cases import Compared
+from sclaed.runs.changes import change_words, joined
+from sclaed.runs.naming import study_words
+from sclaed.runs.result import Result
+from sclaed.runs.tables import drivers_table
+from sclaed.words import Cell
+from sclaed_core.errors import listing
+
+
+def _paid(result: Result, baseline: Result) -> str:
+    if result.infeasibility:
+        return f"infeasible, {shortfall(result.infeasibility)}"
+    if baseline.infeasibility:
+        return f"{words.dollars(result.cost.binding)} in all"
+    return words.signed(result.cost.binding - baseline.cost.binding)
+
+
+def _column(result: Result, baseline: Result) -> dict[str, Cell]:
+    changes = joined(change_words(baseline.study, result.study), 9) or "nothing"
+    cells = {"What changed": Cell("", words.capital(changes)), "Against the baseline": Cell(_paid(result, baseline))}
+    if result.infeasibility:
+        return cells
+    cells |= figures(result)
+    minutes = result.study.settings.system.interval_minutes * result.problem.horizon
+    cells["Planned"] = Cell(words.dollars(result.cost.horizon), f"for {minutes:g} minutes")
+    cells["Guaranteed ε"] = Cell("none")
+    if result.certificate and (epsilon := sentences.guaranteed(result)):
+        cells["Guaranteed ε"] = Cell(epsilon, f"for {result.certificate.covers}")
+    cells["Unserved energy"] = Cell(words.energy(result.redispatch.unserved_mwh) if result.redispatch else "")
+    limits = drivers_table(result)["limit"].unique().tolist()
+    return cells | {"Binding limits": Cell(f"{len(limits):,}", listing(limits, 2, "; "))}
+
+
+def _bars(compared: Compared) -> style.Figure:
+    changes = compared.table["binding_change"].iloc[1:].dropna()
+    bars = style.bars(changes, list(map(style.plain, changes.index)), "", style.SCENARIO, orientation="h", width=0.55)
+    return style.figure([bars], "Paid above the baseline", "$", {"type": "category", "autorange": "reversed"})
+
+
+def side_by_side(compared: Compared) -> Answer:
+    """It ranks nothing, so that equal cases read as equal."""
+    (name, baseline), *others = compared.results.items()
+    paid = "; ".join(f"“{label}” {_paid(result, baseline)}" for label, result in others)
+    sentence = f"Paid against the baseline “{name}”: {paid}."
+    if len(others) < 2:
+        sentence = what_if_answer(baseline, [*compared.results.values()][-1], name).sentence
+    columns = {label: _column(result, baseline) for label, result in compared.results.items()}
+    cells = pd.DataFrame(columns, max(columns.values(), key=len).keys()).rename_axis("Case")
+    about = f"“{name}” is {study_words(baseline.study)}"
+    return Answer("How do the cases compare?", sentence, about, tables=[Table("table", cells, verbatim=True)])
+
+
+def cases_answer(compared: Compared) -> Answer:
+    """The table, and then each case."""
+    (name, baseline), *others = compared.results.items()
+    more = []
+    for label, result in compared.results.items():
+        case = what_if_answer(baseline, result, name)
+        facts = {"Guarantee": sentences.headline(result)} if result.certificate else {}
+        if len(others) > 1:
+            facts["Outages"] = scan_answer(result).sentence
+        more.append(replace(case, question=label, about=study_words(result.study), figures={}, facts=facts))
+    if len(others) == 1:
+        more[-1] = replace(more[-1], tables=moves(baseline, result, 6), facts=sentences.facts(result))
+    charts = [Chart(partial(_bars, compared), 110 + 36 * len(others))] if len(others) > 1 else []
+    return replace(side_by_side(compared), charts=charts, notes=baseline.notes, more=more, studies=compared.cases)

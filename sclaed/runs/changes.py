@@ -1,0 +1,88 @@
+"""How one study differs from another, in people's words."""
+
+from collections import Counter
+from collections.abc import Sequence
+from typing import Any
+
+from sclaed import words
+from sclaed.readers.additions import NEW_UNIT_NAMES
+from sclaed.study.cases import differences, value_text
+from sclaed.study.changes import line_position
+from sclaed.study.inputs import load_grid
+from sclaed.study.methods import METHODS
+from sclaed.study.settings import Settings
+from sclaed.study.study import Study
+from sclaed.study.unused import EVENT_KEYS
+from sclaed.study.what_if import AddedUnit
+from sclaed_core.errors import listing
+from sclaed_core.grid.grid import Grid, name_key
+
+_SHARES = {
+    "load_scale": "load at {}",
+    "wind_scale": "wind at {}",
+    "solar_scale": "solar at {}",
+    "ramp_scale": "ramps at {}",
+    "wind_drop": "wind dropping by {}",
+    "sigma": "wind and solar errors of {}",
+    "emergency_scale": "ratings at {} after an outage",
+}
+Item = tuple[str, Any]  # a key, and one of the things that it lists
+
+
+def joined(phrases: Sequence[str], most: int = 4) -> str:
+    """Names hold commas, so the phrases are set apart by semicolons."""
+    return listing(phrases, most, "; ")
+
+
+def _line(grid: Grid, name: str) -> str:
+    """A name that the grid lacks stays as it was written, and the run refuses it."""
+    line = line_position(grid, name)
+    return name if line is None else grid.network.line_title(line)
+
+
+def _new_unit(grid: Grid, unit: AddedUnit) -> str:
+    places = dict(zip(grid.network.bus_numbers.tolist(), grid.network.bus_titles, strict=True))
+    text = f"a new {unit.max_mw:,g} MW {NEW_UNIT_NAMES[unit.kind].removeprefix('New ')} at "
+    text += places.get(unit.bus, f"bus {unit.bus}")
+    given = unit.model_dump(exclude_none=True, exclude={"kind", "bus", "max_mw"})
+    return f"{text} ({', '.join(f'{key} {value}' for key, value in given.items())})" if given else text
+
+
+def equipment_words(study: Study) -> dict[Item, str]:
+    """Each unit or line that the study trips, opens, derates or adds. A new unit goes by its place in the list."""
+    change, grid = study.settings.what_if, load_grid(study)
+    how = "a sudden" if change.sudden else "a planned"
+    found: dict[Item, str] = {}
+    for name in change.trip:
+        unit = grid.unit_positions.get(grid.sites.get(name_key(name), ""))
+        found["trip", name] = f"{how} outage of {name if unit is None else grid.unit_title(unit)}"
+    for name in change.open_lines:
+        found["open_lines", name] = f"{how} outage of {_line(grid, name)}"
+    for name, share in change.derate.items():
+        found["derate", name] = f"{how} rerating of {_line(grid, name)} to {words.percent(share)}"
+    return found | {("add_units", at): _new_unit(grid, unit) for at, unit in enumerate(change.add_units)}
+
+
+def outage_words(names: Sequence[str]) -> str:
+    return "any one line" if "all" in names else f"any one of {listing(names)}"
+
+
+def _setting(settings: Settings, key: str) -> str:
+    value = settings.get(key)
+    if key in _SHARES:
+        return _SHARES[key].format(words.percent(value))
+    if key == "name":
+        return METHODS[value].label
+    if key == "line_limits":
+        return "line limits" if settings.line_limits else "no line limits"
+    if key == "outages":
+        return f"security against losing {outage_words(value)}" if value else "no security against line outages"
+    return f"no {key}" if value is None else f"{key} = {value_text(key, value)}"
+
+
+def change_words(before: Study, after: Study) -> list[str]:
+    """Phrases that can follow 'With', such as 'a sudden outage of Odessa 1 gas (gen_12)'."""
+    old, new = (Counter(equipment_words(study).values()) for study in (before, after))
+    phrases = [*(new - old).elements(), *("no" + text.removeprefix("a") for text in (old - new).elements())]
+    keys = [key for key in differences(before, after) if key not in (*EVENT_KEYS, "add_units", "sudden")]
+    return phrases + [text for key in keys if (text := _setting(after.settings, key)) != _setting(before.settings, key)]

@@ -6,6 +6,7 @@ import time
 
 from streamlit import get_option, runtime
 from streamlit.proto.BackMsg_pb2 import BackMsg
+from streamlit.proto.ClientState_pb2 import ClientState
 from streamlit.proto.ForwardMsg_pb2 import ForwardMsg
 from streamlit.web.cli import main
 from websockets.sync.client import connect
@@ -24,7 +25,7 @@ def _warm() -> None:
     for page in _PAGES:
         try:
             with connect(f"ws://{host}:{get_option('server.port')}/_stcore/stream", max_size=None, proxy=None) as own:
-                own.send(BackMsg(rerun_script={"page_name": page}).SerializeToString())
+                own.send(BackMsg(rerun_script=ClientState(page_name=page)).SerializeToString())
                 while True:
                     reply = ForwardMsg.FromString(own.recv(decode=False))
                     if reply.HasField("script_finished") and reply.script_finished == reply.FINISHED_SUCCESSFULLY:

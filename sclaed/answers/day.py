@@ -16,39 +16,34 @@ from sclaed.study.study import Study
 from sclaed.words import Cell
 
 PER_INTERVAL = "A guarantee holds for one interval, not for the day: over many intervals some violations are expected."
+_FIGURES = (DETERMINISTIC.name, OWN, TWO_STAGE, RESERVE)
 _TOTALS = (
     *("day_cost", "above_deterministic", "lost_mwh", "worst_overload_mw", "stranded_mw", "infeasible"),
     *("largest_epsilon", "correction_rate", "mean_failure_rate", "redispatch_samples", "horizon_premium"),
 )
 
 
-def _sentence(day: Comparison) -> str:
-    own, base = day.totals.loc[OWN], day.totals.loc[DETERMINISTIC.name]
-    verb = "loses" if pd.isna(own["redispatch_samples"]) else "expects to lose"
-    lost = f"{verb} {words.energy(own['lost_mwh'])} of load against {words.energy(base['lost_mwh'])}"
+def _sentence(day: Comparison, label: str) -> str:
+    own, base = day.totals.loc[label], day.totals.loc[DETERMINISTIC.name]
+    verb, when = ("loses", " at the forecast") if pd.isna(own["redispatch_samples"]) else ("expects to lose", "")
+    lost = f"{verb} {words.energy(own['lost_mwh'])} against {words.energy(base['lost_mwh'])}"
     if not (own["lost_mwh"] or base["lost_mwh"]):
         lost = f"neither {verb} load"
-    if pd.isna(own["redispatch_samples"]):
-        lost += " at the forecast"
     return (
-        f"Over {words.counted(len(day.generation), 'interval')} the scenario method pays "
-        f"{words.against(own['above_deterministic'])} deterministic dispatch, and {lost}."
+        f"Over {words.counted(len(day.generation), 'interval')} the {METHOD_NAMES[label].lower()} method pays "
+        f"{words.against(own['above_deterministic'])} deterministic, and {lost}{when}."
     )
 
 
-def _figures(totals: pd.DataFrame) -> dict[str, Cell]:
-    figures = {}
-    for label in (DETERMINISTIC.name, RESERVE, TWO_STAGE, OWN):
-        if label in totals.index:
-            row = totals.loc[label]
-            paid = words.dollars(row["day_cost"]) if not figures else words.signed(row["above_deterministic"])
-            remark = f"{words.energy(row['lost_mwh'])} lost"
-            if row["infeasible"]:
-                remark += f", {row['infeasible']:,.0f} infeasible"
-            if row["stranded_mw"] >= 0.5:
-                remark += f", {row['stranded_mw']:,.0f} MW stranded"
-            figures[METHOD_NAMES[label]] = Cell(paid, remark)
-    return figures
+def _figure(row: pd.Series) -> Cell:
+    remark = f"{words.energy(row['lost_mwh'])} lost"
+    if row["infeasible"]:
+        remark += f", {row['infeasible']:,.0f} infeasible"
+    if row["stranded_mw"] >= 0.5:
+        remark += f", {row['stranded_mw']:,.0f} MW stranded"
+    if row.name == DETERMINISTIC.name:
+        return Cell(words.dollars(row["day_cost"]), remark)
+    return Cell(words.signed(row["above_deterministic"]), remark)
 
 
 def _charts(day: Comparison) -> list[Chart]:
@@ -95,9 +90,9 @@ def day_answer(day: Comparison, study: Study) -> Answer:
         tables.append(Table(name, frame.rename_axis("time"), title, verbatim=True, folded=True))
     return Answer(
         "What does this risk level cost over a day?",
-        _sentence(day),
+        _sentence(day, TWO_STAGE if study.settings.method.name == TWO_STAGE else OWN),
         study_words(study, "day"),
-        _figures(totals),
+        {METHOD_NAMES[label]: _figure(totals.loc[label]) for label in _FIGURES if label in totals.index},
         day.warnings,
         _charts(day),
         tables,

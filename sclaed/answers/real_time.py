@@ -72,11 +72,11 @@ def _verdict(found: RealTime, table: pd.DataFrame, chosen: str) -> str:
 
 def matter_answer(found: RealTime, chosen: str = TWO_STAGE) -> Answer:
     """The sentence is about the `chosen` dispatch, where it is feasible."""
-    table = found.table
+    table, base = found.table, found.results[DETERMINISTIC.name]
     named = table.reset_index().set_axis(list(names(found).values()))
     figures, causes, warnings = {}, {}, found.warnings
     for (name, row), result in zip(named.iterrows(), found.results.values(), strict=True):
-        paid = words.signed(row["binding_premium"]) if figures else words.dollars(row["binding_cost"])
+        paid = words.dollars(row["binding_cost"]) if result is base else words.signed(row["binding_premium"])
         remarks = [f"{words.energy(row['lost_mwh'])} lost"]
         if result.certificate and result.certificate.says_something:
             remarks.append(f"ε ≤ {words.at_most(row['epsilon'])}")
@@ -86,7 +86,7 @@ def matter_answer(found: RealTime, chosen: str = TWO_STAGE) -> Answer:
         if result.redispatch and result.redispatch.causes:
             counts = [f"{count:,} because {_because(cause)}" for cause, count in result.redispatch.causes.items()]
             causes[f"{name} fails"] = listing(counts, 3, "; ")
-        if result.infeasibility and not found.results[DETERMINISTIC.name].infeasibility:
+        if result.infeasibility and not base.infeasibility:
             warnings.append(f"{name} is the dispatch that violates least. {result.infeasibility.message}")
     result = found.results[TWO_STAGE]
     return Answer(
@@ -145,7 +145,9 @@ def worth_answer(found: RealTime, levels: Levels, price: float) -> Answer:
         WORTH,
         f"{sentence}.",
         figures={
-            rule["name"]: Cell(words.signed(rule["above_least"]), f"± {words.dollars(rule['error'])}, against that")
+            rule["name"]: Cell(
+                words.signed(rule["above_least"]), f"± {words.dollars(rule['error'])}, against the least"
+            )
         },
         charts=[Chart(lambda: charts.expected_cost(table), 340)] if table["above_least"].round(2).any() else [],
         tables=[Table("risk-levels", table, "Every risk level", _LEVEL_COLUMNS)],
@@ -155,9 +157,10 @@ def worth_answer(found: RealTime, levels: Levels, price: float) -> Answer:
 
 def room_answer(found: RealTime, by_label: Mapping[str, Room], label: str) -> Answer:
     room, result = by_label[label], found.results[label]
+    need = float(np.quantile(room.net_error_mw, NEED_SHARE))
     sentence = (
         f"{words.capital(_subject(result))} leaves {power(room.up_mw)} of upward room, and covering "
-        f"{words.percent(NEED_SHARE)} of errors takes {power(np.quantile(room.net_error_mw, NEED_SHARE).clip(min=0))}."
+        f"{words.percent(NEED_SHARE)} of errors takes {power(max(need, 0))}."
     )
     if room.up_mw <= -MOVED_MW:
         sentence = f"Even at the forecast, {_subject(result)} is {power(room.up_mw)} short in the next interval."

@@ -8,7 +8,7 @@ import pandas as pd
 from sclaed import words
 from sclaed.charts import style
 from sclaed.charts.comparison import fuel_colours
-from sclaed.charts.style import ALERT, FAILED, GUARANTEE, MEASURED, METHOD_COLOURS, NEUTRAL, SCENARIO, Figure, Trace
+from sclaed.charts.style import FAILED, GUARANTEE, MEASURED, METHOD_COLOURS, NEUTRAL, SCENARIO, Figure, Trace
 from sclaed.runs.day import Comparison
 from sclaed.runs.naming import METHOD_NAMES
 from sclaed.runs.real_time import certified
@@ -45,7 +45,9 @@ def cost_by_method(day: Comparison, column: str, title: str, running_total: bool
             style.line(rows["step"], place(rows["cost"]), name, colour, dash, 2, text=text, hovertemplate="%{text}")
         )
     if len(failed := table[table["status"] != "optimal"]):
-        traces.append(style.dots(failed["step"], place(failed["cost"]), "Infeasible", ALERT, "x", 5, hoverinfo="skip"))
+        traces.append(
+            style.dots(failed["step"], place(failed["cost"]), "Infeasible", NEUTRAL, "x", 5, hoverinfo="skip")
+        )
     return style.figure(traces, title, _time_axis(day), axis)
 
 
@@ -72,7 +74,7 @@ def risk_by_interval(day: Comparison, label: str, title: str = "") -> Figure:
     axis = style.risk_axis("Risk per interval, 95% bars", risks)
     if len(failed := rows["step"][rows["status"] != "optimal"]):
         top = np.full(len(failed), 10 ** (axis["range"][1] - 0.07))
-        traces.append(style.dots(failed, top, "Infeasible", ALERT, "x", 6, hoverinfo="skip"))
+        traces.append(style.dots(failed, top, "Infeasible", NEUTRAL, "x", 6, hoverinfo="skip"))
     return style.figure(traces, title or f"{METHOD_NAMES[label]}: risk against its guarantee", _time_axis(day), axis)
 
 

@@ -38,8 +38,8 @@ def two_risks(table: pd.DataFrame) -> Figure:
         traces += style.estimates(places, table, name.capitalize(), colour, 10, columns, horizontal=True)
         reach.append(style.drawn_rate(table, columns)[0])
     tick: Trace = {"marker": {"line": {"width": 3, "color": GUARANTEE}}}
-    places = rows + np.where(table["method"] == TWO_STAGE, _APART, -_APART)
-    traces.append(style.dots(certified(table), places, "Guaranteed ε", GUARANTEE, "line-ns", 13, **tick))
+    beside = rows + np.where(table["method"] == TWO_STAGE, _APART, -_APART)
+    traces.append(style.dots(certified(table), beside, "Guaranteed ε", GUARANTEE, "line-ns", 13, **tick))
     x = style.risk_axis("Share of draws", [*reach, certified(table)])
     return style.figure(traces, "Two kinds of risk", x, rows_axis(table.index) | {"showgrid": True})
 

@@ -7,7 +7,6 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from sclaed.caution import Caution
 from sclaed.runs.choice import CHOICE_KEYS, redispatched
 from sclaed.runs.record import point_record, redispatch_record
 from sclaed.runs.redispatch_cost import redispatch_costs
@@ -52,7 +51,7 @@ class RealTime:
         return (table["status"] == "optimal").all() and not table["failures"].any()
 
     @property
-    def warnings(self) -> list[Caution]:
+    def warnings(self) -> list[str]:
         """One of each kind: the dispatches mostly share theirs."""
         return list({text.kind: text for result in self.results.values() for text in result.warnings}.values())
 

@@ -34,6 +34,7 @@ def test_a_day_leads_with_what_is_paid_and_lost(day):
     rows, answer = day.intervals.groupby("label"), day_answer(day, TIGHT)
     paid, lost = rows["binding_cost"].sum(), rows["lost_mwh"].sum()
     assert lost["deterministic"] > 0 and answer.sentence.endswith(f"against {words.energy(lost['deterministic'])}.")
+    assert f"two-stage method pays {words.against(paid['two-stage'] - paid['deterministic'])}" in answer.sentence
     assert answer.figures["Deterministic"] == (
         words.dollars(paid["deterministic"]),
         f"{words.energy(lost['deterministic'])} lost",
@@ -53,7 +54,7 @@ def test_the_two_risks_stay_apart(day):
 def test_an_unchecked_day_claims_nothing_of_the_errors_and_draws_nothing_flat():
     study = load_study("teaching").replace(scenarios=50, samples=50, ramp_scale=10)
     answer = day_answer(compare_day(rivals(study), slice(66, 70)), study)
-    assert answer.sentence.endswith("the same as deterministic dispatch, and neither loses load at the forecast.")
+    assert answer.sentence.endswith("the same as deterministic, and neither loses load at the forecast.")
     assert "Generation by fuel" in titles(answer)
     assert not {"Paid so far", "Load lost so far"} & set(titles(answer))
 

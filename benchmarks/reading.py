@@ -35,7 +35,7 @@ def _jobs(rows: int) -> dict[str, Callable[[], object]]:
         Download(file=hourly, forecast={site: site for site in SITES}),
     )
     return {
-        "errors": partial(read_errors, _file(values), grid, 2),
+        "errors": partial(read_errors, _file(values), grid),
         "a history in local time": partial(read_history, _file(wide), grid),
         "a long download and its forecast": partial(read_series, downloads, grid, options, 15),
     }

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Mapping, Sequence
-from dataclasses import fields, replace
+from dataclasses import replace
 from typing import Annotated, Any
 
 import numpy as np
@@ -14,6 +14,7 @@ from sclaed_core.grid.grid import Grid, name_key, one_slip, squashed
 from sclaed_core.grid.units import RENEWABLE_KINDS, Polynomial, Storage, Units, plain_price, prices
 
 STORAGE_KINDS = ("storage", "battery")
+STORAGE_KEYS = ("bid", "energy_mwh", "initial_mwh", "efficiency")
 STORAGE_HOURS = 4
 STORAGE_EFFICIENCY = 0.85
 _PRICE_WITHOUT_OFFERS = 30.0
@@ -61,7 +62,7 @@ class UnitEntry(Section):
 
     @property
     def storage_keys(self) -> list[str]:
-        return [key for key in ("energy_mwh", "initial_mwh", "efficiency", "bid") if getattr(self, key) is not None]
+        return [key for key in STORAGE_KEYS if getattr(self, key) is not None]
 
 
 class _Assumptions(list[str]):
@@ -84,13 +85,9 @@ def technology(kind: str, max_mw: float) -> str:
 
 def typical_price(units: Units) -> float:
     """The median offer of the case's priced capacity, wind and solar aside."""
-    offers = sorted(
-        (float(np.median(prices(curve, low, high))), high)
-        for curve, low, high, other in zip(
-            units.curves, units.min_mw, units.max_mw, units.renewable | units.added, strict=True
-        )
-        if curve and high > 0 and not other
-    )
+    own = units.select(~units.renewable & ~units.added & (units.max_mw > 0))
+    priced = zip(own.curves, own.min_mw, own.max_mw, strict=True)
+    offers = sorted((np.median(prices(curve, low, high)), high) for curve, low, high in priced if curve)
     price, size = np.reshape([offer for offer in offers if offer[0] > 0], (-1, 2)).T
     return round(float(price[size.cumsum().searchsorted(size.sum() / 2)]), 2) if len(price) else _PRICE_WITHOUT_OFFERS
 
@@ -115,29 +112,26 @@ def find_bus(grid: Grid, entry: UnitEntry) -> int:
 
 
 def _store(entry: UnitEntry, units: Units, at: int, assumed: _Assumptions) -> Storage:
-    old = units.storage[at]
-    given = {
-        key.name: getattr(old, key.name, None) if (value := getattr(entry, key.name)) is None else value
-        for key in fields(Storage)
-    }
-    if given["offer"] is None and not np.isnan(price := plain_price(units.curves[at])):
-        given["offer"] = price
+    if old := units.storage[at]:
+        entry = entry.replace(**vars(old) | entry.model_dump(exclude_none=True))
+    if entry.offer is None and not np.isnan(price := plain_price(units.curves[at])):
+        entry = entry.replace(offer=price)
     low, high = units.min_mw[at], units.max_mw[at]
     entry.require(low <= 0, "min_mw", f"{low:g} is above 0. For storage it is minus the charging power.")
     entry.require(high >= 0, "max_mw", f"{high:g} is below 0. For storage it is the discharging power.")
-    energy = assumed.value(given["energy_mwh"], STORAGE_HOURS * high, f"{{}} MWh, or {STORAGE_HOURS} hours")
+    energy = assumed.value(entry.energy_mwh, STORAGE_HOURS * high, f"{{}} MWh, or {STORAGE_HOURS} hours")
     entry.require(energy > 0, "energy_mwh", f"{energy:g} is not above 0. Give the energy that it can hold.")
-    initial = assumed.value(given["initial_mwh"], energy / 2, "half full at the start")
+    initial = assumed.value(entry.initial_mwh, energy / 2, "half full at the start")
     entry.require(initial >= 0, "initial_mwh", f"{initial:g} is negative. Give 0 for an empty store.")
     entry.require(
         initial <= energy, "initial_mwh", f"{initial:g} MWh is more than its size, {energy:g} MWh. Correct one of them."
     )
-    efficiency = assumed.value(given["efficiency"], STORAGE_EFFICIENCY, "an efficiency of {}")
+    efficiency = assumed.value(entry.efficiency, STORAGE_EFFICIENCY, "an efficiency of {}")
     entry.require(0 < efficiency <= 1, "efficiency", f"{efficiency:g} is not above 0 and at most 1. Write 85% as 0.85.")
     # At these prices a stored MWh is worth the same going in as coming out.
-    worth = typical_price(units) if given["bid"] is None else max(given["bid"], given["bid"] / efficiency)
-    offer = assumed.value(given["offer"], worth, "an offer of ${}/MWh to discharge")
-    bid = assumed.value(given["bid"], min(round(efficiency * offer, 2), offer), "a bid of ${}/MWh to charge")
+    worth = typical_price(units) if entry.bid is None else max(entry.bid, entry.bid / efficiency)
+    offer = assumed.value(entry.offer, worth, "an offer of ${}/MWh to discharge")
+    bid = assumed.value(entry.bid, min(round(efficiency * offer, 2), offer), "a bid of ${}/MWh to charge")
     entry.require(
         bid <= offer, "bid", f"{bid:g} is above the offer, {offer:g}, so it would trade with itself. Lower the bid."
     )

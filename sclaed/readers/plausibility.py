@@ -1,58 +1,47 @@
 """Inputs that can be read, and are probably not what the user meant."""
 
+from itertools import compress
+
 import numpy as np
 
 from sclaed.caution import Caution, caution
 from sclaed.readers.file import File
 from sclaed.readers.placing import followed
-from sclaed.readers.series import ErrorTable, History
+from sclaed.readers.series import ErrorTable, Forecast, History
 from sclaed_core.errors import InputError, listing
 from sclaed_core.grid.grid import Grid
 
 _FEWEST_ROWS = 20
 
 
-def farms_without_a_column(grid: Grid, sites: tuple[str, ...], table: str) -> tuple[Caution, ...]:
-    units = grid.units
-    farms = [unit for unit, farm in zip(units.ids, units.renewable & (units.max_mw > 0), strict=True) if farm]
-    given = {*sites, *followed(grid, sites)}
-    if missing := [farm for farm in farms if farm not in given]:
-        return (
-            caution(
-                "farm without a column",
-                f"The {table} has no column for {listing(missing)}. Such a wind or solar farm is available at its full "
-                "capacity in every interval, day and night.",
-            ),
-        )
-    return ()
-
-
-def beyond_capacity(grid: Grid, history: History) -> tuple[Caution, ...]:
-    """A real system's MW on a smaller case."""
-    peaks = dict(zip(history.sites, np.nanmax(history.actual_mw, axis=0), strict=True))
-    capacities = dict(zip(grid.units.ids, grid.units.max_mw, strict=True))
-    if over := [site for site, peak in peaks.items() if peak > 1.5 * capacities.get(site, np.inf)]:
-        text = (
-            f"The history of {listing(over)} passes the unit's capacity: {peaks[over[0]]:,.0f} MW against "
-            f"{capacities[over[0]]:,.0f} at {over[0]}. It is used as it is; `scale` in [[series]] fits it to the case."
-        )
-        return (caution("history beyond capacity", text),)
-    return ()
-
-
-def one_sided_errors(errors: ErrorTable) -> tuple[Caution, ...]:
-    if len(errors.errors_mw) < _FEWEST_ROWS:
-        return ()
-    far = (np.abs(errors.errors_mw.mean(axis=0)) > 3 * errors.errors_mw.std(axis=0)).any(axis=0)
-    if sites := [errors.sites[site] for site in np.flatnonzero(far)]:
-        return (
-            caution(
-                "one-sided errors",
+def doubts(grid: Grid, forecast: Forecast | None, errors: ErrorTable | None, history: History | None) -> list[Caution]:
+    units, found = grid.units, []
+    if errors and len(errors.errors_mw) >= _FEWEST_ROWS:
+        far = (np.abs(errors.errors_mw.mean(axis=0)) > 3 * errors.errors_mw.std(axis=0)).any(axis=0)
+        if sites := list(compress(errors.sites, far)):
+            text = (
                 f"The errors of {listing(sites)} lie far to one side of 0. If they are outputs, subtract the "
-                "forecast: an error is actual minus forecast.",
-            ),
-        )
-    return ()
+                "forecast: an error is actual minus forecast."
+            )
+            found.append(caution("one-sided errors", text))
+    if history:  # a real system's MW on a smaller case
+        peaks = dict(zip(history.sites, np.nanmax(history.actual_mw, axis=0), strict=True))
+        sizes = dict(zip(units.ids, units.max_mw, strict=True))
+        if over := [site for site, peak in peaks.items() if peak > 1.5 * sizes.get(site, np.inf)]:
+            text = (
+                f"The history of {listing(over)} passes the unit's capacity: {peaks[over[0]]:,.0f} MW against "
+                f"{sizes[over[0]]:,.0f} at {over[0]}. It is used as it is; `scale` in [[series]] fits it to the case."
+            )
+            found.append(caution("history beyond capacity", text))
+    if table := history or forecast:
+        given = {*table.sites, *followed(grid, table.sites)}
+        if missing := [farm for farm in compress(units.ids, units.renewable & (units.max_mw > 0)) if farm not in given]:
+            text = (
+                f"The {'history' if history else 'forecast'} has no column for {listing(missing)}. Such a wind or "
+                "solar farm is available at its full capacity in every interval, day and night."
+            )
+            found.append(caution("farm without a column", text))
+    return found
 
 
 def check_apart(errors: ErrorTable, holdout: ErrorTable, files: tuple[File, File]) -> None:

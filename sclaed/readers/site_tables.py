@@ -41,7 +41,7 @@ def read_forecast(file: File, grid: Grid, options: TableOptions = DEFAULT_OPTION
     return read_day_rows(table, labels, options, tuple(column.site for column in keys), values)
 
 
-def read_errors(file: File, grid: Grid, horizon: int, options: TableOptions = DEFAULT_OPTIONS) -> ErrorTable:
+def read_errors(file: File, grid: Grid, options: TableOptions = DEFAULT_OPTIONS, horizon: int = 2) -> ErrorTable:
     table, columns, labels = read_sites(file, grid, options, by_interval=True)
     keys = {(site, interval or 0): key for (site, _, interval), key in columns.items()}
     for (site, interval), key in keys.items():

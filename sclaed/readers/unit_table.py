@@ -8,35 +8,28 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from sclaed.readers.additions import UnitEntry, add_units, find_bus, with_storage
+from sclaed.readers.additions import STORAGE_KEYS, UnitEntry, add_units, find_bus, with_storage
 from sclaed.readers.file import File
 from sclaed.readers.networks.gaps import with_gap_notes
 from sclaed.readers.tables import Table, TableOptions, read_table
-from sclaed_core.arrays import Floats
 from sclaed_core.errors import InputError, listing, suggest
 from sclaed_core.grid.grid import Grid, name_key, one_slip
 from sclaed_core.grid.units import RENEWABLE_KINDS, Polynomial, plain_price
 
-_STORAGE_COLUMNS = ("bid", "energy_mwh", "initial_mwh", "efficiency")
-COLUMNS = (
-    "unit",
-    "name",
-    "kind",
-    "ramp_mw_per_min",
-    "initial_mw",
-    "offer",
-    "min_mw",
-    "max_mw",
-    "bus",
-    *_STORAGE_COLUMNS,
-)
-_MEASURES = {  # what a header may add in brackets
-    **dict.fromkeys(("initial_mw", "min_mw", "max_mw"), ("MW", "mw")),
-    **dict.fromkeys(("energy_mwh", "initial_mwh"), ("MWh", "mwh")),
-    **dict.fromkeys(("offer", "bid"), ("$/MWh", r"(.|usd|eur|gbp)?(/|per)mwh")),
+_MW, _MWH, _PRICE = ("MW", "mw"), ("MWh", "mwh"), ("$/MWh", r"(.|usd|eur|gbp)?(/|per)mwh")
+MEASURES = {  # the columns of numbers, and what a header may add in brackets
     "ramp_mw_per_min": ("MW per minute", r"mw(/|per)min(ute)?"),
+    "initial_mw": _MW,
+    "offer": _PRICE,
+    "min_mw": _MW,
+    "max_mw": _MW,
+    "bid": _PRICE,
+    "energy_mwh": _MWH,
+    "initial_mwh": _MWH,
     "efficiency": ("shares of 1", r"p\.?u\.?|share|fraction|01"),
 }
+COLUMNS = ("unit", "name", "kind", *list(MEASURES)[:5], "bus", *STORAGE_KEYS)
+_IF_EMPTY = {"ramp_mw_per_min": np.inf, "initial_mw": np.nan}  # other empty cells keep the case's values
 _OTHER_SPELLINGS = {
     "ramp_mw_per_min": r"ramp.*",
     "max_mw": r"p?_?max(imum)?(_[kmg]w)?",
@@ -62,7 +55,7 @@ def units_frame(grid: Grid) -> pd.DataFrame:
         units.min_mw,
         units.max_mw,
         grid.network.bus_numbers[units.bus],
-        *([getattr(store, key, np.nan) for store in units.storage] for key in _STORAGE_COLUMNS),
+        *([getattr(store, key, np.nan) for store in units.storage] for key in STORAGE_KEYS),
     )
     return pd.DataFrame(dict(zip(COLUMNS, columns, strict=True)))
 
@@ -111,63 +104,57 @@ def _unit_ids(grid: Grid, table: Table) -> list[str]:
     return ids
 
 
-def _numbers(table: Table, key: str) -> Floats:
-    """A column with NaN where it is empty or absent."""
-    if key not in table.keys:
-        return np.full(len(table), np.nan)
-    column, (label, spellings) = table.columns[key], _MEASURES[key]
-    if column.unit and not re.fullmatch(spellings, column.unit.replace("_", "")):
-        raise InputError(f"{table.name}, column '{column.header}' must be in {label}. Convert it.")
-    values = table.numbers(key, empty=np.nan)
-    table.refuse(np.abs(values) >= 1e15, key, "is too large. Correct it, or leave the cell empty.")
-    return values
-
-
 def _entries(table: Table) -> list[UnitEntry]:
-    columns: dict[str, list[Any]] = {
-        key: [None if np.isnan(value) else value for value in _numbers(table, key).tolist()] for key in _MEASURES
-    }
-    columns["ramp_mw_per_min"] = [np.inf if ramp is None else ramp for ramp in columns["ramp_mw_per_min"]]
-    columns |= {key: _texts(table, key) for key in ("unit", "bus")}
+    columns: dict[str, list[Any]] = {key: _texts(table, key) for key in ("unit", "bus")}
     columns["kind"] = [kind.lower() for kind in _texts(table, "kind")]
-    columns["place"] = [f"{table.name}, row {row}, column" for row in table.row_numbers]
-    return [UnitEntry.at(**dict(zip(columns, row, strict=True))) for row in zip(*columns.values(), strict=True)]
+    columns["ramp_mw_per_min"] = [np.inf] * len(table)
+    for key in filter(MEASURES.get, table.keys):
+        column, (label, spellings) = table.columns[key], MEASURES[key]
+        if column.unit and not re.fullmatch(spellings, column.unit.replace("_", "")):
+            raise InputError(f"{table.name}, column '{column.header}' must be in {label}. Convert it.")
+        values = table.numbers(key, empty=np.nan)
+        table.refuse(np.abs(values) >= 1e15, key, "is too large. Correct it, or leave the cell empty.")
+        if key == "ramp_mw_per_min":
+            table.refuse(values < 0, key, "is negative. Give one positive rate for both up and down.")
+        columns[key] = [_IF_EMPTY.get(key) if np.isnan(value) else value for value in values.tolist()]
+    return [
+        UnitEntry.at(f"{table.name}, row {row}, column", **{key: cells[at] for key, cells in columns.items()})
+        for at, row in enumerate(table.row_numbers)
+    ]
 
 
 def apply_units(grid: Grid, file: File, options: TableOptions) -> Grid:
     """`grid` with the table's values. An empty ramp or initial output is no limit; other empties keep."""
-    table = read_table(file, COLUMNS.__contains__, options)
+    table, units = read_table(file, COLUMNS.__contains__, options), grid.units
     notes = [*grid.notes, *table.notes, *_extra_columns(table)]
     if "unit" not in table.keys:
         raise InputError(f"{table.name} has no column 'unit'. Add one that holds gen_N or each unit's name.")
     ids = _unit_ids(grid, table)
-    position = np.array([grid.unit_positions.get(unit, -1) for unit in ids], dtype=int)
-    running, units = position >= 0, grid.units
-
-    def merged(old: Floats, key: str, empty: float | None = None) -> Floats:
-        new, values = old.copy(), _numbers(table, key)
-        if key in table.keys:
-            filled = np.where(np.isnan(values), old[position] if empty is None else empty, values)
-            new[position[running]] = filled[running]
-        return new
-
-    falling = _numbers(table, "ramp_mw_per_min") < 0
-    table.refuse(falling, "ramp_mw_per_min", "is negative. Give one positive rate for both up and down.")
+    numbers = {key: getattr(units, key).copy() for key in ("min_mw", "max_mw", *_IF_EMPTY)}
     names, kinds, curves = list(units.names), list(units.kinds), list(units.curves)
     idle = {f"gen_{row}": (row, name) for row, name in grid.idle_units}
     new, stores, unnamed = [], {}, []
-    for unit, at, name, entry in zip(ids, position.tolist(), _texts(table, "name"), _entries(table), strict=True):
-        if not unit or (at >= 0 and units.added[at]):
-            unnamed += [entry.unit] * (name not in ("", entry.unit))
+    for unit, name, entry in zip(ids, _texts(table, "name"), _entries(table), strict=True):
+        at = grid.unit_positions.get(unit)
+        if not unit or (at is not None and units.added[at]):
+            if name not in ("", entry.unit):
+                unnamed.append(entry.unit)
             name = ""
         if not unit:
             new.append(entry)
-        elif at < 0:
+        elif at is None:
             idle[unit] = (idle[unit][0], name or idle[unit][1])
         else:
             names[at], kinds[at] = name or names[at], entry.kind or kinds[at]
+            for key, value in entry:
+                if key in numbers and key in table.keys and value is not None:
+                    numbers[key][at] = value
             if entry.offer is not None and entry.offer != plain_price(curves[at]):
                 curves[at] = Polynomial((entry.offer, 0.0))
+            high = numbers["max_mw"][at]
+            crossed = numbers["min_mw"][at] > high or (kinds[at] in RENEWABLE_KINDS and high < 0)
+            problem = f"'{entry.unit:.40}' would have a minimum above its maximum. Correct 'min_mw' or 'max_mw'."
+            entry.require(not crossed, "unit", problem)
             entry.require(
                 not entry.bus or find_bus(grid, entry) == units.bus[at],
                 "bus",
@@ -175,23 +162,10 @@ def apply_units(grid: Grid, file: File, options: TableOptions) -> Grid:
                 "cell empty, or give a new unit a name of its own.",
             )
             if units.storage[at] or entry.storage_keys:
-                sized = units.storage[at] or entry.energy_mwh is not None
-                entry.require(
-                    sized, "energy_mwh", f"a unit with '{''.join(entry.storage_keys[:1])}' needs it. Fill it in."
-                )
+                problem = f"a unit with '{''.join(entry.storage_keys[:1])}' needs it. Fill it in."
+                entry.require(units.storage[at] or entry.energy_mwh is not None, "energy_mwh", problem)
                 stores[at] = entry
-    changed = replace(
-        units,
-        names=tuple(names),
-        kinds=tuple(kinds),
-        curves=tuple(curves),
-        min_mw=merged(units.min_mw, "min_mw"),
-        max_mw=merged(units.max_mw, "max_mw"),
-        ramp_mw_per_min=merged(units.ramp_mw_per_min, "ramp_mw_per_min", np.inf),
-        initial_mw=merged(units.initial_mw, "initial_mw", np.nan),
-    )
-    crossed = running & (np.maximum(changed.min_mw, changed.floor_mw) > changed.max_mw)[position]
-    table.refuse(crossed, "unit", "would have a minimum above its maximum. Correct 'min_mw' or 'max_mw'.")
+    changed = replace(units, names=tuple(names), kinds=tuple(kinds), curves=tuple(curves), **numbers)
     if unnamed:
         notes.append(f"{table.name}: an added unit is called by its 'unit', not its 'name': {listing(unnamed)}.")
     if unused := [unit for unit in ids if unit in idle]:
@@ -199,7 +173,6 @@ def apply_units(grid: Grid, file: File, options: TableOptions) -> Grid:
     grid = replace(grid, units=changed, idle_units=tuple(idle.values()), notes=tuple(notes))
     grid = add_units(with_storage(grid, stores), new)
     notes = list(grid.notes)
-    lookalike = re.compile(rf"{'|'.join(RENEWABLE_KINDS)}|\bpv\b")
-    if near := sorted({kind for kind in set(grid.units.kinds) - set(RENEWABLE_KINDS) if lookalike.search(kind)}):
+    if near := sorted(filter(re.compile(r"wind|solar|\bpv\b").search, set(grid.units.kinds) - set(RENEWABLE_KINDS))):
         notes.append(f"Only 'wind' and 'solar' are treated as such; these kinds are not: {listing(near)}.")
-    return replace(grid, notes=with_gap_notes(dict.fromkeys(notes), grid.units))
+    return with_gap_notes(replace(grid, notes=tuple(dict.fromkeys(notes))))

@@ -7,13 +7,12 @@ from typing import Any
 from sclaed import words
 from sclaed.readers.additions import NEW_UNIT_NAMES
 from sclaed.study.cases import differences, value_text
-from sclaed.study.changes import line_position
 from sclaed.study.inputs import load_grid
 from sclaed.study.methods import METHODS
 from sclaed.study.settings import Settings
 from sclaed.study.study import Study
 from sclaed.study.unused import EVENT_KEYS
-from sclaed.study.what_if import AddedUnit
+from sclaed.study.what_if import AddedUnit, line_position
 from sclaed_core.errors import listing
 from sclaed_core.grid.grid import Grid, name_key
 

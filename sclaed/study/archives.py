@@ -13,8 +13,7 @@ from typing import Any
 
 import tomli_w
 
-from sclaed.readers.file import File, read_file, write_whole
-from sclaed.readers.text import decode_text, opened_zip
+from sclaed.readers.file import File, decode_text, opened_zip, read_file, write_whole
 from sclaed.study.bundled import DATA, PRESETS
 from sclaed.study.settings import SECTION_OF, parse_settings
 from sclaed.study.study import BUNDLED_NAMES, Study, key_path, named_files, series_key

@@ -9,8 +9,7 @@ from typing import Any
 from urllib.parse import quote, unquote
 
 from sclaed.caching import shared
-from sclaed.readers.file import File, read_file, write_whole
-from sclaed.readers.text import decode_text, opened_zip
+from sclaed.readers.file import File, decode_text, opened_zip, read_file, write_whole
 from sclaed.study.archives import load_study, open_study, study_archive
 from sclaed.study.bundled import PRESETS
 from sclaed.study.settings import FILE_KEYS, SECTION_OF, locate_key

@@ -1,15 +1,17 @@
 """A study's files, read. Each reading is cached by content, so no study can see another's."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
-from functools import cached_property
+from typing import TypeVar
+
+import numpy as np
 
 from sclaed.caching import shared
 from sclaed.caution import Caution
-from sclaed.readers.bundled_grid import read_bundled_grid
 from sclaed.readers.commitment_table import read_commitment
 from sclaed.readers.history_table import read_history, read_series
 from sclaed.readers.networks import read_case
-from sclaed.readers.plausibility import beyond_capacity, check_apart, farms_without_a_column, one_sided_errors
+from sclaed.readers.plausibility import check_apart, doubts
 from sclaed.readers.series import Commitment, ErrorTable, Forecast, History
 from sclaed.readers.site_tables import read_errors, read_forecast
 from sclaed.readers.tables import DEFAULT_OPTIONS, Download
@@ -18,16 +20,17 @@ from sclaed.study.bundled import bundled_file
 from sclaed.study.study import Study, series_key
 from sclaed_core.grid.grid import Grid
 
+T = TypeVar("T")
+
 _read_case = shared(read_case, 6)
 _apply_units = shared(apply_units, 8)
 _read_forecast = shared(read_forecast, 8)
 _read_errors = shared(read_errors, 4)
-_read_history = shared(read_history, 3)
+_read_history = shared(read_history, 4)
 _read_series = shared(read_series, 3)
 _read_commitment = shared(read_commitment, 4)
 _check_apart = shared(check_apart, 2)
-_beyond_capacity = shared(beyond_capacity, 3)
-_one_sided_errors = shared(one_sided_errors, 2)
+_doubts = shared(doubts, 4)
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,49 +40,22 @@ class Inputs:
     errors: ErrorTable | None
     holdout: ErrorTable | None
     history: History | None
-    commitment: Commitment | None = None
-
-    @cached_property
-    def warnings(self) -> tuple[Caution, ...]:
-        found = tuple(note for note in self._said if isinstance(note, Caution))
-        found += _one_sided_errors(self.errors) if self.errors else ()
-        found += _beyond_capacity(self.grid, self.history) if self.history else ()
-        for name, table in (("forecast", self.forecast), ("history", self.history)):
-            found += farms_without_a_column(self.grid, table.sites, name) if table else ()
-        return found
-
-    @property
-    def notes(self) -> tuple[str, ...]:
-        return (*self.grid.notes, *(note for note in self._said if not isinstance(note, Caution)))
-
-    @property
-    def _said(self) -> list[str]:
-        tables = (self.forecast, self.errors, self.holdout, self.history, self.commitment)
-        return [note for table in tables if table is not None for note in table.notes]
+    commitment: Commitment | None
+    notes: tuple[str, ...]
+    warnings: tuple[Caution, ...]
 
 
 def _read_bundled_grid(name: str) -> Grid:
     case, units, places = (bundled_file(name, part) for part in ("case.m", "units.csv", "buses.csv"))
     assert case and units and places
-    return read_bundled_grid(name, case, units, places)
+    grid = apply_units(read_case(case), units, DEFAULT_OPTIONS)
+    header, *rows = places.data.decode().splitlines()
+    coordinates = np.loadtxt(rows, delimiter=",", usecols=(1, 2))
+    network = replace(grid.network, coordinates=coordinates, schematic="longitude" not in header)
+    return replace(grid, name=name, network=network)
 
 
-def _read_bundled_history(name: str, grid: Grid) -> History:
-    """With no notes, since how our own file is read is no news."""
-    file = bundled_file(name, "history.parquet")
-    assert file
-    return replace(read_history(file, grid), notes=())
-
-
-def _read_bundled_commitment(name: str, grid: Grid, series: Forecast | History | None, minutes: float) -> Commitment:
-    file = bundled_file(name, "commitment.parquet")
-    assert file
-    return replace(read_commitment(file, grid, DEFAULT_OPTIONS, series, minutes), notes=())
-
-
-_bundled_commitment = shared(_read_bundled_commitment, 2)
 _bundled_grid = shared(_read_bundled_grid, 8)
-_bundled_history = shared(_read_bundled_history, 3)
 
 
 def load_grid(study: Study) -> Grid:
@@ -94,38 +70,34 @@ def downloads(study: Study) -> tuple[Download, ...]:
     return tuple(Download.model_validate(dict(keys, file=study.files[series_key(at)])) for at, keys in series)
 
 
-def _history(study: Study, grid: Grid) -> History | None:
-    settings, options = study.settings, study.settings.tables
-    if settings.series:
-        return _read_series(downloads(study), grid, options, settings.system.interval_minutes)
-    if "history" in study.files:
-        return _read_history(study.files["history"], grid, options)
-    return _bundled_history(settings.uncertainty.history, grid) if settings.uncertainty.history else None
-
-
-def _forecast(study: Study, grid: Grid) -> Forecast | None:
-    if "forecast" in study.files:
-        return _read_forecast(study.files["forecast"], grid, study.settings.tables)
-    own_day = not (study.settings.has_history or "case" in study.files)
-    file = bundled_file(study.settings.system.case, "forecast.csv") if own_day else None
-    return _read_forecast(file, grid) if file else None
-
-
-def _commitment(study: Study, grid: Grid, series: Forecast | History | None) -> Commitment | None:
-    system = study.settings.system
-    if "commitment" in study.files:
-        return _read_commitment(study.files["commitment"], grid, study.settings.tables, series, system.interval_minutes)
-    return _bundled_commitment(system.commitment, grid, series, system.interval_minutes) if system.commitment else None
-
-
 def load_inputs(study: Study) -> Inputs:
-    system, files, options = study.settings.system, study.files, study.settings.tables
-    grid = load_grid(study)
-    errors, holdout = (
-        _read_errors(files[key], grid, system.horizon, options) if key in files else None
-        for key in ("errors", "holdout")
-    )
+    settings, files, grid = study.settings, study.files, load_grid(study)
+    system, minutes = settings.system, settings.system.interval_minutes
+
+    def read(reader: Callable[..., T], key: str, *more: object) -> T | None:
+        """The study's own table, or the bundled one that it names."""
+        if key in files:
+            return reader(files[key], grid, settings.tables, *more)
+        name = settings.get(key)
+        return name and reader(bundled_file(name, f"{key}.parquet"), grid, DEFAULT_OPTIONS, *more)
+
+    errors, holdout = (read(_read_errors, key, system.horizon) for key in ("errors", "holdout"))
     if errors and holdout:
         _check_apart(errors, holdout, (files["errors"], files["holdout"]))
-    forecast, history = _forecast(study, grid), _history(study, grid)
-    return Inputs(grid, forecast, errors, holdout, history, _commitment(study, grid, history or forecast))
+    forecast, history = read(_read_forecast, "forecast"), read(_read_history, "history")
+    if settings.series:
+        history = _read_series(downloads(study), grid, settings.tables, minutes)
+    if not (forecast or history or "case" in files) and (day := bundled_file(system.case, "forecast.csv")):
+        forecast = _read_forecast(day, grid)
+    commitment = read(_read_commitment, "commitment", history or forecast, minutes)
+    tables = {"forecast": forecast, "errors": errors, "holdout": holdout, "history": history, "commitment": commitment}
+    # How a bundled table is read is no news.
+    said = [
+        note
+        for key, table in tables.items()
+        if table and (key in files or not settings.get(key))
+        for note in table.notes
+    ]
+    notes = (*grid.notes, *(note for note in said if not isinstance(note, Caution)))
+    warnings = (*(note for note in said if isinstance(note, Caution)), *_doubts(grid, forecast, errors, history))
+    return Inputs(grid, forecast, errors, holdout, history, commitment, notes, warnings)

@@ -7,12 +7,11 @@ import numpy as np
 from sclaed.caching import shared
 from sclaed.readers.placing import following_notes, place_forecast
 from sclaed.study.calendar import Calendar
-from sclaed.study.changes import require_line
 from sclaed.study.interval import Interval
 from sclaed.study.sources import Sources
 from sclaed.study.study import Study
 from sclaed.study.unused import unused_notes
-from sclaed.study.what_if import changed_grid
+from sclaed.study.what_if import changed_grid, require_line
 from sclaed_core.arrays import Bools, Floats
 from sclaed_core.dispatch.problem import Problem
 from sclaed_core.dispatch.system import NO_UNIT, System, build_system

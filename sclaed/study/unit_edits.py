@@ -7,22 +7,13 @@ import pandas as pd
 
 from sclaed.csv_file import csv_bytes
 from sclaed.readers.file import File
+from sclaed.readers.unit_table import MEASURES
 from sclaed.study.inputs import load_grid, load_inputs
 from sclaed.study.study import Study
 from sclaed_core.errors import InputError, suggest
 from sclaed_core.grid.grid import Grid, name_key
 
-FILLABLE = (
-    "ramp_mw_per_min",
-    "initial_mw",
-    "offer",
-    "min_mw",
-    "max_mw",
-    "bid",
-    "energy_mwh",
-    "initial_mwh",
-    "efficiency",
-)
+FILLABLE = tuple(MEASURES)
 
 
 def fill_by_kind(

@@ -1,19 +1,19 @@
 """The [what_if] section of a study, and the grid that it leaves."""
 
 from collections.abc import Iterable, Mapping
+from dataclasses import replace
+from itertools import compress
 from typing import Annotated, Any
 from urllib.parse import quote, unquote
 
+import numpy as np
 from pydantic import BeforeValidator, Field, ValidationError
 
 from sclaed.caching import shared
 from sclaed.fields import Count, Names, Number, Scale, Section, split_names
-from sclaed.readers.additions import NEW_UNIT_NAMES, Megawatts, UnitEntry
-from sclaed.study.changes import change_grid
-from sclaed_core.errors import suggest
-from sclaed_core.grid.grid import Grid
-
-_change_grid = shared(change_grid, 6)
+from sclaed.readers.additions import NEW_UNIT_NAMES, Megawatts, UnitEntry, add_units
+from sclaed_core.errors import InputError, suggest
+from sclaed_core.grid.grid import Grid, name_key, require_connected
 
 
 def _factors(value: Any) -> Any:
@@ -35,7 +35,7 @@ class AddedUnit(UnitEntry):
 
 def _added_unit(number: int, value: Any) -> AddedUnit:
     if isinstance(value, AddedUnit):
-        value = value.model_dump()
+        value = dict(value)
     elif isinstance(value, str):
         parts = [part.strip() for part in value.split(":")]
         value = dict(zip(_NEEDED, parts, strict=False)) | dict(part.partition("=")[::2] for part in parts[3:])
@@ -95,7 +95,73 @@ class WhatIfSettings(Section):
     add_units: Annotated[tuple[AddedUnit, ...], BeforeValidator(_added_units)] = ()
 
 
+def _unit(grid: Grid, name: str) -> int:
+    site = grid.sites.get(name_key(name))
+    if site not in grid.unit_positions:
+        raise InputError(
+            f"what_if.trip names '{name}', which is not a running unit of {grid.name}."
+            f"{suggest(name, grid.units.labels) or ' Use gen_N, with N its row in the case.'}"
+        )
+    return grid.unit_positions[str(site)]
+
+
+def line_position(grid: Grid, name: str) -> int | None:
+    """Where the line that is written line_N, or N, is among the grid's; None if it is not in service."""
+    found = np.flatnonzero(grid.network.line_rows.astype(str) == name_key(name).removeprefix("line_"))
+    return int(found[0]) if found.size else None
+
+
+def require_line(grid: Grid, name: str, key: str) -> int:
+    if (line := line_position(grid, name)) is None:
+        raise InputError(
+            f"{key} names '{name}', which is not an in-service line of {grid.name}. "
+            "Use line_N, with N its row in the case's branch table."
+        )
+    return line
+
+
+def _change_grid(
+    grid: Grid,
+    trip: tuple[str, ...],
+    open_lines: tuple[str, ...],
+    derate: tuple[tuple[str, float], ...],
+    ramp_scale: float,
+    added: tuple[AddedUnit, ...],
+) -> Grid:
+    entries = [UnitEntry.at(f"what_if.add_units, unit {at + 1}, key", **dict(unit)) for at, unit in enumerate(added)]
+    grid = add_units(grid, entries)
+    rating, short_term = grid.network.rating_mw, grid.network.short_term_mw
+    scale = np.ones(len(rating))
+    for name, factor in derate:
+        line = require_line(grid, name, "what_if.derate")
+        if np.isinf(rating[line]):
+            raise InputError(f"what_if.derate names {name}, which has no rating. Give it one in the case.")
+        scale[line] *= factor
+    closed = np.ones(grid.network.line_count, dtype=bool)
+    closed[[require_line(grid, name, "what_if.open_lines") for name in open_lines]] = False
+    short_term = None if short_term is None else short_term * scale
+    network = replace(grid.network, rating_mw=rating * scale, short_term_mw=short_term) if derate else grid.network
+    network = network.with_lines(closed) if open_lines else network
+    if open_lines:
+        opened = " and ".join(grid.network.line_label(line) for line in np.flatnonzero(~closed).tolist())
+        require_connected(network, f"Opening {opened}", "Keep a line closed, or derate it instead.")
+
+    running = np.ones(len(grid.units), dtype=bool)
+    running[[_unit(grid, name) for name in trip]] = False
+    if not running.any():
+        raise InputError("what_if.trip names every running unit. Leave at least one running.")
+    units = replace(grid.units, ramp_mw_per_min=grid.units.ramp_mw_per_min * ramp_scale)
+    tripped = tuple(compress(grid.named_rows, ~running))
+    intact = grid if trip or open_lines else None
+    return replace(
+        grid, network=network, units=units.select(running), idle_units=grid.idle_units + tripped, intact=intact
+    )
+
+
+_cached_change = shared(_change_grid, 6)
+
+
 def changed_grid(grid: Grid, change: WhatIfSettings) -> Grid:
-    units = enumerate(change.add_units, 1)
-    added = tuple(UnitEntry.at(f"what_if.add_units, unit {number}, key", **dict(unit)) for number, unit in units)
-    return _change_grid(grid, change.trip, change.open_lines, tuple(change.derate.items()), change.ramp_scale, added)
+    """The same object for the same changes to the equipment, so that what is built on it is kept."""
+    derate = tuple(change.derate.items())
+    return _cached_change(grid, change.trip, change.open_lines, derate, change.ramp_scale, change.add_units)

@@ -9,6 +9,7 @@ from sclaed import InputError, load_study, run
 
 FOLDER = Path(__file__).parents[1] / "inputs"
 COSTS = {row["case"]: row["binding_cost"] for row in csv.DictReader((FOLDER / "expected.csv").read_text().splitlines())}
+UNTIMED = ("pump-start", "ramp-least-violation")
 # What each refusal advises, and the settings and keys of [[series]] that follow the advice.
 ADVICE = {
     "settlement-date-ends": ('Set tables.stamp, .* to "start" or "end"', {"stamp": "end"}, {}),
@@ -32,7 +33,7 @@ def test_cost(case):
         study = study.replace(**settings, series=[study.settings.series[0].model_dump() | keys])
     result = run(study).to_dict()
     assert result["cost"]["binding"] == pytest.approx(float(COSTS[case]))
-    assert any("the times are from" in note for note in result["notes"])
+    assert any("the times are from" in note for note in result["notes"]) == (case not in UNTIMED)
 
 
 def test_a_gap_in_a_forecast_is_refused_by_row():

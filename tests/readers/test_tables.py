@@ -14,8 +14,7 @@ from hypothesis import strategies as st
 from numpy.testing import assert_array_equal
 
 from sclaed import new_study, preview
-from sclaed.readers import text
-from sclaed.readers.file import File, read_file
+from sclaed.readers.file import File, decode_text, read_file
 from sclaed.readers.history_table import read_history
 from sclaed.readers.site_tables import read_errors, read_forecast
 from sclaed.readers.tables import TableOptions, read_table, sheet
@@ -61,11 +60,11 @@ def history(times, **options):
 @pytest.mark.parametrize("mark", ["", "\ufeff"])
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-16-le", "utf-16-be", "utf-32-le", "utf-32-be"])
 def test_unicode_encodings(encoding, mark):
-    assert text.decode_text(csv(f"{mark}Zürich\r\n1\r2\n", encoding)) == ("Zürich\n1\n2\n", ())
+    assert decode_text(csv(f"{mark}Zürich\r\n1\r2\n", encoding)) == ("Zürich\n1\n2\n", ())
 
 
 def test_windows_code_page_is_noted():
-    decoded, notes = text.decode_text(csv("Zürich €", "cp1252"))
+    decoded, notes = decode_text(csv("Zürich €", "cp1252"))
     assert decoded == "Zürich €"
     assert "Windows-1252" in notes[0]
 
@@ -170,13 +169,13 @@ def test_workbook_with_two_tables_needs_a_sheet():
 
 def test_formula_without_a_result_is_not_an_empty_cell():
     with pytest.raises(InputError, match="row 3.*no saved result"):
-        read_errors(xlsx(Data=[["load"], [1], ["=A2+1"]]), GRID, 2, DROP)
+        read_errors(xlsx(Data=[["load"], [1], ["=A2+1"]]), GRID, DROP)
 
 
 @pytest.mark.parametrize("horizon", [1, 2, 3, 4])
 def test_errors_by_interval(horizon):
     path = Path(__file__).parents[1] / "studies/congested-t4/errors.csv"
-    table, frame = read_errors(read_file(path), GRID, horizon), pd.read_csv(path)
+    table, frame = read_errors(read_file(path), GRID, horizon=horizon), pd.read_csv(path)
     assert table.errors_mw.shape == (150, horizon - 1, 6)
     for interval in range(2, horizon + 1):
         assert_array_equal(table.errors_mw[:, interval - 2], frame[[f"{s}@{interval}" for s in table.sites]])
@@ -184,7 +183,7 @@ def test_errors_by_interval(horizon):
 
 
 def test_errors_mark_absent_columns():
-    table = read_errors(csv("Scenario,Gen 1 @ 2,gen_2@3\n1,4,5"), GRID, 3)
+    table = read_errors(csv("Scenario,Gen 1 @ 2,gen_2@3\n1,4,5"), GRID, horizon=3)
     assert table.given.tolist() == [[True, False], [False, True]]
     assert table.errors_mw.tolist() == [[[4, 0], [0, 5]]]
     assert "'Scenario'" in table.notes[0]
@@ -203,11 +202,11 @@ def test_errors_mark_absent_columns():
 )
 def test_errors_refusals(content, horizon, message):
     with pytest.raises(InputError, match=message):
-        read_errors(csv(content), GRID, horizon)
+        read_errors(csv(content), GRID, horizon=horizon)
 
 
 def test_dropped_scenarios_are_counted():
-    table = read_errors(csv("gen_1,gen_2\n1,\n2,3\n#N/A,4"), GRID, 2, DROP)
+    table = read_errors(csv("gen_1,gen_2\n1,\n2,3\n#N/A,4"), GRID, DROP)
     assert table.errors_mw.tolist() == [[[2, 3]]]
     assert table.notes == ("t.csv: dropped 2 of 3 rows for empty cells (row 2, 4).",)
 
@@ -310,7 +309,7 @@ def test_wrong_time_is_refused_by_place(last, message):
 
 def test_limits(monkeypatch):
     frame = pd.DataFrame({"load": np.zeros(200), "note": "x" * 1000})
-    monkeypatch.setattr(text, "MAX_UNPACKED_BYTES", 100_000)
+    monkeypatch.setattr("sclaed.readers.file.MAX_UNPACKED_BYTES", 100_000)
     stream = io.BytesIO()
     with zipfile.ZipFile(stream, "w", zipfile.ZIP_DEFLATED) as archive:
         archive.writestr("xl/workbook.xml", " " * 200_000)
@@ -337,7 +336,7 @@ def test_any_dialect_gives_the_same_errors(cents, delimiter, marks, encoding, ti
     local = str.maketrans({".": marks[0], ",": marks[1]})
     frame = pd.DataFrame(values, columns=["Gen 1", "LOAD_7"]).map(lambda x: f"{x:,.2f}".translate(local))
     file = csv(title + frame.to_csv(sep=delimiter, index=index, lineterminator="\r\n"), encoding)
-    assert_array_equal(read_errors(file, GRID, 2).errors_mw[:, 0], values)
+    assert_array_equal(read_errors(file, GRID).errors_mw[:, 0], values)
 
 
 @seeded

@@ -335,7 +335,9 @@ def test_a_long_table_gives_what_the_wide_one_does(random, layout):
 def test_long_forecasts_and_errors():
     forecast = read_forecast(csv("hour,Name,Load\n1,load_2,5\n1,gen_1,6\n2,load_2,7\n2,gen_1,8"), GRID)
     assert (forecast.sites, forecast.values_mw.tolist()) == (("gen_1", "load_2"), [[6, 5], [8, 7]])
-    errors = read_errors(csv("scenario,interval,site,error\n1,2,load,5\n1,3,load,6\n2,2,load,7\n2,3,load,8"), GRID, 3)
+    errors = read_errors(
+        csv("scenario,interval,site,error\n1,2,load,5\n1,3,load,6\n2,2,load,7\n2,3,load,8"), GRID, horizon=3
+    )
     assert errors.errors_mw[..., 0].tolist() == [[5, 6], [7, 8]]
     with pytest.raises(InputError, match="'gen_1', at the time of row 4: the table has no such row"):
         read_forecast(csv("hour,Name,Load\n1,load_2,5\n1,gen_1,6\n2,load_2,7"), GRID)

@@ -125,7 +125,7 @@ def test_oversized_input_is_refused_before_the_work(monkeypatch):
         run(load_study("texas-congested").replace(scenarios=1_000_000, horizon=12))
     with pytest.raises(InputError, match="over the limit"):
         run(load_study("texas-ramping").replace(scenarios=None, epsilon=1e-8))
-    monkeypatch.setattr("sclaed.readers.text.MAX_UNPACKED_BYTES", 1000)
+    monkeypatch.setattr("sclaed.readers.file.MAX_UNPACKED_BYTES", 1000)
     with pytest.raises(InputError, match="limit"):
         open_study(zipped({"study.toml": HEAD, "large.csv": "0" * 2000}))
     monkeypatch.setattr(file_module, "MAX_FILE_BYTES", 10)

@@ -4,14 +4,13 @@ import re
 
 import numpy as np
 
-from sclaed.readers.file import File
+from sclaed.readers.file import File, decode_text
 from sclaed.readers.networks.build import build_grid
 from sclaed.readers.networks.case import FORMATS, Case
 from sclaed.readers.networks.mat import read_mat
 from sclaed.readers.networks.matlab import read_variables
 from sclaed.readers.networks.matpower import FIELDS, matpower_case
 from sclaed.readers.networks.pandapower import pandapower_case
-from sclaed.readers.text import decode_text
 from sclaed_core.errors import InputError
 from sclaed_core.grid.grid import Grid
 
@@ -21,8 +20,9 @@ def _case(file: File, read_storage: bool) -> Case:
     name, suffix = file.name, file.name.lower().rpartition(".")[2]
     if suffix == "mat" or (file.data.startswith(b"MATLAB ") and file.data[126:128] in (b"IM", b"MI")):
         return matpower_case(name, read_mat(file, FIELDS))
-    if suffix in ("p", "pkl", "pickle", "sav", "pwb", "xlsx", "zip"):
-        raise InputError(f"{name} is not a kind of network file that is read. {FORMATS}")
+    unknown = InputError(f"{name} is not a kind of network file that is read. {FORMATS}")
+    if re.fullmatch("p|pkl|pickle|sav|pwb|xlsx|zip", suffix):
+        raise unknown
     try:
         text, notes = decode_text(file)
     except InputError as error:
@@ -38,7 +38,7 @@ def _case(file: File, read_storage: bool) -> Case:
     elif suffix == "m" or re.search(r"\bbaseMVA\s*=", text):
         case = matpower_case(name, read_variables(name, text, FIELDS))
     else:
-        raise InputError(f"{name} is not a kind of network file that is read. {FORMATS}")
+        raise unknown
     case.notes.extend(notes)
     return case
 
@@ -49,4 +49,4 @@ def read_case(file: File, read_storage: bool = False) -> Grid:
     With `read_storage`, pandapower's storage keeps its energy limits.
     """
     with np.errstate(all="ignore"):  # what is not finite is refused by name
-        return build_grid(file.name, _case(file, read_storage))
+        return build_grid(_case(file, read_storage))

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from sclaed.readers.additions import with_storage
-from sclaed.readers.networks.case import Case, check_bus_count
+from sclaed.readers.networks.case import Case, check_bus_count, row_names
 from sclaed.readers.networks.gaps import with_gap_notes
 from sclaed_core.arrays import Bools, Floats, Ints
 from sclaed_core.errors import InputError, listing
@@ -19,34 +19,25 @@ _JUMPER_RAD_PER_MW = 1e-9
 _HUGE = 1e15  # no MW, price or bus number; beyond it floats stop counting in ones
 
 
-def _rows(prefix: str, rows: pd.Index) -> str:
-    return listing([f"{prefix}{row + 1}" for row in rows])
-
-
-def _require(name: str, prefix: str, valid: pd.Series, problem: str) -> None:
-    if not valid.all():
-        raise InputError(f"{name}, {_rows(prefix, valid.index[~valid])}: {problem}")
-
-
-def _check_numbering(name: str, case: Case) -> None:
+def _check_numbering(case: Case) -> None:
     numbers = case.buses["number"]
     for column in ("number", "area"):
         whole = case.buses[column].between(0, _HUGE) & (case.buses[column].round() == case.buses[column])
-        _require(name, "bus row ", whole, f"the {column} must be a whole number, 0 or more. Correct it.")
-    _require(name, "bus row ", ~numbers.duplicated(), "an earlier bus has the same number. Renumber one.")
-    dc_lines = pd.DataFrame(case.dc_lines, columns=["from_bus", "to_bus", "sent", "received"], dtype=float)
-    for prefix, ends in (
-        ("gen_", [case.units["bus"]]),
-        ("line_", [case.branches["from_bus"], case.branches["to_bus"]]),
-        ("DC line ", [dc_lines["from_bus"], dc_lines["to_bus"]]),
-    ):
-        for buses in ends:
+        case.require("bus row ", whole, f"the {column} must be a whole number, 0 or more. Correct it.")
+    case.require("bus row ", ~numbers.duplicated(), "an earlier bus has the same number. Renumber one.")
+    ends = {
+        "gen_": case.units[["bus"]],
+        "line_": case.branches.iloc[:, :2],
+        "DC line ": pd.DataFrame(case.dc_lines).iloc[:, :2],
+    }
+    for prefix, columns in ends.items():
+        for _, buses in columns.items():
             known = buses.isin(numbers)
             unknown = listing([f"{bus:.15g}" for bus in buses[~known].unique()])
-            _require(name, prefix, known, f"there is no bus {unknown}. Add the bus or correct the number.")
+            case.require(prefix, known, f"there is no bus {unknown}. Add the bus or correct the number.")
 
 
-def _network(name: str, case: Case, kept: Bools) -> Network:
+def _network(case: Case, kept: Bools) -> Network:
     """The buses that are `kept`, and the in-service lines among them."""
     buses = case.buses[kept]
     position = pd.Index(buses["number"]).get_indexer
@@ -57,10 +48,10 @@ def _network(name: str, case: Case, kept: Bools) -> Network:
     ends = position(dc_lines[:, :2].ravel())  # those on an island that is left out carry nothing
     np.add.at(fixed_mw, ends[ends >= 0], (dc_lines[:, 2:] * [1, -1]).ravel()[ends >= 0])
     finite = (buses["load_mw"].abs() < _HUGE) & (np.abs(fixed_mw) < _HUGE)
-    _require(name, "bus row ", finite, "the load, shunt or DC line flow is not a finite number. Correct it.")
+    case.require("bus row ", finite, "the load, shunt or DC line flow is not a finite number. Correct it.")
     finite = (lines[["rad_per_mw", "shift_deg"]].abs() < _HUGE).all(axis=1)
-    _require(name, "line_", finite, "the reactance, tap or shift is not a finite number. Correct it.")
-    _require(name, "line_", lines["rating_mw"] >= 0, "the rating must be positive, or 0 for no limit.")
+    case.require("line_", finite, "the reactance, tap or shift is not a finite number. Correct it.")
+    case.require("line_", lines["rating_mw"] >= 0, "the rating must be positive, or 0 for no limit.")
     reactance = lines["rad_per_mw"].to_numpy(float)
     short_term, kv = lines["short_term_mw"].to_numpy(float), buses["kv"].to_numpy(float)
     coordinates = buses[["x", "y"]].to_numpy(float) if "x" in buses else None
@@ -98,15 +89,15 @@ def _main_island(name: str, network: Network) -> Bools:
     return main
 
 
-def _check_dc_ends(name: str, case: Case, kept: Bools) -> None:
+def _check_dc_ends(case: Case, kept: Bools) -> None:
     """What feeds a DC line from an island that is left out would cost nothing."""
     main = set(case.buses["number"][kept])
     for start, end, sent, received in case.dc_lines:
         if (start in main) != (end in main) and (sent or received):
             near, far = (start, end) if start in main else (end, start)
             raise InputError(
-                f"{name}: the DC line from bus {start:.0f} to {end:.0f} carries {abs(sent):,.6g} MW, and no AC line "
-                f"joins bus {far:.0f} to the load. One dispatch covers one island, so that power would have no "
+                f"{case.name}: the DC line from bus {start:.0f} to {end:.0f} carries {abs(sent):,.6g} MW, and no AC "
+                f"line joins bus {far:.0f} to the load. One dispatch covers one island, so that power would have no "
                 f"price. Replace the DC line with a generator or a load at bus {near:.0f}, or switch it off."
             )
 
@@ -118,24 +109,24 @@ def _sound(curve: CostCurve | None) -> bool:
     return curve is None or all(abs(value) < _HUGE for value in curve.coefficients)
 
 
-def _units(name: str, table: pd.DataFrame, bus: Ints, load_mw: Floats, notes: list[str]) -> Units:
+def _units(case: Case, table: pd.DataFrame, bus: Ints, load_mw: Floats, notes: list[str]) -> Units:
     low, high, ramp = table["min_mw"], table["max_mw"], table["ramp_mw_per_min"]
     ordered = (low <= high) & (low < _HUGE) & (high > -_HUGE)
-    _require(name, "gen_", ordered, "the minimum output is above the maximum, or not a number. Correct it.")
-    _require(name, "gen_", ramp >= 0, "the ramp rate must be positive, or 0 for none.")
+    case.require("gen_", ordered, "the minimum output is above the maximum, or not a number. Correct it.")
+    case.require("gen_", ramp >= 0, "the ramp rate must be positive, or 0 for none.")
     sound = table["curve"].map(_sound)
-    _require(name, "gen_", sound, "a cost curve needs finite numbers, at rising outputs. Correct it.")
+    case.require("gen_", sound, "a cost curve needs finite numbers, at rising outputs. Correct it.")
     if (endless := (low <= -_HUGE) | (high >= _HUGE)).any():
         reach = np.abs(load_mw).sum() + np.maximum(low.abs(), high.abs())[~endless].sum()
         reach = max(float(np.ceil(2 * reach)), 1.0)
         low = low.where(low > -_HUGE, np.minimum(high, -reach))
         high = high.where(high < _HUGE, np.maximum(low, reach))
         notes.append(
-            f"The unlimited output of {_rows('gen_', table.index[endless])} is held within {reach:,.0f} MW, "
+            f"The unlimited output of {row_names('gen_', endless)} is held within {reach:,.0f} MW, "
             "twice all load and other capacity. The units table's 'min_mw' and 'max_mw' can change that."
         )
     if (loads := (low < high) & (high <= 0)).any():
-        notes.append(f"Dispatchable loads are units with negative output: {_rows('gen_', table.index[loads])}.")
+        notes.append(f"Dispatchable loads are units with negative output: {row_names('gen_', loads)}.")
     curves = table["curve"].tolist()
     if any(curves) and not any(prices(curve, 1.0, 2.0).any() for curve in curves if curve):
         curves = [None] * len(curves)
@@ -159,56 +150,40 @@ def _units(name: str, table: pd.DataFrame, bus: Ints, load_mw: Floats, notes: li
 
 def _omissions(case: Case, network: Network, running: pd.Series) -> list[str]:
     """Notes on what is left out of `network`, or changed."""
-    buses, branches = case.buses, case.branches
-    gone, used = ~buses["number"].isin(network.bus_numbers), branches.index.isin(network.line_rows - 1)
-    jumpers = branches.index[used & (branches["rad_per_mw"].abs() < _JUMPER_RAD_PER_MW)]
-    candidates = (
-        (
-            gone.any(),
-            f"Buses out of service or cut off are left out, with {buses['load_mw'][gone].sum():,.6g} MW of "
-            f"load: {listing(buses['number'][gone].astype(int).tolist())}.",
+    branches, gone = case.branches, case.buses[~case.buses["number"].isin(network.bus_numbers)]
+    used = branches.index.to_series().isin(network.line_rows - 1)
+    jumpers = used & (branches["rad_per_mw"].abs() < _JUMPER_RAD_PER_MW)
+    flows = [f"bus {start:.0f} to {end:.0f} ({sent:,.6g} MW)" for start, end, sent, _ in case.dc_lines]
+    lists = {
+        f"Buses out of service or cut off are left out, with {gone['load_mw'].sum():,.6g} MW of load": listing(
+            gone["number"].astype(int).tolist()
         ),
-        (
-            not used.all(),
-            f"Lines out of service or cut off are left out: {_rows('line_', branches.index[~used])}.",
-        ),
-        (
-            not running.all(),
-            f"Units out of service or cut off are left out: {_rows('gen_', running.index[~running])}.",
-        ),
-        (
-            len(jumpers),
-            f"Ties without reactance get 1e-7 per unit on 100 MVA: {_rows('line_', jumpers)}.",
-        ),
-        (
-            case.dc_lines,
-            f"DC lines are fixed injections at their scheduled flow, not dispatched: "
-            f"{listing([f'bus {a:.0f} to {b:.0f} ({mw:,.6g} MW)' for a, b, mw, _ in case.dc_lines], 3)}.",
-        ),
-        (
-            network.line_count and np.isinf(network.rating_mw).all(),
-            "No line has a rating, so the network cannot be congested.",
-        ),
-        (
-            "x" in buses and network.coordinates is None,
-            "Some buses have no coordinates, so the file's coordinates are not used.",
-        ),
-    )
-    return [note for applies, note in candidates if applies]
+        "Lines out of service or cut off are left out": row_names("line_", ~used),
+        "Units out of service or cut off are left out": row_names("gen_", ~running),
+        "Ties without reactance get 1e-7 per unit on 100 MVA": row_names("line_", jumpers),
+        "DC lines are fixed injections at their scheduled flow, not dispatched": listing(flows, 3),
+    }
+    notes = [f"{text}: {names}." for text, names in lists.items() if names]
+    if network.line_count and np.isinf(network.rating_mw).all():
+        notes.append("No line has a rating, so the network cannot be congested.")
+    if "x" in case.buses and network.coordinates is None:
+        notes.append("Some buses have no coordinates, so the file's coordinates are not used.")
+    return notes
 
 
-def build_grid(name: str, case: Case) -> Grid:
+def build_grid(case: Case) -> Grid:
+    name = case.name
     check_bus_count(name, len(case.buses))
-    _check_numbering(name, case)
+    _check_numbering(case)
     kept = case.buses["in_service"].to_numpy(bool, copy=True)
     if not kept.any():
         raise InputError(f"{name} has no bus in service. Check the buses' types.")
     live = set(case.buses["number"][kept])
     dead = [f"bus {a:.0f} to {b:.0f}" for a, b, *_ in case.dc_lines if not live.issuperset((a, b))]
     case = replace(case, dc_lines=[line for line in case.dc_lines if live.issuperset(line[:2])])
-    kept[kept] = _main_island(name, _network(name, case, kept))
-    _check_dc_ends(name, case, kept)
-    network = _network(name, case, kept)
+    kept[kept] = _main_island(name, _network(case, kept))
+    _check_dc_ends(case, kept)
+    network = _network(case, kept)
     bus = pd.Index(network.bus_numbers).get_indexer(case.units["bus"])
     running = case.units["in_service"].astype(bool) & (bus >= 0)
     if not running.any():
@@ -216,12 +191,11 @@ def build_grid(name: str, case: Case) -> Grid:
     notes = [*case.notes, *_omissions(case, network, running)]
     if dead:
         notes.append(f"DC lines to buses out of service are left out: {listing(dead)}.")
-    units = _units(name, case.units[running], bus[running], network.load_mw, notes)
+    units = _units(case, case.units[running], bus[running], network.load_mw, notes)
     if (references := case.buses["reference"][kept].sum()) != 1:
         if not references:
             network = replace(network, reference=int(units.bus[units.max_mw.argmax()]))
         notes.append(f"Bus {network.bus_numbers[network.reference]} is the reference: the case marks {references}.")
     idle = tuple((row + 1, label) for row, label in case.units["name"][~running].items())
     stores = {at: case.stores[row - 1] for at, row in enumerate(units.rows.tolist()) if row - 1 in case.stores}
-    grid = with_storage(Grid(name, network, units, idle, tuple(notes)), stores)
-    return replace(grid, notes=with_gap_notes(grid.notes, grid.units))
+    return with_gap_notes(with_storage(Grid(name, network, units, idle, tuple(notes)), stores))

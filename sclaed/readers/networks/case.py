@@ -6,7 +6,7 @@ import pandas as pd
 
 from sclaed import limits
 from sclaed.readers.additions import UnitEntry
-from sclaed_core.errors import InputError
+from sclaed_core.errors import InputError, listing
 from sclaed_core.grid.units import CostCurve, Piecewise, Polynomial
 
 FORMATS = "Use a MATPOWER .m or .mat file, a PSS/E RAW file, or a network saved by pandapower's to_json."
@@ -19,6 +19,7 @@ UNIT_COLUMNS = ["bus", "name", "kind", "min_mw", "max_mw", "ramp_mw_per_min", "c
 class Case:
     """Buses are referred to by number, and a table's order gives its rows their numbers."""
 
+    name: str  # of its file
     buses: pd.DataFrame  # BUS_COLUMNS, and x and y where the file has coordinates
     branches: pd.DataFrame  # BRANCH_COLUMNS; rad_per_mw is x * tap / baseMVA, and a rating of 0 is none
     units: pd.DataFrame  # UNIT_COLUMNS; ramp 0 is none given
@@ -26,6 +27,14 @@ class Case:
     notes: list[str] = field(default_factory=list)
     schematic: bool = False
     stores: dict[int, UnitEntry] = field(default_factory=dict)  # by row of `units`, from 0
+
+    def require(self, prefix: str, valid: pd.Series, problem: str) -> None:
+        if not valid.all():
+            raise InputError(f"{self.name}, {row_names(prefix, ~valid)}: {problem}")
+
+
+def row_names(prefix: str, chosen: pd.Series) -> str:
+    return listing([f"{prefix}{row + 1}" for row in chosen.index[chosen]])
 
 
 def check_bus_count(name: str, count: int) -> None:

@@ -10,6 +10,7 @@ _CONTINUED = "\v"  # stands for "..." and its line break, so that lines can stil
 _BLOCK_MARK = re.compile(r"(?m)^[ \t]*+([%#])([{}])[ \t]*+$")
 _COMMENT = re.compile(rf"{STRING}|%.*|#.*|\.\.\..*\n?")
 _NESTED = re.compile(rf"{STRING}|\[|\]|\(|\)|\{{|\}}")
+_DEPTH = dict.fromkeys("[({", 1) | dict.fromkeys("])}", -1)
 _OUTERMOST = re.compile(rf"{_NESTED.pattern}|;|,|\n|\Z")
 _BLOCK_WORD = re.compile(
     r"(?<![\w.])(if|elseif|else|for|parfor|while|switch|try|spmd|do|until|unwind_protect|function|end"
@@ -60,7 +61,7 @@ def _without_comments(name: str, text: str) -> str:
 
 def statements(name: str, text: str) -> Iterator[tuple[int, str]]:
     """Each statement, and the line on which it starts."""
-    text = _without_comments(name, _without_blocks(name, text.replace("\r\n", "\n").replace("\r", "\n")))
+    text = _without_comments(name, _without_blocks(name, text))
     line, start, position, depth = 1, 0, 0, 0
     while start < len(text):
         match = (_NESTED if depth else _OUTERMOST).search(text, position)
@@ -70,7 +71,7 @@ def statements(name: str, text: str) -> Iterator[tuple[int, str]]:
                 "Close it, or copy the file again if it was cut short."
             )
         position = match.end()
-        depth += (match[0] in ("[", "(", "{")) - (match[0] in ("]", ")", "}"))
+        depth += _DEPTH.get(match[0], 0)
         if match[0] in (";", ",", "\n", ""):
             if statement := text[start : match.start()].strip():
                 yield line, statement
@@ -84,6 +85,6 @@ def block_words(statement: str) -> list[str]:
     for match in _NESTED.finditer(statement):
         if not depth:
             outside.append(statement[start : match.start()])
-        depth += (match[0] in ("[", "(", "{")) - (match[0] in ("]", ")", "}"))
+        depth += _DEPTH.get(match[0], 0)
         start = match.end()
     return _BLOCK_WORD.findall(" ".join([*outside, statement[start:]]))

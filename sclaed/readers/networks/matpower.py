@@ -110,4 +110,4 @@ def matpower_case(name: str, fields: dict[str, Any]) -> Case:
         for row in _table(name, fields, "dcline", 17, required=False).tolist()
         if row[2] > 0
     ]
-    return Case(pd.DataFrame(buses), pd.DataFrame(branches), pd.DataFrame(units), dc_lines, notes)
+    return Case(name, pd.DataFrame(buses), pd.DataFrame(branches), pd.DataFrame(units), dc_lines, notes)

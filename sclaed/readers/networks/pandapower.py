@@ -27,7 +27,7 @@ def _power(row: Row, *keys: str) -> float:
 def _curves(net: Net, notes: list[str]) -> dict[tuple[str, float], CostCurve | None]:
     """Costs by element, as functions of the power injected."""
     curves: dict[tuple[str, float], CostCurve | None] = {}
-    for row in [*net.rows("poly_cost"), *net.rows("pwl_cost")]:
+    for row in net.rows("poly_cost", "pwl_cost"):
         element = (row.get("et"), row.number("element"))
         if row.get("power_type", "p") != "p":
             continue
@@ -72,11 +72,11 @@ def _units(net: Net, notes: list[str]) -> Iterator[tuple[Any, ...]]:
                 if row.in_service and unscaled and row.number("scaling", 1) != 1:
                     notes.append("As in rundcopp, a 'gen' that is not controllable ignores its 'scaling'.")
                 held += row.in_service
-            kind = str(row.get("type", "")).strip().lower()
+            kind = row.text("type").strip().lower()
             kind = next((known for known, pattern in _KINDS.items() if re.search(pattern, kind)), kind)
             kind = {"ext_grid": "external grid", "storage": "storage", "load": ""}.get(table, kind)
             low, high = (sign * limit + 0.0 for limit in limits[::sign])
-            name, curve = str(row.get("name", "")).strip(), curves.get((table, row.index))
+            name, curve = row.text("name").strip(), curves.get((table, row.index))
             yield row.number("bus"), name, kind, low, high, 0.0, curve, row.in_service
     if held:
         notes.append(
@@ -88,7 +88,7 @@ def _units(net: Net, notes: list[str]) -> Iterator[tuple[Any, ...]]:
 def _stores(net: Net, units: pd.DataFrame) -> dict[int, UnitEntry]:
     """The usable energy of each controllable store: what lies above 'min_e_mwh'."""
     stores = {}
-    for at, row in enumerate(net.rows("storage"), sum(len(net.rows(key)) for key in ("ext_grid", "gen", "sgen"))):
+    for at, row in enumerate(net.rows("storage"), len(net.rows("ext_grid", "gen", "sgen"))):
         if not (row.in_service and row.flag("controllable", False) and units["min_mw"][at] < units["max_mw"][at]):
             continue
         least, most = row.number("min_e_mwh", 0), row.positive("max_e_mwh")
@@ -97,10 +97,8 @@ def _stores(net: Net, units: pd.DataFrame) -> dict[int, UnitEntry]:
             raise InputError(f"{row.place}: its energy must lie from 'min_e_mwh' to 'max_e_mwh'. Check 'soc_percent'.")
         curve = units["curve"][at]
         price = float(prices(curve, 0, 0)[0]) if curve else None  # one price holds both ways
-        place = f"{row.place}, read as"
-        stores[at] = UnitEntry.at(
-            place, energy_mwh=most - least, initial_mwh=held and max(held, 0), offer=price, bid=price
-        )
+        energy = {"energy_mwh": most - least, "initial_mwh": held and max(held, 0)}
+        stores[at] = UnitEntry.at(f"{row.place}, read as", offer=price, bid=price, **energy)
     return stores
 
 
@@ -110,31 +108,19 @@ def _withdrawals(net: Net, kv: dict[float, float]) -> Iterator[tuple[Row, float,
     yield from ((r, _power(r, "p_mw"), 0) for r in net.rows("load") if not r.flag("controllable", False))
     yield from ((r, _power(r, *phases), 0) for r in net.rows("asymmetric_load"))
     yield from ((r, 0, -_power(r, *phases)) for r in net.rows("asymmetric_sgen"))
-    yield from ((r, r.number("ps_mw"), r.number("pz_mw")) for r in [*net.rows("ward"), *net.rows("xward")])
+    yield from ((r, r.number("ps_mw"), r.number("pz_mw")) for r in net.rows("ward", "xward"))
     for row in net.rows("motor"):
-        yield (
-            row,
-            _power(row, "pn_mech_mw") * row.number("loading_percent") / row.positive("efficiency_percent"),
-            0,
-        )
+        yield row, _power(row, "pn_mech_mw") * row.number("loading_percent") / row.positive("efficiency_percent"), 0
     for row in net.rows("shunt"):
         volts = bus_kv(row, "bus", kv)
-        yield (
-            row,
-            0,
-            row.number("p_mw", 0) * row.number("step", 1) * (volts / row.positive("vn_kv", volts)) ** 2,
-        )
+        yield row, 0, row.number("p_mw", 0) * row.number("step", 1) * (volts / row.positive("vn_kv", volts)) ** 2
 
 
 def _dc_line(row: Row) -> tuple[float, float, float, float]:
-    sent = row.number("p_mw")
-    start, end = (row.number("from_bus"), row.number("to_bus"))[:: -1 if sent < 0 else 1]
-    return (
-        start,
-        end,
-        abs(sent),
-        abs(sent) * (1 - row.number("loss_percent", 0) / 100) - row.number("loss_mw", 0),
-    )
+    start, end, sent = row.number("from_bus"), row.number("to_bus"), row.number("p_mw")
+    if sent < 0:
+        start, end, sent = end, start, -sent
+    return start, end, sent, sent * (1 - row.number("loss_percent", 0) / 100) - row.number("loss_mw", 0)
 
 
 def _places(net: Net, buses: list[Row]) -> dict[float, tuple[float, float]]:
@@ -154,8 +140,9 @@ def _places(net: Net, buses: list[Row]) -> dict[float, tuple[float, float]]:
 def _case(net: Net, read_storage: bool) -> Case:
     rows, banks = net.rows("bus"), net.rows("trafo3w")
     check_bus_count(net.name, len(rows))
-    for row in (row for table in _UNSUPPORTED for row in net.rows(table) if row.in_service):
-        raise InputError(f"{row.place} has no DC model here. Replace it with an impedance or a dcline.")
+    for row in net.rows(*_UNSUPPORTED):
+        if row.in_service:
+            raise InputError(f"{row.place} has no DC model here. Replace it with an impedance or a dcline.")
     kv: dict[float, float] = {row.index: row.positive("vn_kv") for row in rows}
     load_mw, fixed_mw = dict.fromkeys(kv, 0.0), dict.fromkeys(kv, 0.0)
     for row, load, fixed in _withdrawals(net, kv):
@@ -169,28 +156,18 @@ def _case(net: Net, read_storage: bool) -> Case:
     if not all(isinstance(zone, int | float) and zone >= 0 and zone % 1 == 0 for zone in zones.values()):
         zones = dict(zip(zones, pd.factorize(pd.Series(map(str, zones.values())))[0] + 1, strict=True))
         notes.append("Zones are numbered from 1 in the order in which they appear, to serve as areas.")
-    buses = [
-        (
-            r.index,
-            str(r.get("name", "")),
-            zones[r.index],
-            load_mw[r.index],
-            fixed_mw[r.index],
-            r.index in references,
-            r.in_service,
-            kv[r.index],
-        )
-        for r in rows
-    ]
+    buses = []
+    for row in rows:
+        bus, state = row.index, (row.index in references, row.in_service)
+        buses.append((bus, row.text("name"), zones[bus], load_mw[bus], fixed_mw[bus], *state, kv[bus]))
     first_centre, places = max(zones, default=0) + 1, _places(net, rows)
-    sites = [*(row.index for row in rows), *(int(bank.number("hv_bus")) for bank in banks)]
+    sites = [row.index for row in rows]
     for centre, bank in enumerate(banks, first_centre):
-        buses.append(
-            (centre, str(bank.get("name", "")), zones.get(int(bank.number("hv_bus")), 1), 0, 0, False, True, 0)
-        )
+        sites.append(int(bank.number("hv_bus")))
+        buses.append((centre, bank.text("name"), zones.get(sites[-1], 1), 0, 0, False, True, 0))
     if banks:
         notes.append(f"Each three-winding transformer is three lines to a new bus, numbered from {first_centre}.")
-    if any(row.get("max_loading_percent") is None for row in [*net.rows("line"), *net.rows("trafo"), *banks]):
+    if any(row.get("max_loading_percent") is None for row in net.rows("line", "trafo", "trafo3w")):
         notes.append("Lines and transformers without 'max_loading_percent' are limited to 100% of their rating.")
     table, on_earth = pd.DataFrame(buses, columns=BUS_COLUMNS), False
     if places and sites:
@@ -200,6 +177,7 @@ def _case(net: Net, read_storage: bool) -> Case:
         on_earth = bool(x.max() <= 180 and y.max() <= 90 and (x + y).min() > 10)
     units = pd.DataFrame(_units(net, notes), columns=UNIT_COLUMNS)
     return Case(
+        net.name,
         table,
         pd.DataFrame(branches(net, kv, first_centre), columns=BRANCH_COLUMNS),
         units,

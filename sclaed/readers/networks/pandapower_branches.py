@@ -41,10 +41,8 @@ def _tap(row: Row, side: str) -> complex:
             continue
         neutral = row.number(f"{tap}_neutral", 0)
         steps = row.number(f"{tap}_pos", neutral) - neutral
-        change, angle = (
-            steps * row.number(f"{tap}_step_percent", 0) / 100,
-            math.radians(row.number(f"{tap}_step_degree", 0)),
-        )
+        change = steps * row.number(f"{tap}_step_percent", 0) / 100
+        angle = math.radians(row.number(f"{tap}_step_degree", 0))
         kind = row.cells.get(f"{tap}_changer_type", "Ideal" if row.get(f"{tap}_phase_shifter") else "Ratio")
         if kind == "Ideal":
             factor *= cmath.rect(1, steps * angle or 2 * math.asin(change / 2))
@@ -104,15 +102,11 @@ def branches(net: Net, kv: dict[float, float], first_centre: int) -> Iterator[Br
         ends, mva = (row.number("hv_bus"), row.number("lv_bus")), row.positive("sn_mva")
         high, low = (_voltage(row, side, kv) * _tap(row, side) for side in ("hv", "lv"))
         reactance = _reactance(row, "", mva * row.positive("parallel", 1))
-        yield (
-            *ends,
-            *_winding(reactance, high, low, row.number("shift_degree", 0)),
-            *_ratings(row, mva),
-            live(row, "t", *ends),
-        )
+        winding = _winding(reactance, high, low, row.number("shift_degree", 0))
+        yield *ends, *winding, *_ratings(row, mva), live(row, "t", *ends)
     for centre, row in enumerate(net.rows("trafo3w"), first_centre):
-        for winding in _three_windings(row, centre, kv):
-            yield *winding[:6], live(row, "t3", *winding[:2])
+        for branch in _three_windings(row, centre, kv):
+            yield *branch[:6], live(row, "t3", *branch[:2])
     for row in net.rows("impedance"):
         reactance = row.number("xft_pu") / row.positive("sn_mva")
         yield row.number("from_bus"), row.number("to_bus"), reactance, 0.0, row.number("sn_mva"), 0.0, row.in_service

@@ -22,6 +22,9 @@ class Row:
         value = self.cells.get(key)
         return default if value is None or value != value else value
 
+    def text(self, key: str) -> str:
+        return str(self.get(key, ""))
+
     def number(self, key: str, default: float | None = None) -> float:
         value = self.get(key, default)
         if not isinstance(value, int | float):
@@ -54,18 +57,15 @@ class Net:
         except MALFORMED:
             raise InputError(f"{name} is JSON, but not a pandapower network of version 2 or later. {FORMATS}") from None
 
-    def rows(self, key: str) -> list[Row]:
-        if key not in self._tables:
-            return []
+    def rows(self, *keys: str) -> list[Row]:
+        return [row for key in keys if key in self._tables for row in self._rows(key)]
+
+    def _rows(self, key: str) -> list[Row]:
         try:
             table = self._tables[key]["_object"]
             table = json.loads(table) if isinstance(table, str) else table
             return [
-                Row(
-                    f"{self.name}, {key} {index}",
-                    int(index),
-                    dict(zip(table["columns"], values, strict=True)),
-                )
+                Row(f"{self.name}, {key} {index}", int(index), dict(zip(table["columns"], values, strict=True)))
                 for index, values in zip(table["index"], table["data"], strict=True)
             ]
         except MALFORMED:

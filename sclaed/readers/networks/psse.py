@@ -3,6 +3,7 @@
 import math
 import re
 from collections.abc import Iterator
+from operator import itemgetter
 from typing import Any
 
 import pandas as pd
@@ -14,6 +15,7 @@ from sclaed_core.errors import InputError
 
 _LEFT_OUT = ("IMPEDANCE CORRECTION", "MULTI-TERMINAL DC", "FACTS", "GNE", "INDUCTION MACHINE")
 _NO_LIMIT = 9999  # the format's default
+_ratings = itemgetter("rate_a", "rate_b")
 _WINDING_OUT = (4, 2, 3)  # the transformer status that takes out only winding 1, 2 or 3
 
 
@@ -55,50 +57,36 @@ def _placeholder(limit_mw: float) -> bool:
     return any(round_mw - 1 <= limit_mw <= round_mw for round_mw in (1e4, 1e5, 1e6))
 
 
-def _ratings(branch: dict[str, Any]) -> tuple[float, float]:
-    return branch["rate_a"], branch["rate_b"]
-
-
 def psse_case(name: str, text: str) -> Case:
     raw = read_raw(name, text)
     records, base = raw.sections, raw.base_mva
     check_bus_count(name, len(records["BUS"]))
     network, notes = _parse(name, raw)
-    parts = {key: getattr(network, key) for key in ("buses", "loads", "generators", "branches", "transformers_3w")}
     statuses = list(_three_winding_statuses(records["TRANSFORMER"]))
     counts = [len(records["BUS"]), len(records["LOAD"]), len(records["GENERATOR"]), len(statuses)]
-    if counts != [len(parts[key]) for key in ("buses", "loads", "generators", "transformers_3w")]:
+    if counts != [len(network.buses), len(network.loads), len(network.generators), len(network.transformers_3w)]:
         raise InputError(f"{name} has records that belong to no section. Export the case again.")
 
-    load_mw = dict.fromkeys((bus["id"] for bus in parts["buses"]), 0.0)
-    fixed_mw = dict(load_mw)
-    for load, record in zip(parts["loads"], records["LOAD"], strict=True):
+    areas = {bus["id"]: bus["area"] for bus in network.buses}
+    load_mw, fixed_mw = dict.fromkeys(areas, 0.0), dict.fromkeys(areas, 0.0)
+    for load, record in zip(network.loads, records["LOAD"], strict=True):
         embedded_mw = record.number(14) if raw.revision >= 34 and record.number(16) else 0.0
         load_mw[load["bus"]] += (load["p"] - embedded_mw) * load["in_service"]
     for shunt in network.shunts:
         fixed_mw[shunt["bus"]] += shunt["g"] * shunt["in_service"]
-    for line in parts["branches"][: len(records["BRANCH"])]:
+    for line in network.branches[: len(records["BRANCH"])]:
         fixed_mw[line["from_id"]] += line["g_fr"] * base * line["in_service"]
         fixed_mw[line["to_id"]] += line["g_to"] * base * line["in_service"]
-    buses = [
-        (
-            b["id"],
-            r.text(1),
-            b["area"],
-            load_mw[b["id"]],
-            fixed_mw[b["id"]],
-            b["kind"] == "REF",
-            b["kind"] != "ISOLATED",
-            r.number(2),
-        )
-        for b, r in zip(parts["buses"], records["BUS"], strict=True)
-    ]
+    buses = []
+    for bus, record in zip(network.buses, records["BUS"], strict=True):
+        number, state = bus["id"], (bus["kind"] == "REF", bus["kind"] != "ISOLATED")
+        buses.append((number, record.text(1), bus["area"], load_mw[number], fixed_mw[number], *state, record.number(2)))
     branches = [
         (b["from_id"], b["to_id"], b["x"] * (b["tap"] or 1) / base, b["shift"], *_ratings(b), b["in_service"])
-        for b in parts["branches"]
+        for b in network.branches
     ]
-    areas, last = {bus["id"]: bus["area"] for bus in parts["buses"]}, max(load_mw, default=0)
-    for centre, (bank, status) in enumerate(zip(parts["transformers_3w"], statuses, strict=True), last + 1):
+    last = max(areas, default=0)
+    for centre, (bank, status) in enumerate(zip(network.transformers_3w, statuses, strict=True), last + 1):
         buses.append((centre, bank["name"] or "", areas[bank["windings"][0]["bus"]], 0.0, 0.0, False, True, 0.0))
         branches += [
             (w["bus"], centre, x * w["tap"] / base, w["shift"], *_ratings(w), status not in (0, out))
@@ -109,7 +97,7 @@ def psse_case(name: str, text: str) -> Case:
         for s, r in zip(network.switches, records[SWITCHES], strict=True)
     ]
     units, column, floored = [], 17 if raw.revision >= 35 else 16, 0
-    for unit, record in zip(parts["generators"], records["GENERATOR"], strict=True):
+    for unit, record in zip(network.generators, records["GENERATOR"], strict=True):
         high, low = record.number(column, _NO_LIMIT), record.number(column + 1, -_NO_LIMIT)
         floored += _placeholder(-low) and unit["in_service"]
         limits = 0.0 if _placeholder(-low) else low, math.inf if _placeholder(high) else high
@@ -122,6 +110,7 @@ def psse_case(name: str, text: str) -> Case:
     if statuses:
         notes.append(f"Each three-winding transformer is three lines to a new bus, numbered from {last + 1}.")
     return Case(
+        name,
         pd.DataFrame(buses, columns=BUS_COLUMNS),
         pd.DataFrame(branches, columns=BRANCH_COLUMNS),
         pd.DataFrame(units, columns=UNIT_COLUMNS),

@@ -14,17 +14,7 @@ _FIELD = re.compile(r"""\s*+(?:/.*|('(?:''|[^']|'(?=[^\s,/]))*+'|"(?:""|[^"])*+"
 _REVISION_IN_COMMENT = re.compile(r"(?i)/.*?(?:PSS.{0,6}?E|rawd?|rev(?:ision)?|version)[\s\-_.:v]{0,3}(\d\d)(?!\d)")
 _SECTION_END = re.compile(r"(?im)^[ \t]*+0[ \t,]*+(?:$|/ *(?:END OF (BUS|LOAD|GENERATOR|BRANCH) DATA)?)")
 SWITCHES = "SYSTEM SWITCHING DEVICE"
-_MODELLED = (
-    "BUS",
-    "LOAD",
-    "FIXED SHUNT",
-    "GENERATOR",
-    "BRANCH",
-    SWITCHES,
-    "TRANSFORMER",
-    "AREA",
-    "TWO-TERMINAL DC",
-)
+_MODELLED = ("BUS", "LOAD", "FIXED SHUNT", "GENERATOR", "BRANCH", SWITCHES, "TRANSFORMER", "AREA", "TWO-TERMINAL DC")
 _OTHERS = (
     *("VSC DC LINE", "IMPEDANCE CORRECTION", "MULTI-TERMINAL DC", "MULTI-SECTION LINE", "ZONE"),
     *("INTER-AREA TRANSFER", "OWNER", "FACTS", "SWITCHED SHUNT", "GNE", "INDUCTION MACHINE"),

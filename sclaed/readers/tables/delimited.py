@@ -8,11 +8,9 @@ from dataclasses import replace
 from itertools import chain, islice
 
 from sclaed.limits import MAX_TABLE_COLUMNS
-from sclaed.readers.file import File
+from sclaed.readers.file import File, decode_text
 from sclaed.readers.tables.headers import HEADER_SEARCH_ROWS, Known, Row, find_header
-from sclaed.readers.tables.rows import sheet_from_rows
-from sclaed.readers.tables.sheet import Sheet, check_size
-from sclaed.readers.text import decode_text
+from sclaed.readers.tables.sheet import Sheet, check_size, sheet_from_rows
 from sclaed_core.errors import InputError
 
 # A lone column ties, and the semicolon then wins, which keeps its decimal commas whole.

@@ -5,7 +5,7 @@ import re
 import numpy as np
 import pyarrow as pa
 
-from sclaed.readers.file import File
+from sclaed.readers.file import File, opened_zip
 from sclaed.readers.tables.delimited import read_delimited
 from sclaed.readers.tables.headers import Known, split_header
 from sclaed.readers.tables.numbers import find_decimal, matches
@@ -14,7 +14,6 @@ from sclaed.readers.tables.parquet import read_parquet
 from sclaed.readers.tables.sheet import Sheet, check_size
 from sclaed.readers.tables.table import Column, Table
 from sclaed.readers.tables.workbook import read_workbook
-from sclaed.readers.text import opened_zip
 from sclaed_core.errors import InputError, listing
 
 _INDEX = re.compile(r"|index|idx|unnamed:_\d+|(index_)?level_\d|row|(no|nr)\.?|\.\.\.1")

@@ -14,8 +14,7 @@ import numpy as np
 
 from sclaed.readers.file import File
 from sclaed.readers.tables.headers import HEADER_SEARCH_ROWS, Known, Row, find_header
-from sclaed.readers.tables.rows import sheet_from_rows
-from sclaed.readers.tables.sheet import Sheet, check_size
+from sclaed.readers.tables.sheet import Sheet, check_size, sheet_from_rows
 from sclaed_core.errors import InputError, listing
 from sclaed_core.grid.grid import name_key
 

@@ -75,7 +75,9 @@ class _TwoStagePath(DiscardPath):
 
     def infeasible(self, removed: Removed) -> Point:
         relaxed = LeastViolationLp(self.ranking.problem, balanced=True)
-        if not self._coverable([]):
+        discards = self.discards
+        never_reported = len(removed) < discards.most and not (discards.chosen_later or discards.target)
+        if not self._coverable([]) or never_reported:
             return Point(self.method, *relaxed.fallback(self.ranking.forecast))
         relaxed.lp.hold(self.lp.rows[self.lp.rows.is_redispatch])
         least, infeasibility = relaxed.fallback(self.ranking.margins(removed))

@@ -8,7 +8,7 @@ import numpy as np
 
 from sclaed_core.arrays import Floats, Ints
 from sclaed_core.dispatch.margins import Margins
-from sclaed_core.dispatch.problem import SOLVER_MW, Problem, Schedule
+from sclaed_core.dispatch.problem import Problem, Schedule
 from sclaed_core.dispatch.program import Program
 from sclaed_core.dispatch.rows import Constraints, first_rows
 from sclaed_core.dispatch.solution import Solution
@@ -177,19 +177,8 @@ class DispatchLp:
         headroom = rows.headroom_of(Schedule(problem, dispatch, charge))
         duals = np.array(values.row_dual)
         objective = self.program.objective * problem.hours
-        ramp = self._ramp_multiplier(values, duals, dispatch)
-        return Solution(problem, dispatch, charge, objective, rows, headroom, margin_mw, -duals[self._handles], ramp)
-
-    def _ramp_multiplier(self, values: highspy.HighsSolution, duals: Floats, dispatch: Floats) -> Floats:
-        problem, ramp = self.problem, np.zeros_like(dispatch)
-        ramp[1:][self._ramped] = np.abs(duals[: self._ramped.sum()])
-        if not np.isnan(problem.start_mw).all():
-            # The ramp into interval 1 is a bound, so its multiplier is a reduced cost.
-            reduced = np.array(values.col_dual[: len(self._offers.unit)])
-            low, high = (limit[0] for limit in problem.output_range)
-            held_down = (high < problem.max_mw[0]) & (dispatch[0] > high - SOLVER_MW)
-            held_up = (low > problem.min_mw[0]) & (dispatch[0] < low + SOLVER_MW)
-            output = dispatch[0, self._offers.unit]
-            marginal = (self._offers.start_mw < output) & (output <= self._offers.end_mw)
-            ramp[0] = np.where(held_down, -reduced[marginal], reduced[marginal] * held_up).clip(min=0)
-        return ramp
+        between = np.zeros(self._ramped.shape)
+        between[self._ramped] = np.abs(duals[: self._ramped.sum()])
+        reduced = values.col_dual[: len(self._offers.unit)]
+        multiplier = -duals[self._handles]
+        return Solution(problem, dispatch, charge, objective, rows, headroom, margin_mw, multiplier, between, reduced)

@@ -2,6 +2,8 @@
 
 from dataclasses import dataclass
 
+import numpy as np
+
 from sclaed_core.arrays import Bools, Floats
 from sclaed_core.dispatch.problem import SOLVER_MW, Schedule
 from sclaed_core.dispatch.rows import Constraints, Limits
@@ -14,7 +16,19 @@ class Solution(Schedule):
     headroom_mw: Floats  # (rows,)
     margin_mw: Floats  # (rows,)
     multiplier: Floats  # (rows,) $/MWh saved by 1 MW less margin
-    ramp_multiplier: Floats  # (T, units) $/MWh saved by 1 MW more ramp into the interval
+    ramp_row_multiplier: Floats  # (T - 1, units) of (5e) between intervals
+    reduced_cost: list[float]  # (pieces,) in the binding interval
+
+    @property
+    def ramp_multiplier(self) -> Floats:
+        """(T, units) $/MWh saved by 1 MW more ramp into the interval. Into the first it is a bound's reduced cost."""
+        problem, offers, output = self.problem, self.problem.system.offers, self.dispatch_mw[0]
+        low, high = (limit[0] for limit in problem.output_range)
+        held_down = (high < problem.max_mw[0]) & (output > high - SOLVER_MW)
+        held_up = (low > problem.min_mw[0]) & (output < low + SOLVER_MW)
+        marginal = (offers.start_mw < output[offers.unit]) & (output[offers.unit] <= offers.end_mw)
+        reduced = np.array(self.reduced_cost)[marginal]
+        return np.vstack([np.where(held_down, -reduced, reduced * held_up).clip(min=0), self.ramp_row_multiplier])
 
     @property
     def tight(self) -> Bools:

@@ -1,4 +1,4 @@
-"""DC power flow from one sparse factorisation. The dense PTDF is never formed."""
+"""DC power flow from one sparse factorisation. Only a small network forms its dense PTDF."""
 
 import numpy as np
 from scipy import sparse
@@ -11,6 +11,7 @@ from sclaed_core.grid.network import Network
 
 ROUNDING = 1e-11  # in a PTDF entry that is truly 0
 _KEPT_VALUES = 500_000
+_DENSE_VALUES = 20_000  # up to which a product is quicker than a sparse solve
 
 
 def balancing_shares(grid: Grid, balancing: str, resting: tuple[int, ...] = ()) -> Floats:
@@ -55,11 +56,14 @@ class DcFlows:
                 "The network's reactances cancel, so its flows are undefined. "
                 "Check the branches with negative reactance."
             ) from error
+        self._ptdf = self.ptdf_rows(lines) if len(lines) * network.bus_count <= _DENSE_VALUES else None
         shifted = network.susceptance * network.shift_rad
         self.shift_flow_mw: Floats = self.of((incidence.T @ shifted)[None, :])[0] - shifted
 
     def of(self, injection_mw: Floats) -> Floats:
         """PTDF times (cases, buses) injections: (cases, lines), without the phase shifters' part."""
+        if self._ptdf is not None:
+            return injection_mw @ self._ptdf.T
         balanced = injection_mw - injection_mw.sum(axis=1, keepdims=True) * self._shares
         return (self._angle_to_flow @ self._factor.solve(balanced[:, self._free].T)).T
 

@@ -26,8 +26,11 @@ class Offers:
 
     def fill(self, output_mw: Floats) -> Floats:
         """Split (..., units) outputs into (..., pieces), cheapest first, so that they sum back."""
-        origin = np.where(np.isfinite(self.start_mw), self.start_mw, 0.0)
-        return np.clip(output_mw[..., self.unit], self.start_mw, self.end_mw) - origin
+        return np.minimum(np.maximum(output_mw[..., self.unit], self.start_mw), self.end_mw) - self._origin_mw
+
+    @cached_property
+    def _origin_mw(self) -> Floats:
+        return np.where(np.isfinite(self.start_mw), self.start_mw, 0.0)
 
     def cost_per_hour(self, output_mw: Floats) -> Floats:
         """(..., units) for as many outputs."""

@@ -34,7 +34,8 @@ from sclaed_core.risk.estimate import clopper_pearson
 # The setting that a number after a method's name gives, as in "two-stage:20" or "reserve:0.995".
 DIALS = dict.fromkeys((OWN, "a-priori", "a-posteriori", "two-stage"), "discard")
 DIALS |= {"reserve": "coverage", "priced": "violation_price"}
-_LEG_STEPS = 24  # fixed, so that the numbers do not depend on who runs a leg
+# Legs are fixed, so that the numbers do not depend on who runs one. The first are short, to show something soon.
+_SHORT_LEGS, _LEG_STEPS = (0, 2, 8), 24
 
 
 @dataclass(frozen=True, eq=False)
@@ -192,11 +193,13 @@ def backtest_by_steps(
     heeded = next(certifying, next(iter(studies)))
     rows: dict[str, list[list[Any]]] = {label: [] for label in studies}
     waiting: Queue = deque()
+    starts = [first for first in (*_SHORT_LEGS, *range(_LEG_STEPS, len(indices), _LEG_STEPS)) if first < len(indices)]
+    legs = dict(zip(starts, np.split(indices, starts[1:]), strict=True))
 
     def add_leg(label: str, state: dict[str, Any]) -> None:
         first = len(rows[label])
-        if first < len(indices):
-            leg = Leg(label, first, tuple(indices[first : first + _LEG_STEPS].tolist()), label == heeded, state)
+        if first in legs:
+            leg = Leg(label, first, tuple(legs[first].tolist()), label == heeded, state)
             waiting.append((f"{study_key(studies[label])} {label} {first} {leg.heeded}", leg))
 
     def so_far(count: int, kept: list[list[list[Any]]], said: dict[str, Any]) -> Backtest:
@@ -210,9 +213,9 @@ def backtest_by_steps(
 
     for label in studies:
         add_leg(label, {})
-    shown, legs = 0, len(studies) * len(indices[::_LEG_STEPS])
+    shown, total = 0, len(studies) * len(legs)
     with closing(
-        spread(partial(run_leg, study, studies), waiting, workers, scheduler, journal, legs, "backtest")
+        spread(partial(run_leg, study, studies), waiting, workers, scheduler, journal, total, "backtest")
     ) as answers:
         for answer in chain.from_iterable(batch.values() for batch in answers):
             label = answer["label"]

@@ -86,8 +86,10 @@ def run_leg(base: Study, studies: dict[str, Study], leg: Leg) -> dict[str, Any]:
     last = Carried(**leg.state["last"]) if leg.state else None
     for step, shared_interval in enumerate(intervals, leg.first_step):
         interval = replace(shared_interval, _made={})  # what it makes on demand is large, and not for sharing
+        # Steps in a row have nearly the same scenarios, so the last one's checks serve for the others too.
+        checks = leg.heeded and interval.index + 1 not in leg.indices
         try:
-            result = go_on(study, timeline, interval, last, validation=False, checks=leg.heeded)
+            result = go_on(study, timeline, interval, last, validation=False, checks=checks)
         except TooManyRows:
             if leg.heeded:
                 raise

@@ -15,12 +15,12 @@ from collections import deque
 from collections.abc import Callable, Generator, Iterator
 from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, CancelledError, Future, ProcessPoolExecutor, wait
 from contextlib import closing, contextmanager, suppress
-from functools import partial
+from functools import cache, partial
 from multiprocessing.connection import Connection
 from pathlib import Path
 from typing import Any
 
-from threadpoolctl import threadpool_limits
+from threadpoolctl import ThreadpoolController
 
 from sclaed.runs.journal import Journal
 from sclaed_core.errors import InputError
@@ -32,8 +32,9 @@ Answers = Generator[tuple[str, Any]]
 CONNECT_SECONDS = 10
 SILENCE_SECONDS = 60  # a scheduler that leaves a question unanswered for this long is lost
 
+_libraries = cache(ThreadpoolController)  # slow to find
 _work: Work  # in a local worker
-_blas_lock, _blas_limits = threading.Lock(), list[threadpool_limits]()
+_blas_lock, _blas_limits = threading.Lock(), list[Any]()
 
 
 class WorkersLost(InputError):
@@ -52,7 +53,7 @@ def one_blas_thread() -> Iterator[None]:
     The limit holds for the whole process, so among jobs in threads only the last to end restores the first's setting.
     """
     with _blas_lock:
-        _blas_limits.append(_blas_limits[0] if _blas_limits else threadpool_limits(1))
+        _blas_limits.append(_blas_limits[0] if _blas_limits else _libraries().limit(limits=1))
     try:
         yield
     finally:

@@ -78,6 +78,7 @@ def test_a_dask_cluster_changes_nothing(expected):
 
 def test_the_length_of_a_leg_changes_nothing(expected, monkeypatch):
     monkeypatch.setattr(engine, "_LEG_STEPS", HOURS)
+    monkeypatch.setattr(engine, "_SHORT_LEGS", (0,))
     pd.testing.assert_frame_equal(run_backtest(STUDY).steps, expected.steps, atol=1e-6)
 
 
@@ -93,7 +94,7 @@ def test_an_interrupted_backtest_resumes_without_repeating_finished_legs(expecte
     assert_same(run_backtest(STUDY, journal=journal), expected)
     assert [leg.first_step for leg in ran] == [48] * 4
     run_backtest(STUDY.replace(methods=["a-posteriori:2", "robust"]), journal=journal)
-    assert [leg.label for leg in ran[4:]] == ["robust"] * 3
+    assert [leg.label for leg in ran[4:]] == ["robust"] * 5
 
 
 def test_priced_risk_past_its_limit_is_left_out(monkeypatch):
@@ -104,9 +105,8 @@ def test_priced_risk_past_its_limit_is_left_out(monkeypatch):
 
 
 @pytest.mark.parametrize("name", ["a-posteriori", "two-stage", "deterministic"])
-def test_a_closed_loop_equals_a_plain_loop_of_literal_programs(name, monkeypatch):
+def test_a_closed_loop_equals_a_plain_loop_of_literal_programs(name):
     """The loop reads the history itself. It crosses legs, and without its starting point it would pay otherwise."""
-    monkeypatch.setattr(engine, "_LEG_STEPS", 5)
     count, first, last = 4, 24, 36
     study = windy(0.3, scenarios=count, methods=[name], first_date="2024-01-31", last_date="2024-01-31")
     history = pd.read_csv(io.BytesIO(study.files["history"].data))

@@ -11,6 +11,7 @@ from pages.parts import frame, sections, show, state, work
 from pages.parts.controls.study import STUDIES
 from pages.parts.sidebar import Sidebar
 from pages.parts.widgets import control
+from sclaed import InputError
 from sclaed.answers import real_time as answers
 from sclaed.answers.answer import Answer
 from sclaed.exports.report import report
@@ -69,8 +70,12 @@ body(first, "matter")
 # No question is a fragment, since a click in one would wait for the slow second answer.
 with question("worth") as answer:
     price = control("lost_load_price", sidebar.base.settings.method.lost_load_price, width=260)
-    levels = work.meanwhile((key, "levels"), lambda: risk_levels(found), "Pricing each risk level")
-    answer(answers.worth_answer(found, levels, price) if levels else Answer(answers.WORTH, "Working it out…"))
+    try:
+        levels = work.meanwhile((key, "levels"), lambda: risk_levels(found), "Pricing each risk level")
+        waiting = "Working it out…"
+    except InputError as error:  # such as the deadline, which the other answers outlive
+        levels, waiting = None, str(error)
+    answer(answers.worth_answer(found, levels, price) if levels else Answer(answers.WORTH, waiting))
 
 by_label = work.remembered((key, "rooms"), lambda: rooms(found), lane)
 with question("room") as answer:

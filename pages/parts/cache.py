@@ -10,6 +10,7 @@ import pandas as pd
 from cachetools import LRUCache
 
 from sclaed import Result, Study
+from sclaed.answers.answer import Answer
 from sclaed_core.methods.point import Point
 
 _BYTES = 200 * 2**20
@@ -30,8 +31,8 @@ def _size(value: Any, depth: int = 3) -> int:
         return sum(len(file.data) for file in value.files.values())
     if isinstance(value, np.ndarray | pd.DataFrame | pd.Series):
         return 16 * value.size
-    if isinstance(value, str):
-        return len(value)
+    if isinstance(value, Answer):
+        return _BYTES // 10  # a report's charts keep whole results alive
     if is_dataclass(value):
         value = vars(value)
     if isinstance(value, dict):

@@ -30,34 +30,33 @@ def rows_of(day: Comparison, label: str) -> pd.DataFrame:
     return day.intervals[day.intervals["label"] == label]
 
 
+def _lines(table: pd.DataFrame, y: Any, said: pd.Series) -> list[Trace]:
+    """A line for each label. Those that name no method are scenario runs, and differ by their dashes."""
+    traces, dashes = [], iter(_DASHES)
+    for label, rows in table.assign(y=y, said=table["time"] + ": " + said).groupby("label", sort=False):
+        dash = "solid" if label in METHOD_COLOURS else next(dashes)
+        name, colour = METHOD_NAMES.get(label, label), METHOD_COLOURS.get(label, SCENARIO)
+        line = style.line(rows["step"], rows["y"], name, colour, dash, 2)
+        traces.append(line | {"text": rows["said"].tolist(), "hovertemplate": "%{text}"})
+    return traces
+
+
 def cost_by_method(day: Comparison, column: str, title: str, running_total: bool = False) -> Figure:
-    """`column` is binding_premium or horizon_premium. Labels that name no method are scenario runs."""
-    traces: list[Trace] = []
-    dashes = iter(_DASHES)
+    """`column` is binding_premium or horizon_premium."""
     table = day.intervals[day.intervals["label"] != "deterministic"]
-    table = table.assign(cost=table.groupby("label")[column].cumsum() if running_total else table[column])
-    axis, place = style.dollar_axis("Above deterministic ($, log scale)", table["cost"])
-    for label, rows in table.groupby("label", sort=False):
-        colour, dash = METHOD_COLOURS.get(label, SCENARIO), "solid" if label in METHOD_COLOURS else next(dashes)
-        text = [f"{time}: {words.dollars(cost)}" for time, cost in zip(rows["time"], rows["cost"], strict=True)]
-        name = METHOD_NAMES.get(label, label)
+    cost = table.groupby("label")[column].cumsum() if running_total else table[column]
+    axis, place = style.dollar_axis("Above deterministic ($, log scale)", cost)
+    traces = _lines(table, place(cost), cost.map(words.dollars))
+    if (failed := table["status"] != "optimal").any():
         traces.append(
-            style.line(rows["step"], place(rows["cost"]), name, colour, dash, 2, text=text, hovertemplate="%{text}")
-        )
-    if len(failed := table[table["status"] != "optimal"]):
-        traces.append(
-            style.dots(failed["step"], place(failed["cost"]), "Infeasible", NEUTRAL, "x", 5, hoverinfo="skip")
+            style.dots(table["step"][failed], place(cost[failed]), "Infeasible", NEUTRAL, "x", 5, hoverinfo="skip")
         )
     return style.figure(traces, title, _time_axis(day), axis)
 
 
 def lost_by_method(day: Comparison) -> Figure:
-    traces = [
-        style.line(rows["step"], rows["lost_mwh"].cumsum(), METHOD_NAMES[label], METHOD_COLOURS[label], width=2)
-        | {"hovertext": rows["time"].tolist(), "hovertemplate": "%{hovertext}: %{y:,.3~f} MWh"}
-        for label, rows in day.intervals.groupby("label", sort=False)
-    ]
-    return style.figure(traces, "Load lost so far", _time_axis(day), "Lost (MWh)")
+    lost = day.intervals.groupby("label")["lost_mwh"].cumsum()
+    return style.figure(_lines(day.intervals, lost, lost.map(words.energy)), "Load lost so far", _time_axis(day), "MWh")
 
 
 def risk_by_interval(day: Comparison, label: str, title: str = "") -> Figure:
@@ -81,13 +80,8 @@ def risk_by_interval(day: Comparison, label: str, title: str = "") -> Figure:
 def support_by_interval(day: Comparison, label: str) -> Figure:
     rows = rows_of(day, label)
     axis = {"title": "Scenarios in the support ν", "dtick": max(1, int(np.nan_to_num(rows["support"].max())) // 5)}
-    about = {"hovertext": rows["time"].tolist(), "hovertemplate": "%{hovertext}: %{y}<extra></extra>"}
-    return style.figure(
-        [style.bars(rows["step"], rows["support"], "", SCENARIO, **about)],
-        "Size of the support",
-        _time_axis(day),
-        axis,
-    )
+    bars = style.bars(rows["step"], rows["support"], "", SCENARIO, hoverinfo="y")
+    return style.figure([bars], "Size of the support", _time_axis(day), axis)
 
 
 def _layer(values: pd.Series, name: str, colour: str, **more: Any) -> Trace:

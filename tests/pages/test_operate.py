@@ -8,6 +8,7 @@ from playwright.sync_api import expect
 
 from benchmarks.dashboard import server, settle
 from pages.parts import cache
+from pages.parts.lanes import LANES
 from sclaed import load_study
 from sclaed.answers.real_time import matter_answer
 from sclaed.runs.day import day_by_steps
@@ -126,3 +127,9 @@ def test_a_day_checks_lost_load_unless_a_link_turns_that_off(link, draws, monkey
     said = answers(run_page("day", study="teaching", scenarios="41", method="a-posteriori", **link))[0]
     assert (asked[0].redispatch, asked[0].uncertainty.redispatch_samples) == (bool(draws), draws)
     assert ("at the forecast" in said) == (not draws)
+
+
+def test_the_other_answers_outlive_the_second_ones_deadline(monkeypatch):
+    monkeypatch.setattr(LANES["extras"], "seconds", -1)
+    _, second, third, fourth = answers(run_page("real_time", **TIGHT, seed="31"))
+    assert "passed the dashboard's limit" in second and "upward room" in third and fourth.startswith("Draw")

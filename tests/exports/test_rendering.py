@@ -1,0 +1,60 @@
+"""Whatever a report needs is worked out first, as a job. Rendering it solves nothing."""
+
+import threading
+
+import pytest
+
+from pages.parts import show
+from sclaed import load_study, run, run_backtest, run_cases
+from sclaed.answers.day import day_answer
+from sclaed.exports.html import report_answer
+from sclaed.exports.report import report
+from sclaed.exports.terminal import text
+from sclaed.runs.day import compare_day
+from sclaed.runs.real_time import real_time
+from sclaed.runs.rolling import rivals
+from sclaed_core.dispatch.program import Program
+
+TIGHT = load_study("teaching-tight").replace(scenarios=20, samples=50)
+PATH = load_study("teaching").replace(name="frontier", scenarios=40, samples=50, discard_budget=3)
+ANSWERS = {
+    "a path": lambda: report_answer(run(PATH)),
+    "redispatch": lambda: report_answer(run(TIGHT)),
+    "a trip": lambda: report_answer(run(TIGHT.replace(trip=["gen_2"], outages="all"))),
+    "cases": lambda: report_answer(run_cases({str(scale): PATH.replace(load_scale=scale) for scale in (1, 0.9, 3)})),
+    "real time": lambda: report_answer(real_time(TIGHT)),
+    "a day": lambda: day_answer(compare_day(rivals(TIGHT), slice(3)), TIGHT),
+    "a backtest": lambda: report_answer(run_backtest(load_study("rts-history").replace(every=9_000, scenarios=30))),
+}
+
+
+@pytest.fixture
+def solvers(monkeypatch):
+    """The thread of each solve."""
+    threads, solve = [], Program.solve
+
+    def counted(*arguments, **more):
+        threads.append(threading.current_thread())
+        return solve(*arguments, **more)
+
+    monkeypatch.setattr(Program, "solve", counted)
+    return threads
+
+
+@pytest.mark.parametrize("kind", ANSWERS)
+def test_rendering_solves_nothing(kind, solvers):
+    answer = ANSWERS[kind]()
+    assert solvers
+    solvers.clear()
+    assert "<figure>" in report(answer) and answer.sentence in text(answer)
+    assert not solvers
+
+
+def test_a_pages_report_solves_only_in_a_job(solvers, monkeypatch):
+    result, files = run(TIGHT), []
+    monkeypatch.setattr(show, "download", lambda label, data, name: files.append(data))
+    solvers.clear()
+    show.report_button(result)
+    assert not solvers
+    assert "Which risk level is worth it?" in files[0]()
+    assert solvers and threading.current_thread() not in solvers

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import streamlit as st
 
-from pages.parts import frame, sections, show, work
+from pages.parts import frame, show, work
 from pages.parts.sidebar import Sidebar, fold
 from pages.parts.widgets import control
 from sclaed.answers.day import day_answer
@@ -24,7 +24,7 @@ with st.sidebar:
 # Under outages a draw is slow to check, so a check that nobody asked for takes fewer.
 asked = always or sidebar.peek("redispatch")
 usual = 100 if sidebar.peek("outages") and not asked else REDISPATCH_DRAWS
-draws = sections.checked_draws(sidebar, usual) if checked else None
+draws = sidebar.checked_draws(usual) if checked else None
 sidebar.size()
 sidebar.discards()
 if (rival := fold("The rivals")).open:

@@ -7,7 +7,7 @@ from functools import partial
 
 import streamlit as st
 
-from pages.parts import frame, sections, show, state, work
+from pages.parts import frame, show, state, work
 from pages.parts.controls.study import STUDIES
 from pages.parts.sidebar import Sidebar
 from pages.parts.widgets import control
@@ -49,7 +49,7 @@ def question(name: str) -> Iterator[Callable[[Answer], None]]:
 frame.enter()
 sidebar = Sidebar()
 sidebar.size()
-sections.checked_draws(sidebar, DRAWS)
+sidebar.checked_draws(DRAWS)
 sidebar.discards()
 sidebar.more(without=("redispatch", "lost_load_price"))
 

@@ -35,12 +35,12 @@ def at_least(share: float, digits: int = 3) -> str:
     return _percent(share, ROUND_FLOOR, digits)
 
 
-def confidence(beta: float, choices: int = 1) -> str:
-    """1 - choices x beta, with two digits of the doubt and never rounded up to 100%."""
-    doubt = Context(prec=2, rounding=ROUND_CEILING).plus(Decimal(f"{beta * choices:.12g}"))
-    if doubt < Decimal("1e-9"):
-        return f"1 − {doubt.normalize():e}"
-    return f"{(100 * max(1 - doubt, Decimal(0))).normalize():f}%"
+def confidence(doubt: float) -> str:
+    """1 - doubt, with two digits of the doubt and never rounded up to 100%."""
+    rounded = Context(prec=2, rounding=ROUND_CEILING).plus(Decimal(repr(float(doubt))))
+    if rounded < Decimal("1e-9"):
+        return f"1 − {rounded.normalize():e}"
+    return f"{(100 * max(1 - rounded, Decimal(0))).normalize():f}%"
 
 
 def dollars(amount: float) -> str:

@@ -19,7 +19,13 @@ CORE_LIBRARIES = {"sclaed_core", "numpy", "scipy", "highspy", *sys.stdlib_module
 # These gather the stages, or forward to them on first use.
 ENTRANCES = {
     Path(path)
-    for path in ("sclaed/__init__.py", "sclaed_core/__init__.py", "sclaed_core/cli.py", "sclaed_core/from_arrays.py")
+    for path in (
+        "sclaed/__init__.py",
+        "sclaed/shown.py",
+        "sclaed_core/__init__.py",
+        "sclaed_core/cli.py",
+        "sclaed_core/from_arrays.py",
+    )
 }
 
 

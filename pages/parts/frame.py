@@ -43,7 +43,7 @@ def run(page: Any, first_study: str | None) -> None:
         _inside_app.reset(token)
 
 
-def fragment(part: Callable[..., None]) -> Callable[..., None]:
+def fragment(part: Callable[..., object]) -> Callable[..., None]:
     """A part of a page that its own controls redraw alone. Their changes still reach the URL."""
 
     @st.fragment

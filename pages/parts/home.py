@@ -13,7 +13,7 @@ from pages.parts.sidebar import Sidebar
 from pages.parts.widgets import control
 from sclaed import Result, words
 from sclaed.answers.answer import Answer, Table
-from sclaed.answers.dispatch import QUESTION, figure_names, key_figures, marks
+from sclaed.answers.dispatch import QUESTION, every_table, figure_names, key_figures, marks
 from sclaed.answers.sentences import facts, headline
 from sclaed.charts import trade_off
 from sclaed.charts.frontier import frontier
@@ -122,12 +122,6 @@ def _redraws(sidebar: Sidebar, whole: Result) -> Sequence[Record]:
     return work.meanwhile(("redraws", whole.study.identity), partial(redraws, whole), "Redrawing the scenarios") or ()
 
 
-def _tables(result: Result) -> None:
-    for name, table in tables.all_tables(result).items():
-        with st.expander(name.capitalize(), expanded=name == "support"):
-            show.listed(Table(name, table))
-
-
 def draw() -> None:
     with st.container(horizontal=True, vertical_alignment="center", gap="xsmall", key="about"):
         st.html(_ABOUT, width="content")
@@ -141,7 +135,9 @@ def draw() -> None:
     # Only the first tab does not depend on k. While it is open, another k redraws the answer alone.
     alone = whole.default and shown and st.session_state.get("details", "Frontier") == "Frontier"
     with st.container(key="answer"):
-        result = (frame.fragment(_answer) if alone else _answer)(sidebar, whole)
+        if alone:
+            frame.fragment(_answer)(sidebar, whole)
+        result = whole if alone else _answer(sidebar, whole)
     with st.container():
         if shown:
             place = st.container()
@@ -154,6 +150,6 @@ def draw() -> None:
     views["Certificate"] = lambda: show.facts(facts(result), [*sidebar.assumed(result.warnings), *result.notes])
     if whole.net_error_mw.size:
         views["Scenarios"] = lambda: show.chart(trade_off.net_errors(result), "errors", 340)
-    views["Tables"] = partial(_tables, result)
+    views["Tables"] = lambda: show.body(Answer("", "", tables=every_table(result)), "tables")
     views["Downloads"] = partial(show.take_away, result)
     show.tabs(views, "details")

@@ -17,7 +17,6 @@ from sclaed.exports.report import parts, report
 from sclaed.exports.saving import json_text
 from sclaed.runs.backtest import Backtest
 from sclaed.runs.cases import Compared
-from sclaed.runs.tables import column_heading, for_reading
 from sclaed.study.archives import study_archive
 
 _SHORT_TABLE = 12  # rows
@@ -78,12 +77,6 @@ def chart(figure: Figure, key: str, height: int | str = 300, **more: Any) -> Any
     if isinstance(height, int):
         figure.layout.height = height  # else the browser first draws it at another height
     return st.plotly_chart(figure, key=key, config=config, **more)
-
-
-def chart_pair(left: Figure, right: Figure, key: str, height: int = 300) -> None:
-    for column, figure, side in zip(st.columns(2, gap="medium"), (left, right), ("left", "right"), strict=True):
-        with column:
-            chart(figure, f"{key}_{side}", height)
 
 
 def charts(drawn: Sequence[Chart], key: str) -> None:
@@ -150,20 +143,6 @@ def body(answer: Answer, key: str) -> None:
 def fitted(frame: pd.DataFrame, height: int) -> Any:
     """At most `height` pixels, and no empty rows."""
     return "content" if 35 * (len(frame) + 1) < height else height
-
-
-def table(frame: pd.DataFrame, name: str, shown: pd.DataFrame | None = None, height: int = 400) -> None:
-    """`shown` is a more readable form of `frame`; the CSV file always has the full numbers."""
-    shown = for_reading(frame) if shown is None else shown
-    shown = shown.reset_index() if any(shown.index.names) else shown
-    st.dataframe(
-        shown.rename(columns=column_heading),
-        hide_index=True,
-        height=fitted(shown, height),
-        placeholder="",
-        column_config={"Message": st.column_config.Column(width=1400)},
-    )
-    download(f"{name}.csv", lambda: csv_bytes(frame), f"{name}.csv", type="tertiary")
 
 
 def download(label: str, data: Any, file_name: str, **more: Any) -> None:

@@ -125,8 +125,11 @@ class Sidebar:
         assumed = self.assumed(answer.warnings)
         show.warnings(text for text in answer.warnings if text not in assumed)
 
-    def follow(self, *_: Any) -> None:
-        pass
+    def checked_draws(self, usual: int) -> int:
+        """Sets `redispatch_samples`, which is otherwise each page's own `usual` number."""
+        with st.sidebar:
+            draws = self.peek("redispatch_samples", usual)
+            return control("checked_draws", value=draws, store=lambda count: state.change(redispatch_samples=count))
 
     def size(self, place: Any = None) -> None:
         """Epsilon, beta and S. While S follows epsilon, its box shows in grey what it came to."""

@@ -60,4 +60,10 @@ def prices_and_dispatch(baseline: Result, result: Result) -> None:
 
 
 def lines(result: Result) -> None:
-    show.listed(Table("lines", lines_table(result), "Flow in the binding interval, the dearest and most loaded first"))
+    show.listed(
+        Table(
+            "lines",
+            lines_table(result, result.marginal),
+            "Flow in the binding interval, the dearest and most loaded first",
+        )
+    )

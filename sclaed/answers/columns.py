@@ -11,6 +11,7 @@ from sclaed.runs.naming import method_name
 _UNITS = {"mw": "MW", "mwh": "MWh"}
 # A column that is not here is headed by its own words.
 HEADINGS = {
+    "marginal_price": "Marginal price ($/MWh)",
     "lmp": "Price ($/MWh)",
     "baseline_lmp": "Baseline ($/MWh)",
     "loading_percent": "Loading (%)",

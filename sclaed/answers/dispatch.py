@@ -26,6 +26,12 @@ FIGURES: dict[str, Callable[[Result], Figure]] = {
     "frontier": frontier,
     "map": network_picture,
 }
+_TITLES = {
+    "drivers": "Limits that bind",
+    "points": "All dispatches",
+    "dispatch": "Dispatch and uplift",
+    "marginal_prices": "Marginal prices",
+}
 _CHOSEN = {"line": {"color": style.faint(style.SCENARIO, 0.3), "width": 7}}
 
 
@@ -91,6 +97,17 @@ def dispatch_answer(result: Result) -> Answer:
     )
 
 
+def every_table(result: Result) -> list[Table]:
+    """As in the CSV files, but with marginal prices and uplift in place of the paper's prices."""
+    makers = tables.result_tables(result)
+    del makers["prices"]
+    if not result.infeasibility:
+        makers["dispatch"] = lambda: tables.dispatch_table(result).assign(uplift=result.uplift)
+        makers["lines"] = lambda: tables.lines_table(result, result.marginal)
+        makers["marginal_prices"] = lambda: tables.prices_table(result, result.marginal_prices)
+    return [Table(name, make, _TITLES.get(name, name.capitalize()), folded=True) for name, make in makers.items()]
+
+
 def limits_answer(result: Result) -> Answer:
     if result.infeasibility:
         asked = "What cannot be met?", "These limits are broken by the dispatch that violates least."
@@ -106,5 +123,4 @@ def explanations(result: Result) -> list[Answer]:
     limits, charts = limits_answer(result), [Chart(partial(network_picture, result), 520)]
     if result.net_error_mw.size:
         charts.append(Chart(partial(trade_off.net_errors, result)))
-    listed = [Table(name, table, folded=True) for name, table in tables.all_tables(result).items()]
-    return [replace(limits, charts=charts, tables=[*limits.tables, *listed])]
+    return [replace(limits, charts=charts, tables=[*limits.tables, *every_table(result)])]

@@ -1,7 +1,6 @@
 """What one dispatch guarantees: in a sentence, and in full."""
 
 import math
-from typing import Any
 
 from sclaed import words
 from sclaed.runs.naming import METHOD_NAMES
@@ -48,6 +47,20 @@ def headline(result: Result) -> str:
     if result.point.discards and first.discards == 0 and not first.infeasibility:
         said += f"; discarding cuts planned cost by {words.dollars(first.cost.horizon - result.cost.horizon)}"
     return f"{said}."
+
+
+def interval_line(result: Result) -> str:
+    """One interval of a day, as it comes."""
+    line = f"{result.time}  {words.dollars(result.cost.binding):>10}"
+    if result.infeasibility:
+        return f"{line}  INFEASIBLE; going on from the least-violation dispatch. {result.infeasibility.message}"
+    if (certificate := result.certificate) and (epsilon := guaranteed(result)):
+        line += f"  ε ≤ {epsilon:<7} at {words.confidence(certificate.doubt)}  support {len(certificate.support):<3}"
+    if result.point.corrections:
+        line += f"  validation {words.estimate(result.point.corrections)}"
+    if found := result.redispatch:
+        line += f"  {found.failures:,} of {found.samples:,} {CANNOT_BE_CORRECTED}"
+    return line + "".join(f"  {name} {energy:,.1f} MWh" for name, energy in result.stored_energy[1].items())
 
 
 def _scenarios(rows: tuple[int, ...]) -> str:
@@ -128,18 +141,10 @@ def facts(result: Result) -> dict[str, str]:
                 f"Over all draws, a mean of {words.energy(after.unserved_mwh)} is unserved and "
                 f"{words.energy(after.spilled_mwh)} spilled"
             )
+    if (prices := result.marginal_prices) is not None and (uplift := result.uplift) is not None:
+        span = dict.fromkeys(map(words.dollars, (prices.min(), prices.max())))
+        lines["Prices"] = f"{' to '.join(span)}/MWh at the margin, with {words.dollars(uplift.sum())} of uplift"
     if len(stored := result.stored_energy):
         ends = [f"{name} {energy:,.1f} MWh" for name, energy in stored[1].items()]
         lines["Stored"] = f"{listing(ends)} after the binding interval"
     return lines
-
-
-promise = headline
-
-
-def estimate(found: Any) -> str:
-    return str(words.estimate(found))
-
-
-def interval_text(low: float, high: float) -> str:
-    return words.rate(0, low, high).remark

@@ -3,7 +3,7 @@
 import json
 import os
 import sys
-from functools import partial
+from collections.abc import Callable
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -11,12 +11,14 @@ import typer
 from threadpoolctl import threadpool_limits
 
 from sclaed import words
+from sclaed.answers.answer import Answer
 from sclaed.answers.backtest import backtest_answer
 from sclaed.answers.cases import cases_answer
 from sclaed.answers.day import PER_INTERVAL, day_answer
 from sclaed.answers.dispatch import dispatch_answer
 from sclaed.answers.preview import preview
 from sclaed.answers.real_time import real_time_answer
+from sclaed.answers.sentences import interval_line
 from sclaed.cli.arguments import cases_from, study_from, sweep_values, with_changes
 from sclaed.cli.launch import serve
 from sclaed.csv_file import csv_bytes
@@ -28,7 +30,7 @@ from sclaed.runs.backtest import run_backtest
 from sclaed.runs.cases import beside_baseline, run_cases
 from sclaed.runs.day import compare_day, lost_mwh, run_day
 from sclaed.runs.real_time import real_time
-from sclaed.runs.result import provenance
+from sclaed.runs.result import Result, provenance
 from sclaed.runs.rolling import OWN, Warnings, rivals
 from sclaed.runs.run import run
 from sclaed.runs.sweep import run_sweep
@@ -36,7 +38,6 @@ from sclaed.runs.tables import Finished
 from sclaed.study.archives import save_study
 from sclaed.study.cases import holds_cases
 from sclaed.study.timeline import Timeline
-from sclaed.text import terminal
 from sclaed_core.errors import InputError
 from sclaed_core.risk.bounds import posterior_epsilon, prior_epsilon, two_sided_epsilon
 from sclaed_core.version import __version__
@@ -74,7 +75,7 @@ Outputs = Annotated[
 def _progress(done: int, total: int) -> None:
     global _tenths_shown
     if sys.stderr.isatty():
-        print(f"\r{done:,} of {total:,}", end="\n" * (done == total), file=sys.stderr, flush=True)
+        print(f"\r{done:,} of {total:,}", end="\n" if done == total else "", file=sys.stderr, flush=True)
     elif 10 * done // total != _tenths_shown:
         _tenths_shown = 10 * done // total
         print(f"{done:,} of {total:,}", file=sys.stderr, flush=True)
@@ -123,24 +124,23 @@ def _run(
     ] = False,
 ) -> None:
     """Dispatch one interval, certify the dispatch and validate it. A file of cases is run side by side."""
-    found: Finished
+    found: Any
     report: Finished | None = None
+    answer: Callable[[Any], Answer]
     if holds_cases(source) and not compare:
-        found = run_cases(cases_from(source, changes, scenarios=scenarios, seed=seed))
-        results, summary = list(found.results.values()), partial(text, cases_answer(found))
+        found, answer = run_cases(cases_from(source, changes, scenarios=scenarios, seed=seed)), cases_answer
     else:
         origin = study_from(source, None)
         study = with_changes(origin, changes, scenarios=scenarios, seed=seed)
         if compare:
-            found = real_time(study)
-            results, summary = list(found.results.values()), lambda: text(real_time_answer(found))
+            found, answer = real_time(study), real_time_answer
         else:
-            found = run(study)
-            results, summary = [found], partial(text, dispatch_answer(found))
+            found, answer = run(study), dispatch_answer
             report = beside_baseline(found, origin) if any(map(_is_report, out or ())) else None
-    print(json_text(found) if as_json else summary())
+    print(json_text(found) if as_json else text(answer(found)))
     for path in out or ():
         save_result(report if report and _is_report(path) else found, path)
+    results = [found] if isinstance(found, Result) else found.results.values()
     raise typer.Exit(INFEASIBLE if any(result.infeasibility for result in results) else 0)
 
 
@@ -170,7 +170,7 @@ def _day(
             print(opening, json_text(result))
             _progress(done, total)
         else:
-            print(terminal.interval_line(result), flush=True)
+            print(interval_line(result), flush=True)
             warnings.heed(result)
     closing = f"The day costs {words.dollars(cost)}, with {infeasible} of {total} intervals infeasible."
     if unserved or study.settings.redispatch:

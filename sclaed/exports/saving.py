@@ -7,6 +7,7 @@ from typing import Any
 import pandas as pd
 
 from sclaed.csv_file import csv_bytes
+from sclaed.exports.html import html_report
 from sclaed.readers.file import make_folder, write_whole
 from sclaed.runs.cases import Compared
 from sclaed.runs.day import Comparison
@@ -65,8 +66,6 @@ def save_result(result: Finished, path: str | Path) -> None:
     if path.suffix.lower() == ".json":
         write_whole(path, json_text(result).encode())
     elif path.suffix:
-        from sclaed.exports.html import html_report  # Plotly is slow to import
-
         write_whole(path, html_report(result).encode())
     else:
         make_folder(path)

@@ -20,6 +20,7 @@ from sclaed.runs.leg import Leg, run_leg
 from sclaed.runs.rolling import OWN, Steps, Warnings, finish, rivals, under_method, with_premiums
 from sclaed.runs.workers import Queue, spread
 from sclaed.runs.worth import worth
+from sclaed.shown import Shown
 from sclaed.study.methods import DETERMINISTIC, METHODS
 from sclaed.study.settings import DISCARD_KEYS
 from sclaed.study.sizing import wanted_count
@@ -38,8 +39,8 @@ DIALS |= {"reserve": "coverage", "priced": "violation_price"}
 _SHORT_LEGS, _LEG_STEPS = (0, 2, 8), 24
 
 
-@dataclass(frozen=True, eq=False)
-class Backtest:
+@dataclass(frozen=True, eq=False, repr=False)
+class Backtest(Shown):
     """Public: study, steps, summary, by_month, warnings and notes."""
 
     study: Study

@@ -11,6 +11,7 @@ from sclaed.runs.real_time import DRAWS, shared_interval
 from sclaed.runs.record import Record, point_record
 from sclaed.runs.result import Result
 from sclaed.runs.run import run
+from sclaed.shown import Shown
 from sclaed.study.cases import THIS_CASE, UNCHANGED, Cases, baseline_of, check_cases
 from sclaed.study.study import Study
 from sclaed_core.errors import InputError
@@ -54,8 +55,8 @@ def case_record(result: Result) -> Record:
     }
 
 
-@dataclass(frozen=True, eq=False)
-class Compared:
+@dataclass(frozen=True, eq=False, repr=False)
+class Compared(Shown):
     """Public: results and table."""
 
     results: Mapping[str, Result]  # by name, the baseline first

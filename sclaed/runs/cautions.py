@@ -101,7 +101,7 @@ def certificate_cautions(point: Point, settings: Settings) -> Iterator[Caution]:
     elif certificate.choices > 1 and certificate.confidence < _LOW_CONFIDENCE:
         yield caution(
             "low confidence",
-            f"Only {words.confidence(certificate.beta, certificate.choices)} confidence is left: choosing among "
+            f"Only {words.confidence(certificate.doubt)} confidence is left: choosing among "
             f"{certificate.choices:,} dispatches spends β for each. Lower β or the discard budget.",
         )
     if certificate.confidence and method.beta_limit is not None and certificate.doubt > method.beta_limit:

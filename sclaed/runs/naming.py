@@ -41,11 +41,6 @@ def validator(result: Result) -> str:
     return "The holdout" if spec.errors or spec.holdout else "Monte Carlo"
 
 
-def certifies_redispatch(result: Result) -> bool:
-    """Whether the certificate and `validation` are about draws that cannot be corrected."""
-    return METHODS[result.point.method].certifies == "redispatch"
-
-
 def _method_words(study: Study) -> str:
     settings, method = study.settings, study.settings.method
     shown = papers_method(settings.line_limits) if method.name == "frontier" else METHODS[method.name]

@@ -10,6 +10,7 @@ import pandas as pd
 from sclaed.caution import Caution
 from sclaed.runs.cautions import certificate_cautions, line_caution, offer_cautions, schedule_cautions
 from sclaed.runs.independence import Dependence
+from sclaed.shown import Shown
 from sclaed.study.settings import FORMAT
 from sclaed.study.study import Study
 from sclaed_core.arrays import Floats
@@ -25,8 +26,8 @@ from sclaed_core.version import __version__
 _REDISPATCH_KEYS = ("samples", "failures", "rate", "mean_mw", "worst_mw", "unserved_mwh", "spilled_mwh", "causes")
 
 
-@dataclass(frozen=True, eq=False)
-class Result:
+@dataclass(frozen=True, eq=False, repr=False)
+class Result(Shown):
     """Public: study, time, status, cost, certificate, validation, redispatch, frequency, infeasibility,
     dispatch, stored_energy, prices, marginal_prices, uplift, notes, warnings and to_dict.
     The others serve the dashboard and may change."""

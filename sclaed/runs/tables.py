@@ -1,9 +1,10 @@
 """A result's tables, for pages, reports and CSV files."""
 
+from collections.abc import Callable
+
 import numpy as np
 import pandas as pd
 
-from sclaed import words
 from sclaed.runs.backtest import Backtest
 from sclaed.runs.cases import Compared
 from sclaed.runs.choice import deterministic_cost
@@ -11,26 +12,13 @@ from sclaed.runs.real_time import TWO_STAGE, RealTime
 from sclaed.runs.record import point_record, redispatch_record
 from sclaed.runs.result import Result
 from sclaed.runs.scan import outage_table
+from sclaed_core.dispatch.prices import Prices
 from sclaed_core.dispatch.problem import SOLVER_MW
 from sclaed_core.dispatch.rows import Constraints
 
 _NEGLIGIBLE_PRICE = 0.005  # $/MWh; above the tie-break's share of a multiplier
-_HEADINGS = {
-    "mw": "MW",
-    "mwh": "MWh",
-    "lmp": "LMP ($/MWh)",
-    "baseline_lmp": "Baseline ($/MWh)",
-    "loading_percent": "Loading (%)",
-    "price_per_mwh": "Price ($/MWh)",
-    "shadow_price": "Shadow price ($/MWh)",
-}
 
 Finished = Result | Backtest | Compared | RealTime
-
-
-def column_heading(column: str) -> str:
-    text = _HEADINGS.get(column) or " ".join(_HEADINGS.get(word, word) for word in column.split("_"))
-    return text[:1].upper() + text[1:]
 
 
 def points_table(result: Result) -> pd.DataFrame:
@@ -70,64 +58,45 @@ def support_table(result: Result) -> pd.DataFrame:
                 name = solution.rows.name(place, problem.system.grid.network)
                 margin, price = solution.margin_mw[place], solution.multiplier[place]
                 rows.append((setter + 1, name, solution.rows.interval[place] + 1, margin, price))
-    return _unsigned(
-        pd.DataFrame(rows, columns=columns).round(2).sort_values(["scenario", "interval"], ignore_index=True)
-    )
+    return _rounded(pd.DataFrame(rows, columns=columns)).sort_values(["scenario", "interval"], ignore_index=True)
 
 
 def support_lines(result: Result) -> list[int]:
     point = result.point
     if not point.active:
         return []
-    lines = point.solution.rows.line[point.active.places]
-    return np.unique(lines[lines >= 0]).tolist()
+    rows = point.solution.rows[point.active.places]
+    return np.unique(rows.line[rows.is_line]).tolist()
 
 
 def _row_kind(held: Constraints, row: int, margin_mw: float) -> str:
-    if held.key[row] < 0:
+    if held.is_redispatch[row]:
         return "redispatch"
-    if held.lost[row] >= 0:
+    if held.after_outage[row]:
         return "outage"
-    if held.line[row] >= 0:
+    if held.is_line[row]:
         return "line"
     return "margin" if abs(margin_mw) > SOLVER_MW else "load"
 
 
 def drivers_table(result: Result) -> pd.DataFrame:
     """The binding lines, margins and ramps, by what 1 MW of relief would save."""
-    solution, problem = result.point.solution, result.problem
-    grid, held = problem.system.grid, solution.rows
-    rows = [
-        (
-            _row_kind(held, row, margin),
-            held.name(row, grid.network),
-            interval + 1,
-            price,
-            margin,
-        )
-        for row, interval, line, price, margin in zip(
-            range(len(held)), held.interval, held.line, solution.multiplier, solution.margin_mw, strict=True
-        )
-        if price > _NEGLIGIBLE_PRICE and (interval or line >= 0)
-    ]
+    solution, grid = result.point.solution, result.problem.system.grid
+    held, rows = solution.rows, []
+    # The binding interval's own balance always binds, and says nothing.
+    binds = (solution.multiplier > _NEGLIGIBLE_PRICE) & ((held.interval > 0) | held.is_line)
+    for row in np.flatnonzero(binds).tolist():
+        margin = solution.margin_mw[row]
+        about = _row_kind(held, row, margin), held.name(row, grid.network)
+        rows.append((*about, held.interval[row] + 1, solution.multiplier[row], margin))
     for interval, unit in np.argwhere(solution.ramp_multiplier > _NEGLIGIBLE_PRICE):
-        rows.append(
-            (
-                "ramp",
-                grid.unit_title(unit),
-                interval + 1,
-                solution.ramp_multiplier[interval, unit],
-                np.nan,
-            )
-        )
-    table = pd.DataFrame(
-        [] if result.infeasibility else rows,
-        columns=["kind", "limit", "interval", "price_per_mwh", "margin_mw"],
-    )
-    return table.sort_values("price_per_mwh", ascending=False, ignore_index=True).round(2).pipe(_unsigned)
+        rows.append(("ramp", grid.unit_title(unit), interval + 1, solution.ramp_multiplier[interval, unit], np.nan))
+    columns = ["kind", "limit", "interval", "price_per_mwh", "margin_mw"]
+    table = pd.DataFrame([] if result.infeasibility else rows, columns=columns)
+    return _rounded(table.sort_values("price_per_mwh", ascending=False, ignore_index=True))
 
 
-def lines_table(result: Result) -> pd.DataFrame:
+def lines_table(result: Result, prices: Prices | None) -> pd.DataFrame:
     """Binding-interval flows, the most loaded line first."""
     network, flow = result.problem.system.grid.network, result.flow_mw[0]
     table = pd.DataFrame(
@@ -138,29 +107,21 @@ def lines_table(result: Result) -> pd.DataFrame:
             "flow_mw": flow,
             "rating_mw": np.where(np.isfinite(network.rating_mw), network.rating_mw, np.nan),
             "loading_percent": 100 * np.abs(flow) / network.rating_mw,
-            "shadow_price": result.pricing.line if result.pricing else np.nan,
+            "shadow_price": prices.line if prices else np.nan,
         },
         pd.Index([f"line_{row}" for row in network.line_rows], name="line"),
     )
-    return table.round(2).sort_values(["shadow_price", "loading_percent"], ascending=False).pipe(_unsigned)
+    return _rounded(table).sort_values(["shadow_price", "loading_percent"], ascending=False)
 
 
-def _unsigned(table: pd.DataFrame) -> pd.DataFrame:
+def _rounded(table: pd.DataFrame, digits: int = 2) -> pd.DataFrame:
     """Without the -0.0 that rounding leaves."""
-    return table.assign(**{column: table[column] + 0.0 for column in table.select_dtypes("float")})
+    return table.assign(**{column: table[column].round(digits) + 0.0 for column in table.select_dtypes("float")})
 
 
-def prices_table(result: Result) -> pd.DataFrame:
-    if result.prices is None:
-        return pd.DataFrame()
-    network = result.problem.system.grid.network
-    return _unsigned(result.prices.round(4)).assign(**{"name": network.bus_names} if any(network.bus_names) else {})
-
-
-def failures_table(result: Result) -> pd.DataFrame:
-    """Why draws cannot be corrected."""
-    causes = result.redispatch.causes if result.redispatch else {}
-    return pd.DataFrame(causes.items(), columns=["cause", "draws"])
+def prices_table(result: Result, prices: pd.DataFrame | pd.Series | None) -> pd.DataFrame:
+    table, names = _rounded(pd.DataFrame(prices), 4), result.problem.system.grid.network.bus_names
+    return table.assign(name=names) if len(table) and any(names) else table
 
 
 def breaches_table(result: Result) -> pd.DataFrame:
@@ -181,7 +142,26 @@ def storage_table(result: Result) -> pd.DataFrame:
         "after_mwh": result.stored_energy[1].to_numpy(),
         "size_mwh": system.storage("energy_mwh"),
     }
-    return _unsigned(pd.DataFrame(columns).round(3))
+    return _rounded(pd.DataFrame(columns), 3)
+
+
+def result_tables(result: Result) -> dict[str, Callable[[], pd.DataFrame]]:
+    """By the name of its CSV file, what makes each table. Their prices are the paper's."""
+    tables: dict[str, Callable[[], pd.DataFrame]] = {
+        "support": lambda: support_table(result),
+        "drivers": lambda: drivers_table(result),
+        "points": lambda: points_table(result),
+        "dispatch": lambda: dispatch_table(result),
+        "prices": lambda: prices_table(result, result.prices),
+        "lines": lambda: lines_table(result, result.pricing),
+    }
+    if (after := result.redispatch) and after.causes:
+        tables["failures"] = lambda: pd.DataFrame(after.causes.items(), columns=["cause", "draws"])
+    if len(stored := result.stored_energy):
+        tables["storage"] = lambda: stored.round(3).add_prefix("mwh_after_interval_").rename_axis(columns=None)
+    if result.problem.system.outages:
+        tables["outages"] = lambda: outage_table(result)
+    return tables
 
 
 def all_tables(result: Finished) -> dict[str, pd.DataFrame]:
@@ -192,44 +172,5 @@ def all_tables(result: Finished) -> dict[str, pd.DataFrame]:
         return {"methods": result.table, "levels": result.levels.expected(price).rename_axis("level")}
     if isinstance(result, Backtest):
         return {"summary": result.summary, "months": result.by_month, "steps": result.steps}
-    tables = {
-        "support": support_table(result),
-        "drivers": drivers_table(result),
-        "points": points_table(result),
-        "dispatch": dispatch_table(result),
-        "prices": prices_table(result),
-        "lines": lines_table(result),
-        "failures": failures_table(result),
-        "storage": result.stored_energy.round(3)
-        .rename(columns="mwh_after_interval_{}".format)
-        .rename_axis(columns=None),
-        "outages": outage_table(result) if result.problem.system.outages else pd.DataFrame(),
-    }
+    tables = {name: make() for name, make in result_tables(result).items()}
     return {name: table for name, table in tables.items() if not table.empty}
-
-
-def for_reading(table: pd.DataFrame) -> pd.DataFrame:
-    """The table for a person. Plain rounding would improve a guarantee, so those columns become text."""
-    written = {}
-    if "doubt" in table:
-        written["confidence"] = table["doubt"].map(words.confidence, na_action="ignore")
-    for column in table.columns.intersection(
-        ["epsilon", "promised", "rate_high", "realised_high", "all_realised_high", "failure_high"]
-    ):
-        written[column] = table[column].map(words.at_most, na_action="ignore")
-    for column in table.columns.intersection(
-        [
-            "rate",
-            "rate_low",
-            "realised",
-            "realised_low",
-            "aim_per_row",
-            "all_realised",
-            "all_realised_low",
-            "failure_rate",
-            "failure_low",
-        ]
-    ):
-        written[column] = table[column].map(words.percent, na_action="ignore")
-    table = table.assign(**written).drop(columns="doubt", errors="ignore")
-    return _unsigned(table.round(dict.fromkeys(table.select_dtypes("float").columns, 2)))

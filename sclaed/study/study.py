@@ -11,6 +11,7 @@ import pandas as pd
 from sclaed.readers.file import File, read_file
 from sclaed.readers.tables.options import SeriesSettings
 from sclaed.readers.tables.parquet import frame_file
+from sclaed.shown import Shown
 from sclaed.study.bundled import COMMITMENTS, GRIDS, HISTORIES
 from sclaed.study.settings import FILE_KEYS, SECTION_OF, Settings, locate_key, parse_settings
 from sclaed_core.errors import InputError, suggest
@@ -35,8 +36,8 @@ def key_path(key: str) -> str:
     return f"{SECTION_OF[key]}.{key}" if key in SECTION_OF else f"[[series]] {key.partition('.')[2]}"
 
 
-@dataclass(frozen=True, eq=False)
-class Study:
+@dataclass(frozen=True, eq=False, repr=False)
+class Study(Shown):
     """Everything that a run needs. Running one reads no file but the bundled data."""
 
     settings: Settings

@@ -6,6 +6,7 @@ import pandas as pd
 import pytest
 
 from sclaed import load_study, new_study, preview, run, run_backtest, save_result, save_templates
+from sclaed.answers.dispatch import every_table
 from sclaed.charts.network import network_picture
 from sclaed.csv_file import csv_bytes
 from sclaed.exports.html import html_report
@@ -22,6 +23,18 @@ def test_users_names_stay_text_in_reports_and_spreadsheets(tmp_path):
     assert "&lt;img src=x" in report
     save_result(result, tmp_path / "tables")
     assert pd.read_csv(tmp_path / "tables" / "dispatch.csv")["name"].tolist() == ["'=1+1"]
+
+
+def test_a_report_shows_marginal_prices_and_the_csv_keeps_the_papers(tmp_path):
+    result = run(load_study("teaching"))
+    shown = {table.name: table.frame for table in every_table(result)}
+    assert shown["marginal_prices"]["marginal_price"].tolist() == result.marginal_prices.tolist()
+    assert shown["dispatch"]["uplift"].tolist() == result.uplift.tolist()
+    assert "Marginal price ($/MWh)" in html_report(result)
+    save_result(result, tmp_path / "t")
+    assert pd.read_csv(tmp_path / "t" / "prices.csv")["lmp"].tolist() == pytest.approx(
+        [*result.prices["lmp"]], abs=1e-4
+    )
 
 
 def test_csv_guards_text_and_headers_but_not_numbers():

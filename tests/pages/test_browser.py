@@ -55,11 +55,11 @@ def test_set_epsilon_beta_s_and_the_budget_and_see_three_plots_on_one_screen(vis
         nudge(page, key, press)
     expect(control(page, "scenarios").locator("input")).to_have_attribute("placeholder", re.compile("from ε"))
     settle(page)
-    type_into(page, "scenarios", "4000")
+    type_into(page, "scenarios", "6000")
 
     lines = algorithm == 2
     study = load_study("texas-ramping").replace(name="frontier", line_limits=lines, share_beta=True, beta=1e-5)
-    study = study.replace(scenarios=4000, discard_budget=99, removal="balanced" if lines else "multiplier")
+    study = study.replace(scenarios=6000, discard_budget=99, removal="balanced" if lines else "multiplier")
     path = run(study).points[:100]
     k = max(k for k, point in enumerate(path) if point.certificate.epsilon <= 0.03)
     expect(answer(page)).to_have_text(headline(run(study.replace(choose=k))))

@@ -137,7 +137,7 @@ def test_clopper_pearson_matches_scipy(count):
     assert clopper_pearson(count, 1000) == pytest.approx(tuple(stats.binomtest(count, 1000).proportion_ci()))
 
 
-@given(st.floats(1e-9, 1), st.floats(-9, 0).map(lambda power: 10**power), st.integers(1, 2000))
-def test_text_never_improves_a_guarantee(epsilon, beta, choices):
+@given(st.floats(1e-9, 1), st.floats(-9, 0).map(lambda power: 10**power))
+def test_text_never_improves_a_guarantee(epsilon, beta):
     assert Fraction(words.at_most(epsilon)[:-1]) / 100 >= Fraction(repr(epsilon))
-    assert Fraction(words.confidence(beta, choices)[:-1]) / 100 <= max(1 - choices * Fraction(repr(beta)), 0)
+    assert Fraction(words.confidence(beta)[:-1]) / 100 <= max(1 - Fraction(repr(beta)), 0)

@@ -6,9 +6,10 @@ import pytest
 
 from sclaed import InputError, load_study, run, run_backtest
 from sclaed.answers import sentences
+from sclaed.answers.columns import readable
 from sclaed.runs.day import compare_day
 from sclaed.runs.rolling import rivals
-from sclaed.runs.tables import for_reading, points_table
+from sclaed.runs.tables import points_table
 from sclaed.study.attach import attach
 from sclaed.study.timeline import Timeline
 from tests.grids import one_bus, star, table
@@ -154,5 +155,5 @@ def test_more_risk_is_not_advised_when_the_binding_interval_fails():
 
 
 def test_a_table_for_reading_never_rounds_a_guarantee_in_its_favour():
-    row = for_reading(points_table(run(one_bus(WHITE[0], discard_budget=100)))).iloc[0]
-    assert (row["confidence"], row["epsilon"]) == ("99.989%", "1.38%")
+    row = readable(points_table(run(one_bus(WHITE[0], discard_budget=100)))).iloc[0]
+    assert (row["Confidence"], row["Guaranteed ε"]) == ("99.989%", "1.38%")

@@ -1,0 +1,49 @@
+"""An answer in a few lines, for a prompt or a notebook's cell."""
+
+from dataclasses import replace
+
+from sclaed.answers.answer import Answer
+from sclaed.answers.backtest import backtest_answer
+from sclaed.answers.cases import side_by_side
+from sclaed.answers.dispatch import dispatch_answer, named_figure
+from sclaed.charts.style import Figure
+from sclaed.exports.report import parts
+from sclaed.exports.terminal import text
+from sclaed.runs.backtest import Backtest
+from sclaed.runs.cases import Compared
+from sclaed.runs.result import Result
+from sclaed.study.study import Study
+from sclaed_core.errors import InputError
+
+
+def _answer(found: object) -> Answer:
+    if isinstance(found, Result):
+        return dispatch_answer(found)
+    if isinstance(found, Backtest):
+        return backtest_answer(found)
+    if isinstance(found, Compared):
+        return side_by_side(found)
+    assert isinstance(found, Study)
+    changed = found.settings.model_dump(mode="json", exclude_defaults=True)
+    lines = {section: str(values) for section, values in changed.items()}
+    return Answer("", "A study, with these settings and the defaults for the rest.", facts=lines)
+
+
+def brief(found: object) -> str:
+    answer = _answer(found)
+    if not isinstance(found, Study):
+        answer = replace(answer, question="", tables=(), facts={}, notes=(), more=())
+    return text(answer).replace("\n\n", "\n")
+
+
+def html(found: object) -> str:
+    return str(parts.cell(_answer(found)))
+
+
+def figure(found: object, name: str | None) -> Figure:
+    if name and isinstance(found, Result):
+        return named_figure(found, name)
+    charts = _answer(found).charts
+    if name or not charts:
+        raise InputError("There is no such figure here. A result's figure(name) takes a name, such as 'map'.")
+    return charts[0].draw()

@@ -29,7 +29,8 @@ if (compared := fold("Methods and steps")).open:
         sidebar.show("methods", (), placeholder="The usual rivals")
         sidebar.show("violation_price")
         sidebar.show("every")
-sidebar.discards()
+if not sidebar.peek("methods"):  # a listed method has its own discards
+    sidebar.discards()
 sidebar.more(without=("lost_load_price",))
 
 # The price changes no dispatch, so another one needs no new run.

@@ -26,7 +26,12 @@ from sclaed.study.settings import DISCARD_KEYS, SECTION_OF
 
 WHAT_IF = [key for key, section in SECTION_OF.items() if section == "what_if"]
 # By the kind of warning.
-_ASSUMED = {"lines off": "overloads lines", "unclipped": "errors not clipped", "dependence": "errors not independent"}
+_ASSUMED = {
+    "lines off": "overloads lines",
+    "unclipped": "errors not clipped",
+    "dependence": "errors not independent",
+    "reused rows": "scenarios reused from step to step",
+}
 
 
 def fold(title: str) -> Any:

@@ -18,8 +18,8 @@ from sclaed.runs.independence import Dependence
 from sclaed.runs.journal import study_key
 from sclaed.runs.leg import Leg, run_leg
 from sclaed.runs.rolling import OWN, Steps, Warnings, finish, rivals, under_method, with_premiums
+from sclaed.runs.tally import tally, worth
 from sclaed.runs.workers import Queue, spread
-from sclaed.runs.worth import worth
 from sclaed.shown import Shown
 from sclaed.study.methods import DETERMINISTIC, METHODS
 from sclaed.study.settings import DISCARD_KEYS
@@ -30,7 +30,6 @@ from sclaed_core.arrays import Bools, Ints
 from sclaed_core.errors import InputError, listing, suggest
 from sclaed_core.interrupt import Progress, silent
 from sclaed_core.risk.bounds import prior_epsilon
-from sclaed_core.risk.estimate import clopper_pearson
 
 # The setting that a number after a method's name gives, as in "two-stage:20" or "reserve:0.995".
 DIALS = dict.fromkeys((OWN, "a-priori", "a-posteriori", "two-stage"), "discard")
@@ -51,74 +50,17 @@ class Backtest(Shown):
 
     @cached_property
     def summary(self) -> pd.DataFrame:
-        return _tally(self.steps, ["method"]).join(worth(self.steps, self.study.settings.method.lost_load_price))
+        return tally(self.steps, ["method"]).join(worth(self.steps, self.study.settings.method.lost_load_price))
 
     @cached_property
     def by_month(self) -> pd.DataFrame:
-        return _tally(self.steps.assign(month=self.steps["time"].str[:7]), ["month", "method"])
+        return tally(self.steps.assign(month=self.steps["time"].str[:7]), ["month", "method"])
 
     @cached_property
     def promises(self) -> pd.DataFrame:
         """The summary's rows that promise something of a single step: `of_failure`, or else of a correction."""
         rows = self.summary.query("0 < promised < 1 and doubt != 1 and most_violations.isna()")
         return rows.assign(of_failure=rows.index.str.startswith("two-stage"))
-
-
-def _tally(steps: pd.DataFrame, keys: list[str]) -> pd.DataFrame:
-    """An infeasible step has no certificate, so `steps` to `missed` leave it out. The later columns count every step.
-
-    A promised frequency covers every step, so its method's row leaves none out.
-    """
-    optimal = steps["status"] == "optimal"
-    feasible = optimal | steps["most_violations"].notna()
-    kept = ["promised", "short_mw", "over_mw", "binding_premium", "horizon_premium"]
-    counted = steps.assign(
-        feasible=feasible,
-        infeasible=~optimal,
-        violated=steps["broken"] & feasible,
-        **{column: steps[column].where(feasible) for column in kept},
-    )
-    tally = counted.groupby(keys, sort=False).agg(
-        steps=("feasible", "sum"),
-        infeasible=("infeasible", "sum"),
-        violations=("violated", "sum"),
-        promised=("promised", "mean"),
-        aim_per_row=("aim_per_row", "max"),
-        worst_short_mw=("short_mw", "max"),
-        worst_over_mw=("over_mw", "max"),
-        binding_premium=("binding_premium", "mean"),
-        horizon_premium=("horizon_premium", "mean"),
-    )
-    low, high = zip(*map(clopper_pearson, tally["violations"], tally["steps"]), strict=True)
-    tally.insert(5, "realised", tally["violations"] / tally["steps"])
-    tally.insert(6, "realised_low", low)
-    tally.insert(7, "realised_high", high)
-    tally["promised"] = tally["promised"].round(12)  # a mean of equal promises must not round up
-    every = steps.groupby(keys, sort=False).agg(
-        all_steps=("violated", "size"),
-        all_violations=("violated", "sum"),
-        failures=("failed", "sum"),
-        unserved_mwh=("unserved_mwh", "sum"),
-        short_mwh=("short_mwh", "sum"),
-        paid=("binding_cost", "sum"),
-        above_deterministic=("binding_premium", "sum"),
-        most_violations=("most_violations", "max"),
-        saturation=("saturation", "max"),
-        mean_margin_mw=("margin_mw", "mean"),
-        lost_mwh=("lost_mwh", "sum"),
-        spilled_mwh=("spilled_mwh", "sum"),
-        mean_stranded_mw=("stranded_mw", "mean"),
-        doubt=("doubt", "max"),
-    )
-    for count, rate, name in (
-        ("all_violations", "all_realised", "all_realised"),
-        ("failures", "failure_rate", "failure"),
-    ):
-        every[rate] = every[count] / every["all_steps"]
-        every[[f"{name}_low", f"{name}_high"]] = list(map(clopper_pearson, every[count], every["all_steps"]))
-    # A frequency is promised of the whole run, with an allowance, and cannot be missed in a month.
-    missed = (tally["realised"] > tally["promised"]) & every["most_violations"].isna()
-    return tally.assign(missed=missed).join(every)
 
 
 def _listed(study: Study, entry: str) -> Study:
@@ -137,9 +79,10 @@ def _listed(study: Study, entry: str) -> Study:
 
 def compared(study: Study) -> dict[str, Study]:
     """By label: the methods that `backtest.methods` lists and deterministic dispatch, or else the usual rivals."""
-    if not (listed := study.settings.backtest.methods):
+    listed = study.settings.backtest.methods
+    study = study.replace(methods=None, lost_load_price=None)  # so that a journal outlives a change of either
+    if not listed:
         return rivals(study, backtest=True)
-    study = study.replace(methods=None)  # so that a journal still serves a method when the list changes
     return {entry: _listed(study, entry) for entry in (*listed, DETERMINISTIC.name)}
 
 
@@ -153,17 +96,12 @@ def backtest_steps(timeline: Timeline) -> tuple[Ints, int]:
     if settings.what_if.wind_drop:
         raise InputError("A wind drop belongs to one time of day, and a backtest has many. Clear what_if.wind_drop.")
     dates = timeline.dated(settings.backtest.first_date, settings.backtest.last_date)[:: settings.backtest.every]
-    last = timeline.interval(int(dates[-1]))
-    wanted = wanted_count(last.problem, settings.method)
-
-    def available(index: int) -> int:
-        assert timeline.outlooks
-        spec = settings.uncertainty
-        return len(timeline.outlooks.neighbours(index, -1, spec.window, spec.thinning))
-
-    ready = np.array([available(index) >= wanted for index in dates.tolist()])
+    wanted = wanted_count(timeline.interval(int(dates[-1])).problem, settings.method)
+    spec = settings.uncertainty
+    earlier = [len(timeline.outlooks.neighbours(index, -1, spec.window, spec.thinning)) for index in dates.tolist()]
+    ready = np.array(earlier) >= wanted
     if not ready.any():
-        most = available(int(dates[-1]))
+        most = earlier[-1]
         best = prior_epsilon(most, settings.method.beta, settings.system.horizon - 1) if most else 1
         raise InputError(
             f"Each step needs {wanted:,} earlier rows, and even the last has only {most:,}, which support "
@@ -214,10 +152,8 @@ def backtest_by_steps(
 
     for label in studies:
         add_leg(label, {})
-    shown, total = 0, len(studies) * len(legs)
-    with closing(
-        spread(partial(run_leg, study, studies), waiting, workers, scheduler, journal, total, "backtest")
-    ) as answers:
+    work, shown = partial(run_leg, study, studies), 0
+    with closing(spread(work, waiting, workers, scheduler, journal, len(studies) * len(legs), "backtest")) as answers:
         for answer in chain.from_iterable(batch.values() for batch in answers):
             label = answer["label"]
             if label == heeded:

@@ -35,9 +35,10 @@ def _drawn(timeline: Timeline, index: int, last: Result | None) -> Interval:
     interval, count = timeline.interval(index), last.scenario_count if last else 0
     problem = interval.problem
     if last and interval.source.available is None and 0 < count * problem.uncertain.size <= _DRAW_AHEAD_VALUES:
-        rows = Limits.join([adequacy(problem), last.point.solution.rows[last.point.solution.rows.line >= 0]])
+        held = last.point.solution.rows
+        rows = Limits.join([adequacy(problem), held[held.is_line & ~held.is_redispatch]]).exposed(problem)
         for scenarios in (interval.training(count), interval.validation(count)):
-            scenarios.prepare(rows[rows.key >= 0].exposed(problem).by_lead())
+            scenarios.prepare(rows.by_lead())
     return interval
 
 
@@ -129,14 +130,11 @@ class Comparison:
             unserved_mwh=groups["next_unserved_mwh"].sum(min_count=1),
             mean_failure_rate=groups["failure_rate"].mean(),
             redispatch_samples=groups["redispatch_samples"].max(),
-            lost_mwh=groups["lost_mwh"].sum(),
-            error_lost_mwh=groups["lost_mwh"].sum() - groups["short_mwh"].sum(),
-            spilled_mwh=groups["spilled_mwh"].sum(),
+            **groups[["lost_mwh", "spilled_mwh", "generator_cost", "stored_change_mwh"]].sum(),
+            error_lost_mwh=lambda totals: totals["lost_mwh"] - totals["short_mwh"],
             mean_stranded_mw=groups["stranded_mw"].mean(),
             worst_overload_mw=groups["overload_mw"].max(),
             overloaded_lines=groups["overloaded_lines"].max(),
-            generator_cost=groups["generator_cost"].sum(),
-            stored_change_mwh=groups["stored_change_mwh"].sum(),
         )
 
 

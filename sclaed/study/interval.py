@@ -12,7 +12,6 @@ from sclaed_core.arrays import Floats
 from sclaed_core.dispatch.problem import Problem
 from sclaed_core.dispatch.recourse import swings
 from sclaed_core.dispatch.redispatch import Redispatcher
-from sclaed_core.dispatch.solution import Solution
 from sclaed_core.errors import InputError
 from sclaed_core.uncertainty.models import ModelSource
 from sclaed_core.uncertainty.scenarios import Moments, Scenarios, Source, TableSource
@@ -105,10 +104,3 @@ class Interval:
 
     def starting_from(self, initial_mw: Floats) -> "Interval":
         return replace(self, problem=replace(self.problem, initial_mw=initial_mw))
-
-    def after(self, last: Solution) -> "Interval":
-        """Going on from the binding interval of the solution before."""
-        outputs, stored = last.dispatch_mw[0], last.energy_mwh[0]
-        return replace(
-            self, problem=replace(self.problem, initial_mw=outputs, stored_mwh=stored, likely=last.tight_lines)
-        )

@@ -5,7 +5,6 @@ the one for their own seed. Some leave in the middle of a run and come back as n
 """
 
 import asyncio
-import html
 import random
 import re
 import statistics
@@ -13,27 +12,22 @@ import time
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass, field
+from functools import reduce
 from typing import Any
 
 import psutil
 from streamlit.proto.BackMsg_pb2 import BackMsg
 from streamlit.proto.ForwardMsg_pb2 import ForwardMsg
+from streamlit.testing.v1 import AppTest
 from websockets.asyncio.client import connect
 
 from benchmarks.dashboard import Server, server
 from benchmarks.measure import Figure, ratio
-from sclaed import load_study, run
-from sclaed.answers.sentences import headline
-from sclaed.answers.what_if import figures as case_figures
-from sclaed.runs.cases import with_both_risks
+from sclaed.study.bundled import ROOT
 
 VISITORS, LONG_JOBS, SECONDS = 30, 3, 240
 _THINKING_SECONDS = (4, 16)
-_PAGES = {
-    "": ("texas-ramping", "frontier"),
-    "congestion": ("texas-congested", "a-posteriori"),
-    "what_if": ("texas-congested", "a-posteriori"),
-}
+_PAGES = ("trade_off", "congestion", "what_if")
 
 
 @dataclass
@@ -44,13 +38,21 @@ class Log:
     departures: int = 0
 
 
+def _read(text: str, body: str) -> str:
+    """A page's headline and metrics so far, after one more piece of its HTML."""
+    if found := re.search(r'<h1 class="headline">(.*)</h1>', body):
+        return found[1]
+    return text + body if 'class="metrics"' in body else text
+
+
 class Visitor:
     def __init__(self, socket: Any, page: str, log: Log) -> None:
         self._socket, self._page, self._log = socket, page, log
 
     async def ask(self, seed: int) -> None:
         message = BackMsg()
-        message.rerun_script.page_name, message.rerun_script.query_string = self._page, f"seed={seed}"
+        message.rerun_script.page_name = "" if self._page == "trade_off" else self._page
+        message.rerun_script.query_string = f"seed={seed}"
         await self._socket.send(message.SerializeToString())
 
     async def answer(self) -> tuple[str, float]:
@@ -61,10 +63,7 @@ class Visitor:
             element = message.delta.new_element
             if element.HasField("exception") or "notice error" in element.html.body:
                 self._log.errors.append(element.html.body or "an exception")
-            if found := re.search(r'<h1 class="headline">(.*)</h1>', element.html.body):
-                text = html.unescape(found[1])
-            if 'class="metrics"' in element.html.body:
-                text += html.unescape(element.html.body)
+            text = _read(text, element.html.body)
             if element.HasField("plotly_chart"):
                 waited = waited or time.monotonic() - start
             if message.HasField("script_finished") and message.script_finished == ForwardMsg.FINISHED_SUCCESSFULLY:
@@ -73,7 +72,7 @@ class Visitor:
 
 async def _visit(local: Server, number: int, log: Log) -> None:
     rng = random.Random(number)
-    page = "day" if number < LONG_JOBS else list(_PAGES)[number % len(_PAGES)]
+    page = "day" if number < LONG_JOBS else _PAGES[number % len(_PAGES)]
     while True:
         async with connect(
             f"ws://localhost:{local.port}/_stcore/stream",
@@ -109,21 +108,18 @@ async def _lesson(local: Server) -> Log:
     return log
 
 
-def _expected(page: str, seed: int) -> list[str]:
-    """What the page must say. What if has the numbers that depend on the seed in its metrics."""
-    preset, method = _PAGES[page]
-    result = run(load_study(preset).replace(name=method, seed=seed))
-    if page != "what_if":
-        return [headline(result)]
-    return [
-        f"<b>{value}</b> <small>{remark}</small>" for value, remark in case_figures(with_both_risks(result)).values()
-    ]
+def _expected(page: str, seed: int) -> str:
+    """What the page says to a lone visitor, in this process and so with no cache or job of the server's."""
+    app = AppTest.from_file(ROOT / "app.py", default_timeout=120)
+    app.query_params["seed"] = str(seed)
+    app.switch_page(f"pages/{page}.py").run()
+    return reduce(_read, (element.proto.body for element in app.main.get("html")), "")
 
 
 def figures() -> Iterator[Figure]:
     with server(warm=True) as local:
         log = asyncio.run(_lesson(local))
-    wrong = sum(not all(part in text for part in _expected(page, seed)) for page, seed, text, _ in log.answers)
+    wrong = sum(text != _expected(page, seed) for page, seed, text, _ in log.answers)
     detail = f"{len(log.answers)} answers checked, {log.departures} departures mid-run. {' '.join(log.errors[:2])}"
     yield Figure(
         f"{VISITORS} visitors for {SECONDS} s: errors and wrong answers", len(log.errors) + wrong, "", 0, detail=detail

@@ -25,7 +25,7 @@ with top:
     sidebar.lead(answer)
 with st.container(gap="xsmall"):
     if answer.notes:
-        show.note(*answer.notes)
+        show.note(" ".join(answer.notes))
     changes.whole_day(baseline.study, result.study)
 
 if st.session_state.pop("just_saved", None) or (shelf.saved and "view" not in st.session_state):

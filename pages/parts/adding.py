@@ -133,7 +133,6 @@ def refusals(place: str = "") -> Iterator[None]:
     except InputError as error:
         show.notice(f"{error} Your study is unchanged.", "error")
         row = st.container(horizontal=True)
-        for key, (_, choices) in _OPTIONS.items():
-            if isinstance(error, Unsettled) and error.setting == key and isinstance(choices, dict):
-                for value, label in list(choices.items())[1:]:
-                    row.button(label, f"remedy_{place}_{key}_{value}", on_click=_chosen().update, args=({key: value},))
+        if isinstance(error, Unsettled) and isinstance(choices := _OPTIONS[error.setting][1], dict):
+            for value, label in list(choices.items())[1:]:
+                row.button(label, f"remedy_{place}_{value}", on_click=_chosen().update, args=({error.setting: value},))

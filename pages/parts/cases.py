@@ -102,7 +102,7 @@ def _manage(saved: Cases) -> None:
 
 
 def cases_tab(shelf: Shelf) -> None:
-    table, shown = st.container(key="cases_table"), shelf.kept | {shelf.name: shelf.study}
+    table, shown = st.container(key="cases_table", gap=None), shelf.kept | {shelf.name: shelf.study}
     if shelf.elsewhere or len(shown) > 1 + MOST_CASES:
         shown = dict(shelf.saved)
         show.note("The study on screen is not among them: it is on other data, or the table is full.")

@@ -49,14 +49,18 @@ class _Draft:
 
 
 def _draft(study: Study) -> _Draft:
-    """A draft outlives other changes to the study, but not other series."""
+    """With other series in the study the draft starts again, but keeps the files that no study holds."""
     saved, draft = matching.saved_matches(study), st.session_state.get("draft")
+    files = st.session_state.pop("new_series", [])
     if draft is None or draft.saved != saved:
+        version = 0
+        if draft:
+            version = draft.version + 1
+            files += [each.file for number, each in draft.layouts.items() if number not in draft.saved[0]]
         minutes = study.settings.system.interval_minutes if saved[0] else None
-        count = draft.version + 1 if draft else 0
-        draft = _Draft(saved, dict(saved[0]), list(saved[1]), minutes, dict.fromkeys(saved[0]), count)
+        draft = _Draft(saved, dict(saved[0]), list(saved[1]), minutes, dict.fromkeys(saved[0]), version)
         st.session_state["draft"] = draft
-    for file in st.session_state.pop("new_series", ()):
+    for file in files:
         if file not in [each.file for each in draft.layouts.values()]:
             draft.layouts[max(draft.layouts, default=-1) + 1] = Download(file=file)
             draft.version += 1
@@ -65,7 +69,7 @@ def _draft(study: Study) -> _Draft:
 
 def _optional(label: str, choices: Any, value: Any, key: str, empty: str, **more: Any) -> Any:
     """A choice that can be cleared. It keeps a value that a study wrote in other words."""
-    options = list(dict.fromkeys([*choices, *[value] * (value is not None)]))
+    options = list(dict.fromkeys(choices if value is None else [*choices, value]))
     st.session_state.setdefault(key, value)
     return st.selectbox(label, options, None, key=key, placeholder=empty, **more)
 
@@ -91,7 +95,10 @@ def _layout_form(draft: _Draft, number: int, found: DownloadPreview) -> Download
         by = _optional("Series are named in", headers, layout.by, draft.key("by", number), "The headers", help=about)
         value = _optional("Their MW are in", headers, layout.value, draft.key("value", number), "-", disabled=not by)
     others = [header for header in found.numbers if header != by]
-    value = (value if value and value != by else next(iter(others), None)) if by else None
+    if not by:
+        value = None
+    elif value in (None, by):
+        value = next(iter(others), None)
     return layout.replace(by=by if value else None, value=value, time=tuple(time) or None, stamp=stamp, timezone=zone)
 
 
@@ -128,12 +135,13 @@ def _file_card(draft: _Draft, number: int, study: Study, inputs: Inputs) -> Down
     return found
 
 
+def _pick_words(pick: Pick) -> str:
+    return f"{pick[1]} (file {pick[0] + 1})"
+
+
 def _match_form(draft: _Draft, inputs: Inputs, previews: dict[int, DownloadPreview]) -> None:
     picks = [(number, column) for number, found in previews.items() for column in found.choices]
     sites = site_words(inputs.grid, site_choices(inputs.grid)[:300])
-
-    def pick_words(pick: Pick) -> str:
-        return pick[1] + f" (file {pick[0] + 1})" * (len(draft.layouts) > 1)
 
     for at, match in enumerate(draft.matches):
         with st.container(horizontal=True, vertical_alignment="bottom", border=True, key=f"match_{at}"):
@@ -148,7 +156,7 @@ def _match_form(draft: _Draft, inputs: Inputs, previews: dict[int, DownloadPrevi
             )
             actual, forecast = (
                 _optional(
-                    role.capitalize(), picks, getattr(match, role), draft.key(role, at), "None", format_func=pick_words
+                    role.capitalize(), picks, getattr(match, role), draft.key(role, at), "None", format_func=_pick_words
                 )
                 for role in ROLES
             )
@@ -163,7 +171,7 @@ def _match_form(draft: _Draft, inputs: Inputs, previews: dict[int, DownloadPrevi
             )
         draft.matches[at] = Match(site, actual, forecast, scale)
     st.button(
-        "Match another site" if draft.matches else "Match a site",
+        "Match a site",
         on_click=lambda: draft.set_matches([*draft.matches, Match()]),
         icon=":material/add:",
         type="tertiary",
@@ -194,21 +202,17 @@ def _outcome(draft: _Draft, before: Study) -> None:
     assert inputs.history
     st.markdown("**Check the result**")
     if misfits := matching.misfits(inputs, draft.matches):
-        with st.container(horizontal=True, vertical_alignment="center"):
-            show.notice(misfit_words(inputs.grid, misfits), "warning")
-            st.button(
-                "Scale to the case", on_click=lambda: draft.set_matches(matching.rescaled(draft.matches, misfits))
-            )
+        show.notice(misfit_words(inputs.grid, misfits), "warning")
+        st.button("Scale to the case", on_click=draft.set_matches, args=(matching.rescaled(draft.matches, misfits),))
     history_charts(inputs, [match.site for match in draft.matches if match.site and match.actual])
     notes = [note for note in inputs.history.notes if note not in inputs.warnings]
     show.facts({"History": describe(study, inputs)["History"]}, notes)
     show.warnings((note for note in inputs.warnings if not misfits or note.kind != "history beyond capacity"), "draft")
     same = matching.saved_matches(study) == draft.saved and load_inputs(before).history is inputs.history
     if same:
-        with st.container(horizontal=True, vertical_alignment="center"):
-            if st.button("Backtest it", type="primary"):
-                st.switch_page("pages/backtest.py")
-            st.caption("This is your study's history. Change a match above to edit it.")
+        st.caption("This is your study's history. Change a match above to edit it.")
+        if st.button("Backtest it", type="primary"):
+            st.switch_page("pages/backtest.py")
     elif st.button("Use this history", type="primary"):
         adding.adopt(before, study, "These files are now the study's history, and their matches are saved in it.")
 

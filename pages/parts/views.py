@@ -3,13 +3,14 @@
 import streamlit as st
 
 from pages.parts import changes, show, work
-from pages.parts.sidebar import Sidebar
+from pages.parts.sidebar import Sidebar, use_method
 from sclaed import Result
 from sclaed.answers.answer import Table
 from sclaed.answers.dispatch import limits_answer
 from sclaed.answers.security import scan_answer, security_answer, security_studies
 from sclaed.answers.what_if import moves
 from sclaed.charts import choices
+from sclaed.charts.geography import LABELLED
 from sclaed.charts.network import network_picture
 from sclaed.runs.tables import lines_table
 
@@ -33,7 +34,8 @@ def map_and_costs(sidebar: Sidebar, result: Result) -> None:
         # The browser searches a tab for its first focusable element on every change, and would walk the whole map.
         st.html('<p class="note" tabindex="0">Click a line or a plant to open or trip it.</p>')
         figure = network_picture(result, sidebar.inputs.grid.network)
-        event = show.chart(figure, "network", 500, tools="hover", on_select="rerun", selection_mode="points")
+        height = 500 if sidebar.inputs.grid.network.bus_count > LABELLED else 380
+        event = show.chart(figure, "network", height, tools="hover", on_select="rerun", selection_mode="points")
     with right:
         for point in event.selection.points[:1]:
             _offer(sidebar, result, str(point.get("customdata")))
@@ -44,9 +46,12 @@ def map_and_costs(sidebar: Sidebar, result: Result) -> None:
 
 def security(sidebar: Sidebar, result: Result) -> None:
     with st.container(horizontal=True, gap="medium"):
-        sidebar.setting("outages")
-        sidebar.setting("emergency_scale")
-    cost, scan = st.container(), scan_answer(result, None)
+        if result.problem.has_lines:
+            sidebar.setting("outages")
+        else:
+            st.button("Use Algorithm 2 to secure the dispatch", on_click=use_method, args=("a-posteriori",))
+        sidebar.show("emergency_scale")
+    cost, scan = st.container(gap=None), scan_answer(result, None)
     show.lead(scan, 2)
     show.body(scan, "scan")
     with cost:
@@ -60,10 +65,7 @@ def prices_and_dispatch(baseline: Result, result: Result) -> None:
 
 
 def lines(result: Result) -> None:
-    show.listed(
-        Table(
-            "lines",
-            lines_table(result, result.marginal),
-            "Flow in the binding interval, the dearest and most loaded first",
-        )
-    )
+    table = lines_table(result, result.marginal).rename(columns={"shadow_price": "marginal_price"})
+    table["shadow_price"] = lines_table(result, result.pricing)["shadow_price"]  # the paper's, for the CSV file
+    title = "Flow in the binding interval, the dearest and most loaded first"
+    show.listed(Table("lines", table, title, ["name", "flow_mw", "rating_mw", "loading_percent", "marginal_price"]))

@@ -9,7 +9,7 @@ from sclaed import words
 from sclaed.answers import sentences
 from sclaed.answers.answer import Answer, Chart, Table
 from sclaed.answers.security import scan_answer
-from sclaed.answers.what_if import figures, moves, shortfall, what_if_answer
+from sclaed.answers.what_if import change, figures, moves, shortfall, stored_words, what_if_answer
 from sclaed.charts import style
 from sclaed.runs.cases import Compared
 from sclaed.runs.changes import change_words, joined
@@ -24,8 +24,9 @@ def _paid(result: Result, baseline: Result) -> str:
     if result.infeasibility:
         return f"infeasible, {shortfall(result.infeasibility)}"
     if baseline.infeasibility:
-        return f"{words.dollars(result.cost.binding)} in all"
-    return words.signed(result.cost.binding - baseline.cost.binding)
+        return "feasible"
+    dollars, mwh = change(result, baseline)
+    return words.signed(dollars) + stored_words(mwh)
 
 
 def _column(result: Result, baseline: Result) -> dict[str, Cell]:
@@ -45,7 +46,8 @@ def _column(result: Result, baseline: Result) -> dict[str, Cell]:
 
 
 def _bars(compared: Compared) -> style.Figure:
-    changes = compared.table["binding_change"].iloc[1:].dropna()
+    costs = compared.table["generator_cost"]
+    changes = (costs.iloc[1:] - costs.iloc[0]).dropna()
     bars = style.bars(changes, list(map(style.plain, changes.index)), "", style.SCENARIO, orientation="h", width=0.55)
     return style.figure([bars], "Paid above the baseline", "$", {"type": "category", "autorange": "reversed"})
 

@@ -11,9 +11,10 @@ from sclaed.runs.naming import method_name
 _UNITS = {"mw": "MW", "mwh": "MWh"}
 # A column that is not here is headed by its own words.
 HEADINGS = {
+    "lmp": "Ex-post price ($/MWh)",
     "marginal_price": "Marginal price ($/MWh)",
-    "lmp": "Price ($/MWh)",
-    "baseline_lmp": "Baseline ($/MWh)",
+    "stored_change_mwh": "Change in stored MWh",
+    "baseline_marginal_price": "In the baseline",
     "loading_percent": "Loading (%)",
     "price_per_mwh": "Price ($/MWh)",
     "shadow_price": "Shadow price ($/MWh)",

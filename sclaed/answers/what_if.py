@@ -1,12 +1,12 @@
 """What if? One changed study against its baseline."""
 
-import numpy as np
 import pandas as pd
 
 from sclaed import words
 from sclaed.answers.answer import Answer, Table
 from sclaed.runs.cases import case_record
 from sclaed.runs.changes import change_words, joined
+from sclaed.runs.day import generator_record
 from sclaed.runs.result import Result
 from sclaed.study.unused import EVENT_KEYS
 from sclaed.words import Cell
@@ -29,33 +29,50 @@ _BREACHES = {
 }
 
 
+def _power(mw: float) -> str:
+    return f"{mw:,.0f} MW" if mw >= 10 else f"{mw:.2g} MW"
+
+
 def shortfall(broken: Infeasibility) -> str:
     """An infeasible run's one figure: the load that is not served, or else the earliest interval's worst breach."""
     if broken.short_mw:
-        return f"{broken.short_mw:,.4g} MW short"
+        return f"{_power(broken.short_mw)} short"
     if not broken.breaches:
         return "no schedule covers every scenario"
     worst = min(broken.breaches, key=lambda breach: (breach.interval, -breach.mw))
-    text = f"{worst.mw:,.4g} MW {_BREACHES[worst.kind]}"
+    text = f"{_power(worst.mw)} {_BREACHES[worst.kind]}"
     return text if worst.interval == 1 else f"{text} in the look-ahead"
 
 
+def change(result: Result, baseline: Result) -> pd.Series:
+    """In `generator_cost` and `stored_change_mwh`. A store's own bid and offer save nothing, so they are left out."""
+    return pd.Series(generator_record(result)) - pd.Series(generator_record(baseline))
+
+
+def stored_words(mwh: float) -> str:
+    if abs(mwh) < 0.005:
+        return ""
+    return f", with storage ending {words.energy(abs(mwh))} {'fuller' if mwh > 0 else 'emptier'}"
+
+
 def verdict(result: Result, baseline: Result, called: str = "") -> str:
-    """The end of a sentence on what `result` pays, against the baseline if that is `called` something."""
+    """The end of a sentence on what generators cost, against the baseline if that is `called` something."""
     if broken := result.infeasibility:
         return f"no dispatch meets every limit: {shortfall(broken)}. {broken.remedy}"
     text = f"these {result.study.settings.system.interval_minutes:g} minutes cost"
-    if not called:
-        return f"{text} {words.dollars(result.cost.binding)}."
-    if baseline.infeasibility:
-        return f"{text} {words.dollars(result.cost.binding)}; {called} has no dispatch."
-    return f"{text} {words.against(result.cost.binding - baseline.cost.binding)} {called}."
+    if called and not baseline.infeasibility:
+        dollars, mwh = change(result, baseline)
+        return f"{text} {words.against(dollars)} {called}{stored_words(mwh)}."
+    text += f" {words.dollars(generator_record(result)['generator_cost'])}"
+    return f"{text}; {called} has no dispatch." if called else f"{text}."
 
 
 def figures(result: Result) -> dict[str, Cell]:
-    """A feasible case's."""
+    """An infeasible case has none, since they would be those of a dispatch that breaks limits."""
+    if result.infeasibility:
+        return {}
     record, minutes = case_record(result), result.study.settings.system.interval_minutes
-    cells = {"Paid": Cell(words.dollars(result.cost.binding), f"for {minutes:g} minutes")}
+    cells = {"Paid to generators": Cell(words.dollars(record["generator_cost"]), f"for {minutes:g} minutes")}
     risks = {words.NEEDS_CORRECTION: result.point.corrections, words.CANNOT_BE_CORRECTED: result.redispatch}
     for name, found in risks.items():
         cells[words.capital(name)] = words.estimate(found) if found else Cell("not measured")
@@ -65,16 +82,16 @@ def figures(result: Result) -> dict[str, Cell]:
 
 
 def what_if_answer(baseline: Result, result: Result, name: str) -> Answer:
-    """`name` is the baseline's. The notes are those that the change brings, such as what was assumed of a new unit."""
-    settings, cells = result.study.settings, {} if result.infeasibility else figures(result)
+    """`name` is the baseline's. The notes say what was assumed of new units."""
+    settings, cells = result.study.settings, figures(result)
     if phrases := change_words(baseline.study, result.study):
         sentence = f"With {joined(phrases)}, {verdict(result, baseline, f'the baseline “{name}”')}"
-        if not baseline.infeasibility:
-            before = figures(baseline)
+        if before := figures(baseline):
             cells = {label: Cell(cell.value, f"baseline {before[label].value}") for label, cell in cells.items()}
     else:
         sentence = f"In the baseline “{name}”, {verdict(result, baseline)}"
-    notes = [note for note in result.notes if note not in baseline.notes]
+    added = settings.what_if.add_units != baseline.study.settings.what_if.add_units
+    notes = [note for note in result.notes if added and note not in baseline.notes]
     if any(map(settings.get, EVENT_KEYS)):
         notes.append(TIMINGS[settings.what_if.sudden])
     if len(result.stored_energy) > len(baseline.stored_energy):
@@ -82,44 +99,38 @@ def what_if_answer(baseline: Result, result: Result, name: str) -> Answer:
     return Answer("What if?", sentence, figures=cells, warnings=result.warnings, notes=notes)
 
 
-def _beside(before: pd.DataFrame, after: pd.DataFrame, column: str, change: str) -> pd.DataFrame:
-    """The largest change first. A unit that one of them lacks gives 0 there."""
-    table = after.combine_first(before.drop(columns=column))[after.columns]
-    table[f"baseline_{column}"] = before[column]
-    table = table.fillna(0)
-    table[change] = table[column] - table[f"baseline_{column}"]
-    return table.round(3).sort_values(change, key=np.abs, ascending=False)
-
-
-def _units(result: Result) -> pd.DataFrame:
+def _units(result: Result, column: str) -> pd.DataFrame:
     grid = result.problem.system.grid
     names = [grid.unit_title(unit) for unit in range(len(grid.units))]
-    return pd.DataFrame({"name": names, "kind": grid.units.kinds, "mw": result.dispatch[1], "uplift": result.uplift})
+    return pd.DataFrame({"name": names, "kind": grid.units.kinds, column: result.dispatch[1]})
+
+
+def _prices(result: Result) -> pd.DataFrame:
+    return pd.DataFrame(result.prices).assign(marginal_price=result.marginal_prices)
 
 
 def moves(baseline: Result, result: Result, most: int | None = None) -> list[Table]:
-    """Each unit's output and each bus's price beside the baseline's. The paper's prices are in the CSV file."""
-    units = _beside(_units(baseline), _units(result), "mw", "change_mw").rename(columns={"mw": "changed_mw"})
+    """Outputs and prices beside the baseline's, the largest change first. The paper's prices are in the CSV file."""
+    units = _units(result, "changed_mw").combine_first(_units(baseline, "baseline_mw")).fillna(0)
+    units = units.eval("change_mw = changed_mw - baseline_mw").assign(uplift=result.uplift).round(3)
     shown = ["name", "baseline_mw", "changed_mw", "change_mw", "uplift"]
-    listed = [Table("dispatch", units, "Who moves, in the binding interval", shown, most=most)]
-    if result.marginal and result.prices is not None:
-        buses = result.prices.assign(name=result.problem.system.grid.network.bus_titles, marginal=result.marginal.lmp)
-        buses["baseline_lmp"] = baseline.pricing.lmp if baseline.pricing else np.nan
-        buses["baseline_marginal"] = baseline.marginal.lmp if baseline.marginal else np.nan
-        buses = buses.eval("change = lmp - baseline_lmp\nmarginal_change = marginal - baseline_marginal").round(2)
-        buses = buses.sort_values(["marginal_change", "marginal"], key=np.abs, ascending=False)
-        shown = ["name", "baseline_marginal", "marginal", "marginal_change"]
-        listed.append(Table("prices", buses, "Marginal prices, in $/MWh", shown, most=most))
+    units = units.sort_values("change_mw", key=abs, ascending=False)
+    listed = [Table("dispatch", units, "Who moves", shown, most=most)]
+    if not result.infeasibility:
+        buses = _prices(result).assign(name=result.problem.system.grid.network.bus_titles)
+        buses = buses.join(_prices(baseline).reindex(columns=["lmp", "marginal_price"]).astype(float).add_prefix("baseline_"))
+        buses = buses.eval("change = lmp - baseline_lmp\nmarginal_change = marginal_price - baseline_marginal_price")
+        buses = buses.round(2).sort_values(["marginal_change", "marginal_price"], key=abs, ascending=False)
+        shown = ["name", "marginal_price", "baseline_marginal_price", "marginal_change"]
+        listed.append(Table("prices", buses, "What one more MW costs", shown, most=most))
     return listed
 
 
 def day_answer(totals: pd.DataFrame) -> Answer:
     """`totals` are those of the baseline's day and of the what-if's."""
-    change = totals.iloc[1] - totals.iloc[0]
-    sentence = f"Over the day, generators cost {words.against(change['generator_cost'])} in the baseline."
-    if stored := round(change["stored_change_mwh"], 1):
-        sentence += f" Storage ends it {words.energy(abs(stored))} {'fuller' if stored > 0 else 'emptier'}."
+    shown = ["generator_cost", "stored_change_mwh", "lost_mwh", "infeasible"]
+    dollars, mwh, *_ = totals[shown].diff().iloc[1]
+    sentence = f"Over the day, generators cost {words.against(dollars)} in the baseline{stored_words(mwh)}."
     if totals["infeasible"].any():
         sentence = "Some of the day's intervals have no dispatch, so its dollars cannot be compared."
-    shown = ["generator_cost", "stored_change_mwh", "lost_mwh", "infeasible"]
     return Answer("What does it save in a day?", sentence, tables=[Table("day", totals, columns=shown)])

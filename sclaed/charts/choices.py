@@ -4,6 +4,7 @@ import numpy as np
 
 from sclaed import words
 from sclaed.runs.result import Result
+from sclaed.study.what_if import line_position
 from sclaed_core.arrays import Floats, Ints
 from sclaed_core.grid.grid import Grid, name_key
 from sclaed_core.grid.network import Network
@@ -74,8 +75,6 @@ def clicked(result: Result, name: str) -> tuple[str, dict[str, str]]:
         return "trip", found
     if closed := line_choices(result).get(name):
         return "open_lines", {name: closed}
-    opened = {f"line_{name_key(written).removeprefix('line_')}": written for written in change.open_lines}
-    if name not in opened:
-        return "open_lines", {}
-    line = whole.network.line_rows.tolist().index(int(name.removeprefix("line_")))
-    return "open_lines", {opened[name]: f"{whole.network.line_title(line)}: open"}
+    line = line_position(whole, name)
+    opened = [written for written in change.open_lines if line_position(whole, written) == line]
+    return "open_lines", dict.fromkeys(opened, f"{whole.network.line_titles[line or 0]}: open")

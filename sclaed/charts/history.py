@@ -27,7 +27,7 @@ def actual_against_forecast(series: pd.DataFrame, name: str) -> Figure:
         if role in series
         for shown in [_outline(series[role])]
     ]
-    title = f"{style.plain(name)}: actual" + " against forecast" * ("forecast" in series)
+    title = f"{style.plain(name)}: {' against '.join(series)}"
     return style.figure(traces, title, {"type": "date"}, {"title": "MW", "tickformat": ",~r"}, hovermode="x unified")
 
 

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from sclaed.runs.choice import redispatched
+from sclaed.runs.day import generator_record
 from sclaed.runs.real_time import DRAWS, shared_interval
 from sclaed.runs.record import Record, point_record
 from sclaed.runs.result import Result
@@ -19,7 +20,7 @@ from sclaed_core.errors import InputError
 _COLUMNS = (
     "status binding_cost binding_change horizon_cost horizon_change short_mw energy_price highest_price rate rate_low "
     "rate_high epsilon doubt failure_rate failure_low failure_high unserved_mwh main_cause message "
-    "mean_marginal_price highest_marginal_price uplift"
+    "mean_marginal_price highest_marginal_price uplift generator_cost stored_change_mwh"
 )
 
 
@@ -46,6 +47,7 @@ def case_record(result: Result) -> Record:
     assert result.pricing and result.marginal and result.uplift is not None
     load = result.problem.load_mw[0].clip(min=0)
     return record | {
+        **generator_record(result),
         "short_mw": 0.0,
         "energy_price": result.pricing.energy,
         "highest_price": result.pricing.lmp.max(),

@@ -79,18 +79,25 @@ def lost_mwh(result: Result, before: Result | None) -> float:
     return result.point.short_mwh
 
 
+def generator_record(result: Result) -> Record:
+    """The binding cost without what stores are credited and charged at their own prices, and the energy they gain."""
+    problem, solution, system = result.problem, result.point.solution, result.problem.system
+    unit_costs = system.offers.cost_per_hour(solution.dispatch_mw[0]) * problem.running[1] * problem.hours
+    return {
+        "generator_cost": np.delete(unit_costs, system.stores).sum(),
+        "stored_change_mwh": (solution.energy_mwh[0] - problem.stored_mwh).sum(),
+    }
+
+
 def _record(result: Result, before: Result | None) -> Record:
     """The result's row, and what its binding interval did."""
-    problem, system, solution = result.problem, result.problem.system, result.point.solution
-    over_mw = np.abs(result.flow_mw[0]) - system.grid.network.rating_mw
+    over_mw = np.abs(result.flow_mw[0]) - result.problem.system.grid.network.rating_mw
     over_mw = over_mw[over_mw > VIOLATION_MW]
-    unit_costs = system.offers.cost_per_hour(solution.dispatch_mw[0]) * problem.running[1] * problem.hours
     return result_record(result) | {
         "lost_mwh": lost_mwh(result, before),
         "overload_mw": over_mw.max(initial=0),
         "overloaded_lines": len(over_mw),
-        "generator_cost": np.delete(unit_costs, system.stores).sum(),
-        "stored_change_mwh": (solution.energy_mwh[0] - problem.stored_mwh).sum(),
+        **generator_record(result),
     }
 
 

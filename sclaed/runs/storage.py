@@ -32,4 +32,5 @@ def cycling_prices(prices: pd.Series) -> dict[str, float]:
 
 def day_totals(cases: Cases) -> pd.DataFrame:
     """A row of a day's totals for each. The dispatches are not validated, which does not change them."""
-    return pd.concat(compare_day({name: study.replace(samples=0)}).totals for name, study in cases.items())
+    days = [compare_day({name: study.replace(samples=0)}) for name, study in cases.items()]
+    return pd.concat(day.totals for day in days).rename_axis("case")

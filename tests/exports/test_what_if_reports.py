@@ -60,3 +60,8 @@ def test_equal_cases_are_not_ranked():
     hot = BASE.replace(load_scale=1.1)
     title = read(run_cases({"Now": BASE, "A": hot, "B": hot}))[0]
     assert re.fullmatch(r"Paid against the baseline “Now”: “A” (\S+); “B” \1\.", title)
+
+
+def test_a_report_shows_marginal_prices_and_uplift():
+    result = run(BASE)
+    assert f"highest ${result.marginal_prices.max():.2f}" in (body := read(result)[1]) and "Uplift" in body

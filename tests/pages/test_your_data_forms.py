@@ -136,3 +136,13 @@ def test_a_file_added_to_a_preset_asks_before_it_replaces_the_visitors_study():
     drop(app, "any", FOLDER / "five_bus.m")
     app.selectbox(key="control_study").set_value("teaching").run()
     assert "would lose five_bus.m" in drop(app, "any", ("mine.csv", b"gen_4\n-1\n2\n"))
+
+
+def test_operators_files_that_are_not_yet_used_outlive_another_grid(tmp_path):
+    app, (load, wind) = visit(), write_downloads(tmp_path)
+    drop(app, "series", load)
+    press(app, "Month first")
+    press(app, "Use this history")
+    drop(app, "series", wind)
+    said(app.selectbox(key="control_study").set_value("teaching").run())
+    assert [each.file.name for each in app.session_state["draft"].layouts.values()] == [wind.name]

@@ -57,7 +57,7 @@ def test_the_table_keeps_the_papers_prices_and_adds_marginal_ones():
     assert side_by_side(compared).tables[0].frame.loc["Marginal price", "Ramp"].value == "−$10.00/MWh"
     units, prices = (each.frame for each in moves(*[compared.results["Ramp"]] * 2))
     assert units.loc["gen_1", "uplift"] == pytest.approx(2000, abs=1)
-    assert prices.loc["bus_2", ["lmp", "marginal"]].tolist() == [10, -10]
+    assert prices.loc["bus_2", ["lmp", "marginal_price"]].tolist() == [10, -10]
 
 
 def test_an_infeasible_case_is_never_a_saving(compared):
@@ -162,4 +162,13 @@ def test_what_security_costs_and_the_ratings_that_it_rests_on():
     assert (
         "150% after an outage, single line outages overload 2 lines, by up to 10.0 MW"
         in scan_answer(unsecured).sentence
+    )
+
+
+def test_one_intervals_saving_leaves_out_a_batterys_own_bid():
+    """It charges 10 MW of gas at $10, and its bid of $20 would make that a saving of $100."""
+    compared = run_cases({"Today": BASE, "Store": BASE.replace(add_units="storage:2:10:offer=99:bid=20:efficiency=1")})
+    assert compared.table["binding_change"].iloc[1] == pytest.approx(-100)
+    assert side_by_side(compared).sentence.endswith(
+        "$100 more than the baseline “Today”, with storage ending 10 MWh fuller."
     )

@@ -107,7 +107,7 @@ CONTROLS = {
     "lost_load_price": Control(
         "ladder", "Price of lost load ($/MWh)", "An assumed cost of each MWh left unserved.", ladder(2, 3, 4, 5)
     ),
-    "outages": Control("many", "Secure against losing", "Every limit must also hold after any one of these is lost."),
+    "outages": Control("many", "Secure against a line outage", "Every rating must hold after losing any one of these."),
     "emergency_scale": Control(
         "slider", "Rating after an outage", "Against each line's normal rating.", (1.0, 2.0, 0.05), form="percent"
     ),

@@ -19,6 +19,11 @@ from sclaed.runs.tables import drivers_table
 from sclaed.words import Cell
 from sclaed_core.errors import listing
 
+_TWO_RISKS = (
+    "A schedule needs a correction when the forecast error would make it fall short or overload a line. That is the "
+    "paper's risk, and not lost load. An error cannot be corrected when no redispatch within the limits meets it."
+)
+
 
 def _paid(result: Result, baseline: Result) -> str:
     if result.infeasibility:
@@ -78,4 +83,5 @@ def cases_answer(compared: Compared) -> Answer:
     if len(others) == 1:
         more[-1] = replace(more[-1], tables=moves(baseline, result, 6), facts=sentences.facts(result))
     charts = [Chart(partial(_bars, compared), 110 + 36 * len(others))] if len(others) > 1 else []
-    return replace(side_by_side(compared), charts=charts, notes=baseline.notes, more=more, studies=compared.cases)
+    notes = [_TWO_RISKS, *baseline.notes]
+    return replace(side_by_side(compared), charts=charts, notes=notes, more=more, studies=compared.cases)

@@ -118,7 +118,8 @@ def moves(baseline: Result, result: Result, most: int | None = None) -> list[Tab
     listed = [Table("dispatch", units, "Who moves", shown, most=most)]
     if not result.infeasibility:
         buses = _prices(result).assign(name=result.problem.system.grid.network.bus_titles)
-        buses = buses.join(_prices(baseline).reindex(columns=["lmp", "marginal_price"]).astype(float).add_prefix("baseline_"))
+        before = _prices(baseline).reindex(columns=["lmp", "marginal_price"]).astype(float)
+        buses = buses.join(before.add_prefix("baseline_"))
         buses = buses.eval("change = lmp - baseline_lmp\nmarginal_change = marginal_price - baseline_marginal_price")
         buses = buses.round(2).sort_values(["marginal_change", "marginal_price"], key=abs, ascending=False)
         shown = ["name", "marginal_price", "baseline_marginal_price", "marginal_change"]

@@ -8,7 +8,6 @@ from sclaed.answers.cases import cases_answer
 from sclaed.answers.dispatch import dispatch_answer, explanations
 from sclaed.answers.real_time import real_time_answer
 from sclaed.answers.security import scan_answer
-from sclaed.answers.what_if import figures
 from sclaed.charts.choices import LARGE_GRID
 from sclaed.exports.report import report
 from sclaed.runs.backtest import Backtest
@@ -39,7 +38,7 @@ def report_answer(found: Finished) -> Answer:
     if isinstance(found, Result):
         found = beside_baseline(found) or with_both_risks(found)
     if not isinstance(found, Compared):
-        return _explained(replace(dispatch_answer(found), figures=figures(found)), found)
+        return _explained(dispatch_answer(found), found)
     *others, last = found.results.values()
     return cases_answer(found) if len(others) > 1 else _explained(cases_answer(found), last)
 

@@ -62,6 +62,8 @@ def test_equal_cases_are_not_ranked():
     assert re.fullmatch(r"Paid against the baseline “Now”: “A” (\S+); “B” \1\.", title)
 
 
-def test_a_report_shows_marginal_prices_and_uplift():
-    result = run(BASE)
-    assert f"highest ${result.marginal_prices.max():.2f}" in (body := read(result)[1]) and "Uplift" in body
+@pytest.mark.parametrize("load", [1, 3])
+def test_a_what_ifs_report_shows_marginal_prices_and_uplift_whatever_the_baseline(load):
+    body = read(found := run_cases({"A": BASE.replace(load_scale=load), "B": BASE.replace(trip="gen_5")}))[1]
+    assert f"highest ${found.results['B'].marginal_prices.max():.2f}" in body
+    assert "Uplift" in body and "What one more MW costs" in body

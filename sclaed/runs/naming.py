@@ -12,7 +12,12 @@ from sclaed.study.methods import METHODS, papers_method
 from sclaed.study.study import Study
 from sclaed.study.what_if import WhatIfSettings
 
-_GRID_NAMES = {"texas": "Synthetic Texas grid", "teaching": "Teaching grid", "rts": "RTS-GMLC"}
+_GRID_NAMES = {
+    "texas": "Synthetic Texas grid",
+    "teaching": "Teaching grid",
+    "rts": "RTS-GMLC",
+    "rts-committed": "RTS-GMLC",
+}
 METHOD_NAMES = {OWN: "Scenario"} | {name: method.label for name, method in METHODS.items()}
 
 

@@ -45,10 +45,11 @@ def test_every_thermal_unit_keeps_its_minimum_times():
 
 
 def test_the_preset_runs_only_its_committed_units_and_above_their_minimums():
-    result = run(load_study("rts-committed").replace(name="deterministic", samples=0))
+    result = run(load_study("rts-committed").replace(samples=0))
     on = pd.read_parquet(DATA / "rts-committed" / "commitment.parquet").set_index("time").loc[result.time]
     units = load_grid(new_study("rts-committed")).units
     output, minimum = result.dispatch.loc[on.index, 1], pd.Series(units.min_mw, units.ids)[on.index]
+    assert result.certificate
     assert 0 < on.sum() < len(on)
     assert (output[on == 0] == 0).all()
     assert (output >= minimum * on - 1e-6).all()

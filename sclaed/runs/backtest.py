@@ -122,8 +122,9 @@ def backtest_by_steps(
     study: Study, workers: int | None = 1, scheduler: str | None = None, journal: str | Path | None = None
 ) -> Steps[Backtest]:
     """Methods do not wait for each other, so each goes through the history in legs, on whichever worker is free."""
-    timeline, studies = Timeline(study), compared(study)
+    timeline = Timeline(study)
     indices, skipped = backtest_steps(timeline)
+    studies = compared(study)
     notes, unseen = timeline.notes, _unseen_next(timeline, indices)
     if skipped:
         notes += (f"{words.counted(skipped, 'step')} with too few earlier rows could not be tested.",)

@@ -13,7 +13,7 @@ from pages.parts.sidebar import Sidebar
 from pages.parts.widgets import control
 from sclaed import Result, words
 from sclaed.answers.answer import Answer, Table
-from sclaed.answers.dispatch import QUESTION, every_table, figure_names, key_figures, marks
+from sclaed.answers.dispatch import QUESTION, every_table, figure_names, key_figures, limits_answer, marks
 from sclaed.answers.sentences import facts, headline
 from sclaed.charts import trade_off
 from sclaed.charts.frontier import frontier
@@ -63,8 +63,8 @@ def _plot(figure: Figure, key: str, height: int | str = "stretch", **more: Any) 
     _variables({key: {"low": low, "high": high}})
 
 
-def _frontier(whole: Result, sidebar: Sidebar) -> None:
-    _plot(frontier(whole), "frontier", 400, on_select=_clicked, selection_mode="points")
+def _frontier(result: Result, sidebar: Sidebar) -> None:
+    _plot(frontier(result), "frontier", 400, on_select=_clicked, selection_mode="points")
     show.note("Click a point to choose it.")
     if sidebar.values.get("compare"):
         show.note(
@@ -77,19 +77,19 @@ def _frontier(whole: Result, sidebar: Sidebar) -> None:
         )
 
 
-def _plots(whole: Result, others: Sequence[Record], target: float | None) -> None:
+def _plots(result: Result, others: Sequence[Record], target: float | None) -> None:
     """With nothing discarded nothing is saved, and the support's table takes that place."""
     left, middle, right = st.container(key="plots").columns(3)
     with left:
-        _plot(trade_off.violations(whole, others, target), "violations")
+        _plot(trade_off.violations(result, others, target), "violations")
     with middle:
-        if whole.default:
-            _plot(trade_off.savings(whole), "savings")
+        if result.default:
+            _plot(trade_off.savings(result), "savings")
         else:
             title = "The scenarios that decide this dispatch"
-            show.listed(Table("deciding", tables.support_table(whole), title, ["scenario", "sets"], most=8))
+            show.listed(Table("deciding", tables.support_table(result), title, ["scenario", "sets"], most=8))
     with right:
-        _plot(risk_by_support(whole, others), "support")
+        _plot(risk_by_support(result, others), "support")
 
 
 def _answer(sidebar: Sidebar, whole: Result) -> Result:
@@ -103,7 +103,7 @@ def _answer(sidebar: Sidebar, whole: Result) -> Result:
     sidebar.lead(Answer(QUESTION, headline(result), warnings=result.warnings))
     with st.container(horizontal=True, vertical_alignment="center", key="figures"):
         show.metrics(key_figures(result))
-        if result.default:
+        if result.default and figure_names(result):
             label = CONTROLS["choose"].label
             if target and result.certificate and result.certificate.epsilon > target:
                 label += f" (above the target ε = {words.percent(target)})"
@@ -132,8 +132,10 @@ def draw() -> None:
     sidebar.more()
     whole = work.solve(sidebar.study(**dict.fromkeys(CHOICE_KEYS)))
     shown = figure_names(whole)
-    # Only the first tab does not depend on k. While it is open, another k redraws the answer alone.
-    alone = whole.default and shown and st.session_state.get("details", "Frontier") == "Frontier"
+    # Where nothing below depends on k, another k redraws the answer alone. That is so on the first tab, unless the
+    # method is two-stage, whose dispatches are measured only once they are chosen.
+    first_tab = st.session_state.get("details", "Frontier") == "Frontier"
+    alone = whole.default and shown and first_tab and not whole.point.certifies_redispatch
     with st.container(key="answer"):
         if alone:
             frame.fragment(_answer)(sidebar, whole)
@@ -143,10 +145,12 @@ def draw() -> None:
             place = st.container()
             others = _redraws(sidebar, whole)
             with place:
-                _plots(whole, others, sidebar.values["target"])
+                _plots(result, others, sidebar.values["target"])
+        elif result.infeasibility:
+            show.body(limits_answer(result), "limits")
     views: dict[str, Callable[[], object]] = {}
     if "frontier" in shown:
-        views["Frontier"] = partial(_frontier, whole, sidebar)
+        views["Frontier"] = partial(_frontier, result, sidebar)
     views["Certificate"] = lambda: show.facts(facts(result), [*sidebar.assumed(result.warnings), *result.notes])
     if whole.net_error_mw.size:
         views["Scenarios"] = lambda: show.chart(trade_off.net_errors(result), "errors", 340)

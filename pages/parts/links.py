@@ -44,7 +44,7 @@ def current(link: Link, page: str) -> Link:
         implied["method"] = "a-priori"
     if "beta" in link:
         implied["share_beta"] = "false"
-    if link.keys() & {*_DISCARDING, "scenarios", "lead"}:
+    if link.keys() & {*_DISCARDING, "scenarios", "lead"} or (link and page == "Risk and cost"):
         implied["epsilon"] = str(ANY_RISK)
     # `lead` and `pick` each said which of several keys counted.
     if link.get("lead") == "epsilon":

@@ -82,8 +82,7 @@ class Sidebar:
             self._notes.append(f"No whole horizon starts at {time} on this day, so this is {nearest}.")
             self.values["time"] = time = nearest
         if len(times) > 1 and (self._span == "interval" or self.peek("wind_drop")):
-            labels = {each: each for each in [*times, time]} | {peak: f"{peak}, peak load"}
-            control("time", value=time, values=times, format_func=labels.get)
+            control("time", value=time, values=times, format_func=lambda at: f"{at}, peak" if at == peak else at)
 
     def peek(self, key: str, fallback: Any = None) -> Any:
         """A control's value, before or without drawing it."""
@@ -116,19 +115,14 @@ class Sidebar:
             kinds.pop("lines off", None)
         return {text: kinds[text.kind] for text in warnings if isinstance(text, Caution) and text.kind in kinds}
 
-    def headline(self, question: str, answer: str, study: Study | None = None, warnings: Iterable[str] = ()) -> None:
-        """The page's answer under the line that names the study, then what had to be changed to run it."""
-        study = study or self._study or self.study()
-        title = f"Your data ({self.inputs.grid.name})" if self.name == "yours" else STUDIES[self.name]
-        show.headline(question, answer, study_line(title, study, self._span), assumed=self.assumed(warnings))
-        show.warnings(self._notes, "study")
-
     def lead(self, answer: Answer) -> None:
-        """The top of a page, under the sidebar's own line about the study."""
-        self.headline(answer.question, answer.sentence, warnings=answer.warnings)
-        show.metrics(answer.figures)
+        """The top of a page: the answer under the line that names the study, and what had to change to run it."""
+        title = f"Your data ({self.inputs.grid.name})" if self.name == "yours" else STUDIES[self.name]
         assumed = self.assumed(answer.warnings)
-        show.warnings(text for text in answer.warnings if text not in assumed)
+        line = study_line(title, self._study or self.study(), self._span)
+        show.headline(answer.question, answer.sentence, line, assumed=assumed)
+        show.metrics(answer.figures)
+        show.warnings([*self._notes, *(text for text in answer.warnings if text not in assumed)])
 
     def checked_draws(self, usual: int) -> int:
         """Sets `redispatch_samples`, which is otherwise each page's own `usual` number."""

@@ -32,7 +32,6 @@ _TITLES = {
     "dispatch": "Dispatch and uplift",
     "marginal_prices": "Marginal prices",
 }
-_CHOSEN = {"line": {"color": style.faint(style.SCENARIO, 0.3), "width": 7}}
 
 
 def figure_names(result: Result) -> list[str]:
@@ -64,7 +63,7 @@ def named_figure(result: Result, name: str) -> Figure:
         raise InputError("This run has no certificate, and so no ε(ν) curve.")
     figure = FIGURES[name](result)
     if (at := marks(result).get(name)) is not None:
-        figure.layout["shapes"] = [style.marker_line("x", at) | _CHOSEN]
+        figure.layout["shapes"] = [style.marker_line(at, style.faint(style.SCENARIO, 0.3), "solid", 7)]
     return figure
 
 

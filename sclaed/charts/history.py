@@ -39,4 +39,4 @@ def misses(series: pd.DataFrame) -> Figure:
     hover = "%{y:,} near %{x:,.1f} MW<extra></extra>"
     bar = style.bars((edges[1:] + edges[:-1]) / 2, counts, "", SCENARIO, hovertemplate=hover)
     title, axis = ("Forecast errors", "Actual − forecast") if foreseen else ("No forecast: changes", "From one to next")
-    return style.figure([bar], title, f"{axis} (MW)", "Intervals", bargap=0.08, shapes=[style.marker_line("x", 0)])
+    return style.figure([bar], title, f"{axis} (MW)", "Intervals", bargap=0.08, shapes=[style.marker_line(0)])

@@ -44,7 +44,9 @@ def plane(view: Plane) -> Figure:
     bottom, top = min(y0, corner[1]) - 30, y0 + 35
     floors = (view.allowed_mw[:, :, None] - view.usage[:, :1] * x) / view.usage[:, 1:]  # (scenarios, 2, x)
     kept = np.array(view.kept) - 1
-    traces = [style.band(x, floors[kept].max(axis=(0, 1)), np.full(len(x), top + 200), "Feasible", SCENARIO)]
+    outline = np.r_[x[0], x, x[-1]], np.r_[top + 200, floors[kept].max(axis=(0, 1)), top + 200]
+    fill: style.Trace = {"fill": "toself", "fillcolor": style.faint(SCENARIO), "hoverinfo": "skip"}
+    traces = [style.line(*outline, "Feasible", SCENARIO, width=0, **fill)]
     for scenario, row in np.ndindex(floors.shape[:2]):
         sets_row = scenario + 1 in view.support and scenario == kept[view.allowed_mw[kept, row].argmin()]
         if sets_row:
@@ -164,7 +166,7 @@ def arrivals(view: Arrivals) -> Figure:
         | {"fillcolor": style.faint(colour, 0.28)}
         for start, end, colour, _ in ruler
     ]
-    shapes += [style.marker_line("x", start, colour, "solid") | {"y0": 0.2} for start, _, colour, _ in ruler[1:]]
+    shapes += [style.marker_line(start, colour, "solid") | {"y0": 0.2} for start, _, colour, _ in ruler[1:]]
     labels = [
         {"x": (start + end) / 2, "y": -0.16 * peak, "text": text, "showarrow": False, "font": {"size": 13}}
         for start, end, _, text in ruler

@@ -47,6 +47,8 @@ RATE = "rate", "rate_low", "rate_high"
 FAILURE_RATE = "failure_rate", "failure_low", "failure_high"
 # A count of 0 has an upper limit of 3.7 in n. This share of it lies below a count of 1.
 _ZERO_SHARE = 1 / 8
+_TITLE = {"font": {"size": 15}, "x": 0, "y": 1, "yanchor": "top", "pad": {"t": 6, "b": 6, "l": 2}}
+_LEGEND = {"orientation": "h", "x": 0, "y": 1.01, "yanchor": "bottom", "font": {"size": 12}, "traceorder": "normal"}
 
 
 def faint(colour: str, opacity: float = 0.2) -> str:
@@ -63,35 +65,20 @@ def _values(values: Any) -> Any:
     return values.to_numpy() if isinstance(values, pd.Series | pd.Index) else values
 
 
-def line(x: Any, y: Any, name: str, colour: str, dash: str = "solid", width: float = 2.5, **more: Any) -> Trace:
-    style = {"color": colour, "dash": dash, "width": width, "shape": more.pop("shape", "linear")}
-    mode = "lines" if len(x) > 1 else "markers"
-    trace = {"type": "scatter", "mode": mode, "x": _values(x), "y": _values(y), "name": name, "line": style}
-    return trace | {"marker": {"color": colour}} | more
-
-
 def dots(x: Any, y: Any, name: str, colour: Any, symbol: Any = "circle", size: Any = 8, **more: Any) -> Trace:
     marker = {"color": colour, "symbol": symbol, "size": size} | more.pop("marker", {})
-    trace = {
-        "type": "scatter",
-        "mode": "markers",
-        "x": _values(x),
-        "y": _values(y),
-        "name": name,
-        "marker": marker,
-    }
+    trace = {"type": "scatter", "mode": "markers", "x": _values(x), "y": _values(y), "name": name, "marker": marker}
     return trace | more
+
+
+def line(x: Any, y: Any, name: str, colour: str, dash: str = "solid", width: float = 2.5, **more: Any) -> Trace:
+    style = {"color": colour, "dash": dash, "width": width, "shape": more.pop("shape", "linear")}
+    return dots(x, y, name, colour, size=6, mode="lines" if len(x) > 1 else "markers", line=style) | more
 
 
 def bars(x: Any, y: Any, name: str, colour: Any, **more: Any) -> Trace:
     trace = {"type": "bar", "x": _values(x), "y": _values(y), "name": name, "marker": {"color": colour}}
     return trace | more
-
-
-def band(x: Any, low: Any, high: Any, name: str, colour: str) -> Trace:
-    x, low, high = np.asarray(x), np.asarray(low), np.asarray(high)
-    outline = np.r_[x, x[::-1]], np.r_[high, low[::-1]]
-    return line(*outline, name, colour, width=0, fill="toself", fillcolor=faint(colour), hoverinfo="skip")
 
 
 def drawn_rate(rows: pd.DataFrame, columns: Sequence[str] = RATE) -> tuple[Any, Any]:
@@ -150,7 +137,7 @@ def risk_axis(title: str, values: Sequence[Any]) -> dict[str, Any]:
     seen = np.concatenate([np.ravel(np.asarray(part, dtype=float)) for part in values])
     seen = seen[seen > 0]
     low, high = np.log10([seen.min(), seen.max()]) if seen.size else (-4, 0)
-    steps = (1,) if high - low > 3 else (1, 3)
+    steps = (1,) if high - low > 3 else (1, 2, 5)
     ticks = [step * 10.0**power for power in range(int(np.floor(low)) - 1, 1) for step in steps]
     labels = [np.format_float_positional(100 * tick, 12, trim="-") + "%" for tick in ticks]
     axis = {"type": "log", "range": [low - 0.2, min(high + 0.2, 0.12)], "tickvals": ticks, "ticktext": labels}
@@ -164,11 +151,10 @@ def count_axis(title: str, counts: Any) -> dict[str, Any]:
     return {"title": title, "range": [low - spare, high + spare], "dtick": 1 if high - low < 8 else None}
 
 
-def marker_line(axis: str, at: float, colour: str = NEUTRAL, dash: str = "dot") -> dict[str, Any]:
-    """A line across the chart at `at` on the "x" or "y" axis."""
-    other = "y" if axis == "x" else "x"
-    ends = {f"{axis}0": at, f"{axis}1": at, f"{other}0": 0, f"{other}1": 1, f"{other}ref": "paper"}
-    return {"type": "line", "line": {"color": colour, "dash": dash, "width": 1.5}} | ends
+def marker_line(x: float, colour: str = NEUTRAL, dash: str = "dot", width: float = 1.5) -> dict[str, Any]:
+    """A vertical line through the whole chart."""
+    look = {"color": colour, "dash": dash, "width": width}
+    return {"type": "line", "line": look, "x0": x, "x1": x, "y0": 0, "y1": 1, "yref": "paper"}
 
 
 def _axis(axis: str | dict[str, Any]) -> dict[str, Any]:
@@ -189,27 +175,10 @@ def figure(
         trace.setdefault("legendgroup", trace["name"])
         named.add(trace["name"])
     shared: dict[str, Any] = {
-        "title": {
-            "text": title,
-            "font": {"size": 15},
-            "x": 0,
-            "xref": "container",
-            "y": 1,
-            "yref": "container",
-            "automargin": True,
-            "yanchor": "top",
-            "pad": {"t": 6, "b": 6, "l": 2},
-        },
+        "title": _TITLE | {"text": title, "yref": "container", "automargin": True},
         "xaxis": _axis(x),
         "yaxis": _axis(y),
-        "legend": {
-            "orientation": "h",
-            "x": 0,
-            "y": 1.01,
-            "yanchor": "bottom",
-            "font": {"size": 12},
-            "traceorder": "normal",
-        },
+        "legend": _LEGEND,
         "margin": {"l": 10, "r": 14, "t": 4, "b": 10},
         "showlegend": True,
         "template": {},
@@ -220,9 +189,6 @@ def figure(
 def panel(traces: list[Trace], title: str, x: dict[str, Any], y: dict[str, Any]) -> Figure:
     """A chart whose frame is known without drawing it. `x` has its range. Fixed margins halve the browser's work."""
     fixed = {"automargin": False, "fixedrange": True}
-    layout: dict[str, Any] = {
-        "title": {"text": title, "font": {"size": 15}, "x": 0, "y": 1, "yanchor": "top", "pad": {"t": 6, "l": 2}},
-        "legend": {"orientation": "h", "x": 0, "xref": "container", "y": 1, "yanchor": "bottom", "tracegroupgap": 0},
-        "margin": {"l": 56, "r": 12, "t": 54, "b": 50, "autoexpand": False},  # the dashboard's style.css has them too
-    }
-    return figure(traces, title, x | fixed, y | fixed, **layout)
+    margin = {"l": 56, "r": 12, "t": 54, "b": 50, "autoexpand": False}  # the dashboard's style.css has them too
+    legend = _LEGEND | {"xref": "container", "y": 1, "tracegroupgap": 0, "bgcolor": faint(NEUTRAL, 0)}
+    return figure(traces, title, x | fixed, y | fixed, title=_TITLE | {"text": title}, legend=legend, margin=margin)

@@ -59,6 +59,7 @@ def test_congestion_opens_on_algorithm_2_with_no_discards_and_the_support(link):
 @pytest.mark.parametrize(
     ("link", "settings"),
     [
+        ({}, {}),
         ({"scenarios": "300"}, {"scenarios": 300}),
         ({"beta": "0.001", "choose": "4"}, {"beta": 0.001, "share_beta": False, "choose": 4}),
         ({"lead": "scenarios", "epsilon": "0.01"}, {}),
@@ -106,9 +107,15 @@ def test_the_three_plots_mark_one_k_and_show_every_measured_dispatch():
     assert len(spec_of(app, "support")["data"][-1]["hovertext"]) == 31
 
 
+def test_two_stage_plots_the_chosen_dispatchs_estimate():
+    app = visit("trade_off", study="teaching-tight", scenarios="200", discard_budget="4", choose="2")
+    texts = spec_of(app, "violations")["data"][-1]["hovertext"]
+    assert [k for k, text in enumerate(texts) if text] == [2, 4]
+
+
 @pytest.mark.parametrize("study", [name for name in STUDIES if name != "yours"])
 def test_no_preset_opens_on_a_warning(study):
-    assert "notice warning" not in text_of(visit("trade_off", study=study)).rpartition("</style>")[2]
+    assert "notice warning" not in text_of(visit("trade_off", study=study, v="2")).rpartition("</style>")[2]
 
 
 def test_switching_line_limits_off_is_still_warned_of():

@@ -11,6 +11,7 @@ from sclaed.answers.cases import side_by_side
 from sclaed.csv_file import csv_bytes
 from sclaed.readers.file import File
 from sclaed.runs.cases import compare_cases, with_both_risks
+from sclaed.runs.changes import change_words
 from sclaed.study import cases
 from sclaed.study.cases import CASE_KEYS, MOST_CASES, THIS_CASE, UNCHANGED, Cases
 from sclaed.study.timeline import Timeline
@@ -48,7 +49,8 @@ class Shelf:
         self.elsewhere = bool(self.saved) and not cases.same_data(cases.baseline(self.saved), self.study)
         self.kept: dict[str, Study] = {UNCHANGED: unchanged} if self.elsewhere or not self.saved else dict(self.saved)
         self.baseline_name = next(iter(self.kept))
-        self.name = next((name for name, kept in self.kept.items() if kept.identity == self.study.identity), THIS_CASE)
+        same = (name for name, kept in self.kept.items() if not change_words(kept, self.study))
+        self.name = next(same, THIS_CASE)
 
 
 @st.dialog("Save as a case")
@@ -87,7 +89,11 @@ def _put_on_screen(study: Study) -> None:
     state.change(study=found[0])
     state.reset()
     state.change(**{key: study.settings.get(key) for key in found[1] if key in CONTROLS})
+    method = study.settings.method
     state.change(method=own_method(study), line_limits=None)
+    if method.discard or method.discard_to:  # the dashboard has defaults of its own for these
+        state.change(budget="fixed" if method.discard else "target", removal=method.removal)
+    state.change(share_beta=method.share_beta)
     adding.empty_the_box()
 
 

@@ -20,7 +20,7 @@ from sclaed_core.arrays import Bools, Floats, Ints
 from sclaed_core.grid.grid import Grid
 from sclaed_core.grid.network import Network
 
-_DOTS = 80  # buses of a large grid, those with the most unusual prices
+_DOTS = 50  # buses of a large grid, those with the most unusual prices
 _PRICE_GAP = 0.05  # $/MWh from the median; less is not unusual
 _HANDLED = 0.5  # of its rating
 _CHANGED = "#cc5fa7"
@@ -119,7 +119,7 @@ def _plants(grid: Grid, at: Places, output: Floats, lmp: Floats | None) -> Trace
     leaders, of_unit, counts = np.unique(plant_leaders(grid), return_inverse=True, return_counts=True)
     power, most = np.bincount(of_unit, np.nan_to_num(output)), np.bincount(of_unit, units.max_mw)
     bar = {"title": {"text": "Marginal price ($/MWh)", "side": "right"}, "thickness": 10, "len": 0.7, "outlinewidth": 0}
-    marker = {"line": {"width": 0.7, "color": "rgba(17,22,29,0.7)"}, "opacity": 0.92, "colorbar": bar}
+    marker = {"line": {"width": 0}, "opacity": 0.92, "colorbar": bar}
     return style.dots(
         *_xy(at.units[leaders]),
         "Plant",

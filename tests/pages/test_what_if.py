@@ -113,6 +113,27 @@ def test_secured_and_unsecured_cases_and_two_methods_stand_side_by_side():
         assert f"“{name}” +{above(cases[name])}" in text
 
 
+@pytest.mark.parametrize("changes", [{"discard": 3, "beta": 0.01}, {"name": "a-priori", "time": "09:00"}], ids=str)
+def test_showing_a_case_restores_all_of_its_settings(changes):
+    cases = {"Now": BASE, "Other": BASE.replace(trip="gen_5", **changes)}
+    app = open_link(cases=link_text(cases), v="2", seed="4")
+    app.session_state["view"] = "Cases"
+    text = said(click(app, "Show it"))
+    said_of_it = words.against(run(cases["Other"]).cost.binding - run(BASE).cost.binding)
+    assert f"{said_of_it} the baseline “Now”" in text and "This what-if" not in text
+
+
+def test_the_security_tab_has_its_controls_and_names_its_ratings():
+    app = open_link(method="a-priori")
+    for move in (lambda: app.run(), lambda: click(app, "Use Algorithm 2 to secure the dispatch")):
+        app.session_state["view"] = "Security"
+        move()
+    assert "line outage" in app.main.multiselect(key="control_outages").label
+    app.session_state["view"] = "Security"
+    text = said(app.main.slider(key="control_emergency_scale").set_value(200).run())
+    assert "With ratings at 200% after an outage, no single line outage" in text
+
+
 def test_a_case_can_become_the_baseline_and_be_removed():
     app = click(open_link(cases="A;load_scale=0.9|B;load_scale=1.1"), "Make it the baseline")
     assert list(saved(app)) == ["B", "Unchanged", "A"]

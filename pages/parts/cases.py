@@ -20,7 +20,7 @@ TAB = "Cases"
 
 
 def assessed(study: Study) -> Result:
-    with st.container():
+    with st.container(gap=None):
         result = work.solve(study)
         return work.remembered(("both risks", study.identity), lambda: with_both_risks(result), work.capped(study)[1])
 

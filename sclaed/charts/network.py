@@ -119,7 +119,8 @@ def _plants(grid: Grid, at: Places, output: Floats, lmp: Floats | None) -> Trace
     leaders, of_unit, counts = np.unique(plant_leaders(grid), return_inverse=True, return_counts=True)
     power, most = np.bincount(of_unit, np.nan_to_num(output)), np.bincount(of_unit, units.max_mw)
     bar = {"title": {"text": "Marginal price ($/MWh)", "side": "right"}, "thickness": 10, "len": 0.7, "outlinewidth": 0}
-    marker = {"line": {"width": 0}, "opacity": 0.92, "colorbar": bar}
+    marker = {"line": {"width": 0.7, "color": "rgba(17,22,29,0.7)"}, "opacity": 0.92}
+    marker |= {"colorbar": bar, "showscale": lmp is not None}
     return style.dots(
         *_xy(at.units[leaders]),
         "Plant",

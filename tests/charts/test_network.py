@@ -40,3 +40,8 @@ def test_the_map_is_coloured_by_marginal_prices_and_a_large_one_stays_light():
     handled = {name for trace in traces for name in trace.get("customdata", ()) if name.startswith("line_")}
     loaded = np.flatnonzero(np.abs(result.flow_mw[0]) >= 0.5 * network.rating_mw)
     assert set(map(network.line_name, loaded)) <= handled and len(handled) < network.line_count / 3
+
+
+def test_a_map_without_prices_has_no_price_scale():
+    result = run(load_study("teaching").replace(name="deterministic", load_scale=3))
+    assert not any(trace.get("marker", {}).get("showscale") for trace in network_picture(result).to_dict()["data"])

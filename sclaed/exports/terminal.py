@@ -1,8 +1,11 @@
 """An answer as plain text."""
 
 from collections.abc import Iterable
+from textwrap import indent
 
 from sclaed.answers.answer import Answer, Table
+
+_WIDTH = 120  # characters
 
 
 def labelled(lines: Iterable[tuple[str, object]]) -> str:
@@ -13,7 +16,11 @@ def labelled(lines: Iterable[tuple[str, object]]) -> str:
 
 def _table(table: Table) -> str:
     shown = table.shown().map(str)
-    parts = [table.title, shown.to_string(index=any(shown.index.names), index_names=False)]
+    body = shown.to_string(index=any(shown.index.names), index_names=False)
+    if len(body.partition("\n")[0]) > _WIDTH:  # then a block for each record
+        records = shown.items() if table.across or table.verbatim else shown.iterrows()
+        body = "\n\n".join(f"{name}\n{indent(labelled(cells.items()), '  ')}" for name, cells in records)
+    parts = [table.title, body]
     if len(table.frame) > (table.most or len(table.frame)):
         parts.append(f"The first {table.most} of {len(table.frame):,}.")
     return "\n".join(filter(None, parts))

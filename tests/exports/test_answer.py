@@ -50,6 +50,13 @@ def test_terminal_text_draws_no_chart():
     assert all(part in said for part in ("1.24%", "$1,235", f"$5 ({NAME})", "And then?"))
 
 
+def test_a_table_too_wide_for_a_terminal_becomes_a_block_for_each_case():
+    cells = pd.DataFrame({f"Case {n}": {"Paid": words.Cell(f"${n}", "x" * 40)} for n in range(4)}).rename_axis("Case")
+    said = text(Answer("", "", tables=[Table("cases", cells, verbatim=True)]))
+    assert max(map(len, said.splitlines())) < 60
+    assert "Case 3\n  Paid  $3" in said
+
+
 def test_a_page_keeps_names_as_text():
     def page():
         from pages.parts import show

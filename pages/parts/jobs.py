@@ -10,7 +10,7 @@ from typing import Any, NamedTuple, TypeVar
 
 from pages.parts import cache
 from pages.parts.lanes import LANES
-from sclaed import InputError
+from sclaed import InputError, words
 from sclaed.runs.rolling import Steps
 from sclaed_core.interrupt import watched
 
@@ -59,7 +59,7 @@ class Job:
         if self._deadline is None:
             return 0, "Waiting for other visitors' runs to finish."
         steps = f"{done:,} of {total:,} steps, " if done else ""
-        return done / total, f"{what}: {steps}{self._solves:,} solves so far."
+        return done / total, f"{what}: {steps}{words.counted(self._solves, 'solve')} so far."
 
     def _run(self, steps: Callable[[], Steps[Any]]) -> None:
         try:

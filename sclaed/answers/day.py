@@ -29,6 +29,8 @@ def _sentence(day: Comparison, label: str) -> str:
     lost = f"{verb} {words.energy(own['lost_mwh'])} against {words.energy(base['lost_mwh'])}"
     if not (own["lost_mwh"] or base["lost_mwh"]):
         lost = f"neither {verb} load"
+    if own["infeasible"]:
+        when += f"; it had no feasible dispatch in {own['infeasible']:,.0f}"
     return (
         f"Over {words.counted(len(day.generation), 'interval')} the {METHOD_NAMES[label].lower()} method pays "
         f"{words.against(own['above_deterministic'])} deterministic, and {lost}{when}."

@@ -33,7 +33,7 @@ def day():
 def test_a_day_leads_with_what_is_paid_and_lost(day):
     rows, answer = day.intervals.groupby("label"), day_answer(day, TIGHT)
     paid, lost = rows["binding_cost"].sum(), rows["lost_mwh"].sum()
-    assert lost["deterministic"] > 0 and answer.sentence.endswith(f"against {words.energy(lost['deterministic'])}.")
+    assert lost["deterministic"] > 0 and f"against {words.energy(lost['deterministic'])}" in answer.sentence
     assert f"two-stage method pays {words.against(paid['two-stage'] - paid['deterministic'])}" in answer.sentence
     assert answer.figures["Deterministic"] == (
         words.dollars(paid["deterministic"]),
@@ -57,6 +57,11 @@ def test_an_unchecked_day_claims_nothing_of_the_errors_and_draws_nothing_flat():
     assert answer.sentence.endswith("the same as deterministic, and neither loses load at the forecast.")
     assert "Generation by fuel" in titles(answer)
     assert not {"Paid so far", "Load lost so far"} & set(titles(answer))
+
+
+def test_the_sentence_owns_up_to_infeasible_intervals():
+    study = TIGHT.replace(load_scale=2, samples=10, scenarios=10)
+    assert day_answer(compare_day(rivals(study), slice(66, 68)), study).sentence.endswith("no feasible dispatch in 2.")
 
 
 def test_the_state_of_charge_adds_up_however_many_stores(day):

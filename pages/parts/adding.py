@@ -133,6 +133,7 @@ def refusals(place: str = "") -> Iterator[None]:
     except InputError as error:
         show.notice(f"{error} Your study is unchanged.", "error")
         row = st.container(horizontal=True)
-        if isinstance(error, Unsettled) and isinstance(choices := _OPTIONS[error.setting][1], dict):
+        setting = error.setting if isinstance(error, Unsettled) else ""
+        if setting in _OPTIONS and isinstance(choices := _OPTIONS[setting][1], dict):
             for value, label in list(choices.items())[1:]:
-                row.button(label, f"remedy_{place}_{value}", on_click=_chosen().update, args=({error.setting: value},))
+                row.button(label, f"remedy_{place}_{value}", on_click=_chosen().update, args=({setting: value},))

@@ -117,9 +117,10 @@ def test_from_upload_to_report(visit, chromium, tmp_path):
     offline = chromium.new_context(offline=True)
     report = offline.new_page()
     report.goto(download(page, "Report (HTML)", tmp_path / "r.html").as_uri())
-    expect(report.locator("h1")).to_contain_text(dollars(expected.cost.binding))
-    expect(report.locator("body")).to_contain_text(headline(expected))
-    expect(report.locator(".js-plotly-plot")).to_have_count(3)
+    expect(report.locator("body")).to_contain_text(dollars(expected.cost.binding))
+    expect(report.locator("h1")).to_contain_text(headline(expected))
+    expect(report.locator(".js-plotly-plot")).to_have_count(report.locator("figure").count())
+    expect(report.get_by_text("The grid in the binding interval")).to_be_visible()
     assert not report.locator("img").count()
     offline.close()
 

@@ -146,3 +146,10 @@ def test_operators_files_that_are_not_yet_used_outlive_another_grid(tmp_path):
     drop(app, "series", wind)
     said(app.selectbox(key="control_study").set_value("teaching").run())
     assert [each.file.name for each in app.session_state["draft"].layouts.values()] == [wind.name]
+
+
+def test_a_refused_table_leaves_the_rest_of_the_page():
+    app = visit()
+    drop(app, "any", ("errors.csv", b"gen_4\n-1\n2\n"))
+    text = drop(app, "errors", ("bad.csv", b"gen_4,gen_5\n1,2\n3,oops\n"))
+    assert "bad.csv, row 3" in text and "Its first rows" in text and own(app).files["errors"].name == "errors.csv"

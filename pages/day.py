@@ -21,9 +21,8 @@ sidebar = Sidebar(span="day")
 with st.sidebar:
     always = METHODS[sidebar.values["method"]].certifies == "redispatch"
     checked = control("redispatch", value=True, disabled=True) if always else control("redispatch", True)
-# Under outages a draw is slow to check, so a check that nobody asked for takes fewer.
-asked = always or sidebar.peek("redispatch")
-usual = 100 if sidebar.peek("outages") and not asked else REDISPATCH_DRAWS
+# Each draw that fails takes a solve, so a check that nobody asked for takes fewer.
+usual = REDISPATCH_DRAWS if always or sidebar.peek("redispatch") else 100
 draws = sidebar.checked_draws(usual) if checked else None
 sidebar.size()
 sidebar.discards()

@@ -113,9 +113,7 @@ def test_a_click_in_the_third_question_is_answered_while_the_second_is_still_at_
         page.close()
 
 
-@pytest.mark.parametrize(
-    ("link", "draws"), [({}, 500), ({"redispatch": "false"}, None), ({"outages": "all", "emergency_scale": "2"}, 100)]
-)
+@pytest.mark.parametrize(("link", "draws"), [({}, 100), ({"redispatch": "false"}, None), ({"redispatch": "true"}, 500)])
 def test_a_day_checks_lost_load_unless_a_link_turns_that_off(link, draws, monkeypatch):
     asked = []
 

@@ -20,7 +20,7 @@ TAB = "Cases"
 
 
 def assessed(study: Study) -> Result:
-    with st.container(gap=None):
+    with st.container():
         result = work.solve(study)
         return work.remembered(("both risks", study.identity), lambda: with_both_risks(result), work.capped(study)[1])
 
@@ -108,7 +108,7 @@ def _manage(saved: Cases) -> None:
 
 
 def cases_tab(shelf: Shelf) -> None:
-    table, shown = st.container(key="cases_table", gap=None), shelf.kept | {shelf.name: shelf.study}
+    table, shown = st.container(key="cases_table"), shelf.kept | {shelf.name: shelf.study}
     if shelf.elsewhere or len(shown) > 1 + MOST_CASES:
         shown = dict(shelf.saved)
         show.note("The study on screen is not among them: it is on other data, or the table is full.")
@@ -116,13 +116,14 @@ def cases_tab(shelf: Shelf) -> None:
         _manage(shelf.saved)  # before the runs, so that a case that is refused can be removed
     else:
         show.note(f"Save a what-if as a case to keep it here. Up to {MOST_CASES} are compared with the baseline.")
+    buttons = st.container(horizontal=True)
+    compared = compare_cases(shown, assessed)
+    answer = side_by_side(compared)
     with table:
-        compared = compare_cases(shown, assessed)
-        answer = side_by_side(compared)
         if len(shown) > 2 or shelf.elsewhere:
             show.lead(answer, 2)
         st.html(show.parts.table(answer.tables[0]))
-    with st.container(horizontal=True):
+    with buttons:
         show.report_button(compared, "sclaed-cases.html")
         show.download("Cases with their data", lambda: cases.cases_archive(shown), "sclaed-cases.zip")
         show.download("Table (CSV)", lambda: csv_bytes(compared.table), "sclaed-cases.csv")

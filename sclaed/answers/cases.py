@@ -31,7 +31,8 @@ def _paid(result: Result, baseline: Result) -> str:
     if baseline.infeasibility:
         return "feasible"
     dollars, mwh = change(result, baseline)
-    return words.signed(dollars) + stored_words(mwh)
+    # In words, since a line can break between a minus sign and its dollars.
+    return words.against(dollars).removesuffix(" than").removesuffix(" as") + stored_words(mwh)
 
 
 def _column(result: Result, baseline: Result) -> dict[str, Cell]:

@@ -59,7 +59,7 @@ def test_a_claim_about_outages_names_the_ratings_that_it_rests_on():
 def test_equal_cases_are_not_ranked():
     hot = BASE.replace(load_scale=1.1)
     title = read(run_cases({"Now": BASE, "A": hot, "B": hot}))[0]
-    assert re.fullmatch(r"Paid against the baseline “Now”: “A” (\S+); “B” \1\.", title)
+    assert re.fullmatch(r"Paid against the baseline “Now”: “A” (\S+ more); “B” \1\.", title)
 
 
 @pytest.mark.parametrize("load", [1, 3])

@@ -110,7 +110,7 @@ def test_secured_and_unsecured_cases_and_two_methods_stand_side_by_side():
     cases = {"Now": BASE, "Trip": trip, "N-1": trip.replace(outages="all"), "Staged": trip.replace(name="two-stage")}
     text = said(open_link(cases=link_text(cases), v="2"))
     for name in ("Trip", "N-1", "Staged"):
-        assert f"“{name}” +{above(cases[name])}" in text
+        assert f"“{name}” {above(cases[name])} more" in text
 
 
 @pytest.mark.parametrize("changes", [{"discard": 3, "beta": 0.01}, {"name": "a-priori", "time": "09:00"}], ids=str)

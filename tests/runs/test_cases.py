@@ -68,7 +68,7 @@ def test_an_infeasible_case_is_never_a_saving(compared):
     assert cells["Against the baseline"].value == "infeasible, 50 MW short" and not any(
         "$" in str(cell) for cell in cells
     )
-    assert answer.sentence.endswith("“Today”: “No oil” $0; “Hot” +$500; “No gas” infeasible, 50 MW short.")
+    assert answer.sentence.endswith("“Today”: “No oil” the same; “Hot” $500 more; “No gas” infeasible, 50 MW short.")
 
 
 def test_an_infeasible_what_if_gives_one_figure_and_its_whole_remedy(compared):

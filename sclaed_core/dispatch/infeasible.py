@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from sclaed_core.arrays import Floats, Ints
+from sclaed_core.arrays import Bools, Floats, Ints
 from sclaed_core.dispatch.lp import DispatchLp
 from sclaed_core.dispatch.margins import Margins
 from sclaed_core.dispatch.problem import SOLVER_MW, VIOLATION_MW, Problem
@@ -42,13 +42,18 @@ def _least_extra_ramp(problem: Problem) -> Floats:
 class LeastViolationLp:
     """Every row may fail at a penalty, and a ramp by just as much as it must."""
 
-    def __init__(self, problem: Problem, *, balanced: bool = False) -> None:
-        self._problem, self._balanced = problem, balanced
+    def __init__(self, problem: Problem, *, balanced: bool = False, binding_slack_mw: float = np.inf) -> None:
+        """`binding_slack_mw` is the most by which the binding interval's balance and ratings may fail."""
+        self._problem, self._balanced, self._binding_slack_mw = problem, balanced, binding_slack_mw
         self._balanced_intervals = problem.horizon if balanced else 1
         self._dearest = max(np.abs(problem.system.offers.price).max(), 1)
         loosened = replace(problem, extra_ramp_mw=_least_extra_ramp(problem))
         program = Program(dual_feasibility_tolerance=1e-8)
         self.lp = DispatchLp(loosened, balanced=balanced, relax=self._soften, program=program)
+
+    def explained(self, margins: Margins) -> tuple[Solution, "Infeasibility"]:
+        least = self.least(margins)
+        return least, _explain(least, self._balanced_intervals)
 
     def least(self, margins: Margins) -> Solution:
         solution = self.lp.solve(margins)
@@ -59,30 +64,37 @@ class LeastViolationLp:
     def fallback(self, margins: Margins) -> tuple[Solution, "Infeasibility"]:
         """The dispatch to report and go on from, and what it fails to meet.
 
-        The binding interval is really run, so it sheds load and spills output rather than overload a line.
+        The binding interval is really run. So it sheds load and spills output rather than overload a line, and does
+        neither for the sake of an outage or of the look-ahead.
         """
-        least = self.least(margins)
-        found = _explain(least, self._balanced_intervals)
-        rows = least.rows
-        on_line = (rows.interval == 0) & rows.is_line & ~rows.after_outage
-        if not (least.headroom_mw[on_line] < -VIOLATION_MW).any():
+        least, found = self.explained(margins)
+        problem, rows = self._problem, least.rows
+        overloaded = (least.headroom_mw[_really_run(rows)] < -VIOLATION_MW).any()
+        if not (problem.has_lines and (overloaded or found.surplus_mw)):
             return least, found
         move = _binding_move(self.lp.problem)
-        load = self._problem.load_mw.copy()
-        load[0] += self._problem.system.unit_buses @ move.spill_mw - move.shed_mw
-        served = LeastViolationLp(replace(self._problem, load_mw=load), balanced=self._balanced)
-        served.lp.hold(_for_load(rows[self._problem.horizon :], served.lp.problem))
-        return served.least(margins), replace(
-            found, short_mw=float(move.shed_mw.sum()), surplus_mw=float(move.spill_mw.sum())
-        )
+        load = problem.load_mw.copy()
+        load[0] += problem.system.unit_buses @ move.spill_mw - move.shed_mw
+        problem, slack_mw = replace(problem, load_mw=load), move.unrelieved_mw + SOLVER_MW / 2
+        served = LeastViolationLp(problem, balanced=self._balanced, binding_slack_mw=slack_mw)
+        served.lp.hold(_for_load(rows[problem.horizon :], problem))
+        least, left = served.explained(margins)
+        if move.size_mw <= VIOLATION_MW:
+            found = left
+        return least, replace(found, short_mw=float(move.shed_mw.sum()), surplus_mw=float(move.spill_mw.sum()))
 
     def _soften(self, program: Program, rows: Constraints, handles: Ints) -> None:
         binding = np.where(rows.is_line, _BINDING_LINE_PENALTY, _BINDING_BALANCE_PENALTY)
         later = np.where(rows.is_redispatch, _REDISPATCH_PENALTY, _LOOK_AHEAD_PENALTY)
         penalty = np.where(rows.interval == 0, binding, later) * self._dearest
-        program.add_slacks(handles, -1.0, penalty)
+        most_mw = np.where(_really_run(rows), self._binding_slack_mw, np.inf)
+        program.add_slacks(handles, -1.0, penalty, upper=most_mw)
         balance = ~rows.is_line & ~rows.is_redispatch & (rows.interval < self._balanced_intervals)
-        program.add_slacks(handles[balance], 1.0, penalty[balance])
+        program.add_slacks(handles[balance], 1.0, penalty[balance], upper=most_mw[balance])
+
+
+def _really_run(rows: Constraints) -> Bools:
+    return (rows.interval == 0) & ~rows.after_outage
 
 
 def _binding_move(problem: Problem) -> Move:
@@ -153,9 +165,10 @@ def _ramp_breaches(least: Solution) -> Iterator[Breach]:
 def _row_breaches(least: Solution, balanced_intervals: int) -> Iterator[Breach]:
     rows, network = least.rows, least.problem.system.grid.network
     kinds = np.select([rows.is_redispatch, rows.is_line], ["redispatch", "over"], "short").tolist()
+    noise_mw = np.where(_really_run(rows), SOLVER_MW, _BREACH_MW)
     for row, gap in enumerate((least.margin_mw - least.headroom_mw).tolist()):
         interval = int(rows.interval[row]) + 1
-        if gap > _BREACH_MW:
+        if gap > noise_mw[row]:
             lines = [network.line_label(line) for line in (rows.line[row], rows.lost[row]) if line != NO_LINE]
             place = ", after losing ".join(lines) or "adequacy"
             yield Breach(interval, kinds[row], place, gap, rows.name(row, network), bool(rows.after_outage[row]))

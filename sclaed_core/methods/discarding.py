@@ -83,7 +83,7 @@ class DiscardPath:
                 point = self._solve(removed)
             elif most_counted is not None:
                 break
-        return points
+        return [self.reported(point) if point.infeasibility else point for point in points]
 
     def _satisfactory(self, point: Point) -> bool:
         limit = self.discards.satisfactory_cost
@@ -105,11 +105,16 @@ class DiscardPath:
 
     def infeasible(self, removed: Removed) -> Point:
         margins = self.ranking.margins(removed)
-        least, infeasibility = self._relaxed.fallback(margins)
+        least, infeasibility = self._relaxed.explained(margins)
         active = self._count(active_rows(least, margins))
         if self.discards.most and self.lp.solve(self.ranking.among(active.candidates).margins()):
             self._reproducible = False  # the counted scenarios alone would be feasible, and take another path
         return Point(self.method, least, infeasibility, active=active)
+
+    def reported(self, point: Point) -> Point:
+        """An infeasible step with its fallback, which is slower to find and decides no removal."""
+        solution, infeasibility = self._relaxed.fallback(self.ranking.margins(point.removed))
+        return replace(point, solution=solution, infeasibility=infeasibility, active=None)
 
     def next_removed(self, point: Point, removed: Removed) -> int | None:
         """The scenario to remove, or None when no scenario restrains the dispatch."""

@@ -73,12 +73,18 @@ class _TwoStagePath(DiscardPath):
         tried = sorted(failing)[:_MOST_TRIED]
         return [scenario for scenario in tried if not self._coverable_alone(scenario)], len(tried) == len(failing)
 
-    def infeasible(self, removed: Removed) -> Point:
+    @cached_property
+    def _at_the_forecast(self) -> Point:
         relaxed = LeastViolationLp(self.ranking.problem, balanced=True)
-        discards = self.discards
-        never_reported = len(removed) < discards.most and not (discards.chosen_later or discards.target)
-        if not self._coverable([]) or never_reported:
-            return Point(self.method, *relaxed.fallback(self.ranking.forecast))
+        return Point(self.method, *relaxed.fallback(self.ranking.forecast))
+
+    def infeasible(self, removed: Removed) -> Point:
+        return self._at_the_forecast  # no removal reads it
+
+    def reported(self, point: Point) -> Point:
+        if not self._coverable([]):
+            return point
+        relaxed, removed = LeastViolationLp(self.ranking.problem, balanced=True), point.removed
         relaxed.lp.hold(self.lp.rows[self.lp.rows.is_redispatch])
         least, infeasibility = relaxed.fallback(self.ranking.margins(removed))
         hopeless, complete = self._hopeless(least, removed)
@@ -88,7 +94,9 @@ class _TwoStagePath(DiscardPath):
             about = f"No schedule has a redispatch in {which}{'' if complete else ', and perhaps in others'}."
         else:
             about = f"No one schedule has a redispatch in each of {which}."
-        return Point(self.method, least, replace(infeasibility, scenarios=named, about_scenarios=about))
+        return replace(
+            point, solution=least, infeasibility=replace(infeasibility, scenarios=named, about_scenarios=about)
+        )
 
     def next_removed(self, point: Point, removed: Removed) -> int | None:
         if not point.infeasibility:

@@ -58,6 +58,15 @@ def test_a_store_that_runs_out_gets_only_the_ramp_that_it_lacks():
     assert [breach.mw for breach in result.infeasibility.breaches] == pytest.approx([10])
 
 
+def test_the_fallback_sheds_no_load_to_be_secure_against_outages():
+    """Each of 132 pairs is 4 MW over, and together their penalties outweigh that of shedding."""
+    grid = case([1144, 0], [(2, "gas", 0, 2000, (0, 20, 0))], [(1, 2, 0.1, 100, 0)] * 12)
+    result = run(new_study(grid, outages="all", balancing="reference", name="deterministic", horizon=1))
+    assert (result.status, result.point.short_mwh) == ("infeasible", 0)
+    assert result.dispatch.loc["gen_1", 1] == pytest.approx(1144)
+    assert {breach.kind for breach in result.infeasibility.breaches} == {"over"}
+
+
 @settings(max_examples=25)
 @given(seeds, st.sampled_from(["deterministic", "a-posteriori", "two-stage", "reserve"]), st.sampled_from([0.05, 2, 3]))
 def test_the_fallback_balances_its_binding_interval_within_the_ratings(seed, name, load_scale):

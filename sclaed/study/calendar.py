@@ -62,13 +62,6 @@ class Calendar:
         """Clock times start again at midnight, unless a forecast is so long that they would name two rows."""
         return 1440 if self._minute(self.length - 1) - self._minute(0) < 1440 and self._minute(0) else np.inf
 
-    @property
-    def clock_times(self) -> list[str]:
-        """The values that `system.time` can take, in order."""
-        if self.outlooks:
-            return [words.clock(minute) for minute in np.unique(self.outlooks.minute_of_day)]
-        return list(dict.fromkeys(map(self.label, range(self.length))))
-
     def dated(self, first: date | None, last: date | None) -> Ints:
         """The intervals of a history from one day to another whose whole horizon is present."""
         assert self.outlooks

@@ -17,6 +17,7 @@ from sclaed.readers.file import File
 from sclaed.readers.history_table import read_history
 from sclaed.readers.site_tables import read_errors, read_forecast
 from sclaed.readers.tables import TableOptions
+from sclaed.runs.naming import day_times
 from sclaed.study.calendar import Calendar
 from tests.readers.test_tables import GRID, csv, seeded
 
@@ -271,7 +272,7 @@ def test_labels_and_system_time_follow_a_forecast(header, times, labels):
     frame = pd.DataFrame({header: times, "load": 900 + np.arange(len(labels))})
     study = new_study("teaching", forecast=csv(frame.to_csv(index=False)), interval_minutes=60, time=labels[1])
     calendar = Calendar(study)
-    assert (calendar.clock_times, calendar.start) == (labels, 1)
+    assert (day_times(calendar)[0], calendar.start) == (labels, 1)
 
 
 @pytest.mark.parametrize("more", [{}, {"interval": range(1, 9)}, {"interval": [0, 1, 2, 3] * 2}])

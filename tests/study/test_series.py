@@ -16,6 +16,7 @@ from sclaed import InputError, load_study, new_study, run, save_result
 from sclaed.readers.download_preview import preview_download
 from sclaed.readers.file import File, read_file
 from sclaed.readers.tables import Download
+from sclaed.runs.naming import day_times
 from sclaed.study.archives import open_study, study_archive
 from sclaed.study.attach import attach, attach_series
 from sclaed.study.calendar import Calendar
@@ -230,7 +231,7 @@ def test_a_study_with_series_survives_every_way_of_keeping_it(tmp_path):
     series.append({"file": files[1], "forecast": {"load": "A"}})
     study = attach_series(RTS, series).replace(time="12:00", scenarios=20)
     assert study.settings.has_history
-    assert Calendar(study).clock_times == list(times.strftime("%H:%M"))
+    assert day_times(Calendar(study))[0] == list(times.strftime("%H:%M"))[:-1]
     result, toml = run(study), File("study.toml", tomli_w.dumps(study.settings.to_dict()).encode())
     for each in (*files, toml):
         (tmp_path / each.name).write_bytes(each.data)

@@ -60,7 +60,8 @@ class Sidebar:
         methods = {name: METHODS[name].label for name in (*CONTROLS["method"].values, resolve.own_method(self.base))}
         with st.sidebar:
             control("study", self.name, values=studies)
-            control("method", value=self.values["method"], values=methods, store=use_method, width="stretch")
+            if not (span == "history" and self.peek("methods")):
+                control("method", value=self.values["method"], values=methods, store=use_method, width="stretch")
             self._risk = st.container()
             self._time()
 

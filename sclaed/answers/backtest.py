@@ -36,8 +36,10 @@ def _sentence(summary: pd.DataFrame, price: float) -> str:
     unmet = summary["infeasible"].drop(DETERMINISTIC.name)
     if not unmet.any():
         return sentence
-    span = f"{unmet.min():,} to {unmet.max():,}, by method" if unmet.nunique() > 1 else f"{unmet.max():,}"
-    return f"{sentence} Steps in which no margin could be met, and so with no certificate: {span}."
+    span = words.counted(unmet.max(), "step")
+    if unmet.nunique() > 1:
+        span = f"{unmet.min():,} to {span}, by method"
+    return f"{sentence} No margin could be met in {span}; those have no certificate."
 
 
 def _verdict(row: pd.Series) -> str:

@@ -1,7 +1,5 @@
 """A backtest: what each method paid and lost, what it promised, and the worst that happened."""
 
-from itertools import cycle
-
 import pandas as pd
 
 from sclaed import words
@@ -12,6 +10,7 @@ from sclaed.runs.backtest import Backtest
 from sclaed.runs.naming import dial_words, method_name
 from sclaed.study.methods import DETERMINISTIC
 
+_BESIDE = ["bottom right", "top left", "bottom left"]  # in turn, so that the labels of close points stay apart
 _AROUND = 8  # steps drawn on each side of the worst
 
 
@@ -26,25 +25,28 @@ def _families(backtest: Backtest) -> dict[str, list[str]]:
 def worth(backtest: Backtest) -> Figure:
     """The whiskers are of each method's difference from deterministic dispatch."""
     summary, traces = backtest.summary, []
+    y, place = style.dollar_axis("Paid above deterministic ($)", summary["above_deterministic"])
     for name, labels in _families(backtest).items():
         rows, colour = summary.loc[labels], METHOD_COLOURS.get(name, SCENARIO)
-        lost, paid = rows["lost_mwh"], rows["above_deterministic"]
+        lost = rows["lost_mwh"]
+        low, paid, high = place(rows[["above_low", "above_deterministic", "above_high"]]).T
         avoided = summary.loc[DETERMINISTIC.name, "lost_mwh"] - lost
         whisker = {"color": style.faint(colour, 0.3), "width": 0, "thickness": 1.5}
         about: style.Trace = {
             "mode": "lines+markers+text",
             "marker": {"color": colour, "symbol": METHOD_SYMBOLS.get(name, "circle"), "size": 11},
             "error_x": whisker | {"array": avoided - rows["avoided_low"], "arrayminus": rows["avoided_high"] - avoided},
-            "error_y": whisker | {"array": rows["above_high"] - paid, "arrayminus": paid - rows["above_low"]},
+            "error_y": whisker | {"array": high - paid, "arrayminus": paid - low},
             "text": list(map(dial_words, labels)),
-            "textposition": "top right",
+            "textposition": _BESIDE * len(labels),
             "textfont": {"color": colour},
-            "hovertemplate": "%{y:$,.0f} paid, %{x:,.1f} MWh lost %{text}",
+            "customdata": rows["above_deterministic"],
+            "hovertemplate": "%{customdata:$,.0f} paid, %{x:,.1f} MWh lost",
             "cliponaxis": False,
         }
         traces.append(style.line(lost, paid, method_name(name), colour, **about))
     x = {"title": "Load lost (MWh)", "rangemode": "nonnegative"}
-    return style.figure(traces, "Dollars paid against load lost", x, "Paid above deterministic ($)")
+    return style.figure(traces, "Dollars paid against load lost", x, y)
 
 
 def promises(backtest: Backtest) -> Figure:
@@ -58,8 +60,8 @@ def promises(backtest: Backtest) -> Figure:
         traces += style.estimates(rows.index, rows, words.capital(risk), colour, 10, columns, horizontal=True)
     if len(unmet := table[table["infeasible"] > 0]):
         every = unmet["failure_rate"].where(unmet["of_failure"], unmet["all_realised"])
-        traces.append(style.dots(every, unmet.index, "With the steps that had no promise", NEUTRAL, "circle-open", 9))
-    x = style.risk_axis("Share of steps", [table["realised_high"], *(trace["x"] for trace in traces)])
+        traces.append(style.dots(every, unmet.index, "In all steps", NEUTRAL, "circle-open", 9))
+    x = style.risk_axis("Share of steps", [[1], *(trace["x"] for trace in traces)])
     return style.figure(traces, "Promised against realised risk", x, rows_axis(table["method"].map(method_name), 3))
 
 
@@ -71,14 +73,13 @@ def worst_event(backtest: Backtest) -> Figure:
         title, size = "Correction needed (MW)", steps[["short_mw", "over_mw"]].max(axis=1)
     worst = steps.loc[size.idxmax()]
     near = steps.assign(size=size)[(steps["step"] - worst["step"]).abs() <= _AROUND]
-    traces = []
-    for name, labels in _families(backtest).items():
-        for label, dash in zip(labels, cycle(("solid", "dash", "dot"))):
+    families, traces = _families(backtest), []
+    for order, (name, labels) in enumerate(families.items()):
+        width = 1 + len(families) - order  # methods often lose the same, and none may hide another
+        for label in labels:
             rows, colour = near[near["method"] == label], METHOD_COLOURS.get(name, SCENARIO)
-            hover = f"%{{y:,.1f}} MW<extra>{method_name(label)}</extra>"
-            traces.append(
-                style.line(rows["time"], rows["size"], method_name(name), colour, dash, 2, hovertemplate=hover)
-            )
+            about: style.Trace = {"width": width, "hovertext": method_name(label)}
+            traces.append(style.line(rows["time"], rows["size"], method_name(name), colour, **about))
     # Left to itself, Plotly gives a single step an axis of milliseconds.
     first, last = pd.to_datetime(near["time"].iloc[[0, -1]]) + pd.to_timedelta([-5, 5], "min")
     x = {"type": "date", "range": [str(first), str(last)], "tickformat": "%H:%M<br>%-d %b"}

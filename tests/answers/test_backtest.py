@@ -72,7 +72,7 @@ def test_the_sentence_follows_the_price_of_lost_load():
     assert "Deterministic is cheapest" in said(99).sentence
     assert "the data cannot tell it from Robust" in said(100).sentence
     unmet = steps.assign(status=np.where(robust & (steps["step"] < 7), "infeasible", "optimal"))
-    assert said(101, unmet).sentence.endswith("no certificate: 7.")
+    assert said(101, unmet).sentence.endswith("in 7 steps; those have no certificate.")
 
 
 @pytest.mark.parametrize(
@@ -93,7 +93,9 @@ def test_the_main_chart_is_a_curve_along_discards_of_what_was_paid_and_lost(back
     curve, rows = trace(charts.worth(backtest), "Two-stage"), totals.loc[["two-stage:0", "two-stage:3"]]
     assert list(curve.text) == ["0 discards", "3 discards"]
     assert curve.x == pytest.approx(rows["lost_mwh"].to_numpy())
-    assert curve.y == pytest.approx(rows["binding_cost"].to_numpy() - totals.loc["deterministic", "binding_cost"])
+    assert list(curve.customdata) == pytest.approx(
+        rows["binding_cost"].to_numpy() - totals.loc["deterministic", "binding_cost"]
+    )
 
 
 def test_each_promise_stands_beside_its_own_risk_and_a_frequency_is_none(backtest):

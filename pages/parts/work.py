@@ -112,14 +112,9 @@ def fitted(study: Study, span: Span = "interval", size: bool = False) -> Fit:
         )
     if size:  # which may take a solve
         fit = remembered(("sized", span, study.identity), lambda: fit_study(study, _LIMITS, span, size))
-    _lanes[fit.study] = _lane(fit)
+    extra = (study.settings.redispatch or study.settings.system.outages) and fit.sensitivities > _LIGHT_SENSITIVITIES
+    _lanes[fit.study] = "heavy" if extra or fit.error_values > _LIGHT_VALUES else "light"
     return fit
-
-
-def _lane(fit: Fit) -> str:
-    settings = fit.study.settings
-    extra = (settings.redispatch or settings.system.outages) and fit.sensitivities > _LIGHT_SENSITIVITIES
-    return "heavy" if extra or fit.error_values > _LIGHT_VALUES else "light"
 
 
 def solve(study: Study) -> Result:

@@ -8,6 +8,7 @@ import pandas as pd
 from sclaed import words
 from sclaed.answers import sentences
 from sclaed.answers.answer import Answer, Chart, Table
+from sclaed.answers.dispatch import key_figures
 from sclaed.answers.security import scan_answer
 from sclaed.answers.what_if import change, figures, moves, shortfall, stored_words, what_if_answer
 from sclaed.charts import style
@@ -41,8 +42,7 @@ def _column(result: Result, baseline: Result) -> dict[str, Cell]:
     if result.infeasibility:
         return cells
     cells |= figures(result)
-    minutes = result.study.settings.system.interval_minutes * result.problem.horizon
-    cells["Planned"] = Cell(words.dollars(result.cost.horizon), f"for {minutes:g} minutes")
+    cells["Planned"] = key_figures(result)["Planned"]
     cells["Guaranteed ε"] = Cell("none")
     if result.certificate and (epsilon := sentences.guaranteed(result)):
         cells["Guaranteed ε"] = Cell(epsilon, f"for {result.certificate.covers}")

@@ -79,17 +79,16 @@ def _guarantee(own: pd.DataFrame) -> str:
 
 
 def day_answer(day: Comparison, study: Study) -> Answer:
-    by_time = {"day-generation": ("Generation (MW)", day.generation)}
-    if len(day.stored_energy.columns):
-        by_time["day-stored-energy"] = "Stored energy (MWh)", day.stored_energy
     means = day.intervals.groupby("label")[["correction_rate", "stranded_mw"]].mean()
     totals = day.totals.assign(**means)
     tables = [Table("day-totals", totals, columns=_TOTALS, across=True)]
     if len(failed := day.infeasible):
         tables.append(Table("day-infeasible", failed, words.counted(len(failed), "infeasible interval"), folded=True))
     tables.append(Table("day-intervals", day.intervals, "Every interval", folded=True))
-    for name, (title, frame) in by_time.items():
-        tables.append(Table(name, frame.rename_axis("time"), title, verbatim=True, folded=True))
+    by_time = partial(Table, verbatim=True, folded=True)
+    tables.append(by_time("day-generation", day.generation.rename_axis("time"), "Generation (MW)"))
+    if len(day.stored_energy.columns):
+        tables.append(by_time("day-stored-energy", day.stored_energy.rename_axis("time"), "Stored energy (MWh)"))
     return Answer(
         "What does this risk level cost over a day?",
         _sentence(day, TWO_STAGE if study.settings.method.name == TWO_STAGE else OWN),

@@ -4,10 +4,12 @@ import pandas as pd
 
 from sclaed import words
 from sclaed.answers.answer import Answer, Table
+from sclaed.charts.real_time import power
 from sclaed.runs.cases import case_record
 from sclaed.runs.changes import change_words, joined
 from sclaed.runs.day import generator_record
 from sclaed.runs.result import Result
+from sclaed.runs.room import unit_names
 from sclaed.study.unused import EVENT_KEYS
 from sclaed.words import Cell
 from sclaed_core.dispatch.infeasible import Infeasibility
@@ -29,18 +31,14 @@ _BREACHES = {
 }
 
 
-def _power(mw: float) -> str:
-    return f"{mw:,.0f} MW" if mw >= 10 else f"{mw:.2g} MW"
-
-
 def shortfall(broken: Infeasibility) -> str:
     """An infeasible run's one figure: the load that is not served, or else the earliest interval's worst breach."""
     if broken.short_mw:
-        return f"{_power(broken.short_mw)} short"
+        return f"{power(broken.short_mw)} short"
     if not broken.breaches:
         return "no schedule covers every scenario"
     worst = min(broken.breaches, key=lambda breach: (breach.interval, -breach.mw))
-    text = f"{_power(worst.mw)} {_BREACHES[worst.kind]}"
+    text = f"{power(worst.mw)} {_BREACHES[worst.kind]}"
     return text if worst.interval == 1 else f"{text} in the look-ahead"
 
 
@@ -99,27 +97,23 @@ def what_if_answer(baseline: Result, result: Result, name: str) -> Answer:
     return Answer("What if?", sentence, figures=cells, warnings=result.warnings, notes=notes)
 
 
-def _units(result: Result, column: str) -> pd.DataFrame:
-    grid = result.problem.system.grid
-    names = [grid.unit_title(unit) for unit in range(len(grid.units))]
-    return pd.DataFrame({"name": names, "kind": grid.units.kinds, column: result.dispatch[1]})
-
-
 def _prices(result: Result) -> pd.DataFrame:
-    return pd.DataFrame(result.prices).assign(marginal_price=result.marginal_prices)
+    """A run can lack the paper's prices, and an infeasible one has none at all."""
+    prices = pd.DataFrame(result.prices, columns=["lmp", "energy", "congestion"])
+    return prices.assign(marginal_price=result.marginal_prices).astype(float)
 
 
 def moves(baseline: Result, result: Result, most: int | None = None) -> list[Table]:
     """Outputs and prices beside the baseline's, the largest change first. The paper's prices are in the CSV file."""
-    units = _units(result, "changed_mw").combine_first(_units(baseline, "baseline_mw")).fillna(0)
+    units = unit_names(result).assign(changed_mw=result.dispatch[1])
+    units = units.combine_first(unit_names(baseline).assign(baseline_mw=baseline.dispatch[1])).fillna(0)
     units = units.eval("change_mw = changed_mw - baseline_mw").assign(uplift=result.uplift).round(3)
     shown = ["name", "baseline_mw", "changed_mw", "change_mw", "uplift"]
     units = units.sort_values("change_mw", key=abs, ascending=False)
     listed = [Table("dispatch", units, "Who moves", shown, most=most)]
     if not result.infeasibility:
-        buses = _prices(result).assign(name=result.problem.system.grid.network.bus_titles)
-        before = _prices(baseline).reindex(columns=["lmp", "marginal_price"]).astype(float)
-        buses = buses.join(before.add_prefix("baseline_"))
+        buses = _prices(result).assign(name=result.network.bus_titles)
+        buses = buses.join(_prices(baseline)[["lmp", "marginal_price"]].add_prefix("baseline_"))
         buses = buses.eval("change = lmp - baseline_lmp\nmarginal_change = marginal_price - baseline_marginal_price")
         buses = buses.round(2).sort_values(["marginal_change", "marginal_price"], key=abs, ascending=False)
         shown = ["name", "marginal_price", "baseline_marginal_price", "marginal_change"]

@@ -14,7 +14,7 @@ LARGE_GRID = 400  # buses; a map of more draws only what stands out
 
 def unit_choices(result: Result) -> dict[str, str]:
     """The units in service by label, largest first."""
-    grid, output = result.problem.system.grid, result.point.solution.dispatch_mw[0].round() + 0.0
+    grid, output = result.grid, result.point.dispatch_mw[0].round() + 0.0
     labels, sizes = grid.units.labels, result.problem.capacity_mw[0]
     order = np.argsort(-sizes, kind="stable").tolist()
     return {labels[unit]: f"{grid.unit_title(unit)}: {output[unit]:,.0f} of {sizes[unit]:,.0f} MW" for unit in order}
@@ -28,7 +28,7 @@ def loading_words(flow: float, rating: float) -> str:
 
 def line_choices(result: Result) -> dict[str, str]:
     """The closed lines by line_N, the most loaded in the binding interval first."""
-    network, flow = result.problem.system.grid.network, np.abs(result.flow_mw[0])
+    network, flow = result.network, np.abs(result.flow_mw[0])
     return {
         (name := network.line_name(line)): (
             f"{network.line_title(line)}: {loading_words(flow[line], network.rating_mw[line])} ({name})"
@@ -61,7 +61,7 @@ def plant_leaders(grid: Grid) -> Ints:
 
 def clicked(result: Result, name: str) -> tuple[str, dict[str, str]]:
     """For a point of the map: the key that takes things out there, and each by its name in that key, with words."""
-    grid, change = result.problem.system.grid, result.study.settings.what_if
+    grid, change = result.grid, result.study.settings.what_if
     whole = grid.intact or grid
     if name in (labels := whole.units.labels):
         running, leaders, found = unit_choices(result), plant_leaders(whole), {}

@@ -20,13 +20,13 @@ def _outline(values: pd.Series) -> pd.Series:
 
 def actual_against_forecast(series: pd.DataFrame, name: str) -> Figure:
     """`series` is by time, with 'actual' and perhaps 'forecast'."""
-    looks = {"forecast": (NEUTRAL, 2.0), "actual": (SCENARIO, 1.5)}
-    traces = [
-        style.line(shown.index, shown, role.capitalize(), colour, width=width, hovertemplate="%{y:,.1f} MW")
-        for role, (colour, width) in looks.items()
-        if role in series
-        for shown in [_outline(series[role])]
-    ]
+    traces = []
+    for role, colour, width in (("forecast", NEUTRAL, 2), ("actual", SCENARIO, 1.5)):
+        if role in series:
+            mw = _outline(series[role])
+            traces.append(
+                style.line(mw.index, mw, role.capitalize(), colour, width=width, hovertemplate="%{y:,.1f} MW")
+            )
     title = f"{style.plain(name)}: {' against '.join(series)}"
     return style.figure(traces, title, {"type": "date"}, {"title": "MW", "tickformat": ",~r"}, hovermode="x unified")
 

@@ -60,8 +60,8 @@ def _pushed_apart(points: Floats) -> Floats:
     return points + 0.4 * ((points[:, None] - points[other]) * push[..., None]).sum(axis=1)
 
 
-def schematic_layout(network: Network, effort: int = 1) -> Floats:
-    """(buses, 2) positions within [-1, 1], the same on every run. Time grows in step with `effort`."""
+def schematic_layout(network: Network) -> Floats:
+    """(buses, 2) positions within [-1, 1], the same on every run."""
     count = network.bus_count
     if count < 3:
         return np.c_[np.linspace(1 - count, count - 1, count), np.zeros(count)]
@@ -75,7 +75,7 @@ def schematic_layout(network: Network, effort: int = 1) -> Floats:
     points, sites = _pivot_mds(graph(stiffness)), _even_sites(count)
     points += np.random.default_rng(0).normal(scale=1e-3 * points.std(), size=points.shape)  # parts twins
     # A weak hold on the even sites lets whole regions move; a firmer one then settles the detail.
-    for stage, hold in enumerate(np.geomspace(1 / count, _LAST_HOLD, _STAGES * max(effort, 1))):
+    for stage, hold in enumerate(np.geomspace(1 / count, _LAST_HOLD, _STAGES)):
         springs = splu((laplacian(graph(stiffness)) + hold * sparse.eye_array(count)).tocsc())
         for turn in 2.4 * np.arange(4 * stage, 4 * stage + 4):  # turning the cuts leaves no seams
             targets = np.empty_like(points)

@@ -152,7 +152,7 @@ def _spread(values: Floats, present: Bools) -> Floats:
 
 def network_picture(result: Result, unchanged: Network | None = None) -> Figure:
     """`unchanged` is the network before any what-if, so that its computed layout is found again."""
-    changed = result.problem.system.grid
+    changed = result.grid
     grid = changed.intact or changed
     network, at = grid.network, places(grid, unchanged or grid.network)
     closed = np.isin(network.line_rows, changed.network.line_rows)
@@ -161,7 +161,7 @@ def network_picture(result: Result, unchanged: Network | None = None) -> Figure:
     loading, lmp = np.abs(flow) / rating, result.marginal.lmp if result.marginal else None
 
     buses = _buses(network, at, lmp)
-    plants = _plants(grid, at, _spread(result.point.solution.dispatch_mw[0], running), lmp)
+    plants = _plants(grid, at, _spread(result.point.dispatch_mw[0], running), lmp)
     dotted = "lines+markers"  # since a transformer has no length on a map
     lines = [
         _segments(at, (low <= loading) & (loading < high), name, colour, width=width * at.thickness, mode=dotted)

@@ -20,8 +20,9 @@ _FROM_ZERO = {"showgrid": True, "zeroline": True, "zerolinecolor": NEUTRAL}
 
 
 def power(mw: float) -> str:
-    digits = 1 if MOVED_MW <= abs(mw) < 10 else 0
-    return f"{abs(mw):,.{digits}f} MW"
+    """Whole MW, or two digits of fewer than ten."""
+    size = round(abs(mw), 4)
+    return f"{size:,.0f} MW" if size >= 10 else f"{size:.2g} MW"
 
 
 def _bars(mw: Any, rows: Any, name: str, colour: Any, **more: Any) -> Trace:

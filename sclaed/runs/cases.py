@@ -44,13 +44,13 @@ def case_record(result: Result) -> Record:
     )
     if result.infeasibility:
         return record | {"binding_cost": np.nan, "horizon_cost": np.nan, "short_mw": result.infeasibility.short_mw}
-    assert result.pricing and result.marginal and result.uplift is not None
+    assert result.marginal and result.uplift is not None
+    if result.pricing:  # the paper's pricing run can have no solution
+        record.update(energy_price=result.pricing.energy, highest_price=result.pricing.lmp.max())
     load = result.problem.load_mw[0].clip(min=0)
     return record | {
         **generator_record(result),
         "short_mw": 0.0,
-        "energy_price": result.pricing.energy,
-        "highest_price": result.pricing.lmp.max(),
         "mean_marginal_price": np.average(result.marginal.lmp, weights=load if load.any() else None),
         "highest_marginal_price": result.marginal.lmp.max(),
         "uplift": result.uplift.sum(),

@@ -17,6 +17,8 @@ from sclaed_core.arrays import Floats
 from sclaed_core.dispatch.infeasible import Infeasibility
 from sclaed_core.dispatch.prices import Prices, ex_post_prices, marginal_prices, uplift
 from sclaed_core.dispatch.problem import VIOLATION_MW, Cost, Problem
+from sclaed_core.grid.grid import Grid
+from sclaed_core.grid.network import Network
 from sclaed_core.methods.growing import Stage
 from sclaed_core.methods.point import Point
 from sclaed_core.risk.certificate import Certificate, Frequency
@@ -54,6 +56,14 @@ class Result(Shown):
         return self.points[self.chosen]
 
     @property
+    def grid(self) -> Grid:
+        return self.problem.system.grid
+
+    @property
+    def network(self) -> Network:
+        return self.grid.network
+
+    @property
     def status(self) -> str:
         return self.point.status
 
@@ -83,7 +93,7 @@ class Result(Shown):
         return self.point.frequency
 
     def _by_unit(self, values: Floats, units: Any) -> pd.DataFrame:
-        labels = pd.Index(self.problem.system.grid.units.labels, name="unit")[units]
+        labels = pd.Index(self.grid.units.labels, name="unit")[units]
         return pd.DataFrame(values.T, labels, pd.RangeIndex(1, self.problem.horizon + 1, name="interval"), copy=True)
 
     @property
@@ -104,7 +114,7 @@ class Result(Shown):
 
     @property
     def _buses(self) -> pd.Index:
-        return pd.Index([f"bus_{bus}" for bus in self.problem.system.grid.network.bus_numbers], name="bus")
+        return pd.Index([f"bus_{bus}" for bus in self.network.bus_numbers], name="bus")
 
     @property
     def prices(self) -> pd.DataFrame | None:
@@ -125,7 +135,7 @@ class Result(Shown):
     @property
     def uplift(self) -> pd.Series | None:
         """Dollars by unit: what its dispatch makes each forgo in the binding interval, at the marginal prices."""
-        units = pd.Index(self.problem.system.grid.units.labels, name="unit")
+        units = pd.Index(self.grid.units.labels, name="unit")
         return self.marginal and pd.Series(uplift(self.point.solution, self.marginal), units, name="uplift")
 
     @cached_property
@@ -141,12 +151,12 @@ class Result(Shown):
             problem.has_lines and solution.headroom_mw[problem.horizon :].min(initial=0) > -VIOLATION_MW
         ):
             return {}
-        over = np.abs(self.flow_mw).max(axis=0) - problem.system.grid.network.rating_mw
+        over = np.abs(self.flow_mw).max(axis=0) - self.network.rating_mw
         return {line: float(over[line]) for line in np.argsort(-over)[: (over > VIOLATION_MW).sum()].tolist()}
 
     @property
     def overloads(self) -> dict[str, float]:
-        return {self.problem.system.grid.network.line_label(line): mw for line, mw in self._overloaded.items()}
+        return {self.network.line_label(line): mw for line, mw in self._overloaded.items()}
 
     @cached_property
     def warnings(self) -> tuple[Caution, ...]:
@@ -154,7 +164,7 @@ class Result(Shown):
         problem = self.problem
         found = [*self.choice_warnings, *self.run_warnings, *certificate_cautions(self.point, self.study.settings)]
         if not self.infeasibility:
-            named = {problem.system.grid.network.line_title(line): mw for line, mw in self._overloaded.items()}
+            named = {self.network.line_title(line): mw for line, mw in self._overloaded.items()}
             found += schedule_cautions(self.point.solution, named if problem.has_lines else {})
             found += offer_cautions(self.point.solution, lambda: self.pricing)
             if not problem.has_lines:
@@ -167,7 +177,7 @@ class Result(Shown):
 
     def to_dict(self) -> dict[str, Any]:
         """What `--json` prints. `load_study` opens it, once saved, to run it again."""
-        grid, outages, prices = self.problem.system.grid, self.problem.system.outages, self.pricing
+        grid, outages, prices = self.grid, self.problem.system.outages, self.pricing
         dispatch = self.point.solution.dispatch_mw.T.round(6) + 0.0
         return {
             **provenance(self.study),

@@ -16,13 +16,14 @@ NEED_SHARE = 0.99  # of the draws
 MOVED_MW = 0.05  # less is not shown as a move
 
 
-def _units(result: Result) -> pd.DataFrame:
-    grid = result.problem.system.grid
+def unit_names(result: Result, unknown_kind: str = "") -> pd.DataFrame:
+    """Each unit's name and kind, by its label."""
+    units = result.grid.units
     about = {
-        "name": [grid.unit_title(unit) for unit in range(len(grid.units))],
-        "kind": [kind or "other" for kind in grid.units.kinds],
+        "name": map(result.grid.unit_title, range(len(units))),
+        "kind": [kind or unknown_kind for kind in units.kinds],
     }
-    return pd.DataFrame(about, pd.Index(grid.units.labels, name="unit"))
+    return pd.DataFrame(about, pd.Index(units.labels, name="unit"))
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,7 +52,7 @@ def rooms(found: RealTime) -> dict[str, Room]:
         now, ahead = result.point.dispatch_mw[:2]
         outputs = np.array([now, base.point.dispatch_mw[0]])
         paid = problem.system.offers.cost_per_hour(outputs) * problem.hours * problem.running[1]
-        units = _units(result).assign(
+        units = unit_names(result, "other").assign(
             binding_mw=now,
             scheduled_mw=ahead,
             up_mw=(most - ahead).clip(min=0),
@@ -115,8 +116,8 @@ def one_draw(result: Result, row: int) -> Draw:
     recourse, reach, swing = redispatcher.recourse(lead), reach_of(solution, lead), swings[lead]
     move = recourse.solve(reach, swing, "cheapest")
     least, most = recourse.bounds(reach, swing)
-    scheduled, network = solution.dispatch_mw[lead + 1], problem.system.grid.network
-    units = _units(result).assign(
+    scheduled, network = solution.dispatch_mw[lead + 1], result.network
+    units = unit_names(result, "other").assign(
         scheduled_mw=scheduled,
         redispatched_mw=move.output_mw,
         move_mw=move.output_mw - scheduled,

@@ -1,5 +1,4 @@
 import numpy as np
-import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy.spatial import KDTree
@@ -19,11 +18,10 @@ def nearest(points):
     return KDTree(points).query(points, k=2)[0][:, 1]
 
 
-@pytest.mark.parametrize("effort", [1, 2])
-def test_a_lattice_is_unfolded(effort):
+def test_a_lattice_is_unfolded():
     cells = np.random.default_rng(1).permutation(600).reshape(20, 30)
     lines = np.r_[np.c_[cells[1:].ravel(), cells[:-1].ravel()], np.c_[cells[:, 1:].ravel(), cells[:, :-1].ravel()]]
-    points = schematic_layout(network(600, lines), effort)
+    points = schematic_layout(network(600, lines))
     true = np.argwhere(cells >= 0)
     assert np.corrcoef(pdist(points[cells.ravel()]), pdist(true))[0, 1] > 0.95
     lengths = np.linalg.norm(points[lines[:, 0]] - points[lines[:, 1]], axis=1)

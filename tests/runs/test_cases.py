@@ -172,3 +172,13 @@ def test_one_intervals_saving_leaves_out_a_batterys_own_bid():
     assert side_by_side(compared).sentence.endswith(
         "$100 more than the baseline “Today”, with storage ending 10 MWh fuller."
     )
+
+
+def test_a_run_without_the_papers_prices_is_still_compared(monkeypatch):
+    monkeypatch.setattr("sclaed.runs.result.ex_post_prices", lambda *_: None)
+    compared = run_cases({name: CASES[name] for name in ("Today", "Hot")})
+    assert compared.table["energy_price"].isna().all()
+    assert compared.table["mean_marginal_price"].tolist() == pytest.approx([10, 30], abs=1e-2)
+    prices = moves(*compared.results.values())[1].frame
+    assert prices["lmp"].isna().all()
+    assert prices["marginal_change"].tolist() == pytest.approx([20, 20], abs=1e-2)

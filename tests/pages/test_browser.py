@@ -68,11 +68,11 @@ def test_set_epsilon_beta_s_and_the_budget_and_see_three_plots_on_one_screen(vis
     measured = page.locator(".st-key-support .js-plotly-plot").evaluate("plot => [...plot._fullData.at(-1).x]")
     assert measured == [point.certificate.complexity for point in path]
 
-    nudge(page, "choose", "ArrowRight")
-    expect(answer(page)).to_have_text(picked := headline(run(study.replace(choose=k + 1))))
-    for key, x in zip(PLOTS, (k + 1, k + 1, measured[k + 1]), strict=True):
+    nudge(page, "choose", "ArrowLeft")
+    expect(answer(page)).to_have_text(picked := headline(run(study.replace(choose=k - 1))))
+    for key, x in zip(PLOTS, (k - 1, k - 1, measured[k - 1]), strict=True):
         assert abs(page.locator(f".st-key-{key}").evaluate(BAR_OFFSET, x)) < 1
-    expect(page).to_have_url(re.compile(f"choose={k + 1}"))
+    expect(page).to_have_url(re.compile(f"choose={k - 1}"))
     expect(answer(visit(url=page.url))).to_have_text(picked)
 
 

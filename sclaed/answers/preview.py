@@ -68,8 +68,9 @@ def knock_on(before: Study, after: Study) -> list[str]:
     """What a new file changed besides its own table, in phrases."""
     old, new = before.settings, after.settings
     lost = [key for key in ("forecast", "errors", "holdout", "history") if old.get(key) and not new.get(key)]
-    lost += ["downloads"] * bool(old.series and not new.series)
-    said = [f"it replaces the earlier {' and '.join(lost)}"] * bool(lost)
+    if old.series and not new.series:
+        lost.append("downloads")
+    said = [f"it replaces the earlier {' and '.join(lost)}"] if lost else []
     if (minutes := new.system.interval_minutes) != old.system.interval_minutes:
         said.append(f"an interval is now {minutes:g} minutes, not {old.system.interval_minutes:g}")
     if old.system.time and not new.system.time:
@@ -119,7 +120,5 @@ def first_rows(inputs: Inputs) -> dict[str, pd.DataFrame]:
         predicted = pd.DataFrame(history.forecast_mw[head], times, history.sites).add_suffix("_forecast")
         tables["History"] = pd.concat([actual, predicted.dropna(axis=1, how="all")], axis=1)
     if commitment := inputs.commitment:
-        tables["Commitment"] = pd.DataFrame(
-            commitment.running[commitment.covered][head].astype(int), columns=commitment.sites
-        )
+        tables["Commitment"] = pd.DataFrame(commitment.running[commitment.covered][head], None, commitment.sites, int)
     return tables

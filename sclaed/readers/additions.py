@@ -1,15 +1,16 @@
-"""Units that a case lacks, and the energy of those that store it. What is not given is assumed, in a note."""
+"""What a case lacks: units, their stores of energy, their offers and ramps. What is assumed or missing is noted."""
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Container, Mapping, Sequence
 from dataclasses import replace
-from typing import Annotated, Any
+from itertools import chain, compress, count
+from typing import Annotated, Any, NoReturn
 
 import numpy as np
 from pydantic import Field
 
 from sclaed.fields import Number, Section
-from sclaed_core.errors import InputError, suggest
+from sclaed_core.errors import InputError, listing, suggest
 from sclaed_core.grid.grid import Grid, name_key, one_slip, squashed
 from sclaed_core.grid.units import RENEWABLE_KINDS, Polynomial, Storage, Units, plain_price, prices
 
@@ -56,9 +57,12 @@ class UnitEntry(Section):
         entry._place = place
         return entry
 
+    def refuse(self, key: str, problem: str) -> NoReturn:
+        raise InputError(f"{self._place} '{key}': {problem}")
+
     def require(self, holds: object, key: str, problem: str) -> None:
         if not holds:
-            raise InputError(f"{self._place} '{key}': {problem}")
+            self.refuse(key, problem)
 
     @property
     def storage_keys(self) -> list[str]:
@@ -95,19 +99,14 @@ def typical_price(units: Units) -> float:
 def find_bus(grid: Grid, entry: UnitEntry) -> int:
     """The position of the entry's bus, given by number or by a name that only one bus has."""
     network, bus = grid.network, str(entry.bus)
-    key = name_key(bus)
     if number := re.fullmatch(r"(?:bus ?)?(\d{1,15})(?:[.,]0*)?", bus.strip().lower()):
-        found, hint = np.flatnonzero(network.bus_numbers == int(number[1])), ""
+        found = np.flatnonzero(network.bus_numbers == int(number[1]))
     else:
-        found = np.flatnonzero([bool(key) and name_key(name) == key for name in network.bus_names])
-        entry.require(len(found) < 2, "bus", f"{len(found)} buses are called '{bus[:60]}'. Write its number.")
-        hint = "" if len(found) else suggest(bus[:60], network.bus_names)
-    entry.require(
-        len(found),
-        "bus",
-        f"{grid.name} has no bus '{bus[:60]}' in service. Write a bus's number, such as "
-        f"{network.bus_numbers[0]}.{hint}",
-    )
+        found = np.flatnonzero([bool(name) and name_key(name) == name_key(bus) for name in network.bus_names])
+    entry.require(len(found) < 2, "bus", f"{len(found)} buses are called '{bus[:60]}'. Write its number.")
+    if not len(found):
+        remedy = f"Write a bus's number, such as {network.bus_numbers[0]}.{suggest(bus[:60], network.bus_names)}"
+        entry.refuse("bus", f"{grid.name} has no bus '{bus[:60]}' in service. {remedy}")
     return int(found[0])
 
 
@@ -123,18 +122,14 @@ def _store(entry: UnitEntry, units: Units, at: int, assumed: _Assumptions) -> St
     entry.require(energy > 0, "energy_mwh", f"{energy:g} is not above 0. Give the energy that it can hold.")
     initial = assumed.value(entry.initial_mwh, energy / 2, "half full at the start")
     entry.require(initial >= 0, "initial_mwh", f"{initial:g} is negative. Give 0 for an empty store.")
-    entry.require(
-        initial <= energy, "initial_mwh", f"{initial:g} MWh is more than its size, {energy:g} MWh. Correct one of them."
-    )
+    entry.require(initial <= energy, "initial_mwh", f"{initial:g} MWh is more than its size, {energy:g} MWh. Lower it.")
     efficiency = assumed.value(entry.efficiency, STORAGE_EFFICIENCY, "an efficiency of {}")
     entry.require(0 < efficiency <= 1, "efficiency", f"{efficiency:g} is not above 0 and at most 1. Write 85% as 0.85.")
     # At these prices a stored MWh is worth the same going in as coming out.
     worth = typical_price(units) if entry.bid is None else max(entry.bid, entry.bid / efficiency)
     offer = assumed.value(entry.offer, worth, "an offer of ${}/MWh to discharge")
     bid = assumed.value(entry.bid, min(round(efficiency * offer, 2), offer), "a bid of ${}/MWh to charge")
-    entry.require(
-        bid <= offer, "bid", f"{bid:g} is above the offer, {offer:g}, so it would trade with itself. Lower the bid."
-    )
+    entry.require(bid <= offer, "bid", f"{bid:g} is above the offer, {offer:g}, so it trades with itself. Lower it.")
     return Storage(float(energy), float(initial), efficiency, offer, bid)
 
 
@@ -143,12 +138,9 @@ def with_storage(grid: Grid, entries: Mapping[int, UnitEntry]) -> Grid:
     units, notes = grid.units, grid.notes
     storage, kinds, curves = list(units.storage), list(units.kinds), list(units.curves)
     for at, entry in entries.items():
-        entry.require(
-            entry.kind in ("", *STORAGE_KINDS) and kinds[at] not in RENEWABLE_KINDS,
-            "kind",
-            f"only storage holds energy, and this unit is '{kinds[at][:60]}'. Write 'storage', or leave out "
-            "'energy_mwh', 'initial_mwh', 'efficiency' and 'bid'.",
-        )
+        if entry.kind not in ("", *STORAGE_KINDS) or kinds[at] in RENEWABLE_KINDS:
+            remedy = f"Write 'storage', or leave out {', '.join(STORAGE_KEYS)}."
+            entry.refuse("kind", f"only storage holds energy, and this unit is '{kinds[at][:60]}'. {remedy}")
         assumed = _Assumptions()
         storage[at], kinds[at], curves[at] = _store(entry, units, at, assumed), "storage", None
         notes += assumed.note(units.labels[at])
@@ -158,29 +150,23 @@ def with_storage(grid: Grid, entries: Mapping[int, UnitEntry]) -> Grid:
     return replace(grid, units=units, notes=notes)
 
 
+def free_name(kind: str, taken: Container[str]) -> str:
+    """What a new unit is called if it is given no name. `taken` are `squashed` names."""
+    names = chain([NEW_UNIT_NAMES[kind]], (f"{NEW_UNIT_NAMES[kind]} {number}" for number in count(2)))
+    return next(name for name in names if squashed(name) not in taken)
+
+
 def _new_name(entry: UnitEntry, taken: set[str]) -> str:
-    if (name := entry.unit) is None:
-        stem = NEW_UNIT_NAMES[entry.kind]
-        names = [stem, *(f"{stem} {number + 2}" for number in range(len(taken)))]
-        name = next(free for free in names if squashed(free) not in taken)
+    name = free_name(entry.kind, taken) if entry.unit is None else entry.unit
     key, shown = squashed(name), f"'{name[:60]}'"
     letters = re.fullmatch(r"([a-z]*)\W*[\d_]+", key)
     entry.require(key, "unit", "a new unit needs a name. Give it one, such as 'North battery'.")
-    entry.require(
-        not (letters and (letters[1] in ("", "gen", "generator") or one_slip(letters[1], "gen"))),
-        "unit",
-        f"{shown} looks like gen_N, but is no unit of the case. Correct it, or name a new unit in words.",
-    )
-    entry.require(
-        key not in taken and not _RESERVED.fullmatch(key),
-        "unit",
-        f"{shown} already means another unit or column. Give the new unit a name of its own.",
-    )
-    entry.require(
-        len(name) <= 60 and name.isprintable() and not {",", "@"} & set(name),
-        "unit",
-        f"{shown} cannot be written in lists and headers. Use up to 60 characters, without ',' or '@'.",
-    )
+    if letters and (letters[1] in ("", "gen", "generator") or one_slip(letters[1], "gen")):
+        entry.refuse("unit", f"{shown} looks like gen_N, but the case has no such unit. Name a new unit in words.")
+    if key in taken or _RESERVED.fullmatch(key):
+        entry.refuse("unit", f"{shown} already means another unit or column. Give the new unit a name of its own.")
+    if len(name) > 60 or not name.isprintable() or re.search("[,@]", name):
+        entry.refuse("unit", f"{shown} cannot stand in lists and headers. Use up to 60 characters, without ',' or '@'.")
     taken.add(key)
     return name
 
@@ -199,9 +185,8 @@ def _new_unit(grid: Grid, entry: UnitEntry, price: float, assumed: _Assumptions)
         offer = assumed.value(entry.offer, 0.0 if kind in RENEWABLE_KINDS else price, "an offer of ${}/MWh")
         curve = Polynomial((offer, 0.0))
         if kind not in RENEWABLE_KINDS:
-            ramp = assumed.value(
-                ramp, high * RAMP_PERCENT[technology(kind, high)] / 100, "a ramp rate of {} MW per minute"
-            )
+            usual = high * RAMP_PERCENT[technology(kind, high)] / 100
+            ramp = assumed.value(ramp, usual, "a ramp rate of {} MW per minute")
     return {
         "names": entry.unit,
         "kinds": kind,
@@ -222,17 +207,49 @@ def add_units(grid: Grid, entries: Sequence[UnitEntry]) -> Grid:
         return grid
     units, notes, price = grid.units, grid.notes, typical_price(grid.units)
     rows, names = zip(*grid.named_rows, strict=True)
-    taken, new, stores = set(map(squashed, names)), [], {}
-    for count, entry in enumerate(entries):
+    taken, stores = set(map(squashed, names)), {}
+    new: list[dict[str, Any]] = []
+    for entry in entries:
         entry = entry.replace(unit=_new_name(entry, taken))
         assumed = _Assumptions()
-        new.append({"rows": max(rows) + count + 1, **_new_unit(grid, entry, price, assumed)})
+        new.append({"rows": max(rows) + len(new) + 1, **_new_unit(grid, entry, price, assumed)})
         kind, bus = new[-1]["kinds"], grid.network.bus_title(new[-1]["bus"])
         notes += (" ".join((f"{entry.unit} is added: {entry.max_mw:,g} MW of {kind} at {bus}.", *assumed.note("it"))),)
         if kind == "storage" or entry.storage_keys:
-            stores[len(units) + count] = entry
+            stores[len(units) + len(new) - 1] = entry
     columns: dict[str, Any] = {}
     for key in new[0]:
         old, more = getattr(units, key), [unit[key] for unit in new]
         columns[key] = (*old, *more) if isinstance(old, tuple) else np.append(old, more)
     return with_storage(replace(grid, units=Units(**columns), notes=notes), stores)
+
+
+class _Gap(str):
+    """A note from here."""
+
+
+def with_gap_notes(grid: Grid) -> Grid:
+    """`grid` with its notes about gaps replaced by the ones that are true of its units."""
+    units = grid.units
+    stores, moves, farm = np.array(units.storage, bool), units.min_mw < units.max_mw, units.renewable
+    unpriced = ~np.array(units.curves, bool) & ~stores
+    free, concave = np.zeros((2, len(units)), dtype=bool)
+    for unit, (curve, low, high) in enumerate(zip(units.curves, units.floor_mw, units.max_mw, strict=True)):
+        if curve and low < high:
+            slopes = prices(curve, low, high)
+            free[unit] = not slopes.any()
+            concave[unit] = np.diff(slopes).min(initial=0) < -1e-4 * np.abs(slopes).max()
+    unramped = np.isinf(units.ramp_mw_per_min) & ~farm & ~stores & moves
+    gaps = {
+        "No offers are given for {}. Add prices in $/MWh in the units table's 'offer' column.": unpriced & ~farm,
+        "An offer of $0/MWh is assumed for the wind and solar units that have none: {}.": unpriced & farm,
+        "The offer is $0/MWh for {}. The units table's 'offer' column can change that.": free & ~farm,
+        "The cost curve is not convex for {}. The units table's 'offer' column can replace it.": concave,
+        "No fuel types are given for {}. Mark wind and solar in the units table's 'kind' column.": units.of_kind(""),
+        "No ramp rates are given for {}. Add them in the units table's 'ramp_mw_per_min' column.": unramped,
+        "No energy is given for the storage {}, so only its power is limited. Add the units table's 'energy_mwh' "
+        "column, or set system.read_storage for a pandapower file.": units.of_kind(*STORAGE_KINDS) & ~stores & moves,
+    }
+    notes = [note for note in grid.notes if not isinstance(note, _Gap)]
+    notes += [_Gap(note.format(listing([*compress(units.labels, gap)], 3))) for note, gap in gaps.items() if gap.any()]
+    return replace(grid, notes=tuple(notes))

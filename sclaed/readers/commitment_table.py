@@ -7,11 +7,10 @@ from sclaed import words
 from sclaed.readers.file import File
 from sclaed.readers.history_table import dated_stamps
 from sclaed.readers.series import Commitment, Forecast, History
+from sclaed.readers.site_tables import read_day_rows
 from sclaed.readers.tables import Table, TableOptions
-from sclaed.readers.tables.day_rows import read_day_rows
-from sclaed.readers.tables.instants import Instants, place_in_time
+from sclaed.readers.tables.instants import Instants, place_in_time, space_rows
 from sclaed.readers.tables.site_names import read_sites
-from sclaed.readers.tables.spacing import space_rows
 from sclaed.readers.tables.zones import as_seconds
 from sclaed_core.arrays import Ints
 from sclaed_core.errors import InputError
@@ -57,10 +56,8 @@ def _day_rows(table: Table, day: Forecast, forecast: Forecast | None, step: floa
         if not rows.size:
             raise InputError(f"{table.name} has no row for {words.clock(start)}, the first interval. Add it.")
     if forecast and len(rows) < len(forecast.values_mw):
-        raise InputError(
-            f"{table.name} covers {words.counted(len(rows), 'interval')}, and the forecast has "
-            f"{len(forecast.values_mw):,}. Give a row for each."
-        )
+        covered, needed = words.counted(len(rows), "interval"), len(forecast.values_mw)
+        raise InputError(f"{table.name} covers {covered}, and the forecast has {needed:,}. Give a row for each.")
     return rows
 
 
@@ -69,14 +66,10 @@ def read_commitment(
 ) -> Commitment:
     """The table, with a row for each interval of `series`. `minutes` is their length, if `series` does not say."""
     table, keys, labels = read_sites(file, grid, options)
-    for column, key in keys.items():
-        if not column.site.startswith("gen_"):
-            raise InputError(
-                f"{table.name}, column '{table.columns[key].header}' is not a unit. "
-                "A commitment table has a column for each unit that starts or stops, by gen_N or its name."
-            )
     sites, states = tuple(column.site for column in keys), np.array([table.numbers(key) for key in keys.values()])
-    for key, state in zip(keys.values(), states, strict=True):
+    for site, key, state in zip(sites, keys.values(), states, strict=True):
+        if not site.startswith("gen_"):
+            table.refuse_column(key, "is not a unit. Give a column for each unit that starts or stops, and no others.")
         table.refuse((state != 0) & (state != 1), key, "is not 1 or 0. Write 1 where the unit runs.")
     if isinstance(series, History):
         instants = place_in_time(dated_stamps(table, labels, options))

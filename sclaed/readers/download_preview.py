@@ -1,15 +1,15 @@
 """A first look at a download, with suggestions for its [[series]]. The user confirms them."""
 
 import re
-from dataclasses import dataclass
 from itertools import combinations
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from sclaed.readers.file import File
 from sclaed.readers.tables import DEFAULT_OPTIONS, Table, TableOptions, read_table
-from sclaed.readers.tables.long import with_pair
+from sclaed.readers.tables.long import add_pair
 from sclaed.readers.tables.site_names import SiteNames
 from sclaed.readers.tables.time_columns import find_time_columns, time_words
 from sclaed.words import counted
@@ -28,8 +28,7 @@ _TOTAL = r"total|system|\bercot\b|\bnyiso\b|\bnyca\b"
 _NOT_OUTPUT = r"capacity|profile|price|\bhsl\b|wgrpp|pvgrpp|\bp\d\d\b|factor|share|speed|%|id\b|flag|aggregated.*consum"
 
 
-@dataclass(frozen=True, eq=False)
-class DownloadPreview:
+class DownloadPreview(NamedTuple):
     rows: pd.DataFrame  # the first few, as text under their headers
     time: tuple[str, ...]  # the headers that give the time; none if that is not clear
     numbers: tuple[str, ...]  # the other headers that have numbers below them
@@ -61,37 +60,34 @@ def _kind(words: str) -> str | None:
 def _suggestions(choices: list[str], context: str, grid: Grid) -> dict[str, dict[str, str]]:
     """`context` is the file's name and its value column, which say what a bare header leaves out."""
     context, sites, names = _words(context), set(site_choices(grid)), SiteNames(grid)
-    whole_kind = _kind(context) or _kind(
-        " ".join(word for word in map(_words, choices) if re.search(r"st[wp]pf", word))
-    )
+    whole_kind = _kind(context) or _kind(" ".join(re.findall("st[wp]pf", _words(" ".join(choices)))))
     foreseen = re.search(_FORECAST, context) and not re.search(_ACTUAL, context)
-    found: dict[str, dict[str, tuple[int, str]]] = {"actual": {}, "forecast": {}}
+    found: dict[str, dict[str, str]] = {"actual": {}, "forecast": {}}
+    candidates = []
     for choice in choices:
-        words, key = _words(choice), name_key(re.sub(r"[(\[][kmg]wh?[)\]]", "", choice, flags=re.IGNORECASE))
+        words, key = _words(choice), name_key(re.sub(r"(?i)[(\[][kmg]wh?[)\]]", "", choice))
         column = names.parse(f"area_{key}" if key.isdigit() and whole_kind == "load" else key)
-        total = bool(re.search(_TOTAL, words))
-        alone = len(choices) == 1
-        site = column.site if column and key not in _KINDS else _kind(words) or (whole_kind if total or alone else None)
-        if site not in sites or (not column and re.search(_NOT_OUTPUT, words)):
-            continue
-        ahead = re.search(_FORECAST, words) or (foreseen and not re.search(_ACTUAL, words))
-        rank = 0 if column else 1 if total else 3 if re.search("shore", words) else 2
-        matches = found["forecast" if ahead else "actual"]
-        if site and rank < matches.get(site, (9, ""))[0]:
-            matches[site] = rank, choice
+        total = re.search(_TOTAL, words)
+        site = column.site if column and key not in _KINDS else _kind(words)
+        if not site and (total or len(choices) == 1):
+            site = whole_kind
+        if site in sites and (column or not re.search(_NOT_OUTPUT, words)):
+            ahead = re.search(_FORECAST, words) or (foreseen and not re.search(_ACTUAL, words))
+            rank = () if column else (not total, not total and "shore" in words)  # a site's own name, then a total
+            candidates.append((rank, "forecast" if ahead else "actual", str(site), choice))
+    for _, role, site, choice in sorted(candidates, key=lambda candidate: candidate[0]):
+        found[role].setdefault(site, choice)
     for matches in found.values():  # a farm with a column of its own is not also part of a total
-        kinds = {grid.units.kinds[grid.unit_positions[site]] for site in matches if site in grid.unit_positions}
-        for kind in kinds & set(matches):
-            del matches[kind]
-    return {role: {site: choice for site, (_, choice) in matches.items()} for role, matches in found.items()}
+        for farm in matches.keys() & grid.unit_positions:
+            matches.pop(grid.units.kinds[grid.unit_positions[farm]], None)
+    return found
 
 
 def _long_columns(table: Table, times: list[str], numbers: list[str]) -> tuple[str | None, str | None]:
     """The header, or the pair of them, that tells apart the rows of one time, and the one that then varies most."""
     if not numbers or not table.repeats(times):
         return None, None
-    headers = {key: column.header for key, column in table.columns.items() if key not in times}
-    names = [key for key in headers if key not in numbers]
+    headers, names = table.headers, [key for key in table.keys if key not in times + numbers]
     for keys in [*zip(names), *combinations(names[:8], 2), *zip(numbers)]:
         values = sorted((key for key in numbers if key not in keys), key=lambda key: -len(set(table.texts(key))))
         if values and not table.repeats([*times, *keys]):
@@ -109,12 +105,14 @@ def preview_download(
     find: bool = True,
 ) -> DownloadPreview:
     """`by` and `value` are two headers of a long table. Without them, `find` looks for such a pair."""
-    table = with_pair(read_table(file, lambda key: bool(time_words(key)), options), by)
+    table = read_table(file, lambda key: bool(time_words(key)), options)
+    add_pair(table, by)
     times = list(find_time_columns(table, table.keys, dated=True).values())
     numbers = [key for key in table.keys if key not in times and not time_words(key) and table.holds_numbers(key)]
     if not (table.find(by) and table.find(value)):
         by, value = _long_columns(table, times, numbers) if find else (None, None)
-    headers = {key: column.header for key, column in with_pair(table, by).columns.items()}
+        add_pair(table, by)
+    headers = table.headers
     choices = [headers[key] for key in numbers]
     summary = f"{counted(len(table), 'row')}, {len(choices):,} series"
     if by_key := table.find(by):
@@ -122,13 +120,7 @@ def preview_download(
         summary = f"{counted(len(table), 'row')}, {len(choices):,} series named in '{by}'"
     top = table.take(np.arange(min(len(table), _ROWS)))
     cells = {header if table.find(header) == key else key: top.texts(key) for key, header in headers.items()}
-    return DownloadPreview(
-        pd.DataFrame(cells, pd.Index(top.row_numbers, name="row")),
-        tuple(headers[key] for key in times),
-        tuple(headers[key] for key in numbers),
-        by,
-        value,
-        tuple(choices),
-        summary,
-        **_suggestions(choices, f"{table.name} {value or ''}", grid),
-    )
+    rows = pd.DataFrame(cells, pd.Index(top.row_numbers, name="row"))
+    found = _suggestions(choices, f"{table.name} {value or ''}", grid)
+    time, numeric = tuple(headers[key] for key in times), tuple(headers[key] for key in numbers)
+    return DownloadPreview(rows, time, numeric, by, value, tuple(choices), summary, **found)

@@ -1,6 +1,5 @@
 """A user's file, held in memory: how it is read and written, and opened as text or as a zip."""
 
-import codecs
 import hashlib
 import io
 import os
@@ -18,24 +17,19 @@ from pathlib import Path
 from sclaed.limits import MAX_FILE_BYTES, MAX_UNPACKED_BYTES
 from sclaed_core.errors import InputError
 
-# UTF-32 comes first because its little-endian mark starts with UTF-16's.
-_MARKS = {
-    codecs.BOM_UTF32_LE: "utf-32-le",
-    codecs.BOM_UTF32_BE: "utf-32-be",
-    codecs.BOM_UTF16_LE: "utf-16-le",
-    codecs.BOM_UTF16_BE: "utf-16-be",
-}
 # Which of every four bytes are zero in text that is mostly digits and Latin letters.
+# UTF-32 comes first because its little-endian byte-order mark starts with UTF-16's.
 _ZEROS = {"x000": "utf-32-le", "000x": "utf-32-be", "x0x0": "utf-16-le", "0x0x": "utf-16-be"}
 # For the bytes that are not UTF-8, so that a file edited in both encodings keeps all its letters.
 _WINDOWS_1252 = {0xDC00 + byte: bytes([byte]).decode("cp1252", "replace") for byte in range(128, 256)}
 
 
-def _check_size(name: str, size: int) -> None:
-    if size > MAX_FILE_BYTES:
+def check_bytes(name: str, size: int, unpacked: bool = False) -> None:
+    verb, limit = ("unpacks to", MAX_UNPACKED_BYTES) if unpacked else ("is", MAX_FILE_BYTES)
+    if size > limit:
         raise InputError(
-            f"{name} is {size / 2**20:,.0f} MB, over the limit of {MAX_FILE_BYTES // 2**20} MB. "
-            "Leave out what the study does not need, or save a table as Parquet."
+            f"{name} {verb} {size / 2**20:,.0f} MB or more, over the limit of {limit // 2**20} MB. "
+            "Leave out what the study does not need; a table is smallest as Parquet."
         )
 
 
@@ -47,7 +41,7 @@ class File:
     data: bytes = field(repr=False)
 
     def __post_init__(self) -> None:
-        _check_size(self.name, len(self.data))
+        check_bytes(self.name, len(self.data))
 
     @cached_property
     def sha256(self) -> str:
@@ -60,7 +54,7 @@ def read_file(path: Path, name: str | None = None) -> File:
     try:
         if not path.is_file():
             raise InputError(f"There is no file {path}. Check the name and the folder.")
-        _check_size(name, path.stat().st_size)
+        check_bytes(name, path.stat().st_size)
         return File(name, path.read_bytes())
     except OSError as error:
         raise InputError(f"Cannot read {path}: {error.strerror}. Check its permissions.") from error
@@ -90,8 +84,8 @@ def make_folder(path: Path) -> None:
 
 
 def _encoding(data: bytes) -> str:
-    for mark, encoding in _MARKS.items():
-        if data.startswith(mark):
+    for encoding in _ZEROS.values():
+        if data.startswith("\ufeff".encode(encoding)):
             return encoding
     lanes = [data[lane:4096:4] for lane in range(4)]
     return _ZEROS.get("".join("0" if 2 * lane.count(0) > len(lane) else "x" for lane in lanes), "utf-8")
@@ -115,14 +109,6 @@ def decode_text(file: File) -> tuple[str, tuple[str, ...]]:
     return unicodedata.normalize("NFC", text), notes
 
 
-def check_unpacked_bytes(name: str, size: int) -> None:
-    if size > MAX_UNPACKED_BYTES:
-        raise InputError(
-            f"{name} unpacks to {size / 2**20:,.0f} MB, over the limit of "
-            f"{MAX_UNPACKED_BYTES // 2**20} MB. Leave out what the study does not need."
-        )
-
-
 @contextmanager
 def opened_zip(file: File) -> Iterator[tuple[zipfile.ZipFile, list[zipfile.ZipInfo]]]:
     """The archive and its files, less folders and macOS's own. A failure to unpack one is an `InputError`."""
@@ -132,11 +118,9 @@ def opened_zip(file: File) -> Iterator[tuple[zipfile.ZipFile, list[zipfile.ZipIn
             if any(member.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED) for member in members):
                 # The other methods unpack a whole block before its size is checked.
                 raise InputError(f"{file.name} uses an unusual compression. Save it again with ordinary zip.")
-            check_unpacked_bytes(file.name, sum(member.file_size for member in members))  # `zipfile` reads no more
+            check_bytes(file.name, sum(member.file_size for member in members), True)  # `zipfile` reads no more
             yield archive, [member for member in members if not re.match(r"__MACOSX/|.*/$", member.filename)]
     except InputError:
         raise
     except (zipfile.BadZipFile, zlib.error, RuntimeError, EOFError, OSError, ValueError, OverflowError) as error:
-        raise InputError(
-            f"{file.name} cannot be unpacked ({error}): it is damaged or cut short, or has a password. Save it again."
-        ) from None
+        raise InputError(f"{file.name} is damaged, cut short or has a password ({error}). Save it again.") from None

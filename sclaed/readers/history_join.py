@@ -11,11 +11,10 @@ import pandas as pd
 from sclaed.readers.series import History
 from sclaed.readers.site_tables import complete_rows
 from sclaed.readers.tables.clues import Stamps, usual_step
-from sclaed.readers.tables.instants import Instants, place_in_time
+from sclaed.readers.tables.instants import Instants, place_in_time, space_rows
 from sclaed.readers.tables.options import ROLES, TableOptions
 from sclaed.readers.tables.sheet import check_size
 from sclaed.readers.tables.site_names import site_order
-from sclaed.readers.tables.spacing import space_rows
 from sclaed.readers.tables.zones import as_times
 from sclaed.words import counted
 from sclaed_core.arrays import Floats
@@ -27,16 +26,15 @@ class Use(NamedTuple):
     role: str  # "actual" or "forecast"
     key: str  # of its column
     factor: float = 1.0
-    energy: bool = False  # whether the column holds each row's MWh
 
 
 class Part:
-    """A table's times, and the columns that are used."""
+    """A table's times, and the columns that are used. With `energy`, a column may hold each row's MWh."""
 
-    def __init__(self, stamps: Stamps, uses: list[Use]) -> None:
+    def __init__(self, stamps: Stamps, uses: list[Use], energy: bool = False) -> None:
         self.stamps, self.uses, self.table = stamps, uses, stamps.table
         keys = list(dict.fromkeys(use.key for use in uses))
-        self.values = pd.DataFrame(self.table.megawatts(keys), columns=keys)
+        self.values = pd.DataFrame(self.table.megawatts(keys, energy), columns=keys)
 
 
 class _Even(NamedTuple):
@@ -55,9 +53,8 @@ def _on_one_clock(parts: list[Part], options: TableOptions) -> dict[Part, Instan
     """A file that names no zone takes the local time of one that does. UTC is no sign of another file's clock."""
 
     def place(part: Part) -> Instants:
-        return place_in_time(
-            part.stamps, part.values.isna().to_numpy().all(axis=1), options.uneven_rows, len(parts) > 1
-        )
+        spare = part.values.isna().all(axis=1).to_numpy()
+        return place_in_time(part.stamps, spare, options.uneven_rows, len(parts) > 1)
 
     zoned = [part for part in parts if part.stamps.in_utc]
     placed = {part: place(part) for part in zoned or parts}
@@ -66,10 +63,8 @@ def _on_one_clock(parts: list[Part], options: TableOptions) -> dict[Part, Instan
         if lenders and part not in (*zoned, lenders[0]):
             lender, zone = lenders[0].table.name, placed[lenders[0]].zone
             if not zone or zone.startswith("UTC") or any(placed[other].zone != zone for other in lenders):
-                raise InputError(
-                    f"{lender} has a time zone, and {part.table.name} has none. "
-                    "Give its `timezone` in [[series]], or set tables.timezone."
-                )
+                remedy = "Give its `timezone` in [[series]], or set tables.timezone."
+                raise InputError(f"{lender} has a time zone, and {part.table.name} has none. {remedy}")
             part.stamps.zones = (zone,)
             part.stamps.said.append(f"they were taken to be on the clock of {lender}")
             placed[part] = place(part)
@@ -109,9 +104,10 @@ def _even(part: Part, values: pd.DataFrame, instants: Instants, options: TableOp
     rows = rows if rows.index.is_unique else rows.groupby(level=0).mean()
     frame = rows.reindex(range(first, last + 1)).set_axis(spacing.starts[first : last + 1])
     uses = [use for use in part.uses if use.key in values]
-    if any(use.energy for use in uses):
+    if energy := [key for key in keys if table.columns[key].unit.endswith("h")]:
         if step != instants.step:
             raise InputError(f"{table.name} gives MWh for rows of several lengths. Keep one part, or give MW.")
+        frame[energy] *= 3600 / step
         notes += (f"{table.name}: energy in each {step / 60:g} minutes was turned into MW.",)
     span = int(frame.index[0]), int(frame.index[-1]) + step
     return _Even(table.name, uses, instants, frame, step, span, (*table.notes, *notes, *dropped, *instants.notes))
@@ -175,8 +171,7 @@ def join_parts(parts: list[Part], options: TableOptions, minutes: float | None) 
     for even in evens:
         columns = {key: _resampled(even, key, starts, step) for key in even.frame}
         for use in even.uses:
-            per_hour = 3600 / even.step if use.energy else 1
-            series[use.role][sites[use.site]] = columns[use.key] * (use.factor * per_hour)
+            series[use.role][sites[use.site]] = columns[use.key] * use.factor
             missing |= np.isnan(columns[use.key])
         if even.step != step:
             done = "forecast was interpolated" if even.step > step else "rows were averaged"

@@ -12,9 +12,9 @@ from sclaed.readers.history_join import Part, Use, join_parts
 from sclaed.readers.series import History
 from sclaed.readers.tables import DEFAULT_OPTIONS, Download, Table, TableOptions, read_table
 from sclaed.readers.tables.clues import Stamps
-from sclaed.readers.tables.headers import bare_key, power_unit
-from sclaed.readers.tables.long import separator, widen, with_pair
+from sclaed.readers.tables.long import add_pair, separator, widen
 from sclaed.readers.tables.options import ROLES
+from sclaed.readers.tables.sheet import bare_key, power_unit
 from sclaed.readers.tables.site_names import SiteNames, read_sites, unused
 from sclaed.readers.tables.stamps import read_stamps
 from sclaed.readers.tables.time_columns import find_time_columns, time_words
@@ -43,7 +43,7 @@ def dated_stamps(table: Table, labels: list[str], options: TableOptions) -> Stam
 
 def read_history(file: File, grid: Grid, options: TableOptions = DEFAULT_OPTIONS) -> History:
     table, keys, labels = read_sites(file, grid, options, ROLES)
-    uses = [Use(site, str(role), key) for (site, role, _), key in keys.items()]
+    uses = [Use(site, role, key) for (site, role, _), key in keys.items()]
     return join_parts([Part(dated_stamps(table, labels, options), uses)], options, None)
 
 
@@ -95,17 +95,15 @@ def _part(download: Download, grid: Grid, names: SiteNames, options: TableOption
     wanted, given = [column for _, _, column in download.uses], download.time or ()
     read = [download.by, download.value] if download.by and download.value else wanted
     named = {bare_key(part) for name in (*read, *given) for part in (name, *name.split(" + "))}
-    table = with_pair(
-        read_table(download.file, lambda key: key in named or bool(time_words(key)), options), download.by
-    )
-    headers = {key: column.header for key, column in table.columns.items()}
+    table = read_table(download.file, lambda key: key in named or bool(time_words(key)), options)
+    add_pair(table, download.by)
+    headers = table.headers
     keys = [_find(table, name, headers) for name in read]
     others = [key for key in table.keys if key not in keys]
     times = _dated_columns(table, [_find(table, name, headers) for name in given] or others, bool(given))
     if given:  # these only ever settle the hour that comes twice
-        times = {
-            part: key for part, key in find_time_columns(table, others).items() if part in ("flag", "zone")
-        } | times
+        markers = find_time_columns(table, others)
+        times = {part: key for part, key in markers.items() if part in ("flag", "zone")} | times
     notes = list(table.notes)
     for key in keys:
         table.columns[key] = replace(table.columns[key], unit=power_unit(headers[key]))
@@ -115,13 +113,11 @@ def _part(download: Download, grid: Grid, names: SiteNames, options: TableOption
     if download.by:
         table, keys = _widened(table, list(times.values()), keys[0], keys[1], wanted)
     uses = [
-        Use(site, role, key, share * download.scale, table.columns[key].unit.endswith("h"))
+        Use(site, role, key, share * download.scale)
         for (role, name, _), key in zip(download.uses, keys, strict=True)
         for site, share in site_shares(grid, name, names, f"[[series]] for {download.file.name}").items()
     ]
-    for key in keys:
-        table.columns[key] = replace(table.columns[key], unit=table.columns[key].unit.removesuffix("h"))
-    return Part(read_stamps(replace(table, notes=tuple(notes)), times, options, download), uses)
+    return Part(read_stamps(replace(table, notes=tuple(notes)), times, options, download), uses, energy=True)
 
 
 def read_series(downloads: tuple[Download, ...], grid: Grid, options: TableOptions, minutes: float | None) -> History:

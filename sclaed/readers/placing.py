@@ -35,14 +35,13 @@ def followed(grid: Grid, sites: Sequence[str]) -> dict[str, Floats]:
 def following_notes(grid: Grid, sites: Sequence[str]) -> tuple[str, ...]:
     """What `place_forecast` does about added farms that are not among `sites`."""
     units, following = grid.units, followed(grid, sites)
+    farms = compress(zip(units.ids, units.names, units.kinds, strict=True), units.added & units.renewable)
     return tuple(
         f"{name} has no forecast of its own, so it has the same share of its capacity as the other {kind} farms."
         if site in following
         else f"{name} has no forecast, nor another {kind} farm's to follow, so its full capacity is always available."
-        for site, name, kind, farm in zip(
-            units.ids, units.names, units.kinds, units.added & units.renewable, strict=True
-        )
-        if farm and site not in sites
+        for site, name, kind in farms
+        if site not in sites
     )
 
 

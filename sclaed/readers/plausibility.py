@@ -58,7 +58,5 @@ def check_apart(errors: ErrorTable, holdout: ErrorTable, files: tuple[File, File
     repeats = len(errors.errors_mw) - len(training)
     by_chance = 10 + 10 * (repeats + 1) * len(aligned) / len(errors.errors_mw)
     if files[0].data == files[1].data or in_both > by_chance:
-        raise InputError(
-            f"{files[1].name} repeats {in_both:,} rows of {files[0].name}. "
-            "Validation needs other rows than training: remove them from the holdout."
-        )
+        remedy = "Validation needs other rows than training: remove them from the holdout."
+        raise InputError(f"{files[1].name} repeats {in_both:,} rows of {files[0].name}. {remedy}")

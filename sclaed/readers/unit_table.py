@@ -8,38 +8,29 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from sclaed.readers.additions import STORAGE_KEYS, UnitEntry, add_units, find_bus, with_storage
+from sclaed.readers.additions import STORAGE_KEYS, UnitEntry, add_units, find_bus, with_gap_notes, with_storage
 from sclaed.readers.file import File
-from sclaed.readers.networks.gaps import with_gap_notes
 from sclaed.readers.tables import Table, TableOptions, read_table
+from sclaed.readers.tables.site_names import left_out
 from sclaed_core.errors import InputError, listing, suggest
 from sclaed_core.grid.grid import Grid, name_key, one_slip
 from sclaed_core.grid.units import RENEWABLE_KINDS, Polynomial, plain_price
 
 _MW, _MWH, _PRICE = ("MW", "mw"), ("MWh", "mwh"), ("$/MWh", r"(.|usd|eur|gbp)?(/|per)mwh")
-MEASURES = {  # the columns of numbers, and what a header may add in brackets
-    "ramp_mw_per_min": ("MW per minute", r"mw(/|per)min(ute)?"),
-    "initial_mw": _MW,
-    "offer": _PRICE,
-    "min_mw": _MW,
-    "max_mw": _MW,
-    "bid": _PRICE,
-    "energy_mwh": _MWH,
-    "initial_mwh": _MWH,
-    "efficiency": ("shares of 1", r"p\.?u\.?|share|fraction|01"),
+MEASURES = {  # each column of numbers: its unit, how a header may add that in brackets, and the column's other names
+    "ramp_mw_per_min": ("MW per minute", r"mw(/|per)min(ute)?", "ramp.*"),
+    "initial_mw": (*_MW, "initial(_output|_[kg]w)?"),
+    "offer": (*_PRICE, "offer_.*"),
+    "min_mw": (*_MW, "p?_?min(imum)?(_[kmg]w)?"),
+    "max_mw": (*_MW, "p?_?max(imum)?(_[kmg]w)?"),
+    "bid": (*_PRICE, "bid_.*"),
+    "energy_mwh": (*_MWH, "energy(_[kmg]wh?)?"),
+    "initial_mwh": (*_MWH, "initial_mwh"),
+    "efficiency": ("shares of 1", r"p\.?u\.?|share|fraction|01", "efficiency"),
 }
+_OTHER_SPELLINGS = {key: others for key, (*_, others) in MEASURES.items()} | {"bus": r"bus_(id|no\.?|number)"}
 COLUMNS = ("unit", "name", "kind", *list(MEASURES)[:5], "bus", *STORAGE_KEYS)
 _IF_EMPTY = {"ramp_mw_per_min": np.inf, "initial_mw": np.nan}  # other empty cells keep the case's values
-_OTHER_SPELLINGS = {
-    "ramp_mw_per_min": r"ramp.*",
-    "max_mw": r"p?_?max(imum)?(_[kmg]w)?",
-    "min_mw": r"p?_?min(imum)?(_[kmg]w)?",
-    "initial_mw": r"initial(_output|_[kg]w)?",
-    "energy_mwh": r"energy(_[kmg]wh?)?",
-    "offer": r"offer_.*",
-    "bid": r"bid_.*",
-    "bus": r"bus_(id|no\.?|number)",
-}
 
 
 def units_frame(grid: Grid) -> pd.DataFrame:
@@ -60,7 +51,7 @@ def units_frame(grid: Grid) -> pd.DataFrame:
     return pd.DataFrame(dict(zip(COLUMNS, columns, strict=True)))
 
 
-def _extra_columns(table: Table) -> list[str]:
+def _extra_columns(table: Table) -> tuple[str, ...]:
     """A note on the columns that are not read. One that was probably meant to be is refused."""
     extra = [key for key in table.keys if key not in COLUMNS]
     for key, meant in product(extra, COLUMNS):
@@ -72,8 +63,7 @@ def _extra_columns(table: Table) -> list[str]:
                 f"{suggest(key, COLUMNS if slip else [meant]) or f' The nearest is {meant!r}.'} "
                 f"Remove it, or use one of: {', '.join(COLUMNS)}."
             )
-    headers = [f"'{table.columns[key].header[:60]}'" for key in extra]
-    return [f"{table.name}: left out column {listing(headers, 30)} (not a units table's)."] if extra else []
+    return left_out(table, extra, "not a units table's", 30)
 
 
 def _texts(table: Table, key: str) -> list[str]:
@@ -109,9 +99,9 @@ def _entries(table: Table) -> list[UnitEntry]:
     columns["kind"] = [kind.lower() for kind in _texts(table, "kind")]
     columns["ramp_mw_per_min"] = [np.inf] * len(table)
     for key in filter(MEASURES.get, table.keys):
-        column, (label, spellings) = table.columns[key], MEASURES[key]
-        if column.unit and not re.fullmatch(spellings, column.unit.replace("_", "")):
-            raise InputError(f"{table.name}, column '{column.header}' must be in {label}. Convert it.")
+        label, spellings, _ = MEASURES[key]
+        if not re.fullmatch(f"|{spellings}", table.columns[key].unit.replace("_", "")):
+            table.refuse_column(key, f"must be in {label}. Convert it.")
         values = table.numbers(key, empty=np.nan)
         table.refuse(np.abs(values) >= 1e15, key, "is too large. Correct it, or leave the cell empty.")
         if key == "ramp_mw_per_min":
@@ -152,18 +142,14 @@ def apply_units(grid: Grid, file: File, options: TableOptions) -> Grid:
             if entry.offer is not None and entry.offer != plain_price(curves[at]):
                 curves[at] = Polynomial((entry.offer, 0.0))
             high = numbers["max_mw"][at]
-            crossed = numbers["min_mw"][at] > high or (kinds[at] in RENEWABLE_KINDS and high < 0)
-            problem = f"'{entry.unit:.40}' would have a minimum above its maximum. Correct 'min_mw' or 'max_mw'."
-            entry.require(not crossed, "unit", problem)
-            entry.require(
-                not entry.bus or find_bus(grid, entry) == units.bus[at],
-                "bus",
-                f"{entry.unit:.60} is at bus {grid.network.bus_numbers[units.bus[at]]} in {grid.name}. Leave the "
-                "cell empty, or give a new unit a name of its own.",
-            )
+            if numbers["min_mw"][at] > high or (kinds[at] in RENEWABLE_KINDS and high < 0):
+                entry.refuse("unit", f"'{entry.unit:.40}' would have a minimum above its maximum. Correct one of them.")
+            if entry.bus and find_bus(grid, entry) != units.bus[at]:
+                place = f"{entry.unit:.60} is at bus {grid.network.bus_numbers[units.bus[at]]} in {grid.name}"
+                entry.refuse("bus", f"{place}. Leave the cell empty, or give a new unit a name of its own.")
+            if entry.storage_keys and entry.energy_mwh is None and not units.storage[at]:
+                entry.refuse("energy_mwh", f"a unit with '{entry.storage_keys[0]}' needs it. Fill it in.")
             if units.storage[at] or entry.storage_keys:
-                problem = f"a unit with '{''.join(entry.storage_keys[:1])}' needs it. Fill it in."
-                entry.require(units.storage[at] or entry.energy_mwh is not None, "energy_mwh", problem)
                 stores[at] = entry
     changed = replace(units, names=tuple(names), kinds=tuple(kinds), curves=tuple(curves), **numbers)
     if unnamed:

@@ -6,12 +6,13 @@ from typing import Any
 import pandas as pd
 
 from sclaed.csv_file import csv_bytes
+from sclaed.readers.additions import free_name
 from sclaed.readers.file import File
 from sclaed.readers.unit_table import MEASURES
 from sclaed.study.inputs import load_grid, load_inputs
 from sclaed.study.study import Study
 from sclaed_core.errors import InputError, suggest
-from sclaed_core.grid.grid import Grid, name_key
+from sclaed_core.grid.grid import Grid, name_key, squashed
 
 FILLABLE = tuple(MEASURES)
 
@@ -24,7 +25,8 @@ def fill_by_kind(
     values = {kind.strip().lower(): value for kind, value in values.items()}
     if column not in FILLABLE:
         raise InputError(f"'{column}' cannot be filled by kind. Choose one of: {', '.join(FILLABLE)}.")
-    for kind in values.keys() - set(kinds):
+    if unknown := values.keys() - set(kinds):
+        kind = min(unknown)
         raise InputError(f"No unit's kind is '{kind}'.{suggest(kind, set(kinds))} Choose a kind in the table.")
     filled = kinds.map(values).astype(float)
     filled = (filled * frame["max_mw"] / 100).round(6) if percent else filled
@@ -35,8 +37,7 @@ def with_new_unit(frame: pd.DataFrame, grid: Grid, name: str, kind: str, **value
     """A units frame with one more row. The reader would take a known name for an edit of that unit."""
     if name_key(name := name.strip()) in grid.sites:
         raise InputError(f"'{name[:60]}' already means another unit or column. Give the new unit a name of its own.")
-    defaults = (f"New {kind} {number}" for number in range(1, len(grid.sites) + 2))
-    name = name or next(free for free in defaults if name_key(free) not in grid.sites)
+    name = name or free_name(kind, set(map(squashed, grid.sites)))
     given = {key: value for key, value in values.items() if value is not None}
     return pd.concat([frame, pd.DataFrame([{"unit": name, "kind": kind} | given])], ignore_index=True)
 

@@ -241,7 +241,8 @@ def test_mat_refusals(monkeypatch):
     with pytest.raises(InputError, match="damaged"):
         read_case(File("case.mat", mat_file().data[:-20]))
     monkeypatch.setattr(limits, "MAX_UNPACKED_BYTES", 2**20)
-    with pytest.raises(InputError, match="unpacks to over 1 MB"):
+    monkeypatch.setattr("sclaed.readers.file.MAX_UNPACKED_BYTES", 2**20)
+    with pytest.raises(InputError, match="unpacks to .* over the limit of 1 MB"):
         read_case(mat_file(lambda fields: {"mpc": fields, "padding": np.zeros(2**18)}))
 
 

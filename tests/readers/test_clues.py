@@ -218,6 +218,8 @@ def test_closing_prose_is_left_out(closing):
 def test_prose_is_not_taken_for_a_last_row_of_data_nor_the_reverse():
     with pytest.raises(InputError, match="row 62.*not a date"):
         inputs(PLAIN + "some time in May,5")
+    long = {"time": TIMES.strftime("%FT%T%z"), "name": "North Wind Farm", "load": [f"${mw}" for mw in range(60)]}
+    assert_at(read(long), TIMES)
     units = "unit,kind,note\ngen_1,coal,\ngen_2,gas,the one by the river.\nThese kinds are assumed.\n"
     assert load_grid(TEACHING.replace(units=File("u.csv", units.encode()))).units.kinds[:2] == ("coal", "gas")
 

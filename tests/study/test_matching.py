@@ -80,7 +80,7 @@ def test_an_added_farm_that_follows_its_fleet_is_not_warned_of():
     study = load_study("teaching")
     grid = load_grid(study)
     added = with_units(study, with_new_unit(units_frame(grid), grid, "", "wind", bus=2, max_mw=50))
-    assert load_grid(added).units.labels[-1] == "New wind 1" and not load_inputs(added).warnings
+    assert load_grid(added).units.labels[-1] == "New wind farm" and not load_inputs(added).warnings
     alone = attach(added, "forecast", file("day.csv", {"load": [500, 510], "gen_5": 1}))
     assert "gen_4, gen_6" in load_inputs(alone).warnings[0]
     with pytest.raises(InputError, match="already means"):

@@ -5,9 +5,8 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from sclaed.readers.additions import with_storage
+from sclaed.readers.additions import with_gap_notes, with_storage
 from sclaed.readers.networks.case import Case, check_bus_count, row_names
-from sclaed.readers.networks.gaps import with_gap_notes
 from sclaed_core.arrays import Bools, Floats, Ints
 from sclaed_core.errors import InputError, listing
 from sclaed_core.grid.grid import Grid
@@ -25,13 +24,9 @@ def _check_numbering(case: Case) -> None:
         whole = case.buses[column].between(0, _HUGE) & (case.buses[column].round() == case.buses[column])
         case.require("bus row ", whole, f"the {column} must be a whole number, 0 or more. Correct it.")
     case.require("bus row ", ~numbers.duplicated(), "an earlier bus has the same number. Renumber one.")
-    ends = {
-        "gen_": case.units[["bus"]],
-        "line_": case.branches.iloc[:, :2],
-        "DC line ": pd.DataFrame(case.dc_lines).iloc[:, :2],
-    }
-    for prefix, columns in ends.items():
-        for _, buses in columns.items():
+    ends = {"gen_": case.units[["bus"]], "line_": case.branches, "DC line ": pd.DataFrame(case.dc_lines)}
+    for prefix, table in ends.items():
+        for _, buses in table.iloc[:, :2].items():  # the first columns hold the buses
             known = buses.isin(numbers)
             unknown = listing([f"{bus:.15g}" for bus in buses[~known].unique()])
             case.require(prefix, known, f"there is no bus {unknown}. Add the bus or correct the number.")
@@ -154,10 +149,9 @@ def _omissions(case: Case, network: Network, running: pd.Series) -> list[str]:
     used = branches.index.to_series().isin(network.line_rows - 1)
     jumpers = used & (branches["rad_per_mw"].abs() < _JUMPER_RAD_PER_MW)
     flows = [f"bus {start:.0f} to {end:.0f} ({sent:,.6g} MW)" for start, end, sent, _ in case.dc_lines]
+    lost_mw, numbers = gone["load_mw"].sum(), gone["number"].astype(int).tolist()
     lists = {
-        f"Buses out of service or cut off are left out, with {gone['load_mw'].sum():,.6g} MW of load": listing(
-            gone["number"].astype(int).tolist()
-        ),
+        f"Buses out of service or cut off are left out, with {lost_mw:,.6g} MW of load": listing(numbers),
         "Lines out of service or cut off are left out": row_names("line_", ~used),
         "Units out of service or cut off are left out": row_names("gen_", ~running),
         "Ties without reactance get 1e-7 per unit on 100 MVA": row_names("line_", jumpers),

@@ -39,9 +39,7 @@ def row_names(prefix: str, chosen: pd.Series) -> str:
 
 def check_bus_count(name: str, count: int) -> None:
     if count > limits.MAX_BUSES:
-        raise InputError(
-            f"{name} has {count:,} buses, over the limit of {limits.MAX_BUSES:,}. Use a reduced equivalent."
-        )
+        raise InputError(f"{name} has {count:,} buses, over the limit of {limits.MAX_BUSES:,}. Use a reduced case.")
 
 
 def cost_curve(place: str, model: float, count: float, values: list[float]) -> CostCurve | None:

@@ -14,7 +14,7 @@ from typing import Any
 import numpy as np
 
 from sclaed import limits
-from sclaed.readers.file import File
+from sclaed.readers.file import File, check_bytes
 from sclaed_core.errors import InputError, listing
 
 _NUMBERS = {1: "i1", 2: "u1", 3: "i2", 4: "u2", 5: "i4", 6: "u4", 7: "f4", 9: "f8", 12: "i8", 13: "u8"}
@@ -67,16 +67,12 @@ def _array(data: memoryview, in_cell: bool = False) -> Any:
 
 
 def _variables(file: File) -> Iterator[memoryview]:
-    room = limits.MAX_UNPACKED_BYTES
+    size = 0
     for kind, data in islice(_elements(memoryview(file.data)[128:]), _MAX_VARIABLES):
         if kind == _COMPRESSED:
-            unpacker = zlib.decompressobj()
-            unpacked = unpacker.decompress(data, room + 1)
-            if (room := room - len(unpacked)) < 0:
-                raise InputError(
-                    f"{file.name} unpacks to over {limits.MAX_UNPACKED_BYTES // 2**20} MB, the limit. "
-                    "Save only the case's struct in it."
-                )
+            unpacked = zlib.decompressobj().decompress(data, limits.MAX_UNPACKED_BYTES - size + 1)
+            size += len(unpacked)
+            check_bytes(file.name, size, unpacked=True)
             _, data = next(_elements(memoryview(unpacked)))
         yield data
 

@@ -106,10 +106,8 @@ def _matrix(place: str, body: str, values: dict[str, Any]) -> Floats:
     rows = [row for line in body.replace(",", " ").replace(";", "\n").split("\n") if (row := line.split())]
     for number, row in enumerate(rows, 1):
         if len(row) != len(rows[0]):
-            raise InputError(
-                f"{place}: row {number} has {len(row)} values but row 1 has {len(rows[0])}. "
-                "Give every row the same columns, with a point as the decimal mark."
-            )
+            remedy = "Give every row the same columns, with a point as the decimal mark."
+            raise InputError(f"{place}: row {number} has {len(row)} values but row 1 has {len(rows[0])}. {remedy}")
     try:
         return np.array(rows, dtype=float, ndmin=2)
     except ValueError:

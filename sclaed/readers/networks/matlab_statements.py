@@ -54,7 +54,7 @@ def _without_comments(name: str, text: str) -> str:
             raise _refusal(name, text, match.start(), problem)
         if found[0] == '"' and found.endswith('\\"'):
             raise _refusal(name, text, match.start(), '\\" ends a string only in MATLAB. Use single quotes.')
-        return found if found[0] in "'\"" else _CONTINUED if found[0] == "." else ""
+        return {"%": "", "#": "", ".": _CONTINUED}.get(found[0], found)  # a string stays
 
     return _COMMENT.sub(uncomment, text)
 
@@ -66,10 +66,8 @@ def statements(name: str, text: str) -> Iterator[tuple[int, str]]:
     while start < len(text):
         match = (_NESTED if depth else _OUTERMOST).search(text, position)
         if match is None:
-            raise InputError(
-                f"{name}, line {line}: a bracket in '{excerpt(text[start:])}' has no partner. "
-                "Close it, or copy the file again if it was cut short."
-            )
+            problem = f"a bracket in '{excerpt(text[start:])}' has no partner. Close it, or copy the whole file again."
+            raise InputError(f"{name}, line {line}: {problem}")
         position = match.end()
         depth += _DEPTH.get(match[0], 0)
         if match[0] in (";", ",", "\n", ""):

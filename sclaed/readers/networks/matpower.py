@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from sclaed.readers.networks.case import Case, check_bus_count, cost_curve
+from sclaed.readers.networks.case import Case, cost_curve
 from sclaed_core.arrays import Floats
 from sclaed_core.errors import InputError, listing
 from sclaed_core.grid.units import CostCurve
@@ -58,7 +58,6 @@ def _ramps(gen: Floats, notes: list[str]) -> Floats:
 
 def matpower_case(name: str, fields: dict[str, Any]) -> Case:
     bus, gen = _table(name, fields, "bus", 7), _table(name, fields, "gen", 10)
-    check_bus_count(name, len(bus))
     branch = _table(name, fields, "branch", 11, required=len(bus) > 1)
     base = _table(name, fields, "baseMVA", 1)[0, 0]
     if not 0 < base < np.inf:

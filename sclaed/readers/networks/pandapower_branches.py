@@ -31,10 +31,8 @@ def _ratings(row: Row, mva: float) -> tuple[float, float]:
 def _tap(row: Row, side: str) -> complex:
     """The factor by which tap changers multiply the rated voltage of `side`."""
     if row.in_service and (row.get("tap_dependency_table") or row.get("tap_dependent_impedance")):
-        raise InputError(
-            f"{row.place} takes its values from a characteristic table, which is not read. "
-            "Enter the values at the present tap, and switch the table off."
-        )
+        remedy = "Enter the values at the present tap, and switch the table off."
+        raise InputError(f"{row.place} takes its values from a characteristic table, which is not read. {remedy}")
     factor = 1 + 0j
     for tap in ("tap", "tap2"):
         if row.get(f"{tap}_side") != side:

@@ -17,15 +17,7 @@ from sclaed.readers.tables.dates import DAY, Clocks, read_clocks, times_of_day
 from sclaed.readers.tables.options import Stamp
 from sclaed.readers.tables.table import Table, Unsettled
 from sclaed.readers.tables.time_columns import header_edge, header_words, time_part, time_words
-from sclaed.readers.tables.zones import (
-    ALL_YEAR,
-    ZONE_OF,
-    abbreviation_offset,
-    as_times,
-    fixed_zone,
-    header_zones,
-    to_utc,
-)
+from sclaed.readers.tables.zones import ALL_YEAR, ZONE_OF, as_times, fixed_zone, header_zones, offset_of, to_utc
 from sclaed_core.arrays import Floats, Ints
 from sclaed_core.errors import InputError
 
@@ -37,7 +29,7 @@ class Stamps:
     """A table's times as written, filled in as they are understood."""
 
     table: Table
-    keys: list[str]  # the columns that give them, the finest last
+    keys: list[str]  # the columns that give them, the finest last; messages point to the first
     days: Floats  # (rows,) each date's start, in seconds from 1970; 0 in a table without dates
     clocks: Clocks
     shown: str | None  # tables.timezone
@@ -46,11 +38,6 @@ class Stamps:
     ending: bool = False  # whether a time is its interval's end
     numbered: bool = False  # whether hours or periods may be counted on through a clock change
     warnings: list[str] = field(default_factory=list)
-
-    @property
-    def key(self) -> str:
-        """The column that messages point to."""
-        return self.keys[0]
 
     @property
     def wall(self) -> Floats:
@@ -119,7 +106,7 @@ def find_zone(stamps: Stamps, column: str | None, own: str | None = None) -> Non
     words = sorted(set(clocks.abbreviation.tolist()) - {""})
     for word in (word for word in words if word not in ALL_YEAR):
         rows = clocks.abbreviation == word
-        clocks.offset[rows] = meant = abbreviation_offset(word, context, stamps.year)
+        clocks.offset[rows] = meant = offset_of(word, context, stamps.year)
         if np.isnan(meant) and (context or len(words) > 1):
             problem = f"is in {word.upper()}, which is unknown or names several zones. Write an offset like +08:00, "
             table.refuse(rows, column or stamps.keys[-1], problem + "or set tables.timezone to that zone.")
@@ -132,10 +119,8 @@ def find_zone(stamps: Stamps, column: str | None, own: str | None = None) -> Non
     elif (zones := _header_zones(stamps, context)) is not None:
         stamps.zones = zones
     else:
-        raise InputError(
-            f"{table.name}, column '{table.columns[stamps.keys[-1]].header}' names a time zone that is unknown or "
-            "could be several. Name it in the header like UTC+08:00 or Asia/Shanghai, or set tables.timezone to it."
-        )
+        remedy = "Name it in the header like UTC+08:00 or Asia/Shanghai, or set tables.timezone to it."
+        table.refuse_column(stamps.keys[-1], f"names a time zone that is unknown or could be several. {remedy}")
     if column and headed:
         utc = stamps.wall - stamps.offsets()
         if all(np.mean(np.abs(to_utc(stamps.wall, zone, clocks.marked) - utc) > 0) > 0.5 for zone in headed):
@@ -196,7 +181,7 @@ def _clues(stamps: Stamps, parts: dict[str, str], download: bool) -> Iterator[_C
     first, last = (np.sort(wall) if stamps.days.any() else wall)[[0, -1]] % DAY
     if first == usual_step(wall) and last == 0:
         # In a table of our own, a column 'time' is documented to hold starts.
-        weight = "faint" if stamps.key == "time" and not download else "open"
+        weight = "faint" if stamps.keys[0] == "time" and not download else "open"
         yield _Clue("end", "running from one step after midnight to midnight", weight)
 
 
@@ -220,7 +205,7 @@ def find_edge(stamps: Stamps, parts: dict[str, str], from_one: bool, setting: St
     else:
         return "start"
     text = (
-        f"{stamps.table.name}: the times in '{stamps.table.columns[stamps.key].header}' {problem}. "
+        f"{stamps.table.name}: the times in '{stamps.table.columns[stamps.keys[0]].header}' {problem}. "
         'Set tables.stamp, or `stamp` in [[series]], to "start" or "end".'
     )
     if any(clue.weight != "faint" for clue in clues):

@@ -118,7 +118,7 @@ def _day(text: str, order: str) -> float:
         else:
             day, month, year = parts
             day, month = (day, month) if order == "day-first" else (month, day)
-        full_year = int(year) + (0 if len(year) != 2 else 2000 if int(year) < 70 else 1900)
+        full_year = 1970 + (int(year) - 70) % 100 if len(year) == 2 else int(year)
         return calendar.timegm(date(full_year, int(month), int(day)).timetuple())
     return np.nan
 

@@ -9,8 +9,7 @@ from itertools import chain, islice
 
 from sclaed.limits import MAX_TABLE_COLUMNS
 from sclaed.readers.file import File, decode_text
-from sclaed.readers.tables.headers import HEADER_SEARCH_ROWS, Known, Row, find_header
-from sclaed.readers.tables.sheet import Sheet, check_size, sheet_from_rows
+from sclaed.readers.tables.sheet import HEADER_SEARCH_ROWS, Known, Row, Sheet, check_size, find_header, sheet_from_rows
 from sclaed_core.errors import InputError
 
 # A lone column ties, and the semicolon then wins, which keeps its decimal commas whole.
@@ -49,4 +48,4 @@ def read_delimited(file: File, known: Known) -> Sheet:
         found[delimiter] = find_header(top, known)
     delimiter = max(found, key=lambda candidate: found[candidate][0])
     sheet = sheet_from_rows(file.name, _rows(file.name, text, delimiter), found[delimiter][1], known)
-    return replace(sheet, notes=notes + sheet.notes, plain=delimiter == "," or len(sheet.headers) == 1)
+    return replace(sheet, notes=notes + sheet.notes, plain=delimiter == "," or len(sheet.columns) == 1)

@@ -1,4 +1,4 @@
-"""From times as written to the start of each row's interval, on a clock that never changes."""
+"""From times as written to each row's start on a clock that never changes, and then to evenly spaced intervals."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -6,24 +6,22 @@ from dataclasses import dataclass
 import numpy as np
 
 from sclaed.caution import caution
+from sclaed.limits import MAX_TABLE_CELLS
 from sclaed.readers.tables.clues import Stamps, commonest, usual_step
 from sclaed.readers.tables.dates import DAY
 from sclaed.readers.tables.table import Unsettled
 from sclaed.readers.tables.zones import as_times, standard_time, to_utc, to_wall
-from sclaed_core.arrays import Bools, Floats
-from sclaed_core.errors import listing
+from sclaed.words import counted
+from sclaed_core.arrays import Bools, Floats, Ints
+from sclaed_core.errors import InputError, listing
 
 # One zone for each widespread rule of when the clocks change.
-_CLOCK_RULES = {
-    "America/Chicago": "North America",
-    "Europe/Berlin": "central Europe",
-    "Europe/London": "Britain, Ireland and Portugal",
-    "Europe/Athens": "eastern Europe",
-    "Australia/Sydney": "south-east Australia",
-    "Pacific/Auckland": "New Zealand",
-    "America/Santiago": "Chile",
-}
+_EUROPE = ("Europe/Berlin", "Europe/London", "Europe/Athens")
+_CLOCK_RULES = ("America/Chicago", *_EUROPE, "Australia/Sydney", "Pacific/Auckland", "America/Santiago")
 Reading = tuple[str | None, Floats]  # a zone, and each row's start in it
+_MOST_INTERVALS_PER_ROW = 20
+_SUSTAINED = 6  # so many equal steps in a row are the file's step there, and not gaps
+_OFFER = 'set tables.uneven_rows to "drop" to leave out such rows or "average" to average them.'
 
 
 @dataclass(frozen=True, eq=False)
@@ -106,19 +104,19 @@ def _rival(stamps: Stamps, readings: list[Reading], spare: Bools) -> str | None:
 
 def _skipped(stamps: Stamps, zone: str | None, skipped: Bools, uneven: str | None) -> list[str]:
     """Rows with values at times that do not exist are refused, unless `uneven` leaves them out."""
-    table, row = stamps.table, int(skipped.argmax())
+    table, key, row = stamps.table, stamps.keys[0], int(skipped.argmax())
     if not zone or stamps.clocks.seconds[row] > DAY:
-        table.refuse_row(row, stamps.key, "is past the end of its day. Correct it, or check tables.timezone.")
+        table.refuse_row(row, key, "is past the end of its day. Correct it, or check tables.timezone.")
     problem = (
         f"is at {as_times(stamps.wall)[row]:%H:%M}, which is skipped by the clocks in {zone}. If the file keeps "
         f'standard time all year, give "{standard_time(zone, stamps.year)}" as its `timezone` in [[series]], or in '
         "that header. If such rows only fill the hour, delete them"
     )
     if uneven is None:
-        table.refuse_row(row, stamps.key, f"{problem}.")
+        table.refuse_row(row, key, f"{problem}.")
     if uneven == "refuse":
-        table.refuse_row(row, stamps.key, f'{problem} or set tables.uneven_rows to "drop".', "uneven_rows")
-    text = f"{table.place(row, stamps.key)} {problem}. Left out: row {listing(table.row_numbers[skipped].tolist())}."
+        table.refuse_row(row, key, f'{problem} or set tables.uneven_rows to "drop".', "uneven_rows")
+    text = f"{table.place(row, key)} {problem}. Left out: row {listing(table.row_numbers[skipped].tolist())}."
     return [caution("skipped hour", text)]
 
 
@@ -129,14 +127,15 @@ def place_in_time(
 
     `uneven` is tables.uneven_rows, where that applies. A table that is `joined` to others must meet their times.
     """
-    table, offset, dated = stamps.table, stamps.clocks.offset, stamps.days.any()
+    table, key = stamps.table, stamps.keys[0]
+    offset, dated = stamps.clocks.offset, stamps.days.any()
     spare = np.zeros(len(table), bool) if spare is None else spare
     stated, notes = ~np.isnan(offset), list(stamps.warnings)
     back = usual_step(stamps.wall) if stamps.ending else 0.0
     shown = stamps.shown if dated else None
     zones = (stamps.zones or tuple(filter(None, [shown]))) if dated else ()
     if not dated and stamps.shown and (stamps.stated or stamps.zones not in ((), (stamps.shown,))):
-        table.refuse(~spare, stamps.key, f"names a zone but no date, so cannot be shown in {stamps.shown}. Add dates.")
+        table.refuse(~spare, key, f"names a zone but no date, so cannot be shown in {stamps.shown}. Add dates.")
 
     utc, rival = stamps.wall - offset, None
     if not stamps.stated:
@@ -147,7 +146,7 @@ def place_in_time(
         zone, starts = _best(stamps, zones, back, spare)[0]
         starts = np.where(stated, utc - back, starts)
     else:
-        table.refuse(~stated, stamps.key, "has no UTC offset, though other rows do. Add it.")
+        table.refuse(~stated, key, "has no UTC offset, though other rows do. Add it.")
         local = (name for name in stamps.zones if (to_utc(stamps.wall, name, stamps.clocks.marked) == utc).all())
         zone, starts = next(local, None) if dated else None, utc - back
     if (skipped := np.isnan(starts) & ~spare).any():
@@ -167,10 +166,86 @@ def place_in_time(
         clock += f", and shown in {shown}" if shown not in (None, zone) else ""
     elif zone:
         clock = (
-            f"they skip or repeat an hour when clocks change in {_CLOCK_RULES[zone]}, and were read as local time "
+            f"they skip or repeat an hour when clocks do in {zone}, and were read as local time "
             '(if the clock never changes, set tables.timezone to "UTC")'
         )
     else:
         clock = "they are shown as written"
     notes.append(f"{table.name}: {'; '.join(filter(None, [*stamps.said, clock]))}.")
     return Instants(stamps, starts, step, zone, shown or zone, tuple(notes))
+
+
+@dataclass(frozen=True, eq=False)
+class Spacing:
+    starts: Floats  # (intervals,) as in `Instants`
+    positions: Ints  # (rows,) the interval of each row; -1 for one that is left out
+    step: float
+    notes: tuple[str, ...]
+
+
+def _sustained(steps: Floats) -> Ints:
+    """Where each long run of equal steps begins."""
+    begins = np.flatnonzero(np.diff(steps, prepend=np.nan) != 0)
+    return begins[np.diff(begins, append=len(steps)) >= _SUSTAINED]
+
+
+def space_rows(instants: Instants, uneven: str = "refuse", columns: int = 1) -> Spacing:
+    """`uneven` is tables.uneven_rows."""
+    stamps, table = instants.stamps, instants.stamps.table
+    order = np.argsort(instants.starts, kind="stable")[: np.isfinite(instants.starts).sum()]
+    if len(order) < 2:
+        raise InputError(f"{table.name} has one row. A history needs a row for each of many intervals.")
+    key, step, numbers = stamps.keys[0], instants.step, table.row_numbers
+    marks = instants.starts[order] + step * stamps.ending  # where each row meets the edge of its interval
+    steps = np.diff(marks)
+    if not steps.all():
+        first, second = order[steps.argmin() :][:2]
+        remedy = "Delete one of them, or set tables.timezone if the clocks went back."
+        if np.mean(steps == 0) > 0.4:
+            remedy = "If each row is about one series, name the columns `by` and `value` in [[series]]."
+        table.refuse_row(second, key, f"is the same time as row {numbers[first]}. {remedy}")
+
+    phase, runs = commonest(marks % step), _sustained(steps)
+    if changes := [at for at in runs if steps[at] != step]:
+        if uneven == "refuse":
+            at = changes[0] or int((steps != steps[0]).argmax())
+            before, after = (step, steps[at]) if changes[0] else (steps[0], step)
+            problem = f"is where the step changes from {before / 60:g} to {after / 60:g} minutes"
+            table.refuse_row(order[at], key, f"{problem}. Keep one part, or {_OFFER}", "uneven_rows")
+        if uneven == "average" and steps[longest := max(changes, key=steps.__getitem__)] > step:
+            step, phase = steps[longest], marks[longest] % steps[longest]
+    between = marks % step != phase
+    if uneven == "refuse" and between.any():
+        problem = f"falls between the {step / 60:g}-minute intervals of the other rows. Correct it, or {_OFFER}"
+        table.refuse_row(order[between].min(), key, problem, "uneven_rows")
+    slots = (-((phase - marks) // step) - 1 if stamps.ending else (marks - phase) // step).astype(int)
+    kept = ~between | (uneven == "average")
+
+    most = min(_MOST_INTERVALS_PER_ROW * len(table) + 1000, MAX_TABLE_CELLS // columns)
+    if uneven != "refuse":
+        stretch = np.cumsum(np.r_[0, steps > most * step])
+        kept &= stretch == commonest(stretch)
+    if np.ptp(slots[kept]) >= most:
+        gap = int(steps.argmax())
+        stray, other = order[[gap, gap + 1] if 2 * gap < len(steps) - 1 else [gap + 1, gap]]
+        problem = f"is {steps[gap] / DAY:,.1f} days from row {numbers[other]}, with nothing between."
+        if uneven == "refuse" and steps[gap] > most * step:
+            table.refuse_row(stray, key, f"{problem} Check its date, or {_OFFER}", "uneven_rows")
+        table.refuse_row(stray, key, f"{problem} Keep one period.")
+
+    positions, filled = np.full(len(table), -1), slots[kept] - slots[kept].min()
+    positions[order[kept]] = filled
+    count, jumps, notes = filled[-1] + 1, np.diff(filled), []
+    if (np.diff(order) < 0).any():
+        notes.append("the rows were put in order of time")
+    for rows, done in ((~kept, "left out {}"), (between & kept, f"averaged {{}} into {step / 60:g}-minute intervals")):
+        if rows.any():
+            found = np.sort(numbers[order[rows]]).tolist()
+            notes.append(f"{done.format(counted(len(found), 'uneven row'))} (row {listing(found)})")
+    if missing := count - 1 - np.count_nonzero(jumps):
+        notes.append(
+            f"{missing:,} of {count:,} intervals have no row. The longest gap, of {jumps.max() - 1:,}, follows row "
+            f"{numbers[order[kept][jumps.argmax()]]}"
+        )
+    starts = phase + step * (slots[kept].min() + np.arange(count))
+    return Spacing(starts, positions, step, tuple(f"{table.name}: {note}." for note in notes))

@@ -8,20 +8,18 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 
-from sclaed.readers.tables.headers import bare_key, power_unit
-from sclaed.readers.tables.sheet import check_size
+from sclaed.readers.tables.sheet import bare_key, check_size, power_unit
 from sclaed.readers.tables.table import Column, Table
 
 UNIT_KEY = re.compile(r"(value_?)?units?|uom|unit_of_measure(ment)?|einheit")
 
 
-def with_pair(table: Table, by: str | None) -> Table:
-    """Where `by` is "A + B", and two columns together name a series, the table with such a column."""
+def add_pair(table: Table, by: str | None) -> None:
+    """Where `by` is "A + B", and two columns together name a series, give the table such a column."""
     keys = [table.find(name) or "" for name in (by or "").split(" + ")]
     if by and all(keys) and not table.find(by):
         cells = pa.array(map(" + ".join, zip(*map(table.texts, keys), strict=True)))
         table.columns[bare_key(by)] = Column(by, "", cells)
-    return table
 
 
 def separator(table: Table, keys: list[str]) -> str | None:

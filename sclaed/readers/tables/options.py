@@ -24,18 +24,9 @@ class TableOptions(Section):
 
 
 DEFAULT_OPTIONS = TableOptions()
-
-
-def _name(value: Any) -> Any:
-    """A column may be headed by a number, as RTS-GMLC's areas are."""
-    return str(value) if type(value) is int else value
-
-
-def _one_or_more(value: Any) -> Any:
-    return (value,) if isinstance(value, str) else value
-
-
-_Name = Annotated[str, BeforeValidator(_name), Field(min_length=1)]
+# A column may be headed by a number, as RTS-GMLC's areas are.
+_Name = Annotated[str, BeforeValidator(lambda name: str(name) if type(name) is int else name), Field(min_length=1)]
+_Names = Annotated[tuple[_Name, ...] | None, BeforeValidator(lambda name: [name] if isinstance(name, str) else name)]
 
 
 class _Series(Section):
@@ -44,7 +35,7 @@ class _Series(Section):
     forecast: dict[str, _Name] | None = None
     by: _Name | None = None
     value: _Name | None = None
-    time: Annotated[tuple[_Name, ...] | None, BeforeValidator(_one_or_more)] = None
+    time: _Names = None
     stamp: Stamp = None
     timezone: str | None = None
     scale: Annotated[Number, Field(gt=0, le=1e6)] = 1

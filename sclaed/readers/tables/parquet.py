@@ -6,7 +6,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 import pyarrow.parquet as pq
 
-from sclaed.readers.file import File, check_unpacked_bytes
+from sclaed.readers.file import File, check_bytes
 from sclaed.readers.tables.sheet import Sheet, check_size
 from sclaed.readers.tables.workbook import cell_text
 from sclaed_core.errors import InputError
@@ -38,13 +38,13 @@ def read_parquet(file: File) -> Sheet:
         rows = sum(group.num_rows for group in groups)
         check_size(file.name, rows, metadata.num_columns)
         fixed_bytes = rows * sum(metadata.schema.column(at).length for at in range(metadata.num_columns))
-        check_unpacked_bytes(file.name, max(fixed_bytes, sum(group.total_byte_size for group in groups)))
+        check_bytes(file.name, max(fixed_bytes, sum(group.total_byte_size for group in groups)), unpacked=True)
         schema = metadata.schema.to_arrow_schema()
         for field in schema:
             if pa.types.is_nested(getattr(field.type, "storage_type", field.type)):
                 raise InputError(f"{file.name}, column '{field.name}' is nested. Give one value a cell.")
         table = pq.ParquetFile(pa.BufferReader(file.data), read_dictionary=schema.names).read()
-        check_unpacked_bytes(file.name, sum(_repeated_bytes(column) for column in table.columns))
+        check_bytes(file.name, sum(map(_repeated_bytes, table.columns)), unpacked=True)
         columns = [_plain(column) for column in table.columns]
         return Sheet(file.name, table.column_names, columns, np.arange(1, table.num_rows + 1))
     except InputError:

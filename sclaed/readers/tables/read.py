@@ -1,17 +1,17 @@
 """From a file in any table format to a `Table`."""
 
 import re
+from itertools import chain, repeat
 
 import numpy as np
 import pyarrow as pa
 
 from sclaed.readers.file import File, opened_zip
 from sclaed.readers.tables.delimited import read_delimited
-from sclaed.readers.tables.headers import Known, split_header
 from sclaed.readers.tables.numbers import find_decimal, matches
 from sclaed.readers.tables.options import DEFAULT_OPTIONS, TableOptions
 from sclaed.readers.tables.parquet import read_parquet
-from sclaed.readers.tables.sheet import Sheet, check_size
+from sclaed.readers.tables.sheet import Known, Sheet, check_size, split_header
 from sclaed.readers.tables.table import Column, Table
 from sclaed.readers.tables.workbook import read_workbook
 from sclaed_core.errors import InputError, listing
@@ -21,18 +21,20 @@ _INDEX = re.compile(r"|index|idx|unnamed:_\d+|(index_)?level_\d|row|(no|nr)\.?|\
 
 def _joined(name: str, parts: list[File], known: Known) -> Sheet:
     """Text files with the same header, end to end. Each may have titles and closing lines of its own."""
+    check_size(name, sum(part.data.count(b"\n") for part in parts), 1)
     sheets = [read_delimited(part, known) for part in parts if not part.data.startswith(b"PK")]
     if len(sheets) < len(parts) or len({tuple(sheet.headers) for sheet in sheets}) != 1:
         held = listing([part.name for part in parts]) or "nothing"
         raise InputError(f"{name} holds {held}, not parts of one table. Unpack it first.")
-    numbers = np.empty(0, int)
+    numbers, width = [0], max(len(sheet.columns) for sheet in sheets)
     for sheet in sheets:
-        numbers = np.r_[numbers, sheet.row_numbers + numbers.max(initial=0)]
-    check_size(name, len(numbers), len(sheets[0].headers))
+        numbers.extend(numbers[-1] + sheet.row_numbers)
+        check_size(name, len(numbers), width)
+        sheet.columns.extend([pa.repeat("", len(sheet.row_numbers))] * (width - len(sheet.columns)))
     columns = [pa.concat_arrays(cells) for cells in zip(*(sheet.columns for sheet in sheets), strict=True)]
-    notes = [note for sheet in sheets for note in sheet.notes]
-    name, said = f"{name} ({len(parts)} files, joined)", (listing(notes, 4, " "),) if notes else ()
-    return Sheet(name, sheets[0].headers, columns, numbers, said, sheets[0].plain)
+    notes = listing([note for sheet in sheets for note in sheet.notes], 4, " ")
+    joined = f"{name} ({len(parts)} files, joined)"
+    return Sheet(joined, sheets[0].headers, columns, np.array(numbers[1:]), (notes,) if notes else (), sheets[0].plain)
 
 
 def _read_sheet(file: File, known: Known, options: TableOptions, unzipped: bool = False) -> Sheet:
@@ -66,7 +68,9 @@ def read_table(file: File, known: Known, options: TableOptions = DEFAULT_OPTIONS
         raise InputError(f"{sheet.name} has no rows of data. It needs a header row with rows below it.")
     columns: dict[str, Column] = {}
     notes = list(sheet.notes)
-    for position, (header, cells) in enumerate(zip(sheet.headers, sheet.columns, strict=True), start=1):
+    for position, (header, cells) in enumerate(
+        zip(chain(sheet.headers, repeat("")), sheet.columns, strict=False), start=1
+    ):
         key, unit = split_header(header, known)
         if _INDEX.fullmatch(key):
             texts = cells.cast(pa.string()).fill_null("")
@@ -85,9 +89,7 @@ def read_table(file: File, known: Known, options: TableOptions = DEFAULT_OPTIONS
         if key in columns and not known(key):
             key = f"{key} {position}"
         if key in columns:
-            raise InputError(
-                f"{sheet.name} has two columns for {key}, '{columns[key].header}' and '{header}'. Keep one."
-            )
+            raise InputError(f"{sheet.name} has two columns for {key}: '{columns[key].header}', '{header}'. Keep one.")
         columns[key] = Column(header or key, unit, cells)
     # One setting serves all of a study's tables, so it yields to a file that shows its own mark.
     written = [column.cells for column in columns.values() if column.cells.type == pa.string()]

@@ -1,8 +1,9 @@
-"""What every format is read into, and how rows become its columns, without what surrounds the data."""
+"""What every format is read into: a header row, with a key and unit in each header, and the data below it."""
 
 import re
+import unicodedata
 from collections import defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import islice
 
@@ -11,24 +12,76 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from sclaed.limits import MAX_TABLE_CELLS, MAX_TABLE_COLUMNS, MAX_TABLE_ROWS
-from sclaed.readers.tables.headers import Known, Row
 from sclaed.words import counted
 from sclaed_core.arrays import Ints
 from sclaed_core.errors import InputError, listing
+from sclaed_core.grid.grid import name_key
 
+Known = Callable[[str], bool]
+Row = tuple[int, list[str]]  # its number as the user sees it, and its cells
+
+HEADER_SEARCH_ROWS = 60
+_BRACKETS = re.compile(r"[(\[]([^()\[\]]*)[)\]]")
+_LETTER = re.compile(r"[^\W\deE]")  # but not an exponent's
+_POWER_SUFFIX = re.compile(r"(.+?)_(?:in_|/_)?([kmg]wh?)")
+_POWER = re.compile(r"(?<![a-z])(?:[kmg]wh?|twh|(?<=[(\[])wh?(?=[)\]]))(?![a-z])")
 _UNIT = re.compile(r"[(\[]?([kmg]wh?(/\w+)?|%|p\.?u\.?|\$/mwh)[)\]]?", re.IGNORECASE)
 _SUMMARY = re.compile(r"((grand |sub)?totals?|summe|sum|mean|average|avg|std|min|max):?", re.IGNORECASE)
 _REMARK = re.compile(r"(sources?|notes?|generated|exported|printed|end of|page \d)\b|\(?\d+ rows?\b", re.I)
 # A closing row, with its cells joined by tabs. Below times and numbers, any three words without either are prose.
 # A units table's rows may be words alone, so there it takes a sentence in one cell.
-_PROSE = re.compile(r"(?!(.*\t)?[-+(]?[\d.,:/ -]*\d(\t|$)).*?[^\W\d]{2} [^\W\d]+,? [^\W\d]{2}|C\tEND OF REPORT")
+_PROSE = re.compile(r"(?!(.*\t)?(?!\d{4}\.\t*$)[^\w\t]*\d).*?[^\W\d]{2} [^\W\d]+,? [^\W\d]{2}|C\tEND OF REPORT")
 _SENTENCE = re.compile(r"[^\t]*? [a-z]+ [^\t]*[.!]\t*$")
+
+
+def split_header(header: str, known: Known) -> tuple[str, str]:
+    """The key and the unit: 'Gen 5 (MW)' is gen_5 in mw. Brackets that belong to a name stay in it."""
+    header = unicodedata.normalize("NFC", header[:200]).strip(" #'\"")
+    whole = name_key(header)
+    if known(whole):
+        return whole, ""
+    bare = name_key(_BRACKETS.sub(" ", header))
+    unit = name_key("".join(_BRACKETS.findall(header)[-1:]))
+    opened = name_key(_BRACKETS.sub(r" \1 ", header))  # 'gen_5 (forecast)' and 'Initial (MW)'
+    readings = [(opened, "")]
+    if suffixed := _POWER_SUFFIX.fullmatch(opened):
+        readings.append((suffixed[1], suffixed[2]))
+    return next((reading for reading in readings if known(reading[0])), (bare, unit))
+
+
+def power_unit(text: str) -> str:
+    """The last unit of power or energy that a header or cell names, such as 'kw' or 'mwh'; else nothing."""
+    text = re.sub(r"wh ?/ ?h\b", "w", re.sub(r"(?:ilo|ega|iga|era)watts?[ _-]?(?:(h)ours?)?", r"w\1", text.lower()))
+    return "".join(_POWER.findall(text)[-1:])
+
+
+def bare_key(header: str) -> str:
+    """The key of a header that is named in full, brackets and all."""
+    return split_header(header, lambda _: True)[0]
+
+
+def find_header(rows: Sequence[Row], known: Known) -> tuple[tuple[int, int], int]:
+    """How much the likeliest header looks like one, and its position: most known names, then most words."""
+    best, position, settled = (0, 0), 0, True
+    for index, (_, cells) in enumerate(rows):
+        filled = [cell[:200] for cell in cells[:200] if cell.strip()]
+        words = [cell for cell in filled if _LETTER.search(cell)]
+        names = sum(known(split_header(word, known)[0]) for word in words)
+        # A title may hold a name too, but is not as wide as the row below it.
+        below = next((row for _, row in rows[index + 1 :] if "".join(row).strip()), [])
+        fits = len(words) == len(filled) > 1 and len(below) == len(cells)
+        score = (names, int(fits) if names else len(words) + len(filled))
+        settled |= len(words) < len(filled)
+        # A title such as "Load forecast" can tie with the header below it.
+        if score > best or (score == best and names and not settled):
+            best, position, settled = score, index, " " not in filled[0]
+    return best, position
 
 
 @dataclass(frozen=True, eq=False)
 class Sheet:
     name: str
-    headers: list[str]  # as written, empty where a column has none
+    headers: list[str]  # as written; the last columns may have none
     columns: list[pa.Array]  # trimmed text, or Parquet's own numbers and times
     row_numbers: Ints
     notes: tuple[str, ...] = ()
@@ -37,15 +90,10 @@ class Sheet:
 
 
 def check_size(name: str, rows: int, columns: int) -> None:
-    for count, limit, what in (
-        (rows, MAX_TABLE_ROWS, "rows"),
-        (columns, MAX_TABLE_COLUMNS, "columns"),
-        (rows * columns, MAX_TABLE_CELLS, "cells"),
-    ):
+    limits = {"rows": MAX_TABLE_ROWS, "columns": MAX_TABLE_COLUMNS, "cells": MAX_TABLE_CELLS}
+    for count, (what, limit) in zip((rows, columns, rows * columns), limits.items(), strict=True):
         if count > limit:
-            raise InputError(
-                f"{name} has more than the limit of {limit:,} {what}. Leave out what the study does not need."
-            )
+            raise InputError(f"{name} is over the limit of {limit:,} {what}. Leave out what the study does not need.")
 
 
 def _not_data(cells: list[str], headers: list[str]) -> str:
@@ -108,9 +156,9 @@ def sheet_from_rows(name: str, rows: Iterator[Row], header_position: int, known:
         for what, found in skipped.items()
         if found
     )
-    names = [header.strip() for header in headers] + [""] * (width - len(headers))
+    names, columns = [header.strip() for header in headers], [cells[: len(numbers)] for cells in columns]
     names = [f"{header} ({units[at]})" if header and units.get(at) else header for at, header in enumerate(names)]
-    return Sheet(name, names, [cells[: len(numbers)] for cells in columns], np.array(numbers, dtype=int), notes)
+    return Sheet(name, names, columns, np.array(numbers, dtype=int), notes)
 
 
 def _is_unit_row(cells: list[str]) -> bool:

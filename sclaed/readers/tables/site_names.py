@@ -11,10 +11,10 @@ import pandas as pd
 
 from sclaed.caution import caution
 from sclaed.readers.file import File
-from sclaed.readers.tables.headers import power_unit
 from sclaed.readers.tables.long import UNIT_KEY, widen
 from sclaed.readers.tables.options import TableOptions
 from sclaed.readers.tables.read import read_table
+from sclaed.readers.tables.sheet import power_unit
 from sclaed.readers.tables.table import Table
 from sclaed.readers.tables.time_columns import find_time_columns, time_words
 from sclaed_core.errors import InputError, listing, suggest
@@ -22,7 +22,7 @@ from sclaed_core.grid.grid import Grid, name_key, squashed
 
 _COUNTER_KEY = re.compile(r"(scenario|sample|draw|interval|period|step)(_?(id|no\.?|number|index|#))?|[nst]")
 _LABEL_KEY = re.compile(rf"{_COUNTER_KEY.pattern}|id|(comment|note|remark)s?")
-_ROLES = {"actual": "actual", "actuals": "actual", "forecast": "forecast", "forecasts": "forecast"}
+_ROLES = ("actual", "actuals", "forecast", "forecasts")
 _ROLE = "|".join(_ROLES)
 _ROLE_LOOKALIKES = (*_ROLES, "act", "fc", "fcst", "predicted", "measured", "observed", "real", "error", "mwh")
 _FORMS = (
@@ -30,13 +30,14 @@ _FORMS = (
     re.compile(rf"(?P<name>.+?)[.:/]?(?P<role>{_ROLE})"),
     *(re.compile(rf"(?P<role>{role})[.:/]?(?P<name>.+)") for role in _ROLES),
 )
+_ADDITION = re.compile(rf"_?(@.*|{_ROLE})s?_?")  # to a site's name
 _NAME_KEY = re.compile(r"((site|unit|zone|area|series)_?)?name|site|unit|zone|area|series|variable")
 _VALUE_KEY = re.compile(rf"(({_ROLE}|value|mw|load|power|output|error|status|running|on)_?)+")
 
 
 class SiteColumn(NamedTuple):
     site: str
-    role: str | None = None  # "actual" or "forecast"
+    role: str = ""  # or "actual" or "forecast"
     interval: int | None = None
 
 
@@ -63,7 +64,7 @@ class SiteNames:
                 parts = found.groupdict()
                 if site := self.site(parts["name"].strip("_")):
                     interval = int(parts["interval"]) if "interval" in parts else None
-                    return SiteColumn(site, _ROLES.get(parts.get("role", "")), interval)
+                    return SiteColumn(site, parts.get("role", "").removesuffix("s"), interval)
         return None
 
     def known(self, key: str) -> bool:
@@ -83,7 +84,7 @@ class SiteNames:
                 if self.parse("_".join(site)):
                     rest_key = "_".join(rest)
                     return rest_key.isdigit() or bool(get_close_matches(rest_key, _ROLE_LOOKALIKES, 1, 0.75))
-        name = re.sub(rf"_?(@.*|{_ROLE})s?_?", "", key)
+        name = _ADDITION.sub("", key)
         return name not in ("area", "unit", "bus") and bool(get_close_matches(_shape(name), self._shapes, 1, 0.75))
 
     def _widened(self, table: Table, by_interval: bool) -> Table:
@@ -103,10 +104,8 @@ class SiteNames:
         values = [key for key in numeric if _VALUE_KEY.fullmatch(key)] or numeric
         roles = ["".join(re.findall("actual|forecast", key)[:1]) for key in values]
         if not values or len(set(roles)) < len(roles):
-            raise InputError(
-                f"{table.name} names its sites in column '{table.columns[by].header}', and it is not clear which "
-                "column has their values. Call it 'value', or call two 'actual' and 'forecast'."
-            )
+            remedy = "Call it 'value', or call two 'actual' and 'forecast'."
+            table.refuse_column(by, f"names sites, and it is not clear which column has their values. {remedy}")
         parts = {by: ""} | {key: "_" for key, cells in texts.items() if set(map(name_key, cells)) <= set(_ROLES)}
         parts |= {key: "@" for key in index if by_interval and key in ("interval", "step", "period", "t")}
         cells = pd.DataFrame({key: joint + pd.Series(table.texts(key)) for key, joint in parts.items()})
@@ -126,7 +125,7 @@ class SiteNames:
         columns = {key: column for key in table.keys if (column := self.parse(key))}
         others = [key for key in table.keys if key not in columns and not _is_label(key) and table.holds_numbers(key)]
         if wrong := [key for key in others if not columns or self._near_miss(key)]:
-            name = re.sub(rf"_?(@.*|({_ROLE})s?)_?", "", wrong[0])
+            name = _ADDITION.sub("", wrong[0])
             raise InputError(
                 f"{table.name}, column {_headers(table, wrong)} is not a site of {self._grid.name}."
                 f"{suggest(name, self._grid.sites)} Name it gen_N, load_B, area_N, load or a name that only one unit "
@@ -138,7 +137,7 @@ class SiteNames:
 
 
 def read_sites(
-    file: File, grid: Grid, options: TableOptions, roles: tuple[str, ...] = (), by_interval: bool = False
+    file: File, grid: Grid, options: TableOptions, roles: tuple[str, ...] = ("",), by_interval: bool = False
 ) -> tuple[Table, dict[SiteColumn, str], list[str]]:
     """The table, the key of each site's column in `site_order`, and the other keys.
 
@@ -147,16 +146,13 @@ def read_sites(
     table, columns = SiteNames(grid).read(file, options, by_interval)
     keys: dict[SiteColumn, str] = {}
     for key, (site, role, interval) in sorted(columns.items(), key=lambda pair: site_order(pair[1].site)):
-        header = table.columns[key].header
         if (role and role not in roles) or (interval is not None and not by_interval):
             home = "a history" if role else "an errors table"
-            raise InputError(f"{table.name}, column '{header}' belongs in {home}. Give it as one, or write {site}.")
+            table.refuse_column(key, f"belongs in {home}. Give this table as one, or write {site}.")
         if by_interval and interval is None:
             interval = 2
-        if (first := keys.setdefault(SiteColumn(site, role or next(iter(roles), None), interval), key)) != key:
-            raise InputError(
-                f"{table.name} has two columns for {site}, '{table.columns[first].header}' and '{header}'. Keep one."
-            )
+        if (first := keys.setdefault(SiteColumn(site, role or roles[0], interval), key)) != key:
+            raise InputError(f"{table.name} has two columns for {site}: {_headers(table, [first, key])}. Keep one.")
     return table, keys, [key for key in table.keys if key not in columns]
 
 

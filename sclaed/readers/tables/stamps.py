@@ -10,7 +10,7 @@ from sclaed.readers.tables.table import Table
 from sclaed.readers.tables.time_columns import WITHIN
 from sclaed.readers.tables.zones import setting_zone
 from sclaed_core.arrays import Floats
-from sclaed_core.errors import InputError, listing
+from sclaed_core.errors import listing
 
 _PERIODS_A_DAY = np.array([24, 48, 96, 144, 288, 1440])
 
@@ -71,10 +71,8 @@ def _divide(stamps: Stamps, parts: dict[str, str], from_one: bool) -> None:
             clocks.seconds = (counts - first) * (DAY // count)
             stamps.said.append(f"a day has {count} periods, and period {first:g} starts at 00:00")
         else:
-            raise InputError(
-                f"{table.name}, column '{table.columns[parts['period']].header}' reaches {last:g}, which does not "
-                "show how long a period is. Give whole days, or times of day like 14:15."
-            )
+            problem = f"reaches {last:g}, which does not show how long a period is."
+            table.refuse_column(parts["period"], f"{problem} Give whole days, or times of day like 14:15.")
         stamps.ending = False
 
 
@@ -101,14 +99,12 @@ def read_stamps(table: Table, parts: dict[str, str], options: TableOptions, own:
     find_zone(stamps, parts.get("zone"), own_zone)
     from_one = _numbered_from_one(stamps, within in ("hour", "time"))
     if not clocks.ranged:
-        edge = own and own.stamp or find_edge(stamps, parts, from_one, options.stamp, bool(own))
-        stamps.ending = edge == "end"
+        stamps.ending = (own and own.stamp or find_edge(stamps, parts, from_one, options.stamp, bool(own))) == "end"
     if not (clocks.seconds % 3600).any():
         _divide(stamps, parts, from_one)
     stamps.numbered = bool(within or "period" in parts) and (stamps.ending or within != "clock")
     used = listing([f"'{table.columns[key].header}'" for key in parts.values()], 8)
     meaning = "range gives" if clocks.ranged else "time is"
-    stamps.said.insert(
-        0, f"the times are from {used}; each {meaning} its interval's {'end' if stamps.ending else 'start'}"
-    )
+    edge = "end" if stamps.ending else "start"
+    stamps.said.insert(0, f"the times are from {used}; each {meaning} its interval's {edge}")
     return stamps

@@ -8,8 +8,8 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 
-from sclaed.readers.tables.headers import bare_key
 from sclaed.readers.tables.numbers import AMBIGUOUS, matches, parse_numbers, tidy
+from sclaed.readers.tables.sheet import bare_key
 from sclaed_core.arrays import Bools, Floats, Ints
 from sclaed_core.errors import InputError
 
@@ -51,12 +51,14 @@ class Table:
     def keys(self) -> tuple[str, ...]:
         return tuple(self.columns)
 
+    @property
+    def headers(self) -> dict[str, str]:
+        return {key: column.header for key, column in self.columns.items()}
+
     def find(self, name: str | None) -> str | None:
-        """The key of the column that a user names."""
-        keys = [
-            key for key, column in self.columns.items() if name and (name == column.header or bare_key(name) == key)
-        ]
-        return next(iter(keys), None)
+        """The key of the column that a user names, with or without its unit."""
+        keys = {header: key for key, header in self.headers.items()}
+        return name and (bare_key(name) if bare_key(name) in self.columns else keys.get(name))
 
     def take(self, rows: Ints) -> "Table":
         columns = {key: replace(column, cells=column.cells.take(rows)) for key, column in self.columns.items()}
@@ -84,6 +86,9 @@ class Table:
         """Whether many rows are alike in these columns, as a long table's are in its times."""
         return bool(keys) and pd.DataFrame({key: self.texts(key) for key in keys}).duplicated().mean() >= share
 
+    def refuse_column(self, key: str, problem: str) -> NoReturn:
+        raise InputError(f"{self.name}, column '{self.columns[key].header}' {problem}")
+
     def refuse(self, wrong: Bools, key: str, problem: str, setting: str = "") -> None:
         """Raise for the first wrong cell, if there is one. `problem` follows its place and value."""
         if wrong.any():
@@ -107,19 +112,14 @@ class Table:
             return values
         return np.where(np.isnan(values), empty, values)
 
-    def megawatts(self, keys: Sequence[str]) -> Floats:
-        """(rows, keys) in MW. An empty cell is NaN."""
+    def megawatts(self, keys: Sequence[str], energy: bool = False) -> Floats:
+        """(rows, keys) in MW, or in MWh where `energy` is allowed. An empty cell is NaN."""
         result = np.empty((len(keys), len(self)))
         for values, key in zip(result, keys, strict=True):
-            column = self.columns[key]
-            if column.unit not in _MW_PER_UNIT:
-                raise InputError(
-                    f"{self.name}, column '{column.header}': '{column.unit}' is not MW, kW or GW. "
-                    "Give the values in MW, and take that out of the header."
-                )
-            values[:] = self._values(key, f"{_NO_VALUE}|^#N/?[ABDV]$")
-            with np.errstate(over="ignore"):
-                values *= _MW_PER_UNIT[column.unit]
+            unit = self.columns[key].unit
+            if not (factor := _MW_PER_UNIT.get(unit.removesuffix("h") if energy else unit)):
+                self.refuse_column(key, f"is in '{unit}', not MW, kW or GW. Give MW, and take that out of the header.")
+            values[:] = self._values(key, f"{_NO_VALUE}|^#N/?[ABDV]$").clip(-1e100, 1e100) * factor
             self.refuse(np.abs(values) > MAX_MW, key, f"is beyond {MAX_MW:,.0f} MW. Check the value and its unit.")
         return result.T
 

@@ -13,8 +13,7 @@ from zipfile import ZipFile
 import numpy as np
 
 from sclaed.readers.file import File
-from sclaed.readers.tables.headers import HEADER_SEARCH_ROWS, Known, Row, find_header
-from sclaed.readers.tables.sheet import Sheet, check_size, sheet_from_rows
+from sclaed.readers.tables.sheet import HEADER_SEARCH_ROWS, Known, Row, Sheet, check_size, find_header, sheet_from_rows
 from sclaed_core.errors import InputError, listing
 from sclaed_core.grid.grid import name_key
 

@@ -75,7 +75,7 @@ def standard_time(zone: str, year: int) -> str:
     return fixed_zone(min(_own_offsets(zone, year).values()))
 
 
-def abbreviation_offset(word: str, zone: str | None, year: int) -> float:
+def offset_of(word: str, zone: str | None, year: int) -> float:
     """Seconds ahead of UTC, as `zone` uses the word if it does. NaN if unknown, or doubtful so far from `zone`."""
     own, usual = _own_offsets(zone, year), 3600.0 * _HOURS.get(word, np.nan)
     doubtful = word in _SHARED and own and min(abs(offset - usual) for offset in own.values()) > 3 * 3600
@@ -91,8 +91,8 @@ def _named(found: re.Match[str]) -> str | None:
     """The zone that NAMED_ZONE has found, if there is such a zone."""
     if not found[1]:
         return _places().get(found[0].lower())
-    seconds = 3600 * int(found[2]) + 60 * int(found[3] or 0)
-    return fixed_zone(seconds if found[1] == "+" else -seconds) if seconds <= 14 * 3600 else None
+    sign, seconds = 1 if found[1] == "+" else -1, 3600 * int(found[2]) + 60 * int(found[3] or 0)
+    return fixed_zone(sign * seconds) if seconds <= 14 * 3600 else None
 
 
 def setting_zone(key: str, text: str | None) -> str | None:
@@ -124,7 +124,7 @@ def header_zones(header: str, words: list[str], zone: str | None, year: int) -> 
     local = zone if zone and named[-1] in own else ZONE_OF[named[-1]]
     if len(named) > 1 or named[0] in ALL_YEAR:
         return (local,)
-    if np.isnan(offset := abbreviation_offset(named[0], zone, year)):
+    if np.isnan(offset := offset_of(named[0], zone, year)):
         return None
     # "CET" heads columns of local time, and columns of winter time all year.
     return (local, fixed_zone(offset)) if local == zone else (fixed_zone(offset), local)

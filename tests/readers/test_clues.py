@@ -129,6 +129,26 @@ def test_a_header_and_a_zone_column_that_disagree():
     assert_at(read(columns | {"Time zone": "EDT"}, timezone=CHICAGO), TIMES.shift(-1))
 
 
+@pytest.mark.parametrize("header", ["End time", "Time"])
+def test_a_dates_last_row_may_be_written_as_midnight(header):
+    assert_at(read({"Date": WHOLE.strftime("%F"), header: WHOLE.shift(1).strftime("%H:%M")}), WHOLE)
+
+
+@pytest.mark.parametrize("zone", ["Australia/Sydney", "Europe/London"])
+def test_an_abbreviations_first_letter_is_no_mark_of_a_repeated_hour(zone):
+    times = starts(zone=zone)
+    for columns in ({"time": times.strftime("%F %R %Z")}, {"time": naive(times), "Time zone": times.strftime("%Z")}):
+        assert_at(read(columns, timezone=zone), times)
+
+
+def test_equal_times_on_unknown_clocks_are_not_one_instant():
+    times = starts(day="2023-01-20 06:00", zone="Europe/Berlin")
+    columns = {"Interval": naive(times), "End (UTC)": naive(times.shift(1), "UTC")}
+    with pytest.raises(Unsettled, match="may be the ends"):
+        read(columns)
+    assert_at(read(columns, timezone="Europe/Berlin"), times)
+
+
 def periods(times):
     days = times.strftime("%F")
     return {"Date": days, "Period": pd.Series(1, days).groupby(level=0).cumsum().to_numpy()}

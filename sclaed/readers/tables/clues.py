@@ -21,6 +21,7 @@ from sclaed.readers.tables.zones import ALL_YEAR, ZONE_OF, as_times, fixed_zone,
 from sclaed_core.arrays import Floats, Ints
 from sclaed_core.errors import InputError
 
+_OPPOSITE = {"start": "end", "end": "start"}
 _ZONE_GRAIN = 1800  # zones lie whole half hours apart
 
 
@@ -158,11 +159,9 @@ def _beside(stamps: Stamps, key: str, column: str | None, rows: Ints, offsets: F
     lag, step, source = commonest(lags), usual_step(stamps.wall), f"column '{table.columns[key].header}'"
     if np.mean(lags == lag) <= 0.5:
         return
-    if lag == 0:
-        yield _Clue(edge, source)
-    elif lag in (step, 3600) and not np.isnan(shift).all():
-        yield _Clue("start" if edge == "end" else "end", source)
-    elif lag % _ZONE_GRAIN == 0 and hours:
+    if lag in (0, step, 3600) and not np.isnan(shift).all():
+        yield _Clue(_OPPOSITE[edge] if lag else edge, source)
+    elif lag % _ZONE_GRAIN == 0 and (hours or lag == step):
         yield _Clue(edge, source, "faint")
     elif lag % _ZONE_GRAIN == 0:  # the same instant in another zone, unless a step is as long as zones lie apart
         yield _Clue(edge, source, "firm" if step < _ZONE_GRAIN else "open")

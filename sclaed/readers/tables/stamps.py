@@ -90,6 +90,9 @@ def read_stamps(table: Table, parts: dict[str, str], options: TableOptions, own:
     within = next((part for part in WITHIN if part in parts), None)
     if within:
         clocks = _hours(table, within, parts[within])
+    late = np.where(clocks.seconds == 0, DAY, clocks.seconds)
+    if days.any() and (np.diff(days + clocks.seconds) < -DAY / 2).any() and (np.diff(days + late) > -3600).all():
+        clocks.seconds = late  # each date's last row is 00:00, which stands for 24:00
     if "flag" in parts:
         clocks.marked |= np.isin(np.char.lower(table.texts(parts["flag"])), ("y", "yes", "true", "1"))
     keys = [parts[part] for part in ("date", "day", within, "period") if part in parts]

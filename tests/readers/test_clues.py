@@ -57,9 +57,9 @@ def test_a_column_beside_the_times_shows_their_edge(beside, edge, step, day):
         "Interval End": naive(times.shift(1)),
         "GMTIntervalEnd": naive(times.shift(1), "UTC"),
         "Start (UTC)": naive(times, "UTC"),
-        "Hour Ending": times.hour + 1,
+        "Hour Ending": 100 * (times.hour + 1),
         "HB": times.hour,
-        "Hour": times.hour + 1,
+        "Hour": times.hour + 1.0,
     }
     assert_at(read({"Interval": naive(times.shift(edge)), beside: columns[beside]}, timezone=CHICAGO), times)
 

@@ -13,7 +13,7 @@ from typing import NamedTuple
 import numpy as np
 
 from sclaed.caution import caution
-from sclaed.readers.tables.dates import DAY, Clocks, read_clocks, times_of_day
+from sclaed.readers.tables.dates import DAY, Clocks, read_clocks, read_hours, times_of_day
 from sclaed.readers.tables.options import Stamp
 from sclaed.readers.tables.table import Table, Unsettled
 from sclaed.readers.tables.time_columns import header_edge, header_words, time_part, time_words
@@ -141,8 +141,10 @@ def _beside(stamps: Stamps, key: str, column: str | None, rows: Ints, offsets: F
     """What another column that gives starts or ends shows, in these `rows`, where the times have these `offsets`."""
     table = stamps.table.take(rows)
     clocks = times_of_day(table, table.columns[key].cells)
-    clocks.seconds = np.nan_to_num(clocks.seconds)
     hours, edge = time_part(table, key) == "hour", header_edge(table, [key])
+    with suppress(InputError):  # as for an empty cell
+        clocks = read_hours(table, "hour", key) if hours else clocks
+    clocks.seconds = np.nan_to_num(clocks.seconds)
     if clocks.ranged:
         edge = "start"
     elif hours and clocks.seconds.all() and clocks.seconds.max() >= DAY:

@@ -103,6 +103,20 @@ def read_clocks(texts: Sequence[str]) -> Clocks:
     return Clocks(seconds.astype(float), offset, abbreviation, marked, starts != written, " ".join(sorted(closing)))
 
 
+def read_hours(table: Table, part: str, key: str) -> Clocks:
+    """A column of times of day, of numbered or decimal hours, or of Excel's fractions of a day."""
+    texts, problem = table.texts(key), "is not a time of day. Write it like 14:15."
+    clocks = read_clocks(texts)
+    if part != "clock" and (np.isnan(clocks.seconds).any() or len({"." in text for text in texts}) > 1):
+        values = table.numbers(key)
+        table.refuse((values < 0) | (values > 9999), key, problem)
+        if np.ptp(values) >= 100 and values.max() <= 2400 and np.isin(values % 100, range(60)).all():  # as 1415
+            return plain_clocks(values // 100 * 3600 + values % 100 * 60)
+        return plain_clocks(np.round(values * (1440 if part == "time" and values.max() <= 1 else 60)) * 60)
+    table.refuse(np.isnan(clocks.seconds), key, problem)
+    return clocks
+
+
 def _day(text: str, order: str) -> float:
     """The start of a date, or NaN if it cannot be read in this order."""
     parts = re.findall(r"\d+", re.sub(r"^(\d{4})(\d\d)(\d\d)$", r"\1-\2-\3", text))

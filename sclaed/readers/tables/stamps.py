@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from sclaed.readers.tables.clues import Stamps, find_edge, find_zone, usual_step
-from sclaed.readers.tables.dates import DAY, Clocks, check_dates, plain_clocks, read_clocks, read_dates, read_days
+from sclaed.readers.tables.dates import DAY, check_dates, plain_clocks, read_dates, read_days, read_hours
 from sclaed.readers.tables.options import Download, TableOptions
 from sclaed.readers.tables.table import Table
 from sclaed.readers.tables.time_columns import WITHIN
@@ -19,20 +19,6 @@ def _counts(table: Table, key: str) -> Floats:
     counts = table.numbers(key)
     table.refuse((counts < 0) | (counts > 9999) | (counts % 1 != 0), key, "is not a whole number from 0. Correct it.")
     return counts
-
-
-def _hours(table: Table, part: str, key: str) -> Clocks:
-    """A column of times of day, of numbered or decimal hours, or of Excel's fractions of a day."""
-    texts, problem = table.texts(key), "is not a time of day. Write it like 14:15."
-    clocks = read_clocks(texts)
-    if part != "clock" and (np.isnan(clocks.seconds).any() or len({"." in text for text in texts}) > 1):
-        values = table.numbers(key)
-        table.refuse((values < 0) | (values > 9999), key, problem)
-        if np.ptp(values) >= 100 and values.max() <= 2400 and np.isin(values % 100, range(60)).all():  # as 1415
-            return plain_clocks(values // 100 * 3600 + values % 100 * 60)
-        return plain_clocks(np.round(values * (1440 if part == "time" and values.max() <= 1 else 60)) * 60)
-    table.refuse(np.isnan(clocks.seconds), key, problem)
-    return clocks
 
 
 def periods_a_day(counts: Floats, several_days: bool = False) -> int | None:
@@ -89,7 +75,7 @@ def read_stamps(table: Table, parts: dict[str, str], options: TableOptions, own:
         check_dates(table, parts["day"], days)
     within = next((part for part in WITHIN if part in parts), None)
     if within:
-        clocks = _hours(table, within, parts[within])
+        clocks = read_hours(table, within, parts[within])
     late = np.where(clocks.seconds == 0, DAY, clocks.seconds)
     if days.any() and (np.diff(days + clocks.seconds) < -DAY / 2).any() and (np.diff(days + late) > -3600).all():
         clocks.seconds = late  # each date's last row is 00:00, which stands for 24:00

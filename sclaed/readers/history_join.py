@@ -34,7 +34,7 @@ class Part:
     def __init__(self, stamps: Stamps, uses: list[Use], energy: bool = False) -> None:
         self.stamps, self.uses, self.table = stamps, uses, stamps.table
         keys = list(dict.fromkeys(use.key for use in uses))
-        self.values = pd.DataFrame(self.table.megawatts(keys, energy), columns=keys)
+        self.values = pd.DataFrame(self.table.megawatts(keys, energy), columns=keys, copy=False)
 
 
 class _Even(NamedTuple):

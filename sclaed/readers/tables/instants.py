@@ -82,8 +82,8 @@ def _best(stamps: Stamps, zones: tuple[str, ...], back: float, spare: Bools) -> 
         for starts in _readings(stamps, zone, back):
             # An empty row in the hour that a zone's clocks skip speaks for that zone.
             found.append(((*_faults(starts, spare), -np.isnan(starts).sum() if zones else 0), (zone, starts)))
-        if not zones and not any(found[0][0]):
-            break
+        if not zones and zone not in _EUROPE and any(not any(faults) for faults, _ in found):
+            break  # only Europe's rules, which share their days, can be each other's rivals
     least = min(faults for faults, _ in found)
     if least[0] and (zones or least[1] >= found[0][0][1]):
         return [found[0][1]]

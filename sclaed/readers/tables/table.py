@@ -119,8 +119,9 @@ class Table:
             unit = self.columns[key].unit
             if not (factor := _MW_PER_UNIT.get(unit.removesuffix("h") if energy else unit)):
                 self.refuse_column(key, f"is in '{unit}', not MW, kW or GW. Give MW, and take that out of the header.")
-            values[:] = self._values(key, f"{_NO_VALUE}|^#N/?[ABDV]$").clip(-1e100, 1e100) * factor
-            self.refuse(np.abs(values) > MAX_MW, key, f"is beyond {MAX_MW:,.0f} MW. Check the value and its unit.")
+            values[:] = self._values(key, f"{_NO_VALUE}|^#N/?[ABDV]$")
+            self.refuse(np.abs(values) > MAX_MW / factor, key, f"is beyond {MAX_MW:,.0f} MW. Check it and its unit.")
+            values *= factor
         return result.T
 
     def _values(self, key: str, no_value: str) -> Floats:

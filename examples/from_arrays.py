@@ -21,6 +21,7 @@ rng = np.random.default_rng(0)
 deviation_mw = [10, 5]  # of the farm's output, then of the load
 
 found = core.algorithm_2(problem, rng.normal(0, deviation_mw, (2_000, 2)), beta=1e-6)
+assert found.certificate, found.infeasibility
 measured = core.monte_carlo(found, rng.normal(0, deviation_mw, (100_000, 2)))
 
 print("Dispatch now, MW:", found.dispatch_mw[0].round(1))

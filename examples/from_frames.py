@@ -16,6 +16,7 @@ study = sclaed.new_study("teaching", history=history, date="2024-03-15", time="1
 
 result = sclaed.run(study)
 print(result)
+assert result.certificate and result.validation
 print(f"Risk: at most {result.certificate.epsilon:.4f}, measured {result.validation.rate:.4f}")
 
 backtest = sclaed.run_backtest(study.replace(first_date="2024-03-17", every=4, methods=["scenario", "reserve"]))

@@ -1,15 +1,13 @@
-"""A removal rule of one's own, beside the built-in ones.
+"""A removal rule of one's own. The certificate holds if it is deterministic and reads only its two arguments."""
 
-The certificate holds for any rule that is deterministic and reads nothing but its two arguments.
-"""
+from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 import sclaed_core as core
 
 
-def largest_error(errors: NDArray[np.float64], multipliers: NDArray[np.float64]) -> int:
+def largest_error(errors: np.ndarray, multipliers: np.ndarray) -> int:
     """Of the present support, the scenario that is furthest from the forecast."""
     return int(np.linalg.norm(errors, axis=1).argmax())
 
@@ -28,7 +26,9 @@ problem = core.dispatch_problem(  # gas at the load, and three farms, each behin
 rng = np.random.default_rng(0)
 errors, fresh = rng.normal(0, 10, (2_000, 3)), rng.normal(0, 10, (100_000, 3))
 
-for name, removal in {"multiplier": "multiplier", "balanced": "balanced", "largest error": largest_error}.items():
+rules: dict[str, Any] = {"multiplier": "multiplier", "balanced": "balanced", "largest error": largest_error}
+for name, removal in rules.items():
     found = core.algorithm_2(problem, errors, discard=40, removal=removal)
+    assert found.certificate
     risk = f"at most {found.certificate.epsilon:.4f}, measured {core.monte_carlo(found, fresh).rate:.4f}"
     print(f"{name:14} ${found.cost.horizon:,.0f}   Risk: {risk}")

@@ -21,7 +21,7 @@ def backtest():
 
 
 def trace(figure, name):
-    return next(found for found in figure.data if found.name == name)
+    return next(found for found in reversed(figure.data) if found.name == name)
 
 
 def days(**methods):

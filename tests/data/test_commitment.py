@@ -31,11 +31,11 @@ def keeps_minimum_times(states, up, down):
     return all(length >= (up if state else down) for state, length in spells[1:-1])
 
 
-def test_every_thermal_unit_keeps_its_minimum_times():
+def test_every_thermal_unit_keeps_its_minimum_times_from_february_to_december():
     table = pd.read_parquet(DATA / "rts-committed" / "commitment.parquet").set_index("time")
     units = load_grid(new_study("rts-committed")).units
     thermal = units.select(units.of_kind("coal", "gas", "nuclear", "oil"))
-    assert table.index.tolist() == pd.date_range("2020-02-01", table.index[-1], freq="h").tolist()
+    assert table.index.tolist() == pd.date_range("2020-02-01", "2020-12-31 23:00", freq="h").tolist()
     assert table.columns.tolist() == thermal.ids
     assert (table.diff() == 1).sum().sum() > 100
     for unit, low, high in zip(thermal.ids, thermal.min_mw, thermal.max_mw, strict=True):

@@ -13,7 +13,7 @@ frame.enter()
 sidebar = Sidebar(span="history")
 if not sidebar.inputs.history:
     show.headline(QUESTION, "A backtest replays a history of forecasts and actuals, and this study has none.")
-    with st.container(horizontal=True, vertical_alignment="center"):
+    with show.row():
         st.button("Use RTS-GMLC's year", on_click=lambda: state.change(study="rts-committed"), type="primary")
         st.page_link("pages/data.py", label="Or add your own on the Your data page", icon=":material/upload:")
     st.caption(f"{MODELLED} Choosing it changes the study on every page.")

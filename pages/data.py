@@ -9,7 +9,6 @@ from sclaed import InputError, Result
 from sclaed.answers import sentences
 from sclaed.answers.answer import Answer, Table
 from sclaed.answers.preview import describe, first_rows
-from sclaed.study.archives import study_archive
 from sclaed.study.inputs import load_inputs
 
 frame.enter()
@@ -68,7 +67,7 @@ with answer:
 if result:
     show.take_away(result)
 else:
-    show.download("Study with its data", lambda: study_archive(study), "sclaed-study.zip")
+    show.study_button(study)
 st.caption(
     "Uploads stay in this browser tab's session, and every page can use them. "
     "Download the study to keep it: a reload forgets them."

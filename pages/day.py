@@ -1,7 +1,5 @@
 """A rolling day, with the rival methods."""
 
-from dataclasses import replace
-
 import streamlit as st
 
 from pages.parts import frame, show, work
@@ -11,9 +9,7 @@ from sclaed.answers.day import day_answer
 from sclaed.exports.report import report
 from sclaed.exports.saving import day_json
 from sclaed.runs.day import day_by_steps
-from sclaed.runs.hold_back import with_draws_left
 from sclaed.runs.rolling import REDISPATCH_DRAWS, rivals
-from sclaed.study.archives import study_archive
 from sclaed.study.methods import METHODS
 
 frame.enter()
@@ -32,18 +28,17 @@ if (rival := fold("The rivals")).open:
 sidebar.more(without=("redispatch", "lost_load_price"))
 
 study = sidebar.study(redispatch=checked, redispatch_samples=draws, lost_load_price=None)
-study, notes = with_draws_left(study) if checked else (study, ())
 day, finished = work.so_far(
     ("day", study.identity), lambda: day_by_steps(rivals(study)), "Rolling the methods through the day"
 )
 
 answer = day_answer(day, study)
-sidebar.lead(replace(answer, warnings=[*notes, *answer.warnings]))
+sidebar.lead(answer)
 if finished:
     show.body(answer, "day")
     with st.container(horizontal=True):
         show.download("Report (HTML)", lambda: report(answer), "sclaed-report.html")
         show.download("Result (JSON)", lambda: day_json(study, day), "sclaed-day.json")
-        show.download("Study with its data", lambda: study_archive(study), "sclaed-study.zip")
+        show.study_button(study)
 else:
     show.charts(answer.charts[:2], "day")

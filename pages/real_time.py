@@ -15,11 +15,9 @@ from sclaed import InputError
 from sclaed.answers import real_time as answers
 from sclaed.answers.answer import Answer
 from sclaed.exports.report import report
-from sclaed.runs.hold_back import with_draws_left
 from sclaed.runs.real_time import DRAWS, TWO_STAGE, real_time, risk_levels
 from sclaed.runs.rolling import OWN
 from sclaed.runs.room import bad_draws, one_draw, rooms
-from sclaed.study.archives import study_archive
 
 TIGHT = ("texas-tight", "teaching-tight")
 further: list[Answer] = []
@@ -39,7 +37,7 @@ def question(name: str) -> Iterator[Callable[[Answer], None]]:
     """Draw its controls inside, and give its answer. They go between the sentence and the charts."""
     with st.container():
         top = st.container()
-        with st.container(horizontal=True, vertical_alignment="center", gap="medium"):
+        with show.row(gap="medium"):
             yield further.append
         with top:
             show.lead(further[-1], level=2)
@@ -53,14 +51,14 @@ sidebar.checked_draws(DRAWS)
 sidebar.discards()
 sidebar.more(without=("redispatch", "lost_load_price"))
 
-study, notes = with_draws_left(sidebar.study(redispatch=True, lost_load_price=None))
+study = sidebar.study(redispatch=True, lost_load_price=None)
 key, lane = ("real time", study.identity), work.capped(study)[1]
 found = work.remembered(key, lambda: real_time(study), lane)
 names = answers.names(found)
 
 first = answers.matter_answer(found, TWO_STAGE if sidebar.values["method"] == TWO_STAGE else OWN)
-sidebar.lead(replace(first, warnings=[*notes, *first.warnings]))
-with st.container(horizontal=True, vertical_alignment="center"):
+sidebar.lead(first)
+with show.row():
     if found.nothing_fails and sidebar.name not in TIGHT:
         st.caption("To see something at stake, open an assumed stress case:", width="content")
         for name in TIGHT:
@@ -96,4 +94,4 @@ with st.container(horizontal=True):
     if levels:
         whole = replace(first, more=further, studies={"Study": priced})
         show.download("Report (HTML)", lambda: report(whole), "sclaed-report.html")
-    show.download("Study with its data", lambda: study_archive(priced), "sclaed-study.zip")
+    show.study_button(priced)

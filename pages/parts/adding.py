@@ -95,7 +95,7 @@ def ask_if_waiting() -> None:
 def last_change(study: Study) -> None:
     identity, done = st.session_state.get("done", ("", ""))
     if identity == study.identity and "previous" in st.session_state:
-        with st.container(horizontal=True, vertical_alignment="center", key="last_change"):
+        with show.row(key="last_change"):
             show.notice(done)
             st.button("Undo", on_click=state.undo, icon=":material/undo:", type="tertiary")
 

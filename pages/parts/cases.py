@@ -64,18 +64,15 @@ def save_form(shelf: Shelf) -> None:
         if not st.form_submit_button("Save", type="primary"):
             return
     saved = {name: shelf.study} | shelf.kept if first else shelf.kept | {name: shelf.study}
-    try:
+    with show.refused():
         if name in (THIS_CASE, *shelf.kept):
             raise InputError(f"'{name}' is taken. Give this case another name, or remove that one first.")
         if not allowed:
             raise InputError("The saved cases are on other data. Download them under Cases, and then replace them.")
         cases.check_cases(saved)
-    except InputError as error:
-        show.notice(str(error), "error")
-        return
-    _store(saved)
-    st.session_state["just_saved"] = True
-    st.rerun()
+        _store(saved)
+        st.session_state["just_saved"] = True
+        st.rerun()
 
 
 def _put_on_screen(study: Study) -> None:
@@ -90,10 +87,9 @@ def _put_on_screen(study: Study) -> None:
     state.reset()
     state.change(**{key: study.settings.get(key) for key in found[1] if key in CONTROLS})
     method = study.settings.method
-    state.change(method=own_method(study), line_limits=None)
+    state.change(method=own_method(study), line_limits=None, share_beta=method.share_beta)
     if method.discard or method.discard_to:  # the dashboard has defaults of its own for these
         state.change(budget="fixed" if method.discard else "target", removal=method.removal)
-    state.change(share_beta=method.share_beta)
     adding.empty_the_box()
 
 

@@ -1,11 +1,21 @@
 """Every control of every page, so that any page can carry the others' settings in its link."""
 
-from collections.abc import Mapping
-from importlib import import_module
-from pkgutil import iter_modules
+from pages.parts.controls import Control, discards, lessons, operate, study
 
-from pages.parts import controls
-from pages.parts.controls import Control
-
-TABLES = [import_module(f"{controls.__name__}.{module.name}").CONTROLS for module in iter_modules(controls.__path__)]
-CONTROLS: Mapping[str, Control] = {key: control for table in TABLES for key, control in table.items()}
+_ONLY_IN_LINKS = (
+    "trip",
+    "open_lines",
+    "derate",
+    "derating",  # in released links, beside the shares that `derate` holds
+    "add_units",
+    "cases",
+    "baseline",
+    "risk_limit",
+    "share_beta",
+    "line_limits",  # another way to name Algorithm 1 or 2
+    "redraws",  # they now come unasked
+    "redispatch_samples",
+)
+_LINKS = dict.fromkeys(_ONLY_IN_LINKS, Control("link"))
+TABLES = discards.CONTROLS, lessons.CONTROLS, operate.CONTROLS, study.CONTROLS, _LINKS
+CONTROLS = {key: control for table in TABLES for key, control in table.items()}

@@ -11,7 +11,7 @@ from pages.parts.literal import literal
 from pages.parts.sidebar import WHAT_IF, Sidebar, fold
 from pages.parts.unit_form import unit_form
 from pages.parts.widgets import control
-from sclaed import InputError, Result, Study, words
+from sclaed import Result, Study, words
 from sclaed.answers.what_if import TIMINGS, day_answer
 from sclaed.charts import choices
 from sclaed.runs.changes import Item, equipment_words
@@ -84,24 +84,21 @@ def apply(sidebar: Sidebar, key: str, value: Any, sudden: bool | None = None) ->
     listed = _draft(sidebar).settings.get(key)
     more = {key: listed | value if key == "derate" else [*listed, value]}
     more["sudden"] = _is_sudden(sidebar) if sudden is None else sudden
-    try:
+    with show.refused():
         Timeline(study := _draft(sidebar, **more))
-    except InputError as error:
-        show.notice(str(error), "error")
-        return
-    _adopt(sidebar, study)
-    st.rerun()
+        _adopt(sidebar, study)
+        st.rerun()
 
 
 def toolbar(sidebar: Sidebar) -> str | None:
     """The buttons, then one to take back each change. Returns the form that was asked for."""
     draft = _draft(sidebar)
-    with st.container(horizontal=True, gap="xsmall", vertical_alignment="center", key="what_if_tools"):
+    with show.row(gap="xsmall", key="what_if_tools"):
         pressed = [label for label, icon in _ICONS.items() if st.button(label, icon=f":material/{icon}:")]
         if state.changes().keys() & CASE_KEYS:
             clear = dict.fromkeys(CASE_KEYS)
             st.button("Clear the changes", icon=":material/undo:", on_click=state.change, kwargs=clear)
-    with st.container(horizontal=True, vertical_alignment="center", key="what_if_changes"):
+    with show.row(key="what_if_changes"):
         if _has_events(draft):
             control("sudden", value=draft.settings.what_if.sudden, label_visibility="collapsed")
         for place, (item, phrase) in enumerate(equipment_words(draft).items()):
@@ -138,13 +135,9 @@ def _timing(sidebar: Sidebar) -> bool:
     return sudden
 
 
-def _pick(label: str, options: dict[Any, str], key: str) -> Any:
-    return st.selectbox(label, list(options), format_func=options.__getitem__, key=key, filter_mode="contains")
-
-
 @st.dialog(TRIP, width="medium")
 def _trip_form(sidebar: Sidebar, result: Result) -> None:
-    unit = _pick("Unit, the largest first", choices.unit_choices(result), "form_unit")
+    unit = show.pick("Unit, the largest first", choices.unit_choices(result), key="form_unit")
     sudden = _timing(sidebar)
     if st.button("Trip it", type="primary"):
         apply(sidebar, "trip", unit, sudden)
@@ -152,7 +145,7 @@ def _trip_form(sidebar: Sidebar, result: Result) -> None:
 
 @st.dialog(LINE, width="medium")
 def _line_form(sidebar: Sidebar, result: Result) -> None:
-    line = _pick("Line, the most loaded first", choices.line_choices(result), "form_line")
+    line = show.pick("Line, the most loaded first", choices.line_choices(result), key="form_line")
     left = st.slider("Rating left, or 0% to open it", 0, 100, 0, 5, "%d%%")
     sudden = _timing(sidebar)
     if st.button("Derate it" if left else "Open it", type="primary", disabled=line is None):

@@ -39,7 +39,8 @@ class _Draft:
         return "_".join(map(str, ("draft", *parts, self.version)))
 
     def set_matches(self, matches: list[Match]) -> None:
-        self.version += matches != self.matches
+        if matches != self.matches:
+            self.version += 1
         self.matches = matches
 
     def remove(self, number: int) -> None:
@@ -104,7 +105,7 @@ def _layout_form(draft: _Draft, number: int, found: DownloadPreview) -> Download
 
 def _file_card(draft: _Draft, number: int, study: Study, inputs: Inputs) -> DownloadPreview | None:
     layout, card = draft.layouts[number], st.container(border=True, gap="xsmall")
-    with card, st.container(horizontal=True, vertical_alignment="center", wrap=False):
+    with card, show.row(wrap=False):
         # On the left, where the table's own toolbar does not cover it.
         key, icon = draft.key("drop", number), ":material/close:"
         st.button("", key, "Remove this file", draft.remove, (number,), icon=icon, type="tertiary")
@@ -181,7 +182,7 @@ def _match_form(draft: _Draft, inputs: Inputs, previews: dict[int, DownloadPrevi
 def history_charts(inputs: Inputs, names: list[str]) -> None:
     sites = site_words(inputs.grid, names)
     if len(sites) > 4:
-        site = st.selectbox("Site to draw", sites, format_func=sites.__getitem__, width=340)
+        site = show.pick("Site to draw", sites, width=340)
         sites = {site: sites[site]}
     for at, (site, words) in enumerate(sites.items()):
         series = matching.site_series(inputs, site)
@@ -208,8 +209,7 @@ def _outcome(draft: _Draft, before: Study) -> None:
     notes = [note for note in inputs.history.notes if note not in inputs.warnings]
     show.facts({"History": describe(study, inputs)["History"]}, notes)
     show.warnings((note for note in inputs.warnings if not misfits or note.kind != "history beyond capacity"), "draft")
-    same = matching.saved_matches(study) == draft.saved and load_inputs(before).history is inputs.history
-    if same:
+    if matching.saved_matches(study) == draft.saved and load_inputs(before).history is inputs.history:
         st.caption("This is your study's history. Change a match above to edit it.")
         if st.button("Backtest it", type="primary"):
             st.switch_page("pages/backtest.py")

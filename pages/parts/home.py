@@ -101,7 +101,7 @@ def _answer(sidebar: Sidebar, whole: Result) -> Result:
     places = {name: math.log10(at) if name == "frontier" else at for name, at in marks(result).items()}
     _variables({name: {"chosen": at, "bar": 1} for name, at in places.items()})
     sidebar.lead(Answer(QUESTION, headline(result), warnings=result.warnings))
-    with st.container(horizontal=True, vertical_alignment="center", key="figures"):
+    with show.row(key="figures"):
         show.metrics(key_figures(result))
         if result.default and figure_names(result):
             label = CONTROLS["choose"].label
@@ -123,7 +123,7 @@ def _redraws(sidebar: Sidebar, whole: Result) -> Sequence[Record]:
 
 
 def draw() -> None:
-    with st.container(horizontal=True, vertical_alignment="center", gap="xsmall", key="about"):
+    with show.row(gap="xsmall", key="about"):
         st.html(_ABOUT, width="content")
         st.page_link("pages/learn.py", label="Learn how")
     sidebar = Sidebar(budget="explore")

@@ -125,12 +125,12 @@ class Visitor:
             self._jobs.clear()
 
 
-def finished(key: Hashable, compute: Callable[[], T], lane: str = "extras") -> T:
+def finished(key: Hashable, compute: Callable[[], T]) -> T:
     """A job's result for a thread that draws no page, such as a download's."""
     if (value := cache.recall(key)) is not None:
         return value
     visitor = Visitor()
-    job = visitor.follow(key, one_step(compute), lane)
+    job = visitor.follow(key, one_step(compute), "extras")
     while not job.ended.wait(1):
         visitor.seen = time.monotonic()
     if job.error:

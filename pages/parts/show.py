@@ -1,14 +1,14 @@
 """Display pieces. Text from the core can hold users' names, so it is escaped and never Markdown."""
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from html import escape
 from typing import Any
 
-import pandas as pd
 import streamlit as st
 
 from pages.parts import jobs, state
-from sclaed import Result
+from sclaed import InputError, Result, Study
 from sclaed.answers.answer import Answer, Chart, Table
 from sclaed.charts.style import Figure
 from sclaed.csv_file import csv_bytes
@@ -42,6 +42,24 @@ def notice(text: str, kind: str = "info") -> None:
     st.html(f'<p class="notice {kind}" role="{"status" if kind == "info" else "alert"}">{escape(text)}</p>')
 
 
+@contextmanager
+def refused() -> Iterator[None]:
+    """Bad input ends the block, and is shown in its place."""
+    try:
+        yield
+    except InputError as error:
+        notice(str(error), "error")
+
+
+def row(**more: Any) -> Any:
+    return st.container(horizontal=True, vertical_alignment="center", **more)
+
+
+def pick(label: str, options: Mapping[Any, str], **more: Any) -> Any:
+    """One of the keys, chosen by its words."""
+    return st.selectbox(label, list(options), format_func=options.__getitem__, filter_mode="contains", **more)
+
+
 def warnings(texts: Iterable[str], name: str = "result") -> None:
     """Long ones open on a click. It takes one place with or without any, so what follows is not built again.
 
@@ -53,7 +71,7 @@ def warnings(texts: Iterable[str], name: str = "result") -> None:
     if not remedies:
         st.html(body)
         return
-    with st.container(horizontal=True, vertical_alignment="center", key=f"remedies_{name}"):
+    with row(key=f"remedies_{name}"):
         st.html(body)
         for kind in remedies:
             label, changes = _REMEDIES[kind]
@@ -71,12 +89,11 @@ def metrics(cells: Mapping[str, tuple[str, str | None]]) -> None:
     st.html(parts.figures(cells))
 
 
-def chart(figure: Figure, key: str, height: int | str = 300, **more: Any) -> Any:
-    config = {"displaylogo": False, "displayModeBar": more.pop("tools", False), "scrollZoom": False}
-    more["height"] = height
+def chart(figure: Figure, key: str, height: Any = 300, tools: bool | str = False, **more: Any) -> Any:
+    config = {"displaylogo": False, "displayModeBar": tools, "scrollZoom": False}
     if isinstance(height, int):
         figure.layout.height = height  # else the browser first draws it at another height
-    return st.plotly_chart(figure, key=key, config=config, **more)
+    return st.plotly_chart(figure, key=key, config=config, height=height, **more)
 
 
 def charts(drawn: Sequence[Chart], key: str) -> None:
@@ -91,8 +108,8 @@ def charts(drawn: Sequence[Chart], key: str) -> None:
         else:
             rows.append([each])
     with st.empty().container():
-        for number, row in enumerate(rows):
-            for side, (column, each) in enumerate(zip(st.columns(len(row), gap="medium"), row, strict=True)):
+        for number, pair in enumerate(rows):
+            for side, (column, each) in enumerate(zip(st.columns(len(pair), gap="medium"), pair, strict=True)):
                 with column:
                     chart(each.draw(), f"{key}_{number}_{side}", each.height)
 
@@ -102,7 +119,7 @@ def folded(title: str, key: str = "") -> Any:
     return st.expander(title, key=f"folded_{key or title}", on_change="rerun")
 
 
-def listed(table: Table, height: int = 400) -> None:
+def listed(table: Table) -> None:
     """A long table is a grid that sorts. A short one is plain HTML, which the browser draws several times faster."""
     if table.across or table.most or len(table.frame) <= _SHORT_TABLE:
         st.html(parts.table(table))
@@ -111,7 +128,7 @@ def listed(table: Table, height: int = 400) -> None:
         if table.title and not table.folded:
             note(table.title)
         wide = {"Message": st.column_config.Column(width=1400)}
-        st.dataframe(shown, hide_index=not any(shown.index.names), height=height, placeholder="", column_config=wide)
+        st.dataframe(shown, hide_index=not any(shown.index.names), height=400, placeholder="", column_config=wide)
     download(f"{table.name}.csv", lambda: csv_bytes(table.frame), f"{table.name}.csv", type="tertiary")
 
 
@@ -140,11 +157,6 @@ def body(answer: Answer, key: str) -> None:
         body(further, f"{key}_more{number}")
 
 
-def fitted(frame: pd.DataFrame, height: int) -> Any:
-    """At most `height` pixels, and no empty rows."""
-    return "content" if 35 * (len(frame) + 1) < height else height
-
-
 def download(label: str, data: Any, file_name: str, **more: Any) -> None:
     """`data` is a function, called only when the visitor asks for the file."""
     st.download_button(
@@ -163,11 +175,15 @@ def report_button(found: Result | Backtest | Compared, file_name: str = "sclaed-
     download("Report (HTML)", lambda: report(jobs.finished(("report", found), lambda: report_answer(found))), file_name)
 
 
+def study_button(study: Study) -> None:
+    download("Study with its data", lambda: study_archive(study), "sclaed-study.zip")
+
+
 def take_away(result: Result | Backtest, compared: Compared | None = None) -> None:
     with st.container(horizontal=True):
         report_button(compared or result)
         download("Result (JSON)", lambda: json_text(result), "sclaed-result.json")
-        download("Study with its data", lambda: study_archive(result.study), "sclaed-study.zip")
+        study_button(result.study)
 
 
 def tabs(views: Mapping[str, Callable[[], object]], key: str) -> None:

@@ -18,6 +18,7 @@ from sclaed.answers.answer import Answer
 from sclaed.caution import Caution
 from sclaed.runs.choice import CHOICE_KEYS
 from sclaed.runs.fit import Fit, Span
+from sclaed.runs.hold_back import with_draws_left
 from sclaed.runs.naming import day_times, study_line
 from sclaed.study.calendar import Calendar
 from sclaed.study.inputs import load_inputs
@@ -53,7 +54,7 @@ class Sidebar:
         self._span, self._budget = span, budget
         self._rows = len(self.inputs.errors.errors_mw) if self.inputs.errors else None
         self.values = resolve.resolve(self.base, state.changes(), self._rows, budget)
-        self.what_if = {key: value for key, value in state.changes().items() if key in WHAT_IF}
+        self.what_if = state.only(*WHAT_IF)
         self._notes: list[str] = []
         self._study: Study | None = None
         studies = {name: label for name, label in STUDIES.items() if name != "yours" or state.own_study()}
@@ -103,11 +104,15 @@ class Sidebar:
         return work.fitted(self.base.replace(**values), self._span, size=not self.values["scenarios"])
 
     def study(self, **forced: Any) -> Study:
-        """The study, within the dashboard's limits. Call it after drawing the controls."""
+        """The study, within the dashboard's limits. Call it after drawing the controls.
+
+        A page that forces `redispatch` gets a study with draws to check it on.
+        """
         fit = self._fit(**forced)
-        self._notes += [note for note in fit.notes if note not in self._notes]
-        self._study = fit.study
-        return fit.study
+        study, held = with_draws_left(fit.study) if forced.get("redispatch") else (fit.study, ())
+        self._notes += [note for note in (*fit.notes, *held) if note not in self._notes]
+        self._study = study
+        return study
 
     def assumed(self, warnings: Iterable[str]) -> dict[str, str]:
         """The warnings that only say what a bundled study assumes, each with its few words for the study's line."""

@@ -16,10 +16,14 @@ def changes() -> dict[str, Any]:
     return st.session_state.setdefault("changes", {})
 
 
+def only(*keys: str) -> dict[str, Any]:
+    return {key: value for key, value in changes().items() if key in keys}
+
+
 def change(**values: Any) -> None:
     """None forgets a change."""
     if "study" in values:
-        _restart({key: value for key, value in changes().items() if key in _PORTABLE})
+        _restart(only(*_PORTABLE))
     for key, value in values.items():
         changes().pop(key, None)
         if value is not None:
@@ -28,13 +32,12 @@ def change(**values: Any) -> None:
 
 def _restart(values: dict[str, Any]) -> None:
     """Saved cases are whole studies, and stay."""
-    kept = {key: value for key, value in changes().items() if key == "cases"}
-    st.session_state["changes"] = values | kept
+    st.session_state["changes"] = values | only("cases")
 
 
 def reset() -> None:
     """Back to the chosen grid's own settings."""
-    _restart({key: value for key, value in changes().items() if key == "study"})
+    _restart(only("study"))
 
 
 def own_study() -> Study | None:

@@ -34,11 +34,10 @@ def _proposal(study: Study, bus: int) -> dict[str, float]:
 
 @st.dialog("Add a unit", width="medium")
 def unit_form(study: Study, add: Callable[[dict[str, Any]], None], lmp: Floats | None = None) -> None:
-    """The numbers have no limits here, since the browser would put back the last value in place of a refused one."""
+    """The numbers have no limits here, since the button would take the last value in place of a refused one."""
     network = load_grid(study).network
-    buses = bus_choices(network, lmp)
     kind = st.segmented_control("Kind", _KINDS, default="storage", format_func=_KINDS.__getitem__, required=True)
-    bus = st.selectbox("Bus, the highest voltage first", buses, format_func=buses.__getitem__, filter_mode="contains")
+    bus = show.pick("Bus, the highest voltage first", bus_choices(network, lmp))
     proposed = _proposal(study, network.bus_numbers.tolist().index(bus)) if kind == "storage" else {}
     unit: dict[str, Any] = {"kind": kind, "bus": bus}
     with st.container(horizontal=True):
@@ -48,7 +47,5 @@ def unit_form(study: Study, add: Callable[[dict[str, Any]], None], lmp: Floats |
     unit["name"] = st.text_input("Name", placeholder="Optional")
     st.caption("What you leave empty is assumed, and the page says how.")
     if st.button("Add it", type="primary"):
-        try:
+        with show.refused():
             add(unit)
-        except InputError as error:
-            show.notice(str(error), "error")

@@ -6,7 +6,7 @@ from typing import Any
 import pandas as pd
 import streamlit as st
 
-from pages.parts import adding, show
+from pages.parts import adding
 from pages.parts.literal import literal
 from pages.parts.unit_form import unit_form
 from sclaed import Study
@@ -59,7 +59,7 @@ def units_editor(study: Study, grid: Grid) -> None:
         disabled=["unit"],
         column_order=list(_COLUMNS),
         column_config={key: st.column_config.Column(label, help=about) for key, (label, about) in _COLUMNS.items()},
-        height=show.fitted(units, 290),
+        height="content" if len(units) < 8 else 290,  # with no empty rows
         placeholder="",
         key=f"editor_{hash((grid.name, study.files.get('case'), study.files.get('units')))}",
     ).sort_index()

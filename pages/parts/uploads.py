@@ -42,10 +42,10 @@ def _label(kind: str) -> str:
     return KINDS[kind][0]
 
 
-def kind_picker() -> str:
+def kind_picker() -> Any:
     """It keeps its place across pages, as the form for operators' files does."""
     st.session_state["upload_kind"] = st.session_state.get("kind", ANY)
-    kind = st.pills(
+    return st.pills(
         "Add or edit",
         [kind for kind in KINDS if kind not in _STARTS],
         required=True,
@@ -54,7 +54,6 @@ def kind_picker() -> str:
         wrap=True,
         on_change=lambda: st.session_state.update(kind=st.session_state["upload_kind"]),
     )
-    return str(kind)
 
 
 def _finely_cut(study: Study) -> tuple[Study, str]:

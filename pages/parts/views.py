@@ -21,7 +21,7 @@ def _offer(sidebar: Sidebar, result: Result, clicked: str) -> None:
     if not found:
         return
     with st.container(border=True, gap="xsmall"):
-        name = st.selectbox("Clicked on the map", list(found), format_func=found.__getitem__)
+        name = show.pick("Clicked on the map", found)
         if name in result.study.settings.get(key):
             st.button("Put it back", on_click=changes.take_back, args=(sidebar, (key, name)))
         elif st.button("Trip it" if key == "trip" else "Open it", type="primary", key="apply_clicked"):
@@ -29,12 +29,13 @@ def _offer(sidebar: Sidebar, result: Result, clicked: str) -> None:
 
 
 def map_and_costs(sidebar: Sidebar, result: Result) -> None:
+    network = sidebar.inputs.grid.network
     left, right = st.columns([6, 5], gap="medium")
     with left:
         # The browser searches a tab for its first focusable element on every change, and would walk the whole map.
         st.html('<p class="note" tabindex="0">Click a line or a plant to open or trip it.</p>')
-        figure = network_picture(result, sidebar.inputs.grid.network)
-        height = 500 if sidebar.inputs.grid.network.bus_count > LABELLED else 380
+        figure = network_picture(result, network)
+        height = 500 if network.bus_count > LABELLED else 380
         event = show.chart(figure, "network", height, tools="hover", on_select="rerun", selection_mode="points")
     with right:
         for point in event.selection.points[:1]:

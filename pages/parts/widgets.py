@@ -12,21 +12,25 @@ from pages.parts.controls import ANY_RISK, Control
 from sclaed import words
 
 
-def _rung(value: Any, form: str) -> str:
-    if form == "percent":
+def _rung(value: Any, percent: bool) -> str:
+    if percent:
         return "any" if value == ANY_RISK else words.percent(value)
     return f"{value:,.0f}" if value >= 1 else f"{value:g}".replace("e-0", "e-")
 
 
-def _range(control: Control, value: Any, scale: float) -> dict[str, Any]:
+def _scaled(spec: Control, value: float) -> float:
+    """As a slider or a box shows it, and of the type of its step."""
+    return type(spec.values[2])(round(value * 100 if spec.percent else value, 9))
+
+
+def _range(spec: Control, value: Any) -> dict[str, Any]:
     """A study or a link may hold a value outside the usual range, and the range stretches to it."""
-    least, most, step = control.values
-    kind = type(step)
+    least, most, step = spec.values
     if least is None:
         return {"step": step}
     value = least if value is None else value
     ends = {"min_value": min(least, value), "max_value": max(most, value), "step": step}
-    return {name: kind(round(end * scale, 9)) for name, end in ends.items()}
+    return {name: _scaled(spec, end) for name, end in ends.items()}
 
 
 def control(key: str, fallback: Any = None, *, store: Callable[[Any], None] | None = None, **more: Any) -> Any:
@@ -38,10 +42,10 @@ def control(key: str, fallback: Any = None, *, store: Callable[[Any], None] | No
     value = more.pop("value", state.changes().get(key, spec.default if fallback is None else fallback))
     if spec.kind in ("select", "segments") and value not in spec.values:
         value = next(iter(spec.values))
-    scale = 100 if spec.form == "percent" and spec.kind in ("slider", "number") else 1
+    numeric = spec.kind in ("slider", "number")
     shown = value
-    if spec.kind in ("slider", "number") and value is not None:
-        shown = type(spec.values[2])(round(value * scale, 9))
+    if numeric and value is not None:
+        shown = _scaled(spec, value)
     elif spec.kind == "many":
         shown = list(value)
 
@@ -49,27 +53,31 @@ def control(key: str, fallback: Any = None, *, store: Callable[[Any], None] | No
 
     def remember() -> None:
         new = st.session_state[slot]
-        new = round(new / scale, 12) if scale != 1 and new is not None else new
-        store(new) if store else state.change(**{key: new})
+        if numeric and spec.percent:
+            new = round(new / 100, 12)
+        if store:
+            store(new)
+        else:
+            state.change(**{key: new})
 
     if slot not in st.session_state or st.session_state[slot] != shown:
         st.session_state[slot] = shown
     more = {"label": spec.label, "key": slot, "help": spec.help, "on_change": remember} | more
-    _draw(spec, value, shown, scale, more)
+    _draw(spec, value, shown, more)
     return value
 
 
-def _draw(spec: Control, value: Any, shown: Any, scale: int, more: dict[str, Any]) -> None:
+def _draw(spec: Control, value: Any, shown: Any, more: dict[str, Any]) -> None:
     """The value is also the widget's default: on another page the browser builds the widget anew from that."""
     if spec.kind == "ladder":
         rungs = spec.values if value in spec.values else sorted({*spec.values, value})
-        more.setdefault("format_func", lambda rung: _rung(rung, spec.form))
+        more.setdefault("format_func", lambda rung: _rung(rung, spec.percent))
         st.select_slider(options=rungs, value=shown, **more)
     elif spec.kind == "slider":
-        st.slider(**_range(spec, value, scale), value=shown, format="%g%%" if scale != 1 else spec.form, **more)
+        st.slider(**_range(spec, value), value=shown, format="%g%%" if spec.percent else None, **more)
     elif spec.kind == "number":
-        form = "%d" if isinstance(spec.values[2], int) else "%g" if scale != 1 else "%.2f"
-        st.number_input(**_range(spec, value, scale), value=None if spec.may_be_empty else shown, format=form, **more)
+        form = "%g" if spec.percent else None
+        st.number_input(**_range(spec, value), value=None if spec.may_be_empty else shown, format=form, **more)
     elif spec.kind == "select":
         options = list(spec.values)
         st.selectbox(options=options, index=options.index(shown), format_func=spec.values.get, **more)

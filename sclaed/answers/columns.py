@@ -35,7 +35,6 @@ HEADINGS = {
     "all_violations": "Needed a correction",
     "steps": "Feasible steps",
     "promised": "Promised per interval",
-    "long_run_rate": "Promised long-run rate",
     "realised": "Realised in feasible steps",
     "realised_low": "95% low",
     "realised_high": "95% high",
@@ -59,8 +58,8 @@ _SHARES: dict[str, Writer] = {
     "low": words.at_least,
     "rate": words.percent,
     "realised": words.percent,
+    "row": words.percent,  # aim_per_row
 }
-_OWN: dict[str, Writer] = {"long_run_rate": words.at_most, "aim_per_row": words.percent}
 _DOLLARS = ("cost", "paid", "premium", "deterministic", "uplift", "least", "error")
 _ENERGY = ("short_mwh", "unserved_mwh", "spilled_mwh", "lost_mwh")
 
@@ -73,7 +72,7 @@ def _written(column: str, values: pd.Series, sortable: bool) -> pd.Series:
     values, last = values.infer_objects(), column.rpartition("_")[2]
     if values.dtype.kind not in "iuf":
         return values.fillna("")
-    write = _OWN.get(column) or _SHARES.get(last)
+    write = _SHARES.get(last)
     if not write:
         if sortable:
             return values.round(2) + 0  # adding 0 turns -0.0 into 0.0

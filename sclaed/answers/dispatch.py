@@ -117,9 +117,9 @@ def limits_answer(result: Result) -> Answer:
     return Answer(*asked, tables=[limits, Table("storage", tables.storage_table(result), "Storage")])
 
 
-def explanations(result: Result) -> list[Answer]:
+def explanation(result: Result) -> Answer:
     """What a report adds: the map with the limits that decide the dispatch, and every number."""
     limits, charts = limits_answer(result), [Chart(partial(network_picture, result), 520)]
     if result.net_error_mw.size:
         charts.append(Chart(partial(trade_off.net_errors, result)))
-    return [replace(limits, charts=charts, tables=[*limits.tables, *every_table(result)])]
+    return replace(limits, charts=charts, tables=[*limits.tables, *every_table(result)])

@@ -2,10 +2,8 @@
 
 import pandas as pd
 
-from sclaed import words
 from sclaed.charts import style
-from sclaed.charts.comparison import rows_axis
-from sclaed.charts.style import FAILED, GUARANTEE, MEASURED, METHOD_COLOURS, METHOD_SYMBOLS, NEUTRAL, SCENARIO, Figure
+from sclaed.charts.style import GUARANTEE, METHOD_COLOURS, METHOD_SYMBOLS, NEUTRAL, SCENARIO, Figure
 from sclaed.runs.backtest import Backtest
 from sclaed.runs.naming import dial_words, method_name
 from sclaed.study.methods import DETERMINISTIC
@@ -52,17 +50,17 @@ def worth(backtest: Backtest) -> Figure:
 def promises(backtest: Backtest) -> Figure:
     """Each promise beside the risk that it is about, in the steps that had it and in all."""
     table = backtest.promises.reset_index()
-    tick = {"line": {"width": 3, "color": GUARANTEE}}
-    traces = [style.dots(table["promised"], table.index, "Promised", GUARANTEE, "line-ns", 18, marker=tick)]
+    traces = [style.dots(table["promised"], table.index, "Promised", GUARANTEE, "line-ns", 18, edge=3)]
     columns = "realised", "realised_low", "realised_high"
     for of_failure, rows in table.groupby("of_failure"):
-        risk, colour = (words.CANNOT_BE_CORRECTED, FAILED) if of_failure else (words.NEEDS_CORRECTION, MEASURED)
-        traces += style.estimates(rows.index, rows, words.capital(risk), colour, 10, columns, horizontal=True)
+        traces += style.estimates(rows.index, rows, *style.RISKS[of_failure], 10, columns, horizontal=True)
     if len(unmet := table[table["infeasible"] > 0]):
         every = unmet["failure_rate"].where(unmet["of_failure"], unmet["all_realised"])
         traces.append(style.dots(every, unmet.index, "In all steps", NEUTRAL, "circle-open", 9))
     x = style.risk_axis("Share of steps", [[1], *(trace["x"] for trace in traces)])
-    return style.figure(traces, "Promised against realised risk", x, rows_axis(table["method"].map(method_name), 3))
+    return style.figure(
+        traces, "Promised against realised risk", x, style.rows_axis(table["method"].map(method_name), 3)
+    )
 
 
 def worst_event(backtest: Backtest) -> Figure:

@@ -7,13 +7,11 @@ import pandas as pd
 
 from sclaed import words
 from sclaed.charts import style
-from sclaed.charts.comparison import fuel_colours
-from sclaed.charts.style import FAILED, GUARANTEE, MEASURED, METHOD_COLOURS, NEUTRAL, SCENARIO, Figure, Trace
+from sclaed.charts.style import GUARANTEE, METHOD_COLOURS, NEUTRAL, SCENARIO, Figure, Trace
 from sclaed.runs.day import Comparison
 from sclaed.runs.naming import METHOD_NAMES
 from sclaed.runs.real_time import certified
 from sclaed.study.methods import METHODS
-from sclaed.words import CANNOT_BE_CORRECTED, NEEDS_CORRECTION
 
 _STORES = ("#3b9fb6", "#a3a847", "#c49ac4", "#8c6f5a", "#b0b7c3")
 _DASHES = ("solid", "dot", "dash")
@@ -63,11 +61,10 @@ def risk_by_interval(day: Comparison, label: str, title: str = "") -> Figure:
     """The risk that the method's certificate is about, against that certificate."""
     rows = rows_of(day, label)
     of_failure = METHODS[rows["method"].iloc[0]].certifies == "redispatch"
-    event, colour = (CANNOT_BE_CORRECTED, FAILED) if of_failure else (NEEDS_CORRECTION, MEASURED)
     seen, epsilon = rows.dropna(subset=["rate"]), certified(rows)
     traces = [
         style.line(rows["step"], epsilon, "Guaranteed ε", GUARANTEE, shape="hvh"),
-        *style.estimates(seen["step"], seen, event.capitalize(), colour, 6),
+        *style.estimates(seen["step"], seen, *style.RISKS[of_failure], 6),
     ]
     risks = [epsilon, style.drawn_rate(seen)[0] * 0.6, seen["rate_high"]]
     axis = style.risk_axis("Risk per interval, 95% bars", risks)
@@ -92,7 +89,7 @@ def _layer(values: pd.Series, name: str, colour: str, **more: Any) -> Trace:
 
 def generation(day: Comparison) -> Figure:
     table = day.generation
-    fuels = fuel_colours(table.columns.drop("curtailed"))
+    fuels = style.fuel_colours(table.columns.drop("curtailed"))
     traces = [_layer(table[kind].clip(lower=0), kind.capitalize(), colour) for kind, colour in fuels.items()]
     if (charging := table.clip(upper=0).sum(axis=1)).min() < -1e-6:
         traces.append(_layer(charging, "Charging", _STORES[0], stackgroup="below"))

@@ -45,8 +45,8 @@ def plane(view: Plane) -> Figure:
     floors = (view.allowed_mw[:, :, None] - view.usage[:, :1] * x) / view.usage[:, 1:]  # (scenarios, 2, x)
     kept = np.array(view.kept) - 1
     outline = np.r_[x[0], x, x[-1]], np.r_[top + 200, floors[kept].max(axis=(0, 1)), top + 200]
-    fill: style.Trace = {"fill": "toself", "fillcolor": style.faint(SCENARIO), "hoverinfo": "skip"}
-    traces = [style.line(*outline, "Feasible", SCENARIO, width=0, **fill)]
+    fill = style.faint(SCENARIO)
+    traces = [style.line(*outline, "Feasible", SCENARIO, width=0, fill="toself", fillcolor=fill, hoverinfo="skip")]
     for scenario, row in np.ndindex(floors.shape[:2]):
         sets_row = scenario + 1 in view.support and scenario == kept[view.allowed_mw[kept, row].argmin()]
         if sets_row:
@@ -58,9 +58,7 @@ def plane(view: Plane) -> Figure:
         hover = f"Scenario {scenario + 1}: {('enough generation', 'line within its rating')[row]}<extra></extra>"
         traces.append(style.line(x[::10], floors[scenario, row, ::10], *look, hovertemplate=hover))
     if len(view.kept) < len(floors):
-        traces.append(
-            style.dots([x0], [y0], "Optimum before", NEUTRAL, "circle-open", 14, marker={"line": {"width": 2}})
-        )
+        traces.append(style.dots([x0], [y0], "Optimum before", NEUTRAL, "circle-open", 14, edge=2))
     traces.append(style.dots(view.output_mw[:1], view.output_mw[1:], "Cheapest dispatch", SCENARIO, size=16))
     return style.figure(
         traces,

@@ -104,7 +104,8 @@ def _buses(network: Network, at: Places, lmp: Floats | None) -> Trace:
         "",
         NEUTRAL,
         size=max(3.2 * at.thickness, 5),
-        marker={"line": {"width": 0}} | _priced(lmp, buses),
+        edge=0,
+        marker=_priced(lmp, buses),
         text=_plain(network.bus_titles[bus] for bus in buses),
         hovertemplate=f"%{{text}}{price}<extra></extra>",
         mode="markers+text" if network.bus_count <= LABELLED else "markers",
@@ -139,8 +140,7 @@ def _plants(grid: Grid, at: Places, output: Floats, lmp: Floats | None) -> Trace
 
 
 def _marks(points: Floats, name: str, colour: str, symbol: str, size: float) -> Trace:
-    edge = {"line": {"width": 2.5, "color": colour}}
-    return style.dots(*_xy(points), name, colour, symbol, size, marker=edge, hoverinfo="skip")
+    return style.dots(*_xy(points), name, colour, symbol, size, edge=2.5, hoverinfo="skip")
 
 
 def _spread(values: Floats, present: Bools) -> Floats:

@@ -8,8 +8,17 @@ import pandas as pd
 
 from sclaed import words
 from sclaed.charts import style
-from sclaed.charts.comparison import fuel_colours, rows_axis
-from sclaed.charts.style import FAILED, GUARANTEE, MEASURED, METHOD_COLOURS, NEUTRAL, Figure, Trace
+from sclaed.charts.style import (
+    FAILED,
+    GUARANTEE,
+    MEASURED,
+    METHOD_COLOURS,
+    NEUTRAL,
+    Figure,
+    Trace,
+    fuel_colours,
+    rows_axis,
+)
 from sclaed.runs.real_time import TWO_STAGE, certified
 from sclaed.runs.room import MOVED_MW, NEED_SHARE, Draw, Room
 
@@ -32,15 +41,11 @@ def _bars(mw: Any, rows: Any, name: str, colour: Any, **more: Any) -> Trace:
 def two_risks(table: pd.DataFrame) -> Figure:
     """`RealTime.table`, by name. Each ε is drawn on the kind of risk that it is about."""
     rows, traces, reach = np.arange(len(table)), [], [1.0]
-    for places, name, colour, columns in (
-        (rows - _APART, words.NEEDS_CORRECTION, MEASURED, style.RATE),
-        (rows + _APART, words.CANNOT_BE_CORRECTED, FAILED, style.FAILURE_RATE),
-    ):
-        traces += style.estimates(places, table, name.capitalize(), colour, 10, columns, horizontal=True)
+    for of_failure, apart, columns in ((False, -_APART, style.RATE), (True, _APART, style.FAILURE_RATE)):
+        traces += style.estimates(rows + apart, table, *style.RISKS[of_failure], 10, columns, horizontal=True)
         reach.append(style.drawn_rate(table, columns)[0])
-    tick: Trace = {"marker": {"line": {"width": 3, "color": GUARANTEE}}}
     beside = rows + np.where(table["method"] == TWO_STAGE, _APART, -_APART)
-    traces.append(style.dots(certified(table), beside, "Guaranteed ε", GUARANTEE, "line-ns", 13, **tick))
+    traces.append(style.dots(certified(table), beside, "Guaranteed ε", GUARANTEE, "line-ns", 13, edge=3))
     x = style.risk_axis("Share of draws", [*reach, certified(table)])
     return style.figure(traces, "Two kinds of risk", x, rows_axis(table.index) | {"showgrid": True})
 
@@ -59,9 +64,9 @@ def expected_cost(levels: pd.DataFrame) -> Figure:
     }
     traces = [style.dots(x, rows, "", levels["method"].map(METHOD_COLOURS).tolist(), size=11, **about)]
     for column, name, width in (("least", "Least", 3), ("tied", "Too close to tell", 1)):
-        ring: Trace = {"marker": {"line": {"width": width}}, "hoverinfo": "skip", "cliponaxis": False}
         if (ringed := levels[column].to_numpy()).any():
-            traces.append(style.dots(x[ringed], rows[ringed], name, GUARANTEE, "circle-open", 20, **ring))
+            ring = style.dots(x[ringed], rows[ringed], name, GUARANTEE, "circle-open", 20, edge=width)
+            traces.append(ring | {"hoverinfo": "skip", "cliponaxis": False})
     return style.figure(traces, "Expected cost of each risk level", axis | _FROM_ZERO, rows_axis(levels["name"]))
 
 

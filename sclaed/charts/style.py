@@ -4,7 +4,7 @@ The colours are Okabe and Ito's, which colour-blind readers tell apart, and hold
 Traces are plain dictionaries: building Plotly's checked objects costs more than solving the dispatch.
 """
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Collection, Iterable, Sequence
 from html import escape
 from typing import Any
 
@@ -42,6 +42,18 @@ METHOD_SYMBOLS = {
     "reserve": "triangle-up",
 }
 SCENARIO = METHOD_COLOURS["scenario"]
+# The words and the colour of each risk, by whether it is the failure of a redispatch.
+RISKS = {False: (words.NEEDS_CORRECTION.capitalize(), MEASURED), True: (words.CANNOT_BE_CORRECTED.capitalize(), FAILED)}
+_FUELS = {
+    "nuclear": "#7d6bb0",
+    "coal": "#6b6b6b",
+    "hydro": "#3b6fb6",
+    "gas": "#d98f6b",
+    "oil": "#8c4a2f",
+    "wind": "#63c5b5",
+    "solar": "#f0d442",
+}
+_OTHER_FUELS = ("#b0b7c3", "#a3a847", "#c49ac4", "#7fa6a0")
 # The columns of a record that hold each risk's rate and interval.
 RATE = "rate", "rate_low", "rate_high"
 FAILURE_RATE = "failure_rate", "failure_low", "failure_high"
@@ -56,6 +68,13 @@ def faint(colour: str, opacity: float = 0.2) -> str:
     return f"rgba({red},{green},{blue},{opacity})"
 
 
+def fuel_colours(kinds: Iterable[str]) -> dict[str, str]:
+    """The given kinds, in the order in which they are stacked."""
+    present = set(kinds)
+    others = {kind: _OTHER_FUELS[place % len(_OTHER_FUELS)] for place, kind in enumerate(sorted(present - {*_FUELS}))}
+    return others | {kind: colour for kind, colour in _FUELS.items() if kind in present}
+
+
 def plain(text: str) -> str:
     """Plotly reads tags and links in any text, so a user's names go through this."""
     return escape(text, quote=False)
@@ -66,7 +85,10 @@ def _values(values: Any) -> Any:
 
 
 def dots(x: Any, y: Any, name: str, colour: Any, symbol: Any = "circle", size: Any = 8, **more: Any) -> Trace:
+    """`edge` is the width of each mark's outline, and `marker` adds to its look."""
     marker = {"color": colour, "symbol": symbol, "size": size} | more.pop("marker", {})
+    if "edge" in more:
+        marker["line"] = {"color": colour, "width": more.pop("edge")}
     trace = {"type": "scatter", "mode": "markers", "x": _values(x), "y": _values(y), "name": name, "marker": marker}
     return trace | more
 
@@ -77,8 +99,7 @@ def line(x: Any, y: Any, name: str, colour: str, dash: str = "solid", width: flo
 
 
 def bars(x: Any, y: Any, name: str, colour: Any, **more: Any) -> Trace:
-    trace = {"type": "bar", "x": _values(x), "y": _values(y), "name": name, "marker": {"color": colour}}
-    return trace | more
+    return {"type": "bar", "x": _values(x), "y": _values(y), "name": name, "marker": {"color": colour}} | more
 
 
 def drawn_rate(rows: pd.DataFrame, columns: Sequence[str] = RATE) -> tuple[Any, Any]:
@@ -149,6 +170,12 @@ def count_axis(title: str, counts: Any) -> dict[str, Any]:
     low, high = min(counts, default=0), max(counts, default=0)
     spare = max(0.04 * (high - low), 0.4)
     return {"title": title, "range": [low - spare, high + spare], "dtick": 1 if high - low < 8 else None}
+
+
+def rows_axis(names: Collection[str], least: int = 1) -> dict[str, Any]:
+    """Rows from the top. With fewer than `least`, bars keep their thickness."""
+    span = [max(len(names), least) - 0.5, -0.5]
+    return {"tickvals": list(range(len(names))), "ticktext": list(names), "range": span, "showgrid": False}
 
 
 def marker_line(x: float, colour: str = NEUTRAL, dash: str = "dot", width: float = 1.5) -> dict[str, Any]:

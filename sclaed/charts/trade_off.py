@@ -9,7 +9,7 @@ import pandas as pd
 from sclaed import words
 from sclaed.caching import shared
 from sclaed.charts import style
-from sclaed.charts.style import FAILED, GUARANTEE, MEASURED, NEUTRAL, SCENARIO, Figure, Trace
+from sclaed.charts.style import GUARANTEE, NEUTRAL, SCENARIO, Figure, Trace
 from sclaed.runs.naming import validator
 from sclaed.runs.record import Record, point_record
 from sclaed.runs.result import Result
@@ -39,11 +39,11 @@ def path(result: Result) -> pd.DataFrame:
     return rows.assign(discards=result.point.discards or 0)
 
 
-def measured(result: Result, at: pd.Series, rows: pd.DataFrame, name: str = "", **more: Any) -> list[Trace]:
+def measured(result: Result, at: pd.Series, rows: pd.DataFrame, **more: Any) -> list[Trace]:
     """In the colour of the risk that the certificate is about."""
-    colour = FAILED if result.point.certifies_redispatch else MEASURED
+    _, colour = style.RISKS[result.point.certifies_redispatch]
     size = 5 if len(rows) > 20 else 9
-    return style.estimates(at, rows, name or validator(result), colour, size, **more)
+    return style.estimates(at, rows, validator(result), colour, size, **more)
 
 
 def bound_name(result: Result) -> str:

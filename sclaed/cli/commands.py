@@ -3,7 +3,6 @@
 import json
 import os
 import sys
-from collections.abc import Callable
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -11,17 +10,13 @@ import typer
 from threadpoolctl import threadpool_limits
 
 from sclaed import words
-from sclaed.answers.answer import Answer
-from sclaed.answers.backtest import backtest_answer
-from sclaed.answers.cases import cases_answer
 from sclaed.answers.day import PER_INTERVAL, day_answer
-from sclaed.answers.dispatch import dispatch_answer
 from sclaed.answers.preview import preview
-from sclaed.answers.real_time import real_time_answer
 from sclaed.answers.sentences import interval_line
 from sclaed.cli.arguments import cases_from, study_from, sweep_values, with_changes
 from sclaed.cli.launch import serve
 from sclaed.csv_file import csv_bytes
+from sclaed.exports.html import answer_of
 from sclaed.exports.saving import check_destination, day_json, json_text, save_result
 from sclaed.exports.templates import save_templates
 from sclaed.exports.terminal import text
@@ -126,18 +121,17 @@ def _run(
     """Dispatch one interval, certify the dispatch and validate it. A file of cases is run side by side."""
     found: Any
     report: Finished | None = None
-    answer: Callable[[Any], Answer]
     if holds_cases(source) and not compare:
-        found, answer = run_cases(cases_from(source, changes, scenarios=scenarios, seed=seed)), cases_answer
+        found = run_cases(cases_from(source, changes, scenarios=scenarios, seed=seed))
     else:
         origin = study_from(source, None)
         study = with_changes(origin, changes, scenarios=scenarios, seed=seed)
         if compare:
-            found, answer = real_time(study), real_time_answer
+            found = real_time(study)
         else:
-            found, answer = run(study), dispatch_answer
+            found = run(study)
             report = beside_baseline(found, origin) if any(map(_is_report, out or ())) else None
-    print(json_text(found) if as_json else text(answer(found)))
+    print(json_text(found) if as_json else text(answer_of(found)))
     for path in out or ():
         save_result(report if report and _is_report(path) else found, path)
     results = [found] if isinstance(found, Result) else found.results.values()
@@ -193,7 +187,7 @@ def _backtest(
     """Walk through a history, and set what each method paid beside the load that it lost."""
     study = study_from(source, changes, scenarios=scenarios)
     backtest = run_backtest(study, _progress, workers=workers, scheduler=scheduler, journal=journal)
-    print(json_text(backtest) if as_json else text(backtest_answer(backtest)))
+    print(json_text(backtest) if as_json else text(answer_of(backtest)))
     for path in out or ():
         save_result(backtest, path)
 

@@ -5,7 +5,7 @@ from dataclasses import replace
 from sclaed.answers.answer import Answer
 from sclaed.answers.backtest import backtest_answer
 from sclaed.answers.cases import cases_answer
-from sclaed.answers.dispatch import dispatch_answer, explanations
+from sclaed.answers.dispatch import dispatch_answer, explanation
 from sclaed.answers.real_time import real_time_answer
 from sclaed.answers.security import scan_answer
 from sclaed.charts.choices import LARGE_GRID
@@ -19,28 +19,34 @@ from sclaed_core.errors import InputError
 
 
 def _explained(answer: Answer, result: Result) -> Answer:
-    more = [*answer.more, *explanations(result), scan_answer(result)]
+    more = [*answer.more, explanation(result), scan_answer(result)]
     if result.redispatch and result.study.settings.redispatch:
         try:
-            small = result.problem.system.grid.network.bus_count <= LARGE_GRID
+            small = result.network.bus_count <= LARGE_GRID
             more.append(real_time_answer(real_time(result.study), levels=small))
         except InputError as error:
             more.append(Answer("What happens in real time?", f"The methods could not be compared. {error}"))
     return replace(answer, more=more)
 
 
-def report_answer(found: Finished) -> Answer:
-    """A result that trips, opens, derates or adds something is reported against the same study without that."""
+def answer_of(found: Finished) -> Answer:
     if isinstance(found, Backtest):
         return backtest_answer(found)
     if isinstance(found, RealTime):
         return real_time_answer(found)
+    return cases_answer(found) if isinstance(found, Compared) else dispatch_answer(found)
+
+
+def report_answer(found: Finished) -> Answer:
+    """A result that trips, opens, derates or adds something is reported against the same study without that."""
     if isinstance(found, Result):
         found = beside_baseline(found) or with_both_risks(found)
-    if not isinstance(found, Compared):
-        return _explained(dispatch_answer(found), found)
-    *others, last = found.results.values()
-    return cases_answer(found) if len(others) > 1 else _explained(cases_answer(found), last)
+    answer = answer_of(found)
+    if isinstance(found, Result):
+        return _explained(answer, found)
+    if isinstance(found, Compared) and len(found.results) <= 2:
+        return _explained(answer, [*found.results.values()][-1])
+    return answer
 
 
 def html_report(found: Finished) -> str:

@@ -3,10 +3,10 @@
 from dataclasses import replace
 
 from sclaed.answers.answer import Answer
-from sclaed.answers.backtest import backtest_answer
 from sclaed.answers.cases import side_by_side
-from sclaed.answers.dispatch import dispatch_answer, named_figure
+from sclaed.answers.dispatch import named_figure
 from sclaed.charts.style import Figure
+from sclaed.exports.html import answer_of
 from sclaed.exports.report import parts
 from sclaed.exports.terminal import text
 from sclaed.runs.backtest import Backtest
@@ -17,10 +17,8 @@ from sclaed_core.errors import InputError
 
 
 def _answer(found: object) -> Answer:
-    if isinstance(found, Result):
-        return dispatch_answer(found)
-    if isinstance(found, Backtest):
-        return backtest_answer(found)
+    if isinstance(found, Result | Backtest):
+        return answer_of(found)
     if isinstance(found, Compared):
         return side_by_side(found)
     assert isinstance(found, Study)

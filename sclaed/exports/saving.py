@@ -24,6 +24,10 @@ def _records(table: pd.DataFrame) -> list[dict[str, Any]]:
     return table.astype(object).where(table.notna(), None).to_dict("records")
 
 
+def _json(study: Study, **parts: Any) -> str:
+    return json.dumps(provenance(study) | parts, allow_nan=False)
+
+
 def json_text(result: Finished) -> str:
     if isinstance(result, Result):
         return json.dumps(result.to_dict(), allow_nan=False)
@@ -33,23 +37,16 @@ def json_text(result: Finished) -> str:
             record | {"result": each.to_dict()}
             for record, each in zip(case_records(result.cases), result.results.values(), strict=True)
         ]
-        found = {"baseline": result.baseline, "table": tables["cases"], "cases": cases}
-        return json.dumps(provenance(result.cases[result.baseline]) | found, allow_nan=False)
+        return _json(result.cases[result.baseline], baseline=result.baseline, table=tables["cases"], cases=cases)
     if isinstance(result, RealTime):
         two_stage = result.results[TWO_STAGE]
-        said = {"time": two_stage.time, "warnings": result.warnings, "notes": two_stage.notes}
-        return json.dumps(provenance(two_stage.study) | said | tables, allow_nan=False)
-    about = {
-        "dependence": result.dependence and vars(result.dependence),
-        "warnings": result.warnings,
-        "notes": result.notes,
-    }
-    return json.dumps(provenance(result.study) | about | tables, allow_nan=False)
+        return _json(two_stage.study, time=two_stage.time, warnings=result.warnings, notes=two_stage.notes, **tables)
+    dependence = result.dependence and vars(result.dependence)
+    return _json(result.study, dependence=dependence, warnings=result.warnings, notes=result.notes, **tables)
 
 
 def day_json(study: Study, day: Comparison) -> str:
-    tables = {"totals": _records(day.totals), "records": _records(day.intervals), "warnings": day.warnings}
-    return json.dumps(provenance(study) | tables, allow_nan=False)
+    return _json(study, totals=_records(day.totals), records=_records(day.intervals), warnings=day.warnings)
 
 
 def check_destination(path: Path) -> None:

@@ -128,9 +128,9 @@ class Arrivals:
 
 def arrivals(ramp_mw: float, load_sigma: float, method: str, seed: int) -> Arrivals:
     """The cheap unit is quick and at its limit. The dear one can move `ramp_mw` in an interval."""
-    files = {"case": bundled_file("teaching", "two_units.m"), "units": bundled_file("teaching", "two_units.csv")}
-    assert files["case"]
-    study = new_study(files["case"], units=files["units"], line_limits=False, ramp_scale=ramp_mw / _TABLE_RAMP_MW)
+    case, units = (bundled_file("teaching", name) for name in ("two_units.m", "two_units.csv"))
+    assert case
+    study = new_study(case, units=units, line_limits=False, ramp_scale=ramp_mw / _TABLE_RAMP_MW)
     study = study.replace(load_sigma=load_sigma, seed=seed, samples=1_000, scenarios=200, beta=0.01, redispatch=True)
     result = run(study.replace(name=method))
     base = run(study.replace(name=DETERMINISTIC.name, redispatch=False, samples=0))

@@ -73,14 +73,14 @@ def _changes(study: Study) -> str:
     return joined(change_words(study.replace(**plain), study), 7)
 
 
-def study_line(title: str, study: Study, span: Span = "interval", window: slice = slice(None)) -> str:
+def study_line(title: str, study: Study, span: Span = "interval") -> str:
     """Grid, time, interval length, method and what-if changes."""
     calendar, settings = Calendar(study), study.settings
     if span == "history":
         rows = calendar.dated(settings.backtest.first_date, settings.backtest.last_date)
         when = f"{calendar.label(rows[0])[:10]} to {calendar.label(rows[-1])[:10]}"
     elif span == "day":
-        rows = calendar.day[window]
+        rows = calendar.day
         when = f"{calendar.label(rows[0])} to {calendar.label(rows[-1]).split()[-1]}"
     else:
         when = calendar.label(calendar.start)

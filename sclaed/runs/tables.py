@@ -26,14 +26,13 @@ def points_table(result: Result) -> pd.DataFrame:
     table = pd.DataFrame([point_record(point) for point in result.points]).drop(columns="support")
     table = table.astype(dict.fromkeys(table.columns[table.isna().all()], float))
     table = table.drop(columns=[] if result.redispatch else list(redispatch_record(None)))
-    base = deterministic_cost(result.points)
-    if base is not None:
+    if (base := deterministic_cost(result.points)) is not None:
         table.insert(6, "premium", table["horizon_cost"] - base)
     return table.rename_axis("point")
 
 
 def dispatch_table(result: Result) -> pd.DataFrame:
-    grid = result.problem.system.grid
+    grid = result.grid
     outputs = result.dispatch.round(3).rename(columns="mw_interval_{}".format).rename_axis(columns=None) + 0.0
     about = {
         "name": grid.units.names,
@@ -48,14 +47,14 @@ def dispatch_table(result: Result) -> pd.DataFrame:
 
 def support_table(result: Result) -> pd.DataFrame:
     """Each support scenario and every row that it sets."""
-    point, problem = result.point, result.problem
+    point = result.point
     columns = ["scenario", "sets", "interval", "margin_mw", "price_per_mwh"]
     rows = []
     if point.active and result.certificate:
         solution = point.solution
         for place, setter in zip(point.active.places, point.active.setters.tolist(), strict=True):
             if setter + 1 in result.certificate.support:
-                name = solution.rows.name(place, problem.system.grid.network)
+                name = solution.rows.name(place, result.network)
                 margin, price = solution.margin_mw[place], solution.multiplier[place]
                 rows.append((setter + 1, name, solution.rows.interval[place] + 1, margin, price))
     return _rounded(pd.DataFrame(rows, columns=columns)).sort_values(["scenario", "interval"], ignore_index=True)
@@ -81,7 +80,7 @@ def _row_kind(held: Constraints, row: int, margin_mw: float) -> str:
 
 def drivers_table(result: Result) -> pd.DataFrame:
     """The binding lines, margins and ramps, by what 1 MW of relief would save."""
-    solution, grid = result.point.solution, result.problem.system.grid
+    solution, grid = result.point.solution, result.grid
     held, rows = solution.rows, []
     # The binding interval's own balance always binds, and says nothing.
     binds = (solution.multiplier > _NEGLIGIBLE_PRICE) & ((held.interval > 0) | held.is_line)
@@ -98,10 +97,10 @@ def drivers_table(result: Result) -> pd.DataFrame:
 
 def lines_table(result: Result, prices: Prices | None) -> pd.DataFrame:
     """Binding-interval flows, the most loaded line first."""
-    network, flow = result.problem.system.grid.network, result.flow_mw[0]
+    network, flow = result.network, result.flow_mw[0]
     table = pd.DataFrame(
         {
-            "name": [network.line_title(line) for line in range(network.line_count)],
+            "name": network.line_titles,
             "from_bus": network.bus_numbers[network.from_bus],
             "to_bus": network.bus_numbers[network.to_bus],
             "flow_mw": flow,
@@ -120,7 +119,7 @@ def _rounded(table: pd.DataFrame, digits: int = 2) -> pd.DataFrame:
 
 
 def prices_table(result: Result, prices: pd.DataFrame | pd.Series | None) -> pd.DataFrame:
-    table, names = _rounded(pd.DataFrame(prices), 4), result.problem.system.grid.network.bus_names
+    table, names = _rounded(pd.DataFrame(prices), 4), result.network.bus_names
     return table.assign(name=names) if len(table) and any(names) else table
 
 
@@ -137,7 +136,7 @@ def storage_table(result: Result) -> pd.DataFrame:
     problem, system = result.problem, result.problem.system
     columns = {
         "name": [system.grid.unit_title(unit) for unit in system.stores],
-        "output_mw": result.point.solution.dispatch_mw[0, system.stores],
+        "output_mw": result.point.dispatch_mw[0, system.stores],
         "before_mwh": problem.stored_mwh,
         "after_mwh": result.stored_energy[1].to_numpy(),
         "size_mwh": system.storage("energy_mwh"),

@@ -16,7 +16,7 @@ class Control:
     help: str = ""
     values: Any = None  # the rungs, the (least, most, step) or the options with their labels
     default: Any = None  # where the study has no value
-    form: str = "%g"  # a printf form, or "percent"
+    percent: bool = False  # a share, shown in percent
     may_be_empty: bool = False
 
 

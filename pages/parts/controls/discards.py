@@ -15,20 +15,10 @@ CONTROLS = {
         },
     ),
     "discard_budget": Control(
-        "slider",
-        "Discard budget",
-        "The most scenarios that may be thrown out to save cost.",
-        (0, 300, 1),
-        30,
-        "%d",
+        "slider", "Discard budget", "The most scenarios that may be thrown out to save cost.", (0, 300, 1), 30
     ),
     "discard": Control(
-        "slider",
-        "Scenarios to discard k",
-        "Fixed before solving, so it spends no confidence.",
-        (0, 300, 1),
-        0,
-        "%d",
+        "slider", "Scenarios to discard k", "Fixed before solving, so it spends no confidence.", (0, 300, 1), 0
     ),
     "epsilon_limit": Control(
         "ladder",
@@ -36,7 +26,7 @@ CONTROLS = {
         "Discarding stops before the guarantee passes this.",
         RISKS,
         0.02,
-        "percent",
+        percent=True,
     ),
     "beta_limit": Control(
         "ladder", "Most doubt accepted β̃", "Discarding stops before (K + 1) β passes this, for K discards.", BETAS, 1e-4
@@ -61,13 +51,8 @@ CONTROLS = {
         default=True,
     ),
     "choose": Control(
-        "slider",
-        "Scenarios discarded k",
-        "ε picks it, until you move it to look at another.",
-        (0, 10_000, 1),
-        form="%d",
+        "slider", "Scenarios discarded k", "ε picks it, until you move it to look at another.", (0, 10_000, 1)
     ),
-    "risk_limit": Control("link"),
     "premium_limit": Control(
         "number",
         "Or choose the safest within ($)",
@@ -76,6 +61,6 @@ CONTROLS = {
         may_be_empty=True,
     ),
     "discard_to": Control(
-        "ladder", "Discard up to a risk of", "Discards as many as this guarantee allows.", RISKS, 0.02, "percent"
+        "ladder", "Discard up to a risk of", "Discards as many as this guarantee allows.", RISKS, 0.02, percent=True
     ),
 }

@@ -21,7 +21,7 @@ CONTROLS = {
         "The largest share of intervals in which the dispatch may fail. It picks the cheapest k that meets it.",
         (*RISKS, ANY_RISK),
         0.02,
-        "percent",
+        percent=True,
     ),
     "scenarios": Control(
         "number",
@@ -34,7 +34,6 @@ CONTROLS = {
     "beta": Control(
         "ladder", "Confidence parameter β", "The chance that unlucky scenarios make the guarantee false.", BETAS
     ),
-    "share_beta": Control("link"),
     "sizing": Control(
         "select",
         "S from ε by",
@@ -44,11 +43,7 @@ CONTROLS = {
     "time": Control("ladder", "Time of day", "The start of the binding interval.", ()),
     "date": Control("date", "Date", "The day of the history to dispatch."),
     "horizon": Control(
-        "slider",
-        "Horizon T (intervals)",
-        "One binding interval, then T − 1 uncertain ones.",
-        (2, 12, 1),
-        form="%d",
+        "slider", "Horizon T (intervals)", "One binding interval, then T − 1 uncertain ones.", (2, 12, 1)
     ),
     "balancing": Control(
         "select",
@@ -63,7 +58,6 @@ CONTROLS = {
         "from the solution. Two-stage certifies that a redispatch exists.",
         {"a-priori": "Algorithm 1", "a-posteriori": "Algorithm 2", "two-stage": "Two-stage"},
     ),
-    "line_limits": Control("link"),  # in a link, another way to name Algorithm 1 or 2
     "model": Control(
         "select",
         "Error model",
@@ -75,14 +69,14 @@ CONTROLS = {
         "Wind and solar error σ",
         "The standard deviation, as a share of each farm's forecast.",
         (0.0, 0.3, 0.01),
-        form="percent",
+        percent=True,
     ),
     "load_sigma": Control(
         "slider",
         "Load error σ",
         "The standard deviation, as a share of each area's load.",
         (0.0, 0.05, 0.0025),
-        form="percent",
+        percent=True,
     ),
     "seed": Control("number", "Seed", SEED_HELP, (0, 2**31, 1)),
     "window": Control(
@@ -92,24 +86,18 @@ CONTROLS = {
         {"trailing": "The latest intervals", "time-of-day": "The same time of day"},
     ),
     "thinning": Control(
-        "slider",
-        "Use every nth row",
-        "Rows further apart are closer to independent, and fewer.",
-        (1, 16, 1),
-        form="%d",
+        "slider", "Use every nth row", "Rows further apart are closer to independent, and fewer.", (1, 16, 1)
     ),
     "clip": Control("toggle", "Clip errors to capacity", "No farm delivers less than 0 or more than its capacity."),
     "redispatch": Control(
         "toggle", "Check the redispatch", "Also counts the errors that no redispatch within the ramps can correct."
     ),
-    "redraws": Control("link"),  # they now come unasked
-    "redispatch_samples": Control("link"),
     "lost_load_price": Control(
         "ladder", "Price of lost load ($/MWh)", "An assumed cost of each MWh left unserved.", ladder(2, 3, 4, 5)
     ),
     "outages": Control("many", "Secure against a line outage", "Every rating must hold after losing any one of these."),
     "emergency_scale": Control(
-        "slider", "Rating after an outage", "Against each line's normal rating.", (1.0, 2.0, 0.05), form="percent"
+        "slider", "Rating after an outage", "Against each line's normal rating.", (1.0, 2.0, 0.05), percent=True
     ),
     "offer_segments": Control(
         "ladder",

@@ -77,7 +77,7 @@ class LeastViolationLp:
         load[0] += problem.system.unit_buses @ move.spill_mw - move.shed_mw
         problem, slack_mw = replace(problem, load_mw=load), move.unrelieved_mw + SOLVER_MW / 2
         served = LeastViolationLp(problem, balanced=self._balanced, binding_slack_mw=slack_mw)
-        served.lp.hold(_for_load(rows[problem.horizon :], problem))
+        served.lp.hold(_for_load(rows.without(served.lp.rows), problem))
         least, left = served.explained(margins)
         if move.size_mw <= VIOLATION_MW:
             found = left

@@ -58,6 +58,12 @@ def test_a_store_that_runs_out_gets_only_the_ramp_that_it_lacks():
     assert [breach.mw for breach in result.infeasibility.breaches] == pytest.approx([10])
 
 
+def test_a_spell_of_fallbacks_holds_each_row_once():
+    grid = case([0, 160], [(1, "gas", 0, 500, (0, 20, 0))], [(1, 2, 0.1, 120, 0)])
+    for result in run_day(new_study(grid, forecast=table("f.csv", {"load": [160] * 6}), name="deterministic")):
+        assert (result.point.short_mwh, len(result.point.solution.rows)) == (pytest.approx(10), 4)
+
+
 def test_the_fallback_sheds_no_load_to_be_secure_against_outages():
     """Each of 132 pairs is 4 MW over, and together their penalties outweigh that of shedding."""
     grid = case([1144, 0], [(2, "gas", 0, 2000, (0, 20, 0))], [(1, 2, 0.1, 100, 0)] * 12)

@@ -40,9 +40,10 @@ backtest, finished = work.so_far(
 )
 backtest = replace(backtest, study=sidebar.study())
 answer = backtest_answer(backtest)
-sidebar.lead(answer)
 if finished:
+    sidebar.lead(answer)
     show.body(answer, "backtest")
     show.take_away(backtest)
 else:
+    sidebar.lead(replace(answer, sentence=f"Still running. {answer.sentence}"))
     show.charts(answer.charts, "backtest")

@@ -25,8 +25,8 @@ from sclaed.runs.record import Record
 from sclaed.runs.run import redraws
 
 _ABOUT = (
-    '<p class="about">Dispatch a power grid to survive many <b>scenarios</b>, or possible forecast errors. '
-    "<b>Discard</b> the worst, and it costs less but risks more.</p>"
+    '<p class="about">A dispatch schedules power plants to survive many <b>scenarios</b>, or forecast errors. '
+    "<b>Discard</b> the worst: less cost, more risk.</p>"
 )
 
 
@@ -106,7 +106,7 @@ def _answer(sidebar: Sidebar, whole: Result) -> Result:
         if result.default and figure_names(result):
             label = CONTROLS["choose"].label
             if target and result.certificate and result.certificate.epsilon > target:
-                label += f" (above the target ε = {words.percent(target)})"
+                label += f" (its risk is above the target ε = {words.percent(target)})"
             k = min(result.chosen, result.default)
             control("choose", value=k, values=(0, result.default, 1), store=partial(_pick, "choose"), label=label)
             if target and choice["picked"]:

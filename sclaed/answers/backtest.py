@@ -38,8 +38,8 @@ def _sentence(summary: pd.DataFrame, price: float) -> str:
         return sentence
     span = words.counted(unmet.max(), "step")
     if unmet.nunique() > 1:
-        span = f"{unmet.min():,} to {span}, by method"
-    return f"{sentence} No margin could be met in {span}; those have no certificate."
+        span = f"{unmet.min():,} to {span}, depending on the method"
+    return f"{sentence} Margins could not be met, and so had no certificate, in {span}."
 
 
 def _verdict(row: pd.Series) -> str:

@@ -123,7 +123,7 @@ def worth_answer(found: RealTime, levels: Levels, price: float) -> Answer:
     table = levels.judged(price)
     table["name"] = [_level_name(found, row) for _, row in table.iterrows()]
     base, rule, least = table.iloc[0], table.iloc[-1], table[table["least"]].iloc[0]
-    sentence = f"{least['name']} costs least at {words.dollars(price)}/MWh of lost load"
+    sentence = f"{least['name']} costs least once lost load counts at {words.dollars(price)}/MWh"
     if not (base["least"] or base["tied"]):
         sentence += f": {words.dollars(base['above_least'])} ± {words.dollars(base['error'])} below deterministic"
     if ties := table["tied"].iloc[:-1].sum():

@@ -1,5 +1,6 @@
 """A backtest: what each method paid and lost, what it promised, and the worst that happened."""
 
+import numpy as np
 import pandas as pd
 
 from sclaed.charts import style
@@ -43,7 +44,8 @@ def worth(backtest: Backtest) -> Figure:
             "cliponaxis": False,
         }
         traces.append(style.line(lost, paid, method_name(name), colour, **about))
-    x = {"title": "Load lost (MWh)", "rangemode": "nonnegative"}
+    most = np.fmax(summary["lost_mwh"], summary.loc[DETERMINISTIC.name, "lost_mwh"] - summary["avoided_low"]).max() or 1
+    x = {"title": "Load lost (MWh)", "range": [-0.1 * most, 1.1 * most]}
     return style.figure(traces, "Dollars paid against load lost", x, y)
 
 

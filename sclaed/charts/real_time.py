@@ -46,7 +46,7 @@ def two_risks(table: pd.DataFrame) -> Figure:
         reach.append(style.drawn_rate(table, columns)[0])
     beside = rows + np.where(table["method"] == TWO_STAGE, _APART, -_APART)
     traces.append(style.dots(certified(table), beside, "Guaranteed ε", GUARANTEE, "line-ns", 13, edge=3))
-    x = style.risk_axis("Share of draws", [*reach, certified(table)])
+    x = style.risk_axis("Share of draws (an arrow: none seen)", [*reach, certified(table)])
     return style.figure(traces, "Two kinds of risk", x, rows_axis(table.index) | {"showgrid": True})
 
 

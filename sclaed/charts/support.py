@@ -31,10 +31,10 @@ def risk_by_support(result: Result, redraws: Sequence[Record] = ()) -> Figure:
     curve = [posterior_epsilon(count, beta, size) for size in sizes]
     if METHODS[result.point.method].line_rows:
         traces = [style.line(sizes, curve, f"{bound_name(result)} ε(ν)", GUARANTEE)]
-    else:  # Algorithm 1 knows its count beforehand, d + k, and has a bound of its own
+    else:  # Algorithm 1 knows its count beforehand, d + k, and has a bound of its own, named in the first plot
         traces = [
             style.line(sizes, curve, "ε(ν)", GUARANTEE, "dash"),
-            style.line(own["support"], own["epsilon"], bound_name(result), GUARANTEE),
+            style.line(own["support"], own["epsilon"], "", GUARANTEE),
         ]
     # Redraws with one support would hide each other.
     aside = 0.01 * sizes[-1] * runs.groupby("support").cumcount() if redraws else 0

@@ -33,8 +33,8 @@ def _carried_over(study: Study, earlier: Study) -> Study:
         with suppress(InputError):
             kept = study.replace(**{key: earlier.settings.get(key)})
             study = kept if Calendar(kept).start >= 0 else study
-    if "commitment" in earlier.files:
-        study = study.replace(commitment=earlier.files["commitment"])
+    if commitment := earlier.files.get("commitment", earlier.settings.system.commitment):
+        study = study.replace(commitment=commitment)
         load_inputs(study)
     return study
 

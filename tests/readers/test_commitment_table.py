@@ -3,7 +3,7 @@
 import pandas as pd
 import pytest
 
-from sclaed import InputError, new_study, preview, run, save_templates
+from sclaed import InputError, load_study, new_study, preview, run, save_templates
 from sclaed.readers.file import File
 from sclaed.study.attach import attach
 from sclaed.study.inputs import load_inputs
@@ -106,3 +106,9 @@ def test_a_new_forecast_keeps_the_table_and_must_fit_it():
     assert "commitment" in attach(study, "forecast", File("g.csv", b"load\n1\n2\n3")).files
     with pytest.raises(InputError, match="c.csv covers 3 intervals"):
         attach(study, "forecast", File("g.csv", b"load\n1\n2\n3\n4"))
+
+
+def test_another_table_never_drops_a_bundled_commitment_unsaid():
+    errors = File("errors.csv", b"load\n1\n2\n")
+    with pytest.raises(InputError, match="commitment"):
+        attach(load_study("rts-committed"), "errors", errors)

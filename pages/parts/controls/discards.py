@@ -51,7 +51,10 @@ CONTROLS = {
         default=True,
     ),
     "choose": Control(
-        "slider", "Scenarios discarded k", "ε picks it, until you move it to look at another.", (0, 10_000, 1)
+        "slider",
+        "Scenarios discarded k, within the budget",
+        "ε picks it, until you move it to look at another.",
+        (0, 10_000, 1),
     ),
     "premium_limit": Control(
         "number",

@@ -9,7 +9,7 @@ STUDIES = {
     "teaching": "Teaching grid, 5 buses",
     "teaching-tight": "Teaching grid, assumed stress",
     "rts-history": "RTS-GMLC, modelled year",
-    "rts-committed": "RTS-GMLC, assumed commitment",
+    "rts-committed": "RTS, assumed commitment",
     "yours": "Your data",
 }
 

@@ -108,7 +108,6 @@ def test_a_new_forecast_keeps_the_table_and_must_fit_it():
         attach(study, "forecast", File("g.csv", b"load\n1\n2\n3\n4"))
 
 
-def test_another_table_never_drops_a_bundled_commitment_unsaid():
-    errors = File("errors.csv", b"load\n1\n2\n")
-    with pytest.raises(InputError, match="commitment"):
-        attach(load_study("rts-committed"), "errors", errors)
+def test_another_table_keeps_a_bundled_commitment():
+    study = attach(load_study("rts-committed"), "errors", File("errors.csv", b"load\n1\n2\n"))
+    assert study.settings.system.commitment == "rts-committed"

@@ -139,7 +139,10 @@ def draw() -> None:
     with st.container(key="answer"):
         if alone:
             frame.fragment(_answer)(sidebar, whole)
-        result = whole if alone else _answer(sidebar, whole)
+            result = whole
+        else:
+            with st.container():  # as a fragment has, so that one answer replaces the other in place
+                result = _answer(sidebar, whole)
     with st.container():
         if shown:
             place = st.container()

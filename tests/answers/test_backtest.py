@@ -72,7 +72,7 @@ def test_the_sentence_follows_the_price_of_lost_load():
     assert "Deterministic is cheapest" in said(99).sentence
     assert "the data cannot tell it from Robust" in said(100).sentence
     unmet = steps.assign(status=np.where(robust & (steps["step"] < 7), "infeasible", "optimal"))
-    assert said(101, unmet).sentence.endswith("in 7 steps; those have no certificate.")
+    assert said(101, unmet).sentence.endswith("had no certificate, in 7 steps.")
 
 
 @pytest.mark.parametrize(

@@ -29,7 +29,7 @@ def test_real_time_answers_four_questions_in_order():
     first, second, third, fourth = answers(app)
     study = load_study("teaching-tight").replace(scenarios=100, redispatch_samples=200)
     assert first == matter_answer(real_time(study)).sentence
-    assert "of lost load" in second and "upward room" in third and fourth.startswith("Draw")
+    assert "once lost load counts" in second and "upward room" in third and fourth.startswith("Draw")
     assert "assumed" in text_of(app)
 
 
@@ -85,7 +85,8 @@ def test_real_time_follows_its_controls_into_the_link(visit):
 
 def test_every_lesson_fits_a_laptop_and_no_control_covers_it_on_a_phone(visit):
     page = visit("learn", size=(1280, 720))
-    for step, word in enumerate(("support", "promise was false", "guarantee", "heavy tails", "Load is lost"), 1):
+    said = ("A scenario is", "support", "iscarding", "promise was false", "guarantee", "heavy tails", "Load is lost")
+    for step, word in enumerate(said, 1):
         control(page, "step").get_by_text(f"{step}. ").click()
         expect(answer(page)).to_contain_text(word)
         settle(page)
@@ -107,7 +108,7 @@ def test_a_click_in_the_third_question_is_answered_while_the_second_is_still_at_
         control(page, "reserve_of").get_by_text("Deterministic").click()
         expect(said.nth(1)).to_contain_text("Deterministic dispatch leaves")
         assert said.first.inner_text() == "Working it out…"
-        expect(said.first).to_contain_text("of lost load", timeout=180_000)
+        expect(said.first).to_contain_text("once lost load counts", timeout=180_000)
         expect(said.nth(1)).to_contain_text("Deterministic dispatch leaves")
         expect(page).to_have_url(re.compile("reserve_of=deterministic"))
         page.close()

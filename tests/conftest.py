@@ -1,4 +1,5 @@
 import os
+import sys
 
 import pytest
 from hypothesis import settings
@@ -9,6 +10,14 @@ from benchmarks import dashboard
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
 settings.load_profile("seeded")
 threadpool_limits(1)
+
+
+@pytest.fixture(autouse=True)
+def own_main_module():
+    """AppTest leaves its script as __main__, which a later test's worker processes would run again."""
+    main = sys.modules["__main__"]
+    yield
+    sys.modules["__main__"] = main
 
 
 @pytest.fixture(scope="module")

@@ -100,7 +100,12 @@ def _really_run(rows: Constraints) -> Bools:
 def _binding_move(problem: Problem) -> Move:
     """The least shedding and spilling that keeps the binding interval within the ratings, outages aside."""
     intact = replace(problem, system=replace(problem.system, outages=None))
-    return Recourse(intact, lead=-1).solve(problem.binding_range, np.zeros(problem.uncertain.shape[1]))
+    # Each unit must also be able to reach its limits in the later intervals.
+    fall, rise = problem.ramps
+    least, most = problem.binding_range
+    least = np.maximum(least, (problem.min_mw[1:] - rise[1:].cumsum(axis=0)).max(axis=0, initial=-np.inf))
+    most = np.minimum(most, (problem.max_mw[1:] + fall[1:].cumsum(axis=0)).min(axis=0, initial=np.inf))
+    return Recourse(intact, lead=-1).solve((least, most), np.zeros(problem.uncertain.shape[1]))
 
 
 def _for_load(rows: Constraints, problem: Problem) -> Constraints:

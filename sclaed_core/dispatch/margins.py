@@ -37,7 +37,7 @@ class Margins:
 
     def violated(self, schedule: Solution) -> Constraints | None:
         """The most violated of the rows that the LP does not hold, if any is."""
-        problem = self.problem
+        problem = schedule.problem  # a fallback's has less load than the one that the margins were made for
         if not problem.has_lines:
             return None
         quantities = problem.quantities(schedule.dispatch_mw)

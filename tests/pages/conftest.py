@@ -1,4 +1,3 @@
-import sys
 from urllib.parse import urlsplit
 
 import pytest
@@ -7,12 +6,6 @@ from playwright.sync_api import expect
 from benchmarks.dashboard import server, settle
 
 expect.set_options(timeout=60_000)
-
-
-@pytest.fixture(autouse=True)
-def own_main_module(monkeypatch):
-    """AppTest leaves its script as __main__, which a later test's worker processes would run again."""
-    monkeypatch.setitem(sys.modules, "__main__", sys.modules["__main__"])
 
 
 @pytest.fixture(scope="module")

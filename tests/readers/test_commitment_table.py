@@ -72,7 +72,7 @@ def test_an_hourly_table_of_one_day_serves_that_day_of_a_finer_history(day, own_
         with pytest.raises(InputError, match=f"no row for {other} 00:00. It runs from {day} 00:00 to {day} 23:45"):
             run(study.replace(date=other))
     with pytest.raises(InputError, match="no row within the history, from 2024-03-08"):
-        run(study.replace(commitment=plan.shift(100, "D")))
+        run(study.replace(commitment=plan.shift(freq=pd.DateOffset(days=100))))
 
 
 def test_an_hour_of_commitment_covers_its_quarters():

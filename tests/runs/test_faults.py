@@ -58,6 +58,15 @@ def test_a_store_that_runs_out_gets_only_the_ramp_that_it_lacks():
     assert [breach.mw for breach in result.infeasibility.breaches] == pytest.approx([10])
 
 
+def test_a_fallback_checks_the_other_lines_at_the_load_that_it_serves():
+    """On a committed grid, shedding for one line moves the flows on many."""
+    study = load_study("rts-committed").replace(name="deterministic", samples=0, redispatch=False)
+    for scale in (1.3, 1.6):
+        result = run(study.replace(load_scale=scale, derate=dict.fromkeys([f"line_{n}" for n in range(1, 41)], 0.4)))
+        assert result.point.short_mwh > 0
+        assert (np.abs(result.flow_mw[0]) <= result.problem.system.limit_mw + 1e-4).all()
+
+
 def test_a_spell_of_fallbacks_holds_each_row_once():
     grid = case([0, 160], [(1, "gas", 0, 500, (0, 20, 0))], [(1, 2, 0.1, 120, 0)])
     for result in run_day(new_study(grid, forecast=table("f.csv", {"load": [160] * 6}), name="deterministic")):
@@ -73,8 +82,12 @@ def test_the_fallback_sheds_no_load_to_be_secure_against_outages():
     assert {breach.kind for breach in result.infeasibility.breaches} == {"over"}
 
 
-@settings(max_examples=25)
-@given(seeds, st.sampled_from(["deterministic", "a-posteriori", "two-stage", "reserve"]), st.sampled_from([0.05, 2, 3]))
+@settings(max_examples=150)
+@given(
+    seeds,
+    st.sampled_from(["deterministic", "a-posteriori", "two-stage", "reserve"]),
+    st.sampled_from([0.05, 1.5, 2, 3]),
+)
 def test_the_fallback_balances_its_binding_interval_within_the_ratings(seed, name, load_scale):
     result = run(operated_study(seed, 4, storage=True)[0].replace(name=name, load_scale=load_scale))
     assume(result.infeasibility)

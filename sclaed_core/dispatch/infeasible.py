@@ -78,6 +78,8 @@ class LeastViolationLp:
         problem, slack_mw = replace(problem, load_mw=load), move.unrelieved_mw + SOLVER_MW / 2
         served = LeastViolationLp(problem, balanced=self._balanced, binding_slack_mw=slack_mw)
         served.lp.hold(_for_load(rows.without(served.lp.rows), problem))
+        if served.lp.solve(margins) is None:  # as where a store's ramp and energy together forbid that move
+            return least, found
         least, left = served.explained(margins)
         if move.size_mw <= VIOLATION_MW:
             found = left

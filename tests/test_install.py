@@ -70,5 +70,5 @@ def test_its_dashboard_opens(site, chromium, monkeypatch):
         page = chromium.new_page()
         page.goto(local.url("learn"))
         settle(page)
-        assert "support" in page.locator("h1.headline").inner_text()
+        assert "A scenario is" in page.locator("h1.headline").inner_text()
         assert not page.get_by_role("button", name="Deploy").count()

@@ -23,9 +23,11 @@ _TOTALS = (
 )
 
 
-def _sentence(day: Comparison, label: str) -> str:
+def _sentence(day: Comparison, label: str, on_history: bool) -> str:
     own, base = day.totals.loc[label], day.totals.loc[DETERMINISTIC.name]
     verb, when = ("loses", " at the forecast") if pd.isna(own["redispatch_samples"]) else ("expects to lose", "")
+    if on_history:
+        verb, when = "loses", ""
     lost = f"{verb} {words.energy(own['lost_mwh'])} against {words.energy(base['lost_mwh'])}"
     if not (own["lost_mwh"] or base["lost_mwh"]):
         lost = f"neither {verb} load"
@@ -91,7 +93,7 @@ def day_answer(day: Comparison, study: Study) -> Answer:
         tables.append(by_time("day-stored-energy", day.stored_energy.rename_axis("time"), "Stored energy (MWh)"))
     return Answer(
         "What does this risk level cost over a day?",
-        _sentence(day, TWO_STAGE if study.settings.method.name == TWO_STAGE else OWN),
+        _sentence(day, TWO_STAGE if study.settings.method.name == TWO_STAGE else OWN, study.settings.has_history),
         study_words(study, "day"),
         {METHOD_NAMES[label]: _figure(totals.loc[label]) for label in _FIGURES if label in totals.index},
         day.warnings,

@@ -73,7 +73,12 @@ def run_day(study: Study) -> Iterator[Result]:
 
 def lost_mwh(result: Result, before: Result | None) -> float:
     """An interval's energy not served, counted once: its own shortfall, or what the errors were expected to leave
-    unserved in it if that is more. Both describe the same load, so they are never added."""
+    unserved in it if that is more. Both describe the same load, so they are never added.
+
+    On a history the errors have happened, and are in the shortfall already.
+    """
+    if result.study.settings.has_history:
+        return result.point.short_mwh
     if before and before.redispatch and before.index + 1 == result.index:
         return max(result.point.short_mwh, before.redispatch.next_unserved_mwh)
     return result.point.short_mwh

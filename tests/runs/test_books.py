@@ -50,6 +50,11 @@ def test_a_day_takes_the_larger_of_a_shortfall_and_what_was_expected_of_it():
     assert compare_day({"own": study}).totals.loc["own", "lost_mwh"] == pytest.approx(120)
 
 
+def test_a_day_on_a_history_loses_what_happened_and_not_what_was_expected():
+    totals = compare_day({"own": spiked(30, date="2024-01-02")}).totals
+    assert totals.loc["own", "lost_mwh"] == pytest.approx(40)
+
+
 def behind_a_line(loads, **settings):
     grid = case([0, 100], [(1, "gas", 0, 300, (0, 10, 0))], [(1, 2, 0.1, 120, 0)])
     return new_study(

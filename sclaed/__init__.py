@@ -10,6 +10,7 @@ from sclaed.runs.result import Result
 from sclaed.runs.run import run
 from sclaed.runs.sweep import run_sweep
 from sclaed.study.archives import load_study, save_study
+from sclaed.study.assume import assume_missing
 from sclaed.study.cases import load_cases, save_cases
 from sclaed.study.study import Study, new_study
 from sclaed_core.errors import InputError
@@ -21,6 +22,7 @@ __all__ = [
     "Result",
     "Study",
     "__version__",
+    "assume_missing",
     "load_cases",
     "load_study",
     "new_study",

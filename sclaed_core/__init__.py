@@ -15,10 +15,11 @@ from sclaed_core.methods.two_stage import two_stage
 from sclaed_core.risk.bounds import posterior_epsilon, prior_epsilon, prior_scenarios, two_sided_epsilon
 from sclaed_core.version import __version__
 
-# Released from this package, and found in `sclaed` on first use.
+# The names of `sclaed`, which were released from this package, and are found there on first use.
 _FORWARDED = [
     "Result",
     "Study",
+    "assume_missing",
     "load_cases",
     "load_study",
     "new_study",

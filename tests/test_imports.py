@@ -25,6 +25,7 @@ ENTRANCES = {
         "sclaed_core/__init__.py",
         "sclaed_core/cli.py",
         "sclaed_core/from_arrays.py",
+        "sclaed_core/study.py",
     )
 }
 

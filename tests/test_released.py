@@ -130,3 +130,13 @@ def test_released_real_time_gives_the_same_numbers():
     found = operations.command(*operations.REAL_TIME)
     assert [found[table].pop()["method"] for table in saved] == ["reserve", "reserve"]  # after the released rows
     assert_holds(saved | {"levels": levels}, found)
+
+
+def test_the_modules_that_the_released_manual_taught_still_import():
+    program = """
+from sclaed_core.study.assume import assume_missing
+from sclaed_core.study.unit_edits import fill_by_kind, with_new_unit, with_units
+import sclaed, sclaed_core.study.unit_edits
+assert assume_missing is sclaed.assume_missing and sclaed_core.study.unit_edits.with_units is with_units
+"""
+    assert subprocess.run([sys.executable, "-c", program]).returncode == 0

@@ -64,8 +64,8 @@ def _plot(figure: Figure, key: str, height: int | str = "stretch", **more: Any) 
 
 
 def _frontier(result: Result, sidebar: Sidebar) -> None:
+    show.note("Click a point to choose it.", focus=True)
     _plot(frontier(result), "frontier", 400, on_select=_clicked, selection_mode="points")
-    show.note("Click a point to choose it.")
     if sidebar.values.get("compare"):
         show.note(
             "Priced risk pays for each violation instead of discarding, and is drawn at its bound. The others are "

@@ -33,9 +33,13 @@ def headline(question: str, answer: str, study: str = "", level: int = 1, assume
     st.html(parts.headline(question, answer, study, level, assumed or {}))
 
 
-def note(*paragraphs: str) -> None:
-    """Small print that stays text: a caption would read users' names as Markdown, and two dollar signs as maths."""
-    st.html("".join(f'<p class="note">{escape(text)}</p>' for text in paragraphs if text))
+def note(text: str, focus: bool = False) -> None:
+    """Small print that stays text: a caption would read users' names as Markdown, and two dollar signs as maths.
+
+    The browser searches a tab for its first focusable element on every change. One with `focus` spares it a chart.
+    """
+    tab_stop = 'tabindex="0"' if focus else ""
+    st.html(f'<p class="note" {tab_stop}>{escape(text)}</p>')
 
 
 def notice(text: str, kind: str = "info") -> None:

@@ -32,8 +32,7 @@ def map_and_costs(sidebar: Sidebar, result: Result) -> None:
     network = sidebar.inputs.grid.network
     left, right = st.columns([6, 5], gap="medium")
     with left:
-        # The browser searches a tab for its first focusable element on every change, and would walk the whole map.
-        st.html('<p class="note" tabindex="0">Click a line or a plant to open or trip it.</p>')
+        show.note("Click a line or a plant to open or trip it.", focus=True)
         figure = network_picture(result, network)
         height = 500 if network.bus_count > LABELLED else 380
         event = show.chart(figure, "network", height, tools="hover", on_select="rerun", selection_mode="points")

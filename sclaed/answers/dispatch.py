@@ -109,7 +109,7 @@ def every_table(result: Result) -> list[Table]:
 
 def limits_answer(result: Result) -> Answer:
     if result.infeasibility:
-        asked = "What cannot be met?", "These limits are broken by the dispatch that violates least."
+        asked = "What cannot be met?", "These limits fail even with the least violation, before any load is shed."
         limits = Table("breaches", tables.breaches_table(result), most=8)
     else:
         asked = "Why this cost?", "These limits bind. Each one's price is what 1 MW of relief would save."

@@ -116,9 +116,13 @@ def estimates(
     size: float = 7,
     columns: Sequence[str] = RATE,
     horizontal: bool = False,
+    band: bool = False,
     **more: Any,
 ) -> list[Trace]:
-    """Rates with their intervals. A count of 0 is a hollow triangle that hangs from its upper limit."""
+    """Rates with their intervals. A count of 0 is a hollow triangle that hangs from its upper limit.
+
+    Many close intervals are a `band`, which a browser draws as one element.
+    """
     (place, zero), measured = drawn_rate(rows, columns), rows[list(columns)].to_numpy(float)
     if not np.isfinite(place).any():
         return []
@@ -126,6 +130,10 @@ def estimates(
     # All the whiskers are one broken line, which the browser draws far faster than error bars.
     reach = np.column_stack([low, high, np.full(len(low), np.nan)]).ravel()
     whiskers, points = (np.repeat(np.asarray(at), 3), reach), (at, place)
+    look: Trace = {"width": 1.5, "hoverinfo": "skip"}
+    if band:
+        whiskers = np.r_[at, np.flip(at)], np.r_[low, np.flip(high)]
+        look |= {"width": 0, "fill": "toself", "fillcolor": faint(colour, 0.25)}
     if horizontal:
         whiskers, points = whiskers[::-1], points[::-1]
     symbols = np.where(zero, "triangle-left-open" if horizontal else "triangle-down-open", "circle").tolist()
@@ -135,7 +143,7 @@ def estimates(
     }
     return [
         dots([None], [None], name, colour, size=size),  # the legend would take its symbol from the first point
-        line(*whiskers, name, faint(colour, 0.45), width=1.5, hoverinfo="skip"),
+        line(*whiskers, name, faint(colour, 0.45), **look),
         dots(*points, name, colour, symbols, size, **about | more),
     ]
 

@@ -42,8 +42,8 @@ def path(result: Result) -> pd.DataFrame:
 def measured(result: Result, at: pd.Series, rows: pd.DataFrame, **more: Any) -> list[Trace]:
     """In the colour of the risk that the certificate is about."""
     _, colour = style.RISKS[result.point.certifies_redispatch]
-    size = 5 if len(rows) > 20 else 9
-    return style.estimates(at, rows, validator(result), colour, size, **more)
+    many = rows["rate"].count() > 20
+    return style.estimates(at, rows, validator(result), colour, 5 if many else 9, band=many, **more)
 
 
 def bound_name(result: Result) -> str:

@@ -29,7 +29,7 @@ def figures() -> Iterator[Figure]:
     assert outlooks
     last, margins = None, []
     for index in indices.tolist():
-        result = go_on(study, timeline, timeline.interval(index), last, validation=False)
+        result = go_on(study, timeline.interval(index), last, validation=False)
         last = Carried.of(result)
         margins.append(result.point.solution.margin_mw[1])
     assert result.frequency

@@ -2,7 +2,7 @@
 
 from typing import Annotated, Any, Self
 
-from pydantic import BaseModel, BeforeValidator, ConfigDict, Field
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationError
 
 from sclaed.limits import MAX_DISCARDS
 
@@ -23,6 +23,13 @@ Probability = Annotated[Number, Field(ge=1e-100, lt=1)]
 Scale = Annotated[Number, Field(ge=0, le=100)]
 Discards = Annotated[Count, Field(ge=0, le=MAX_DISCARDS)]
 Names = Annotated[tuple[str, ...], BeforeValidator(split_names)]
+
+
+def first_complaint(error: ValidationError) -> tuple[str, tuple[Any, ...], str, str]:
+    """Its type, place, value and remedy. A misspelt key also leaves the right one missing, and is the news."""
+    first = min(error.errors(), key=lambda found: found["type"] != "extra_forbidden")
+    remedy = first["msg"].removeprefix("Value error, ").replace("Input should", "It should")
+    return first["type"], first["loc"], repr(str(first["input"])[:60]), remedy
 
 
 class Section(BaseModel):

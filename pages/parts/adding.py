@@ -16,6 +16,7 @@ from sclaed_core.errors import listing
 
 # The visitor's changes to these become the study's own, since its files are read against them.
 BUILT_IN = ("date", "time", "horizon", "offer_segments")
+STAMPS = {"start": "Its interval's start", "end": "Its interval's end"}
 # Each table setting's label, with its choices or an example of what to type.
 _OPTIONS: dict[str, tuple[str, dict[str, str] | str]] = {
     "decimal": ("Decimal mark", {"": "From the file", ".": "Point: 1.5", ",": "Comma: 1,5"}),
@@ -23,7 +24,7 @@ _OPTIONS: dict[str, tuple[str, dict[str, str] | str]] = {
         "Dates",
         {"": "From the file", "day-first": "Day first", "month-first": "Month first", "year-first": "Year first"},
     ),
-    "stamp": ("A time marks", {"": "From the file", "start": "Its interval's start", "end": "Its interval's end"}),
+    "stamp": ("A time marks", {"": "From the file"} | STAMPS),
     "empty_cells": ("Rows with an empty cell", {"refuse": "Stop and tell me", "drop": "Drop those rows"}),
     "uneven_rows": (
         "Stray rows, or a change of step",

@@ -18,7 +18,6 @@ from sclaed.runs.changes import Item, equipment_words
 from sclaed.runs.storage import day_totals
 from sclaed.study.cases import CASE_KEYS
 from sclaed.study.timeline import Timeline
-from sclaed.study.unused import EVENT_KEYS
 
 TRIP, LINE, ADD, SAVE = "Trip a unit", "Open or derate a line", "Add a unit", "Save as a case"
 _ICONS = {TRIP: "power_off", LINE: "electrical_services", ADD: "add", SAVE: "bookmark_add"}
@@ -52,14 +51,10 @@ def _draft(sidebar: Sidebar, **more: Any) -> Study:
     return sidebar.base.replace(**sidebar.what_if | more)
 
 
-def _has_events(study: Study) -> bool:
-    return any(map(study.settings.get, EVENT_KEYS))
-
-
 def _adopt(sidebar: Sidebar, study: Study) -> None:
     """Make the what-if that of `study`. The link keeps only what differs from the grid's own."""
     values = {key: study.settings.get(key) for key in WHAT_IF}
-    values["sudden"] &= _has_events(study)
+    values["sudden"] &= study.settings.what_if.has_events
     state.change(**{key: None if value == sidebar.base.settings.get(key) else value for key, value in values.items()})
 
 
@@ -75,8 +70,8 @@ def take_back(sidebar: Sidebar, item: Item) -> None:
 
 def _is_sudden(sidebar: Sidebar) -> bool:
     """A first event is sudden. Later ones follow it, as do those of a link or a study that does not say."""
-    draft = _draft(sidebar)
-    return draft.settings.what_if.sudden or not _has_events(draft)
+    change = _draft(sidebar).settings.what_if
+    return change.sudden or not change.has_events
 
 
 def apply(sidebar: Sidebar, key: str, value: Any, sudden: bool | None = None) -> None:
@@ -99,7 +94,7 @@ def toolbar(sidebar: Sidebar) -> str | None:
             clear = dict.fromkeys(CASE_KEYS)
             st.button("Clear the changes", icon=":material/undo:", on_click=state.change, kwargs=clear)
     with show.row(key="what_if_changes"):
-        if _has_events(draft):
+        if draft.settings.what_if.has_events:
             control("sudden", value=draft.settings.what_if.sudden, label_visibility="collapsed")
         for place, (item, phrase) in enumerate(equipment_words(draft).items()):
             st.button(

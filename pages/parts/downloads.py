@@ -8,6 +8,7 @@ from zoneinfo import available_timezones
 import streamlit as st
 
 from pages.parts import adding, show
+from pages.parts.adding import STAMPS
 from sclaed import Study
 from sclaed.answers.preview import describe, misfit_words, site_words
 from sclaed.caching import shared
@@ -19,7 +20,6 @@ from sclaed.study.attach import attach_series
 from sclaed.study.inputs import Inputs, load_inputs
 from sclaed.study.matching import Match, Pick
 
-_STAMPS = {"start": "Its interval's start", "end": "Its interval's end"}
 _ZONES = sorted(available_timezones())
 _preview = shared(preview_download, 12)
 
@@ -86,7 +86,7 @@ def _layout_form(draft: _Draft, number: int, found: DownloadPreview) -> Download
             key=draft.key("time", number),
         )
         stamp = _optional(
-            "A time marks", _STAMPS, layout.stamp, draft.key("stamp", number), "From the file", format_func=_STAMPS.get
+            "A time marks", STAMPS, layout.stamp, draft.key("stamp", number), "From the file", format_func=STAMPS.get
         )
         zone = _optional(
             "Time zone", _ZONES, layout.timezone, draft.key("zone", number), "From the file", accept_new_options=True

@@ -162,7 +162,7 @@ class Sidebar:
 
     def dates(self) -> tuple[date, date]:
         assert self.inputs.history
-        first, last = self.inputs.history.times[[0, -1]].astype("datetime64[D]").tolist()
+        first, last = self.inputs.history.days[[0, -1]].tolist()
         return first, last
 
     def discards(self) -> None:
@@ -224,7 +224,7 @@ class Sidebar:
         """One of the shared controls, wherever it is called."""
         if key == "outages":
             network = self.inputs.grid.network
-            lines = {network.line_name(line): network.line_title(line) for line in range(network.line_count)}
+            lines = {network.line_name(line): network.line_titles[line] for line in range(network.line_count)}
             control(key, self.peek(key), values={"all": "Any one line"} | lines, store=_secure_against)
         elif key == "redispatch" and METHODS[self.values["method"]].certifies == "redispatch":
             control(key, value=True, disabled=True)

@@ -8,7 +8,7 @@ from sclaed import words
 from sclaed.answers.answer import Answer, Chart, Table
 from sclaed.charts import backtest as charts
 from sclaed.runs.backtest import Backtest
-from sclaed.runs.naming import method_name, study_line
+from sclaed.runs.naming import method_name, study_words
 from sclaed.study.methods import DETERMINISTIC
 from sclaed.words import Cell
 from sclaed_core.errors import listing
@@ -106,7 +106,7 @@ def backtest_answer(backtest: Backtest) -> Answer:
     return Answer(
         QUESTION,
         _sentence(summary, study.settings.method.lost_load_price),
-        study_line(study.settings.system.case, study, "history"),
+        study_words(study, "history"),
         _figures(backtest),
         backtest.warnings,
         drawn,

@@ -49,7 +49,7 @@ def describe(study: Study, inputs: Inputs) -> dict[str, str]:
         if table:
             lines[label] = f"{counted(len(table.errors_mw), 'scenario')} for {named(table.sites)}"
     if history := inputs.history:
-        first, last = history.times[[0, -1]].astype("datetime64[D]")
+        first, last = history.days[[0, -1]]
         forecasts = int((~np.isnan(history.forecast_mw).all(axis=0)).sum())
         lines["History"] = (
             f"{len(history.times):,} intervals of {history.interval_minutes:g} minutes from {first} to {last}, for "

@@ -10,7 +10,6 @@ from sclaed.runs.changes import change_words, joined
 from sclaed.runs.day import generator_record
 from sclaed.runs.result import Result
 from sclaed.runs.room import unit_names
-from sclaed.study.unused import EVENT_KEYS
 from sclaed.words import Cell
 from sclaed_core.dispatch.infeasible import Infeasibility
 
@@ -90,7 +89,7 @@ def what_if_answer(baseline: Result, result: Result, name: str) -> Answer:
         sentence = f"In the baseline “{name}”, {verdict(result, baseline)}"
     added = settings.what_if.add_units != baseline.study.settings.what_if.add_units
     notes = [note for note in result.notes if added and note not in baseline.notes]
-    if any(map(settings.get, EVENT_KEYS)):
+    if settings.what_if.has_events:
         notes.append(TIMINGS[settings.what_if.sudden])
     if len(result.stored_energy) > len(baseline.stored_energy):
         notes.append(_STORED)

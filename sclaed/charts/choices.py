@@ -31,7 +31,7 @@ def line_choices(result: Result) -> dict[str, str]:
     network, flow = result.network, np.abs(result.flow_mw[0])
     return {
         (name := network.line_name(line)): (
-            f"{network.line_title(line)}: {loading_words(flow[line], network.rating_mw[line])} ({name})"
+            f"{network.line_titles[line]}: {loading_words(flow[line], network.rating_mw[line])} ({name})"
         )
         for line in np.lexsort((-flow, -(flow / network.rating_mw).round(6))).tolist()
     }

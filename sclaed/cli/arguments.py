@@ -8,7 +8,7 @@ from typing import Any
 
 from sclaed.limits import MAX_SWEEP_RUNS
 from sclaed.readers.file import read_file
-from sclaed.readers.networks.case import FORMATS
+from sclaed.readers.networks.case import NoNetwork
 from sclaed.study.archives import load_study
 from sclaed.study.cases import Cases, case_records, changed, holds_cases, load_cases
 from sclaed.study.inputs import load_grid
@@ -47,9 +47,7 @@ def _open(source: str) -> Study:
     study = new_study(file)
     try:
         load_grid(study)
-    except InputError as error:
-        if FORMATS not in str(error):
-            raise
+    except NoNetwork as error:
         raise InputError(f"{error} A study is a .toml, a .zip or a saved result's .json.") from None
     return study
 

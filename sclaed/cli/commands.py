@@ -115,7 +115,7 @@ def _run(
     as_json: Json = False,
     out: Outputs = None,
     compare: Annotated[
-        bool, typer.Option("--compare", help="Compare three dispatches, and the risk levels, once the error arrives.")
+        bool, typer.Option("--compare", help="Compare four dispatches, and the risk levels, once the error arrives.")
     ] = False,
 ) -> None:
     """Dispatch one interval, certify the dispatch and validate it. A file of cases is run side by side."""

@@ -213,7 +213,7 @@ def add_units(grid: Grid, entries: Sequence[UnitEntry]) -> Grid:
         entry = entry.replace(unit=_new_name(entry, taken))
         assumed = _Assumptions()
         new.append({"rows": max(rows) + len(new) + 1, **_new_unit(grid, entry, price, assumed)})
-        kind, bus = new[-1]["kinds"], grid.network.bus_title(new[-1]["bus"])
+        kind, bus = new[-1]["kinds"], grid.network.bus_titles[new[-1]["bus"]]
         notes += (" ".join((f"{entry.unit} is added: {entry.max_mw:,g} MW of {kind} at {bus}.", *assumed.note("it"))),)
         if kind == "storage" or entry.storage_keys:
             stores[len(units) + len(new) - 1] = entry

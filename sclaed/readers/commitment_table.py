@@ -41,7 +41,7 @@ def _history_rows(table: Table, instants: Instants, history: History) -> Ints:
     if not by_zone and (instants.wall(starts) != wall)[rows >= 0].any():
         raise InputError(f"{table.name} and the history change their clocks on other days. Set tables.timezone.")
     if (rows < 0).all():
-        first, last = history.times[[0, -1]].astype("datetime64[D]")
+        first, last = history.days[[0, -1]]
         raise InputError(f"{table.name} has no row within the history, from {first} to {last}. Give the dates to run.")
     return rows
 

@@ -1,6 +1,7 @@
 """What the three kinds of site table hold once read. Sites are gen_N, load_B, area_N or load."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
@@ -36,6 +37,10 @@ class History:
     interval_minutes: float
     notes: tuple[str, ...] = ()
     utc_start: float | None = None  # of the first interval, in seconds from 1970, where the zone is known
+
+    @cached_property
+    def days(self) -> NDArray[np.datetime64]:
+        return self.times.astype("datetime64[D]")
 
 
 @dataclass(frozen=True, eq=False)

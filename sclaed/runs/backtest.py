@@ -113,7 +113,7 @@ def backtest_steps(timeline: Timeline) -> tuple[Ints, int]:
 def _unseen_next(timeline: Timeline, indices: Ints) -> Bools:
     """Where the interval after a step is within the dates, and is no step: only the redispatch sees its lost load."""
     assert timeline.outlooks
-    days = timeline.outlooks.history.times[indices + 1].astype("datetime64[D]")
+    days = timeline.outlooks.history.days[indices + 1]
     within = days <= np.datetime64(timeline.settings.backtest.last_date or days[-1])
     return within & ~np.isin(indices + 1, indices)
 
@@ -129,7 +129,7 @@ def backtest_by_steps(
     if skipped:
         notes += (f"{words.counted(skipped, 'step')} with too few earlier rows could not be tested.",)
     # The methods share their scenarios, so one's checks and warnings serve for all.
-    certifying = (label for label, each in studies.items() if METHODS[each.settings.method.name].certifies)
+    certifying = (label for label, each in studies.items() if each.settings.method.traits.certifies)
     heeded = next(certifying, next(iter(studies)))
     rows: dict[str, list[list[Any]]] = {label: [] for label in studies}
     waiting: Queue = deque()

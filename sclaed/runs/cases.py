@@ -8,13 +8,14 @@ import pandas as pd
 
 from sclaed.runs.choice import redispatched
 from sclaed.runs.day import generator_record
-from sclaed.runs.real_time import DRAWS, shared_interval
+from sclaed.runs.real_time import DRAWS
 from sclaed.runs.record import Record, point_record
 from sclaed.runs.result import Result
 from sclaed.runs.run import run
 from sclaed.shown import Shown
 from sclaed.study.cases import THIS_CASE, UNCHANGED, Cases, baseline_of, check_cases
 from sclaed.study.study import Study
+from sclaed.study.timeline import first_interval
 from sclaed_core.errors import InputError
 
 _COLUMNS = (
@@ -32,7 +33,7 @@ def with_both_risks(result: Result) -> Result:
     draws = spec.redispatch_samples or DRAWS
     study = result.study.replace(redispatch_samples=draws, samples=min(draws, spec.samples))
     points = list(result.points)
-    points[result.chosen] = redispatched(result.point, replace(result, study=study), shared_interval(study)[1])
+    points[result.chosen] = redispatched(result.point, replace(result, study=study), first_interval(study))
     return replace(result, points=tuple(points))
 
 

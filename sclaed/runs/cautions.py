@@ -203,7 +203,7 @@ def line_caution(problem: Problem, flow_mw: Floats, overloads: dict[str, float],
             over |= np.abs(flow) > network.rating_mw + VIOLATION_MW
         if not over.any():
             return None
-        line = network.line_title(int(over.sum(axis=0).argmax()))
+        line = network.line_titles[over.sum(axis=0).argmax()]
         found = f"a line in {over.any(axis=1).sum()} of the first {len(over)} scenarios, most often {line}"
     else:
         return None

@@ -11,8 +11,7 @@ from sclaed.study.inputs import load_grid
 from sclaed.study.methods import METHODS
 from sclaed.study.settings import Settings
 from sclaed.study.study import Study
-from sclaed.study.unused import EVENT_KEYS
-from sclaed.study.what_if import AddedUnit, line_position
+from sclaed.study.what_if import EVENT_KEYS, AddedUnit, line_position
 from sclaed_core.errors import listing
 from sclaed_core.grid.grid import Grid, name_key
 
@@ -36,7 +35,7 @@ def joined(phrases: Sequence[str], most: int = 4) -> str:
 def _line(grid: Grid, name: str) -> str:
     """A name that the grid lacks stays as it was written, and the run refuses it."""
     line = line_position(grid, name)
-    return name if line is None else grid.network.line_title(line)
+    return name if line is None else grid.network.line_titles[line]
 
 
 def _new_unit(grid: Grid, unit: AddedUnit) -> str:

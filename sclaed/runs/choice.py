@@ -15,6 +15,7 @@ from sclaed_core.dispatch.violations import validate
 from sclaed_core.errors import InputError
 from sclaed_core.methods.discarding import rows_from_one
 from sclaed_core.methods.point import Point
+from sclaed_core.uncertainty.scenarios import Scenarios
 
 CHOICE_KEYS = ("choose", "risk_limit", "premium_limit")
 
@@ -66,9 +67,14 @@ def _confirmed(point: Point) -> Point:
     return replace(point, certificate=replace(point.certificate, support=rows_from_one(support)), confirmed=True)
 
 
+def checked_swings(result: Result, interval: Interval) -> Scenarios:
+    """The draws that `result.redispatch` counts."""
+    return interval.validation_swings(result.scenario_count, result.study.settings.uncertainty.redispatch_samples)
+
+
 def redispatched(point: Point, result: Result, interval: Interval) -> Point:
     """With its redispatch check, where there are draws to make one on."""
-    swings = interval.validation_swings(result.scenario_count, result.study.settings.uncertainty.redispatch_samples)
+    swings = checked_swings(result, interval)
     if point.redispatch or not len(swings) or result.problem.horizon < 2:
         return point
     return replace(point, redispatch=interval.redispatcher.check(point.solution, swings))

@@ -56,7 +56,7 @@ def _roll(timeline: Timeline, studies: Mapping[str, Study], indices: list[int]) 
             results = {}
             for name, study in list(running.items()):
                 try:
-                    results[name] = go_on(study, timeline, interval, carried.get(name))
+                    results[name] = go_on(study, interval, carried.get(name))
                 except TooManyRows:
                     if not results:
                         raise
@@ -96,7 +96,7 @@ def generator_record(result: Result) -> Record:
 
 def _record(result: Result, before: Result | None) -> Record:
     """The result's row, and what its binding interval did."""
-    over_mw = np.abs(result.flow_mw[0]) - result.problem.system.grid.network.rating_mw
+    over_mw = np.abs(result.flow_mw[0]) - result.network.rating_mw
     over_mw = over_mw[over_mw > VIOLATION_MW]
     return result_record(result) | {
         "lost_mwh": lost_mwh(result, before),

@@ -2,7 +2,6 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from typing import Protocol
 
 import numpy as np
 
@@ -21,7 +20,6 @@ from sclaed_core.methods.point import ALGORITHM_1, ALGORITHM_2, TWO_STAGE, Point
 from sclaed_core.methods.priced import priced
 from sclaed_core.methods.reserve import reserve
 from sclaed_core.risk.bounds import posterior_epsilon, posterior_scenarios, prior_epsilon, prior_scenarios
-from sclaed_core.risk.certificate import Certificate, Frequency
 from sclaed_core.uncertainty.scenarios import Scenarios, TableSource
 
 TOO_MANY_ROWS = caution(
@@ -36,13 +34,6 @@ _UNCOUNTED = caution(
     "way that cannot be counted, so this one has none either. Make the study feasible without the event.",
 )
 _MOST_VIOLATED = 300  # keeps the frontier's priced programs small when the discard budget is large
-
-
-class Before(Protocol):
-    """What the same method reported at the step before, in a day or a backtest."""
-
-    certificate: Certificate | None
-    frequency: Frequency | None
 
 
 @dataclass(frozen=True, eq=False)
@@ -62,11 +53,11 @@ def _path(algorithm: Callable[..., Point], interval: Interval, method: MethodSet
         satisfactory_cost=method.satisfactory_cost,
         target=method.discard_to,
     )
-    last = algorithm(interval.problem_for(count), interval.training(count), method.beta, discards, method.removal)
+    last = algorithm(*interval.posed(count), method.beta, discards, method.removal)
     return Outcome((*last.earlier, replace(last, earlier=())), count)
 
 
-def _a_priori(interval: Interval, method: MethodSettings, before: Before | None) -> Outcome:
+def _a_priori(interval: Interval, method: MethodSettings) -> Outcome:
     outcome, dimension = _path(algorithm_1, interval, method), interval.problem.dimension
     beta = sizing.beta_each(method)
     best = prior_epsilon(outcome.scenario_count, beta, dimension)
@@ -78,20 +69,18 @@ def _a_priori(interval: Interval, method: MethodSettings, before: Before | None)
     return replace(outcome, warnings=tuple(sorted(warnings)))
 
 
-def _grown(
-    algorithm: Callable[..., Point], interval: Interval, method: MethodSettings, before: Before | None
-) -> Outcome:
-    """The step `before` only says at which stage to begin."""
+def _grown(algorithm: Callable[..., Point], interval: Interval, method: MethodSettings) -> Outcome:
+    """The step before only says at which stage to begin."""
     ladder = sizing.stage_supports(interval.problem, method)
     shares = len(ladder) ** 2 if interval.sudden else len(ladder)  # the dispatch before the event had its own stage
     beta = method.beta / shares
     point, count, stages = grow(
-        lambda count: algorithm(interval.problem_for(count), interval.training(count), beta),
+        lambda count: algorithm(*interval.posed(count), beta),
         method.target_epsilon,
         beta,
         ladder,
         most_scenarios=min(method.max_scenarios, interval.source.available or method.max_scenarios),
-        support=before.certificate.complexity if before and before.certificate else 1,
+        support=interval.support_before,
     )
     if certificate := point.certificate:
         rule = f"{certificate.rule}, with β split among {shares} sample sizes fixed beforehand"
@@ -99,10 +88,10 @@ def _grown(
     return Outcome((point,), count, stages=stages)
 
 
-def _a_posteriori(interval: Interval, method: MethodSettings, before: Before | None) -> Outcome:
+def _a_posteriori(interval: Interval, method: MethodSettings) -> Outcome:
     algorithm = two_stage if method.name == TWO_STAGE else algorithm_2
     if sizing.grows(method) and interval.source.available != 0 and not isinstance(interval.source, TableSource):
-        outcome = _grown(algorithm, interval, method, before)
+        outcome = _grown(algorithm, interval, method)
     else:
         outcome = _path(algorithm, interval, method)
     first, target = outcome.points[0].certificate, method.discard_to or method.epsilon
@@ -116,9 +105,9 @@ def _a_posteriori(interval: Interval, method: MethodSettings, before: Before | N
     return replace(outcome, warnings=(sizing.missed_target(best, first.scenarios, needed, target),))
 
 
-def _priced(interval: Interval, method: MethodSettings, before: Before | None) -> Outcome:
+def _priced(interval: Interval, method: MethodSettings) -> Outcome:
     count = sizing.scenario_count(interval, method)
-    (point,) = priced(interval.problem_for(count), interval.training(count), method.beta, [method.violation_price])
+    (point,) = priced(*interval.posed(count), method.beta, [method.violation_price])
     return Outcome((point,), count)
 
 
@@ -130,14 +119,14 @@ def _baseline(name: str, interval: Interval, method: MethodSettings, count: int)
     return rivals.deterministic(interval.problem)
 
 
-def _rival(interval: Interval, method: MethodSettings, before: Before | None) -> Outcome:
+def _rival(interval: Interval, method: MethodSettings) -> Outcome:
     count = 0 if interval.source.available is None else sizing.scenario_count(interval, method)
     return Outcome((_baseline(method.name, interval, method, count),), count)
 
 
-def _reserve(interval: Interval, method: MethodSettings, before: Before | None) -> Outcome:
+def _reserve(interval: Interval, method: MethodSettings) -> Outcome:
     count = sizing.scenario_count(interval, method)
-    return Outcome((reserve(interval.problem, interval.training(count), method.coverage),), count)
+    return Outcome((reserve(*interval.posed(count), method.coverage),), count)
 
 
 def _price_ladder(deterministic: Point, count: int, budget: int) -> list[float]:
@@ -152,18 +141,18 @@ def _price_ladder(deterministic: Point, count: int, budget: int) -> list[float]:
     return list(dict.fromkeys(float(f"{price:.2g}") for price in margin_cost * count / violated))
 
 
-def _frontier(interval: Interval, method: MethodSettings, before: Before | None) -> Outcome:
+def _frontier(interval: Interval, method: MethodSettings) -> Outcome:
     """The discard path, a ladder of prices and the rivals.
 
     Any certified point may be picked after seeing them all, so each spends beta for every one.
     """
-    path = (_a_posteriori if interval.problem.has_lines else _a_priori)(interval, method, None)
+    path = (_a_posteriori if interval.problem.has_lines else _a_priori)(interval, method)
     count, points, warnings = path.scenario_count, list(path.points), path.warnings
     budget = sizing.discard_budget(interval, method, count)
     baselines = [_baseline(name, interval, method, count) for name in BASELINES]
     prices = _price_ladder(baselines[0], count, budget)
     try:
-        points += priced(interval.problem_for(count), interval.training(count), method.beta, prices)
+        points += priced(*interval.posed(count), method.beta, prices)
     except TooManyRows:
         warnings += (TOO_MANY_ROWS,)
     choices = budget + 1 + len(prices)
@@ -171,12 +160,12 @@ def _frontier(interval: Interval, method: MethodSettings, before: Before | None)
     return Outcome((*points, *baselines), count, default=len(path.points) - 1, warnings=warnings)
 
 
-def _adaptive(interval: Interval, method: MethodSettings, before: Before | None) -> Outcome:
+def _adaptive(interval: Interval, method: MethodSettings) -> Outcome:
     problem, leads = interval.problem, interval.problem.horizon - 1
     known = [interval.earlier_errors(REMEMBERED_HOURS, lead + 1)[:, lead] for lead in range(leads)]
     if not all(map(len, known)):
         raise interval.no_history
-    frequency = before.frequency if before else None
+    frequency = interval.frequency_before
     if not frequency:
         earlier = Scenarios(interval.earlier_errors(REMEMBERED_HOURS, leads))
         frequency = warmed(problem, known, earlier, method.target_epsilon)
@@ -187,7 +176,7 @@ def _adaptive(interval: Interval, method: MethodSettings, before: Before | None)
     return Outcome((replace(point, frequency=frequency.expecting(interval.index + leads, violated)),), 0)
 
 
-_DISPATCHERS: dict[str, Callable[[Interval, MethodSettings, Before | None], Outcome]] = {
+_DISPATCHERS: dict[str, Callable[[Interval, MethodSettings], Outcome]] = {
     ALGORITHM_1: _a_priori,
     ALGORITHM_2: _a_posteriori,
     TWO_STAGE: _a_posteriori,
@@ -199,12 +188,16 @@ _DISPATCHERS: dict[str, Callable[[Interval, MethodSettings, Before | None], Outc
 }
 
 
-def dispatch(interval: Interval, method: MethodSettings, before: Before | None) -> Outcome:
-    outcome = _DISPATCHERS[method.name](interval, method, before)
-    points, warnings = list(outcome.points), list(outcome.warnings)
-    for place, point in enumerate(points):
-        if point.certificate and method.share_beta:
-            points[place] = replace(point, certificate=point.certificate.sharing_beta(point.method == ALGORITHM_1))
+def _sharing_beta(point: Point) -> Point:
+    a_priori = point.method == ALGORITHM_1
+    return replace(point, certificate=point.certificate and point.certificate.sharing_beta(a_priori))
+
+
+def dispatch(interval: Interval, method: MethodSettings) -> Outcome:
+    outcome = _DISPATCHERS[method.name](interval, method)
+    points, warnings = outcome.points, outcome.warnings
+    if method.share_beta:
+        points = tuple(map(_sharing_beta, points))
     if any(METHODS[p.method].trains and not (p.certificate or p.infeasibility) for p in points):
-        warnings.append(_UNCOUNTED if interval.problem.start_counted is None else _UNCONFIRMED)
-    return replace(outcome, points=tuple(points), warnings=tuple(warnings))
+        warnings += (_UNCOUNTED if interval.problem.start_counted is None else _UNCONFIRMED,)
+    return replace(outcome, points=points, warnings=warnings)

@@ -11,7 +11,6 @@ from sclaed.runs.result import Result
 from sclaed.runs.rolling import Carried, Warnings, go_on
 from sclaed.runs.workers import one_blas_thread
 from sclaed.study.interval import Interval
-from sclaed.study.methods import METHODS
 from sclaed.study.study import Study
 from sclaed.study.timeline import Timeline
 from sclaed_core.dispatch.priced import TooManyRows
@@ -30,9 +29,8 @@ class Leg:
     state: dict[str, Any]  # what the leg before left, as JSON; empty for the first
 
 
-def _intervals(study: Study, indices: tuple[int, ...]) -> tuple[Timeline, list[Interval]]:
-    timeline = Timeline(study)
-    return timeline, list(map(timeline.interval, indices))
+def _intervals(study: Study, indices: tuple[int, ...]) -> list[Interval]:
+    return list(map(Timeline(study).interval, indices))
 
 
 _shared_intervals = shared(_intervals, 3)  # the methods pass through the same steps at about the same time
@@ -50,10 +48,10 @@ def _promised(result: Result, aim: float | None) -> float | None:
 
 def _record(result: Result, interval: Interval, redispatcher: Redispatcher) -> Record:
     point, settings, realised = result.point, result.study.settings.method, interval.realised()
-    (met,) = validate(interval.problem, realised, [point.solution.dispatch_mw])
+    (met,) = validate(interval.problem, realised, [point.dispatch_mw])
     after = redispatcher.check(point.solution, swings(interval.problem, realised))
     record = point_record(replace(point, redispatch=after))
-    method, frequency = METHODS[settings.name], result.frequency and result.frequency.at(np.inf)
+    method, frequency = settings.traits, result.frequency and result.frequency.at(np.inf)
     aim = settings.target_epsilon if method.aims_per_row else None
     margin = float(point.solution.margin_mw[1])
     return {
@@ -81,15 +79,14 @@ def _record(result: Result, interval: Interval, redispatcher: Redispatcher) -> R
 def run_leg(base: Study, studies: dict[str, Study], leg: Leg) -> dict[str, Any]:
     """The steps' rows and the state after them. A rival that outgrows its limit on rows returns its label alone."""
     study, rows = studies[leg.label], []
-    timeline, intervals = _shared_intervals(base, leg.indices)
     warnings, redispatcher = Warnings(**leg.state.get("warnings", {})), None
     last = Carried(**leg.state["last"]) if leg.state else None
-    for step, shared_interval in enumerate(intervals, leg.first_step):
+    for step, shared_interval in enumerate(_shared_intervals(base, leg.indices), leg.first_step):
         interval = replace(shared_interval, _made={})  # what it makes on demand is large, and not for sharing
         # Steps in a row have nearly the same scenarios, so the last one's checks serve for the others too.
         checks = leg.heeded and interval.index + 1 not in leg.indices
         try:
-            result = go_on(study, timeline, interval, last, validation=False, checks=checks)
+            result = go_on(study, interval, last, validation=False, checks=checks)
         except TooManyRows:
             if leg.heeded:
                 raise

@@ -1,19 +1,20 @@
 """The small experiments of the Learn page. Each runs on the same code as a real dispatch."""
 
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 import pandas as pd
 from scipy.special import ndtr
 
-from sclaed.runs.real_time import checked_swings, shared_interval
+from sclaed.runs.choice import checked_swings
 from sclaed.runs.record import result_record
 from sclaed.runs.result import Result
 from sclaed.runs.run import run
 from sclaed.study.bundled import bundled_file
 from sclaed.study.methods import DETERMINISTIC
 from sclaed.study.study import new_study
-from sclaed.study.timeline import Timeline
+from sclaed.study.timeline import first_interval
 from sclaed_core.arrays import Bools, Floats
 from sclaed_core.dispatch.lp import DispatchLp
 from sclaed_core.dispatch.problem import VIOLATION_MW
@@ -24,13 +25,13 @@ from sclaed_core.dispatch.support import active_rows
 from sclaed_core.risk.bounds import prior_epsilon
 from sclaed_core.uncertainty.scenarios import Scenarios
 
+_teaching = partial(new_study, "teaching", time="11:00")
 _TABLE_RAMP_MW = 15  # the dear unit's, per interval, in two_units.csv
 
 
 def covered(count: int, discards: int, seed: int) -> Result:
     """Algorithm 1 on the teaching grid, with the worst `discards` thrown out."""
-    study = new_study("teaching", time="11:00", name="a-priori", seed=seed, samples=0)
-    return run(study.replace(scenarios=count, discard=discards, beta=0.001))
+    return run(_teaching(name="a-priori", seed=seed, samples=0, scenarios=count, discard=discards, beta=0.001))
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,7 +50,7 @@ class Plane:
 def two_units(count: int, seed: int, removed: tuple[int, ...]) -> Plane:
     case = bundled_file("teaching", "two_units.m")
     assert case
-    interval = Timeline(new_study(case, balancing="reference", load_sigma=0.08, seed=seed)).interval(0)
+    interval = first_interval(new_study(case, balancing="reference", load_sigma=0.08, seed=seed))
     problem, scenarios = interval.problem, interval.training(count)
     lp, ranking = DispatchLp(problem), Ranking(problem, scenarios, count)
     kept = [row for row in range(1, count + 1) if row not in removed] or [count]
@@ -77,8 +78,7 @@ class Repeats:
 
 def repeat_experiment(count: int, discards: int, beta: float, trials: int, seed: int) -> Repeats:
     """Algorithm 1 on the teaching grid, whose net error is Gaussian, so that the true risk is known."""
-    timeline = Timeline(new_study("teaching", time="11:00", name="a-priori", seed=seed))
-    interval = timeline.interval(timeline.start)
+    interval = first_interval(_teaching(name="a-priori", seed=seed))
     problem, weights = interval.problem, interval.problem.system.exposure[0]
     deviation = np.sqrt(weights @ interval.moments(0).covariance[0] @ weights)
     lp, surplus = DispatchLp(problem), []
@@ -93,9 +93,7 @@ def repeat_experiment(count: int, discards: int, beta: float, trials: int, seed:
 
 def tails(epsilon: float, tail_dof: float, seed: int) -> pd.DataFrame:
     """Both methods aim at `epsilon`, under Gaussian errors and under heavy tails of the same variance."""
-    study = new_study(
-        "teaching",
-        time="11:00",
+    study = _teaching(
         line_limits=False,
         sigma=0.02,
         epsilon=epsilon,
@@ -136,7 +134,7 @@ def arrivals(ramp_mw: float, load_sigma: float, method: str, seed: int) -> Arriv
     base = run(study.replace(name=DETERMINISTIC.name, redispatch=False, samples=0))
     problem, solution, found = result.problem, result.point.solution, result.redispatch
     assert found and not result.infeasibility, "the dear unit is large enough for any draw"
-    errors = checked_swings(result, shared_interval(result.study)[1]).errors_mw[:, 0]
+    errors = checked_swings(result, first_interval(result.study)).errors_mw[:, 0]
     load, (now, planned) = problem.load_mw[1].sum() + errors @ problem.system.exposure[0], solution.dispatch_mw
     most = np.minimum(reach_of(solution, 0)[1], problem.max_mw[1])
     failed = np.isin(np.arange(len(load)), list(found.unserved_by_draw))

@@ -6,29 +6,27 @@ from functools import cached_property
 
 import numpy as np
 import pandas as pd
+from scipy.special import ndtri
 
-from sclaed.runs.choice import CHOICE_KEYS, redispatched
+from sclaed.runs.choice import CHOICE_KEYS, checked_swings, redispatched
 from sclaed.runs.record import point_record, redispatch_record
 from sclaed.runs.redispatch_cost import redispatch_costs
 from sclaed.runs.result import Result
 from sclaed.runs.rolling import OWN, under_method
-from sclaed.runs.run import opening, run_interval
-from sclaed.study.interval import Interval
+from sclaed.runs.run import run_first
 from sclaed.study.methods import DETERMINISTIC
 from sclaed.study.settings import DISCARD_KEYS
 from sclaed.study.study import Study
-from sclaed.study.timeline import Timeline
+from sclaed.study.timeline import first_interval
 from sclaed_core.arrays import Floats
 from sclaed_core.errors import InputError
 from sclaed_core.methods.point import TWO_STAGE
-from sclaed_core.risk.estimate import mean_with_error
-from sclaed_core.uncertainty.scenarios import Scenarios
+from sclaed_core.risk.estimate import INTERVAL_LEVEL
 
 RESERVE = "reserve"
 DRAWS = 2_000  # checked for a redispatch, unless the study gives its own number
 _COLUMNS = ("status", "binding_cost", "horizon_cost", "short_mwh", "epsilon", "doubt", *redispatch_record(None))
 _RATES = {"correction_rate": "rate", "correction_low": "rate_low", "correction_high": "rate_high"}
-_NORMAL_95 = 1.96
 _LADDER = (0, 2, 5, 12, 25, 50)  # discards
 
 
@@ -67,16 +65,6 @@ def certified(records: pd.DataFrame) -> pd.Series:
     return bounds["epsilon"].where((bounds < 1).all(axis=1))
 
 
-def shared_interval(study: Study) -> tuple[Timeline, Interval]:
-    timeline = Timeline(study)
-    return timeline, timeline.interval(timeline.start)
-
-
-def checked_swings(result: Result, interval: Interval) -> Scenarios:
-    """The draws that `result.redispatch` counts."""
-    return interval.validation_swings(result.scenario_count, result.study.settings.uncertainty.redispatch_samples)
-
-
 def real_time(study: Study) -> RealTime:
     """Whatever the study's method, with its other settings."""
     settings = study.settings
@@ -88,13 +76,12 @@ def real_time(study: Study) -> RealTime:
     study = study.replace(
         **plain, name=TWO_STAGE, line_limits=settings.line_limits, redispatch=True, redispatch_samples=draws
     )
-    timeline, interval = shared_interval(study)
+    interval = first_interval(study)
     if interval.source.available is not None and not settings.method.scenarios:
         study = study.replace(epsilon=None)  # so that all train on the same rows, and are checked on the rest
     results = {}
     for label in (DETERMINISTIC.name, OWN, TWO_STAGE, RESERVE):
-        own = under_method(study, label)
-        results[label] = result = run_interval(own, opening(own, timeline, interval))
+        results[label] = result = run_first(under_method(study, label), interval)
         if not result.redispatch:
             raise InputError(
                 "No draws are left to check a redispatch on. Give uncertainty.holdout, train on fewer rows, or set "
@@ -124,11 +111,10 @@ class Levels:
         total = table["binding_cost"] + table["redispatch_cost"] + table["lost_load_cost"]
         least = int(total[table["method"] != RESERVE].round(2).idxmin())
         by_draw = self.redispatch_cost + lost
-        sampling = mean_with_error(by_draw - by_draw[least])[1]
-        pricing = _NORMAL_95 * np.linalg.norm(self.pricing_error - self.pricing_error[least], axis=1)
-        return table.assign(
-            total=total, above_least=total - total[least], error=np.hypot(sampling, pricing), least=table.index == least
-        )
+        sampling = (by_draw - by_draw[least]).std(axis=1) / max(by_draw.shape[1] - 1, 1) ** 0.5
+        pricing = np.linalg.norm(self.pricing_error - self.pricing_error[least], axis=1)
+        error = ndtri((1 + INTERVAL_LEVEL) / 2) * np.hypot(sampling, pricing)
+        return table.assign(total=total, above_least=total - total[least], error=error, least=table.index == least)
 
     def judged(self, lost_load_price: float) -> pd.DataFrame:
         """`expected`, where a dispatch is `tied` if the draws cannot tell it from the least.
@@ -158,8 +144,8 @@ def risk_levels(found: RealTime) -> Levels:
     study = first.study.replace(
         scenarios=first.scenario_count, discard=None, discard_to=None, discard_budget=ladder[-1], removal="balanced"
     )
-    timeline, interval = shared_interval(study)
-    path = run_interval(study, opening(study, timeline, interval), validation=False)
+    interval = first_interval(study)
+    path = run_first(study, interval, validation=False)
     points = [(label, result.point) for label, result in found.results.items()]
     # Once no scenario restrains the dispatch, further discards change nothing.
     distinct = {(path.points[k].counted, path.points[k].cost): path.points[k] for k in ladder[::-1]}

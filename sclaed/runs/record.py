@@ -61,7 +61,7 @@ def result_record(result: Result) -> Record:
 
 def generation_mw(result: Result) -> dict[str, float]:
     """Binding-interval output by kind of unit, and the wind and solar left unused."""
-    units, output = result.problem.system.grid.units, result.point.solution.dispatch_mw[0]
+    units, output = result.grid.units, result.point.dispatch_mw[0]
     by_kind = {kind or "other": 0.0 for kind in sorted(set(units.kinds))}
     for kind, mw in zip(units.kinds, output.tolist(), strict=True):
         by_kind[kind or "other"] += mw

@@ -99,7 +99,7 @@ class Result(Shown):
     @property
     def dispatch(self) -> pd.DataFrame:
         """MW: a row per unit in service, a column per interval from 1."""
-        return self._by_unit(self.point.solution.dispatch_mw, slice(None))
+        return self._by_unit(self.point.dispatch_mw, slice(None))
 
     @property
     def stored_energy(self) -> pd.DataFrame:
@@ -110,7 +110,7 @@ class Result(Shown):
     def pricing(self) -> Prices | None:
         if self.infeasibility:
             return None
-        return ex_post_prices(self.problem, self.point.solution.dispatch_mw, self.study.settings.system.price_band)
+        return ex_post_prices(self.problem, self.point.dispatch_mw, self.study.settings.system.price_band)
 
     @property
     def _buses(self) -> pd.Index:
@@ -164,21 +164,17 @@ class Result(Shown):
         problem = self.problem
         found = [*self.choice_warnings, *self.run_warnings, *certificate_cautions(self.point, self.study.settings)]
         if not self.infeasibility:
-            named = {self.network.line_title(line): mw for line, mw in self._overloaded.items()}
+            named = {self.network.line_titles[line]: mw for line, mw in self._overloaded.items()}
             found += schedule_cautions(self.point.solution, named if problem.has_lines else {})
             found += offer_cautions(self.point.solution, lambda: self.pricing)
             if not problem.has_lines:
                 found += filter(None, [line_caution(problem, self.flow_mw, named, self.first_errors_mw)])
         return tuple(found)
 
-    @property
-    def line_warning(self) -> str | None:
-        return next((warning for warning in self.warnings if warning.kind == "lines off"), None)
-
     def to_dict(self) -> dict[str, Any]:
         """What `--json` prints. `load_study` opens it, once saved, to run it again."""
         grid, outages, prices = self.grid, self.problem.system.outages, self.pricing
-        dispatch = self.point.solution.dispatch_mw.T.round(6) + 0.0
+        dispatch = self.point.dispatch_mw.T.round(6) + 0.0
         return {
             **provenance(self.study),
             "time": self.time,

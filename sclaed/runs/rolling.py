@@ -11,13 +11,12 @@ from pydantic import BaseModel, Field
 from sclaed.caution import Caution, caution
 from sclaed.runs.choice import CHOICE_KEYS
 from sclaed.runs.result import Result
-from sclaed.runs.run import opening, run_interval
+from sclaed.runs.run import run_first, run_interval
 from sclaed.study.interval import Interval
 from sclaed.study.methods import DETERMINISTIC, METHODS, papers_method
 from sclaed.study.study import Study
-from sclaed.study.timeline import Timeline
 from sclaed_core.interrupt import Progress
-from sclaed_core.risk.certificate import Certificate, Frequency
+from sclaed_core.risk.certificate import Frequency
 
 T = TypeVar("T")
 Steps = Iterator[tuple[int, int, Callable[[], T]]]  # after each: those done, those in all, and the result so far
@@ -66,7 +65,7 @@ class Carried(BaseModel):
     index: int
     output_mw: list[float]
     stored_mwh: list[float]
-    certificate: Certificate | None
+    support: int
     frequency: Frequency | None
     tight_lines: Any = Field(None, exclude=True)  # a hint, which saves time and changes no result
 
@@ -77,24 +76,25 @@ class Carried(BaseModel):
             index=result.index,
             output_mw=solution.dispatch_mw[0].tolist(),
             stored_mwh=solution.energy_mwh[0].tolist(),
-            certificate=result.certificate,
+            support=result.certificate.complexity if result.certificate else 1,
             frequency=result.frequency,
             tight_lines=solution.tight_lines,
         )
 
 
-def go_on(study: Study, timeline: Timeline, interval: Interval, last: Carried | None, **options: bool) -> Result:
+def go_on(study: Study, interval: Interval, last: Carried | None, **options: bool) -> Result:
     """Dispatch from the last binding dispatch, even a least-violation one. After a gap, units start free."""
-    if last and interval.index == last.index + 1:
-        outputs, stored = np.array(last.output_mw), np.array(last.stored_mwh)
-        problem = replace(interval.problem, initial_mw=outputs, stored_mwh=stored, likely=last.tight_lines)
-        result = run_interval(study, replace(interval, problem=problem), last, **options)
-        if result.certificate and interval.source.available is not None:
-            return replace(result, run_warnings=(*result.run_warnings, _REUSED))
-        return result
-    if last:
-        interval = interval.starting_from(interval.problem.initial_mw * np.nan)
-    return run_interval(study, opening(study, timeline, interval), last, **options)
+    if not last:
+        return run_first(study, interval, **options)
+    interval = replace(interval, support_before=last.support, frequency_before=last.frequency)
+    if interval.index != last.index + 1:
+        return run_first(study, interval.starting(initial_mw=interval.problem.initial_mw * np.nan), **options)
+    outputs, stored = np.array(last.output_mw), np.array(last.stored_mwh)
+    interval = interval.starting(initial_mw=outputs, stored_mwh=stored, likely=last.tight_lines)
+    result = run_interval(study, interval, **options)
+    if result.certificate and interval.source.available is not None:
+        return replace(result, run_warnings=(*result.run_warnings, _REUSED))
+    return result
 
 
 class Warnings(BaseModel):

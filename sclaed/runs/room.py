@@ -5,9 +5,11 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from sclaed.runs.real_time import RealTime, checked_swings, shared_interval
+from sclaed.runs.choice import checked_swings
+from sclaed.runs.real_time import RealTime
 from sclaed.runs.result import Result
 from sclaed.study.methods import DETERMINISTIC
+from sclaed.study.timeline import first_interval
 from sclaed_core.arrays import Floats
 from sclaed_core.dispatch.problem import VIOLATION_MW
 from sclaed_core.dispatch.redispatch import reach_of
@@ -44,7 +46,7 @@ def _net_errors(result: Result, swings: Floats) -> Floats:
 def rooms(found: RealTime) -> dict[str, Room]:
     """`held_back_mw` is binding output below the deterministic dispatch's; its cost is the change in what is paid."""
     base, by_label = found.results[DETERMINISTIC.name], {}
-    problem, interval = base.problem, shared_interval(base.study)[1]
+    problem, interval = base.problem, first_interval(base.study)
     draws, load = checked_swings(base, interval).errors_mw[:, 0], problem.load_mw[1].sum()
     for label, result in found.results.items():
         reach = reach_of(result.point.solution, 0)
@@ -99,7 +101,7 @@ def bad_draws(found: RealTime) -> list[int]:
     """Rows from 1. One list, so that all meet the same draw: the deterministic dispatch's failures, the largest
     first, then the draws that are shortest of power, then the other dispatches' failures."""
     base = found.results[DETERMINISTIC.name]
-    draws = checked_swings(base, shared_interval(base.study)[1]).errors_mw
+    draws = checked_swings(base, first_interval(base.study)).errors_mw
     shortest = np.argsort(-_net_errors(base, draws).max(axis=1), kind="stable") + 1
     own, *others = (result.redispatch.worst_draws for result in found.results.values() if result.redispatch)
     rows = list(dict.fromkeys([*own, *shortest.tolist()]))[:20]
@@ -108,7 +110,7 @@ def bad_draws(found: RealTime) -> list[int]:
 
 def one_draw(result: Result, row: int) -> Draw:
     problem, solution = result.problem, result.point.solution
-    interval = shared_interval(result.study)[1]
+    interval = first_interval(result.study)
     redispatcher, swings = interval.redispatcher, checked_swings(result, interval).errors_mw[row - 1]
     net = _net_errors(result, swings)
     tries = [redispatcher.recourse(lead).solve(reach_of(solution, lead), swing) for lead, swing in enumerate(swings)]
@@ -128,7 +130,7 @@ def one_draw(result: Result, row: int) -> Draw:
     )
     buses = np.argsort(-move.shed_mw)[: (move.shed_mw > VIOLATION_MW).sum()]
     shed = pd.DataFrame(
-        {"name": [network.bus_title(bus) for bus in buses], "shed_mw": move.shed_mw[buses]},
+        {"name": [network.bus_titles[bus] for bus in buses], "shed_mw": move.shed_mw[buses]},
         pd.Index([f"bus_{number}" for number in network.bus_numbers[buses]], name="bus"),
     )
     failure_mw = tries[lead].size_mw

@@ -6,15 +6,15 @@ import numpy as np
 
 from sclaed.runs.cautions import EACH_ALONE, NOTHING_UNCERTAIN, scenario_cautions
 from sclaed.runs.choice import CHOICE_KEYS, choose
-from sclaed.runs.dispatchers import Before, Outcome, dispatch
+from sclaed.runs.dispatchers import Outcome, dispatch
 from sclaed.runs.independence import Dependence, first_dependence
 from sclaed.runs.record import Record, result_record
 from sclaed.runs.result import Result
 from sclaed.study.interval import Interval
-from sclaed.study.methods import DETERMINISTIC, METHODS
+from sclaed.study.methods import DETERMINISTIC
 from sclaed.study.study import Study
-from sclaed.study.timeline import Timeline
-from sclaed.study.unused import EVENT_KEYS
+from sclaed.study.timeline import Timeline, check_start, first_interval
+from sclaed.study.what_if import EVENT_KEYS
 from sclaed_core.dispatch.problem import Problem
 from sclaed_core.dispatch.rows import Rows, adequacy
 from sclaed_core.dispatch.violations import row_errors, validate
@@ -35,7 +35,7 @@ def _validated(interval: Interval, outcome: Outcome) -> tuple[Point, ...]:
             if (point.method == DETERMINISTIC.name) == deterministic and not point.infeasibility
         ]
         if group and len(scenarios := interval.validation(outcome.scenario_count)):
-            found = validate(interval.problem, scenarios, [points[i].solution.dispatch_mw for i in group])
+            found = validate(interval.problem, scenarios, [points[i].dispatch_mw for i in group])
             for index, validation in zip(group, found, strict=True):
                 points[index] = replace(points[index], corrections=validation)
     return tuple(points)
@@ -56,12 +56,10 @@ def _dependence(problem: Problem, scenarios: Scenarios, point: Point) -> Depende
     return first_dependence(dict(zip(places, row_errors(scenarios, rows).T, strict=True)))
 
 
-def run_interval(
-    study: Study, interval: Interval, before: Before | None = None, validation: bool = True, checks: bool = True
-) -> Result:
+def run_interval(study: Study, interval: Interval, validation: bool = True, checks: bool = True) -> Result:
     settings, problem, notes = study.settings, interval.problem, interval.notes
-    method = METHODS[settings.method.name]
-    outcome = dispatch(interval, settings.method, before)
+    method = settings.method.traits
+    outcome = dispatch(interval, settings.method)
     from_data = interval.source.available is not None
     trained = Scenarios(np.empty((0, *problem.uncertain.shape)))
     if method.trains and checks:  # where methods share their scenarios, one looks for dependence and repeats
@@ -99,28 +97,25 @@ def run_interval(
     return choose(result, study, interval)
 
 
-def opening(study: Study, timeline: Timeline, interval: Interval) -> Interval:
+def run_first(study: Study, interval: Interval, **options: bool) -> Result:
     """The interval as the first of a run. After a sudden event, units start from the dispatch without it."""
-    timeline.check_start(interval)
-    if not (study.settings.what_if.sudden and any(map(study.settings.get, EVENT_KEYS))):
-        return interval
-    calm = study.replace(**dict.fromkeys((*EVENT_KEYS, *CHOICE_KEYS, "sudden")))
-    earlier = run_interval(calm, Timeline(calm).interval(interval.index), validation=False)
-    outputs = earlier.point.solution.dispatch_mw[0]
-    position = earlier.problem.system.grid.unit_positions
-    initial_mw = outputs[[position[unit] for unit in timeline.grid.units.ids]]
-    # The same scenarios decided that dispatch, so its own count joins this one's.
-    problem = replace(interval.problem, initial_mw=initial_mw, start_counted=earlier.point.counted)
-    notes = interval.notes
-    if earlier.infeasibility:
-        notes += ("No dispatch existed before the event, so units start from the one that violates least.",)
-    return replace(interval, problem=problem, sudden=True, notes=notes)
+    check_start(study, interval)
+    if study.settings.what_if.sudden and study.settings.what_if.has_events:
+        calm = study.replace(**dict.fromkeys((*EVENT_KEYS, *CHOICE_KEYS, "sudden")))
+        earlier = run_interval(calm, Timeline(calm).interval(interval.index), validation=False)
+        left = [earlier.grid.unit_positions[unit] for unit in interval.problem.system.grid.units.ids]
+        # The same scenarios decided that dispatch, so its own count joins this one's.
+        interval = interval.starting(initial_mw=earlier.point.dispatch_mw[0, left], start_counted=earlier.point.counted)
+        notes = interval.notes
+        if earlier.infeasibility:
+            notes += ("No dispatch existed before the event, so units start from the one that violates least.",)
+        interval = replace(interval, sudden=True, notes=notes)
+    return run_interval(study, interval, **options)
 
 
 def run(study: Study) -> Result:
     """Dispatch the study's interval, certify the dispatch and validate it."""
-    timeline = Timeline(study)
-    return run_interval(study, opening(study, timeline, timeline.interval(timeline.start)))
+    return run_first(study, first_interval(study))
 
 
 def redraws(result: Result, count: int = 6) -> list[Record]:

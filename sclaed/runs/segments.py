@@ -3,7 +3,7 @@
 from functools import cache
 
 from sclaed.study.study import Study
-from sclaed.study.timeline import Timeline
+from sclaed.study.timeline import first_interval
 from sclaed_core.errors import InputError
 from sclaed_core.methods.rivals import deterministic
 
@@ -21,8 +21,7 @@ def with_enough_segments(study: Study) -> Study:
 
     @cache
     def cost(segments: int) -> float:
-        timeline = Timeline(study.replace(offer_segments=segments))
-        return deterministic(timeline.interval(timeline.start).problem).cost.binding
+        return deterministic(first_interval(study.replace(offer_segments=segments)).problem).cost.binding
 
     try:
         enough = (n for n in _TRIED if abs(cost(n) - cost(min(8 * n, _MOST))) <= _WITHIN * abs(cost(n)))

@@ -73,7 +73,7 @@ def _wind_farms(grid: Grid) -> tuple[pd.DataFrame, str]:
     farms = {"unit": names, "name": names, "kind": "wind", "offer": 0.0, "min_mw": 0.0, "max_mw": size}
     return pd.DataFrame(farms | {"bus": network.bus_numbers[buses]}), (
         f"{counted(len(buses), 'wind farm')} of {size:,g} MW, about {_WIND_SHARE:.0%} of the load in all, at "
-        f"well-connected buses far apart: {listing([network.bus_title(bus) for bus in buses])}."
+        f"well-connected buses far apart: {listing([network.bus_titles[bus] for bus in buses])}."
     )
 
 

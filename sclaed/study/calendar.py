@@ -65,7 +65,7 @@ class Calendar:
     def dated(self, first: date | None, last: date | None) -> Ints:
         """The intervals of a history from one day to another whose whole horizon is present."""
         assert self.outlooks
-        days = self.outlooks.history.times.astype("datetime64[D]")
+        days = self.outlooks.history.days
         within = (days >= np.datetime64(first or days[0])) & (days <= np.datetime64(last or days[-1]))
         found = np.flatnonzero(within & self.outlooks.complete)
         if not found.size:

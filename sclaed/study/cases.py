@@ -14,8 +14,7 @@ from sclaed.study.archives import load_study, open_study, study_archive
 from sclaed.study.bundled import PRESETS
 from sclaed.study.settings import FILE_KEYS, SECTION_OF, locate_key
 from sclaed.study.study import Study
-from sclaed.study.unused import EVENT_KEYS
-from sclaed.study.what_if import WhatIfSettings, added_units_text
+from sclaed.study.what_if import EVENT_KEYS, WhatIfSettings, added_units_text
 from sclaed_core.errors import InputError
 
 Cases = Mapping[str, Study]

@@ -50,8 +50,7 @@ class Outlooks:
 
     @cached_property
     def minute_of_day(self) -> Ints:
-        times = self.history.times
-        return (times - times.astype("datetime64[D]")).astype("timedelta64[m]").astype(int)
+        return (self.history.times - self.history.days).astype("timedelta64[m]").astype(int)
 
     def _ahead(self, origins: Ints) -> Ints:
         return origins[:, None] + np.arange(1, self.horizon)

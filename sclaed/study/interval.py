@@ -13,10 +13,14 @@ from sclaed_core.dispatch.problem import Problem
 from sclaed_core.dispatch.recourse import swings
 from sclaed_core.dispatch.redispatch import Redispatcher
 from sclaed_core.errors import InputError
+from sclaed_core.risk.certificate import Frequency
 from sclaed_core.uncertainty.models import ModelSource
-from sclaed_core.uncertainty.scenarios import Moments, Scenarios, Source, TableSource
+from sclaed_core.uncertainty.scenarios import Moments, Scenarios, TableSource
 
 T = TypeVar("T")
+# Each gives `training` and `validation` scenarios, which never overlap, and a larger count extends a smaller one.
+# `available` is how many can train, or None where any number can be drawn.
+Source = ModelSource | TableSource | HistorySource
 _DRAWS_FOR_MOMENTS = 20_000  # of a clipped model, whose moments have no closed form
 
 
@@ -30,6 +34,9 @@ class Interval:
     notes: tuple[str, ...]
     warnings: tuple[Caution, ...]
     sudden: bool = False  # whether it starts from a dispatch that the same scenarios decided
+    # What the same method left at the step before, in a day or a backtest.
+    support_before: int = 1
+    frequency_before: Frequency | None = None
     _made: dict[tuple[str, Any], Any] = field(default_factory=dict)  # shared with other starts of this interval
 
     def _once(self, what: str, key: Any, make: Callable[[], T]) -> T:
@@ -96,11 +103,13 @@ class Interval:
     def no_history(self) -> InputError:
         return InputError(f"There is no history before {self.label}. Choose a later date or time.")
 
-    def problem_for(self, count: int) -> Problem:
-        """Of the scenarios that decided the start, a certificate on the first `count` counts only those among them."""
-        if not (counted := self.problem.start_counted):
-            return self.problem
-        return replace(self.problem, start_counted=frozenset(scenario for scenario in counted if scenario < count))
+    def posed(self, count: int) -> tuple[Problem, Scenarios]:
+        """With the first `count` scenarios. Of those that decided the start, a certificate counts only these."""
+        problem = self.problem
+        if counted := problem.start_counted:
+            problem = replace(problem, start_counted=frozenset(scenario for scenario in counted if scenario < count))
+        return problem, self.training(count)
 
-    def starting_from(self, initial_mw: Floats) -> "Interval":
-        return replace(self, problem=replace(self.problem, initial_mw=initial_mw))
+    def starting(self, **start: Any) -> "Interval":
+        """With these fields of its problem replaced."""
+        return replace(self, problem=replace(self.problem, **start))

@@ -7,7 +7,7 @@ from typing import Annotated, Any, Literal
 
 from pydantic import AfterValidator, BeforeValidator, Field, ValidationError
 
-from sclaed.fields import Count, Discards, Names, Number, Probability, Section
+from sclaed.fields import Count, Discards, Names, Number, Probability, Section, first_complaint
 from sclaed.limits import MAX_HORIZON
 from sclaed.readers.tables.options import SeriesSettings, TableOptions
 from sclaed.study.methods import DISCARD_KEYS, METHODS, Method
@@ -224,18 +224,16 @@ def _conflict(settings: Settings) -> str | None:
     return next((message for message, found in conflicts.items() if found), None)
 
 
-def _series_problem(error: Mapping[str, Any]) -> str:
-    _, *place = error["loc"]
+def _series_problem(kind: str, place: tuple[Any, ...], value: str, remedy: str) -> str:
     if not place:
         return "series is a list of tables. Head each with [[series]], in double brackets."
     which, key = f"[[series]] {place[0] + 1}", ".".join(map(str, place[1:]))
-    message = error["msg"].removeprefix("Value error, ").replace("Input should", "It should")
-    if error["type"] == "extra_forbidden":
+    if kind == "extra_forbidden":
         keys = SeriesSettings.model_fields
         return f"{which}: '{key}' is not one of its keys.{suggest(key, keys) or f' They are {listing([*keys], 9)}.'}"
-    if error["type"] == "missing":
+    if kind == "missing":
         return f"{which} has no `file`. Name one."
-    return f"{which}: {key} is {str(error['input'])[:60]!r}. {message}." if key else f"{which} {message}."
+    return f"{which}: {key} is {value}. {remedy}." if key else f"{which} {remedy}."
 
 
 def parse_settings(values: Mapping[str, Any], source: str = "") -> Settings:
@@ -246,17 +244,15 @@ def parse_settings(values: Mapping[str, Any], source: str = "") -> Settings:
     try:
         settings = Settings.model_validate(values)
     except ValidationError as error:
-        # A misspelt key also leaves the right one missing, and the misspelling is the news.
-        first = min(error.errors(), key=lambda found: found["type"] != "extra_forbidden")
-        if first["loc"][0] == "series":
-            raise InputError(where + _series_problem(first)) from None
-        path = ".".join(str(part) for part in first["loc"][:2])
-        if first["type"] == "extra_forbidden":
+        kind, place, value, remedy = first_complaint(error)
+        if place[0] == "series":
+            raise InputError(where + _series_problem(kind, place[1:], value, remedy)) from None
+        path = ".".join(map(str, place[:2]))
+        if kind == "extra_forbidden":
             raise _unknown(path, where) from None
-        if first["type"] == "missing":
+        if kind == "missing":
             raise InputError(f'{where}system.case is missing. Name a network file, or "texas".') from None
-        remedy = first["msg"].removeprefix("Value error, ").replace("Input should", "It should")
-        raise InputError(f"{where}{path} is {str(first['input'])[:60]!r}. {remedy}.") from None
+        raise InputError(f"{where}{path} is {value}. {remedy}.") from None
     if conflict := _conflict(settings):
         raise InputError(where + conflict)
     return settings

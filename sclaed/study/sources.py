@@ -7,11 +7,12 @@ import numpy as np
 from sclaed.readers.placing import followed, site_kind
 from sclaed.study.calendar import Calendar
 from sclaed.study.history import HistorySource
+from sclaed.study.interval import Source
 from sclaed_core.arrays import Floats
 from sclaed_core.grid.grid import Grid
 from sclaed_core.grid.sites import load_buses
 from sclaed_core.uncertainty.models import ModelSource
-from sclaed_core.uncertainty.scenarios import Source, TableSource
+from sclaed_core.uncertainty.scenarios import TableSource
 
 _MODEL_GROUPS = ("wind", "solar", "load")
 

@@ -7,6 +7,7 @@ import numpy as np
 from sclaed.caching import shared
 from sclaed.readers.placing import following_notes, place_forecast
 from sclaed.study.calendar import Calendar
+from sclaed.study.inputs import load_inputs
 from sclaed.study.interval import Interval
 from sclaed.study.sources import Sources
 from sclaed.study.study import Study
@@ -91,23 +92,6 @@ class Timeline(Calendar):
                         running[0, unit] = initial != 0
         return running
 
-    def check_start(self, interval: Interval) -> None:
-        """Refuse a commitment that the units table's initial outputs contradict, or that leaves a unit no output."""
-        if not (table := self.inputs.commitment):
-            return
-        problem, units = interval.problem, self.grid.units
-        restarted = ~problem.running[0] & problem.running[1] & (np.nan_to_num(problem.initial_mw) != 0)
-        found = {int(unit): (-1, "off, and its initial_mw is not 0") for unit in np.flatnonzero(restarted)}
-        for unit, lead in problem.stranded_units().items():
-            found[unit] = lead, "on, and its ramp cannot bring it within its limits by then"
-        for unit, (lead, why) in found.items():
-            if units.ids[unit] in table.sites:
-                row = table.row_numbers[min(max(interval.index + lead, 0), len(table.row_numbers) - 1)]
-                raise InputError(
-                    f"{table.name}, row {row}: {units.labels[unit]} is {why}. "
-                    "Correct that cell, or the unit's initial_mw or ramp in the units table."
-                )
-
     def interval(self, index: int) -> Interval:
         system, units, notes = self.settings.system, self.grid.units, self.notes
         rows = index + np.arange(system.horizon)
@@ -144,7 +128,7 @@ class Timeline(Calendar):
             uncertain=uncertain > 0,
         )
         if built.outages and (skipped := built.outages.skipped).size:
-            names = listing([self.grid.network.line_title(line) for line in skipped[:3].tolist()], 3, "; ")
+            names = listing([self.grid.network.line_titles[line] for line in skipped[:3].tolist()], 3, "; ")
             notes += (
                 f"{len(skipped):,} of the {len(skipped) + len(built.outages.lost):,} outages would split the grid, and "
                 f"are not secured against{', such as' if len(skipped) > 3 else ':'} {names}.",
@@ -160,3 +144,27 @@ class Timeline(Calendar):
             return None
         low, high = problem.error_bounds
         return np.where(kept, low, -np.inf), np.where(kept, high, np.inf)
+
+
+def first_interval(study: Study) -> Interval:
+    """The one that `system.time` picks."""
+    timeline = Timeline(study)
+    return timeline.interval(timeline.start)
+
+
+def check_start(study: Study, interval: Interval) -> None:
+    """Refuse a commitment that the units table's initial outputs contradict, or that leaves a unit no output."""
+    if not (table := load_inputs(study).commitment):
+        return
+    problem, units = interval.problem, interval.problem.system.grid.units
+    restarted = ~problem.running[0] & problem.running[1] & (np.nan_to_num(problem.initial_mw) != 0)
+    found = {int(unit): (-1, "off, and its initial_mw is not 0") for unit in np.flatnonzero(restarted)}
+    for unit, lead in problem.stranded_units().items():
+        found[unit] = lead, "on, and its ramp cannot bring it within its limits by then"
+    for unit, (lead, why) in found.items():
+        if units.ids[unit] in table.sites:
+            row = table.row_numbers[min(max(interval.index + lead, 0), len(table.row_numbers) - 1)]
+            raise InputError(
+                f"{table.name}, row {row}: {units.labels[unit]} is {why}. "
+                "Correct that cell, or the unit's initial_mw or ramp in the units table."
+            )

@@ -3,8 +3,6 @@
 from sclaed.study.settings import DISCARD_KEYS, SECTION_OF, Settings
 from sclaed_core.errors import listing
 
-EVENT_KEYS = ("trip", "open_lines", "derate")  # what `what_if.sudden` is about
-
 
 def unused_notes(settings: Settings) -> tuple[str, ...]:
     spec, traits = settings.uncertainty, settings.method.traits
@@ -18,7 +16,7 @@ def unused_notes(settings: Settings) -> tuple[str, ...]:
         (("emergency_scale",), not settings.system.outages, "system.outages lists none"),
         (("redispatch_samples",), not settings.redispatch, "uncertainty.redispatch is off"),
         (("coverage",), "coverage" not in traits.reads and not settings.backtest.methods, "the method is not reserve"),
-        (("sudden",), not any(map(settings.get, EVENT_KEYS)), "nothing trips, opens or is derated"),
+        (("sudden",), not settings.what_if.has_events, "nothing trips, opens or is derated"),
         ((*DISCARD_KEYS, "removal"), "removal" not in traits.reads, f"the {traits.name} method discards nothing"),
     )
     notes = []

@@ -10,7 +10,7 @@ import numpy as np
 from pydantic import BeforeValidator, Field, ValidationError
 
 from sclaed.caching import shared
-from sclaed.fields import Count, Names, Number, Scale, Section, split_names
+from sclaed.fields import Count, Names, Number, Scale, Section, first_complaint, split_names
 from sclaed.readers.additions import NEW_UNIT_NAMES, Megawatts, UnitEntry, add_units
 from sclaed_core.errors import InputError, suggest
 from sclaed_core.grid.grid import Grid, name_key, require_connected
@@ -21,6 +21,7 @@ def _factors(value: Any) -> Any:
     return dict(pair.partition(":")[::2] for pair in split_names(value)) if isinstance(value, str) else value
 
 
+EVENT_KEYS = ("trip", "open_lines", "derate")  # what `sudden` is about
 _NEEDED = ("kind", "bus", "max_mw")
 _MOST_UNITS = 100
 
@@ -46,13 +47,13 @@ def _added_unit(number: int, value: Any) -> AddedUnit:
     try:
         unit = AddedUnit.model_validate(value)
     except ValidationError as error:
-        first = min(error.errors(), key=lambda found: found["type"] != "extra_forbidden")
-        key = str(first["loc"][0])[:60]
+        kind, place, _, remedy = first_complaint(error)
+        key = str(place[0])[:60]
         problem = {
             "extra_forbidden": f"is not a key.{suggest(key, AddedUnit.model_fields)} "
             f"Use {', '.join(AddedUnit.model_fields)}",
             "missing": "is missing. Give kind, bus and max_mw, as in storage:1001:200",
-        }.get(first["type"], first["msg"].removeprefix("Value error, ").removeprefix("Input "))
+        }.get(kind, remedy.removeprefix("It "))
         raise ValueError(f"In unit {number}, '{key}' {problem}") from None
     kind = unit.kind.strip().lower().replace("battery", "storage")
     if kind not in NEW_UNIT_NAMES:
@@ -93,6 +94,10 @@ class WhatIfSettings(Section):
     derate: Annotated[dict[str, Annotated[Number, Field(gt=0, le=100)]], BeforeValidator(_factors)] = {}
     sudden: bool = False
     add_units: Annotated[tuple[AddedUnit, ...], BeforeValidator(_added_units)] = ()
+
+    @property
+    def has_events(self) -> bool:
+        return any(getattr(self, key) for key in EVENT_KEYS)
 
 
 def _unit(grid: Grid, name: str) -> int:

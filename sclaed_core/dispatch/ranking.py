@@ -12,7 +12,7 @@ from sclaed_core.dispatch.lp import DispatchLp
 from sclaed_core.dispatch.margins import Margins
 from sclaed_core.dispatch.problem import Problem
 from sclaed_core.dispatch.rows import Rows
-from sclaed_core.dispatch.screening import Envelope, scenario_envelope
+from sclaed_core.dispatch.screening import Envelope
 from sclaed_core.dispatch.solution import Solution
 from sclaed_core.uncertainty.scenarios import Scenarios
 
@@ -34,7 +34,7 @@ class Ranking:
 
     @cached_property
     def envelope(self) -> Envelope:
-        return scenario_envelope(self.problem.system.exposure, self.scenarios)
+        return Envelope(self.problem.system.exposure, self.scenarios.largest_mw, self.scenarios)
 
     def new_lp(self) -> DispatchLp:
         return DispatchLp(self.problem)

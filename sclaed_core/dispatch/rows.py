@@ -103,9 +103,9 @@ class Limits:
         if not self.is_line[row]:
             direction = "up" if self.sign[row] > 0 else "down"
             return f"room to move {direction}" if self.is_redispatch[row] else "adequacy"
-        name = network.line_title(int(self.line[row]))
+        name = network.line_titles[self.line[row]]
         if self.after_outage[row]:
-            name += f", after losing {network.line_title(int(self.lost[row]))}"
+            name += f", after losing {network.line_titles[self.lost[row]]}"
         return f"redispatch within {name}" if self.is_redispatch[row] else name
 
     @property

@@ -48,10 +48,6 @@ class Envelope:
         return rows.limit_mw - least_headroom(rows, self.low, self.high)
 
 
-def scenario_envelope(exposure: Floats, scenarios: Scenarios) -> Envelope:
-    return Envelope(exposure, scenarios.largest_mw, scenarios)
-
-
 def line_suspects(system: System, low: Floats, high: Floats, within_mw: float) -> Limits:
     """The line rows with less than `within_mw` to spare somewhere between (T, quantities) `low` and `high`."""
     rating = system.limit_mw - within_mw

@@ -8,7 +8,7 @@ from sclaed_core.arrays import Floats, Ints
 from sclaed_core.dispatch.problem import VIOLATION_MW, Problem
 from sclaed_core.dispatch.ranking import TIE_DIGITS
 from sclaed_core.dispatch.rows import Limits, Rows, adequacy
-from sclaed_core.dispatch.screening import least_headroom, scenario_envelope, suspects
+from sclaed_core.dispatch.screening import Envelope, least_headroom, suspects
 from sclaed_core.risk.estimate import Cause, Validation
 from sclaed_core.uncertainty.scenarios import Scenarios
 
@@ -31,7 +31,7 @@ def excesses(
     The scenarios are multiplied once for all dispatches, and only on rows that they could violate.
     """
     system, (low, high) = problem.system, _ends(problem, dispatches)
-    found = suspects(system, low, high, scenario_envelope(system.exposure, scenarios), -above_mw)
+    found = suspects(system, low, high, Envelope(system.exposure, scenarios.largest_mw, scenarios), -above_mw)
     found = Limits.join([adequacy(problem), found])
     found = found[found.interval > 0]
     for first in range(0, len(found), _ROWS_AT_ONCE):

@@ -1,5 +1,7 @@
 """DC power flow from one sparse factorisation. Only a small network forms its dense PTDF."""
 
+from collections.abc import Callable
+
 import numpy as np
 from scipy import sparse
 
@@ -32,6 +34,14 @@ def balancing_shares(grid: Grid, balancing: str, resting: tuple[int, ...] = ()) 
     return shares / shares.sum()
 
 
+def with_rows(kept: dict[int, Floats], lines: Ints, make: Callable[[Ints], Floats], most: int) -> dict[int, Floats]:
+    """`kept` with a row for each of `lines`, or those alone if it would pass `most`. Threads may share `kept`."""
+    new = [line for line in lines.tolist() if line not in kept]
+    if new and len(kept) + len(new) > most:
+        kept, new = {}, lines.tolist()
+    return kept | dict(zip(new, make(np.array(new)), strict=True)) if new else kept
+
+
 class DcFlows:
     """flow = b (angle_from - angle_to - shift) in MW, with the imbalance withdrawn by `shares`."""
 
@@ -45,7 +55,7 @@ class DcFlows:
             shape=(len(lines), network.bus_count),
         )
         self._shares = shares
-        self._kept: dict[int, Floats] = {}  # replaced and never changed, since threads share it
+        self._kept: dict[int, Floats] = {}
         self._free = np.delete(np.arange(network.bus_count), network.reference)
         self._angle_to_flow = (sparse.diags_array(network.susceptance) @ incidence)[:, self._free].tocsr()
         laplacian = (incidence[:, self._free].T @ self._angle_to_flow).tocsc()
@@ -75,9 +85,5 @@ class DcFlows:
 
     def kept_rows(self, lines: Ints) -> list[Floats]:
         """As `ptdf_rows`, remembered: the same few lines bind run after run."""
-        kept = self._kept
-        if new := [line for line in lines.tolist() if line not in kept]:
-            if (len(kept) + len(new)) * len(self._shares) > _KEPT_VALUES:
-                kept, new = {}, lines.tolist()
-            self._kept = kept = kept | dict(zip(new, self.ptdf_rows(np.array(new)), strict=True))
+        self._kept = kept = with_rows(self._kept, lines, self.ptdf_rows, _KEPT_VALUES // len(self._shares))
         return [kept[line] for line in lines.tolist()]

@@ -67,14 +67,14 @@ class Grid:
         units, bus = self.units, int(self.units.bus[unit])
         name, kind, place = units.names[unit], units.kinds[unit], self.network.place_names[bus]
         if units.added[unit]:
-            where = f"{kind} at {place or self.network.bus_title(bus)}"
+            where = f"{kind} at {place or self.network.bus_titles[bus]}"
             return f"{name} ({where.lstrip()})"
         if name:
             words = name if kind in name.lower() else f"{name}, {kind}"
         elif place:
             words = f"{place} {kind or 'unit'}"
         else:
-            words = f"{kind.capitalize() or 'Unit'} at {self.network.bus_title(bus)}"
+            words = f"{kind.capitalize() or 'Unit'} at {self.network.bus_titles[bus]}"
         return f"{words} (gen_{units.rows[unit]})"
 
     @cached_property

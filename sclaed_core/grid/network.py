@@ -59,6 +59,7 @@ class Network:
 
     @cached_property
     def bus_titles(self) -> list[str]:
+        """As people call them, with the number where others share the name."""
         sharing = Counter(self.place_names)
         return [
             f"bus {number}" if not place else place if sharing[place] == 1 else f"{place} (bus {number})"
@@ -67,6 +68,7 @@ class Network:
 
     @cached_property
     def line_titles(self) -> tuple[str, ...]:
+        """As people call them, for tables and sentences. JSON keeps `line_label`, which programs read."""
         if self.kept_titles is not None:
             return self.kept_titles
         places = [place or title for place, title in zip(self.place_names, self.bus_titles, strict=True)]
@@ -83,14 +85,6 @@ class Network:
             titles.append(title if self.place_names[a] or self.place_names[b] else self.line_label(line))
         repeats = Counter(titles)  # a title shows only some of the voltages that tell lines apart
         return tuple(f"{t} ({self.line_name(line)})" if repeats[t] > 1 else t for line, t in enumerate(titles))
-
-    def bus_title(self, bus: int) -> str:
-        """A bus as people call it, with its number where others share its name."""
-        return self.bus_titles[bus]
-
-    def line_title(self, line: int) -> str:
-        """A line as people call it, for tables and sentences. JSON keeps `line_label`, which programs read."""
-        return self.line_titles[line]
 
     def with_lines(self, keep: Bools) -> "Network":
         return replace(

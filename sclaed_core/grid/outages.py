@@ -8,7 +8,7 @@ import numpy as np
 
 from sclaed_core.arrays import Bools, Floats, Ints
 from sclaed_core.errors import InputError
-from sclaed_core.grid.flows import ROUNDING, DcFlows
+from sclaed_core.grid.flows import ROUNDING, DcFlows, with_rows
 from sclaed_core.grid.network import Network
 from sclaed_core.limits import MAX_OUTAGE_BLOCK
 
@@ -43,7 +43,7 @@ class Outages:
         self._usual_mw = np.minimum(network.rating_mw[self.lost], rated.max(initial=1))  # only orders the outages
         self._block = max(MAX_OUTAGE_BLOCK // max(network.line_count, network.bus_count), 1)
         self._diverted = np.empty(len(self.lost))  # the share of a transfer along each that takes other paths
-        self._kept: dict[int, Floats] = {}  # replaced and never changed, since threads share it
+        self._kept: dict[int, Floats] = {}
 
         near: Any = np.empty((network.line_count, 0), dtype=np.int32)
         factor: Any = np.empty((network.line_count, 0))
@@ -70,20 +70,19 @@ class Outages:
         self._diverted[places] = diverted = 1 - flow[each, lost]
         if (singular := np.abs(diverted) < 1e-12).any():
             raise InputError(
-                f"Without {network.line_title(int(lost[singular][0]))} the network's reactances cancel, so its flows "
+                f"Without {network.line_titles[lost[singular][0]]} the network's reactances cancel, so its flows "
                 "are undefined. Check the branches with negative reactance, or leave it out of system.outages."
             )
         return flow.T / diverted
 
+    def _new_rows(self, lines: Ints) -> Floats:
+        ptdf, network = self._flows.ptdf_rows(lines), self._network
+        rows = (ptdf[:, network.from_bus[self.lost]] - ptdf[:, network.to_bus[self.lost]]) / self._diverted
+        return np.ascontiguousarray(rows)
+
     def _rows(self, lines: Ints) -> Floats:
         """(lines, outages) factors. The latest are kept: one redispatch after another asks for the same few lines."""
-        kept = self._kept
-        if new := [line for line in lines.tolist() if line not in kept]:
-            if len(kept) + len(new) > self._block:
-                kept, new = {}, lines.tolist()
-            ptdf, network = self._flows.ptdf_rows(np.array(new)), self._network
-            rows = (ptdf[:, network.from_bus[self.lost]] - ptdf[:, network.to_bus[self.lost]]) / self._diverted
-            self._kept = kept = kept | dict(zip(new, np.ascontiguousarray(rows), strict=True))
+        self._kept = kept = with_rows(self._kept, lines, self._new_rows, self._block)
         return np.array([kept[line] for line in lines.tolist()])
 
     def _factors(self, spare_mw: Floats, size_mw: Floats) -> Iterator[tuple[Ints, Ints, Floats]]:

@@ -26,6 +26,12 @@ def _check(beta: float, **counts: int) -> None:
             raise InputError(f"{name} is {count}. Give a whole number from {least} to 10^15.")
 
 
+def _check_support(scenarios: int, beta: float, support: int) -> None:
+    _check(beta, scenarios=scenarios, support=support)
+    if support > scenarios:
+        raise InputError(f"support is {support}, more than the {scenarios} scenarios. Give a smaller one.")
+
+
 def check_probability(name: str, value: float) -> None:
     if not (isinstance(value, Real) and 0 < value < 1):
         raise InputError(f"{name} is {value}. Give a number between 0 and 1, such as 0.01 for 1%.")
@@ -119,9 +125,7 @@ def posterior_log_beta(scenarios: int, epsilon: float, support: int) -> float:
 @lru_cache(maxsize=8192)
 def posterior_epsilon(scenarios: int, beta: float, support: int) -> float:
     """1 - t for the root t of (11): the bound once `support` scenarios are seen to decide the dispatch."""
-    _check(beta, scenarios=scenarios, support=support)
-    if support > scenarios:
-        raise InputError(f"support is {support}, more than the {scenarios} scenarios. Give a smaller one.")
+    _check_support(scenarios, beta, support)
 
     def excess(epsilon: float) -> float:
         return posterior_log_beta(scenarios, epsilon, support) - math.log(beta)
@@ -150,9 +154,7 @@ def two_sided_epsilon(scenarios: int, beta: float, support: int) -> tuple[float,
 
     From Garatti and Campi, "Risk and complexity in scenario optimization".
     """
-    _check(beta, scenarios=scenarios, support=support)
-    if support > scenarios:
-        raise InputError(f"support is {support}, more than the {scenarios} scenarios. Give a smaller one.")
+    _check_support(scenarios, beta, support)
 
     def excess(epsilon: float) -> float:
         below = _above(support, scenarios, epsilon)

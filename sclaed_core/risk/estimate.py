@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, field
 
-from scipy.special import betainccinv, betaincinv, ndtri
+from scipy.special import betainccinv, betaincinv
 
 from sclaed_core.arrays import Floats
 
@@ -14,12 +14,6 @@ def clopper_pearson(count: int, samples: int) -> tuple[float, float]:
     low = float(betaincinv(count, samples - count + 1, tail)) if count else 0.0
     high = float(betainccinv(count + 1, samples - count, tail)) if count < samples else 1.0
     return low, high
-
-
-def mean_with_error(values: Floats) -> tuple[Floats, Floats]:
-    """The means along the last axis, and the half-widths of their normal intervals."""
-    count = values.shape[-1]
-    return values.mean(axis=-1), ndtri((1 + INTERVAL_LEVEL) / 2) * values.std(axis=-1) / max(count - 1, 1) ** 0.5
 
 
 @dataclass(frozen=True)

@@ -3,7 +3,6 @@
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Protocol
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -94,19 +93,6 @@ class Scenarios:
 
 
 Errors = ArrayLike | Scenarios  # what a method takes
-
-
-class Source(Protocol):
-    """Training and validation scenarios for one interval. The two never overlap."""
-
-    @property
-    def available(self) -> int | None:
-        """How many training scenarios exist; None when any number can be drawn."""
-
-    def training(self, count: int) -> Scenarios:
-        """A larger count extends a smaller one."""
-
-    def validation(self, training_count: int) -> Scenarios: ...
 
 
 @dataclass(frozen=True, eq=False)

@@ -115,7 +115,7 @@ def test_the_added_check_is_the_one_that_a_study_can_ask_for(preset, changes):
 def test_changes_in_words():
     base = load_study("teaching")
     event = base.replace(trip="GEN 1", derate="line_3:0.8", sudden=True, load_scale=1.1, add_units="battery:3:200")
-    line = run(base.replace(samples=0)).problem.system.grid.network.line_title(2)
+    line = run(base.replace(samples=0)).problem.system.grid.network.line_titles[2]
     phrases = [
         "a sudden outage of Coal (gen_1)",
         f"a sudden rerating of {line} to 80%",

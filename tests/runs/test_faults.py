@@ -148,7 +148,7 @@ def test_a_marginal_price_lies_between_the_costs_of_a_little_less_and_more_load(
         load = interval.problem.load_mw.copy()
         load[0, bus] += change_mw
         moved = replace(interval, problem=replace(interval.problem, load_mw=load))
-        (point,) = dispatch(moved, study.settings.method, None).points
+        (point,) = dispatch(moved, study.settings.method).points
         more = np.inf if point.infeasibility else point.cost.horizon - result.cost.horizon
         return more / change_mw / interval.problem.hours
 

@@ -5,7 +5,9 @@ import pytest
 
 from sclaed import new_study
 from sclaed.runs import redispatch_cost
-from sclaed.runs.real_time import checked_swings, real_time, risk_levels, shared_interval
+from sclaed.runs.choice import checked_swings
+from sclaed.runs.real_time import real_time, risk_levels
+from sclaed.study.timeline import first_interval
 from tests.grids import case, table
 
 PEAKER = 3_000
@@ -31,7 +33,7 @@ def study_with_peaker(behind_line, seed):
 def by_hand(result):
     """Dollars in each draw: the slow unit stays as low as its ramp and the $20 unit's 222 MW allow."""
     problem = result.problem
-    errors = checked_swings(result, shared_interval(result.study)[1]).errors_mw[:, 0].astype(float)
+    errors = checked_swings(result, first_interval(result.study)).errors_mw[:, 0].astype(float)
     total, town = problem.load_mw[1].sum() + errors.sum(axis=1), 200 + errors[:, -1]
     now, ramp = result.point.solution.dispatch_mw[0, 1], 0.1 * 60 * problem.hours
     slow = np.clip(town - 222, max(now - ramp, 0), now + ramp)

@@ -6,7 +6,7 @@ import numpy as np
 
 from sclaed.readers.file import File, decode_text
 from sclaed.readers.networks.build import build_grid
-from sclaed.readers.networks.case import FORMATS, Case
+from sclaed.readers.networks.case import Case, NoNetwork
 from sclaed.readers.networks.mat import read_mat
 from sclaed.readers.networks.matlab import read_variables
 from sclaed.readers.networks.matpower import FIELDS, matpower_case
@@ -20,15 +20,15 @@ def _case(file: File, read_storage: bool) -> Case:
     name, suffix = file.name, file.name.lower().rpartition(".")[2]
     if suffix == "mat" or (file.data.startswith(b"MATLAB ") and file.data[126:128] in (b"IM", b"MI")):
         return matpower_case(name, read_mat(file, FIELDS))
-    unknown = InputError(f"{name} is not a kind of network file that is read. {FORMATS}")
+    unknown = NoNetwork(f"{name} is not a kind of network file that is read.")
     if re.fullmatch("p|pkl|pickle|sav|pwb|xlsx|zip", suffix):
         raise unknown
     try:
         text, notes = decode_text(file)
     except InputError as error:
-        raise InputError(f"{error} {FORMATS}") from None
+        raise NoNetwork(error) from None
     if not (start := text.lstrip()[:200]):
-        raise InputError(f"{name} is empty. {FORMATS}")
+        raise NoNetwork(f"{name} is empty.")
     if start.startswith("{"):
         case = pandapower_case(name, text, read_storage)
     elif suffix == "raw" or re.match(r"@!|[01][\s,]+\d", start):

@@ -9,10 +9,17 @@ from sclaed.readers.additions import UnitEntry
 from sclaed_core.errors import InputError, listing
 from sclaed_core.grid.units import CostCurve, Piecewise, Polynomial
 
-FORMATS = "Use a MATPOWER .m or .mat file, a PSS/E RAW file, or a network saved by pandapower's to_json."
 BUS_COLUMNS = ["number", "name", "area", "load_mw", "fixed_load_mw", "reference", "in_service", "kv"]
 BRANCH_COLUMNS = ["from_bus", "to_bus", "rad_per_mw", "shift_deg", "rating_mw", "short_term_mw", "in_service"]
 UNIT_COLUMNS = ["bus", "name", "kind", "min_mw", "max_mw", "ramp_mw_per_min", "curve", "in_service"]
+
+
+class NoNetwork(InputError):
+    """A file in none of the formats."""
+
+    def __str__(self) -> str:
+        formats = "a MATPOWER .m or .mat file, a PSS/E RAW file, or a network saved by pandapower's to_json"
+        return f"{self.args[0]} Use {formats}."
 
 
 @dataclass(frozen=True, eq=False)

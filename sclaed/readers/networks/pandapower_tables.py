@@ -5,7 +5,7 @@ import math
 from dataclasses import dataclass
 from typing import Any
 
-from sclaed.readers.networks.case import FORMATS
+from sclaed.readers.networks.case import NoNetwork
 from sclaed_core.errors import InputError
 
 _REMEDY = "Save the network with to_json in pandapower 2 or later."
@@ -55,7 +55,7 @@ class Net:
         except json.JSONDecodeError as error:
             raise InputError(f"{name}, line {error.lineno} is not valid JSON: {error.msg}. {_REMEDY}") from None
         except MALFORMED:
-            raise InputError(f"{name} is JSON, but not a pandapower network of version 2 or later. {FORMATS}") from None
+            raise NoNetwork(f"{name} is JSON, but not a pandapower network of version 2 or later.") from None
 
     def rows(self, *keys: str) -> list[Row]:
         return [row for key in keys if key in self._tables for row in self._rows(key)]

@@ -12,7 +12,7 @@ import pandas as pd
 import pyarrow as pa
 from numpy.typing import NDArray
 
-from sclaed.readers.tables.numbers import parse_numbers
+from sclaed.readers.tables.numbers import as_text, parse_numbers
 from sclaed.readers.tables.table import Table
 from sclaed.readers.tables.zones import as_seconds
 from sclaed_core.arrays import Bools, Floats
@@ -183,7 +183,7 @@ def times_of_day(table: Table, cells: pa.Array) -> Clocks:
     """Those of any column, with dates or without."""
     if counted := counted_times(table, cells):
         return plain_clocks(counted[0] % DAY, counted[1])
-    return read_clocks([_split(text)[1] for text in cells.cast(pa.string()).fill_null("").to_pylist()])
+    return read_clocks([_split(text)[1] for text in as_text(cells).to_pylist()])
 
 
 def counted_times(table: Table, cells: pa.Array) -> tuple[Floats, Floats | float, str] | None:
@@ -192,7 +192,7 @@ def counted_times(table: Table, cells: pa.Array) -> tuple[Floats, Floats | float
         times = pd.DatetimeIndex(cells.to_pandas())
         wall = np.round(as_seconds(times))
         return wall, np.round(wall - as_seconds(times.tz_convert("UTC"))) if times.tz else np.nan, ""
-    texts = cells.cast(pa.string()).fill_null("")
+    texts = as_text(cells)
     if all(_COMPACT.match(text) for text in texts[:50].to_pylist()):
         return None
     values = parse_numbers(texts, table.decimal or ".")

@@ -20,6 +20,10 @@ _SPELLINGS = (
 _SPACED = r"^[+-]?\d{1,3}([\pZ'’]\d{3})+([.,]\d*)?$"
 
 
+def as_text(cells: pa.Array) -> pa.Array:
+    return cells.cast(pa.string()).fill_null("")
+
+
 def matches(cells: pa.Array, pattern: str) -> Bools:
     return pc.match_substring_regex(cells, pattern).to_numpy(zero_copy_only=False)
 

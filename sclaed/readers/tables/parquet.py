@@ -7,6 +7,7 @@ import pyarrow.compute as pc
 import pyarrow.parquet as pq
 
 from sclaed.readers.file import File, check_bytes
+from sclaed.readers.tables.numbers import as_text
 from sclaed.readers.tables.sheet import Sheet, check_size
 from sclaed.readers.tables.workbook import cell_text
 from sclaed_core.errors import InputError
@@ -28,7 +29,7 @@ def _plain(column: pa.ChunkedArray) -> pa.Array:
         return column.cast(pa.float64(), safe=False).combine_chunks()
     if pa.types.is_timestamp(kind):
         return column.combine_chunks()
-    return pc.utf8_trim_whitespace(column.cast(pa.string()).fill_null("")).combine_chunks()
+    return pc.utf8_trim_whitespace(as_text(column)).combine_chunks()
 
 
 def read_parquet(file: File) -> Sheet:

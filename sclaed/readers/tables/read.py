@@ -8,7 +8,7 @@ import pyarrow as pa
 
 from sclaed.readers.file import File, opened_zip
 from sclaed.readers.tables.delimited import read_delimited
-from sclaed.readers.tables.numbers import find_decimal, matches
+from sclaed.readers.tables.numbers import as_text, find_decimal, matches
 from sclaed.readers.tables.options import DEFAULT_OPTIONS, TableOptions
 from sclaed.readers.tables.parquet import read_parquet
 from sclaed.readers.tables.sheet import Known, Sheet, check_size, split_header
@@ -73,7 +73,7 @@ def read_table(file: File, known: Known, options: TableOptions = DEFAULT_OPTIONS
     ):
         key, unit = split_header(header, known)
         if _INDEX.fullmatch(key):
-            texts = cells.cast(pa.string()).fill_null("")
+            texts = as_text(cells)
             filled = matches(texts, ".")
             if not filled.any():
                 continue

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 
-from sclaed.readers.tables.numbers import AMBIGUOUS, matches, parse_numbers, tidy
+from sclaed.readers.tables.numbers import AMBIGUOUS, as_text, matches, parse_numbers, tidy
 from sclaed.readers.tables.sheet import bare_key
 from sclaed_core.arrays import Bools, Floats, Ints
 from sclaed_core.errors import InputError
@@ -72,15 +72,15 @@ class Table:
     def sample(self, key: str) -> list[str]:
         """Some of the cells that hold a value, from the whole length of the column."""
         cells = self.columns[key].cells
-        texts = cells.take(np.r_[: min(len(cells), 100), 100 : len(cells) : 1 + len(cells) // 200]).cast(pa.string())
-        return texts.filter(~matches(texts.fill_null(""), _NO_VALUE)).to_pylist()
+        texts = as_text(cells.take(np.r_[: min(len(cells), 100), 100 : len(cells) : 1 + len(cells) // 200]))
+        return texts.filter(~matches(texts, _NO_VALUE)).to_pylist()
 
     def holds_numbers(self, key: str) -> bool:
         values = parse_numbers(pa.array(self.sample(key), pa.string()), self.decimal or ".")
         return len(values) > 0 and bool(np.isfinite(values).mean() >= 0.5)
 
     def texts(self, key: str) -> list[str]:
-        return self.columns[key].cells.cast(pa.string()).fill_null("").to_pylist()
+        return as_text(self.columns[key].cells).to_pylist()
 
     def repeats(self, keys: Sequence[str], share: float = 0.3) -> bool:
         """Whether many rows are alike in these columns, as a long table's are in its times."""
@@ -99,7 +99,7 @@ class Table:
         if column.row_numbers is not None and (row := column.row_numbers[index]) < 0:
             place = f"{self.name}, column '{column.header}', at the time of row {-row}"
             raise Unsettled(f"{place}: the table has no such row, so it {problem}", setting)
-        text = column.cells[index : index + 1].cast(pa.string())[0].as_py()
+        text = as_text(column.cells[index : index + 1])[0].as_py()
         value = f"'{text[:40]}'" if text else "the cell"
         raise Unsettled(f"{self.place(index, key)}: {value} {problem}", setting)
 
@@ -129,7 +129,7 @@ class Table:
         column = self.columns[key]
         if column.cells.type == pa.float64():
             return column.cells.to_numpy(zero_copy_only=False).copy()
-        cells = column.cells.cast(pa.string()).fill_null("")
+        cells = as_text(column.cells)
         if self.decimal is None:
             unsure = matches(tidy(cells), AMBIGUOUS)
             self.refuse(unsure, key, 'may have decimals or thousands. Set tables.decimal to "." or ",".', "decimal")

@@ -7,7 +7,7 @@ import numpy as np
 import pyarrow as pa
 
 from sclaed.readers.tables.dates import counted_times, is_date, read_clocks, times_of_day
-from sclaed.readers.tables.numbers import parse_numbers
+from sclaed.readers.tables.numbers import as_text, parse_numbers
 from sclaed.readers.tables.table import Table
 from sclaed.readers.tables.zones import NAMED_ZONE, ZONE_OF
 
@@ -54,7 +54,7 @@ def header_edge(table: Table, keys: list[str]) -> str:
 def time_part(table: Table, key: str) -> str:
     """'date' (with or without times), 'clock', a key of _MARKERS or _COUNTS, or nothing."""
     words, cells = header_words(table, key), table.columns[key].cells[:50]
-    if not (texts := list(filter(None, cells.cast(pa.string()).to_pylist()))):
+    if not (texts := list(filter(None, as_text(cells).to_pylist()))):
         return ""
     if counted_times(table, cells) or np.mean([is_date(text) for text in texts]) >= 0.5:
         return "date"

@@ -28,7 +28,9 @@ def _sentence(summary: pd.DataFrame, price: float) -> str:
     best = min(summary.index, key=lambda label: (summary.loc[label, "net_cost"], label != DETERMINISTIC.name))
     tied = [method_name(label) for label in summary.index[summary["may_be_cheapest"]] if label != best]
     verdict = "is cheapest"
-    if tied:
+    if summary["net_low"].isna().all():
+        verdict = "looks cheapest, but these are too few days for the data to tell the methods apart"
+    elif tied:
         others = " or ".join(tied) if len(tied) < 3 else f"{len(tied)} other methods"
         verdict = f"looks cheapest, but the data cannot tell it from {others}"
     steps = words.counted(summary.loc[best, "all_steps"], "interval")
@@ -66,7 +68,8 @@ def _figures(backtest: Backtest) -> dict[str, Cell]:
     }
     if len(promises := backtest.promises):
         missed = listing([method_name(label) for label in promises.index[promises["missed"]]])
-        figures["Promises missed"] = Cell(f"{promises['missed'].sum()} of {len(promises)}", missed)
+        remark = ": ".join(filter(None, ["in the steps with a certificate", missed]))
+        figures["Promises missed"] = Cell(f"{promises['missed'].sum()} of {len(promises)}", remark)
     return figures
 
 

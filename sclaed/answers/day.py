@@ -19,7 +19,7 @@ PER_INTERVAL = "A guarantee holds for one interval, not for the day: over many i
 _FIGURES = (DETERMINISTIC.name, OWN, TWO_STAGE, RESERVE)
 _TOTALS = (
     *("day_cost", "above_deterministic", "lost_mwh", "worst_overload_mw", "stranded_mw", "infeasible"),
-    *("largest_epsilon", "correction_rate", "mean_failure_rate", "redispatch_samples", "horizon_premium"),
+    *("largest_epsilon", "feasible_rate", "mean_failure_rate", "redispatch_samples", "horizon_premium"),
 )
 
 
@@ -82,14 +82,15 @@ def _guarantee(own: pd.DataFrame) -> str:
 
 def day_answer(day: Comparison, study: Study) -> Answer:
     means = day.intervals.groupby("label")[["correction_rate", "stranded_mw"]].mean()
-    totals = day.totals.assign(**means)
-    tables = [Table("day-totals", totals, columns=_TOTALS, across=True)]
+    totals = day.totals.assign(feasible_rate=means["correction_rate"], stranded_mw=means["stranded_mw"])
+    stores = ("generator_cost", "stored_change_mwh") if len(day.stored_energy.columns) else ()
+    tables = [Table("day-totals", totals, columns=(*_TOTALS, *stores), across=True)]
     if len(failed := day.infeasible):
-        tables.append(Table("day-infeasible", failed, words.counted(len(failed), "infeasible interval"), folded=True))
+        tables.append(Table("day-infeasible", failed, "Infeasible intervals, by method", folded=True))
     tables.append(Table("day-intervals", day.intervals, "Every interval", folded=True))
     by_time = partial(Table, verbatim=True, folded=True)
     tables.append(by_time("day-generation", day.generation.rename_axis("time"), "Generation (MW)"))
-    if len(day.stored_energy.columns):
+    if stores:
         tables.append(by_time("day-stored-energy", day.stored_energy.rename_axis("time"), "Stored energy (MWh)"))
     return Answer(
         "What does this risk level cost over a day?",
@@ -103,10 +104,9 @@ def day_answer(day: Comparison, study: Study) -> Answer:
         [
             PER_INTERVAL,
             "Stranded is the part of the reserve rule's room that lines keep from the load, as a mean over the day.",
-            "Dollars are paid in the binding intervals. A margin changes those only where ramps bind, so a more "
-            "cautious method can come out cheaper.",
-            "An infeasible interval goes on from its least-violation dispatch. The load that it loses is counted but "
-            "not charged, and it is left out of the share that needs a correction.",
+            "Dollars are paid in the binding intervals, with stores' own bids and offers. A margin changes them only "
+            "where ramps bind, so a more cautious method can come out cheaper.",
+            "An infeasible interval goes on from its least-violation dispatch. Its lost load is counted, not charged.",
         ],
         studies={"Study": study},
     )

@@ -77,7 +77,8 @@ def key_figures(result: Result) -> dict[str, Cell]:
     if result.redispatch:
         cells[words.capital(CANNOT_BE_CORRECTED)] = words.estimate(result.redispatch)
     minutes = result.study.settings.system.interval_minutes
-    cells["Paid now"] = Cell(words.dollars(result.cost.binding), f"for {minutes:g} minutes")
+    stores = ", with stores' own bids and offers" if len(result.problem.stored_mwh) else ""
+    cells["Paid now"] = Cell(words.dollars(result.cost.binding), f"for {minutes:g} minutes{stores}")
     cells["Planned"] = Cell(words.dollars(result.cost.horizon), f"for {minutes * result.problem.horizon:g} minutes")
     return cells
 
@@ -109,7 +110,8 @@ def every_table(result: Result) -> list[Table]:
 
 def limits_answer(result: Result) -> Answer:
     if result.infeasibility:
-        asked = "What cannot be met?", "These limits fail even with the least violation, before any load is shed."
+        sentence = f"These limits fail even with the least violation. {result.infeasibility.relief}"
+        asked = "What cannot be met?", sentence.strip()
         limits = Table("breaches", tables.breaches_table(result), most=8)
     else:
         asked = "Why this cost?", "These limits bind. Each one's price is what 1 MW of relief would save."

@@ -44,4 +44,6 @@ def security_answer(unsecured: Result, secured: Result) -> Answer:
     lost = outage_words(secured.study.settings.system.outages)
     cost = verdict(secured, unsecured, "the unsecured study")
     sentence = f"With line limits on, secured against losing {lost} and with {_ratings(secured)}, {cost}"
+    if (change := secured.study.settings.what_if).sudden and change.has_events:
+        sentence += " It was secured before the event too, so its units start from other outputs."
     return Answer("What does security cost?", sentence)

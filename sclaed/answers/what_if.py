@@ -8,6 +8,7 @@ from sclaed.charts.real_time import power
 from sclaed.runs.cases import case_record
 from sclaed.runs.changes import change_words, joined
 from sclaed.runs.day import generator_record
+from sclaed.runs.record import generation_mw
 from sclaed.runs.result import Result
 from sclaed.runs.room import unit_names
 from sclaed.words import Cell
@@ -19,7 +20,7 @@ TIMINGS = {
 }
 _STORED = (
     "One interval can mislead about a new store, since the energy that it starts with can be spent without being "
-    "bought. A whole day shows what it saves."
+    "bought. A whole day shows more."
 )
 _BREACHES = {
     "short": "short",
@@ -91,6 +92,8 @@ def what_if_answer(baseline: Result, result: Result, name: str) -> Answer:
     notes = [note for note in result.notes if added and note not in baseline.notes]
     if settings.what_if.has_events:
         notes.append(TIMINGS[settings.what_if.sudden])
+    if result.marginal and abs(result.marginal.lmp).max() < 0.005 and generation_mw(result)["curtailed"] > 0.05:
+        notes.append("One more MW costs nothing now, since wind or solar is curtailed while other units must run.")
     if len(result.stored_energy) > len(baseline.stored_energy):
         notes.append(_STORED)
     return Answer("What if?", sentence, figures=cells, warnings=result.warnings, notes=notes)
@@ -125,6 +128,8 @@ def day_answer(totals: pd.DataFrame) -> Answer:
     shown = ["generator_cost", "stored_change_mwh", "lost_mwh", "infeasible"]
     dollars, mwh, *_ = totals[shown].diff().iloc[1]
     sentence = f"Over the day, generators cost {words.against(dollars)} in the baseline{stored_words(mwh)}."
+    if mwh < -0.005:
+        sentence += " That energy was there at the start and was never bought, so what it displaced is no saving."
     if totals["infeasible"].any():
         sentence = "Some of the day's intervals have no dispatch, so its dollars cannot be compared."
     return Answer("What does it save in a day?", sentence, tables=[Table("day", totals, columns=shown)])

@@ -58,6 +58,8 @@ def check_destination(path: Path) -> None:
 
 def save_result(result: Finished, path: str | Path) -> None:
     """Write a .json file, an .html report, or CSV tables into a folder; each file whole or not at all."""
+    if not isinstance(result, Finished):
+        raise InputError(f"A {type(result).__name__} cannot be saved. Give one result, a backtest or compared cases.")
     path = Path(path)
     check_destination(path)
     if path.suffix.lower() == ".json":

@@ -3,7 +3,7 @@
 import itertools
 import math
 from collections import deque
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping, Sequence, Sized
 from contextlib import closing
 from functools import partial
 from pathlib import Path
@@ -47,6 +47,8 @@ def run_sweep(
 
     Each finished run is added to the `journal` file at once, and runs found there are not repeated.
     """
+    if single := [key for key, listed in values.items() if not isinstance(listed, Sized)]:
+        raise InputError(f"The sweep has one value for {single[0]}. Give a list, such as [{values[single[0]]!r}].")
     if not 0 < (total := math.prod(map(len, values.values()))) <= MAX_SWEEP_RUNS:
         raise InputError(f"This sweep has {total:,} runs. Give lists that make 1 to {MAX_SWEEP_RUNS:,}.")
     studies = [study.replace(**dict(zip(values, row, strict=True))) for row in itertools.product(*values.values())]

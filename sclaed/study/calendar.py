@@ -18,7 +18,7 @@ _outlooks = shared(Outlooks, 3)
 
 class Calendar:
     def __init__(self, study: Study) -> None:
-        self.settings, self.inputs = study.settings, load_inputs(study)
+        self.inputs, self.settings = load_inputs(study), study.settings
         history, spec = self.inputs.history, self.settings.uncertainty
         self.outlooks = history and _outlooks(history, self.settings.system.horizon, spec.correct_forecast)
         self._check_lengths()

@@ -18,6 +18,7 @@ from sclaed.readers.tables import DEFAULT_OPTIONS, Download
 from sclaed.readers.unit_table import apply_units
 from sclaed.study.bundled import bundled_file
 from sclaed.study.study import Study, series_key
+from sclaed_core.errors import InputError
 from sclaed_core.grid.grid import Grid
 
 T = TypeVar("T")
@@ -60,6 +61,8 @@ _bundled_grid = shared(_read_bundled_grid, 8)
 
 def load_grid(study: Study) -> Grid:
     """The case with its units table, before any what-if change."""
+    if not isinstance(study, Study):
+        raise InputError(f"{study!r:.60} is not a study. Make one with load_study or new_study.")
     system, case = study.settings.system, study.files.get("case")
     grid = _read_case(case, system.read_storage) if case else _bundled_grid(system.case)
     return _apply_units(grid, study.files["units"], study.settings.tables) if "units" in study.files else grid
@@ -71,7 +74,7 @@ def downloads(study: Study) -> tuple[Download, ...]:
 
 
 def load_inputs(study: Study) -> Inputs:
-    settings, files, grid = study.settings, study.files, load_grid(study)
+    grid, settings, files = load_grid(study), study.settings, study.files
     system, minutes = settings.system, settings.system.interval_minutes
 
     def read(reader: Callable[..., T], key: str, *more: object) -> T | None:

@@ -6,6 +6,7 @@ from pathlib import Path
 from types import MappingProxyType
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from sclaed.readers.file import File, read_file
@@ -74,6 +75,8 @@ def _attached(value: Any, key: str) -> File | None:
         if key == "case":
             raise InputError("system.case is a network, not a table. Give a pathlib.Path or a bundled grid's name.")
         return frame_file(pd.DataFrame(value), key, "unit" if key == "units" else "index")
+    if isinstance(value, np.ndarray):
+        raise InputError(f"{key} is an array, which names no sites. Give a DataFrame with columns such as gen_1.")
     if isinstance(value, Path):
         return read_file(value)
     return value if isinstance(value, File) else None

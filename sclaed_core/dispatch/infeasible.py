@@ -142,9 +142,19 @@ class Infeasibility:
             sentences.append(f"In interval {interval}, {listing([_describe(b) for b in found], 3, '; ')}.")
         later = f" {len(sentences) - 3} later intervals fail too." if len(sentences) > 3 else ""
         text = f"{self.about_scenarios} {' '.join(sentences[:3])}{later}".strip()
-        if self.short_mw > sum(b.mw for b in self.breaches if (b.interval, b.kind) == (1, "short")) + VIOLATION_MW:
-            text += f" To keep within the ratings, {self.short_mw:,.1f} MW of load is not served."
-        return f"No dispatch meets every limit. {text} {self.remedy}"
+        return " ".join(filter(None, ["No dispatch meets every limit.", text, self.relief, self.remedy]))
+
+    @property
+    def relief(self) -> str:
+        """What the binding interval sheds and spills in place of the overloads among `breaches`, if anything."""
+        done = []
+        for kind, mw, what in (
+            ("short", self.short_mw, "of load is not served"),
+            ("surplus", self.surplus_mw, "of output is spilled"),
+        ):
+            if mw > sum(b.mw for b in self.breaches if (b.interval, b.kind) == (1, kind)) + VIOLATION_MW:
+                done.append(f"{mw:,.1f} MW {what}")
+        return f"To keep within the ratings, {', and '.join(done)}." if done else ""
 
 
 def _describe(breach: Breach) -> str:

@@ -71,6 +71,7 @@ def test_the_sentence_follows_the_price_of_lost_load():
     assert said(101).figures["Net cost"].value == "−$69.00"
     assert "Deterministic is cheapest" in said(99).sentence
     assert "the data cannot tell it from Robust" in said(100).sentence
+    assert "too few days" in said(101, steps[:8]).sentence
     unmet = steps.assign(status=np.where(robust & (steps["step"] < 7), "infeasible", "optimal"))
     assert said(101, unmet).sentence.endswith("had no certificate, in 7 steps.")
 
@@ -86,6 +87,7 @@ def test_a_promise_is_called_kept_only_with_the_steps_to_show_it(count, growing,
     answer = backtest_answer(run_backtest(study))
     assert verdict in answer.facts["Scenario"]
     assert answer.figures["Promises missed"].value == f"{int(growing)} of 1"
+    assert answer.figures["Promises missed"].remark.startswith("in the steps with a certificate")
 
 
 def test_the_main_chart_is_a_curve_along_discards_of_what_was_paid_and_lost(backtest):

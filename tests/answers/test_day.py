@@ -48,7 +48,13 @@ def test_the_two_risks_stay_apart(day):
     assert trace(charts.risk_by_interval(day, "scenario"), "Needs a correction").marker.color == MEASURED
     assert trace(charts.risk_by_interval(day, "two-stage"), "Cannot be corrected").marker.color == FAILED
     column = day_answer(day, TIGHT).tables[0].shown()["Two-stage"]
-    assert column["Needs a correction"] != column["Cannot be corrected"]
+    assert column["Needs a correction, in feasible intervals"] != column["Cannot be corrected, in all intervals"]
+
+
+def test_a_day_with_a_store_shows_what_generators_alone_were_paid(day):
+    column = day_answer(day, TIGHT).tables[0].shown()["Deterministic"]
+    assert column["Paid to generators"] == words.dollars(day.totals.loc["deterministic", "generator_cost"])
+    assert "Change in stored MWh" in column
 
 
 def test_an_unchecked_day_claims_nothing_of_the_errors_and_draws_nothing_flat():

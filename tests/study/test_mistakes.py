@@ -1,4 +1,4 @@
-"""Ordinary slips at a Python prompt are refused with their remedy."""
+"""Ordinary slips are refused with their remedy, or noted."""
 
 import numpy as np
 import pytest
@@ -25,3 +25,8 @@ def test_a_name_is_not_a_study(function):
 def test_a_slip_is_refused_with_its_remedy(slip, remedy, tmp_path):
     with pytest.raises(sclaed.InputError, match=remedy):
         slip(tmp_path)
+
+
+def test_an_empty_first_cell_of_a_lone_column_is_not_dropped_in_silence(tmp_path):
+    (path := tmp_path / "forecast.csv").write_text("load\n\n500\n510\n")
+    assert "left out 1 blank row (row 2)" in sclaed.preview(STUDY.replace(forecast=path, time=None))

@@ -150,7 +150,8 @@ def sheet_from_rows(name: str, rows: Iterator[Row], header_position: int, known:
     while len(numbers) > 1 and closing.match("\t".join(str(cells[len(numbers) - 1])[:300] for cells in columns[:50])):
         skipped["comment"].append(numbers.pop())
 
-    skipped["blank"] = [number for number in skipped["blank"] if numbers and numbers[0] < number < numbers[-1]]
+    first = numbers[0] if numbers and width > 1 else 0  # in a lone column, any blank row may be an empty cell
+    skipped["blank"] = [number for number in skipped["blank"] if numbers and first < number < numbers[-1]]
     notes = tuple(
         f"{name}: left out {counted(len(found), what + ' row')} (row {listing(sorted(found))})."
         for what, found in skipped.items()

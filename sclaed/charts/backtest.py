@@ -44,8 +44,10 @@ def worth(backtest: Backtest) -> Figure:
             "cliponaxis": False,
         }
         traces.append(style.line(lost, paid, method_name(name), colour, **about))
-    most = np.fmax(summary["lost_mwh"], summary.loc[DETERMINISTIC.name, "lost_mwh"] - summary["avoided_low"]).max() or 1
-    x = {"title": "Load lost (MWh)", "range": [-0.1 * most, 1.1 * most]}
+    ends = summary.loc[DETERMINISTIC.name, "lost_mwh"] - summary[["avoided_low", "avoided_high"]].to_numpy()
+    least, most = np.nanquantile(np.c_[ends, summary["lost_mwh"]], [0, 1])
+    spare = 0.1 * (round(most - least, 3) or 1)  # for the labels
+    x = {"title": "Load lost (MWh)", "range": [least - spare, most + spare]}
     return style.figure(traces, "Dollars paid against load lost", x, y)
 
 

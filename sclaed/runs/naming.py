@@ -16,7 +16,7 @@ _GRID_NAMES = {
     "texas": "Synthetic Texas grid",
     "teaching": "Teaching grid",
     "rts": "RTS-GMLC",
-    "rts-committed": "RTS-GMLC",
+    "rts-committed": "RTS-GMLC, assumed commitment",
 }
 METHOD_NAMES = {OWN: "Scenario"} | {name: method.label for name, method in METHODS.items()}
 

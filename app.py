@@ -5,7 +5,7 @@ from pathlib import Path
 import streamlit as st
 
 from pages.parts import frame
-from pages.parts.links import CONGESTION
+from pages.parts.settings.links import CONGESTION
 from sclaed.exports.report import parts
 
 # Each page's title, and the study that it starts when it is the first to be opened.
@@ -20,12 +20,12 @@ PAGES: dict[str, dict[str, tuple[str, str | None]]] = {
     "Learn": {"learn": ("Learn", None), "paper": ("The paper", None)},
     "Data": {"data": ("Your data", "teaching")},
 }
-PARTS = Path(__file__).parent / "pages" / "parts"
+DISPLAY = Path(__file__).parent / "pages" / "parts" / "display"
 
-st.set_page_config(page_title="Sc-LAED", page_icon=str(PARTS / "icon.svg"), layout="wide")
-st.logo(str(PARTS / "logo.svg"), icon_image=str(PARTS / "icon.svg"))
+st.set_page_config(page_title="Sc-LAED", page_icon=str(DISPLAY / "icon.svg"), layout="wide")
+st.logo(str(DISPLAY / "logo.svg"), icon_image=str(DISPLAY / "icon.svg"))
 st.html(parts.style())
-st.html(PARTS / "style.css")
+st.html(DISPLAY / "style.css")
 groups = {
     group: [
         st.Page(

@@ -7,7 +7,7 @@ import pandas as pd
 
 from benchmarks.measure import Figure
 from sclaed import load_study
-from sclaed.runs.rolling import Carried, go_on
+from sclaed.runs.rolling.steps import Carried, go_on
 from sclaed.study.timeline import Timeline
 from sclaed_core.dispatch.problem import VIOLATION_MW
 

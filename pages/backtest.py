@@ -4,10 +4,13 @@ from dataclasses import replace
 
 import streamlit as st
 
-from pages.parts import frame, show, state, work
-from pages.parts.sidebar import Sidebar, fold
+from pages.parts import frame
+from pages.parts.display import show
+from pages.parts.server import work
+from pages.parts.settings import state
+from pages.parts.settings.sidebar import Sidebar, fold
 from sclaed.answers.backtest import MODELLED, QUESTION, backtest_answer
-from sclaed.runs.backtest import backtest_by_steps
+from sclaed.runs.rolling.backtest import backtest_by_steps
 
 frame.enter()
 sidebar = Sidebar(span="history")

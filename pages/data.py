@@ -2,9 +2,12 @@
 
 import streamlit as st
 
-from pages.parts import adding, downloads, frame, show, uploads, work
-from pages.parts.sidebar import Sidebar
-from pages.parts.units_editor import units_editor
+from pages.parts import frame
+from pages.parts.display import show
+from pages.parts.server import work
+from pages.parts.settings.sidebar import Sidebar
+from pages.parts.your_data import adding, downloads, uploads
+from pages.parts.your_data.units_editor import units_editor
 from sclaed import InputError, Result
 from sclaed.answers import sentences
 from sclaed.answers.answer import Answer, Table

@@ -2,14 +2,16 @@
 
 import streamlit as st
 
-from pages.parts import frame, show, work
-from pages.parts.sidebar import Sidebar, fold
-from pages.parts.widgets import control
+from pages.parts import frame
+from pages.parts.display import show
+from pages.parts.server import work
+from pages.parts.settings.sidebar import Sidebar, fold
+from pages.parts.settings.widgets import control
 from sclaed.answers.day import day_answer
 from sclaed.exports.report import report
 from sclaed.exports.saving import day_json
-from sclaed.runs.day import day_by_steps
-from sclaed.runs.rolling import REDISPATCH_DRAWS, rivals
+from sclaed.runs.rolling.day import day_by_steps
+from sclaed.runs.rolling.steps import REDISPATCH_DRAWS, rivals
 from sclaed.study.methods import METHODS
 
 frame.enter()

@@ -1,7 +1,9 @@
 """The paper's case study, computed live."""
 
-from pages.parts import frame, show, work
-from pages.parts.widgets import control
+from pages.parts import frame
+from pages.parts.display import show
+from pages.parts.server import work
+from pages.parts.settings.widgets import control
 from sclaed.answers import paper
 
 frame.enter()

@@ -7,17 +7,20 @@ from functools import partial
 
 import streamlit as st
 
-from pages.parts import frame, show, state, work
-from pages.parts.controls.study import STUDIES
-from pages.parts.sidebar import Sidebar
-from pages.parts.widgets import control
+from pages.parts import frame
+from pages.parts.display import show
+from pages.parts.server import work
+from pages.parts.settings import state
+from pages.parts.settings.controls.study import STUDIES
+from pages.parts.settings.sidebar import Sidebar
+from pages.parts.settings.widgets import control
 from sclaed import InputError
 from sclaed.answers import real_time as answers
 from sclaed.answers.answer import Answer
 from sclaed.exports.report import report
-from sclaed.runs.real_time import DRAWS, TWO_STAGE, real_time, risk_levels
-from sclaed.runs.rolling import OWN
-from sclaed.runs.room import bad_draws, one_draw, rooms
+from sclaed.runs.real_time.comparison import DRAWS, TWO_STAGE, real_time, risk_levels
+from sclaed.runs.real_time.room import bad_draws, one_draw, rooms
+from sclaed.runs.rolling.steps import OWN
 
 TIGHT = ("texas-tight", "teaching-tight")
 further: list[Answer] = []

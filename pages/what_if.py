@@ -2,11 +2,14 @@
 
 import streamlit as st
 
-from pages.parts import adding, cases, changes, frame, show, views
-from pages.parts.sidebar import Sidebar
+from pages.parts import frame
+from pages.parts.display import show
+from pages.parts.settings.sidebar import Sidebar
+from pages.parts.what_if import cases, changes, views
+from pages.parts.your_data import adding
 from sclaed.answers import sentences
 from sclaed.answers.what_if import what_if_answer
-from sclaed.runs.cases import Compared
+from sclaed.runs.what_if.cases import Compared
 from sclaed.study.cases import UNCHANGED
 
 frame.enter()

@@ -3,12 +3,12 @@
 from sclaed.answers.preview import preview
 from sclaed.exports.saving import save_result
 from sclaed.exports.templates import save_templates
-from sclaed.runs.backtest import run_backtest
-from sclaed.runs.cases import run_cases
-from sclaed.runs.day import run_day
-from sclaed.runs.result import Result
-from sclaed.runs.run import run
-from sclaed.runs.sweep import run_sweep
+from sclaed.runs.batch.sweep import run_sweep
+from sclaed.runs.interval.result import Result
+from sclaed.runs.interval.run import run
+from sclaed.runs.rolling.backtest import run_backtest
+from sclaed.runs.rolling.day import run_day
+from sclaed.runs.what_if.cases import run_cases
 from sclaed.study.archives import load_study, save_study
 from sclaed.study.assume import assume_missing
 from sclaed.study.cases import load_cases, save_cases

@@ -109,8 +109,8 @@ def test_imports_go_one_way_and_take_no_private_name():
         ("sclaed/words.py", "from .study import study", "no folder"),
         ("sclaed_core/risk/a.py", "from sclaed_core.grid.units import Units", "no grid"),
         ("sclaed/cli/a.py", "def f():\n    from streamlit.web import cli", "Streamlit"),
-        ("sclaed/runs/a.py", "from sclaed.runs.sweep import _run_one", "private"),
-        ("pages/a.py", "from pages.parts.show import _text as text", "private"),
+        ("sclaed/runs/a.py", "from sclaed.runs.batch.sweep import _run_one", "private"),
+        ("pages/a.py", "from pages.parts.display.show import _text as text", "private"),
     ],
 )
 def test_each_rule_catches_its_fault(path, source, rule):

@@ -12,7 +12,9 @@ from typing import Any
 
 import streamlit as st
 
-from pages.parts import show, state, work
+from pages.parts.display import show
+from pages.parts.server import work
+from pages.parts.settings import state
 from sclaed import InputError
 
 _inside_app = ContextVar("inside_app", default=False)

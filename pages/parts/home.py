@@ -7,10 +7,13 @@ from typing import Any
 
 import streamlit as st
 
-from pages.parts import frame, resolve, show, state, work
-from pages.parts.catalogue import CONTROLS
-from pages.parts.sidebar import Sidebar
-from pages.parts.widgets import control
+from pages.parts import frame
+from pages.parts.display import show
+from pages.parts.server import work
+from pages.parts.settings import resolve, state
+from pages.parts.settings.catalogue import CONTROLS
+from pages.parts.settings.sidebar import Sidebar
+from pages.parts.settings.widgets import control
 from sclaed import Result, words
 from sclaed.answers.answer import Answer, Table
 from sclaed.answers.dispatch import QUESTION, every_table, figure_names, key_figures, limits_answer, marks
@@ -20,9 +23,9 @@ from sclaed.charts.frontier import frontier
 from sclaed.charts.style import Figure
 from sclaed.charts.support import risk_by_support
 from sclaed.runs import tables
-from sclaed.runs.choice import CHOICE_KEYS
+from sclaed.runs.interval.choice import CHOICE_KEYS
+from sclaed.runs.interval.run import redraws
 from sclaed.runs.record import Record
-from sclaed.runs.run import redraws
 
 _ABOUT = (
     '<p class="about">A dispatch schedules power plants to survive many <b>scenarios</b>, or forecast errors. '

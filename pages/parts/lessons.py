@@ -4,15 +4,16 @@ from html import escape
 
 import streamlit as st
 
-from pages.parts import show, work
-from pages.parts.catalogue import CONTROLS
-from pages.parts.widgets import control
+from pages.parts.display import show
+from pages.parts.server import work
+from pages.parts.settings.catalogue import CONTROLS
+from pages.parts.settings.widgets import control
 from sclaed import words
 from sclaed.charts import lessons as charts
 from sclaed.charts.style import Figure
 from sclaed.charts.trade_off import margin_mw
-from sclaed.runs import lessons
-from sclaed.runs.calculator import Question, answer
+from sclaed.lessons import experiments
+from sclaed.lessons.calculator import Question, answer
 from sclaed_core.errors import listing
 
 _DISCARDED_FROM = 100  # scenarios
@@ -44,7 +45,7 @@ class _Board:
 def scenario() -> None:
     board = _Board()
     count, seed = board.controls("few", "draw")
-    result = lessons.covered(count, 0, seed)
+    result = experiments.covered(count, 0, seed)
     board.draw(
         "What is a scenario?",
         f"A scenario is one way that the forecast could be wrong. To survive all {count}, the dispatch schedules "
@@ -59,8 +60,8 @@ def scenario() -> None:
 def discarding() -> None:
     board = _Board()
     count, seed = board.controls("dropped", "draw")
-    result = lessons.covered(_DISCARDED_FROM, count, seed)
-    before, after = lessons.covered(_DISCARDED_FROM, 0, seed).point, result.point
+    result = experiments.covered(_DISCARDED_FROM, count, seed)
+    before, after = experiments.covered(_DISCARDED_FROM, 0, seed).point, result.point
     assert before.certificate and after.certificate
     board.draw(
         "What does discarding buy?",
@@ -80,7 +81,7 @@ def support() -> None:
     count, seed = board.controls("cuts", "draw")
     removals = st.session_state.setdefault("removed", {})
     removed = removals.get((count, seed), ())
-    view = lessons.two_units(count, seed, removed)
+    view = experiments.two_units(count, seed, removed)
 
     def remove(*rows: int) -> None:
         st.session_state["removed"] = {(count, seed): rows}
@@ -110,7 +111,7 @@ def confidence() -> None:
     board = _Board()
     settings = board.controls("trial_size", "trial_discards", "trial_beta", "trials", "draw")
     with board.side:
-        repeats = work.remembered(("repeats", *settings), lambda: lessons.repeat_experiment(*settings))
+        repeats = work.remembered(("repeats", *settings), lambda: experiments.repeat_experiment(*settings))
     board.draw(
         "What does β mean?",
         f"Every trial promised a risk of at most {words.at_most(repeats.epsilon)}. The promise was false in "
@@ -153,7 +154,7 @@ def distribution() -> None:
     board = _Board()
     epsilon, freedom, seed = board.controls("promise", "tail", "draw")
     with board.side:
-        runs = work.remembered(("tails", epsilon, freedom, seed), lambda: lessons.tails(epsilon, freedom, seed))
+        runs = work.remembered(("tails", epsilon, freedom, seed), lambda: experiments.tails(epsilon, freedom, seed))
     gaussian, scenario = (
         words.percent(rate) if rate >= 0 else "(no feasible dispatch)" for rate in runs["rate"].iloc[2:]
     )
@@ -173,7 +174,7 @@ def lost_load() -> None:
     board = _Board()
     settings = board.controls("reach", "spread", "plan", "draw")
     with board.side:
-        view = work.remembered(("arrivals", *settings), lambda: lessons.arrivals(*settings))
+        view = work.remembered(("arrivals", *settings), lambda: experiments.arrivals(*settings))
     cheap, dear = view.now_mw
     lost = "in none: no draw is beyond their ramps"
     if view.failed.any():

@@ -5,11 +5,12 @@ from typing import Any
 
 import streamlit as st
 
-from pages.parts import show, work
-from pages.parts.literal import literal
+from pages.parts.display import show
+from pages.parts.display.markdown import literal
+from pages.parts.server import work
 from sclaed import InputError, Study
 from sclaed.charts.choices import bus_choices
-from sclaed.runs.storage import cycling_prices, day_prices
+from sclaed.runs.what_if.storage import cycling_prices, day_prices
 from sclaed.study.inputs import load_grid
 from sclaed_core.arrays import Floats
 

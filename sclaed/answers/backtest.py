@@ -7,8 +7,8 @@ import pandas as pd
 from sclaed import words
 from sclaed.answers.answer import Answer, Chart, Table
 from sclaed.charts import backtest as charts
-from sclaed.runs.backtest import Backtest
 from sclaed.runs.naming import method_name, study_words
+from sclaed.runs.rolling.backtest import Backtest
 from sclaed.study.methods import DETERMINISTIC
 from sclaed.words import Cell
 from sclaed_core.errors import listing

@@ -12,11 +12,11 @@ from sclaed.answers.dispatch import key_figures
 from sclaed.answers.security import scan_answer
 from sclaed.answers.what_if import change, figures, moves, shortfall, stored_words, what_if_answer
 from sclaed.charts import style
-from sclaed.runs.cases import Compared
-from sclaed.runs.changes import change_words, joined
+from sclaed.runs.interval.result import Result
 from sclaed.runs.naming import study_words
-from sclaed.runs.result import Result
 from sclaed.runs.tables import drivers_table
+from sclaed.runs.what_if.cases import Compared
+from sclaed.runs.what_if.changes import change_words, joined
 from sclaed.words import Cell
 from sclaed_core.errors import listing
 

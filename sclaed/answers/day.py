@@ -7,10 +7,10 @@ import pandas as pd
 from sclaed import words
 from sclaed.answers.answer import Answer, Chart, Table
 from sclaed.charts import day as charts
-from sclaed.runs.day import Comparison
 from sclaed.runs.naming import METHOD_NAMES, study_words
-from sclaed.runs.real_time import RESERVE, TWO_STAGE, certified
-from sclaed.runs.rolling import OWN
+from sclaed.runs.real_time.comparison import RESERVE, TWO_STAGE, certified
+from sclaed.runs.rolling.day import Comparison
+from sclaed.runs.rolling.steps import OWN
 from sclaed.study.methods import DETERMINISTIC
 from sclaed.study.study import Study
 from sclaed.words import Cell

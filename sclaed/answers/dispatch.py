@@ -13,8 +13,8 @@ from sclaed.charts.network import network_picture
 from sclaed.charts.style import Figure
 from sclaed.charts.support import risk_by_support
 from sclaed.runs import tables
+from sclaed.runs.interval.result import Result
 from sclaed.runs.naming import study_words
-from sclaed.runs.result import Result
 from sclaed.words import CANNOT_BE_CORRECTED, NEEDS_CORRECTION, Cell
 from sclaed_core.errors import InputError, listing
 

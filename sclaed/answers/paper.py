@@ -6,10 +6,10 @@ from sclaed import words
 from sclaed.answers.answer import Answer, Chart, Table
 from sclaed.answers.sentences import headline
 from sclaed.charts import day, support, trade_off
-from sclaed.runs.day import Comparison, day_by_steps
-from sclaed.runs.result import Result
-from sclaed.runs.rolling import OWN, Steps
-from sclaed.runs.run import run
+from sclaed.runs.interval.result import Result
+from sclaed.runs.interval.run import run
+from sclaed.runs.rolling.day import Comparison, day_by_steps
+from sclaed.runs.rolling.steps import OWN, Steps
 from sclaed.runs.tables import points_table
 from sclaed.study.archives import load_study
 from sclaed_core.risk.bounds import posterior_epsilon, prior_epsilon

@@ -10,15 +10,15 @@ from sclaed import words
 from sclaed.answers.answer import Answer, Chart, Table
 from sclaed.charts import real_time as charts
 from sclaed.charts.real_time import power
+from sclaed.runs.interval.result import Result
 from sclaed.runs.naming import METHOD_NAMES, study_words
-from sclaed.runs.real_time import RESERVE, TWO_STAGE, Levels, RealTime
-from sclaed.runs.result import Result
-from sclaed.runs.rolling import OWN
-from sclaed.runs.room import MOVED_MW, NEED_SHARE, Draw, Room, bad_draws, one_draw, rooms
+from sclaed.runs.real_time.comparison import RESERVE, TWO_STAGE, Levels, RealTime
+from sclaed.runs.real_time.room import MOVED_MW, NEED_SHARE, Draw, Room, bad_draws, one_draw, rooms
+from sclaed.runs.rolling.steps import OWN
 from sclaed.study.methods import DETERMINISTIC
 from sclaed.words import CANNOT_BE_CORRECTED, NEEDS_CORRECTION, Cell
 from sclaed_core.dispatch.problem import VIOLATION_MW
-from sclaed_core.dispatch.redispatch import CAPACITY, RAMPS
+from sclaed_core.dispatch.redispatch_check import CAPACITY, RAMPS
 from sclaed_core.errors import listing
 from sclaed_core.methods.point import ALGORITHM_1, ALGORITHM_2
 

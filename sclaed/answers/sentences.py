@@ -3,8 +3,8 @@
 import math
 
 from sclaed import words
+from sclaed.runs.interval.result import Result
 from sclaed.runs.naming import METHOD_NAMES
-from sclaed.runs.result import Result
 from sclaed.study.methods import METHODS
 from sclaed.words import CANNOT_BE_CORRECTED, NEEDS_CORRECTION
 from sclaed_core.errors import listing

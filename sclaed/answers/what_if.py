@@ -5,12 +5,12 @@ import pandas as pd
 from sclaed import words
 from sclaed.answers.answer import Answer, Table
 from sclaed.charts.real_time import power
-from sclaed.runs.cases import case_record
-from sclaed.runs.changes import change_words, joined
-from sclaed.runs.day import generator_record
+from sclaed.runs.interval.result import Result
+from sclaed.runs.real_time.room import unit_names
 from sclaed.runs.record import generation_mw
-from sclaed.runs.result import Result
-from sclaed.runs.room import unit_names
+from sclaed.runs.rolling.day import generator_record
+from sclaed.runs.what_if.cases import case_record
+from sclaed.runs.what_if.changes import change_words, joined
 from sclaed.words import Cell
 from sclaed_core.dispatch.infeasible import Infeasibility
 

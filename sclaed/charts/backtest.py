@@ -5,8 +5,8 @@ import pandas as pd
 
 from sclaed.charts import style
 from sclaed.charts.style import GUARANTEE, METHOD_COLOURS, METHOD_SYMBOLS, NEUTRAL, SCENARIO, Figure
-from sclaed.runs.backtest import Backtest
 from sclaed.runs.naming import dial_words, method_name
+from sclaed.runs.rolling.backtest import Backtest
 from sclaed.study.methods import DETERMINISTIC
 
 _BESIDE = ["bottom right", "top left", "bottom left"]  # in turn, so that the labels of close points stay apart

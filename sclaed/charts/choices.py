@@ -3,7 +3,7 @@
 import numpy as np
 
 from sclaed import words
-from sclaed.runs.result import Result
+from sclaed.runs.interval.result import Result
 from sclaed.study.what_if import line_position
 from sclaed_core.arrays import Floats, Ints
 from sclaed_core.grid.grid import Grid, name_key

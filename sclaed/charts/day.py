@@ -8,9 +8,9 @@ import pandas as pd
 from sclaed import words
 from sclaed.charts import style
 from sclaed.charts.style import GUARANTEE, METHOD_COLOURS, NEUTRAL, SCENARIO, Figure, Trace
-from sclaed.runs.day import Comparison
 from sclaed.runs.naming import METHOD_NAMES
-from sclaed.runs.real_time import certified
+from sclaed.runs.real_time.comparison import certified
+from sclaed.runs.rolling.day import Comparison
 from sclaed.study.methods import METHODS
 
 _STORES = ("#3b9fb6", "#a3a847", "#c49ac4", "#8c6f5a", "#b0b7c3")

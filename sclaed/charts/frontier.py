@@ -4,9 +4,9 @@ from sclaed import words
 from sclaed.charts import style
 from sclaed.charts.style import GUARANTEE, METHOD_COLOURS, METHOD_SYMBOLS, Figure, Trace
 from sclaed.charts.trade_off import bound_name, measured, records
-from sclaed.runs.choice import deterministic_cost
+from sclaed.runs.interval.choice import deterministic_cost
+from sclaed.runs.interval.result import Result
 from sclaed.runs.naming import METHOD_NAMES
-from sclaed.runs.result import Result
 from sclaed.study.methods import BASELINES
 
 

@@ -10,9 +10,9 @@ from sclaed import words
 from sclaed.charts import style
 from sclaed.charts.style import ALERT, FAILED, GUARANTEE, MEASURED, METHOD_COLOURS, NEUTRAL, SCENARIO, Figure
 from sclaed.charts.trade_off import margin_mw
-from sclaed.runs.calculator import Question, epsilon_for
-from sclaed.runs.lessons import Arrivals, Plane, Repeats
-from sclaed.runs.result import Result
+from sclaed.lessons.calculator import Question, epsilon_for
+from sclaed.lessons.experiments import Arrivals, Plane, Repeats
+from sclaed.runs.interval.result import Result
 from sclaed.words import CANNOT_BE_CORRECTED
 from sclaed_core.methods.point import Point
 

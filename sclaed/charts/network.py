@@ -14,7 +14,7 @@ from sclaed.charts import style
 from sclaed.charts.choices import loading_words, plant_leaders
 from sclaed.charts.geography import LABELLED, Places, places
 from sclaed.charts.style import ALERT, GUARANTEE, MEASURED, NEUTRAL, Figure, Trace
-from sclaed.runs.result import Result
+from sclaed.runs.interval.result import Result
 from sclaed.runs.tables import support_lines
 from sclaed_core.arrays import Bools, Floats, Ints
 from sclaed_core.grid.grid import Grid

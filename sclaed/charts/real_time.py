@@ -19,8 +19,8 @@ from sclaed.charts.style import (
     fuel_colours,
     rows_axis,
 )
-from sclaed.runs.real_time import TWO_STAGE, certified
-from sclaed.runs.room import MOVED_MW, NEED_SHARE, Draw, Room
+from sclaed.runs.real_time.comparison import TWO_STAGE, certified
+from sclaed.runs.real_time.room import MOVED_MW, NEED_SHARE, Draw, Room
 
 _APART = 0.17  # of a row, between its two kinds of risk
 _UNITS_SHOWN = 8

@@ -8,8 +8,8 @@ import pandas as pd
 from sclaed.charts import style
 from sclaed.charts.style import GUARANTEE, NEUTRAL, Figure
 from sclaed.charts.trade_off import bound_name, measured, path
+from sclaed.runs.interval.result import Result
 from sclaed.runs.record import Record
-from sclaed.runs.result import Result
 from sclaed.study.methods import METHODS
 from sclaed_core.risk.bounds import posterior_epsilon, prior_epsilon
 

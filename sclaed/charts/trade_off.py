@@ -10,9 +10,9 @@ from sclaed import words
 from sclaed.caching import shared
 from sclaed.charts import style
 from sclaed.charts.style import GUARANTEE, NEUTRAL, SCENARIO, Figure, Trace
+from sclaed.runs.interval.result import Result
 from sclaed.runs.naming import validator
 from sclaed.runs.record import Record, point_record
-from sclaed.runs.result import Result
 from sclaed_core.methods.point import Point
 
 _DISCARDS = "Scenarios discarded k"

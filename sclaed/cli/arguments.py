@@ -6,9 +6,9 @@ from datetime import date
 from pathlib import Path
 from typing import Any
 
-from sclaed.limits import MAX_SWEEP_RUNS
 from sclaed.readers.file import read_file
 from sclaed.readers.networks.case import NoNetwork
+from sclaed.size_limits import MAX_SWEEP_RUNS
 from sclaed.study.archives import load_study
 from sclaed.study.cases import Cases, case_records, changed, holds_cases, load_cases
 from sclaed.study.inputs import load_grid

@@ -21,15 +21,15 @@ from sclaed.exports.saving import check_destination, day_json, json_text, save_r
 from sclaed.exports.templates import save_templates
 from sclaed.exports.terminal import text
 from sclaed.readers.file import write_whole
-from sclaed.runs.backtest import run_backtest
-from sclaed.runs.cases import beside_baseline, run_cases
-from sclaed.runs.day import compare_day, lost_mwh, run_day
-from sclaed.runs.real_time import real_time
-from sclaed.runs.result import Result, provenance
-from sclaed.runs.rolling import OWN, Warnings, rivals
-from sclaed.runs.run import run
-from sclaed.runs.sweep import run_sweep
+from sclaed.runs.batch.sweep import run_sweep
+from sclaed.runs.interval.result import Result, provenance
+from sclaed.runs.interval.run import run
+from sclaed.runs.real_time.comparison import real_time
+from sclaed.runs.rolling.backtest import run_backtest
+from sclaed.runs.rolling.day import compare_day, lost_mwh, run_day
+from sclaed.runs.rolling.steps import OWN, Warnings, rivals
 from sclaed.runs.tables import Finished
+from sclaed.runs.what_if.cases import beside_baseline, run_cases
 from sclaed.study.archives import save_study
 from sclaed.study.cases import holds_cases
 from sclaed.study.timeline import Timeline

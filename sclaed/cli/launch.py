@@ -23,7 +23,7 @@ def _check_free(host: str, port: int) -> None:
 def serve(host: str, port: int | None, browser: bool, warm: bool) -> None:
     """Become the Streamlit server. Without a port it takes the first free one from 8501."""
     _check_free(host, port or 0)
-    streamlit = [str(ROOT / "pages" / "parts" / "serve.py")] if warm else ["-m", "streamlit"]
+    streamlit = [str(ROOT / "pages" / "parts" / "server" / "serve.py")] if warm else ["-m", "streamlit"]
     # -P keeps the script's neighbours from hiding modules of the same name.
     command = [sys.executable, "-P", *streamlit, "run", str(ROOT / "app.py"), f"--server.address={host}"]
     if port:

@@ -10,11 +10,11 @@ from sclaed.answers.real_time import real_time_answer
 from sclaed.answers.security import scan_answer
 from sclaed.charts.choices import LARGE_GRID
 from sclaed.exports.report import report
-from sclaed.runs.backtest import Backtest
-from sclaed.runs.cases import Compared, beside_baseline, with_both_risks
-from sclaed.runs.real_time import RealTime, real_time
-from sclaed.runs.result import Result
+from sclaed.runs.interval.result import Result
+from sclaed.runs.real_time.comparison import RealTime, real_time
+from sclaed.runs.rolling.backtest import Backtest
 from sclaed.runs.tables import Finished
+from sclaed.runs.what_if.cases import Compared, beside_baseline, with_both_risks
 from sclaed_core.errors import InputError
 
 

@@ -9,9 +9,9 @@ from sclaed.charts.style import Figure
 from sclaed.exports.html import answer_of
 from sclaed.exports.report import parts
 from sclaed.exports.terminal import text
-from sclaed.runs.backtest import Backtest
-from sclaed.runs.cases import Compared
-from sclaed.runs.result import Result
+from sclaed.runs.interval.result import Result
+from sclaed.runs.rolling.backtest import Backtest
+from sclaed.runs.what_if.cases import Compared
 from sclaed.study.study import Study
 from sclaed_core.errors import InputError
 

@@ -9,11 +9,11 @@ import pandas as pd
 from sclaed.csv_file import csv_bytes
 from sclaed.exports.html import html_report
 from sclaed.readers.file import make_folder, write_whole
-from sclaed.runs.cases import Compared
-from sclaed.runs.day import Comparison
-from sclaed.runs.real_time import TWO_STAGE, RealTime
-from sclaed.runs.result import Result, provenance
+from sclaed.runs.interval.result import Result, provenance
+from sclaed.runs.real_time.comparison import TWO_STAGE, RealTime
+from sclaed.runs.rolling.day import Comparison
 from sclaed.runs.tables import Finished, all_tables
+from sclaed.runs.what_if.cases import Compared
 from sclaed.study.cases import case_records
 from sclaed.study.study import Study
 from sclaed_core.errors import InputError

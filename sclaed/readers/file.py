@@ -14,7 +14,7 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
 
-from sclaed.limits import MAX_FILE_BYTES, MAX_UNPACKED_BYTES
+from sclaed.size_limits import MAX_FILE_BYTES, MAX_UNPACKED_BYTES
 from sclaed_core.errors import InputError
 
 # Which of every four bytes are zero in text that is mostly digits and Latin letters.

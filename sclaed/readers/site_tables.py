@@ -18,7 +18,7 @@ from sclaed.readers.tables.time_columns import WITHIN, find_time_columns
 from sclaed_core.arrays import Bools, Floats
 from sclaed_core.errors import InputError, listing
 from sclaed_core.grid.grid import Grid
-from sclaed_core.limits import MAX_ERROR_VALUES, MAX_SCENARIOS
+from sclaed_core.size_limits import MAX_ERROR_VALUES, MAX_SCENARIOS
 
 _UNSORTED = "is before the row above. Sort the rows, or delete this column."
 

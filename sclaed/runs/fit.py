@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 from typing import Any, Literal
 
 from sclaed import words
-from sclaed.limits import MAX_PATH_VALUES
+from sclaed.size_limits import MAX_PATH_VALUES
 from sclaed.study.interval import Interval
 from sclaed.study.settings import MethodSettings
 from sclaed.study.sizing import beta_each, grows, wanted_count

@@ -2,10 +2,10 @@
 
 from sclaed import words
 from sclaed.readers.placing import place_forecast
-from sclaed.runs.changes import change_words, joined
 from sclaed.runs.fit import Span
-from sclaed.runs.result import Result
-from sclaed.runs.rolling import OWN
+from sclaed.runs.interval.result import Result
+from sclaed.runs.rolling.steps import OWN
+from sclaed.runs.what_if.changes import change_words, joined
 from sclaed.study.calendar import Calendar
 from sclaed.study.cases import nearest_preset
 from sclaed.study.methods import METHODS, papers_method

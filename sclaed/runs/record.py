@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from sclaed.runs.result import Result
+from sclaed.runs.interval.result import Result
 from sclaed_core.methods.point import Point
 from sclaed_core.risk.estimate import Redispatch, Validation
 

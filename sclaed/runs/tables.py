@@ -5,16 +5,16 @@ from collections.abc import Callable
 import numpy as np
 import pandas as pd
 
-from sclaed.runs.backtest import Backtest
-from sclaed.runs.cases import Compared
-from sclaed.runs.choice import deterministic_cost
-from sclaed.runs.real_time import TWO_STAGE, RealTime
+from sclaed.runs.interval.choice import deterministic_cost
+from sclaed.runs.interval.outage_scan import outage_table
+from sclaed.runs.interval.result import Result
+from sclaed.runs.real_time.comparison import TWO_STAGE, RealTime
 from sclaed.runs.record import point_record, redispatch_record
-from sclaed.runs.result import Result
-from sclaed.runs.scan import outage_table
+from sclaed.runs.rolling.backtest import Backtest
+from sclaed.runs.what_if.cases import Compared
+from sclaed_core.dispatch.constraints import Constraints
 from sclaed_core.dispatch.prices import Prices
 from sclaed_core.dispatch.problem import SOLVER_MW
-from sclaed_core.dispatch.rows import Constraints
 
 _NEGLIGIBLE_PRICE = 0.005  # $/MWh; above the tie-break's share of a multiplier
 

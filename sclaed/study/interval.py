@@ -10,8 +10,8 @@ from sclaed.caution import Caution
 from sclaed.study.history import HistorySource
 from sclaed_core.arrays import Floats
 from sclaed_core.dispatch.problem import Problem
-from sclaed_core.dispatch.recourse import swings
-from sclaed_core.dispatch.redispatch import Redispatcher
+from sclaed_core.dispatch.redispatch_check import Redispatcher
+from sclaed_core.dispatch.redispatch_lp import swings
 from sclaed_core.errors import InputError
 from sclaed_core.risk.certificate import Frequency
 from sclaed_core.uncertainty.models import ModelSource

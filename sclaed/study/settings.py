@@ -8,12 +8,12 @@ from typing import Annotated, Any, Literal
 from pydantic import AfterValidator, BeforeValidator, Field, ValidationError
 
 from sclaed.fields import Count, Discards, Names, Number, Probability, Section, first_complaint
-from sclaed.limits import MAX_HORIZON
 from sclaed.readers.tables.options import SeriesSettings, TableOptions
+from sclaed.size_limits import MAX_HORIZON
 from sclaed.study.methods import DISCARD_KEYS, METHODS, Method
 from sclaed.study.what_if import WhatIfSettings
 from sclaed_core.errors import InputError, listing, suggest
-from sclaed_core.limits import MAX_SCENARIOS
+from sclaed_core.size_limits import MAX_SCENARIOS
 
 FORMAT = 1
 _DEFAULT_EPSILON = 0.01

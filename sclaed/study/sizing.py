@@ -5,7 +5,7 @@ from bisect import bisect_right
 
 from sclaed import words
 from sclaed.caution import Caution, caution
-from sclaed.limits import MAX_DISCARDS, MAX_PATH_VALUES
+from sclaed.size_limits import MAX_DISCARDS, MAX_PATH_VALUES
 from sclaed.study.interval import Interval
 from sclaed.study.methods import FRONTIER
 from sclaed.study.settings import MethodSettings

@@ -6,12 +6,12 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from sclaed_core.arrays import Bools, Floats, Ints
+from sclaed_core.dispatch.constraints import NO_LINE, Constraints
 from sclaed_core.dispatch.lp import DispatchLp
 from sclaed_core.dispatch.margins import Margins
 from sclaed_core.dispatch.problem import SOLVER_MW, VIOLATION_MW, Problem
 from sclaed_core.dispatch.program import Program
-from sclaed_core.dispatch.recourse import Move, Recourse
-from sclaed_core.dispatch.rows import NO_LINE, Constraints
+from sclaed_core.dispatch.redispatch_lp import Move, Recourse
 from sclaed_core.dispatch.solution import Solution
 from sclaed_core.errors import InputError, listing
 

@@ -7,10 +7,10 @@ import highspy
 import numpy as np
 
 from sclaed_core.arrays import Floats, Ints
+from sclaed_core.dispatch.constraints import Constraints, first_rows
 from sclaed_core.dispatch.margins import Margins
 from sclaed_core.dispatch.problem import Problem, Schedule
 from sclaed_core.dispatch.program import Program
-from sclaed_core.dispatch.rows import Constraints, first_rows
 from sclaed_core.dispatch.solution import Solution
 
 _TIE_BREAK = 5e-6  # of the typical price

@@ -9,8 +9,8 @@ import numpy as np
 from scipy.special import ndtri
 
 from sclaed_core.arrays import Floats
+from sclaed_core.dispatch.constraints import Constraints, Limits, Rows
 from sclaed_core.dispatch.problem import SOLVER_MW, Problem
-from sclaed_core.dispatch.rows import Constraints, Limits, Rows
 from sclaed_core.dispatch.screening import Envelope, suspects_by_stage
 from sclaed_core.dispatch.solution import Solution
 from sclaed_core.uncertainty.scenarios import Moments

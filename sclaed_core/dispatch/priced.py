@@ -9,14 +9,14 @@ from dataclasses import replace
 import numpy as np
 
 from sclaed_core.arrays import Floats, Ints
+from sclaed_core.dispatch.constraints import Constraints, Rows
 from sclaed_core.dispatch.lp import DispatchLp
 from sclaed_core.dispatch.problem import SOLVER_MW, Problem
 from sclaed_core.dispatch.program import Program
 from sclaed_core.dispatch.ranking import Ranking
-from sclaed_core.dispatch.rows import Constraints, Rows
 from sclaed_core.dispatch.solution import Solution
 from sclaed_core.errors import InputError
-from sclaed_core.limits import MAX_PRICED_ROWS
+from sclaed_core.size_limits import MAX_PRICED_ROWS
 from sclaed_core.uncertainty.scenarios import Scenarios
 
 _FIRST_DEPTH = 128

@@ -6,10 +6,10 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from sclaed_core.arrays import Floats
+from sclaed_core.dispatch.constraints import Limits
 from sclaed_core.dispatch.lp import DispatchLp
 from sclaed_core.dispatch.margins import Margins
 from sclaed_core.dispatch.problem import VIOLATION_MW, Problem
-from sclaed_core.dispatch.rows import Limits
 from sclaed_core.dispatch.screening import suspects
 from sclaed_core.dispatch.solution import Solution
 

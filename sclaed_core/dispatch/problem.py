@@ -12,7 +12,7 @@ from sclaed_core.errors import InputError
 from sclaed_core.uncertainty.scenarios import Errors, Scenarios
 
 if TYPE_CHECKING:
-    from sclaed_core.dispatch.rows import Limits
+    from sclaed_core.dispatch.constraints import Limits
 
 VIOLATION_MW = 1e-4  # a scenario is violated when a row fails by more than this
 SOLVER_MW = 1e-6  # differences below this are the solver's rounding

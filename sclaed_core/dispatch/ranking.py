@@ -8,10 +8,10 @@ from typing import Self
 import numpy as np
 
 from sclaed_core.arrays import Bools, Floats, Ints
+from sclaed_core.dispatch.constraints import Rows
 from sclaed_core.dispatch.lp import DispatchLp
 from sclaed_core.dispatch.margins import Margins
 from sclaed_core.dispatch.problem import Problem
-from sclaed_core.dispatch.rows import Rows
 from sclaed_core.dispatch.screening import Envelope
 from sclaed_core.dispatch.solution import Solution
 from sclaed_core.uncertainty.scenarios import Scenarios

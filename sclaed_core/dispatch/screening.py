@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from sclaed_core.arrays import Floats, Ints
-from sclaed_core.dispatch.rows import Limits, limits
+from sclaed_core.dispatch.constraints import Limits, limits
 from sclaed_core.dispatch.system import System
 from sclaed_core.uncertainty.scenarios import Scenarios
 

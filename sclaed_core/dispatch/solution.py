@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from sclaed_core.arrays import Bools, Floats
+from sclaed_core.dispatch.constraints import Constraints, Limits
 from sclaed_core.dispatch.problem import SOLVER_MW, Schedule
-from sclaed_core.dispatch.rows import Constraints, Limits
 
 
 @dataclass(frozen=True, eq=False)

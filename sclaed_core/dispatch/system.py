@@ -13,7 +13,7 @@ from sclaed_core.grid.grid import Grid
 from sclaed_core.grid.offers import Offers
 from sclaed_core.grid.outages import Outages, outage_rating
 from sclaed_core.grid.sites import site_injections
-from sclaed_core.limits import MAX_SENSITIVITIES
+from sclaed_core.size_limits import MAX_SENSITIVITIES
 
 _SITES_PER_SOLVE = 64
 NO_UNIT = -1

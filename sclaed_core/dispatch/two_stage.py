@@ -13,13 +13,13 @@ from typing import Self
 import numpy as np
 
 from sclaed_core.arrays import Bools, Floats, Ints
+from sclaed_core.dispatch.constraints import Constraints
 from sclaed_core.dispatch.lp import DispatchLp
 from sclaed_core.dispatch.margins import Margins
 from sclaed_core.dispatch.problem import SOLVER_MW, Problem
 from sclaed_core.dispatch.ranking import Ranking, ScenarioMargins
-from sclaed_core.dispatch.recourse import Move, floored_sites, unit_limits
-from sclaed_core.dispatch.redispatch import Reach, Redispatcher, reach_of
-from sclaed_core.dispatch.rows import Constraints
+from sclaed_core.dispatch.redispatch_check import Reach, Redispatcher, reach_of
+from sclaed_core.dispatch.redispatch_lp import Move, floored_sites, unit_limits
 from sclaed_core.dispatch.solution import Solution
 from sclaed_core.dispatch.violations import row_errors
 from sclaed_core.grid.flows import ROUNDING

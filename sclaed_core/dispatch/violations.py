@@ -5,9 +5,9 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from sclaed_core.arrays import Floats, Ints
+from sclaed_core.dispatch.constraints import Limits, Rows, adequacy
 from sclaed_core.dispatch.problem import VIOLATION_MW, Problem
 from sclaed_core.dispatch.ranking import TIE_DIGITS
-from sclaed_core.dispatch.rows import Limits, Rows, adequacy
 from sclaed_core.dispatch.screening import Envelope, least_headroom, suspects
 from sclaed_core.risk.estimate import Cause, Validation
 from sclaed_core.uncertainty.scenarios import Scenarios

@@ -10,7 +10,7 @@ from sclaed_core.arrays import Bools, Floats, Ints
 from sclaed_core.errors import InputError
 from sclaed_core.grid.flows import ROUNDING, DcFlows, with_rows
 from sclaed_core.grid.network import Network
-from sclaed_core.limits import MAX_OUTAGE_BLOCK
+from sclaed_core.size_limits import MAX_OUTAGE_BLOCK
 
 _NEAREST = 96  # outages kept for each line
 

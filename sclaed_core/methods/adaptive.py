@@ -9,9 +9,9 @@ from dataclasses import replace
 import numpy as np
 
 from sclaed_core.arrays import Floats
+from sclaed_core.dispatch.constraints import Rows
 from sclaed_core.dispatch.margins import Margins
 from sclaed_core.dispatch.problem import VIOLATION_MW, Problem
-from sclaed_core.dispatch.rows import Rows
 from sclaed_core.dispatch.screening import Envelope
 from sclaed_core.dispatch.violations import row_errors
 from sclaed_core.methods.point import Point

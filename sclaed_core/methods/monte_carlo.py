@@ -1,7 +1,7 @@
 """A dispatch's risk, measured on errors that it has not seen."""
 
-from sclaed_core.dispatch.recourse import swings
-from sclaed_core.dispatch.redispatch import Redispatcher
+from sclaed_core.dispatch.redispatch_check import Redispatcher
+from sclaed_core.dispatch.redispatch_lp import swings
 from sclaed_core.dispatch.violations import validate
 from sclaed_core.methods.point import Point
 from sclaed_core.risk.estimate import Validation

@@ -10,11 +10,11 @@ from dataclasses import replace
 import numpy as np
 
 from sclaed_core.arrays import Floats
+from sclaed_core.dispatch.constraints import Constraints, Rows, adequacy
 from sclaed_core.dispatch.margins import Margins
 from sclaed_core.dispatch.problem import SOLVER_MW, Problem
-from sclaed_core.dispatch.recourse import Recourse, swings
-from sclaed_core.dispatch.redispatch import Reach, reach_of, uncertain_range
-from sclaed_core.dispatch.rows import Constraints, Rows, adequacy
+from sclaed_core.dispatch.redispatch_check import Reach, reach_of, uncertain_range
+from sclaed_core.dispatch.redispatch_lp import Recourse, swings
 from sclaed_core.dispatch.solution import Solution
 from sclaed_core.dispatch.two_stage import RedispatchRanking, lagging_row, summed_row
 from sclaed_core.methods.point import Point

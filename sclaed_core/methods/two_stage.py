@@ -13,7 +13,7 @@ import numpy as np
 
 from sclaed_core.dispatch.infeasible import LeastViolationLp
 from sclaed_core.dispatch.problem import Problem
-from sclaed_core.dispatch.recourse import swings
+from sclaed_core.dispatch.redispatch_lp import swings
 from sclaed_core.dispatch.solution import Solution
 from sclaed_core.dispatch.two_stage import RedispatchRanking
 from sclaed_core.errors import listing

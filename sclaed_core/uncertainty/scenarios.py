@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 
 from sclaed_core.arrays import Floats
 from sclaed_core.errors import InputError
-from sclaed_core.limits import MAX_ERROR_VALUES, MAX_SCENARIOS
+from sclaed_core.size_limits import MAX_ERROR_VALUES, MAX_SCENARIOS
 
 # Scenarios are drawn and multiplied this many at a time, so that no temporary grows with S.
 CHUNK = 2048

@@ -10,7 +10,7 @@ from scipy import stats
 from sclaed import run_backtest
 from sclaed.answers.backtest import backtest_answer
 from sclaed.charts import backtest as charts
-from sclaed.runs.tally import worth
+from sclaed.runs.rolling.tally import worth
 from tests.grids import one_bus, table
 from tests.runs.test_backtest import windy
 

@@ -10,8 +10,8 @@ from sclaed import load_study, words
 from sclaed.answers.day import day_answer
 from sclaed.charts import day as charts
 from sclaed.charts.style import FAILED, MEASURED
-from sclaed.runs.day import compare_day
-from sclaed.runs.rolling import rivals
+from sclaed.runs.rolling.day import compare_day
+from sclaed.runs.rolling.steps import rivals
 
 BATTERY = {"name": "<b>Store", "kind": "storage", "bus": 5, "max_mw": 2, "energy_mwh": 8}
 TIGHT = load_study("teaching-tight").replace(scenarios=100, samples=100, add_units=[BATTERY])

@@ -59,7 +59,7 @@ def test_a_table_too_wide_for_a_terminal_becomes_a_block_for_each_case():
 
 def test_a_page_keeps_names_as_text():
     def page():
-        from pages.parts import show
+        from pages.parts.display import show
         from tests.exports.test_answer import example
 
         show.lead(example())

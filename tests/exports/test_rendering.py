@@ -4,15 +4,15 @@ import threading
 
 import pytest
 
-from pages.parts import show
+from pages.parts.display import show
 from sclaed import load_study, run, run_backtest, run_cases
 from sclaed.answers.day import day_answer
 from sclaed.exports.html import report_answer
 from sclaed.exports.report import report
 from sclaed.exports.terminal import text
-from sclaed.runs.day import compare_day
-from sclaed.runs.real_time import real_time
-from sclaed.runs.rolling import rivals
+from sclaed.runs.real_time.comparison import real_time
+from sclaed.runs.rolling.day import compare_day
+from sclaed.runs.rolling.steps import rivals
 from sclaed_core.dispatch.program import Program
 
 TIGHT = load_study("teaching-tight").replace(scenarios=20, samples=50)

@@ -5,7 +5,7 @@ import pytest
 from scipy import stats
 
 from sclaed import InputError, load_study, new_study, run
-from sclaed.runs import lessons
+from sclaed.lessons import experiments
 from sclaed.runs.tables import drivers_table
 from sclaed.study.timeline import Timeline
 from tests.grids import case, one_bus, star, table
@@ -136,17 +136,17 @@ def test_a_ramp_multiplier_is_what_faster_ramping_saves(initial):
 
 
 def test_only_removing_a_support_scenario_moves_the_two_unit_optimum():
-    view = lessons.two_units(15, 0, ())
+    view = experiments.two_units(15, 0, ())
     assert view.output_mw == pytest.approx(np.linalg.solve(view.usage, view.allowed_mw.min(axis=0)))
-    assert [row for row in view.kept if lessons.two_units(15, 0, (row,)).saving > 1e-6] == view.support
+    assert [row for row in view.kept if experiments.two_units(15, 0, (row,)).saving > 1e-6] == view.support
 
 
 def test_the_repeated_experiment_follows_the_beta_law():
-    repeats = lessons.repeat_experiment(100, 3, 0.1, 1000, 0)
+    repeats = experiments.repeat_experiment(100, 3, 0.1, 1000, 0)
     assert stats.kstest(repeats.risks, stats.beta(4, 97).cdf).pvalue > 0.001
 
 
 def test_heavy_tails_break_the_gaussian_promise_only():
-    runs = lessons.tails(0.001, 4, 0).set_index(["model", "method"])
+    runs = experiments.tails(0.001, 4, 0).set_index(["model", "method"])
     assert runs.loc[("heavy-tailed", "gaussian"), "rate"] == pytest.approx(stats.t(4).sf(3.0902 * 2**0.5), rel=0.1)
     assert runs.xs("a-priori", level="method")["rate_high"].max() < 0.001

@@ -8,8 +8,8 @@ from hypothesis import strategies as st
 
 from sclaed import posterior_epsilon, run
 from sclaed.study.timeline import Timeline
+from sclaed_core.dispatch.constraints import adequacy
 from sclaed_core.dispatch.ranking import Ranking
-from sclaed_core.dispatch.rows import adequacy
 from sclaed_core.uncertainty import scenarios as scenario_sets
 from tests.grids import FARMS, one_bus, operated_study, star, table
 

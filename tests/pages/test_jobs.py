@@ -5,14 +5,14 @@ import threading
 import pytest
 from streamlit.testing.v1 import AppTest
 
-from pages.parts import jobs
-from pages.parts.lanes import LANES
+from pages.parts.server import jobs
+from pages.parts.server.lanes import LANES
 from sclaed import InputError
 from sclaed_core.interrupt import checkpoint
 
 
 def series_page(gate, drawn):
-    from pages.parts import work
+    from pages.parts.server import work
 
     def steps():
         yield 2, 3, lambda: "part"
@@ -33,7 +33,7 @@ def test_a_page_is_drawn_before_its_run_ends_and_again_after():
 def slow_then_quick_page(gate, drawn, starts):
     import streamlit as st
 
-    from pages.parts import work
+    from pages.parts.server import work
 
     def slow():
         starts.append("slow")

@@ -6,8 +6,8 @@ import re
 
 import pytest
 
-from pages.parts.catalogue import CONTROLS, TABLES
-from pages.parts.controls.study import STUDIES
+from pages.parts.settings.catalogue import CONTROLS, TABLES
+from pages.parts.settings.controls.study import STUDIES
 from sclaed import load_study, prior_epsilon, run
 from sclaed.answers.sentences import headline
 from tests.pages.test_pages import QUICK, check, text_of, visit

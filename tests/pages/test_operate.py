@@ -7,12 +7,12 @@ import pytest
 from playwright.sync_api import expect
 
 from benchmarks.dashboard import server, settle
-from pages.parts import cache
-from pages.parts.lanes import LANES
+from pages.parts.server import cache
+from pages.parts.server.lanes import LANES
 from sclaed import load_study
 from sclaed.answers.real_time import matter_answer
-from sclaed.runs.day import day_by_steps
-from sclaed.runs.real_time import real_time
+from sclaed.runs.real_time.comparison import real_time
+from sclaed.runs.rolling.day import day_by_steps
 from tests.pages.driving import answer, control, nudge
 from tests.pages.test_pages import check, text_of
 from tests.pages.test_pages import visit as run_page
@@ -122,7 +122,7 @@ def test_a_day_checks_lost_load_unless_a_link_turns_that_off(link, draws, monkey
         asked.append(studies["scenario"].settings)
         return day_by_steps(studies, slice(2))
 
-    monkeypatch.setattr("sclaed.runs.day.day_by_steps", two_steps)
+    monkeypatch.setattr("sclaed.runs.rolling.day.day_by_steps", two_steps)
     said = answers(run_page("day", study="teaching", scenarios="41", method="a-posteriori", **link))[0]
     assert (asked[0].redispatch, asked[0].uncertainty.redispatch_samples) == (bool(draws), draws)
     assert ("at the forecast" in said) == (not draws)

@@ -8,9 +8,9 @@ from pathlib import Path
 import pytest
 from streamlit.testing.v1 import AppTest
 
-from pages.parts import work
-from pages.parts.catalogue import CONTROLS
-from pages.parts.lanes import LANES, Lane
+from pages.parts.server import work
+from pages.parts.server.lanes import LANES, Lane
+from pages.parts.settings.catalogue import CONTROLS
 from sclaed import load_study
 
 APP = str(Path(__file__).parents[2] / "app.py")

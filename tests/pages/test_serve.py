@@ -9,7 +9,7 @@ from sclaed.study.bundled import ROOT
 PROGRAM = """
 import os, runpy, sys, threading, time
 sys.path.insert(0, {root!r})
-from pages.parts import cache
+from pages.parts.server import cache
 
 def watch():
     time.sleep(1)
@@ -20,7 +20,7 @@ def watch():
 
 threading.Thread(target=watch, daemon=True).start()
 sys.argv = ["streamlit", "run", "app.py", "--server.headless=true", "--server.port=0"]
-runpy.run_path("pages/parts/serve.py", run_name="__main__")
+runpy.run_path("pages/parts/server/serve.py", run_name="__main__")
 """
 
 

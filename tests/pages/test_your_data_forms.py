@@ -6,7 +6,7 @@ import pandas as pd
 import pytest
 from streamlit.testing.v1 import AppTest
 
-from pages.parts.literal import literal
+from pages.parts.display.markdown import literal
 from sclaed.study.inputs import load_grid, load_inputs
 from tests.cases import FOLDER
 from tests.pages.operator_files import write_downloads

@@ -7,7 +7,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy.io import savemat
 
-from sclaed import limits
+from sclaed import size_limits
 from sclaed.readers.file import File
 from sclaed.readers.networks import read_case
 from sclaed.readers.networks.matlab import read_variables
@@ -214,7 +214,7 @@ def test_a_dc_line_to_an_island_is_refused_unless_it_is_idle():
 
 
 def test_too_many_buses(monkeypatch):
-    monkeypatch.setattr(limits, "MAX_BUSES", 6)
+    monkeypatch.setattr(size_limits, "MAX_BUSES", 6)
     with pytest.raises(InputError, match="7 buses, over the limit of 6"):
         read(CASE)
 
@@ -240,7 +240,7 @@ def test_mat_refusals(monkeypatch):
         read_case(mat_file(lambda fields: {"a": fields, "b": fields}))
     with pytest.raises(InputError, match="damaged"):
         read_case(File("case.mat", mat_file().data[:-20]))
-    monkeypatch.setattr(limits, "MAX_UNPACKED_BYTES", 2**20)
+    monkeypatch.setattr(size_limits, "MAX_UNPACKED_BYTES", 2**20)
     monkeypatch.setattr("sclaed.readers.file.MAX_UNPACKED_BYTES", 2**20)
     with pytest.raises(InputError, match="unpacks to .* over the limit of 1 MB"):
         read_case(mat_file(lambda fields: {"mpc": fields, "padding": np.zeros(2**18)}))

@@ -9,7 +9,7 @@ from scipy import stats
 from scipy.special import gammaln, logsumexp
 
 from sclaed import InputError, posterior_epsilon, prior_epsilon, prior_scenarios, two_sided_epsilon, words
-from sclaed.runs.calculator import Question, answer, epsilon_for
+from sclaed.lessons.calculator import Question, answer, epsilon_for
 from sclaed_core.risk import bounds
 from sclaed_core.risk.estimate import clopper_pearson
 

@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 
 from sclaed import InputError, new_study, run_backtest
-from sclaed.runs import backtest as engine
+from sclaed.runs.rolling import backtest as engine
 from sclaed_core import dispatch_problem, literal_form
 from tests.grids import case, table
 from tests.literal import solved

@@ -7,8 +7,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from sclaed import new_study, run_backtest, run_day
-from sclaed.runs.day import compare_day
-from sclaed.runs.rolling import rivals
+from sclaed.runs.rolling.day import compare_day
+from sclaed.runs.rolling.steps import rivals
 from tests.grids import case, one_bus, table
 
 

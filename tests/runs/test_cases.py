@@ -8,10 +8,10 @@ from sclaed import InputError, load_cases, load_study, new_study, run, run_cases
 from sclaed.answers.cases import side_by_side
 from sclaed.answers.security import scan_answer, security_answer, security_studies
 from sclaed.answers.what_if import day_answer, moves, what_if_answer
-from sclaed.runs.cases import with_both_risks
-from sclaed.runs.changes import change_words
 from sclaed.runs.naming import study_words
-from sclaed.runs.storage import day_totals
+from sclaed.runs.what_if.cases import with_both_risks
+from sclaed.runs.what_if.changes import change_words
+from sclaed.runs.what_if.storage import day_totals
 from tests.grids import case, table
 
 GRID = case([0, 100], [(1, "gas", 0, 120, (0, 10, 0)), (1, "oil", 0, 50, (0, 30, 0))], [(1, 2, 0.1, 0, 0)])
@@ -175,7 +175,7 @@ def test_one_intervals_saving_leaves_out_a_batterys_own_bid():
 
 
 def test_a_run_without_the_papers_prices_is_still_compared(monkeypatch):
-    monkeypatch.setattr("sclaed.runs.result.ex_post_prices", lambda *_: None)
+    monkeypatch.setattr("sclaed.runs.interval.result.ex_post_prices", lambda *_: None)
     compared = run_cases({name: CASES[name] for name in ("Today", "Hot")})
     assert compared.table["energy_price"].isna().all()
     assert compared.table["mean_marginal_price"].tolist() == pytest.approx([10, 30], abs=1e-2)

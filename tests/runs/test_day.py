@@ -6,8 +6,8 @@ import pytest
 
 from sclaed import load_study, run_day
 from sclaed.answers import paper
-from sclaed.runs.day import compare_day
-from sclaed.runs.rolling import rivals
+from sclaed.runs.rolling.day import compare_day
+from sclaed.runs.rolling.steps import rivals
 from tests.grids import one_bus, table
 
 

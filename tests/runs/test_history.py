@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 from scipy import signal
 
 from sclaed import InputError, load_study, run, run_backtest
-from sclaed.runs.independence import measure_dependence
+from sclaed.runs.interval.independence import measure_dependence
 from sclaed.study.bundled import DATA
 from sclaed.study.inputs import load_inputs
 from tests.grids import one_bus, table

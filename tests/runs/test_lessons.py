@@ -6,7 +6,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from sclaed.charts import lessons as charts
-from sclaed.runs.lessons import arrivals
+from sclaed.lessons.experiments import arrivals
 
 
 @settings(max_examples=8, deadline=None, derandomize=True)

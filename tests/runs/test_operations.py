@@ -8,10 +8,10 @@ from sclaed.answers import sentences
 from sclaed.answers.day import day_answer
 from sclaed.answers.real_time import matter_answer, room_answer
 from sclaed.runs import tables
-from sclaed.runs.day import compare_day
-from sclaed.runs.real_time import real_time, risk_levels
-from sclaed.runs.rolling import rivals
-from sclaed.runs.room import bad_draws, one_draw, rooms
+from sclaed.runs.real_time.comparison import real_time, risk_levels
+from sclaed.runs.real_time.room import bad_draws, one_draw, rooms
+from sclaed.runs.rolling.day import compare_day
+from sclaed.runs.rolling.steps import rivals
 from sclaed.study.timeline import Timeline
 from tests.grids import case, star, table
 

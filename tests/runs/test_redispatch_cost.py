@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 
 from sclaed import new_study
-from sclaed.runs import redispatch_cost
-from sclaed.runs.choice import checked_swings
-from sclaed.runs.real_time import real_time, risk_levels
+from sclaed.runs.interval.choice import checked_swings
+from sclaed.runs.real_time import redispatch_cost
+from sclaed.runs.real_time.comparison import real_time, risk_levels
 from sclaed.study.timeline import first_interval
 from tests.grids import case, table
 

@@ -3,7 +3,7 @@ import pandas as pd
 import pytest
 
 from sclaed import load_study, run_day
-from sclaed.runs.storage import cycling_prices, day_prices
+from sclaed.runs.what_if.storage import cycling_prices, day_prices
 
 
 @pytest.mark.parametrize(("preset", "method"), [("teaching", "a-posteriori"), ("teaching-tight", "deterministic")])

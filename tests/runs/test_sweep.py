@@ -5,7 +5,7 @@ import pytest
 from threadpoolctl import threadpool_info, threadpool_limits
 
 from sclaed import load_study, run, run_sweep
-from sclaed.runs import sweep, workers
+from sclaed.runs.batch import sweep, workers
 from tests.grids import one_bus, table
 
 STUDY = load_study("teaching").replace(scenarios=200, samples=500)

@@ -7,8 +7,8 @@ import pytest
 from sclaed import InputError, load_study, run, run_backtest
 from sclaed.answers import sentences
 from sclaed.answers.columns import readable
-from sclaed.runs.day import compare_day
-from sclaed.runs.rolling import rivals
+from sclaed.runs.rolling.day import compare_day
+from sclaed.runs.rolling.steps import rivals
 from sclaed.runs.tables import points_table
 from sclaed.study.attach import attach
 from sclaed.study.timeline import Timeline

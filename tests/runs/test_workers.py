@@ -15,7 +15,7 @@ import psutil
 import pytest
 
 from sclaed import InputError, load_study, run_sweep
-from sclaed.runs import workers
+from sclaed.runs.batch import workers
 
 pytestmark = pytest.mark.skipif(os.name != "posix", reason="these tests send POSIX signals")
 

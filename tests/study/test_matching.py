@@ -12,7 +12,7 @@ from sclaed.answers.preview import knock_on
 from sclaed.charts.history import actual_against_forecast
 from sclaed.readers.tables import Download
 from sclaed.readers.unit_table import units_frame
-from sclaed.runs.backtest import backtest_steps
+from sclaed.runs.rolling.backtest import backtest_steps
 from sclaed.study import matching
 from sclaed.study.attach import attach, attach_series
 from sclaed.study.inputs import load_grid, load_inputs

@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 
 import pandas as pd
 
-from sclaed import limits
+from sclaed import size_limits
 from sclaed.readers.additions import UnitEntry
 from sclaed_core.errors import InputError, listing
 from sclaed_core.grid.units import CostCurve, Piecewise, Polynomial
@@ -45,8 +45,10 @@ def row_names(prefix: str, chosen: pd.Series) -> str:
 
 
 def check_bus_count(name: str, count: int) -> None:
-    if count > limits.MAX_BUSES:
-        raise InputError(f"{name} has {count:,} buses, over the limit of {limits.MAX_BUSES:,}. Use a reduced case.")
+    if count > size_limits.MAX_BUSES:
+        raise InputError(
+            f"{name} has {count:,} buses, over the limit of {size_limits.MAX_BUSES:,}. Use a reduced case."
+        )
 
 
 def cost_curve(place: str, model: float, count: float, values: list[float]) -> CostCurve | None:

@@ -13,7 +13,7 @@ from typing import Any
 
 import numpy as np
 
-from sclaed import limits
+from sclaed import size_limits
 from sclaed.readers.file import File, check_bytes
 from sclaed_core.errors import InputError, listing
 
@@ -51,7 +51,7 @@ def _array(data: memoryview, in_cell: bool = False) -> Any:
     kind, shape, _, parts = _header(data)
     if not (size := math.prod(shape)):
         return np.empty(0)
-    if size > (10 * limits.MAX_BUSES if kind in (_CELL, _CHAR) else limits.MAX_TABLE_CELLS):
+    if size > (10 * size_limits.MAX_BUSES if kind in (_CELL, _CHAR) else size_limits.MAX_TABLE_CELLS):
         raise ValueError("too large")
     if kind == _CELL and not in_cell:
         words = ["".join(_array(cell, in_cell=True)) for _, cell in islice(parts, size)]
@@ -70,7 +70,7 @@ def _variables(file: File) -> Iterator[memoryview]:
     size = 0
     for kind, data in islice(_elements(memoryview(file.data)[128:]), _MAX_VARIABLES):
         if kind == _COMPRESSED:
-            unpacked = zlib.decompressobj().decompress(data, limits.MAX_UNPACKED_BYTES - size + 1)
+            unpacked = zlib.decompressobj().decompress(data, size_limits.MAX_UNPACKED_BYTES - size + 1)
             size += len(unpacked)
             check_bytes(file.name, size, unpacked=True)
             _, data = next(_elements(memoryview(unpacked)))

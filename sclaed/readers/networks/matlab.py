@@ -11,8 +11,8 @@ from typing import Any
 
 import numpy as np
 
-from sclaed.limits import MAX_TABLE_CELLS
 from sclaed.readers.networks.matlab_statements import STRING, block_words, excerpt, statements
+from sclaed.size_limits import MAX_TABLE_CELLS
 from sclaed_core.arrays import Floats
 from sclaed_core.errors import InputError
 

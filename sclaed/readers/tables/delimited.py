@@ -7,9 +7,9 @@ from contextlib import suppress
 from dataclasses import replace
 from itertools import chain, islice
 
-from sclaed.limits import MAX_TABLE_COLUMNS
 from sclaed.readers.file import File, decode_text
 from sclaed.readers.tables.sheet import HEADER_SEARCH_ROWS, Known, Row, Sheet, check_size, find_header, sheet_from_rows
+from sclaed.size_limits import MAX_TABLE_COLUMNS
 from sclaed_core.errors import InputError
 
 # A lone column ties, and the semicolon then wins, which keeps its decimal commas whole.

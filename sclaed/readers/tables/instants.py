@@ -6,11 +6,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from sclaed.caution import caution
-from sclaed.limits import MAX_TABLE_CELLS
 from sclaed.readers.tables.clues import Stamps, commonest, usual_step
 from sclaed.readers.tables.dates import DAY
 from sclaed.readers.tables.table import Unsettled
 from sclaed.readers.tables.zones import as_times, standard_time, to_utc, to_wall
+from sclaed.size_limits import MAX_TABLE_CELLS
 from sclaed.words import counted
 from sclaed_core.arrays import Bools, Floats, Ints
 from sclaed_core.errors import InputError, listing

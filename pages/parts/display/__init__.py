@@ -1,0 +1,1 @@
+"""How an answer is drawn on a page."""

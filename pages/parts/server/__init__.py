@@ -1,0 +1,1 @@
+"""What all visitors share: the job queues and the cache."""

@@ -1,0 +1,108 @@
+"""The controls of the study that every page shares."""
+
+from pages.parts.settings.controls import ANY_RISK, BETAS, RISKS, SEED_HELP, Control, ladder
+
+STUDIES = {
+    "texas-ramping": "Texas, renewables ×3",
+    "texas-congested": "Texas, congested",
+    "texas-tight": "Texas, assumed stress",
+    "teaching": "Teaching grid, 5 buses",
+    "teaching-tight": "Teaching grid, assumed stress",
+    "rts-history": "RTS-GMLC, modelled year",
+    "rts-committed": "RTS, assumed commitment",
+    "yours": "Your data",
+}
+
+CONTROLS = {
+    "study": Control("select", "Grid", "A bundled study, or the one built on the Your data page.", STUDIES),
+    "epsilon": Control(
+        "ladder",
+        "Risk target ε",
+        "The largest share of intervals in which the dispatch may fail. It picks the cheapest k that meets it.",
+        (*RISKS, ANY_RISK),
+        0.02,
+        percent=True,
+    ),
+    "scenarios": Control(
+        "number",
+        "Scenarios S",
+        "How many forecast errors the dispatch must survive. It follows ε until you type it; empty it to follow again.",
+        (1, 200_000, 1_000),
+        2_000,
+        may_be_empty=True,
+    ),
+    "beta": Control(
+        "ladder", "Confidence parameter β", "The chance that unlucky scenarios make the guarantee false.", BETAS
+    ),
+    "sizing": Control(
+        "select",
+        "S from ε by",
+        "(9) is the paper's simple formula; (8) needs about half as many.",
+        {"explicit": "Formula (9)", "smallest": "Smallest S from (8)"},
+    ),
+    "time": Control("ladder", "Time of day", "The start of the binding interval.", ()),
+    "date": Control("date", "Date", "The day of the history to dispatch."),
+    "horizon": Control(
+        "slider", "Horizon T (intervals)", "One binding interval, then T − 1 uncertain ones.", (2, 12, 1)
+    ),
+    "balancing": Control(
+        "select",
+        "Errors are absorbed by",
+        "Who takes up the surplus and the error; this shapes the flows.",
+        {"reference": "The reference bus", "distributed": "All units, by size"},
+    ),
+    "method": Control(
+        "segments",
+        "Method",
+        "Algorithm 1 ignores line limits and knows its risk beforehand. Algorithm 2 enforces them and reads its risk "
+        "from the solution. Two-stage certifies that a redispatch exists.",
+        {"a-priori": "Algorithm 1", "a-posteriori": "Algorithm 2", "two-stage": "Two-stage"},
+    ),
+    "model": Control(
+        "select",
+        "Error model",
+        "All have the same spread at each site. The guarantee holds for any.",
+        {"gaussian": "Independent Gaussian", "correlated": "Correlated", "heavy-tailed": "Heavy-tailed"},
+    ),
+    "sigma": Control(
+        "slider",
+        "Wind and solar error σ",
+        "The standard deviation, as a share of each farm's forecast.",
+        (0.0, 0.3, 0.01),
+        percent=True,
+    ),
+    "load_sigma": Control(
+        "slider",
+        "Load error σ",
+        "The standard deviation, as a share of each area's load.",
+        (0.0, 0.05, 0.0025),
+        percent=True,
+    ),
+    "seed": Control("number", "Seed", SEED_HELP, (0, 2**31, 1)),
+    "window": Control(
+        "select",
+        "Scenarios come from",
+        "Always from before the dispatch.",
+        {"trailing": "The latest intervals", "time-of-day": "The same time of day"},
+    ),
+    "thinning": Control(
+        "slider", "Use every nth row", "Rows further apart are closer to independent, and fewer.", (1, 16, 1)
+    ),
+    "clip": Control("toggle", "Clip errors to capacity", "No farm delivers less than 0 or more than its capacity."),
+    "redispatch": Control(
+        "toggle", "Check the redispatch", "Also counts the errors that no redispatch within the ramps can correct."
+    ),
+    "lost_load_price": Control(
+        "ladder", "Price of lost load ($/MWh)", "An assumed cost of each MWh left unserved.", ladder(2, 3, 4, 5)
+    ),
+    "outages": Control("many", "Secure against a line outage", "Every rating must hold after losing any one of these."),
+    "emergency_scale": Control(
+        "slider", "Rating after an outage", "Against each line's normal rating.", (1.0, 2.0, 0.05), percent=True
+    ),
+    "offer_segments": Control(
+        "ladder",
+        "Pieces of each cost curve",
+        "A curved cost becomes this many straight offers. More are closer, and slower.",
+        (1, 2, 3, 5, 10, 20, 50, 100, 200),
+    ),
+}

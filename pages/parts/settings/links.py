@@ -1,0 +1,94 @@
+"""A URL's query as settings. A link without `v` was written by an earlier version, and keeps what it meant there."""
+
+from typing import Any
+
+from pages.parts.settings.catalogue import CONTROLS
+from pages.parts.settings.controls import ANY_RISK
+from sclaed import InputError, new_study
+from sclaed.study.settings import SECTION_OF
+
+Link = dict[str, str]
+VERSION = {"v": "2"}
+CONGESTION = "Congestion"
+_PICKS = {"pick", "choose", "risk_limit", "premium_limit"}
+_DISCARDING = {"discard", "discard_budget", "choose", "risk_limit", "premium_limit", "satisfactory_cost", "budget"}
+
+
+def _without(link: Link, *keys: str) -> Link:
+    return {key: text for key, text in link.items() if key not in keys}
+
+
+def _congested(link: Link) -> Link:
+    """That page had line limits, and no budget to choose within."""
+    link = _without(link, *_PICKS, "satisfactory_cost") | {"discard_budget": "0", "compare": "false"}
+    if link.get("budget") == "derived":
+        link["budget"] = "typed"
+    own_lines = link.get("line_limits", "false" if link.get("study") == "texas-ramping" else "true")
+    if link.get("method") == "a-priori" or ("method" not in link and own_lines.lower() == "false"):
+        link["method"] = "a-posteriori"
+    return link
+
+
+def current(link: Link, page: str) -> Link:
+    """The link in today's keys, with all that it left unsaid."""
+    if "v" in link:
+        return _without(link, "v")
+    implied = {}
+    if link.keys() & _DISCARDING and link.get("study") != "yours":
+        implied["removal"] = "multiplier"
+    if page == "Learn" and link.keys() & {"cuts", "draw"}:
+        implied["step"] = "1"
+    if page == "Backtest" and link:
+        implied["study"] = "rts-history"
+    if page == "What if" and link.get("study") == "texas-ramping" and "line_limits" not in link:
+        implied["method"] = "a-priori"
+    if "beta" in link:
+        implied["share_beta"] = "false"
+    if link.keys() & {*_DISCARDING, "scenarios", "lead"} or (link and page == "Risk and cost"):
+        implied["epsilon"] = str(ANY_RISK)
+    # `lead` and `pick` each said which of several keys counted.
+    if link.get("lead") == "epsilon":
+        link = {"epsilon": "0.01"} | _without(link, "lead", "scenarios")
+    elif link.get("lead") == "scenarios":
+        link = _without(link, "lead", "epsilon")
+    if (way := link.get("pick", "choose")) in _PICKS:
+        link = _without(link, *(_PICKS - {way}))
+        if way == "risk_limit" and "epsilon" not in link:
+            implied[way] = "0.01"
+    if page == CONGESTION:
+        link = _congested(link)
+    link = implied | link
+    return _without(link, "removal") if link.get("removal") == "auto" else link
+
+
+def _parse(key: str, text: str) -> Any:
+    control = CONTROLS[key]
+    if key == "epsilon" and float(text) == ANY_RISK:
+        return ANY_RISK
+    if key in SECTION_OF:
+        needs: dict[str, dict[str, Any]] = {"date": {"history": "rts"}, "premium_limit": {"name": "frontier"}}
+        return new_study("teaching", **needs.get(key, {}), **{key: text}).settings.get(key)
+    if control.kind == "link":
+        return text
+    if control.kind == "toggle":
+        return {"true": True, "false": False}[text.lower()]
+    if control.kind in ("select", "segments"):
+        return {str(option): option for option in control.values}[text]
+    value = type(control.default)(text)
+    least, most = (control.values[0], control.values[-1]) if control.kind == "ladder" else control.values[:2]
+    if not least <= value <= most:
+        raise ValueError(text)
+    return value
+
+
+def read(link: Link) -> tuple[dict[str, Any], list[str]]:
+    """The settings, and what could not be used. A link can set only what a control can, so it never names a file."""
+    values, problems = {}, []
+    for key, text in link.items():
+        try:
+            values[key] = _parse(key, text)
+        except (InputError, KeyError, ValueError):
+            problems.append(
+                f"The link's {key[:40]}={text[:40]} is not a setting that a control offers, and is ignored."
+            )
+    return values, problems

@@ -1,0 +1,1 @@
+"""One interval: from a study to its dispatch, certificate, validation and warnings."""

@@ -1,0 +1,210 @@
+"""What a reader of a result must know besides: spent confidence, doubtful assumptions, uncovered lines."""
+
+from collections import Counter
+from collections.abc import Callable, Iterator
+
+import numpy as np
+from scipy.special import pdtrc
+
+from sclaed import words
+from sclaed.caution import Caution, caution
+from sclaed.runs.interval.independence import Dependence
+from sclaed.study.interval import Interval
+from sclaed.study.settings import Settings
+from sclaed_core.arrays import Floats
+from sclaed_core.dispatch.prices import Prices
+from sclaed_core.dispatch.problem import VIOLATION_MW, Problem, Schedule
+from sclaed_core.errors import listing
+from sclaed_core.methods.point import Point
+from sclaed_core.risk.estimate import clopper_pearson
+from sclaed_core.uncertainty.scenarios import Scenarios
+
+NOTHING_UNCERTAIN = caution(
+    "nothing uncertain",
+    "Nothing is uncertain here, so there is no risk to bound. Look ahead at least one interval, and "
+    "give errors: σ above 0 with wind or solar running, a load error, or a table.",
+)
+EACH_ALONE = caution(
+    "each interval alone",
+    "Each look-ahead interval is judged alone, from the schedule. That promises no sequence of dispatches: a store "
+    "may spend the same energy in each, and errors that swing may outrun a ramp. A closed-loop backtest measures that.",
+)
+_DRAWS_FOR_CLIPPING = 200
+_CLIPPING_MATTERS = 0.1  # standard deviations of the net error
+_FEW_SAMPLES = 100
+_LOW_CONFIDENCE = 0.9
+_OFFER_GAP = 0.01
+_OUTPUTS_TRIED = 29
+
+
+def _distinct_if_copied(rows: Floats) -> int | None:
+    """The number of distinct rows, if more pairs are equal than rounding explains.
+
+    Two values of a column agree with a chance of about its rounding step over its interquartile range, times
+    0.38 if it is Gaussian. The larger factor allows for sharper peaks, and for columns that move together.
+    """
+    counts = np.array(list(Counter(row.tobytes() for row in np.ascontiguousarray(rows + 0.0)).values()))
+    if len(counts) == len(rows):
+        return None
+    millionths = (rows.astype(float) * 1e6).round().astype(np.int64)
+    step = np.gcd.reduce(millionths - millionths[0]).clip(min=1)
+    low, high = np.percentile(millionths, [25, 75], axis=0)
+    chances = 0.6 * step / np.maximum(high - low, 0.6 * step)
+    chance, groups = 1.0, np.zeros(len(rows), dtype=int)
+    for column in np.argsort(chances):  # one that tells no more rows apart, as a copy of another, does not count
+        finer = np.unique(np.c_[groups, millionths[:, column]], axis=0, return_inverse=True)[1].ravel()
+        if finer.max() > groups.max():
+            chance, groups = chance * chances[column], finer
+        if groups.max() + 1 == len(counts):
+            break
+    equal_pairs, pairs = (counts * (counts - 1)).sum() // 2, len(rows) * (len(rows) - 1) / 2
+    return len(counts) if len(counts) == 1 or pdtrc(equal_pairs - 1, pairs * chance) < 1e-3 else None
+
+
+def scenario_cautions(
+    settings: Settings, interval: Interval, trained: Scenarios, dependence: Dependence | None
+) -> Iterator[Caution]:
+    """About the assumption that the scenarios are independent draws of the errors to come."""
+    if dependence and dependence.warning:
+        yield caution("dependence", dependence.warning)
+    if not (trained.errors_mw.size and interval.problem.at_risk):
+        return
+    if interval.source.available is not None:
+        if distinct := _distinct_if_copied(trained.errors_mw.reshape(len(trained), -1)):
+            yield caution(
+                "repeated rows",
+                f"Only {distinct:,} of the {len(trained):,} scenario rows differ, fewer than rounding explains. If "
+                "they were copied or resampled, the certificate is false: give each observation once.",
+            )
+    elif not settings.uncertainty.clip and settings.method.traits.certifies != "redispatch":
+        errors, net = trained.errors_mw[:_DRAWS_FOR_CLIPPING, 0], interval.problem.system.net_error
+        beyond = errors - errors.clip(*(bound[0] for bound in interval.problem.error_bounds))
+        if (shift := abs((beyond @ net).mean())) > max(_CLIPPING_MATTERS * (errors @ net).std(), VIOLATION_MW):
+            yield caution(
+                "unclipped",
+                f"The errors let {words.counted(int(beyond.any(axis=0).sum()), 'farm')} pass capacity or fall below 0, "
+                f"by {shift:,.1f} MW on average. The guarantee is for these errors, not for clipped ones "
+                "(uncertainty.clip).",
+            )
+
+
+def certificate_cautions(point: Point, settings: Settings) -> Iterator[Caution]:
+    method = settings.method
+    if not (certificate := point.certificate):
+        return
+    if certificate.confidence == 0:
+        yield caution(
+            "no confidence",
+            f"No confidence is left: choosing among {certificate.choices:,} dispatches spends β for each. "
+            "Lower β or the discard budget.",
+        )
+    elif certificate.choices > 1 and certificate.confidence < _LOW_CONFIDENCE:
+        yield caution(
+            "low confidence",
+            f"Only {words.confidence(certificate.doubt)} confidence is left: choosing among "
+            f"{certificate.choices:,} dispatches spends β for each. Lower β or the discard budget.",
+        )
+    if certificate.confidence and method.beta_limit is not None and certificate.doubt > method.beta_limit:
+        yield caution(
+            "beta limit",
+            f"The doubt passes β̃ = {method.beta_limit:g}: there are {certificate.choices} dispatches to choose among.",
+        )
+    # Within a budget, going above the target is the point of discarding. The methods check k = 0.
+    fixed = method.discard or "violation_price" in method.traits.reads
+    for symbol, limit in (("ε̃", method.epsilon_limit), ("ε", method.epsilon if fixed else None)):
+        if limit is not None and certificate.epsilon > limit:
+            remedy = "a higher price" if point.violation_price else "fewer discards"
+            yield caution(
+                f"above {symbol}",
+                f"The certified risk is above {symbol} = {words.percent(limit)}. Use {remedy}, or more scenarios.",
+            )
+    if point.violation_price and not (certificate.two_sided or settings.what_if.sudden):
+        yield caution(
+            "priced ties",
+            "Several scenarios have the same error on a row. Priced risk counts all that tie, so its ε may be loose.",
+        )
+    if not (validation := point.validation):
+        return
+    if validation.interval[0] > certificate.epsilon:
+        yield caution(
+            "refuted",
+            "Validation finds more violations than the certificate allows. Either this draw is in the "
+            "unlucky share β, or the errors do not meet its assumption.",
+        )
+    elif validation.interval[1] > certificate.epsilon and (
+        validation.samples < _FEW_SAMPLES or clopper_pearson(0, validation.samples)[1] > certificate.epsilon
+    ):
+        yield caution(
+            "few samples",
+            f"{words.counted(validation.samples, 'validation row')} can neither confirm nor refute this certificate: "
+            f"the risk could be anywhere from {words.at_least(validation.interval[0], 2)} to "
+            f"{words.at_most(validation.interval[1], 2)}. Validate on more.",
+        )
+
+
+def schedule_cautions(schedule: Schedule, overloads: dict[str, float]) -> Iterator[Caution]:
+    """About a feasible dispatch itself. `overloads` are by name, of the lines whose limits it was under."""
+    problem, system, output = schedule.problem, schedule.problem.system, schedule.dispatch_mw
+    short = float((problem.load_mw.sum(axis=1) - output.sum(axis=1)).max())
+    found = [f"is {short:,.1f} MW short"] if short > 0.05 else []
+    found += [f"overloads {_worst_of(overloads)}"] if overloads else []
+    if found:
+        yield caution(
+            "violates the forecast",
+            f"Even with no error at all, the look-ahead {' and '.join(found)}. Violations are priced too low, too "
+            "many scenarios are discarded, or the errors lie to one side.",
+        )
+    if (cycling := system.stores[(schedule.cycled_mw > VIOLATION_MW).any(axis=0)]).size:
+        yield caution(
+            "cycling",
+            f"{listing([system.grid.unit_title(unit) for unit in cycling.tolist()])} charges and discharges in the "
+            "same interval, to use up energy that has nowhere to go.",
+        )
+
+
+def offer_cautions(schedule: Schedule, prices: Callable[[], Prices | None]) -> Iterator[Caution]:
+    """Whether cutting the cost curves into pieces has made the binding interval over 1% too dear."""
+    problem, system, cost = schedule.problem, schedule.problem.system, schedule.cost.binding
+    offers, paid = system.offers, problem.hours * problem.running[1]
+    cut, remedy = (
+        "The case's cost curves are cut into straight pieces, which",
+        "Use more pieces (system.offer_segments).",
+    )
+    if abs(gap := offers.gap_per_hour(schedule.dispatch_mw[0]) @ paid) > _OFFER_GAP * abs(cost - gap) + 0.005:
+        against = f"put this dispatch at {words.dollars(cost)} against the curves' {words.dollars(cost - gap)}"
+        yield caution("coarse offers", f"{cut} {against}. {remedy}")
+        return
+    # Most units rest at the end of a piece, where there is no gap, though the curves would have them elsewhere.
+    # At these prices, what each would gain by its curve bounds what the pieces cost.
+    low, high = (np.nan_to_num(end[0], neginf=0, posinf=0) for end in problem.output_range)
+    outputs = np.linspace(low, high, _OUTPUTS_TRIED)
+    gaps = offers.gap_per_hour(outputs)
+    if gaps.max(axis=0) @ paid > _OFFER_GAP * abs(cost) + 0.005 and (found := prices()):
+        loss = offers.cost_per_hour(outputs) - found.lmp[system.grid.units.bus] * outputs
+        if (most := (loss.min(axis=0) - (loss - gaps).min(axis=0)) @ paid) > _OFFER_GAP * abs(cost) + 0.005:
+            dearer = f"may make this dispatch up to {words.dollars(most)} dearer than the curves' own optimum"
+            yield caution("coarse offers", f"{cut} {dearer}. {remedy}")
+
+
+def _worst_of(overloads: dict[str, float]) -> str:
+    line, mw = next(iter(overloads.items()))
+    return f"{words.counted(len(overloads), 'line')}, the worst by {mw:,.1f} MW: {line}"
+
+
+def line_caution(problem: Problem, flow_mw: Floats, overloads: dict[str, float], errors_mw: Floats) -> Caution | None:
+    """For a dispatch made without line limits: its overloads at the forecast, or else under `errors_mw`."""
+    system, network = problem.system, problem.system.grid.network
+    if overloads:
+        found = _worst_of(overloads)
+    elif errors_mw.size and np.isfinite(network.rating_mw).any():
+        over = np.zeros((len(errors_mw), network.line_count), dtype=bool)
+        for lead, forecast_flow in enumerate(flow_mw[1:]):
+            flow = forecast_flow + system.flows.of((system.injections.T @ errors_mw[:, lead].T).T)
+            over |= np.abs(flow) > network.rating_mw + VIOLATION_MW
+        if not over.any():
+            return None
+        line = network.line_titles[over.sum(axis=0).argmax()]
+        found = f"a line in {over.any(axis=1).sum()} of the first {len(over)} scenarios, most often {line}"
+    else:
+        return None
+    return caution("lines off", f"Line limits are off, and this dispatch overloads {found}. Algorithm 2 enforces them.")

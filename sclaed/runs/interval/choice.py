@@ -1,0 +1,102 @@
+"""Picking one dispatch from a path or a frontier. The certificates have already paid for the choice."""
+
+from dataclasses import replace
+
+from sclaed import words
+from sclaed.caution import caution
+from sclaed.runs.interval.result import Result
+from sclaed.study.interval import Interval
+from sclaed.study.methods import DETERMINISTIC
+from sclaed.study.settings import MethodSettings
+from sclaed.study.study import Study
+from sclaed.study.timeline import Timeline
+from sclaed_core.dispatch.support import confirm_support
+from sclaed_core.dispatch.violations import validate
+from sclaed_core.errors import InputError
+from sclaed_core.methods.discarding import rows_from_one
+from sclaed_core.methods.point import Point
+from sclaed_core.uncertainty.scenarios import Scenarios
+
+CHOICE_KEYS = ("choose", "risk_limit", "premium_limit")
+
+
+def deterministic_cost(points: tuple[Point, ...]) -> float | None:
+    """The horizon cost that premiums are measured from, if there is a feasible one."""
+    return next((p.cost.horizon for p in points if p.method == DETERMINISTIC.name and not p.infeasibility), None)
+
+
+def _pick(result: Result, method: MethodSettings) -> tuple[int, str | None]:
+    points = result.points
+    if method.choose is not None:
+        if method.choose >= len(points):
+            raise InputError(f"method.choose is {method.choose}. Give a point from 0 to {len(points) - 1}.")
+        return method.choose, None
+    risk = {index: point.certificate.epsilon for index, point in enumerate(points) if point.certificate}
+    cost = {index: points[index].cost.horizon for index in risk}
+    if risk and method.risk_limit is not None:
+        if within := [index for index in risk if risk[index] <= method.risk_limit]:
+            return min(within, key=cost.__getitem__), None
+        return min(risk, key=risk.__getitem__), (
+            f"No dispatch is certified at {words.percent(method.risk_limit)} or less, so this is the "
+            "safest. More scenarios would lower its ε."
+        )
+    if risk and method.premium_limit is not None:
+        base = deterministic_cost(points)
+        if within := [index for index in risk if base is not None and cost[index] - base <= method.premium_limit]:
+            return min(within, key=risk.__getitem__), None
+        return min(cost, key=cost.__getitem__), (
+            f"No certified dispatch is within {words.dollars(method.premium_limit)} of the deterministic "
+            "one, so this is the cheapest. A larger discard budget would reach lower."
+        )
+    limit = method.satisfactory_cost
+    if limit is not None and points[result.default].cost.horizon > limit:
+        return (
+            result.default,
+            f"The discard budget ran out before the cost came down to {words.dollars(limit)}.",
+        )
+    return result.default, None
+
+
+def _confirmed(point: Point) -> Point:
+    """Along a path the bounds count every candidate, so only the reported list needs confirming."""
+    if point.confirmed or not (point.certificate and point.active):
+        return point
+    support = confirm_support(point.solution, point.active)
+    if support is None:
+        return point
+    return replace(point, certificate=replace(point.certificate, support=rows_from_one(support)), confirmed=True)
+
+
+def checked_swings(result: Result, interval: Interval) -> Scenarios:
+    """The draws that `result.redispatch` counts."""
+    return interval.validation_swings(result.scenario_count, result.study.settings.uncertainty.redispatch_samples)
+
+
+def redispatched(point: Point, result: Result, interval: Interval) -> Point:
+    """With its redispatch check, where there are draws to make one on."""
+    swings = checked_swings(result, interval)
+    if point.redispatch or not len(swings) or result.problem.horizon < 2:
+        return point
+    return replace(point, redispatch=interval.redispatcher.check(point.solution, swings))
+
+
+def _with_both_risks(point: Point, result: Result, interval: Interval) -> Point:
+    point = redispatched(point, result, interval)
+    if point.corrections or not point.validation:
+        return point
+    (corrections,) = validate(result.problem, interval.validation(result.scenario_count), [point.dispatch_mw])
+    return replace(point, corrections=corrections)
+
+
+def choose(result: Result, study: Study, interval: Interval | None = None) -> Result:
+    """The result of `study`, which differs from the result's own at most in `CHOICE_KEYS`.
+
+    What is slow to find for every point is found for the chosen one.
+    """
+    index, warning = _pick(result, study.settings.method)
+    points = list(result.points)
+    points[index] = _confirmed(points[index])
+    if study.settings.redispatch and result.validated:
+        points[index] = _with_both_risks(points[index], result, interval or Timeline(study).interval(result.index))
+    warnings = (caution("choice", warning),) if warning else ()
+    return replace(result, study=study, points=tuple(points), chosen=index, choice_warnings=warnings)

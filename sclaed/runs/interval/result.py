@@ -1,0 +1,247 @@
+"""A finished run: its dispatches, the one that was picked, and how to run it again."""
+
+from dataclasses import asdict, dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from sclaed.caution import Caution
+from sclaed.runs.interval.cautions import certificate_cautions, line_caution, offer_cautions, schedule_cautions
+from sclaed.runs.interval.independence import Dependence
+from sclaed.shown import Shown
+from sclaed.study.settings import FORMAT
+from sclaed.study.study import Study
+from sclaed_core.arrays import Floats
+from sclaed_core.dispatch.infeasible import Infeasibility
+from sclaed_core.dispatch.prices import Prices, ex_post_prices, marginal_prices, uplift
+from sclaed_core.dispatch.problem import VIOLATION_MW, Cost, Problem
+from sclaed_core.grid.grid import Grid
+from sclaed_core.grid.network import Network
+from sclaed_core.methods.growing import Stage
+from sclaed_core.methods.point import Point
+from sclaed_core.risk.certificate import Certificate, Frequency
+from sclaed_core.risk.estimate import Redispatch, Validation
+from sclaed_core.version import __version__
+
+_REDISPATCH_KEYS = ("samples", "failures", "rate", "mean_mw", "worst_mw", "unserved_mwh", "spilled_mwh", "causes")
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Result(Shown):
+    """Public: study, time, status, cost, certificate, validation, redispatch, frequency, infeasibility,
+    dispatch, stored_energy, prices, marginal_prices, uplift, notes, warnings and to_dict.
+    The others serve the dashboard and may change."""
+
+    study: Study
+    index: int  # the interval's row in the forecast or history
+    time: str
+    problem: Problem
+    points: tuple[Point, ...]
+    chosen: int
+    default: int  # the point reported when the study picks none
+    scenario_count: int
+    net_error_mw: Floats  # (scenarios,) in interval 2; empty for the rival methods
+    first_errors_mw: Floats  # a few training scenarios, where line limits were not enforced
+    stages: tuple[Stage, ...]
+    dependence: Dependence | None
+    notes: tuple[str, ...]  # about the inputs
+    run_warnings: tuple[Caution, ...]
+    validated: bool
+    choice_warnings: tuple[Caution, ...] = ()
+
+    @property
+    def point(self) -> Point:
+        return self.points[self.chosen]
+
+    @property
+    def grid(self) -> Grid:
+        return self.problem.system.grid
+
+    @property
+    def network(self) -> Network:
+        return self.grid.network
+
+    @property
+    def status(self) -> str:
+        return self.point.status
+
+    @property
+    def infeasibility(self) -> Infeasibility | None:
+        """If set, `dispatch` and `cost` are those of the least-violation dispatch."""
+        return self.point.infeasibility
+
+    @property
+    def cost(self) -> Cost:
+        return self.point.cost
+
+    @property
+    def certificate(self) -> Certificate | None:
+        return self.point.certificate
+
+    @property
+    def validation(self) -> Validation | None:
+        return self.point.validation
+
+    @property
+    def redispatch(self) -> Redispatch | None:
+        return self.point.redispatch
+
+    @property
+    def frequency(self) -> Frequency | None:
+        return self.point.frequency
+
+    def _by_unit(self, values: Floats, units: Any) -> pd.DataFrame:
+        labels = pd.Index(self.grid.units.labels, name="unit")[units]
+        return pd.DataFrame(values.T, labels, pd.RangeIndex(1, self.problem.horizon + 1, name="interval"), copy=True)
+
+    @property
+    def dispatch(self) -> pd.DataFrame:
+        """MW: a row per unit in service, a column per interval from 1."""
+        return self._by_unit(self.point.dispatch_mw, slice(None))
+
+    @property
+    def stored_energy(self) -> pd.DataFrame:
+        """MWh at the end of each interval: a row per store."""
+        return self._by_unit(self.point.solution.energy_mwh, self.problem.system.stores)
+
+    @cached_property
+    def pricing(self) -> Prices | None:
+        if self.infeasibility:
+            return None
+        return ex_post_prices(self.problem, self.point.dispatch_mw, self.study.settings.system.price_band)
+
+    @property
+    def _buses(self) -> pd.Index:
+        return pd.Index([f"bus_{bus}" for bus in self.network.bus_numbers], name="bus")
+
+    @property
+    def prices(self) -> pd.DataFrame | None:
+        """The paper's ex-post $/MWh: a row per bus, with columns lmp, energy and congestion."""
+        if not (prices := self.pricing):
+            return None
+        return pd.DataFrame({"lmp": prices.lmp, "energy": prices.energy, "congestion": prices.congestion}, self._buses)
+
+    @cached_property
+    def marginal(self) -> Prices | None:
+        return None if self.infeasibility else marginal_prices(self.point.solution)
+
+    @property
+    def marginal_prices(self) -> pd.Series | None:
+        """$/MWh by bus: the cost over the horizon of one more MW of load now. Finer digits are the tie-break's."""
+        return self.marginal and pd.Series(self.marginal.lmp.round(3), self._buses, name="marginal_price")
+
+    @property
+    def uplift(self) -> pd.Series | None:
+        """Dollars by unit: what its dispatch makes each forgo in the binding interval, at the marginal prices."""
+        units = pd.Index(self.grid.units.labels, name="unit")
+        return self.marginal and pd.Series(uplift(self.point.solution, self.marginal), units, name="uplift")
+
+    @cached_property
+    def flow_mw(self) -> Floats:
+        """(T, lines) at the forecast, less any load that the binding interval sheds."""
+        return self.point.solution.problem.flow_mw(self.point.dispatch_mw)
+
+    @cached_property
+    def _overloaded(self) -> dict[int, float]:
+        """Where line limits were off or could be violated at a price: MW over at the forecast, the worst line first."""
+        solution, problem = self.point.solution, self.problem
+        if self.infeasibility or (
+            problem.has_lines and solution.headroom_mw[problem.horizon :].min(initial=0) > -VIOLATION_MW
+        ):
+            return {}
+        over = np.abs(self.flow_mw).max(axis=0) - self.network.rating_mw
+        return {line: float(over[line]) for line in np.argsort(-over)[: (over > VIOLATION_MW).sum()].tolist()}
+
+    @property
+    def overloads(self) -> dict[str, float]:
+        return {self.network.line_label(line): mw for line, mw in self._overloaded.items()}
+
+    @cached_property
+    def warnings(self) -> tuple[Caution, ...]:
+        """What a reader of the result must know. Each is text, with a `kind`."""
+        problem = self.problem
+        found = [*self.choice_warnings, *self.run_warnings, *certificate_cautions(self.point, self.study.settings)]
+        if not self.infeasibility:
+            named = {self.network.line_titles[line]: mw for line, mw in self._overloaded.items()}
+            found += schedule_cautions(self.point.solution, named if problem.has_lines else {})
+            found += offer_cautions(self.point.solution, lambda: self.pricing)
+            if not problem.has_lines:
+                found += filter(None, [line_caution(problem, self.flow_mw, named, self.first_errors_mw)])
+        return tuple(found)
+
+    def to_dict(self) -> dict[str, Any]:
+        """What `--json` prints. `load_study` opens it, once saved, to run it again."""
+        grid, outages, prices = self.grid, self.problem.system.outages, self.pricing
+        dispatch = self.point.dispatch_mw.T.round(6) + 0.0
+        return {
+            **provenance(self.study),
+            "time": self.time,
+            **_point_dict(self.point, lists=True),
+            "dispatch": dict(zip(grid.units.labels, dispatch.tolist(), strict=True)),
+            "stored_energy": (self.stored_energy.round(6) + 0.0).T.to_dict("list"),
+            "outages": outages and {"secured": len(outages.lost), "skipped": len(outages.skipped)},
+            "prices": prices and _by_name(pd.Series(prices.lmp, self._buses)),
+            "marginal_prices": _by_name(self.marginal_prices),
+            "uplift": _by_name(self.uplift),
+            "energy_price": prices and prices.energy,
+            "line_prices": prices
+            and {
+                grid.network.line_name(line): float(prices.line[line]) for line in np.flatnonzero(prices.line).tolist()
+            },
+            "overloads": self.overloads,
+            "chosen": self.chosen,
+            "points": [_point_dict(point, lists=False) for point in self.points],
+            "stages": [asdict(stage) for stage in self.stages],
+            "dependence": self.dependence and asdict(self.dependence),
+            "warnings": list(map(str, self.warnings)),
+            "notes": list(self.notes),
+        }
+
+
+def _by_name(values: pd.Series | None) -> dict[str, float] | None:
+    return None if values is None else (values.round(6) + 0.0).to_dict()
+
+
+def provenance(study: Study) -> dict[str, Any]:
+    return {
+        "format": FORMAT,
+        "version": __version__,
+        "seed": study.settings.uncertainty.seed,
+        "study": study.settings.to_dict(),
+        "files": {key: file.sha256 for key, file in study.files.items()},
+    }
+
+
+def _point_dict(point: Point, lists: bool) -> dict[str, Any]:
+    certificate, validation, infeasibility = point.certificate, point.validation, point.infeasibility
+    redispatch, frequency = point.redispatch, point.frequency
+    certified: dict[str, Any] | None = None
+    if certificate:
+        certified = vars(certificate) | {"confidence": certificate.confidence}
+        certified["two_sided"] = certificate.two_sided and list(certificate.two_sided)
+        for key in ("support", "discarded"):
+            rows = certified.pop(key)
+            certified |= {key: list(rows)} if lists else {}
+    return {
+        "status": point.status,
+        "method": point.method,
+        "discards": point.discards,
+        "violation_price": point.violation_price,
+        "stranded_mw": point.stranded_mw,
+        "cost": asdict(point.cost),
+        "certificate": certified,
+        "validation": validation and asdict(validation) | {"rate": validation.rate, "interval": [*validation.interval]},
+        "redispatch": redispatch
+        and {key: getattr(redispatch, key) for key in _REDISPATCH_KEYS}
+        | {"interval": [*redispatch.interval], "worst_draws": [*redispatch.worst_draws]},
+        "frequency": frequency
+        and {key: getattr(frequency, key) for key in ("epsilon", "multiple", "allowance", "saturation")},
+        "infeasibility": infeasibility
+        and {
+            "message": infeasibility.message,
+            "breaches": [asdict(breach) for breach in infeasibility.breaches],
+            "scenarios": list(infeasibility.scenarios),
+        },
+    }

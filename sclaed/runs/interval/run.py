@@ -1,0 +1,125 @@
+"""One interval, from study to result."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from sclaed.runs.interval.cautions import EACH_ALONE, NOTHING_UNCERTAIN, scenario_cautions
+from sclaed.runs.interval.choice import CHOICE_KEYS, choose
+from sclaed.runs.interval.dispatchers import Outcome, dispatch
+from sclaed.runs.interval.independence import Dependence, first_dependence
+from sclaed.runs.interval.result import Result
+from sclaed.runs.record import Record, result_record
+from sclaed.study.interval import Interval
+from sclaed.study.methods import DETERMINISTIC
+from sclaed.study.study import Study
+from sclaed.study.timeline import Timeline, check_start, first_interval
+from sclaed.study.what_if import EVENT_KEYS
+from sclaed_core.dispatch.constraints import Rows, adequacy
+from sclaed_core.dispatch.problem import Problem
+from sclaed_core.dispatch.violations import row_errors, validate
+from sclaed_core.methods.point import Point
+from sclaed_core.uncertainty.scenarios import Scenarios
+
+_LINES_CHECKED = 20
+_SCENARIOS_ON_LINES = 100  # kept to check a dispatch that was made without line limits
+
+
+def _validated(interval: Interval, outcome: Outcome) -> tuple[Point, ...]:
+    """The deterministic dispatch is violated so often that it would slow the others' shared pass."""
+    points = list(outcome.points)
+    for deterministic in (False, True):
+        group = [
+            index
+            for index, point in enumerate(points)
+            if (point.method == DETERMINISTIC.name) == deterministic and not point.infeasibility
+        ]
+        if group and len(scenarios := interval.validation(outcome.scenario_count)):
+            found = validate(interval.problem, scenarios, [points[i].dispatch_mw for i in group])
+            for index, validation in zip(group, found, strict=True):
+                points[index] = replace(points[index], corrections=validation)
+    return tuple(points)
+
+
+def _dependence(problem: Problem, scenarios: Scenarios, point: Point) -> Dependence | None:
+    """Checked on each interval's net error and on each binding line, since errors can cancel in a sum."""
+    solution, rows = point.solution, adequacy(problem)[1:]
+    lines = solution.tight_lines.exposed(problem)
+    lines = lines[lines.reached]
+    if len(lines):
+        rows = Rows.join([rows, lines[np.lexsort((lines.line, -lines.sign, lines.interval))[:_LINES_CHECKED]]])
+    network = problem.system.grid.network
+    places = [
+        f"{'the error on ' + rows.name(row, network) if is_line else 'the net error'} of interval {interval + 1}"
+        for row, (is_line, interval) in enumerate(zip(rows.is_line, rows.interval, strict=True))
+    ]
+    return first_dependence(dict(zip(places, row_errors(scenarios, rows).T, strict=True)))
+
+
+def run_interval(study: Study, interval: Interval, validation: bool = True, checks: bool = True) -> Result:
+    settings, problem, notes = study.settings, interval.problem, interval.notes
+    method = settings.method.traits
+    outcome = dispatch(interval, settings.method)
+    from_data = interval.source.available is not None
+    trained = Scenarios(np.empty((0, *problem.uncertain.shape)))
+    if method.trains and checks:  # where methods share their scenarios, one looks for dependence and repeats
+        trained = interval.training(outcome.scenario_count)
+    points = _validated(interval, outcome) if validation and method.certifies != "redispatch" else outcome.points
+
+    dependence = _dependence(problem, trained, points[outcome.default]) if from_data and len(trained) else None
+    warnings = (*interval.warnings, *outcome.warnings, *scenario_cautions(settings, interval, trained, dependence))
+    if settings.redispatch and problem.horizon > 2:
+        warnings += (EACH_ALONE,)
+    if not problem.at_risk:
+        warnings += (NOTHING_UNCERTAIN,)
+        points = tuple(replace(point, certificate=None) for point in points)
+    if validation and from_data and not len(interval.validation(outcome.scenario_count)):
+        notes += ("No rows are left to validate on. Give uncertainty.holdout, or train on fewer rows.",)
+
+    default = outcome.default % len(points)
+    result = Result(
+        study=study,
+        index=interval.index,
+        time=interval.label,
+        problem=problem,
+        points=points,
+        chosen=default,
+        default=default,
+        scenario_count=outcome.scenario_count,
+        net_error_mw=row_errors(trained, adequacy(problem)[1:2]).ravel(),
+        first_errors_mw=trained.errors_mw[: 0 if problem.has_lines else _SCENARIOS_ON_LINES].astype(float),
+        stages=outcome.stages if points[default].certificate else (),
+        dependence=dependence,
+        notes=notes,
+        run_warnings=warnings,
+        validated=validation,
+    )
+    return choose(result, study, interval)
+
+
+def run_first(study: Study, interval: Interval, **options: bool) -> Result:
+    """The interval as the first of a run. After a sudden event, units start from the dispatch without it."""
+    check_start(study, interval)
+    if study.settings.what_if.sudden and study.settings.what_if.has_events:
+        calm = study.replace(**dict.fromkeys((*EVENT_KEYS, *CHOICE_KEYS, "sudden")))
+        earlier = run_interval(calm, Timeline(calm).interval(interval.index), validation=False)
+        left = [earlier.grid.unit_positions[unit] for unit in interval.problem.system.grid.units.ids]
+        # The same scenarios decided that dispatch, so its own count joins this one's.
+        interval = interval.starting(initial_mw=earlier.point.dispatch_mw[0, left], start_counted=earlier.point.counted)
+        notes = interval.notes
+        if earlier.infeasibility:
+            notes += ("No dispatch existed before the event, so units start from the one that violates least.",)
+        interval = replace(interval, sudden=True, notes=notes)
+    return run_interval(study, interval, **options)
+
+
+def run(study: Study) -> Result:
+    """Dispatch the study's interval, certify the dispatch and validate it."""
+    return run_first(study, first_interval(study))
+
+
+def redraws(result: Result, count: int = 6) -> list[Record]:
+    """The same run on the next seeds, at the same S, to show how the support and the risk vary."""
+    study = result.study.replace(scenarios=result.scenario_count, epsilon=None)
+    seeds = [(study.settings.uncertainty.seed + step) % 2**63 for step in range(1, count + 1)]
+    return [result_record(run(study.replace(seed=seed))) for seed in seeds]

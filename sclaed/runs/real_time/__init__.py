@@ -1,0 +1,1 @@
+"""What happens when the forecast error arrives and the units are redispatched."""

@@ -1,0 +1,139 @@
+"""A dispatch's room to move against what the errors need, and its redispatch in one draw."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from sclaed.runs.interval.choice import checked_swings
+from sclaed.runs.interval.result import Result
+from sclaed.runs.real_time.comparison import RealTime
+from sclaed.study.methods import DETERMINISTIC
+from sclaed.study.timeline import first_interval
+from sclaed_core.arrays import Floats
+from sclaed_core.dispatch.problem import VIOLATION_MW
+from sclaed_core.dispatch.redispatch_check import reach_of
+
+NEED_SHARE = 0.99  # of the draws
+MOVED_MW = 0.05  # less is not shown as a move
+
+
+def unit_names(result: Result, unknown_kind: str = "") -> pd.DataFrame:
+    """Each unit's name and kind, by its label."""
+    units = result.grid.units
+    about = {
+        "name": map(result.grid.unit_title, range(len(units))),
+        "kind": [kind or unknown_kind for kind in units.kinds],
+    }
+    return pd.DataFrame(about, pd.Index(units.labels, name="unit"))
+
+
+@dataclass(frozen=True, eq=False)
+class Room:
+    """In the next interval, counted from the load at the forecast. Farms' room is their curtailment and output."""
+
+    units: pd.DataFrame  # name, kind, binding_mw, scheduled_mw, up_mw, down_mw, held_back_mw, held_back_cost, uplift
+    up_mw: float
+    down_mw: float
+    net_error_mw: Floats  # (draws,) positive when short
+
+
+def _net_errors(result: Result, swings: Floats) -> Floats:
+    system = result.problem.system
+    return swings[..., : len(system.sites)] @ system.net_error
+
+
+def rooms(found: RealTime) -> dict[str, Room]:
+    """`held_back_mw` is binding output below the deterministic dispatch's; its cost is the change in what is paid."""
+    base, by_label = found.results[DETERMINISTIC.name], {}
+    problem, interval = base.problem, first_interval(base.study)
+    draws, load = checked_swings(base, interval).errors_mw[:, 0], problem.load_mw[1].sum()
+    for label, result in found.results.items():
+        reach = reach_of(result.point.solution, 0)
+        least, most = interval.redispatcher.recourse(0).bounds(reach, np.zeros(draws.shape[1]))
+        now, ahead = result.point.dispatch_mw[:2]
+        outputs = np.array([now, base.point.dispatch_mw[0]])
+        paid = problem.system.offers.cost_per_hour(outputs) * problem.hours * problem.running[1]
+        units = unit_names(result, "other").assign(
+            binding_mw=now,
+            scheduled_mw=ahead,
+            up_mw=(most - ahead).clip(min=0),
+            down_mw=(ahead - least).clip(min=0),
+            held_back_mw=outputs[1] - now,
+            held_back_cost=paid[0] - paid[1],
+            uplift=result.uplift,
+        )
+        by_label[label] = Room(units, most.sum() - load, load - least.sum(), _net_errors(base, draws))
+    return by_label
+
+
+@dataclass(frozen=True, eq=False)
+class Draw:
+    """The cheapest redispatch of one validation draw, in the interval where it goes worst."""
+
+    row: int  # from 1
+    interval: int  # from 1
+    net_error_mw: float  # positive when short
+    units: pd.DataFrame  # name, kind, scheduled_mw, redispatched_mw, move_mw, least_mw, most_mw, error_mw, spilled_mw
+    shed: pd.DataFrame  # by bus: name and shed_mw. Where no line decides it, any other bus would do as well.
+    failure_mw: float
+    cause: str | None  # if it fails
+
+    @property
+    def movers(self) -> pd.Series:
+        """The MW by which units were told to move, beyond what their own error did to them."""
+        told = self.units["move_mw"] - self.units["error_mw"]
+        return told[told.abs() >= MOVED_MW]
+
+    @property
+    def responses(self) -> pd.Series:
+        """The MW that meet the net error, which they add up to: by fuel, then what was not chosen."""
+        units = self.units
+        moves = units["move_mw"] - units["error_mw"] + units["spilled_mw"]
+        moves = moves.groupby(units["kind"].str.capitalize()).sum().sort_values(ascending=self.net_error_mw < 0)
+        forced = pd.Series({"Spilled": -units["spilled_mw"].sum(), "Load shed": self.shed["shed_mw"].sum()})
+        surplus = pd.Series({"Scheduled surplus": self.net_error_mw - moves.sum() - forced.sum()})
+        parts = pd.concat([surplus, moves, forced])
+        return parts[parts.abs() >= MOVED_MW]
+
+
+def bad_draws(found: RealTime) -> list[int]:
+    """Rows from 1. One list, so that all meet the same draw: the deterministic dispatch's failures, the largest
+    first, then the draws that are shortest of power, then the other dispatches' failures."""
+    base = found.results[DETERMINISTIC.name]
+    draws = checked_swings(base, first_interval(base.study)).errors_mw
+    shortest = np.argsort(-_net_errors(base, draws).max(axis=1), kind="stable") + 1
+    own, *others = (result.redispatch.worst_draws for result in found.results.values() if result.redispatch)
+    rows = list(dict.fromkeys([*own, *shortest.tolist()]))[:20]
+    return list(dict.fromkeys(rows + [row for worst in others for row in worst[:5]]))
+
+
+def one_draw(result: Result, row: int) -> Draw:
+    problem, solution = result.problem, result.point.solution
+    interval = first_interval(result.study)
+    redispatcher, swings = interval.redispatcher, checked_swings(result, interval).errors_mw[row - 1]
+    net = _net_errors(result, swings)
+    tries = [redispatcher.recourse(lead).solve(reach_of(solution, lead), swing) for lead, swing in enumerate(swings)]
+    lead = max(range(len(tries)), key=lambda lead: (round(tries[lead].size_mw, 4), abs(net[lead])))
+    recourse, reach, swing = redispatcher.recourse(lead), reach_of(solution, lead), swings[lead]
+    move = recourse.solve(reach, swing, "cheapest")
+    least, most = recourse.bounds(reach, swing)
+    scheduled, network = solution.dispatch_mw[lead + 1], result.network
+    units = unit_names(result, "other").assign(
+        scheduled_mw=scheduled,
+        redispatched_mw=move.output_mw,
+        move_mw=move.output_mw - scheduled,
+        least_mw=least,
+        most_mw=most,
+        error_mw=recourse.limits(swing)[1] - problem.max_mw[lead + 1],
+        spilled_mw=move.spill_mw,
+    )
+    buses = np.argsort(-move.shed_mw)[: (move.shed_mw > VIOLATION_MW).sum()]
+    shed = pd.DataFrame(
+        {"name": [network.bus_titles[bus] for bus in buses], "shed_mw": move.shed_mw[buses]},
+        pd.Index([f"bus_{number}" for number in network.bus_numbers[buses]], name="bus"),
+    )
+    failure_mw = tries[lead].size_mw
+    cause = redispatcher.cause(solution, swing, lead, tries[lead]) if failure_mw > VIOLATION_MW else None
+    units = units.sort_values("move_mw", key=np.abs, ascending=False)
+    return Draw(row, lead + 2, float(net[lead]), units, shed, failure_mw, cause)

@@ -1,0 +1,1 @@
+"""Runs in which each interval starts from the dispatch before it: a day, and a backtest."""

@@ -1,0 +1,128 @@
+"""What a day and a backtest share: the methods compared, and the step from one interval to the next."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+from typing import Any, TypeVar
+
+import numpy as np
+import pandas as pd
+from pydantic import BaseModel, Field
+
+from sclaed.caution import Caution, caution
+from sclaed.runs.interval.choice import CHOICE_KEYS
+from sclaed.runs.interval.result import Result
+from sclaed.runs.interval.run import run_first, run_interval
+from sclaed.study.interval import Interval
+from sclaed.study.methods import DETERMINISTIC, METHODS, papers_method
+from sclaed.study.study import Study
+from sclaed_core.interrupt import Progress
+from sclaed_core.risk.certificate import Frequency
+
+T = TypeVar("T")
+Steps = Iterator[tuple[int, int, Callable[[], T]]]  # after each: those done, those in all, and the result so far
+
+OWN = "scenario"  # the label of the paper's method in a comparison
+REDISPATCH_DRAWS = 500  # for each interval of a day, unless the study gives its own
+_REUSED = caution(
+    "reused rows",
+    "Earlier dispatches saw these same rows and set this interval's starting point, "
+    "while the certificate assumes scenarios that the problem does not depend on.",
+)
+
+
+def under_method(study: Study, name: str, **changes: Any) -> Study:
+    """The study under another method, on the same rows and draws. `OWN` is the paper's method."""
+    settings = study.settings
+    if name == OWN:
+        name = settings.method.name
+        if METHODS[name].rival:
+            name = papers_method(settings.line_limits).name
+    if name == settings.method.name and not changes:
+        return study
+    cleared = dict.fromkeys((*CHOICE_KEYS, "satisfactory_cost"))
+    if METHODS[name].a_posteriori:
+        cleared["epsilon_limit"] = None
+    return study.replace(
+        name=name, line_limits=settings.line_limits, redispatch=settings.redispatch, **cleared | changes
+    )
+
+
+def rivals(study: Study, backtest: bool = False) -> dict[str, Study]:
+    """The paper's method and its rivals, the study's own among them.
+
+    Two-stage dispatch joins where redispatch is checked, and a method that learns from history in a backtest.
+    The reserve rule joins a backtest only through `backtest.methods`, so that a saved study keeps its list.
+    """
+    joins = {"two-stage": study.settings.redispatch, "adaptive": backtest, "reserve": not backtest}
+    joins[study.settings.method.name] = True
+    names = [name for name, method in METHODS.items() if method.rival and joins.get(name, True)]
+    return {name: under_method(study, name) for name in (OWN, *names)}
+
+
+class Carried(BaseModel):
+    """All that a method takes from one step to the next. As JSON, it lets any process go on from there."""
+
+    index: int
+    output_mw: list[float]
+    stored_mwh: list[float]
+    support: int
+    frequency: Frequency | None
+    tight_lines: Any = Field(None, exclude=True)  # a hint, which saves time and changes no result
+
+    @classmethod
+    def of(cls, result: Result) -> "Carried":
+        solution = result.point.solution
+        return cls(
+            index=result.index,
+            output_mw=solution.dispatch_mw[0].tolist(),
+            stored_mwh=solution.energy_mwh[0].tolist(),
+            support=result.certificate.complexity if result.certificate else 1,
+            frequency=result.frequency,
+            tight_lines=solution.tight_lines,
+        )
+
+
+def go_on(study: Study, interval: Interval, last: Carried | None, **options: bool) -> Result:
+    """Dispatch from the last binding dispatch, even a least-violation one. After a gap, units start free."""
+    if not last:
+        return run_first(study, interval, **options)
+    interval = replace(interval, support_before=last.support, frequency_before=last.frequency)
+    if interval.index != last.index + 1:
+        return run_first(study, interval.starting(initial_mw=interval.problem.initial_mw * np.nan), **options)
+    outputs, stored = np.array(last.output_mw), np.array(last.stored_mwh)
+    interval = interval.starting(initial_mw=outputs, stored_mwh=stored, likely=last.tight_lines)
+    result = run_interval(study, interval, **options)
+    if result.certificate and interval.source.available is not None:
+        return replace(result, run_warnings=(*result.run_warnings, _REUSED))
+    return result
+
+
+class Warnings(BaseModel):
+    """One of each kind, from the interval with the worst overload, or else from the latest."""
+
+    kept: dict[str, tuple[float, str]] = {}  # by kind: that overload in MW, and the text
+
+    def heed(self, result: Result) -> None:
+        over_mw = max(result.overloads.values(), default=0)
+        for warning in result.warnings:
+            if warning.kind not in self.kept or over_mw >= self.kept[warning.kind][0]:
+                self.kept[warning.kind] = over_mw, f"At {result.time}: {warning}"
+
+    @property
+    def cautions(self) -> tuple[Caution, ...]:
+        return tuple(caution(kind, text) for kind, (_, text) in self.kept.items())
+
+
+def with_premiums(records: pd.DataFrame, label: str) -> pd.DataFrame:
+    """With each cost above the deterministic one of the same step, if the column `label` has that method."""
+    frame = records.astype(dict.fromkeys(records.columns[records.isna().all()], float))
+    base = frame[frame[label] == DETERMINISTIC.name].set_index("step")
+    for cost in ("binding", "horizon"):
+        frame[f"{cost}_premium"] = frame[f"{cost}_cost"] - frame["step"].map(base[f"{cost}_cost"])
+    return frame
+
+
+def finish(steps: Steps[T], progress: Progress) -> T:
+    for step in steps:
+        progress(*step[:2])
+    return step[2]()

@@ -1,0 +1,1 @@
+"""Changed studies, set beside their baseline."""

@@ -1,0 +1,36 @@
+"""A new battery over a day: prices at which it buys low and sells high, and what it saves."""
+
+import numpy as np
+import pandas as pd
+
+from sclaed.readers.additions import STORAGE_EFFICIENCY
+from sclaed.runs.rolling.day import compare_day, run_day
+from sclaed.study.cases import Cases
+from sclaed.study.methods import DETERMINISTIC
+from sclaed.study.study import Study
+
+
+def day_prices(study: Study) -> pd.DataFrame:
+    """$/MWh under deterministic dispatch: a row for each feasible interval, and a column for each bus's position."""
+    plain = study.replace(name=DETERMINISTIC.name, line_limits=study.settings.line_limits, samples=0)
+    return pd.DataFrame([result.marginal.lmp for result in run_day(plain) if result.marginal])
+
+
+def cycling_prices(prices: pd.Series) -> dict[str, float]:
+    """Empty where no spread pays for the losses.
+
+    The cheapest intervals are paired with the dearest, for up to a sixth of the day, which fills an assumed battery.
+    A stored MWh is valued in the middle of the last pair that pays, so that the battery trades in all of them.
+    """
+    ranked, count = np.sort(prices), len(prices) // 6 + 1
+    bought, sold = ranked[:count] / STORAGE_EFFICIENCY, ranked[::-1][:count]
+    if not (bought < sold).any():
+        return {}
+    worth = float((bought + sold)[bought < sold][-1] / 2)
+    return {"offer": round(worth, 2), "bid": round(min(STORAGE_EFFICIENCY * worth, worth), 2)}
+
+
+def day_totals(cases: Cases) -> pd.DataFrame:
+    """A row of a day's totals for each. The dispatches are not validated, which does not change them."""
+    days = [compare_day({name: study.replace(samples=0)}) for name, study in cases.items()]
+    return pd.concat(day.totals for day in days).rename_axis("case")

@@ -1,0 +1,236 @@
+"""The redispatch check: in which scenarios no redispatch exists, by how much, and why.
+
+Most scenarios need no solve. One redispatch with room on its lines becomes a policy, which is tried on
+all the others as a matrix product, and proves those safe in which it keeps every limit.
+"""
+
+from collections import Counter
+from collections.abc import Iterator
+from functools import cached_property
+
+import numpy as np
+
+from sclaed_core.arrays import Bools, Floats, Ints
+from sclaed_core.dispatch.problem import SOLVER_MW, VIOLATION_MW, Problem, Schedule
+from sclaed_core.dispatch.redispatch_lp import Move, Recourse, floored_sites
+from sclaed_core.dispatch.screening import Envelope, suspects, worst_for_each_line
+from sclaed_core.risk.estimate import Cause, Redispatch, Validation
+from sclaed_core.uncertainty.scenarios import Scenarios
+
+Reach = tuple[Floats, Floats]  # (units,) the least and most
+
+_CHUNK = 4096
+_ROWS_AT_ONCE = 256
+_POLICIES_KEPT = 6
+_WORTH_A_POLICY = 3  # scenarios; fewer are quicker solved
+_BAD_DRAWS = 20
+RAMPS, CAPACITY = "ramps", "capacity"
+
+
+def uncertain_range(problem: Problem, lead: int, reach: Reach, swings: Floats) -> Reach:
+    """(scenarios, units with errors) least and most outputs. The least is one row if no minimum can fall."""
+    system, interval, units = problem.system, lead + 1, problem.system.uncertain_units
+    floor = problem.min_mw[interval, units]
+    if (floored := floored_sites(problem)).size:
+        floor = np.tile(floor, (len(swings), 1))
+        floor[:, system.unit_sites.searchsorted(floored)] += swings[:, len(system.sites) :]
+    available = problem.max_mw[interval, units] + swings[:, system.unit_sites]
+    return np.maximum(floor, reach[0][units]), np.minimum(available, reach[1][units])
+
+
+class _Checker:
+    """One look-ahead interval. It remembers the policies that served, for the next schedule."""
+
+    def __init__(self, problem: Problem, lead: int) -> None:
+        self._problem, self._lead = problem, lead
+        self._policies: list[Floats] = []
+
+    @cached_property
+    def recourse(self) -> Recourse:
+        return Recourse(self._problem, self._lead)
+
+    def unproven(self, reach: Reach, swings: Floats, positions: Ints, above_mw: float) -> Iterator[tuple[int, Move]]:
+        """The redispatch of each of `positions` that is short of one by more than `above_mw`."""
+        positions = self._left_by(self._policies, reach, swings, positions)
+        system, sites = self._problem.system, len(self._problem.system.sites)
+        # The shortest of power come first: they fail most often, and their policies serve the most others.
+        positions = positions[np.argsort(-(swings[positions, :sites] @ system.net_error), kind="stable")]
+        wait = useless = 0  # after policies that proved little, twice as many solves come before the next
+        while positions.size:
+            scenario, positions = int(positions[0]), positions[1:]
+            move = self.recourse.solve(reach, swings[scenario])
+            if move.size_mw > above_mw:
+                yield scenario, move
+            elif wait:
+                wait -= 1
+            elif len(positions) >= _WORTH_A_POLICY:
+                count = len(positions)
+                positions = self._left_by(self._new_policies(reach, swings, scenario), reach, swings, positions)
+                useless = 0 if count - len(positions) >= _WORTH_A_POLICY else useless + 1
+                wait = 2**useless - 1
+
+    def _new_policies(self, reach: Reach, swings: Floats, scenario: int) -> list[Floats]:
+        """Outputs with room on the lines. In the second, a farm that gives all it has there always does."""
+        recourse, problem, units = self.recourse, self._problem, self._problem.system.uncertain_units
+        deviation = swings[:256, : len(problem.system.sites)].std(axis=0)
+        output = recourse.solve(reach, swings[scenario], "roomiest", deviation).output_mw
+        full = np.zeros(len(output), dtype=bool)
+        full[units] = output[units] >= recourse.limits(swings[scenario])[1][units] - SOLVER_MW
+        return [output, np.where(full, problem.capacity_mw[self._lead + 1], output)]
+
+    def _left_by(self, policies: list[Floats], reach: Reach, swings: Floats, positions: Ints) -> Ints:
+        """The scenarios that none of `policies` proves safe. Those that prove none are forgotten."""
+        for policy in policies:
+            if len(positions) < _WORTH_A_POLICY:
+                break
+            safe = self._proves(policy, reach, swings, positions)
+            others = [kept for kept in self._policies if kept is not policy]
+            if not safe.any():
+                self._policies = others
+            elif len(others) == len(self._policies):
+                self._policies = [*others[1 - _POLICIES_KEPT :], policy]
+            positions = positions[~safe]
+        return positions
+
+    def _proves(self, policy_mw: Floats, reach: Reach, swings: Floats, positions: Ints) -> Bools:
+        chunks = np.array_split(positions, -(-len(positions) // _CHUNK))
+        return np.concatenate([self._follow(policy_mw, reach, swings[chunk]) for chunk in chunks])
+
+    def _follow(self, policy_mw: Floats, reach: Reach, swings: Floats) -> Bools:
+        """Whether following the policy keeps every limit, for each scenario s.
+
+        Unit u can give from least[s, u] to most[s, u]: within its ramp, its minimum and its available output.
+
+            near[s, u]   = clip(policy[u], least[s, u], most[s, u])
+            short[s]     = load[s] - sum of near[s, u]
+            end[s, u]    = most[s, u] if short[s] > 0, else least[s, u]
+            share[s]     = |short[s]| / |sum of (end[s, u] - near[s, u])|
+            output[s, u] = near[s, u] + share[s] (end[s, u] - near[s, u])
+
+        That balances, and is within the units' limits if share[s] <= 1. Units without errors are the same
+        in all scenarios, so together they are two columns, `rise` and `fall`, whatever their number.
+        """
+        problem, system, interval = self._problem, self._problem.system, self._lead + 1
+        low, high = self.recourse.bounds(reach, np.zeros(swings.shape[1]))
+        steady = np.ones(len(low), dtype=bool)
+        steady[system.uncertain_units] = False
+        base = np.where(steady, policy_mw.clip(low, high), policy_mw)
+        rise, fall = (high - base) * steady, (base - low) * steady
+
+        # (scenarios, units with errors), counted from the base.
+        least, most = uncertain_range(problem, self._lead, reach, swings)
+        least, most = least - base[system.uncertain_units], most - base[system.uncertain_units]
+        near = np.minimum(most, np.maximum(least, 0))
+        near_total, loads = near.sum(axis=1), swings[:, system.load_sites]
+        short = problem.load_mw[interval].sum() + loads @ system.net_error[system.load_sites] - base.sum() - near_total
+        room_up = rise.sum() + most.sum(axis=1) - near_total
+        room_down = fall.sum() + near_total - least.sum(axis=-1)
+        room = np.where(short > 0, room_up, room_down)
+        safe = (np.abs(short) <= room + SOLVER_MW / 10) & (least <= most).all(axis=1) & (low <= high)[steady].all()
+        if not problem.has_lines or not safe.any():
+            return safe
+
+        # Flows are linear in the moves of the units with errors, the load errors, and the share up or down.
+        share = (short / np.maximum(room, SOLVER_MW / 10)).clip(-1, 1)[:, None] * safe[:, None]
+        moved = near + np.abs(share) * (np.where(share > 0, most, least) - near)
+        changes = np.hstack([moved, loads, share.clip(min=0), share.clip(max=0)])
+        injected = (system.unit_buses @ np.column_stack([base, rise, fall])).T
+        injected[0] -= problem.load_mw[interval]
+        quantities = system.quantities(injected, shifted=False)
+        quantities[0, 1:] += system.flows.shift_flow_mw
+        weights = np.hstack([self._exposure, quantities[1:].T])
+        return safe & ~self._overloads(quantities[0], weights, changes)
+
+    @cached_property
+    def _exposure(self) -> Floats:
+        system = self._problem.system
+        return np.ascontiguousarray(system.exposure[:, np.append(system.unit_sites, system.load_sites)])
+
+    def _overloads(self, base: Floats, weights: Floats, changes: Floats) -> Bools:
+        """Where base + weights . changes breaks a line row. The rows that do join the recourse."""
+        system, low, high = self._problem.system, changes.min(axis=0), changes.max(axis=0)
+        middle = (low + high) / 2
+        changes -= middle
+        # As a look-ahead of one interval, after a first in which nothing flows.
+        quantities = np.array([np.zeros(len(base)), base + weights @ middle])
+        envelope = Envelope(weights, (high - middle)[None], Scenarios(changes[:, None]))
+        found = suspects(system, quantities, quantities, envelope, -SOLVER_MW / 10)
+        over, counts = np.zeros(len(changes), dtype=bool), np.zeros(len(found))
+        for start in range(0, len(found), _ROWS_AT_ONCE):
+            rows = found[start : start + _ROWS_AT_ONCE]
+            broken = rows.combine(weights) @ changes.T > rows.headroom(quantities)[:, None] + SOLVER_MW / 10
+            over |= broken.any(axis=0)
+            counts[start : start + _ROWS_AT_ONCE] = broken.sum(axis=1)
+        if over.any():
+            often = worst_for_each_line(found[counts > 0], -counts[counts > 0])[:10]
+            self.recourse.hold(often.in_interval(self._lead + 1, system))
+        return over
+
+
+class Redispatcher:
+    """Checks any schedule of one problem, whatever it started from. Not for sharing between threads."""
+
+    def __init__(self, problem: Problem, earlier: "Redispatcher | None" = None) -> None:
+        """It takes over the LPs of an `earlier` interval's, if that has the same system."""
+        self._problem: Problem = problem
+        self._checkers = [_Checker(problem, lead) for lead in range(problem.horizon - 1)]
+        if earlier and earlier._problem.system is problem.system:
+            for lead, checker in enumerate(self._checkers):
+                checker.recourse = earlier.recourse(lead)
+                checker.recourse.move_to(problem)
+
+    def recourse(self, lead: int) -> Recourse:
+        return self._checkers[lead].recourse
+
+    def failures(
+        self, schedule: Schedule, swings: Scenarios, lead: int, kept: Ints | None = None, above_mw: float = VIOLATION_MW
+    ) -> Iterator[tuple[int, Move]]:
+        """Each failing scenario with its least shedding and spilling, found as they are asked for."""
+        positions = np.arange(len(swings)) if kept is None else kept
+        return self._checkers[lead].unproven(reach_of(schedule, lead), swings.errors_mw[:, lead], positions, above_mw)
+
+    def cause(self, schedule: Schedule, swing: Floats, lead: int, move: Move) -> str:
+        """A line is named only where, without line limits, a redispatch would exist."""
+        recourse, system = self.recourse(lead), self._problem.system
+        load = recourse.load_mw(swing).sum()
+        floor, available = recourse.limits(swing)
+        least, most = recourse.bounds(reach_of(schedule, lead), swing)
+        floor[system.stores], available[system.stores] = least[system.stores], most[system.stores]
+        if max(load - available.sum(), floor.sum() - load) > VIOLATION_MW:
+            return CAPACITY
+        by_ramps = max(load - most.sum(), least.sum() - load, (least - most).max()) > VIOLATION_MW
+        line = move.tightest_line
+        return RAMPS if by_ramps or line is None else move.rows.name(line, system.grid.network)
+
+    def check(self, schedule: Schedule, swings: Scenarios) -> Redispatch:
+        hours = self._problem.hours
+        worst: dict[int, tuple[float, str]] = {}  # each failure's MW and cause
+        unserved, spilled = np.zeros((len(swings), len(self._checkers))), 0.0
+        for lead in range(len(self._checkers)):
+            for scenario, move in self.failures(schedule, swings, lead):
+                unserved[scenario, lead] = move.shed_mw.sum() * hours
+                spilled += move.spill_mw.sum() * hours
+                if move.size_mw > worst.get(scenario, (0, ""))[0]:
+                    worst[scenario] = move.size_mw, self.cause(schedule, swings.errors_mw[scenario, lead], lead, move)
+        draws = sorted(worst, key=lambda scenario: (-worst[scenario][0], scenario))
+        sizes = np.array([worst[scenario][0] for scenario in draws])
+        on_line = np.array([worst[scenario][1] not in (RAMPS, CAPACITY) for scenario in draws], dtype=bool)
+        count, whole = len(swings), Cause.of(sizes)
+        return Redispatch(
+            samples=count,
+            failures=whole.violations,
+            mean_mw=whole.mean_mw,
+            worst_mw=whole.worst_mw,
+            unserved_mwh=float(unserved.sum() / count),
+            next_unserved_mwh=float(unserved[:, :1].sum() / count),
+            spilled_mwh=float(spilled / count),
+            causes=dict(Counter(worst[scenario][1] for scenario in draws).most_common()),
+            worst_draws=tuple(scenario + 1 for scenario in draws[:_BAD_DRAWS]),
+            as_validation=Validation(count, len(draws), Cause.of(sizes[~on_line]), Cause.of(sizes[on_line])),
+            unserved_by_draw={scenario: float(unserved[scenario].sum()) for scenario in draws},
+        )
+
+
+def reach_of(schedule: Schedule, lead: int) -> Reach:
+    least, most = schedule.range_mw
+    return least[lead], most[lead]

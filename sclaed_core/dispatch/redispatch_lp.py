@@ -1,0 +1,203 @@
+"""The redispatch of one look-ahead interval in one scenario, as a small LP of its own.
+
+It finds the least load shed plus output spilled that lets the units, each within its reach, meet the
+load and the line limits. Lines join the LP when violated, and shedding and spilling where they pay.
+"""
+
+from dataclasses import dataclass, replace
+from typing import Literal
+
+import numpy as np
+
+from sclaed_core.arrays import Floats, Ints
+from sclaed_core.dispatch.constraints import Constraints, Limits, adequacy
+from sclaed_core.dispatch.problem import SOLVER_MW, Problem
+from sclaed_core.dispatch.program import Program
+from sclaed_core.dispatch.screening import suspects, worst_for_each_line
+from sclaed_core.errors import InputError
+from sclaed_core.uncertainty.scenarios import Scenarios
+
+# Against 1 for a MW shed or spilled.
+_LAST_RESORT = 1e6  # a row that nothing relieves, as behind a phase shifter
+_ROOM_REWARD = 1e-3
+_DEAREST_OFFER = 1e-4
+_PER_ROUND = 40  # rows, or places to shed or spill
+
+# The most room rewarded on a row: deviations of its flow, plus a share of its limit.
+_ROOM_SIGMAS, _ROOM_SHARE = 3, 0.02
+
+
+def floored_sites(problem: Problem) -> Ints:
+    """The sites of units with a minimum, which falls with the unit's available output."""
+    system = problem.system
+    return system.unit_sites[(problem.min_mw[1:, system.uncertain_units] > 0).any(axis=0)]
+
+
+def swings(problem: Problem, scenarios: Scenarios) -> Scenarios:
+    """What errors do to a redispatch, whose rows are linear in this: each site's error, a unit's kept
+    within 0 and its capacity, and then the change in the minimum of each of the `floored_sites`."""
+    errors = scenarios.errors_mw.clip(*problem.error_bounds)
+    if (floored := floored_sites(problem)).size:
+        above = (problem.max_mw - problem.min_mw)[1:, problem.system.site_units[floored]]
+        errors = np.concatenate([errors, (errors[..., floored] + above).clip(max=0)], axis=-1)
+    return Scenarios(errors)
+
+
+def unit_limits(problem: Problem, lead: int, swing: Floats) -> tuple[Floats, Floats]:
+    """(units,) each one's minimum and available output in a scenario, whatever its ramp."""
+    system = problem.system
+    floor, available = problem.min_mw[lead + 1].copy(), problem.max_mw[lead + 1].copy()
+    available[system.uncertain_units] += swing[system.unit_sites]
+    if len(swing) > len(system.sites):
+        floor[system.site_units[floored_sites(problem)]] += swing[len(system.sites) :]
+    return floor, available
+
+
+@dataclass(frozen=True, eq=False)
+class Move:
+    """One redispatch."""
+
+    output_mw: Floats  # (units,) after any spill
+    shed_mw: Floats  # (buses,)
+    spill_mw: Floats  # (units,)
+    unrelieved_mw: float  # on rows that no shedding or spilling can mend
+    rows: Constraints  # the balance, then the line rows that were needed
+    multiplier: Floats  # (rows,) MW less to shed or spill for 1 MW more room
+
+    @property
+    def size_mw(self) -> float:
+        return float(self.shed_mw.sum() + self.spill_mw.sum() + self.unrelieved_mw)
+
+    @property
+    def tightest_line(self) -> int | None:
+        """The place among `rows` of the line whose relief would help most."""
+        return 1 + int(self.multiplier[1:].argmax()) if (self.multiplier[1:] > 1e-9).any() else None
+
+
+class Recourse:
+    """For any schedule of one problem. Not for sharing between threads."""
+
+    def __init__(self, problem: Problem, lead: int) -> None:
+        self.problem, self.lead = problem, lead
+        system, self._offers = problem.system, problem.system.offers
+        self._load_sites = system.load_sites
+        self._load_shares = system.injections[system.load_sites].T.tocsr()
+        self._program = Program(dual_feasibility_tolerance=1e-9)
+        self._pieces = self._program.add_columns(np.zeros(len(self._offers.unit)), 0, 0)
+
+        # Relief is load shed at a bus, then output spilled at a unit.
+        buses, self._unit_bus = system.grid.network.bus_count, system.grid.units.bus
+        self._relief_bus = np.r_[np.arange(buses), self._unit_bus]
+        self._relief_sign = np.r_[np.ones(buses), -np.ones(len(self._unit_bus))]
+        self._reliefs, self._relief_columns = np.empty(0, dtype=int), np.empty(0, dtype=np.int32)
+
+        balance = adequacy(problem)[lead + 1 : lead + 2]
+        self.rows, self._bus_usage = balance.constraints(problem)[:0], np.empty((0, buses))
+        self._handles = self._room_columns = self._last_resorts = np.empty(0, dtype=np.int32)
+        self.hold(balance)
+        self._last_resorts = np.r_[self._last_resorts, self._program.add_slacks(self._handles, 1.0, _LAST_RESORT)]
+        self._priced = False
+
+    def move_to(self, problem: Problem) -> None:
+        """Serve another problem of the same system, with the rows and the basis found so far."""
+        self.problem = problem
+        self.rows = replace(self.rows, idle_mw=self.rows.headroom(problem.idle_quantities))
+
+    def bounds(self, reach_mw: tuple[Floats, Floats], swing: Floats) -> tuple[Floats, Floats]:
+        """(units,) the least and most outputs in a scenario. The least is above the most if a ramp cannot follow."""
+        floor, available = self.limits(swing)
+        return np.maximum(reach_mw[0], floor), np.minimum(reach_mw[1], available)
+
+    def limits(self, swing: Floats) -> tuple[Floats, Floats]:
+        """As `bounds`, with no ramps."""
+        return unit_limits(self.problem, self.lead, swing)
+
+    def load_mw(self, swing: Floats) -> Floats:
+        load = self.problem.load_mw[self.lead + 1]
+        return load - self._load_shares @ swing[self._load_sites] if self._load_sites.size else load
+
+    def hold(self, limits: Limits) -> None:
+        problem, program = self.problem, self._program
+        rows = limits.without(self.rows).exposed(problem)
+        if not len(rows):
+            return
+        by_bus = rows.bus_usage(problem.system)
+        usage = np.hstack([by_bus[:, self._unit_bus[self._offers.unit]], self._relief_usage(by_bus, self._reliefs)])
+        handles = program.add_rows(-np.inf, np.inf, np.r_[self._pieces, self._relief_columns], usage)
+        self._last_resorts = np.r_[self._last_resorts, program.add_slacks(handles, -1.0, _LAST_RESORT)]
+        self._room_columns = np.r_[self._room_columns, program.add_slacks(handles, 1.0, -_ROOM_REWARD, 0, 0)]
+        self.rows = Constraints.join([self.rows, rows.constraints(problem, by_bus)])
+        self._handles, self._bus_usage = np.r_[self._handles, handles], np.vstack([self._bus_usage, by_bus])
+
+    def solve(
+        self,
+        reach_mw: tuple[Floats, Floats],
+        swing: Floats,
+        aim: Literal["least", "cheapest", "roomiest"] = "least",
+        deviation_mw: Floats | None = None,
+    ) -> Move:
+        """The least shedding and spilling. Short of that, `aim` may ask for the lowest cost, or for
+        room on the lines against further errors of (sites,) `deviation_mw`."""
+        program, offers, load = self._program, self._offers, self.load_mw(swing)
+        least, most = self.bounds(reach_mw, swing)
+        forced, least = (least - most).clip(min=0), np.minimum(least, most)
+        program.bound_columns(self._pieces, offers.fill(least), offers.fill(most))
+        if self._priced != (aim == "cheapest"):
+            self._priced = aim == "cheapest"
+            scale = _DEAREST_OFFER / max(np.abs(offers.price).max(), 1) if self._priced else 0.0
+            program.set_costs(self._pieces, scale * offers.price)
+        most_relief = np.r_[load, least].clip(min=0)
+        while True:
+            self._set_bounds(swing, most_relief, deviation_mw)
+            if (values := program.solve()) is None:
+                raise InputError("HiGHS could not solve a redispatch. Look for extreme limits or reactances.")
+            columns, multiplier = np.array(values.col_value), -np.array(values.row_dual)[self._handles]
+            if self._add_relief(multiplier, most_relief):
+                continue
+            relief = np.zeros(len(most_relief))
+            relief[self._reliefs] = columns[self._relief_columns]
+            shed, spill = np.split(relief.clip(min=0), [len(load)])
+            output = np.add.reduceat(columns[self._pieces], offers.first_piece) - spill
+            if not self._hold_violated(output, load - shed):
+                unrelieved = float(columns[self._last_resorts].sum())
+                return Move(output, shed, spill + forced, unrelieved, self.rows, multiplier)
+
+    def _set_bounds(self, swing: Floats, most_relief: Floats, deviation_mw: Floats | None) -> None:
+        rows, program = self.rows, self._program
+        upper = rows.idle_mw - rows.exposure[:, self._load_sites] @ swing[self._load_sites]
+        program.bound_rows(self._handles, np.r_[upper[0], np.full(len(upper) - 1, -np.inf)], upper)
+        program.bound_columns(self._relief_columns, np.zeros(len(self._reliefs)), most_relief[self._reliefs])
+        room = np.zeros(len(rows))
+        if deviation_mw is not None:
+            room[1:] = (
+                _ROOM_SIGMAS * np.linalg.norm(rows.exposure[1:, : len(deviation_mw)] * deviation_mw, axis=1)
+                + _ROOM_SHARE * rows.limit_mw[1:]
+            )
+        program.bound_columns(self._room_columns, np.zeros(len(room)), room)
+
+    def _relief_usage(self, by_bus: Floats, reliefs: Ints) -> Floats:
+        return by_bus[..., self._relief_bus[reliefs]] * self._relief_sign[reliefs]
+
+    def _add_relief(self, multiplier: Floats, most_relief: Floats) -> bool:
+        gain = -(multiplier @ self._bus_usage)[self._relief_bus] * self._relief_sign - 1
+        gain[self._reliefs] = 0
+        if not (paying := np.flatnonzero((gain > 1e-8) & (most_relief > 0))).size:
+            return False
+        best = paying[np.lexsort((-most_relief[paying], -gain[paying].round(6)))[:_PER_ROUND]]
+        usage = self._relief_usage(self._bus_usage, best).T
+        columns = self._program.add_columns(np.ones(len(best)), 0, 0, self._handles, usage)
+        self._reliefs, self._relief_columns = np.r_[self._reliefs, best], np.r_[self._relief_columns, columns]
+        return True
+
+    def _hold_violated(self, output_mw: Floats, load_mw: Floats) -> bool:
+        system = self.problem.system
+        if not self.problem.has_lines:
+            return False
+        quantities = system.quantities((system.unit_buses @ output_mw - load_mw)[None])
+        found = suspects(system, quantities, quantities, None, -SOLVER_MW / 10)
+        if not len(found):
+            return False
+        headroom, found = found.headroom(quantities), found.in_interval(self.lead + 1, system)
+        new = ~np.isin(found.key, self.rows.key)
+        self.hold(worst_for_each_line(found[new], headroom[new])[:_PER_ROUND])
+        return bool(new.any())

@@ -12,9 +12,11 @@ import pytest
 import sclaed
 import sclaed_core
 from sclaed import load_cases, load_study, run, run_cases
+from sclaed.exports.saving import json_text
 from sclaed.study.settings import SECTION_OF
 from tests.released import record
 from tests.released import record_operations as operations
+from tests.released import record_reserve as reserve
 
 ROOT = Path(__file__).parents[1]
 RELEASED = ROOT / "tests" / "released"
@@ -140,3 +142,40 @@ import sclaed, sclaed_core.study.unit_edits
 assert assume_missing is sclaed.assume_missing and sclaed_core.study.unit_edits.with_units is with_units
 """
     assert subprocess.run([sys.executable, "-c", program]).returncode == 0
+
+
+RESERVE = json.loads((RELEASED / "format-1" / "reserve.json").read_text())
+
+
+@pytest.mark.parametrize(
+    ("preset", "changes", "saved"), RESERVE["runs"], ids=[f"{p} {c}" for p, c, _ in RESERVE["runs"]]
+)
+def test_a_released_reserve_or_shared_beta_gives_the_same_numbers(preset, changes, saved):
+    assert_holds(saved, reserve.run_in_brief(load_study(preset).replace(**changes)))
+
+
+def test_a_released_study_from_frames_opens_whole():
+    assert_holds(RESERVE["frames"], reserve.run_in_brief(load_study(RELEASED / "format-1" / "frames.zip")))
+    assert_holds(RESERVE["frames"], reserve.run_in_brief(reserve.frames_study()))
+
+
+@pytest.mark.parametrize(
+    ("name", "arguments"), [("committed_day", reserve.COMMITTED_DAY), ("day", operations.DAY_COMPARED)]
+)
+def test_a_released_day_keeps_every_column(name, arguments):
+    assert_holds(RESERVE[name], reserve.compared_day(arguments))
+
+
+def test_released_real_time_cases_and_sweeps_keep_every_column():
+    assert_holds(RESERVE["real_time"], operations.command(*operations.REAL_TIME))
+    assert_holds(RESERVE["cases"], operations.table(run_cases(operations.cases()).table))
+    assert_holds(RESERVE["sweep"], reserve.sweep())
+
+
+def test_a_released_committed_loop_keeps_every_column():
+    assert_holds(RESERVE["closed_loop"], operations.table(reserve.closed_loop().summary))
+
+
+def test_a_saved_backtest_runs_again_to_the_same_numbers():
+    path = RELEASED / "format-1" / "backtest.json"
+    assert_holds(json.loads(path.read_text()), json.loads(json_text(sclaed.run_backtest(load_study(path)))))

@@ -62,7 +62,7 @@ def pypsa_solver(problem: Problem, whole: bool = True) -> Callable[[], Schedule 
 
     def solve() -> Schedule | None:
         fresh, quiet = model.copy(), {"solver_name": "highs", "output_flag": False, "progress": False}
-        if system.outages and len(lost := system.outages.lost):
+        if system.outages and len(lost := system.outages.secured):
             outages = pd.MultiIndex.from_arrays([kinds[lost].tolist(), lines[lost].tolist()])
             fresh.optimize.optimize_security_constrained(branch_outages=outages, **quiet)
         elif whole:

@@ -23,10 +23,12 @@ def _outages() -> list[str]:
     system = run(CONGESTED.replace(outages="all", name="deterministic", samples=0)).problem.system
     assert system.outages
     network = system.grid.network
-    lines = [network.line_name(line) for line in np.random.default_rng(0).permutation(system.outages.lost)]
+    lines = [network.line_name(line) for line in np.random.default_rng(0).permutation(system.outages.secured)]
     while (result := run(CONGESTED.replace(outages=lines))).infeasibility:
         solution = result.point.solution
-        unmet = solution.rows.lost[(solution.margin_mw - solution.headroom_mw > 1e-8) & (solution.rows.lost >= 0)]
+        unmet = solution.constraints.outaged[
+            (solution.margin_mw - solution.headroom_mw > 1e-8) & (solution.constraints.outaged >= 0)
+        ]
         if not unmet.size:
             raise RuntimeError("The study is infeasible without any outage.")
         lines = [line for line in lines if line not in map(network.line_name, unmet)]

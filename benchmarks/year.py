@@ -7,7 +7,7 @@ import pandas as pd
 
 from benchmarks.measure import Figure
 from sclaed import load_study
-from sclaed.runs.rolling.steps import Carried, go_on
+from sclaed.runs.rolling.steps import CarriedState, run_next
 from sclaed.study.timeline import Timeline
 from sclaed_core.dispatch.problem import VIOLATION_MW
 
@@ -29,8 +29,8 @@ def figures() -> Iterator[Figure]:
     assert outlooks
     last, margins = None, []
     for index in indices.tolist():
-        result = go_on(study, timeline.interval(index), last, validation=False)
-        last = Carried.of(result)
+        result = run_next(study, timeline.interval(index), last, validation=False)
+        last = CarriedState.of(result)
         margins.append(result.point.solution.margin_mw[1])
     assert result.frequency
     frequency, times = result.frequency.at(np.inf), pd.DatetimeIndex(outlooks.history.times)

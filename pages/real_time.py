@@ -20,7 +20,7 @@ from sclaed.answers.answer import Answer
 from sclaed.exports.report import report
 from sclaed.runs.real_time.comparison import DRAWS, TWO_STAGE, real_time, risk_levels
 from sclaed.runs.real_time.room import bad_draws, one_draw, rooms
-from sclaed.runs.rolling.steps import OWN
+from sclaed.runs.rolling.steps import PAPERS_METHOD
 
 TIGHT = ("texas-tight", "teaching-tight")
 further: list[Answer] = []
@@ -59,7 +59,7 @@ key, lane = ("real time", study.identity), work.capped(study)[1]
 found = work.remembered(key, lambda: real_time(study), lane)
 names = answers.names(found)
 
-first = answers.matter_answer(found, TWO_STAGE if sidebar.values["method"] == TWO_STAGE else OWN)
+first = answers.matter_answer(found, TWO_STAGE if sidebar.values["method"] == TWO_STAGE else PAPERS_METHOD)
 sidebar.lead(first)
 with show.row():
     if found.nothing_fails and sidebar.name not in TIGHT:

@@ -9,7 +9,7 @@ from pages.parts.what_if import cases, changes, views
 from pages.parts.your_data import adding
 from sclaed.answers import sentences
 from sclaed.answers.what_if import what_if_answer
-from sclaed.runs.what_if.cases import Compared
+from sclaed.runs.what_if.cases import CaseComparison
 from sclaed.study.cases import UNCHANGED
 
 frame.enter()
@@ -44,7 +44,7 @@ tabs = {
 show.tabs(tabs, "view")
 if st.session_state["view"] != cases.TAB:
     both = {shelf.baseline_name: baseline, shelf.name: result}
-    show.take_away(result, None if list(both) == [UNCHANGED] else Compared(both))
+    show.take_away(result, None if list(both) == [UNCHANGED] else CaseComparison(both))
 
 adding.ask_if_waiting()
 if asked == changes.SAVE:

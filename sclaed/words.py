@@ -3,7 +3,7 @@
 from decimal import ROUND_CEILING, ROUND_FLOOR, ROUND_HALF_EVEN, Context, Decimal
 from typing import NamedTuple
 
-from sclaed_core.risk.estimate import INTERVAL_LEVEL, Redispatch, Validation
+from sclaed_core.risk.estimate import INTERVAL_LEVEL, RedispatchCheck, Validation
 
 # The two kinds of risk, as every page and report words them.
 NEEDS_CORRECTION, CANNOT_BE_CORRECTED = "needs a correction", "cannot be corrected"
@@ -68,7 +68,7 @@ def rate(share: float, low: float, high: float) -> Cell:
     return Cell(percent(share) if share else "none seen", interval)
 
 
-def estimate(found: Validation | Redispatch) -> Cell:
+def estimate(found: Validation | RedispatchCheck) -> Cell:
     return rate(found.rate, *found.interval)
 
 

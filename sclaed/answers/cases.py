@@ -15,7 +15,7 @@ from sclaed.charts import style
 from sclaed.runs.interval.result import Result
 from sclaed.runs.naming import study_words
 from sclaed.runs.tables import drivers_table
-from sclaed.runs.what_if.cases import Compared
+from sclaed.runs.what_if.cases import CaseComparison
 from sclaed.runs.what_if.changes import change_words, joined
 from sclaed.words import Cell
 from sclaed_core.errors import listing
@@ -51,14 +51,14 @@ def _column(result: Result, baseline: Result) -> dict[str, Cell]:
     return cells | {"Binding limits": Cell(f"{len(limits):,}", listing(limits, 2, "; "))}
 
 
-def _bars(compared: Compared) -> style.Figure:
+def _bars(compared: CaseComparison) -> style.Figure:
     costs = compared.table["generator_cost"]
     changes = (costs.iloc[1:] - costs.iloc[0]).dropna()
     bars = style.bars(changes, list(map(style.plain, changes.index)), "", style.SCENARIO, orientation="h", width=0.55)
     return style.figure([bars], "Paid above the baseline", "$", {"type": "category", "autorange": "reversed"})
 
 
-def side_by_side(compared: Compared) -> Answer:
+def side_by_side(compared: CaseComparison) -> Answer:
     """It ranks nothing, so that equal cases read as equal."""
     (name, baseline), *others = compared.results.items()
     paid = "; ".join(f"“{label}” {_paid(result, baseline)}" for label, result in others)
@@ -71,7 +71,7 @@ def side_by_side(compared: Compared) -> Answer:
     return Answer("How do the cases compare?", sentence, about, tables=[Table("table", cells, verbatim=True)])
 
 
-def cases_answer(compared: Compared) -> Answer:
+def cases_answer(compared: CaseComparison) -> Answer:
     """The table, and then each case."""
     (name, baseline), *others = compared.results.items()
     more = []

@@ -9,21 +9,21 @@ from sclaed.answers.answer import Answer, Chart, Table
 from sclaed.charts import day as charts
 from sclaed.runs.naming import METHOD_NAMES, study_words
 from sclaed.runs.real_time.comparison import RESERVE, TWO_STAGE, certified
-from sclaed.runs.rolling.day import Comparison
-from sclaed.runs.rolling.steps import OWN
+from sclaed.runs.rolling.day import DayComparison
+from sclaed.runs.rolling.steps import PAPERS_METHOD
 from sclaed.study.methods import DETERMINISTIC
 from sclaed.study.study import Study
 from sclaed.words import Cell
 
 PER_INTERVAL = "A guarantee holds for one interval, not for the day: over many intervals some violations are expected."
-_FIGURES = (DETERMINISTIC.name, OWN, TWO_STAGE, RESERVE)
+_FIGURES = (DETERMINISTIC.name, PAPERS_METHOD, TWO_STAGE, RESERVE)
 _TOTALS = (
     *("day_cost", "above_deterministic", "lost_mwh", "worst_overload_mw", "stranded_mw", "infeasible"),
     *("largest_epsilon", "feasible_rate", "mean_failure_rate", "redispatch_samples", "horizon_premium"),
 )
 
 
-def _sentence(day: Comparison, label: str, on_history: bool) -> str:
+def _sentence(day: DayComparison, label: str, on_history: bool) -> str:
     own, base = day.totals.loc[label], day.totals.loc[DETERMINISTIC.name]
     verb, when = ("loses", " at the forecast") if pd.isna(own["redispatch_samples"]) else ("expects to lose", "")
     if on_history:
@@ -50,9 +50,9 @@ def _figure(row: pd.Series) -> Cell:
     return Cell(words.signed(row["above_deterministic"]), remark)
 
 
-def _charts(day: Comparison) -> list[Chart]:
+def _charts(day: DayComparison) -> list[Chart]:
     """Those that are all zero or constant are left out."""
-    table, own = day.intervals, charts.rows_of(day, OWN)
+    table, own = day.intervals, charts.rows_of(day, PAPERS_METHOD)
     shown = {
         partial(charts.cost_by_method, day, "binding_premium", "Paid so far", running_total=True): (
             table["binding_premium"].round(2).any()
@@ -62,9 +62,9 @@ def _charts(day: Comparison) -> list[Chart]:
         partial(charts.stored_energy, day): (day.stored_energy.round(2).nunique() > 1).any(),
         **{
             partial(charts.risk_by_interval, day, label): charts.rows_of(day, label)["rate"].any()
-            for label in (OWN, TWO_STAGE)
+            for label in (PAPERS_METHOD, TWO_STAGE)
         },
-        partial(charts.support_by_interval, day, OWN): own["support"].nunique() > 1,
+        partial(charts.support_by_interval, day, PAPERS_METHOD): own["support"].nunique() > 1,
     }
     return [Chart(draw) for draw, varies in shown.items() if varies]
 
@@ -80,7 +80,7 @@ def _guarantee(own: pd.DataFrame) -> str:
     )
 
 
-def day_answer(day: Comparison, study: Study) -> Answer:
+def day_answer(day: DayComparison, study: Study) -> Answer:
     means = day.intervals.groupby("label")[["correction_rate", "stranded_mw"]].mean()
     totals = day.totals.assign(feasible_rate=means["correction_rate"], stranded_mw=means["stranded_mw"])
     stores = ("generator_cost", "stored_change_mwh") if len(day.stored_energy.columns) else ()
@@ -94,13 +94,15 @@ def day_answer(day: Comparison, study: Study) -> Answer:
         tables.append(by_time("day-stored-energy", day.stored_energy.rename_axis("time"), "Stored energy (MWh)"))
     return Answer(
         "What does this risk level cost over a day?",
-        _sentence(day, TWO_STAGE if study.settings.method.name == TWO_STAGE else OWN, study.settings.has_history),
+        _sentence(
+            day, TWO_STAGE if study.settings.method.name == TWO_STAGE else PAPERS_METHOD, study.settings.has_history
+        ),
         study_words(study, "day"),
         {METHOD_NAMES[label]: _figure(totals.loc[label]) for label in _FIGURES if label in totals.index},
         day.warnings,
         _charts(day),
         tables,
-        {"Guarantee": _guarantee(charts.rows_of(day, OWN))},
+        {"Guarantee": _guarantee(charts.rows_of(day, PAPERS_METHOD))},
         [
             PER_INTERVAL,
             "Stranded is the part of the reserve rule's room that lines keep from the load, as a mean over the day.",

@@ -8,8 +8,8 @@ from sclaed.answers.sentences import headline
 from sclaed.charts import day, support, trade_off
 from sclaed.runs.interval.result import Result
 from sclaed.runs.interval.run import run
-from sclaed.runs.rolling.day import Comparison, day_by_steps
-from sclaed.runs.rolling.steps import OWN, Steps
+from sclaed.runs.rolling.day import DayComparison, day_by_steps
+from sclaed.runs.rolling.steps import PAPERS_METHOD, Steps
 from sclaed.runs.tables import points_table
 from sclaed.study.archives import load_study
 from sclaed_core.risk.bounds import posterior_epsilon, prior_epsilon
@@ -40,13 +40,13 @@ def figure_2() -> Answer:
     )
 
 
-def peak_hours() -> Steps[Comparison]:
+def peak_hours() -> Steps[DayComparison]:
     study = load_study("texas-ramping").replace(discard_budget=None)
     studies = {label: study.replace(scenarios=count) for label, count in SIZES.items()}
     return day_by_steps(studies | {name: study.replace(name=name) for name in ("robust", "deterministic")}, _PEAK)
 
 
-def figure_3(peak: Comparison) -> Answer:
+def figure_3(peak: DayComparison) -> Answer:
     above = peak.totals["above_deterministic"].map(words.dollars)
     titles = {"binding_premium": "The binding interval, as in the paper", "horizon_premium": "The whole horizon"}
     return Answer(
@@ -59,7 +59,7 @@ def figure_3(peak: Comparison) -> Answer:
     )
 
 
-def figure_4(peak: Comparison) -> Answer:
+def figure_4(peak: DayComparison) -> Answer:
     rates = peak.totals["mean_violation_rate"].map(words.percent)
     return Answer(
         "Figure 4: how often is each violated?",
@@ -86,11 +86,11 @@ def figure_5(result: Result) -> Answer:
     )
 
 
-def fifty_intervals() -> Steps[Comparison]:
-    return day_by_steps({OWN: load_study("texas-congested").replace(scenarios=870)}, slice(50))
+def fifty_intervals() -> Steps[DayComparison]:
+    return day_by_steps({PAPERS_METHOD: load_study("texas-congested").replace(scenarios=870)}, slice(50))
 
 
-def figure_6(morning: Comparison) -> Answer:
+def figure_6(morning: DayComparison) -> Answer:
     rows = morning.intervals.dropna(axis=1, how="all")
     above = (rows["rate"] > rows["epsilon"]).sum()
     return Answer(
@@ -100,7 +100,8 @@ def figure_6(morning: Comparison) -> Answer:
         f"{len(rows)} intervals.",
         "Texas, congested · from 00:00",
         charts=[
-            Chart(partial(draw, morning, OWN), _HEIGHT) for draw in (day.support_by_interval, day.risk_by_interval)
+            Chart(partial(draw, morning, PAPERS_METHOD), _HEIGHT)
+            for draw in (day.support_by_interval, day.risk_by_interval)
         ],
         tables=[Table("fifty-intervals", rows, "Every interval", folded=True)],
         notes=["The paper saw supports of 1 to 3.", _off_by_one(870, 864)],

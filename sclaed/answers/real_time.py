@@ -14,7 +14,7 @@ from sclaed.runs.interval.result import Result
 from sclaed.runs.naming import METHOD_NAMES, study_words
 from sclaed.runs.real_time.comparison import RESERVE, TWO_STAGE, Levels, RealTime
 from sclaed.runs.real_time.room import MOVED_MW, NEED_SHARE, Draw, Room, bad_draws, one_draw, rooms
-from sclaed.runs.rolling.steps import OWN
+from sclaed.runs.rolling.steps import PAPERS_METHOD
 from sclaed.study.methods import DETERMINISTIC
 from sclaed.words import CANNOT_BE_CORRECTED, NEEDS_CORRECTION, Cell
 from sclaed_core.dispatch.problem import VIOLATION_MW
@@ -59,7 +59,9 @@ def _verdict(found: RealTime, table: pd.DataFrame, chosen: str) -> str:
         return f"No risk level helps: no dispatch is feasible even at the forecast. {infeasibility.message}"
     if found.nothing_fails:
         return f"Not here: redispatch corrects all {draws}, even after deterministic dispatch."
-    label = next((label for label in (chosen, TWO_STAGE, OWN) if not found.results[label].infeasibility), None)
+    label = next(
+        (label for label in (chosen, TWO_STAGE, PAPERS_METHOD) if not found.results[label].infeasibility), None
+    )
     if not label:
         return f"No dispatch covers every scenario, and the deterministic fails in {base['failures']:,} of {draws}."
     own = table.loc[label]
@@ -171,7 +173,7 @@ def room_answer(found: RealTime, by_label: Mapping[str, Room], label: str) -> An
         drawn[1] = Chart(lambda: charts.held_back(room))
         if result.uplift is not None:
             figures["They forgo"] = Cell(words.dollars(held["uplift"].sum()), "at the marginal prices")
-    if (stranded := result.point.stranded_mw) is not None and result.problem.has_lines:
+    if (stranded := result.point.undeliverable_mw) is not None and result.problem.has_lines:
         figures["Stranded"] = Cell(power(stranded), "of its room, behind lines")
     return Answer(
         "How much reserve, on which units, at what cost?",

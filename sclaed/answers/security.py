@@ -35,7 +35,7 @@ def scan_answer(result: Result, most: int | None = 5) -> Answer:
 def security_studies(study: Study) -> tuple[Study, Study]:
     """Without outages, and with the study's own or else all. Both have line limits."""
     settings = study.settings
-    name = settings.method.name if settings.method.traits.line_rows else papers_method(True).name
+    name = settings.method.name if settings.method.traits.keeps_line_limits else papers_method(True).name
     plain = study.replace(name=name, line_limits=True, outages=None)
     return plain, plain.replace(outages=settings.system.outages or "all")
 

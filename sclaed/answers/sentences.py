@@ -133,10 +133,10 @@ def facts(result: Result) -> dict[str, str]:
                 sizes = f"{cause.mean_mw:,.1f} MW on average and {cause.worst_mw:,.1f} MW at worst"
                 lines["Validation"] += f"; {cause.violations:,} {what}, by {sizes}"
     if after := point.redispatch:
-        lines["Redispatch"] = f"{after.failures:,} of {after.samples:,} draws {CANNOT_BE_CORRECTED}"
+        lines["RedispatchCheck"] = f"{after.failures:,} of {after.samples:,} draws {CANNOT_BE_CORRECTED}"
         if after.failures:
             causes = listing([f"{cause} ({count:,})" for cause, count in after.causes.items()], 3, "; ")
-            lines["Redispatch"] += (
+            lines["RedispatchCheck"] += (
                 f", by {after.mean_mw:,.1f} MW on average and {after.worst_mw:,.1f} MW at worst. Limited by: {causes}. "
                 f"Over all draws, a mean of {words.energy(after.unserved_mwh)} is unserved and "
                 f"{words.energy(after.spilled_mwh)} spilled"

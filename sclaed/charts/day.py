@@ -10,21 +10,21 @@ from sclaed.charts import style
 from sclaed.charts.style import GUARANTEE, METHOD_COLOURS, NEUTRAL, SCENARIO, Figure, Trace
 from sclaed.runs.naming import METHOD_NAMES
 from sclaed.runs.real_time.comparison import certified
-from sclaed.runs.rolling.day import Comparison
+from sclaed.runs.rolling.day import DayComparison
 from sclaed.study.methods import METHODS
 
 _STORES = ("#3b9fb6", "#a3a847", "#c49ac4", "#8c6f5a", "#b0b7c3")
 _DASHES = ("solid", "dot", "dash")
 
 
-def _time_axis(day: Comparison) -> dict[str, Any]:
+def _time_axis(day: DayComparison) -> dict[str, Any]:
     clock = [time.split()[-1] for time in day.generation.index]
     every = max(1, round(len(clock) / 6))
     ticks = {"tickvals": list(range(len(clock)))[::every], "ticktext": clock[::every], "tickangle": 0}
     return {"title": "Time of day", "range": [-0.5, len(clock) - 0.5]} | ticks
 
 
-def rows_of(day: Comparison, label: str) -> pd.DataFrame:
+def rows_of(day: DayComparison, label: str) -> pd.DataFrame:
     return day.intervals[day.intervals["label"] == label]
 
 
@@ -39,7 +39,7 @@ def _lines(table: pd.DataFrame, y: Any, said: pd.Series) -> list[Trace]:
     return traces
 
 
-def cost_by_method(day: Comparison, column: str, title: str, running_total: bool = False) -> Figure:
+def cost_by_method(day: DayComparison, column: str, title: str, running_total: bool = False) -> Figure:
     """`column` is binding_premium or horizon_premium."""
     table = day.intervals[day.intervals["label"] != "deterministic"]
     cost = table.groupby("label")[column].cumsum() if running_total else table[column]
@@ -52,12 +52,12 @@ def cost_by_method(day: Comparison, column: str, title: str, running_total: bool
     return style.figure(traces, title, _time_axis(day), axis)
 
 
-def lost_by_method(day: Comparison) -> Figure:
+def lost_by_method(day: DayComparison) -> Figure:
     lost = day.intervals.groupby("label")["lost_mwh"].cumsum()
     return style.figure(_lines(day.intervals, lost, lost.map(words.energy)), "Load lost so far", _time_axis(day), "MWh")
 
 
-def risk_by_interval(day: Comparison, label: str, title: str = "") -> Figure:
+def risk_by_interval(day: DayComparison, label: str, title: str = "") -> Figure:
     """The risk that the method's certificate is about, against that certificate."""
     rows = rows_of(day, label)
     of_failure = METHODS[rows["method"].iloc[0]].certifies == "redispatch"
@@ -74,7 +74,7 @@ def risk_by_interval(day: Comparison, label: str, title: str = "") -> Figure:
     return style.figure(traces, title or f"{METHOD_NAMES[label]}: risk against its guarantee", _time_axis(day), axis)
 
 
-def support_by_interval(day: Comparison, label: str) -> Figure:
+def support_by_interval(day: DayComparison, label: str) -> Figure:
     rows = rows_of(day, label)
     axis = {"title": "Scenarios in the support ν", "dtick": max(1, int(np.nan_to_num(rows["support"].max())) // 5)}
     bars = style.bars(rows["step"], rows["support"], "", SCENARIO, hoverinfo="y")
@@ -87,7 +87,7 @@ def _layer(values: pd.Series, name: str, colour: str, **more: Any) -> Trace:
     return style.line(np.arange(len(values)), values, style.plain(name), colour, width=0.5) | area | more
 
 
-def generation(day: Comparison) -> Figure:
+def generation(day: DayComparison) -> Figure:
     table = day.generation
     fuels = style.fuel_colours(table.columns.drop("curtailed"))
     traces = [_layer(table[kind].clip(lower=0), kind.capitalize(), colour) for kind, colour in fuels.items()]
@@ -98,7 +98,7 @@ def generation(day: Comparison) -> Figure:
     return style.figure(traces, "Generation by fuel", _time_axis(day), "Output (MW)", hovermode="x unified")
 
 
-def stored_energy(day: Comparison) -> Figure:
+def stored_energy(day: DayComparison) -> Figure:
     """At the end of each interval. The smallest stores are summed, to keep the legend short."""
     table = day.stored_energy[day.stored_energy.max().sort_values(ascending=False).index]
     if len(table.columns) > len(_STORES):

@@ -29,7 +29,7 @@ def risk_by_support(result: Result, redraws: Sequence[Record] = ()) -> Figure:
     runs = runs[["support", *style.RATE]].dropna(subset="support").astype(float)
     sizes = _sizes(min(count, int(max(certificate.complexity, 8, *runs["support"])) + 2))
     curve = [posterior_epsilon(count, beta, size) for size in sizes]
-    if METHODS[result.point.method].line_rows:
+    if METHODS[result.point.method].keeps_line_limits:
         traces = [style.line(sizes, curve, f"{bound_name(result)} ε(ν)", GUARANTEE)]
     else:  # Algorithm 1 knows its count beforehand, d + k, and has a bound of its own, named in the first plot
         traces = [

@@ -27,7 +27,7 @@ from sclaed.runs.interval.run import run
 from sclaed.runs.real_time.comparison import real_time
 from sclaed.runs.rolling.backtest import run_backtest
 from sclaed.runs.rolling.day import compare_day, lost_mwh, run_day
-from sclaed.runs.rolling.steps import OWN, Warnings, rivals
+from sclaed.runs.rolling.steps import PAPERS_METHOD, Warnings, rivals
 from sclaed.runs.tables import Finished
 from sclaed.runs.what_if.cases import beside_baseline, run_cases
 from sclaed.study.archives import save_study
@@ -152,7 +152,7 @@ def _day(
     if compare:
         day = compare_day(rivals(study), progress=_progress)
         print(day_json(study, day) if as_json else text(day_answer(day, study)))
-        raise typer.Exit(INFEASIBLE if day.totals.loc[OWN, "infeasible"] else 0)
+        raise typer.Exit(INFEASIBLE if day.totals.loc[PAPERS_METHOD, "infeasible"] else 0)
     total, cost, infeasible = len(Timeline(study).day), 0.0, 0
     warnings, unserved, before = Warnings(), 0.0, None
     for done, result in enumerate(run_day(study), 1):
@@ -165,7 +165,7 @@ def _day(
             _progress(done, total)
         else:
             print(interval_line(result), flush=True)
-            warnings.heed(result)
+            warnings.collect(result)
     closing = f"The day costs {words.dollars(cost)}, with {infeasible} of {total} intervals infeasible."
     if unserved or study.settings.redispatch:
         closing += f" {words.energy(unserved)} {'is expected to go' if study.settings.redispatch else 'goes'} unserved."

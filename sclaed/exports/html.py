@@ -14,7 +14,7 @@ from sclaed.runs.interval.result import Result
 from sclaed.runs.real_time.comparison import RealTime, real_time
 from sclaed.runs.rolling.backtest import Backtest
 from sclaed.runs.tables import Finished
-from sclaed.runs.what_if.cases import Compared, beside_baseline, with_both_risks
+from sclaed.runs.what_if.cases import CaseComparison, beside_baseline, with_both_risks
 from sclaed_core.errors import InputError
 
 
@@ -34,7 +34,7 @@ def answer_of(found: Finished) -> Answer:
         return backtest_answer(found)
     if isinstance(found, RealTime):
         return real_time_answer(found)
-    return cases_answer(found) if isinstance(found, Compared) else dispatch_answer(found)
+    return cases_answer(found) if isinstance(found, CaseComparison) else dispatch_answer(found)
 
 
 def report_answer(found: Finished) -> Answer:
@@ -44,7 +44,7 @@ def report_answer(found: Finished) -> Answer:
     answer = answer_of(found)
     if isinstance(found, Result):
         return _explained(answer, found)
-    if isinstance(found, Compared) and len(found.results) <= 2:
+    if isinstance(found, CaseComparison) and len(found.results) <= 2:
         return _explained(answer, [*found.results.values()][-1])
     return answer
 

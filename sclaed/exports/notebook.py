@@ -11,7 +11,7 @@ from sclaed.exports.report import parts
 from sclaed.exports.terminal import text
 from sclaed.runs.interval.result import Result
 from sclaed.runs.rolling.backtest import Backtest
-from sclaed.runs.what_if.cases import Compared
+from sclaed.runs.what_if.cases import CaseComparison
 from sclaed.study.study import Study
 from sclaed_core.errors import InputError
 
@@ -19,7 +19,7 @@ from sclaed_core.errors import InputError
 def _answer(found: object) -> Answer:
     if isinstance(found, Result | Backtest):
         return answer_of(found)
-    if isinstance(found, Compared):
+    if isinstance(found, CaseComparison):
         return side_by_side(found)
     assert isinstance(found, Study)
     changed = found.settings.model_dump(mode="json", exclude_defaults=True)

@@ -11,9 +11,9 @@ from sclaed.exports.html import html_report
 from sclaed.readers.file import make_folder, write_whole
 from sclaed.runs.interval.result import Result, provenance
 from sclaed.runs.real_time.comparison import TWO_STAGE, RealTime
-from sclaed.runs.rolling.day import Comparison
+from sclaed.runs.rolling.day import DayComparison
 from sclaed.runs.tables import Finished, all_tables
-from sclaed.runs.what_if.cases import Compared
+from sclaed.runs.what_if.cases import CaseComparison
 from sclaed.study.cases import case_records
 from sclaed.study.study import Study
 from sclaed_core.errors import InputError
@@ -32,7 +32,7 @@ def json_text(result: Finished) -> str:
     if isinstance(result, Result):
         return json.dumps(result.to_dict(), allow_nan=False)
     tables = {name: _records(table) for name, table in all_tables(result).items()}
-    if isinstance(result, Compared):
+    if isinstance(result, CaseComparison):
         cases = [
             record | {"result": each.to_dict()}
             for record, each in zip(case_records(result.cases), result.results.values(), strict=True)
@@ -45,7 +45,7 @@ def json_text(result: Finished) -> str:
     return _json(result.study, dependence=dependence, warnings=result.warnings, notes=result.notes, **tables)
 
 
-def day_json(study: Study, day: Comparison) -> str:
+def day_json(study: Study, day: DayComparison) -> str:
     return _json(study, totals=_records(day.totals), records=_records(day.intervals), warnings=day.warnings)
 
 

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 from scipy.special import ndtr
 
-from sclaed.runs.interval.choice import checked_swings
+from sclaed.runs.interval.choice import checked_errors
 from sclaed.runs.interval.result import Result
 from sclaed.runs.interval.run import run
 from sclaed.runs.record import result_record
@@ -16,12 +16,12 @@ from sclaed.study.methods import DETERMINISTIC
 from sclaed.study.study import new_study
 from sclaed.study.timeline import first_interval
 from sclaed_core.arrays import Bools, Floats
-from sclaed_core.dispatch.constraints import adequacy, limits
+from sclaed_core.dispatch.constraints import adequacy, constraint_ids
 from sclaed_core.dispatch.lp import DispatchLp
 from sclaed_core.dispatch.problem import VIOLATION_MW
 from sclaed_core.dispatch.ranking import Ranking, ScenarioMargins
 from sclaed_core.dispatch.redispatch_check import reach_of
-from sclaed_core.dispatch.support import active_rows
+from sclaed_core.dispatch.support import active_constraints
 from sclaed_core.risk.bounds import prior_epsilon
 from sclaed_core.uncertainty.scenarios import Scenarios
 
@@ -57,9 +57,13 @@ def two_units(count: int, seed: int, removed: tuple[int, ...]) -> Plane:
     margins = ScenarioMargins(ranking, [row - 1 for row in range(1, count + 1) if row not in kept])
     first, solution = lp.solve(ScenarioMargins(ranking)), lp.solve(margins)
     assert first and solution, "the dear unit is large enough for any draw"
-    rows = limits(problem.system, np.array([1, 1]), np.array([-1, 0]), np.ones(2)).exposed(problem).constraints(problem)
+    rows = (
+        constraint_ids(problem.system, np.array([1, 1]), np.array([-1, 0]), np.ones(2))
+        .exposed(problem)
+        .with_usage(problem)
+    )
     allowed = rows.idle_mw - scenarios.errors_mw[:, 0] @ rows.exposure.T
-    support = (active_rows(solution, margins).candidates + 1).tolist()
+    support = (active_constraints(solution, margins).candidates + 1).tolist()
     saving = first.cost.horizon - solution.cost.horizon
     return Plane(rows.usage, allowed, kept, support, solution.dispatch_mw[1], first.dispatch_mw[1], saving)
 
@@ -134,7 +138,7 @@ def arrivals(ramp_mw: float, load_sigma: float, method: str, seed: int) -> Arriv
     base = run(study.replace(name=DETERMINISTIC.name, redispatch=False, samples=0))
     problem, solution, found = result.problem, result.point.solution, result.redispatch
     assert found and not result.infeasibility, "the dear unit is large enough for any draw"
-    errors = checked_swings(result, first_interval(result.study)).errors_mw[:, 0]
+    errors = checked_errors(result, first_interval(result.study)).errors_mw[:, 0]
     load, (now, planned) = problem.load_mw[1].sum() + errors @ problem.system.exposure[0], solution.dispatch_mw
     most = np.minimum(reach_of(solution, 0)[1], problem.max_mw[1])
     failed = np.isin(np.arange(len(load)), list(found.unserved_by_draw))

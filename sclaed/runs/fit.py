@@ -21,7 +21,7 @@ _LOOKED_AHEAD = 1_500  # intervals: over a day of the shortest
 
 
 @dataclass(frozen=True)
-class Limits:
+class SizeLimits:
     scenarios: int
     error_values: int  # scenarios x look-ahead intervals x sites, to train and again to validate
     redispatch_samples: int
@@ -40,7 +40,7 @@ class Fit:
 def _likely_support(interval: Interval) -> int:
     """From the rows that bind at the forecast. Sizing S by the scenarios' own support would spend confidence."""
     solution = deterministic(interval.problem).solution
-    return 2 * int((solution.rows.reached & (solution.headroom_mw <= SOLVER_MW)).sum()) + _SPARE_SUPPORT
+    return 2 * int((solution.constraints.reached & (solution.headroom_mw <= SOLVER_MW)).sum()) + _SPARE_SUPPORT
 
 
 def _sized(interval: Interval, method: MethodSettings) -> tuple[int | None, str]:
@@ -68,7 +68,7 @@ def _later(timeline: Timeline, interval: Interval, span: Span) -> dict[str, str]
     return dict(zip(("date",) if span == "day" else ("date", "time"), next(later, ()), strict=False))
 
 
-def fit_study(study: Study, limits: Limits, span: Span = "interval", size: bool = False) -> Fit:
+def fit_study(study: Study, limits: SizeLimits, span: Span = "interval", size: bool = False) -> Fit:
     """With `size`, a target epsilon also sets S where the method alone would not."""
     timeline, method, spec = Timeline(study), study.settings.method, study.settings.uncertainty
     interval = timeline.interval(int(timeline.day[0]) if span == "day" else timeline.start)

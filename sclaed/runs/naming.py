@@ -4,7 +4,7 @@ from sclaed import words
 from sclaed.readers.placing import place_forecast
 from sclaed.runs.fit import Span
 from sclaed.runs.interval.result import Result
-from sclaed.runs.rolling.steps import OWN
+from sclaed.runs.rolling.steps import PAPERS_METHOD
 from sclaed.runs.what_if.changes import change_words, joined
 from sclaed.study.calendar import Calendar
 from sclaed.study.cases import nearest_preset
@@ -18,7 +18,7 @@ _GRID_NAMES = {
     "rts": "RTS-GMLC",
     "rts-committed": "RTS-GMLC, assumed commitment",
 }
-METHOD_NAMES = {OWN: "Scenario"} | {name: method.label for name, method in METHODS.items()}
+METHOD_NAMES = {PAPERS_METHOD: "Scenario"} | {name: method.label for name, method in METHODS.items()}
 
 
 def dial_words(label: str) -> str:
@@ -50,7 +50,7 @@ def _method_words(study: Study) -> str:
     settings, method = study.settings, study.settings.method
     shown = papers_method(settings.line_limits) if method.name == "frontier" else METHODS[method.name]
     text = shown.label
-    if shown.line_rows and not settings.line_limits:
+    if shown.keeps_line_limits and not settings.line_limits:
         text += " without line limits"
     if outages := settings.system.outages:
         text += f", secure against {'any outage' if outages == ('all',) else words.counted(len(outages), 'outage')}"

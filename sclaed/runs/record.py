@@ -4,12 +4,12 @@ from typing import Any
 
 from sclaed.runs.interval.result import Result
 from sclaed_core.methods.point import Point
-from sclaed_core.risk.estimate import Redispatch, Validation
+from sclaed_core.risk.estimate import RedispatchCheck, Validation
 
 Record = dict[str, Any]
 
 
-def _rate(found: Validation | Redispatch | None, *columns: str) -> Record:
+def _rate(found: Validation | RedispatchCheck | None, *columns: str) -> Record:
     """A measured rate and the two ends of its interval."""
     return dict(zip(columns, (found.rate, *found.interval) if found else [None] * 3, strict=True))
 
@@ -37,13 +37,13 @@ def point_record(point: Point) -> Record:
         "message": point.infeasibility.message if point.infeasibility else "",
         "short_mwh": point.short_mwh,
         "spilled_mwh": point.spilled_mwh,
-        "stranded_mw": point.stranded_mw,
+        "stranded_mw": point.undeliverable_mw,
         **redispatch_record(point.redispatch),
         **_rate(point.corrections, "correction_rate", "correction_low", "correction_high"),
     }
 
 
-def redispatch_record(found: Redispatch | None) -> Record:
+def redispatch_record(found: RedispatchCheck | None) -> Record:
     return {
         "redispatch_samples": found and found.samples,
         "failures": found and found.failures,

@@ -11,14 +11,14 @@ from sclaed.runs.interval.result import Result
 from sclaed.runs.real_time.comparison import TWO_STAGE, RealTime
 from sclaed.runs.record import point_record, redispatch_record
 from sclaed.runs.rolling.backtest import Backtest
-from sclaed.runs.what_if.cases import Compared
+from sclaed.runs.what_if.cases import CaseComparison
 from sclaed_core.dispatch.constraints import Constraints
 from sclaed_core.dispatch.prices import Prices
 from sclaed_core.dispatch.problem import SOLVER_MW
 
 _NEGLIGIBLE_PRICE = 0.005  # $/MWh; above the tie-break's share of a multiplier
 
-Finished = Result | Backtest | Compared | RealTime
+Finished = Result | Backtest | CaseComparison | RealTime
 
 
 def points_table(result: Result) -> pd.DataFrame:
@@ -54,9 +54,9 @@ def support_table(result: Result) -> pd.DataFrame:
         solution = point.solution
         for place, setter in zip(point.active.places, point.active.setters.tolist(), strict=True):
             if setter + 1 in result.certificate.support:
-                name = solution.rows.name(place, result.network)
+                name = solution.constraints.name(place, result.network)
                 margin, price = solution.margin_mw[place], solution.multiplier[place]
-                rows.append((setter + 1, name, solution.rows.interval[place] + 1, margin, price))
+                rows.append((setter + 1, name, solution.constraints.interval[place] + 1, margin, price))
     return _rounded(pd.DataFrame(rows, columns=columns)).sort_values(["scenario", "interval"], ignore_index=True)
 
 
@@ -64,7 +64,7 @@ def support_lines(result: Result) -> list[int]:
     point = result.point
     if not point.active:
         return []
-    rows = point.solution.rows[point.active.places]
+    rows = point.solution.constraints[point.active.places]
     return np.unique(rows.line[rows.is_line]).tolist()
 
 
@@ -81,7 +81,7 @@ def _row_kind(held: Constraints, row: int, margin_mw: float) -> str:
 def drivers_table(result: Result) -> pd.DataFrame:
     """The binding lines, margins and ramps, by what 1 MW of relief would save."""
     solution, grid = result.point.solution, result.grid
-    held, rows = solution.rows, []
+    held, rows = solution.constraints, []
     # The binding interval's own balance always binds, and says nothing.
     binds = (solution.multiplier > _NEGLIGIBLE_PRICE) & ((held.interval > 0) | held.is_line)
     for row in np.flatnonzero(binds).tolist():
@@ -164,7 +164,7 @@ def result_tables(result: Result) -> dict[str, Callable[[], pd.DataFrame]]:
 
 
 def all_tables(result: Finished) -> dict[str, pd.DataFrame]:
-    if isinstance(result, Compared):
+    if isinstance(result, CaseComparison):
         return {"cases": result.table}
     if isinstance(result, RealTime):
         price = result.results[TWO_STAGE].study.settings.method.lost_load_price

@@ -10,8 +10,8 @@ from sclaed.caution import Caution
 from sclaed.study.history import HistorySource
 from sclaed_core.arrays import Floats
 from sclaed_core.dispatch.problem import Problem
-from sclaed_core.dispatch.redispatch_check import Redispatcher
-from sclaed_core.dispatch.redispatch_lp import swings
+from sclaed_core.dispatch.redispatch_check import RedispatchChecker
+from sclaed_core.dispatch.redispatch_lp import clipped_errors
 from sclaed_core.errors import InputError
 from sclaed_core.risk.certificate import Frequency
 from sclaed_core.uncertainty.models import ModelSource
@@ -64,16 +64,16 @@ class Interval:
         count = self._apart(training_count)
         return self._once("validation", count, lambda: self._kept(self.source.validation(count)))
 
-    def validation_swings(self, training_count: int, most: int | None) -> Scenarios:
+    def clipped_validation(self, training_count: int, most: int | None) -> Scenarios:
         """The first `most` validation scenarios, as a redispatch meets them."""
         errors = self.validation(training_count).errors_mw[:most]
         return self._once(
-            "swings", (self._apart(training_count), most), lambda: swings(self.problem, Scenarios(errors))
+            "swings", (self._apart(training_count), most), lambda: clipped_errors(self.problem, Scenarios(errors))
         )
 
     @property
-    def redispatcher(self) -> Redispatcher:
-        return self._once("redispatcher", None, lambda: Redispatcher(self.problem))
+    def checker(self) -> RedispatchChecker:
+        return self._once("redispatcher", None, lambda: RedispatchChecker(self.problem))
 
     def moments(self, training_count: int) -> Moments:
         """An error model gives its true moments. A table or a history gives those of its training rows."""
@@ -103,7 +103,7 @@ class Interval:
     def no_history(self) -> InputError:
         return InputError(f"There is no history before {self.label}. Choose a later date or time.")
 
-    def posed(self, count: int) -> tuple[Problem, Scenarios]:
+    def problem_and_scenarios(self, count: int) -> tuple[Problem, Scenarios]:
         """With the first `count` scenarios. Of those that decided the start, a certificate counts only these."""
         problem = self.problem
         if counted := problem.start_counted:

@@ -16,10 +16,10 @@ class Method:
     reads: tuple[str, ...] = ()  # of the [method] keys that only some methods read
     certifies: Literal["schedule", "redispatch", "frequency"] | None = None  # what its promise is about
     a_posteriori: bool = False  # its epsilon is read from the support, so S can grow to a target
-    line_rows: bool = True  # whether it can enforce (5d)
+    keeps_line_limits: bool = True  # whether it can enforce (5d)
     needs_history: bool = False
     rival: bool = True  # whether a day or a backtest sets it beside the paper's method
-    aims_per_row: bool = False  # at the target epsilon, with no theorem
+    aims_per_constraint: bool = False  # at the target epsilon, with no theorem
 
     @property
     def trains(self) -> bool:
@@ -32,12 +32,12 @@ FRONTIER = Method("frontier", "Frontier", (*_DISCARDING, "premium_limit"), "sche
 METHODS = {
     method.name: method
     for method in (
-        Method(ALGORITHM_1, "Algorithm 1", _DISCARDING, "schedule", line_rows=False, rival=False),
+        Method(ALGORITHM_1, "Algorithm 1", _DISCARDING, "schedule", keeps_line_limits=False, rival=False),
         Method(ALGORITHM_2, "Algorithm 2", _DISCARDING, "schedule", a_posteriori=True, rival=False),
         FRONTIER,
         Method("priced", "Priced risk", ("violation_price",), "schedule"),
         DETERMINISTIC,
-        Method("gaussian", "Gaussian", aims_per_row=True),
+        Method("gaussian", "Gaussian", aims_per_constraint=True),
         Method("robust", "Robust"),
         Method(TWO_STAGE, "Two-stage", _DISCARDING, "redispatch", a_posteriori=True),
         Method("adaptive", "Adaptive", certifies="frequency", needs_history=True),

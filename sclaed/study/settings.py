@@ -129,7 +129,7 @@ class Settings(Section):
     @property
     def line_limits(self) -> bool:
         given = self.system.line_limits
-        return self.method.traits.line_rows if given is None else given
+        return self.method.traits.keeps_line_limits if given is None else given
 
     @property
     def has_history(self) -> bool:
@@ -186,7 +186,7 @@ def _conflict(settings: Settings) -> str | None:
     offers_choice = "premium_limit" in method.traits.reads
     conflicts = {
         "Algorithm 1 covers adequacy only. Set system.line_limits = false, or use method.name = "
-        '"a-posteriori".': system.line_limits and not method.traits.line_rows,
+        '"a-posteriori".': system.line_limits and not method.traits.keeps_line_limits,
         "system.outages are line limits, which this study leaves off. Use a method with line limits, such as "
         '"a-posteriori", or leave the outages out.': system.outages and not settings.line_limits,
         f'method.name = "{method.name}" learns from errors in time order. Give uncertainty.history or [[series]].': (

@@ -56,7 +56,7 @@ def wanted_count(problem: Problem, method: MethodSettings) -> int:
     """
     if grows(method) and method.epsilon:
         return bounds.posterior_scenarios(method.epsilon, method.beta / len(stage_supports(problem, method)), 1)
-    from_target = not problem.has_lines and (method.epsilon or not method.traits.line_rows)
+    from_target = not problem.has_lines and (method.epsilon or not method.traits.keeps_line_limits)
     return method.scenarios or (prior_count(method, problem.dimension) if from_target else DEFAULT_SCENARIOS)
 
 

@@ -130,8 +130,8 @@ class Timeline(Calendar):
         if built.outages and (skipped := built.outages.skipped).size:
             names = listing([self.grid.network.line_titles[line] for line in skipped[:3].tolist()], 3, "; ")
             notes += (
-                f"{len(skipped):,} of the {len(skipped) + len(built.outages.lost):,} outages would split the grid, and "
-                f"are not secured against{', such as' if len(skipped) > 3 else ':'} {names}.",
+                f"{len(skipped):,} of the {len(skipped) + len(built.outages.secured):,} outages would split the grid, "
+                f"and are not secured against{', such as' if len(skipped) > 3 else ':'} {names}.",
             )
         return Interval(index, self.label(index), problem, source, self._bounds(problem), notes, self.inputs.warnings)
 
@@ -159,7 +159,7 @@ def check_start(study: Study, interval: Interval) -> None:
     problem, units = interval.problem, interval.problem.system.grid.units
     restarted = ~problem.running[0] & problem.running[1] & (np.nan_to_num(problem.initial_mw) != 0)
     found = {int(unit): (-1, "off, and its initial_mw is not 0") for unit in np.flatnonzero(restarted)}
-    for unit, lead in problem.stranded_units().items():
+    for unit, lead in problem.ramp_infeasible_units().items():
         found[unit] = lead, "on, and its ramp cannot bring it within its limits by then"
     for unit, (lead, why) in found.items():
         if units.ids[unit] in table.sites:

@@ -1,7 +1,7 @@
 """Rows: adequacy (5c), a line's rating (5d), its rating after an outage, or a need of the redispatch.
 
 A row holds in a scenario when the error that reaches it is at most its headroom. Rows are made when
-they may matter, in three stages that each cost more: `Limits` say which, `Rows` what errors reach
+they may matter, in three stages that each cost more: `ConstraintIds` say which, `ExposedConstraints` what errors reach
 them, and `Constraints` what they use of each unit.
 """
 
@@ -23,14 +23,14 @@ _redispatch_keys = count(-1, -1)
 
 
 @dataclass(frozen=True, eq=False)
-class Limits:
-    """sign x (quantity of `line` + factor x quantity of `lost`) <= limit. Every field has a value per row."""
+class ConstraintIds:
+    """sign x (quantity of `line` + factor x quantity of `outaged`) <= limit. Every field has a value per row."""
 
     key: Ints  # tells the rows of one problem apart; negative for a redispatch row
     interval: Ints  # from 0
     line: Ints  # NO_LINE for adequacy
     sign: Floats
-    lost: Ints  # NO_LINE where there is no outage
+    outaged: Ints  # NO_LINE where there is no outage
     factor: Floats
     limit_mw: Floats
 
@@ -43,7 +43,7 @@ class Limits:
 
     @property
     def after_outage(self) -> Bools:
-        return self.lost != NO_LINE
+        return self.outaged != NO_LINE
 
     @property
     def is_redispatch(self) -> Bools:
@@ -51,42 +51,42 @@ class Limits:
         return self.key < 0
 
     @property
-    def quantity(self) -> Ints:
+    def monitored_index(self) -> Ints:
         """Its place among the system's quantities: the shortfall of generation, then each line's flow."""
         return self.line - NO_LINE
 
     @property
-    def lost_quantity(self) -> Ints:
-        return self.lost - NO_LINE
+    def outaged_index(self) -> Ints:
+        return self.outaged - NO_LINE
 
-    def _columns(self, kind: type["Limits"]) -> list[Any]:
+    def _columns(self, kind: type["ConstraintIds"]) -> list[Any]:
         return [getattr(self, name) for name in kind.__dataclass_fields__]
 
     def __getitem__(self, which: Ints | Bools | slice) -> Self:
         return type(self)(*(column[which] for column in self._columns(type(self))))
 
     @classmethod
-    def join(cls, parts: Sequence["Limits"]) -> Self:
+    def join(cls, parts: Sequence["ConstraintIds"]) -> Self:
         return cls(*map(np.concatenate, zip(*(part._columns(cls) for part in parts), strict=True)))
 
-    def without(self, others: "Limits") -> Self:
+    def without(self, others: "ConstraintIds") -> Self:
         keys = set(others.key.tolist())
         return self[np.array([key not in keys for key in self.key.tolist()], dtype=bool)]
 
-    def in_interval(self, interval: int, system: System) -> "Limits":
-        return limits(system, np.full(len(self), interval), self.line, self.sign, self.lost, self.factor)
+    def in_interval(self, interval: int, system: System) -> "ConstraintIds":
+        return constraint_ids(system, np.full(len(self), interval), self.line, self.sign, self.outaged, self.factor)
 
-    def combine(self, by_quantity: Floats) -> Floats:
+    def combine(self, by_monitored: Floats) -> Floats:
         """(quantities, n) values as (rows, n)."""
-        values = by_quantity[self.quantity]
+        values = by_monitored[self.monitored_index]
         if (after := np.flatnonzero(self.factor)).size:
-            values[after] += self.factor[after, None] * by_quantity[self.lost_quantity[after]]
+            values[after] += self.factor[after, None] * by_monitored[self.outaged_index[after]]
             values[np.abs(values) < ROUNDING] = 0
         return self.sign[:, None] * values
 
-    def headroom(self, quantities: Floats) -> Floats:
+    def headroom(self, monitored_mw: Floats) -> Floats:
         """The MW to spare at (T, quantities) values."""
-        own, moved = quantities[self.interval, self.quantity], quantities[self.interval, self.lost_quantity]
+        own, moved = monitored_mw[self.interval, self.monitored_index], monitored_mw[self.interval, self.outaged_index]
         return self.limit_mw - self.sign * (own + self.factor * moved)
 
     def bus_usage(self, system: System) -> Floats:
@@ -95,7 +95,7 @@ class Limits:
         if (lines := np.flatnonzero(self.is_line)).size:
             usage[lines] = system.flows.kept_rows(self.line[lines])
         if (after := np.flatnonzero(self.factor)).size:
-            usage[after] += self.factor[after, None] * system.flows.kept_rows(self.lost[after])
+            usage[after] += self.factor[after, None] * system.flows.kept_rows(self.outaged[after])
         return np.where(np.abs(usage) < ROUNDING, 0.0, self.sign[:, None] * usage)
 
     def name(self, row: int, network: Network) -> str:
@@ -105,24 +105,24 @@ class Limits:
             return f"room to move {direction}" if self.is_redispatch[row] else "adequacy"
         name = network.line_titles[self.line[row]]
         if self.after_outage[row]:
-            name += f", after losing {network.line_titles[self.lost[row]]}"
+            name += f", after losing {network.line_titles[self.outaged[row]]}"
         return f"redispatch within {name}" if self.is_redispatch[row] else name
 
     @property
-    def limits(self) -> "Limits":
-        return Limits(*self._columns(Limits))
+    def ids(self) -> "ConstraintIds":
+        return ConstraintIds(*self._columns(ConstraintIds))
 
-    def exposed(self, problem: Problem) -> "Rows":
+    def exposed(self, problem: Problem) -> "ExposedConstraints":
         exposure = self.combine(problem.system.exposure)
         if extra := problem.uncertain.shape[1] - exposure.shape[1]:
             exposure = np.pad(exposure, ((0, 0), (0, extra)))
         reached = self.interval > 0
         reached[reached] = ((exposure[reached] != 0) & problem.uncertain[self.interval[reached] - 1]).any(axis=1)
-        return Rows(*self._columns(Limits), exposure, reached)  # type: ignore[call-arg]
+        return ExposedConstraints(*self._columns(ConstraintIds), exposure, reached)  # type: ignore[call-arg]
 
 
 @dataclass(frozen=True, eq=False)
-class Rows(Limits):
+class ExposedConstraints(ConstraintIds):
     exposure: Floats  # (rows, sites) the headroom used by 1 MW of error
     reached: Bools  # whether any error does reach it; the others are the same in all scenarios
 
@@ -132,13 +132,13 @@ class Rows(Limits):
             where = np.flatnonzero(self.interval == interval)
             yield interval - 1, where, self.exposure[where]
 
-    def constraints(self, problem: Problem, by_bus: Floats | None = None) -> "Constraints":
+    def with_usage(self, problem: Problem, by_bus: Floats | None = None) -> "Constraints":
         usage = (self.bus_usage(problem.system) if by_bus is None else by_bus)[:, problem.system.grid.units.bus]
-        return Constraints(*self._columns(Rows), usage, self.headroom(problem.idle_quantities))  # type: ignore[call-arg]
+        return Constraints(*self._columns(ExposedConstraints), usage, self.headroom(problem.monitored_at_zero_mw))  # type: ignore[call-arg]
 
 
 @dataclass(frozen=True, eq=False)
-class Constraints(Rows):
+class Constraints(ExposedConstraints):
     """usage . output + margin <= idle. A redispatch row takes each unit at the end of its reach that suits it."""
 
     usage: Floats  # (rows, units) the headroom used by 1 MW from each unit in the row's interval
@@ -159,28 +159,30 @@ class Constraints(Rows):
         return self.idle_mw - np.einsum("ij,ij->i", self.usage, outputs)
 
 
-def limits(
-    system: System, interval: Ints, line: Ints, sign: Floats, lost: Ints | None = None, factor: Floats | None = None
-) -> Limits:
-    if lost is None or factor is None:
-        lost, factor = np.full(len(line), NO_LINE), np.zeros(len(line))
-    is_line, after_outage = line != NO_LINE, lost != NO_LINE
+def constraint_ids(
+    system: System, interval: Ints, line: Ints, sign: Floats, outaged: Ints | None = None, factor: Floats | None = None
+) -> ConstraintIds:
+    if outaged is None or factor is None:
+        outaged, factor = np.full(len(line), NO_LINE), np.zeros(len(line))
+    is_line, after_outage = line != NO_LINE, outaged != NO_LINE
     limit = np.zeros(len(line))
     limit[is_line] = system.limit_mw[line[is_line]]
     limit[after_outage] = system.outage_limit_mw[line[after_outage]]
     # The key's digits are the interval, the outage, the direction and the line.
-    quantities = len(system.exposure)
-    key = ((interval * quantities + lost - NO_LINE) * 2 + (sign < 0)) * quantities + line - NO_LINE
-    return Limits(key, interval, line, sign, lost, factor, limit)
+    monitored_mw = len(system.exposure)
+    key = ((interval * monitored_mw + outaged - NO_LINE) * 2 + (sign < 0)) * monitored_mw + line - NO_LINE
+    return ConstraintIds(key, interval, line, sign, outaged, factor, limit)
 
 
-def adequacy(problem: Problem) -> Rows:
+def adequacy(problem: Problem) -> ExposedConstraints:
     """(5c) for each interval."""
     count = problem.horizon
-    return limits(problem.system, np.arange(count), np.full(count, NO_LINE), np.ones(count)).exposed(problem)
+    return constraint_ids(problem.system, np.arange(count), np.full(count, NO_LINE), np.ones(count)).exposed(problem)
 
 
-def first_rows(problem: Problem) -> Constraints:
+def first_constraints(problem: Problem) -> Constraints:
     """Adequacy, then the rows that are likely to bind."""
-    rows = adequacy(problem)
-    return (Rows.join([rows, problem.likely.exposed(problem)]) if problem.likely else rows).constraints(problem)
+    constraints = adequacy(problem)
+    return (
+        ExposedConstraints.join([constraints, problem.likely.exposed(problem)]) if problem.likely else constraints
+    ).with_usage(problem)

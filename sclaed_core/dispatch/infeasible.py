@@ -11,7 +11,7 @@ from sclaed_core.dispatch.lp import DispatchLp
 from sclaed_core.dispatch.margins import Margins
 from sclaed_core.dispatch.problem import SOLVER_MW, VIOLATION_MW, Problem
 from sclaed_core.dispatch.program import Program
-from sclaed_core.dispatch.redispatch_lp import Move, Recourse
+from sclaed_core.dispatch.redispatch_lp import Redispatch, RedispatchLp
 from sclaed_core.dispatch.solution import Solution
 from sclaed_core.errors import InputError, listing
 
@@ -68,8 +68,8 @@ class LeastViolationLp:
         neither for the sake of an outage or of the look-ahead.
         """
         least, found = self.explained(margins)
-        problem, rows = self._problem, least.rows
-        overloaded = (least.headroom_mw[_really_run(rows)] < -VIOLATION_MW).any()
+        problem, constraints = self._problem, least.constraints
+        overloaded = (least.headroom_mw[_really_run(constraints)] < -VIOLATION_MW).any()
         if not (problem.has_lines and (overloaded or found.surplus_mw)):
             return least, found
         move = _binding_move(self.lp.problem)
@@ -77,7 +77,7 @@ class LeastViolationLp:
         load[0] += problem.system.unit_buses @ move.spill_mw - move.shed_mw
         problem, slack_mw = replace(problem, load_mw=load), move.unrelieved_mw + SOLVER_MW / 2
         served = LeastViolationLp(problem, balanced=self._balanced, binding_slack_mw=slack_mw)
-        served.lp.hold(_for_load(rows.without(served.lp.rows), problem))
+        served.lp.hold(_for_load(constraints.without(served.lp.constraints), problem))
         if served.lp.solve(margins) is None:  # as where a store's ramp and energy together forbid that move
             return least, found
         least, left = served.explained(margins)
@@ -85,21 +85,21 @@ class LeastViolationLp:
             found = left
         return least, replace(found, short_mw=float(move.shed_mw.sum()), surplus_mw=float(move.spill_mw.sum()))
 
-    def _soften(self, program: Program, rows: Constraints, handles: Ints) -> None:
-        binding = np.where(rows.is_line, _BINDING_LINE_PENALTY, _BINDING_BALANCE_PENALTY)
-        later = np.where(rows.is_redispatch, _REDISPATCH_PENALTY, _LOOK_AHEAD_PENALTY)
-        penalty = np.where(rows.interval == 0, binding, later) * self._dearest
-        most_mw = np.where(_really_run(rows), self._binding_slack_mw, np.inf)
+    def _soften(self, program: Program, constraints: Constraints, handles: Ints) -> None:
+        binding = np.where(constraints.is_line, _BINDING_LINE_PENALTY, _BINDING_BALANCE_PENALTY)
+        later = np.where(constraints.is_redispatch, _REDISPATCH_PENALTY, _LOOK_AHEAD_PENALTY)
+        penalty = np.where(constraints.interval == 0, binding, later) * self._dearest
+        most_mw = np.where(_really_run(constraints), self._binding_slack_mw, np.inf)
         program.add_slacks(handles, -1.0, penalty, upper=most_mw)
-        balance = ~rows.is_line & ~rows.is_redispatch & (rows.interval < self._balanced_intervals)
+        balance = ~constraints.is_line & ~constraints.is_redispatch & (constraints.interval < self._balanced_intervals)
         program.add_slacks(handles[balance], 1.0, penalty[balance], upper=most_mw[balance])
 
 
-def _really_run(rows: Constraints) -> Bools:
-    return (rows.interval == 0) & ~rows.after_outage
+def _really_run(constraints: Constraints) -> Bools:
+    return (constraints.interval == 0) & ~constraints.after_outage
 
 
-def _binding_move(problem: Problem) -> Move:
+def _binding_move(problem: Problem) -> Redispatch:
     """The least shedding and spilling that keeps the binding interval within the ratings, outages aside."""
     intact = replace(problem, system=replace(problem.system, outages=None))
     # Each unit must also be able to reach its limits in the later intervals.
@@ -107,12 +107,17 @@ def _binding_move(problem: Problem) -> Move:
     least, most = problem.binding_range
     least = np.maximum(least, (problem.min_mw[1:] - rise[1:].cumsum(axis=0)).max(axis=0, initial=-np.inf))
     most = np.minimum(most, (problem.max_mw[1:] + fall[1:].cumsum(axis=0)).min(axis=0, initial=np.inf))
-    return Recourse(intact, lead=-1).solve((least, most), np.zeros(problem.uncertain.shape[1]))
+    return RedispatchLp(intact, lead=-1).solve((least, most), np.zeros(problem.uncertain.shape[1]))
 
 
-def _for_load(rows: Constraints, problem: Problem) -> Constraints:
+def _for_load(constraints: Constraints, problem: Problem) -> Constraints:
     """The same rows in a problem whose binding load differs."""
-    return replace(rows, idle_mw=np.where(rows.interval == 0, rows.headroom(problem.idle_quantities), rows.idle_mw))
+    return replace(
+        constraints,
+        idle_mw=np.where(
+            constraints.interval == 0, constraints.headroom(problem.monitored_at_zero_mw), constraints.idle_mw
+        ),
+    )
 
 
 @dataclass(frozen=True)
@@ -180,15 +185,21 @@ def _ramp_breaches(least: Solution) -> Iterator[Breach]:
 
 
 def _row_breaches(least: Solution, balanced_intervals: int) -> Iterator[Breach]:
-    rows, network = least.rows, least.problem.system.grid.network
-    kinds = np.select([rows.is_redispatch, rows.is_line], ["redispatch", "over"], "short").tolist()
-    noise_mw = np.where(_really_run(rows), SOLVER_MW, _BREACH_MW)
+    constraints, network = least.constraints, least.problem.system.grid.network
+    kinds = np.select([constraints.is_redispatch, constraints.is_line], ["redispatch", "over"], "short").tolist()
+    noise_mw = np.where(_really_run(constraints), SOLVER_MW, _BREACH_MW)
     for row, gap in enumerate((least.margin_mw - least.headroom_mw).tolist()):
-        interval = int(rows.interval[row]) + 1
+        interval = int(constraints.interval[row]) + 1
         if gap > noise_mw[row]:
-            lines = [network.line_label(line) for line in (rows.line[row], rows.lost[row]) if line != NO_LINE]
+            lines = [
+                network.line_label(line)
+                for line in (constraints.line[row], constraints.outaged[row])
+                if line != NO_LINE
+            ]
             place = ", after losing ".join(lines) or "adequacy"
-            yield Breach(interval, kinds[row], place, gap, rows.name(row, network), bool(rows.after_outage[row]))
+            yield Breach(
+                interval, kinds[row], place, gap, constraints.name(row, network), bool(constraints.after_outage[row])
+            )
         elif row < balanced_intervals and gap < -SOLVER_MW:
             yield Breach(interval, "surplus", "adequacy", -gap, "adequacy")
 
@@ -203,7 +214,7 @@ def _explain(least: Solution, balanced_intervals: int) -> Infeasibility:
     for kind, remedies in _REMEDIES.items():
         if any(breach.kind == kind for breach in breaches):
             ideas += remedies
-    if least.rows.after_outage[breached].any():
+    if least.constraints.after_outage[breached].any():
         ideas.append("a higher rating after an outage (emergency_scale)")
     elif any(breach.kind == "over" for breach in breaches) and not least.problem.system.outages:
         ideas.append("no line limits")

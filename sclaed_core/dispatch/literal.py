@@ -38,8 +38,8 @@ def _lines(problem: Problem) -> Lines | None:
         return None
     shares = balancing_shares(system.grid, system.balancing, tuple(np.flatnonzero(~problem.running[1:].all(axis=0))))
     states = [_dense_flows(network, shares, system.limit_mw)]
-    for lost in np.r_[system.outages.lost, system.outages.skipped] if system.outages else ():
-        closed = np.arange(network.line_count) != lost
+    for outaged in np.r_[system.outages.secured, system.outages.skipped] if system.outages else ():
+        closed = np.arange(network.line_count) != outaged
         if not (rest := network.with_lines(closed)).islands().any():
             states.append(_dense_flows(rest, shares, system.outage_limit_mw[closed]))
     ptdf, driven, rating = (np.concatenate(part) for part in zip(*states, strict=True))

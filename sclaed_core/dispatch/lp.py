@@ -7,7 +7,7 @@ import highspy
 import numpy as np
 
 from sclaed_core.arrays import Floats, Ints
-from sclaed_core.dispatch.constraints import Constraints, first_rows
+from sclaed_core.dispatch.constraints import Constraints, first_constraints
 from sclaed_core.dispatch.margins import Margins
 from sclaed_core.dispatch.problem import Problem, Schedule
 from sclaed_core.dispatch.program import Program
@@ -29,8 +29,10 @@ def tie_break(problem: Problem) -> tuple[Floats, Floats]:
     positive, they curtail free wind rather than schedule a surplus. A store never cycles for free, and where
     now and later tie it acts now: in a rolling run, later would never come.
     """
-    rows, stores = problem.system.grid.units.rows, problem.system.stores
-    ties = 0.1 + np.array([_draws(interval, int(rows.max()))[rows - 1] for interval in range(problem.horizon)])
+    constraints, stores = problem.system.grid.units.rows, problem.system.stores
+    ties = 0.1 + np.array(
+        [_draws(interval, int(constraints.max()))[constraints - 1] for interval in range(problem.horizon)]
+    )
     waiting = _WAITING * np.arange(problem.horizon)[:, None]
     discharge = ties[:, stores] / 2 + 2 * waiting
     ties[:, stores] -= waiting
@@ -63,13 +65,13 @@ class DispatchLp:
         self._add_outputs(unique)
         self._add_ramps()
         self._add_energy()
-        first = first_rows(problem)
-        self.rows, self._handles = first[:0], np.empty(0, dtype=np.int32)
+        first = first_constraints(problem)
+        self.constraints, self._handles = first[:0], np.empty(0, dtype=np.int32)
         self.hold(first)
 
     def solve(self, margins: Margins) -> Solution | None:
         """The optimum over all rows, or None when there is none."""
-        while solution := self.solve_held(margins.of(self.rows)):
+        while solution := self.solve_held(margins.of(self.constraints)):
             if (violated := margins.violated(solution)) is None:
                 break
             self.hold(violated)
@@ -77,25 +79,30 @@ class DispatchLp:
 
     def solve_held(self, margin_mw: Floats) -> Solution | None:
         """The optimum over the rows held so far."""
-        upper = self.rows.idle_mw - margin_mw
+        upper = self.constraints.idle_mw - margin_mw
         lower = np.full(len(upper), -np.inf)
         lower[: self._balanced_intervals] = upper[: self._balanced_intervals]
         self.program.bound_rows(self._handles, lower, upper)
         values = None if self._stranded else self.program.solve()
         return None if values is None else self._solution(values, margin_mw)
 
-    def hold(self, rows: Constraints) -> None:
+    def hold(self, constraints: Constraints) -> None:
         """Put rows into the LP, unbounded until their margins are set."""
-        handles = np.empty(len(rows), dtype=np.int32)
-        if (scheduled := ~rows.is_redispatch).any():
-            usage = rows.usage[scheduled][:, self._offers.unit]
-            handles[scheduled] = self.program.add_rows(-np.inf, np.inf, self._pieces[rows.interval[scheduled]], usage)
+        handles = np.empty(len(constraints), dtype=np.int32)
+        if (scheduled := ~constraints.is_redispatch).any():
+            usage = constraints.usage[scheduled][:, self._offers.unit]
+            handles[scheduled] = self.program.add_rows(
+                -np.inf, np.inf, self._pieces[constraints.interval[scheduled]], usage
+            )
         if not scheduled.all():
-            usage, (least, most) = rows.usage[~scheduled], self._reach[:, rows.interval[~scheduled] - 1]
+            usage, (least, most) = constraints.usage[~scheduled], self._reach[:, constraints.interval[~scheduled] - 1]
             handles[~scheduled] = self.program.add_rows(-np.inf, np.inf, np.where(usage > 0, least, most), usage)
-        self.rows, self._handles = Constraints.join([self.rows, rows]), np.concatenate([self._handles, handles])
+        self.constraints, self._handles = (
+            Constraints.join([self.constraints, constraints]),
+            np.concatenate([self._handles, handles]),
+        )
         if self._relax:
-            self._relax(self.program, rows, handles)
+            self._relax(self.program, constraints, handles)
 
     def _add_outputs(self, unique: bool) -> None:
         problem, offers, stores = self.problem, self._offers, self.problem.system.stores
@@ -170,15 +177,17 @@ class DispatchLp:
         return np.array([least, most])
 
     def _solution(self, values: highspy.HighsSolution, margin_mw: Floats) -> Solution:
-        problem, rows = self.problem, self.rows
+        problem, constraints = self.problem, self.constraints
         pieces = np.array(values.col_value[: self._pieces.size]).reshape(self._pieces.shape)
         dispatch = np.add.reduceat(pieces, self._offers.first_piece, axis=1)
         charge = -pieces[:, self._charge]
-        headroom = rows.headroom_of(Schedule(problem, dispatch, charge))
+        headroom = constraints.headroom_of(Schedule(problem, dispatch, charge))
         duals = np.array(values.row_dual)
         objective = self.program.objective * problem.hours
         between = np.zeros(self._ramped.shape)
         between[self._ramped] = np.abs(duals[: self._ramped.sum()])
         reduced = values.col_dual[: len(self._offers.unit)]
         multiplier = -duals[self._handles]
-        return Solution(problem, dispatch, charge, objective, rows, headroom, margin_mw, multiplier, between, reduced)
+        return Solution(
+            problem, dispatch, charge, objective, constraints, headroom, margin_mw, multiplier, between, reduced
+        )

@@ -9,7 +9,7 @@ import numpy as np
 from scipy.special import ndtri
 
 from sclaed_core.arrays import Floats
-from sclaed_core.dispatch.constraints import Constraints, Limits, Rows
+from sclaed_core.dispatch.constraints import ConstraintIds, Constraints, ExposedConstraints
 from sclaed_core.dispatch.problem import SOLVER_MW, Problem
 from sclaed_core.dispatch.screening import Envelope, suspects_by_stage
 from sclaed_core.dispatch.solution import Solution
@@ -21,7 +21,7 @@ _ROWS_PER_ROUND = 40  # for each interval
 class Margins:
     """No margins. Another rule gives its own `of`, and an envelope that no margin passes."""
 
-    holds_tight_rows = False  # also those that are met exactly
+    holds_tight_constraints = False  # also those that are met exactly
 
     def __init__(self, problem: Problem, envelope: Envelope | None = None) -> None:
         self.problem = problem
@@ -29,25 +29,27 @@ class Margins:
             problem.system.exposure, np.zeros((problem.horizon - 1, len(problem.system.sites)))
         )
 
-    def of(self, rows: Rows) -> Floats:
-        return np.zeros(len(rows))
+    def of(self, constraints: ExposedConstraints) -> Floats:
+        return np.zeros(len(constraints))
 
-    def suspects(self, quantities: Floats, held: Limits) -> Iterable[Limits]:
-        return suspects_by_stage(self.problem.system, quantities, self.envelope, held, SOLVER_MW)
+    def suspects(self, monitored_mw: Floats, held: ConstraintIds) -> Iterable[ConstraintIds]:
+        return suspects_by_stage(self.problem.system, monitored_mw, self.envelope, held, SOLVER_MW)
 
     def violated(self, schedule: Solution) -> Constraints | None:
         """The most violated of the rows that the LP does not hold, if any is."""
         problem = schedule.problem  # a fallback's has less load than the one that the margins were made for
         if not problem.has_lines:
             return None
-        quantities = problem.quantities(schedule.dispatch_mw)
-        for found in filter(len, self.suspects(quantities, schedule.rows)):
-            rows = found.exposed(problem)
-            shortfall = self.of(rows) - rows.headroom(quantities)
-            wanted = np.flatnonzero(shortfall > np.where(rows.reached & self.holds_tight_rows, -SOLVER_MW, SOLVER_MW))
+        monitored_mw = problem.monitored_mw(schedule.dispatch_mw)
+        for found in filter(len, self.suspects(monitored_mw, schedule.constraints)):
+            constraints = found.exposed(problem)
+            shortfall = self.of(constraints) - constraints.headroom(monitored_mw)
+            wanted = np.flatnonzero(
+                shortfall > np.where(constraints.reached & self.holds_tight_constraints, -SOLVER_MW, SOLVER_MW)
+            )
             if wanted.size:
                 worst = wanted[np.argsort(-shortfall[wanted])[: _ROWS_PER_ROUND * problem.horizon]]
-                return rows[worst].constraints(problem)
+                return constraints[worst].with_usage(problem)
         return None
 
 
@@ -60,9 +62,9 @@ class BoxMargins(Margins):
         self._middle, self._half = (high + low) / 2, (high - low) / 2
         super().__init__(problem, Envelope(problem.system.exposure, np.abs(self._middle) + self._half))
 
-    def of(self, rows: Rows) -> Floats:
-        margins = np.zeros(len(rows))
-        for lead, where, weights in rows.by_lead():
+    def of(self, constraints: ExposedConstraints) -> Floats:
+        margins = np.zeros(len(constraints))
+        for lead, where, weights in constraints.by_lead():
             margins[where] = weights @ self._middle[lead] + np.abs(weights) @ self._half[lead]
         return margins
 
@@ -75,9 +77,9 @@ class GaussianMargins(Margins):
         size = np.abs(moments.mean_mw) + abs(self._quantile) * moments.deviation_mw
         super().__init__(problem, Envelope(problem.system.exposure, size))
 
-    def of(self, rows: Rows) -> Floats:
-        margins = np.zeros(len(rows))
-        for lead, where, weights in rows.by_lead():
+    def of(self, constraints: ExposedConstraints) -> Floats:
+        margins = np.zeros(len(constraints))
+        for lead, where, weights in constraints.by_lead():
             variance = (weights @ self._moments.covariance[lead] * weights).sum(axis=1).clip(min=0)
             margins[where] = weights @ self._moments.mean_mw[lead] + self._quantile * np.sqrt(variance)
         return margins

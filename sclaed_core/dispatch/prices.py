@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from sclaed_core.arrays import Floats
-from sclaed_core.dispatch.constraints import Limits
+from sclaed_core.dispatch.constraints import ConstraintIds
 from sclaed_core.dispatch.lp import DispatchLp
 from sclaed_core.dispatch.margins import Margins
 from sclaed_core.dispatch.problem import VIOLATION_MW, Problem
@@ -31,9 +31,9 @@ class Prices:
 
 def marginal_prices(solution: Solution) -> Prices:
     """The cost over the horizon of one more MW of load now, from the multipliers of the binding interval's rows."""
-    system, rows = solution.problem.system, solution.rows
-    binding = rows.is_line & (rows.interval == 0)
-    lines, multiplier = rows[binding], solution.multiplier[binding]
+    system, constraints = solution.problem.system, solution.constraints
+    binding = constraints.is_line & (constraints.interval == 0)
+    lines, multiplier = constraints[binding], solution.multiplier[binding]
     shadow = np.bincount(lines.line, multiplier, system.grid.network.line_count).astype(float)
     return Prices(float(solution.multiplier[0]), -multiplier @ lines.bus_usage(system), shadow)
 
@@ -53,10 +53,10 @@ class _Congested(Margins):
 
     def __init__(self, problem: Problem, dispatch_mw: Floats) -> None:
         super().__init__(problem)
-        quantities = problem.quantities(dispatch_mw)
-        self._rows = suspects(problem.system, quantities, quantities, self.envelope, VIOLATION_MW)
+        monitored_mw = problem.monitored_mw(dispatch_mw)
+        self._rows = suspects(problem.system, monitored_mw, monitored_mw, self.envelope, VIOLATION_MW)
 
-    def suspects(self, quantities: Floats, held: Limits) -> Iterable[Limits]:
+    def suspects(self, monitored_mw: Floats, held: ConstraintIds) -> Iterable[ConstraintIds]:
         return [self._rows.without(held)]
 
 

@@ -12,7 +12,7 @@ from sclaed_core.errors import InputError
 from sclaed_core.uncertainty.scenarios import Errors, Scenarios
 
 if TYPE_CHECKING:
-    from sclaed_core.dispatch.constraints import Limits
+    from sclaed_core.dispatch.constraints import ConstraintIds
 
 VIOLATION_MW = 1e-4  # a scenario is violated when a row fails by more than this
 SOLVER_MW = 1e-6  # differences below this are the solver's rounding
@@ -39,7 +39,7 @@ class Problem:
     running: Bools  # (1 + T, units) from the interval before the first
     stored_mwh: Floats  # (stores,) before the first interval
     uncertain: Bools  # (T - 1, sites) where there can be an error
-    likely: "Limits | None" = None  # line rows to hold from the start, which saves time and changes no result
+    likely: "ConstraintIds | None" = None  # line rows to hold from the start, which saves time and changes no result
     # The scenarios that decided `initial_mw`, which a certificate must count. None if they are not known.
     start_counted: frozenset[int] | None = frozenset()
     extra_ramp_mw: Floats | None = None  # (2, T, units) down and up, granted where no dispatch exists without it
@@ -74,8 +74,8 @@ class Problem:
 
     @property
     def covers(self) -> str:
-        if (outages := self.system.outages) and len(outages.lost):
-            count = len(outages.lost)
+        if (outages := self.system.outages) and len(outages.secured):
+            count = len(outages.secured)
             return f"adequacy and lines, also after {f'any one of {count:,} outages' if count > 1 else 'one outage'}"
         return "adequacy and lines" if self.has_lines else "adequacy"
 
@@ -155,7 +155,7 @@ class Problem:
             least, most = np.minimum(least, high), np.maximum(most, low)
         return np.where(shortfall > SOLVER_MW, shortfall, 0.0)
 
-    def stranded_units(self) -> dict[int, int]:
+    def ramp_infeasible_units(self) -> dict[int, int]:
         """Units whose ramp cannot bring them within their limits, each with the first such interval."""
         stranded = self.ramp_shortfall_mw().max(axis=0) > 0
         return {unit: int(stranded[:, unit].argmax()) for unit in np.flatnonzero(stranded.any(axis=0)).tolist()}
@@ -186,15 +186,15 @@ class Problem:
         """(T, lines) at the forecast."""
         return self.system.flows.of(self.injection_mw(dispatch_mw)) + self.system.flows.shift_flow_mw
 
-    def quantities(self, dispatch_mw: Floats) -> Floats:
+    def monitored_mw(self, dispatch_mw: Floats) -> Floats:
         """(T, quantities) at the forecast."""
         if not self.has_lines:
             return (self._total_load_mw - dispatch_mw.sum(axis=1))[:, None]
-        return self.system.quantities(self.injection_mw(dispatch_mw))
+        return self.system.monitored_mw(self.injection_mw(dispatch_mw))
 
     @cached_property
-    def idle_quantities(self) -> Floats:
-        return self.quantities(np.zeros_like(self.min_mw))
+    def monitored_at_zero_mw(self) -> Floats:
+        return self.monitored_mw(np.zeros_like(self.min_mw))
 
     @cached_property
     def _total_load_mw(self) -> Floats:

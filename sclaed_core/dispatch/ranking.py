@@ -8,7 +8,7 @@ from typing import Self
 import numpy as np
 
 from sclaed_core.arrays import Bools, Floats, Ints
-from sclaed_core.dispatch.constraints import Rows
+from sclaed_core.dispatch.constraints import ExposedConstraints
 from sclaed_core.dispatch.lp import DispatchLp
 from sclaed_core.dispatch.margins import Margins
 from sclaed_core.dispatch.problem import Problem
@@ -49,13 +49,13 @@ class Ranking:
 
     def active(self, solution: Solution) -> Bools:
         """The solution's rows that a scenario holds at their limit."""
-        return solution.tight & solution.rows.reached
+        return solution.tight & solution.constraints.reached
 
-    def top(self, rows: Rows) -> tuple[Ints, Floats]:
+    def top(self, constraints: ExposedConstraints) -> tuple[Ints, Floats]:
         """(rows, depth) scenario positions, and the error that each puts on the row."""
-        keys = rows.key.tolist()
+        keys = constraints.key.tolist()
         if places := [place for place, key in enumerate(keys) if key not in self._slot]:
-            new = rows[np.array(places)]
+            new = constraints[np.array(places)]
             scenario, error = np.zeros((len(new), self.depth), dtype=int), np.zeros((len(new), self.depth))
             for lead, where, weights in new.by_lead():
                 if (reached := new.reached[where]).any():
@@ -96,15 +96,15 @@ class ScenarioMargins(Margins):
         self.ranking, self.kept = ranking, np.ones(len(ranking.scenarios), dtype=bool)
         self.kept[list(removed)] = False
         # Errors that tie can meet a row exactly. Its scenario must count whether or not the LP needed the row.
-        self.holds_tight_rows = not ranking.scenarios.continuous
+        self.holds_tight_constraints = not ranking.scenarios.continuous
 
-    def worst(self, rows: Rows) -> tuple[Ints, Floats]:
+    def worst(self, constraints: ExposedConstraints) -> tuple[Ints, Floats]:
         """The scenario that sets each reached row, and its margin: -1 and -inf when no scenario is left."""
         if not self.kept.any():
-            return np.full(len(rows), -1), np.full(len(rows), -np.inf)
-        scenario, error = self.ranking.top(rows)
-        each, first = np.arange(len(rows)), self.kept[scenario].argmax(axis=1)
+            return np.full(len(constraints), -1), np.full(len(constraints), -np.inf)
+        scenario, error = self.ranking.top(constraints)
+        each, first = np.arange(len(constraints)), self.kept[scenario].argmax(axis=1)
         return scenario[each, first], error[each, first]
 
-    def of(self, rows: Rows) -> Floats:
-        return np.where(rows.reached, self.worst(rows)[1], 0.0)
+    def of(self, constraints: ExposedConstraints) -> Floats:
+        return np.where(constraints.reached, self.worst(constraints)[1], 0.0)

@@ -12,9 +12,9 @@ import numpy as np
 
 from sclaed_core.arrays import Bools, Floats, Ints
 from sclaed_core.dispatch.problem import SOLVER_MW, VIOLATION_MW, Problem, Schedule
-from sclaed_core.dispatch.redispatch_lp import Move, Recourse, floored_sites
+from sclaed_core.dispatch.redispatch_lp import Redispatch, RedispatchLp, floored_sites
 from sclaed_core.dispatch.screening import Envelope, suspects, worst_for_each_line
-from sclaed_core.risk.estimate import Cause, Redispatch, Validation
+from sclaed_core.risk.estimate import Cause, RedispatchCheck, Validation
 from sclaed_core.uncertainty.scenarios import Scenarios
 
 Reach = tuple[Floats, Floats]  # (units,) the least and most
@@ -27,18 +27,18 @@ _BAD_DRAWS = 20
 RAMPS, CAPACITY = "ramps", "capacity"
 
 
-def uncertain_range(problem: Problem, lead: int, reach: Reach, swings: Floats) -> Reach:
+def uncertain_range(problem: Problem, lead: int, reach: Reach, clipped_errors: Floats) -> Reach:
     """(scenarios, units with errors) least and most outputs. The least is one row if no minimum can fall."""
     system, interval, units = problem.system, lead + 1, problem.system.uncertain_units
     floor = problem.min_mw[interval, units]
     if (floored := floored_sites(problem)).size:
-        floor = np.tile(floor, (len(swings), 1))
-        floor[:, system.unit_sites.searchsorted(floored)] += swings[:, len(system.sites) :]
-    available = problem.max_mw[interval, units] + swings[:, system.unit_sites]
+        floor = np.tile(floor, (len(clipped_errors), 1))
+        floor[:, system.unit_sites.searchsorted(floored)] += clipped_errors[:, len(system.sites) :]
+    available = problem.max_mw[interval, units] + clipped_errors[:, system.unit_sites]
     return np.maximum(floor, reach[0][units]), np.minimum(available, reach[1][units])
 
 
-class _Checker:
+class _IntervalChecker:
     """One look-ahead interval. It remembers the policies that served, for the next schedule."""
 
     def __init__(self, problem: Problem, lead: int) -> None:
@@ -46,44 +46,48 @@ class _Checker:
         self._policies: list[Floats] = []
 
     @cached_property
-    def recourse(self) -> Recourse:
-        return Recourse(self._problem, self._lead)
+    def redispatch_lp(self) -> RedispatchLp:
+        return RedispatchLp(self._problem, self._lead)
 
-    def unproven(self, reach: Reach, swings: Floats, positions: Ints, above_mw: float) -> Iterator[tuple[int, Move]]:
+    def unproven(
+        self, reach: Reach, clipped_errors: Floats, positions: Ints, above_mw: float
+    ) -> Iterator[tuple[int, Redispatch]]:
         """The redispatch of each of `positions` that is short of one by more than `above_mw`."""
-        positions = self._left_by(self._policies, reach, swings, positions)
+        positions = self._left_by(self._policies, reach, clipped_errors, positions)
         system, sites = self._problem.system, len(self._problem.system.sites)
         # The shortest of power come first: they fail most often, and their policies serve the most others.
-        positions = positions[np.argsort(-(swings[positions, :sites] @ system.net_error), kind="stable")]
+        positions = positions[np.argsort(-(clipped_errors[positions, :sites] @ system.net_error), kind="stable")]
         wait = useless = 0  # after policies that proved little, twice as many solves come before the next
         while positions.size:
             scenario, positions = int(positions[0]), positions[1:]
-            move = self.recourse.solve(reach, swings[scenario])
+            move = self.redispatch_lp.solve(reach, clipped_errors[scenario])
             if move.size_mw > above_mw:
                 yield scenario, move
             elif wait:
                 wait -= 1
             elif len(positions) >= _WORTH_A_POLICY:
                 count = len(positions)
-                positions = self._left_by(self._new_policies(reach, swings, scenario), reach, swings, positions)
+                positions = self._left_by(
+                    self._new_policies(reach, clipped_errors, scenario), reach, clipped_errors, positions
+                )
                 useless = 0 if count - len(positions) >= _WORTH_A_POLICY else useless + 1
                 wait = 2**useless - 1
 
-    def _new_policies(self, reach: Reach, swings: Floats, scenario: int) -> list[Floats]:
+    def _new_policies(self, reach: Reach, clipped_errors: Floats, scenario: int) -> list[Floats]:
         """Outputs with room on the lines. In the second, a farm that gives all it has there always does."""
-        recourse, problem, units = self.recourse, self._problem, self._problem.system.uncertain_units
-        deviation = swings[:256, : len(problem.system.sites)].std(axis=0)
-        output = recourse.solve(reach, swings[scenario], "roomiest", deviation).output_mw
+        redispatch_lp, problem, units = self.redispatch_lp, self._problem, self._problem.system.uncertain_units
+        deviation = clipped_errors[:256, : len(problem.system.sites)].std(axis=0)
+        output = redispatch_lp.solve(reach, clipped_errors[scenario], "roomiest", deviation).output_mw
         full = np.zeros(len(output), dtype=bool)
-        full[units] = output[units] >= recourse.limits(swings[scenario])[1][units] - SOLVER_MW
+        full[units] = output[units] >= redispatch_lp.unit_limits(clipped_errors[scenario])[1][units] - SOLVER_MW
         return [output, np.where(full, problem.capacity_mw[self._lead + 1], output)]
 
-    def _left_by(self, policies: list[Floats], reach: Reach, swings: Floats, positions: Ints) -> Ints:
+    def _left_by(self, policies: list[Floats], reach: Reach, clipped_errors: Floats, positions: Ints) -> Ints:
         """The scenarios that none of `policies` proves safe. Those that prove none are forgotten."""
         for policy in policies:
             if len(positions) < _WORTH_A_POLICY:
                 break
-            safe = self._proves(policy, reach, swings, positions)
+            safe = self._proves(policy, reach, clipped_errors, positions)
             others = [kept for kept in self._policies if kept is not policy]
             if not safe.any():
                 self._policies = others
@@ -92,11 +96,11 @@ class _Checker:
             positions = positions[~safe]
         return positions
 
-    def _proves(self, policy_mw: Floats, reach: Reach, swings: Floats, positions: Ints) -> Bools:
+    def _proves(self, policy_mw: Floats, reach: Reach, clipped_errors: Floats, positions: Ints) -> Bools:
         chunks = np.array_split(positions, -(-len(positions) // _CHUNK))
-        return np.concatenate([self._follow(policy_mw, reach, swings[chunk]) for chunk in chunks])
+        return np.concatenate([self._follow(policy_mw, reach, clipped_errors[chunk]) for chunk in chunks])
 
-    def _follow(self, policy_mw: Floats, reach: Reach, swings: Floats) -> Bools:
+    def _follow(self, policy_mw: Floats, reach: Reach, clipped_errors: Floats) -> Bools:
         """Whether following the policy keeps every limit, for each scenario s.
 
         Unit u can give from least[s, u] to most[s, u]: within its ramp, its minimum and its available output.
@@ -111,17 +115,17 @@ class _Checker:
         in all scenarios, so together they are two columns, `rise` and `fall`, whatever their number.
         """
         problem, system, interval = self._problem, self._problem.system, self._lead + 1
-        low, high = self.recourse.bounds(reach, np.zeros(swings.shape[1]))
+        low, high = self.redispatch_lp.bounds(reach, np.zeros(clipped_errors.shape[1]))
         steady = np.ones(len(low), dtype=bool)
         steady[system.uncertain_units] = False
         base = np.where(steady, policy_mw.clip(low, high), policy_mw)
         rise, fall = (high - base) * steady, (base - low) * steady
 
         # (scenarios, units with errors), counted from the base.
-        least, most = uncertain_range(problem, self._lead, reach, swings)
+        least, most = uncertain_range(problem, self._lead, reach, clipped_errors)
         least, most = least - base[system.uncertain_units], most - base[system.uncertain_units]
         near = np.minimum(most, np.maximum(least, 0))
-        near_total, loads = near.sum(axis=1), swings[:, system.load_sites]
+        near_total, loads = near.sum(axis=1), clipped_errors[:, system.load_sites]
         short = problem.load_mw[interval].sum() + loads @ system.net_error[system.load_sites] - base.sum() - near_total
         room_up = rise.sum() + most.sum(axis=1) - near_total
         room_down = fall.sum() + near_total - least.sum(axis=-1)
@@ -136,10 +140,10 @@ class _Checker:
         changes = np.hstack([moved, loads, share.clip(min=0), share.clip(max=0)])
         injected = (system.unit_buses @ np.column_stack([base, rise, fall])).T
         injected[0] -= problem.load_mw[interval]
-        quantities = system.quantities(injected, shifted=False)
-        quantities[0, 1:] += system.flows.shift_flow_mw
-        weights = np.hstack([self._exposure, quantities[1:].T])
-        return safe & ~self._overloads(quantities[0], weights, changes)
+        monitored_mw = system.monitored_mw(injected, shifted=False)
+        monitored_mw[0, 1:] += system.flows.shift_flow_mw
+        weights = np.hstack([self._exposure, monitored_mw[1:].T])
+        return safe & ~self._overloads(monitored_mw[0], weights, changes)
 
     @cached_property
     def _exposure(self) -> Floats:
@@ -152,71 +156,83 @@ class _Checker:
         middle = (low + high) / 2
         changes -= middle
         # As a look-ahead of one interval, after a first in which nothing flows.
-        quantities = np.array([np.zeros(len(base)), base + weights @ middle])
+        monitored_mw = np.array([np.zeros(len(base)), base + weights @ middle])
         envelope = Envelope(weights, (high - middle)[None], Scenarios(changes[:, None]))
-        found = suspects(system, quantities, quantities, envelope, -SOLVER_MW / 10)
+        found = suspects(system, monitored_mw, monitored_mw, envelope, -SOLVER_MW / 10)
         over, counts = np.zeros(len(changes), dtype=bool), np.zeros(len(found))
         for start in range(0, len(found), _ROWS_AT_ONCE):
-            rows = found[start : start + _ROWS_AT_ONCE]
-            broken = rows.combine(weights) @ changes.T > rows.headroom(quantities)[:, None] + SOLVER_MW / 10
+            constraints = found[start : start + _ROWS_AT_ONCE]
+            broken = (
+                constraints.combine(weights) @ changes.T > constraints.headroom(monitored_mw)[:, None] + SOLVER_MW / 10
+            )
             over |= broken.any(axis=0)
             counts[start : start + _ROWS_AT_ONCE] = broken.sum(axis=1)
         if over.any():
             often = worst_for_each_line(found[counts > 0], -counts[counts > 0])[:10]
-            self.recourse.hold(often.in_interval(self._lead + 1, system))
+            self.redispatch_lp.hold(often.in_interval(self._lead + 1, system))
         return over
 
 
-class Redispatcher:
+class RedispatchChecker:
     """Checks any schedule of one problem, whatever it started from. Not for sharing between threads."""
 
-    def __init__(self, problem: Problem, earlier: "Redispatcher | None" = None) -> None:
+    def __init__(self, problem: Problem, earlier: "RedispatchChecker | None" = None) -> None:
         """It takes over the LPs of an `earlier` interval's, if that has the same system."""
         self._problem: Problem = problem
-        self._checkers = [_Checker(problem, lead) for lead in range(problem.horizon - 1)]
+        self._checkers = [_IntervalChecker(problem, lead) for lead in range(problem.horizon - 1)]
         if earlier and earlier._problem.system is problem.system:
             for lead, checker in enumerate(self._checkers):
-                checker.recourse = earlier.recourse(lead)
-                checker.recourse.move_to(problem)
+                checker.redispatch_lp = earlier.redispatch_lp(lead)
+                checker.redispatch_lp.move_to(problem)
 
-    def recourse(self, lead: int) -> Recourse:
-        return self._checkers[lead].recourse
+    def redispatch_lp(self, lead: int) -> RedispatchLp:
+        return self._checkers[lead].redispatch_lp
 
     def failures(
-        self, schedule: Schedule, swings: Scenarios, lead: int, kept: Ints | None = None, above_mw: float = VIOLATION_MW
-    ) -> Iterator[tuple[int, Move]]:
+        self,
+        schedule: Schedule,
+        clipped_errors: Scenarios,
+        lead: int,
+        kept: Ints | None = None,
+        above_mw: float = VIOLATION_MW,
+    ) -> Iterator[tuple[int, Redispatch]]:
         """Each failing scenario with its least shedding and spilling, found as they are asked for."""
-        positions = np.arange(len(swings)) if kept is None else kept
-        return self._checkers[lead].unproven(reach_of(schedule, lead), swings.errors_mw[:, lead], positions, above_mw)
+        positions = np.arange(len(clipped_errors)) if kept is None else kept
+        return self._checkers[lead].unproven(
+            reach_of(schedule, lead), clipped_errors.errors_mw[:, lead], positions, above_mw
+        )
 
-    def cause(self, schedule: Schedule, swing: Floats, lead: int, move: Move) -> str:
+    def cause(self, schedule: Schedule, clipped_mw: Floats, lead: int, move: Redispatch) -> str:
         """A line is named only where, without line limits, a redispatch would exist."""
-        recourse, system = self.recourse(lead), self._problem.system
-        load = recourse.load_mw(swing).sum()
-        floor, available = recourse.limits(swing)
-        least, most = recourse.bounds(reach_of(schedule, lead), swing)
+        redispatch_lp, system = self.redispatch_lp(lead), self._problem.system
+        load = redispatch_lp.load_mw(clipped_mw).sum()
+        floor, available = redispatch_lp.unit_limits(clipped_mw)
+        least, most = redispatch_lp.bounds(reach_of(schedule, lead), clipped_mw)
         floor[system.stores], available[system.stores] = least[system.stores], most[system.stores]
         if max(load - available.sum(), floor.sum() - load) > VIOLATION_MW:
             return CAPACITY
         by_ramps = max(load - most.sum(), least.sum() - load, (least - most).max()) > VIOLATION_MW
         line = move.tightest_line
-        return RAMPS if by_ramps or line is None else move.rows.name(line, system.grid.network)
+        return RAMPS if by_ramps or line is None else move.constraints.name(line, system.grid.network)
 
-    def check(self, schedule: Schedule, swings: Scenarios) -> Redispatch:
+    def check(self, schedule: Schedule, clipped_errors: Scenarios) -> RedispatchCheck:
         hours = self._problem.hours
         worst: dict[int, tuple[float, str]] = {}  # each failure's MW and cause
-        unserved, spilled = np.zeros((len(swings), len(self._checkers))), 0.0
+        unserved, spilled = np.zeros((len(clipped_errors), len(self._checkers))), 0.0
         for lead in range(len(self._checkers)):
-            for scenario, move in self.failures(schedule, swings, lead):
+            for scenario, move in self.failures(schedule, clipped_errors, lead):
                 unserved[scenario, lead] = move.shed_mw.sum() * hours
                 spilled += move.spill_mw.sum() * hours
                 if move.size_mw > worst.get(scenario, (0, ""))[0]:
-                    worst[scenario] = move.size_mw, self.cause(schedule, swings.errors_mw[scenario, lead], lead, move)
+                    worst[scenario] = (
+                        move.size_mw,
+                        self.cause(schedule, clipped_errors.errors_mw[scenario, lead], lead, move),
+                    )
         draws = sorted(worst, key=lambda scenario: (-worst[scenario][0], scenario))
         sizes = np.array([worst[scenario][0] for scenario in draws])
         on_line = np.array([worst[scenario][1] not in (RAMPS, CAPACITY) for scenario in draws], dtype=bool)
-        count, whole = len(swings), Cause.of(sizes)
-        return Redispatch(
+        count, whole = len(clipped_errors), Cause.of(sizes)
+        return RedispatchCheck(
             samples=count,
             failures=whole.violations,
             mean_mw=whole.mean_mw,

@@ -10,7 +10,7 @@ from typing import Literal
 import numpy as np
 
 from sclaed_core.arrays import Floats, Ints
-from sclaed_core.dispatch.constraints import Constraints, Limits, adequacy
+from sclaed_core.dispatch.constraints import ConstraintIds, Constraints, adequacy
 from sclaed_core.dispatch.problem import SOLVER_MW, Problem
 from sclaed_core.dispatch.program import Program
 from sclaed_core.dispatch.screening import suspects, worst_for_each_line
@@ -33,7 +33,7 @@ def floored_sites(problem: Problem) -> Ints:
     return system.unit_sites[(problem.min_mw[1:, system.uncertain_units] > 0).any(axis=0)]
 
 
-def swings(problem: Problem, scenarios: Scenarios) -> Scenarios:
+def clipped_errors(problem: Problem, scenarios: Scenarios) -> Scenarios:
     """What errors do to a redispatch, whose rows are linear in this: each site's error, a unit's kept
     within 0 and its capacity, and then the change in the minimum of each of the `floored_sites`."""
     errors = scenarios.errors_mw.clip(*problem.error_bounds)
@@ -43,25 +43,25 @@ def swings(problem: Problem, scenarios: Scenarios) -> Scenarios:
     return Scenarios(errors)
 
 
-def unit_limits(problem: Problem, lead: int, swing: Floats) -> tuple[Floats, Floats]:
+def unit_limits(problem: Problem, lead: int, clipped_mw: Floats) -> tuple[Floats, Floats]:
     """(units,) each one's minimum and available output in a scenario, whatever its ramp."""
     system = problem.system
     floor, available = problem.min_mw[lead + 1].copy(), problem.max_mw[lead + 1].copy()
-    available[system.uncertain_units] += swing[system.unit_sites]
-    if len(swing) > len(system.sites):
-        floor[system.site_units[floored_sites(problem)]] += swing[len(system.sites) :]
+    available[system.uncertain_units] += clipped_mw[system.unit_sites]
+    if len(clipped_mw) > len(system.sites):
+        floor[system.site_units[floored_sites(problem)]] += clipped_mw[len(system.sites) :]
     return floor, available
 
 
 @dataclass(frozen=True, eq=False)
-class Move:
+class Redispatch:
     """One redispatch."""
 
     output_mw: Floats  # (units,) after any spill
     shed_mw: Floats  # (buses,)
     spill_mw: Floats  # (units,)
     unrelieved_mw: float  # on rows that no shedding or spilling can mend
-    rows: Constraints  # the balance, then the line rows that were needed
+    constraints: Constraints  # the balance, then the line rows that were needed
     multiplier: Floats  # (rows,) MW less to shed or spill for 1 MW more room
 
     @property
@@ -70,11 +70,11 @@ class Move:
 
     @property
     def tightest_line(self) -> int | None:
-        """The place among `rows` of the line whose relief would help most."""
+        """The place among `constraints` of the line whose relief would help most."""
         return 1 + int(self.multiplier[1:].argmax()) if (self.multiplier[1:] > 1e-9).any() else None
 
 
-class Recourse:
+class RedispatchLp:
     """For any schedule of one problem. Not for sharing between threads."""
 
     def __init__(self, problem: Problem, lead: int) -> None:
@@ -92,7 +92,7 @@ class Recourse:
         self._reliefs, self._relief_columns = np.empty(0, dtype=int), np.empty(0, dtype=np.int32)
 
         balance = adequacy(problem)[lead + 1 : lead + 2]
-        self.rows, self._bus_usage = balance.constraints(problem)[:0], np.empty((0, buses))
+        self.constraints, self._bus_usage = balance.with_usage(problem)[:0], np.empty((0, buses))
         self._handles = self._room_columns = self._last_resorts = np.empty(0, dtype=np.int32)
         self.hold(balance)
         self._last_resorts = np.r_[self._last_resorts, self._program.add_slacks(self._handles, 1.0, _LAST_RESORT)]
@@ -101,45 +101,45 @@ class Recourse:
     def move_to(self, problem: Problem) -> None:
         """Serve another problem of the same system, with the rows and the basis found so far."""
         self.problem = problem
-        self.rows = replace(self.rows, idle_mw=self.rows.headroom(problem.idle_quantities))
+        self.constraints = replace(self.constraints, idle_mw=self.constraints.headroom(problem.monitored_at_zero_mw))
 
-    def bounds(self, reach_mw: tuple[Floats, Floats], swing: Floats) -> tuple[Floats, Floats]:
+    def bounds(self, reach_mw: tuple[Floats, Floats], clipped_mw: Floats) -> tuple[Floats, Floats]:
         """(units,) the least and most outputs in a scenario. The least is above the most if a ramp cannot follow."""
-        floor, available = self.limits(swing)
+        floor, available = self.unit_limits(clipped_mw)
         return np.maximum(reach_mw[0], floor), np.minimum(reach_mw[1], available)
 
-    def limits(self, swing: Floats) -> tuple[Floats, Floats]:
+    def unit_limits(self, clipped_mw: Floats) -> tuple[Floats, Floats]:
         """As `bounds`, with no ramps."""
-        return unit_limits(self.problem, self.lead, swing)
+        return unit_limits(self.problem, self.lead, clipped_mw)
 
-    def load_mw(self, swing: Floats) -> Floats:
+    def load_mw(self, clipped_mw: Floats) -> Floats:
         load = self.problem.load_mw[self.lead + 1]
-        return load - self._load_shares @ swing[self._load_sites] if self._load_sites.size else load
+        return load - self._load_shares @ clipped_mw[self._load_sites] if self._load_sites.size else load
 
-    def hold(self, limits: Limits) -> None:
+    def hold(self, limits: ConstraintIds) -> None:
         problem, program = self.problem, self._program
-        rows = limits.without(self.rows).exposed(problem)
-        if not len(rows):
+        constraints = limits.without(self.constraints).exposed(problem)
+        if not len(constraints):
             return
-        by_bus = rows.bus_usage(problem.system)
+        by_bus = constraints.bus_usage(problem.system)
         usage = np.hstack([by_bus[:, self._unit_bus[self._offers.unit]], self._relief_usage(by_bus, self._reliefs)])
         handles = program.add_rows(-np.inf, np.inf, np.r_[self._pieces, self._relief_columns], usage)
         self._last_resorts = np.r_[self._last_resorts, program.add_slacks(handles, -1.0, _LAST_RESORT)]
         self._room_columns = np.r_[self._room_columns, program.add_slacks(handles, 1.0, -_ROOM_REWARD, 0, 0)]
-        self.rows = Constraints.join([self.rows, rows.constraints(problem, by_bus)])
+        self.constraints = Constraints.join([self.constraints, constraints.with_usage(problem, by_bus)])
         self._handles, self._bus_usage = np.r_[self._handles, handles], np.vstack([self._bus_usage, by_bus])
 
     def solve(
         self,
         reach_mw: tuple[Floats, Floats],
-        swing: Floats,
+        clipped_mw: Floats,
         aim: Literal["least", "cheapest", "roomiest"] = "least",
         deviation_mw: Floats | None = None,
-    ) -> Move:
+    ) -> Redispatch:
         """The least shedding and spilling. Short of that, `aim` may ask for the lowest cost, or for
         room on the lines against further errors of (sites,) `deviation_mw`."""
-        program, offers, load = self._program, self._offers, self.load_mw(swing)
-        least, most = self.bounds(reach_mw, swing)
+        program, offers, load = self._program, self._offers, self.load_mw(clipped_mw)
+        least, most = self.bounds(reach_mw, clipped_mw)
         forced, least = (least - most).clip(min=0), np.minimum(least, most)
         program.bound_columns(self._pieces, offers.fill(least), offers.fill(most))
         if self._priced != (aim == "cheapest"):
@@ -148,7 +148,7 @@ class Recourse:
             program.set_costs(self._pieces, scale * offers.price)
         most_relief = np.r_[load, least].clip(min=0)
         while True:
-            self._set_bounds(swing, most_relief, deviation_mw)
+            self._set_bounds(clipped_mw, most_relief, deviation_mw)
             if (values := program.solve()) is None:
                 raise InputError("HiGHS could not solve a redispatch. Look for extreme limits or reactances.")
             columns, multiplier = np.array(values.col_value), -np.array(values.row_dual)[self._handles]
@@ -160,18 +160,18 @@ class Recourse:
             output = np.add.reduceat(columns[self._pieces], offers.first_piece) - spill
             if not self._hold_violated(output, load - shed):
                 unrelieved = float(columns[self._last_resorts].sum())
-                return Move(output, shed, spill + forced, unrelieved, self.rows, multiplier)
+                return Redispatch(output, shed, spill + forced, unrelieved, self.constraints, multiplier)
 
-    def _set_bounds(self, swing: Floats, most_relief: Floats, deviation_mw: Floats | None) -> None:
-        rows, program = self.rows, self._program
-        upper = rows.idle_mw - rows.exposure[:, self._load_sites] @ swing[self._load_sites]
+    def _set_bounds(self, clipped_mw: Floats, most_relief: Floats, deviation_mw: Floats | None) -> None:
+        constraints, program = self.constraints, self._program
+        upper = constraints.idle_mw - constraints.exposure[:, self._load_sites] @ clipped_mw[self._load_sites]
         program.bound_rows(self._handles, np.r_[upper[0], np.full(len(upper) - 1, -np.inf)], upper)
         program.bound_columns(self._relief_columns, np.zeros(len(self._reliefs)), most_relief[self._reliefs])
-        room = np.zeros(len(rows))
+        room = np.zeros(len(constraints))
         if deviation_mw is not None:
             room[1:] = (
-                _ROOM_SIGMAS * np.linalg.norm(rows.exposure[1:, : len(deviation_mw)] * deviation_mw, axis=1)
-                + _ROOM_SHARE * rows.limit_mw[1:]
+                _ROOM_SIGMAS * np.linalg.norm(constraints.exposure[1:, : len(deviation_mw)] * deviation_mw, axis=1)
+                + _ROOM_SHARE * constraints.limit_mw[1:]
             )
         program.bound_columns(self._room_columns, np.zeros(len(room)), room)
 
@@ -193,11 +193,11 @@ class Recourse:
         system = self.problem.system
         if not self.problem.has_lines:
             return False
-        quantities = system.quantities((system.unit_buses @ output_mw - load_mw)[None])
-        found = suspects(system, quantities, quantities, None, -SOLVER_MW / 10)
+        monitored_mw = system.monitored_mw((system.unit_buses @ output_mw - load_mw)[None])
+        found = suspects(system, monitored_mw, monitored_mw, None, -SOLVER_MW / 10)
         if not len(found):
             return False
-        headroom, found = found.headroom(quantities), found.in_interval(self.lead + 1, system)
-        new = ~np.isin(found.key, self.rows.key)
+        headroom, found = found.headroom(monitored_mw), found.in_interval(self.lead + 1, system)
+        new = ~np.isin(found.key, self.constraints.key)
         self.hold(worst_for_each_line(found[new], headroom[new])[:_PER_ROUND])
         return bool(new.any())

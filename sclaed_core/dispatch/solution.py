@@ -5,18 +5,18 @@ from dataclasses import dataclass
 import numpy as np
 
 from sclaed_core.arrays import Bools, Floats
-from sclaed_core.dispatch.constraints import Constraints, Limits
+from sclaed_core.dispatch.constraints import ConstraintIds, Constraints
 from sclaed_core.dispatch.problem import SOLVER_MW, Schedule
 
 
 @dataclass(frozen=True, eq=False)
 class Solution(Schedule):
     objective: float  # dollars, with the tie-break and any penalties, without no-load cost
-    rows: Constraints  # those that the LP holds; the first T are adequacy
+    constraints: Constraints  # those that the LP holds; the first T are adequacy
     headroom_mw: Floats  # (rows,)
     margin_mw: Floats  # (rows,)
     multiplier: Floats  # (rows,) $/MWh saved by 1 MW less margin
-    ramp_row_multiplier: Floats  # (T - 1, units) of (5e) between intervals
+    later_ramp_multiplier: Floats  # (T - 1, units) of (5e) between intervals
     reduced_cost: list[float]  # (pieces,) in the binding interval
 
     @property
@@ -28,7 +28,7 @@ class Solution(Schedule):
         held_up = (low > problem.min_mw[0]) & (output < low + SOLVER_MW)
         marginal = (offers.start_mw < output[offers.unit]) & (output[offers.unit] <= offers.end_mw)
         reduced = np.array(self.reduced_cost)[marginal]
-        return np.vstack([np.where(held_down, -reduced, reduced * held_up).clip(min=0), self.ramp_row_multiplier])
+        return np.vstack([np.where(held_down, -reduced, reduced * held_up).clip(min=0), self.later_ramp_multiplier])
 
     @property
     def tight(self) -> Bools:
@@ -36,7 +36,7 @@ class Solution(Schedule):
         return self.headroom_mw - self.margin_mw <= SOLVER_MW
 
     @property
-    def tight_lines(self) -> Limits:
+    def tight_lines(self) -> ConstraintIds:
         """The schedule's own line rows among them."""
-        rows = self.rows.limits
-        return rows[self.tight & rows.is_line & ~rows.is_redispatch]
+        constraints = self.constraints.ids
+        return constraints[self.tight & constraints.is_line & ~constraints.is_redispatch]

@@ -14,7 +14,7 @@ _SAME_DISPATCH_MW = 1e-5
 
 
 @dataclass(frozen=True, eq=False)
-class ActiveRows:
+class ActiveConstraints:
     """The rows that a scenario holds at their limit."""
 
     places: Ints  # positions in the solution's rows
@@ -24,20 +24,20 @@ class ActiveRows:
     kind: type[Ranking]
 
 
-def active_rows(solution: Solution, margins: ScenarioMargins) -> ActiveRows:
+def active_constraints(solution: Solution, margins: ScenarioMargins) -> ActiveConstraints:
     ranking = margins.ranking
     places = np.flatnonzero(ranking.active(solution))
-    setters = margins.worst(solution.rows)[0][places]
+    setters = margins.worst(solution.constraints)[0][places]
     candidates = np.unique(setters)
     chosen = Scenarios(ranking.scenarios.errors_mw[candidates], ranking.scenarios.continuous)
-    return ActiveRows(places, setters, candidates, chosen, type(ranking))
+    return ActiveConstraints(places, setters, candidates, chosen, type(ranking))
 
 
 def same_dispatch(one: Solution, other: Solution | None) -> bool:
     return other is not None and bool(np.abs(other.dispatch_mw - one.dispatch_mw).max() <= _SAME_DISPATCH_MW)
 
 
-def confirm_support(solution: Solution, active: ActiveRows, lp: DispatchLp | None = None) -> Ints | None:
+def confirm_support(solution: Solution, active: ActiveConstraints, lp: DispatchLp | None = None) -> Ints | None:
     """The candidates that alone give the same dispatch, none of which can be left out.
 
     Leaving scenarios out of the short list, not out of all S, is what finds one of two duplicates:

@@ -73,7 +73,7 @@ class System:
         """(stores,) values of one of `Storage`'s fields."""
         return np.array([getattr(self.grid.units.storage[unit], field) for unit in self.stores], dtype=float)
 
-    def quantities(self, injection_mw: Floats, shifted: bool = True) -> Floats:
+    def monitored_mw(self, injection_mw: Floats, shifted: bool = True) -> Floats:
         """(cases, quantities) for (cases, buses) injections; without `shifted`, only what those add."""
         shortfall = -injection_mw.sum(axis=1, keepdims=True)
         if not len(self.limit_mw):

@@ -18,20 +18,20 @@ from sclaed_core.dispatch.lp import DispatchLp
 from sclaed_core.dispatch.margins import Margins
 from sclaed_core.dispatch.problem import SOLVER_MW, Problem
 from sclaed_core.dispatch.ranking import Ranking, ScenarioMargins
-from sclaed_core.dispatch.redispatch_check import Reach, Redispatcher, reach_of
-from sclaed_core.dispatch.redispatch_lp import Move, floored_sites, unit_limits
+from sclaed_core.dispatch.redispatch_check import Reach, RedispatchChecker, reach_of
+from sclaed_core.dispatch.redispatch_lp import Redispatch, floored_sites, unit_limits
 from sclaed_core.dispatch.solution import Solution
-from sclaed_core.dispatch.violations import row_errors
+from sclaed_core.dispatch.violations import constraint_errors
 from sclaed_core.grid.flows import ROUNDING
 from sclaed_core.uncertainty.scenarios import Scenarios
 
 _LARGEST_WEIGHT = 100
 
 
-def summed_row(
-    problem: Problem, rows: Constraints, weight: Floats, named: int, reach: Reach, swing: Floats
+def feasibility_cut(
+    problem: Problem, constraints: Constraints, weight: Floats, named: int, reach: Reach, clipped_mw: Floats
 ) -> Constraints:
-    """`rows` of one interval's redispatch, added up with `weight`. It takes the name of the row at `named`.
+    """`constraints` of one interval's redispatch, added up with `weight`. It takes the name of the row at `named`.
 
     Any redispatch x of any scenario meets that sum:
 
@@ -45,24 +45,26 @@ def summed_row(
 
     A reach is a variable of the LP, and keeps its usage. The others move into `idle` and the exposure.
     """
-    system, interval = problem.system, int(rows.interval[0])
-    floor, available = unit_limits(problem, interval - 1, swing)
-    usage = weight @ rows.usage
+    system, interval = problem.system, int(constraints.interval[0])
+    floor, available = unit_limits(problem, interval - 1, clipped_mw)
+    usage = weight @ constraints.usage
     has_errors = np.isin(np.arange(len(usage)), system.uncertain_units)
     capped = has_errors & (usage < 0) & (available <= reach[1])
     floored = has_errors & (usage > 0) & (floor >= reach[0])
 
-    exposure = np.zeros(len(swing))
-    exposure[system.load_sites] = weight @ rows.exposure[:, system.load_sites]
+    exposure = np.zeros(len(clipped_mw))
+    exposure[system.load_sites] = weight @ constraints.exposure[:, system.load_sites]
     exposure[system.unit_sites] = (usage * capped)[system.uncertain_units]
     exposure[len(system.sites) :] = (usage * floored)[system.site_units[floored_sites(problem)]]
-    idle = weight @ rows.idle_mw - usage @ (capped * problem.max_mw[interval] + floored * problem.min_mw[interval])
+    idle = weight @ constraints.idle_mw - usage @ (
+        capped * problem.max_mw[interval] + floored * problem.min_mw[interval]
+    )
     usage = np.where(capped | floored | (np.abs(usage) < ROUNDING), 0.0, usage)
-    name = rows[named : named + 1]
+    name = constraints[named : named + 1]
     return replace(name, sign=name.sign * np.sign(weight[named])).as_redispatch(usage, exposure, idle)
 
 
-def lagging_row(problem: Problem, balance: Constraints, site: int) -> Constraints:
+def ramp_down_cut(problem: Problem, balance: Constraints, site: int) -> Constraints:
     """A unit must come down as fast as its available output: its reach down - swing <= its forecast."""
     unit = problem.system.site_units[site]
     usage, exposure = np.zeros(balance.usage.shape[1]), np.zeros(balance.exposure.shape[1])
@@ -72,18 +74,18 @@ def lagging_row(problem: Problem, balance: Constraints, site: int) -> Constraint
     )
 
 
-def _row(problem: Problem, lead: int, reach: Reach, swing: Floats, move: Move) -> Constraints:
+def _row(problem: Problem, lead: int, reach: Reach, clipped_mw: Floats, move: Redispatch) -> Constraints:
     """The row that a failing `move` shows the schedule to violate."""
     system = problem.system
-    lag_mw = (reach[0] - unit_limits(problem, lead, swing)[1])[system.uncertain_units]
+    lag_mw = (reach[0] - unit_limits(problem, lead, clipped_mw)[1])[system.uncertain_units]
     if lag_mw.max(initial=0) > SOLVER_MW / 10:
-        return lagging_row(problem, move.rows[:1], system.unit_sites[lag_mw.argmax()])
-    weight = move.multiplier / max(np.abs(move.multiplier @ move.rows.usage).max() / _LARGEST_WEIGHT, 1)
-    return summed_row(problem, move.rows, weight, move.tightest_line or 0, reach, swing)
+        return ramp_down_cut(problem, move.constraints[:1], system.unit_sites[lag_mw.argmax()])
+    weight = move.multiplier / max(np.abs(move.multiplier @ move.constraints.usage).max() / _LARGEST_WEIGHT, 1)
+    return feasibility_cut(problem, move.constraints, weight, move.tightest_line or 0, reach, clipped_mw)
 
 
 class RedispatchRanking(Ranking):
-    """Its scenarios are `swings`. The schedule's own rows keep no margin."""
+    """Its scenarios are `clipped_errors`. The schedule's own rows keep no margin."""
 
     def __init__(self, problem: Problem, scenarios: Scenarios, depth: int) -> None:
         certain = np.zeros(scenarios.errors_mw.shape[1:], dtype=bool)
@@ -92,8 +94,8 @@ class RedispatchRanking(Ranking):
         self.envelope = self.forecast.envelope
 
     @cached_property
-    def redispatcher(self) -> Redispatcher:
-        return Redispatcher(self.problem)
+    def checker(self) -> RedispatchChecker:
+        return RedispatchChecker(self.problem)
 
     def new_lp(self) -> DispatchLp:
         return DispatchLp(self.problem, balanced=True)
@@ -103,11 +105,11 @@ class RedispatchRanking(Ranking):
 
     def among(self, positions: Ints, depth: int | None = None) -> Self:
         fewer = super().among(positions, depth)
-        fewer.redispatcher = self.redispatcher
+        fewer.checker = self.checker
         return fewer
 
     def active(self, solution: Solution) -> Bools:
-        return solution.rows.is_redispatch & (solution.multiplier > 1e-9)
+        return solution.constraints.is_redispatch & (solution.multiplier > 1e-9)
 
 
 class RedispatchMargins(ScenarioMargins):
@@ -120,18 +122,21 @@ class RedispatchMargins(ScenarioMargins):
             return lines
         for lead in range(self.problem.horizon - 1):
             reach, examined = reach_of(schedule, lead), self._unexplained(schedule, lead)
-            for scenario, move in ranking.redispatcher.failures(schedule, ranking.scenarios, lead, examined, SOLVER_MW):
-                swing = ranking.scenarios.errors_mw[scenario, lead]
-                row = _row(self.problem, lead, reach, swing, move)
-                if row.exposure[0] @ swing > row.headroom_of(schedule)[0] + SOLVER_MW / 2:
+            for scenario, move in ranking.checker.failures(schedule, ranking.scenarios, lead, examined, SOLVER_MW):
+                clipped_mw = ranking.scenarios.errors_mw[scenario, lead]
+                row = _row(self.problem, lead, reach, clipped_mw, move)
+                if row.exposure[0] @ clipped_mw > row.headroom_of(schedule)[0] + SOLVER_MW / 2:
                     found.append(row)
                     break
         return Constraints.join(found) if found else None
 
     def _unexplained(self, solution: Solution, lead: int) -> Ints:
         """The kept scenarios, less those that fail by a row which the least-violation program already has."""
-        rows = solution.rows
-        breached = rows.is_redispatch & (rows.interval == lead + 1)
+        constraints = solution.constraints
+        breached = constraints.is_redispatch & (constraints.interval == lead + 1)
         breached &= solution.margin_mw - solution.headroom_mw > SOLVER_MW / 4
-        failing = row_errors(self.ranking.scenarios, rows[breached]) > solution.headroom_mw[breached] + SOLVER_MW / 4
+        failing = (
+            constraint_errors(self.ranking.scenarios, constraints[breached])
+            > solution.headroom_mw[breached] + SOLVER_MW / 4
+        )
         return np.flatnonzero(self.kept & ~failing.any(axis=1))

@@ -38,18 +38,18 @@ class Outages:
         self._network, self._flows = network, _flows(network)
         asked = np.arange(network.line_count) if listed is None else np.unique(listed).astype(int)
         splits = splitting(network)[asked]
-        self.lost, self.skipped = asked[~splits], asked[splits]
+        self.secured, self.skipped = asked[~splits], asked[splits]
         rated = network.rating_mw[np.isfinite(network.rating_mw)]
-        self._usual_mw = np.minimum(network.rating_mw[self.lost], rated.max(initial=1))  # only orders the outages
+        self._usual_mw = np.minimum(network.rating_mw[self.secured], rated.max(initial=1))  # only orders the outages
         self._block = max(MAX_OUTAGE_BLOCK // max(network.line_count, network.bus_count), 1)
-        self._diverted = np.empty(len(self.lost))  # the share of a transfer along each that takes other paths
+        self._diverted = np.empty(len(self.secured))  # the share of a transfer along each that takes other paths
         self._kept: dict[int, Floats] = {}
 
         near: Any = np.empty((network.line_count, 0), dtype=np.int32)
         factor: Any = np.empty((network.line_count, 0))
         self._rest_mw = np.zeros(network.line_count)
-        for start in range(0, len(self.lost), self._block):
-            places = np.arange(start, min(start + self._block, len(self.lost)), dtype=np.int32)
+        for start in range(0, len(self.secured), self._block):
+            places = np.arange(start, min(start + self._block, len(self.secured)), dtype=np.int32)
             near = np.hstack([near, np.broadcast_to(places, (len(near), len(places)))])
             factor = np.hstack([factor, self._columns(places)])
             if near.shape[1] > _NEAREST:
@@ -62,22 +62,22 @@ class Outages:
 
     def _columns(self, places: Ints) -> Floats:
         """(lines, places) factors."""
-        network, lost, each = self._network, self.lost[places], np.arange(len(places))
+        network, outaged, each = self._network, self.secured[places], np.arange(len(places))
         transfer = np.zeros((len(places), network.bus_count))
-        transfer[each, network.from_bus[lost]] += 1
-        transfer[each, network.to_bus[lost]] -= 1
+        transfer[each, network.from_bus[outaged]] += 1
+        transfer[each, network.to_bus[outaged]] -= 1
         flow = self._flows.of(transfer)
-        self._diverted[places] = diverted = 1 - flow[each, lost]
+        self._diverted[places] = diverted = 1 - flow[each, outaged]
         if (singular := np.abs(diverted) < 1e-12).any():
             raise InputError(
-                f"Without {network.line_titles[lost[singular][0]]} the network's reactances cancel, so its flows "
+                f"Without {network.line_titles[outaged[singular][0]]} the network's reactances cancel, so its flows "
                 "are undefined. Check the branches with negative reactance, or leave it out of system.outages."
             )
         return flow.T / diverted
 
     def _new_rows(self, lines: Ints) -> Floats:
         ptdf, network = self._flows.ptdf_rows(lines), self._network
-        rows = (ptdf[:, network.from_bus[self.lost]] - ptdf[:, network.to_bus[self.lost]]) / self._diverted
+        rows = (ptdf[:, network.from_bus[self.secured]] - ptdf[:, network.to_bus[self.secured]]) / self._diverted
         return np.ascontiguousarray(rows)
 
     def _rows(self, lines: Ints) -> Floats:
@@ -87,28 +87,31 @@ class Outages:
 
     def _factors(self, spare_mw: Floats, size_mw: Floats) -> Iterator[tuple[Ints, Ints, Floats]]:
         """In blocks: lines, and the (lines, some) outages and factors that could use up their spare MW."""
-        loading = (size_mw[self.lost] / self._usual_mw).max(initial=0)
+        loading = (size_mw[self.secured] / self._usual_mw).max(initial=0)
         whole = spare_mw < self._rest_mw * loading
         lines = np.flatnonzero((spare_mw < self._most_mw * loading) & ~whole)
-        yield lines, self.lost[self._near[lines]], self._factor[lines]
+        yield lines, self.secured[self._near[lines]], self._factor[lines]
         for start in range(0, whole.sum(), self._block):
             lines = np.flatnonzero(whole)[start : start + self._block]
-            yield lines, np.broadcast_to(self.lost, (len(lines), len(self.lost))), self._rows(lines)
+            yield lines, np.broadcast_to(self.secured, (len(lines), len(self.secured))), self._rows(lines)
 
     def pairs(self, low_mw: Floats, high_mw: Floats, rating_mw: Floats) -> tuple[Ints, Floats, Ints, Floats]:
         """The line, direction, outage and factor of each pair that passes its rating at some flows in a range."""
         size, middle, half = np.maximum(high_mw, -low_mw), (high_mw + low_mw) / 2, (high_mw - low_mw) / 2
         spare, found = rating_mw - size, []
-        for lines, lost, factor in self._factors(spare, size):
-            row, column = np.nonzero(np.abs(factor) * size[lost] > spare[lines, None])
-            line, lost, factor = lines[row], lost[row, column], factor[row, column]
+        for lines, outaged, factor in self._factors(spare, size):
+            row, column = np.nonzero(np.abs(factor) * size[outaged] > spare[lines, None])
+            line, outaged, factor = lines[row], outaged[row, column], factor[row, column]
             factor = np.where(np.abs(factor) < ROUNDING, 0.0, factor)
-            flow, room = middle[line] + factor * middle[lost], rating_mw[line] - half[line] - abs(factor) * half[lost]
+            flow, room = (
+                middle[line] + factor * middle[outaged],
+                rating_mw[line] - half[line] - abs(factor) * half[outaged],
+            )
             for sign in (1.0, -1.0):
-                over = np.flatnonzero((sign * flow > room) & (line != lost))
-                found.append((line[over], np.full(len(over), sign), lost[over], factor[over]))
-        line, signs, lost, factor = (np.concatenate(column) for column in zip(*found, strict=True))
-        return line, signs, lost, factor
+                over = np.flatnonzero((sign * flow > room) & (line != outaged))
+                found.append((line[over], np.full(len(over), sign), outaged[over], factor[over]))
+        line, signs, outaged, factor = (np.concatenate(column) for column in zip(*found, strict=True))
+        return line, signs, outaged, factor
 
 
 def outage_rating(network: Network, scale: float) -> Floats:

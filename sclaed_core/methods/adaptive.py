@@ -9,11 +9,11 @@ from dataclasses import replace
 import numpy as np
 
 from sclaed_core.arrays import Floats
-from sclaed_core.dispatch.constraints import Rows
+from sclaed_core.dispatch.constraints import ExposedConstraints
 from sclaed_core.dispatch.margins import Margins
 from sclaed_core.dispatch.problem import VIOLATION_MW, Problem
 from sclaed_core.dispatch.screening import Envelope
-from sclaed_core.dispatch.violations import row_errors
+from sclaed_core.dispatch.violations import constraint_errors
 from sclaed_core.methods.point import Point
 from sclaed_core.methods.rivals import dispatched
 from sclaed_core.risk.certificate import Frequency
@@ -38,12 +38,12 @@ class _AdaptiveMargins(Margins):
         sizes = [weights @ np.abs(errors) for weights, errors in zip(self._weights, known, strict=True)]
         super().__init__(problem, Envelope(problem.system.exposure, np.reshape(sizes, problem.uncertain.shape)))
 
-    def of(self, rows: Rows) -> Floats:
-        new = rows[~np.isin(rows.key, list(self._found))]
+    def of(self, constraints: ExposedConstraints) -> Floats:
+        new = constraints[~np.isin(constraints.key, list(self._found))]
         for lead, where, exposure in new.by_lead():
             margins = self._weights[lead] @ np.abs(self._known[lead] @ exposure.T)
             self._found.update(zip(new.key[where].tolist(), margins.tolist(), strict=True))
-        return np.array([self._found.get(key, 0.0) for key in rows.key.tolist()])
+        return np.array([self._found.get(key, 0.0) for key in constraints.key.tolist()])
 
 
 def adaptive(problem: Problem, known: list[Floats], frequency: Frequency) -> Point:
@@ -57,12 +57,12 @@ def warmed(problem: Problem, known: list[Floats], earlier: Scenarios, epsilon: f
     if not known or len(earlier) <= delay:
         return frequency
     solution = adaptive(problem, known, frequency).solution
-    rows = solution.rows[(solution.tight | ~solution.rows.is_line) & solution.rows.reached]
-    errors = row_errors(earlier, rows)
+    constraints = solution.constraints[(solution.tight | ~solution.constraints.is_line) & solution.constraints.reached]
+    errors = constraint_errors(earlier, constraints)
 
     # At each step, the mean of the two exponential averages of each row's error size.
     decay, scale = _decays(problem)[:, None], np.empty_like(errors)
-    total, weight = np.zeros((2, len(rows))), np.zeros((2, 1))
+    total, weight = np.zeros((2, len(constraints))), np.zeros((2, 1))
     for step, size in enumerate(np.abs(errors)):
         total, weight = decay * total + size, decay * weight + 1
         scale[step] = (total / weight).mean(axis=0)

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from sclaed_core.dispatch.problem import SOLVER_MW, Problem
-from sclaed_core.methods.discarding import DiscardPath, Discards, Removal, rows_from_one
+from sclaed_core.methods.discarding import DiscardPath, Discards, Removal, scenario_numbers
 from sclaed_core.methods.point import ALGORITHM_1, Point
 from sclaed_core.risk.bounds import check_probability, prior_epsilon
 from sclaed_core.risk.certificate import Certificate
@@ -54,7 +54,7 @@ def _certified(point: Point, path: DiscardPath, beta: float) -> Point:
         rule=f"{'(10)' if len(discarded) else '(8)'} with d = {problem.dimension}",
         scenarios=len(scenarios),
         complexity=problem.dimension + len(discarded),
-        support=rows_from_one(point.active.candidates),
-        discarded=rows_from_one(discarded),
+        support=scenario_numbers(point.active.candidates),
+        discarded=scenario_numbers(discarded),
     )
     return replace(point, certificate=certificate)

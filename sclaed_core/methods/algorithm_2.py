@@ -7,7 +7,7 @@ import numpy as np
 from sclaed_core.dispatch.problem import SOLVER_MW, Problem
 from sclaed_core.dispatch.support import confirm_support
 from sclaed_core.dispatch.violations import errors_repeat
-from sclaed_core.methods.discarding import DiscardPath, Discards, Removal, rows_from_one
+from sclaed_core.methods.discarding import DiscardPath, Discards, Removal, scenario_numbers
 from sclaed_core.methods.point import ALGORITHM_2, Point
 from sclaed_core.risk.bounds import check_probability, posterior_epsilon, posterior_support, two_sided_epsilon
 from sclaed_core.risk.certificate import Certificate
@@ -39,8 +39,8 @@ def wait_and_judge(path: DiscardPath, beta: float) -> Point:
             rule=rule.format(len(point.counted)),
             scenarios=scenario_count,
             complexity=len(point.counted),
-            support=rows_from_one(point.active.candidates),
-            discarded=rows_from_one(point.removed),
+            support=scenario_numbers(point.active.candidates),
+            discarded=scenario_numbers(point.removed),
         )
         return replace(point, certificate=certificate)
 
@@ -67,7 +67,7 @@ def wait_and_judge(path: DiscardPath, beta: float) -> Point:
     assert point.certificate
     regular = _non_degenerate(point, path, len(support))
     two_sided = two_sided_epsilon(scenario_count, beta, len(support)) if regular else None
-    certificate = replace(point.certificate, support=rows_from_one(support), two_sided=two_sided)
+    certificate = replace(point.certificate, support=scenario_numbers(support), two_sided=two_sided)
     return replace(point, certificate=certificate)
 
 
@@ -76,6 +76,6 @@ def _non_degenerate(point: Point, path: DiscardPath, support_size: int) -> bool:
     assert point.active
     if point.certifies_redispatch or path.problem.start_counted or support_size < len(point.active.candidates):
         return False
-    rows = point.solution.rows[point.active.places]
-    worst_two_mw = path.ranking.top(rows)[1]
-    return not ((np.diff(worst_two_mw) > -SOLVER_MW).any() or errors_repeat(path.scenarios, rows))
+    constraints = point.solution.constraints[point.active.places]
+    worst_two_mw = path.ranking.top(constraints)[1]
+    return not ((np.diff(worst_two_mw) > -SOLVER_MW).any() or errors_repeat(path.scenarios, constraints))

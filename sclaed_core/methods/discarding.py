@@ -13,8 +13,8 @@ from sclaed_core.dispatch.infeasible import LeastViolationLp
 from sclaed_core.dispatch.lp import DispatchLp
 from sclaed_core.dispatch.problem import SOLVER_MW, Problem
 from sclaed_core.dispatch.ranking import Ranking
-from sclaed_core.dispatch.support import ActiveRows, active_rows
-from sclaed_core.dispatch.violations import row_errors
+from sclaed_core.dispatch.support import ActiveConstraints, active_constraints
+from sclaed_core.dispatch.violations import constraint_errors
 from sclaed_core.errors import InputError
 from sclaed_core.methods.point import Point
 from sclaed_core.uncertainty.scenarios import Errors, Scenarios
@@ -93,9 +93,9 @@ class DiscardPath:
         margins = self.ranking.margins(removed)
         if (solution := self.lp.solve(margins)) is None:
             return self.infeasible(removed)
-        return Point(self.method, solution, active=self._count(active_rows(solution, margins)))
+        return Point(self.method, solution, active=self._count(active_constraints(solution, margins)))
 
-    def _count(self, active: ActiveRows) -> ActiveRows:
+    def _count(self, active: ActiveConstraints) -> ActiveConstraints:
         self.counted |= set(active.candidates.tolist())
         return active
 
@@ -106,7 +106,7 @@ class DiscardPath:
     def infeasible(self, removed: Removed) -> Point:
         margins = self.ranking.margins(removed)
         least, infeasibility = self._relaxed.explained(margins)
-        active = self._count(active_rows(least, margins))
+        active = self._count(active_constraints(least, margins))
         if self.discards.most and self.lp.solve(self.ranking.among(active.candidates).margins()):
             self._reproducible = False  # the counted scenarios alone would be feasible, and take another path
         return Point(self.method, least, infeasibility, active=active)
@@ -147,11 +147,13 @@ class DiscardPath:
             alone = self.ranking.among(candidates)
             fresh = None if point.infeasibility else alone.new_lp().solve(alone.margins())
             solution = fresh or LeastViolationLp(alone.problem).least(alone.margins())
-            active = active_rows(solution, alone.margins())
+            active = active_constraints(solution, alone.margins())
             setters = active.setters
         worth = solution.multiplier
         if self._removal == "balanced":
-            removed_mw = row_errors(Scenarios(self.ranking.scenarios.errors_mw[list(removed)]), solution.rows)
+            removed_mw = constraint_errors(
+                Scenarios(self.ranking.scenarios.errors_mw[list(removed)]), solution.constraints
+            )
             violating = (removed_mw > solution.headroom_mw + SOLVER_MW).sum(axis=0)
             worth = worth * np.abs(solution.margin_mw) / (1 + violating)
         return np.bincount(setters, worth[active.places], len(candidates)).astype(float)
@@ -161,9 +163,9 @@ class DiscardPath:
         margins = self.ranking.margins(removed)
         solution = None if point.infeasibility else self.lp.solve(margins)
         solution = solution or self._relaxed.least(margins)
-        self._count(active_rows(solution, margins))
+        self._count(active_constraints(solution, margins))
         return solution.objective
 
 
-def rows_from_one(positions: object) -> tuple[int, ...]:
+def scenario_numbers(positions: object) -> tuple[int, ...]:
     return tuple((np.sort(np.asarray(positions, dtype=int)) + 1).tolist())

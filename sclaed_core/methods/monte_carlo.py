@@ -1,7 +1,7 @@
 """A dispatch's risk, measured on errors that it has not seen."""
 
-from sclaed_core.dispatch.redispatch_check import Redispatcher
-from sclaed_core.dispatch.redispatch_lp import swings
+from sclaed_core.dispatch.redispatch_check import RedispatchChecker
+from sclaed_core.dispatch.redispatch_lp import clipped_errors
 from sclaed_core.dispatch.violations import validate
 from sclaed_core.methods.point import Point
 from sclaed_core.risk.estimate import Validation
@@ -13,5 +13,5 @@ def monte_carlo(found: Point, errors: Errors) -> Validation:
     problem = found.solution.problem
     scenarios = problem.scenarios(errors)
     if found.certifies_redispatch:
-        return Redispatcher(problem).check(found.solution, swings(problem, scenarios)).as_validation
+        return RedispatchChecker(problem).check(found.solution, clipped_errors(problem, scenarios)).as_validation
     return validate(problem, scenarios, [found.dispatch_mw])[0]

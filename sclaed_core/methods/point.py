@@ -6,9 +6,9 @@ from sclaed_core.arrays import Floats
 from sclaed_core.dispatch.infeasible import Infeasibility
 from sclaed_core.dispatch.problem import Cost
 from sclaed_core.dispatch.solution import Solution
-from sclaed_core.dispatch.support import ActiveRows
+from sclaed_core.dispatch.support import ActiveConstraints
 from sclaed_core.risk.certificate import Certificate, Frequency
-from sclaed_core.risk.estimate import Redispatch, Validation
+from sclaed_core.risk.estimate import RedispatchCheck, Validation
 
 # The names that studies and results give the certified methods.
 ALGORITHM_1, ALGORITHM_2, TWO_STAGE = "a-priori", "a-posteriori", "two-stage"
@@ -27,14 +27,14 @@ class Point:
     certificate: Certificate | None = None
     frequency: Frequency | None = None  # the adaptive margin's promise
     violation_price: float | None = None
-    stranded_mw: float | None = None  # of the reserve rule's room up, behind lines
+    undeliverable_mw: float | None = None  # of the reserve rule's room up, behind lines
 
     # The two kinds of risk, where they have been measured.
     corrections: Validation | None = None  # the schedule needs a correction: the paper's violation
-    redispatch: Redispatch | None = None  # the error cannot be corrected
+    redispatch: RedispatchCheck | None = None  # the error cannot be corrected
 
     # For the methods whose margins are scenarios. Positions count from 0.
-    active: ActiveRows | None = None
+    active: ActiveConstraints | None = None
     discards: int | None = None  # k
     removed: tuple[int, ...] = ()
     counted: frozenset[int] | None = frozenset()  # these alone give the dispatch again; None if no such set is known

@@ -9,7 +9,7 @@ from sclaed_core.dispatch.infeasible import LeastViolationLp
 from sclaed_core.dispatch.priced import PricedLp
 from sclaed_core.dispatch.problem import SOLVER_MW, VIOLATION_MW, Problem
 from sclaed_core.dispatch.violations import errors_repeat, excesses
-from sclaed_core.methods.discarding import rows_from_one
+from sclaed_core.methods.discarding import scenario_numbers
 from sclaed_core.methods.point import Point
 from sclaed_core.risk.bounds import posterior_epsilon, two_sided_epsilon
 from sclaed_core.risk.certificate import Certificate
@@ -35,13 +35,13 @@ def priced(problem: Problem, scenarios: Scenarios, beta: float, prices: Sequence
     violated = [set[int]() for _ in prices]
     degenerate = [bool(before)] * len(prices)
     dispatches = [point.dispatch_mw for point in points]
-    for position, rows, place, scenario, excess in excesses(problem, scenarios, dispatches, -10 * SOLVER_MW):
-        reached = rows.reached[place]
+    for position, constraints, place, scenario, excess in excesses(problem, scenarios, dispatches, -10 * SOLVER_MW):
+        reached = constraints.reached[place]
         place, scenario, excess = place[reached], scenario[reached], excess[reached]
         touched[position].update(scenario.tolist())
         violated[position].update(scenario[excess > VIOLATION_MW].tolist())
         tied = len(set(zip(place.tolist(), excess.tolist(), strict=True))) < len(place)
-        degenerate[position] = degenerate[position] or tied or errors_repeat(scenarios, rows[np.unique(place)])
+        degenerate[position] = degenerate[position] or tied or errors_repeat(scenarios, constraints[np.unique(place)])
 
     for position, point in enumerate(points):
         counted = before | touched[position]
@@ -53,8 +53,8 @@ def priced(problem: Problem, scenarios: Scenarios, beta: float, prices: Sequence
             rule=f"(11) at the {len(counted)} scenarios that are violated or active",
             scenarios=count,
             complexity=len(counted),
-            support=rows_from_one(list(touched[position])),
-            discarded=rows_from_one(list(violated[position])),
+            support=scenario_numbers(list(touched[position])),
+            discarded=scenario_numbers(list(violated[position])),
             two_sided=None if degenerate[position] else two_sided_epsilon(count, beta, len(counted)),
         )
         points[position] = replace(point, certificate=certificate, counted=counted)

@@ -10,13 +10,13 @@ from dataclasses import replace
 import numpy as np
 
 from sclaed_core.arrays import Floats
-from sclaed_core.dispatch.constraints import Constraints, Rows, adequacy
+from sclaed_core.dispatch.constraints import Constraints, ExposedConstraints, adequacy
 from sclaed_core.dispatch.margins import Margins
 from sclaed_core.dispatch.problem import SOLVER_MW, Problem
 from sclaed_core.dispatch.redispatch_check import Reach, reach_of, uncertain_range
-from sclaed_core.dispatch.redispatch_lp import Recourse, swings
+from sclaed_core.dispatch.redispatch_lp import RedispatchLp, clipped_errors
 from sclaed_core.dispatch.solution import Solution
-from sclaed_core.dispatch.two_stage import RedispatchRanking, lagging_row, summed_row
+from sclaed_core.dispatch.two_stage import RedispatchRanking, feasibility_cut, ramp_down_cut
 from sclaed_core.methods.point import Point
 from sclaed_core.methods.rivals import dispatched
 from sclaed_core.uncertainty.scenarios import Scenarios
@@ -27,9 +27,11 @@ _TRIED_FOR_STRANDING = 5  # scenarios
 def reserve(problem: Problem, scenarios: Scenarios, coverage: float) -> Point:
     """Room, in each look-ahead interval, for the ceil(coverage x S)-th smallest need among the scenarios."""
     covered = math.ceil(round(coverage * len(scenarios), 9))
-    margins = _ReserveMargins(RedispatchRanking(problem, swings(problem, scenarios), len(scenarios) - covered + 1))
+    margins = _ReserveMargins(
+        RedispatchRanking(problem, clipped_errors(problem, scenarios), len(scenarios) - covered + 1)
+    )
     point = dispatched("reserve", margins, balanced=True)
-    return replace(point, stranded_mw=margins.stranded_mw(point.solution))
+    return replace(point, undeliverable_mw=margins.undeliverable_mw(point.solution))
 
 
 class _ReserveMargins(Margins):
@@ -37,12 +39,12 @@ class _ReserveMargins(Margins):
 
     def __init__(self, ranking: RedispatchRanking) -> None:
         super().__init__(ranking.problem, ranking.envelope)
-        self._ranking, self._swings = ranking, ranking.scenarios.errors_mw
-        self._balance = adequacy(self.problem).constraints(self.problem)
+        self._ranking, self._clipped_mw = ranking, ranking.scenarios.errors_mw
+        self._balance = adequacy(self.problem).with_usage(self.problem)
         self._made: dict[tuple[int, bytes], Constraints] = {}  # so that a row found again keeps its key
 
-    def of(self, rows: Rows) -> Floats:
-        return np.where(rows.is_redispatch, self._ranking.top(rows)[1][:, -1], 0.0)
+    def of(self, constraints: ExposedConstraints) -> Floats:
+        return np.where(constraints.is_redispatch, self._ranking.top(constraints)[1][:, -1], 0.0)
 
     def violated(self, schedule: Solution) -> Constraints | None:
         if (lines := self._ranking.forecast.violated(schedule)) is not None:
@@ -50,34 +52,41 @@ class _ReserveMargins(Margins):
         found = [row for lead in range(self.problem.horizon - 1) for row in self._rows(lead, reach_of(schedule, lead))]
         if not found:
             return None
-        rows = Constraints.join(found).without(schedule.rows)
-        rows = rows[self.of(rows) > rows.headroom_of(schedule) + SOLVER_MW]
-        return rows if len(rows) else None
+        constraints = Constraints.join(found).without(schedule.constraints)
+        constraints = constraints[self.of(constraints) > constraints.headroom_of(schedule) + SOLVER_MW]
+        return constraints if len(constraints) else None
 
     def _lacking_mw(self, lead: int, reach: Reach) -> tuple[Floats, Floats, Floats]:
         """By scenario: the room that is lacking up, down, and for each unit to follow its available output down."""
-        system, swing = self.problem.system, self._swings[:, lead]
-        least, most = uncertain_range(self.problem, lead, reach, swing)
+        system, clipped_mw = self.problem.system, self._clipped_mw[:, lead]
+        least, most = uncertain_range(self.problem, lead, reach, clipped_mw)
         steady_least, steady_most = (np.delete(end, system.uncertain_units).sum() for end in reach)
-        load = self.problem.load_mw[lead + 1].sum() + swing[:, system.load_sites] @ system.net_error[system.load_sites]
+        load = (
+            self.problem.load_mw[lead + 1].sum()
+            + clipped_mw[:, system.load_sites] @ system.net_error[system.load_sites]
+        )
         return load - steady_most - most.sum(axis=1), steady_least + least.sum(axis=-1) - load, least - most
 
     def _rows(self, lead: int, reach: Reach) -> list[Constraints]:
         problem, balance, place = self.problem, self._balance[lead + 1 : lead + 2], -self._ranking.depth
         up, down, lag = self._lacking_mw(lead, reach)
-        rows = [lagging_row(problem, balance, site) for site in problem.system.unit_sites[lag.max(axis=0) > SOLVER_MW]]
+        constraints = [
+            ramp_down_cut(problem, balance, site) for site in problem.system.unit_sites[lag.max(axis=0) > SOLVER_MW]
+        ]
         for sign, lacking in ((1.0, up), (-1.0, down)):
             scenario = np.argpartition(lacking, place)[place]
             if lacking[scenario] > SOLVER_MW:
-                rows.append(summed_row(problem, balance, np.array([sign]), 0, reach, self._swings[scenario, lead]))
-        return [self._made.setdefault((lead, row.usage.tobytes() + row.exposure.tobytes()), row) for row in rows]
+                constraints.append(
+                    feasibility_cut(problem, balance, np.array([sign]), 0, reach, self._clipped_mw[scenario, lead])
+                )
+        return [self._made.setdefault((lead, row.usage.tobytes() + row.exposure.tobytes()), row) for row in constraints]
 
-    def stranded_mw(self, solution: Solution) -> float:
+    def undeliverable_mw(self, solution: Solution) -> float:
         """The load that the lines alone would shed in the next interval: a mean over the largest covered needs."""
         if not self.problem.has_lines or self.problem.horizon < 2:
             return 0.0
-        reach, recourse = reach_of(solution, 0), Recourse(self.problem, 0)
+        reach, redispatch_lp = reach_of(solution, 0), RedispatchLp(self.problem, 0)
         lacking = self._lacking_mw(0, reach)[0]
         tried = np.argsort(-lacking, kind="stable")[self._ranking.depth - 1 :][:_TRIED_FOR_STRANDING]
-        shed = np.array([recourse.solve(reach, self._swings[scenario, 0]).shed_mw.sum() for scenario in tried])
+        shed = np.array([redispatch_lp.solve(reach, self._clipped_mw[scenario, 0]).shed_mw.sum() for scenario in tried])
         return float((shed - lacking[tried].clip(min=0)).clip(min=0).mean().round(6))

@@ -13,12 +13,12 @@ import numpy as np
 
 from sclaed_core.dispatch.infeasible import LeastViolationLp
 from sclaed_core.dispatch.problem import Problem
-from sclaed_core.dispatch.redispatch_lp import swings
+from sclaed_core.dispatch.redispatch_lp import clipped_errors
 from sclaed_core.dispatch.solution import Solution
 from sclaed_core.dispatch.two_stage import RedispatchRanking
 from sclaed_core.errors import listing
 from sclaed_core.methods.algorithm_2 import wait_and_judge
-from sclaed_core.methods.discarding import DiscardPath, Discards, Removal, Removed, rows_from_one
+from sclaed_core.methods.discarding import DiscardPath, Discards, Removal, Removed, scenario_numbers
 from sclaed_core.methods.point import TWO_STAGE, Point
 from sclaed_core.uncertainty.scenarios import Errors
 
@@ -43,7 +43,7 @@ class _TwoStagePath(DiscardPath):
         return f"a redispatch that keeps {self.problem.covers}{alone}"
 
     def rank(self, depth: int) -> RedispatchRanking:
-        return RedispatchRanking(self.problem, swings(self.problem, self.scenarios), depth)
+        return RedispatchRanking(self.problem, clipped_errors(self.problem, self.scenarios), depth)
 
     def _coverable(self, scenarios: list[int]) -> bool:
         return self.lp.solve(self.ranking.among(np.array(scenarios, dtype=int), 1).margins()) is not None
@@ -68,7 +68,7 @@ class _TwoStagePath(DiscardPath):
         """Scenarios that no schedule covers even alone, and whether those are all. Each fails after `least` too."""
         ranking, kept = self.ranking, np.flatnonzero(self.ranking.margins(removed).kept)
         leads = range(self.problem.horizon - 1)
-        failures = (ranking.redispatcher.failures(least, ranking.scenarios, lead, kept) for lead in leads)
+        failures = (ranking.checker.failures(least, ranking.scenarios, lead, kept) for lead in leads)
         failing = {scenario for found in failures for scenario, _ in islice(found, _MOST_TRIED + 1)}
         tried = sorted(failing)[:_MOST_TRIED]
         return [scenario for scenario in tried if not self._coverable_alone(scenario)], len(tried) == len(failing)
@@ -85,10 +85,10 @@ class _TwoStagePath(DiscardPath):
         if not self._coverable([]):
             return point
         relaxed, removed = LeastViolationLp(self.ranking.problem, balanced=True), point.removed
-        relaxed.lp.hold(self.lp.rows[self.lp.rows.is_redispatch])
+        relaxed.lp.hold(self.lp.constraints[self.lp.constraints.is_redispatch])
         least, infeasibility = relaxed.fallback(self.ranking.margins(removed))
         hopeless, complete = self._hopeless(least, removed)
-        named = rows_from_one(hopeless or self._conflict(removed))
+        named = scenario_numbers(hopeless or self._conflict(removed))
         which = f"{'scenario' if len(named) == 1 else 'scenarios'} {listing(named, 8)}"
         if hopeless:
             about = f"No schedule has a redispatch in {which}{'' if complete else ', and perhaps in others'}."

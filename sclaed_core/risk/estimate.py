@@ -46,7 +46,7 @@ class Validation:
 
 
 @dataclass(frozen=True)
-class Redispatch:
+class RedispatchCheck:
     """The scenarios that fail: those in which some look-ahead interval has no redispatch."""
 
     samples: int

@@ -121,7 +121,7 @@ def test_no_pair_is_dropped_when_a_line_keeps_few_outages(seed):
 def test_the_scan_and_the_validation_equal_a_rebuilt_network_for_each_outage(seed):
     study = operated_study(seed, 30, outages=True)[0].replace(scenarios=3)
     secured, unsecured = run(study), run(study.replace(outages=None))
-    assume(secured.status == "optimal" and len(secured.problem.system.outages.lost))
+    assume(secured.status == "optimal" and len(secured.problem.system.outages.secured))
     problem, held_back = secured.problem, Timeline(study).interval(0).validation(3).errors_mw
     ptdf, driven, rating = _lines(problem)
 

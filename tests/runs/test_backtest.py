@@ -98,7 +98,7 @@ def test_an_interrupted_backtest_resumes_without_repeating_finished_legs(expecte
 
 
 def test_priced_risk_past_its_limit_is_left_out(monkeypatch):
-    monkeypatch.setattr("sclaed_core.dispatch.priced.MAX_PRICED_ROWS", 1)
+    monkeypatch.setattr("sclaed_core.dispatch.priced.MAX_PRICED_CONSTRAINTS", 1)
     backtest = run_backtest(windy(methods="scenario,priced", every=20, violation_price=1))
     assert list(backtest.summary.index) == ["scenario", "deterministic"]
     assert "left out" in backtest.warnings[0]

@@ -70,7 +70,7 @@ def test_a_fallback_checks_the_other_lines_at_the_load_that_it_serves():
 def test_a_spell_of_fallbacks_holds_each_row_once():
     grid = case([0, 160], [(1, "gas", 0, 500, (0, 20, 0))], [(1, 2, 0.1, 120, 0)])
     for result in run_day(new_study(grid, forecast=table("f.csv", {"load": [160] * 6}), name="deterministic")):
-        assert (result.point.short_mwh, len(result.point.solution.rows)) == (pytest.approx(10), 4)
+        assert (result.point.short_mwh, len(result.point.solution.constraints)) == (pytest.approx(10), 4)
 
 
 def test_the_fallback_sheds_no_load_to_be_secure_against_outages():

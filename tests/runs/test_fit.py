@@ -5,9 +5,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from sclaed import load_study, run, run_day
-from sclaed.runs.fit import Limits, fit_study
+from sclaed.runs.fit import SizeLimits, fit_study
 
-LIMITS = Limits(scenarios=3_000, error_values=10**6, redispatch_samples=100)
+LIMITS = SizeLimits(scenarios=3_000, error_values=10**6, redispatch_samples=100)
 TEACHING = load_study("teaching").replace(samples=100)
 METHODS = st.sampled_from(["a-priori", "a-posteriori"])
 QUICKLY = settings(max_examples=15, deadline=None, derandomize=True)
@@ -58,7 +58,7 @@ def test_a_target_is_met_where_dozens_of_lines_bind():
 @pytest.mark.parametrize(("span", "horizon"), [("interval", 2), ("interval", 4), ("day", 2)])
 def test_a_start_with_no_history_before_it_is_moved_on(span, horizon):
     first = load_study("rts-history").replace(date="2020-01-01", time="00:00", horizon=horizon, samples=10)
-    fit = fit_study(first, Limits(1000, 10**7, 100), span)
+    fit = fit_study(first, SizeLimits(1000, 10**7, 100), span)
     assert "no history before 2020-01-01 00:00" in fit.notes[0]
     result = next(run_day(fit.study)) if span == "day" else run(fit.study)
     assert result.time == ("2020-01-02 00:00" if span == "day" else f"2020-01-01 00:{15 * (horizon - 1)}")

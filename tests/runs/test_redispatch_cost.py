@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from sclaed import new_study
-from sclaed.runs.interval.choice import checked_swings
+from sclaed.runs.interval.choice import checked_errors
 from sclaed.runs.real_time import redispatch_cost
 from sclaed.runs.real_time.comparison import real_time, risk_levels
 from sclaed.study.timeline import first_interval
@@ -33,7 +33,7 @@ def study_with_peaker(behind_line, seed):
 def by_hand(result):
     """Dollars in each draw: the slow unit stays as low as its ramp and the $20 unit's 222 MW allow."""
     problem = result.problem
-    errors = checked_swings(result, first_interval(result.study)).errors_mw[:, 0].astype(float)
+    errors = checked_errors(result, first_interval(result.study)).errors_mw[:, 0].astype(float)
     total, town = problem.load_mw[1].sum() + errors.sum(axis=1), 200 + errors[:, -1]
     now, ramp = result.point.solution.dispatch_mw[0, 1], 0.1 * 60 * problem.hours
     slow = np.clip(town - 222, max(now - ramp, 0), now + ramp)

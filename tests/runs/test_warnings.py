@@ -59,7 +59,7 @@ def test_algorithm_1_is_checked_against_the_lines_in_its_scenarios():
 
 
 def test_priced_risk_past_its_limit_is_left_out_of_a_comparison(monkeypatch):
-    monkeypatch.setattr("sclaed_core.dispatch.priced.MAX_PRICED_ROWS", 3)
+    monkeypatch.setattr("sclaed_core.dispatch.priced.MAX_PRICED_CONSTRAINTS", 3)
     study = load_study("teaching").replace(scenarios=100, samples=10)
     result, day = run(study.replace(name="frontier", discard_budget=3)), compare_day(rivals(study), slice(3))
     assert "left out" in said(result)

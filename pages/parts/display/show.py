@@ -17,7 +17,7 @@ from sclaed.exports.html import report_answer
 from sclaed.exports.report import parts, report
 from sclaed.exports.saving import json_text
 from sclaed.runs.rolling.backtest import Backtest
-from sclaed.runs.what_if.cases import Compared
+from sclaed.runs.what_if.cases import CaseComparison
 from sclaed.study.archives import study_archive
 
 _SHORT_TABLE = 12  # rows
@@ -175,7 +175,7 @@ def download(label: str, data: Any, file_name: str, **more: Any) -> None:
     )
 
 
-def report_button(found: Result | Backtest | Compared, file_name: str = "sclaed-report.html") -> None:
+def report_button(found: Result | Backtest | CaseComparison, file_name: str = "sclaed-report.html") -> None:
     """Finding a report's answer may solve, so it takes its turn like any run."""
     download("Report (HTML)", lambda: report(jobs.finished(("report", found), lambda: report_answer(found))), file_name)
 
@@ -184,7 +184,7 @@ def study_button(study: Study) -> None:
     download("Study with its data", lambda: study_archive(study), "sclaed-study.zip")
 
 
-def take_away(result: Result | Backtest, compared: Compared | None = None) -> None:
+def take_away(result: Result | Backtest, compared: CaseComparison | None = None) -> None:
     with st.container(horizontal=True):
         report_button(compared or result)
         download("Result (JSON)", lambda: json_text(result), "sclaed-result.json")

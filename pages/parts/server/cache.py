@@ -22,11 +22,13 @@ def _size(value: Any, depth: int = 3) -> int:
     """Roughly what keeping `value` costs, counting the files and the grid that it keeps alive."""
     if isinstance(value, Result):
         arrays = value.net_error_mw, value.first_errors_mw, value.problem.system.exposure
-        held = {id(point.solution.rows): point.solution.rows for point in value.points}  # a path mostly shares them
+        held = {
+            id(point.solution.constraints): point.solution.constraints for point in value.points
+        }  # a path mostly shares them
         rows = sum(each.usage.nbytes + each.exposure.nbytes for each in held.values())
         return _size(value.study) + rows + sum(map(_size, (*arrays, *value.points)))
     if isinstance(value, Point):
-        return 3 * value.solution.dispatch_mw.nbytes + 64 * len(value.solution.rows) + 10_000
+        return 3 * value.solution.dispatch_mw.nbytes + 64 * len(value.solution.constraints) + 10_000
     if isinstance(value, Study):
         return sum(len(file.data) for file in value.files.values())
     if isinstance(value, np.ndarray | pd.DataFrame | pd.Series):

@@ -14,12 +14,12 @@ import streamlit as st
 from pages.parts.server import jobs
 from pages.parts.server.cache import recall
 from sclaed import InputError, Result, Study, run
-from sclaed.runs.fit import Fit, Limits, Span, fit_study
+from sclaed.runs.fit import Fit, SizeLimits, Span, fit_study
 from sclaed.runs.interval.choice import CHOICE_KEYS, choose
 from sclaed.runs.rolling.steps import Steps
 
 MAX_SENSITIVITIES = 25_000_000
-_LIMITS = Limits(scenarios=200_000, error_values=25_000_000, redispatch_samples=20_000)
+_LIMITS = SizeLimits(scenarios=200_000, error_values=25_000_000, redispatch_samples=20_000)
 _LIGHT_VALUES, _LIGHT_SENSITIVITIES = 3_000_000, 100_000
 _FIRST_STEPS = 2  # a line needs two points
 _LEAST_PAUSE, _PAUSE_PER_DRAWING = 0.7, 5  # so that drawing takes at most a sixth of the time

@@ -37,7 +37,7 @@ def own_method(base: Study) -> str:
 def _method(base: Study, changes: Mapping[str, Any]) -> Values:
     by_lines = papers_method(changes["line_limits"]).name if "line_limits" in changes else None
     name = changes.get("method") or by_lines
-    lines = METHODS[name].line_rows if name else base.settings.line_limits
+    lines = METHODS[name].keeps_line_limits if name else base.settings.line_limits
     name = name or own_method(base)
     return {"method": name, "name": name, "line_limits": lines} | ({} if lines else {"outages": None})
 

@@ -13,7 +13,7 @@ import pandas as pd
 
 from sclaed.readers.file import File
 from sclaed.runs.batch.journal import study_key
-from sclaed.runs.batch.workers import one_blas_thread, spread
+from sclaed.runs.batch.workers import one_blas_thread, run_jobs
 from sclaed.runs.interval.run import run
 from sclaed.runs.record import Record, result_record
 from sclaed.size_limits import MAX_SWEEP_RUNS
@@ -59,7 +59,7 @@ def run_sweep(
         for key, each in zip(keys, studies, strict=True)
     }
     work = partial(_run_one, list(places))
-    with closing(spread(work, deque(jobs.items()), workers, scheduler, journal, len(jobs), "sweep")) as answers:
+    with closing(run_jobs(work, deque(jobs.items()), workers, scheduler, journal, len(jobs), "sweep")) as answers:
         for records in answers:
             done |= records
             progress(len(done), len(jobs))

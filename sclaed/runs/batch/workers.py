@@ -63,7 +63,7 @@ def one_blas_thread() -> Iterator[None]:
                 limits.restore_original_limits()
 
 
-def spread(
+def run_jobs(
     work: Work,
     waiting: Queue,
     workers: int | None,

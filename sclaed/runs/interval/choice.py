@@ -13,7 +13,7 @@ from sclaed.study.timeline import Timeline
 from sclaed_core.dispatch.support import confirm_support
 from sclaed_core.dispatch.violations import validate
 from sclaed_core.errors import InputError
-from sclaed_core.methods.discarding import rows_from_one
+from sclaed_core.methods.discarding import scenario_numbers
 from sclaed_core.methods.point import Point
 from sclaed_core.uncertainty.scenarios import Scenarios
 
@@ -64,20 +64,20 @@ def _confirmed(point: Point) -> Point:
     support = confirm_support(point.solution, point.active)
     if support is None:
         return point
-    return replace(point, certificate=replace(point.certificate, support=rows_from_one(support)), confirmed=True)
+    return replace(point, certificate=replace(point.certificate, support=scenario_numbers(support)), confirmed=True)
 
 
-def checked_swings(result: Result, interval: Interval) -> Scenarios:
+def checked_errors(result: Result, interval: Interval) -> Scenarios:
     """The draws that `result.redispatch` counts."""
-    return interval.validation_swings(result.scenario_count, result.study.settings.uncertainty.redispatch_samples)
+    return interval.clipped_validation(result.scenario_count, result.study.settings.uncertainty.redispatch_samples)
 
 
 def redispatched(point: Point, result: Result, interval: Interval) -> Point:
     """With its redispatch check, where there are draws to make one on."""
-    swings = checked_swings(result, interval)
-    if point.redispatch or not len(swings) or result.problem.horizon < 2:
+    clipped_errors = checked_errors(result, interval)
+    if point.redispatch or not len(clipped_errors) or result.problem.horizon < 2:
         return point
-    return replace(point, redispatch=interval.redispatcher.check(point.solution, swings))
+    return replace(point, redispatch=interval.checker.check(point.solution, clipped_errors))
 
 
 def _with_both_risks(point: Point, result: Result, interval: Interval) -> Point:

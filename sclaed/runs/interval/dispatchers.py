@@ -11,7 +11,7 @@ from sclaed.study.interval import Interval
 from sclaed.study.methods import BASELINES, METHODS
 from sclaed.study.settings import MethodSettings
 from sclaed_core import algorithm_1, algorithm_2, monte_carlo, two_stage
-from sclaed_core.dispatch.priced import TooManyRows
+from sclaed_core.dispatch.priced import TooManyConstraints
 from sclaed_core.methods import rivals
 from sclaed_core.methods.adaptive import REMEMBERED_HOURS, adaptive, warmed
 from sclaed_core.methods.discarding import Discards
@@ -22,7 +22,7 @@ from sclaed_core.methods.reserve import reserve
 from sclaed_core.risk.bounds import posterior_epsilon, posterior_scenarios, prior_epsilon, prior_scenarios
 from sclaed_core.uncertainty.scenarios import Scenarios, TableSource
 
-TOO_MANY_ROWS = caution(
+PRICED_LEFT_OUT = caution(
     "priced left out", "Priced risk is left out, since it would violate more scenario rows than its limit allows."
 )
 _UNCONFIRMED = caution(
@@ -53,7 +53,7 @@ def _path(algorithm: Callable[..., Point], interval: Interval, method: MethodSet
         satisfactory_cost=method.satisfactory_cost,
         target=method.discard_to,
     )
-    last = algorithm(*interval.posed(count), method.beta, discards, method.removal)
+    last = algorithm(*interval.problem_and_scenarios(count), method.beta, discards, method.removal)
     return Outcome((*last.earlier, replace(last, earlier=())), count)
 
 
@@ -75,7 +75,7 @@ def _grown(algorithm: Callable[..., Point], interval: Interval, method: MethodSe
     shares = len(ladder) ** 2 if interval.sudden else len(ladder)  # the dispatch before the event had its own stage
     beta = method.beta / shares
     point, count, stages = grow(
-        lambda count: algorithm(*interval.posed(count), beta),
+        lambda count: algorithm(*interval.problem_and_scenarios(count), beta),
         method.target_epsilon,
         beta,
         ladder,
@@ -107,7 +107,7 @@ def _a_posteriori(interval: Interval, method: MethodSettings) -> Outcome:
 
 def _priced(interval: Interval, method: MethodSettings) -> Outcome:
     count = sizing.scenario_count(interval, method)
-    (point,) = priced(*interval.posed(count), method.beta, [method.violation_price])
+    (point,) = priced(*interval.problem_and_scenarios(count), method.beta, [method.violation_price])
     return Outcome((point,), count)
 
 
@@ -126,7 +126,7 @@ def _rival(interval: Interval, method: MethodSettings) -> Outcome:
 
 def _reserve(interval: Interval, method: MethodSettings) -> Outcome:
     count = sizing.scenario_count(interval, method)
-    return Outcome((reserve(*interval.posed(count), method.coverage),), count)
+    return Outcome((reserve(*interval.problem_and_scenarios(count), method.coverage),), count)
 
 
 def _price_ladder(deterministic: Point, count: int, budget: int) -> list[float]:
@@ -135,7 +135,9 @@ def _price_ladder(deterministic: Point, count: int, budget: int) -> list[float]:
     At price p, about S x (the cost of 1 MW more margin) / p scenarios are worth violating.
     """
     solution = deterministic.solution
-    multipliers = 0 if deterministic.infeasibility else solution.multiplier[solution.rows.reached].clip(min=0).sum()
+    multipliers = (
+        0 if deterministic.infeasibility else solution.multiplier[solution.constraints.reached].clip(min=0).sum()
+    )
     margin_cost = max(multipliers, solution.problem.system.offers.typical_price)
     violated = np.geomspace(2.5, np.clip(budget, 10, _MOST_VIOLATED), sizing.FRONTIER_PRICES)
     return list(dict.fromkeys(float(f"{price:.2g}") for price in margin_cost * count / violated))
@@ -152,9 +154,9 @@ def _frontier(interval: Interval, method: MethodSettings) -> Outcome:
     baselines = [_baseline(name, interval, method, count) for name in BASELINES]
     prices = _price_ladder(baselines[0], count, budget)
     try:
-        points += priced(*interval.posed(count), method.beta, prices)
-    except TooManyRows:
-        warnings += (TOO_MANY_ROWS,)
+        points += priced(*interval.problem_and_scenarios(count), method.beta, prices)
+    except TooManyConstraints:
+        warnings += (PRICED_LEFT_OUT,)
     choices = budget + 1 + len(prices)
     points = [replace(p, certificate=p.certificate and replace(p.certificate, choices=choices)) for p in points]
     return Outcome((*points, *baselines), count, default=len(path.points) - 1, warnings=warnings)

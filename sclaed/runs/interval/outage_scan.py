@@ -18,9 +18,9 @@ def outage_table(result: Result) -> pd.DataFrame:
     """
     system, flow = result.problem.system, result.flow_mw[0]
     rating = system.outage_limit_mw
-    line, _, lost, factor = shared_outages(result.network, None).pairs(flow, flow, _LISTED_FROM * rating)
-    after = np.abs(flow[line] + factor * flow[lost])
-    pairs = pd.DataFrame({"line": line, "after_losing": lost, "flow_mw": after, "rating_mw": rating[line]})
+    line, _, outaged, factor = shared_outages(result.network, None).pairs(flow, flow, _LISTED_FROM * rating)
+    after = np.abs(flow[line] + factor * flow[outaged])
+    pairs = pd.DataFrame({"line": line, "after_losing": outaged, "flow_mw": after, "rating_mw": rating[line]})
     pairs = pairs.assign(loading_percent=100 * after / rating[line], overload_mw=(after - rating[line]).clip(min=0))
     pairs["overloading_outages"] = (pairs["overload_mw"] > VIOLATION_MW).groupby(pairs["line"]).transform("sum")
     pairs = pairs.sort_values(["overload_mw", "loading_percent", "after_losing"], ascending=[False, False, True])

@@ -22,7 +22,7 @@ from sclaed_core.grid.network import Network
 from sclaed_core.methods.growing import Stage
 from sclaed_core.methods.point import Point
 from sclaed_core.risk.certificate import Certificate, Frequency
-from sclaed_core.risk.estimate import Redispatch, Validation
+from sclaed_core.risk.estimate import RedispatchCheck, Validation
 from sclaed_core.version import __version__
 
 _REDISPATCH_KEYS = ("samples", "failures", "rate", "mean_mw", "worst_mw", "unserved_mwh", "spilled_mwh", "causes")
@@ -85,7 +85,7 @@ class Result(Shown):
         return self.point.validation
 
     @property
-    def redispatch(self) -> Redispatch | None:
+    def redispatch(self) -> RedispatchCheck | None:
         return self.point.redispatch
 
     @property
@@ -181,7 +181,7 @@ class Result(Shown):
             **_point_dict(self.point, lists=True),
             "dispatch": dict(zip(grid.units.labels, dispatch.tolist(), strict=True)),
             "stored_energy": (self.stored_energy.round(6) + 0.0).T.to_dict("list"),
-            "outages": outages and {"secured": len(outages.lost), "skipped": len(outages.skipped)},
+            "outages": outages and {"secured": len(outages.secured), "skipped": len(outages.skipped)},
             "prices": prices and _by_name(pd.Series(prices.lmp, self._buses)),
             "marginal_prices": _by_name(self.marginal_prices),
             "uplift": _by_name(self.uplift),
@@ -229,7 +229,7 @@ def _point_dict(point: Point, lists: bool) -> dict[str, Any]:
         "method": point.method,
         "discards": point.discards,
         "violation_price": point.violation_price,
-        "stranded_mw": point.stranded_mw,
+        "stranded_mw": point.undeliverable_mw,
         "cost": asdict(point.cost),
         "certificate": certified,
         "validation": validation and asdict(validation) | {"rate": validation.rate, "interval": [*validation.interval]},

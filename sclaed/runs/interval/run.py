@@ -15,9 +15,9 @@ from sclaed.study.methods import DETERMINISTIC
 from sclaed.study.study import Study
 from sclaed.study.timeline import Timeline, check_start, first_interval
 from sclaed.study.what_if import EVENT_KEYS
-from sclaed_core.dispatch.constraints import Rows, adequacy
+from sclaed_core.dispatch.constraints import ExposedConstraints, adequacy
 from sclaed_core.dispatch.problem import Problem
-from sclaed_core.dispatch.violations import row_errors, validate
+from sclaed_core.dispatch.violations import constraint_errors, validate
 from sclaed_core.methods.point import Point
 from sclaed_core.uncertainty.scenarios import Scenarios
 
@@ -47,13 +47,15 @@ def _dependence(problem: Problem, scenarios: Scenarios, point: Point) -> Depende
     lines = solution.tight_lines.exposed(problem)
     lines = lines[lines.reached]
     if len(lines):
-        rows = Rows.join([rows, lines[np.lexsort((lines.line, -lines.sign, lines.interval))[:_LINES_CHECKED]]])
+        rows = ExposedConstraints.join(
+            [rows, lines[np.lexsort((lines.line, -lines.sign, lines.interval))[:_LINES_CHECKED]]]
+        )
     network = problem.system.grid.network
     places = [
         f"{'the error on ' + rows.name(row, network) if is_line else 'the net error'} of interval {interval + 1}"
         for row, (is_line, interval) in enumerate(zip(rows.is_line, rows.interval, strict=True))
     ]
-    return first_dependence(dict(zip(places, row_errors(scenarios, rows).T, strict=True)))
+    return first_dependence(dict(zip(places, constraint_errors(scenarios, rows).T, strict=True)))
 
 
 def run_interval(study: Study, interval: Interval, validation: bool = True, checks: bool = True) -> Result:
@@ -86,7 +88,7 @@ def run_interval(study: Study, interval: Interval, validation: bool = True, chec
         chosen=default,
         default=default,
         scenario_count=outcome.scenario_count,
-        net_error_mw=row_errors(trained, adequacy(problem)[1:2]).ravel(),
+        net_error_mw=constraint_errors(trained, adequacy(problem)[1:2]).ravel(),
         first_errors_mw=trained.errors_mw[: 0 if problem.has_lines else _SCENARIOS_ON_LINES].astype(float),
         stages=outcome.stages if points[default].certificate else (),
         dependence=dependence,

@@ -8,12 +8,12 @@ import numpy as np
 import pandas as pd
 from scipy.special import ndtri
 
-from sclaed.runs.interval.choice import CHOICE_KEYS, checked_swings, redispatched
+from sclaed.runs.interval.choice import CHOICE_KEYS, checked_errors, redispatched
 from sclaed.runs.interval.result import Result
 from sclaed.runs.interval.run import run_first
 from sclaed.runs.real_time.redispatch_cost import redispatch_costs
 from sclaed.runs.record import point_record, redispatch_record
-from sclaed.runs.rolling.steps import OWN, under_method
+from sclaed.runs.rolling.steps import PAPERS_METHOD, with_method
 from sclaed.study.methods import DETERMINISTIC
 from sclaed.study.settings import DISCARD_KEYS
 from sclaed.study.study import Study
@@ -80,8 +80,8 @@ def real_time(study: Study) -> RealTime:
     if interval.source.available is not None and not settings.method.scenarios:
         study = study.replace(epsilon=None)  # so that all train on the same rows, and are checked on the rest
     results = {}
-    for label in (DETERMINISTIC.name, OWN, TWO_STAGE, RESERVE):
-        results[label] = result = run_first(under_method(study, label), interval)
+    for label in (DETERMINISTIC.name, PAPERS_METHOD, TWO_STAGE, RESERVE):
+        results[label] = result = run_first(with_method(study, label), interval)
         if not result.redispatch:
             raise InputError(
                 "No draws are left to check a redispatch on. Give uncertainty.holdout, train on fewer rows, or set "
@@ -151,11 +151,11 @@ def risk_levels(found: RealTime) -> Levels:
     distinct = {(path.points[k].counted, path.points[k].cost): path.points[k] for k in ladder[::-1]}
     steps = sorted(distinct.values(), key=lambda point: point.discards or 0)
     points[2:3] = [(TWO_STAGE, redispatched(point, path, interval)) for point in steps]  # in place of its one row
-    swings = checked_swings(path, interval)
-    unserved = np.zeros((len(points), len(swings)))
+    clipped_errors = checked_errors(path, interval)
+    unserved = np.zeros((len(points), len(clipped_errors)))
     for row, (_, point) in zip(unserved, points, strict=True):
         assert point.redispatch
         row[list(point.redispatch.unserved_by_draw)] = list(point.redispatch.unserved_by_draw.values())
     table = pd.DataFrame([point_record(point) | {"method": label} for label, point in points])
     schedules = [point.solution for _, point in points]
-    return Levels(table, *redispatch_costs(schedules, interval.redispatcher, swings), unserved)
+    return Levels(table, *redispatch_costs(schedules, interval.checker, clipped_errors), unserved)

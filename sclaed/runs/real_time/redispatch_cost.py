@@ -10,8 +10,8 @@ import numpy as np
 
 from sclaed_core.arrays import Floats, Ints
 from sclaed_core.dispatch.problem import Problem, Schedule
-from sclaed_core.dispatch.redispatch_check import Redispatcher, reach_of
-from sclaed_core.dispatch.redispatch_lp import Recourse
+from sclaed_core.dispatch.redispatch_check import RedispatchChecker, reach_of
+from sclaed_core.dispatch.redispatch_lp import RedispatchLp
 from sclaed_core.uncertainty.scenarios import Scenarios
 
 _LEAST_PRICED = 8  # of a tail
@@ -23,10 +23,10 @@ def priced_draws(problem: Problem) -> int:
     return max(90, 100_000 // effort)
 
 
-def _tails(recourse: Recourse, swings: Floats) -> list[Ints]:
+def _tails(redispatch_lp: RedispatchLp, clipped_errors: Floats) -> list[Ints]:
     """Each draw joins the tail in which it ranks worst. The lines are those that some redispatch has needed."""
-    exposure = recourse.rows.exposure[:, : len(recourse.problem.system.sites)]
-    errors = exposure @ swings[:, : exposure.shape[1]].T
+    exposure = redispatch_lp.constraints.exposure[:, : len(redispatch_lp.problem.system.sites)]
+    errors = exposure @ clipped_errors[:, : exposure.shape[1]].T
     scores = (errors - errors.mean(axis=1, keepdims=True)) / errors.std(axis=1, keepdims=True).clip(min=1e-9)
     net, lines = scores[0], scores[1:]
     by_tail = [net, -net]
@@ -43,11 +43,11 @@ def _ranks(size: int, share: float) -> Ints:
     return np.arange(count) + np.rint((size - count) * np.linspace(0, 1, count) ** 3).astype(int)
 
 
-def _cost(recourse: Recourse, schedule: Schedule, swing: Floats) -> float:
-    problem = recourse.problem
-    move = recourse.solve(reach_of(schedule, recourse.lead), swing, "cheapest")
+def _cost(redispatch_lp: RedispatchLp, schedule: Schedule, clipped_mw: Floats) -> float:
+    problem = redispatch_lp.problem
+    move = redispatch_lp.solve(reach_of(schedule, redispatch_lp.lead), clipped_mw, "cheapest")
     paid = problem.system.offers.cost_per_hour(move.output_mw + move.spill_mw)
-    return problem.hours * paid @ problem.running[recourse.lead + 2]
+    return problem.hours * paid @ problem.running[redispatch_lp.lead + 2]
 
 
 def _scatter(ranks: Ints, costs: Floats) -> Floats:
@@ -61,18 +61,20 @@ def _scatter(ranks: Ints, costs: Floats) -> Floats:
 
 
 def redispatch_costs(
-    schedules: Sequence[Schedule], redispatcher: Redispatcher, swings: Scenarios
+    schedules: Sequence[Schedule], checker: RedispatchChecker, clipped_errors: Scenarios
 ) -> tuple[Floats, Floats]:
     """(schedules, draws) dollars over the look-ahead, and (schedules, terms) whose norm is the standard error that
     interpolating adds to their mean. The terms of two schedules subtract, since the same draws are priced."""
     problem = schedules[0].problem
-    costs, terms = np.zeros((len(schedules), len(swings))), []
+    costs, terms = np.zeros((len(schedules), len(clipped_errors))), []
     for lead in range(problem.horizon - 1):
-        recourse, errors = redispatcher.recourse(lead), swings.errors_mw[:, lead]
-        for tail in _tails(recourse, errors):
-            ranks = _ranks(len(tail), priced_draws(problem) / len(swings))
+        redispatch_lp, errors = checker.redispatch_lp(lead), clipped_errors.errors_mw[:, lead]
+        for tail in _tails(redispatch_lp, errors):
+            ranks = _ranks(len(tail), priced_draws(problem) / len(clipped_errors))
             # Draw by draw, since another schedule's solve of the same draw is the best start.
-            priced = np.array([[_cost(recourse, each, errors[draw]) for each in schedules] for draw in tail[ranks]]).T
+            priced = np.array(
+                [[_cost(redispatch_lp, each, errors[draw]) for each in schedules] for draw in tail[ranks]]
+            ).T
             costs[:, tail] += [np.interp(np.arange(len(tail)), ranks, row) for row in priced]
-            terms.append(_scatter(ranks, priced) / len(swings))
+            terms.append(_scatter(ranks, priced) / len(clipped_errors))
     return costs, np.hstack(terms)

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from sclaed.runs.interval.choice import checked_swings
+from sclaed.runs.interval.choice import checked_errors
 from sclaed.runs.interval.result import Result
 from sclaed.runs.real_time.comparison import RealTime
 from sclaed.study.methods import DETERMINISTIC
@@ -38,19 +38,19 @@ class Room:
     net_error_mw: Floats  # (draws,) positive when short
 
 
-def _net_errors(result: Result, swings: Floats) -> Floats:
+def _net_errors(result: Result, clipped_errors: Floats) -> Floats:
     system = result.problem.system
-    return swings[..., : len(system.sites)] @ system.net_error
+    return clipped_errors[..., : len(system.sites)] @ system.net_error
 
 
 def rooms(found: RealTime) -> dict[str, Room]:
     """`held_back_mw` is binding output below the deterministic dispatch's; its cost is the change in what is paid."""
     base, by_label = found.results[DETERMINISTIC.name], {}
     problem, interval = base.problem, first_interval(base.study)
-    draws, load = checked_swings(base, interval).errors_mw[:, 0], problem.load_mw[1].sum()
+    draws, load = checked_errors(base, interval).errors_mw[:, 0], problem.load_mw[1].sum()
     for label, result in found.results.items():
         reach = reach_of(result.point.solution, 0)
-        least, most = interval.redispatcher.recourse(0).bounds(reach, np.zeros(draws.shape[1]))
+        least, most = interval.checker.redispatch_lp(0).bounds(reach, np.zeros(draws.shape[1]))
         now, ahead = result.point.dispatch_mw[:2]
         outputs = np.array([now, base.point.dispatch_mw[0]])
         paid = problem.system.offers.cost_per_hour(outputs) * problem.hours * problem.running[1]
@@ -101,7 +101,7 @@ def bad_draws(found: RealTime) -> list[int]:
     """Rows from 1. One list, so that all meet the same draw: the deterministic dispatch's failures, the largest
     first, then the draws that are shortest of power, then the other dispatches' failures."""
     base = found.results[DETERMINISTIC.name]
-    draws = checked_swings(base, first_interval(base.study)).errors_mw
+    draws = checked_errors(base, first_interval(base.study)).errors_mw
     shortest = np.argsort(-_net_errors(base, draws).max(axis=1), kind="stable") + 1
     own, *others = (result.redispatch.worst_draws for result in found.results.values() if result.redispatch)
     rows = list(dict.fromkeys([*own, *shortest.tolist()]))[:20]
@@ -111,13 +111,16 @@ def bad_draws(found: RealTime) -> list[int]:
 def one_draw(result: Result, row: int) -> Draw:
     problem, solution = result.problem, result.point.solution
     interval = first_interval(result.study)
-    redispatcher, swings = interval.redispatcher, checked_swings(result, interval).errors_mw[row - 1]
-    net = _net_errors(result, swings)
-    tries = [redispatcher.recourse(lead).solve(reach_of(solution, lead), swing) for lead, swing in enumerate(swings)]
+    checker, clipped_errors = interval.checker, checked_errors(result, interval).errors_mw[row - 1]
+    net = _net_errors(result, clipped_errors)
+    tries = [
+        checker.redispatch_lp(lead).solve(reach_of(solution, lead), clipped_mw)
+        for lead, clipped_mw in enumerate(clipped_errors)
+    ]
     lead = max(range(len(tries)), key=lambda lead: (round(tries[lead].size_mw, 4), abs(net[lead])))
-    recourse, reach, swing = redispatcher.recourse(lead), reach_of(solution, lead), swings[lead]
-    move = recourse.solve(reach, swing, "cheapest")
-    least, most = recourse.bounds(reach, swing)
+    redispatch_lp, reach, clipped_mw = checker.redispatch_lp(lead), reach_of(solution, lead), clipped_errors[lead]
+    move = redispatch_lp.solve(reach, clipped_mw, "cheapest")
+    least, most = redispatch_lp.bounds(reach, clipped_mw)
     scheduled, network = solution.dispatch_mw[lead + 1], result.network
     units = unit_names(result, "other").assign(
         scheduled_mw=scheduled,
@@ -125,7 +128,7 @@ def one_draw(result: Result, row: int) -> Draw:
         move_mw=move.output_mw - scheduled,
         least_mw=least,
         most_mw=most,
-        error_mw=recourse.limits(swing)[1] - problem.max_mw[lead + 1],
+        error_mw=redispatch_lp.unit_limits(clipped_mw)[1] - problem.max_mw[lead + 1],
         spilled_mw=move.spill_mw,
     )
     buses = np.argsort(-move.shed_mw)[: (move.shed_mw > VIOLATION_MW).sum()]
@@ -134,6 +137,6 @@ def one_draw(result: Result, row: int) -> Draw:
         pd.Index([f"bus_{number}" for number in network.bus_numbers[buses]], name="bus"),
     )
     failure_mw = tries[lead].size_mw
-    cause = redispatcher.cause(solution, swing, lead, tries[lead]) if failure_mw > VIOLATION_MW else None
+    cause = checker.cause(solution, clipped_mw, lead, tries[lead]) if failure_mw > VIOLATION_MW else None
     units = units.sort_values("move_mw", key=np.abs, ascending=False)
     return Draw(row, lead + 2, float(net[lead]), units, shed, failure_mw, cause)

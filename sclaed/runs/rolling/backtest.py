@@ -14,11 +14,11 @@ import pandas as pd
 from sclaed import words
 from sclaed.caution import Caution
 from sclaed.runs.batch.journal import study_key
-from sclaed.runs.batch.workers import Queue, spread
-from sclaed.runs.interval.dispatchers import TOO_MANY_ROWS
+from sclaed.runs.batch.workers import Queue, run_jobs
+from sclaed.runs.interval.dispatchers import PRICED_LEFT_OUT
 from sclaed.runs.interval.independence import Dependence
 from sclaed.runs.rolling.leg import Leg, run_leg
-from sclaed.runs.rolling.steps import OWN, Steps, Warnings, finish, rivals, under_method, with_premiums
+from sclaed.runs.rolling.steps import PAPERS_METHOD, Steps, Warnings, finish, rivals, with_method, with_premiums
 from sclaed.runs.rolling.tally import tally, worth
 from sclaed.shown import Shown
 from sclaed.study.methods import DETERMINISTIC, METHODS
@@ -32,7 +32,7 @@ from sclaed_core.interrupt import Progress, silent
 from sclaed_core.risk.bounds import prior_epsilon
 
 # The setting that a number after a method's name gives, as in "two-stage:20" or "reserve:0.995".
-DIALS = dict.fromkeys((OWN, "a-priori", "a-posteriori", "two-stage"), "discard")
+DIALS = dict.fromkeys((PAPERS_METHOD, "a-priori", "a-posteriori", "two-stage"), "discard")
 DIALS |= {"reserve": "coverage", "priced": "violation_price"}
 # Legs are fixed, so that the numbers do not depend on who runs one. The first are short, to show something soon.
 _SHORT_LEGS, _LEG_STEPS = (0, 2, 8), 24
@@ -65,14 +65,14 @@ class Backtest(Shown):
 
 def _listed(study: Study, entry: str) -> Study:
     name, colon, value = entry.partition(":")
-    if name not in (names := [OWN, *METHODS]):
+    if name not in (names := [PAPERS_METHOD, *METHODS]):
         hint = suggest(name, names) or f" Choose from {listing(names, 12)}."
         raise InputError(f"backtest.methods has '{entry}', which is no method.{hint}")
     if colon and name not in DIALS:
         raise InputError(f"backtest.methods has '{entry}', and {name} takes no number. Write '{name}'.")
     changes = dict.fromkeys(DISCARD_KEYS) | {DIALS[name]: value} if colon else {}
     try:
-        return under_method(study, name, **changes)
+        return with_method(study, name, **changes)
     except InputError as error:
         raise InputError(f"backtest.methods has '{entry}': {error}") from None
 
@@ -130,7 +130,7 @@ def backtest_by_steps(
         notes += (f"{words.counted(skipped, 'step')} with too few earlier rows could not be tested.",)
     # The methods share their scenarios, so one's checks and warnings serve for all.
     certifying = (label for label, each in studies.items() if each.settings.method.traits.certifies)
-    heeded = next(certifying, next(iter(studies)))
+    gives_warnings = next(certifying, next(iter(studies)))
     rows: dict[str, list[list[Any]]] = {label: [] for label in studies}
     waiting: Queue = deque()
     starts = [first for first in (*_SHORT_LEGS, *range(_LEG_STEPS, len(indices), _LEG_STEPS)) if first < len(indices)]
@@ -139,8 +139,8 @@ def backtest_by_steps(
     def add_leg(label: str, state: dict[str, Any]) -> None:
         first = len(rows[label])
         if first in legs:
-            leg = Leg(label, first, tuple(legs[first].tolist()), label == heeded, state)
-            waiting.append((f"{study_key(studies[label])} {label} {first} {leg.heeded}", leg))
+            leg = Leg(label, first, tuple(legs[first].tolist()), label == gives_warnings, state)
+            waiting.append((f"{study_key(studies[label])} {label} {first} {leg.gives_warnings}", leg))
 
     def so_far(count: int, kept: list[list[list[Any]]], said: dict[str, Any]) -> Backtest:
         by_step = islice(zip(*kept, strict=False), count)
@@ -148,16 +148,16 @@ def backtest_by_steps(
         steps["lost_mwh"] = steps["short_mwh"] + steps["unserved_mwh"] * unseen[steps["step"]]
         warnings = Warnings(**said["state"]["warnings"]).cautions
         if len(kept) < len(studies):
-            warnings = (TOO_MANY_ROWS, *warnings)
+            warnings = (PRICED_LEFT_OUT, *warnings)
         return Backtest(study, steps, said["dependence"] and Dependence(**said["dependence"]), warnings, notes)
 
     for label in studies:
         add_leg(label, {})
     work, shown = partial(run_leg, study, studies), 0
-    with closing(spread(work, waiting, workers, scheduler, journal, len(studies) * len(legs), "backtest")) as answers:
+    with closing(run_jobs(work, waiting, workers, scheduler, journal, len(studies) * len(legs), "backtest")) as answers:
         for answer in chain.from_iterable(batch.values() for batch in answers):
             label = answer["label"]
-            if label == heeded:
+            if label == gives_warnings:
                 said = answer
             if "rows" in answer:
                 rows[label] += answer["rows"]

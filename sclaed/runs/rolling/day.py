@@ -9,15 +9,15 @@ import numpy as np
 import pandas as pd
 
 from sclaed.caution import Caution
-from sclaed.runs.interval.dispatchers import TOO_MANY_ROWS
+from sclaed.runs.interval.dispatchers import PRICED_LEFT_OUT
 from sclaed.runs.interval.result import Result
 from sclaed.runs.record import Record, generation_mw, result_record
-from sclaed.runs.rolling.steps import REDISPATCH_DRAWS, Carried, Steps, Warnings, finish, go_on, with_premiums
+from sclaed.runs.rolling.steps import REDISPATCH_DRAWS, CarriedState, Steps, Warnings, finish, run_next, with_premiums
 from sclaed.study.interval import Interval
 from sclaed.study.study import Study
 from sclaed.study.timeline import Timeline
-from sclaed_core.dispatch.constraints import Limits, adequacy
-from sclaed_core.dispatch.priced import TooManyRows
+from sclaed_core.dispatch.constraints import ConstraintIds, adequacy
+from sclaed_core.dispatch.priced import TooManyConstraints
 from sclaed_core.dispatch.problem import VIOLATION_MW
 from sclaed_core.interrupt import Progress, silent
 
@@ -35,8 +35,8 @@ def _drawn(timeline: Timeline, index: int, last: Result | None) -> Interval:
     interval, count = timeline.interval(index), last.scenario_count if last else 0
     problem = interval.problem
     if last and interval.source.available is None and 0 < count * problem.uncertain.size <= _DRAW_AHEAD_VALUES:
-        held = last.point.solution.rows
-        rows = Limits.join([adequacy(problem), held[held.is_line & ~held.is_redispatch]]).exposed(problem)
+        held = last.point.solution.constraints
+        rows = ConstraintIds.join([adequacy(problem), held[held.is_line & ~held.is_redispatch]]).exposed(problem)
         for scenarios in (interval.training(count), interval.validation(count)):
             scenarios.prepare(rows.by_lead())
     return interval
@@ -45,7 +45,7 @@ def _drawn(timeline: Timeline, index: int, last: Result | None) -> Interval:
 def _roll(timeline: Timeline, studies: Mapping[str, Study], indices: list[int]) -> Iterator[dict[str, Result]]:
     """Each interval's results by name. A rival that outgrows its limit on rows drops out."""
     running = {name: _fewer_draws(study) for name, study in studies.items()}
-    carried, results = dict[str, Carried](), dict[str, Result]()
+    carried, results = dict[str, CarriedState](), dict[str, Result]()
     # Drawing is half of the work and needs no dispatch, so the next interval's is done meanwhile.
     with ThreadPoolExecutor(1) as drawer:
         coming = drawer.submit(_drawn, timeline, indices[0], None)
@@ -56,12 +56,12 @@ def _roll(timeline: Timeline, studies: Mapping[str, Study], indices: list[int]) 
             results = {}
             for name, study in list(running.items()):
                 try:
-                    results[name] = go_on(study, interval, carried.get(name))
-                except TooManyRows:
+                    results[name] = run_next(study, interval, carried.get(name))
+                except TooManyConstraints:
                     if not results:
                         raise
                     del running[name]
-            carried = {name: Carried.of(result) for name, result in results.items()}
+            carried = {name: CarriedState.of(result) for name, result in results.items()}
             yield results
 
 
@@ -107,7 +107,7 @@ def _record(result: Result, before: Result | None) -> Record:
 
 
 @dataclass(frozen=True, eq=False)
-class Comparison:
+class DayComparison:
     intervals: pd.DataFrame  # a record per interval and study, with the study's name as `label`
     generation: pd.DataFrame  # MW by time and kind, for the first study
     stored_energy: pd.DataFrame  # MWh at each interval's end by time and store, for the first study
@@ -150,17 +150,17 @@ class Comparison:
         )
 
 
-def day_by_steps(studies: Mapping[str, Study], window: slice = slice(None)) -> Steps[Comparison]:
+def day_by_steps(studies: Mapping[str, Study], window: slice = slice(None)) -> Steps[DayComparison]:
     timeline = Timeline(next(iter(studies.values())))
     indices, warnings, before = timeline.day[window].tolist(), Warnings(), dict[str, Result]()
     records, times, generation, stored = list[Record](), list[str](), list[Record](), list[Record]()
 
-    def so_far(steps: int, names: list[str], cautions: tuple[Caution, ...]) -> Comparison:
+    def so_far(steps: int, names: list[str], cautions: tuple[Caution, ...]) -> DayComparison:
         table = pd.DataFrame([record for record in records if record["step"] < steps and record["label"] in names])
         if len(names) < len(studies):
-            cautions = (TOO_MANY_ROWS, *cautions)
+            cautions = (PRICED_LEFT_OUT, *cautions)
         outputs, energies = (pd.DataFrame(rows[:steps], times[:steps]) for rows in (generation, stored))
-        return Comparison(with_premiums(table, "label"), outputs, energies, cautions)
+        return DayComparison(with_premiums(table, "label"), outputs, energies, cautions)
 
     for step, results in enumerate(_roll(timeline, studies, indices)):
         for name, result in results.items():
@@ -169,10 +169,12 @@ def day_by_steps(studies: Mapping[str, Study], window: slice = slice(None)) -> S
         times.append(first.time)
         generation.append(generation_mw(first))
         stored.append(first.stored_energy[1].to_dict() if len(first.problem.stored_mwh) else {})
-        warnings.heed(first)
+        warnings.collect(first)
         yield step + 1, len(indices), partial(so_far, step + 1, list(results), warnings.cautions)
 
 
-def compare_day(studies: Mapping[str, Study], window: slice = slice(None), progress: Progress = silent) -> Comparison:
+def compare_day(
+    studies: Mapping[str, Study], window: slice = slice(None), progress: Progress = silent
+) -> DayComparison:
     """Roll studies that differ only in their method through the day, or a window of it."""
     return finish(day_by_steps(studies, window), progress)

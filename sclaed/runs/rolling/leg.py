@@ -9,14 +9,14 @@ from sclaed.caching import shared
 from sclaed.runs.batch.workers import one_blas_thread
 from sclaed.runs.interval.result import Result
 from sclaed.runs.record import Record, point_record
-from sclaed.runs.rolling.steps import Carried, Warnings, go_on
+from sclaed.runs.rolling.steps import CarriedState, Warnings, run_next
 from sclaed.study.interval import Interval
 from sclaed.study.study import Study
 from sclaed.study.timeline import Timeline
-from sclaed_core.dispatch.priced import TooManyRows
-from sclaed_core.dispatch.redispatch_check import Redispatcher
-from sclaed_core.dispatch.redispatch_lp import swings
-from sclaed_core.dispatch.screening import spread
+from sclaed_core.dispatch.priced import TooManyConstraints
+from sclaed_core.dispatch.redispatch_check import RedispatchChecker
+from sclaed_core.dispatch.redispatch_lp import clipped_errors
+from sclaed_core.dispatch.screening import largest_effect_mw
 from sclaed_core.dispatch.violations import validate
 
 
@@ -25,7 +25,7 @@ class Leg:
     label: str
     first_step: int
     indices: tuple[int, ...]  # the steps' rows in the history
-    heeded: bool  # whether its warnings are the backtest's
+    gives_warnings: bool  # whether its warnings are the backtest's
     state: dict[str, Any]  # what the leg before left, as JSON; empty for the first
 
 
@@ -41,18 +41,22 @@ def _promised(result: Result, aim: float | None) -> float | None:
         return promise.epsilon
     # An aim on each row is a promise about the dispatch only where there is one row.
     problem = result.problem
-    if aim and problem.horizon == 2 and not spread(problem.system.exposure[1:], problem.uncertain * 1.0).any():
+    if (
+        aim
+        and problem.horizon == 2
+        and not largest_effect_mw(problem.system.exposure[1:], problem.uncertain * 1.0).any()
+    ):
         return aim
     return None
 
 
-def _record(result: Result, interval: Interval, redispatcher: Redispatcher) -> Record:
+def _record(result: Result, interval: Interval, checker: RedispatchChecker) -> Record:
     point, settings, realised = result.point, result.study.settings.method, interval.realised()
     (met,) = validate(interval.problem, realised, [point.dispatch_mw])
-    after = redispatcher.check(point.solution, swings(interval.problem, realised))
+    after = checker.check(point.solution, clipped_errors(interval.problem, realised))
     record = point_record(replace(point, redispatch=after))
     method, frequency = settings.traits, result.frequency and result.frequency.at(np.inf)
-    aim = settings.target_epsilon if method.aims_per_row else None
+    aim = settings.target_epsilon if method.aims_per_constraint else None
     margin = float(point.solution.margin_mw[1])
     return {
         "status": record["status"],
@@ -79,24 +83,24 @@ def _record(result: Result, interval: Interval, redispatcher: Redispatcher) -> R
 def run_leg(base: Study, studies: dict[str, Study], leg: Leg) -> dict[str, Any]:
     """The steps' rows and the state after them. A rival that outgrows its limit on rows returns its label alone."""
     study, rows = studies[leg.label], []
-    warnings, redispatcher = Warnings(**leg.state.get("warnings", {})), None
-    last = Carried(**leg.state["last"]) if leg.state else None
+    warnings, checker = Warnings(**leg.state.get("warnings", {})), None
+    last = CarriedState(**leg.state["last"]) if leg.state else None
     for step, shared_interval in enumerate(_shared_intervals(base, leg.indices), leg.first_step):
         interval = replace(shared_interval, _made={})  # what it makes on demand is large, and not for sharing
         # Steps in a row have nearly the same scenarios, so the last one's checks serve for the others too.
-        checks = leg.heeded and interval.index + 1 not in leg.indices
+        checks = leg.gives_warnings and interval.index + 1 not in leg.indices
         try:
-            result = go_on(study, interval, last, validation=False, checks=checks)
-        except TooManyRows:
-            if leg.heeded:
+            result = run_next(study, interval, last, validation=False, checks=checks)
+        except TooManyConstraints:
+            if leg.gives_warnings:
                 raise
             return {"label": leg.label}
-        last = Carried.of(result)
-        redispatcher = Redispatcher(interval.problem, earlier=redispatcher)
-        record = {"step": step, "time": result.time, "method": leg.label} | _record(result, interval, redispatcher)
+        last = CarriedState.of(result)
+        checker = RedispatchChecker(interval.problem, earlier=checker)
+        record = {"step": step, "time": result.time, "method": leg.label} | _record(result, interval, checker)
         rows.append(list(record.values()))
-        if leg.heeded:
-            warnings.heed(result)
+        if leg.gives_warnings:
+            warnings.collect(result)
     assert last
     return {
         "label": leg.label,

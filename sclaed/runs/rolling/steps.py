@@ -21,7 +21,7 @@ from sclaed_core.risk.certificate import Frequency
 T = TypeVar("T")
 Steps = Iterator[tuple[int, int, Callable[[], T]]]  # after each: those done, those in all, and the result so far
 
-OWN = "scenario"  # the label of the paper's method in a comparison
+PAPERS_METHOD = "scenario"  # the label of the paper's method in a comparison
 REDISPATCH_DRAWS = 500  # for each interval of a day, unless the study gives its own
 _REUSED = caution(
     "reused rows",
@@ -30,10 +30,10 @@ _REUSED = caution(
 )
 
 
-def under_method(study: Study, name: str, **changes: Any) -> Study:
-    """The study under another method, on the same rows and draws. `OWN` is the paper's method."""
+def with_method(study: Study, name: str, **changes: Any) -> Study:
+    """The study under another method, on the same rows and draws. `PAPERS_METHOD` is the paper's method."""
     settings = study.settings
-    if name == OWN:
+    if name == PAPERS_METHOD:
         name = settings.method.name
         if METHODS[name].rival:
             name = papers_method(settings.line_limits).name
@@ -56,10 +56,10 @@ def rivals(study: Study, backtest: bool = False) -> dict[str, Study]:
     joins = {"two-stage": study.settings.redispatch, "adaptive": backtest, "reserve": not backtest}
     joins[study.settings.method.name] = True
     names = [name for name, method in METHODS.items() if method.rival and joins.get(name, True)]
-    return {name: under_method(study, name) for name in (OWN, *names)}
+    return {name: with_method(study, name) for name in (PAPERS_METHOD, *names)}
 
 
-class Carried(BaseModel):
+class CarriedState(BaseModel):
     """All that a method takes from one step to the next. As JSON, it lets any process go on from there."""
 
     index: int
@@ -70,7 +70,7 @@ class Carried(BaseModel):
     tight_lines: Any = Field(None, exclude=True)  # a hint, which saves time and changes no result
 
     @classmethod
-    def of(cls, result: Result) -> "Carried":
+    def of(cls, result: Result) -> "CarriedState":
         solution = result.point.solution
         return cls(
             index=result.index,
@@ -82,7 +82,7 @@ class Carried(BaseModel):
         )
 
 
-def go_on(study: Study, interval: Interval, last: Carried | None, **options: bool) -> Result:
+def run_next(study: Study, interval: Interval, last: CarriedState | None, **options: bool) -> Result:
     """Dispatch from the last binding dispatch, even a least-violation one. After a gap, units start free."""
     if not last:
         return run_first(study, interval, **options)
@@ -102,7 +102,7 @@ class Warnings(BaseModel):
 
     kept: dict[str, tuple[float, str]] = {}  # by kind: that overload in MW, and the text
 
-    def heed(self, result: Result) -> None:
+    def collect(self, result: Result) -> None:
         over_mw = max(result.overloads.values(), default=0)
         for warning in result.warnings:
             if warning.kind not in self.kept or over_mw >= self.kept[warning.kind][0]:

@@ -59,7 +59,7 @@ def case_record(result: Result) -> Record:
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Compared(Shown):
+class CaseComparison(Shown):
     """Public: results and table."""
 
     results: Mapping[str, Result]  # by name, the baseline first
@@ -80,7 +80,7 @@ class Compared(Shown):
         return table.reindex(columns=_COLUMNS.split())
 
 
-def compare_cases(cases: Cases, solve: Callable[[Study], Result]) -> Compared:
+def compare_cases(cases: Cases, solve: Callable[[Study], Result]) -> CaseComparison:
     check_cases(cases)
     results = {}
     for name, study in cases.items():
@@ -88,16 +88,16 @@ def compare_cases(cases: Cases, solve: Callable[[Study], Result]) -> Compared:
             results[name] = solve(study)
         except InputError as error:
             raise InputError(f"Case '{name}': {error}") from None
-    return Compared(results)
+    return CaseComparison(results)
 
 
-def run_cases(cases: Cases) -> Compared:
+def run_cases(cases: Cases) -> CaseComparison:
     """Run studies by name, the baseline first, with both kinds of risk for each."""
     return compare_cases(cases, lambda study: with_both_risks(run(study)))
 
 
-def beside_baseline(result: Result, origin: Study | None = None) -> Compared | None:
+def beside_baseline(result: Result, origin: Study | None = None) -> CaseComparison | None:
     """A finished what-if with its `baseline_of`, or None if it changes nothing."""
     if not (baseline := baseline_of(result.study, origin)):
         return None
-    return Compared({UNCHANGED: with_both_risks(run(baseline)), THIS_CASE: with_both_risks(result)})
+    return CaseComparison({UNCHANGED: with_both_risks(run(baseline)), THIS_CASE: with_both_risks(result)})

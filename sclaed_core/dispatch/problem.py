@@ -174,6 +174,10 @@ class Problem:
         least[stores], most[stores] = np.maximum(least[stores], filling), np.minimum(most[stores], emptying)
         return least, most
 
+    def unit_costs(self, output_mw: Floats, interval: int | slice) -> Floats:
+        """(..., units) dollars for (..., units) outputs in `interval`, from 0. Running units pay their no-load cost."""
+        return self.system.offers.cost_per_hour(output_mw) * self.running[1:][interval] * self.hours
+
     def cost(self, dispatch_mw: Floats) -> Cost:
         """Of a dispatch in which no store charges and discharges at once."""
         return Schedule(self, dispatch_mw, (-dispatch_mw[:, self.system.stores]).clip(min=0)).cost
@@ -215,10 +219,10 @@ class Schedule:
     @cached_property
     def cost(self) -> Cost:
         problem, system = self.problem, self.problem.system
-        per_hour = (system.offers.cost_per_hour(self.dispatch_mw) * problem.running[1:]).sum(axis=1)
+        dollars = problem.unit_costs(self.dispatch_mw, slice(None)).sum(axis=1)
         if self.charge_mw.size:
-            per_hour += self.cycled_mw @ (system.storage("offer") - system.storage("bid"))
-        return Cost(float(per_hour[0] * problem.hours), float(per_hour.sum() * problem.hours))
+            dollars += self.cycled_mw @ (system.storage("offer") - system.storage("bid")) * problem.hours
+        return Cost(float(dollars[0]), float(dollars.sum()))
 
     @property
     def energy_mwh(self) -> Floats:

@@ -86,6 +86,14 @@ class Network:
         repeats = Counter(titles)  # a title shows only some of the voltages that tell lines apart
         return tuple(f"{t} ({self.line_name(line)})" if repeats[t] > 1 else t for line, t in enumerate(titles))
 
+    def bus_title(self, bus: int) -> str:
+        """One of `bus_titles`, by the bus's position."""
+        return self.bus_titles[bus]
+
+    def line_title(self, line: int) -> str:
+        """One of `line_titles`, by the line's position."""
+        return self.line_titles[line]
+
     def with_lines(self, keep: Bools) -> "Network":
         return replace(
             self,

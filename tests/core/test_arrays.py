@@ -1,5 +1,7 @@
 """The core from arrays, against the literal form, closed forms and the same problem as a study."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from hypothesis import assume, given, settings
@@ -220,3 +222,17 @@ def test_the_reserve_rule_counts_room_that_a_full_line_strands():
     found = reserve(problem, problem.scenarios([[20]] * 10), 1)
     assert (*found.dispatch_mw[0], found.stranded_mw) == pytest.approx((100, 0, 15))
     assert core.two_stage(problem, [[20]]).dispatch_mw[0] == pytest.approx([85, 15])
+
+
+def test_unit_costs_by_hand_count_no_load_cost_only_while_a_unit_runs():
+    problem = core.dispatch_problem(**ONE_BUS | {"hours": 0.5})
+    system = replace(problem.system, offers=replace(problem.system.offers, no_load=np.array([40.0])))
+    problem = replace(problem, system=system, running=np.array([[False], [True], [False]]))
+    assert problem.unit_costs(np.array([[100.0], [0.0]]), 0).tolist() == [[520], [20]]
+    assert problem.unit_costs(np.zeros(1), 1).tolist() == [0]
+    assert problem.unit_costs(np.array([[100.0], [0.0]]), slice(None)).tolist() == [[520], [0]]
+
+
+def test_one_bus_or_line_has_its_title_by_position():
+    network = core.dispatch_problem(**STAR).system.grid.network
+    assert (network.bus_title(2), network.line_title(1)) == ("bus 2", "line_1 (bus 2 to 0)")

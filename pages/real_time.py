@@ -18,9 +18,11 @@ from sclaed import InputError
 from sclaed.answers import real_time as answers
 from sclaed.answers.answer import Answer
 from sclaed.exports.report import report
-from sclaed.runs.real_time.comparison import DRAWS, TWO_STAGE, real_time, risk_levels
+from sclaed.runs.real_time.comparison import DRAWS, real_time
+from sclaed.runs.real_time.levels import risk_levels
 from sclaed.runs.real_time.room import bad_draws, one_draw, rooms
-from sclaed.runs.rolling.steps import PAPERS_METHOD
+from sclaed.study.methods import PAPERS_METHOD
+from sclaed_core.methods.point import TWO_STAGE
 
 TIGHT = ("texas-tight", "teaching-tight")
 further: list[Answer] = []

@@ -1,4 +1,4 @@
-"""Numbers as text. A guarantee is always rounded against the user's favour."""
+"""Numbers as text. A guarantee is always rounded so that it claims less, never more."""
 
 from decimal import ROUND_CEILING, ROUND_FLOOR, ROUND_HALF_EVEN, Context, Decimal
 from typing import NamedTuple
@@ -54,6 +54,12 @@ def signed(amount: float) -> str:
 
 def energy(mwh: float) -> str:
     return f"{mwh:,.0f} MWh" if mwh >= 100 else f"{Decimal(f'{abs(mwh):.3g}'):f} MWh"
+
+
+def power(mw: float) -> str:
+    """Whole MW, or two digits below ten."""
+    size = round(abs(mw), 4)
+    return f"{size:,.0f} MW" if size >= 10 else f"{size:.2g} MW"
 
 
 def against(amount: float) -> str:

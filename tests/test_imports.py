@@ -12,7 +12,7 @@ ROOT = Path(__file__).parents[1]
 # Each folder may import only those before it. A package's own modules come before its folders.
 FOLDERS = [
     *(f"sclaed_core.{name}" for name in ("grid", "uncertainty", "risk", "dispatch", "methods")),
-    *(f"sclaed.{name}" for name in ("readers", "study", "runs", "charts", "answers", "exports", "cli")),
+    *(f"sclaed.{name}" for name in ("readers", "study", "runs", "lessons", "charts", "answers", "exports", "cli")),
 ]
 OUTSIDE = {"streamlit", "app", "pages", "data", "benchmarks", "examples", "tests"}
 CORE_LIBRARIES = {"sclaed_core", "numpy", "scipy", "highspy", *sys.stdlib_module_names}

@@ -121,8 +121,17 @@ def test_a_released_day_with_redispatch_gives_the_same_numbers():
     assert_holds(OPERATIONS["day_compared"], {"totals": totals, "records": records[::97]})
 
 
+def without_zero_margins(saved):
+    """Releases gave the reserve rule and two-stage dispatch a margin of 0, in place of the room that they hold."""
+    rows = saved.items() if isinstance(saved, dict) else ((row["method"], row) for row in saved)
+    for label, row in rows:
+        if label.startswith(("reserve", "two-stage")):
+            assert row.pop("margin_mw" if "margin_mw" in row else "mean_margin_mw") == 0
+    return saved
+
+
 def test_a_released_closed_loop_gives_the_same_numbers():
-    assert_holds(OPERATIONS["backtest"], operations.backtest())
+    assert_holds(without_zero_margins(OPERATIONS["backtest"]), operations.backtest())
 
 
 def test_released_real_time_gives_the_same_numbers():
@@ -173,9 +182,12 @@ def test_released_real_time_cases_and_sweeps_keep_every_column():
 
 
 def test_a_released_committed_loop_keeps_every_column():
-    assert_holds(RESERVE["closed_loop"], operations.table(reserve.closed_loop().summary))
+    assert_holds(without_zero_margins(RESERVE["closed_loop"]), operations.table(reserve.closed_loop().summary))
 
 
 def test_a_saved_backtest_runs_again_to_the_same_numbers():
     path = RELEASED / "format-1" / "backtest.json"
-    assert_holds(json.loads(path.read_text()), json.loads(json_text(sclaed.run_backtest(load_study(path)))))
+    saved = json.loads(path.read_text())
+    for table in ("summary", "months", "steps"):
+        without_zero_margins(saved[table])
+    assert_holds(saved, json.loads(json_text(sclaed.run_backtest(load_study(path)))))

@@ -11,7 +11,7 @@ from pages.parts.settings.widgets import control
 from sclaed import words
 from sclaed.charts import lessons as charts
 from sclaed.charts.style import Figure
-from sclaed.charts.trade_off import margin_mw
+from sclaed.charts.trade_off import surplus_mw
 from sclaed.lessons import experiments
 from sclaed.lessons.calculator import Question, answer
 from sclaed_core.errors import listing
@@ -49,7 +49,7 @@ def scenario() -> None:
     board.draw(
         "What is a scenario?",
         f"A scenario is one way that the forecast could be wrong. To survive all {count}, the dispatch schedules "
-        f"{margin_mw(result.point):,.0f} MW more than the forecast needs.",
+        f"{surplus_mw(result.point):,.0f} MW more than the forecast needs.",
         "The teaching grid, without line limits",
         charts.scenarios(result),
         "Wind and sun may give more or less than was forecast. Each bar is one such error, drawn at random. "
@@ -156,7 +156,7 @@ def distribution() -> None:
     with board.side:
         runs = work.remembered(("tails", epsilon, freedom, seed), lambda: experiments.tails(epsilon, freedom, seed))
     gaussian, scenario = (
-        words.percent(rate) if rate >= 0 else "(no feasible dispatch)" for rate in runs["rate"].iloc[2:]
+        words.percent(rate) if rate >= 0 else "(no feasible dispatch)" for rate in runs["correction_rate"].iloc[2:]
     )
     board.draw(
         "Why assume no distribution?",

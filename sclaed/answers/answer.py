@@ -6,8 +6,9 @@ from functools import cached_property
 
 import pandas as pd
 
-from sclaed.answers.columns import readable
+from sclaed.answers.readable import readable
 from sclaed.charts.style import Figure
+from sclaed.csv_file import csv_bytes
 from sclaed.study.study import Study
 from sclaed.words import Cell
 
@@ -24,15 +25,19 @@ class Table:
     name: str  # of its CSV file
     source: pd.DataFrame | Callable[[], pd.DataFrame]  # a function is called only where the table is seen
     title: str = ""
-    columns: Sequence[str] | None = None  # those shown, where they hold something; the CSV file has them all
+    columns: Sequence[str] | None = None  # those shown, unless empty; the CSV file has them all
     across: bool = False  # each row is shown as a column
     verbatim: bool = False  # it is text and `Cell`s already, or its columns are users' names
     most: int | None = None  # rows shown
     folded: bool = False  # opened on request, and left out of terminal text
+    published: Callable[[], pd.DataFrame] | None = None  # what its CSV file holds, if that is not `source`
 
     @cached_property
     def frame(self) -> pd.DataFrame:
         return self.source() if callable(self.source) else self.source
+
+    def csv(self) -> bytes:
+        return csv_bytes(self.published() if self.published else self.frame)
 
     def shown(self, sortable: bool = False) -> pd.DataFrame:
         rows = self.frame.iloc[: self.most]

@@ -7,61 +7,68 @@ import pandas as pd
 from sclaed import words
 from sclaed.answers.answer import Answer, Chart, Table
 from sclaed.charts import backtest as charts
-from sclaed.runs.naming import method_name, study_words
+from sclaed.runs.naming import study_words
+from sclaed.runs.record import FAILURE, rate_columns
 from sclaed.runs.rolling.backtest import Backtest
-from sclaed.study.methods import DETERMINISTIC
+from sclaed.study.methods import DETERMINISTIC, method_name
 from sclaed.words import Cell
 from sclaed_core.errors import listing
 
 QUESTION = "Is it worth it?"
 MODELLED = "RTS-GMLC's series are modelled from weather, not metered."
-_SHOWN = ("above_deterministic", "lost_mwh", "net_cost", "infeasible", "all_violations", "failures", "mean_stranded_mw")
+_SHOWN = ("binding_premium", "lost_mwh", "net_cost", "infeasible", "corrections", "failures", "mean_undeliverable_mw")
+_BY_MONTH = (*_SHOWN, "covered_mean_promised", "covered_correction_rate", "covered_failure_rate")
+_BY_STEP = (
+    *("time", "label", "status", "promised", "corrections", "failures", "main_cause"),
+    *("binding_premium", "lost_mwh", "spilled_mwh", "margin_mw", "undeliverable_mw"),
+)
 _METHOD = (
-    "Every step counts, one that could not meet its margin at its least-violation dispatch. Net cost is what a method "
-    "paid above deterministic dispatch, less the value of the lost load that it avoided. The 95% intervals of dollars "
-    "and MWh are of that difference, and come from resampling whole days, since failures come in spells. Those of "
-    "rates assume independent steps. Stranded room is reserve that the lines could not deliver."
+    "Every step counts. A step that could not meet its margins counts at its least-violation dispatch. Net cost is "
+    "what a method paid above deterministic dispatch, less the value of the lost load that it avoided. Failures come "
+    "in spells, so the 95% intervals of dollars and MWh come from resampling whole days. The intervals of rates assume "
+    "independent steps. Undeliverable reserve is reserve that the lines could not carry to the load."
 )
 
 
-def _sentence(summary: pd.DataFrame, price: float) -> str:
-    best = min(summary.index, key=lambda label: (summary.loc[label, "net_cost"], label != DETERMINISTIC.name))
-    tied = [method_name(label) for label in summary.index[summary["may_be_cheapest"]] if label != best]
+def _sentence(totals: pd.DataFrame, price: float) -> str:
+    best = min(totals.index, key=lambda label: (totals.loc[label, "net_cost"], label != DETERMINISTIC.name))
+    tied = [method_name(label) for label in totals.index[totals["may_be_cheapest"]] if label != best]
     verdict = "is cheapest"
-    if summary["net_low"].isna().all():
+    if totals["net_low"].isna().all():
         verdict = "looks cheapest, but these are too few days for the data to tell the methods apart"
     elif tied:
         others = " or ".join(tied) if len(tied) < 3 else f"{len(tied)} other methods"
         verdict = f"looks cheapest, but the data cannot tell it from {others}"
-    steps = words.counted(summary.loc[best, "all_steps"], "interval")
+    steps = words.counted(totals.loc[best, "intervals"], "interval")
     sentence = f"Over {steps}, at {words.dollars(price)} per MWh lost, {method_name(best)} {verdict}."
-    unmet = summary["infeasible"].drop(DETERMINISTIC.name)
+    unmet = totals["infeasible"].drop(DETERMINISTIC.name)
     if not unmet.any():
         return sentence
     span = words.counted(unmet.max(), "step")
     if unmet.nunique() > 1:
         span = f"{unmet.min():,} to {span}, depending on the method"
-    return f"{sentence} Margins could not be met, and so had no certificate, in {span}."
+    return f"{sentence} The margins could not be met, so there was no certificate, in {span}."
 
 
-def _verdict(row: pd.Series) -> str:
+def _verdict(row: pd.Series, realised_high: float) -> str:
     """A promise is said to be kept only where the whole interval of the realised rate is within it."""
     if row["missed"]:
         return "missed"
-    return "kept" if row["realised_high"] <= row["promised"] else "kept so far, on too few steps to confirm it"
+    return "kept" if realised_high <= row["covered_mean_promised"] else "kept so far, on too few steps to confirm it"
 
 
 def _figures(backtest: Backtest) -> dict[str, Cell]:
-    """Of the cheapest method that holds a margin."""
-    summary = backtest.summary
-    label = min(summary.index, key=lambda label: (label == DETERMINISTIC.name, summary.loc[label, "net_cost"]))
-    row, bare = summary.loc[label], summary.loc[DETERMINISTIC.name]
+    """The figures of the cheapest method other than deterministic dispatch."""
+    totals = backtest.totals
+    label = min(totals.index, key=lambda label: (label == DETERMINISTIC.name, totals.loc[label, "net_cost"]))
+    row, bare = totals.loc[label], totals.loc[DETERMINISTIC.name]
     interval = "too few days for an interval"
     if pd.notna(row["net_low"]):
         interval = f"95% interval {words.dollars(row['net_low'])} to {words.dollars(row['net_high'])}"
     figures = {
         f"{method_name(label)} paid": Cell(
-            words.dollars(row["above_deterministic"]), f"above deterministic dispatch's {words.dollars(bare['paid'])}"
+            words.dollars(row["binding_premium"]),
+            f"above deterministic dispatch's {words.dollars(bare['binding_cost'])}",
         ),
         "Load lost": Cell(words.energy(row["lost_mwh"]), f"against its {words.energy(bare['lost_mwh'])}"),
         "Net cost": Cell(words.dollars(row["net_cost"]), interval),
@@ -76,20 +83,22 @@ def _figures(backtest: Backtest) -> dict[str, Cell]:
 def _facts(backtest: Backtest) -> dict[str, str]:
     facts = {}
     for label, row in backtest.promises.iterrows():
-        risk = words.CANNOT_BE_CORRECTED if row["of_failure"] else words.NEEDS_CORRECTION
+        risk = words.CANNOT_BE_CORRECTED if row["promise_about"] == FAILURE else words.NEEDS_CORRECTION
+        realised, low, high = row[rate_columns(f"covered_{row['promise_about']}")]
         sure = f", each with {words.confidence(row['doubt'])} confidence" if pd.notna(row["doubt"]) else ""
-        months = backtest.by_month.xs(label, level="method").query("missed").index.tolist()
+        months = backtest.monthly_totals.xs(label, level="label").query("missed").index.tolist()
         facts[method_name(label)] = (
-            f"Promised a mean risk of at most {words.at_most(row['promised'])} that a step {risk}{sure}. "
-            f"Realised: {words.rate(row['realised'], row['realised_low'], row['realised_high'])} of the "
-            f"{row['steps']:,} feasible steps. The promise was {_verdict(row)}. "
+            f"Promised a mean risk of at most {words.at_most(row['covered_mean_promised'])} that a step {risk}{sure}. "
+            f"Realised: {words.rate(realised, low, high)} of the "
+            f"{row['covered_intervals']:,} feasible steps. The promise was {_verdict(row, high)}. "
             f"Months above it: {listing(months, 12) or 'none'}."
         )
-    for label, row in backtest.summary.dropna(subset="most_violations").iterrows():
+    for label, row in backtest.totals.dropna(subset="most_violations").iterrows():
         facts[method_name(label)] = (
-            f"Promised a frequency, on any errors: at most {words.at_most(row['promised'])} of the steps plus an "
-            f"allowance, here {int(row['most_violations']):,} corrections in all, C = {row['saturation']:,.0f} of them "
-            f"for time at its largest margin. It needed {row['all_violations']:,}, at a mean margin of "
+            f"Promised a long-run frequency, on any errors: corrections in at most "
+            f"{words.at_most(row['covered_mean_promised'])} of the steps, plus an allowance. Here that makes "
+            f"{int(row['most_violations']):,} corrections, of which C = {row['saturation']:,.0f} are allowed for time "
+            f"spent at the largest margin. It needed {row['corrections']:,}, at a mean margin of "
             f"{row['mean_margin_mw']:,.0f} MW. That is no guarantee for any one interval."
         )
     if found := backtest.dependence:
@@ -101,24 +110,31 @@ def _facts(backtest: Backtest) -> dict[str, str]:
 
 
 def backtest_answer(backtest: Backtest) -> Answer:
-    study, summary = backtest.study, backtest.summary
+    study, totals = backtest.study, backtest.totals
     drawn = [Chart(partial(charts.worth, backtest), 400, wide=True)]
     if len(backtest.promises):
         drawn.append(Chart(partial(charts.promises, backtest), 360))
     drawn.append(Chart(partial(charts.worst_event, backtest), 360))
+    folded = partial(Table, folded=True)
     return Answer(
         QUESTION,
-        _sentence(summary, study.settings.method.lost_load_price),
+        _sentence(totals, study.settings.method.lost_load_price),
         study_words(study, "history"),
         _figures(backtest),
         backtest.warnings,
         drawn,
         [
-            Table("backtest-summary", summary, columns=_SHOWN),
-            Table(
-                "backtest-months", lambda: backtest.by_month, "By month", (*_SHOWN, "promised", "realised"), folded=True
+            Table("backtest-summary", totals, columns=_SHOWN, published=lambda: backtest.summary),
+            folded(
+                "backtest-months",
+                lambda: backtest.monthly_totals,
+                "By month",
+                _BY_MONTH,
+                published=lambda: backtest.by_month,
             ),
-            Table("backtest-steps", backtest.steps, "The steps", most=100, folded=True),
+            folded(
+                "backtest-steps", backtest.records, "The steps", _BY_STEP, most=100, published=lambda: backtest.steps
+            ),
         ],
         _facts(backtest),
         [_METHOD, *backtest.notes, MODELLED if study.settings.uncertainty.history == "rts" else ""],

@@ -59,7 +59,7 @@ def _bars(compared: CaseComparison) -> style.Figure:
 
 
 def side_by_side(compared: CaseComparison) -> Answer:
-    """It ranks nothing, so that equal cases read as equal."""
+    """The table of cases. It does not rank them, so that equal cases read as equal."""
     (name, baseline), *others = compared.results.items()
     paid = "; ".join(f"“{label}” {_paid(result, baseline)}" for label, result in others)
     sentence = f"Paid against the baseline “{name}”: {paid}."

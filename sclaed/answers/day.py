@@ -7,25 +7,30 @@ import pandas as pd
 from sclaed import words
 from sclaed.answers.answer import Answer, Chart, Table
 from sclaed.charts import day as charts
-from sclaed.runs.naming import METHOD_NAMES, study_words
-from sclaed.runs.real_time.comparison import RESERVE, TWO_STAGE, certified
+from sclaed.runs.naming import study_words
+from sclaed.runs.real_time.comparison import COMPARED
+from sclaed.runs.record import certified, promised_risk
 from sclaed.runs.rolling.day import DayComparison
-from sclaed.runs.rolling.steps import PAPERS_METHOD
-from sclaed.study.methods import DETERMINISTIC
+from sclaed.study.methods import DETERMINISTIC, PAPERS_METHOD, method_name, method_of
 from sclaed.study.study import Study
 from sclaed.words import Cell
+from sclaed_core.methods.point import TWO_STAGE
 
 PER_INTERVAL = "A guarantee holds for one interval, not for the day: over many intervals some violations are expected."
-_FIGURES = (DETERMINISTIC.name, PAPERS_METHOD, TWO_STAGE, RESERVE)
-_TOTALS = (
-    *("day_cost", "above_deterministic", "lost_mwh", "worst_overload_mw", "stranded_mw", "infeasible"),
-    *("largest_epsilon", "feasible_rate", "mean_failure_rate", "redispatch_samples", "horizon_premium"),
+TOTALS = (
+    *("binding_cost", "binding_premium", "lost_mwh", "overload_mw", "mean_undeliverable_mw", "infeasible", "epsilon"),
+    *("covered_mean_correction_rate", "mean_failure_rate", "most_failure_draws", "mean_horizon_premium"),
+)
+BY_INTERVAL = (
+    *("time", "label", "status", "binding_cost", "binding_premium", "horizon_premium", "lost_mwh", "overload_mw"),
+    *("epsilon", "doubt", "scenarios", "support", "correction_rate", "correction_low", "correction_high"),
+    *("failure_rate", "failure_low", "failure_high", "main_cause", "margin_mw", "undeliverable_mw"),
 )
 
 
 def _sentence(day: DayComparison, label: str, on_history: bool) -> str:
     own, base = day.totals.loc[label], day.totals.loc[DETERMINISTIC.name]
-    verb, when = ("loses", " at the forecast") if pd.isna(own["redispatch_samples"]) else ("expects to lose", "")
+    verb, when = ("loses", " at the forecast") if pd.isna(own["failure_draws"]) else ("expects to lose", "")
     if on_history:
         verb, when = "loses", ""
     lost = f"{verb} {words.energy(own['lost_mwh'])} against {words.energy(base['lost_mwh'])}"
@@ -34,8 +39,8 @@ def _sentence(day: DayComparison, label: str, on_history: bool) -> str:
     if own["infeasible"]:
         when += f"; it had no feasible dispatch in {own['infeasible']:,.0f}"
     return (
-        f"Over {words.counted(len(day.generation), 'interval')} the {METHOD_NAMES[label].lower()} method pays "
-        f"{words.against(own['above_deterministic'])} deterministic, and {lost}{when}."
+        f"Over {words.counted(len(day.generation), 'interval')} {method_of(label).phrase} pays "
+        f"{words.against(own['binding_premium'])} deterministic, and {lost}{when}."
     )
 
 
@@ -43,16 +48,16 @@ def _figure(row: pd.Series) -> Cell:
     remark = f"{words.energy(row['lost_mwh'])} lost"
     if row["infeasible"]:
         remark += f", {row['infeasible']:,.0f} infeasible"
-    if row["stranded_mw"] >= 0.5:
-        remark += f", {row['stranded_mw']:,.0f} MW stranded"
+    if row["mean_undeliverable_mw"] >= 0.5:
+        remark += f", {row['mean_undeliverable_mw']:,.0f} MW undeliverable"
     if row.name == DETERMINISTIC.name:
-        return Cell(words.dollars(row["day_cost"]), remark)
-    return Cell(words.signed(row["above_deterministic"]), remark)
+        return Cell(words.dollars(row["binding_cost"]), remark)
+    return Cell(words.signed(row["binding_premium"]), remark)
 
 
 def _charts(day: DayComparison) -> list[Chart]:
-    """Those that are all zero or constant are left out."""
-    table, own = day.intervals, charts.rows_of(day, PAPERS_METHOD)
+    """The day's charts, without those that would be flat."""
+    table, own = day.records, charts.rows_of(day, PAPERS_METHOD)
     shown = {
         partial(charts.cost_by_method, day, "binding_premium", "Paid so far", running_total=True): (
             table["binding_premium"].round(2).any()
@@ -61,7 +66,7 @@ def _charts(day: DayComparison) -> list[Chart]:
         partial(charts.generation, day): (day.generation.round(2).nunique() > 1).any(),
         partial(charts.stored_energy, day): (day.stored_energy.round(2).nunique() > 1).any(),
         **{
-            partial(charts.risk_by_interval, day, label): charts.rows_of(day, label)["rate"].any()
+            partial(charts.risk_by_interval, day, label): promised_risk(charts.rows_of(day, label), "{}_rate").any()
             for label in (PAPERS_METHOD, TWO_STAGE)
         },
         partial(charts.support_by_interval, day, PAPERS_METHOD): own["support"].nunique() > 1,
@@ -72,22 +77,33 @@ def _charts(day: DayComparison) -> list[Chart]:
 def _guarantee(own: pd.DataFrame) -> str:
     if (bounded := own[certified(own).notna()]).empty:
         return "No interval has one."
-    above = (bounded["rate"] > bounded["epsilon"]).sum()
+    above = (bounded["correction_rate"] > bounded["epsilon"]).sum()
     return (
         f"In {len(bounded)} of {len(own)} intervals the scenario method's schedule {words.NEEDS_CORRECTION} at a risk "
         f"of at most {words.at_most(bounded['epsilon'].max())}, each with {words.confidence(bounded['doubt'].max())} "
-        f"confidence. Of {bounded['rate'].count()} estimates, {above or 'none'} exceeded the bound."
+        f"confidence. Of {bounded['correction_rate'].count()} estimates, {above or 'none'} exceeded the bound."
     )
 
 
 def day_answer(day: DayComparison, study: Study) -> Answer:
-    means = day.intervals.groupby("label")[["correction_rate", "stranded_mw"]].mean()
-    totals = day.totals.assign(feasible_rate=means["correction_rate"], stranded_mw=means["stranded_mw"])
+    totals = day.totals
     stores = ("generator_cost", "stored_change_mwh") if len(day.stored_energy.columns) else ()
-    tables = [Table("day-totals", totals, columns=(*_TOTALS, *stores), across=True)]
-    if len(failed := day.infeasible):
+    tables = [
+        Table("day-totals", totals, columns=(*TOTALS, *stores), across=True, published=lambda: day.published_totals)
+    ]
+    if len(failed := day.records.query("status != 'optimal'")):
+        failed = failed[["time", "label", "message"]].rename(columns={"label": "method"})
         tables.append(Table("day-infeasible", failed, "Infeasible intervals, by method", folded=True))
-    tables.append(Table("day-intervals", day.intervals, "Every interval", folded=True))
+    tables.append(
+        Table(
+            "day-intervals",
+            day.records,
+            "Every interval",
+            BY_INTERVAL,
+            folded=True,
+            published=lambda: day.published_records,
+        )
+    )
     by_time = partial(Table, verbatim=True, folded=True)
     tables.append(by_time("day-generation", day.generation.rename_axis("time"), "Generation (MW)"))
     if stores:
@@ -98,17 +114,18 @@ def day_answer(day: DayComparison, study: Study) -> Answer:
             day, TWO_STAGE if study.settings.method.name == TWO_STAGE else PAPERS_METHOD, study.settings.has_history
         ),
         study_words(study, "day"),
-        {METHOD_NAMES[label]: _figure(totals.loc[label]) for label in _FIGURES if label in totals.index},
+        {method_name(label): _figure(totals.loc[label]) for label in COMPARED if label in totals.index},
         day.warnings,
         _charts(day),
         tables,
         {"Guarantee": _guarantee(charts.rows_of(day, PAPERS_METHOD))},
         [
             PER_INTERVAL,
-            "Stranded is the part of the reserve rule's room that lines keep from the load, as a mean over the day.",
+            "Undeliverable reserve is the part of the reserve rule's room that the lines cannot carry to the load.",
             "Dollars are paid in the binding intervals, with stores' own bids and offers. A margin changes them only "
             "where ramps bind, so a more cautious method can come out cheaper.",
-            "An infeasible interval goes on from its least-violation dispatch. Its lost load is counted, not charged.",
+            "After an infeasible interval the day continues from the least-violation dispatch. Lost load is counted "
+            "in MWh, and is not in the dollars.",
         ],
         studies={"Study": study},
     )

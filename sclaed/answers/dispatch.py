@@ -26,16 +26,19 @@ FIGURES: dict[str, Callable[[Result], Figure]] = {
     "frontier": frontier,
     "map": network_picture,
 }
+_BY_POINT = (
+    *("method", "status", "discards", "violation_price", "binding_cost", "horizon_cost", "epsilon", "doubt"),
+    *("correction_rate", "correction_low", "correction_high", "failure_rate", "failure_low", "failure_high", "message"),
+)
 _TITLES = {
     "drivers": "Limits that bind",
-    "points": "All dispatches",
     "dispatch": "Dispatch and uplift",
     "marginal_prices": "Marginal prices",
 }
 
 
 def figure_names(result: Result) -> list[str]:
-    """Those that have something to show."""
+    """The names of the figures that have something to show."""
     names = []
     if any(point.certificate for point in result.points):
         names += ["violations", "savings", "support"] if result.default else ["violations", "support"]
@@ -97,20 +100,28 @@ def dispatch_answer(result: Result) -> Answer:
     )
 
 
+def every_dispatch(result: Result, name: str = "points", title: str = "All dispatches") -> Table:
+    records, published = partial(tables.point_records, result), partial(tables.points_table, result)
+    return Table(name, records, title, _BY_POINT, folded=True, published=published)
+
+
 def every_table(result: Result) -> list[Table]:
-    """As in the CSV files, but with marginal prices and uplift in place of the paper's prices."""
+    """The tables of `save_result`, but with marginal prices and uplift in place of the paper's prices."""
     makers = tables.result_tables(result)
     del makers["prices"]
     if not result.infeasibility:
         makers["dispatch"] = lambda: tables.dispatch_table(result).assign(uplift=result.uplift)
         makers["lines"] = lambda: tables.lines_table(result, result.marginal)
         makers["marginal_prices"] = lambda: tables.prices_table(result, result.marginal_prices)
-    return [Table(name, make, _TITLES.get(name, name.capitalize()), folded=True) for name, make in makers.items()]
+    listed = {
+        name: Table(name, make, _TITLES.get(name, name.capitalize()), folded=True) for name, make in makers.items()
+    }
+    return list((listed | {"points": every_dispatch(result)}).values())
 
 
 def limits_answer(result: Result) -> Answer:
     if result.infeasibility:
-        sentence = f"These limits fail even with the least violation. {result.infeasibility.relief}"
+        sentence = f"Even the least-violation dispatch breaks these limits. {result.infeasibility.relief}"
         asked = "What cannot be met?", sentence.strip()
         limits = Table("breaches", tables.breaches_table(result), most=8)
     else:

@@ -1,22 +1,20 @@
-"""The paper's Figures 2 to 6, each with the run behind it, on the bundled Texas day."""
+"""The paper's Figures 2 to 6, drawn from the runs in `lessons/paper.py`."""
 
 from functools import partial
 
 from sclaed import words
 from sclaed.answers.answer import Answer, Chart, Table
+from sclaed.answers.day import BY_INTERVAL, TOTALS
+from sclaed.answers.dispatch import every_dispatch
 from sclaed.answers.sentences import headline
 from sclaed.charts import day, support, trade_off
+from sclaed.lessons.paper import SIZES
 from sclaed.runs.interval.result import Result
-from sclaed.runs.interval.run import run
-from sclaed.runs.rolling.day import DayComparison, day_by_steps
-from sclaed.runs.rolling.steps import PAPERS_METHOD, Steps
-from sclaed.runs.tables import points_table
-from sclaed.study.archives import load_study
+from sclaed.runs.rolling.day import DayComparison
+from sclaed.study.methods import PAPERS_METHOD
 from sclaed_core.risk.bounds import posterior_epsilon, prior_epsilon
 
 _BETA, _HEIGHT = 1e-6, 420
-_PEAK = slice(52, 73)
-SIZES = {"S = 2,000": 2_000, "S = 10,000": 10_000}
 _RAMPING = "Texas, three times the wind and solar, no line limits"
 
 
@@ -40,14 +38,8 @@ def figure_2() -> Answer:
     )
 
 
-def peak_hours() -> Steps[DayComparison]:
-    study = load_study("texas-ramping").replace(discard_budget=None)
-    studies = {label: study.replace(scenarios=count) for label, count in SIZES.items()}
-    return day_by_steps(studies | {name: study.replace(name=name) for name in ("robust", "deterministic")}, _PEAK)
-
-
 def figure_3(peak: DayComparison) -> Answer:
-    above = peak.totals["above_deterministic"].map(words.dollars)
+    above = peak.totals["binding_premium"].map(words.dollars)
     titles = {"binding_premium": "The binding interval, as in the paper", "horizon_premium": "The whole horizon"}
     return Answer(
         "Figure 3: what does each method cost?",
@@ -55,12 +47,22 @@ def figure_3(peak: DayComparison) -> Answer:
         f"{above['S = 10,000']}.",
         f"{_RAMPING} · 13:00 to 18:00",
         charts=[Chart(partial(day.cost_by_method, peak, *each), _HEIGHT) for each in titles.items()],
-        tables=[Table("peak-hours", peak.totals, "Totals", across=True, folded=True)],
+        tables=[
+            Table(
+                "peak-hours",
+                peak.totals,
+                "Totals",
+                TOTALS,
+                across=True,
+                folded=True,
+                published=lambda: peak.published_totals,
+            )
+        ],
     )
 
 
 def figure_4(peak: DayComparison) -> Answer:
-    rates = peak.totals["mean_violation_rate"].map(words.percent)
+    rates = peak.totals["mean_correction_rate"].map(words.percent)
     return Answer(
         "Figure 4: how often is each violated?",
         f"Deterministic dispatch is violated in {rates['deterministic']} of draws and robust in {rates['robust']}. "
@@ -71,28 +73,20 @@ def figure_4(peak: DayComparison) -> Answer:
     )
 
 
-def hundred_discards() -> Result:
-    return run(load_study("texas-ramping").replace(removal="saving"))
-
-
 def figure_5(result: Result) -> Answer:
     return Answer(
         "Figure 5: what does discarding buy?",
         headline(result),
         f"{_RAMPING} · {result.time}",
         charts=[Chart(partial(draw, result), _HEIGHT) for draw in (trade_off.violations, trade_off.savings)],
-        tables=[Table("discards", partial(points_table, result), "Every k", folded=True)],
+        tables=[every_dispatch(result, "discards", "Every k")],
         notes=["The paper plots the saving that is paid now, which appears only where ramp limits bind."],
     )
 
 
-def fifty_intervals() -> Steps[DayComparison]:
-    return day_by_steps({PAPERS_METHOD: load_study("texas-congested").replace(scenarios=870)}, slice(50))
-
-
 def figure_6(morning: DayComparison) -> Answer:
-    rows = morning.intervals.dropna(axis=1, how="all")
-    above = (rows["rate"] > rows["epsilon"]).sum()
+    rows = morning.records
+    above = (rows["correction_rate"] > rows["epsilon"]).sum()
     return Answer(
         "Figure 6: does the bound hold under congestion?",
         f"With only 870 scenarios the support stays at {rows['support'].max():.0f} or fewer, which certifies "
@@ -103,6 +97,15 @@ def figure_6(morning: DayComparison) -> Answer:
             Chart(partial(draw, morning, PAPERS_METHOD), _HEIGHT)
             for draw in (day.support_by_interval, day.risk_by_interval)
         ],
-        tables=[Table("fifty-intervals", rows, "Every interval", folded=True)],
+        tables=[
+            Table(
+                "fifty-intervals",
+                rows,
+                "Every interval",
+                BY_INTERVAL,
+                folded=True,
+                published=lambda: morning.published_records,
+            )
+        ],
         notes=["The paper saw supports of 1 to 3.", _off_by_one(870, 864)],
     )

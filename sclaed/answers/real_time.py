@@ -9,39 +9,46 @@ import pandas as pd
 from sclaed import words
 from sclaed.answers.answer import Answer, Chart, Table
 from sclaed.charts import real_time as charts
-from sclaed.charts.real_time import power
 from sclaed.runs.interval.result import Result
-from sclaed.runs.naming import METHOD_NAMES, study_words
-from sclaed.runs.real_time.comparison import RESERVE, TWO_STAGE, Levels, RealTime
+from sclaed.runs.naming import study_words
+from sclaed.runs.real_time.comparison import RealTime
+from sclaed.runs.real_time.levels import Levels, shared_levels
 from sclaed.runs.real_time.room import MOVED_MW, NEED_SHARE, Draw, Room, bad_draws, one_draw, rooms
-from sclaed.runs.rolling.steps import PAPERS_METHOD
-from sclaed.study.methods import DETERMINISTIC
-from sclaed.words import CANNOT_BE_CORRECTED, NEEDS_CORRECTION, Cell
+from sclaed.study.methods import DETERMINISTIC, PAPERS_METHOD, RESERVE, method_name, method_of
+from sclaed.words import CANNOT_BE_CORRECTED, NEEDS_CORRECTION, Cell, power
 from sclaed_core.dispatch.problem import VIOLATION_MW
 from sclaed_core.dispatch.redispatch_check import CAPACITY, RAMPS
 from sclaed_core.errors import listing
-from sclaed_core.methods.point import ALGORITHM_1, ALGORITHM_2
+from sclaed_core.methods.point import TWO_STAGE
 
 WORTH = "Which risk level is worth it?"
 _BECAUSE = {RAMPS: "units cannot ramp further", CAPACITY: "units are at their limits"}
 _MEASURES = (
-    *("binding_cost", "horizon_cost", "epsilon", "doubt", "rate", "rate_low", "rate_high"),
-    *("failure_rate", "failure_low", "failure_high", "worst_failure_mw", "lost_mwh", "stranded_mw"),
+    *("binding_cost", "horizon_cost", "epsilon", "doubt", "correction_rate", "correction_low", "correction_high"),
+    *("failure_rate", "failure_low", "failure_high", "failure_short_mw", "failure_over_mw"),
+    *("lost_mwh", "undeliverable_mw"),
 )
-_LEVEL_COLUMNS = ("name", "failures", "binding_cost", "redispatch_cost", "lost_load_cost", "above_least", "error")
+_LEVEL_COLUMNS = (
+    "name",
+    "corrections",
+    "failures",
+    "binding_cost",
+    "redispatch_cost",
+    "lost_load_cost",
+    "above_least",
+    "error",
+)
 
 
 def _name(result: Result) -> str:
-    name = METHOD_NAMES[result.point.method]
+    name = method_name(result.point.method)
     return f"{name} (infeasible)" if result.infeasibility else name
 
 
 def _subject(result: Result) -> str:
     """A dispatch within a sentence."""
-    name = _name(result)
-    if result.point.method == RESERVE:
-        return f"the {name.lower()}"
-    return name if result.point.method in (ALGORITHM_1, ALGORITHM_2) else f"{name.lower()} dispatch"
+    phrase = method_of(result.point.method).phrase
+    return f"{phrase} (infeasible)" if result.infeasibility else phrase
 
 
 def names(found: RealTime) -> dict[str, str]:
@@ -54,7 +61,7 @@ def _because(cause: str) -> str:
 
 def _verdict(found: RealTime, table: pd.DataFrame, chosen: str) -> str:
     base = table.loc[DETERMINISTIC.name]
-    draws = f"{base['redispatch_samples']:,} draws"
+    draws = f"{base['failure_draws']:,} draws"
     if infeasibility := found.results[DETERMINISTIC.name].infeasibility:
         return f"No risk level helps: no dispatch is feasible even at the forecast. {infeasibility.message}"
     if found.nothing_fails:
@@ -65,7 +72,12 @@ def _verdict(found: RealTime, table: pd.DataFrame, chosen: str) -> str:
     if not label:
         return f"No dispatch covers every scenario, and the deterministic fails in {base['failures']:,} of {draws}."
     own = table.loc[label]
-    verdict = "Yes" if own["failure_high"] < base["failure_low"] else "These draws cannot tell"
+    if own["failure_high"] < base["failure_low"]:
+        verdict = "Yes"
+    elif own["failure_low"] > base["failure_high"]:
+        verdict = "Yes, for the worse"
+    else:
+        verdict = "These draws cannot tell"
     return (
         f"{verdict}: {_subject(found.results[label])} pays {words.against(own['binding_premium'])} deterministic, "
         f"and fails in {own['failures']:,} of {draws} instead of {base['failures']:,}."
@@ -74,7 +86,7 @@ def _verdict(found: RealTime, table: pd.DataFrame, chosen: str) -> str:
 
 def matter_answer(found: RealTime, chosen: str = TWO_STAGE) -> Answer:
     """The sentence is about the `chosen` dispatch, where it is feasible."""
-    table, base = found.table, found.results[DETERMINISTIC.name]
+    table, base = found.records, found.results[DETERMINISTIC.name]
     named = table.reset_index().set_axis(list(names(found).values()))
     figures, causes, warnings = {}, {}, found.warnings
     for (name, row), result in zip(named.iterrows(), found.results.values(), strict=True):
@@ -82,8 +94,8 @@ def matter_answer(found: RealTime, chosen: str = TWO_STAGE) -> Answer:
         remarks = [f"{words.energy(row['lost_mwh'])} lost"]
         if result.certificate and result.certificate.says_something:
             remarks.append(f"ε ≤ {words.at_most(row['epsilon'])}")
-        if row["stranded_mw"] > 0:
-            remarks.append(f"{power(row['stranded_mw'])} stranded")
+        if row["undeliverable_mw"] > 0:
+            remarks.append(f"{power(row['undeliverable_mw'])} undeliverable")
         figures[name] = Cell(paid, ", ".join(remarks))
         if result.redispatch and result.redispatch.causes:
             counts = [f"{count:,} because {_because(cause)}" for cause, count in result.redispatch.causes.items()]
@@ -98,14 +110,16 @@ def matter_answer(found: RealTime, chosen: str = TWO_STAGE) -> Answer:
         figures,
         warnings,
         [Chart(lambda: charts.two_risks(named))],
-        [Table("real-time", named, "Each dispatch", _MEASURES, across=True)],
+        [Table("real-time", named, "Each dispatch", _MEASURES, across=True, published=lambda: found.table)],
         causes,
         [
             f"Dollars are paid for the binding {60 * result.problem.hours:g} minutes, and compared with deterministic "
-            "dispatch. Lost load is a mean over the draws, which are the same for every dispatch, and trained none.",
+            "dispatch. Every dispatch meets the same draws, and was trained on none of them. Lost load is a mean over "
+            "those draws.",
             f"A schedule {NEEDS_CORRECTION} when the error breaks it, which is the paper's violation. A draw fails, or "
-            f"{CANNOT_BE_CORRECTED}, when in some interval ahead no redispatch within the enforced limits serves the "
-            "load. Two-stage dispatch's ε is about that. No failure seen means a rate below its upper limit, not zero.",
+            f"{CANNOT_BE_CORRECTED}, when no redispatch within the enforced limits serves the load in some look-ahead "
+            "interval. Two-stage dispatch's ε bounds the rate of failures. Where no failure is seen, that rate is "
+            "below the upper end of its interval, and is not zero.",
             *result.notes,
         ],
         studies={"Study": result.study},
@@ -113,8 +127,8 @@ def matter_answer(found: RealTime, chosen: str = TWO_STAGE) -> Answer:
 
 
 def _level_name(found: RealTime, row: pd.Series) -> str:
-    if row["method"] != TWO_STAGE:
-        return _name(found.results[row["method"]])
+    if row["label"] != TWO_STAGE:
+        return _name(found.results[row["label"]])
     if row["certified"]:
         return f"Two-stage at ε = {words.at_most(row['epsilon'])}"
     infeasible = "" if row["status"] == "optimal" else " (infeasible)"
@@ -124,35 +138,39 @@ def _level_name(found: RealTime, row: pd.Series) -> str:
 def worth_answer(found: RealTime, levels: Levels, price: float) -> Answer:
     table = levels.judged(price)
     table["name"] = [_level_name(found, row) for _, row in table.iterrows()]
-    base, rule, least = table.iloc[0], table.iloc[-1], table[table["least"]].iloc[0]
+    by_label = table.set_index("label", drop=False)
+    base, rule, least = by_label.loc[DETERMINISTIC.name], by_label.loc[RESERVE.name], table[table["least"]].iloc[0]
+    risk_levels, two_stage = table[table["label"] != RESERVE.name], table[table["label"] == TWO_STAGE]
     sentence = f"{least['name']} costs least once lost load counts at {words.dollars(price)}/MWh"
-    if not (base["least"] or base["tied"]):
+    if not (base["least"] or base["too_close"]):
         sentence += f": {words.dollars(base['above_least'])} ± {words.dollars(base['error'])} below deterministic"
-    if ties := table["tied"].iloc[:-1].sum():
-        sentence += f", but the draws cannot tell it from {words.counted(ties, 'other level')}"
-    if found.nothing_fails and (base["least"] or base["tied"]):
+    if close := risk_levels["too_close"].sum():
+        sentence += f", but the draws cannot tell it from {words.counted(close, 'other level')}"
+    if found.nothing_fails and (base["least"] or base["too_close"]):
         sentence = "None needs buying here: no draw loses load, and no dispatch is clearly cheaper than deterministic"
     notes = [
         "Expected cost is the binding cost, plus the look-ahead's cheapest redispatch, plus lost load at its price. "
-        "Redispatch is priced in the worst draws and a sample of the rest. The error is the 95% error of the "
-        "difference from the least, and is rough where few draws fail."
+        "Redispatch is priced in the worst draws and in a sample of the rest. Each ± is the 95% error of a "
+        "difference from the cheapest level, and is rough where few draws fail."
     ]
-    if least.name == table.index[-2] and least["failures"]:
-        notes.append("The least is the riskiest level tried, so a riskier one may cost less still.")
+    if least.name == two_stage.index.max() and least["failures"]:
+        notes.append("The cheapest is the riskiest level tried, so a riskier one may cost less still.")
     if unseen := least["unseen_cost"]:
-        notes.append(f"The least saw no failure, but rarer ones could add {words.dollars(unseen)}.")
-    if len(path := table[(table["method"] == TWO_STAGE) & table["certified"]]):
+        notes.append(
+            f"The cheapest level saw no failure, but failures too rare to see could add {words.dollars(unseen)}."
+        )
+    if len(path := two_stage[two_stage["certified"]]):
         notes.append(f"Choosing a level spends β on each, leaving {words.confidence(path['doubt'].max())} confidence.")
     return Answer(
         WORTH,
         f"{sentence}.",
         figures={
             rule["name"]: Cell(
-                words.signed(rule["above_least"]), f"± {words.dollars(rule['error'])}, against the least"
+                words.signed(rule["above_least"]), f"± {words.dollars(rule['error'])}, against the cheapest level"
             )
         },
         charts=[Chart(lambda: charts.expected_cost(table), 340)] if table["above_least"].round(2).any() else [],
-        tables=[Table("risk-levels", table, "Every risk level", _LEVEL_COLUMNS)],
+        tables=[Table("risk-levels", table, "Every risk level", _LEVEL_COLUMNS, published=lambda: levels.table(price))],
         notes=notes,
     )
 
@@ -173,8 +191,8 @@ def room_answer(found: RealTime, by_label: Mapping[str, Room], label: str) -> An
         drawn[1] = Chart(lambda: charts.held_back(room))
         if result.uplift is not None:
             figures["They forgo"] = Cell(words.dollars(held["uplift"].sum()), "at the marginal prices")
-    if (stranded := result.point.undeliverable_mw) is not None and result.problem.has_lines:
-        figures["Stranded"] = Cell(power(stranded), "of its room, behind lines")
+    if (undeliverable := result.point.undeliverable_mw) is not None and result.problem.has_lines:
+        figures["Undeliverable"] = Cell(power(undeliverable), "of its room, behind lines")
     return Answer(
         "How much reserve, on which units, at what cost?",
         sentence,
@@ -186,7 +204,8 @@ def room_answer(found: RealTime, by_label: Mapping[str, Room], label: str) -> An
             "and limits. Wind and solar rise only by what was curtailed. A scheduled surplus adds to the upward room "
             "and uses up downward room. A unit is held back when it is below its deterministic output.",
             "What a unit forgoes is its uplift: the most that it could earn now at the marginal price, less what it "
-            "earns. Stranded room is the load that the lines alone would shed in the largest covered needs.",
+            "earns. Undeliverable reserve is the load that the lines alone would force to be shed, in the largest "
+            "errors that the reserve covers.",
         ],
     )
 
@@ -207,7 +226,7 @@ def draw_answer(draw: Draw, result: Result) -> Answer:
         tables.append(Table("shed", draw.shed, "Where load is shed", folded=True))
     return Answer(
         "What does a bad draw look like?",
-        f"Draw {draw.row:,} is {power(draw.net_error_mw)} {side} the forecast in interval {draw.interval}, "
+        f"Draw {draw.number:,} is {power(draw.net_error_mw)} {side} the forecast in interval {draw.interval}, "
         f"and after {_subject(result)} {outcome}.",
         charts=drawn,
         tables=tables,
@@ -219,9 +238,9 @@ def draw_answer(draw: Draw, result: Result) -> Answer:
 
 
 def real_time_answer(found: RealTime, levels: bool = True) -> Answer:
-    """This solves, for the further questions. The risk levels take longest."""
+    """All four answers. Finding the further ones takes solves, and the risk `levels` take longest."""
     base = found.results[DETERMINISTIC.name]
     more = [room_answer(found, rooms(found), TWO_STAGE), draw_answer(one_draw(base, bad_draws(found)[0]), base)]
     if levels:
-        more.insert(0, worth_answer(found, found.levels, base.study.settings.method.lost_load_price))
+        more.insert(0, worth_answer(found, shared_levels(found), base.study.settings.method.lost_load_price))
     return replace(matter_answer(found), more=more)

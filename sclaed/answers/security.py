@@ -1,4 +1,4 @@
-"""What would the loss of a line do, and what does it cost to be secure against that?"""
+"""What would a line outage (an N-1 contingency) do, and what does it cost to be secure against that?"""
 
 from sclaed import words
 from sclaed.answers.answer import Answer, Table
@@ -11,7 +11,7 @@ from sclaed.study.study import Study
 
 
 def _ratings(result: Result) -> str:
-    """Every claim about outages rests on this."""
+    """Every sentence about outages names this setting, since its claim depends on it."""
     return f"ratings at {words.percent(result.study.settings.system.emergency_scale)} after an outage"
 
 
@@ -33,7 +33,7 @@ def scan_answer(result: Result, most: int | None = 5) -> Answer:
 
 
 def security_studies(study: Study) -> tuple[Study, Study]:
-    """Without outages, and with the study's own or else all. Both have line limits."""
+    """The study unsecured, and secured against its own outages or else against all. Both keep line limits."""
     settings = study.settings
     name = settings.method.name if settings.method.traits.keeps_line_limits else papers_method(True).name
     plain = study.replace(name=name, line_limits=True, outages=None)
@@ -44,6 +44,6 @@ def security_answer(unsecured: Result, secured: Result) -> Answer:
     lost = outage_words(secured.study.settings.system.outages)
     cost = verdict(secured, unsecured, "the unsecured study")
     sentence = f"With line limits on, secured against losing {lost} and with {_ratings(secured)}, {cost}"
-    if (change := secured.study.settings.what_if).sudden and change.has_events:
+    if secured.study.settings.what_if.has_sudden_event:
         sentence += " It was secured before the event too, so its units start from other outputs."
     return Answer("What does security cost?", sentence)

@@ -4,8 +4,7 @@ import math
 
 from sclaed import words
 from sclaed.runs.interval.result import Result
-from sclaed.runs.naming import METHOD_NAMES
-from sclaed.study.methods import METHODS
+from sclaed.study.methods import METHODS, method_name
 from sclaed.words import CANNOT_BE_CORRECTED, NEEDS_CORRECTION
 from sclaed_core.errors import listing
 from sclaed_core.risk.bounds import prior_scenarios
@@ -26,7 +25,7 @@ def _event(result: Result, share: str) -> str:
 
 
 def headline(result: Result) -> str:
-    """A guarantee takes at most 25 words and three numbers."""
+    """The run in one sentence. One that states a guarantee keeps to 25 words and three numbers."""
     certificate, first = result.certificate, result.points[0]
     if result.infeasibility:
         return result.infeasibility.message
@@ -36,7 +35,7 @@ def headline(result: Result) -> str:
             "plus an allowance; that is no guarantee for this interval."
         )
     if not certificate:
-        return f"This dispatch ({METHOD_NAMES[result.point.method]}) carries no guarantee."
+        return f"This dispatch ({method_name(result.point.method)}) carries no guarantee."
     if not certificate.says_something:
         why = "its bound is 100%" if certificate.confidence else "no confidence is left"
         return f"This dispatch carries no guarantee: {why}."
@@ -53,7 +52,7 @@ def interval_line(result: Result) -> str:
     """One interval of a day, as it comes."""
     line = f"{result.time}  {words.dollars(result.cost.binding):>10}"
     if result.infeasibility:
-        return f"{line}  INFEASIBLE; going on from the least-violation dispatch. {result.infeasibility.message}"
+        return f"{line}  INFEASIBLE; continuing from the least-violation dispatch. {result.infeasibility.message}"
     if (certificate := result.certificate) and (epsilon := guaranteed(result)):
         line += f"  ε ≤ {epsilon:<7} at {words.confidence(certificate.doubt)}  support {len(certificate.support):<3}"
     if result.point.corrections:
@@ -63,8 +62,8 @@ def interval_line(result: Result) -> str:
     return line + "".join(f"  {name} {energy:,.1f} MWh" for name, energy in result.stored_energy[1].items())
 
 
-def _scenarios(rows: tuple[int, ...]) -> str:
-    return f"{words.counted(len(rows), 'scenario')}: no. {listing(rows, 12)}" if rows else "no scenario"
+def _scenarios(numbers: tuple[int, ...]) -> str:
+    return f"{words.counted(len(numbers), 'scenario')}: no. {listing(numbers, 12)}" if numbers else "no scenario"
 
 
 def _confidence(certificate: Certificate) -> str:
@@ -115,16 +114,17 @@ def _certified(result: Result, certificate: Certificate) -> dict[str, str]:
 def facts(result: Result) -> dict[str, str]:
     """The run, its certificate and its validation, as labelled lines."""
     point = result.point
-    lines = {"Method": METHOD_NAMES[point.method]}
+    lines = {"Method": method_name(point.method)}
     if point.violation_price:
         lines["Method"] += f" at {words.dollars(point.violation_price)}/MWh"
     if point.certificate:
         lines |= _certified(result, point.certificate)
     if frequency := point.frequency:
         lines["Frequency"] = (
-            f"at most {words.at_most(frequency.epsilon)} of n steps plus {math.ceil(frequency.allowance):,} violate, "
-            f"of which C = {frequency.saturation:,.1f} is for time at the largest margin. The margin is now "
-            f"{frequency.multiple:.2f} times the errors' recent size"
+            f"of n steps, at most {words.at_most(frequency.epsilon)} plus an allowance of "
+            f"{math.ceil(frequency.allowance):,} need a correction. C = {frequency.saturation:,.1f} of that allowance "
+            f"is for time spent at the largest margin. The margin is now {frequency.multiple:.2f} times the errors' "
+            "recent size"
         )
     if found := point.corrections:
         lines["Validation"] = f"{found.violations:,} of {found.samples:,} draws need a correction"

@@ -4,14 +4,13 @@ import pandas as pd
 
 from sclaed import words
 from sclaed.answers.answer import Answer, Table
-from sclaed.charts.real_time import power
 from sclaed.runs.interval.result import Result
+from sclaed.runs.published import published
 from sclaed.runs.real_time.room import unit_names
-from sclaed.runs.record import generation_mw
-from sclaed.runs.rolling.day import generator_record
+from sclaed.runs.record import generation_mw, result_record
 from sclaed.runs.what_if.cases import case_record
 from sclaed.runs.what_if.changes import change_words, joined
-from sclaed.words import Cell
+from sclaed.words import Cell, power
 from sclaed_core.dispatch.infeasible import Infeasibility
 
 TIMINGS = {
@@ -43,8 +42,9 @@ def shortfall(broken: Infeasibility) -> str:
 
 
 def change(result: Result, baseline: Result) -> pd.Series:
-    """In `generator_cost` and `stored_change_mwh`. A store's own bid and offer save nothing, so they are left out."""
-    return pd.Series(generator_record(result)) - pd.Series(generator_record(baseline))
+    """The change in what generators are paid, and in the energy that is stored."""
+    records = pd.DataFrame(map(result_record, (baseline, result)))
+    return records[["generator_cost", "stored_change_mwh"]].diff().iloc[1]
 
 
 def stored_words(mwh: float) -> str:
@@ -54,14 +54,14 @@ def stored_words(mwh: float) -> str:
 
 
 def verdict(result: Result, baseline: Result, called: str = "") -> str:
-    """The end of a sentence on what generators cost, against the baseline if that is `called` something."""
+    """The end of a sentence on what generators cost. With `called`, the baseline's name, it compares the two."""
     if broken := result.infeasibility:
         return f"no dispatch meets every limit: {shortfall(broken)}. {broken.remedy}"
     text = f"these {result.study.settings.system.interval_minutes:g} minutes cost"
     if called and not baseline.infeasibility:
         dollars, mwh = change(result, baseline)
         return f"{text} {words.against(dollars)} {called}{stored_words(mwh)}."
-    text += f" {words.dollars(generator_record(result)['generator_cost'])}"
+    text += f" {words.dollars(result_record(result)['generator_cost'])}"
     return f"{text}; {called} has no dispatch." if called else f"{text}."
 
 
@@ -132,4 +132,8 @@ def day_answer(totals: pd.DataFrame) -> Answer:
         sentence += " That energy was there at the start and was never bought, so what it displaced is no saving."
     if totals["infeasible"].any():
         sentence = "Some of the day's intervals have no dispatch, so its dollars cannot be compared."
-    return Answer("What does it save in a day?", sentence, tables=[Table("day", totals, columns=shown)])
+    return Answer(
+        "What does it save in a day?",
+        sentence,
+        tables=[Table("day", totals, columns=shown, published=lambda: published(totals, "day totals"))],
+    )

@@ -7,11 +7,10 @@ import pandas as pd
 
 from sclaed import words
 from sclaed.charts import style
-from sclaed.charts.style import GUARANTEE, METHOD_COLOURS, NEUTRAL, SCENARIO, Figure, Trace
-from sclaed.runs.naming import METHOD_NAMES
-from sclaed.runs.real_time.comparison import certified
+from sclaed.charts.style import GUARANTEE, NEUTRAL, SCENARIO, Figure, Trace
+from sclaed.runs.record import certified, rate_columns
 from sclaed.runs.rolling.day import DayComparison
-from sclaed.study.methods import METHODS
+from sclaed.study.methods import BY_LABEL, method_name, method_of
 
 _STORES = ("#3b9fb6", "#a3a847", "#c49ac4", "#8c6f5a", "#b0b7c3")
 _DASHES = ("solid", "dot", "dash")
@@ -25,23 +24,22 @@ def _time_axis(day: DayComparison) -> dict[str, Any]:
 
 
 def rows_of(day: DayComparison, label: str) -> pd.DataFrame:
-    return day.intervals[day.intervals["label"] == label]
+    return day.records[day.records["label"] == label]
 
 
 def _lines(table: pd.DataFrame, y: Any, said: pd.Series) -> list[Trace]:
-    """A line for each label. Those that name no method are scenario runs, and differ by their dashes."""
+    """A line for each label. Labels that name no method are runs of the paper's method, and differ by their dashes."""
     traces, dashes = [], iter(_DASHES)
     for label, rows in table.assign(y=y, said=table["time"] + ": " + said).groupby("label", sort=False):
-        dash = "solid" if label in METHOD_COLOURS else next(dashes)
-        name, colour = METHOD_NAMES.get(label, label), METHOD_COLOURS.get(label, SCENARIO)
-        line = style.line(rows["step"], rows["y"], name, colour, dash, 2)
+        dash = "solid" if label in BY_LABEL else next(dashes)
+        line = style.line(rows["step"], rows["y"], method_name(label), method_of(label).colour, dash, 2)
         traces.append(line | {"text": rows["said"].tolist(), "hovertemplate": "%{text}"})
     return traces
 
 
 def cost_by_method(day: DayComparison, column: str, title: str, running_total: bool = False) -> Figure:
     """`column` is binding_premium or horizon_premium."""
-    table = day.intervals[day.intervals["label"] != "deterministic"]
+    table = day.records[day.records["label"] != "deterministic"]
     cost = table.groupby("label")[column].cumsum() if running_total else table[column]
     axis, place = style.dollar_axis("Above deterministic ($, log scale)", cost)
     traces = _lines(table, place(cost), cost.map(words.dollars))
@@ -53,25 +51,26 @@ def cost_by_method(day: DayComparison, column: str, title: str, running_total: b
 
 
 def lost_by_method(day: DayComparison) -> Figure:
-    lost = day.intervals.groupby("label")["lost_mwh"].cumsum()
-    return style.figure(_lines(day.intervals, lost, lost.map(words.energy)), "Load lost so far", _time_axis(day), "MWh")
+    lost = day.records.groupby("label")["lost_mwh"].cumsum()
+    return style.figure(_lines(day.records, lost, lost.map(words.energy)), "Load lost so far", _time_axis(day), "MWh")
 
 
 def risk_by_interval(day: DayComparison, label: str, title: str = "") -> Figure:
     """The risk that the method's certificate is about, against that certificate."""
     rows = rows_of(day, label)
-    of_failure = METHODS[rows["method"].iloc[0]].certifies == "redispatch"
-    seen, epsilon = rows.dropna(subset=["rate"]), certified(rows)
+    risk, epsilon = rows["promise_about"].iloc[0], certified(rows)
+    rate, _, high = columns = rate_columns(risk)
+    seen = rows[rows["status"] == "optimal"].dropna(subset=rate)
     traces = [
         style.line(rows["step"], epsilon, "Guaranteed ε", GUARANTEE, shape="hvh"),
-        *style.estimates(seen["step"], seen, *style.RISKS[of_failure], 6),
+        *style.estimates(seen["step"], seen, *style.RISKS[risk], 6, columns),
     ]
-    risks = [epsilon, style.drawn_rate(seen)[0] * 0.6, seen["rate_high"]]
+    risks = [epsilon, style.drawn_rate(seen, columns)[0] * 0.6, seen[high]]
     axis = style.risk_axis("Risk per interval, 95% bars", risks)
     if len(failed := rows["step"][rows["status"] != "optimal"]):
         top = np.full(len(failed), 10 ** (axis["range"][1] - 0.07))
         traces.append(style.dots(failed, top, "Infeasible", NEUTRAL, "x", 6, hoverinfo="skip"))
-    return style.figure(traces, title or f"{METHOD_NAMES[label]}: risk against its guarantee", _time_axis(day), axis)
+    return style.figure(traces, title or f"{method_name(label)}: risk against its guarantee", _time_axis(day), axis)
 
 
 def support_by_interval(day: DayComparison, label: str) -> Figure:

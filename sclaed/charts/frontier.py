@@ -2,12 +2,11 @@
 
 from sclaed import words
 from sclaed.charts import style
-from sclaed.charts.style import GUARANTEE, METHOD_COLOURS, METHOD_SYMBOLS, Figure, Trace
-from sclaed.charts.trade_off import bound_name, measured, records
+from sclaed.charts.style import GUARANTEE, Figure, Trace
+from sclaed.charts.trade_off import bound_name, measured, measured_columns, records
 from sclaed.runs.interval.choice import deterministic_cost
 from sclaed.runs.interval.result import Result
-from sclaed.runs.naming import METHOD_NAMES
-from sclaed.study.methods import BASELINES
+from sclaed.study.methods import BASELINES, method_of
 
 
 def frontier(result: Result) -> Figure:
@@ -19,7 +18,9 @@ def frontier(result: Result) -> Figure:
     top = 1.15 * max([1, *dollars[rows["method"] != "robust"]])
     rows = rows.assign(
         height=dollars.clip(upper=top),
-        risk=rows["epsilon"].astype(float).where(rows["epsilon"].notna(), style.drawn_rate(rows)[0]),
+        risk=rows["epsilon"]
+        .astype(float)
+        .where(rows["epsilon"].notna(), style.drawn_rate(rows, measured_columns(result))[0]),
     )
     path, priced = rows.dropna(subset="discards"), rows.dropna(subset="violation_price")
     joined = {"mode": "lines+markers", "customdata": path.index.tolist()}
@@ -28,14 +29,15 @@ def frontier(result: Result) -> Figure:
         *measured(result, path["height"], path, horizontal=True, customdata=joined["customdata"]),
     ]
     if len(priced):
-        look = METHOD_COLOURS["priced"], METHOD_SYMBOLS["priced"], 9
+        look = method_of("priced").colour, method_of("priced").symbol, 9
         numbers = priced.index.tolist()
         traces.append(style.dots(priced["risk"], priced["height"], "Priced risk", *look, customdata=numbers))
     for number, row in rows[rows["method"].isin(BASELINES)].iterrows():
-        name = METHOD_NAMES[row["method"]]
+        method = method_of(row["method"])
+        name = method.label
         if dollars[number] > top:
             name += f" ↑ {words.dollars(dollars[number])}"
-        look = METHOD_COLOURS[row["method"]], METHOD_SYMBOLS[row["method"]], 11
+        look = method.colour, method.symbol, 11
         label: Trace = {"mode": "markers+text", "text": [f" {name} "], "customdata": [number]}
         label["textposition"] = "middle right" if row["method"] == "robust" else "bottom left"
         traces.append(style.dots([row["risk"]], [row["height"]], "", *look, **label))
@@ -44,5 +46,7 @@ def frontier(result: Result) -> Figure:
     title = f"Planned cost above {'the cheapest' if deterministic is None else 'deterministic'}"
     if missing:
         title += f" ({' and '.join(missing)}: infeasible)"
-    across = style.risk_axis("Violation probability", [rows["risk"], style.drawn_rate(rows)[0]])
+    across = style.risk_axis(
+        "Violation probability", [rows["risk"], style.drawn_rate(rows, measured_columns(result))[0]]
+    )
     return style.panel(traces, title, across, {"tickprefix": "$", "tickformat": ",~r"})

@@ -8,11 +8,12 @@ from scipy.special import betainc, betainccinv
 
 from sclaed import words
 from sclaed.charts import style
-from sclaed.charts.style import ALERT, FAILED, GUARANTEE, MEASURED, METHOD_COLOURS, NEUTRAL, SCENARIO, Figure
-from sclaed.charts.trade_off import margin_mw
+from sclaed.charts.style import ALERT, FAILED, GUARANTEE, MEASURED, NEUTRAL, SCENARIO, Figure
+from sclaed.charts.trade_off import surplus_mw
 from sclaed.lessons.calculator import Question, epsilon_for
 from sclaed.lessons.experiments import Arrivals, Plane, Repeats
 from sclaed.runs.interval.result import Result
+from sclaed.study.methods import method_of
 from sclaed.words import CANNOT_BE_CORRECTED
 from sclaed_core.methods.point import Point
 
@@ -27,11 +28,11 @@ def scenarios(result: Result, before: Point | None = None) -> Figure:
     ends = [0.5, len(errors) + 0.5]
     traces = [
         style.bars(numbers[~out], errors[~out], "Scenarios", style.faint(NEUTRAL, 0.7)),
-        style.line(ends, [margin_mw(result.point)] * 2, "The margin scheduled", SCENARIO),
+        style.line(ends, [surplus_mw(result.point)] * 2, "The margin scheduled", SCENARIO),
     ]
     if before:
         traces.append(style.bars(numbers[out], errors[out], "Discarded", ALERT))
-        traces.append(style.line(ends, [margin_mw(before)] * 2, "The margin before", SCENARIO, "dot", 1.5))
+        traces.append(style.line(ends, [surplus_mw(before)] * 2, "The margin before", SCENARIO, "dot", 1.5))
     up = {"title": "Shortfall against the forecast (MW)", "hoverformat": ".1f"}
     return style.figure(traces, "What may happen in 15 minutes", "Scenario", up, barmode="stack")
 
@@ -114,11 +115,11 @@ def sample_sizes(solved: Question) -> Figure:
 
 
 def tails(runs: pd.DataFrame, epsilon: float) -> Figure:
-    runs = runs.dropna(subset=["rate"])
+    runs = runs.dropna(subset=["correction_rate"])
     places = (runs["model"] == "heavy-tailed") + np.where(runs["method"] == "gaussian", -0.12, 0.12)
     traces = [style.line([-0.5, 1.5], [epsilon] * 2, f"Promised: {words.percent(epsilon)}", GUARANTEE, "dash", 2)]
     for method, name, colour in (
-        ("gaussian", "Gaussian method", METHOD_COLOURS["gaussian"]),
+        ("gaussian", "Gaussian method", method_of("gaussian").colour),
         ("a-priori", "Scenario method", SCENARIO),
     ):
         own = runs["method"] == method
@@ -129,7 +130,7 @@ def tails(runs: pd.DataFrame, epsilon: float) -> Figure:
         "range": [-0.5, 1.5],
         "tickfont": {"size": 15},
     }
-    risks = [style.drawn_rate(runs)[0] * 0.6, runs["rate_high"], [epsilon]]
+    risks = [style.drawn_rate(runs)[0] * 0.6, runs["correction_high"], [epsilon]]
     return style.figure(traces, "Violations in 200,000 fresh draws", axis, style.risk_axis("Measured risk", risks))
 
 

@@ -12,26 +12,21 @@ from sclaed.charts.style import (
     FAILED,
     GUARANTEE,
     MEASURED,
-    METHOD_COLOURS,
     NEUTRAL,
     Figure,
     Trace,
     fuel_colours,
     rows_axis,
 )
-from sclaed.runs.real_time.comparison import TWO_STAGE, certified
 from sclaed.runs.real_time.room import MOVED_MW, NEED_SHARE, Draw, Room
+from sclaed.runs.record import CORRECTION, FAILURE, certified, rate_columns
+from sclaed.study.methods import method_of
+from sclaed.words import power
 
-_APART = 0.17  # of a row, between its two kinds of risk
+_APART = {CORRECTION: -0.17, FAILURE: 0.17}  # how far each risk is drawn from the middle of its row
 _UNITS_SHOWN = 8
 _NAME_LENGTH = 32
 _FROM_ZERO = {"showgrid": True, "zeroline": True, "zerolinecolor": NEUTRAL}
-
-
-def power(mw: float) -> str:
-    """Whole MW, or two digits of fewer than ten."""
-    size = round(abs(mw), 4)
-    return f"{size:,.0f} MW" if size >= 10 else f"{size:.2g} MW"
 
 
 def _bars(mw: Any, rows: Any, name: str, colour: Any, **more: Any) -> Trace:
@@ -39,12 +34,13 @@ def _bars(mw: Any, rows: Any, name: str, colour: Any, **more: Any) -> Trace:
 
 
 def two_risks(table: pd.DataFrame) -> Figure:
-    """`RealTime.table`, by name. Each ε is drawn on the kind of risk that it is about."""
+    """`RealTime.records`, by name. Each ε is drawn on the kind of risk that it is about."""
     rows, traces, reach = np.arange(len(table)), [], [1.0]
-    for of_failure, apart, columns in ((False, -_APART, style.RATE), (True, _APART, style.FAILURE_RATE)):
-        traces += style.estimates(rows + apart, table, *style.RISKS[of_failure], 10, columns, horizontal=True)
+    for risk, apart in _APART.items():
+        columns = rate_columns(risk)
+        traces += style.estimates(rows + apart, table, *style.RISKS[risk], 10, columns, horizontal=True)
         reach.append(style.drawn_rate(table, columns)[0])
-    beside = rows + np.where(table["method"] == TWO_STAGE, _APART, -_APART)
+    beside = rows + table["promise_about"].map(_APART)
     traces.append(style.dots(certified(table), beside, "Guaranteed ε", GUARANTEE, "line-ns", 13, edge=3))
     x = style.risk_axis("Share of draws (an arrow: none seen)", [*reach, certified(table)])
     return style.figure(traces, "Two kinds of risk", x, rows_axis(table.index) | {"showgrid": True})
@@ -53,7 +49,7 @@ def two_risks(table: pd.DataFrame) -> Figure:
 def expected_cost(levels: pd.DataFrame) -> Figure:
     """`levels` is `Levels.judged`, with each row's `name`."""
     above, error, rows = levels["above_least"], levels["error"], np.arange(len(levels))
-    axis, place = style.dollar_axis("Above the least ($, log scale, 95% bars)", above.abs() + error)
+    axis, place = style.dollar_axis("Above the cheapest ($, log scale, 95% bars)", above.abs() + error)
     x = place(above)
     whiskers = {"array": place(above + error) - x, "arrayminus": x - place(above - error)}
     about: Trace = {
@@ -62,8 +58,8 @@ def expected_cost(levels: pd.DataFrame) -> Figure:
         "text": (above.map(words.dollars) + " ± " + error.map(words.dollars)).tolist(),
         "hovertemplate": "%{text}<extra></extra>",
     }
-    traces = [style.dots(x, rows, "", levels["method"].map(METHOD_COLOURS).tolist(), size=11, **about)]
-    for column, name, width in (("least", "Least", 3), ("tied", "Too close to tell", 1)):
+    traces = [style.dots(x, rows, "", [method_of(label).colour for label in levels["label"]], size=11, **about)]
+    for column, name, width in (("least", "Cheapest", 3), ("too_close", "Too close to tell", 1)):
         if (ringed := levels[column].to_numpy()).any():
             ring = style.dots(x[ringed], rows[ringed], name, GUARANTEE, "circle-open", 20, edge=width)
             traces.append(ring | {"hoverinfo": "skip", "cliponaxis": False})

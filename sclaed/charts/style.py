@@ -12,6 +12,8 @@ import numpy as np
 import pandas as pd
 
 from sclaed import words
+from sclaed.runs.record import CORRECTION, FAILURE, rate_columns
+from sclaed.study.methods import BY_LABEL, PAPERS_METHOD
 
 Trace = dict[str, Any]
 Figure = Any  # Plotly's, which is slow to import and so waits for the first chart
@@ -21,29 +23,12 @@ MEASURED = "#e69f00"
 NEUTRAL = "#8a93a0"
 ALERT = "#d55e00"
 FAILED = "#d6204b"  # an error that cannot be corrected; MEASURED is one that needs a correction
-METHOD_COLOURS = {
-    "scenario": "#009e73",
-    "priced": "#cc79a7",
-    "gaussian": "#56b4e9",
-    "robust": "#a6761d",
-    "deterministic": NEUTRAL,
-    "two-stage": "#8a6fe8",
-    "adaptive": "#94a813",
-    "reserve": "#d55e00",
+SCENARIO = BY_LABEL[PAPERS_METHOD].colour
+# The words and the colour of each risk.
+RISKS = {
+    CORRECTION: (words.NEEDS_CORRECTION.capitalize(), MEASURED),
+    FAILURE: (words.CANNOT_BE_CORRECTED.capitalize(), FAILED),
 }
-METHOD_SYMBOLS = {
-    "scenario": "circle",
-    "priced": "diamond",
-    "gaussian": "square",
-    "robust": "star",
-    "deterministic": "x",
-    "two-stage": "hexagon",
-    "adaptive": "cross",
-    "reserve": "triangle-up",
-}
-SCENARIO = METHOD_COLOURS["scenario"]
-# The words and the colour of each risk, by whether it is the failure of a redispatch.
-RISKS = {False: (words.NEEDS_CORRECTION.capitalize(), MEASURED), True: (words.CANNOT_BE_CORRECTED.capitalize(), FAILED)}
 _FUELS = {
     "nuclear": "#7d6bb0",
     "coal": "#6b6b6b",
@@ -54,10 +39,8 @@ _FUELS = {
     "solar": "#f0d442",
 }
 _OTHER_FUELS = ("#b0b7c3", "#a3a847", "#c49ac4", "#7fa6a0")
-# The columns of a record that hold each risk's rate and interval.
-RATE = "rate", "rate_low", "rate_high"
-FAILURE_RATE = "failure_rate", "failure_low", "failure_high"
-# A count of 0 has an upper limit of 3.7 in n. This share of it lies below a count of 1.
+_CORRECTION_RATE = rate_columns(CORRECTION)
+# A count of 0 has a 95% upper limit of 3.7 in n. Drawn at this share of that limit, it lies below a count of 1.
 _ZERO_SHARE = 1 / 8
 _TITLE = {"font": {"size": 15}, "x": 0, "y": 1, "yanchor": "top", "pad": {"t": 6, "b": 6, "l": 2}}
 _LEGEND = {"orientation": "h", "x": 0, "y": 1.01, "yanchor": "bottom", "font": {"size": 12}, "traceorder": "normal"}
@@ -102,7 +85,7 @@ def bars(x: Any, y: Any, name: str, colour: Any, **more: Any) -> Trace:
     return {"type": "bar", "x": _values(x), "y": _values(y), "name": name, "marker": {"color": colour}} | more
 
 
-def drawn_rate(rows: pd.DataFrame, columns: Sequence[str] = RATE) -> tuple[Any, Any]:
+def drawn_rate(rows: pd.DataFrame, columns: Sequence[str] = _CORRECTION_RATE) -> tuple[Any, Any]:
     """Where to draw each estimate on a log axis, and whether its count is 0."""
     rate, _, high = rows[list(columns)].to_numpy(float).T
     return np.where(rate == 0, _ZERO_SHARE * high, rate), rate == 0
@@ -114,28 +97,28 @@ def estimates(
     name: str,
     colour: str = MEASURED,
     size: float = 7,
-    columns: Sequence[str] = RATE,
+    columns: Sequence[str] = _CORRECTION_RATE,
     horizontal: bool = False,
     band: bool = False,
     **more: Any,
 ) -> list[Trace]:
     """Rates with their intervals. A count of 0 is a hollow triangle that hangs from its upper limit.
 
-    Many close intervals are a `band`, which a browser draws as one element.
+    With `band`, many close intervals are drawn as one shaded area.
     """
     (place, zero), measured = drawn_rate(rows, columns), rows[list(columns)].to_numpy(float)
     if not np.isfinite(place).any():
         return []
     low, high = np.where(zero, place, measured[:, 1]), measured[:, 2]
-    # All the whiskers are one broken line, which the browser draws far faster than error bars.
-    reach = np.column_stack([low, high, np.full(len(low), np.nan)]).ravel()
-    whiskers, points = (np.repeat(np.asarray(at), 3), reach), (at, place)
     look: Trace = {"width": 1.5, "hoverinfo": "skip"}
     if band:
-        whiskers = np.r_[at, np.flip(at)], np.r_[low, np.flip(high)]
+        intervals = np.r_[at, np.flip(at)], np.r_[low, np.flip(high)]
         look |= {"width": 0, "fill": "toself", "fillcolor": faint(colour, 0.25)}
+    else:  # all the whiskers are one broken line, which the browser draws far faster than error bars
+        intervals = np.repeat(np.asarray(at), 3), np.column_stack([low, high, np.full(len(low), np.nan)]).ravel()
+    points = at, place
     if horizontal:
-        whiskers, points = whiskers[::-1], points[::-1]
+        intervals, points = intervals[::-1], points[::-1]
     symbols = np.where(zero, "triangle-left-open" if horizontal else "triangle-down-open", "circle").tolist()
     about: Trace = {
         "hovertext": [str(words.rate(*each)) if each[0] >= 0 else "" for each in measured.tolist()],
@@ -143,13 +126,13 @@ def estimates(
     }
     return [
         dots([None], [None], name, colour, size=size),  # the legend would take its symbol from the first point
-        line(*whiskers, name, faint(colour, 0.45), **look),
+        line(*intervals, name, faint(colour, 0.45), **look),
         dots(*points, name, colour, symbols, size, **about | more),
     ]
 
 
 def dollar_axis(title: str, values: Any) -> tuple[dict[str, Any], Callable[[Any], Any]]:
-    """An axis that is linear near 0 and logarithmic beyond, and the way to place dollars on it."""
+    """An axis that is linear near 0 and logarithmic beyond, and a function that places dollars on it."""
     top = int(np.ceil(np.log10(max(np.nanmax(np.abs(values), initial=0), 1))))
     unit = 10.0 ** max(top - 3, 0)
 
@@ -222,7 +205,7 @@ def figure(
 
 
 def panel(traces: list[Trace], title: str, x: dict[str, Any], y: dict[str, Any]) -> Figure:
-    """A chart whose frame is known without drawing it. `x` has its range. Fixed margins halve the browser's work."""
+    """A chart with fixed margins, which halve the browser's work. `x` must give its range."""
     fixed = {"automargin": False, "fixedrange": True}
     margin = {"l": 56, "r": 12, "t": 54, "b": 50, "autoexpand": False}  # the dashboard's style.css has them too
     legend = _LEGEND | {"xref": "container", "y": 1, "tracegroupgap": 0, "bgcolor": faint(NEUTRAL, 0)}

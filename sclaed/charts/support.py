@@ -7,7 +7,7 @@ import pandas as pd
 
 from sclaed.charts import style
 from sclaed.charts.style import GUARANTEE, NEUTRAL, Figure
-from sclaed.charts.trade_off import bound_name, measured, path
+from sclaed.charts.trade_off import bound_name, measured, measured_columns, path
 from sclaed.runs.interval.result import Result
 from sclaed.runs.record import Record
 from sclaed.study.methods import METHODS
@@ -26,12 +26,12 @@ def risk_by_support(result: Result, redraws: Sequence[Record] = ()) -> Figure:
     beta = result.stages[-1].beta if result.stages else certificate.beta
     own = path(result)
     runs = pd.concat([own, pd.DataFrame(redraws)], ignore_index=True) if redraws else own
-    runs = runs[["support", *style.RATE]].dropna(subset="support").astype(float)
+    runs = runs[["support", *measured_columns(result)]].dropna(subset="support").astype(float)
     sizes = _sizes(min(count, int(max(certificate.complexity, 8, *runs["support"])) + 2))
     curve = [posterior_epsilon(count, beta, size) for size in sizes]
     if METHODS[result.point.method].keeps_line_limits:
         traces = [style.line(sizes, curve, f"{bound_name(result)} ε(ν)", GUARANTEE)]
-    else:  # Algorithm 1 knows its count beforehand, d + k, and has a bound of its own, named in the first plot
+    else:  # Algorithm 1's bound is (10) at d + k, which the first plot's legend names
         traces = [
             style.line(sizes, curve, "ε(ν)", GUARANTEE, "dash"),
             style.line(own["support"], own["epsilon"], "", GUARANTEE),

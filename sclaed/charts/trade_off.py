@@ -12,7 +12,8 @@ from sclaed.charts import style
 from sclaed.charts.style import GUARANTEE, NEUTRAL, SCENARIO, Figure, Trace
 from sclaed.runs.interval.result import Result
 from sclaed.runs.naming import validator
-from sclaed.runs.record import Record, point_record
+from sclaed.runs.record import Record, promise_about, rate_columns
+from sclaed.runs.tables import point_records
 from sclaed_core.methods.point import Point
 
 _DISCARDS = "Scenarios discarded k"
@@ -20,12 +21,8 @@ _DISCARDS = "Scenarios discarded k"
 
 def _records(result: Result) -> pd.DataFrame:
     """The feasible dispatches by their numbers, which `method.choose` takes. `support` is the count in the bound."""
-    rows = {
-        number: point_record(point) | {"support": point.certificate and point.certificate.complexity}
-        for number, point in enumerate(result.points)
-        if not point.infeasibility
-    }
-    return pd.DataFrame(rows.values(), rows.keys(), list(point_record(result.point)))
+    counts = [point.certificate and point.certificate.complexity for point in result.points]
+    return point_records(result).assign(support=counts).query("status == 'optimal'")
 
 
 records = shared(_records, 2)  # every chart of a run reads them
@@ -39,11 +36,17 @@ def path(result: Result) -> pd.DataFrame:
     return rows.assign(discards=result.point.discards or 0)
 
 
+def measured_columns(result: Result) -> list[str]:
+    """The rate and interval of the risk that the certificate is about."""
+    return rate_columns(promise_about(result.point))
+
+
 def measured(result: Result, at: pd.Series, rows: pd.DataFrame, **more: Any) -> list[Trace]:
     """In the colour of the risk that the certificate is about."""
-    _, colour = style.RISKS[result.point.certifies_redispatch]
-    many = rows["rate"].count() > 20
-    return style.estimates(at, rows, validator(result), colour, 5 if many else 9, band=many, **more)
+    _, colour = style.RISKS[promise_about(result.point)]
+    columns = measured_columns(result)
+    many = rows[columns[0]].count() > 20
+    return style.estimates(at, rows, validator(result), colour, 5 if many else 9, columns, band=many, **more)
 
 
 def bound_name(result: Result) -> str:
@@ -53,9 +56,9 @@ def bound_name(result: Result) -> str:
 
 def violations(result: Result, redraws: Sequence[Record] = (), target: float | None = None) -> Figure:
     """Against k, or with `redraws` for each draw of the scenarios."""
-    rows = path(result)
+    rows, columns = path(result), measured_columns(result)
     if redraws:
-        rows = pd.concat([rows, pd.DataFrame(redraws)[["epsilon", *style.RATE]]], ignore_index=True)
+        rows = pd.concat([rows, pd.DataFrame(redraws)[["epsilon", *columns]]], ignore_index=True)
     at = rows.index if redraws else rows["discards"]
     traces = [style.line(at, rows["epsilon"], bound_name(result), GUARANTEE), *measured(result, at, rows)]
     if target:
@@ -66,7 +69,7 @@ def violations(result: Result, redraws: Sequence[Record] = (), target: float | N
         traces,
         "Violation probability",
         style.count_axis("Redraw of the scenarios" if redraws else _DISCARDS, at),
-        style.risk_axis("", [rows["epsilon"], style.drawn_rate(rows)[0], rows["rate_high"], [target]]),
+        style.risk_axis("", [rows["epsilon"], style.drawn_rate(rows, columns)[0], rows[columns[-1]], [target]]),
     )
 
 
@@ -83,7 +86,7 @@ def savings(result: Result) -> Figure:
     return style.panel(traces, "Cost saved by discarding", across, axis)
 
 
-def margin_mw(point: Point) -> float:
+def surplus_mw(point: Point) -> float:
     """Scheduled above the load, in the first look-ahead interval."""
     return float(point.solution.headroom_mw[1])
 
@@ -94,7 +97,7 @@ def net_errors(result: Result) -> Figure:
     out = np.array(certificate.discarded if certificate else (), dtype=int) - 1
     counts, edges = np.histogram(errors, 60)
     middles = (edges[1:] + edges[:-1]) / 2
-    margin = margin_mw(result.point)
+    margin = surplus_mw(result.point)
     traces = [
         style.bars(middles, counts, words.counted(len(errors), "scenario"), style.faint(NEUTRAL, 0.55)),
         style.line([margin, margin], [0, counts.max()], f"Margin {margin:z,.0f} MW", SCENARIO, hoverinfo="skip"),

@@ -25,13 +25,16 @@ from sclaed.runs.batch.sweep import run_sweep
 from sclaed.runs.interval.result import Result, provenance
 from sclaed.runs.interval.run import run
 from sclaed.runs.real_time.comparison import real_time
+from sclaed.runs.record import as_table
 from sclaed.runs.rolling.backtest import run_backtest
-from sclaed.runs.rolling.day import compare_day, lost_mwh, run_day
-from sclaed.runs.rolling.steps import PAPERS_METHOD, Warnings, rivals
+from sclaed.runs.rolling.day import compare_day, day_record, run_day
+from sclaed.runs.rolling.steps import Warnings, rivals
 from sclaed.runs.tables import Finished
+from sclaed.runs.totals import totals
 from sclaed.runs.what_if.cases import beside_baseline, run_cases
 from sclaed.study.archives import save_study
 from sclaed.study.cases import holds_cases
+from sclaed.study.methods import PAPERS_METHOD
 from sclaed.study.timeline import Timeline
 from sclaed_core.errors import InputError
 from sclaed_core.risk.bounds import posterior_epsilon, prior_epsilon, two_sided_epsilon
@@ -153,22 +156,22 @@ def _day(
         day = compare_day(rivals(study), progress=_progress)
         print(day_json(study, day) if as_json else text(day_answer(day, study)))
         raise typer.Exit(INFEASIBLE if day.totals.loc[PAPERS_METHOD, "infeasible"] else 0)
-    total, cost, infeasible = len(Timeline(study).day), 0.0, 0
-    warnings, unserved, before = Warnings(), 0.0, None
+    count, records, warnings = len(Timeline(study).day), [], Warnings()
+    before = None
     for done, result in enumerate(run_day(study), 1):
-        cost, infeasible = cost + result.cost.binding, infeasible + bool(result.infeasibility)
-        unserved += lost_mwh(result, before)
+        records.append(day_record(result, before))
         before = result
         if as_json:  # written as it comes, so that memory does not grow with the day
             opening = json.dumps(provenance(study))[:-1] + ', "intervals": [' if done == 1 else ","
             print(opening, json_text(result))
-            _progress(done, total)
+            _progress(done, count)
         else:
             print(interval_line(result), flush=True)
             warnings.collect(result)
-    closing = f"The day costs {words.dollars(cost)}, with {infeasible} of {total} intervals infeasible."
-    if unserved or study.settings.redispatch:
-        closing += f" {words.energy(unserved)} {'is expected to go' if study.settings.redispatch else 'goes'} unserved."
+    cost, infeasible, lost = totals(as_table(records), ["method"])[["binding_cost", "infeasible", "lost_mwh"]].sum()
+    closing = f"The day costs {words.dollars(cost)}, with {infeasible:.0f} of {count} intervals infeasible."
+    if lost or study.settings.redispatch:
+        closing += f" {words.energy(lost)} {'is expected to go' if study.settings.redispatch else 'goes'} unserved."
     print("]}" if as_json else "\n".join([closing, PER_INTERVAL, *warnings.cautions]))
     raise typer.Exit(INFEASIBLE if infeasible else 0)
 

@@ -10,13 +10,14 @@ from sclaed.csv_file import csv_bytes
 from sclaed.exports.html import html_report
 from sclaed.readers.file import make_folder, write_whole
 from sclaed.runs.interval.result import Result, provenance
-from sclaed.runs.real_time.comparison import TWO_STAGE, RealTime
+from sclaed.runs.real_time.comparison import RealTime
 from sclaed.runs.rolling.day import DayComparison
 from sclaed.runs.tables import Finished, all_tables
 from sclaed.runs.what_if.cases import CaseComparison
 from sclaed.study.cases import case_records
 from sclaed.study.study import Study
 from sclaed_core.errors import InputError
+from sclaed_core.methods.point import TWO_STAGE
 
 
 def _records(table: pd.DataFrame) -> list[dict[str, Any]]:
@@ -46,7 +47,9 @@ def json_text(result: Finished) -> str:
 
 
 def day_json(study: Study, day: DayComparison) -> str:
-    return _json(study, totals=_records(day.totals), records=_records(day.intervals), warnings=day.warnings)
+    return _json(
+        study, totals=_records(day.published_totals), records=_records(day.published_records), warnings=day.warnings
+    )
 
 
 def check_destination(path: Path) -> None:

@@ -10,7 +10,7 @@ from scipy.special import ndtr
 from sclaed.runs.interval.choice import checked_errors
 from sclaed.runs.interval.result import Result
 from sclaed.runs.interval.run import run
-from sclaed.runs.record import result_record
+from sclaed.runs.record import as_table, result_record, with_rates
 from sclaed.study.bundled import bundled_file
 from sclaed.study.methods import DETERMINISTIC
 from sclaed.study.study import new_study
@@ -38,9 +38,9 @@ def covered(count: int, discards: int, seed: int) -> Result:
 class Plane:
     """The look-ahead interval of two units. Scenario s asks for `usage @ output <= allowed[s]`."""
 
-    usage: Floats  # (2, 2): the adequacy row, then the line's
+    usage: Floats  # (2, 2): the adequacy constraint, then the line's
     allowed_mw: Floats  # (scenarios, 2)
-    kept: list[int]  # scenario rows, from 1
+    kept: list[int]  # scenario numbers, from 1
     support: list[int]
     output_mw: Floats  # (2,)
     first_output_mw: Floats  # with every scenario kept
@@ -53,19 +53,19 @@ def two_units(count: int, seed: int, removed: tuple[int, ...]) -> Plane:
     interval = first_interval(new_study(case, balancing="reference", load_sigma=0.08, seed=seed))
     problem, scenarios = interval.problem, interval.training(count)
     lp, ranking = DispatchLp(problem), Ranking(problem, scenarios, count)
-    kept = [row for row in range(1, count + 1) if row not in removed] or [count]
-    margins = ScenarioMargins(ranking, [row - 1 for row in range(1, count + 1) if row not in kept])
+    kept = [number for number in range(1, count + 1) if number not in removed] or [count]
+    margins = ScenarioMargins(ranking, [number - 1 for number in range(1, count + 1) if number not in kept])
     first, solution = lp.solve(ScenarioMargins(ranking)), lp.solve(margins)
     assert first and solution, "the dear unit is large enough for any draw"
-    rows = (
+    constraints = (
         constraint_ids(problem.system, np.array([1, 1]), np.array([-1, 0]), np.ones(2))
         .exposed(problem)
         .with_usage(problem)
     )
-    allowed = rows.idle_mw - scenarios.errors_mw[:, 0] @ rows.exposure.T
+    allowed = constraints.idle_mw - scenarios.errors_mw[:, 0] @ constraints.exposure.T
     support = (active_constraints(solution, margins).candidates + 1).tolist()
     saving = first.cost.horizon - solution.cost.horizon
-    return Plane(rows.usage, allowed, kept, support, solution.dispatch_mw[1], first.dispatch_mw[1], saving)
+    return Plane(constraints.usage, allowed, kept, support, solution.dispatch_mw[1], first.dispatch_mw[1], saving)
 
 
 @dataclass(frozen=True, eq=False)
@@ -107,11 +107,12 @@ def tails(epsilon: float, tail_dof: float, seed: int) -> pd.DataFrame:
         seed=seed,
         samples=200_000,
     )
-    return pd.DataFrame(
+    records = (
         {"model": model} | result_record(run(study.replace(model=model, name=name)))
         for model in ("gaussian", "heavy-tailed")
         for name in ("gaussian", "a-priori")
     )
+    return with_rates(as_table(records))
 
 
 @dataclass(frozen=True, eq=False)

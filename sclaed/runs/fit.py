@@ -1,4 +1,4 @@
-"""Bringing a study within its data and a caller's limits, where a run would refuse it. Each change has a note."""
+"""Fitting a study to its data and to a caller's size limits, where a run would refuse it. Each change has a note."""
 
 from dataclasses import dataclass, replace
 from typing import Any, Literal
@@ -17,7 +17,7 @@ from sclaed_core.uncertainty.scenarios import TableSource
 
 Span = Literal["interval", "day", "history"]  # what is to be run
 _SPARE_SUPPORT = 10
-_LOOKED_AHEAD = 1_500  # intervals: over a day of the shortest
+_LOOKED_AHEAD = 1_500  # intervals, which is over a day even at one minute each
 
 
 @dataclass(frozen=True)
@@ -32,19 +32,19 @@ class Fit:
     study: Study
     notes: tuple[str, ...]
     scenarios: int | None  # None where the run grows S
-    sized_by: str  # where a target epsilon set S
+    sized_by: str  # how a target epsilon set S, if it did
     error_values: int
     sensitivities: int  # lines x sites
 
 
 def _likely_support(interval: Interval) -> int:
-    """From the rows that bind at the forecast. Sizing S by the scenarios' own support would spend confidence."""
+    """A guess from the constraints that bind at the forecast. Looking at the scenarios would spend confidence."""
     solution = deterministic(interval.problem).solution
     return 2 * int((solution.constraints.reached & (solution.headroom_mw <= SOLVER_MW)).sum()) + _SPARE_SUPPORT
 
 
 def _sized(interval: Interval, method: MethodSettings) -> tuple[int | None, str]:
-    """The S that meets the target epsilon despite discards, if the method's own would not, and its bound."""
+    """The S that meets the target epsilon despite discards, or None to leave S to the method; and how it was set."""
     assert method.epsilon
     problem = interval.problem
     if grows(method):

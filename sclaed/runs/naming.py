@@ -4,7 +4,6 @@ from sclaed import words
 from sclaed.readers.placing import place_forecast
 from sclaed.runs.fit import Span
 from sclaed.runs.interval.result import Result
-from sclaed.runs.rolling.steps import PAPERS_METHOD
 from sclaed.runs.what_if.changes import change_words, joined
 from sclaed.study.calendar import Calendar
 from sclaed.study.cases import nearest_preset
@@ -18,25 +17,6 @@ _GRID_NAMES = {
     "rts": "RTS-GMLC",
     "rts-committed": "RTS-GMLC, assumed commitment",
 }
-METHOD_NAMES = {PAPERS_METHOD: "Scenario"} | {name: method.label for name, method in METHODS.items()}
-
-
-def dial_words(label: str) -> str:
-    """The number in a backtest's label, such as "two-stage:20", in words."""
-    name, _, value = label.partition(":")
-    if not value:
-        return ""
-    if name == "reserve":
-        return words.percent(float(value))
-    if name == "priced":
-        return f"{words.dollars(float(value))}/MWh"
-    return words.counted(int(float(value)), "discard")
-
-
-def method_name(label: str) -> str:
-    if ":" in label and (name := METHOD_NAMES.get(label.partition(":")[0])):
-        return f"{name} ({dial_words(label)})"
-    return METHOD_NAMES.get(label, label)
 
 
 def validator(result: Result) -> str:
@@ -66,7 +46,7 @@ def _method_words(study: Study) -> str:
 
 
 def _changes(study: Study) -> str:
-    """Against the grid as its files give it, so a preset's own changes are among them."""
+    """The what-if changes to the grid as its files give it. A preset's own changes are among them."""
     plain = dict.fromkeys(WhatIfSettings.model_fields)
     if study.settings.system.outages:
         plain["emergency_scale"] = None
@@ -92,7 +72,7 @@ def study_line(title: str, study: Study, span: Span = "interval") -> str:
 
 
 def study_words(study: Study, span: Span = "interval") -> str:
-    """The line away from the dashboard, where the grid names the study."""
+    """`study_line` for reports and the terminal, titled by the study's grid."""
     case, nearest = study.settings.system.case, nearest_preset(study)
     title = _GRID_NAMES.get(case, case)
     if nearest and nearest[0].endswith("-tight"):

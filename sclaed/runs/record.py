@@ -1,62 +1,125 @@
-"""A result as one flat row, which is all that a day, a backtest or a sweep keeps of it."""
+"""The record: one dispatch as one row of a table. Every kind of run builds its tables from it.
 
+`columns.py` declares each column's unit. The two risks have the same columns, under the names "correction" and
+"failure", so a template such as "{}_rate" picks either.
+"""
+
+from collections.abc import Iterable
 from typing import Any
 
+import numpy as np
+import pandas as pd
+
 from sclaed.runs.interval.result import Result
+from sclaed.study.methods import DETERMINISTIC
+from sclaed_core.dispatch.problem import VIOLATION_MW
 from sclaed_core.methods.point import Point
-from sclaed_core.risk.estimate import RedispatchCheck, Validation
+from sclaed_core.risk.estimate import Validation, clopper_pearson
 
 Record = dict[str, Any]
 
+CORRECTION, FAILURE = "correction", "failure"  # the schedule needs a correction; the error cannot be corrected
 
-def _rate(found: Validation | RedispatchCheck | None, *columns: str) -> Record:
-    """A measured rate and the two ends of its interval."""
-    return dict(zip(columns, (found.rate, *found.interval) if found else [None] * 3, strict=True))
+
+def _risk_record(risk: str, found: Validation | None) -> Record:
+    return {
+        f"{risk}_draws": found and found.samples,
+        f"{risk}s": found and found.violations,
+        f"{risk}_short_mw": found and found.adequacy.worst_mw,
+        f"{risk}_over_mw": found and found.lines.worst_mw,
+    }
+
+
+def promise_about(point: Point) -> str:
+    return FAILURE if point.certifies_redispatch else CORRECTION
 
 
 def point_record(point: Point) -> Record:
-    """`rate` is of the risk that the method certifies: `failure_rate` for two-stage, else `correction_rate`."""
-    certificate, validation = point.certificate, point.validation
+    """The columns that any dispatch has, whether or not it is the one that a result reports."""
+    certificate, check = point.certificate, point.redispatch
     return {
         "method": point.method,
         "status": point.status,
+        "message": point.infeasibility.message if point.infeasibility else "",
         "discards": point.discards,
         "violation_price": point.violation_price,
         "binding_cost": point.cost.binding,
         "horizon_cost": point.cost.horizon,
+        "short_mwh": point.short_mwh,
+        "spilled_mwh": point.spilled_mwh,
+        "margin_mw": point.margin_mw,
+        "undeliverable_mw": point.undeliverable_mw,
+        "promise_about": promise_about(point),
         "epsilon": certificate and certificate.epsilon,
-        "confidence": certificate and certificate.confidence,
         "doubt": certificate and certificate.doubt,
         "scenarios": certificate and certificate.scenarios,
         "support": certificate and len(certificate.support),
-        "samples": validation and validation.samples,
-        "violations": validation and validation.violations,
-        **_rate(validation, "rate", "rate_low", "rate_high"),
-        "worst_short_mw": validation and validation.adequacy.worst_mw,
-        "worst_over_mw": validation and validation.lines.worst_mw,
-        "message": point.infeasibility.message if point.infeasibility else "",
-        "short_mwh": point.short_mwh,
-        "spilled_mwh": point.spilled_mwh,
-        "stranded_mw": point.undeliverable_mw,
-        **redispatch_record(point.redispatch),
-        **_rate(point.corrections, "correction_rate", "correction_low", "correction_high"),
-    }
-
-
-def redispatch_record(found: RedispatchCheck | None) -> Record:
-    return {
-        "redispatch_samples": found and found.samples,
-        "failures": found and found.failures,
-        **_rate(found, "failure_rate", "failure_low", "failure_high"),
-        "worst_failure_mw": found and found.worst_mw,
-        "unserved_mwh": found and found.unserved_mwh,
-        "next_unserved_mwh": found and found.next_unserved_mwh,
-        "main_cause": found and next(iter(found.causes), None),
+        **_risk_record(CORRECTION, point.corrections),
+        **_risk_record(FAILURE, check.as_validation if check else None),
+        "unserved_mwh": check and check.unserved_mwh,
+        "next_unserved_mwh": check and check.next_unserved_mwh,
+        "main_cause": check and next(iter(check.causes), None),
     }
 
 
 def result_record(result: Result) -> Record:
-    return {"time": result.time} | point_record(result.point)
+    """The reported dispatch's record, with what its binding interval does at the forecast."""
+    problem, solution = result.problem, result.point.solution
+    over_mw = np.abs(result.flow_mw[0]) - result.network.rating_mw
+    over_mw = over_mw[over_mw > VIOLATION_MW]
+    # A store's bid and offer only value its energy, so they are no part of what generators are paid.
+    generator_costs = np.delete(problem.unit_costs(solution.dispatch_mw[0], 0), problem.system.stores)
+    return {
+        "time": result.time,
+        **point_record(result.point),
+        "generator_cost": float(generator_costs.sum()),
+        "stored_change_mwh": float((solution.energy_mwh[0] - problem.stored_mwh).sum()),
+        "overload_mw": float(over_mw.max(initial=0)),
+        "overloaded_lines": len(over_mw),
+    }
+
+
+def as_table(records: Iterable[Any], index: Any = None, columns: Iterable[str] | None = None) -> pd.DataFrame:
+    """Records as a table, in which a column that holds nothing is numeric."""
+    table = pd.DataFrame(list(records), index, columns)
+    return table.astype(dict.fromkeys(table.columns[table.isna().all()], float))
+
+
+def with_rates(table: pd.DataFrame) -> pd.DataFrame:
+    """With each risk's rate and its Clopper-Pearson interval, from the counts of a record or of totals."""
+    rates: dict[str, pd.Series] = {}
+    for risk in (CORRECTION, FAILURE):
+        count, draws = table[f"{risk}s"].astype(float), table[f"{risk}_draws"].astype(float)
+        ends = pd.DataFrame(map(clopper_pearson, count, draws), table.index, ["low", "high"], float).where(draws >= 0)
+        rates |= {f"{risk}_rate": count / draws, f"{risk}_low": ends["low"], f"{risk}_high": ends["high"]}
+    return table.assign(**rates)
+
+
+def with_premiums(table: pd.DataFrame) -> pd.DataFrame:
+    """With each cost above that of the row labelled deterministic in the same step, if there is such a row."""
+    base = table[table["label"] == DETERMINISTIC.name].set_index("step")
+    premiums = {
+        f"{span}_premium": table[f"{span}_cost"] - table["step"].map(base[f"{span}_cost"])
+        for span in ("binding", "horizon")
+    }
+    return table.assign(**premiums)
+
+
+def rate_columns(risk: str) -> list[str]:
+    """A measured rate, and the ends of its 95% interval."""
+    return [f"{risk}_rate", f"{risk}_low", f"{risk}_high"]
+
+
+def promised_risk(table: pd.DataFrame, template: str) -> pd.Series:
+    """For each row, the column `template` of the risk that its method's promise is about."""
+    of_failure = table["promise_about"] == FAILURE
+    return table[template.format(FAILURE)].where(of_failure, table[template.format(CORRECTION)])
+
+
+def certified(table: pd.DataFrame) -> pd.Series:
+    """Each row's epsilon. A bound of 100%, or one with no confidence left, is left out."""
+    bounds = table[["epsilon", "doubt"]].astype(float)
+    return bounds["epsilon"].where((bounds < 1).all(axis=1))
 
 
 def generation_mw(result: Result) -> dict[str, float]:

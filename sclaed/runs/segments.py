@@ -9,14 +9,14 @@ from sclaed_core.methods.rivals import deterministic
 
 _TRIED = (1, 2, 4, 8, 16, 32, 64)
 _MOST = 128
-_WITHIN = 0.0009  # the finer cut's own error, which falls with the square of the pieces, has the rest of 0.1%
+_WITHIN = 0.0009  # of the 0.1% allowed, the rest is for the error that the finer cut itself still has
 
 
 def with_enough_segments(study: Study) -> Study:
-    """With the fewest `offer_segments` whose deterministic cost is within 0.1% of the curves' own optimum.
+    """The study with the fewest `offer_segments` whose deterministic cost is within 0.1% of the curves' own optimum.
 
-    Each is compared with a cut eight times as fine. The gap to the curves at its own dispatch would not do:
-    most units rest at the end of a piece, where there is none.
+    Each number of pieces is compared with eight times as many. Measuring the gap to the true curves at the dispatch
+    would not do, since most units rest at the end of a piece, where the gap is 0.
     """
 
     @cache

@@ -8,27 +8,34 @@ import pandas as pd
 from sclaed.runs.interval.choice import deterministic_cost
 from sclaed.runs.interval.outage_scan import outage_table
 from sclaed.runs.interval.result import Result
-from sclaed.runs.real_time.comparison import TWO_STAGE, RealTime
-from sclaed.runs.record import point_record, redispatch_record
+from sclaed.runs.published import REDISPATCH_COLUMNS, published
+from sclaed.runs.real_time.comparison import RealTime
+from sclaed.runs.real_time.levels import shared_levels
+from sclaed.runs.record import as_table, point_record, with_rates
 from sclaed.runs.rolling.backtest import Backtest
 from sclaed.runs.what_if.cases import CaseComparison
 from sclaed_core.dispatch.constraints import Constraints
 from sclaed_core.dispatch.prices import Prices
 from sclaed_core.dispatch.problem import SOLVER_MW
+from sclaed_core.methods.point import TWO_STAGE
 
 _NEGLIGIBLE_PRICE = 0.005  # $/MWh; above the tie-break's share of a multiplier
 
 Finished = Result | Backtest | CaseComparison | RealTime
 
 
+def point_records(result: Result) -> pd.DataFrame:
+    return with_rates(as_table(map(point_record, result.points))).rename_axis("point")
+
+
 def points_table(result: Result) -> pd.DataFrame:
     """Every dispatch that the run offers. Only the chosen one's support is confirmed, so none is shown."""
-    table = pd.DataFrame([point_record(point) for point in result.points]).drop(columns="support")
-    table = table.astype(dict.fromkeys(table.columns[table.isna().all()], float))
-    table = table.drop(columns=[] if result.redispatch else list(redispatch_record(None)))
+    table = published(point_records(result), "dispatches").drop(columns="support")
+    if not result.redispatch:
+        table = table.drop(columns=REDISPATCH_COLUMNS.split())
     if (base := deterministic_cost(result.points)) is not None:
         table.insert(6, "premium", table["horizon_cost"] - base)
-    return table.rename_axis("point")
+    return table
 
 
 def dispatch_table(result: Result) -> pd.DataFrame:
@@ -46,7 +53,7 @@ def dispatch_table(result: Result) -> pd.DataFrame:
 
 
 def support_table(result: Result) -> pd.DataFrame:
-    """Each support scenario and every row that it sets."""
+    """Each support scenario and every constraint whose margin it sets."""
     point = result.point
     columns = ["scenario", "sets", "interval", "margin_mw", "price_per_mwh"]
     rows = []
@@ -64,16 +71,16 @@ def support_lines(result: Result) -> list[int]:
     point = result.point
     if not point.active:
         return []
-    rows = point.solution.constraints[point.active.places]
-    return np.unique(rows.line[rows.is_line]).tolist()
+    active = point.solution.constraints[point.active.places]
+    return np.unique(active.line[active.is_line]).tolist()
 
 
-def _row_kind(held: Constraints, row: int, margin_mw: float) -> str:
-    if held.is_redispatch[row]:
+def _constraint_kind(held: Constraints, place: int, margin_mw: float) -> str:
+    if held.is_redispatch[place]:
         return "redispatch"
-    if held.after_outage[row]:
+    if held.after_outage[place]:
         return "outage"
-    if held.is_line[row]:
+    if held.is_line[place]:
         return "line"
     return "margin" if abs(margin_mw) > SOLVER_MW else "load"
 
@@ -84,10 +91,10 @@ def drivers_table(result: Result) -> pd.DataFrame:
     held, rows = solution.constraints, []
     # The binding interval's own balance always binds, and says nothing.
     binds = (solution.multiplier > _NEGLIGIBLE_PRICE) & ((held.interval > 0) | held.is_line)
-    for row in np.flatnonzero(binds).tolist():
-        margin = solution.margin_mw[row]
-        about = _row_kind(held, row, margin), held.name(row, grid.network)
-        rows.append((*about, held.interval[row] + 1, solution.multiplier[row], margin))
+    for place in np.flatnonzero(binds).tolist():
+        margin = solution.margin_mw[place]
+        about = _constraint_kind(held, place, margin), held.name(place, grid.network)
+        rows.append((*about, held.interval[place] + 1, solution.multiplier[place], margin))
     for interval, unit in np.argwhere(solution.ramp_multiplier > _NEGLIGIBLE_PRICE):
         rows.append(("ramp", grid.unit_title(unit), interval + 1, solution.ramp_multiplier[interval, unit], np.nan))
     columns = ["kind", "limit", "interval", "price_per_mwh", "margin_mw"]
@@ -124,7 +131,7 @@ def prices_table(result: Result, prices: pd.DataFrame | pd.Series | None) -> pd.
 
 
 def breaches_table(result: Result) -> pd.DataFrame:
-    """What the dispatch that violates least does not meet, the binding interval and the largest first."""
+    """The constraints that the least-violation dispatch breaks: by interval, and within each the largest first."""
     found = result.infeasibility.breaches if result.infeasibility else ()
     rows = [(breach.kind, breach.name, breach.interval, breach.mw) for breach in found]
     table = pd.DataFrame(rows, columns=["kind", "limit", "interval", "by_mw"])
@@ -145,7 +152,7 @@ def storage_table(result: Result) -> pd.DataFrame:
 
 
 def result_tables(result: Result) -> dict[str, Callable[[], pd.DataFrame]]:
-    """By the name of its CSV file, what makes each table. Their prices are the paper's."""
+    """A function that makes each table, by the name of its CSV file. The prices in them are the paper's."""
     tables: dict[str, Callable[[], pd.DataFrame]] = {
         "support": lambda: support_table(result),
         "drivers": lambda: drivers_table(result),
@@ -168,7 +175,7 @@ def all_tables(result: Finished) -> dict[str, pd.DataFrame]:
         return {"cases": result.table}
     if isinstance(result, RealTime):
         price = result.results[TWO_STAGE].study.settings.method.lost_load_price
-        return {"methods": result.table, "levels": result.levels.expected(price).rename_axis("level")}
+        return {"methods": result.table, "levels": shared_levels(result).table(price)}
     if isinstance(result, Backtest):
         return {"summary": result.summary, "months": result.by_month, "steps": result.steps}
     tables = {name: make() for name, make in result_tables(result).items()}

@@ -7,6 +7,7 @@ from typing import Any, TypeVar
 import numpy as np
 
 from sclaed.caution import Caution
+from sclaed.readers.series import Commitment
 from sclaed.study.history import HistorySource
 from sclaed_core.arrays import Floats
 from sclaed_core.dispatch.problem import Problem
@@ -18,65 +19,68 @@ from sclaed_core.uncertainty.models import ModelSource
 from sclaed_core.uncertainty.scenarios import Moments, Scenarios, TableSource
 
 T = TypeVar("T")
-# Each gives `training` and `validation` scenarios, which never overlap, and a larger count extends a smaller one.
-# `available` is how many can train, or None where any number can be drawn.
+# A source gives `training` and `validation` scenarios, which never overlap, and a larger count extends a smaller one.
+# `available` is the number of scenarios that there are to train on, or None where any number can be drawn.
 Source = ModelSource | TableSource | HistorySource
 _DRAWS_FOR_MOMENTS = 20_000  # of a clipped model, whose moments have no closed form
 
 
 @dataclass(frozen=True, eq=False)
 class Interval:
-    index: int  # its row in the forecast or history
+    index: int  # its position in the forecast or history
     label: str
     problem: Problem
     source: Source
     bounds_mw: tuple[Floats, Floats] | None  # (T - 1, sites) within which the errors are kept
     notes: tuple[str, ...]
     warnings: tuple[Caution, ...]
+    commitment: Commitment | None  # the table that said which units run
     sudden: bool = False  # whether it starts from a dispatch that the same scenarios decided
     # What the same method left at the step before, in a day or a backtest.
     support_before: int = 1
     frequency_before: Frequency | None = None
-    _made: dict[tuple[str, Any], Any] = field(default_factory=dict)  # shared with other starts of this interval
+    _made: dict[tuple[str, Any], Any] = field(default_factory=dict)  # shared with the copies that `starting` makes
 
     def _once(self, what: str, key: Any, make: Callable[[], T]) -> T:
-        """Only the latest of each kind is kept."""
+        """Make a value, or reuse it. Only the latest value for each `what` is kept."""
         if (what, key) not in self._made:
             for stale in [made for made in self._made if made[0] == what]:
                 del self._made[stale]
             self._made[what, key] = make()
         return self._made[what, key]
 
-    def _kept(self, scenarios: Scenarios) -> Scenarios:
+    def _within_bounds(self, scenarios: Scenarios) -> Scenarios:
         if self.bounds_mw is None:
             return scenarios
         errors = scenarios.errors_mw
         return Scenarios(errors.clip(*(bound.astype(errors.dtype) for bound in self.bounds_mw)))
 
     def training(self, count: int) -> Scenarios:
-        return self._once("training", count, lambda: self._kept(self.source.training(count)))
+        return self._once("training", count, lambda: self._within_bounds(self.source.training(count)))
 
-    def _apart(self, training_count: int) -> int:
-        """Only a table's validation depends on how many rows train."""
+    def _validation_key(self, training_count: int) -> int:
+        """Only a table's validation scenarios depend on how many train, since they are the ones left over."""
         return training_count if isinstance(self.source, TableSource) else 0
 
     def validation(self, training_count: int) -> Scenarios:
-        count = self._apart(training_count)
-        return self._once("validation", count, lambda: self._kept(self.source.validation(count)))
+        count = self._validation_key(training_count)
+        return self._once("validation", count, lambda: self._within_bounds(self.source.validation(count)))
 
     def clipped_validation(self, training_count: int, most: int | None) -> Scenarios:
-        """The first `most` validation scenarios, as a redispatch meets them."""
+        """The first `most` validation scenarios, clipped as a redispatch meets them."""
         errors = self.validation(training_count).errors_mw[:most]
         return self._once(
-            "swings", (self._apart(training_count), most), lambda: clipped_errors(self.problem, Scenarios(errors))
+            "clipped",
+            (self._validation_key(training_count), most),
+            lambda: clipped_errors(self.problem, Scenarios(errors)),
         )
 
     @property
     def checker(self) -> RedispatchChecker:
-        return self._once("redispatcher", None, lambda: RedispatchChecker(self.problem))
+        return self._once("checker", None, lambda: RedispatchChecker(self.problem))
 
     def moments(self, training_count: int) -> Moments:
-        """An error model gives its true moments. A table or a history gives those of its training rows."""
+        """An error model gives its true moments. A table or a history gives those of its training scenarios."""
 
         def measure() -> Moments:
             if not isinstance(self.source, ModelSource):
@@ -84,7 +88,7 @@ class Interval:
             elif self.bounds_mw is None:
                 return self.source.moments()
             else:
-                found = self._kept(self.source.training(_DRAWS_FOR_MOMENTS)).moments()
+                found = self._within_bounds(self.source.training(_DRAWS_FOR_MOMENTS)).moments()
             return Moments(found.mean_mw, found.covariance, *(self.bounds_mw or ()))
 
         return self._once("moments", training_count, measure)
@@ -92,24 +96,24 @@ class Interval:
     def realised(self) -> Scenarios:
         """The one scenario that followed an interval of a history."""
         assert isinstance(self.source, HistorySource)
-        return self._kept(self.source.realised())
+        return self._within_bounds(self.source.realised())
 
     def earlier_errors(self, hours: float, steps_back: int) -> Floats:
         """(steps, T - 1, sites) of a history, the oldest first, up to the interval `steps_back` before this."""
         assert isinstance(self.source, HistorySource)
-        return self._kept(self.source.up_to(steps_back, int(np.ceil(hours / self.problem.hours)))).errors_mw
+        return self._within_bounds(self.source.up_to(steps_back, int(np.ceil(hours / self.problem.hours)))).errors_mw
 
     @property
     def no_history(self) -> InputError:
         return InputError(f"There is no history before {self.label}. Choose a later date or time.")
 
     def problem_and_scenarios(self, count: int) -> tuple[Problem, Scenarios]:
-        """With the first `count` scenarios. Of those that decided the start, a certificate counts only these."""
+        """The problem and its first `count` scenarios. Later ones that decided the start are not counted in it."""
         problem = self.problem
         if counted := problem.start_counted:
             problem = replace(problem, start_counted=frozenset(scenario for scenario in counted if scenario < count))
         return problem, self.training(count)
 
     def starting(self, **start: Any) -> "Interval":
-        """With these fields of its problem replaced."""
+        """A copy that starts from another state: `start` replaces fields of the problem."""
         return replace(self, problem=replace(self.problem, **start))

@@ -148,7 +148,7 @@ class Settings(Section):
         return type(getattr(self, section)).model_fields[name].default
 
     def to_dict(self) -> dict[str, Any]:
-        """Every setting that has a value, defaults included, so that a saved study outlives them."""
+        """Every setting that has a value. Defaults are included, so that changing one never changes a saved study."""
         return self.model_dump(mode="json", exclude_none=True, exclude=set() if self.series else {"series"})
 
 
@@ -187,7 +187,7 @@ def _conflict(settings: Settings) -> str | None:
     conflicts = {
         "Algorithm 1 covers adequacy only. Set system.line_limits = false, or use method.name = "
         '"a-posteriori".': system.line_limits and not method.traits.keeps_line_limits,
-        "system.outages are line limits, which this study leaves off. Use a method with line limits, such as "
+        "system.outages needs line limits, which this study leaves off. Use a method with line limits, such as "
         '"a-posteriori", or leave the outages out.': system.outages and not settings.line_limits,
         f'method.name = "{method.name}" learns from errors in time order. Give uncertainty.history or [[series]].': (
             method.traits.needs_history and not settings.has_history
@@ -201,7 +201,7 @@ def _conflict(settings: Settings) -> str | None:
         "method.discard fixes k beforehand, and a budget chooses it afterwards. Give one of them.": (
             method.discard and (method.discard_budget is not None or derived or offers_choice)
         ),
-        "method.discard_budget is typed, and epsilon_limit and beta_limit derive it. Give one or the other.": (
+        "method.epsilon_limit and beta_limit work out a discard budget. Give those or discard_budget, not both.": (
             method.discard_budget is not None and derived
         ),
         "method.satisfactory_cost stops within a budget. Give method.discard_budget instead of discard.": (

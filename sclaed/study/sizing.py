@@ -1,33 +1,32 @@
 """How many scenarios a run uses, and how many it may discard."""
 
+from __future__ import annotations
+
 import math
 from bisect import bisect_right
+from typing import TYPE_CHECKING
 
 from sclaed import words
 from sclaed.caution import Caution, caution
 from sclaed.size_limits import MAX_DISCARDS, MAX_PATH_VALUES
 from sclaed.study.interval import Interval
-from sclaed.study.methods import FRONTIER
-from sclaed.study.settings import MethodSettings
 from sclaed_core.dispatch.problem import Problem
 from sclaed_core.errors import InputError
 from sclaed_core.methods.growing import support_ladder
 from sclaed_core.risk import bounds
 from sclaed_core.uncertainty.scenarios import TableSource
 
+if TYPE_CHECKING:  # the settings take their list of methods from a table that imports this module
+    from sclaed.study.settings import MethodSettings
+
 DEFAULT_SCENARIOS = 2_000
 FRONTIER_PRICES = 6
 
 
 def beta_each(method: MethodSettings, budget: int | None = None) -> float:
-    """The beta at which each dispatch within a discard budget, by default the typed one, is certified."""
+    """The beta at which each dispatch is certified, within a discard `budget` that is by default the study's."""
     budget = method.discard_budget if budget is None else budget
-    return method.beta / ((budget or 0) + _other_choices(method)) if method.share_beta else method.beta
-
-
-def _other_choices(method: MethodSettings) -> int:
-    """Besides one for each discard: no discards at all, and a frontier's prices."""
-    return 1 + FRONTIER_PRICES if method.traits is FRONTIER else 1
+    return method.beta / ((budget or 0) + method.traits.other_choices) if method.share_beta else method.beta
 
 
 def prior_count(method: MethodSettings, dimension: int) -> int:
@@ -37,7 +36,7 @@ def prior_count(method: MethodSettings, dimension: int) -> int:
 
 
 def grows(method: MethodSettings) -> bool:
-    """Whether S is grown in stages until epsilon is certified, where the scenarios are not a fixed table."""
+    """Whether S grows in stages until the target epsilon is certified. A table of errors is used whole instead."""
     discarding = any(
         (method.discard, method.discard_budget, method.discard_to, method.epsilon_limit, method.beta_limit)
     )
@@ -45,14 +44,14 @@ def grows(method: MethodSettings) -> bool:
 
 
 def stage_supports(problem: Problem, method: MethodSettings) -> list[int]:
-    """The support size that each stage of a growing S allows for, up to the most that there can be."""
+    """The support size that each stage of a growing S allows for, up to the largest possible support."""
     return support_ladder(problem.variable_count if method.traits.certifies == "redispatch" else problem.dimension)
 
 
 def wanted_count(problem: Problem, method: MethodSettings) -> int:
-    """A typed S leads. Else epsilon decides, where it can beforehand: without line limits.
+    """S as the study gives it. Without one, epsilon sets S where the bound is known beforehand: without line limits.
 
-    A run that grows wants at least its first stage.
+    For an S that grows, this is its first stage.
     """
     if grows(method) and method.epsilon:
         return bounds.posterior_scenarios(method.epsilon, method.beta / len(stage_supports(problem, method)), 1)
@@ -61,15 +60,15 @@ def wanted_count(problem: Problem, method: MethodSettings) -> int:
 
 
 def scenario_count(interval: Interval, method: MethodSettings) -> int:
-    """Without a typed S, a table is used whole and a short history as far as it goes."""
+    """If the study gives no S, a table of errors is used whole, and a short history as far as it goes."""
     available, problem = interval.source.available, interval.problem
     if available == 0:
         raise interval.no_history
     if method.scenarios and available is not None and method.scenarios > available:
         best = words.at_most(bounds.prior_epsilon(available, method.beta, max(problem.horizon - 1, 1)))
         raise InputError(
-            f"method.scenarios is {method.scenarios:,}, and the data has only {available:,} rows to train on. "
-            f"For adequacy they support ε = {best}. Lower method.scenarios or add rows; none is ever reused."
+            f"method.scenarios is {method.scenarios:,}, and the data has only {available:,} to train on. "
+            f"For adequacy they would certify ε = {best}. Lower method.scenarios or add data; no row is used twice."
         )
     count = wanted_count(problem, method)
     if available is not None and not method.scenarios:
@@ -83,7 +82,7 @@ def scenario_count(interval: Interval, method: MethodSettings) -> int:
 
 
 def discard_budget(interval: Interval, method: MethodSettings, count: int) -> int:
-    """The most discards: typed, or the largest that keeps within epsilon_limit and beta_limit (step 3)."""
+    """The most discards: as given, or the largest number within epsilon_limit and beta_limit (the paper's step 3)."""
     problem = interval.problem
     budget = method.discard or method.discard_budget or 0
     if target := method.discard_to:
@@ -98,7 +97,7 @@ def discard_budget(interval: Interval, method: MethodSettings, count: int) -> in
             if method.beta_limit < method.beta:
                 raise InputError("method.beta_limit is below method.beta. Raise it to at least beta.")
             budget = min(
-                budget, max(math.floor(method.beta_limit / method.beta * (1 + 1e-12)) - _other_choices(method), 0)
+                budget, max(math.floor(method.beta_limit / method.beta * (1 + 1e-12)) - method.traits.other_choices, 0)
             )
         if method.epsilon_limit is not None:
             if problem.has_lines or method.traits.a_posteriori:
@@ -125,6 +124,6 @@ def discard_budget(interval: Interval, method: MethodSettings, count: int) -> in
 def missed_target(epsilon: float, count: int, needed: int, target: float) -> Caution:
     return caution(
         f"missed target {target}",
-        f"The target ε = {words.percent(target)} is not met: {words.counted(count, 'scenario')} support "
-        f"{words.at_most(epsilon)}, and the target needs about {needed:,}.",
+        f"The target ε = {words.percent(target)} is not met: with {words.counted(count, 'scenario')} the bound is "
+        f"{words.at_most(epsilon)}, and the target needs about {needed:,} scenarios.",
     )

@@ -1,5 +1,6 @@
 """From a study to its intervals: each one a problem, and a source of scenarios."""
 
+from collections.abc import Iterable
 from functools import cached_property
 
 import numpy as np
@@ -7,7 +8,6 @@ import numpy as np
 from sclaed.caching import shared
 from sclaed.readers.placing import following_notes, place_forecast
 from sclaed.study.calendar import Calendar
-from sclaed.study.inputs import load_inputs
 from sclaed.study.interval import Interval
 from sclaed.study.sources import Sources
 from sclaed.study.study import Study
@@ -27,9 +27,10 @@ _build_system = shared(build_system, 300 * 2**20, lambda system: 2**24 + system.
 
 
 class Timeline(Calendar):
-    """A study's intervals, by their row in its forecast or history."""
+    """A study's intervals, each known by its position in the forecast or history."""
 
-    def __init__(self, study: Study) -> None:
+    def __init__(self, study: Study, compared: Iterable[Study] = ()) -> None:
+        """`compared` holds the study under each method that will run, if that is not its own method alone."""
         super().__init__(study)
         change, inputs = self.settings.what_if, self.inputs
         self.grid = changed_grid(inputs.grid, change)
@@ -42,7 +43,7 @@ class Timeline(Calendar):
             *inputs.notes,
             *changes,
             *following_notes(self.grid, given.sites if given else ()),
-            *unused_notes(self.settings),
+            *unused_notes(self.settings, [each.settings for each in compared]),
         )
         listed = dict.fromkeys([*self._sources.tabled, *(inputs.forecast.sites if inputs.forecast else ())])
         if idle := [site for site in listed if not in_service(self.grid, site)]:
@@ -50,7 +51,7 @@ class Timeline(Calendar):
 
     @cached_property
     def _outages(self) -> tuple[int, ...] | None:
-        """Line positions, or None for all. A line that a what-if has opened cannot be lost again."""
+        """The lines to secure against, by position, or None for all. A line that a what-if has opened is left out."""
         if (names := self.settings.system.outages) == ("all",):
             return None
         whole = self.inputs.grid
@@ -133,7 +134,8 @@ class Timeline(Calendar):
                 f"{len(skipped):,} of the {len(skipped) + len(built.outages.secured):,} outages would split the grid, "
                 f"and are not secured against{', such as' if len(skipped) > 3 else ':'} {names}.",
             )
-        return Interval(index, self.label(index), problem, source, self._bounds(problem), notes, self.inputs.warnings)
+        bounds = self._bounds(problem)
+        return Interval(index, self.label(index), problem, source, bounds, notes, self.inputs.warnings, plan)
 
     def _bounds(self, problem: Problem) -> tuple[Floats, Floats] | None:
         """With `clip`, a farm's errors stay within its capacity. A unit that is off has none."""
@@ -147,14 +149,14 @@ class Timeline(Calendar):
 
 
 def first_interval(study: Study) -> Interval:
-    """The one that `system.time` picks."""
+    """The interval that `system.time` picks."""
     timeline = Timeline(study)
     return timeline.interval(timeline.start)
 
 
-def check_start(study: Study, interval: Interval) -> None:
-    """Refuse a commitment that the units table's initial outputs contradict, or that leaves a unit no output."""
-    if not (table := load_inputs(study).commitment):
+def check_start(interval: Interval) -> None:
+    """Refuse a commitment that contradicts the units' initial outputs, or that leaves a unit ramp-infeasible."""
+    if not (table := interval.commitment):
         return
     problem, units = interval.problem, interval.problem.system.grid.units
     restarted = ~problem.running[0] & problem.running[1] & (np.nan_to_num(problem.initial_mw) != 0)

@@ -99,6 +99,10 @@ class WhatIfSettings(Section):
     def has_events(self) -> bool:
         return any(getattr(self, key) for key in EVENT_KEYS)
 
+    @property
+    def has_sudden_event(self) -> bool:
+        return self.sudden and self.has_events
+
 
 def _unit(grid: Grid, name: str) -> int:
     site = grid.sites.get(name_key(name))

@@ -97,6 +97,17 @@ class RedispatchRanking(Ranking):
     def checker(self) -> RedispatchChecker:
         return RedispatchChecker(self.problem)
 
+    @cached_property
+    def _net_errors_mw(self) -> Floats:
+        system = self.problem.system
+        return self.scenarios.errors_mw[:, 0, : len(system.sites)] @ system.net_error
+
+    def room_up_mw(self, removed: Collection[int] = (), uncovered: int = 0) -> float | None:
+        """The largest net error in the next interval, apart from the `removed` scenarios and the `uncovered` worst."""
+        if self.problem.horizon < 2:
+            return None
+        return float(np.partition(np.delete(self._net_errors_mw, list(removed)), -1 - uncovered)[-1 - uncovered])
+
     def new_lp(self) -> DispatchLp:
         return DispatchLp(self.problem, balanced=True)
 

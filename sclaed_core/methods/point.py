@@ -1,5 +1,6 @@
 """What every method returns: a dispatch, with what can be said of it."""
 
+import math
 from dataclasses import dataclass
 
 from sclaed_core.arrays import Floats
@@ -27,6 +28,7 @@ class Point:
     certificate: Certificate | None = None
     frequency: Frequency | None = None  # the adaptive margin's promise
     violation_price: float | None = None
+    room_up_mw: float | None = None  # the net error that reserve or two-stage dispatch holds room for
     undeliverable_mw: float | None = None  # of the reserve rule's room up, behind lines
 
     # The two kinds of risk, where they have been measured.
@@ -57,6 +59,14 @@ class Point:
     @property
     def cost(self) -> Cost:
         return self.solution.cost
+
+    @property
+    def margin_mw(self) -> float | None:
+        """The shortfall in the next interval that the method provides for, by a surplus or by room to move up."""
+        if self.room_up_mw is not None or self.solution.problem.horizon < 2:
+            return self.room_up_mw
+        margin = float(self.solution.margin_mw[1])
+        return margin if math.isfinite(margin) else None  # priced risk keeps none when it is infeasible
 
     @property
     def certifies_redispatch(self) -> bool:

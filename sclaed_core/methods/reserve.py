@@ -26,12 +26,12 @@ _TRIED_FOR_STRANDING = 5  # scenarios
 
 def reserve(problem: Problem, scenarios: Scenarios, coverage: float) -> Point:
     """Room, in each look-ahead interval, for the ceil(coverage x S)-th smallest need among the scenarios."""
-    covered = math.ceil(round(coverage * len(scenarios), 9))
-    margins = _ReserveMargins(
-        RedispatchRanking(problem, clipped_errors(problem, scenarios), len(scenarios) - covered + 1)
-    )
+    uncovered = len(scenarios) - math.ceil(round(coverage * len(scenarios), 9))
+    ranking = RedispatchRanking(problem, clipped_errors(problem, scenarios), uncovered + 1)
+    margins = _ReserveMargins(ranking)
     point = dispatched("reserve", margins, balanced=True)
-    return replace(point, undeliverable_mw=margins.undeliverable_mw(point.solution))
+    room_up_mw = ranking.room_up_mw(uncovered=uncovered)
+    return replace(point, room_up_mw=room_up_mw, undeliverable_mw=margins.undeliverable_mw(point.solution))
 
 
 class _ReserveMargins(Margins):

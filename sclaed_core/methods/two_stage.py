@@ -45,6 +45,10 @@ class _TwoStagePath(DiscardPath):
     def rank(self, depth: int) -> RedispatchRanking:
         return RedispatchRanking(self.problem, clipped_errors(self.problem, self.scenarios), depth)
 
+    def walk(self, most_counted: int | None = None) -> list[Point]:
+        points = super().walk(most_counted)
+        return [replace(point, room_up_mw=self.ranking.room_up_mw(point.removed)) for point in points]
+
     def _coverable(self, scenarios: list[int]) -> bool:
         return self.lp.solve(self.ranking.among(np.array(scenarios, dtype=int), 1).margins()) is not None
 

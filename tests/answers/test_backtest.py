@@ -10,7 +10,7 @@ from scipy import stats
 from sclaed import run_backtest
 from sclaed.answers.backtest import backtest_answer
 from sclaed.charts import backtest as charts
-from sclaed.runs.rolling.tally import worth
+from sclaed.runs.rolling.net_cost import net_costs
 from tests.grids import one_bus, table
 from tests.runs.test_backtest import windy
 
@@ -27,7 +27,7 @@ def trace(figure, name):
 def days(**methods):
     """Steps at noon: each method gives its dollars above deterministic dispatch and its MWh lost, by day."""
     rows = [
-        pd.DataFrame({"method": name, "binding_premium": paid, "lost_mwh": lost}).assign(
+        pd.DataFrame({"label": name, "binding_premium": paid, "lost_mwh": lost}).assign(
             time=pd.date_range("2024-01-01 12:00", periods=len(lost)).astype(str)
         )
         for name, (paid, lost) in methods.items()
@@ -38,7 +38,7 @@ def days(**methods):
 def test_the_interval_is_that_of_a_sum_of_days_and_is_paired():
     """Days differ by thousands of MWh, and one method avoids 1 MWh on half of them: a binomial count."""
     lost, avoided = np.random.default_rng(0).uniform(1, 5000, 100), np.arange(100) % 2
-    found = worth(days(deterministic=(0, lost), robust=(10, lost - avoided)), 100).loc["robust"]
+    found = net_costs(days(deterministic=(0, lost), robust=(10, lost - avoided)), 100).loc["robust"]
     assert found[["avoided_low", "avoided_high"]].tolist() == pytest.approx(stats.binom.interval(0.95, 100, 0.5), abs=1)
     assert found["net_cost"] == 100 * 10 - 100 * 50
     assert found[["above_low", "above_high"]].tolist() == [1000, 1000]
@@ -46,26 +46,26 @@ def test_the_interval_is_that_of_a_sum_of_days_and_is_paired():
 
 def test_one_spell_counts_as_one_event_however_many_steps_it_has():
     steps = days(deterministic=(0, [5, 0, 0, 0, 0, 0, 0]), robust=(1, [0] * 7))
-    assert worth(pd.concat([steps] * 50), 5000)["may_be_cheapest"].all()
-    assert worth(days(deterministic=(0, [5] * 7), robust=(1, [0] * 7)), 5000)["may_be_cheapest"].tolist() == [
+    assert net_costs(pd.concat([steps] * 50), 5000)["may_be_cheapest"].all()
+    assert net_costs(days(deterministic=(0, [5] * 7), robust=(1, [0] * 7)), 5000)["may_be_cheapest"].tolist() == [
         False,
         True,
     ]
 
 
 def test_a_few_days_tell_nothing_apart():
-    found = worth(days(deterministic=(0, [5] * 3), robust=(1, [0] * 3)), 5000)
+    found = net_costs(days(deterministic=(0, [5] * 3), robust=(1, [0] * 3)), 5000)
     assert found["may_be_cheapest"].all() and found["net_low"].isna().all()
 
 
 def test_the_sentence_follows_the_price_of_lost_load():
     backtest = run_backtest(windy(methods="robust"))
-    steps = backtest.steps.assign(time=pd.date_range("2024-01-01", periods=69).repeat(2).astype(str))
-    robust = steps["method"] == "robust"
+    steps = backtest.records.assign(time=pd.date_range("2024-01-01", periods=69).repeat(2).astype(str))
+    robust = steps["label"] == "robust"
     steps = steps.assign(binding_premium=100.0 * robust, lost_mwh=1.0 * ~robust, status="optimal")
 
     def said(price, steps=steps):
-        return backtest_answer(replace(backtest, steps=steps, study=backtest.study.replace(lost_load_price=price)))
+        return backtest_answer(replace(backtest, records=steps, study=backtest.study.replace(lost_load_price=price)))
 
     assert said(101).sentence == "Over 69 intervals, at $101 per MWh lost, Robust is cheapest."
     assert said(101).figures["Net cost"].value == "−$69.00"
@@ -73,7 +73,7 @@ def test_the_sentence_follows_the_price_of_lost_load():
     assert "the data cannot tell it from Robust" in said(100).sentence
     assert "too few days" in said(101, steps[:8]).sentence
     unmet = steps.assign(status=np.where(robust & (steps["step"] < 7), "infeasible", "optimal"))
-    assert said(101, unmet).sentence.endswith("had no certificate, in 7 steps.")
+    assert said(101, unmet).sentence.endswith("was no certificate, in 7 steps.")
 
 
 @pytest.mark.parametrize(
@@ -113,5 +113,5 @@ def test_each_promise_stands_beside_its_own_risk_and_a_frequency_is_none(backtes
 def test_the_worst_event_peaks_at_the_most_that_was_lost(backtest):
     drawn = charts.worst_event(backtest).data
     assert max(max(each.y) for each in drawn) == backtest.steps["lost_mwh"].max() > 0
-    calm = replace(backtest, steps=backtest.steps.assign(lost_mwh=0.0).query("step == 0"))
+    calm = replace(backtest, records=backtest.records.assign(lost_mwh=0.0).query("step == 0"))
     assert charts.worst_event(calm).layout.yaxis.title.text == "Correction needed (MW)"

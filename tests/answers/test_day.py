@@ -31,10 +31,10 @@ def day():
 
 
 def test_a_day_leads_with_what_is_paid_and_lost(day):
-    rows, answer = day.intervals.groupby("label"), day_answer(day, TIGHT)
+    rows, answer = day.records.groupby("label"), day_answer(day, TIGHT)
     paid, lost = rows["binding_cost"].sum(), rows["lost_mwh"].sum()
     assert lost["deterministic"] > 0 and f"against {words.energy(lost['deterministic'])}" in answer.sentence
-    assert f"two-stage method pays {words.against(paid['two-stage'] - paid['deterministic'])}" in answer.sentence
+    assert f"two-stage dispatch pays {words.against(paid['two-stage'] - paid['deterministic'])}" in answer.sentence
     assert answer.figures["Deterministic"] == (
         words.dollars(paid["deterministic"]),
         f"{words.energy(lost['deterministic'])} lost",
@@ -48,7 +48,7 @@ def test_the_two_risks_stay_apart(day):
     assert trace(charts.risk_by_interval(day, "scenario"), "Needs a correction").marker.color == MEASURED
     assert trace(charts.risk_by_interval(day, "two-stage"), "Cannot be corrected").marker.color == FAILED
     column = day_answer(day, TIGHT).tables[0].shown()["Two-stage"]
-    assert column["Needs a correction, in feasible intervals"] != column["Cannot be corrected, in all intervals"]
+    assert column["Needs a correction, mean, in feasible intervals"] != column["Cannot be corrected, mean"]
 
 
 def test_a_day_with_a_store_shows_what_generators_alone_were_paid(day):

@@ -15,8 +15,9 @@ from sclaed import load_study, new_study, words
 from sclaed.answers import real_time as answers
 from sclaed.charts import real_time as charts
 from sclaed.exports.terminal import text
-from sclaed.runs.real_time.comparison import Levels, real_time
+from sclaed.runs.real_time.comparison import real_time
 from sclaed.runs.real_time.hold_back import with_draws_left
+from sclaed.runs.real_time.levels import Levels
 from sclaed.runs.real_time.room import bad_draws, one_draw, rooms
 from sclaed_core.risk.estimate import clopper_pearson
 from tests import grids
@@ -49,7 +50,7 @@ def levels(binding, losses, rule=9_000, draws=2_000):
     count = len(binding)
     points = pd.DataFrame(
         {
-            "method": ["deterministic", *["two-stage"] * (count - 2), "reserve"],
+            "label": ["deterministic", *["two-stage"] * (count - 2), "reserve"],
             "discards": [None, *range(count - 1)],
             "epsilon": [None, *(0.01 * np.arange(1, count))],
             "binding_cost": np.array(binding, dtype=float),
@@ -84,6 +85,14 @@ def test_a_few_draws_give_no_verdict():
     assert answers.matter_answer(found).sentence.startswith("These draws cannot tell")
 
 
+def test_a_level_that_fails_more_than_deterministic_dispatch_is_called_worse():
+    study = load_study("teaching-tight").replace(scenarios=200, discard=150, samples=6_000, redispatch_samples=6_000)
+    found = real_time(study)
+    own, base = (found.results[label].redispatch for label in ("scenario", "deterministic"))
+    assert own.interval[0] > base.interval[1]
+    assert answers.matter_answer(found, "scenario").sentence.startswith("Yes, for the worse")
+
+
 def test_an_infeasible_dispatch_is_named_and_has_no_guarantee():
     found = found_for("hopeless")
     answer = answers.matter_answer(found)
@@ -97,7 +106,7 @@ def test_a_minimum_is_clear_only_beyond_its_error():
     clear = answers.worth_answer(found_for("tight"), levels([0, 900, 100, 50], [400, 0, 4, 100]), 5_000)
     assert clear.sentence.startswith("Two-stage at ε = 2% costs least") and "cannot tell" not in clear.sentence
     close = answers.worth_answer(found_for("tight"), levels([0, 900, 100, 80], [400, 0, 4, 5]), 5_000)
-    assert close.tables[0].frame["tied"].tolist() == [False, False, False, True, False]
+    assert close.tables[0].frame["too_close"].tolist() == [False, False, False, True, False]
     assert "cannot tell it from 1 other level" in close.sentence and "99.9949% confidence" in text(close)
 
 
@@ -132,7 +141,7 @@ def test_a_held_back_unit_forgoes_its_margin_on_what_it_holds_back():
 def test_a_minimum_that_never_failed_is_charged_what_could_go_unseen():
     table = levels([0, 150, 100], [400, 0, 0]).judged(5_000)
     assert table["unseen_cost"][0] == pytest.approx(5_000 * 10 * (1 - 0.025 ** (1 / 2_000)))
-    assert table["error"][1] == 0 and table["tied"].tolist() == [False, True, False, False]
+    assert table["error"][1] == 0 and table["too_close"].tolist() == [False, True, False, False]
 
 
 @settings(max_examples=25, deadline=None, derandomize=True)

@@ -6,10 +6,11 @@ from streamlit.testing.v1 import AppTest
 
 from sclaed import load_study, words
 from sclaed.answers.answer import Answer, Chart, Table
-from sclaed.answers.columns import readable
+from sclaed.answers.readable import readable
 from sclaed.charts import style
 from sclaed.exports.report import report
 from sclaed.exports.terminal import text
+from sclaed.runs.record import rate_columns
 from sclaed_core.risk.estimate import clopper_pearson
 
 NAME = "<b>Smith & Sons</b>"
@@ -73,15 +74,19 @@ def test_a_page_keeps_names_as_text():
 
 
 def test_a_guarantee_is_rounded_against_the_reader():
-    row = readable(
-        pd.DataFrame({"epsilon": [0.010001], "doubt": [1.01e-4], "confidence": [0.9], "rate_low": [0.01999]})
-    )
-    assert row.iloc[0].to_dict() == {"Guaranteed ε": "1.01%", "Confidence": "99.989%", "95% low": "1.99%"}
+    row = readable(pd.DataFrame({"epsilon": [0.010001], "doubt": [1.01e-4], "failure_low": [0.01999]}))
+    assert row.iloc[0].to_dict() == {
+        "Guaranteed ε": "1.01%",
+        "Confidence": "99.989%",
+        "Cannot be corrected, 95% low": "1.99%",
+    }
 
 
 def test_a_count_of_zero_is_drawn_below_a_count_of_one():
     for samples in (2, 100, 10_000):
-        rows = pd.DataFrame([(n / samples, *clopper_pearson(n, samples)) for n in (0, 1)], columns=list(style.RATE))
+        rows = pd.DataFrame(
+            [(n / samples, *clopper_pearson(n, samples)) for n in (0, 1)], columns=rate_columns("correction")
+        )
         *_, whiskers, trace = style.estimates([0, 1], rows, "Measured")
         assert 0 < trace["y"][0] < trace["y"][1]
-        assert np.allclose(whiskers["y"][1::3], rows["rate_high"])
+        assert np.allclose(whiskers["y"][1::3], rows["correction_high"])

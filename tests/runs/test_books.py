@@ -45,8 +45,8 @@ def test_a_day_takes_the_larger_of_a_shortfall_and_what_was_expected_of_it():
     draws = {"errors": [1, 2], "holdout": table("h.csv", {"load_2": [0, 10]})}
     study = one_bus(most=120, forecast=table("f.csv", {"load": [160, 115, 160, 100, 160]}), **draws)
     checked = compare_day({"own": study.replace(redispatch=True)})
-    assert checked.intervals["lost_mwh"].tolist() == pytest.approx([40, 2.5, 45, 0, 45])
-    assert checked.totals.loc["own", ["short_mwh", "error_lost_mwh"]].tolist() == pytest.approx([120, 12.5])
+    assert checked.records["lost_mwh"].tolist() == pytest.approx([40, 2.5, 45, 0, 45])
+    assert checked.published_totals.loc["own", ["short_mwh", "error_lost_mwh"]].tolist() == pytest.approx([120, 12.5])
     assert compare_day({"own": study}).totals.loc["own", "lost_mwh"] == pytest.approx(120)
 
 
@@ -65,12 +65,12 @@ def behind_a_line(loads, **settings):
 def test_load_that_only_an_overload_could_serve_is_lost():
     totals = compare_day(rivals(behind_a_line([160] * 4))).totals
     assert totals["lost_mwh"].tolist() == pytest.approx([40] * len(totals))
-    assert not totals["worst_overload_mw"].any()
+    assert not totals["overload_mw"].any()
 
 
 def test_a_day_without_line_limits_reports_its_worst_overload_and_not_its_last():
     day = compare_day(rivals(behind_a_line([100, 170, 100, 100, 125], name="a-priori")))
-    totals = day.totals[["worst_over_mw", "worst_overload_mw", "overloaded_lines"]]
+    totals = day.published_totals[["worst_over_mw", "worst_overload_mw", "overloaded_lines"]]
     assert totals.to_numpy() == pytest.approx(np.tile([50, 50, 1], (len(totals), 1)))
     (warning,) = (each for each in day.warnings if each.kind == "lines off")
     assert warning.startswith("At 00:15") and "by 50.0 MW" in warning
@@ -81,7 +81,9 @@ def test_what_generators_cost_leaves_out_a_stores_own_bid():
     store = {"unit": ["store"], "kind": "storage", "bus": 2, "min_mw": -10, "max_mw": 10, "energy_mwh": 50}
     store |= {"initial_mwh": 5, "efficiency": 0.8, "offer": 60, "bid": 30}
     study = one_bus([1, 2], forecast=table("f.csv", {"load": [100, 100]}), units=table("u.csv", store))
-    totals = compare_day({"own": study}).totals.loc["own", ["generator_cost", "day_cost", "stored_change_mwh"]]
+    totals = compare_day({"own": study}).published_totals.loc[
+        "own", ["generator_cost", "day_cost", "stored_change_mwh"]
+    ]
     assert totals.tolist() == pytest.approx([2200, 2200 - 600, 16])
 
 
@@ -102,7 +104,7 @@ def test_a_rolling_runs_books_balance(seed, name, line_limits):
 
     day, backtest = compare_day({name: study}), run_backtest(study)
     supplied = np.array([result.dispatch[1].sum() for result in run_day(study)]) * hours
-    rows, steps = day.intervals, backtest.steps.query("method == @name")
+    rows, steps = day.records, backtest.steps.query("method == @name")
     for records in (rows, steps):
         assert supplied + (records["short_mwh"] - records["spilled_mwh"]).to_numpy() == pytest.approx(
             load[6:12] * hours, abs=1e-3
@@ -111,7 +113,7 @@ def test_a_rolling_runs_books_balance(seed, name, line_limits):
     assert (rows["lost_mwh"] >= rows["short_mwh"]).all()
     assert not (line_limits and rows["overload_mw"].any())
 
-    totals, summary = day.totals.loc[name], backtest.summary.loc[name]
+    totals, summary = day.published_totals.loc[name], backtest.summary.loc[name]
     assert totals["stored_change_mwh"] == pytest.approx(day.stored_energy.iloc[-1].sum() - 30)
     assert totals["day_cost"] == pytest.approx(rows["binding_cost"].sum()) == summary["paid"]
     for key in ("lost_mwh", "short_mwh", "spilled_mwh"):

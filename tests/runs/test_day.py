@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 from sclaed import load_study, run_day
-from sclaed.answers import paper
+from sclaed.lessons import paper
 from sclaed.runs.rolling.day import compare_day
 from sclaed.runs.rolling.steps import rivals
 from tests.grids import one_bus, table
@@ -31,7 +31,7 @@ def test_the_day_goes_on_from_the_least_violation_dispatch():
     assert [result.status for result in results] == ["optimal", "infeasible", "infeasible", "optimal"]
     assert [result.dispatch.iloc[0, 0] for result in results] == pytest.approx([100, 100, 130, 150])
     assert "In interval 1, generation is 20.0 MW short" in results[2].infeasibility.message
-    assert any("same rows" in warning for warning in results[3].warnings)
+    assert any(warning.kind == "reused rows" for warning in results[3].warnings)
     assert any("last row is held" in note for note in results[3].notes)
 
 
@@ -54,16 +54,16 @@ def test_all_methods_are_validated_on_the_same_draws():
     """At a price this high, priced risk is the scenario dispatch, so only other draws could part them."""
     study = load_study("teaching").replace(scenarios=50, violation_price=1e7)
     day = compare_day(rivals(study), slice(60, 70))
-    violations = day.intervals.pivot(index="step", columns="label", values="violations")
+    violations = day.published_records.pivot(index="step", columns="label", values="violations")
     assert violations["scenario"].tolist() == violations["priced"].tolist()
     assert violations["scenario"].sum() > 0
-    assert day.totals.loc["deterministic", "above_deterministic"] == 0
+    assert day.published_totals.loc["deterministic", "above_deterministic"] == 0
     served = day.generation.drop(columns="curtailed").sum(axis=1)
     assert served.max() == pytest.approx(550)
 
 
 def test_the_peak_hours_have_the_papers_shape():
-    totals = list(paper.peak_hours())[-1][2]().totals
+    totals = list(paper.peak_hours())[-1][2]().published_totals
     assert totals.loc["deterministic", "mean_violation_rate"] == pytest.approx(0.5, abs=0.01)
     assert totals.loc["robust", "mean_violation_rate"] == 0
     for label in paper.SIZES:

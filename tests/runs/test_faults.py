@@ -9,7 +9,7 @@ from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
 from sclaed import load_study, new_study, posterior_epsilon, prior_epsilon, run, run_day
-from sclaed.runs.interval.dispatchers import dispatch
+from sclaed.study.dispatchers import dispatch
 from sclaed.study.timeline import Timeline
 from tests.grids import case, one_bus, operated_study, star, table
 

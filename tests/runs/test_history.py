@@ -64,7 +64,7 @@ def test_realised_violations_match_a_rolling_maximum():
     steps = backtest.steps[backtest.steps["method"] == "scenario"]
     assert steps["short_mw"].to_numpy() == pytest.approx(short.clip(lower=0).to_numpy())
     assert backtest.summary.loc["scenario", "violations"] == (short > 0).sum()
-    assert "10 steps with too few earlier rows" in backtest.notes[-1]
+    assert "10 steps with too little history" in backtest.notes[-1]
 
 
 def test_a_missed_promise_is_reported():
@@ -81,7 +81,7 @@ def test_windows_and_thinning_set_the_count_and_nothing_is_resampled():
     assert run(study.replace(window="time-of-day")).certificate.scenarios == 7 * 3 + 1
     assert run(study.replace(horizon=4)).certificate.scenarios == 60
     assert "the target needs about 230" in run(study.replace(epsilon=0.01)).warnings[0]
-    with pytest.raises(InputError, match=r"needs 500 earlier rows.*only 190.*support ε"):
+    with pytest.raises(InputError, match=r"needs 500 earlier intervals.*only 190.*certify ε"):
         run_backtest(study.replace(scenarios=500))
 
 

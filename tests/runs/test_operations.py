@@ -188,7 +188,10 @@ def test_the_reserve_rules_room_behind_a_full_line_is_stranded():
 def test_a_day_with_redispatch_compares_two_stage_and_says_how_many_draws():
     study = load_study("teaching-tight").replace(scenarios=100, samples=600)
     day = compare_day(rivals(study), slice(66, 70))
-    assert day.totals.loc["two-stage", "unserved_mwh"] < day.totals.loc["deterministic", "unserved_mwh"]
-    assert set(day.totals["redispatch_samples"]) == {500}
+    assert (
+        day.published_totals.loc["two-stage", "unserved_mwh"]
+        < day.published_totals.loc["deterministic", "unserved_mwh"]
+    )
+    assert set(day.published_totals["redispatch_samples"]) == {500}
     assert "two-stage" not in rivals(load_study("teaching"))
-    assert np.isfinite(day.totals["day_cost"]).all()
+    assert np.isfinite(day.published_totals["day_cost"]).all()

@@ -6,10 +6,10 @@ import pytest
 
 from sclaed import InputError, load_study, run, run_backtest
 from sclaed.answers import sentences
-from sclaed.answers.columns import readable
+from sclaed.answers.readable import readable
 from sclaed.runs.rolling.day import compare_day
 from sclaed.runs.rolling.steps import rivals
-from sclaed.runs.tables import points_table
+from sclaed.runs.tables import point_records
 from sclaed.study.attach import attach
 from sclaed.study.timeline import Timeline
 from tests.grids import one_bus, star, table
@@ -36,7 +36,7 @@ def test_dependence_is_found_in_a_later_interval_and_on_a_line():
     [
         ({"name": "a-priori", "epsilon": 0.01, "discard": 100}, "above ε = 1%"),
         ({"name": "priced", "epsilon": 0.001}, "a higher price"),
-        ({"name": "frontier", "beta": 0.01, "beta_limit": 0.05, "scenarios": 200}, "passes β̃"),
+        ({"name": "frontier", "beta": 0.01, "beta_limit": 0.05, "scenarios": 200}, "more than β̃"),
         ({"name": "a-priori", "scenarios": 100, "epsilon_limit": 0.01}, "above ε̃"),
     ],
     ids=str,
@@ -78,7 +78,7 @@ def test_no_epsilon_is_printed_without_a_certificate():
 
 
 def test_ties_that_loosen_priced_risk_are_named():
-    assert "same error" in said(run(one_bus([0] * 50 + [30], name="priced", violation_price=100)))
+    assert "equal errors" in said(run(one_bus([0] * 50 + [30], name="priced", violation_price=100)))
 
 
 @pytest.mark.parametrize(
@@ -155,5 +155,5 @@ def test_more_risk_is_not_advised_when_the_binding_interval_fails():
 
 
 def test_a_table_for_reading_never_rounds_a_guarantee_in_its_favour():
-    row = readable(points_table(run(one_bus(WHITE[0], discard_budget=100)))).iloc[0]
+    row = readable(point_records(run(one_bus(WHITE[0], discard_budget=100)))).iloc[0]
     assert (row["Confidence"], row["Guaranteed ε"]) == ("99.989%", "1.38%")

@@ -12,7 +12,6 @@ from pages.parts.settings import state
 from sclaed import InputError, Result, Study
 from sclaed.answers.answer import Answer, Chart, Table
 from sclaed.charts.style import Figure
-from sclaed.csv_file import csv_bytes
 from sclaed.exports.html import report_answer
 from sclaed.exports.report import parts, report
 from sclaed.exports.saving import json_text
@@ -134,7 +133,7 @@ def listed(table: Table) -> None:
             note(table.title)
         wide = {"Message": st.column_config.Column(width=1400)}
         st.dataframe(shown, hide_index=not any(shown.index.names), height=400, placeholder="", column_config=wide)
-    download(f"{table.name}.csv", lambda: csv_bytes(table.frame), f"{table.name}.csv", type="tertiary")
+    download(f"{table.name}.csv", table.csv, f"{table.name}.csv", type="tertiary")
 
 
 def lead(answer: Answer, level: int = 1) -> None:

@@ -13,7 +13,7 @@ from sclaed_core.version import __version__
 
 
 def study_key(study: Study) -> str:
-    """Equal only where a journal's answer still holds."""
+    """Equal for two runs only if one's answer holds for the other: the same study under the same version."""
     return hashlib.sha256((__version__ + study.identity).encode()).hexdigest()
 
 

@@ -15,7 +15,8 @@ from sclaed.readers.file import File
 from sclaed.runs.batch.journal import study_key
 from sclaed.runs.batch.workers import one_blas_thread, run_jobs
 from sclaed.runs.interval.run import run
-from sclaed.runs.record import Record, result_record
+from sclaed.runs.published import published
+from sclaed.runs.record import Record, as_table, result_record, with_rates
 from sclaed.size_limits import MAX_SWEEP_RUNS
 from sclaed.study.settings import Settings, locate_key
 from sclaed.study.study import Study
@@ -64,8 +65,8 @@ def run_sweep(
             done |= records
             progress(len(done), len(jobs))
     swept = {".".join(locate_key(key)): key for key in values}
-    rows = [
-        {column: each.settings.get(key) for column, key in swept.items()} | done[identity]
-        for each, identity in zip(studies, keys, strict=True)
-    ]
-    return pd.DataFrame(rows)
+    settings = pd.DataFrame({column: each.settings.get(key) for column, key in swept.items()} for each in studies)
+    records = as_table(map(done.get, keys))
+    if "method" in records:  # else every run was refused
+        records = published(with_rates(records), "dispatches", before="time", after="warnings")
+    return settings.join(records)

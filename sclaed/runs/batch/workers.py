@@ -48,9 +48,9 @@ def processor_count() -> int:
 
 @contextmanager
 def one_blas_thread() -> Iterator[None]:
-    """So that sums, and with them results, are the same on every worker.
+    """Hold BLAS to one thread, so that sums, and with them results, are the same on every worker.
 
-    The limit holds for the whole process, so among jobs in threads only the last to end restores the first's setting.
+    The limit applies to the whole process. When jobs overlap in threads, the last to end restores the setting.
     """
     with _blas_lock:
         _blas_limits.append(_blas_limits[0] if _blas_limits else _libraries().limit(limits=1))

@@ -1,4 +1,4 @@
-"""What a reader of a result must know besides: spent confidence, doubtful assumptions, uncovered lines."""
+"""A result's warnings: about its scenarios, its certificate, its schedule, its offers and its lines."""
 
 from collections import Counter
 from collections.abc import Callable, Iterator
@@ -26,8 +26,9 @@ NOTHING_UNCERTAIN = caution(
 )
 EACH_ALONE = caution(
     "each interval alone",
-    "Each look-ahead interval is judged alone, from the schedule. That promises no sequence of dispatches: a store "
-    "may spend the same energy in each, and errors that swing may outrun a ramp. A closed-loop backtest measures that.",
+    "Each look-ahead interval is checked alone, starting from the schedule. A whole sequence of redispatches may still "
+    "fail: a store cannot spend the same energy twice, and errors that change sign may outrun a ramp. A closed-loop "
+    "backtest measures that.",
 )
 _DRAWS_FOR_CLIPPING = 200
 _CLIPPING_MATTERS = 0.1  # standard deviations of the net error
@@ -107,9 +108,10 @@ def certificate_cautions(point: Point, settings: Settings) -> Iterator[Caution]:
     if certificate.confidence and method.beta_limit is not None and certificate.doubt > method.beta_limit:
         yield caution(
             "beta limit",
-            f"The doubt passes β̃ = {method.beta_limit:g}: there are {certificate.choices} dispatches to choose among.",
+            f"Choosing among {certificate.choices} dispatches spends β for each, which adds up to more than "
+            f"β̃ = {method.beta_limit:g}.",
         )
-    # Within a budget, going above the target is the point of discarding. The methods check k = 0.
+    # Within a discard budget, later points are meant to pass the target, and the method itself checks k = 0.
     fixed = method.discard or "violation_price" in method.traits.reads
     for symbol, limit in (("ε̃", method.epsilon_limit), ("ε", method.epsilon if fixed else None)):
         if limit is not None and certificate.epsilon > limit:
@@ -121,15 +123,15 @@ def certificate_cautions(point: Point, settings: Settings) -> Iterator[Caution]:
     if point.violation_price and not (certificate.two_sided or settings.what_if.sudden):
         yield caution(
             "priced ties",
-            "Several scenarios have the same error on a row. Priced risk counts all that tie, so its ε may be loose.",
+            "Several scenarios put equal errors on a constraint. Priced risk counts them all, so its ε may be loose.",
         )
     if not (validation := point.validation):
         return
     if validation.interval[0] > certificate.epsilon:
         yield caution(
             "refuted",
-            "Validation finds more violations than the certificate allows. Either this draw is in the "
-            "unlucky share β, or the errors do not meet its assumption.",
+            "Validation finds more violations than the certificate allows. Either the scenarios were "
+            "unlucky, which has a chance of at most β, or the errors do not meet the certificate's assumption.",
         )
     elif validation.interval[1] > certificate.epsilon and (
         validation.samples < _FEW_SAMPLES or clopper_pearson(0, validation.samples)[1] > certificate.epsilon
@@ -143,7 +145,7 @@ def certificate_cautions(point: Point, settings: Settings) -> Iterator[Caution]:
 
 
 def schedule_cautions(schedule: Schedule, overloads: dict[str, float]) -> Iterator[Caution]:
-    """About a feasible dispatch itself. `overloads` are by name, of the lines whose limits it was under."""
+    """About a feasible schedule. `overloads` gives, by name, the MW over each rating that it was meant to keep."""
     problem, system, output = schedule.problem, schedule.problem.system, schedule.dispatch_mw
     short = float((problem.load_mw.sum(axis=1) - output.sum(axis=1)).max())
     found = [f"is {short:,.1f} MW short"] if short > 0.05 else []
@@ -174,8 +176,8 @@ def offer_cautions(schedule: Schedule, prices: Callable[[], Prices | None]) -> I
         against = f"put this dispatch at {words.dollars(cost)} against the curves' {words.dollars(cost - gap)}"
         yield caution("coarse offers", f"{cut} {against}. {remedy}")
         return
-    # Most units rest at the end of a piece, where there is no gap, though the curves would have them elsewhere.
-    # At these prices, what each would gain by its curve bounds what the pieces cost.
+    # Most units rest at the end of a piece, where it meets the curve, though the true optimum may lie elsewhere.
+    # The profit that the units would add by following their true curves, at these prices, bounds the extra cost.
     low, high = (np.nan_to_num(end[0], neginf=0, posinf=0) for end in problem.output_range)
     outputs = np.linspace(low, high, _OUTPUTS_TRIED)
     gaps = offers.gap_per_hour(outputs)

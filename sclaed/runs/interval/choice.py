@@ -1,4 +1,4 @@
-"""Picking one dispatch from a path or a frontier. The certificates have already paid for the choice."""
+"""Picking one dispatch from a path or a frontier. Each certificate's confidence already allows for the choice."""
 
 from dataclasses import replace
 
@@ -58,7 +58,7 @@ def _pick(result: Result, method: MethodSettings) -> tuple[int, str | None]:
 
 
 def _confirmed(point: Point) -> Point:
-    """Along a path the bounds count every candidate, so only the reported list needs confirming."""
+    """Confirm the support that is reported. Along a path the bound counts every candidate, and needs no check."""
     if point.confirmed or not (point.certificate and point.active):
         return point
     support = confirm_support(point.solution, point.active)
@@ -72,16 +72,16 @@ def checked_errors(result: Result, interval: Interval) -> Scenarios:
     return interval.clipped_validation(result.scenario_count, result.study.settings.uncertainty.redispatch_samples)
 
 
-def redispatched(point: Point, result: Result, interval: Interval) -> Point:
-    """With its redispatch check, where there are draws to make one on."""
-    clipped_errors = checked_errors(result, interval)
-    if point.redispatch or not len(clipped_errors) or result.problem.horizon < 2:
+def with_redispatch_check(point: Point, result: Result, interval: Interval) -> Point:
+    """The point with its redispatch check, if there are draws to check it on."""
+    errors = checked_errors(result, interval)
+    if point.redispatch or not len(errors) or result.problem.horizon < 2:
         return point
-    return replace(point, redispatch=interval.checker.check(point.solution, clipped_errors))
+    return replace(point, redispatch=interval.checker.check(point.solution, errors))
 
 
 def _with_both_risks(point: Point, result: Result, interval: Interval) -> Point:
-    point = redispatched(point, result, interval)
+    point = with_redispatch_check(point, result, interval)
     if point.corrections or not point.validation:
         return point
     (corrections,) = validate(result.problem, interval.validation(result.scenario_count), [point.dispatch_mw])
@@ -91,7 +91,7 @@ def _with_both_risks(point: Point, result: Result, interval: Interval) -> Point:
 def choose(result: Result, study: Study, interval: Interval | None = None) -> Result:
     """The result of `study`, which differs from the result's own at most in `CHOICE_KEYS`.
 
-    What is slow to find for every point is found for the chosen one.
+    The support is confirmed, and the redispatch checked, for the chosen point alone, since both are slow.
     """
     index, warning = _pick(result, study.settings.method)
     points = list(result.points)

@@ -1,4 +1,4 @@
-"""Checks of the certificates' assumption on a series of errors in time order."""
+"""Tests of whether a series of errors is independent and identically distributed, as the certificates assume."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
@@ -70,7 +70,7 @@ def measure_dependence(series: Floats) -> Dependence | None:
 
 
 def first_dependence(named: Mapping[str, Floats]) -> Dependence | None:
-    """That of the first series with a finding, or else of the first that can be measured."""
+    """The measures of the first series that looks dependent, or else of the first that can be measured."""
     measured = [
         replace(found, place=place, series=len(named))
         for place, series in named.items()

@@ -1,4 +1,4 @@
-"""The outage scan: what any single outage would do to a dispatch, whether or not it was secured."""
+"""The outage scan: what each N-1 contingency would do to a dispatch, whether or not it was secured against them."""
 
 import numpy as np
 import pandas as pd

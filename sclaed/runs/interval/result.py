@@ -1,6 +1,6 @@
 """A finished run: its dispatches, the one that was picked, and how to run it again."""
 
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
 from functools import cached_property
 from typing import Any
 
@@ -31,11 +31,11 @@ _REDISPATCH_KEYS = ("samples", "failures", "rate", "mean_mw", "worst_mw", "unser
 @dataclass(frozen=True, eq=False, repr=False)
 class Result(Shown):
     """Public: study, time, status, cost, certificate, validation, redispatch, frequency, infeasibility,
-    dispatch, stored_energy, prices, marginal_prices, uplift, notes, warnings and to_dict.
-    The others serve the dashboard and may change."""
+    dispatch, stored_energy, prices, marginal_prices, uplift, notes, warnings, line_warning and to_dict.
+    The other attributes serve the dashboard and may change."""
 
     study: Study
-    index: int  # the interval's row in the forecast or history
+    index: int  # the interval's position in the forecast or history
     time: str
     problem: Problem
     points: tuple[Point, ...]
@@ -54,6 +54,10 @@ class Result(Shown):
     @property
     def point(self) -> Point:
         return self.points[self.chosen]
+
+    def with_point(self, point: Point) -> "Result":
+        """A copy in which `point`, the chosen dispatch with more measured, takes the chosen one's place."""
+        return replace(self, points=(*self.points[: self.chosen], point, *self.points[self.chosen + 1 :]))
 
     @property
     def grid(self) -> Grid:
@@ -145,7 +149,7 @@ class Result(Shown):
 
     @cached_property
     def _overloaded(self) -> dict[int, float]:
-        """Where line limits were off or could be violated at a price: MW over at the forecast, the worst line first."""
+        """Where line limits were off or could be violated at a price: MW over each rating, the largest first."""
         solution, problem = self.point.solution, self.problem
         if self.infeasibility or (
             problem.has_lines and solution.headroom_mw[problem.horizon :].min(initial=0) > -VIOLATION_MW
@@ -170,6 +174,11 @@ class Result(Shown):
             if not problem.has_lines:
                 found += filter(None, [line_caution(problem, self.flow_mw, named, self.first_errors_mw)])
         return tuple(found)
+
+    @property
+    def line_warning(self) -> str | None:
+        """The warning that a dispatch made without line limits overloads a line, if it does."""
+        return next((warning for warning in self.warnings if warning.kind == "lines off"), None)
 
     def to_dict(self) -> dict[str, Any]:
         """What `--json` prints. `load_study` opens it, once saved, to run it again."""

@@ -4,29 +4,54 @@ from dataclasses import replace
 
 import numpy as np
 
+from sclaed.caution import caution
 from sclaed.runs.interval.cautions import EACH_ALONE, NOTHING_UNCERTAIN, scenario_cautions
 from sclaed.runs.interval.choice import CHOICE_KEYS, choose
-from sclaed.runs.interval.dispatchers import Outcome, dispatch
 from sclaed.runs.interval.independence import Dependence, first_dependence
 from sclaed.runs.interval.result import Result
-from sclaed.runs.record import Record, result_record
+from sclaed.runs.record import Record, as_table, result_record, with_rates
+from sclaed.study.dispatchers import Outcome
 from sclaed.study.interval import Interval
-from sclaed.study.methods import DETERMINISTIC
+from sclaed.study.methods import DETERMINISTIC, METHODS
+from sclaed.study.settings import MethodSettings
 from sclaed.study.study import Study
 from sclaed.study.timeline import Timeline, check_start, first_interval
 from sclaed.study.what_if import EVENT_KEYS
 from sclaed_core.dispatch.constraints import ExposedConstraints, adequacy
 from sclaed_core.dispatch.problem import Problem
 from sclaed_core.dispatch.violations import constraint_errors, validate
-from sclaed_core.methods.point import Point
+from sclaed_core.methods.point import ALGORITHM_1, Point
 from sclaed_core.uncertainty.scenarios import Scenarios
 
 _LINES_CHECKED = 20
 _SCENARIOS_ON_LINES = 100  # kept to check a dispatch that was made without line limits
+_UNCONFIRMED = caution(
+    "unconfirmed", "Solving again with the support alone gave another dispatch, so this one has no certificate."
+)
+_UNCOUNTED = caution(
+    "uncounted start",
+    "The dispatch before the event had no certificate, and the units start from it. So the scenarios that decide this "
+    "dispatch cannot be counted, and it has no certificate either. Make the study feasible without the event.",
+)
+
+
+def _sharing_beta(point: Point) -> Point:
+    a_priori = point.method == ALGORITHM_1
+    return replace(point, certificate=point.certificate and point.certificate.sharing_beta(a_priori))
+
+
+def _dispatched(interval: Interval, method: MethodSettings) -> Outcome:
+    outcome = method.traits.dispatch(interval, method)
+    points, warnings = outcome.points, outcome.warnings
+    if method.share_beta:
+        points = tuple(map(_sharing_beta, points))
+    if any(METHODS[point.method].trains and not (point.certificate or point.infeasibility) for point in points):
+        warnings += (_UNCOUNTED if interval.problem.start_counted is None else _UNCONFIRMED,)
+    return replace(outcome, points=points, warnings=warnings)
 
 
 def _validated(interval: Interval, outcome: Outcome) -> tuple[Point, ...]:
-    """The deterministic dispatch is violated so often that it would slow the others' shared pass."""
+    """The points share one pass over the draws. Deterministic dispatch gets its own, since most draws violate it."""
     points = list(outcome.points)
     for deterministic in (False, True):
         group = [
@@ -43,40 +68,44 @@ def _validated(interval: Interval, outcome: Outcome) -> tuple[Point, ...]:
 
 def _dependence(problem: Problem, scenarios: Scenarios, point: Point) -> Dependence | None:
     """Checked on each interval's net error and on each binding line, since errors can cancel in a sum."""
-    solution, rows = point.solution, adequacy(problem)[1:]
-    lines = solution.tight_lines.exposed(problem)
+    checked = adequacy(problem)[1:]
+    lines = point.solution.tight_lines.exposed(problem)
     lines = lines[lines.reached]
     if len(lines):
-        rows = ExposedConstraints.join(
-            [rows, lines[np.lexsort((lines.line, -lines.sign, lines.interval))[:_LINES_CHECKED]]]
-        )
+        order = np.lexsort((lines.line, -lines.sign, lines.interval))
+        checked = ExposedConstraints.join([checked, lines[order[:_LINES_CHECKED]]])
     network = problem.system.grid.network
     places = [
-        f"{'the error on ' + rows.name(row, network) if is_line else 'the net error'} of interval {interval + 1}"
-        for row, (is_line, interval) in enumerate(zip(rows.is_line, rows.interval, strict=True))
+        f"{'the error on ' + checked.name(place, network) if is_line else 'the net error'} of interval {interval + 1}"
+        for place, (is_line, interval) in enumerate(zip(checked.is_line, checked.interval, strict=True))
     ]
-    return first_dependence(dict(zip(places, constraint_errors(scenarios, rows).T, strict=True)))
+    return first_dependence(dict(zip(places, constraint_errors(scenarios, checked).T, strict=True)))
 
 
 def run_interval(study: Study, interval: Interval, validation: bool = True, checks: bool = True) -> Result:
+    """Without `checks`, the scenarios are not tested for dependence or repeats."""
     settings, problem, notes = study.settings, interval.problem, interval.notes
     method = settings.method.traits
-    outcome = dispatch(interval, settings.method)
+    outcome = _dispatched(interval, settings.method)
     from_data = interval.source.available is not None
     trained = Scenarios(np.empty((0, *problem.uncertain.shape)))
-    if method.trains and checks:  # where methods share their scenarios, one looks for dependence and repeats
+    if method.trains and checks:
         trained = interval.training(outcome.scenario_count)
     points = _validated(interval, outcome) if validation and method.certifies != "redispatch" else outcome.points
 
     dependence = _dependence(problem, trained, points[outcome.default]) if from_data and len(trained) else None
-    warnings = (*interval.warnings, *outcome.warnings, *scenario_cautions(settings, interval, trained, dependence))
+    warnings = (
+        *interval.warnings,
+        *outcome.warnings,
+        *scenario_cautions(settings, interval, trained, dependence),
+    )
     if settings.redispatch and problem.horizon > 2:
         warnings += (EACH_ALONE,)
     if not problem.at_risk:
         warnings += (NOTHING_UNCERTAIN,)
         points = tuple(replace(point, certificate=None) for point in points)
     if validation and from_data and not len(interval.validation(outcome.scenario_count)):
-        notes += ("No rows are left to validate on. Give uncertainty.holdout, or train on fewer rows.",)
+        notes += ("No rows are left to validate on. Give uncertainty.holdout, or train on fewer scenarios.",)
 
     default = outcome.default % len(points)
     result = Result(
@@ -100,14 +129,16 @@ def run_interval(study: Study, interval: Interval, validation: bool = True, chec
 
 
 def run_first(study: Study, interval: Interval, **options: bool) -> Result:
-    """The interval as the first of a run. After a sudden event, units start from the dispatch without it."""
-    check_start(study, interval)
-    if study.settings.what_if.sudden and study.settings.what_if.has_events:
-        calm = study.replace(**dict.fromkeys((*EVENT_KEYS, *CHOICE_KEYS, "sudden")))
-        earlier = run_interval(calm, Timeline(calm).interval(interval.index), validation=False)
-        left = [earlier.grid.unit_positions[unit] for unit in interval.problem.system.grid.units.ids]
-        # The same scenarios decided that dispatch, so its own count joins this one's.
-        interval = interval.starting(initial_mw=earlier.point.dispatch_mw[0, left], start_counted=earlier.point.counted)
+    """Run an interval with none before it. After a sudden event, units start from the dispatch without the event."""
+    check_start(interval)
+    if study.settings.what_if.has_sudden_event:
+        unchanged = study.replace(**dict.fromkeys((*EVENT_KEYS, *CHOICE_KEYS, "sudden")))
+        earlier = run_interval(unchanged, Timeline(unchanged).interval(interval.index), validation=False)
+        still_running = [earlier.grid.unit_positions[unit] for unit in interval.problem.system.grid.units.ids]
+        # The same scenarios decided that dispatch, so the certificate must count its scenarios too.
+        interval = interval.starting(
+            initial_mw=earlier.point.dispatch_mw[0, still_running], start_counted=earlier.point.counted
+        )
         notes = interval.notes
         if earlier.infeasibility:
             notes += ("No dispatch existed before the event, so units start from the one that violates least.",)
@@ -124,4 +155,4 @@ def redraws(result: Result, count: int = 6) -> list[Record]:
     """The same run on the next seeds, at the same S, to show how the support and the risk vary."""
     study = result.study.replace(scenarios=result.scenario_count, epsilon=None)
     seeds = [(study.settings.uncertainty.seed + step) % 2**63 for step in range(1, count + 1)]
-    return [result_record(run(study.replace(seed=seed))) for seed in seeds]
+    return with_rates(as_table(result_record(run(study.replace(seed=seed))) for seed in seeds)).to_dict("records")

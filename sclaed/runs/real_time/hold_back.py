@@ -7,7 +7,7 @@ _SHARE = 4  # one row in this many
 
 
 def with_draws_left(study: Study) -> tuple[Study, tuple[str, ...]]:
-    """The study, and a note if it had to change: where a table with no holdout would train on all of its rows."""
+    """If the study would train on every row of its table, and has no holdout, hold some back and add a note."""
     table, settings = load_inputs(study).errors, study.settings
     if not table or settings.uncertainty.holdout:
         return study, ()

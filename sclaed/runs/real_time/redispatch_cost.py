@@ -1,7 +1,8 @@
 """What the cheapest redispatch costs in each draw, without a solve for every draw.
 
-A dear redispatch is rare, and lies in a tail. So the draws are ranked from three tails: the shortest of power, the
-longest, and the hardest on a line. Each tail's worst are all priced, then ever fewer, and the rest are interpolated.
+An expensive redispatch is rare, and lies in a tail of the errors. So the draws are ranked in three tails: the largest
+shortfall, the largest surplus, and the largest push on a line. The worst draws of each tail are all priced. Further in,
+fewer and fewer are priced, and the costs between them are interpolated.
 """
 
 from collections.abc import Sequence
@@ -18,7 +19,7 @@ _LEAST_PRICED = 8  # of a tail
 
 
 def priced_draws(problem: Problem) -> int:
-    """About how many draws are priced in each interval. A solve takes as long as 200 buses, plus the grid's own."""
+    """About how many draws are priced in each interval. A solve's time is taken as proportional to 200 + buses."""
     effort = (problem.horizon - 1) * (200 + problem.system.grid.network.bus_count)
     return max(90, 100_000 // effort)
 
@@ -38,22 +39,21 @@ def _tails(redispatch_lp: RedispatchLp, clipped_errors: Floats) -> list[Ints]:
 
 
 def _ranks(size: int, share: float) -> Ints:
-    """From the first to the last, with gaps that widen from 1."""
+    """The places in a tail of `size` draws that are priced: about `share` of them, with gaps that widen."""
     count = min(size, max(round(share * size), _LEAST_PRICED))
     return np.arange(count) + np.rint((size - count) * np.linspace(0, 1, count) ** 3).astype(int)
 
 
 def _cost(redispatch_lp: RedispatchLp, schedule: Schedule, clipped_mw: Floats) -> float:
     problem = redispatch_lp.problem
-    move = redispatch_lp.solve(reach_of(schedule, redispatch_lp.lead), clipped_mw, "cheapest")
-    paid = problem.system.offers.cost_per_hour(move.output_mw + move.spill_mw)
-    return problem.hours * paid @ problem.running[redispatch_lp.lead + 2]
+    redispatch = redispatch_lp.solve(reach_of(schedule, redispatch_lp.lead), clipped_mw, "cheapest")
+    return problem.unit_costs(redispatch.output_mw + redispatch.spill_mw, redispatch_lp.lead + 1).sum()
 
 
 def _scatter(ranks: Ints, costs: Floats) -> Floats:
     """The error that each priced draw brings to a tail's sum, judged by how far it lies from its neighbours' mean.
 
-    That distance has 1.5 times a draw's variance. A draw that stands for w brings w (w - 1) variances.
+    That distance has 1.5 times a draw's variance. A priced draw that stands for w draws adds w (w - 1) variances.
     """
     weights = (ranks[2:] - ranks[:-2]) / 2
     distance = costs[:, 1:-1] - (costs[:, :-2] + costs[:, 2:]) / 2
@@ -63,8 +63,11 @@ def _scatter(ranks: Ints, costs: Floats) -> Floats:
 def redispatch_costs(
     schedules: Sequence[Schedule], checker: RedispatchChecker, clipped_errors: Scenarios
 ) -> tuple[Floats, Floats]:
-    """(schedules, draws) dollars over the look-ahead, and (schedules, terms) whose norm is the standard error that
-    interpolating adds to their mean. The terms of two schedules subtract, since the same draws are priced."""
+    """The (schedules, draws) dollars over the look-ahead, and (schedules, terms) errors of interpolation.
+
+    The norm of a schedule's terms is the standard error that interpolating adds to its mean cost. The same draws are
+    priced for all, so subtracting two schedules' terms gives the error of their difference.
+    """
     problem = schedules[0].problem
     costs, terms = np.zeros((len(schedules), len(clipped_errors))), []
     for lead in range(problem.horizon - 1):

@@ -30,7 +30,10 @@ def unit_names(result: Result, unknown_kind: str = "") -> pd.DataFrame:
 
 @dataclass(frozen=True, eq=False)
 class Room:
-    """In the next interval, counted from the load at the forecast. Farms' room is their curtailment and output."""
+    """How far the units can move from the forecast load in the next interval.
+
+    A farm can rise by what is curtailed, and fall by its whole output.
+    """
 
     units: pd.DataFrame  # name, kind, binding_mw, scheduled_mw, up_mw, down_mw, held_back_mw, held_back_cost, uplift
     up_mw: float
@@ -38,13 +41,13 @@ class Room:
     net_error_mw: Floats  # (draws,) positive when short
 
 
-def _net_errors(result: Result, clipped_errors: Floats) -> Floats:
+def _net_errors(result: Result, errors_mw: Floats) -> Floats:
     system = result.problem.system
-    return clipped_errors[..., : len(system.sites)] @ system.net_error
+    return errors_mw[..., : len(system.sites)] @ system.net_error
 
 
 def rooms(found: RealTime) -> dict[str, Room]:
-    """`held_back_mw` is binding output below the deterministic dispatch's; its cost is the change in what is paid."""
+    """By label. `held_back_mw` is how far a unit's binding output lies below the deterministic dispatch's."""
     base, by_label = found.results[DETERMINISTIC.name], {}
     problem, interval = base.problem, first_interval(base.study)
     draws, load = checked_errors(base, interval).errors_mw[:, 0], problem.load_mw[1].sum()
@@ -53,7 +56,7 @@ def rooms(found: RealTime) -> dict[str, Room]:
         least, most = interval.checker.redispatch_lp(0).bounds(reach, np.zeros(draws.shape[1]))
         now, ahead = result.point.dispatch_mw[:2]
         outputs = np.array([now, base.point.dispatch_mw[0]])
-        paid = problem.system.offers.cost_per_hour(outputs) * problem.hours * problem.running[1]
+        paid = problem.unit_costs(outputs, 0)
         units = unit_names(result, "other").assign(
             binding_mw=now,
             scheduled_mw=ahead,
@@ -71,7 +74,7 @@ def rooms(found: RealTime) -> dict[str, Room]:
 class Draw:
     """The cheapest redispatch of one validation draw, in the interval where it goes worst."""
 
-    row: int  # from 1
+    number: int  # from 1
     interval: int  # from 1
     net_error_mw: float  # positive when short
     units: pd.DataFrame  # name, kind, scheduled_mw, redispatched_mw, move_mw, least_mw, most_mw, error_mw, spilled_mw
@@ -87,7 +90,7 @@ class Draw:
 
     @property
     def responses(self) -> pd.Series:
-        """The MW that meet the net error, which they add up to: by fuel, then what was not chosen."""
+        """What meets the net error, in MW that add up to it: any surplus, moves by fuel, spill and load shed."""
         units = self.units
         moves = units["move_mw"] - units["error_mw"] + units["spilled_mw"]
         moves = moves.groupby(units["kind"].str.capitalize()).sum().sort_values(ascending=self.net_error_mw < 0)
@@ -98,45 +101,48 @@ class Draw:
 
 
 def bad_draws(found: RealTime) -> list[int]:
-    """Rows from 1. One list, so that all meet the same draw: the deterministic dispatch's failures, the largest
-    first, then the draws that are shortest of power, then the other dispatches' failures."""
+    """The draws worth looking at, numbered from 1, in one list for all dispatches.
+
+    First come deterministic dispatch's failures, the largest first, then the draws that are shortest of power,
+    and then the other dispatches' failures.
+    """
     base = found.results[DETERMINISTIC.name]
     draws = checked_errors(base, first_interval(base.study)).errors_mw
     shortest = np.argsort(-_net_errors(base, draws).max(axis=1), kind="stable") + 1
     own, *others = (result.redispatch.worst_draws for result in found.results.values() if result.redispatch)
-    rows = list(dict.fromkeys([*own, *shortest.tolist()]))[:20]
-    return list(dict.fromkeys(rows + [row for worst in others for row in worst[:5]]))
+    numbers = list(dict.fromkeys([*own, *shortest.tolist()]))[:20]
+    return list(dict.fromkeys(numbers + [number for worst in others for number in worst[:5]]))
 
 
-def one_draw(result: Result, row: int) -> Draw:
+def one_draw(result: Result, number: int) -> Draw:
     problem, solution = result.problem, result.point.solution
     interval = first_interval(result.study)
-    checker, clipped_errors = interval.checker, checked_errors(result, interval).errors_mw[row - 1]
-    net = _net_errors(result, clipped_errors)
+    checker, errors_mw = interval.checker, checked_errors(result, interval).errors_mw[number - 1]
+    net = _net_errors(result, errors_mw)
     tries = [
         checker.redispatch_lp(lead).solve(reach_of(solution, lead), clipped_mw)
-        for lead, clipped_mw in enumerate(clipped_errors)
+        for lead, clipped_mw in enumerate(errors_mw)
     ]
     lead = max(range(len(tries)), key=lambda lead: (round(tries[lead].size_mw, 4), abs(net[lead])))
-    redispatch_lp, reach, clipped_mw = checker.redispatch_lp(lead), reach_of(solution, lead), clipped_errors[lead]
-    move = redispatch_lp.solve(reach, clipped_mw, "cheapest")
+    redispatch_lp, reach, clipped_mw = checker.redispatch_lp(lead), reach_of(solution, lead), errors_mw[lead]
+    redispatch = redispatch_lp.solve(reach, clipped_mw, "cheapest")
     least, most = redispatch_lp.bounds(reach, clipped_mw)
     scheduled, network = solution.dispatch_mw[lead + 1], result.network
     units = unit_names(result, "other").assign(
         scheduled_mw=scheduled,
-        redispatched_mw=move.output_mw,
-        move_mw=move.output_mw - scheduled,
+        redispatched_mw=redispatch.output_mw,
+        move_mw=redispatch.output_mw - scheduled,
         least_mw=least,
         most_mw=most,
         error_mw=redispatch_lp.unit_limits(clipped_mw)[1] - problem.max_mw[lead + 1],
-        spilled_mw=move.spill_mw,
+        spilled_mw=redispatch.spill_mw,
     )
-    buses = np.argsort(-move.shed_mw)[: (move.shed_mw > VIOLATION_MW).sum()]
+    buses = np.argsort(-redispatch.shed_mw)[: (redispatch.shed_mw > VIOLATION_MW).sum()]
     shed = pd.DataFrame(
-        {"name": [network.bus_titles[bus] for bus in buses], "shed_mw": move.shed_mw[buses]},
+        {"name": [network.bus_titles[bus] for bus in buses], "shed_mw": redispatch.shed_mw[buses]},
         pd.Index([f"bus_{number}" for number in network.bus_numbers[buses]], name="bus"),
     )
     failure_mw = tries[lead].size_mw
     cause = checker.cause(solution, clipped_mw, lead, tries[lead]) if failure_mw > VIOLATION_MW else None
     units = units.sort_values("move_mw", key=np.abs, ascending=False)
-    return Draw(row, lead + 2, float(net[lead]), units, shed, failure_mw, cause)
+    return Draw(number, lead + 2, float(net[lead]), units, shed, failure_mw, cause)

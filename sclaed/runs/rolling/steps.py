@@ -5,7 +5,6 @@ from dataclasses import replace
 from typing import Any, TypeVar
 
 import numpy as np
-import pandas as pd
 from pydantic import BaseModel, Field
 
 from sclaed.caution import Caution, caution
@@ -13,29 +12,28 @@ from sclaed.runs.interval.choice import CHOICE_KEYS
 from sclaed.runs.interval.result import Result
 from sclaed.runs.interval.run import run_first, run_interval
 from sclaed.study.interval import Interval
-from sclaed.study.methods import DETERMINISTIC, METHODS, papers_method
+from sclaed.study.methods import METHODS, PAPERS_METHOD, Comparison, papers_method
 from sclaed.study.study import Study
 from sclaed_core.interrupt import Progress
 from sclaed_core.risk.certificate import Frequency
 
 T = TypeVar("T")
-Steps = Iterator[tuple[int, int, Callable[[], T]]]  # after each: those done, those in all, and the result so far
+Steps = Iterator[tuple[int, int, Callable[[], T]]]  # each yields: steps done, steps in all, the result so far
 
-PAPERS_METHOD = "scenario"  # the label of the paper's method in a comparison
 REDISPATCH_DRAWS = 500  # for each interval of a day, unless the study gives its own
 _REUSED = caution(
     "reused rows",
-    "Earlier dispatches saw these same rows and set this interval's starting point, "
-    "while the certificate assumes scenarios that the problem does not depend on.",
+    "Earlier dispatches trained on these same scenarios, and set this interval's starting point. "
+    "The certificate assumes that the starting point does not depend on the scenarios.",
 )
 
 
 def with_method(study: Study, name: str, **changes: Any) -> Study:
-    """The study under another method, on the same rows and draws. `PAPERS_METHOD` is the paper's method."""
+    """The study under another method, on the same scenarios and draws. `PAPERS_METHOD` is the paper's method."""
     settings = study.settings
     if name == PAPERS_METHOD:
         name = settings.method.name
-        if METHODS[name].rival:
+        if METHODS[name].rival_in:
             name = papers_method(settings.line_limits).name
     if name == settings.method.name and not changes:
         return study
@@ -47,20 +45,16 @@ def with_method(study: Study, name: str, **changes: Any) -> Study:
     )
 
 
-def rivals(study: Study, backtest: bool = False) -> dict[str, Study]:
-    """The paper's method and its rivals, the study's own among them.
-
-    Two-stage dispatch joins where redispatch is checked, and a method that learns from history in a backtest.
-    The reserve rule joins a backtest only through `backtest.methods`, so that a saved study keeps its list.
-    """
-    joins = {"two-stage": study.settings.redispatch, "adaptive": backtest, "reserve": not backtest}
-    joins[study.settings.method.name] = True
-    names = [name for name, method in METHODS.items() if method.rival and joins.get(name, True)]
+def rivals(study: Study, comparison: Comparison = "day") -> dict[str, Study]:
+    """By label: the paper's method, the rivals that join this kind of comparison, and the study's own method."""
+    kinds = {comparison, "redispatch"} if study.settings.redispatch else {comparison}
+    own = study.settings.method.traits
+    names = [name for name, method in METHODS.items() if kinds & {*method.rival_in} or (method is own and own.rival_in)]
     return {name: with_method(study, name) for name in (PAPERS_METHOD, *names)}
 
 
 class CarriedState(BaseModel):
-    """All that a method takes from one step to the next. As JSON, it lets any process go on from there."""
+    """All that a method carries from one step to the next. It is plain JSON, so any process can continue from it."""
 
     index: int
     output_mw: list[float]
@@ -83,7 +77,7 @@ class CarriedState(BaseModel):
 
 
 def run_next(study: Study, interval: Interval, last: CarriedState | None, **options: bool) -> Result:
-    """Dispatch from the last binding dispatch, even a least-violation one. After a gap, units start free."""
+    """Start from the last binding dispatch, even a least-violation one. After a gap in time, the start is free."""
     if not last:
         return run_first(study, interval, **options)
     interval = replace(interval, support_before=last.support, frequency_before=last.frequency)
@@ -98,7 +92,7 @@ def run_next(study: Study, interval: Interval, last: CarriedState | None, **opti
 
 
 class Warnings(BaseModel):
-    """One of each kind, from the interval with the worst overload, or else from the latest."""
+    """One warning of each kind, from the interval with the worst overload, or else from the latest interval."""
 
     kept: dict[str, tuple[float, str]] = {}  # by kind: that overload in MW, and the text
 
@@ -111,15 +105,6 @@ class Warnings(BaseModel):
     @property
     def cautions(self) -> tuple[Caution, ...]:
         return tuple(caution(kind, text) for kind, (_, text) in self.kept.items())
-
-
-def with_premiums(records: pd.DataFrame, label: str) -> pd.DataFrame:
-    """With each cost above the deterministic one of the same step, if the column `label` has that method."""
-    frame = records.astype(dict.fromkeys(records.columns[records.isna().all()], float))
-    base = frame[frame[label] == DETERMINISTIC.name].set_index("step")
-    for cost in ("binding", "horizon"):
-        frame[f"{cost}_premium"] = frame[f"{cost}_cost"] - frame["step"].map(base[f"{cost}_cost"])
-    return frame
 
 
 def finish(steps: Steps[T], progress: Progress) -> T:

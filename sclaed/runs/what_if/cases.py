@@ -6,51 +6,42 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
-from sclaed.runs.interval.choice import redispatched
+from sclaed.runs.interval.choice import with_redispatch_check
 from sclaed.runs.interval.result import Result
 from sclaed.runs.interval.run import run
+from sclaed.runs.published import published
 from sclaed.runs.real_time.comparison import DRAWS
-from sclaed.runs.record import Record, point_record
-from sclaed.runs.rolling.day import generator_record
+from sclaed.runs.record import Record, as_table, result_record, with_rates
 from sclaed.shown import Shown
 from sclaed.study.cases import THIS_CASE, UNCHANGED, Cases, baseline_of, check_cases
 from sclaed.study.study import Study
 from sclaed.study.timeline import first_interval
 from sclaed_core.errors import InputError
 
-_COLUMNS = (
-    "status binding_cost binding_change horizon_cost horizon_change short_mw energy_price highest_price rate rate_low "
-    "rate_high epsilon doubt failure_rate failure_low failure_high unserved_mwh main_cause message "
-    "mean_marginal_price highest_marginal_price uplift generator_cost stored_change_mwh"
-)
+_PRICE_COLUMNS = ["energy_price", "highest_price", "mean_marginal_price", "highest_marginal_price", "uplift"]
 
 
 def with_both_risks(result: Result) -> Result:
-    """With a redispatch check, if the study asked for none."""
+    """The result with a redispatch check, even if its study asked for none."""
     if result.infeasibility or result.redispatch or not result.validation:
         return result
     spec = result.study.settings.uncertainty
     draws = spec.redispatch_samples or DRAWS
     study = result.study.replace(redispatch_samples=draws, samples=min(draws, spec.samples))
-    points = list(result.points)
-    points[result.chosen] = redispatched(result.point, replace(result, study=study), first_interval(study))
-    return replace(result, points=tuple(points))
+    return result.with_point(with_redispatch_check(result.point, replace(result, study=study), first_interval(study)))
 
 
 def case_record(result: Result) -> Record:
-    """An infeasible case has no costs, since those are of a dispatch that breaks limits."""
-    record = point_record(result.point)
-    record.update(
-        rate=record["correction_rate"], rate_low=record["correction_low"], rate_high=record["correction_high"]
-    )
+    """The result's record with its prices. An infeasible case has no costs, since its dispatch breaks limits."""
+    record = result_record(result)
     if result.infeasibility:
-        return record | {"binding_cost": np.nan, "horizon_cost": np.nan, "short_mw": result.infeasibility.short_mw}
+        costs = dict.fromkeys(("binding_cost", "horizon_cost", "generator_cost", "stored_change_mwh"), np.nan)
+        return record | costs | {"short_mw": result.infeasibility.short_mw}
     assert result.marginal and result.uplift is not None
     if result.pricing:  # the paper's pricing run can have no solution
         record.update(energy_price=result.pricing.energy, highest_price=result.pricing.lmp.max())
     load = result.problem.load_mw[0].clip(min=0)
     return record | {
-        **generator_record(result),
         "short_mw": 0.0,
         "mean_marginal_price": np.average(result.marginal.lmp, weights=load if load.any() else None),
         "highest_marginal_price": result.marginal.lmp.max(),
@@ -74,10 +65,10 @@ class CaseComparison(Shown):
 
     @property
     def table(self) -> pd.DataFrame:
-        table = pd.DataFrame(map(case_record, self.results.values()), pd.Index(self.results, name="case"))
+        table = with_rates(as_table(map(case_record, self.results.values()), pd.Index(self.results, name="case")))
         for cost in ("binding", "horizon"):
             table[f"{cost}_change"] = table[f"{cost}_cost"] - table[f"{cost}_cost"].iloc[0]
-        return table.reindex(columns=_COLUMNS.split())
+        return published(table.reindex(columns=table.columns.union(_PRICE_COLUMNS)), "cases")
 
 
 def compare_cases(cases: Cases, solve: Callable[[Study], Result]) -> CaseComparison:

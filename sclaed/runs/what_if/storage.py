@@ -17,10 +17,11 @@ def day_prices(study: Study) -> pd.DataFrame:
 
 
 def cycling_prices(prices: pd.Series) -> dict[str, float]:
-    """Empty where no spread pays for the losses.
+    """A battery's offer and bid at one bus's `prices`, or nothing if no spread of prices pays for its losses.
 
-    The cheapest intervals are paired with the dearest, for up to a sixth of the day, which fills an assumed battery.
-    A stored MWh is valued in the middle of the last pair that pays, so that the battery trades in all of them.
+    The cheapest intervals are paired with the dearest, for up to a sixth of the day, which is the time that the
+    default battery takes to fill.
+    A stored MWh is valued midway in the last pair that makes a profit, so that the battery trades in every such pair.
     """
     ranked, count = np.sort(prices), len(prices) // 6 + 1
     bought, sold = ranked[:count] / STORAGE_EFFICIENCY, ranked[::-1][:count]
@@ -31,6 +32,6 @@ def cycling_prices(prices: pd.Series) -> dict[str, float]:
 
 
 def day_totals(cases: Cases) -> pd.DataFrame:
-    """A row of a day's totals for each. The dispatches are not validated, which does not change them."""
+    """A day's totals for each case. The dispatches are not validated, which does not change them."""
     days = [compare_day({name: study.replace(samples=0)}) for name, study in cases.items()]
     return pd.concat(day.totals for day in days).rename_axis("case")

@@ -1,17 +1,14 @@
 """The controls of the pages under Operate."""
 
 from pages.parts.settings.controls import Control, ladder
-from sclaed.runs.naming import method_name
+from sclaed.runs.real_time.comparison import COMPARED
+from sclaed.study.methods import DETERMINISTIC, METHODS, PAPERS_METHOD, method_name
 
-_DIALLED = [f"reserve:{coverage}" for coverage in (0.9, 0.975, 0.995, 1)]
-_DIALLED += [f"{name}:{discards}" for name in ("two-stage", "a-posteriori") for discards in (0, 5, 20, 50)]
-
-_DISPATCHES = {
-    "deterministic": "Deterministic",
-    "scenario": "The paper's method",
-    "two-stage": "Two-stage",
-    "reserve": "Reserve rule",
-}
+_RIVALS = [
+    *(f"{name}:{value}" for name, method in METHODS.items() if method.dial for value in method.dial.offered),
+    *(name for name, method in METHODS.items() if "backtest" in method.rival_in and method is not DETERMINISTIC),
+]
+_DISPATCHES = {label: method_name(label) for label in COMPARED} | {PAPERS_METHOD: "The paper's method"}
 
 CONTROLS = {
     "violation_price": Control(
@@ -30,7 +27,7 @@ CONTROLS = {
         "many",
         "Methods compared",
         "Each is set against deterministic dispatch.",
-        {label: method_name(label) for label in (*_DIALLED, "priced", "gaussian", "robust", "adaptive")},
+        {label: method_name(label) for label in _RIVALS},
     ),
     "first_date": Control("date", "From", "The first day to test."),
     "last_date": Control("date", "To", "The last day to test."),

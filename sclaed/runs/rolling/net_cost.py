@@ -1,0 +1,33 @@
+"""Which method of a backtest is cheapest once lost load has a price, and how sure that is."""
+
+import numpy as np
+import pandas as pd
+
+from sclaed.study.methods import DETERMINISTIC
+from sclaed_core.risk.estimate import INTERVAL_LEVEL
+
+_RESAMPLES = 2_000
+_FEWEST_DAYS = 5  # resampling fewer would give intervals that are far too narrow
+
+
+def net_costs(records: pd.DataFrame, price: float) -> pd.DataFrame:
+    """By method: what it pays above deterministic dispatch, less `price` for each MWh of lost load that it avoids.
+
+    Failures come in spells, so the 95% intervals resample whole days, the same days for every method. A method
+    `may_be_cheapest` unless the whole interval of its difference from the cheapest is above 0.
+    """
+    daily = records.groupby([records["time"].str[:10], "label"])[["binding_premium", "lost_mwh"]].sum().unstack()
+    above, lost = daily["binding_premium"], daily["lost_mwh"]
+    avoided = lost.rsub(lost[DETERMINISTIC.name], axis=0)
+    net = above - price * avoided
+    behind = net.sub(net[net.sum().idxmin()], axis=0)
+    days = len(daily)
+    times_drawn = np.random.default_rng(0).multinomial(days, np.full(days, 1 / days), _RESAMPLES)
+    tails = [(1 - INTERVAL_LEVEL) / 2, (1 + INTERVAL_LEVEL) / 2]
+
+    table = pd.DataFrame({"net_cost": net.sum().round(2)})
+    for name, values in {"above": above, "avoided": avoided, "net": net, "behind": behind}.items():
+        ends = np.quantile(times_drawn @ values.to_numpy(), tails, axis=0)
+        table[[f"{name}_low", f"{name}_high"]] = ends.T if days >= _FEWEST_DAYS else np.nan
+    table["may_be_cheapest"] = ~(table["behind_low"].round(2) > 0)
+    return table.drop(columns=["behind_low", "behind_high"])

@@ -29,18 +29,18 @@ HOURS = 36  # solved, of which the first 24 are kept
 RESERVE_SHARE = 0.03  # of the load
 RESERVE_MINUTES = 10
 IMBALANCE_PRICE = 5000  # $/MWh shed or spilled
-GAP = 0.01  # above the relaxation's cost, at which a day's search ends
+GAP = 0.01  # a day's search ends when its cost is within this share of the LP relaxation's
 SEARCH_HOURS = (0, 2)  # how far starts and stops may move from the relaxation's, in each try
 SOLVER_OPTIONS = {"mip_rel_gap": 0.005, "mip_max_nodes": 20}
 
 OVERLOAD_MW = 0.01
-NEARLY_FULL = 0.9  # a line this loaded gets its rows too, before it is violated
-MEMORY_HOURS = 72  # more than any minimum time
+NEARLY_FULL = 0.9  # a line loaded above this share of its rating is constrained before it is violated
+MEMORY_HOURS = 72  # longer than any minimum up or down time
 
 
 @dataclass(frozen=True)
 class Fleet:
-    """Thermal units. Identical ones at one bus form a plant with one integer variable, so that they cannot tie."""
+    """The thermal units. Identical units at one bus form a plant with one integer variable, to avoid symmetry."""
 
     sites: list[str]  # (units,)
     members: Bools  # (units, plants)
@@ -104,7 +104,7 @@ def window_sums(earlier: Floats, planned: cp.Expression, hours: int) -> cp.Expre
 
 
 def solve(day: Day, watched: Bools, counts: list[Floats], integer: bool) -> Plan:
-    """The cheapest plan between the least and the most `counts`, with rows for the `watched` lines."""
+    """The cheapest plan with `counts[0]` to `counts[1]` units running, and the `watched` lines within ratings."""
     fleet, load, past = day.fleet, day.load_mw, day.past
     hours, buses = load.shape
     shape = (hours, len(fleet.plants))
@@ -118,7 +118,7 @@ def solve(day: Day, watched: Bools, counts: list[Floats], integer: bool) -> Plan
 
     output = cp.multiply(plant["min_mw"], on) + sum(pieces)
     injection = cp.Variable(load.shape)
-    rows = [
+    constraints = [
         injection == (output - spilled) @ np.eye(buses)[fleet.plants["bus"]] + taken + shed - load,
         cp.sum(injection, axis=1) == 0,
         output + reserve <= cp.multiply(plant["max_mw"], on),
@@ -126,32 +126,32 @@ def solve(day: Day, watched: Bools, counts: list[Floats], integer: bool) -> Plan
         cp.sum(reserve, axis=1) >= RESERVE_SHARE * load.sum(axis=1),
         starts[1:] - stops[1:] == on[1:] - on[:-1],
     ]
-    rows += [piece <= on @ np.diag(width) for piece, width in zip(pieces, fleet.widths_mw.T, strict=True)]
+    constraints += [piece <= on @ np.diag(width) for piece, width in zip(pieces, fleet.widths_mw.T, strict=True)]
     if len(past):
-        rows.append(starts[0] - stops[0] == on[0] - past[-1].astype(int) @ fleet.members)
+        constraints.append(starts[0] - stops[0] == on[0] - past[-1].astype(int) @ fleet.members)
     changes = np.diff(past.astype(int) @ fleet.members, axis=0)
     for at, (up, down) in enumerate(fleet.plants[["up_hours", "down_hours"]].to_numpy()):
-        rows.append(window_sums(changes[:, at].clip(min=0), starts[:, at], up) <= on[:, at])
-        rows.append(
+        constraints.append(window_sums(changes[:, at].clip(min=0), starts[:, at], up) <= on[:, at])
+        constraints.append(
             window_sums(-changes[:, at].clip(max=0), stops[:, at], down) <= fleet.members[:, at].sum() - on[:, at]
         )
     if watched.any():
         flow = injection @ day.ptdf[watched].T
         limit = np.broadcast_to(day.rating_mw[watched], flow.shape)
-        rows += [flow <= limit, flow >= -limit]
+        constraints += [flow <= limit, flow >= -limit]
 
     fuel = on @ fleet.plants["min_cost"].to_numpy()
     fuel += sum(piece @ price for piece, price in zip(pieces, fleet.prices.T, strict=True))
     starting = starts @ fleet.plants["start_cost"].to_numpy()
     imbalance = cp.sum(shed, axis=1) + cp.sum(spilled, axis=1)
-    problem = cp.Problem(cp.Minimize(cp.sum(fuel + starting + IMBALANCE_PRICE * imbalance)), rows)
+    problem = cp.Problem(cp.Minimize(cp.sum(fuel + starting + IMBALANCE_PRICE * imbalance)), constraints)
     problem.solve(cp.HIGHS, **SOLVER_OPTIONS)
     hourly = {"fuel_cost": fuel.value, "start_cost": starting.value, "imbalance_mw": imbalance.value}
     return Plan(on.value, pd.DataFrame(hourly), problem.value, injection.value @ day.ptdf.T)
 
 
 def within_ratings(day: Day, watched: Bools, counts: list[Floats], integer: bool) -> Plan:
-    """Solve again while a line is overloaded, adding to `watched`."""
+    """Solve repeatedly until no line is overloaded, adding each heavily loaded line to `watched`."""
     while True:
         plan = solve(day, watched, counts, integer)
         peak_mw = np.abs(plan.flow_mw).max(axis=0)
@@ -161,7 +161,10 @@ def within_ratings(day: Day, watched: Bools, counts: list[Floats], integer: bool
 
 
 def plan_day(day: Day) -> tuple[Plan, float]:
-    """With its gap. The relaxation is tight, so the MILP searches only near it, which is ten times quicker."""
+    """A day's plan, and its gap to the LP relaxation.
+
+    The relaxation is tight, so the MILP searches only near it, which is ten times quicker.
+    """
     watched = np.zeros(len(day.rating_mw), dtype=bool)
     sizes = np.tile(day.fleet.members.sum(axis=0), (len(day.load_mw), 1))
     relaxed = within_ratings(day, watched, [0 * sizes, sizes], integer=False)
@@ -177,7 +180,10 @@ def plan_day(day: Day) -> tuple[Plan, float]:
 
 
 def assign_units(members: Bools, past: Bools, counts: Ints) -> Bools:
-    """(hours, units). A plant switches the units that have gone longest without, which keeps their minimum times."""
+    """Which units run, as (hours, units), given how many of each plant's units run.
+
+    A plant switches the units that have been longest in their present state, which respects their minimum times.
+    """
     running = past
     for wanted in counts:
         now = running[-1].copy() if len(running) else np.zeros(len(members), dtype=bool)
@@ -192,7 +198,7 @@ def assign_units(members: Bools, past: Bools, counts: Ints) -> Bools:
 
 
 def commit(scratch: Path, first: str, last: str, market: str) -> pd.DataFrame:
-    """A row for each hour: its costs and its day's gap, then 1 or 0 for each unit. The first day starts free."""
+    """A row for each hour: its costs, its day's gap, and 1 or 0 for each unit. The first day has no initial state."""
     grid = read_case(read_file(Path(__file__).parent / "rts" / "case.m"))
     fleet, ratings = thermal_fleet(grid), grid.network.rating_mw
     ptdf = DcFlows(grid.network, balancing_shares(grid, "reference")).ptdf_rows(np.arange(len(ratings)))

@@ -90,7 +90,7 @@ def build_texas() -> None:
 
 
 def build_texas_outline(atlas: Path) -> None:
-    """The mainland's ring. TopoJSON stores arcs as steps on a grid, and ~N is arc N backwards."""
+    """Write the mainland's outline. TopoJSON stores arcs as steps on a grid, and ~N is arc N backwards."""
     with tarfile.open(atlas) as package:
         member = package.extractfile("package/states-10m.json")
         assert member

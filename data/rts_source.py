@@ -13,12 +13,12 @@ def rts_file(pattern: str) -> Path:
 
 
 def rts_units() -> pd.DataFrame:
-    """In the order of the case's generator table."""
+    """The unit data, in the order of the case's generator table."""
     return pd.read_csv(rts_file("SourceData/gen.csv"), index_col="GEN UID")
 
 
 def rts_sites() -> dict[str, str]:
-    """From a series' column to its site."""
+    """The site that each column of a series belongs to."""
     units = {name: f"gen_{row}" for row, name in enumerate(rts_units().index, 1)}
     return units | {str(area): f"area_{area}" for area in (1, 2, 3)}
 

@@ -2,8 +2,8 @@
 
     python examples/ercot.py IntGenbyFuel2023.xlsx IntGenbyFuel2024.xlsx --first 2024-01-01
 
-The workbooks are ERCOT's Fuel Mix Report. They hold no forecasts, places or commitment, so the forecast is made here
-from earlier rows, and the commitment is assumed. The first four weeks only train.
+The workbooks are ERCOT's Fuel Mix Report. They hold no forecasts, locations or commitment, so the forecast is made
+here from earlier intervals, and the commitment is assumed. The first four weeks only supply scenarios.
 """
 
 import argparse
@@ -24,7 +24,7 @@ ROWS_PER_HOUR = 4
 ROWS_PER_DAY = 24 * ROWS_PER_HOUR
 FARM_MW = 50_000  # more than was ever available, so that it limits nothing
 
-# Settled on 2023, before 2024 was run.
+# These settings were chosen on the data of 2023, before 2024 was run.
 MARGINS_MW = (1000, 3000)
 SETTINGS: dict[str, Any] = {
     "line_limits": False,
@@ -54,7 +54,7 @@ def read_fuel_mix(path: Path) -> pd.DataFrame:
 
 
 def forecast(actual: pd.DataFrame) -> pd.DataFrame:
-    """The interval before, plus the previous week's mean change at that time of day."""
+    """Each interval's forecast: the previous actual, plus the past week's mean change at that time of day."""
     usual_change = sum(actual.diff().shift(days * ROWS_PER_DAY) for days in range(1, 8)) / 7
     return (actual.shift() + usual_change).clip(lower=0)
 
@@ -79,9 +79,9 @@ def merit_order(fleet: pd.DataFrame) -> pd.DataFrame:
 def assumed_commitment(
     actual: pd.DataFrame, fleet: pd.DataFrame, order: pd.DataFrame, margin_mw: float
 ) -> pd.DataFrame:
-    """In each hour, enough units for the highest hourly net load within an hour of it, plus the margin.
+    """Commit enough units in each hour for the highest hourly net load within an hour of it, plus the margin.
 
-    It knows those hourly means beforehand, and has no start-up costs or minimum times.
+    This commitment knows the hourly means in advance, and has no start-up costs or minimum up and down times.
     """
     net_load = (actual["load"] - actual["wind"] - actual["solar"]).resample("h").mean()
     hydro_mw = fleet.loc[fleet["kind"] == "hydro", "max_mw"].sum()
@@ -93,7 +93,7 @@ def assumed_commitment(
 
 
 def metered_study(actual: pd.DataFrame, fleet: pd.DataFrame) -> sclaed.Study:
-    """Without lines a farm's place does not matter, so one farm stands for all the wind, and one for all the solar."""
+    """The study of the metered history. Without lines, one farm can stand for all wind and one for all solar."""
     farms = fleet[fleet["kind"].isin(["wind", "solar"])]
     sites = {kind: farms.index[farms["kind"] == kind][0] for kind in ("wind", "solar")}
     actual, predicted = actual.rename(columns=sites), forecast(actual).rename(columns=sites)
@@ -104,7 +104,7 @@ def metered_study(actual: pd.DataFrame, fleet: pd.DataFrame) -> sclaed.Study:
 
 
 def tally(study: sclaed.Study, periods: list[tuple[date, date]], **running: Any) -> pd.DataFrame:
-    """A row for each method. Each period is a closed loop that starts free."""
+    """Backtest totals, with a row for each method. Each period is a closed loop with no initial dispatch."""
     summaries = []
     for first, last in periods:
         backtest = sclaed.run_backtest(study.replace(first_date=first, last_date=last), **running)
@@ -132,7 +132,7 @@ def main(arguments: list[str]) -> pd.DataFrame:
     actual = pd.concat(map(read_fuel_mix, given.workbooks)).sort_index()
     if actual.index.has_duplicates:
         raise sclaed.InputError("Two of the workbooks hold the same days. Give each year once.")
-    actual = actual.asfreq("15min")  # so that a row's place says its time, also after a gap
+    actual = actual.asfreq("15min")  # fill any gap with empty rows, so that shifting by rows shifts by time
     last = given.last or actual.index[-1].date()
     if given.first > last:
         raise sclaed.InputError(f"--first is after the last day, {last}. Give an earlier one.")

@@ -7,7 +7,7 @@ import sclaed_core as core
 problem = core.dispatch_problem(
     offer=[20, 45, 0],  # $/MWh: coal, gas, wind
     min_mw=[0, 0, 0],
-    max_mw=[200, 200, 100],  # the farm's is its forecast
+    max_mw=[200, 200, 100],  # the wind farm's maximum is its forecast
     ramp_mw=[10, 40, np.inf],
     unit_bus=[0, 1, 2],
     load_mw=[[50, 200, 0], [50, 210, 0]],  # two intervals, three buses

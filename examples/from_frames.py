@@ -10,7 +10,7 @@ rng = np.random.default_rng(0)
 hour = times.hour + times.minute / 60
 load = 450 - 80 * np.cos(2 * np.pi * (hour - 4) / 24)
 
-# A site's column is what happened, and its `_forecast` what was expected. The clocks change on 10 March.
+# The column `load` holds the actuals, and `load_forecast` the forecasts. The clocks change on 10 March.
 history = pd.DataFrame({"load": load + rng.normal(0, 12, len(times)), "load_forecast": load}, index=times)
 study = sclaed.new_study("teaching", history=history, date="2024-03-15", time="17:00", scenarios=500, beta=1e-3)
 

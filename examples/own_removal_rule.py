@@ -1,4 +1,4 @@
-"""A removal rule of one's own. The certificate holds if it is deterministic and reads only its two arguments."""
+"""A custom removal rule. The certificate holds if the rule is deterministic and reads only its two arguments."""
 
 from typing import Any
 
@@ -8,7 +8,7 @@ import sclaed_core as core
 
 
 def largest_error(errors: np.ndarray, multipliers: np.ndarray) -> int:
-    """Of the present support, the scenario that is furthest from the forecast."""
+    """The support scenario that is furthest from the forecast."""
     return int(np.linalg.norm(errors, axis=1).argmax())
 
 

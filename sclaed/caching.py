@@ -11,8 +11,8 @@ T = TypeVar("T")
 
 
 def shared(function: Callable[P, T], room: int, size: Callable[[Any], int] | None = None) -> Callable[P, T]:
-    """Cache `room` results, or results whose `size` adds up to `room`.
+    """`function` with a cache of `room` results, or of results whose `size` adds up to `room`.
 
-    Threads that ask for the same thing at once wait for one of them, and all get the same object.
+    If several threads ask for the same result at once, one computes it and all get the same object.
     """
     return cached(LRUCache(room, getsizeof=size), condition=threading.Condition())(function)

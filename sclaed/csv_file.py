@@ -1,4 +1,4 @@
-"""Tables as CSV that a spreadsheet opens as it is."""
+"""Writes tables as CSV that a spreadsheet opens correctly."""
 
 from typing import Any
 
@@ -6,13 +6,13 @@ import pandas as pd
 
 
 def _as_text(cell: Any) -> Any:
-    """A spreadsheet would run text that starts like a formula."""
+    """Put an apostrophe before text that a spreadsheet would run as a formula."""
     risky = isinstance(cell, str) and cell.lstrip().startswith(("=", "+", "-", "@"))
     return f"'{cell}" if risky else cell
 
 
 def csv_bytes(frame: pd.DataFrame, decimal: str = ".") -> bytes:
-    """A named index is kept as columns. A byte-order mark, where needed, tells Excel that it is UTF-8."""
+    """The frame as CSV, with a named index as columns. Non-ASCII text gets a byte-order mark, for Excel."""
     table = frame.reset_index() if any(frame.index.names) else frame
     texts = {name: table[name].map(_as_text) for name in table if not pd.api.types.is_numeric_dtype(table[name])}
     safe = table.assign(**texts).rename(columns=_as_text)

@@ -1,4 +1,4 @@
-"""The kinds of value that a study's keys take."""
+"""The types of the values that a study's keys take."""
 
 from typing import Annotated, Any, Self
 
@@ -26,13 +26,18 @@ Names = Annotated[tuple[str, ...], BeforeValidator(split_names)]
 
 
 def first_complaint(error: ValidationError) -> tuple[str, tuple[Any, ...], str, str]:
-    """Its type, place, value and remedy. A misspelt key also leaves the right one missing, and is the news."""
+    """The type, place, value and remedy of the validation error to report.
+
+    An unknown key comes first, because a misspelt key also causes an error that the right key is missing.
+    """
     first = min(error.errors(), key=lambda found: found["type"] != "extra_forbidden")
     remedy = first["msg"].removeprefix("Value error, ").replace("Input should", "It should")
     return first["type"], first["loc"], repr(str(first["input"])[:60]), remedy
 
 
 class Section(BaseModel):
+    """An immutable group of settings, which refuses unknown keys."""
+
     model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
 
     def replace(self, **changes: Any) -> Self:

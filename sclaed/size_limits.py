@@ -1,4 +1,4 @@
-"""Stated limits on input, so that too much is refused at once instead of exhausting the machine."""
+"""Size limits, so that too large an input is refused at once instead of exhausting the machine."""
 
 MAX_FILE_BYTES = 100 * 2**20
 MAX_UNPACKED_BYTES = 400 * 2**20  # of a zip, xlsx, Parquet or compressed .mat file

@@ -1,1 +1,1 @@
-"""Users' bytes as a grid or a series."""
+"""Readers that turn a user's file into a grid, a forecast, errors, a history or a commitment."""

@@ -1,4 +1,4 @@
-"""What a case lacks: units, their stores of energy, their offers and ramps. What is assumed or missing is noted."""
+"""Adds new units and storage to a grid, and notes which unit data is assumed or missing."""
 
 import re
 from collections.abc import Container, Mapping, Sequence
@@ -22,7 +22,9 @@ _PRICE_WITHOUT_OFFERS = 30.0
 # RTS-GMLC's ramp rates, in % of capacity per minute.
 RAMP_PERCENT = {"combined cycle": 1.17, "coal": 2.1, "combustion turbine": 6.7, "nuclear": 5.0}
 _LARGEST_TURBINE_MW = 100
-_RESERVED = re.compile(r"(load|area|line)\d*|wind|solar|time|date|datetime|timestamp|day|hour|index|interval|period")
+_RESERVED_NAMES = re.compile(
+    r"(load|area|line)\d*|wind|solar|time|date|datetime|timestamp|day|hour|index|interval|period"
+)
 NEW_UNIT_NAMES = {
     "storage": "New battery",
     "wind": "New wind farm",
@@ -34,12 +36,12 @@ _Price = Annotated[Number, Field(ge=-1e9, le=1e9)]
 
 
 class UnitEntry(Section):
-    """What a user wrote about a unit, with None for the rest. The fields are the units table's columns."""
+    """What a user wrote about one unit. The fields are the units table's columns, and None means not given."""
 
     kind: str = ""
     bus: int | str = ""
     max_mw: Megawatts | None = None
-    unit: str | None = None  # a new unit without it gets a name for its kind
+    unit: str | None = None  # a new unit with no name is named after its kind
     min_mw: Megawatts | None = None
     offer: _Price | None = None
     ramp_mw_per_min: Annotated[Megawatts, Field(ge=0)] | None = None
@@ -52,7 +54,7 @@ class UnitEntry(Section):
 
     @staticmethod
     def at(place: str, **values: Any) -> "UnitEntry":
-        """Values that their reader has checked. In messages, a field's name follows `place`."""
+        """An entry from values that a reader has already checked. Messages start with `place`, then the field."""
         entry = UnitEntry.model_construct(**values)
         entry._place = place
         return entry
@@ -70,10 +72,13 @@ class UnitEntry(Section):
 
 
 class _Assumptions(list[str]):
-    def value(self, given: float | None, default: float, words: str) -> float:
+    """A phrase for each value that was assumed for one unit."""
+
+    def value(self, given: float | None, default: float, phrase: str) -> float:
+        """The given value, or else the default, which is then recorded in `phrase` in place of {}."""
         if given is not None:
             return given
-        self.append(words.format(f"{default:,.6g}"))
+        self.append(phrase.format(f"{default:,.6g}"))
         return default
 
     def note(self, label: str) -> tuple[str, ...]:
@@ -81,14 +86,14 @@ class _Assumptions(list[str]):
 
 
 def technology(kind: str, max_mw: float) -> str:
-    """The key of RAMP_PERCENT that is assumed for a unit. Where the fuel does not settle it, the size does."""
+    """The key of RAMP_PERCENT that is assumed for a unit: by its fuel if that is listed, and otherwise by its size."""
     if kind in RAMP_PERCENT:
         return kind
     return "combined cycle" if max_mw > _LARGEST_TURBINE_MW else "combustion turbine"
 
 
 def typical_price(units: Units) -> float:
-    """The median offer of the case's priced capacity, wind and solar aside."""
+    """The capacity-weighted median of the case's positive offers in $/MWh, without wind and solar."""
     own = units.select(~units.renewable & ~units.added & (units.max_mw > 0))
     priced = zip(own.curves, own.min_mw, own.max_mw, strict=True)
     offers = sorted((np.median(prices(curve, low, high)), high) for curve, low, high in priced if curve)
@@ -98,12 +103,13 @@ def typical_price(units: Units) -> float:
 
 def find_bus(grid: Grid, entry: UnitEntry) -> int:
     """The position of the entry's bus, given by number or by a name that only one bus has."""
-    network, bus = grid.network, str(entry.bus)
+    network = grid.network
+    bus = str(entry.bus)
     if number := re.fullmatch(r"(?:bus ?)?(\d{1,15})(?:[.,]0*)?", bus.strip().lower()):
         found = np.flatnonzero(network.bus_numbers == int(number[1]))
     else:
         found = np.flatnonzero([bool(name) and name_key(name) == name_key(bus) for name in network.bus_names])
-    entry.require(len(found) < 2, "bus", f"{len(found)} buses are called '{bus[:60]}'. Write its number.")
+    entry.require(len(found) < 2, "bus", f"{len(found)} buses are called '{bus[:60]}'. Write the bus's number.")
     if not len(found):
         remedy = f"Write a bus's number, such as {network.bus_numbers[0]}.{suggest(bus[:60], network.bus_names)}"
         entry.refuse("bus", f"{grid.name} has no bus '{bus[:60]}' in service. {remedy}")
@@ -111,6 +117,7 @@ def find_bus(grid: Grid, entry: UnitEntry) -> int:
 
 
 def _store(entry: UnitEntry, units: Units, at: int, assumed: _Assumptions) -> Storage:
+    """The storage data of the unit at position `at`, with assumed values for what the entry leaves out."""
     if old := units.storage[at]:
         entry = entry.replace(**vars(old) | entry.model_dump(exclude_none=True))
     if entry.offer is None and not np.isnan(price := plain_price(units.curves[at])):
@@ -119,7 +126,7 @@ def _store(entry: UnitEntry, units: Units, at: int, assumed: _Assumptions) -> St
     entry.require(low <= 0, "min_mw", f"{low:g} is above 0. For storage it is minus the charging power.")
     entry.require(high >= 0, "max_mw", f"{high:g} is below 0. For storage it is the discharging power.")
     energy = assumed.value(entry.energy_mwh, STORAGE_HOURS * high, f"{{}} MWh, or {STORAGE_HOURS} hours")
-    entry.require(energy > 0, "energy_mwh", f"{energy:g} is not above 0. Give the energy that it can hold.")
+    entry.require(energy > 0, "energy_mwh", f"{energy:g} is not above 0. Give the energy that the store holds.")
     initial = assumed.value(entry.initial_mwh, energy / 2, "half full at the start")
     entry.require(initial >= 0, "initial_mwh", f"{initial:g} is negative. Give 0 for an empty store.")
     entry.require(initial <= energy, "initial_mwh", f"{initial:g} MWh is more than its size, {energy:g} MWh. Lower it.")
@@ -129,12 +136,19 @@ def _store(entry: UnitEntry, units: Units, at: int, assumed: _Assumptions) -> St
     worth = typical_price(units) if entry.bid is None else max(entry.bid, entry.bid / efficiency)
     offer = assumed.value(entry.offer, worth, "an offer of ${}/MWh to discharge")
     bid = assumed.value(entry.bid, min(round(efficiency * offer, 2), offer), "a bid of ${}/MWh to charge")
-    entry.require(bid <= offer, "bid", f"{bid:g} is above the offer, {offer:g}, so it trades with itself. Lower it.")
+    entry.require(
+        bid <= offer,
+        "bid",
+        f"{bid:g} is above the offer, {offer:g}, so the store would trade with itself. Lower the bid.",
+    )
     return Storage(float(energy), float(initial), efficiency, offer, bid)
 
 
 def with_storage(grid: Grid, entries: Mapping[int, UnitEntry]) -> Grid:
-    """`grid` with energy for the units at these positions. What an entry leaves out, a store keeps."""
+    """`grid` with the units at these positions made into storage.
+
+    A unit that is already storage keeps the values that its entry leaves out.
+    """
     units, notes = grid.units, grid.notes
     storage, kinds, curves = list(units.storage), list(units.kinds), list(units.curves)
     for at, entry in entries.items():
@@ -145,41 +159,52 @@ def with_storage(grid: Grid, entries: Mapping[int, UnitEntry]) -> Grid:
         storage[at], kinds[at], curves[at] = _store(entry, units, at, assumed), "storage", None
         notes += assumed.note(units.labels[at])
         if units.min_mw[at] == 0:
-            notes += (f"{units.labels[at]} cannot charge: its 'min_mw', minus the charging power, is 0.",)
+            notes += (
+                f"{units.labels[at]} cannot charge, because its 'min_mw' is 0. Set it to minus the charging power.",
+            )
     units = replace(units, storage=tuple(storage), kinds=tuple(kinds), curves=tuple(curves))
     return replace(grid, units=units, notes=notes)
 
 
 def free_name(kind: str, taken: Container[str]) -> str:
-    """What a new unit is called if it is given no name. `taken` are `squashed` names."""
+    """The first default name for this kind of unit that is not in `taken`, which holds `squashed` names."""
     names = chain([NEW_UNIT_NAMES[kind]], (f"{NEW_UNIT_NAMES[kind]} {number}" for number in count(2)))
     return next(name for name in names if squashed(name) not in taken)
 
 
 def _new_name(entry: UnitEntry, taken: set[str]) -> str:
+    """The new unit's name, checked and then added to `taken`."""
     name = free_name(entry.kind, taken) if entry.unit is None else entry.unit
     key, shown = squashed(name), f"'{name[:60]}'"
     letters = re.fullmatch(r"([a-z]*)\W*[\d_]+", key)
     entry.require(key, "unit", "a new unit needs a name. Give it one, such as 'North battery'.")
     if letters and (letters[1] in ("", "gen", "generator") or one_slip(letters[1], "gen")):
         entry.refuse("unit", f"{shown} looks like gen_N, but the case has no such unit. Name a new unit in words.")
-    if key in taken or _RESERVED.fullmatch(key):
+    if key in taken or _RESERVED_NAMES.fullmatch(key):
         entry.refuse("unit", f"{shown} already means another unit or column. Give the new unit a name of its own.")
     if len(name) > 60 or not name.isprintable() or re.search("[,@]", name):
-        entry.refuse("unit", f"{shown} cannot stand in lists and headers. Use up to 60 characters, without ',' or '@'.")
+        entry.refuse(
+            "unit", f"{shown} cannot be used in lists and headers. Use up to 60 characters, without ',' or '@'."
+        )
     taken.add(key)
     return name
 
 
 def _new_unit(grid: Grid, entry: UnitEntry, price: float, assumed: _Assumptions) -> dict[str, Any]:
-    """The unit's values, by field of Units."""
-    bus, high = find_bus(grid, entry), entry.max_mw or 0.0
-    kind = "storage" if entry.kind in STORAGE_KINDS or (entry.storage_keys and not entry.kind) else entry.kind
-    entry.require(kind, "kind", "a new unit needs one. Write wind, solar, storage, thermal or a fuel.")
+    """The new unit's value for each field of `Units`."""
+    bus = find_bus(grid, entry)
+    high = entry.max_mw or 0.0
+    kind = entry.kind
+    if kind in STORAGE_KINDS or (entry.storage_keys and not kind):
+        kind = "storage"
+    entry.require(kind, "kind", "a new unit needs a kind. Write wind, solar, storage, thermal or a fuel.")
     entry.require(high > 0, "max_mw", "a new unit needs a capacity above 0 MW. Give it one.")
-    low, ramp, curve = entry.min_mw or 0.0, entry.ramp_mw_per_min, None
+    low = entry.min_mw or 0.0
+    ramp = entry.ramp_mw_per_min
+    curve = None
     if kind == "storage":
-        low = -assumed.value(None if entry.min_mw is None else -low, high, "charging at up to {} MW") + 0.0
+        charging_mw = assumed.value(None if entry.min_mw is None else -low, high, "charging at up to {} MW")
+        low = -charging_mw + 0.0  # adding 0.0 turns -0.0 into 0.0
     else:
         entry.require(low <= high, "min_mw", f"{low:g} is above 'max_mw', {high:g}. Correct one of them.")
         offer = assumed.value(entry.offer, 0.0 if kind in RENEWABLE_KINDS else price, "an offer of ${}/MWh")
@@ -202,7 +227,7 @@ def _new_unit(grid: Grid, entry: UnitEntry, price: float, assumed: _Assumptions)
 
 
 def add_units(grid: Grid, entries: Sequence[UnitEntry]) -> Grid:
-    """`grid` with new units, in the rows after all of its own."""
+    """`grid` with new units, which are numbered after the case's own."""
     if not entries:
         return grid
     units, notes, price = grid.units, grid.notes, typical_price(grid.units)
@@ -214,7 +239,8 @@ def add_units(grid: Grid, entries: Sequence[UnitEntry]) -> Grid:
         assumed = _Assumptions()
         new.append({"rows": max(rows) + len(new) + 1, **_new_unit(grid, entry, price, assumed)})
         kind, bus = new[-1]["kinds"], grid.network.bus_titles[new[-1]["bus"]]
-        notes += (" ".join((f"{entry.unit} is added: {entry.max_mw:,g} MW of {kind} at {bus}.", *assumed.note("it"))),)
+        added = f"{entry.unit} is added: {entry.max_mw:,g} MW of {kind} at {bus}."
+        notes += (" ".join((added, *assumed.note("it"))),)
         if kind == "storage" or entry.storage_keys:
             stores[len(units) + len(new) - 1] = entry
     columns: dict[str, Any] = {}
@@ -224,32 +250,38 @@ def add_units(grid: Grid, entries: Sequence[UnitEntry]) -> Grid:
     return with_storage(replace(grid, units=Units(**columns), notes=notes), stores)
 
 
-class _Gap(str):
-    """A note from here."""
+class _GapNote(str):
+    """A note about missing unit data. The type lets `with_gap_notes` find and replace its earlier notes."""
 
 
 def with_gap_notes(grid: Grid) -> Grid:
-    """`grid` with its notes about gaps replaced by the ones that are true of its units."""
+    """`grid` with up-to-date notes on missing or doubtful unit data, such as offers and ramp rates."""
     units = grid.units
-    stores, moves, farm = np.array(units.storage, bool), units.min_mw < units.max_mw, units.renewable
+    stores = np.array(units.storage, bool)
+    adjustable = units.min_mw < units.max_mw
+    farm = units.renewable
     unpriced = ~np.array(units.curves, bool) & ~stores
-    free, concave = np.zeros((2, len(units)), dtype=bool)
+    zero_priced, concave = np.zeros((2, len(units)), dtype=bool)
     for unit, (curve, low, high) in enumerate(zip(units.curves, units.floor_mw, units.max_mw, strict=True)):
         if curve and low < high:
             slopes = prices(curve, low, high)
-            free[unit] = not slopes.any()
+            zero_priced[unit] = not slopes.any()
             concave[unit] = np.diff(slopes).min(initial=0) < -1e-4 * np.abs(slopes).max()
-    unramped = np.isinf(units.ramp_mw_per_min) & ~farm & ~stores & moves
+    unramped = np.isinf(units.ramp_mw_per_min) & ~farm & ~stores & adjustable
     gaps = {
         "No offers are given for {}. Add prices in $/MWh in the units table's 'offer' column.": unpriced & ~farm,
         "An offer of $0/MWh is assumed for the wind and solar units that have none: {}.": unpriced & farm,
-        "The offer is $0/MWh for {}. The units table's 'offer' column can change that.": free & ~farm,
+        "The offer is $0/MWh for {}. The units table's 'offer' column can change that.": zero_priced & ~farm,
         "The cost curve is not convex for {}. The units table's 'offer' column can replace it.": concave,
         "No fuel types are given for {}. Mark wind and solar in the units table's 'kind' column.": units.of_kind(""),
         "No ramp rates are given for {}. Add them in the units table's 'ramp_mw_per_min' column.": unramped,
         "No energy is given for the storage {}, so only its power is limited. Add the units table's 'energy_mwh' "
-        "column, or set system.read_storage for a pandapower file.": units.of_kind(*STORAGE_KINDS) & ~stores & moves,
+        "column, or set system.read_storage for a pandapower file.": units.of_kind(*STORAGE_KINDS)
+        & ~stores
+        & adjustable,
     }
-    notes = [note for note in grid.notes if not isinstance(note, _Gap)]
-    notes += [_Gap(note.format(listing([*compress(units.labels, gap)], 3))) for note, gap in gaps.items() if gap.any()]
+    notes = [note for note in grid.notes if not isinstance(note, _GapNote)]
+    notes += [
+        _GapNote(note.format(listing([*compress(units.labels, gap)], 3))) for note, gap in gaps.items() if gap.any()
+    ]
     return replace(grid, notes=tuple(notes))

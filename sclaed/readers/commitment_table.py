@@ -1,4 +1,4 @@
-"""The commitment table: 1 or 0 under each unit that starts or stops, in a row per interval."""
+"""The commitment table: a row for each interval, with 1 or 0 for each unit that starts or stops."""
 
 import numpy as np
 import pandas as pd
@@ -17,20 +17,21 @@ from sclaed_core.errors import InputError
 from sclaed_core.grid.grid import Grid
 
 
-def _check_step(table: Table, own: float, minutes: float, shift: float) -> None:
-    if own % minutes or shift % minutes:
+def _check_step(table: Table, row_minutes: float, minutes: float, shift_minutes: float) -> None:
+    """Refuse a table whose rows do not begin and end where the study's intervals of `minutes` do."""
+    if row_minutes % minutes or shift_minutes % minutes:
         raise InputError(
-            f"{table.name} has a row every {own:g} minutes, which could start or stop a unit within one of the "
-            f"study's {minutes:g}-minute intervals. Give a row for each of those."
+            f"{table.name} has a row every {row_minutes:g} minutes, which could start or stop a unit within one of the "
+            f"study's {minutes:g}-minute intervals. Give a row for each interval."
         )
 
 
 def _history_rows(table: Table, instants: Instants, history: History) -> Ints:
-    """The table's row for each interval, -1 where it has none."""
+    """The table's row for each interval of the history, or -1 where the table has none."""
     spacing, wall = space_rows(instants), as_seconds(pd.DatetimeIndex(history.times))
     starts = (history.utc_start or 0) + 60 * history.interval_minutes * np.arange(len(wall))
     by_zone = instants.stamps.in_utc and history.utc_start is not None
-    if not by_zone:  # the two clocks agree at the first interval that both have
+    if not by_zone:  # without both time zones, align the local times at the first interval that both cover
         own_wall = instants.wall(spacing.starts)
         shared = np.argmax(wall >= own_wall[0])
         row = np.argmax(wall[shared] < own_wall + spacing.step)
@@ -39,7 +40,7 @@ def _history_rows(table: Table, instants: Instants, history: History) -> Ints:
     _check_step(table, spacing.step / 60, history.interval_minutes, elapsed[0] / 60)
     rows = pd.Index(spacing.positions).get_indexer(elapsed // spacing.step)
     if not by_zone and (instants.wall(starts) != wall)[rows >= 0].any():
-        raise InputError(f"{table.name} and the history change their clocks on other days. Set tables.timezone.")
+        raise InputError(f"{table.name} and the history change their clocks on different days. Set tables.timezone.")
     if (rows < 0).all():
         first, last = history.days[[0, -1]]
         raise InputError(f"{table.name} has no row within the history, from {first} to {last}. Give the dates to run.")
@@ -47,12 +48,15 @@ def _history_rows(table: Table, instants: Instants, history: History) -> Ints:
 
 
 def _day_rows(table: Table, day: Forecast, forecast: Forecast | None, step: float) -> Ints:
-    rows, step = np.arange(len(table)), forecast and forecast.interval_minutes or step
+    """The table's row for each interval of the forecast. `day` is the table with its times."""
+    rows = np.arange(len(table))
+    if forecast:
+        step = forecast.interval_minutes or step
     if day.minutes is not None:
         start = forecast.minutes[0] if forecast and forecast.minutes is not None else 0
-        lead, own = (start - day.minutes[0]) % 1440, day.interval_minutes or step
-        _check_step(table, own, step, lead)
-        rows = np.repeat(rows, round(own / step))[round(lead / step) :]
+        lead_minutes, row_minutes = (start - day.minutes[0]) % 1440, day.interval_minutes or step
+        _check_step(table, row_minutes, step, lead_minutes)
+        rows = np.repeat(rows, round(row_minutes / step))[round(lead_minutes / step) :]
         if not rows.size:
             raise InputError(f"{table.name} has no row for {words.clock(start)}, the first interval. Add it.")
     if forecast and len(rows) < len(forecast.values_mw):
@@ -64,7 +68,7 @@ def _day_rows(table: Table, day: Forecast, forecast: Forecast | None, step: floa
 def read_commitment(
     file: File, grid: Grid, options: TableOptions, series: Forecast | History | None, minutes: float
 ) -> Commitment:
-    """The table, with a row for each interval of `series`. `minutes` is their length, if `series` does not say."""
+    """The commitment for each interval of `series`. `minutes` is an interval's length, if `series` gives none."""
     table, keys, labels = read_sites(file, grid, options)
     sites, states = tuple(column.site for column in keys), np.array([table.numbers(key) for key in keys.values()])
     for site, key, state in zip(sites, keys.values(), states, strict=True):
@@ -74,7 +78,8 @@ def read_commitment(
     if isinstance(series, History):
         instants = place_in_time(dated_stamps(table, labels, options))
         rows, notes = _history_rows(table, instants, series), instants.stamps.table.notes + instants.notes
-        covered = (rows >= 0) | np.isnan(series.actual_mw[rows < 0, 0]).all()  # it may lack what the history lacks
+        # The table needs no rows for intervals that the history lacks too.
+        covered = (rows >= 0) | np.isnan(series.actual_mw[rows < 0, 0]).all()
     else:
         day = read_day_rows(table, labels, options, sites, states.T)
         rows, notes = _day_rows(table, day, series, minutes), day.notes

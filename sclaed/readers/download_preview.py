@@ -1,4 +1,4 @@
-"""A first look at a download, with suggestions for its [[series]]. The user confirms them."""
+"""A preview of an operator's file, with suggested matches of its columns to sites for the user to confirm."""
 
 import re
 from itertools import combinations
@@ -15,7 +15,7 @@ from sclaed.readers.tables.time_columns import find_time_columns, time_words
 from sclaed.words import counted
 from sclaed_core.grid.grid import Grid, name_key
 
-_ROWS = 20
+_PREVIEW_ROWS = 20
 # Operators' words, as they appear in headers and in the names of files.
 _KINDS = {
     "wind": r"(?<![a-z])wind|stwpf|wpp|\bver\b",
@@ -29,19 +29,19 @@ _NOT_OUTPUT = r"capacity|profile|price|\bhsl\b|wgrpp|pvgrpp|\bp\d\d\b|factor|sha
 
 
 class DownloadPreview(NamedTuple):
-    rows: pd.DataFrame  # the first few, as text under their headers
-    time: tuple[str, ...]  # the headers that give the time; none if that is not clear
-    numbers: tuple[str, ...]  # the other headers that have numbers below them
+    rows: pd.DataFrame  # the first few rows, as text
+    time: tuple[str, ...]  # the headers of the time columns; empty if they are not clear
+    numbers: tuple[str, ...]  # the headers of the other columns that hold numbers
     by: str | None  # in a long table, the header that names the series
     value: str | None
-    choices: tuple[str, ...]  # what a site can be matched to: `numbers`, or the values of `by`
+    choices: tuple[str, ...]  # the series that a site can be matched to: `numbers`, or the names in column `by`
     summary: str
-    actual: dict[str, str]  # suggested, site = choice
+    actual: dict[str, str]  # the suggested choice for each site
     forecast: dict[str, str]
 
 
 def site_choices(grid: Grid) -> list[str]:
-    """What a column can stand for, the likeliest first."""
+    """The sites that a column can be matched to, the likeliest first."""
     units = grid.units
     kinds = [kind for kind in ("wind", "solar") if units.of_kind(kind).any()]
     by_kind = [units.ids[unit] for unit in np.argsort(~units.renewable, kind="stable")]
@@ -58,23 +58,27 @@ def _kind(words: str) -> str | None:
 
 
 def _suggestions(choices: list[str], context: str, grid: Grid) -> dict[str, dict[str, str]]:
-    """`context` is the file's name and its value column, which say what a bare header leaves out."""
+    """The suggested choice for each site, as its actual and as its forecast.
+
+    `context` is the file's name and the header of its value column. These often say what a short header leaves out.
+    """
     context, sites, names = _words(context), set(site_choices(grid)), SiteNames(grid)
-    whole_kind = _kind(context) or _kind(" ".join(re.findall("st[wp]pf", _words(" ".join(choices)))))
-    foreseen = re.search(_FORECAST, context) and not re.search(_ACTUAL, context)
+    file_kind = _kind(context) or _kind(" ".join(re.findall("st[wp]pf", _words(" ".join(choices)))))
+    file_is_forecast = re.search(_FORECAST, context) and not re.search(_ACTUAL, context)
     found: dict[str, dict[str, str]] = {"actual": {}, "forecast": {}}
     candidates = []
     for choice in choices:
         words, key = _words(choice), name_key(re.sub(r"(?i)[(\[][kmg]wh?[)\]]", "", choice))
-        column = names.parse(f"area_{key}" if key.isdigit() and whole_kind == "load" else key)
+        column = names.parse(f"area_{key}" if key.isdigit() and file_kind == "load" else key)
         total = re.search(_TOTAL, words)
         site = column.site if column and key not in _KINDS else _kind(words)
         if not site and (total or len(choices) == 1):
-            site = whole_kind
+            site = file_kind
         if site in sites and (column or not re.search(_NOT_OUTPUT, words)):
-            ahead = re.search(_FORECAST, words) or (foreseen and not re.search(_ACTUAL, words))
-            rank = () if column else (not total, not total and "shore" in words)  # a site's own name, then a total
-            candidates.append((rank, "forecast" if ahead else "actual", str(site), choice))
+            is_forecast = re.search(_FORECAST, words) or (file_is_forecast and not re.search(_ACTUAL, words))
+            # Prefer a column with the site's own name, then a total, and last an onshore or offshore part.
+            rank = () if column else (not total, not total and "shore" in words)
+            candidates.append((rank, "forecast" if is_forecast else "actual", str(site), choice))
     for _, role, site, choice in sorted(candidates, key=lambda candidate: candidate[0]):
         found[role].setdefault(site, choice)
     for matches in found.values():  # a farm with a column of its own is not also part of a total
@@ -84,7 +88,11 @@ def _suggestions(choices: list[str], context: str, grid: Grid) -> dict[str, dict
 
 
 def _long_columns(table: Table, times: list[str], numbers: list[str]) -> tuple[str | None, str | None]:
-    """The header, or the pair of them, that tells apart the rows of one time, and the one that then varies most."""
+    """The headers `by` and `value` of a long table, or None for both if the table is not long.
+
+    `by` is the column, or pair of columns, that tells apart the rows of one time. `value` is the column of numbers that
+    varies most.
+    """
     if not numbers or not table.repeats(times):
         return None, None
     headers, names = table.headers, [key for key in table.keys if key not in times + numbers]
@@ -104,7 +112,10 @@ def preview_download(
     value: str | None = None,
     find: bool = True,
 ) -> DownloadPreview:
-    """`by` and `value` are two headers of a long table. Without them, `find` looks for such a pair."""
+    """Preview a file. For a long table, `by` heads the series' names and `value` heads their MW.
+
+    If they are not given and `find` is true, the two columns are looked for.
+    """
     table = read_table(file, lambda key: bool(time_words(key)), options)
     add_pair(table, by)
     times = list(find_time_columns(table, table.keys, dated=True).values())
@@ -118,7 +129,7 @@ def preview_download(
     if by_key := table.find(by):
         choices = [name for name in dict.fromkeys(table.texts(by_key)) if name]
         summary = f"{counted(len(table), 'row')}, {len(choices):,} series named in '{by}'"
-    top = table.take(np.arange(min(len(table), _ROWS)))
+    top = table.take(np.arange(min(len(table), _PREVIEW_ROWS)))
     cells = {header if table.find(header) == key else key: top.texts(key) for key, header in headers.items()}
     rows = pd.DataFrame(cells, pd.Index(top.row_numbers, name="row"))
     found = _suggestions(choices, f"{table.name} {value or ''}", grid)

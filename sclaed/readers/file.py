@@ -1,4 +1,4 @@
-"""A user's file, held in memory: how it is read and written, and opened as text or as a zip."""
+"""Reads and writes users' files, and opens their bytes as text or as a zip."""
 
 import hashlib
 import io
@@ -17,10 +17,10 @@ from pathlib import Path
 from sclaed.size_limits import MAX_FILE_BYTES, MAX_UNPACKED_BYTES
 from sclaed_core.errors import InputError
 
-# Which of every four bytes are zero in text that is mostly digits and Latin letters.
+# The encoding of mostly Latin text, by which of every four bytes are zero ("0") and which are not ("x").
 # UTF-32 comes first because its little-endian byte-order mark starts with UTF-16's.
 _ZEROS = {"x000": "utf-32-le", "000x": "utf-32-be", "x0x0": "utf-16-le", "0x0x": "utf-16-be"}
-# For the bytes that are not UTF-8, so that a file edited in both encodings keeps all its letters.
+# Bytes that are not UTF-8 are read as Windows-1252, so a file edited in both encodings keeps all its letters.
 _WINDOWS_1252 = {0xDC00 + byte: bytes([byte]).decode("cp1252", "replace") for byte in range(128, 256)}
 
 
@@ -35,7 +35,7 @@ def check_bytes(name: str, size: int, unpacked: bool = False) -> None:
 
 @dataclass(frozen=True)
 class File:
-    """Readers take bytes, never a path, so nothing in a file can lead them to another."""
+    """A file's name and bytes. Readers never get a path, so nothing in a file can make them open another file."""
 
     name: str
     data: bytes = field(repr=False)
@@ -49,7 +49,7 @@ class File:
 
 
 def read_file(path: Path, name: str | None = None) -> File:
-    """Read `path`, to be known as `name` in messages."""
+    """Read `path`. Messages call the file `name`, by default the last part of the path."""
     name = name or path.name
     try:
         if not path.is_file():
@@ -92,7 +92,7 @@ def _encoding(data: bytes) -> str:
 
 
 def decode_text(file: File) -> tuple[str, tuple[str, ...]]:
-    """The text, with \\n for every kind of line end, and a note if its encoding was assumed."""
+    """The file's text, with \\n for every kind of line end, and a note if the encoding was assumed."""
     encoding = _encoding(file.data)
     notes: tuple[str, ...] = ()
     try:
@@ -102,23 +102,25 @@ def decode_text(file: File) -> tuple[str, tuple[str, ...]]:
             raise InputError(f"{file.name} is damaged {encoding.upper()} text. Save it as UTF-8.") from error
         text = file.data.decode(errors="surrogateescape").translate(_WINDOWS_1252)
         notes = (f"{file.name} is not UTF-8 and was read as Windows-1252. Check any accented names.",)
-    text = text.replace("\ufeff", "").rstrip("\0\x1a")  # joined files keep a mark each; DOS ends with ^Z
+    # Joined files may hold several byte-order marks, and DOS files end with ^Z.
+    text = text.replace("\ufeff", "").rstrip("\0\x1a")
     if "\0" in text:
-        raise InputError(f"{file.name} holds NUL bytes, so is not text. Check that it is the right file.")
+        raise InputError(f"{file.name} holds NUL bytes, so it is not text. Check that it is the right file.")
     text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
     return unicodedata.normalize("NFC", text), notes
 
 
 @contextmanager
 def opened_zip(file: File) -> Iterator[tuple[zipfile.ZipFile, list[zipfile.ZipInfo]]]:
-    """The archive and its files, less folders and macOS's own. A failure to unpack one is an `InputError`."""
+    """Open a zip and list its files, without folders and macOS's metadata. A failure raises `InputError`."""
     try:
         with zipfile.ZipFile(io.BytesIO(file.data)) as archive:
             members = archive.infolist()
             if any(member.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED) for member in members):
                 # The other methods unpack a whole block before its size is checked.
                 raise InputError(f"{file.name} uses an unusual compression. Save it again with ordinary zip.")
-            check_bytes(file.name, sum(member.file_size for member in members), True)  # `zipfile` reads no more
+            # `zipfile` never reads more than a member's declared size.
+            check_bytes(file.name, sum(member.file_size for member in members), True)
             yield archive, [member for member in members if not re.match(r"__MACOSX/|.*/$", member.filename)]
     except InputError:
         raise

@@ -1,4 +1,4 @@
-"""From timestamped columns, in one table or several, to a history on one set of intervals."""
+"""Joins the timestamped columns of one or more tables into a history with evenly spaced intervals."""
 
 import math
 from collections.abc import Iterator
@@ -21,58 +21,66 @@ from sclaed_core.arrays import Floats
 from sclaed_core.errors import InputError
 
 
-class Use(NamedTuple):
+class ColumnUse(NamedTuple):
+    """One site's actual or forecast: a table's column, multiplied by `factor`."""
+
     site: str
     role: str  # "actual" or "forecast"
     key: str  # of its column
     factor: float = 1.0
 
 
-class Part:
-    """A table's times, and the columns that are used. With `energy`, a column may hold each row's MWh."""
+class SourceTable:
+    """A table's times and the columns that the history uses. With `energy`, a column may be in MWh."""
 
-    def __init__(self, stamps: Stamps, uses: list[Use], energy: bool = False) -> None:
+    def __init__(self, stamps: Stamps, uses: list[ColumnUse], energy: bool = False) -> None:
         self.stamps, self.uses, self.table = stamps, uses, stamps.table
         keys = list(dict.fromkeys(use.key for use in uses))
         self.values = pd.DataFrame(self.table.megawatts(keys, energy), columns=keys, copy=False)
 
 
-class _Even(NamedTuple):
-    """Columns of one table, on their own evenly spaced intervals."""
+class _Regular(NamedTuple):
+    """Columns of one table that share a step, on evenly spaced intervals of that step."""
 
     name: str
-    uses: list[Use]
+    uses: list[ColumnUse]
     instants: Instants
-    frame: pd.DataFrame  # by each interval's start and each column's key
-    step: int
-    span: tuple[int, int]
+    frame: pd.DataFrame  # indexed by each interval's start, with a column for each key
+    step: int  # seconds
+    span: tuple[int, int]  # the first interval's start and the last interval's end
     notes: tuple[str, ...]
 
 
-def _on_one_clock(parts: list[Part], options: TableOptions) -> dict[Part, Instants]:
-    """A file that names no zone takes the local time of one that does. UTC is no sign of another file's clock."""
+def _on_one_clock(parts: list[SourceTable], options: TableOptions) -> dict[SourceTable, Instants]:
+    """Place every table's rows in time. A table that names no zone takes the local time of a table that does.
 
-    def place(part: Part) -> Instants:
-        spare = part.values.isna().all(axis=1).to_numpy()
-        return place_in_time(part.stamps, spare, options.uneven_rows, len(parts) > 1)
+    A table in UTC says nothing about local time, so a table beside it must name its own zone.
+    """
+
+    def place(part: SourceTable) -> Instants:
+        empty_rows = part.values.isna().all(axis=1).to_numpy()
+        return place_in_time(part.stamps, empty_rows, options.uneven_rows, len(parts) > 1)
 
     zoned = [part for part in parts if part.stamps.in_utc]
     placed = {part: place(part) for part in zoned or parts}
-    lenders = zoned or [part for part in parts if placed[part].zone]
+    references = zoned or [part for part in parts if placed[part].zone]
     for part in parts:
-        if lenders and part not in (*zoned, lenders[0]):
-            lender, zone = lenders[0].table.name, placed[lenders[0]].zone
-            if not zone or zone.startswith("UTC") or any(placed[other].zone != zone for other in lenders):
+        if references and part not in (*zoned, references[0]):
+            reference, zone = references[0].table.name, placed[references[0]].zone
+            if not zone or zone.startswith("UTC") or any(placed[other].zone != zone for other in references):
                 remedy = "Give its `timezone` in [[series]], or set tables.timezone."
-                raise InputError(f"{lender} has a time zone, and {part.table.name} has none. {remedy}")
+                raise InputError(f"{reference} has a time zone, and {part.table.name} has none. {remedy}")
             part.stamps.zones = (zone,)
-            part.stamps.said.append(f"they were taken to be on the clock of {lender}")
+            part.stamps.said.append(f"they were taken to be on the clock of {reference}")
             placed[part] = place(part)
     return placed
 
 
 def _by_step(values: pd.DataFrame, instants: Instants) -> Iterator[tuple[pd.DataFrame, Instants]]:
-    """A column that is filled only once an hour, or once in some part of an hour, has rows of that length."""
+    """Group a table's columns by their step.
+
+    A column that is filled only once an hour, or once in a regular part of an hour, has that longer step.
+    """
     steps = pd.Series(instants.step, values.columns)
     for key in values.columns[values.isna().any()]:
         filled = instants.starts[values[key].notna()]
@@ -86,12 +94,17 @@ def _by_step(values: pd.DataFrame, instants: Instants) -> Iterator[tuple[pd.Data
         yield values[keys], replace(instants, starts=starts, step=step)
 
 
-def _even(part: Part, values: pd.DataFrame, instants: Instants, options: TableOptions, download: bool) -> _Even:
-    table, keys, empty = part.table, list(values), values.isna().to_numpy()
+def _regular(
+    part: SourceTable, values: pd.DataFrame, instants: Instants, options: TableOptions, download: bool
+) -> _Regular:
+    """Put columns on evenly spaced intervals, handle their empty cells, and convert MWh to MW."""
+    table = part.table
+    keys = list(values)
+    empty = values.isna().to_numpy()
     spacing = space_rows(instants, options.uneven_rows, len(keys))
     positions, notes, step = spacing.positions, spacing.notes, int(spacing.step)
     needed = positions >= 0
-    # Downloads are padded: before a series began, and for the hours still to come.
+    # Downloads often have empty rows before a series began, and for the hours still to come.
     filled = positions[needed & ~(empty.any(axis=1) if download else empty.all(axis=1))]
     first, last = 0, len(spacing.starts) - 1
     if filled.size and (download or options.empty_cells == "refuse"):
@@ -110,43 +123,50 @@ def _even(part: Part, values: pd.DataFrame, instants: Instants, options: TableOp
         frame[energy] *= 3600 / step
         notes += (f"{table.name}: energy in each {step / 60:g} minutes was turned into MW.",)
     span = int(frame.index[0]), int(frame.index[-1]) + step
-    return _Even(table.name, uses, instants, frame, step, span, (*table.notes, *notes, *dropped, *instants.notes))
+    return _Regular(table.name, uses, instants, frame, step, span, (*table.notes, *notes, *dropped, *instants.notes))
 
 
-def _resampled(even: _Even, key: str, starts: Floats, step: int) -> Floats:
-    """Means over the intervals, NaN where a row is missing; from coarser rows, lines between their middles."""
-    values, first = even.frame[key].to_numpy(), even.span[0]
-    if even.step > step:
-        return np.interp(starts + step / 2, even.frame.index + even.step / 2, values)
-    grain = math.gcd(step, even.step, int(starts[0]) - first)
-    if grain < min(even.step, 60):
-        raise InputError(f"The intervals of {even.name} start at other seconds than the study's. Round its times.")
-    return values[(starts[:, None].astype(int) + np.arange(0, step, grain) - first) // even.step].mean(axis=1)
+def _resampled(regular: _Regular, key: str, starts: Floats, step: int) -> Floats:
+    """A column on the intervals at `starts`.
+
+    Finer rows are averaged, and a missing row gives NaN. Coarser rows are interpolated between their midpoints.
+    """
+    values, first = regular.frame[key].to_numpy(), regular.span[0]
+    if regular.step > step:
+        return np.interp(starts + step / 2, regular.frame.index + regular.step / 2, values)
+    grain = math.gcd(step, regular.step, int(starts[0]) - first)
+    if grain < min(regular.step, 60):
+        raise InputError(f"The intervals of {regular.name} are seconds out of step with the study's. Round its times.")
+    return values[(starts[:, None].astype(int) + np.arange(0, step, grain) - first) // regular.step].mean(axis=1)
 
 
-def _intervals(evens: list[_Even], shown: _Even, seconds: float) -> tuple[Floats, int]:
-    """The starts of the intervals that every part covers, and their length."""
-    actuals = [even for even in evens if any(use.role == "actual" for use in even.uses)]
-    coarsest = max(actuals, key=lambda even: even.step)
+def _intervals(regulars: list[_Regular], shown: _Regular, seconds: float) -> tuple[Floats, int]:
+    """The starts of the intervals that every table covers, and their length in seconds."""
+    actuals = [regular for regular in regulars if any(use.role == "actual" for use in regular.uses)]
+    coarsest = max(actuals, key=lambda regular: regular.step)
     step = round(seconds) or max(coarsest.step, 60)
     if coarsest.step > step:
         minutes = f"{coarsest.step / 60:g}"
         raise InputError(
             f"{coarsest.name} has actuals for every {minutes} minutes, and system.interval_minutes is "
-            f"{step / 60:g}. Set it to {minutes}: what happened in between is not known."
+            f"{step / 60:g}. Set it to {minutes}, since the actuals within a row are not known."
         )
-    first, end = max(even.span[0] for even in evens), min(even.span[1] for even in evens)
+    first, end = max(regular.span[0] for regular in regulars), min(regular.span[1] for regular in regulars)
     midnight = first - int(shown.instants.wall(np.array([first]))[0]) % 86_400
     first += ((coarsest.span[0] if coarsest.step == step else midnight) - first) % step
     if (end - first) // step < 2:
-        spans = [(even.name, *as_times(shown.instants.wall(np.array(even.span)))) for even in evens]
+        spans = [(regular.name, *as_times(shown.instants.wall(np.array(regular.span)))) for regular in regulars]
         covered = "; ".join(f"{name} runs from {a:%Y-%m-%d %H:%M} to {b:%Y-%m-%d %H:%M}" for name, a, b in spans)
         raise InputError(f"The [[series]] share fewer than two intervals: {covered}. Give files for the same days.")
     return first + step * np.arange((end - first) // step, dtype=float), step
 
 
-def join_parts(parts: list[Part], options: TableOptions, minutes: float | None) -> History:
-    """None takes one table's intervals as they are. Downloads are brought to `minutes`, or with 0 to their actuals'."""
+def join_history(parts: list[SourceTable], options: TableOptions, minutes: float | None) -> History:
+    """The history that the tables give together.
+
+    `minutes` is None for a history table, which keeps its own intervals. For downloads it is the length of interval to
+    resample to, or 0 for the length of their coarsest actuals.
+    """
     owners: dict[tuple[str, str], str] = {}
     for part in parts:
         for use in part.uses:
@@ -160,26 +180,32 @@ def join_parts(parts: list[Part], options: TableOptions, minutes: float | None) 
             remedy = f"Add {site}_actual" if minutes is None else "Name one under `actual` in [[series]]"
             raise InputError(f"{owners[site, 'forecast']} is a forecast for {site}, which has no actual. {remedy}.")
 
-    placed, download = _on_one_clock(parts, options), minutes is not None
-    evens = [_even(part, *each, options, download) for part in parts for each in _by_step(part.values, placed[part])]
-    shown = next((even for even in evens if even.instants.shown not in (None, "UTC")), evens[0])
-    own = evens[0].frame.index.to_numpy(), evens[0].step
-    starts, step = _intervals(evens, shown, 60 * (minutes or 0)) if download or len(evens) > 1 else own
+    placed = _on_one_clock(parts, options)
+    download = minutes is not None
+    regulars = [
+        _regular(part, *each, options, download) for part in parts for each in _by_step(part.values, placed[part])
+    ]
+    shown = next((regular for regular in regulars if regular.instants.shown not in (None, "UTC")), regulars[0])
+    if download or len(regulars) > 1:
+        starts, step = _intervals(regulars, shown, 60 * (minutes or 0))
+    else:
+        starts, step = regulars[0].frame.index.to_numpy(), regulars[0].step
     check_size("The history", len(starts), len(owners))
     series = {role: np.full((len(sites), len(starts)), np.nan) for role in ROLES}
-    missing, notes = np.zeros(len(starts), bool), [note for even in evens for note in even.notes]
-    for even in evens:
-        columns = {key: _resampled(even, key, starts, step) for key in even.frame}
-        for use in even.uses:
+    missing = np.zeros(len(starts), bool)
+    notes = [note for regular in regulars for note in regular.notes]
+    for regular in regulars:
+        columns = {key: _resampled(regular, key, starts, step) for key in regular.frame}
+        for use in regular.uses:
             series[use.role][sites[use.site]] = columns[use.key] * use.factor
             missing |= np.isnan(columns[use.key])
-        if even.step != step:
-            done = "forecast was interpolated" if even.step > step else "rows were averaged"
-            notes.append(f"{even.name}: its {even.step / 60:g}-minute {done} to {step / 60:g} minutes.")
+        if regular.step != step:
+            done = "forecast was interpolated" if regular.step > step else "rows were averaged"
+            notes.append(f"{regular.name}: its {regular.step / 60:g}-minute {done} to {step / 60:g} minutes.")
     if missing.all():
         raise InputError(f"No interval has a value for every site in {shown.name}. Check its gaps.")
     times = as_times(shown.instants.wall(starts))
-    if len({(even.span, even.instants.shown) for even in evens}) > 1:
+    if len({(regular.span, regular.instants.shown) for regular in regulars}) > 1:
         notes.append(
             f"The history runs from {times[0]:%Y-%m-%d %H:%M} to {times[-1]:%Y-%m-%d %H:%M}, which all its files "
             f"cover, on the clock of {options.timezone or shown.name}."
@@ -187,5 +213,6 @@ def join_parts(parts: list[Part], options: TableOptions, minutes: float | None) 
     for values in series.values():
         values[:, missing] = np.nan
     utc_start = float(starts[0]) if all(part.stamps.in_utc for part in parts) else None
-    actual, forecast, said = series["actual"].T, series["forecast"].T, tuple(dict.fromkeys(notes))
+    actual, forecast = series["actual"].T, series["forecast"].T
+    said = tuple(dict.fromkeys(notes))
     return History(tuple(sites), times.to_numpy(), actual, forecast, minutes or step / 60, said, utc_start)

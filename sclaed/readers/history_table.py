@@ -1,4 +1,4 @@
-"""A history: from one table whose headers name the sites, or from downloads whose columns [[series]] names."""
+"""Reads a history, from one table whose headers name the sites or from the downloads that [[series]] lists."""
 
 import re
 from dataclasses import replace
@@ -8,21 +8,21 @@ import pandas as pd
 
 from sclaed.caution import caution
 from sclaed.readers.file import File
-from sclaed.readers.history_join import Part, Use, join_parts
+from sclaed.readers.history_join import ColumnUse, SourceTable, join_history
 from sclaed.readers.series import History
 from sclaed.readers.tables import DEFAULT_OPTIONS, Download, Table, TableOptions, read_table
 from sclaed.readers.tables.clues import Stamps
-from sclaed.readers.tables.long import add_pair, separator, widen
+from sclaed.readers.tables.long import add_pair, distinguishing_column, widen
 from sclaed.readers.tables.options import ROLES
 from sclaed.readers.tables.sheet import bare_key, power_unit
-from sclaed.readers.tables.site_names import SiteNames, read_sites, unused
+from sclaed.readers.tables.site_names import SiteNames, read_sites, unused_column_notes
 from sclaed.readers.tables.stamps import read_stamps
 from sclaed.readers.tables.time_columns import find_time_columns, time_words
 from sclaed_core.errors import InputError, listing, suggest
 from sclaed_core.grid.grid import Grid
 from sclaed_core.grid.units import RENEWABLE_KINDS
 
-_MULTIPLE = re.compile(r"[(\[]\s*x?\s*10[0, ]*[kmg]wh?\s*[)\]]", re.IGNORECASE)
+_UNIT_WITH_FACTOR = re.compile(r"[(\[]\s*x?\s*10[0, ]*[kmg]wh?\s*[)\]]", re.IGNORECASE)
 
 
 def _dated_columns(table: Table, keys: list[str], named: bool = False) -> dict[str, str]:
@@ -36,19 +36,24 @@ def _dated_columns(table: Table, keys: list[str], named: bool = False) -> dict[s
 
 
 def dated_stamps(table: Table, labels: list[str], options: TableOptions) -> Stamps:
-    """The times of a table of sites, whose other columns are `labels`."""
+    """The dates and times of a table's rows. `labels` are the keys of the columns that are not sites."""
     parts = _dated_columns(table, labels)
-    return read_stamps(replace(table, notes=table.notes + unused(table, labels, parts.values())), parts, options)
+    return read_stamps(
+        replace(table, notes=table.notes + unused_column_notes(table, labels, parts.values())), parts, options
+    )
 
 
 def read_history(file: File, grid: Grid, options: TableOptions = DEFAULT_OPTIONS) -> History:
     table, keys, labels = read_sites(file, grid, options, ROLES)
-    uses = [Use(site, role, key) for (site, role, _), key in keys.items()]
-    return join_parts([Part(dated_stamps(table, labels, options), uses)], options, None)
+    uses = [ColumnUse(site, role, key) for (site, role, _), key in keys.items()]
+    return join_history([SourceTable(dated_stamps(table, labels, options), uses)], options, None)
 
 
 def _find(table: Table, name: str, known: dict[str, str], where: str = "") -> str:
-    """The key of what a study names, with or without its unit. `known` is each key as the file writes it."""
+    """The key of a column or series that a study names, with or without its unit.
+
+    `known` maps each key to the file's spelling. For a series of a long table, `where` is the header above its name.
+    """
     if (key := bare_key(name)) not in known:
         hint = suggest(name, known.values()) or f" It has {listing([repr(text) for text in known.values()], 12)}."
         lacks = f"'{name}' in column '{where}'" if where else f"column '{name}', which [[series]] names"
@@ -57,7 +62,7 @@ def _find(table: Table, name: str, known: dict[str, str], where: str = "") -> st
 
 
 def site_shares(grid: Grid, name: str, names: SiteNames | None = None, where: str = "[[series]]") -> dict[str, float]:
-    """The sites that a name in [[series]] stands for, and each one's share."""
+    """The sites that a name in [[series]] stands for, each with its share of the MW."""
     key, units = bare_key(name), grid.units
     if key in RENEWABLE_KINDS and (farms := np.flatnonzero(units.of_kind(key) & (units.max_mw > 0))).size:
         return {units.ids[farm]: units.max_mw[farm] / units.max_mw[farms].sum() for farm in farms}
@@ -72,14 +77,17 @@ def site_shares(grid: Grid, name: str, names: SiteNames | None = None, where: st
 
 
 def _widened(table: Table, times: list[str], by: str, value: str, wanted: list[str]) -> tuple[Table, list[str]]:
-    """With the key of each wanted series, which may be called what one of the table's columns is."""
+    """A long table with a column for each `wanted` series, and the keys of those columns.
+
+    The keys end in " series", since a series may have the same name as a column of the long table.
+    """
     cells, header = table.texts(by), table.columns[by].header
     keys = {cell: bare_key(cell) for cell in dict.fromkeys(cells)}
     known = {key: cell for cell, key in keys.items()}
     read = {_find(table, name, known, header): name for name in wanted}
     names = [read.get(keys[cell]) for cell in cells]
     rows = table.take(np.flatnonzero(pd.notna(names)))
-    if other := separator(rows, [*times, by]):
+    if other := distinguishing_column(rows, [*times, by]):
         second = table.columns[other].header
         raise InputError(
             f"{table.name} has several rows for one time and one {header}, which column '{second}' tells apart. "
@@ -91,7 +99,7 @@ def _widened(table: Table, times: list[str], by: str, value: str, wanted: list[s
     return wide, [f"{read[bare_key(name)]} series" for name in wanted]
 
 
-def _part(download: Download, grid: Grid, names: SiteNames, options: TableOptions) -> Part:
+def _source_table(download: Download, grid: Grid, names: SiteNames, options: TableOptions) -> SourceTable:
     wanted, given = [column for _, _, column in download.uses], download.time or ()
     read = [download.by, download.value] if download.by and download.value else wanted
     named = {bare_key(part) for name in (*read, *given) for part in (name, *name.split(" + "))}
@@ -101,26 +109,28 @@ def _part(download: Download, grid: Grid, names: SiteNames, options: TableOption
     keys = [_find(table, name, headers) for name in read]
     others = [key for key in table.keys if key not in keys]
     times = _dated_columns(table, [_find(table, name, headers) for name in given] or others, bool(given))
-    if given:  # these only ever settle the hour that comes twice
+    if given:  # flag and zone columns are read even if not named, since they identify the repeated autumn hour
         markers = find_time_columns(table, others)
         times = {part: key for part, key in markers.items() if part in ("flag", "zone")} | times
     notes = list(table.notes)
     for key in keys:
         table.columns[key] = replace(table.columns[key], unit=power_unit(headers[key]))
-        if _MULTIPLE.search(headers[key]):
-            text = f"{table.name}: the number in '{headers[key]}' was not taken for a factor. If it is, set `scale`."
+        if _UNIT_WITH_FACTOR.search(headers[key]):
+            text = f"{table.name}: the number in '{headers[key]}' was not applied. If it is a factor, set `scale`."
             notes.append(caution("unit in doubt", text))
     if download.by:
         table, keys = _widened(table, list(times.values()), keys[0], keys[1], wanted)
     uses = [
-        Use(site, role, key, share * download.scale)
+        ColumnUse(site, role, key, share * download.scale)
         for (role, name, _), key in zip(download.uses, keys, strict=True)
         for site, share in site_shares(grid, name, names, f"[[series]] for {download.file.name}").items()
     ]
-    return Part(read_stamps(replace(table, notes=tuple(notes)), times, options, download), uses, energy=True)
+    return SourceTable(read_stamps(replace(table, notes=tuple(notes)), times, options, download), uses, energy=True)
 
 
 def read_series(downloads: tuple[Download, ...], grid: Grid, options: TableOptions, minutes: float | None) -> History:
-    """The history in intervals of `minutes`, or with None in the finest that its actuals allow."""
+    """The history of these downloads, in intervals of `minutes`. None gives the finest that the actuals allow."""
     names = SiteNames(grid)
-    return join_parts([_part(download, grid, names, options) for download in downloads], options, minutes or 0)
+    return join_history(
+        [_source_table(download, grid, names, options) for download in downloads], options, minutes or 0
+    )

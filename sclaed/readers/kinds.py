@@ -1,4 +1,4 @@
-"""Which of a study's files an upload is, where the file shows it."""
+"""Recognises what an uploaded file is, such as a case, a forecast or a history."""
 
 from contextlib import suppress
 
@@ -14,7 +14,7 @@ from sclaed_core.grid.grid import Grid
 
 
 def kind_of(file: File, grid: Grid, options: TableOptions) -> str | None:
-    """A file key of a study, "series" or "study". None leaves it to the user."""
+    """The study key that the file belongs under, or "series" or "study". None means that the user must choose."""
     name = file.name.lower()
     if name.endswith((".m", ".mat", ".raw")):
         return "case"

@@ -1,4 +1,4 @@
-"""A table's sites placed on the grid, and added farms that follow the others of their kind."""
+"""Maps a table's sites to the grid's buses and units. An added farm with no column follows the other farms."""
 
 from collections.abc import Sequence
 from itertools import compress
@@ -11,16 +11,16 @@ from sclaed_core.grid.sites import in_service, load_buses, load_shares
 
 
 def site_kind(grid: Grid, site: str) -> str:
-    """'load', or the unit's kind; empty for a unit that is not running."""
+    """The unit's kind, or 'load' for a load. It is empty for a site that is not in service."""
     if site in grid.unit_positions:
         return grid.units.kinds[grid.unit_positions[site]]
     return "load" if in_service(grid, site) else ""
 
 
 def followed(grid: Grid, sites: Sequence[str]) -> dict[str, Floats]:
-    """For each added wind or solar farm that is not among `sites`, weights over them that give its MW.
+    """For each added wind or solar farm that is not in `sites`, the weights on `sites` that give its MW.
 
-    It has the same share of its capacity as the farms of its kind that are there, tripped or not.
+    The farm produces the same share of its capacity as the farms of its kind in `sites`, tripped farms included.
     """
     units, fleet = grid.units, grid.intact or grid
     ids, weights = units.ids, {}
@@ -33,23 +33,23 @@ def followed(grid: Grid, sites: Sequence[str]) -> dict[str, Floats]:
 
 
 def following_notes(grid: Grid, sites: Sequence[str]) -> tuple[str, ...]:
-    """What `place_forecast` does about added farms that are not among `sites`."""
+    """A note for each added farm that is not in `sites`, on the forecast that `place_forecast` gives it."""
     units, following = grid.units, followed(grid, sites)
     farms = compress(zip(units.ids, units.names, units.kinds, strict=True), units.added & units.renewable)
     return tuple(
         f"{name} has no forecast of its own, so it has the same share of its capacity as the other {kind} farms."
         if site in following
-        else f"{name} has no forecast, nor another {kind} farm's to follow, so its full capacity is always available."
+        else f"{name} has no forecast, and no other {kind} farm has one, so its full capacity is always available."
         for site, name, kind in farms
         if site not in sites
     )
 
 
 def place_forecast(grid: Grid, sites: Sequence[str], values_mw: Floats) -> tuple[Floats, Floats]:
-    """(T, buses) load and (T, units) available output. What no site names keeps the case's value,
-    except an added farm, which is `followed`.
+    """The (T, buses) load and the (T, units) available output that a forecast gives.
 
-    An area or system total is met by the buses that no finer column has set.
+    A bus or unit with no column keeps the case's value, except that an added farm follows the others (see `followed`).
+    An area's or the system's total is shared among the buses whose load no more specific column has set.
     """
     load = np.tile(grid.network.load_mw, (len(values_mw), 1)).astype(float)
     available = np.tile(grid.units.max_mw, (len(values_mw), 1)).astype(float)

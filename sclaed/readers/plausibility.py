@@ -1,4 +1,4 @@
-"""Inputs that can be read, and are probably not what the user meant."""
+"""Checks for inputs that can be read but are probably not what the user meant."""
 
 from itertools import compress
 
@@ -11,12 +11,15 @@ from sclaed.readers.series import ErrorTable, Forecast, History
 from sclaed_core.errors import InputError, listing
 from sclaed_core.grid.grid import Grid
 
-_FEWEST_ROWS = 20
+_FEWEST_SCENARIOS = 20
 
 
-def doubts(grid: Grid, forecast: Forecast | None, errors: ErrorTable | None, history: History | None) -> list[Caution]:
+def input_warnings(
+    grid: Grid, forecast: Forecast | None, errors: ErrorTable | None, history: History | None
+) -> list[Caution]:
+    """Warnings about one-sided errors, a history above a unit's capacity, and farms with no column."""
     units, found = grid.units, []
-    if errors and len(errors.errors_mw) >= _FEWEST_ROWS:
+    if errors and len(errors.errors_mw) >= _FEWEST_SCENARIOS:
         far = (np.abs(errors.errors_mw.mean(axis=0)) > 3 * errors.errors_mw.std(axis=0)).any(axis=0)
         if sites := list(compress(errors.sites, far)):
             text = (
@@ -24,12 +27,12 @@ def doubts(grid: Grid, forecast: Forecast | None, errors: ErrorTable | None, his
                 "forecast: an error is actual minus forecast."
             )
             found.append(caution("one-sided errors", text))
-    if history:  # a real system's MW on a smaller case
+    if history:  # a real system's MW may have been given to a smaller case
         peaks = dict(zip(history.sites, np.nanmax(history.actual_mw, axis=0), strict=True))
         sizes = dict(zip(units.ids, units.max_mw, strict=True))
         if over := [site for site, peak in peaks.items() if peak > 1.5 * sizes.get(site, np.inf)]:
             text = (
-                f"The history of {listing(over)} passes the unit's capacity: {peaks[over[0]]:,.0f} MW against "
+                f"The history of {listing(over)} exceeds the unit's capacity: {peaks[over[0]]:,.0f} MW against "
                 f"{sizes[over[0]]:,.0f} at {over[0]}. It is used as it is; `scale` in [[series]] fits it to the case."
             )
             found.append(caution("history beyond capacity", text))
@@ -44,12 +47,15 @@ def doubts(grid: Grid, forecast: Forecast | None, errors: ErrorTable | None, his
     return found
 
 
-def check_apart(errors: ErrorTable, holdout: ErrorTable, files: tuple[File, File]) -> None:
-    """Validation on training rows would flatter the dispatch. Coarse errors may repeat by chance."""
+def check_holdout_differs(errors: ErrorTable, holdout: ErrorTable, files: tuple[File, File]) -> None:
+    """Refuse a holdout that repeats the training scenarios, since it would understate the risk.
+
+    Coarsely rounded errors can repeat by chance, so some repeats are allowed.
+    """
     sites = [site for site in errors.sites if site in holdout.sites]
     if not sites or not errors.errors_mw.size:
         return
-    # Rounded, and on the shared sites, so that saving the same rows again does not disguise them.
+    # Compare rounded errors at the shared sites, so that a copy saved in another format is still recognised.
     own, aligned = (
         table.errors_mw[..., [table.sites.index(site) for site in sites]].round(3) + 0.0 for table in (errors, holdout)
     )
@@ -58,5 +64,5 @@ def check_apart(errors: ErrorTable, holdout: ErrorTable, files: tuple[File, File
     repeats = len(errors.errors_mw) - len(training)
     by_chance = 10 + 10 * (repeats + 1) * len(aligned) / len(errors.errors_mw)
     if files[0].data == files[1].data or in_both > by_chance:
-        remedy = "Validation needs other rows than training: remove them from the holdout."
+        remedy = "Validation must not reuse training scenarios. Remove those rows from the holdout."
         raise InputError(f"{files[1].name} repeats {in_both:,} rows of {files[0].name}. {remedy}")

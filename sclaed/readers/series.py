@@ -1,4 +1,4 @@
-"""What the three kinds of site table hold once read. Sites are gen_N, load_B, area_N or load."""
+"""A forecast, errors, a history and a commitment, once read. Sites are gen_N, load_B, area_N or load."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -14,8 +14,8 @@ class Forecast:
     sites: tuple[str, ...]
     values_mw: Floats  # (intervals, sites)
     notes: tuple[str, ...] = ()
-    interval_minutes: float | None = None  # where a column of times shows it
-    minutes: Floats | None = None  # (intervals,) each start's clock time from the first midnight, where it has times
+    interval_minutes: float | None = None  # None unless the table's times show it
+    minutes: Floats | None = None  # (intervals,) each start, in minutes from the first midnight; None without times
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,7 +28,7 @@ class ErrorTable:
 
 @dataclass(frozen=True, eq=False)
 class History:
-    """Evenly spaced intervals. One that the file lacks is NaN in every actual and forecast."""
+    """Actuals and forecasts on evenly spaced intervals. An interval that the file lacks is NaN throughout."""
 
     sites: tuple[str, ...]
     times: NDArray[np.datetime64]  # (intervals,) wall-clock labels, which repeat when clocks go back
@@ -36,7 +36,7 @@ class History:
     forecast_mw: Floats  # (intervals, sites) NaN throughout for a site with no forecast column
     interval_minutes: float
     notes: tuple[str, ...] = ()
-    utc_start: float | None = None  # of the first interval, in seconds from 1970, where the zone is known
+    utc_start: float | None = None  # the first interval's start in seconds from 1970, if the zone is known
 
     @cached_property
     def days(self) -> NDArray[np.datetime64]:
@@ -45,11 +45,13 @@ class History:
 
 @dataclass(frozen=True, eq=False)
 class Commitment:
-    """Which units run. Row i belongs to row i of the forecast or history; the last row is held past the end."""
+    """Which units run in each interval of the forecast or history. The last interval's states hold past the end."""
 
     name: str  # of its file
-    sites: tuple[str, ...]  # gen_N; the units that it does not list always run
+    sites: tuple[str, ...]  # gen_N; units that are not listed always run
     running: Bools  # (intervals, sites)
     row_numbers: Ints  # (intervals,) in the file, for messages
-    covered: Bools  # (intervals,) where the table has a row; elsewhere the row before is held, and nothing may be run
+    # (intervals,) whether the table covers the interval. An interval that is not covered repeats the previous states
+    # for the look-ahead, and cannot be dispatched itself.
+    covered: Bools
     notes: tuple[str, ...] = ()

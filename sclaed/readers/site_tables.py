@@ -1,4 +1,4 @@
-"""The forecast table, with a row for every interval in order, and the errors table, with a row per scenario."""
+"""Reads the forecast table, which has a row for each interval, and the errors table, with a row for each scenario."""
 
 import re
 from contextlib import suppress
@@ -12,7 +12,7 @@ from sclaed.readers.tables import DEFAULT_OPTIONS, Table, TableOptions, Unsettle
 from sclaed.readers.tables.clues import commonest
 from sclaed.readers.tables.dates import DAY
 from sclaed.readers.tables.instants import Instants, place_in_time
-from sclaed.readers.tables.site_names import left_out, read_sites, unused
+from sclaed.readers.tables.site_names import left_out, read_sites, unused_column_notes
 from sclaed.readers.tables.stamps import periods_a_day, read_stamps
 from sclaed.readers.tables.time_columns import WITHIN, find_time_columns
 from sclaed_core.arrays import Bools, Floats
@@ -26,7 +26,10 @@ _UNSORTED = "is before the row above. Sort the rows, or delete this column."
 def complete_rows(
     table: Table, keys: list[str], values: Floats, options: TableOptions, needed: Bools | bool = True
 ) -> tuple[Bools, tuple[str, ...]]:
-    """Which rows of `values` have no empty cell, and a note that counts the `needed` ones that do."""
+    """Which rows of `values` have no empty cell, and a note on the `needed` rows that are dropped.
+
+    Unless tables.empty_cells is "drop", an empty cell in a needed row is refused.
+    """
     empty = np.isnan(values)
     complete = np.all(~empty, axis=1)
     if options.empty_cells == "refuse":
@@ -74,14 +77,17 @@ def read_errors(file: File, grid: Grid, options: TableOptions = DEFAULT_OPTIONS,
         given[interval - 2, sites[site]] = True
     absent = [f"{site}@{t}" for site in sites for t in range(2, horizon + 1) if (site, t) not in used]
     late = [key for slot, key in keys.items() if slot not in used]
-    notes = table.notes + unused(table, labels) + left_out(table, late, f"past the horizon of {horizon}")
+    notes = table.notes + unused_column_notes(table, labels) + left_out(table, late, f"past the horizon of {horizon}")
     if absent:
-        notes += (f"{table.name} has no column {listing(absent)}, so no error there.",)
+        notes += (f"{table.name} has no column {listing(absent)}, so those errors are 0.",)
     return ErrorTable(tuple(sites), errors, given, notes + dropped)
 
 
 def _require_even(table: Table, key: str, places: Floats, unit: float | None) -> None:
-    """`unit` is the length of a minute, if the places are times."""
+    """Refuse rows that are out of order, repeated or unevenly spaced.
+
+    `places` are the rows' times or numbers. `unit` is the length of a minute for times, and None for numbers.
+    """
     steps = np.diff(places, prepend=np.nan)
     table.refuse(steps < 0, key, _UNSORTED)
     table.refuse(steps == 0, key, "repeats the row above. Give each interval one row.")
@@ -92,26 +98,29 @@ def _require_even(table: Table, key: str, places: Floats, unit: float | None) ->
         table.refuse(uneven, key, f"is not {usual} after the row above, as the others are. Give every interval a row.")
 
 
-def _shares_of_hours(table: Table, parts: dict[str, str]) -> int:
-    """How many rows every hour has, where only their order tells them apart. Otherwise 0."""
+def _rows_per_hour(table: Table, parts: dict[str, str]) -> int:
+    """How many rows each numbered hour has, if only their order gives their times. Otherwise 0."""
     if "hour" not in parts or "minute" in parts:
         return 0
     hours = [len(list(rows)) for _, rows in groupby(table.texts(parts["hour"]))]
     rows = np.arange(len(table))
     counts = table.numbers(parts["period"]) if "period" in parts else rows
     in_order = any(np.array_equal(counts - counts[0], order) for order in (rows, rows % hours[0]))
-    return hours[0] if in_order and len(set(hours)) == 1 < len(hours) and hours[0] in (2, 4, 6, 12) else 0
+    whole_hours = len(hours) > 1 and len(set(hours)) == 1
+    return hours[0] if in_order and whole_hours and hours[0] in (2, 4, 6, 12) else 0
 
 
 def _instants(table: Table, parts: dict[str, str], options: TableOptions) -> Instants | None:
-    """None for dates alone, which say nothing of the time of day."""
-    shares = _shares_of_hours(table, parts)
-    stamps = read_stamps(table, {part: key for part, key in parts.items() if part != "period" or not shares}, options)
+    """The rows' times, checked for even spacing. None if the table has dates but no times of day."""
+    rows_per_hour = _rows_per_hour(table, parts)
+    stamps = read_stamps(
+        table, {part: key for part, key in parts.items() if part != "period" or not rows_per_hour}, options
+    )
     clocks = stamps.clocks
-    if shares:
-        clocks.seconds += np.arange(len(table)) % shares * (3600 // shares) - 3600 * stamps.ending
+    if rows_per_hour:
+        clocks.seconds += np.arange(len(table)) % rows_per_hour * (3600 // rows_per_hour) - 3600 * stamps.ending
         stamps.ending = False
-        stamps.said.append(f"each hour's {shares} rows divide it")
+        stamps.said.append(f"each hour's {rows_per_hour} rows divide it")
     if not stamps.days.any():  # a clock that falls by over half a day has passed midnight
         clocks.seconds += DAY * np.cumsum(np.diff(clocks.seconds, prepend=0) < -DAY / 2)
     elif not clocks.seconds.any() and not parts.keys() & {*WITHIN, "period"}:
@@ -123,7 +132,10 @@ def _instants(table: Table, parts: dict[str, str], options: TableOptions) -> Ins
 
 
 def _in_either_order(table: Table, parts: dict[str, str], options: TableOptions) -> Instants | None:
-    """Only the time of day is used, so either order of day and month will do if it spaces the rows evenly."""
+    """The rows' times, with ambiguous dates read in whichever order spaces the rows evenly.
+
+    A forecast uses only the time of day, so the order of day and month does not otherwise matter.
+    """
     try:
         return _instants(table, parts, options)
     except Unsettled as error:
@@ -135,7 +147,7 @@ def _in_either_order(table: Table, parts: dict[str, str], options: TableOptions)
 
 
 def _clock_parts(table: Table, labels: list[str]) -> dict[str, str]:
-    """The time columns, less numbers that may count anything."""
+    """The table's time columns, without columns of numbers that may only count the rows."""
     parts = find_time_columns(table, labels)
     dated = "date" in parts or "year" in parts
     if "time" in parts and not dated and not all("." in text[-3:-2] for text in table.texts(parts["time"])):
@@ -152,15 +164,18 @@ def _clock_parts(table: Table, labels: list[str]) -> dict[str, str]:
 def read_day_rows(
     table: Table, labels: list[str], options: TableOptions, sites: tuple[str, ...], values: Floats
 ) -> Forecast:
-    """The `values` with their times. `labels` are the other columns. A gap, a repeat or another order is refused."""
+    """`values` with their times, which are looked for in the columns `labels`.
+
+    Rows that are missing, repeated or out of order are refused.
+    """
     parts = _clock_parts(table, labels)
     instants = _in_either_order(table, parts, options) if parts else None
     if instants is None:
         for key in labels:
             if re.fullmatch("interval|period|step|t|time|minutes?", key) and table.holds_numbers(key):
                 _require_even(table, key, table.numbers(key), None)
-        return Forecast(sites, values, table.notes + unused(table, labels))
+        return Forecast(sites, values, table.notes + unused_column_notes(table, labels))
     wall = instants.wall(instants.starts)
-    notes = table.notes + unused(table, labels, parts.values()) + instants.notes
+    notes = table.notes + unused_column_notes(table, labels, parts.values()) + instants.notes
     step = instants.step / 60 if len(table) > 1 else None
     return Forecast(sites, values, notes, step, (wall - wall[0] // DAY * DAY) / 60)

@@ -1,4 +1,4 @@
-"""The units table, which supplies what a network file lacks or overrides what it holds."""
+"""The units table, which adds to or overrides the unit data of a network file."""
 
 import re
 from dataclasses import replace
@@ -17,7 +17,9 @@ from sclaed_core.grid.grid import Grid, name_key, one_slip
 from sclaed_core.grid.units import RENEWABLE_KINDS, Polynomial, plain_price
 
 _MW, _MWH, _PRICE = ("MW", "mw"), ("MWh", "mwh"), ("$/MWh", r"(.|usd|eur|gbp)?(/|per)mwh")
-MEASURES = {  # each column of numbers: its unit, how a header may add that in brackets, and the column's other names
+# For each column of numbers: its unit, a pattern for that unit in a header's brackets, and a pattern for misspellings
+# of the column's name.
+MEASURES = {
     "ramp_mw_per_min": ("MW per minute", r"mw(/|per)min(ute)?", "ramp.*"),
     "initial_mw": (*_MW, "initial(_output|_[kg]w)?"),
     "offer": (*_PRICE, "offer_.*"),
@@ -34,7 +36,7 @@ _IF_EMPTY = {"ramp_mw_per_min": np.inf, "initial_mw": np.nan}  # other empty cel
 
 
 def units_frame(grid: Grid) -> pd.DataFrame:
-    """The table of the units in service. Applied to the same grid, it changes nothing."""
+    """The units table of the units in service. Applying it to the same grid changes nothing."""
     units = grid.units
     columns = (
         units.labels,
@@ -52,7 +54,7 @@ def units_frame(grid: Grid) -> pd.DataFrame:
 
 
 def _extra_columns(table: Table) -> tuple[str, ...]:
-    """A note on the columns that are not read. One that was probably meant to be is refused."""
+    """A note on the columns that are not read. A column that looks like a misspelt known column is refused."""
     extra = [key for key in table.keys if key not in COLUMNS]
     for key, meant in product(extra, COLUMNS):
         slip = key[:1] == meant[0] and one_slip(key.replace("_", ""), meant.replace("_", ""))
@@ -63,7 +65,7 @@ def _extra_columns(table: Table) -> tuple[str, ...]:
                 f"{suggest(key, COLUMNS if slip else [meant]) or f' The nearest is {meant!r}.'} "
                 f"Remove it, or use one of: {', '.join(COLUMNS)}."
             )
-    return left_out(table, extra, "not a units table's", 30)
+    return left_out(table, extra, "not a column of a units table", 30)
 
 
 def _texts(table: Table, key: str) -> list[str]:
@@ -74,7 +76,7 @@ def _texts(table: Table, key: str) -> list[str]:
 
 
 def _unit_ids(grid: Grid, table: Table) -> list[str]:
-    """The gen_N that each row is about, or nothing for a row that adds a unit."""
+    """The gen_N of each row's unit, or "" for a row that adds a unit."""
     known = {key: site for key, site in grid.sites.items() if site.startswith("gen_")}
     names = [name_key(name) for _, name in grid.named_rows]
     ids, rows = [], dict[str, int]()
@@ -114,8 +116,13 @@ def _entries(table: Table) -> list[UnitEntry]:
 
 
 def apply_units(grid: Grid, file: File, options: TableOptions) -> Grid:
-    """`grid` with the table's values. An empty ramp or initial output is no limit; other empties keep."""
-    table, units = read_table(file, COLUMNS.__contains__, options), grid.units
+    """`grid` with the table's values.
+
+    An empty ramp rate means no ramp limit, and an empty initial output leaves the first interval free. Other empty
+    cells keep the case's values.
+    """
+    table = read_table(file, COLUMNS.__contains__, options)
+    units = grid.units
     notes = [*grid.notes, *table.notes, *_extra_columns(table)]
     if "unit" not in table.keys:
         raise InputError(f"{table.name} has no column 'unit'. Add one that holds gen_N or each unit's name.")
@@ -148,7 +155,7 @@ def apply_units(grid: Grid, file: File, options: TableOptions) -> Grid:
                 place = f"{entry.unit:.60} is at bus {grid.network.bus_numbers[units.bus[at]]} in {grid.name}"
                 entry.refuse("bus", f"{place}. Leave the cell empty, or give a new unit a name of its own.")
             if entry.storage_keys and entry.energy_mwh is None and not units.storage[at]:
-                entry.refuse("energy_mwh", f"a unit with '{entry.storage_keys[0]}' needs it. Fill it in.")
+                entry.refuse("energy_mwh", f"a unit with '{entry.storage_keys[0]}' needs an energy. Fill it in.")
             if units.storage[at] or entry.storage_keys:
                 stores[at] = entry
     changed = replace(units, names=tuple(names), kinds=tuple(kinds), curves=tuple(curves), **numbers)
@@ -160,5 +167,5 @@ def apply_units(grid: Grid, file: File, options: TableOptions) -> Grid:
     grid = add_units(with_storage(grid, stores), new)
     notes = list(grid.notes)
     if near := sorted(filter(re.compile(r"wind|solar|\bpv\b").search, set(grid.units.kinds) - set(RENEWABLE_KINDS))):
-        notes.append(f"Only 'wind' and 'solar' are treated as such; these kinds are not: {listing(near)}.")
+        notes.append(f"Only 'wind' and 'solar' count as wind and solar farms; these kinds do not: {listing(near)}.")
     return with_gap_notes(replace(grid, notes=tuple(dict.fromkeys(notes))))

@@ -28,13 +28,14 @@ def _document(file: File) -> tuple[dict[str, Any], dict[str, str]]:
             return tomllib.loads(text), {}
         saved = json.loads(text)
     except (ValueError, RecursionError) as error:
-        raise InputError(f"{file.name} is not a readable study: {error}. Correct that place.") from None
+        raise InputError(f"{file.name} is not a readable study: {error}. Correct the file there.") from None
     if not isinstance(saved.get("study"), dict) or not isinstance(saved.get("files", {}), dict):
         raise InputError(f"{file.name} records no study. Give a study.toml or a result saved by Sc-LAED.")
     return saved["study"], saved.get("files", {})
 
 
 def _assemble(file: File, fetch: Callable[[str], File]) -> Study:
+    """The study that `file` describes. `fetch` gets each data file by its name."""
     values, checksums = _document(file)
     settings = parse_settings(values, file.name)
     files = {}
@@ -50,7 +51,7 @@ def _assemble(file: File, fetch: Callable[[str], File]) -> Study:
 
 
 def _composed(name: str) -> str:
-    """An accent may be a letter of its own, as macOS writes it. A study's text has it composed."""
+    """A file name with forward slashes and composed accents (NFC). macOS stores an accent as a separate character."""
     return unicodedata.normalize("NFC", name.replace("\\", "/"))
 
 
@@ -85,7 +86,7 @@ def _open_archive(file: File) -> Study:
 
 
 def open_study(file: File, companions: tuple[File, ...] = ()) -> Study:
-    """An uploaded study. It can name only bundled data, `companions` or its own archive's files."""
+    """Open an uploaded study. It can name only bundled data, `companions` or the files of its own archive."""
 
     def fetch(name: str) -> File:
         for companion in companions:

@@ -1,4 +1,4 @@
-"""From a bare case to a study with something at risk. What is missing is assumed, in tables that can be edited."""
+"""Gives a bare case assumed wind, offers, ramp rates and a forecast, in tables that the user can edit."""
 
 from itertools import count, islice
 
@@ -19,53 +19,61 @@ from sclaed_core.grid.grid import Grid, name_key
 from sclaed_core.grid.network import Network
 
 _WIND_SHARE = 0.2  # of the case's load
-_FARMS = 4
-_OFFERS = (20.0, 60.0)  # $/MWh, for the largest unit and the smallest
+_MOST_FARMS = 4
+_OFFER_RANGE = (20.0, 60.0)  # $/MWh, for the largest unit and the smallest
 _LOAD_SIGMA = 0.02
-_UNRAMPED = ("wind", "solar", "hydro", "external grid", "dispatchable load", *STORAGE_KINDS)
+_KINDS_WITHOUT_RAMP_RATE = ("wind", "solar", "hydro", "external grid", "dispatchable load", *STORAGE_KINDS)
 
 
 def _fill_units(grid: Grid, frame: pd.DataFrame) -> list[str]:
-    """Fill in the kinds, offers and ramp rates that `frame` lacks, and say which."""
-    units, said = grid.units, []
+    """Fill in the kinds, offers and ramp rates that `frame` lacks, and return a note on each."""
+    units, notes = grid.units, []
     moves = (units.min_mw < units.max_mw) & ~units.renewable
     if (unknown := units.of_kind("") & moves).any():
         frame.loc[unknown, "kind"] = "thermal"
-        said.append(f"The kind 'thermal' for {counted(unknown.sum(), 'unit')} with no fuel.")
+        notes.append(f"The kind 'thermal' for {counted(unknown.sum(), 'unit')} with no fuel.")
     priced = np.array([bool(curve or store) for curve, store in zip(units.curves, units.storage, strict=True)])
     if (unpriced := ~priced & ~units.renewable).any():
         rank = frame["max_mw"][unpriced].rank(method="first", ascending=False) - 1
-        frame.loc[unpriced, "offer"] = np.interp(rank, [0, max(len(rank) - 1, 1)], _OFFERS).round(2)
-        said.append(
-            f"Offers for {counted(len(rank), 'unit')}, rising evenly from ${_OFFERS[0]:g}/MWh for the largest to "
-            f"${_OFFERS[1]:g}/MWh for the smallest."
+        frame.loc[unpriced, "offer"] = np.interp(rank, [0, max(len(rank) - 1, 1)], _OFFER_RANGE).round(2)
+        notes.append(
+            f"Offers for {counted(len(rank), 'unit')}, rising evenly from ${_OFFER_RANGE[0]:g}/MWh for the largest to "
+            f"${_OFFER_RANGE[1]:g}/MWh for the smallest."
         )
-    if (unramped := np.isinf(units.ramp_mw_per_min) & moves & (units.max_mw > 0) & ~units.of_kind(*_UNRAMPED)).any():
+    if (
+        unramped := np.isinf(units.ramp_mw_per_min)
+        & moves
+        & (units.max_mw > 0)
+        & ~units.of_kind(*_KINDS_WITHOUT_RAMP_RATE)
+    ).any():
         chosen = frame[unramped]
         like = pd.Series(map(technology, chosen["kind"], chosen["max_mw"]), chosen.index)
         frame.loc[unramped, "ramp_mw_per_min"] = (like.map(RAMP_PERCENT) * chosen["max_mw"] / 100).round(6)
         rates = [
             f"{RAMP_PERCENT[str(k)]:g} for {counted(n, 'unit')} like its {k}" for k, n in like.value_counts().items()
         ]
-        said.append(f"RTS-GMLC's ramp rates, in % of capacity per minute, by fuel or else by size: {'; '.join(rates)}.")
-    return said
+        notes.append(
+            f"RTS-GMLC's ramp rates, in % of capacity per minute, by fuel or else by size: {'; '.join(rates)}."
+        )
+    return notes
 
 
 def _farm_buses(network: Network) -> list[int]:
-    """Among the best-connected third of the buses, those that are most lines apart."""
+    """The buses for the wind farms: as many lines apart as possible, within the best-connected third."""
     ends = np.r_[network.from_bus, network.to_bus]
     ample = network.rating_mw[np.isfinite(network.rating_mw)].max(initial=1)
     strength = np.bincount(ends, np.tile(network.rating_mw.clip(max=ample), 2), network.bus_count)
     strong = np.argsort(-strength, kind="stable")[: max(network.bus_count // 3, 1)]
     graph = sparse.csr_array((np.ones(network.line_count), (network.from_bus, network.to_bus)), (len(strength),) * 2)
     buses = [int(strong[0])]
-    while len(buses) < min(_FARMS, len(strong)):
+    while len(buses) < min(_MOST_FARMS, len(strong)):
         hops = dijkstra(graph, directed=False, indices=buses, unweighted=True, min_only=True)
         buses.append(int(strong[hops[strong].argmax()]))
     return buses
 
 
 def _wind_farms(grid: Grid) -> tuple[pd.DataFrame, str]:
+    """The rows of a units table that add the wind farms, and a note on them."""
     network, buses = grid.network, _farm_buses(grid.network)
     size = float(f"{_WIND_SHARE * network.load_mw.sum() / len(buses):.2g}")
     free = (name for number in count(1) if name_key(name := f"Assumed wind {number}") not in grid.sites)
@@ -95,40 +103,47 @@ def _shapes(minutes: Floats) -> dict[str, Floats]:
 
 
 def _day(study: Study) -> tuple[pd.DataFrame, list[str]]:
+    """An assumed forecast for one day, and notes on it."""
     grid, system = load_grid(study), study.settings.system
     units, load = grid.units, grid.network.load_mw.sum()
     shapes = _shapes(system.interval_minutes * np.arange(max(1440 // system.interval_minutes, system.horizon)))
     shape = shapes["load"][:, 0]
-    said = ["A day's load, shaped like the bundled Texas day, with the case's load as its peak."]
+    notes = ["A day's load, shaped like the bundled Texas day, with the case's load as its peak."]
     # No unit stops, so the night must leave room for every minimum output.
     if (floor := min(1.1 * units.floor_mw.sum() / load, 1)) > shape.min():
         shape = 1 - (1 - shape) * (1 - floor) / max(1 - shape.min(), 1e-9)
-        said[0] += f" It falls only to {floor:.0%} of that, to stay above the units' minimum outputs."
+        notes[0] += f" It falls only to {floor:.0%} of the peak, to stay above the units' minimum outputs."
     columns = {"load": load * shape}
     for kind in ("wind", "solar"):
         for number, unit in enumerate(np.flatnonzero(units.of_kind(kind))):
             columns[units.labels[unit]] = units.max_mw[unit] * shapes[kind][:, number % shapes[kind].shape[1]]
     if len(columns) > 1:
-        said.append("Each farm's forecast: its capacity times a shape from RTS-GMLC's windiest summer day.")
-    return pd.DataFrame(columns).round(6), said
+        notes.append("Each farm's forecast: its capacity times a shape from RTS-GMLC's windiest summer day.")
+    return pd.DataFrame(columns).round(6), notes
 
 
 def assume_missing(study: Study) -> tuple[Study, tuple[str, ...]]:
-    """The study with what it lacks, and a line for each thing assumed. A study that lacks nothing is returned."""
+    """The study with its missing data assumed, and a sentence for each assumption.
+
+    A study that lacks nothing is returned unchanged.
+    """
     inputs = load_inputs(study)
     grid, frame = inputs.grid, units_frame(inputs.grid)
-    timed, has_load = bool(inputs.forecast or inputs.history), grid.network.load_mw.sum() > 0
-    modelled = not (inputs.errors or inputs.history)
-    said = _fill_units(grid, frame)
-    if has_load and modelled and not timed and not grid.units.of_kind("wind").any():
+    has_series = inputs.forecast or inputs.history
+    has_load = grid.network.load_mw.sum() > 0
+    uses_error_model = not (inputs.errors or inputs.history)
+    notes = _fill_units(grid, frame)
+    if has_load and uses_error_model and not has_series and not grid.units.of_kind("wind").any():
         farms, words = _wind_farms(grid)
-        frame, said = pd.concat([frame, farms], ignore_index=True), [words, *said]
-    if said:
+        frame = pd.concat([frame, farms], ignore_index=True)
+        notes = [words, *notes]
+    if notes:
         study = with_units(study, frame, "assumed-units.csv")
-    if has_load and not timed:
+    if has_load and not has_series:
         day, lines = _day(study)
-        study, said = study.replace(forecast=table_file("assumed-forecast.csv", day, study)), said + lines
-    if modelled and not (load_grid(study).units.renewable.any() or study.settings.uncertainty.load_sigma):
+        study = study.replace(forecast=table_file("assumed-forecast.csv", day, study))
+        notes += lines
+    if uses_error_model and not (load_grid(study).units.renewable.any() or study.settings.uncertainty.load_sigma):
         study = study.replace(load_sigma=_LOAD_SIGMA)
-        said.append(f"Load errors with a standard deviation of {_LOAD_SIGMA:.0%}, since there is no wind or solar.")
-    return study, tuple(said)
+        notes.append(f"Load errors with a standard deviation of {_LOAD_SIGMA:.0%}, since there is no wind or solar.")
+    return study, tuple(notes)

@@ -1,4 +1,4 @@
-"""Adding uploaded files to a study. They are read first, so that a bad one changes nothing."""
+"""Adds uploaded files to a study. Each file is read first, so that a bad file changes nothing."""
 
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
@@ -12,12 +12,17 @@ from sclaed.study.study import Study, new_study
 from sclaed_core.errors import InputError
 
 _SUGGESTED_STEPS, _SUGGESTED_SCENARIOS = 400, 2_000
-_DATED = dict.fromkeys(("history", "series", "date", "first_date", "last_date", "every", "correct_forecast", "time"))
-_UNDER_A_HISTORY = _DATED | dict.fromkeys(("forecast", "errors", "holdout", "commitment"))
+_RESET_HISTORY_KEYS = dict.fromkeys(
+    ("history", "series", "date", "first_date", "last_date", "every", "correct_forecast", "time")
+)
+_RESET_FOR_NEW_HISTORY = _RESET_HISTORY_KEYS | dict.fromkeys(("forecast", "errors", "holdout", "commitment"))
 
 
-def _paced(study: Study) -> Study:
-    """With the history's own interval, and a backtest of a few hundred steps that trains on a quarter of it at most."""
+def _fitted_to_history(study: Study) -> Study:
+    """`study` with the history's length of interval, and a backtest of a few hundred steps.
+
+    The number of scenarios is capped at a quarter of the history, so that the rest can be backtested.
+    """
     history = load_inputs(study).history
     assert history
     method, quarter = study.settings.method, max(len(history.times) // 4, 1)
@@ -28,7 +33,10 @@ def _paced(study: Study) -> Study:
 
 
 def _carried_over(study: Study, earlier: Study) -> Study:
-    """With the earlier date and time where the new intervals have them, and the commitment, which must cover them."""
+    """`study` with the `earlier` study's date and time, if the new data has them, and its commitment.
+
+    The commitment is read again, and is refused if it does not cover the new data.
+    """
     for key in ("date", "time"):
         with suppress(InputError):
             kept = study.replace(**{key: earlier.settings.get(key)})
@@ -40,16 +48,16 @@ def _carried_over(study: Study, earlier: Study) -> Study:
 
 
 def attach(study: Study, key: str, file: File) -> Study:
-    """`study` with `file` as its `key`, less the settings and tables that the file replaces."""
+    """`study` with `file` under `key`. The settings and tables that the file replaces are removed."""
     changes: dict[str, Any] = {key: file}
     if key == "history":
-        return _carried_over(_paced(study.replace(**_UNDER_A_HISTORY | changes)), study)
+        return _carried_over(_fitted_to_history(study.replace(**_RESET_FOR_NEW_HISTORY | changes)), study)
     if key == "case":
         study = new_study(file, **study.settings.tables.model_dump())
     if key in ("units", "commitment"):
         load_inputs(study := study.replace(**changes))
         return study
-    changes |= _DATED if study.settings.has_history else {}
+    changes |= _RESET_HISTORY_KEYS if study.settings.has_history else {}
     changes |= {"forecast": {"time": None}, "errors": {"scenarios": None}}.get(key, {})
     changed = study.replace(**changes, commitment=None)
     # A bundled day has the default length of interval.
@@ -65,10 +73,10 @@ def attach_series(study: Study, series: Sequence[Mapping[str, Any]], minutes: fl
     """
     if not series:
         raise InputError("No file is matched to a site yet. Choose a column for at least one.")
-    changed = study.replace(**_UNDER_A_HISTORY | {"series": list(series)})
+    changed = study.replace(**_RESET_FOR_NEW_HISTORY | {"series": list(series)})
     if study.settings.series:  # only the matches are being edited
         changed = changed.replace(correct_forecast=study.settings.uncertainty.correct_forecast)
     minutes = (
         minutes or read_series(downloads(changed), load_grid(changed), changed.settings.tables, None).interval_minutes
     )
-    return _carried_over(_paced(changed.replace(interval_minutes=minutes)), study)
+    return _carried_over(_fitted_to_history(changed.replace(interval_minutes=minutes)), study)

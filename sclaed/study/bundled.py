@@ -1,4 +1,4 @@
-"""Where the dashboard and the bundled data are: inside an installed package, or beside a checkout's."""
+"""Finds the dashboard and the bundled data, in an installed package or in a checkout."""
 
 from functools import cache
 from pathlib import Path
@@ -17,7 +17,10 @@ PRESETS = tuple(sorted(path.stem for path in DATA.glob("presets/*.toml")))
 
 @cache
 def bundled_file(folder: str, name: str) -> File | None:
-    """Callers pass a folder from the lists above, never a user's text. A folder A-B takes what it lacks from A."""
+    """A bundled file, or None. A folder such as rts-committed takes the files that it lacks from rts.
+
+    `folder` must come from the lists above, never from a user's text.
+    """
     for place in (folder, folder.partition("-")[0]):
         if (DATA / place / name).is_file():
             return read_file(DATA / place / name, f"{place}/{name}")

@@ -1,4 +1,4 @@
-"""When a study's intervals are: their rows in its forecast or history, and their labels."""
+"""A study's intervals: their positions in its forecast or history, and their labels."""
 
 from datetime import date
 from functools import cached_property
@@ -7,20 +7,20 @@ import numpy as np
 
 from sclaed import words
 from sclaed.caching import shared
-from sclaed.study.history import Outlooks
+from sclaed.study.history import LookAheads
 from sclaed.study.inputs import load_inputs
 from sclaed.study.study import Study
 from sclaed_core.arrays import Ints
 from sclaed_core.errors import InputError
 
-_outlooks = shared(Outlooks, 3)
+_look_aheads = shared(LookAheads, 3)
 
 
 class Calendar:
     def __init__(self, study: Study) -> None:
         self.inputs, self.settings = load_inputs(study), study.settings
         history, spec = self.inputs.history, self.settings.uncertainty
-        self.outlooks = history and _outlooks(history, self.settings.system.horizon, spec.correct_forecast)
+        self.outlooks = history and _look_aheads(history, self.settings.system.horizon, spec.correct_forecast)
         self._check_lengths()
 
     def _check_lengths(self) -> None:
@@ -30,9 +30,11 @@ class Calendar:
                 f"{system.forecast} has {len(forecast.values_mw)} rows, and system.horizon is "
                 f"{system.horizon}. Add rows or shorten the horizon."
             )
-        own_day = forecast and not system.forecast
-        stated = history.interval_minutes if history else forecast and forecast.interval_minutes
-        step = 15 if own_day else stated or system.interval_minutes
+        if forecast and not system.forecast:
+            step: float = 15  # a bundled day
+        else:
+            series = history or forecast
+            step = series and series.interval_minutes or system.interval_minutes
         if step != system.interval_minutes:
             raise InputError(
                 f"{self.settings.uncertainty.history or system.forecast or system.case} has {step:g}-minute "
@@ -52,18 +54,20 @@ class Calendar:
         return words.clock(self._minute(index) % self._period)
 
     def _minute(self, index: int) -> float:
-        """From the forecast's first midnight. Without times of its own, it starts then."""
+        """An interval's start, in minutes from the forecast's first midnight. A forecast without times starts at 0."""
         own = self.inputs.forecast.minutes if self.inputs.forecast else None
         step = self.settings.system.interval_minutes
-        return index * step if own is None else own[min(index, len(own) - 1)] + max(index + 1 - len(own), 0) * step
+        if own is None:
+            return index * step
+        return own[min(index, len(own) - 1)] + max(index + 1 - len(own), 0) * step
 
     @property
     def _period(self) -> float:
-        """Clock times start again at midnight, unless a forecast is so long that they would name two rows."""
+        """The minutes after which labels restart at 00:00. They never do if two intervals could then share a label."""
         return 1440 if self._minute(self.length - 1) - self._minute(0) < 1440 and self._minute(0) else np.inf
 
     def dated(self, first: date | None, last: date | None) -> Ints:
-        """The intervals of a history from one day to another whose whole horizon is present."""
+        """The history's intervals from day `first` to day `last` whose whole horizon is in the history."""
         assert self.outlooks
         days = self.outlooks.history.days
         within = (days >= np.datetime64(first or days[0])) & (days <= np.datetime64(last or days[-1]))
@@ -72,13 +76,13 @@ class Calendar:
             span = f"on {first}" if first == last and first else f"from {first or days[0]} to {last or days[-1]}"
             raise InputError(
                 f"{self.settings.uncertainty.history or 'The history'} has no complete horizon {span}. "
-                f"It runs from {days[0]} to {days[-1]}; choose dates there."
+                f"It runs from {days[0]} to {days[-1]}; choose dates in that range."
             )
         return found
 
     @cached_property
     def day(self) -> Ints:
-        """The forecast's rows, or the history's intervals on `system.date` (by default its last day)."""
+        """The forecast's intervals, or the history's intervals on `system.date` (by default its last day)."""
         if not self.outlooks:
             return np.arange(self.length)
         day = self.settings.system.date or date.fromisoformat(self.label(self.dated(None, None)[-1])[:10])

@@ -1,4 +1,7 @@
-"""Cases: studies by name, the baseline first. A file holds their changes to it, and a link those to a preset."""
+"""Cases: named studies to compare, the baseline first.
+
+A file stores each case as its changes to the baseline. A link stores each case as its changes to a preset.
+"""
 
 import io
 import json
@@ -34,7 +37,7 @@ def baseline(cases: Cases) -> Study:
 
 
 def differences(before: Study, after: Study) -> Changes:
-    """The keys, with plain values, for which `before.replace` gives the settings of `after`."""
+    """The changes, as plain values, that turn the settings of `before` into the settings of `after`."""
     old, new = before.settings.to_dict(), after.settings.to_dict()
     return {key: new[part].get(key) for key, part in SECTION_OF.items() if new[part].get(key) != old[part].get(key)}
 
@@ -60,18 +63,22 @@ def check_cases(cases: Cases) -> None:
     for name, study in cases.items():
         check_name(name)
         if not same_data(baseline(cases), study):
-            raise InputError(f"Case '{name}' has other data than the baseline. Cases share a grid and its tables.")
+            raise InputError(f"Case '{name}' has different data from the baseline. Cases share a grid and its tables.")
 
 
 def baseline_of(study: Study, origin: Study | None = None) -> Study | None:
-    """The study with `origin`'s what-if keys or, if those are its own, without its events and new units."""
-    calm = study.replace(**dict.fromkeys((*EVENT_KEYS, "add_units", "wind_drop", "sudden")))
-    earlier = study.replace(**{key: origin.settings.get(key) for key in CASE_KEYS}) if origin else study
-    return next((each for each in (earlier, calm) if set(differences(each, study)) - {"sudden"}), None)
+    """A baseline to compare `study` with, or None if no candidate differs from it.
+
+    The first candidate is `study` with the what-if settings of `origin`. The second is `study` without its events and
+    added units.
+    """
+    without_events = study.replace(**dict.fromkeys((*EVENT_KEYS, "add_units", "wind_drop", "sudden")))
+    as_origin = study.replace(**{key: origin.settings.get(key) for key in CASE_KEYS}) if origin else study
+    return next((each for each in (as_origin, without_events) if set(differences(each, study)) - {"sudden"}), None)
 
 
 def nearest_preset(study: Study) -> tuple[str, Changes] | None:
-    """The preset on the same bundled data that `study` differs from least, and how."""
+    """The name of the preset on the same data that is closest to `study`, and the changes from that preset."""
     found = [(name, differences(base, study)) for name in PRESETS if same_data(base := _preset(name), study)]
     return min(found, key=lambda pair: len(pair[1]), default=None)
 
@@ -99,7 +106,7 @@ def listed_cases(file: File) -> Any:
     try:
         return json.loads(texts[0]) if texts else None
     except (ValueError, RecursionError) as error:
-        raise InputError(f"{file.name}: {_MEMBER} is not readable ({error}). Correct that place.") from None
+        raise InputError(f"{file.name}: {_MEMBER} is not readable ({error}). Correct the file there.") from None
 
 
 def holds_cases(source: str | Path) -> bool:
@@ -125,7 +132,7 @@ def _cases(file: File, study: Study) -> Cases:
 
 
 def open_cases(file: File) -> Cases:
-    """Uploaded cases, which never reach the disk."""
+    """The cases in an uploaded file. Nothing is read from the disk but bundled data."""
     return _cases(file, open_study(file))
 
 
@@ -162,7 +169,10 @@ def value_text(key: str, value: Any) -> str:
 
 
 def link_text(cases: Cases) -> str | None:
-    """Such as Now;study=teaching|Trip;study=teaching;trip=gen_1. No link can hold cases on a user's own files."""
+    """The cases as text for a link, such as Now;study=teaching|Trip;study=teaching;trip=gen_1.
+
+    None if a case uses a user's own files, which a link cannot hold.
+    """
     written = []
     for name, study in cases.items():
         if not (nearest := nearest_preset(study)):
@@ -175,9 +185,10 @@ def link_text(cases: Cases) -> str | None:
 
 
 def read_link(text: str, unchanged: Study, first: str | None = None) -> Cases:
-    """`link_text` read back. A key with no `=` goes back to its default.
+    """The cases in the text that `link_text` wrote. A key with no `=` goes back to its default.
 
-    Earlier links name no study in a case. Theirs change `unchanged`, which is the baseline unless `first` names one.
+    A case that names no study is a change to `unchanged`. The baseline is the case named `first`, or else the first
+    case that names a study, or else `unchanged`.
     """
     cases: dict[str, Study] = {}
     for case in filter(None, text.split("|")):

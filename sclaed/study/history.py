@@ -12,12 +12,15 @@ from sclaed_core.uncertainty.scenarios import Scenarios, check_size
 
 # A time-of-day window takes the intervals within this many minutes of the clock time, on any day.
 SAME_TIME_MINUTES = 60
-_KEPT_VALUES = 5_000_000
+_MOST_CACHED_ERRORS = 5_000_000
 
 
 @dataclass(frozen=True, eq=False)
-class Outlooks:
-    """What a dispatcher saw at each interval (an origin) of a history, and what followed."""
+class LookAheads:
+    """The look-ahead forecast that a dispatcher had at each interval of a history, and the errors that followed.
+
+    The interval from which a look-ahead starts is called its origin.
+    """
 
     history: History
     horizon: int
@@ -25,12 +28,12 @@ class Outlooks:
 
     @cached_property
     def _actual_mw(self) -> Floats:
-        """Laid out by row, as it is read."""
+        """The actuals, stored interval by interval because they are read in that order."""
         return np.ascontiguousarray(self.history.actual_mw)
 
     @cached_property
     def _forecast_mw(self) -> Floats:
-        """0 for a site with no forecast, so that correcting by the latest error gives persistence."""
+        """The forecasts, with 0 for a site that has none. Adding the latest error to 0 gives persistence."""
         return np.ascontiguousarray(np.where(self._has_forecast, self.history.forecast_mw, 0.0))
 
     @cached_property
@@ -66,14 +69,17 @@ class Outlooks:
         return np.vstack([now, self._predicted(np.array([origin]))[0]]).astype(float)
 
     def errors(self, origins: Ints) -> Floats:
-        """(origins, T - 1, sites). A small history works them all out once, since each step asks for most again."""
-        if self._actual_mw.size * (self.horizon - 1) <= _KEPT_VALUES:
+        """The (origins, T - 1, sites) errors that followed these origins.
+
+        For a small history all errors are computed once, since each step of a backtest needs most of them again.
+        """
+        if self._actual_mw.size * (self.horizon - 1) <= _MOST_CACHED_ERRORS:
             return self.all_errors[self._places[origins]]
         return self._errors(origins)
 
     @cached_property
     def _places(self) -> Ints:
-        """(intervals,) each complete one's place among `origins`."""
+        """(intervals,) the position in `origins` of each interval that has a complete horizon."""
         return self.complete.cumsum() - 1
 
     def _errors(self, origins: Ints) -> Floats:
@@ -85,7 +91,7 @@ class Outlooks:
 
     @cached_property
     def all_errors(self) -> Floats:
-        """Those of `origins`."""
+        """The errors that followed each of `origins`."""
         check_size(len(self.origins), (self.horizon - 1) * len(self.history.sites))
         return self._errors(self.origins).astype(float, copy=False)
 
@@ -106,13 +112,13 @@ class Outlooks:
 
 @dataclass(frozen=True, eq=False)
 class HistorySource:
-    """Earlier errors train, the latest first. Later errors validate."""
+    """One interval's scenarios from a history: earlier errors for training, latest first, and later for validation."""
 
-    outlooks: Outlooks
+    outlooks: LookAheads
     origin: int
     earlier: Ints
     later: Ints
-    aligned: Callable[[Floats], Floats]  # from the history's sites to the system's, with what-if changes
+    aligned: Callable[[Floats], Floats]  # maps errors to the system's sites, and applies the what-if scales
 
     @property
     def available(self) -> int:
@@ -128,7 +134,7 @@ class HistorySource:
         return self._scenarios(np.array([self.origin]))
 
     def up_to(self, steps_back: int, most: int) -> Scenarios:
-        """The latest `most` origins that are at least `steps_back` earlier, the oldest first."""
+        """The errors of the latest `most` origins that are at least `steps_back` intervals earlier, oldest first."""
         last = self.outlooks.origins.searchsorted(self.origin - steps_back, "right")
         return Scenarios(self.aligned(self.outlooks.all_errors[max(last - most, 0) : last]))
 

@@ -1,4 +1,4 @@
-"""A study's files, read. Each reading is cached by content, so no study can see another's."""
+"""Reads a study's files. Results are cached by the files' content, so one study never gets another's data."""
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
@@ -11,7 +11,7 @@ from sclaed.caution import Caution
 from sclaed.readers.commitment_table import read_commitment
 from sclaed.readers.history_table import read_history, read_series
 from sclaed.readers.networks import read_case
-from sclaed.readers.plausibility import check_apart, doubts
+from sclaed.readers.plausibility import check_holdout_differs, input_warnings
 from sclaed.readers.series import Commitment, ErrorTable, Forecast, History
 from sclaed.readers.site_tables import read_errors, read_forecast
 from sclaed.readers.tables import DEFAULT_OPTIONS, Download
@@ -30,8 +30,8 @@ _read_errors = shared(read_errors, 4)
 _read_history = shared(read_history, 4)
 _read_series = shared(read_series, 3)
 _read_commitment = shared(read_commitment, 4)
-_check_apart = shared(check_apart, 2)
-_doubts = shared(doubts, 4)
+_check_holdout_differs = shared(check_holdout_differs, 2)
+_input_warnings = shared(input_warnings, 4)
 
 
 @dataclass(frozen=True, eq=False)
@@ -86,7 +86,7 @@ def load_inputs(study: Study) -> Inputs:
 
     errors, holdout = (read(_read_errors, key, system.horizon) for key in ("errors", "holdout"))
     if errors and holdout:
-        _check_apart(errors, holdout, (files["errors"], files["holdout"]))
+        _check_holdout_differs(errors, holdout, (files["errors"], files["holdout"]))
     forecast, history = read(_read_forecast, "forecast"), read(_read_history, "history")
     if settings.series:
         history = _read_series(downloads(study), grid, settings.tables, minutes)
@@ -94,13 +94,16 @@ def load_inputs(study: Study) -> Inputs:
         forecast = _read_forecast(day, grid)
     commitment = read(_read_commitment, "commitment", history or forecast, minutes)
     tables = {"forecast": forecast, "errors": errors, "holdout": holdout, "history": history, "commitment": commitment}
-    # How a bundled table is read is no news.
-    said = [
+    # Leave out the notes on a bundled history or commitment, since the user cannot act on them.
+    table_notes = [
         note
         for key, table in tables.items()
         if table and (key in files or not settings.get(key))
         for note in table.notes
     ]
-    notes = (*grid.notes, *(note for note in said if not isinstance(note, Caution)))
-    warnings = (*(note for note in said if isinstance(note, Caution)), *_doubts(grid, forecast, errors, history))
+    notes = (*grid.notes, *(note for note in table_notes if not isinstance(note, Caution)))
+    warnings = (
+        *(note for note in table_notes if isinstance(note, Caution)),
+        *_input_warnings(grid, forecast, errors, history),
+    )
     return Inputs(grid, forecast, errors, holdout, history, commitment, notes, warnings)

@@ -1,4 +1,4 @@
-"""A study's [[series]] as a form holds them: how each file is laid out, and a match for each site."""
+"""A study's [[series]] as the dashboard's form edits them: each file's layout, and the columns matched to each site."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -14,20 +14,25 @@ from sclaed.study.study import Study
 from sclaed_core.grid.grid import Grid
 from sclaed_core.grid.sites import load_buses
 
-Pick = tuple[int, str]  # a file's number, and one of its columns or of a long table's series
-_FAR = (0.8, 4)  # a site whose fitting scale is outside these is of another size than the case
+FileColumn = tuple[int, str]  # a file's number, and one of its columns or of a long table's series
+_PLAUSIBLE_SIZE_RATIOS = (0.8, 4)  # the range of a site's MW in the case, divided by its peak in the history
 
 
 @dataclass(frozen=True)
 class Match:
+    """A site, the columns that give its actual and forecast, and the factor applied to both."""
+
     site: str | None = None
-    actual: Pick | None = None
-    forecast: Pick | None = None
+    actual: FileColumn | None = None
+    forecast: FileColumn | None = None
     scale: float = 1.0
 
 
-def _with(matches: list[Match], site: str, role: str, pick: Pick, scale: float | None) -> list[Match]:
-    """The pick joins its site's match where that has room, and the same scale if one is given."""
+def _with_column(matches: list[Match], site: str, role: str, pick: FileColumn, scale: float | None) -> list[Match]:
+    """`matches` with `pick` as the site's actual or forecast.
+
+    The column joins an existing match if that role is empty and the scale agrees. Otherwise it starts a new match.
+    """
     change: dict[str, Any] = {role: pick}
     for at, match in enumerate(matches):
         if match.site == site and not getattr(match, role) and scale in (None, match.scale):
@@ -36,25 +41,25 @@ def _with(matches: list[Match], site: str, role: str, pick: Pick, scale: float |
 
 
 def saved_matches(study: Study) -> tuple[dict[int, Download], list[Match]]:
-    """Each file's layout, which is its series less the columns, and the matches."""
+    """The form's state for a study: each file's layout (its [[series]] without the columns), and the matches."""
     numbers: dict[Download, int] = {}
     matches: list[Match] = []
     for download in downloads(study):
         number = numbers.setdefault(download.replace(actual=None, forecast=None, scale=1), len(numbers))
         for role, site, column in download.uses:
-            matches = _with(matches, site, role, (number, column), download.scale)
+            matches = _with_column(matches, site, role, (number, column), download.scale)
     return dict(enumerate(numbers)), matches
 
 
 def with_suggestions(matches: list[Match], number: int, preview: DownloadPreview) -> list[Match]:
-    """What is matched already stays as it is."""
+    """`matches` with the suggestions for file `number` added. Existing matches stay as they are."""
     for role in ROLES:
         for site, column in getattr(preview, role).items():
             if not any(
                 (match.site == site and getattr(match, role)) or (number, column) in (match.actual, match.forecast)
                 for match in matches
             ):
-                matches = _with(matches, site, role, (number, column), None)
+                matches = _with_column(matches, site, role, (number, column), None)
     return matches
 
 
@@ -68,7 +73,10 @@ def without_file(matches: Sequence[Match], number: int) -> list[Match]:
 
 
 def as_series(layouts: dict[int, Download], matches: Sequence[Match]) -> list[dict[str, Any]]:
-    """For `attach_series`: one for each file and scale. A site that is matched twice is left for it to refuse."""
+    """The matches as `attach_series` takes them, with one [[series]] for each file and scale.
+
+    A site that is matched twice gets a second [[series]], so that `attach_series` refuses it.
+    """
     series: dict[tuple[int, float, int], dict[str, Any]] = {}
     seen: list[tuple[str, str]] = []
     for match in matches:
@@ -90,25 +98,25 @@ def site_series(inputs: Inputs, name: str) -> pd.DataFrame:
 
 
 def _size_mw(grid: Grid, site: str) -> float:
-    """The case's load or capacity there."""
+    """A site's load or capacity in the case."""
     if not site.startswith("gen_"):
         return grid.network.load_mw[load_buses(grid, site)].sum()
     return grid.units.max_mw[grid.unit_positions[site]] if site in grid.unit_positions else 0
 
 
 def misfits(inputs: Inputs, matches: Sequence[Match]) -> dict[str, tuple[float, float]]:
-    """For each site of another size than the case's, its peak MW and the factor that brings that to the case's."""
+    """The sites whose history is far larger or smaller than the case, each with its peak MW and a scale to fit it."""
     grid, found = inputs.grid, {}
     for name in (match.site for match in matches if match.site and match.actual):
         own_mw = sum(_size_mw(grid, site) for site in site_shares(grid, name))
         peak = float(site_series(inputs, name)["actual"].max())
-        if own_mw > 0 and peak > 0 and not _FAR[0] <= own_mw / peak <= _FAR[1]:
+        if own_mw > 0 and peak > 0 and not _PLAUSIBLE_SIZE_RATIOS[0] <= own_mw / peak <= _PLAUSIBLE_SIZE_RATIOS[1]:
             found[name] = peak, own_mw / peak
     return found
 
 
 def rescaled(matches: Sequence[Match], found: dict[str, tuple[float, float]]) -> list[Match]:
-    """`found` is from `misfits`."""
+    """`matches` with the scales that `misfits` has `found` applied."""
     return [
         replace(match, scale=float(f"{match.scale * found[match.site][1]:.3g}")) if match.site in found else match
         for match in matches

@@ -1,6 +1,7 @@
-"""Where a study's errors come from: its sites, and each interval's source of scenarios."""
+"""A study's uncertain sites, and the source of each interval's scenarios."""
 
 from functools import cached_property, partial
+from itertools import compress
 
 import numpy as np
 
@@ -19,39 +20,38 @@ _MODEL_GROUPS = ("wind", "solar", "load")
 
 class Sources:
     def __init__(self, calendar: Calendar, grid: Grid, scales: dict[str, float]) -> None:
-        """`grid` and `scales`, by kind of site, are those after the what-if changes."""
-        self._calendar, self._grid, inputs = calendar, grid, calendar.inputs
+        """`grid` is the grid after the what-if changes, and `scales` gives the what-if factor for each kind of site."""
+        self._calendar, self._grid = calendar, grid
+        inputs = calendar.inputs
         given = inputs.history or inputs.errors
-        self.tabled = [site for table in (given, inputs.holdout) if table for site in table.sites]
+        tables = [table for table in (given, inputs.holdout) if table]
+        self.tabled = [site for table in tables for site in table.sites]
         self._modelled, self._added = ([], []) if given else self._model_sites()
-        following = [
-            site for table in (given, inputs.holdout) if given and table for site in followed(grid, table.sites)
-        ]
+        following = [site for table in tables for site in followed(grid, table.sites)] if given else []
         listed = [site for site in (*self._modelled, *self.tabled) if site not in self._added]
         self.sites = tuple(dict.fromkeys([*listed, *following, *self._added]))
         self._scale = np.array([scales.get(site_kind(grid, site), 1.0) for site in self.sites])
 
     def _model_sites(self) -> tuple[list[str], list[str]]:
-        """The study's own, and the farms that a what-if adds.
+        """The sites of the error model: the study's own sites, and the farms that a what-if adds.
 
-        A tripped farm keeps its place, so that the others draw the same errors as before.
+        A tripped farm keeps its position, so that the other sites draw the same errors as without the trip.
         """
         units, network = self._calendar.inputs.grid.units, self._grid.network
-        own, now = (
-            [site for site, farm in zip(u.ids, u.renewable, strict=True) if farm] for u in (units, self._grid.units)
-        )
+        own, now = (list(compress(fleet.ids, fleet.renewable)) for fleet in (units, self._grid.units))
         areas = [a for a in np.unique(network.bus_areas) if network.load_mw[network.bus_areas == a].sum() > 0]
         loads = [f"area_{area}" for area in areas if self._calendar.settings.uncertainty.load_sigma]
         return own + loads, sorted(set(now) - set(own), key=now.index)
 
     def _aligned(self, sites: tuple[str, ...], values: Floats) -> Floats:
-        """(..., a table's sites) values as (..., the system's sites), with what-if scales.
+        """Map values from (..., a table's sites) to (..., the system's sites), and apply the what-if scales.
 
-        An added farm with no column has its kind's errors, in proportion to capacity.
+        An added farm with no column takes the errors of the farms of its kind, in proportion to capacity.
         """
         if sites == self.sites:
             return values if (self._scale == 1).all() else values * self._scale
-        aligned, place = np.zeros((*values.shape[:-1], len(self.sites))), {s: p for p, s in enumerate(self.sites)}
+        aligned = np.zeros((*values.shape[:-1], len(self.sites)))
+        place = {site: at for at, site in enumerate(self.sites)}
         aligned[..., [place[site] for site in sites]] = values
         for site, weights in followed(self._grid, sites).items():
             aligned[..., place[site]] = values @ weights

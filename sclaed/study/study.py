@@ -26,14 +26,14 @@ def series_key(position: int) -> str:
 
 
 def named_files(settings: Settings) -> dict[str, str]:
-    """Each file key that is set to something other than bundled data, with that name."""
+    """The name of each user's file that the settings refer to, by its key. Bundled data is left out."""
     names = {key: settings.get(key) for key in FILE_KEYS}
     names |= {series_key(position): series.file for position, series in enumerate(settings.series)}
     return {key: name for key, name in names.items() if name is not None and name not in BUNDLED_NAMES.get(key, ())}
 
 
 def key_path(key: str) -> str:
-    """Where a study names the file with this key."""
+    """The place in a study's settings that names the file with this key, for messages."""
     return f"{SECTION_OF[key]}.{key}" if key in SECTION_OF else f"[[series]] {key.partition('.')[2]}"
 
 
@@ -52,7 +52,7 @@ class Study(Shown):
 
     @property
     def identity(self) -> str:
-        """Equal for studies that give the same result."""
+        """Text that is equal for studies with the same settings and data."""
         return self.settings.model_dump_json() + "".join(self.files[key].sha256 for key in sorted(self.files))
 
     def replace(self, **changes: Any) -> "Study":
@@ -70,7 +70,7 @@ def new_study(case: str | Path | File, **settings: Any) -> Study:
 
 
 def _attached(value: Any, key: str) -> File | None:
-    """The file that a key's value attaches. Text attaches none."""
+    """The file that a path, DataFrame or `File` attaches. None for any other value, such as a name."""
     if isinstance(value, pd.DataFrame | pd.Series):
         if key == "case":
             raise InputError("system.case is a network, not a table. Give a pathlib.Path or a bundled grid's name.")
@@ -83,9 +83,12 @@ def _attached(value: Any, key: str) -> File | None:
 
 
 def _series(entries: Any, files: dict[str, File]) -> Any:
-    """`entries` with a name for each attached file, which is added to `files`. No name stands for two files."""
+    """The [[series]] `entries` with each attached file replaced by its name, and added to `files`.
+
+    Different files with the same name are renamed.
+    """
     if isinstance(entries, pd.DataFrame | pd.Series):
-        raise InputError('series is a list, like [{"file": frame, "actual": {"load": "Total"}}]. Name its columns so.')
+        raise InputError('series is a list, like [{"file": frame, "actual": {"load": "Total"}}]. Write it that way.')
     if not isinstance(entries, list | tuple):
         return entries or ()
     entries = [entry.model_dump() if isinstance(entry, SeriesSettings) else entry for entry in entries]

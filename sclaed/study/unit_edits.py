@@ -34,7 +34,7 @@ def fill_by_kind(
 
 
 def with_new_unit(frame: pd.DataFrame, grid: Grid, name: str, kind: str, **values: Any) -> pd.DataFrame:
-    """A units frame with one more row. The reader would take a known name for an edit of that unit."""
+    """A units frame with a row for a new unit. A name in use is refused, since the row would edit that unit."""
     if name_key(name := name.strip()) in grid.sites:
         raise InputError(f"'{name[:60]}' already means another unit or column. Give the new unit a name of its own.")
     name = name or free_name(kind, set(map(squashed, grid.sites)))
@@ -43,13 +43,13 @@ def with_new_unit(frame: pd.DataFrame, grid: Grid, name: str, kind: str, **value
 
 
 def table_file(name: str, frame: pd.DataFrame, study: Study) -> File:
-    """CSV that the study's own table settings read."""
+    """`frame` as a CSV file, with the decimal mark of the study's table settings."""
     return File(name, csv_bytes(frame, study.settings.tables.decimal or "."))
 
 
 def with_units(study: Study, frame: pd.DataFrame, name: str = "units.csv") -> Study:
-    """`study` with `frame` as its units table, which is read first."""
-    # Other tables may know an idle unit by a name that the study's own units table gave it.
+    """`study` with `frame` as its units table. The table is read at once, so a mistake raises an error here."""
+    # Keep the names that the old units table gave to units out of service, since other tables may use them.
     renamed = sorted(set(load_grid(study).idle_units) - set(load_grid(study.replace(units=None)).idle_units))
     idle = pd.DataFrame([(f"gen_{row}", called) for row, called in renamed], columns=["unit", "name"])
     frame = pd.concat([frame.astype({"bus": "Int64"}), idle], ignore_index=True)

@@ -1,4 +1,4 @@
-"""The [what_if] section of a study, and the grid that it leaves."""
+"""The [what_if] section of a study, and the changes that it makes to the grid."""
 
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
@@ -21,13 +21,13 @@ def _factors(value: Any) -> Any:
     return dict(pair.partition(":")[::2] for pair in split_names(value)) if isinstance(value, str) else value
 
 
-EVENT_KEYS = ("trip", "open_lines", "derate")  # what `sudden` is about
+EVENT_KEYS = ("trip", "open_lines", "derate")  # the changes that `sudden` applies to
 _NEEDED = ("kind", "bus", "max_mw")
 _MOST_UNITS = 100
 
 
 class AddedUnit(UnitEntry):
-    """These have no default."""
+    """A unit of `what_if.add_units`, for which the kind, bus and capacity are required."""
 
     kind: str
     bus: Count
@@ -71,7 +71,7 @@ def _added_units(value: Any) -> tuple[AddedUnit, ...]:
 
 
 def added_units_text(units: Iterable[AddedUnit | Mapping[str, Any]]) -> str:
-    """`what_if.add_units` as text that reads back the same. Commas only separate units."""
+    """`what_if.add_units` as text for a link. Commas within a value are escaped, since commas separate units."""
 
     def written(key: str, value: Any) -> str:
         text = quote(value, safe=" ") if isinstance(value, str) else repr(value).removesuffix(".0")
@@ -115,7 +115,7 @@ def _unit(grid: Grid, name: str) -> int:
 
 
 def line_position(grid: Grid, name: str) -> int | None:
-    """Where the line that is written line_N, or N, is among the grid's; None if it is not in service."""
+    """The position in the grid of the line written as line_N or N, or None if it is not in service."""
     found = np.flatnonzero(grid.network.line_rows.astype(str) == name_key(name).removeprefix("line_"))
     return int(found[0]) if found.size else None
 
@@ -171,6 +171,6 @@ _cached_change = shared(_change_grid, 6)
 
 
 def changed_grid(grid: Grid, change: WhatIfSettings) -> Grid:
-    """The same object for the same changes to the equipment, so that what is built on it is kept."""
+    """The grid after the what-if changes. Equal changes give the same object, so caches keyed on it are reused."""
     derate = tuple(change.derate.items())
     return _cached_change(grid, change.trip, change.open_lines, derate, change.ramp_scale, change.add_units)

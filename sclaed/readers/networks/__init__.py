@@ -1,4 +1,4 @@
-"""Network files: each format is read into a Case, and one builder checks it and makes the Grid."""
+"""Reads network files. Each format becomes a `Case`, which `build_grid` checks and turns into a `Grid`."""
 
 import re
 
@@ -16,11 +16,11 @@ from sclaed_core.grid.grid import Grid
 
 
 def _case(file: File, read_storage: bool) -> Case:
-    """The content decides the format, since files get renamed; the suffix only settles a doubt."""
+    """Read the file in the format that its content shows. The suffix is a second clue, since files get renamed."""
     name, suffix = file.name, file.name.lower().rpartition(".")[2]
     if suffix == "mat" or (file.data.startswith(b"MATLAB ") and file.data[126:128] in (b"IM", b"MI")):
         return matpower_case(name, read_mat(file, FIELDS))
-    unknown = NoNetwork(f"{name} is not a kind of network file that is read.")
+    unknown = NoNetwork(f"{name} is not in a supported network format.")
     if re.fullmatch("p|pkl|pickle|sav|pwb|xlsx|zip", suffix):
         raise unknown
     try:
@@ -48,5 +48,5 @@ def read_case(file: File, read_storage: bool = False) -> Grid:
 
     With `read_storage`, pandapower's storage keeps its energy limits.
     """
-    with np.errstate(all="ignore"):  # what is not finite is refused by name
+    with np.errstate(all="ignore"):  # values that are not finite are refused later, with their place in the file
         return build_grid(_case(file, read_storage))

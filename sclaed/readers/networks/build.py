@@ -15,7 +15,7 @@ from sclaed_core.grid.units import RENEWABLE_KINDS, CostCurve, Piecewise, Polyno
 
 # 1e-7 per unit on 100 MVA: far below any real line, yet flows keep about ten digits.
 _JUMPER_RAD_PER_MW = 1e-9
-_HUGE = 1e15  # no MW, price or bus number; beyond it floats stop counting in ones
+_HUGE = 1e15  # above any real MW, price or bus number, and near where floats stop holding whole numbers exactly
 
 
 def _check_numbering(case: Case) -> None:
@@ -40,7 +40,7 @@ def _network(case: Case, kept: Bools) -> Network:
     lines = lines[(position(lines["from_bus"]) >= 0) & (position(lines["to_bus"]) >= 0)]
     fixed_mw = buses["fixed_load_mw"].to_numpy(float, copy=True)
     dc_lines = np.reshape(case.dc_lines, (-1, 4))
-    ends = position(dc_lines[:, :2].ravel())  # those on an island that is left out carry nothing
+    ends = position(dc_lines[:, :2].ravel())  # -1 for an end on an island that is left out, where no power flows
     np.add.at(fixed_mw, ends[ends >= 0], (dc_lines[:, 2:] * [1, -1]).ravel()[ends >= 0])
     finite = (buses["load_mw"].abs() < _HUGE) & (np.abs(fixed_mw) < _HUGE)
     case.require("bus row ", finite, "the load, shunt or DC line flow is not a finite number. Correct it.")
@@ -71,21 +71,21 @@ def _network(case: Case, kept: Bools) -> Network:
 
 
 def _main_island(name: str, network: Network) -> Bools:
-    """The buses joined to the load. Pieces without load can go; a second piece with load cannot."""
+    """The buses of the island with the load. Islands without load are left out, and a second with load is refused."""
     islands, loaded = network.islands(), network.load_mw != 0
     main = islands == np.bincount(islands[loaded] if loaded.any() else islands).argmax()
-    if (stranded := loaded & ~main).any():
+    if (cut_off := loaded & ~main).any():
         raise InputError(
             f"{name} has load on {len(set(islands[loaded]))} separate islands: no line in service joins bus "
-            f"{listing(network.bus_numbers[stranded].tolist())} ({network.load_mw[stranded].sum():,.6g} MW) "
-            "to the rest. One dispatch covers one island: close a tie, or take those buses out of service "
+            f"{listing(network.bus_numbers[cut_off].tolist())} ({network.load_mw[cut_off].sum():,.6g} MW) "
+            "to the rest. One dispatch covers one island: close a tie line, or take those buses out of service "
             "(bus type 4, or in_service false)."
         )
     return main
 
 
 def _check_dc_ends(case: Case, kept: Bools) -> None:
-    """What feeds a DC line from an island that is left out would cost nothing."""
+    """Refuse a DC line that carries power to or from an island that is left out, since that power has no price."""
     main = set(case.buses["number"][kept])
     for start, end, sent, received in case.dc_lines:
         if (start in main) != (end in main) and (sent or received):
@@ -97,7 +97,7 @@ def _check_dc_ends(case: Case, kept: Bools) -> None:
             )
 
 
-def _sound(curve: CostCurve | None) -> bool:
+def _is_valid_curve(curve: CostCurve | None) -> bool:
     if isinstance(curve, Piecewise):
         rising = bool((np.diff(curve.output_mw) > 0).all())
         return rising and all(abs(value) < _HUGE for value in curve.output_mw + curve.cost_per_hour)
@@ -105,19 +105,20 @@ def _sound(curve: CostCurve | None) -> bool:
 
 
 def _units(case: Case, table: pd.DataFrame, bus: Ints, load_mw: Floats, notes: list[str]) -> Units:
+    """The running units, checked. Notes on what was changed are appended to `notes`."""
     low, high, ramp = table["min_mw"], table["max_mw"], table["ramp_mw_per_min"]
     ordered = (low <= high) & (low < _HUGE) & (high > -_HUGE)
     case.require("gen_", ordered, "the minimum output is above the maximum, or not a number. Correct it.")
     case.require("gen_", ramp >= 0, "the ramp rate must be positive, or 0 for none.")
-    sound = table["curve"].map(_sound)
-    case.require("gen_", sound, "a cost curve needs finite numbers, at rising outputs. Correct it.")
-    if (endless := (low <= -_HUGE) | (high >= _HUGE)).any():
-        reach = np.abs(load_mw).sum() + np.maximum(low.abs(), high.abs())[~endless].sum()
-        reach = max(float(np.ceil(2 * reach)), 1.0)
-        low = low.where(low > -_HUGE, np.minimum(high, -reach))
-        high = high.where(high < _HUGE, np.maximum(low, reach))
+    valid = table["curve"].map(_is_valid_curve)
+    case.require("gen_", valid, "a cost curve needs finite numbers, at rising outputs. Correct it.")
+    if (unlimited := (low <= -_HUGE) | (high >= _HUGE)).any():
+        bound_mw = np.abs(load_mw).sum() + np.maximum(low.abs(), high.abs())[~unlimited].sum()
+        bound_mw = max(float(np.ceil(2 * bound_mw)), 1.0)
+        low = low.where(low > -_HUGE, np.minimum(high, -bound_mw))
+        high = high.where(high < _HUGE, np.maximum(low, bound_mw))
         notes.append(
-            f"The unlimited output of {row_names('gen_', endless)} is held within {reach:,.0f} MW, "
+            f"The unlimited output of {row_names('gen_', unlimited)} is held within {bound_mw:,.0f} MW, "
             "twice all load and other capacity. The units table's 'min_mw' and 'max_mw' can change that."
         )
     if (loads := (low < high) & (high <= 0)).any():
@@ -144,17 +145,17 @@ def _units(case: Case, table: pd.DataFrame, bus: Ints, load_mw: Floats, notes: l
 
 
 def _omissions(case: Case, network: Network, running: pd.Series) -> list[str]:
-    """Notes on what is left out of `network`, or changed."""
+    """Notes on the equipment that `network` leaves out or changes."""
     branches, gone = case.branches, case.buses[~case.buses["number"].isin(network.bus_numbers)]
     used = branches.index.to_series().isin(network.line_rows - 1)
     jumpers = used & (branches["rad_per_mw"].abs() < _JUMPER_RAD_PER_MW)
     flows = [f"bus {start:.0f} to {end:.0f} ({sent:,.6g} MW)" for start, end, sent, _ in case.dc_lines]
-    lost_mw, numbers = gone["load_mw"].sum(), gone["number"].astype(int).tolist()
+    left_out_mw, numbers = gone["load_mw"].sum(), gone["number"].astype(int).tolist()
     lists = {
-        f"Buses out of service or cut off are left out, with {lost_mw:,.6g} MW of load": listing(numbers),
+        f"Buses out of service or cut off are left out, with {left_out_mw:,.6g} MW of load": listing(numbers),
         "Lines out of service or cut off are left out": row_names("line_", ~used),
         "Units out of service or cut off are left out": row_names("gen_", ~running),
-        "Ties without reactance get 1e-7 per unit on 100 MVA": row_names("line_", jumpers),
+        "Lines without reactance get 1e-7 per unit on 100 MVA": row_names("line_", jumpers),
         "DC lines are fixed injections at their scheduled flow, not dispatched": listing(flows, 3),
     }
     notes = [f"{text}: {names}." for text, names in lists.items() if names]
@@ -189,7 +190,9 @@ def build_grid(case: Case) -> Grid:
     if (references := case.buses["reference"][kept].sum()) != 1:
         if not references:
             network = replace(network, reference=int(units.bus[units.max_mw.argmax()]))
-        notes.append(f"Bus {network.bus_numbers[network.reference]} is the reference: the case marks {references}.")
+        notes.append(
+            f"Bus {network.bus_numbers[network.reference]} is the reference: the case marks {references} reference buses."
+        )
     idle = tuple((row + 1, label) for row, label in case.units["name"][~running].items())
     stores = {at: case.stores[row - 1] for at, row in enumerate(units.rows.tolist()) if row - 1 in case.stores}
     return with_gap_notes(with_storage(Grid(name, network, units, idle, tuple(notes)), stores))

@@ -1,4 +1,4 @@
-"""What every format is read into: all of a file's equipment, in service or not, still unchecked."""
+"""The form that every network format is read into: all of a file's equipment, in service or not, and unchecked."""
 
 from dataclasses import dataclass, field
 
@@ -15,7 +15,7 @@ UNIT_COLUMNS = ["bus", "name", "kind", "min_mw", "max_mw", "ramp_mw_per_min", "c
 
 
 class NoNetwork(InputError):
-    """A file in none of the formats."""
+    """The error for a file that is in none of the supported formats."""
 
     def __str__(self) -> str:
         formats = "a MATPOWER .m or .mat file, a PSS/E RAW file, or a network saved by pandapower's to_json"
@@ -24,12 +24,12 @@ class NoNetwork(InputError):
 
 @dataclass(frozen=True, eq=False)
 class Case:
-    """Buses are referred to by number, and a table's order gives its rows their numbers."""
+    """A network file's tables. They refer to buses by number, and their order gives gen_N and line_N."""
 
     name: str  # of its file
     buses: pd.DataFrame  # BUS_COLUMNS, and x and y where the file has coordinates
     branches: pd.DataFrame  # BRANCH_COLUMNS; rad_per_mw is x * tap / baseMVA, and a rating of 0 is none
-    units: pd.DataFrame  # UNIT_COLUMNS; ramp 0 is none given
+    units: pd.DataFrame  # UNIT_COLUMNS; a ramp rate of 0 means that none is given
     dc_lines: list[tuple[float, float, float, float]] = field(default_factory=list)  # from, to, MW in, MW out
     notes: list[str] = field(default_factory=list)
     schematic: bool = False
@@ -52,12 +52,15 @@ def check_bus_count(name: str, count: int) -> None:
 
 
 def cost_curve(place: str, model: float, count: float, values: list[float]) -> CostCurve | None:
-    """MATPOWER's models: 1 is `count` (MW, $/h) points, 2 is `count` coefficients. The rest is padding."""
+    """A cost curve in MATPOWER's form: model 1 has `count` (MW, $/h) points, and model 2 `count` coefficients.
+
+    Any further `values` are padding.
+    """
     if model not in (1, 2):
         raise InputError(f"{place} has cost model {model:g}. Use 1 (piecewise linear) or 2 (polynomial).")
     needed = 2 * count if model == 1 else count
     if not (0 <= needed <= len(values) and count == int(count)):
-        raise InputError(f"{place} announces {count:g} cost terms but has {len(values)} numbers. Correct its NCOST.")
+        raise InputError(f"{place} declares {count:g} cost terms but has {len(values)} numbers. Correct its NCOST.")
     values = values[: int(needed)]
     if model == 2:
         return Polynomial(tuple(values)) if values else None
@@ -65,6 +68,6 @@ def cost_curve(place: str, model: float, count: float, values: list[float]) -> C
     return Piecewise(*zip(*points, strict=True)) if len(points) > 1 else None
 
 
-def star(x12: float, x23: float, x31: float) -> tuple[float, float, float]:
-    """A three-winding transformer's reactances to its centre, from those between pairs of windings."""
+def star_reactances(x12: float, x23: float, x31: float) -> tuple[float, float, float]:
+    """A three-winding transformer's reactances to its star point, from the reactances between its windings."""
     return (x12 + x31 - x23) / 2, (x12 + x23 - x31) / 2, (x23 + x31 - x12) / 2

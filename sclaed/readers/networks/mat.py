@@ -25,10 +25,12 @@ _REMEDY = "Save it again in MATLAB or Octave with save('case.mat', 'mpc', '-v7')
 
 
 def _elements(data: memoryview) -> Iterator[tuple[int, memoryview]]:
-    """The type and bytes of each element. One of up to four bytes shares eight with its tag."""
+    """The type and bytes of each data element. An element of up to four bytes is packed into its 8-byte tag."""
     while len(data):
         kind, size = struct.unpack_from("<II", data)
-        start, kind, size = (4, kind & 0xFFFF, kind >> 16) if kind >> 16 else (8, kind, size)
+        start = 8
+        if kind >> 16:
+            start, kind, size = 4, kind & 0xFFFF, kind >> 16
         if start + size > len(data):
             raise ValueError("cut short")
         yield kind, data[start : start + size]
@@ -67,6 +69,7 @@ def _array(data: memoryview, in_cell: bool = False) -> Any:
 
 
 def _variables(file: File) -> Iterator[memoryview]:
+    """The bytes of each variable in the file, unpacked if compressed."""
     size = 0
     for kind, data in islice(_elements(memoryview(file.data)[128:]), _MAX_VARIABLES):
         if kind == _COMPRESSED:
@@ -78,7 +81,7 @@ def _variables(file: File) -> Iterator[memoryview]:
 
 
 def read_mat(file: File, wanted: tuple[str, ...]) -> dict[str, Any]:
-    """The fields of the struct that holds a case, or else the file's variables. Unwanted ones are None."""
+    """The fields of the struct that holds a case, or else the file's variables. Those not `wanted` are None."""
     if file.data[124:128] != b"\x00\x01IM":
         raise InputError(f"{file.name} is a kind of .mat file that is not read, such as -v7.3. {_REMEDY}")
     loose: dict[str, memoryview] = {}

@@ -47,7 +47,7 @@ _INDEXED = re.compile(r"\b([A-Za-z]\w*+)\(([^(),\[]++|\s*+\[[^()\[\]]*+\]\s*+),(
 
 
 def _index(text: str, size: int, values: dict[str, Any]) -> list[int]:
-    """Positions for ':', '3', '2:5', 'end' or '[PD, QD]'."""
+    """The positions, from 0, that a MATLAB index such as ':', '3', '2:5', 'end' or '[PD, QD]' selects."""
     if "[" not in text and len(text.split()) > 1:  # 'PD +1' is a sum, not a list
         raise ValueError(text)
     positions: list[int] = []
@@ -64,7 +64,10 @@ def _cells(table: Floats, rows: str, columns: str, values: dict[str, Any]) -> An
 
 
 def _arithmetic(text: str, values: dict[str, Any]) -> Any:
-    """Numbers, variables and parts of tables under _OPERATIONS. The syntax tree is walked, never run."""
+    """The value of an expression of numbers, variables, parts of tables and _OPERATIONS.
+
+    The syntax tree is walked here, so no text from the file is ever executed.
+    """
 
     def value(node: ast.expr) -> Any:
         match node:
@@ -80,7 +83,7 @@ def _arithmetic(text: str, values: dict[str, Any]) -> Any:
                 return _OPERATIONS[type(operator)](value(operand))
             case ast.BinOp(left, operator, right):
                 a, b = value(left), value(right)
-                # Between matrices, *, / and ^ are linear algebra, which is not followed.
+                # Between matrices, *, / and ^ are linear algebra, which is not supported.
                 cellwise = {
                     ast.Mult: 1 in (np.size(a), np.size(b)),
                     ast.Div: np.size(b) == 1,
@@ -132,14 +135,17 @@ def _value(place: str, text: str, values: dict[str, Any]) -> Any:
 
 
 class _Blocks:
-    """Which statements run. Only `if` without `else` is followed; inside a false one, other blocks may nest."""
+    """Tracks which statements would run.
+
+    Only `if` without `else` is supported. Other blocks are allowed inside an `if` whose condition is false.
+    """
 
     def __init__(self) -> None:
-        self.open: list[tuple[str, int, bool]] = []  # each one's word, its line, and whether it runs
-        self.ended = False  # by the function's own `end`
+        self.open: list[tuple[str, int, bool]] = []  # each open block's keyword, its line, and whether it runs
+        self.ended = False  # whether the function's own `end` has been read
 
     def runs(self, line: int, statement: str, values: dict[str, Any]) -> bool:
-        """Whether this is an ordinary statement that is reached. Raises if the blocks cannot be followed."""
+        """Whether this is an ordinary statement that would run. Raises ValueError for an unsupported block."""
         words, running = block_words(statement), not self.open or self.open[-1][2]
         if self.ended or (words and (len(words) > 1 or not statement.startswith(words[0]))):
             raise ValueError(statement)
@@ -166,7 +172,7 @@ def read_variables(name: str, text: str, wanted: tuple[str, ...]) -> dict[str, A
     for count, (line, source) in enumerate(statements(name, text)):
         if count > _MAX_STATEMENTS or cells > MAX_TABLE_CELLS or len(source) > _MAX_STATEMENT_BYTES:
             raise InputError(
-                f"{name}, line {line} passes the limit of {_MAX_STATEMENTS:,} statements, "
+                f"{name}, line {line} exceeds the size limit of {_MAX_STATEMENTS:,} statements, "
                 f"{MAX_TABLE_CELLS:,} numbers or {_MAX_STATEMENT_BYTES // 2**20} MB in one table. "
                 "Save only the case, with savecase."
             )

@@ -1,4 +1,4 @@
-"""MATLAB or Octave text as statements, without comments. What the two languages read differently is refused."""
+"""Splits MATLAB or Octave text into statements. Text that the two languages read differently is refused."""
 
 import re
 from collections.abc import Iterator
@@ -28,7 +28,7 @@ def _refusal(name: str, text: str, position: int, problem: str) -> InputError:
 
 
 def _without_blocks(name: str, text: str) -> str:
-    """A block comment's marks stand alone on their lines, and blocks nest."""
+    """The text without block comments. Their marks stand alone on their lines, and the comments can nest."""
     parts, kept_from = [], 0
     opened: list[re.Match[str]] = []
     for mark in _BLOCK_MARK.finditer(text):
@@ -50,7 +50,9 @@ def _without_comments(name: str, text: str) -> str:
     def uncomment(match: re.Match[str]) -> str:
         found = match[0]
         if found[0] in "%#" and found[1:].rstrip() == "{":
-            problem = f"'{found[:2]}' after code opens a block comment only in Octave. Give it a line, or remove it."
+            problem = (
+                f"'{found[:2]}' after code opens a block comment only in Octave. Move it to its own line, or remove it."
+            )
             raise _refusal(name, text, match.start(), problem)
         if found[0] == '"' and found.endswith('\\"'):
             raise _refusal(name, text, match.start(), '\\" ends a string only in MATLAB. Use single quotes.')
@@ -60,7 +62,7 @@ def _without_comments(name: str, text: str) -> str:
 
 
 def statements(name: str, text: str) -> Iterator[tuple[int, str]]:
-    """Each statement, and the line on which it starts."""
+    """The line number and text of each statement, without comments."""
     text = _without_comments(name, _without_blocks(name, text))
     line, start, position, depth = 1, 0, 0, 0
     while start < len(text):
@@ -78,7 +80,7 @@ def statements(name: str, text: str) -> Iterator[tuple[int, str]]:
 
 
 def block_words(statement: str) -> list[str]:
-    """The words that open or close a block, outside strings and brackets, where `end` is an index."""
+    """The keywords that open or close a block. Strings are skipped, and so are brackets, where `end` is an index."""
     outside, start, depth = [], 0, 0
     for match in _NESTED.finditer(statement):
         if not depth:

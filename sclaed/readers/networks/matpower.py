@@ -26,7 +26,7 @@ def _table(name: str, fields: dict[str, Any], key: str, width: int, required: bo
 
 
 def _words(name: str, fields: dict[str, Any], key: str, count: int) -> list[str]:
-    """The first column of a cell array: some files list a unit's type and fuel beside its name."""
+    """The first column of a cell array. Some files list a unit's type and fuel in further columns."""
     words = fields.get(key, [])
     if isinstance(words, np.ndarray) and not words.size:
         words = []

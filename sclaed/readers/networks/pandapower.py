@@ -34,7 +34,7 @@ def _curves(net: Net, notes: list[str]) -> dict[tuple[str, float], CostCurve | N
         if element in curves:
             raise InputError(f"{row.place}: {element[0]} {element[1]:.0f} already has a cost. Keep one.")
         if "points" not in row.cells:
-            # For what consumes, rundcopp negates every term, and not only the linear one.
+            # For loads and storage, rundcopp negates every term, not only the linear term.
             terms = [row.number(key, 0) for key in ("cp2_eur_per_mw2", "cp1_eur_per_mw", "cp0_eur")]
             sign = _SIGNS.get(element[0], 1)
             curves[element] = Polynomial(tuple(sign * term + 0.0 for term in terms))
@@ -54,39 +54,40 @@ def _curves(net: Net, notes: list[str]) -> dict[tuple[str, float], CostCurve | N
 
 
 def _units(net: Net, notes: list[str]) -> Iterator[tuple[Any, ...]]:
-    curves, held = _curves(net, notes), 0
+    """A row of UNIT_COLUMNS for each unit, in the order of gen_N."""
+    curves, fixed_count = _curves(net, notes), 0
     for table, sign in _SIGNS.items():
         for row in net.rows(table):
-            free = row.flag("controllable", table == "gen")
-            if table == "load" and not free:
+            controllable = row.flag("controllable", table == "gen")
+            if table == "load" and not controllable:
                 continue
-            if table == "ext_grid" or (free and row.flag("slack", False)):
+            if table == "ext_grid" or (controllable and row.flag("slack", False)):
                 limits = [row.number("min_p_mw", -math.inf), row.number("max_p_mw", math.inf)]
-            elif free and row.get("max_p_mw") is not None:
+            elif controllable and row.get("max_p_mw") is not None:
                 limits = [row.number("min_p_mw", -math.inf if table == "storage" else 0), row.number("max_p_mw")]
                 if row.in_service and row.get("min_p_mw") is None and table != "storage":
                     notes.append("Generators and loads without 'min_p_mw' get 0, where rundcopp has no limit.")
             else:
-                unscaled = table == "gen" and not free
+                unscaled = table == "gen" and not controllable
                 limits = [row.number("p_mw") if unscaled else _power(row, "p_mw")] * 2
                 if row.in_service and unscaled and row.number("scaling", 1) != 1:
                     notes.append("As in rundcopp, a 'gen' that is not controllable ignores its 'scaling'.")
-                held += row.in_service
+                fixed_count += row.in_service
             kind = row.text("type").strip().lower()
             kind = next((known for known, pattern in _KINDS.items() if re.search(pattern, kind)), kind)
             kind = {"ext_grid": "external grid", "storage": "storage", "load": ""}.get(table, kind)
             low, high = (sign * limit + 0.0 for limit in limits[::sign])
             name, curve = row.text("name").strip(), curves.get((table, row.index))
             yield row.number("bus"), name, kind, low, high, 0.0, curve, row.in_service
-    if held:
+    if fixed_count:
         notes.append(
-            f"{held:,} unit(s) are not controllable or have no 'max_p_mw', so they stay at 'p_mw' (wind and "
+            f"{fixed_count:,} unit(s) are not controllable or have no 'max_p_mw', so they stay at 'p_mw' (wind and "
             "solar: at most 'p_mw'). The units table's 'min_mw' and 'max_mw' can free them."
         )
 
 
 def _stores(net: Net, units: pd.DataFrame) -> dict[int, UnitEntry]:
-    """The usable energy of each controllable store: what lies above 'min_e_mwh'."""
+    """The storage data of each controllable store. Only the energy above 'min_e_mwh' is usable."""
     stores = {}
     for at, row in enumerate(net.rows("storage"), len(net.rows("ext_grid", "gen", "sgen"))):
         if not (row.in_service and row.flag("controllable", False) and units["min_mw"][at] < units["max_mw"][at]):
@@ -123,7 +124,7 @@ def _dc_line(row: Row) -> tuple[float, float, float, float]:
     return start, end, sent, sent * (1 - row.number("loss_percent", 0) / 100) - row.number("loss_mw", 0)
 
 
-def _places(net: Net, buses: list[Row]) -> dict[float, tuple[float, float]]:
+def _coordinates(net: Net, buses: list[Row]) -> dict[float, tuple[float, float]]:
     places: dict[float, tuple[float, float]] = {
         row.index: (row.number("x", math.nan), row.number("y", math.nan)) for row in net.rows("bus_geodata")
     }
@@ -138,7 +139,7 @@ def _places(net: Net, buses: list[Row]) -> dict[float, tuple[float, float]]:
 
 
 def _case(net: Net, read_storage: bool) -> Case:
-    rows, banks = net.rows("bus"), net.rows("trafo3w")
+    rows, three_winding = net.rows("bus"), net.rows("trafo3w")
     check_bus_count(net.name, len(rows))
     for row in net.rows(*_UNSUPPORTED):
         if row.in_service:
@@ -160,19 +161,21 @@ def _case(net: Net, read_storage: bool) -> Case:
     for row in rows:
         bus, state = row.index, (row.index in references, row.in_service)
         buses.append((bus, row.text("name"), zones[bus], load_mw[bus], fixed_mw[bus], *state, kv[bus]))
-    first_centre, places = max(zones, default=0) + 1, _places(net, rows)
+    first_centre = max(zones, default=0) + 1
+    places = _coordinates(net, rows)
     sites = [row.index for row in rows]
-    for centre, bank in enumerate(banks, first_centre):
-        sites.append(int(bank.number("hv_bus")))
-        buses.append((centre, bank.text("name"), zones.get(sites[-1], 1), 0, 0, False, True, 0))
-    if banks:
+    for centre, transformer in enumerate(three_winding, first_centre):
+        sites.append(int(transformer.number("hv_bus")))
+        buses.append((centre, transformer.text("name"), zones.get(sites[-1], 1), 0, 0, False, True, 0))
+    if three_winding:
         notes.append(f"Each three-winding transformer is three lines to a new bus, numbered from {first_centre}.")
     if any(row.get("max_loading_percent") is None for row in net.rows("line", "trafo", "trafo3w")):
         notes.append("Lines and transformers without 'max_loading_percent' are limited to 100% of their rating.")
     table, on_earth = pd.DataFrame(buses, columns=BUS_COLUMNS), False
     if places and sites:
         table[["x", "y"]] = [places.get(site, (math.nan, math.nan)) for site in sites]
-        # The file does not say which it holds. Drawings start near (0, 0), where there is only sea.
+        # The file does not say whether coordinates are geographic or schematic. Schematics start near (0, 0), which as
+        # a longitude and latitude is open sea.
         x, y = table["x"].dropna().abs(), table["y"].dropna().abs()
         on_earth = bool(x.max() <= 180 and y.max() <= 90 and (x + y).min() > 10)
     units = pd.DataFrame(_units(net, notes), columns=UNIT_COLUMNS)

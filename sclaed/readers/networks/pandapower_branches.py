@@ -7,7 +7,7 @@ import cmath
 import math
 from collections.abc import Iterator
 
-from sclaed.readers.networks.case import star
+from sclaed.readers.networks.case import star_reactances
 from sclaed.readers.networks.pandapower_tables import Net, Row
 from sclaed_core.errors import InputError
 
@@ -22,7 +22,7 @@ def bus_kv(row: Row, key: str, kv: dict[float, float]) -> float:
 
 
 def _ratings(row: Row, mva: float) -> tuple[float, float]:
-    """The normal rating, and the one that pandapower's contingency analysis allows."""
+    """The normal rating in MW, and the short-term rating of pandapower's contingency analysis."""
     mva = mva * row.number("df", 1) * row.positive("parallel", 1)
     normal, short_term = row.number("max_loading_percent", 100), row.number("max_loading_percent_nminus1", 0)
     return mva * normal / 100, mva * short_term / 100
@@ -57,7 +57,7 @@ def _reactance(row: Row, suffix: str, mva: float) -> float:
 
 
 def _winding(reactance: float, high: complex, low: complex, shift_deg: float) -> tuple[float, float]:
-    """Radians per MW and the shift, from each side's tapped voltage as a share of its bus's."""
+    """A winding's radians per MW and phase shift. `high` and `low` are its tapped voltages, per unit of each bus's."""
     return reactance * abs(high * low), shift_deg + math.degrees(cmath.phase(high / low))
 
 
@@ -69,7 +69,7 @@ def _three_windings(row: Row, centre: int, kv: dict[float, float]) -> Iterator[B
     sides = ("hv", "mv", "lv")
     mva = [row.positive(f"sn_{side}_mva") for side in sides]
     pairs = [_reactance(row, f"_{side}", min(mva[i], mva[(i + 1) % 3])) for i, side in enumerate(sides)]
-    for side, size, reactance in zip(sides, mva, star(*pairs), strict=True):
+    for side, size, reactance in zip(sides, mva, star_reactances(*pairs), strict=True):
         outer, inner = complex(_voltage(row, side, kv)), complex(_voltage(row, "hv", kv))
         if row.flag("tap_at_star_point", False):
             inner /= _tap(row, side)

@@ -1,4 +1,4 @@
-"""The tables in a pandapower JSON file, as plain data. The modules that it names are never imported."""
+"""The tables of a pandapower JSON file, as plain data. The Python modules that the file names are never imported."""
 
 import json
 import math

@@ -9,7 +9,14 @@ from typing import Any
 import pandas as pd
 import powerio
 
-from sclaed.readers.networks.case import BRANCH_COLUMNS, BUS_COLUMNS, UNIT_COLUMNS, Case, check_bus_count, star
+from sclaed.readers.networks.case import (
+    BRANCH_COLUMNS,
+    BUS_COLUMNS,
+    UNIT_COLUMNS,
+    Case,
+    check_bus_count,
+    star_reactances,
+)
 from sclaed.readers.networks.raw_records import SWITCHES, Raw, Record, read_raw
 from sclaed_core.errors import InputError
 
@@ -24,7 +31,7 @@ def _parse(name: str, raw: Raw) -> tuple[Any, list[str]]:
         module = powerio.parse(raw.tidy_text().encode(), format="psse", name="case.raw")
     except powerio.PowerIOError as error:  # powerio reports a panic of its Rust core as one of these
         cause = str(error).rpartition("read error: ")[2][:200]
-        # Its messages quote a value or name a bus, but give no line.
+        # powerio's messages quote a value or name a bus but give no line, so search the records for it.
         culprit = re.search(r'"(.+)"|unknown bus (\d+)', cause)
         records = (record for section in raw.sections.values() for record in section)
         places = (r.place for r in records if culprit and (culprit[1] or culprit[2]) in r.fields)
@@ -35,7 +42,7 @@ def _parse(name: str, raw: Raw) -> tuple[Any, list[str]]:
 
 
 def _three_winding_statuses(records: list[Record]) -> Iterator[float]:
-    """powerio reads a transformer with one winding out as wholly in service."""
+    """Each three-winding transformer's status. powerio reads one with a winding out as wholly in service."""
     start = 0
     while start < len(records):
         three = records[start].number(2) != 0
@@ -45,15 +52,15 @@ def _three_winding_statuses(records: list[Record]) -> Iterator[float]:
 
 
 def _vsc_lines(records: list[Record]) -> Iterator[tuple[float, float, float, float]]:
-    """The converter that controls power (type 2) feeds its set point into the AC network."""
+    """The VSC lines as lossless DC lines. The converter of type 2 injects its set point into the AC network."""
     for line, *ends in zip(records[::3], records[1::3], records[2::3], strict=False):
         other, setter = sorted(ends, key=lambda end: end.number(1) == 2)
         if line.number(1, 1) and other.number(1) and setter.number(1) == 2:
             yield other.number(0), setter.number(0), setter.number(3), setter.number(3)
 
 
-def _placeholder(limit_mw: float) -> bool:
-    """The format's default, and what writers put for it: 9999.9, 10000, 99999."""
+def _is_placeholder(limit_mw: float) -> bool:
+    """Whether an output limit stands for "no limit": the default 9999, or the like of 9999.9, 10000 or 99999."""
     return any(round_mw - 1 <= limit_mw <= round_mw for round_mw in (1e4, 1e5, 1e6))
 
 
@@ -90,17 +97,21 @@ def psse_case(name: str, text: str) -> Case:
         buses.append((centre, bank["name"] or "", areas[bank["windings"][0]["bus"]], 0.0, 0.0, False, True, 0.0))
         branches += [
             (w["bus"], centre, x * w["tap"] / base, w["shift"], *_ratings(w), status not in (0, out))
-            for w, x, out in zip(bank["windings"], star(*(z["x"] for z in bank["z"])), _WINDING_OUT, strict=True)
+            for w, x, out in zip(
+                bank["windings"], star_reactances(*(z["x"] for z in bank["z"])), _WINDING_OUT, strict=True
+            )
         ]
     branches += [
         (s["from_id"], s["to_id"], 0.0, 0.0, s["thermal_rating"] or 0.0, r.number(5), s["closed"])
         for s, r in zip(network.switches, records[SWITCHES], strict=True)
     ]
-    units, column, floored = [], 17 if raw.revision >= 35 else 16, 0
+    units = []
+    max_column = 17 if raw.revision >= 35 else 16
+    floored = 0
     for unit, record in zip(network.generators, records["GENERATOR"], strict=True):
-        high, low = record.number(column, _NO_LIMIT), record.number(column + 1, -_NO_LIMIT)
-        floored += _placeholder(-low) and unit["in_service"]
-        limits = 0.0 if _placeholder(-low) else low, math.inf if _placeholder(high) else high
+        high, low = record.number(max_column, _NO_LIMIT), record.number(max_column + 1, -_NO_LIMIT)
+        floored += _is_placeholder(-low) and unit["in_service"]
+        limits = 0.0 if _is_placeholder(-low) else low, math.inf if _is_placeholder(high) else high
         label = f"{unit['bus']}-{record.text(1, '1')}"
         units.append((unit["bus"], label, "", *limits, 0.0, None, unit["in_service"]))
     if floored:

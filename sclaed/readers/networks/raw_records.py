@@ -9,7 +9,7 @@ from dataclasses import dataclass
 
 from sclaed_core.errors import InputError
 
-# Inside a name, a quote is doubled, or has more of the name right after it.
+# A quote belongs to a name if it is doubled, or if more of the name follows it directly.
 _FIELD = re.compile(r"""\s*+(?:/.*|('(?:''|[^']|'(?=[^\s,/]))*+'|"(?:""|[^"])*+"|[^\s,/]++|(?=,))\s*+,?)""")
 _REVISION_IN_COMMENT = re.compile(r"(?i)/.*?(?:PSS.{0,6}?E|rawd?|rev(?:ision)?|version)[\s\-_.:v]{0,3}(\d\d)(?!\d)")
 _SECTION_END = re.compile(r"(?im)^[ \t]*+0[ \t,]*+(?:$|/ *(?:END OF (BUS|LOAD|GENERATOR|BRANCH) DATA)?)")
@@ -33,7 +33,7 @@ class Record:
         return field.strip() or default
 
     def tidy(self) -> str:
-        """The record with no quote inside a name."""
+        """The record as a line of text, with any quote inside a name replaced by a typographic apostrophe."""
         return ",".join(
             "'" + re.sub("['\"]", "’", self.text(index)) + "'" if "'" in field[1:-1] or '"' in field[1:-1] else field
             for index, field in enumerate(self.fields)
@@ -101,13 +101,14 @@ def read_raw(name: str, text: str) -> Raw:
         if len(blocks) <= len(_MODELLED):
             raise InputError(f"{name} ends before its last section. Copy it again, or end it with a line 'Q'.")
     settings = int(not blocks[0] or (revision >= 34 and not blocks[0][0].text(0).isdigit()))
-    del blocks[:settings]  # the solver's, which come first from revision 34 on; earlier ones may have it empty
+    # Drop the solver's settings, which come first from revision 34 on and may be an empty section before that.
+    del blocks[:settings]
     # Some writers of revision 34 leave out the section of switches, which their comments show.
     skipped = re.search(r"BRANCH DATA, BEGIN TRANSFORMER", text, re.IGNORECASE)
     sections: dict[str, list[Record]] = {section: [] for section in (*_MODELLED, *_OTHERS)}
     order = _section_order(int(revision), revision >= 34 and not skipped)
     sections.update(zip(order, blocks, strict=False))
-    # Where the comments name the sections, a missing one would shift all that follow.
+    # A missing section would shift all that follow, so check the order against any comments that name sections.
     labels = [label.upper() for label in _SECTION_END.findall(text)][settings:]
     for expected, label in zip(order, labels, strict=False):
         if label and label != expected:

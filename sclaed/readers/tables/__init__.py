@@ -1,4 +1,4 @@
-"""CSV, TSV, xlsx and Parquet tables as people save them, read into named columns."""
+"""Reads CSV, TSV, xlsx and Parquet tables, as people save them, into named columns."""
 
 from sclaed.readers.tables.options import DEFAULT_OPTIONS, Download, TableOptions
 from sclaed.readers.tables.read import read_table

@@ -1,7 +1,7 @@
-"""Which clock a table's times are on, and whether they start or end their intervals.
+"""Finds a table's time zone, and whether its times are the starts or the ends of their intervals.
 
-One rule decides both. Every clue in the file is gathered. If the clues disagree or leave two readings, a setting
-must settle it, and without one the table is refused.
+Both follow one rule: gather every clue in the file. If the clues disagree or leave two readings, a setting must decide,
+and without that setting the table is refused.
 """
 
 import re
@@ -27,21 +27,22 @@ _ZONE_GRAIN = 1800  # zones lie whole half hours apart
 
 @dataclass(eq=False)
 class Stamps:
-    """A table's times as written, filled in as they are understood."""
+    """A table's timestamps as written. The fields with defaults are filled in as the clues are read."""
 
     table: Table
-    keys: list[str]  # the columns that give them, the finest last; messages point to the first
+    keys: list[str]  # the time columns, the finest last; messages point to the first
     days: Floats  # (rows,) each date's start, in seconds from 1970; 0 in a table without dates
     clocks: Clocks
     shown: str | None  # tables.timezone
-    said: list[str] = field(default_factory=list)  # how they were read, for the notes
-    zones: tuple[str, ...] = ()  # that the file may be in, likeliest first
+    said: list[str] = field(default_factory=list)  # phrases for the note on how the times were read
+    zones: tuple[str, ...] = ()  # the zones that the file may be in, likeliest first
     ending: bool = False  # whether a time is its interval's end
-    numbered: bool = False  # whether hours or periods may be counted on through a clock change
+    numbered: bool = False  # whether hours or periods may be numbered straight through a clock change
     warnings: list[str] = field(default_factory=list)
 
     @property
     def wall(self) -> Floats:
+        """Each row's local clock time, in seconds from 1970."""
         return self.days + self.clocks.seconds
 
     @property
@@ -59,7 +60,7 @@ class Stamps:
         return bool(self.days.any() and (self.stated or self.zones or self.shown))
 
     def offsets(self, otherwise: str | None = None) -> Floats:
-        """Seconds ahead of UTC, by what the file says or else in the zone `otherwise`. NaN if unknown."""
+        """Each row's seconds ahead of UTC, from the file or else from the zone `otherwise`. NaN if unknown."""
         zone = self.zones[0] if self.zones else otherwise
         if self.stated or not zone:
             return self.clocks.offset
@@ -72,13 +73,13 @@ def commonest(values: Floats) -> float:
 
 
 def usual_step(seconds: Floats) -> float:
-    """An hour if the times do not show one."""
+    """The commonest step between the times, in seconds, or an hour if there are fewer than two times."""
     steps = np.diff(np.unique(seconds[~np.isnan(seconds)]))
     return commonest(steps) if len(steps) else 3600.0
 
 
 def _header_zones(stamps: Stamps, context: str | None) -> tuple[str, ...] | None:
-    """What the headers name, with the names that cells add to them."""
+    """The zones named by the time columns' headers and cells, as `header_zones` returns them."""
     table, clocks = stamps.table, stamps.clocks
     headers = " ".join([*(table.columns[key].header for key in stamps.keys), clocks.closing])
     words = [word for key in stamps.keys for word in header_words(table, key)]
@@ -97,11 +98,14 @@ def _add_zone_column(stamps: Stamps, key: str) -> None:
 
 
 def find_zone(stamps: Stamps, column: str | None, own: str | None = None) -> None:
-    """The clues are the headers, the cells and a `column` of zones. `own` is the zone that [[series]] gives."""
+    """Set the zone and offsets of `stamps` from the headers, the cells and any `column` of zones.
+
+    `own` is the zone that [[series]] gives for this file. It overrules the headers.
+    """
     table, clocks, context = stamps.table, stamps.clocks, own or stamps.shown
     headed = _header_zones(stamps, context)
     if stamps.stated or headed == ("UTC",):
-        column = None  # it is about the table's local times
+        column = None  # the zone column then describes another time column, in local time
     if column:
         _add_zone_column(stamps, column)
     words = sorted(set(clocks.abbreviation.tolist()) - {""})
@@ -132,13 +136,16 @@ def find_zone(stamps: Stamps, column: str | None, own: str | None = None) -> Non
 
 
 class _Clue(NamedTuple):
-    edge: str  # what it says that the times are: "start" or "end"
+    edge: str  # whether the clue makes the times an interval's "start" or its "end"
     source: str
-    weight: str = "firm"  # or "open", where the other edge fits too; or "faint", worth only a warning
+    weight: str = "firm"  # "firm" decides, "open" leaves both edges possible, and "faint" causes only a warning
 
 
-def _beside(stamps: Stamps, key: str, column: str | None, rows: Ints, offsets: Floats) -> Iterator[_Clue]:
-    """What another column that gives starts or ends shows, in these `rows`, where the times have these `offsets`."""
+def _clues_from_column(stamps: Stamps, key: str, column: str | None, rows: Ints, offsets: Floats) -> Iterator[_Clue]:
+    """The clue from comparing the times with the column `key`, which also holds starts or ends.
+
+    Only `rows` are compared. `offsets` are the times' UTC offsets in those rows, and `column` is the column of zones.
+    """
     table = stamps.table.take(rows)
     clocks = times_of_day(table, table.columns[key].cells)
     hours, edge = time_part(table, key) == "hour", header_edge(table, [key])
@@ -154,18 +161,21 @@ def _beside(stamps: Stamps, key: str, column: str | None, rows: Ints, offsets: F
     other = Stamps(table, [key], stamps.days[rows], clocks, stamps.shown)
     with suppress(InputError):  # its zone is then unknown
         find_zone(other, column)
-    # Two columns share a clock, unless the other names its own or only it can be local time.
+    # Take both columns to be in one zone, unless the other column names a zone or the times are in UTC.
     apart = other.stated or other.zones or not offsets.any()
     shift = other.offsets(stamps.shown) - offsets if apart else np.zeros(len(rows))
     lags = (clocks.seconds - np.nan_to_num(shift) - stamps.wall[rows]) * (1 if edge == "end" else -1) % DAY
-    lag, step, source = commonest(lags), usual_step(stamps.wall), f"column '{table.columns[key].header}'"
+    lag = commonest(lags)
+    step = usual_step(stamps.wall)
+    source = f"column '{table.columns[key].header}'"
     if np.mean(lags == lag) <= 0.5:
         return
     if lag in (0, step, 3600) and not np.isnan(shift).all():
         yield _Clue(_OPPOSITE[edge] if lag else edge, source)
     elif lag % _ZONE_GRAIN == 0 and (hours or lag == step):
         yield _Clue(edge, source, "faint")
-    elif lag % _ZONE_GRAIN == 0:  # the same instant in another zone, unless a step is as long as zones lie apart
+    # The columns may show one instant in two zones. With steps of half an hour or more, they may also be a step apart.
+    elif lag % _ZONE_GRAIN == 0:
         yield _Clue(edge, source, "firm" if step < _ZONE_GRAIN else "open")
 
 
@@ -175,21 +185,23 @@ def _clues(stamps: Stamps, parts: dict[str, str], download: bool) -> Iterator[_C
         yield _Clue(edge, "their header")
     others = [key for key in table.keys if time_words(key) and key not in parts.values()]
     if others and stamps.clocks.seconds.any():
-        rows = np.flatnonzero(wall % 3600 == np.min(wall % 3600))[:200]  # on the hour, to compare with hours' numbers
+        # Use rows on the hour, which can be compared with numbered hours.
+        rows = np.flatnonzero(wall % 3600 == np.min(wall % 3600))[:200]
         offsets = stamps.offsets(stamps.shown)[rows]
         for key in others:
-            yield from _beside(stamps, key, parts.get("zone"), rows, offsets)
+            yield from _clues_from_column(stamps, key, parts.get("zone"), rows, offsets)
     first, last = (np.sort(wall) if stamps.days.any() else wall)[[0, -1]] % DAY
     if first == usual_step(wall) and last == 0:
-        # In a table of our own, a column 'time' is documented to hold starts.
+        # The manual says that a column 'time' holds starts, except in a download.
         weight = "faint" if stamps.keys[0] == "time" and not download else "open"
         yield _Clue("end", "running from one step after midnight to midnight", weight)
 
 
 def find_edge(stamps: Stamps, parts: dict[str, str], from_one: bool, setting: Stamp, download: bool) -> str:
-    """The `setting` is tables.stamp, which serves all of a study's tables and so yields to a firm clue.
+    """Whether the times are each interval's "start" or its "end".
 
-    `from_one` is whether the times are numbered as only ends are.
+    `setting` is tables.stamp. It applies to all of a study's tables, so a firm clue in this file overrules it.
+    `from_one` says that the times are numbered as only ends are, such as hours 1 to 24.
     """
     clues = list(_clues(stamps, parts, download))
     firm = {clue.edge: clue.source for clue in clues if clue.weight == "firm"}

@@ -38,14 +38,14 @@ _FIRST_SECOND, _LAST_SECOND = -2_208_988_800, 7_258_118_400  # the starts of 190
 
 @dataclass(eq=False)
 class Clocks:
-    """Times of day, by row."""
+    """The time of day in each row of a table."""
 
     seconds: Floats
     offset: Floats  # seconds ahead of UTC, NaN where not stated
     abbreviation: NDArray[np.str_]  # of the zone, in lower case; empty where there is none
-    marked: Bools  # as the second of an hour that comes twice
-    ranged: bool = False  # written from a start to an end
-    closing: str = ""  # the zones that are named after those ends
+    marked: Bools  # whether the row is marked as the second occurrence of the repeated autumn hour
+    ranged: bool = False  # whether the cells are ranges, such as 17:00-17:15
+    closing: str = ""  # the zones that are named after the ends of those ranges
 
 
 def plain_clocks(seconds: Floats, offset: Floats | float = np.nan) -> Clocks:
@@ -57,6 +57,7 @@ def _tidy(text: str) -> str:
 
 
 def _clock(text: str) -> tuple[float, float, str, bool]:
+    """One cell's seconds, UTC offset, zone abbreviation and mark, as in `Clocks`."""
     unread = np.nan, np.nan, "", False
     if not (found := _CLOCK.fullmatch(text)):
         return unread
@@ -71,7 +72,7 @@ def _clock(text: str) -> tuple[float, float, str, bool]:
 
 
 def _dashes_are_ranges(texts: Sequence[str]) -> bool:
-    """In 04:00-05:00, an end moves with its start, and a UTC offset stays."""
+    """Whether texts like 04:00-05:00 are ranges. The end of a range moves with its start; a UTC offset does not."""
     pairs = np.array([[int(part or 0) for part in found.groups()] for found in map(_DASHED.fullmatch, texts) if found])
     if not len(pairs):
         return False
@@ -81,7 +82,7 @@ def _dashes_are_ranges(texts: Sequence[str]) -> bool:
 
 
 def read_clocks(texts: Sequence[str]) -> Clocks:
-    """NaN seconds where a text is no time of day. A range gives its start."""
+    """The times of day in `texts`, with NaN seconds for any other text. A range gives its start."""
     codes, distinct = pd.factorize(np.array(texts, dtype=object))
     written = [_tidy(text) for text in distinct]
     bare = [_CLOSING_ZONE.sub("", text) if re.search(r"[a-z)]$", text) else text for text in written]
@@ -104,7 +105,7 @@ def read_clocks(texts: Sequence[str]) -> Clocks:
 
 
 def read_hours(table: Table, part: str, key: str) -> Clocks:
-    """A column of times of day, of numbered or decimal hours, or of Excel's fractions of a day."""
+    """Read a column of times of day, of numbered or decimal hours, or of Excel's fractions of a day."""
     texts, problem = table.texts(key), "is not a time of day. Write it like 14:15."
     clocks = read_clocks(texts)
     if part != "clock" and (np.isnan(clocks.seconds).any() or len({"." in text for text in texts}) > 1):
@@ -138,17 +139,18 @@ def _day(text: str, order: str) -> float:
 
 
 def read_days(table: Table, key: str, texts: Sequence[str], order: str | None) -> tuple[Floats, str]:
-    """Each date's start, and how the dates were read if they leave room for doubt."""
+    """Each date's start, and a phrase on how the dates were read if their order could be doubted."""
     codes, distinct = pd.factorize(np.array(texts, dtype=object))
     readings = {name: np.array([_day(text.lower(), name) for text in distinct]) for name in _ORDERS}
     missed = {name: np.isnan(days).sum() for name, days in readings.items()}
     short = not re.search(r"\d{4}", distinct[0])
     if order is None or (order == "year-first" and not short):
-        dotted = all(re.search(r"\d\. ?\d+\.", text) for text in distinct)  # written day first everywhere
+        # Dates with dots are day first in every country.
+        dotted = all(re.search(r"\d\. ?\d+\.", text) for text in distinct)
         order = "day-first" if missed["day-first"] <= missed["month-first"] else "month-first"
         rival = "month-first" if missed["day-first"] == missed["month-first"] and not dotted else order
         if short and missed["year-first"] <= missed[order] and not missed["year-first"]:
-            # Read from the wrong end, neighbouring days lie a year apart.
+            # If day and year are swapped, consecutive days lie a year apart.
             span, other = np.ptp(readings["year-first"]), np.ptp(readings[order])
             if missed[order] or other > max(span, 300 * DAY):
                 order = rival = "year-first"
@@ -156,7 +158,9 @@ def read_days(table: Table, key: str, texts: Sequence[str], order: str | None) -
                 rival = "year-first"
         remedy = 'Set tables.date_order to "day-first", "month-first" or "year-first".'
         differs = np.abs(readings[order] - readings[rival]) > 0
-        table.refuse(differs[codes], key, f"may give its parts in more than one order. {remedy}", "date_order")
+        table.refuse(
+            differs[codes], key, f"may give its day, month and year in more than one order. {remedy}", "date_order"
+        )
     days = readings[order]
     doubt = short or not np.array_equal(readings["day-first"], readings["month-first"], equal_nan=True)
     said = f"'{distinct[0]}' is {np.datetime64(int(days[0]), 's').astype('datetime64[D]')}" if days[0] > 0 else ""
@@ -164,6 +168,7 @@ def read_days(table: Table, key: str, texts: Sequence[str], order: str | None) -
 
 
 def _split(text: str) -> tuple[str, str]:
+    """A cell's date and its time of day, as two texts."""
     text = _tidy(text)
     if found := _NUMERIC_DATE.fullmatch(text):
         return found[1], found[2]
@@ -180,14 +185,17 @@ def is_date(text: str) -> bool:
 
 
 def times_of_day(table: Table, cells: pa.Array) -> Clocks:
-    """Those of any column, with dates or without."""
-    if counted := counted_times(table, cells):
-        return plain_clocks(counted[0] % DAY, counted[1])
+    """The times of day in a column, which may also hold dates."""
+    if numeric := numeric_times(table, cells):
+        return plain_clocks(numeric[0] % DAY, numeric[1])
     return read_clocks([_split(text)[1] for text in as_text(cells).to_pylist()])
 
 
-def counted_times(table: Table, cells: pa.Array) -> tuple[Floats, Floats | float, str] | None:
-    """Times stored as such, as Excel's days or as Unix time, with their UTC offsets and what they are."""
+def numeric_times(table: Table, cells: pa.Array) -> tuple[Floats, Floats | float, str] | None:
+    """Read timestamps, Excel's day numbers or Unix time. None if the cells are none of those.
+
+    The result is the clock times, their UTC offsets, and a phrase for the note on how they were read.
+    """
     if pa.types.is_timestamp(cells.type):
         times = pd.DatetimeIndex(cells.to_pandas())
         wall = np.round(as_seconds(times))
@@ -207,9 +215,9 @@ def counted_times(table: Table, cells: pa.Array) -> tuple[Floats, Floats | float
 
 
 def read_dates(table: Table, key: str, order: str | None) -> tuple[Floats, Clocks, str]:
-    """A column's days, its times of day (0 where it has none), and how it was read if there is room for doubt."""
-    if counted := counted_times(table, table.columns[key].cells):
-        wall, offset, said = counted
+    """A column's days, its times of day (0 if it has none), and a phrase on any doubtful reading."""
+    if numeric := numeric_times(table, table.columns[key].cells):
+        wall, offset, said = numeric
         days, clocks = wall // DAY * DAY, plain_clocks(wall % DAY, offset)
     else:
         day_texts, clock_texts = zip(*map(_split, table.texts(key)), strict=True)

@@ -12,9 +12,9 @@ from sclaed.readers.tables.sheet import HEADER_SEARCH_ROWS, Known, Row, Sheet, c
 from sclaed.size_limits import MAX_TABLE_COLUMNS
 from sclaed_core.errors import InputError
 
-# A lone column ties, and the semicolon then wins, which keeps its decimal commas whole.
+# In a file with one column every delimiter fits equally. The semicolon is first, so decimal commas stay whole.
 _DELIMITERS = ";,\t|"
-_END = "\ufeff"  # in no decoded text, so it ends up inside a cell only if a quote is left open
+_END = "\ufeff"  # marks the end. Decoded text never holds it, so it is inside a cell only if a quote is left open
 
 
 def _rows(name: str, text: str, delimiter: str) -> Iterator[Row]:
@@ -34,7 +34,7 @@ def _rows(name: str, text: str, delimiter: str) -> Iterator[Row]:
                 break
             yield number, cells
             number = reader.line_num + 1
-    raise InputError(f'{name}, row {number} has a quote (") left open, or a far too long cell. Correct it.')
+    raise InputError(f'{name}, row {number} has a quote (") left open, or a cell that is far too long. Correct it.')
 
 
 def read_delimited(file: File, known: Known) -> Sheet:

@@ -1,4 +1,4 @@
-"""From times as written to each row's start on a clock that never changes, and then to evenly spaced intervals."""
+"""Turns times as written into each row's start on a clock without daylight saving, and then into even intervals."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -20,21 +20,23 @@ _EUROPE = ("Europe/Berlin", "Europe/London", "Europe/Athens")
 _CLOCK_RULES = ("America/Chicago", *_EUROPE, "Australia/Sydney", "Pacific/Auckland", "America/Santiago")
 Reading = tuple[str | None, Floats]  # a zone, and each row's start in it
 _MOST_INTERVALS_PER_ROW = 20
-_SUSTAINED = 6  # so many equal steps in a row are the file's step there, and not gaps
-_OFFER = 'set tables.uneven_rows to "drop" to leave out such rows or "average" to average them.'
+_STEPS_IN_A_RUN = 6  # this many equal steps in succession are a change of step, not gaps
+_UNEVEN_REMEDY = 'set tables.uneven_rows to "drop" to leave out such rows or "average" to average them.'
 
 
 @dataclass(frozen=True, eq=False)
 class Instants:
+    """The start of each of a table's rows, on a clock without daylight saving."""
+
     stamps: Stamps
     starts: Floats  # (rows,) seconds from 1970; NaN for a row that is left out
-    step: float  # the commonest
-    zone: str | None  # the file's, or one whose clocks change on the same days
-    shown: str | None  # the zone of labels; without one they follow the file's own offsets
+    step: float  # the commonest step between rows, in seconds
+    zone: str | None  # the file's zone, or a zone whose clocks change on the same days
+    shown: str | None  # the zone in which times are shown; with None they follow the file's own offsets
     notes: tuple[str, ...]
 
     def wall(self, instants: Floats) -> Floats:
-        """The labels of any instants."""
+        """The local clock times that are shown for these instants."""
         if self.shown:
             return to_wall(instants, self.shown)
         offsets = np.nan_to_num(self.stamps.clocks.offset)
@@ -43,67 +45,70 @@ class Instants:
         return instants + offsets[order][np.maximum(written[order].searchsorted(instants, "right") - 1, 0)]
 
 
-def _readings(stamps: Stamps, zone: str | None, back: float) -> Iterator[Floats]:
-    """The ways in which operators write a day on which the clocks change."""
+def _readings(stamps: Stamps, zone: str | None, to_start: float) -> Iterator[Floats]:
+    """The rows' starts under each way in which operators write a day on which the clocks change.
+
+    `to_start` is the seconds from a written time back to its interval's start: a step for ends, and 0 for starts.
+    """
     wall, marked = stamps.wall, stamps.clocks.marked
     # A 25th hour is not the next day's first, though 24:00 alone may stand for midnight.
-    into_day = stamps.clocks.seconds - back
+    into_day = stamps.clocks.seconds - to_start
     late = into_day >= DAY if stamps.numbered and (into_day == 0).any() else into_day > DAY
     overflow = np.where(late & stamps.days.any(), np.nan, 0.0)
     if zone is None:
-        yield wall - back + overflow
+        yield wall - to_start + overflow
         return
-    # Some call the repeated hour the 25th. Only its place, before the day's later hours, shows that.
+    # Some files number the repeated hour 25. It is recognised by standing before the day's later hours.
     if (extra := late & np.r_[(np.diff(stamps.days) == 0) & ~late[1:] & (into_day[1:] < DAY / 2), False]).any():
-        yield to_utc(np.where(extra, np.roll(wall, 1), wall) - back, zone, marked | extra)
-    yield to_utc(wall - back, zone, marked) + overflow  # an end is its start's clock plus a step: 01, 02, 04
-    if back:
-        yield to_utc(wall, zone, marked) - back + overflow  # an end is what the clock then shows: 01, 03, 04
+        yield to_utc(np.where(extra, np.roll(wall, 1), wall) - to_start, zone, marked | extra)
+    yield to_utc(wall - to_start, zone, marked) + overflow  # each end is its start plus a step: 01, 02, 04
+    if to_start:
+        yield to_utc(wall, zone, marked) - to_start + overflow  # each end is the clock time: 01, 03, 04
     if stamps.numbered:
         yield to_utc(stamps.days, zone, marked) + into_day  # counted from midnight: 1 to 23, or to 25
 
 
-def _faults(starts: Floats, spare: Bools) -> tuple[bool, float]:
+def _faults(starts: Floats, empty_rows: Bools) -> tuple[bool, float]:
     """Whether a time is impossible or repeated, and how many steps differ from the usual one."""
     steps = np.diff(np.sort(starts[~np.isnan(starts)]))
-    if np.isnan(starts[~spare]).any():
+    if np.isnan(starts[~empty_rows]).any():
         return True, np.inf
     return not steps.all(), float((steps != commonest(steps)).sum()) if len(steps) else 0.0
 
 
-def _best(stamps: Stamps, zones: tuple[str, ...], back: float, spare: Bools) -> list[Reading]:
-    """The most evenly spaced readings, in their order. If none is possible, the one whose fault to report.
+def _best_readings(stamps: Stamps, zones: tuple[str, ...], to_start: float, empty_rows: Bools) -> list[Reading]:
+    """The readings that space the rows most evenly. If none is possible, the one whose fault will be reported.
 
-    Without `zones`, the times are tried as written and then under each rule.
+    Without `zones`, the times are tried as written and then under each daylight-saving rule.
     """
     found = []
     guesses = [None, *_CLOCK_RULES] if stamps.days.any() else [None]
     for zone in zones or guesses:
-        for starts in _readings(stamps, zone, back):
-            # An empty row in the hour that a zone's clocks skip speaks for that zone.
-            found.append(((*_faults(starts, spare), -np.isnan(starts).sum() if zones else 0), (zone, starts)))
+        for starts in _readings(stamps, zone, to_start):
+            # An empty row in the hour that a zone's clocks skip is evidence for that zone.
+            found.append(((*_faults(starts, empty_rows), -np.isnan(starts).sum() if zones else 0), (zone, starts)))
         if not zones and zone not in _EUROPE and any(not any(faults) for faults, _ in found):
-            break  # only Europe's rules, which share their days, can be each other's rivals
+            break  # only Europe's zones change on the same days, so only they can fit equally well
     least = min(faults for faults, _ in found)
     if least[0] and (zones or least[1] >= found[0][0][1]):
         return [found[0][1]]
     return [reading for faults, reading in found if faults == least]
 
 
-def _rival(stamps: Stamps, readings: list[Reading], spare: Bools) -> str | None:
-    """Another zone that fits as well, and gives other times."""
+def _rival_zone(stamps: Stamps, readings: list[Reading], empty_rows: Bools) -> str | None:
+    """Another zone that fits the rows equally well but gives different times, if there is one."""
     zone, starts = readings[0]
     for name, others in readings:
-        # Where no zone is known, only the labels matter.
+        # If no zone is known, only the times that are shown matter.
         apart = others - starts if stamps.in_utc else to_wall(others, name) - to_wall(starts, zone)
         if name != zone and (np.abs(apart) > 0).any():
             return name
-    even_as_written = not any(_faults(stamps.wall, spare))
-    return standard_time(zone, stamps.year) if zone and even_as_written and any(_faults(starts, spare)) else None
+    even_as_written = not any(_faults(stamps.wall, empty_rows))
+    return standard_time(zone, stamps.year) if zone and even_as_written and any(_faults(starts, empty_rows)) else None
 
 
 def _skipped(stamps: Stamps, zone: str | None, skipped: Bools, uneven: str | None) -> list[str]:
-    """Rows with values at times that do not exist are refused, unless `uneven` leaves them out."""
+    """Refuse rows with values at times that do not exist, or warn of them if `uneven` leaves them out."""
     table, key, row = stamps.table, stamps.keys[0], int(skipped.argmax())
     if not zone or stamps.clocks.seconds[row] > DAY:
         table.refuse_row(row, key, "is past the end of its day. Correct it, or check tables.timezone.")
@@ -121,35 +126,40 @@ def _skipped(stamps: Stamps, zone: str | None, skipped: Bools, uneven: str | Non
 
 
 def place_in_time(
-    stamps: Stamps, spare: Bools | None = None, uneven: str | None = None, joined: bool = False
+    stamps: Stamps, empty_rows: Bools | None = None, uneven: str | None = None, joined: bool = False
 ) -> Instants:
-    """`spare` rows hold no value, and so may stand at a time that the clocks skip.
+    """Find each row's start. `empty_rows` hold no value, so they may stand at a time that the clocks skip.
 
-    `uneven` is tables.uneven_rows, where that applies. A table that is `joined` to others must meet their times.
+    `uneven` is tables.uneven_rows, or None for a table to which that key does not apply. `joined` says that the table
+    will be joined to others, so that a doubt about its zone matters.
     """
     table, key = stamps.table, stamps.keys[0]
     offset, dated = stamps.clocks.offset, stamps.days.any()
-    spare = np.zeros(len(table), bool) if spare is None else spare
+    empty_rows = np.zeros(len(table), bool) if empty_rows is None else empty_rows
     stated, notes = ~np.isnan(offset), list(stamps.warnings)
-    back = usual_step(stamps.wall) if stamps.ending else 0.0
+    to_start = usual_step(stamps.wall) if stamps.ending else 0.0
     shown = stamps.shown if dated else None
-    zones = (stamps.zones or tuple(filter(None, [shown]))) if dated else ()
+    zones = stamps.zones if dated else ()
+    if shown and not zones:
+        zones = (shown,)
     if not dated and stamps.shown and (stamps.stated or stamps.zones not in ((), (stamps.shown,))):
-        table.refuse(~spare, key, f"names a zone but no date, so cannot be shown in {stamps.shown}. Add dates.")
+        table.refuse(~empty_rows, key, f"names a zone but no date, so it cannot be shown in {stamps.shown}. Add dates.")
 
     utc, rival = stamps.wall - offset, None
     if not stamps.stated:
-        readings = _best(stamps, zones, back, spare)
+        readings = _best_readings(stamps, zones, to_start, empty_rows)
         zone, starts = readings[0]
-        rival = zone and _rival(stamps, readings, spare)
-    elif not stated.all() and zones and stamps.clocks.abbreviation.any():  # some name the zone only around a change
-        zone, starts = _best(stamps, zones, back, spare)[0]
-        starts = np.where(stated, utc - back, starts)
+        rival = zone and _rival_zone(stamps, readings, empty_rows)
+    # Some files name the zone only around a clock change.
+    elif not stated.all() and zones and stamps.clocks.abbreviation.any():
+        zone, starts = _best_readings(stamps, zones, to_start, empty_rows)[0]
+        starts = np.where(stated, utc - to_start, starts)
     else:
         table.refuse(~stated, key, "has no UTC offset, though other rows do. Add it.")
         local = (name for name in stamps.zones if (to_utc(stamps.wall, name, stamps.clocks.marked) == utc).all())
-        zone, starts = next(local, None) if dated else None, utc - back
-    if (skipped := np.isnan(starts) & ~spare).any():
+        zone = next(local, None) if dated else None
+        starts = utc - to_start
+    if (skipped := np.isnan(starts) & ~empty_rows).any():
         notes += _skipped(stamps, zone, skipped, uneven)
 
     step = usual_step(starts)
@@ -158,7 +168,8 @@ def place_in_time(
             f"{table.name}: its times fit {zone} and {rival}, which put some of them an hour apart. Name its zone "
             f"as `timezone` in [[series]], or in the header{'' if shown else ', or set tables.timezone'}."
         )
-        if stamps.numbered and step == 1800 and not stamps.in_utc:  # half hours point to Britain, the rule to Berlin
+        # Half-hour periods suggest Britain, but the first zone that fits is Berlin, so do not guess.
+        if stamps.numbered and step == 1800 and not stamps.in_utc:
             raise Unsettled(doubt, "timezone")
         notes.append(caution("time zone in doubt", f"{doubt} They were read in {zone}."))
     if stamps.in_utc:
@@ -177,26 +188,28 @@ def place_in_time(
 
 @dataclass(frozen=True, eq=False)
 class Spacing:
+    """Evenly spaced intervals, and the interval to which each of a table's rows belongs."""
+
     starts: Floats  # (intervals,) as in `Instants`
     positions: Ints  # (rows,) the interval of each row; -1 for one that is left out
     step: float
     notes: tuple[str, ...]
 
 
-def _sustained(steps: Floats) -> Ints:
-    """Where each long run of equal steps begins."""
+def _run_starts(steps: Floats) -> Ints:
+    """The position at which each long run of equal steps begins."""
     begins = np.flatnonzero(np.diff(steps, prepend=np.nan) != 0)
-    return begins[np.diff(begins, append=len(steps)) >= _SUSTAINED]
+    return begins[np.diff(begins, append=len(steps)) >= _STEPS_IN_A_RUN]
 
 
 def space_rows(instants: Instants, uneven: str = "refuse", columns: int = 1) -> Spacing:
-    """`uneven` is tables.uneven_rows."""
+    """Assign the rows to evenly spaced intervals. `uneven` is tables.uneven_rows."""
     stamps, table = instants.stamps, instants.stamps.table
     order = np.argsort(instants.starts, kind="stable")[: np.isfinite(instants.starts).sum()]
     if len(order) < 2:
         raise InputError(f"{table.name} has one row. A history needs a row for each of many intervals.")
     key, step, numbers = stamps.keys[0], instants.step, table.row_numbers
-    marks = instants.starts[order] + step * stamps.ending  # where each row meets the edge of its interval
+    marks = instants.starts[order] + step * stamps.ending  # each row's time as stamped: its start or its end
     steps = np.diff(marks)
     if not steps.all():
         first, second = order[steps.argmin() :][:2]
@@ -205,18 +218,18 @@ def space_rows(instants: Instants, uneven: str = "refuse", columns: int = 1) -> 
             remedy = "If each row is about one series, name the columns `by` and `value` in [[series]]."
         table.refuse_row(second, key, f"is the same time as row {numbers[first]}. {remedy}")
 
-    phase, runs = commonest(marks % step), _sustained(steps)
-    if changes := [at for at in runs if steps[at] != step]:
+    phase = commonest(marks % step)
+    if changes := [at for at in _run_starts(steps) if steps[at] != step]:
         if uneven == "refuse":
             at = changes[0] or int((steps != steps[0]).argmax())
             before, after = (step, steps[at]) if changes[0] else (steps[0], step)
             problem = f"is where the step changes from {before / 60:g} to {after / 60:g} minutes"
-            table.refuse_row(order[at], key, f"{problem}. Keep one part, or {_OFFER}", "uneven_rows")
+            table.refuse_row(order[at], key, f"{problem}. Keep one part, or {_UNEVEN_REMEDY}", "uneven_rows")
         if uneven == "average" and steps[longest := max(changes, key=steps.__getitem__)] > step:
             step, phase = steps[longest], marks[longest] % steps[longest]
     between = marks % step != phase
     if uneven == "refuse" and between.any():
-        problem = f"falls between the {step / 60:g}-minute intervals of the other rows. Correct it, or {_OFFER}"
+        problem = f"falls between the {step / 60:g}-minute intervals of the other rows. Correct it, or {_UNEVEN_REMEDY}"
         table.refuse_row(order[between].min(), key, problem, "uneven_rows")
     slots = (-((phase - marks) // step) - 1 if stamps.ending else (marks - phase) // step).astype(int)
     kept = ~between | (uneven == "average")
@@ -230,12 +243,14 @@ def space_rows(instants: Instants, uneven: str = "refuse", columns: int = 1) -> 
         stray, other = order[[gap, gap + 1] if 2 * gap < len(steps) - 1 else [gap + 1, gap]]
         problem = f"is {steps[gap] / DAY:,.1f} days from row {numbers[other]}, with nothing between."
         if uneven == "refuse" and steps[gap] > most * step:
-            table.refuse_row(stray, key, f"{problem} Check its date, or {_OFFER}", "uneven_rows")
+            table.refuse_row(stray, key, f"{problem} Check its date, or {_UNEVEN_REMEDY}", "uneven_rows")
         table.refuse_row(stray, key, f"{problem} Keep one period.")
 
     positions, filled = np.full(len(table), -1), slots[kept] - slots[kept].min()
     positions[order[kept]] = filled
-    count, jumps, notes = filled[-1] + 1, np.diff(filled), []
+    count = filled[-1] + 1
+    jumps = np.diff(filled)
+    notes = []
     if (np.diff(order) < 0).any():
         notes.append("the rows were put in order of time")
     for rows, done in ((~kept, "left out {}"), (between & kept, f"averaged {{}} into {step / 60:g}-minute intervals")):

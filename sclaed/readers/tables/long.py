@@ -15,15 +15,18 @@ UNIT_KEY = re.compile(r"(value_?)?units?|uom|unit_of_measure(ment)?|einheit")
 
 
 def add_pair(table: Table, by: str | None) -> None:
-    """Where `by` is "A + B", and two columns together name a series, give the table such a column."""
+    """If `by` is "A + B", add a column of that name whose cells join those of the columns A and B."""
     keys = [table.find(name) or "" for name in (by or "").split(" + ")]
     if by and all(keys) and not table.find(by):
         cells = pa.array(map(" + ".join, zip(*map(table.texts, keys), strict=True)))
         table.columns[bare_key(by)] = Column(by, "", cells)
 
 
-def separator(table: Table, keys: list[str]) -> str | None:
-    """A column of names that tells apart the rows that are alike in `keys`, if more are than a clock change makes."""
+def distinguishing_column(table: Table, keys: list[str]) -> str | None:
+    """The key of a text column that tells apart rows with equal `keys`, if there is such a column.
+
+    None also if so few rows repeat that a clock change could explain them.
+    """
     if not table.repeats(keys, 0.05):
         return None
     names = (key for key in table.keys if not table.holds_numbers(key))
@@ -33,12 +36,13 @@ def separator(table: Table, keys: list[str]) -> str | None:
 def widen(
     table: Table, index: list[str], names: Sequence[str | None], values: Mapping[str, str], beside: list[str]
 ) -> Table:
-    """A row for each value of the `index` columns, and a column for each of the rows' `names` and each of `values`.
+    """The wide table: a row for each value of the `index` columns, and a column for each name and each of `values`.
 
-    `values` maps a column's key to what follows the name in the new column's key. Rows named None are not read.
+    `names` gives each row's series, and rows named None are not read. `values` maps the key of each column of
+    values to the suffix that follows the series' name in the new column's key.
     The columns `beside` are kept, since they may show what the times mean.
-    A name that comes twice at one time makes a second row, as the hour in which clocks go back needs.
-    A column of units, such as GW, gives each series its own.
+    A name that occurs twice at one time makes a second row, which the repeated autumn hour needs.
+    If the table has a column of units, such as GW, each series takes its unit from there.
     """
     rows = pd.DataFrame({f"part {at}": table.texts(key) for at, key in enumerate(index)} | {"name": names}).dropna()
     rows["turn"] = rows.groupby(list(rows.columns), sort=False).cumcount()

@@ -43,12 +43,12 @@ def tidy(cells: pa.Array) -> pa.Array:
     return pc.if_else(matches(cells, _SPACED), pc.replace_substring_regex(cells, r"[\pZ'’]", ""), cells)
 
 
-def find_decimal(columns: Sequence[pa.Array], plain: bool) -> str | None:
-    """The mark that most cells need, or None if no cell can be read in only one way."""
+def find_decimal(columns: Sequence[pa.Array], comma_separated: bool) -> str | None:
+    """The decimal mark that most cells need, or None if every cell can be read with either mark."""
     for rows in (200, None):  # the first rows nearly always settle it
         cells = tidy(pa.concat_arrays([pa.array([], pa.string()), *(column[:rows] for column in columns)]))
         point, comma = matches(cells, _pattern(".")), matches(cells, _pattern(","))
-        if plain:  # where 1.234 counts for the point
+        if comma_separated:  # in such a file, 1.234 is evidence of a decimal point
             comma &= ~(point & matches(cells, r"\."))
         if (point != comma).any():
             return "." if point.sum() >= comma.sum() else ","
@@ -56,7 +56,7 @@ def find_decimal(columns: Sequence[pa.Array], plain: bool) -> str | None:
 
 
 def parse_numbers(cells: pa.Array, decimal: str) -> Floats:
-    """NaN where a cell is not a number."""
+    """The cells as numbers, with NaN where a cell is not a number."""
     if decimal == ".":
         with suppress(pa.ArrowInvalid):
             return np.array(cells.cast(pa.float64()))

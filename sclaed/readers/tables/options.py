@@ -8,11 +8,11 @@ from sclaed.fields import Number, Section
 from sclaed.readers.file import File
 
 ROLES = ("actual", "forecast")
-Stamp = Literal["start", "end"] | None  # which edge of its interval a time is
+Stamp = Literal["start", "end"] | None  # whether a time is its interval's start or its end
 
 
 class TableOptions(Section):
-    """Only for what a file does not settle."""
+    """The [tables] section, which settles what a file leaves ambiguous."""
 
     decimal: Literal[".", ","] | None = None
     date_order: Literal["day-first", "month-first", "year-first"] | None = None
@@ -56,7 +56,7 @@ class SeriesSettings(_Series):
 
 
 class Download(_Series):
-    """A [[series]] with its file's bytes. In a form, it may name no column yet."""
+    """A [[series]] with its file's bytes. While the user fills in the form, it may name no column yet."""
 
     file: File
 

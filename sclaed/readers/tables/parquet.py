@@ -1,4 +1,4 @@
-"""Parquet files, whose numbers and times keep their types. A DataFrame becomes one, and is then like any file."""
+"""Parquet files, whose numbers and times keep their types. A DataFrame is stored as one, and read like any file."""
 
 import numpy as np
 import pandas as pd
@@ -43,7 +43,7 @@ def read_parquet(file: File) -> Sheet:
         schema = metadata.schema.to_arrow_schema()
         for field in schema:
             if pa.types.is_nested(getattr(field.type, "storage_type", field.type)):
-                raise InputError(f"{file.name}, column '{field.name}' is nested. Give one value a cell.")
+                raise InputError(f"{file.name}, column '{field.name}' is nested. Give one value in each cell.")
         table = pq.ParquetFile(pa.BufferReader(file.data), read_dictionary=schema.names).read()
         check_bytes(file.name, sum(map(_repeated_bytes, table.columns)), unpacked=True)
         columns = [_plain(column) for column in table.columns]
@@ -66,7 +66,11 @@ def _cells(values: pd.Series | pd.Index) -> pa.Array:
 
 
 def frame_file(frame: pd.DataFrame, name: str, index_name: str) -> File:
-    """The index comes first, unless it only numbers the rows or repeats a column. `index_name` heads an unnamed one."""
+    """A DataFrame as a Parquet file.
+
+    The index becomes the first columns, unless it only numbers the rows or repeats a column. An unnamed index gets the
+    header `index_name`.
+    """
     headers = [" ".join(map(str, label)) if isinstance(label, tuple) else str(label) for label in frame.columns]
     columns = [column for _, column in frame.items()]
     for level, label in reversed(list(enumerate(frame.index.names))):

@@ -20,7 +20,7 @@ _INDEX = re.compile(r"|index|idx|unnamed:_\d+|(index_)?level_\d|row|(no|nr)\.?|\
 
 
 def _joined(name: str, parts: list[File], known: Known) -> Sheet:
-    """Text files with the same header, end to end. Each may have titles and closing lines of its own."""
+    """Join text files with the same header end to end. Each may have its own titles and closing lines."""
     check_size(name, sum(part.data.count(b"\n") for part in parts), 1)
     sheets = [read_delimited(part, known) for part in parts if not part.data.startswith(b"PK")]
     if len(sheets) < len(parts) or len({tuple(sheet.headers) for sheet in sheets}) != 1:
@@ -34,11 +34,13 @@ def _joined(name: str, parts: list[File], known: Known) -> Sheet:
     columns = [pa.concat_arrays(cells) for cells in zip(*(sheet.columns for sheet in sheets), strict=True)]
     notes = listing([note for sheet in sheets for note in sheet.notes], 4, " ")
     joined = f"{name} ({len(parts)} files, joined)"
-    return Sheet(joined, sheets[0].headers, columns, np.array(numbers[1:]), (notes,) if notes else (), sheets[0].plain)
+    return Sheet(
+        joined, sheets[0].headers, columns, np.array(numbers[1:]), (notes,) if notes else (), sheets[0].comma_separated
+    )
 
 
 def _read_sheet(file: File, known: Known, options: TableOptions, unzipped: bool = False) -> Sheet:
-    """The content decides the format, since files get renamed."""
+    """Read the file in the format that its content shows, since files get renamed."""
     if file.data.startswith(b"PAR1"):
         return read_parquet(file)
     if file.data.startswith(b"PK\x03\x04"):
@@ -58,10 +60,10 @@ def _read_sheet(file: File, known: Known, options: TableOptions, unzipped: bool 
 
 
 def read_table(file: File, known: Known, options: TableOptions = DEFAULT_OPTIONS) -> Table:
-    """Read a table whose expected headers, by `name_key`, satisfy `known`.
+    """Read a table. `known` says whether a header, in `name_key` form, is expected.
 
-    Unexpected columns are kept for the caller to judge. An index column is left out, unless it holds
-    more than row numbers and `known("index")`, in which case that is its key.
+    Unexpected columns are kept for the caller to judge. An index column is left out, unless it holds more than row
+    numbers and `known("index")` is true. It is then kept under the key "index".
     """
     sheet = _read_sheet(file, known, options)
     if not len(sheet.row_numbers):
@@ -91,9 +93,9 @@ def read_table(file: File, known: Known, options: TableOptions = DEFAULT_OPTIONS
         if key in columns:
             raise InputError(f"{sheet.name} has two columns for {key}: '{columns[key].header}', '{header}'. Keep one.")
         columns[key] = Column(header or key, unit, cells)
-    # One setting serves all of a study's tables, so it yields to a file that shows its own mark.
+    # tables.decimal applies to all of a study's tables, so a file that shows its own mark overrules it.
     written = [column.cells for column in columns.values() if column.cells.type == pa.string()]
-    decimal = find_decimal(written, sheet.plain and not options.decimal) or options.decimal
+    decimal = find_decimal(written, sheet.comma_separated and not options.decimal) or options.decimal
     if options.decimal not in (None, decimal):
         notes.append(f'{sheet.name}: its numbers show the decimal mark "{decimal}", despite tables.decimal.')
     return Table(sheet.name, columns, sheet.row_numbers, decimal, tuple(notes), sheet.epoch)

@@ -1,4 +1,4 @@
-"""What every format is read into: a header row, with a key and unit in each header, and the data below it."""
+"""The form that every table format is read into: a header row and the columns of data below it."""
 
 import re
 import unicodedata
@@ -22,20 +22,21 @@ Row = tuple[int, list[str]]  # its number as the user sees it, and its cells
 
 HEADER_SEARCH_ROWS = 60
 _BRACKETS = re.compile(r"[(\[]([^()\[\]]*)[)\]]")
-_LETTER = re.compile(r"[^\W\deE]")  # but not an exponent's
+_LETTER = re.compile(r"[^\W\deE]")  # any letter but e, which a number's exponent has too
 _POWER_SUFFIX = re.compile(r"(.+?)_(?:in_|/_)?([kmg]wh?)")
 _POWER = re.compile(r"(?<![a-z])(?:[kmg]wh?|twh|(?<=[(\[])wh?(?=[)\]]))(?![a-z])")
 _UNIT = re.compile(r"[(\[]?([kmg]wh?(/\w+)?|%|p\.?u\.?|\$/mwh)[)\]]?", re.IGNORECASE)
 _SUMMARY = re.compile(r"((grand |sub)?totals?|summe|sum|mean|average|avg|std|min|max):?", re.IGNORECASE)
 _REMARK = re.compile(r"(sources?|notes?|generated|exported|printed|end of|page \d)\b|\(?\d+ rows?\b", re.I)
-# A closing row, with its cells joined by tabs. Below times and numbers, any three words without either are prose.
-# A units table's rows may be words alone, so there it takes a sentence in one cell.
+# These match a closing remark, with its cells joined by tabs. In a table of times and numbers, three words in a row
+# without a number are a remark.
+# A units table's data may be words alone, so a remark there must be a sentence in one cell.
 _PROSE = re.compile(r"(?!(.*\t)?(?!\d{4}\.\t*$)[^\w\t]*\d).*?[^\W\d]{2} [^\W\d]+,? [^\W\d]{2}|C\tEND OF REPORT")
 _SENTENCE = re.compile(r"[^\t]*? [a-z]+ [^\t]*[.!]\t*$")
 
 
 def split_header(header: str, known: Known) -> tuple[str, str]:
-    """The key and the unit: 'Gen 5 (MW)' is gen_5 in mw. Brackets that belong to a name stay in it."""
+    """A header's key and unit: 'Gen 5 (MW)' gives gen_5 and mw. Brackets that are part of a name stay in it."""
     header = unicodedata.normalize("NFC", header[:200]).strip(" #'\"")
     whole = name_key(header)
     if known(whole):
@@ -50,18 +51,18 @@ def split_header(header: str, known: Known) -> tuple[str, str]:
 
 
 def power_unit(text: str) -> str:
-    """The last unit of power or energy that a header or cell names, such as 'kw' or 'mwh'; else nothing."""
+    """The last unit of power or energy that a header or cell names, such as 'kw' or 'mwh', or else ""."""
     text = re.sub(r"wh ?/ ?h\b", "w", re.sub(r"(?:ilo|ega|iga|era)watts?[ _-]?(?:(h)ours?)?", r"w\1", text.lower()))
     return "".join(_POWER.findall(text)[-1:])
 
 
 def bare_key(header: str) -> str:
-    """The key of a header that is named in full, brackets and all."""
+    """The key of a whole header, including any brackets."""
     return split_header(header, lambda _: True)[0]
 
 
 def find_header(rows: Sequence[Row], known: Known) -> tuple[tuple[int, int], int]:
-    """How much the likeliest header looks like one, and its position: most known names, then most words."""
+    """The score and position of the likeliest header row. The score counts known names first, then words."""
     best, position, settled = (0, 0), 0, True
     for index, (_, cells) in enumerate(rows):
         filled = [cell[:200] for cell in cells[:200] if cell.strip()]
@@ -72,7 +73,7 @@ def find_header(rows: Sequence[Row], known: Known) -> tuple[tuple[int, int], int
         fits = len(words) == len(filled) > 1 and len(below) == len(cells)
         score = (names, int(fits) if names else len(words) + len(filled))
         settled |= len(words) < len(filled)
-        # A title such as "Load forecast" can tie with the header below it.
+        # A title such as "Load forecast" can score the same as the header below it.
         if score > best or (score == best and names and not settled):
             best, position, settled = score, index, " " not in filled[0]
     return best, position
@@ -85,7 +86,7 @@ class Sheet:
     columns: list[pa.Array]  # trimmed text, or Parquet's own numbers and times
     row_numbers: Ints
     notes: tuple[str, ...] = ()
-    plain: bool = False  # comma-separated, so that 1.234 has a decimal point
+    comma_separated: bool = False  # if so, 1.234 has a decimal point
     epoch: int = 1899  # the year of a workbook's day 0
 
 
@@ -97,7 +98,7 @@ def check_size(name: str, rows: int, columns: int) -> None:
 
 
 def _not_data(cells: list[str], headers: list[str]) -> str:
-    """What kind of row this is, or nothing for a row of data."""
+    """The kind of a row that is not data, such as "comment", or "" for a row of data."""
     first, *others = list(islice(filter(str.strip, cells), 2)) or [""]
     first = first.strip()
     if not first:
@@ -150,7 +151,7 @@ def sheet_from_rows(name: str, rows: Iterator[Row], header_position: int, known:
     while len(numbers) > 1 and closing.match("\t".join(str(cells[len(numbers) - 1])[:300] for cells in columns[:50])):
         skipped["comment"].append(numbers.pop())
 
-    first = numbers[0] if numbers and width > 1 else 0  # in a lone column, any blank row may be an empty cell
+    first = numbers[0] if numbers and width > 1 else 0  # with one column, any blank row may be an empty cell
     skipped["blank"] = [number for number in skipped["blank"] if numbers and first < number < numbers[-1]]
     notes = tuple(
         f"{name}: left out {counted(len(found), what + ' row')} (row {listing(sorted(found))})."

@@ -30,7 +30,7 @@ _FORMS = (
     re.compile(rf"(?P<name>.+?)[.:/]?(?P<role>{_ROLE})"),
     *(re.compile(rf"(?P<role>{role})[.:/]?(?P<name>.+)") for role in _ROLES),
 )
-_ADDITION = re.compile(rf"_?(@.*|{_ROLE})s?_?")  # to a site's name
+_ROLE_OR_INTERVAL = re.compile(rf"_?(@.*|{_ROLE})s?_?")  # what a header may add to a site's name
 _NAME_KEY = re.compile(r"((site|unit|zone|area|series)_?)?name|site|unit|zone|area|series|variable")
 _VALUE_KEY = re.compile(rf"(({_ROLE}|value|mw|load|power|output|error|status|running|on)_?)+")
 
@@ -46,6 +46,8 @@ def _shape(key: str) -> str:
 
 
 class SiteNames:
+    """Recognises a grid's sites in headers and cells."""
+
     def __init__(self, grid: Grid) -> None:
         self._grid = grid
         self._squashed: dict[str, str | None] = {}  # None where two sites share the name
@@ -72,7 +74,7 @@ class SiteNames:
 
     @cached_property
     def _shapes(self) -> list[str]:
-        """Sites' names without their numbers. Names that units share are among them."""
+        """The names of sites and units with their numbers masked, for finding near misses."""
         names = [*self._grid.sites, *map(name_key, self._grid.units.names), "unit_1", "bus_1", "generator_1"]
         return sorted({_shape(name) for name in names if name})
 
@@ -84,11 +86,11 @@ class SiteNames:
                 if self.parse("_".join(site)):
                     rest_key = "_".join(rest)
                     return rest_key.isdigit() or bool(get_close_matches(rest_key, _ROLE_LOOKALIKES, 1, 0.75))
-        name = _ADDITION.sub("", key)
+        name = _ROLE_OR_INTERVAL.sub("", key)
         return name not in ("area", "unit", "bus") and bool(get_close_matches(_shape(name), self._shapes, 1, 0.75))
 
     def _widened(self, table: Table, by_interval: bool) -> Table:
-        """A long table, whose cells name the sites, with a column for each. Any other table as it is."""
+        """Give a long table, whose cells name the sites, a column for each site. Other tables are unchanged."""
         sites = {column.site for column in map(self.parse, table.keys) if column}
         if sites - {"load"}:  # "Load" may head the values of a long table
             return table
@@ -115,7 +117,9 @@ class SiteNames:
         index = [key for key in dict.fromkeys(index) if key not in parts]
         units = [key for key, cells in texts.items() if cells and all(map(power_unit, cells))]
         beside = [key for key in others if time_words(key) and key not in (*index, *parts, *values)]
-        unread = unused(table, table.keys, (*index, *beside, *parts, *values, *filter(UNIT_KEY.fullmatch, units)))
+        unread = unused_column_notes(
+            table, table.keys, (*index, *beside, *parts, *values, *filter(UNIT_KEY.fullmatch, units))
+        )
         note = f"{table.name}: read as a long table, with the sites in column '{table.columns[by].header}'."
         return replace(widen(table, index, names, suffixes, beside), notes=(*table.notes, note, *unread))
 
@@ -125,7 +129,7 @@ class SiteNames:
         columns = {key: column for key in table.keys if (column := self.parse(key))}
         others = [key for key in table.keys if key not in columns and not _is_label(key) and table.holds_numbers(key)]
         if wrong := [key for key in others if not columns or self._near_miss(key)]:
-            name = _ADDITION.sub("", wrong[0])
+            name = _ROLE_OR_INTERVAL.sub("", wrong[0])
             raise InputError(
                 f"{table.name}, column {_headers(table, wrong)} is not a site of {self._grid.name}."
                 f"{suggest(name, self._grid.sites)} Name it gen_N, load_B, area_N, load or a name that only one unit "
@@ -139,9 +143,10 @@ class SiteNames:
 def read_sites(
     file: File, grid: Grid, options: TableOptions, roles: tuple[str, ...] = ("",), by_interval: bool = False
 ) -> tuple[Table, dict[SiteColumn, str], list[str]]:
-    """The table, the key of each site's column in `site_order`, and the other keys.
+    """The table, the key of each site's column in `site_order`, and the keys of the other columns.
 
-    A column may have one of `roles`, by default the first. With `by_interval` it has an interval, by default 2.
+    A header may name one of `roles`, and otherwise has the first. With `by_interval`, a header may name an interval,
+    and otherwise has interval 2.
     """
     table, columns = SiteNames(grid).read(file, options, by_interval)
     keys: dict[SiteColumn, str] = {}
@@ -161,7 +166,7 @@ def _is_label(key: str) -> bool:
 
 
 def site_order(site: str) -> tuple:
-    """A fixed order, so that the order of columns changes no result."""
+    """The sort key of a site. Sorting the sites keeps the order of a table's columns from changing any result."""
     return site != "load", site[:3], len(site), site
 
 
@@ -170,11 +175,12 @@ def _headers(table: Table, keys: list[str], most: int = 5) -> str:
 
 
 def left_out(table: Table, keys: list[str], reason: str, most: int = 5) -> tuple[str, ...]:
+    """A note that these columns were left out for `reason`, if there are any."""
     return (f"{table.name}: left out column {_headers(table, keys, most)} ({reason}).",) if keys else ()
 
 
-def unused(table: Table, keys: Iterable[str], read: Container[str] = ()) -> tuple[str, ...]:
-    """One line for all the columns that are not `read`: a warning, unless they are only labels."""
+def unused_column_notes(table: Table, keys: Iterable[str], read: Container[str] = ()) -> tuple[str, ...]:
+    """One note on all the columns that are not `read`. It is a warning, unless they are only labels or times."""
     keys = [key for key in keys if key not in read]
     notes = left_out(table, keys, "not a site", 100)
     return notes if all(map(_is_label, keys)) else (caution("columns left out", notes[0]),)

@@ -22,7 +22,7 @@ def _counts(table: Table, key: str) -> Floats:
 
 
 def periods_a_day(counts: Floats, several_days: bool = False) -> int | None:
-    """Allowing for a day on which the clocks change."""
+    """How many periods a day has, judged from their numbers and allowing for a clock change. None if unclear."""
     most = int(counts.max()) + (counts.min() == 0)
     if (usual := _PERIODS_A_DAY[np.abs(_PERIODS_A_DAY - most) * 24 <= _PERIODS_A_DAY]).size:
         return usual[0]
@@ -30,7 +30,7 @@ def periods_a_day(counts: Floats, several_days: bool = False) -> int | None:
 
 
 def _numbered_from_one(stamps: Stamps, hours: bool) -> bool:
-    """Hours 1 to 24, and whole days of 00:15 to 24:00, name their intervals by their ends."""
+    """Whether the times are hours 1 to 24, or whole days like 00:15 to 24:00. Such times are intervals' ends."""
     seconds, wall = stamps.clocks.seconds, stamps.wall
     if not seconds.all():
         return False
@@ -40,8 +40,8 @@ def _numbered_from_one(stamps: Stamps, hours: bool) -> bool:
     return first == usual_step(wall) and last == DAY
 
 
-def _divide(stamps: Stamps, parts: dict[str, str], from_one: bool) -> None:
-    """Add the minutes or periods that divide an hour or a day. They count from its start."""
+def _add_minutes_or_periods(stamps: Stamps, parts: dict[str, str], from_one: bool) -> None:
+    """Add a column of minutes or periods to the times. They count from the start of the hour or day."""
     table, clocks = stamps.table, stamps.clocks
     if "minute" in parts:
         minutes = _counts(table, parts["minute"])
@@ -63,7 +63,10 @@ def _divide(stamps: Stamps, parts: dict[str, str], from_one: bool) -> None:
 
 
 def read_stamps(table: Table, parts: dict[str, str], options: TableOptions, own: Download | None = None) -> Stamps:
-    """`parts` is from `find_time_columns`. A download's `own` stamp and zone overrule its headers."""
+    """Read the times from the columns `parts`, which `find_time_columns` gives.
+
+    For a download, `own` is its [[series]], whose `stamp` and `timezone` overrule the headers.
+    """
     days: Floats = np.zeros(len(table))
     clocks, how = plain_clocks(days.copy()), ""
     if "date" in parts:
@@ -88,9 +91,10 @@ def read_stamps(table: Table, parts: dict[str, str], options: TableOptions, own:
     find_zone(stamps, parts.get("zone"), own_zone)
     from_one = _numbered_from_one(stamps, within in ("hour", "time"))
     if not clocks.ranged:
-        stamps.ending = (own and own.stamp or find_edge(stamps, parts, from_one, options.stamp, bool(own))) == "end"
+        given_edge = own and own.stamp
+        stamps.ending = (given_edge or find_edge(stamps, parts, from_one, options.stamp, bool(own))) == "end"
     if not (clocks.seconds % 3600).any():
-        _divide(stamps, parts, from_one)
+        _add_minutes_or_periods(stamps, parts, from_one)
     stamps.numbered = bool(within or "period" in parts) and (stamps.ending or within != "clock")
     used = listing([f"'{table.columns[key].header}'" for key in parts.values()], 8)
     meaning = "range gives" if clocks.ranged else "time is"

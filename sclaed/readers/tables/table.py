@@ -20,7 +20,7 @@ _NO_VALUE = r"(?i)^(|n[./]? ?[abcdrv]\.?|n/e|k\.? ?a\.?|s[./]d\.?|н[./]д\.?|[-
 
 
 class Unsettled(InputError):
-    """A refusal that the key `setting` of [tables] would settle, if it names one."""
+    """A refusal of a table. `setting` is the key of [tables] that would resolve it, or "" if there is none."""
 
     def __init__(self, message: str, setting: str = "") -> None:
         super().__init__(message)
@@ -32,7 +32,9 @@ class Column:
     header: str  # as written
     unit: str  # from the header, by `name_key`
     cells: pa.Array  # trimmed text, or Parquet's own numbers and times
-    row_numbers: Ints | None = None  # where they are not the table's, as in a long table; negative for a missing row
+    # Each cell's row in the file, for a column made from a long table. A negative number means that the file has no row
+    # for this cell.
+    row_numbers: Ints | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -83,14 +85,14 @@ class Table:
         return as_text(self.columns[key].cells).to_pylist()
 
     def repeats(self, keys: Sequence[str], share: float = 0.3) -> bool:
-        """Whether many rows are alike in these columns, as a long table's are in its times."""
+        """Whether at least `share` of the rows repeat another in these columns, as a long table's times do."""
         return bool(keys) and pd.DataFrame({key: self.texts(key) for key in keys}).duplicated().mean() >= share
 
     def refuse_column(self, key: str, problem: str) -> NoReturn:
         raise InputError(f"{self.name}, column '{self.columns[key].header}' {problem}")
 
     def refuse(self, wrong: Bools, key: str, problem: str, setting: str = "") -> None:
-        """Raise for the first wrong cell, if there is one. `problem` follows its place and value."""
+        """Raise an error for the first `wrong` cell, if any. The message is its place and value, then `problem`."""
         if wrong.any():
             self.refuse_row(int(wrong.argmax()), key, problem, setting)
 
@@ -125,7 +127,7 @@ class Table:
         return result.T
 
     def _values(self, key: str, no_value: str) -> Floats:
-        """NaN where a cell matches `no_value`."""
+        """The column's numbers, with NaN where a cell matches `no_value`. Any other text is refused."""
         column = self.columns[key]
         if column.cells.type == pa.float64():
             return column.cells.to_numpy(zero_copy_only=False).copy()

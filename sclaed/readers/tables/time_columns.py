@@ -1,4 +1,4 @@
-"""Which columns give a table's times, and which part of them each gives."""
+"""Finds a table's time columns, and the part of the time that each gives, such as the date or the hour."""
 
 import re
 from collections.abc import Iterable
@@ -6,7 +6,7 @@ from collections.abc import Iterable
 import numpy as np
 import pyarrow as pa
 
-from sclaed.readers.tables.dates import counted_times, is_date, read_clocks, times_of_day
+from sclaed.readers.tables.dates import is_date, numeric_times, read_clocks, times_of_day
 from sclaed.readers.tables.numbers import as_text, parse_numbers
 from sclaed.readers.tables.table import Table
 from sclaed.readers.tables.zones import NAMED_ZONE, ZONE_OF
@@ -30,7 +30,7 @@ WITHIN = ("clock", "time", "hour")  # the parts that give a time of day, the fin
 
 
 def time_words(key: str) -> list[str]:
-    """The words of a header that is about time and nothing else, however they are run together."""
+    """The words of a header that is only about time, even if they are run together. Other headers give none."""
     letters = re.sub(r"[\W_]+", "", NAMED_ZONE.sub("", key))
     words = _WORD.findall(letters)
     return words if "".join(words) == letters and _NOUNS.intersection(words) else []
@@ -46,17 +46,17 @@ def _meaning(meanings: dict[str, str], words: list[str]) -> str:
 
 
 def header_edge(table: Table, keys: list[str]) -> str:
-    """What the first word to say so calls the times: "start" or "end". Otherwise nothing."""
+    """Whether these columns' headers call the times a "start" or an "end", or else "". The first word counts."""
     edges = (_meaning(_EDGES, [word]) for key in keys for word in header_words(table, key))
     return next(filter(None, edges), "")
 
 
 def time_part(table: Table, key: str) -> str:
-    """'date' (with or without times), 'clock', a key of _MARKERS or _COUNTS, or nothing."""
+    """What a column holds: 'date' (with or without times), 'clock', a key of _MARKERS or _COUNTS, or ""."""
     words, cells = header_words(table, key), table.columns[key].cells[:50]
     if not (texts := list(filter(None, as_text(cells).to_pylist()))):
         return ""
-    if counted_times(table, cells) or np.mean([is_date(text) for text in texts]) >= 0.5:
+    if numeric_times(table, cells) or np.mean([is_date(text) for text in texts]) >= 0.5:
         return "date"
     if marker := _meaning(_MARKERS, words):
         return marker
@@ -66,8 +66,8 @@ def time_part(table: Table, key: str) -> str:
     return "clock" if np.isfinite(read_clocks(texts).seconds).mean() >= 0.5 else ""
 
 
-def _lone(table: Table, keys: list[str], part: str, constant: bool = False) -> dict[str, str]:
-    """Under any other header, dates or clock times count only if one column alone holds them."""
+def _only_column_with(table: Table, keys: list[str], part: str, constant: bool = False) -> dict[str, str]:
+    """Find the dates or clock times under headers that do not mention time. Only one column may hold them."""
     spelt = re.compile(r"\d:\d\d|\d[-/.]\d\d?[-/.]\d")
     found = [key for key in keys if spelt.search(str(table.columns[key].cells[0])) and time_part(table, key) == part]
     varying = [key for key in found if len(set(table.sample(key))) > 1]
@@ -76,17 +76,18 @@ def _lone(table: Table, keys: list[str], part: str, constant: bool = False) -> d
 
 
 def find_time_columns(table: Table, keys: Iterable[str], named: bool = False, dated: bool = False) -> dict[str, str]:
-    """The key of the column for each part of the time, among `keys`. Unless they are `named`, headers decide.
+    """The key of the column for each part of the time, among `keys`.
 
-    Other columns supply what those lack. A table that must be `dated` may have the same date in every row.
+    If the user has `named` the keys, all of them are time columns. Otherwise the headers decide, and other columns
+    supply only a missing date or clock time. With `dated`, a column with the same date in every row counts too.
     """
     keys = list(keys)
     parts = {key: time_part(table, key) for key in keys if named or time_words(key)}
     others, found = [key for key in keys if key not in parts], set(parts.values())
     if not found & {"date", "year"} and (dated or "clock" not in found):
-        parts |= _lone(table, others, "date", dated)
+        parts |= _only_column_with(table, others, "date", dated)
     if not found & {"date", "year", "clock"} or (not found & {*WITHIN, "period"} and table.repeats(list(parts))):
-        parts |= _lone(table, others, "clock")
+        parts |= _only_column_with(table, others, "clock")
     if named:  # numbers beside a date can only count the day's periods
         parts |= {key: "period" for key, part in parts.items() if not part and table.holds_numbers(key)}
     dates = (key for key, part in parts.items() if part == "date")

@@ -17,14 +17,14 @@ from sclaed.readers.tables.sheet import HEADER_SEARCH_ROWS, Known, Row, Sheet, c
 from sclaed_core.errors import InputError, listing
 from sclaed_core.grid.grid import name_key
 
-# About styles and extensions. The filter is set once, since `catch_warnings` is not safe among threads.
+# openpyxl warns about styles and extensions. The filter is set once, since `catch_warnings` is not thread-safe.
 warnings.filterwarnings("ignore", category=UserWarning, module="openpyxl")
 _DAY_ONE = (datetime(1900, 1, 1), datetime(1904, 1, 2))  # what a cell that shows the time 24:00 holds
 
 
 def cell_text(value: object) -> str:
     if isinstance(value, float | np.floating):
-        # The exponent marks the point as decimal, whatever numbers stored as text use.
+        # With an exponent, the point is read as a decimal mark even if the sheet's text cells use commas.
         return f"{value:.0f}" if value.is_integer() else np.format_float_scientific(value)
     if isinstance(value, datetime) and value in _DAY_ONE:
         return "24:00:00"
@@ -51,7 +51,7 @@ def _rows(name: str, books: list[Any], title: str) -> Iterator[Row]:
 def _choose(name: str, books: list[Any], known: Known, wanted: str | None) -> tuple[str, int]:
     """The sheet to read, and the position of its header."""
     titles = [sheet.title for sheet in books[0].worksheets]
-    # One setting serves all of a study's tables, so it does not bind a workbook with a single sheet.
+    # tables.sheet applies to all of a study's tables, so a workbook with a single sheet ignores it.
     if wanted is not None and len(titles) > 1:
         chosen = [title for title in titles if name_key(title) == name_key(wanted)][:1]
         if not chosen:
@@ -68,7 +68,7 @@ def _choose(name: str, books: list[Any], known: Known, wanted: str | None) -> tu
 
 
 def read_workbook(file: File, archive: ZipFile, known: Known, wanted: str | None) -> Sheet:
-    """`archive` is the same file, opened."""
+    """Read the sheet `wanted`, or else the only sheet with a table. `archive` is `file` opened as a zip."""
     import openpyxl  # slow to import, and most tables are not workbooks
 
     formulas = any(re.search(rb"[/:]f>", archive.read(part)) for part in archive.namelist() if "worksheets/" in part)

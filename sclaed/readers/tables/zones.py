@@ -11,7 +11,8 @@ import pandas as pd
 from sclaed_core.arrays import Bools, Floats
 from sclaed_core.errors import InputError, suggest
 
-# Each zone's standard hours ahead of UTC, its standard and summer abbreviations, and its names all year round.
+# For each zone: the hours by which its standard time is ahead of UTC, and its names. The first two names are for
+# standard and summer time, and any others apply all year.
 _ZONES = {
     "America/New_York": (-5, "est edt ept et eastern"),
     "America/Chicago": (-6, "cst cdt cpt ct central"),
@@ -30,7 +31,7 @@ _HOURS = {"z": 0, "utc": 0} | {
     word: hours + summer for hours, words in _ZONES.values() for summer, word in enumerate(words.split()[:2])
 }
 ALL_YEAR = set(ZONE_OF) - set(_HOURS)
-_SHARED = ("cst", "cdt", "pst", "bst")  # also China, Cuba, the Philippines and Bangladesh
+_AMBIGUOUS_ABBREVIATIONS = ("cst", "cdt", "pst", "bst")  # also China, Cuba, the Philippines and Bangladesh
 NAMED_ZONE = re.compile(
     r"(?i)(?:africa|america|asia|atlantic|australia|europe|pacific|us|canada|etc)/[a-z_/]+"
     r"|(?:utc|gmt)\s?([+_−-])\s?(\d\d?):?(\d\d)?"
@@ -46,10 +47,13 @@ def as_seconds(times: pd.DatetimeIndex) -> Floats:
 
 
 def to_utc(wall: Floats, zone: str, marked: Bools) -> Floats:
-    """NaN for a time that the clocks skip. In an hour that comes twice, a mark or else the file's order decides."""
+    """Local clock times as UTC, with NaN for a time that the clocks skip.
+
+    In the repeated autumn hour, the `marked` rows are the second occurrence. Without marks, the rows' order decides.
+    """
     direction = -1 if np.sign(np.diff(wall)).sum() < 0 else 1
     wall, again = wall[::direction], marked[::direction]
-    # Some files mark the whole summer, which says nothing that their order does not.
+    # Some files mark the whole summer. Such marks are ignored, and the order decides.
     if not (again.any() and np.isin(wall[again], wall[~again]).all()):
         behind = np.maximum.accumulate(wall) - wall
         again = as_times(wall).duplicated() | ((behind > 0) & (behind < 3600))
@@ -66,7 +70,7 @@ def fixed_zone(seconds: float) -> str:
 
 
 def _own_offsets(zone: str | None, year: int) -> dict[str, float]:
-    """By the zone's own abbreviations."""
+    """The zone's seconds ahead of UTC in winter and summer, by the abbreviation of each."""
     seasons = [pd.Timestamp(f"{year}-{month}-15", tz=zone) for month in (1, 7) if zone]
     return {str(day.tzname()).lower(): day.utcoffset().total_seconds() for day in seasons}
 
@@ -76,9 +80,14 @@ def standard_time(zone: str, year: int) -> str:
 
 
 def offset_of(word: str, zone: str | None, year: int) -> float:
-    """Seconds ahead of UTC, as `zone` uses the word if it does. NaN if unknown, or doubtful so far from `zone`."""
+    """The seconds by which an abbreviation is ahead of UTC, in the meaning that `zone` gives it if it has one.
+
+    The result is NaN for an unknown abbreviation, and for an ambiguous one whose usual meaning is far from `zone`.
+    """
     own, usual = _own_offsets(zone, year), 3600.0 * _HOURS.get(word, np.nan)
-    doubtful = word in _SHARED and own and min(abs(offset - usual) for offset in own.values()) > 3 * 3600
+    doubtful = (
+        word in _AMBIGUOUS_ABBREVIATIONS and own and min(abs(offset - usual) for offset in own.values()) > 3 * 3600
+    )
     return own.get(word, np.nan if doubtful else usual)
 
 
@@ -108,7 +117,10 @@ def setting_zone(key: str, text: str | None) -> str | None:
 
 
 def header_zones(header: str, words: list[str], zone: str | None, year: int) -> tuple[str, ...] | None:
-    """The zones that a header may mean, likeliest first. None if it names one that is unknown or doubtful."""
+    """The zones that a header may mean, likeliest first.
+
+    The result is empty if the header names no zone, and None if it names an unknown or ambiguous zone.
+    """
     if found := NAMED_ZONE.search(header):
         return (name,) if (name := _named(found)) else None
     own = _own_offsets(zone, year)
@@ -126,5 +138,5 @@ def header_zones(header: str, words: list[str], zone: str | None, year: int) -> 
         return (local,)
     if np.isnan(offset := offset_of(named[0], zone, year)):
         return None
-    # "CET" heads columns of local time, and columns of winter time all year.
+    # Operators write "CET" both for local time and for winter time all year.
     return (local, fixed_zone(offset)) if local == zone else (fixed_zone(offset), local)

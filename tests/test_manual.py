@@ -10,7 +10,7 @@ import numpy as np
 import pytest
 from scipy.optimize import brentq, linprog
 
-from sclaed_core import algorithm_1, algorithm_2, dispatch_problem
+from sclaed_core import algorithm_1, algorithm_2, dispatch_problem, posterior_epsilon, prior_epsilon
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", ROOT / "data" / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -124,6 +124,14 @@ def test_the_examples_bounds_are_the_equations_and_the_cores(data, errors, beta)
         assert found.certificate.epsilon == pytest.approx(exact)
         assert [100 * found.certificate.confidence] == pytest.approx(stated("With #% confidence"))
     assert stated("gives x = #") == pytest.approx([1 - bound_11(count, beta, nu=1)], abs=ROUNDING)
+
+
+def test_the_examples_large_case_has_the_cores_bounds():
+    count, d, prior, support, posterior = stated(
+        "at S = # and the default β, the paper's d = # gives # by (8), while its support of # gives # by (11)"
+    )
+    assert prior_epsilon(int(count), 1e-6, int(d)) == pytest.approx(prior, abs=ROUNDING)
+    assert posterior_epsilon(int(count), 1e-6, int(support)) == pytest.approx(posterior, abs=ROUNDING)
 
 
 def test_the_examples_simplified_equations_hold_at_the_bounds(errors, beta):

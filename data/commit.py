@@ -70,7 +70,8 @@ class Plan:
 def thermal_fleet(grid: Grid) -> Fleet:
     source = rts_units().iloc[grid.units.rows - 1]
     thermal = source["Fuel"].isin(["Coal", "NG", "Nuclear", "Oil"]).to_numpy()
-    source, units = source[thermal], grid.units.select(thermal)
+    source = source[thermal]
+    units = grid.units.select(thermal)
     offers = linear_offers(units)
     table = pd.DataFrame(
         {
@@ -200,16 +201,19 @@ def assign_units(members: Bools, past: Bools, counts: Ints) -> Bools:
 def commit(scratch: Path, first: str, last: str, market: str) -> pd.DataFrame:
     """A row for each hour: its costs, its day's gap, and 1 or 0 for each unit. The first day has no initial state."""
     grid = read_case(read_file(Path(__file__).parent / "rts" / "case.m"))
-    fleet, ratings = thermal_fleet(grid), grid.network.rating_mw
+    fleet = thermal_fleet(grid)
+    ratings = grid.network.rating_mw
     ptdf = DcFlows(grid.network, balancing_shares(grid, "reference")).ptdf_rows(np.arange(len(ratings)))
     load = grid.network.fixed_load_mw - hourly_at_buses(grid, market, "Load")
     free = hourly_at_buses(grid, market, "WIND", "PV", "RTPV", "Hydro")
     scratch.mkdir(parents=True, exist_ok=True)
-    days, past = [], np.zeros((0, len(fleet.sites)), dtype=bool)
+    days = []
+    past = np.zeros((0, len(fleet.sites)), dtype=bool)
     for day in pd.date_range(first, last):
         saved = scratch / f"{market}-from-{first}-{day.date()}.parquet"
         if not saved.exists():
-            began, hours = time.process_time(), load.loc[day:].index[:HOURS]
+            began = time.process_time()
+            hours = load.loc[day:].index[:HOURS]
             plan, gap = plan_day(
                 Day(fleet, ptdf, ratings, load.loc[hours].to_numpy(), free.loc[hours].to_numpy(), past)
             )

@@ -66,7 +66,8 @@ def weather_shapes() -> tuple[Floats, Floats]:
 def write_day(folder: Path, load_shape: Floats, wind: Floats, solar: Floats) -> None:
     """Farms in one area share one of the four wind shapes."""
     grid = read_case(File("case.m", (folder / "case.m").read_bytes()))
-    units, columns = grid.units, {"load": grid.network.load_mw.sum() * load_shape}
+    units = grid.units
+    columns = {"load": grid.network.load_mw.sum() * load_shape}
     for unit in np.flatnonzero(units.renewable):
         area = grid.network.bus_areas[units.bus[unit]]
         shape = wind[:, (area - 1) % 4] if units.kinds[unit] == "wind" else solar

@@ -140,7 +140,8 @@ def main(arguments: list[str]) -> pd.DataFrame:
     if given.every > 1:
         periods = [(day, day) for day in pd.date_range(given.first, last).date[:: given.every]]
     fleet = texas_fleet()
-    study, order = metered_study(actual, fleet), merit_order(fleet)
+    study = metered_study(actual, fleet)
+    order = merit_order(fleet)
     tables = {}
     for margin_mw in given.margins:
         committed = study.replace(commitment=assumed_commitment(actual, fleet, order, margin_mw))

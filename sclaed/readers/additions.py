@@ -175,7 +175,8 @@ def free_name(kind: str, taken: Container[str]) -> str:
 def _new_name(entry: UnitEntry, taken: set[str]) -> str:
     """The new unit's name, checked and then added to `taken`."""
     name = free_name(entry.kind, taken) if entry.unit is None else entry.unit
-    key, shown = squashed(name), f"'{name[:60]}'"
+    key = squashed(name)
+    shown = f"'{name[:60]}'"
     letters = re.fullmatch(r"([a-z]*)\W*[\d_]+", key)
     entry.require(key, "unit", "a new unit needs a name. Give it one, such as 'North battery'.")
     if letters and (letters[1] in ("", "gen", "generator") or one_slip(letters[1], "gen")):
@@ -230,22 +231,27 @@ def add_units(grid: Grid, entries: Sequence[UnitEntry]) -> Grid:
     """`grid` with new units, which are numbered after the case's own."""
     if not entries:
         return grid
-    units, notes, price = grid.units, grid.notes, typical_price(grid.units)
+    units = grid.units
+    notes = grid.notes
+    price = typical_price(grid.units)
     rows, names = zip(*grid.named_rows, strict=True)
-    taken, stores = set(map(squashed, names)), {}
+    taken = set(map(squashed, names))
+    stores = {}
     new: list[dict[str, Any]] = []
     for entry in entries:
         entry = entry.replace(unit=_new_name(entry, taken))
         assumed = _Assumptions()
         new.append({"rows": max(rows) + len(new) + 1, **_new_unit(grid, entry, price, assumed)})
-        kind, bus = new[-1]["kinds"], grid.network.bus_titles[new[-1]["bus"]]
+        kind = new[-1]["kinds"]
+        bus = grid.network.bus_titles[new[-1]["bus"]]
         added = f"{entry.unit} is added: {entry.max_mw:,g} MW of {kind} at {bus}."
         notes += (" ".join((added, *assumed.note("it"))),)
         if kind == "storage" or entry.storage_keys:
             stores[len(units) + len(new) - 1] = entry
     columns: dict[str, Any] = {}
     for key in new[0]:
-        old, more = getattr(units, key), [unit[key] for unit in new]
+        old = getattr(units, key)
+        more = [unit[key] for unit in new]
         columns[key] = (*old, *more) if isinstance(old, tuple) else np.append(old, more)
     return with_storage(replace(grid, units=Units(**columns), notes=notes), stores)
 

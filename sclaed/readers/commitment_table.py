@@ -28,7 +28,8 @@ def _check_step(table: Table, row_minutes: float, minutes: float, shift_minutes:
 
 def _history_rows(table: Table, instants: Instants, history: History) -> Ints:
     """The table's row for each interval of the history, or -1 where the table has none."""
-    spacing, wall = space_rows(instants), as_seconds(pd.DatetimeIndex(history.times))
+    spacing = space_rows(instants)
+    wall = as_seconds(pd.DatetimeIndex(history.times))
     starts = (history.utc_start or 0) + 60 * history.interval_minutes * np.arange(len(wall))
     by_zone = instants.stamps.in_utc and history.utc_start is not None
     if not by_zone:  # without both time zones, align the local times at the first interval that both cover
@@ -54,13 +55,15 @@ def _day_rows(table: Table, day: Forecast, forecast: Forecast | None, step: floa
         step = forecast.interval_minutes or step
     if day.minutes is not None:
         start = forecast.minutes[0] if forecast and forecast.minutes is not None else 0
-        lead_minutes, row_minutes = (start - day.minutes[0]) % 1440, day.interval_minutes or step
+        lead_minutes = (start - day.minutes[0]) % 1440
+        row_minutes = day.interval_minutes or step
         _check_step(table, row_minutes, step, lead_minutes)
         rows = np.repeat(rows, round(row_minutes / step))[round(lead_minutes / step) :]
         if not rows.size:
             raise InputError(f"{table.name} has no row for {words.clock(start)}, the first interval. Add it.")
     if forecast and len(rows) < len(forecast.values_mw):
-        covered, needed = words.counted(len(rows), "interval"), len(forecast.values_mw)
+        covered = words.counted(len(rows), "interval")
+        needed = len(forecast.values_mw)
         raise InputError(f"{table.name} covers {covered}, and the forecast has {needed:,}. Give a row for each.")
     return rows
 
@@ -70,19 +73,22 @@ def read_commitment(
 ) -> Commitment:
     """The commitment for each interval of `series`. `minutes` is an interval's length, if `series` gives none."""
     table, keys, labels = read_sites(file, grid, options)
-    sites, states = tuple(column.site for column in keys), np.array([table.numbers(key) for key in keys.values()])
+    sites = tuple(column.site for column in keys)
+    states = np.array([table.numbers(key) for key in keys.values()])
     for site, key, state in zip(sites, keys.values(), states, strict=True):
         if not site.startswith("gen_"):
             table.refuse_column(key, "is not a unit. Give a column for each unit that starts or stops, and no others.")
         table.refuse((state != 0) & (state != 1), key, "is not 1 or 0. Write 1 where the unit runs.")
     if isinstance(series, History):
         instants = place_in_time(dated_stamps(table, labels, options))
-        rows, notes = _history_rows(table, instants, series), instants.stamps.table.notes + instants.notes
+        rows = _history_rows(table, instants, series)
+        notes = instants.stamps.table.notes + instants.notes
         # The table needs no rows for intervals that the history lacks too.
         covered = (rows >= 0) | np.isnan(series.actual_mw[rows < 0, 0]).all()
     else:
         day = read_day_rows(table, labels, options, sites, states.T)
-        rows, notes = _day_rows(table, day, series, minutes), day.notes
+        rows = _day_rows(table, day, series, minutes)
+        notes = day.notes
         covered = rows >= 0
     held = pd.Series(rows).where(rows >= 0).ffill().bfill().to_numpy(int)
     return Commitment(table.name, sites, states.T[held] == 1, table.row_numbers[held], covered, notes)

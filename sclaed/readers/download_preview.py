@@ -62,13 +62,16 @@ def _suggestions(choices: list[str], context: str, grid: Grid) -> dict[str, dict
 
     `context` is the file's name and the header of its value column. These often say what a short header leaves out.
     """
-    context, sites, names = _words(context), set(site_choices(grid)), SiteNames(grid)
+    context = _words(context)
+    sites = set(site_choices(grid))
+    names = SiteNames(grid)
     file_kind = _kind(context) or _kind(" ".join(re.findall("st[wp]pf", _words(" ".join(choices)))))
     file_is_forecast = re.search(_FORECAST, context) and not re.search(_ACTUAL, context)
     found: dict[str, dict[str, str]] = {"actual": {}, "forecast": {}}
     candidates = []
     for choice in choices:
-        words, key = _words(choice), name_key(re.sub(r"(?i)[(\[][kmg]wh?[)\]]", "", choice))
+        words = _words(choice)
+        key = name_key(re.sub(r"(?i)[(\[][kmg]wh?[)\]]", "", choice))
         column = names.parse(f"area_{key}" if key.isdigit() and file_kind == "load" else key)
         total = re.search(_TOTAL, words)
         site = column.site if column and key not in _KINDS else _kind(words)
@@ -95,7 +98,8 @@ def _long_columns(table: Table, times: list[str], numbers: list[str]) -> tuple[s
     """
     if not numbers or not table.repeats(times):
         return None, None
-    headers, names = table.headers, [key for key in table.keys if key not in times + numbers]
+    headers = table.headers
+    names = [key for key in table.keys if key not in times + numbers]
     for keys in [*zip(names), *combinations(names[:8], 2), *zip(numbers)]:
         values = sorted((key for key in numbers if key not in keys), key=lambda key: -len(set(table.texts(key))))
         if values and not table.repeats([*times, *keys]):

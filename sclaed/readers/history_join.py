@@ -39,7 +39,7 @@ class SourceTable:
         self.values = pd.DataFrame(self.table.megawatts(keys, energy), columns=keys, copy=False)
 
 
-class _Regular(NamedTuple):
+class _ColumnGroup(NamedTuple):
     """Columns of one table that share a step, on evenly spaced intervals of that step."""
 
     name: str
@@ -66,7 +66,8 @@ def _on_one_clock(parts: list[SourceTable], options: TableOptions) -> dict[Sourc
     references = zoned or [part for part in parts if placed[part].zone]
     for part in parts:
         if references and part not in (*zoned, references[0]):
-            reference, zone = references[0].table.name, placed[references[0]].zone
+            reference = references[0].table.name
+            zone = placed[references[0]].zone
             if not zone or zone.startswith("UTC") or any(placed[other].zone != zone for other in references):
                 remedy = "Give its `timezone` in [[series]], or set tables.timezone."
                 raise InputError(f"{reference} has a time zone, and {part.table.name} has none. {remedy}")
@@ -94,15 +95,17 @@ def _by_step(values: pd.DataFrame, instants: Instants) -> Iterator[tuple[pd.Data
         yield values[keys], replace(instants, starts=starts, step=step)
 
 
-def _regular(
+def _column_group(
     part: SourceTable, values: pd.DataFrame, instants: Instants, options: TableOptions, download: bool
-) -> _Regular:
+) -> _ColumnGroup:
     """Put columns on evenly spaced intervals, handle their empty cells, and convert MWh to MW."""
     table = part.table
     keys = list(values)
     empty = values.isna().to_numpy()
     spacing = space_rows(instants, options.uneven_rows, len(keys))
-    positions, notes, step = spacing.positions, spacing.notes, int(spacing.step)
+    positions = spacing.positions
+    notes = spacing.notes
+    step = int(spacing.step)
     needed = positions >= 0
     # Downloads often have empty rows before a series began, and for the hours still to come.
     filled = positions[needed & ~(empty.any(axis=1) if download else empty.all(axis=1))]
@@ -123,39 +126,42 @@ def _regular(
         frame[energy] *= 3600 / step
         notes += (f"{table.name}: energy in each {step / 60:g} minutes was turned into MW.",)
     span = int(frame.index[0]), int(frame.index[-1]) + step
-    return _Regular(table.name, uses, instants, frame, step, span, (*table.notes, *notes, *dropped, *instants.notes))
+    return _ColumnGroup(
+        table.name, uses, instants, frame, step, span, (*table.notes, *notes, *dropped, *instants.notes)
+    )
 
 
-def _resampled(regular: _Regular, key: str, starts: Floats, step: int) -> Floats:
+def _resampled(group: _ColumnGroup, key: str, starts: Floats, step: int) -> Floats:
     """A column on the intervals at `starts`.
 
     Finer rows are averaged, and a missing row gives NaN. Coarser rows are interpolated between their midpoints.
     """
-    values, first = regular.frame[key].to_numpy(), regular.span[0]
-    if regular.step > step:
-        return np.interp(starts + step / 2, regular.frame.index + regular.step / 2, values)
-    grain = math.gcd(step, regular.step, int(starts[0]) - first)
-    if grain < min(regular.step, 60):
-        raise InputError(f"The intervals of {regular.name} are seconds out of step with the study's. Round its times.")
-    return values[(starts[:, None].astype(int) + np.arange(0, step, grain) - first) // regular.step].mean(axis=1)
+    values = group.frame[key].to_numpy()
+    first = group.span[0]
+    if group.step > step:
+        return np.interp(starts + step / 2, group.frame.index + group.step / 2, values)
+    grain = math.gcd(step, group.step, int(starts[0]) - first)
+    if grain < min(group.step, 60):
+        raise InputError(f"The intervals of {group.name} are seconds out of step with the study's. Round its times.")
+    return values[(starts[:, None].astype(int) + np.arange(0, step, grain) - first) // group.step].mean(axis=1)
 
 
-def _intervals(regulars: list[_Regular], shown: _Regular, seconds: float) -> tuple[Floats, int]:
+def _intervals(groups: list[_ColumnGroup], shown: _ColumnGroup, seconds: float) -> tuple[Floats, int]:
     """The starts of the intervals that every table covers, and their length in seconds."""
-    actuals = [regular for regular in regulars if any(use.role == "actual" for use in regular.uses)]
-    coarsest = max(actuals, key=lambda regular: regular.step)
+    actuals = [group for group in groups if any(use.role == "actual" for use in group.uses)]
+    coarsest = max(actuals, key=lambda group: group.step)
     step = round(seconds) or max(coarsest.step, 60)
     if coarsest.step > step:
         minutes = f"{coarsest.step / 60:g}"
         raise InputError(
             f"{coarsest.name} has actuals for every {minutes} minutes, and system.interval_minutes is "
-            f"{step / 60:g}. Set it to {minutes}, since the actuals within a row are not known."
+            f"{step / 60:g}. Set it to {minutes}, since finer actuals are not known."
         )
-    first, end = max(regular.span[0] for regular in regulars), min(regular.span[1] for regular in regulars)
+    first, end = max(group.span[0] for group in groups), min(group.span[1] for group in groups)
     midnight = first - int(shown.instants.wall(np.array([first]))[0]) % 86_400
     first += ((coarsest.span[0] if coarsest.step == step else midnight) - first) % step
     if (end - first) // step < 2:
-        spans = [(regular.name, *as_times(shown.instants.wall(np.array(regular.span)))) for regular in regulars]
+        spans = [(group.name, *as_times(shown.instants.wall(np.array(group.span)))) for group in groups]
         covered = "; ".join(f"{name} runs from {a:%Y-%m-%d %H:%M} to {b:%Y-%m-%d %H:%M}" for name, a, b in spans)
         raise InputError(f"The [[series]] share fewer than two intervals: {covered}. Give files for the same days.")
     return first + step * np.arange((end - first) // step, dtype=float), step
@@ -182,30 +188,31 @@ def join_history(parts: list[SourceTable], options: TableOptions, minutes: float
 
     placed = _on_one_clock(parts, options)
     download = minutes is not None
-    regulars = [
-        _regular(part, *each, options, download) for part in parts for each in _by_step(part.values, placed[part])
+    groups = [
+        _column_group(part, *each, options, download) for part in parts for each in _by_step(part.values, placed[part])
     ]
-    shown = next((regular for regular in regulars if regular.instants.shown not in (None, "UTC")), regulars[0])
-    if download or len(regulars) > 1:
-        starts, step = _intervals(regulars, shown, 60 * (minutes or 0))
+    shown = next((group for group in groups if group.instants.shown not in (None, "UTC")), groups[0])
+    if download or len(groups) > 1:
+        starts, step = _intervals(groups, shown, 60 * (minutes or 0))
     else:
-        starts, step = regulars[0].frame.index.to_numpy(), regulars[0].step
+        starts = groups[0].frame.index.to_numpy()
+        step = groups[0].step
     check_size("The history", len(starts), len(owners))
     series = {role: np.full((len(sites), len(starts)), np.nan) for role in ROLES}
     missing = np.zeros(len(starts), bool)
-    notes = [note for regular in regulars for note in regular.notes]
-    for regular in regulars:
-        columns = {key: _resampled(regular, key, starts, step) for key in regular.frame}
-        for use in regular.uses:
+    notes = [note for group in groups for note in group.notes]
+    for group in groups:
+        columns = {key: _resampled(group, key, starts, step) for key in group.frame}
+        for use in group.uses:
             series[use.role][sites[use.site]] = columns[use.key] * use.factor
             missing |= np.isnan(columns[use.key])
-        if regular.step != step:
-            done = "forecast was interpolated" if regular.step > step else "rows were averaged"
-            notes.append(f"{regular.name}: its {regular.step / 60:g}-minute {done} to {step / 60:g} minutes.")
+        if group.step != step:
+            done = "forecast was interpolated" if group.step > step else "rows were averaged"
+            notes.append(f"{group.name}: its {group.step / 60:g}-minute {done} to {step / 60:g} minutes.")
     if missing.all():
         raise InputError(f"No interval has a value for every site in {shown.name}. Check its gaps.")
     times = as_times(shown.instants.wall(starts))
-    if len({(regular.span, regular.instants.shown) for regular in regulars}) > 1:
+    if len({(group.span, group.instants.shown) for group in groups}) > 1:
         notes.append(
             f"The history runs from {times[0]:%Y-%m-%d %H:%M} to {times[-1]:%Y-%m-%d %H:%M}, which all its files "
             f"cover, on the clock of {options.timezone or shown.name}."

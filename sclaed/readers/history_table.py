@@ -63,7 +63,8 @@ def _find(table: Table, name: str, known: dict[str, str], where: str = "") -> st
 
 def site_shares(grid: Grid, name: str, names: SiteNames | None = None, where: str = "[[series]]") -> dict[str, float]:
     """The sites that a name in [[series]] stands for, each with its share of the MW."""
-    key, units = bare_key(name), grid.units
+    key = bare_key(name)
+    units = grid.units
     if key in RENEWABLE_KINDS and (farms := np.flatnonzero(units.of_kind(key) & (units.max_mw > 0))).size:
         return {units.ids[farm]: units.max_mw[farm] / units.max_mw[farms].sum() for farm in farms}
     if site := grid.sites.get(key) or (names or SiteNames(grid)).site(key):
@@ -81,7 +82,8 @@ def _widened(table: Table, times: list[str], by: str, value: str, wanted: list[s
 
     The keys end in " series", since a series may have the same name as a column of the long table.
     """
-    cells, header = table.texts(by), table.columns[by].header
+    cells = table.texts(by)
+    header = table.columns[by].header
     keys = {cell: bare_key(cell) for cell in dict.fromkeys(cells)}
     known = {key: cell for cell, key in keys.items()}
     read = {_find(table, name, known, header): name for name in wanted}
@@ -100,7 +102,8 @@ def _widened(table: Table, times: list[str], by: str, value: str, wanted: list[s
 
 
 def _source_table(download: Download, grid: Grid, names: SiteNames, options: TableOptions) -> SourceTable:
-    wanted, given = [column for _, _, column in download.uses], download.time or ()
+    wanted = [column for _, _, column in download.uses]
+    given = download.time or ()
     read = [download.by, download.value] if download.by and download.value else wanted
     named = {bare_key(part) for name in (*read, *given) for part in (name, *name.split(" + "))}
     table = read_table(download.file, lambda key: key in named or bool(time_words(key)), options)

@@ -23,7 +23,8 @@ def kind_of(file: File, grid: Grid, options: TableOptions) -> str | None:
     # A zip archive lists its members' names as plain text.
     if name.endswith(".toml") or (name.endswith(".zip") and b".toml" in file.data):
         return "study"
-    names, kind = SiteNames(grid), None
+    names = SiteNames(grid)
+    kind = None
     with suppress(InputError):
         table = read_table(file, lambda key: key in COLUMNS or bool(time_words(key)), options)
         dated = find_time_columns(table, table.keys).keys() & {"date", "year"}

@@ -22,8 +22,10 @@ def followed(grid: Grid, sites: Sequence[str]) -> dict[str, Floats]:
 
     The farm produces the same share of its capacity as the farms of its kind in `sites`, tripped farms included.
     """
-    units, fleet = grid.units, grid.intact or grid
-    ids, weights = units.ids, {}
+    units = grid.units
+    fleet = grid.intact or grid
+    ids = units.ids
+    weights = {}
     for unit in np.flatnonzero(units.added & units.renewable):
         leads = np.array([site_kind(fleet, site) == units.kinds[unit] for site in sites], dtype=bool)
         capacity = sum(fleet.units.max_mw[fleet.unit_positions[site]] for site in compress(sites, leads))
@@ -34,7 +36,8 @@ def followed(grid: Grid, sites: Sequence[str]) -> dict[str, Floats]:
 
 def following_notes(grid: Grid, sites: Sequence[str]) -> tuple[str, ...]:
     """A note for each added farm that is not in `sites`, on the forecast that `place_forecast` gives it."""
-    units, following = grid.units, followed(grid, sites)
+    units = grid.units
+    following = followed(grid, sites)
     farms = compress(zip(units.ids, units.names, units.kinds, strict=True), units.added & units.renewable)
     return tuple(
         f"{name} has no forecast of its own, so it has the same share of its capacity as the other {kind} farms."

@@ -18,7 +18,8 @@ def input_warnings(
     grid: Grid, forecast: Forecast | None, errors: ErrorTable | None, history: History | None
 ) -> list[Caution]:
     """Warnings about one-sided errors, a history above a unit's capacity, and farms with no column."""
-    units, found = grid.units, []
+    units = grid.units
+    found = []
     if errors and len(errors.errors_mw) >= _FEWEST_SCENARIOS:
         far = (np.abs(errors.errors_mw.mean(axis=0)) > 3 * errors.errors_mw.std(axis=0)).any(axis=0)
         if sites := list(compress(errors.sites, far)):

@@ -60,9 +60,9 @@ def _extra_columns(table: Table) -> tuple[str, ...]:
         slip = key[:1] == meant[0] and one_slip(key.replace("_", ""), meant.replace("_", ""))
         spelled = meant not in table.keys and re.fullmatch(_OTHER_SPELLINGS.get(meant, meant), key)
         if slip or spelled or key.replace("_", "") == meant.replace("_", ""):
+            hint = suggest(key, COLUMNS if slip else [meant]) or f" The nearest is {meant!r}."
             raise InputError(
-                f"{table.name} has an unknown column '{table.columns[key].header[:60]}'."
-                f"{suggest(key, COLUMNS if slip else [meant]) or f' The nearest is {meant!r}.'} "
+                f"{table.name} has an unknown column '{table.columns[key].header[:60]}'.{hint} "
                 f"Remove it, or use one of: {', '.join(COLUMNS)}."
             )
     return left_out(table, extra, "not a column of a units table", 30)
@@ -79,9 +79,11 @@ def _unit_ids(grid: Grid, table: Table) -> list[str]:
     """The gen_N of each row's unit, or "" for a row that adds a unit."""
     known = {key: site for key, site in grid.sites.items() if site.startswith("gen_")}
     names = [name_key(name) for _, name in grid.named_rows]
-    ids, rows = [], dict[str, int]()
+    ids = []
+    rows = dict[str, int]()
     for index, (text, bus) in enumerate(zip(_texts(table, "unit"), _texts(table, "bus"), strict=True)):
-        key, place = name_key(text), table.place(index, "unit")
+        key = name_key(text)
+        place = table.place(index, "unit")
         if key not in known and key and key in names:
             raise InputError(f"{place}: '{text}' is not a unique name in {grid.name}. Write its gen_N.")
         if key not in known and not bus:
@@ -130,7 +132,9 @@ def apply_units(grid: Grid, file: File, options: TableOptions) -> Grid:
     numbers = {key: getattr(units, key).copy() for key in ("min_mw", "max_mw", *_IF_EMPTY)}
     names, kinds, curves = list(units.names), list(units.kinds), list(units.curves)
     idle = {f"gen_{row}": (row, name) for row, name in grid.idle_units}
-    new, stores, unnamed = [], {}, []
+    new = []
+    stores = {}
+    unnamed = []
     for unit, name, entry in zip(ids, _texts(table, "name"), _entries(table), strict=True):
         at = grid.unit_positions.get(unit)
         if not unit or (at is not None and units.added[at]):

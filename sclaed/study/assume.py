@@ -27,7 +27,8 @@ _KINDS_WITHOUT_RAMP_RATE = ("wind", "solar", "hydro", "external grid", "dispatch
 
 def _fill_units(grid: Grid, frame: pd.DataFrame) -> list[str]:
     """Fill in the kinds, offers and ramp rates that `frame` lacks, and return a note on each."""
-    units, notes = grid.units, []
+    units = grid.units
+    notes = []
     moves = (units.min_mw < units.max_mw) & ~units.renewable
     if (unknown := units.of_kind("") & moves).any():
         frame.loc[unknown, "kind"] = "thermal"
@@ -74,7 +75,8 @@ def _farm_buses(network: Network) -> list[int]:
 
 def _wind_farms(grid: Grid) -> tuple[pd.DataFrame, str]:
     """The rows of a units table that add the wind farms, and a note on them."""
-    network, buses = grid.network, _farm_buses(grid.network)
+    network = grid.network
+    buses = _farm_buses(grid.network)
     size = float(f"{_WIND_SHARE * network.load_mw.sum() / len(buses):.2g}")
     free = (name for number in count(1) if name_key(name := f"Assumed wind {number}") not in grid.sites)
     names = list(islice(free, len(buses)))
@@ -89,7 +91,8 @@ def _shapes(minutes: Floats) -> dict[str, Floats]:
     """(times, shapes) for load, wind and solar: the bundled Texas day, as shares of peak or capacity."""
     texas = load_inputs(new_study("texas"))
     assert texas.forecast
-    day, units = pd.DataFrame(texas.forecast.values_mw, columns=list(texas.forecast.sites)), texas.grid.units
+    day = pd.DataFrame(texas.forecast.values_mw, columns=list(texas.forecast.sites))
+    units = texas.grid.units
     farms = pd.DataFrame({"kind": units.kinds, "mw": units.max_mw}, units.ids)
     farms["shape"] = (texas.grid.network.bus_areas[units.bus] - 1) % 4 * units.of_kind("wind")
     columns = {"load": [day["load"] / day["load"].max()]}
@@ -104,8 +107,10 @@ def _shapes(minutes: Floats) -> dict[str, Floats]:
 
 def _day(study: Study) -> tuple[pd.DataFrame, list[str]]:
     """An assumed forecast for one day, and notes on it."""
-    grid, system = load_grid(study), study.settings.system
-    units, load = grid.units, grid.network.load_mw.sum()
+    grid = load_grid(study)
+    system = study.settings.system
+    units = grid.units
+    load = grid.network.load_mw.sum()
     shapes = _shapes(system.interval_minutes * np.arange(max(1440 // system.interval_minutes, system.horizon)))
     shape = shapes["load"][:, 0]
     notes = ["A day's load, shaped like the bundled Texas day, with the case's load as its peak."]
@@ -128,7 +133,8 @@ def assume_missing(study: Study) -> tuple[Study, tuple[str, ...]]:
     A study that lacks nothing is returned unchanged.
     """
     inputs = load_inputs(study)
-    grid, frame = inputs.grid, units_frame(inputs.grid)
+    grid = inputs.grid
+    frame = units_frame(inputs.grid)
     has_series = inputs.forecast or inputs.history
     has_load = grid.network.load_mw.sum() > 0
     uses_error_model = not (inputs.errors or inputs.history)

@@ -25,7 +25,8 @@ def _fitted_to_history(study: Study) -> Study:
     """
     history = load_inputs(study).history
     assert history
-    method, quarter = study.settings.method, max(len(history.times) // 4, 1)
+    method = study.settings.method
+    quarter = max(len(history.times) // 4, 1)
     if method.scenarios or not method.epsilon:
         study = study.replace(scenarios=min(method.scenarios or _SUGGESTED_SCENARIOS, quarter))
     # An odd stride does not keep landing on the same time of day.

@@ -7,20 +7,20 @@ import numpy as np
 
 from sclaed import words
 from sclaed.caching import shared
-from sclaed.study.history import LookAheads
+from sclaed.study.history import Outlooks
 from sclaed.study.inputs import load_inputs
 from sclaed.study.study import Study
 from sclaed_core.arrays import Ints
 from sclaed_core.errors import InputError
 
-_look_aheads = shared(LookAheads, 3)
+_outlooks = shared(Outlooks, 3)
 
 
 class Calendar:
     def __init__(self, study: Study) -> None:
         self.inputs, self.settings = load_inputs(study), study.settings
         history, spec = self.inputs.history, self.settings.uncertainty
-        self.outlooks = history and _look_aheads(history, self.settings.system.horizon, spec.correct_forecast)
+        self.outlooks = history and _outlooks(history, self.settings.system.horizon, spec.correct_forecast)
         self._check_lengths()
 
     def _check_lengths(self) -> None:

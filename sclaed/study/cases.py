@@ -116,7 +116,8 @@ def holds_cases(source: str | Path) -> bool:
 
 
 def _cases(file: File, study: Study) -> Cases:
-    listed, cases = listed_cases(file), dict[str, Study]()
+    listed = listed_cases(file)
+    cases = dict[str, Study]()
     if listed is None:
         raise InputError(f"{file.name} holds no cases. Give a file that the What if page or save_cases wrote.")
     for number, entry in enumerate(listed if isinstance(listed, list) else [None], 1):

@@ -16,7 +16,7 @@ _MOST_CACHED_ERRORS = 5_000_000
 
 
 @dataclass(frozen=True, eq=False)
-class LookAheads:
+class Outlooks:
     """The look-ahead forecast that a dispatcher had at each interval of a history, and the errors that followed.
 
     The interval from which a look-ahead starts is called its origin.
@@ -114,7 +114,7 @@ class LookAheads:
 class HistorySource:
     """One interval's scenarios from a history: earlier errors for training, latest first, and later for validation."""
 
-    outlooks: LookAheads
+    outlooks: Outlooks
     origin: int
     earlier: Ints
     later: Ints

@@ -63,7 +63,8 @@ def load_grid(study: Study) -> Grid:
     """The case with its units table, before any what-if change."""
     if not isinstance(study, Study):
         raise InputError(f"{study!r:.60} is not a study. Make one with load_study or new_study.")
-    system, case = study.settings.system, study.files.get("case")
+    system = study.settings.system
+    case = study.files.get("case")
     grid = _read_case(case, system.read_storage) if case else _bundled_grid(system.case)
     return _apply_units(grid, study.files["units"], study.settings.tables) if "units" in study.files else grid
 
@@ -74,7 +75,9 @@ def downloads(study: Study) -> tuple[Download, ...]:
 
 
 def load_inputs(study: Study) -> Inputs:
-    grid, settings, files = load_grid(study), study.settings, study.files
+    grid = load_grid(study)
+    settings = study.settings
+    files = study.files
     system, minutes = settings.system, settings.system.interval_minutes
 
     def read(reader: Callable[..., T], key: str, *more: object) -> T | None:

@@ -14,7 +14,7 @@ from sclaed.study.study import Study
 from sclaed_core.grid.grid import Grid
 from sclaed_core.grid.sites import load_buses
 
-FileColumn = tuple[int, str]  # a file's number, and one of its columns or of a long table's series
+Pick = tuple[int, str]  # a file's number, and one of its columns or of a long table's series
 _PLAUSIBLE_SIZE_RATIOS = (0.8, 4)  # the range of a site's MW in the case, divided by its peak in the history
 
 
@@ -23,12 +23,12 @@ class Match:
     """A site, the columns that give its actual and forecast, and the factor applied to both."""
 
     site: str | None = None
-    actual: FileColumn | None = None
-    forecast: FileColumn | None = None
+    actual: Pick | None = None
+    forecast: Pick | None = None
     scale: float = 1.0
 
 
-def _with_column(matches: list[Match], site: str, role: str, pick: FileColumn, scale: float | None) -> list[Match]:
+def _with_column(matches: list[Match], site: str, role: str, pick: Pick, scale: float | None) -> list[Match]:
     """`matches` with `pick` as the site's actual or forecast.
 
     The column joins an existing match if that role is empty and the scale agrees. Otherwise it starts a new match.
@@ -106,7 +106,8 @@ def _size_mw(grid: Grid, site: str) -> float:
 
 def misfits(inputs: Inputs, matches: Sequence[Match]) -> dict[str, tuple[float, float]]:
     """The sites whose history is far larger or smaller than the case, each with its peak MW and a scale to fit it."""
-    grid, found = inputs.grid, {}
+    grid = inputs.grid
+    found = {}
     for name in (match.site for match in matches if match.site and match.actual):
         own_mw = sum(_size_mw(grid, site) for site in site_shares(grid, name))
         peak = float(site_series(inputs, name)["actual"].max())

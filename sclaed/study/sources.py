@@ -75,7 +75,8 @@ class Sources:
         errors, holdout = self._tables
         if inputs.errors and errors is not None:
             return TableSource(errors, holdout), self._aligned(inputs.errors.sites, inputs.errors.given * 1.0)
-        deviation, group = np.zeros((len(load) - 1, len(sites))), np.zeros(len(sites), dtype=int)
+        deviation = np.zeros((len(load) - 1, len(sites)))
+        group = np.zeros(len(sites), dtype=int)
         for place, site in (*enumerate(self._modelled), *enumerate(self._added, -len(self._added))):
             group[place] = _MODEL_GROUPS.index(site_kind(self._grid, site) or site_kind(inputs.grid, site))
             if site in self._grid.unit_positions:

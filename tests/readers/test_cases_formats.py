@@ -161,8 +161,8 @@ def test_pandapower_never_imports_what_a_file_names():
     ("name", "data", "message"),
     [
         ("a.m", b" \n", "is empty"),
-        ("a.csv", b"unit,kind\ngen_1,wind\n", "not a kind of network file"),
-        ("a.p", b"\x80\x04", "not a kind of network file"),
+        ("a.csv", b"unit,kind\ngen_1,wind\n", "not in a supported network format"),
+        ("a.p", b"\x80\x04", "not in a supported network format"),
         ("a.json", b'{"bus": {"1": {}}}', "not a pandapower network"),
         ("a.json", b'{"bus":\n', "line 2 is not valid JSON"),
         ("a.json", b'{"a":' + b"[" * 100_000, "not a pandapower network"),

@@ -176,7 +176,7 @@ def test_other_spellings_give_the_same_grid(respell):
         ("mpc.branch(2, RATE_A) = -1;", "line_2: the rating"),
         ("mpc.bus(7, PD) = 12;", "bus 60 (12 MW)"),
         ("mpc.gencost(4, 7) = 300;", "gen_4: a cost curve"),
-        ("mpc.gencost(1, NCOST) = 7;", "gencost row 1 announces 7"),
+        ("mpc.gencost(1, NCOST) = 7;", "gencost row 1 declares 7"),
         ("mpc.gencost = [2 0 0 1 0];", "1 rows for 6 generators"),
         ("mpc.genfuel = {'coal'};", "genfuel must hold 6 strings"),
     ],

@@ -17,7 +17,8 @@ from sclaed_core.grid.grid import Grid
 
 def _case(file: File, read_storage: bool) -> Case:
     """Read the file in the format that its content shows. The suffix is a second clue, since files get renamed."""
-    name, suffix = file.name, file.name.lower().rpartition(".")[2]
+    name = file.name
+    suffix = file.name.lower().rpartition(".")[2]
     if suffix == "mat" or (file.data.startswith(b"MATLAB ") and file.data[126:128] in (b"IM", b"MI")):
         return matpower_case(name, read_mat(file, FIELDS))
     unknown = NoNetwork(f"{name} is not in a supported network format.")

@@ -72,7 +72,8 @@ def _network(case: Case, kept: Bools) -> Network:
 
 def _main_island(name: str, network: Network) -> Bools:
     """The buses of the island with the load. Islands without load are left out, and a second with load is refused."""
-    islands, loaded = network.islands(), network.load_mw != 0
+    islands = network.islands()
+    loaded = network.load_mw != 0
     main = islands == np.bincount(islands[loaded] if loaded.any() else islands).argmax()
     if (cut_off := loaded & ~main).any():
         raise InputError(
@@ -146,11 +147,13 @@ def _units(case: Case, table: pd.DataFrame, bus: Ints, load_mw: Floats, notes: l
 
 def _omissions(case: Case, network: Network, running: pd.Series) -> list[str]:
     """Notes on the equipment that `network` leaves out or changes."""
-    branches, gone = case.branches, case.buses[~case.buses["number"].isin(network.bus_numbers)]
+    branches = case.branches
+    gone = case.buses[~case.buses["number"].isin(network.bus_numbers)]
     used = branches.index.to_series().isin(network.line_rows - 1)
     jumpers = used & (branches["rad_per_mw"].abs() < _JUMPER_RAD_PER_MW)
     flows = [f"bus {start:.0f} to {end:.0f} ({sent:,.6g} MW)" for start, end, sent, _ in case.dc_lines]
-    left_out_mw, numbers = gone["load_mw"].sum(), gone["number"].astype(int).tolist()
+    left_out_mw = gone["load_mw"].sum()
+    numbers = gone["number"].astype(int).tolist()
     lists = {
         f"Buses out of service or cut off are left out, with {left_out_mw:,.6g} MW of load": listing(numbers),
         "Lines out of service or cut off are left out": row_names("line_", ~used),
@@ -190,9 +193,8 @@ def build_grid(case: Case) -> Grid:
     if (references := case.buses["reference"][kept].sum()) != 1:
         if not references:
             network = replace(network, reference=int(units.bus[units.max_mw.argmax()]))
-        notes.append(
-            f"Bus {network.bus_numbers[network.reference]} is the reference: the case marks {references} reference buses."
-        )
+        number = network.bus_numbers[network.reference]
+        notes.append(f"Bus {number} is the reference: the case marks {references} reference buses.")
     idle = tuple((row + 1, label) for row, label in case.units["name"][~running].items())
     stores = {at: case.stores[row - 1] for at, row in enumerate(units.rows.tolist()) if row - 1 in case.stores}
     return with_gap_notes(with_storage(Grid(name, network, units, idle, tuple(notes)), stores))

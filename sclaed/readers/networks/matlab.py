@@ -146,7 +146,8 @@ class _Blocks:
 
     def runs(self, line: int, statement: str, values: dict[str, Any]) -> bool:
         """Whether this is an ordinary statement that would run. Raises ValueError for an unsupported block."""
-        words, running = block_words(statement), not self.open or self.open[-1][2]
+        words = block_words(statement)
+        running = not self.open or self.open[-1][2]
         if self.ended or (words and (len(words) > 1 or not statement.startswith(words[0]))):
             raise ValueError(statement)
         if not words:
@@ -168,7 +169,9 @@ class _Blocks:
 def read_variables(name: str, text: str, wanted: tuple[str, ...]) -> dict[str, Any]:
     """The file's variables and the fields of its struct, as arrays or lists of strings."""
     values: dict[str, Any] = dict(_CONSTANTS)
-    struct, blocks, cells = "mpc", _Blocks(), 0
+    struct = "mpc"
+    blocks = _Blocks()
+    cells = 0
     for count, (line, source) in enumerate(statements(name, text)):
         if count > _MAX_STATEMENTS or cells > MAX_TABLE_CELLS or len(source) > _MAX_STATEMENT_BYTES:
             raise InputError(

@@ -29,7 +29,8 @@ def _refusal(name: str, text: str, position: int, problem: str) -> InputError:
 
 def _without_blocks(name: str, text: str) -> str:
     """The text without block comments. Their marks stand alone on their lines, and the comments can nest."""
-    parts, kept_from = [], 0
+    parts = []
+    kept_from = 0
     opened: list[re.Match[str]] = []
     for mark in _BLOCK_MARK.finditer(text):
         if opened and mark[1] != opened[0][1]:
@@ -81,7 +82,9 @@ def statements(name: str, text: str) -> Iterator[tuple[int, str]]:
 
 def block_words(statement: str) -> list[str]:
     """The keywords that open or close a block. Strings are skipped, and so are brackets, where `end` is an index."""
-    outside, start, depth = [], 0, 0
+    outside = []
+    start = 0
+    depth = 0
     for match in _NESTED.finditer(statement):
         if not depth:
             outside.append(statement[start : match.start()])

@@ -55,7 +55,8 @@ def _curves(net: Net, notes: list[str]) -> dict[tuple[str, float], CostCurve | N
 
 def _units(net: Net, notes: list[str]) -> Iterator[tuple[Any, ...]]:
     """A row of UNIT_COLUMNS for each unit, in the order of gen_N."""
-    curves, fixed_count = _curves(net, notes), 0
+    curves = _curves(net, notes)
+    fixed_count = 0
     for table, sign in _SIGNS.items():
         for row in net.rows(table):
             controllable = row.flag("controllable", table == "gen")
@@ -77,7 +78,8 @@ def _units(net: Net, notes: list[str]) -> Iterator[tuple[Any, ...]]:
             kind = next((known for known, pattern in _KINDS.items() if re.search(pattern, kind)), kind)
             kind = {"ext_grid": "external grid", "storage": "storage", "load": ""}.get(table, kind)
             low, high = (sign * limit + 0.0 for limit in limits[::sign])
-            name, curve = row.text("name").strip(), curves.get((table, row.index))
+            name = row.text("name").strip()
+            curve = curves.get((table, row.index))
             yield row.number("bus"), name, kind, low, high, 0.0, curve, row.in_service
     if fixed_count:
         notes.append(
@@ -159,7 +161,8 @@ def _case(net: Net, read_storage: bool) -> Case:
         notes.append("Zones are numbered from 1 in the order in which they appear, to serve as areas.")
     buses = []
     for row in rows:
-        bus, state = row.index, (row.index in references, row.in_service)
+        bus = row.index
+        state = (row.index in references, row.in_service)
         buses.append((bus, row.text("name"), zones[bus], load_mw[bus], fixed_mw[bus], *state, kv[bus]))
     first_centre = max(zones, default=0) + 1
     places = _coordinates(net, rows)
@@ -171,7 +174,8 @@ def _case(net: Net, read_storage: bool) -> Case:
         notes.append(f"Each three-winding transformer is three lines to a new bus, numbered from {first_centre}.")
     if any(row.get("max_loading_percent") is None for row in net.rows("line", "trafo", "trafo3w")):
         notes.append("Lines and transformers without 'max_loading_percent' are limited to 100% of their rating.")
-    table, on_earth = pd.DataFrame(buses, columns=BUS_COLUMNS), False
+    table = pd.DataFrame(buses, columns=BUS_COLUMNS)
+    on_earth = False
     if places and sites:
         table[["x", "y"]] = [places.get(site, (math.nan, math.nan)) for site in sites]
         # The file does not say whether coordinates are geographic or schematic. Schematics start near (0, 0), which as

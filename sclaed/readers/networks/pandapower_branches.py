@@ -75,7 +75,8 @@ def _three_windings(row: Row, centre: int, kv: dict[float, float]) -> Iterator[B
             inner /= _tap(row, side)
         else:
             outer *= _tap(row, side)
-        bus, rating = row.number(f"{side}_bus"), _ratings(row, size)
+        bus = row.number(f"{side}_bus")
+        rating = _ratings(row, size)
         if side == "hv":
             yield bus, centre, *_winding(reactance, outer, inner, 0), *rating, row.in_service
         else:
@@ -92,12 +93,14 @@ def branches(net: Net, kv: dict[float, float], first_centre: int) -> Iterator[Br
         return row.in_service and not any((kind, row.index, bus) in opened for bus in buses)
 
     for row in net.rows("line"):
-        ends, volts = (row.number("from_bus"), row.number("to_bus")), bus_kv(row, "from_bus", kv)
+        ends = (row.number("from_bus"), row.number("to_bus"))
+        volts = bus_kv(row, "from_bus", kv)
         ohms = row.number("x_ohm_per_km") * row.number("length_km") / row.positive("parallel", 1)
         rating = _ratings(row, math.sqrt(3) * volts * row.number("max_i_ka", 0))
         yield *ends, ohms / volts**2, 0.0, *rating, live(row, "l", *ends)
     for row in net.rows("trafo"):
-        ends, mva = (row.number("hv_bus"), row.number("lv_bus")), row.positive("sn_mva")
+        ends = (row.number("hv_bus"), row.number("lv_bus"))
+        mva = row.positive("sn_mva")
         high, low = (_voltage(row, side, kv) * _tap(row, side) for side in ("hv", "lv"))
         reactance = _reactance(row, "", mva * row.positive("parallel", 1))
         winding = _winding(reactance, high, low, row.number("shift_degree", 0))

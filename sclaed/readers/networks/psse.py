@@ -86,7 +86,8 @@ def psse_case(name: str, text: str) -> Case:
         fixed_mw[line["to_id"]] += line["g_to"] * base * line["in_service"]
     buses = []
     for bus, record in zip(network.buses, records["BUS"], strict=True):
-        number, state = bus["id"], (bus["kind"] == "REF", bus["kind"] != "ISOLATED")
+        number = bus["id"]
+        state = (bus["kind"] == "REF", bus["kind"] != "ISOLATED")
         buses.append((number, record.text(1), bus["area"], load_mw[number], fixed_mw[number], *state, record.number(2)))
     branches = [
         (b["from_id"], b["to_id"], b["x"] * (b["tap"] or 1) / base, b["shift"], *_ratings(b), b["in_service"])

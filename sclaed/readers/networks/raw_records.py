@@ -82,7 +82,8 @@ def read_raw(name: str, text: str) -> Raw:
         for number, line in [*lines[:1], *lines[3:]]  # the two titles are free text
     )
     remark = _REVISION_IN_COMMENT.search(lines[0][1][:300])
-    revision, base = header.number(2) or float(remark[1] if remark else 0), header.number(1, 100)
+    revision = header.number(2) or float(remark[1] if remark else 0)
+    base = header.number(1, 100)
     if revision not in range(30, 36) or header.number(0) != 0 or not 0 < base < 1e9:
         raise InputError(
             f"{header.place}: a RAW file starts with 0, the base MVA and a revision from 30 to 35, not "

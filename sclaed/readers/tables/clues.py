@@ -102,7 +102,9 @@ def find_zone(stamps: Stamps, column: str | None, own: str | None = None) -> Non
 
     `own` is the zone that [[series]] gives for this file. It overrules the headers.
     """
-    table, clocks, context = stamps.table, stamps.clocks, own or stamps.shown
+    table = stamps.table
+    clocks = stamps.clocks
+    context = own or stamps.shown
     headed = _header_zones(stamps, context)
     if stamps.stated or headed == ("UTC",):
         column = None  # the zone column then describes another time column, in local time
@@ -148,7 +150,8 @@ def _clues_from_column(stamps: Stamps, key: str, column: str | None, rows: Ints,
     """
     table = stamps.table.take(rows)
     clocks = times_of_day(table, table.columns[key].cells)
-    hours, edge = time_part(table, key) == "hour", header_edge(table, [key])
+    hours = time_part(table, key) == "hour"
+    edge = header_edge(table, [key])
     with suppress(InputError):  # as for an empty cell
         clocks = read_hours(table, "hour", key) if hours else clocks
     clocks.seconds = np.nan_to_num(clocks.seconds)

@@ -68,7 +68,8 @@ def _clock(text: str) -> tuple[float, float, str, bool]:
     if half:
         hour = hour % 12 + 12 * (half == "p")
     offset = int(f"{sign}1") * (3600 * int(hours) + 60 * int(minutes or 0)) if sign else np.nan
-    return round(3600 * hour + 60 * minute + second), offset, "" if sign else zone or "", bool(mark)
+    abbreviation = zone if zone and not sign else ""
+    return round(3600 * hour + 60 * minute + second), offset, abbreviation, bool(mark)
 
 
 def _dashes_are_ranges(texts: Sequence[str]) -> bool:
@@ -87,7 +88,8 @@ def read_clocks(texts: Sequence[str]) -> Clocks:
     written = [_tidy(text) for text in distinct]
     bare = [_CLOSING_ZONE.sub("", text) if re.search(r"[a-z)]$", text) else text for text in written]
     dashed = _dashes_are_ranges(bare)
-    starts, closing = [], set()
+    starts = []
+    closing = set()
     for text in written:
         start = text.partition("-")[0].strip() if dashed else _RANGE_END.sub("", text)
         if (
@@ -106,14 +108,16 @@ def read_clocks(texts: Sequence[str]) -> Clocks:
 
 def read_hours(table: Table, part: str, key: str) -> Clocks:
     """Read a column of times of day, of numbered or decimal hours, or of Excel's fractions of a day."""
-    texts, problem = table.texts(key), "is not a time of day. Write it like 14:15."
+    texts = table.texts(key)
+    problem = "is not a time of day. Write it like 14:15."
     clocks = read_clocks(texts)
     if part != "clock" and (np.isnan(clocks.seconds).any() or len({"." in text for text in texts}) > 1):
         values = table.numbers(key)
         table.refuse((values < 0) | (values > 9999), key, problem)
         if np.ptp(values) >= 100 and values.max() <= 2400 and np.isin(values % 100, range(60)).all():  # as 1415
             return plain_clocks(values // 100 * 3600 + values % 100 * 60)
-        return plain_clocks(np.round(values * (1440 if part == "time" and values.max() <= 1 else 60)) * 60)
+        minutes_per_unit = 1440 if part == "time" and values.max() <= 1 else 60  # fractions of a day, or hours
+        return plain_clocks(np.round(values * minutes_per_unit) * 60)
     table.refuse(np.isnan(clocks.seconds), key, problem)
     return clocks
 
@@ -218,7 +222,8 @@ def read_dates(table: Table, key: str, order: str | None) -> tuple[Floats, Clock
     """A column's days, its times of day (0 if it has none), and a phrase on any doubtful reading."""
     if numeric := numeric_times(table, table.columns[key].cells):
         wall, offset, said = numeric
-        days, clocks = wall // DAY * DAY, plain_clocks(wall % DAY, offset)
+        days = wall // DAY * DAY
+        clocks = plain_clocks(wall % DAY, offset)
     else:
         day_texts, clock_texts = zip(*map(_split, table.texts(key)), strict=True)
         days, said = read_days(table, key, day_texts, order)

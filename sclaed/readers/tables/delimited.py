@@ -48,4 +48,4 @@ def read_delimited(file: File, known: Known) -> Sheet:
         found[delimiter] = find_header(top, known)
     delimiter = max(found, key=lambda candidate: found[candidate][0])
     sheet = sheet_from_rows(file.name, _rows(file.name, text, delimiter), found[delimiter][1], known)
-    return replace(sheet, notes=notes + sheet.notes, plain=delimiter == "," or len(sheet.columns) == 1)
+    return replace(sheet, notes=notes + sheet.notes, comma_separated=delimiter == "," or len(sheet.columns) == 1)

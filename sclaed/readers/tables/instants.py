@@ -104,12 +104,16 @@ def _rival_zone(stamps: Stamps, readings: list[Reading], empty_rows: Bools) -> s
         if name != zone and (np.abs(apart) > 0).any():
             return name
     even_as_written = not any(_faults(stamps.wall, empty_rows))
-    return standard_time(zone, stamps.year) if zone and even_as_written and any(_faults(starts, empty_rows)) else None
+    if zone and even_as_written and any(_faults(starts, empty_rows)):
+        return standard_time(zone, stamps.year)
+    return None
 
 
 def _skipped(stamps: Stamps, zone: str | None, skipped: Bools, uneven: str | None) -> list[str]:
     """Refuse rows with values at times that do not exist, or warn of them if `uneven` leaves them out."""
-    table, key, row = stamps.table, stamps.keys[0], int(skipped.argmax())
+    table = stamps.table
+    key = stamps.keys[0]
+    row = int(skipped.argmax())
     if not zone or stamps.clocks.seconds[row] > DAY:
         table.refuse_row(row, key, "is past the end of its day. Correct it, or check tables.timezone.")
     problem = (
@@ -133,10 +137,13 @@ def place_in_time(
     `uneven` is tables.uneven_rows, or None for a table to which that key does not apply. `joined` says that the table
     will be joined to others, so that a doubt about its zone matters.
     """
-    table, key = stamps.table, stamps.keys[0]
-    offset, dated = stamps.clocks.offset, stamps.days.any()
+    table = stamps.table
+    key = stamps.keys[0]
+    offset = stamps.clocks.offset
+    dated = stamps.days.any()
     empty_rows = np.zeros(len(table), bool) if empty_rows is None else empty_rows
-    stated, notes = ~np.isnan(offset), list(stamps.warnings)
+    stated = ~np.isnan(offset)
+    notes = list(stamps.warnings)
     to_start = usual_step(stamps.wall) if stamps.ending else 0.0
     shown = stamps.shown if dated else None
     zones = stamps.zones if dated else ()
@@ -145,13 +152,14 @@ def place_in_time(
     if not dated and stamps.shown and (stamps.stated or stamps.zones not in ((), (stamps.shown,))):
         table.refuse(~empty_rows, key, f"names a zone but no date, so it cannot be shown in {stamps.shown}. Add dates.")
 
-    utc, rival = stamps.wall - offset, None
+    utc = stamps.wall - offset
+    rival = None
     if not stamps.stated:
         readings = _best_readings(stamps, zones, to_start, empty_rows)
         zone, starts = readings[0]
         rival = zone and _rival_zone(stamps, readings, empty_rows)
-    # Some files name the zone only around a clock change.
     elif not stated.all() and zones and stamps.clocks.abbreviation.any():
+        # Some files name the zone only around a clock change.
         zone, starts = _best_readings(stamps, zones, to_start, empty_rows)[0]
         starts = np.where(stated, utc - to_start, starts)
     else:
@@ -208,8 +216,10 @@ def space_rows(instants: Instants, uneven: str = "refuse", columns: int = 1) -> 
     order = np.argsort(instants.starts, kind="stable")[: np.isfinite(instants.starts).sum()]
     if len(order) < 2:
         raise InputError(f"{table.name} has one row. A history needs a row for each of many intervals.")
-    key, step, numbers = stamps.keys[0], instants.step, table.row_numbers
-    marks = instants.starts[order] + step * stamps.ending  # each row's time as stamped: its start or its end
+    key = stamps.keys[0]
+    step = instants.step
+    numbers = table.row_numbers
+    marks = instants.starts[order] + (step if stamps.ending else 0)  # each row's time as stamped: its start or its end
     steps = np.diff(marks)
     if not steps.all():
         first, second = order[steps.argmin() :][:2]
@@ -226,7 +236,8 @@ def space_rows(instants: Instants, uneven: str = "refuse", columns: int = 1) -> 
             problem = f"is where the step changes from {before / 60:g} to {after / 60:g} minutes"
             table.refuse_row(order[at], key, f"{problem}. Keep one part, or {_UNEVEN_REMEDY}", "uneven_rows")
         if uneven == "average" and steps[longest := max(changes, key=steps.__getitem__)] > step:
-            step, phase = steps[longest], marks[longest] % steps[longest]
+            step = steps[longest]
+            phase = marks[longest] % steps[longest]
     between = marks % step != phase
     if uneven == "refuse" and between.any():
         problem = f"falls between the {step / 60:g}-minute intervals of the other rows. Correct it, or {_UNEVEN_REMEDY}"
@@ -246,7 +257,8 @@ def space_rows(instants: Instants, uneven: str = "refuse", columns: int = 1) -> 
             table.refuse_row(stray, key, f"{problem} Check its date, or {_UNEVEN_REMEDY}", "uneven_rows")
         table.refuse_row(stray, key, f"{problem} Keep one period.")
 
-    positions, filled = np.full(len(table), -1), slots[kept] - slots[kept].min()
+    positions = np.full(len(table), -1)
+    filled = slots[kept] - slots[kept].min()
     positions[order[kept]] = filled
     count = filled[-1] + 1
     jumps = np.diff(filled)

@@ -26,7 +26,8 @@ def _joined(name: str, parts: list[File], known: Known) -> Sheet:
     if len(sheets) < len(parts) or len({tuple(sheet.headers) for sheet in sheets}) != 1:
         held = listing([part.name for part in parts]) or "nothing"
         raise InputError(f"{name} holds {held}, not parts of one table. Unpack it first.")
-    numbers, width = [0], max(len(sheet.columns) for sheet in sheets)
+    numbers = [0]
+    width = max(len(sheet.columns) for sheet in sheets)
     for sheet in sheets:
         numbers.extend(numbers[-1] + sheet.row_numbers)
         check_size(name, len(numbers), width)

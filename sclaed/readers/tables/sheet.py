@@ -63,7 +63,9 @@ def bare_key(header: str) -> str:
 
 def find_header(rows: Sequence[Row], known: Known) -> tuple[tuple[int, int], int]:
     """The score and position of the likeliest header row. The score counts known names first, then words."""
-    best, position, settled = (0, 0), 0, True
+    best = (0, 0)
+    position = 0
+    settled = True
     for index, (_, cells) in enumerate(rows):
         filled = [cell[:200] for cell in cells[:200] if cell.strip()]
         words = [cell for cell in filled if _LETTER.search(cell)]
@@ -75,7 +77,9 @@ def find_header(rows: Sequence[Row], known: Known) -> tuple[tuple[int, int], int
         settled |= len(words) < len(filled)
         # A title such as "Load forecast" can score the same as the header below it.
         if score > best or (score == best and names and not settled):
-            best, position, settled = score, index, " " not in filled[0]
+            best = score
+            position = index
+            settled = " " not in filled[0]
     return best, position
 
 
@@ -114,7 +118,8 @@ def _columns(batches: list[pa.Array], width: int) -> list[pa.Array]:
     """Turn rows of any length into columns, in which a short row has empty cells."""
     rows = pa.concat_arrays(batches)
     offsets = rows.offsets.to_numpy()
-    starts, ends = offsets[:-1], offsets[1:]
+    starts = offsets[:-1]
+    ends = offsets[1:]
     cells = pa.concat_arrays([pc.utf8_trim_whitespace(rows.values), pa.array([""], pa.string())])
     return [cells.take(np.where(starts + column < ends, starts + column, -1) % len(cells)) for column in range(width)]
 
@@ -142,12 +147,14 @@ def sheet_from_rows(name: str, rows: Iterator[Row], header_position: int, known:
                 yield cells
 
     # Small batches keep few of the cells alive as Python objects.
-    stream, kind = iter(data()), pa.list_(pa.string())
+    stream = iter(data())
+    kind = pa.list_(pa.string())
     batches = [pa.array([], kind)]
     while batch := list(islice(stream, 256)):
         batches.append(pa.array(batch, kind))
     check_size(name, len(numbers), width)
-    columns, closing = _columns(batches, width), _PROSE if known("time") else _SENTENCE
+    columns = _columns(batches, width)
+    closing = _PROSE if known("time") else _SENTENCE
     while len(numbers) > 1 and closing.match("\t".join(str(cells[len(numbers) - 1])[:300] for cells in columns[:50])):
         skipped["comment"].append(numbers.pop())
 
@@ -158,7 +165,8 @@ def sheet_from_rows(name: str, rows: Iterator[Row], header_position: int, known:
         for what, found in skipped.items()
         if found
     )
-    names, columns = [header.strip() for header in headers], [cells[: len(numbers)] for cells in columns]
+    names = [header.strip() for header in headers]
+    columns = [cells[: len(numbers)] for cells in columns]
     names = [f"{header} ({units[at]})" if header and units.get(at) else header for at, header in enumerate(names)]
     return Sheet(name, names, columns, np.array(numbers, dtype=int), notes)
 

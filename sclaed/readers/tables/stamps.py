@@ -68,7 +68,8 @@ def read_stamps(table: Table, parts: dict[str, str], options: TableOptions, own:
     For a download, `own` is its [[series]], whose `stamp` and `timezone` overrule the headers.
     """
     days: Floats = np.zeros(len(table))
-    clocks, how = plain_clocks(days.copy()), ""
+    clocks = plain_clocks(days.copy())
+    how = ""
     if "date" in parts:
         days, clocks, how = read_dates(table, parts["date"], options.date_order)
     elif "year" in parts:

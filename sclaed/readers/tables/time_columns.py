@@ -53,7 +53,8 @@ def header_edge(table: Table, keys: list[str]) -> str:
 
 def time_part(table: Table, key: str) -> str:
     """What a column holds: 'date' (with or without times), 'clock', a key of _MARKERS or _COUNTS, or ""."""
-    words, cells = header_words(table, key), table.columns[key].cells[:50]
+    words = header_words(table, key)
+    cells = table.columns[key].cells[:50]
     if not (texts := list(filter(None, as_text(cells).to_pylist()))):
         return ""
     if numeric_times(table, cells) or np.mean([is_date(text) for text in texts]) >= 0.5:
@@ -83,7 +84,8 @@ def find_time_columns(table: Table, keys: Iterable[str], named: bool = False, da
     """
     keys = list(keys)
     parts = {key: time_part(table, key) for key in keys if named or time_words(key)}
-    others, found = [key for key in keys if key not in parts], set(parts.values())
+    others = [key for key in keys if key not in parts]
+    found = set(parts.values())
     if not found & {"date", "year"} and (dated or "clock" not in found):
         parts |= _only_column_with(table, others, "date", dated)
     if not found & {"date", "year", "clock"} or (not found & {*WITHIN, "period"} and table.repeats(list(parts))):

@@ -84,7 +84,8 @@ def offset_of(word: str, zone: str | None, year: int) -> float:
 
     The result is NaN for an unknown abbreviation, and for an ambiguous one whose usual meaning is far from `zone`.
     """
-    own, usual = _own_offsets(zone, year), 3600.0 * _HOURS.get(word, np.nan)
+    own = _own_offsets(zone, year)
+    usual = 3600.0 * _HOURS.get(word, np.nan)
     doubtful = (
         word in _AMBIGUOUS_ABBREVIATIONS and own and min(abs(offset - usual) for offset in own.values()) > 3 * 3600
     )
@@ -100,7 +101,8 @@ def _named(found: re.Match[str]) -> str | None:
     """The zone that NAMED_ZONE has found, if there is such a zone."""
     if not found[1]:
         return _places().get(found[0].lower())
-    sign, seconds = 1 if found[1] == "+" else -1, 3600 * int(found[2]) + 60 * int(found[3] or 0)
+    sign = 1 if found[1] == "+" else -1
+    seconds = 3600 * int(found[2]) + 60 * int(found[3] or 0)
     return fixed_zone(sign * seconds) if seconds <= 14 * 3600 else None
 
 
@@ -130,7 +132,8 @@ def header_zones(header: str, words: list[str], zone: str | None, year: int) -> 
     if "standard" in words and (local := ZONE_OF.get(named[0], zone) if named else zone):
         return (standard_time(local, year),)
     if not named:
-        return None if zone and re.search(r"(?<![A-Za-z])(?!DST|START)[A-Z]{2,4}T(?![A-Za-z])", header) else ()
+        unknown_abbreviation = re.search(r"(?<![A-Za-z])(?!DST|START)[A-Z]{2,4}T(?![A-Za-z])", header)
+        return None if zone and unknown_abbreviation else ()
     if named in (["utc"], ["gmt"]):
         return ("UTC",)
     local = zone if zone and named[-1] in own else ZONE_OF[named[-1]]

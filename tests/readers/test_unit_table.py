@@ -58,7 +58,7 @@ def test_notes_follow_the_table():
 
 
 def test_a_kind_that_only_resembles_wind_is_pointed_out():
-    assert noted(applied("unit,kind\ngen_3,Offshore wind\n"), "these kinds are not: offshore wind")
+    assert noted(applied("unit,kind\ngen_3,Offshore wind\n"), "these kinds do not: offshore wind")
 
 
 @pytest.mark.parametrize(

@@ -97,7 +97,7 @@ def test_a_setting_that_is_not_read_is_noted(study, key):
 
 def test_a_holdout_cannot_disguise_the_training_rows():
     again = table("h.csv", {"load_2": WHITE[0].round(6), "gen_1": 0})
-    with pytest.raises(InputError, match="Validation needs other rows"):
+    with pytest.raises(InputError, match="Validation must not reuse training scenarios"):
         run(
             one_bus({"load_2": 20 * WHITE[0]}, holdout=table("h.csv", {"load_2": (20 * WHITE[0]).round(6), "gen_1": 0}))
         )

@@ -83,7 +83,7 @@ def test_a_file_carries_the_data_once_and_is_also_the_baselines_archive(tmp_path
         ([{"name": "", "changes": {}}], "cannot name a case"),
         ([{"name": "A", "changes": {"self": 1}}], "Case 'A': 'self' is not a study key"),
         ([{"name": "A", "changes": {"errors": "README.md"}}], "neither bundled nor part of this study"),
-        ([{"name": "A", "changes": {}}, {"name": "B", "changes": {"case": "texas"}}], "'B' has other data"),
+        ([{"name": "A", "changes": {}}, {"name": "B", "changes": {"case": "texas"}}], "'B' has different data"),
         ([{"name": str(n), "changes": {}} for n in range(7)], "up to 5 others"),
     ],
 )
@@ -98,7 +98,7 @@ def test_a_bad_file_is_refused_by_place(listed, message):
 
 def test_a_table_of_the_same_name_with_other_numbers_is_other_data():
     study = one_bus([1, 2, 3])
-    with pytest.raises(InputError, match="other data"):
+    with pytest.raises(InputError, match="different data"):
         cases_archive({"A": study, "B": study.replace(errors=table("errors.csv", {"load_2": [4, 5, 6]}))})
 
 

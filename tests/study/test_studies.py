@@ -136,7 +136,7 @@ def test_oversized_input_is_refused_before_the_work(monkeypatch):
 def test_a_holdout_that_repeats_the_training_rows_is_refused():
     rows = [n / 7 for n in range(100)]
     for repeated in (rows, rows[:50] + [-row - 1 for row in rows]):
-        with pytest.raises(InputError, match="Validation needs other rows"):
+        with pytest.raises(InputError, match="Validation must not reuse training scenarios"):
             run(one_bus(rows, holdout=table("h.csv", {"load_2": repeated})))
     coarse = one_bus([n % 5 for n in range(100)], holdout=table("h.csv", {"load_2": [n % 6 for n in range(60)]}))
     assert run(coarse).validation.violations == 10

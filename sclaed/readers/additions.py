@@ -274,6 +274,7 @@ def with_gap_notes(grid: Grid) -> Grid:
             zero_priced[unit] = not slopes.any()
             concave[unit] = np.diff(slopes).min(initial=0) < -1e-4 * np.abs(slopes).max()
     unramped = np.isinf(units.ramp_mw_per_min) & ~farm & ~stores & adjustable
+    power_only = units.of_kind(*STORAGE_KINDS) & ~stores & adjustable
     gaps = {
         "No offers are given for {}. Add prices in $/MWh in the units table's 'offer' column.": unpriced & ~farm,
         "An offer of $0/MWh is assumed for the wind and solar units that have none: {}.": unpriced & farm,
@@ -282,9 +283,7 @@ def with_gap_notes(grid: Grid) -> Grid:
         "No fuel types are given for {}. Mark wind and solar in the units table's 'kind' column.": units.of_kind(""),
         "No ramp rates are given for {}. Add them in the units table's 'ramp_mw_per_min' column.": unramped,
         "No energy is given for the storage {}, so only its power is limited. Add the units table's 'energy_mwh' "
-        "column, or set system.read_storage for a pandapower file.": units.of_kind(*STORAGE_KINDS)
-        & ~stores
-        & adjustable,
+        "column, or set system.read_storage for a pandapower file.": power_only,
     }
     notes = [note for note in grid.notes if not isinstance(note, _GapNote)]
     notes += [

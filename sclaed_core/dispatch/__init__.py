@@ -1,1 +1,1 @@
-"""The reduced LP, its margins, support and prices, and the literal form that checks it."""
+"""The dispatch LP with its margins, support, prices and redispatch, and the literal form that checks it."""

@@ -1,8 +1,9 @@
-"""Rows: adequacy (5c), a line's rating (5d), its rating after an outage, or a need of the redispatch.
+"""The constraints that errors can violate: adequacy (5c), a line's rating (5d), its rating after an outage (an N-1
+contingency), or a feasibility cut that a redispatch needs.
 
-A row holds in a scenario when the error that reaches it is at most its headroom. Rows are made when
-they may matter, in three stages that each cost more: `ConstraintIds` say which, `ExposedConstraints` what errors reach
-them, and `Constraints` what they use of each unit.
+A constraint holds in a scenario if the error that reaches it is at most its headroom, the MW to spare at the forecast.
+Constraints are built only when they may matter, in three steps of rising cost: `ConstraintIds` names them,
+`ExposedConstraints` adds how errors move them, and `Constraints` adds how each unit's output moves them.
 """
 
 from collections.abc import Iterator, Sequence
@@ -24,14 +25,14 @@ _redispatch_keys = count(-1, -1)
 
 @dataclass(frozen=True, eq=False)
 class ConstraintIds:
-    """sign x (quantity of `line` + factor x quantity of `outaged`) <= limit. Every field has a value per row."""
+    """sign x (flow on `line` + factor x flow on `outaged`) <= limit. For adequacy, generation shortfall <= 0."""
 
-    key: Ints  # tells the rows of one problem apart; negative for a redispatch row
+    key: Ints  # (constraints,) like every field. Unique within a problem, and negative for a feasibility cut.
     interval: Ints  # from 0
     line: Ints  # NO_LINE for adequacy
-    sign: Floats
+    sign: Floats  # 1 or -1: the direction of flow
     outaged: Ints  # NO_LINE where there is no outage
-    factor: Floats
+    factor: Floats  # the line outage distribution factor (LODF)
     limit_mw: Floats
 
     def __len__(self) -> int:
@@ -47,12 +48,16 @@ class ConstraintIds:
 
     @property
     def is_redispatch(self) -> Bools:
-        """About what the units can reach, where the other rows are about the schedule itself."""
+        """The feasibility cuts. They constrain what the units can reach, and the others the schedule itself."""
         return self.key < 0
+
+    def is_balance(self, balanced: bool = False) -> Bools:
+        """The equalities: the binding interval's balance (5b), or with `balanced` every interval's, as in (1b)."""
+        return ~self.is_line & ~self.is_redispatch & (balanced | (self.interval == 0))
 
     @property
     def monitored_index(self) -> Ints:
-        """Its place among the system's quantities: the shortfall of generation, then each line's flow."""
+        """Each constraint's place among the monitored values: the generation shortfall, then each line's flow."""
         return self.line - NO_LINE
 
     @property
@@ -77,7 +82,7 @@ class ConstraintIds:
         return constraint_ids(system, np.full(len(self), interval), self.line, self.sign, self.outaged, self.factor)
 
     def combine(self, by_monitored: Floats) -> Floats:
-        """(quantities, n) values as (rows, n)."""
+        """(constraints, n): each constraint's left side, for (monitored, n) values."""
         values = by_monitored[self.monitored_index]
         if (after := np.flatnonzero(self.factor)).size:
             values[after] += self.factor[after, None] * by_monitored[self.outaged_index[after]]
@@ -85,28 +90,28 @@ class ConstraintIds:
         return self.sign[:, None] * values
 
     def headroom(self, monitored_mw: Floats) -> Floats:
-        """The MW to spare at (T, quantities) values."""
-        own, moved = monitored_mw[self.interval, self.monitored_index], monitored_mw[self.interval, self.outaged_index]
-        return self.limit_mw - self.sign * (own + self.factor * moved)
+        """The MW to spare at (T, monitored) values."""
+        own, other = monitored_mw[self.interval, self.monitored_index], monitored_mw[self.interval, self.outaged_index]
+        return self.limit_mw - self.sign * (own + self.factor * other)
 
     def bus_usage(self, system: System) -> Floats:
-        """(rows, buses): the headroom used by 1 MW injected."""
+        """(constraints, buses): the headroom used by 1 MW injected."""
         usage = np.full((len(self), system.grid.network.bus_count), -1.0)
         if (lines := np.flatnonzero(self.is_line)).size:
-            usage[lines] = system.flows.kept_rows(self.line[lines])
+            usage[lines] = system.flows.cached_rows(self.line[lines])
         if (after := np.flatnonzero(self.factor)).size:
-            usage[after] += self.factor[after, None] * system.flows.kept_rows(self.outaged[after])
+            usage[after] += self.factor[after, None] * system.flows.cached_rows(self.outaged[after])
         return np.where(np.abs(usage) < ROUNDING, 0.0, self.sign[:, None] * usage)
 
-    def name(self, row: int, network: Network) -> str:
-        """For people."""
-        if not self.is_line[row]:
-            direction = "up" if self.sign[row] > 0 else "down"
-            return f"room to move {direction}" if self.is_redispatch[row] else "adequacy"
-        name = network.line_titles[self.line[row]]
-        if self.after_outage[row]:
-            name += f", after losing {network.line_titles[self.outaged[row]]}"
-        return f"redispatch within {name}" if self.is_redispatch[row] else name
+    def name(self, place: int, network: Network) -> str:
+        """The constraint at `place` as people call it."""
+        if not self.is_line[place]:
+            direction = "up" if self.sign[place] > 0 else "down"
+            return f"room to move {direction}" if self.is_redispatch[place] else "adequacy"
+        name = network.line_titles[self.line[place]]
+        if self.after_outage[place]:
+            name += f", after losing {network.line_titles[self.outaged[place]]}"
+        return f"redispatch within {name}" if self.is_redispatch[place] else name
 
     @property
     def ids(self) -> "ConstraintIds":
@@ -123,11 +128,11 @@ class ConstraintIds:
 
 @dataclass(frozen=True, eq=False)
 class ExposedConstraints(ConstraintIds):
-    exposure: Floats  # (rows, sites) the headroom used by 1 MW of error
-    reached: Bools  # whether any error does reach it; the others are the same in all scenarios
+    exposure: Floats  # (constraints, sites) the headroom used by 1 MW of error
+    reached: Bools  # whether any error reaches the constraint. If none does, it is the same in every scenario.
 
     def by_lead(self) -> Iterator[tuple[int, Ints, Floats]]:
-        """For each look-ahead interval among the rows: its lead from 0, where its rows are, their exposure."""
+        """For each look-ahead interval: its lead from 0, the places of its constraints, and their exposure."""
         for interval in sorted(set(self.interval.tolist()) - {0}):
             where = np.flatnonzero(self.interval == interval)
             yield interval - 1, where, self.exposure[where]
@@ -139,13 +144,13 @@ class ExposedConstraints(ConstraintIds):
 
 @dataclass(frozen=True, eq=False)
 class Constraints(ExposedConstraints):
-    """usage . output + margin <= idle. A redispatch row takes each unit at the end of its reach that suits it."""
+    """usage . output + margin <= idle. A feasibility cut puts each unit at the more helpful end of its reach."""
 
-    usage: Floats  # (rows, units) the headroom used by 1 MW from each unit in the row's interval
+    usage: Floats  # (constraints, units) the headroom used by 1 MW from each unit in the constraint's interval
     idle_mw: Floats  # the headroom when no unit produces
 
     def as_redispatch(self, usage: Floats, exposure: Floats, idle_mw: float) -> "Constraints":
-        """A new redispatch row, which takes its name and interval from this single row."""
+        """A new feasibility cut, which takes its name and interval from this single constraint."""
         key, reached = np.array([next(_redispatch_keys)]), np.ones(1, dtype=bool)
         return replace(
             self, key=key, reached=reached, usage=usage[None], exposure=exposure[None], idle_mw=np.array([idle_mw])
@@ -153,9 +158,9 @@ class Constraints(ExposedConstraints):
 
     def headroom_of(self, schedule: Schedule) -> Floats:
         outputs = schedule.dispatch_mw[self.interval]
-        if (later := self.is_redispatch).any():
-            least, most = (end[self.interval[later] - 1] for end in schedule.range_mw)
-            outputs[later] = np.where(self.usage[later] > 0, least, most)
+        if (cut := self.is_redispatch).any():
+            least, most = (end[self.interval[cut] - 1] for end in schedule.range_mw)
+            outputs[cut] = np.where(self.usage[cut] > 0, least, most)
         return self.idle_mw - np.einsum("ij,ij->i", self.usage, outputs)
 
 
@@ -169,8 +174,8 @@ def constraint_ids(
     limit[is_line] = system.limit_mw[line[is_line]]
     limit[after_outage] = system.outage_limit_mw[line[after_outage]]
     # The key's digits are the interval, the outage, the direction and the line.
-    monitored_mw = len(system.exposure)
-    key = ((interval * monitored_mw + outaged - NO_LINE) * 2 + (sign < 0)) * monitored_mw + line - NO_LINE
+    base = len(system.exposure)
+    key = ((interval * base + outaged - NO_LINE) * 2 + (sign < 0)) * base + line - NO_LINE
     return ConstraintIds(key, interval, line, sign, outaged, factor, limit)
 
 
@@ -181,8 +186,8 @@ def adequacy(problem: Problem) -> ExposedConstraints:
 
 
 def first_constraints(problem: Problem) -> Constraints:
-    """Adequacy, then the rows that are likely to bind."""
-    constraints = adequacy(problem)
-    return (
-        ExposedConstraints.join([constraints, problem.likely.exposed(problem)]) if problem.likely else constraints
-    ).with_usage(problem)
+    """Adequacy, then the line constraints that are likely to bind."""
+    first = adequacy(problem)
+    if problem.likely:
+        first = ExposedConstraints.join([first, problem.likely.exposed(problem)])
+    return first.with_usage(problem)

@@ -1,4 +1,4 @@
-"""When no dispatch exists: the one that violates least, and what it violates."""
+"""When no dispatch is feasible: the dispatch that violates least, and what it violates."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
@@ -15,7 +15,7 @@ from sclaed_core.dispatch.redispatch_lp import Redispatch, RedispatchLp
 from sclaed_core.dispatch.solution import Solution
 from sclaed_core.errors import InputError, listing
 
-# Per MW, in units of the dearest offer. The binding interval comes first, and its balance before all.
+# The cost of each MW of violation, as a multiple of the highest offer. The binding interval's balance matters most.
 _REDISPATCH_PENALTY, _LOOK_AHEAD_PENALTY, _BINDING_LINE_PENALTY, _BINDING_BALANCE_PENALTY = 1e1, 1e2, 1e3, 1e4
 _BREACH_MW = SOLVER_MW / 100
 _REMEDIES = {
@@ -28,7 +28,7 @@ _REMEDIES = {
 
 
 def _least_extra_ramp(problem: Problem) -> Floats:
-    """What units need to keep within their limits, and stores to come to rest before they are empty or full."""
+    """The extra ramp that keeps each unit within its limits, and lets each store stop before it is empty or full."""
     extra, stores = problem.ramp_shortfall_mw(), problem.system.stores
     steps = np.arange(1, problem.horizon + 1)[:, None]
     filling, emptying = problem.store_range_mw(problem.stored_mwh)
@@ -40,20 +40,19 @@ def _least_extra_ramp(problem: Problem) -> Floats:
 
 
 class LeastViolationLp:
-    """Every row may fail at a penalty, and a ramp by just as much as it must."""
+    """An LP in which every constraint may be violated at a penalty. A ramp is widened only as far as it must be."""
 
     def __init__(self, problem: Problem, *, balanced: bool = False, binding_slack_mw: float = np.inf) -> None:
         """`binding_slack_mw` is the most by which the binding interval's balance and ratings may fail."""
         self._problem, self._balanced, self._binding_slack_mw = problem, balanced, binding_slack_mw
-        self._balanced_intervals = problem.horizon if balanced else 1
-        self._dearest = max(np.abs(problem.system.offers.price).max(), 1)
+        self._highest_offer = max(np.abs(problem.system.offers.price).max(), 1)
         loosened = replace(problem, extra_ramp_mw=_least_extra_ramp(problem))
         program = Program(dual_feasibility_tolerance=1e-8)
         self.lp = DispatchLp(loosened, balanced=balanced, relax=self._soften, program=program)
 
     def explained(self, margins: Margins) -> tuple[Solution, "Infeasibility"]:
         least = self.least(margins)
-        return least, _explain(least, self._balanced_intervals)
+        return least, _explain(least, self._balanced)
 
     def least(self, margins: Margins) -> Solution:
         solution = self.lp.solve(margins)
@@ -62,45 +61,46 @@ class LeastViolationLp:
         return replace(solution, problem=self._problem)
 
     def fallback(self, margins: Margins) -> tuple[Solution, "Infeasibility"]:
-        """The dispatch to report and go on from, and what it fails to meet.
+        """The dispatch to report and to start the next interval from, and what it violates.
 
-        The binding interval is really run. So it sheds load and spills output rather than overload a line, and does
-        neither for the sake of an outage or of the look-ahead.
+        The binding interval is really operated, so it sheds load and spills output rather than overload a line. It
+        never sheds or spills to secure an outage or to help the look-ahead.
         """
         least, found = self.explained(margins)
         problem, constraints = self._problem, least.constraints
-        overloaded = (least.headroom_mw[_really_run(constraints)] < -VIOLATION_MW).any()
+        overloaded = (least.headroom_mw[_is_physical(constraints)] < -VIOLATION_MW).any()
         if not (problem.has_lines and (overloaded or found.surplus_mw)):
             return least, found
-        move = _binding_move(self.lp.problem)
+        relief = _binding_relief(self.lp.problem)
         load = problem.load_mw.copy()
-        load[0] += problem.system.unit_buses @ move.spill_mw - move.shed_mw
-        problem, slack_mw = replace(problem, load_mw=load), move.unrelieved_mw + SOLVER_MW / 2
+        load[0] += problem.system.unit_buses @ relief.spill_mw - relief.shed_mw
+        problem, slack_mw = replace(problem, load_mw=load), relief.unrelieved_mw + SOLVER_MW / 2
         served = LeastViolationLp(problem, balanced=self._balanced, binding_slack_mw=slack_mw)
         served.lp.hold(_for_load(constraints.without(served.lp.constraints), problem))
-        if served.lp.solve(margins) is None:  # as where a store's ramp and energy together forbid that move
+        if served.lp.solve(margins) is None:  # a store's ramp and energy together can rule that relief out
             return least, found
-        least, left = served.explained(margins)
-        if move.size_mw <= VIOLATION_MW:
-            found = left
-        return least, replace(found, short_mw=float(move.shed_mw.sum()), surplus_mw=float(move.spill_mw.sum()))
+        least, remaining = served.explained(margins)
+        if relief.size_mw <= VIOLATION_MW:
+            found = remaining
+        return least, replace(found, short_mw=float(relief.shed_mw.sum()), surplus_mw=float(relief.spill_mw.sum()))
 
-    def _soften(self, program: Program, constraints: Constraints, handles: Ints) -> None:
+    def _soften(self, program: Program, constraints: Constraints, rows: Ints) -> None:
         binding = np.where(constraints.is_line, _BINDING_LINE_PENALTY, _BINDING_BALANCE_PENALTY)
         later = np.where(constraints.is_redispatch, _REDISPATCH_PENALTY, _LOOK_AHEAD_PENALTY)
-        penalty = np.where(constraints.interval == 0, binding, later) * self._dearest
-        most_mw = np.where(_really_run(constraints), self._binding_slack_mw, np.inf)
-        program.add_slacks(handles, -1.0, penalty, upper=most_mw)
-        balance = ~constraints.is_line & ~constraints.is_redispatch & (constraints.interval < self._balanced_intervals)
-        program.add_slacks(handles[balance], 1.0, penalty[balance], upper=most_mw[balance])
+        penalty = np.where(constraints.interval == 0, binding, later) * self._highest_offer
+        most_mw = np.where(_is_physical(constraints), self._binding_slack_mw, np.inf)
+        program.add_slacks(rows, -1.0, penalty, upper=most_mw)
+        balance = constraints.is_balance(self._balanced)
+        program.add_slacks(rows[balance], 1.0, penalty[balance], upper=most_mw[balance])
 
 
-def _really_run(constraints: Constraints) -> Bools:
+def _is_physical(constraints: Constraints) -> Bools:
+    """The constraints on what really flows: those of the binding interval with no outage."""
     return (constraints.interval == 0) & ~constraints.after_outage
 
 
-def _binding_move(problem: Problem) -> Redispatch:
-    """The least shedding and spilling that keeps the binding interval within the ratings, outages aside."""
+def _binding_relief(problem: Problem) -> Redispatch:
+    """The least shedding and spilling that keeps the binding interval within the ratings, ignoring outages."""
     intact = replace(problem, system=replace(problem.system, outages=None))
     # Each unit must also be able to reach its limits in the later intervals.
     fall, rise = problem.ramps
@@ -111,22 +111,20 @@ def _binding_move(problem: Problem) -> Redispatch:
 
 
 def _for_load(constraints: Constraints, problem: Problem) -> Constraints:
-    """The same rows in a problem whose binding load differs."""
-    return replace(
-        constraints,
-        idle_mw=np.where(
-            constraints.interval == 0, constraints.headroom(problem.monitored_at_zero_mw), constraints.idle_mw
-        ),
-    )
+    """The same constraints, for a problem with another load in the binding interval."""
+    idle_mw = constraints.headroom(problem.monitored_at_zero_mw)
+    return replace(constraints, idle_mw=np.where(constraints.interval == 0, idle_mw, constraints.idle_mw))
 
 
 @dataclass(frozen=True)
 class Breach:
+    """One constraint that the least-violation dispatch violates."""
+
     interval: int  # from 1
     kind: str  # "short", "surplus", "over", "ramp" or "redispatch"
     place: str  # "adequacy", a line or a unit, by its number in the case
     mw: float
-    name: str  # the same for people
+    name: str  # the place as people call it
     after_outage: bool = False
 
 
@@ -135,8 +133,8 @@ class Infeasibility:
     breaches: tuple[Breach, ...]
     remedy: str
     short_mw: float  # the load that the binding interval itself does not serve
-    surplus_mw: float  # and the output that it spills
-    scenarios: tuple[int, ...] = ()  # rows, from 1, after which no schedule has a redispatch
+    surplus_mw: float  # the output that the binding interval spills
+    scenarios: tuple[int, ...] = ()  # numbered from 1: scenarios in which no one schedule can be redispatched
     about_scenarios: str = ""
 
     @property
@@ -179,46 +177,44 @@ def _ramp_breaches(least: Solution) -> Iterator[Breach]:
     steps = np.diff(least.dispatch_mw, axis=0, prepend=problem.start_mw[None, :])
     beyond = np.nan_to_num(np.fmax(steps - rise, -steps - fall), nan=0, neginf=0)
     for interval, unit in np.argwhere(beyond > SOLVER_MW).tolist():
-        yield Breach(
-            interval + 1, "ramp", grid.units.labels[unit], float(beyond[interval, unit]), grid.unit_title(unit)
-        )
+        mw = float(beyond[interval, unit])
+        yield Breach(interval + 1, "ramp", grid.units.labels[unit], mw, grid.unit_title(unit))
 
 
-def _row_breaches(least: Solution, balanced_intervals: int) -> Iterator[Breach]:
+def _constraint_breaches(least: Solution, balanced: bool) -> Iterator[Breach]:
     constraints, network = least.constraints, least.problem.system.grid.network
     kinds = np.select([constraints.is_redispatch, constraints.is_line], ["redispatch", "over"], "short").tolist()
-    noise_mw = np.where(_really_run(constraints), SOLVER_MW, _BREACH_MW)
-    for row, gap in enumerate((least.margin_mw - least.headroom_mw).tolist()):
-        interval = int(constraints.interval[row]) + 1
-        if gap > noise_mw[row]:
-            lines = [
-                network.line_label(line)
-                for line in (constraints.line[row], constraints.outaged[row])
-                if line != NO_LINE
-            ]
-            place = ", after losing ".join(lines) or "adequacy"
-            yield Breach(
-                interval, kinds[row], place, gap, constraints.name(row, network), bool(constraints.after_outage[row])
-            )
-        elif row < balanced_intervals and gap < -SOLVER_MW:
+    noise_mw = np.where(_is_physical(constraints), SOLVER_MW, _BREACH_MW)
+    is_balance = constraints.is_balance(balanced)
+    for place, gap in enumerate((least.margin_mw - least.headroom_mw).tolist()):
+        interval = int(constraints.interval[place]) + 1
+        if gap > noise_mw[place]:
+            lines = constraints.line[place], constraints.outaged[place]
+            label = ", after losing ".join(network.line_label(line) for line in lines if line != NO_LINE) or "adequacy"
+            name = constraints.name(place, network)
+            yield Breach(interval, kinds[place], label, gap, name, bool(constraints.after_outage[place]))
+        elif is_balance[place] and gap < -SOLVER_MW:
             yield Breach(interval, "surplus", "adequacy", -gap, "adequacy")
 
 
-def _explain(least: Solution, balanced_intervals: int) -> Infeasibility:
+def _explain(least: Solution, balanced: bool) -> Infeasibility:
     """What the least-violation dispatch fails to meet, and what to try."""
-    breaches = (*_ramp_breaches(least), *_row_breaches(least, balanced_intervals))
+    breaches = (*_ramp_breaches(least), *_constraint_breaches(least, balanced))
     breached = least.margin_mw - least.headroom_mw > _BREACH_MW
+    kinds = {breach.kind for breach in breaches}
     ideas = []
     if all(breach.interval > 1 for breach in breaches) and (least.margin_mw[breached] > 0).any():
         ideas += ["more discards or fewer scenarios", "smaller errors"]
     for kind, remedies in _REMEDIES.items():
-        if any(breach.kind == kind for breach in breaches):
+        if kind in kinds:
             ideas += remedies
     if least.constraints.after_outage[breached].any():
-        ideas.append("a higher rating after an outage (emergency_scale)")
-    elif any(breach.kind == "over" for breach in breaches) and not least.problem.system.outages:
+        ideas.append("a higher rating after an outage")
+    elif "over" in kinds and not least.problem.system.outages:
         ideas.append("no line limits")
     *first, last = dict.fromkeys(ideas or ["slightly wider limits"])
     remedy = f"Try {', '.join(first)}, or {last}." if first else f"Try {last}."
-    shortfall_mw = -float(least.headroom_mw[0]) if abs(least.headroom_mw[0]) > SOLVER_MW else 0.0
-    return Infeasibility(breaches, remedy, max(0.0, shortfall_mw), max(0.0, -shortfall_mw))
+    surplus_mw = least.headroom_mw[least.constraints.is_balance()].item()
+    if abs(surplus_mw) <= SOLVER_MW:
+        surplus_mw = 0.0
+    return Infeasibility(breaches, remedy, max(0.0, -surplus_mw), max(0.0, surplus_mw))

@@ -1,7 +1,11 @@
-"""The reduced LP: one margin per row, rows added only when violated, warm starts."""
+"""The LP that HiGHS solves for (5). One margin on each constraint stands for all of the scenarios.
+
+A line constraint is added only once it is violated, and each solve starts from the last basis.
+"""
 
 from collections.abc import Callable
 from functools import cached_property, lru_cache
+from typing import Any
 
 import highspy
 import numpy as np
@@ -13,38 +17,14 @@ from sclaed_core.dispatch.problem import Problem, Schedule
 from sclaed_core.dispatch.program import Program
 from sclaed_core.dispatch.solution import Solution
 
-_TIE_BREAK = 5e-6  # of the typical price
-_WAITING = 3  # a store's tie-break for each interval that it waits, which outweighs any two draws
+Relaxation = Callable[[Program, Constraints, Ints], None]  # adds slack columns to new constraints, given their rows
 
-
-@lru_cache(maxsize=64)
-def _draws(interval: int, count: int) -> Floats:
-    return np.random.default_rng(interval).random(count)
-
-
-def tie_break(problem: Problem) -> tuple[Floats, Floats]:
-    """(T, units) $/MWh added to the offers so that the optimum is unique, and (T, stores) more for a discharge.
-
-    The amounts depend on the unit's row and the interval alone, never on the scenarios. Being
-    positive, they curtail free wind rather than schedule a surplus. A store never cycles for free, and where
-    now and later tie it acts now: in a rolling run, later would never come.
-    """
-    constraints, stores = problem.system.grid.units.rows, problem.system.stores
-    ties = 0.1 + np.array(
-        [_draws(interval, int(constraints.max()))[constraints - 1] for interval in range(problem.horizon)]
-    )
-    waiting = _WAITING * np.arange(problem.horizon)[:, None]
-    discharge = ties[:, stores] / 2 + 2 * waiting
-    ties[:, stores] -= waiting
-    scale = _TIE_BREAK * problem.system.offers.typical_price
-    return scale * ties, scale * discharge
-
-
-Relaxation = Callable[[Program, Constraints, Ints], None]  # adds columns to new rows, given their handles
+_TIE_BREAK = 5e-6  # as a share of the typical price
+_WAITING = 3  # a store's tie-break for each interval that it waits, which outweighs any two random amounts
 
 
 class DispatchLp:
-    """One problem's LP, to be solved under one set of margins after another. Not for sharing."""
+    """One problem's LP, to be solved under one set of margins after another. Not for sharing between threads."""
 
     def __init__(
         self,
@@ -55,22 +35,22 @@ class DispatchLp:
         relax: Relaxation | None = None,
         program: Program | None = None,
     ) -> None:
-        """`balanced` holds every interval to the equality (1b); `unique` applies the tie-break."""
+        """`balanced` makes every interval's balance an equality, as in (1b). `unique` applies the tie-break."""
         self.problem, self._relax = problem, relax
         self.program = program or Program()
         self._offers = problem.system.offers
-        self._balanced_intervals = problem.horizon if balanced else 1
-        self._stranded = problem.ramp_shortfall_mw().any()
-        self._charge = self._offers.first_piece[problem.system.stores]  # each store's discharge is the next piece
-        self._add_outputs(unique)
-        self._add_ramps()
-        self._add_energy()
-        first = first_constraints(problem)
-        self.constraints, self._handles = first[:0], np.empty(0, dtype=np.int32)
-        self.hold(first)
+        self._ramp_infeasible = problem.ramp_shortfall_mw().any()
+        self._charge = self._offers.first_piece[problem.system.stores]  # a store's offer has these two pieces
+        self._discharge = self._charge + 1
+
+        self._add_offers_and_unit_limits(unique)  # (5a) and (5f)
+        self._add_ramp_limits()  # (5e)
+        self._add_storage()  # not in the paper
+        self._add_balance_and_adequacy(balanced)  # (5b) and (5c)
+        # `solve` adds the line ratings (5d), and any feasibility cuts, as it finds them violated.
 
     def solve(self, margins: Margins) -> Solution | None:
-        """The optimum over all rows, or None when there is none."""
+        """The optimum under every constraint, or None if the problem is infeasible."""
         while solution := self.solve_held(margins.of(self.constraints)):
             if (violated := margins.violated(solution)) is None:
                 break
@@ -78,116 +58,141 @@ class DispatchLp:
         return solution
 
     def solve_held(self, margin_mw: Floats) -> Solution | None:
-        """The optimum over the rows held so far."""
+        """The optimum under the constraints that the LP holds so far, or None if they are infeasible."""
         upper = self.constraints.idle_mw - margin_mw
         lower = np.full(len(upper), -np.inf)
-        lower[: self._balanced_intervals] = upper[: self._balanced_intervals]
-        self.program.bound_rows(self._handles, lower, upper)
-        values = None if self._stranded else self.program.solve()
+        lower[self._balances] = upper[self._balances]
+        self.program.bound_rows(self._rows, lower, upper)
+        values = None if self._ramp_infeasible else self.program.solve()
         return None if values is None else self._solution(values, margin_mw)
 
-    def hold(self, constraints: Constraints) -> None:
-        """Put rows into the LP, unbounded until their margins are set."""
-        handles = np.empty(len(constraints), dtype=np.int32)
-        if (scheduled := ~constraints.is_redispatch).any():
-            usage = constraints.usage[scheduled][:, self._offers.unit]
-            handles[scheduled] = self.program.add_rows(
-                -np.inf, np.inf, self._pieces[constraints.interval[scheduled]], usage
-            )
-        if not scheduled.all():
-            usage, (least, most) = constraints.usage[~scheduled], self._reach[:, constraints.interval[~scheduled] - 1]
-            handles[~scheduled] = self.program.add_rows(-np.inf, np.inf, np.where(usage > 0, least, most), usage)
-        self.constraints, self._handles = (
-            Constraints.join([self.constraints, constraints]),
-            np.concatenate([self._handles, handles]),
-        )
+    def hold(self, new: Constraints) -> None:
+        """Add constraints to the LP. They have no bounds until a solve sets their margins."""
+        rows, cut, add_rows = np.empty(len(new), dtype=np.int32), new.is_redispatch, self.program.add_rows
+        if not cut.all():
+            usage = new.usage[~cut][:, self._offers.unit]
+            rows[~cut] = add_rows(-np.inf, np.inf, self._pieces[new.interval[~cut]], usage)
+        if cut.any():
+            usage, (least, most) = new.usage[cut], self._reach[:, new.interval[cut] - 1]
+            rows[cut] = add_rows(-np.inf, np.inf, np.where(usage > 0, least, most), usage)
+        self.constraints: Constraints = Constraints.join([self.constraints, new])
+        self._rows: Ints = np.concatenate([self._rows, rows])  # the row in HiGHS of each of `constraints`
         if self._relax:
-            self._relax(self.program, constraints, handles)
+            self._relax(self.program, new, rows)
 
-    def _add_outputs(self, unique: bool) -> None:
-        problem, offers, stores = self.problem, self._offers, self.problem.system.stores
+    def _add_offers_and_unit_limits(self, unique: bool) -> None:
+        """A column for each piece of each offer in each interval. Its cost is (5a), and its bounds are (5f)."""
+        problem, offers = self.problem, self._offers
         low, high = problem.output_range
         extra: Floats = np.zeros((problem.horizon, len(offers.unit)))
         if unique:
-            ties, discharge_ties = tie_break(problem)
-            extra = ties[:, offers.unit]
-            extra[:, self._charge + 1] += discharge_ties
+            on_output, on_discharge = tie_break(problem)
+            extra = on_output[:, offers.unit]
+            extra[:, self._discharge] += on_discharge
         lower, upper = offers.fill(low), offers.fill(np.maximum(low, high))
-        lower[:, self._charge], upper[:, self._charge + 1] = problem.power_mw
-        upper[:, self._charge], lower[:, self._charge + 1] = 0, 0
+        lower[:, self._charge], upper[:, self._discharge] = problem.power_mw
+        upper[:, self._charge] = lower[:, self._discharge] = 0
         columns = self.program.add_columns((offers.price + extra).ravel(), lower.ravel(), upper.ravel())
         self._pieces = columns.reshape(problem.horizon, -1)
-        self._store_ranges = low[:, stores].ravel(), np.maximum(low, high)[:, stores].ravel()
+        # HiGHS returns lists, which are quickest to read by slices.
+        self._all_pieces, self._binding_pieces = (slice(run[0], run[-1] + 1) for run in (columns, self._pieces[0]))
+
+    def _add_ramp_limits(self) -> None:
+        """-fall <= output - output before <= rise, wherever a unit's limits alone would allow more."""
+        (low, high), (fall, rise) = self.problem.output_range, self.problem.ramps
+        self._ramped = ramped = (high[1:] - low[:-1] > rise[1:]) | (high[:-1] - low[1:] > fall[1:])
+        interval, unit = np.nonzero(ramped)
+        (before, after), weight = self._output(np.array([interval, interval + 1]), unit)
+        columns, weights = np.hstack([before, after]), np.hstack([-weight, weight])
+        self._ramp_rows = self.program.add_rows(-fall[1:][ramped], rise[1:][ramped], columns, weights)
+
+    def _add_storage(self) -> None:
+        """Each store's energy balance, and the limits on its net output. A charge is a negative output."""
+        problem, system, hours = self.problem, self.problem.system, self.problem.hours
+        if not len(stores := system.stores):
+            return
+        lower = np.r_[problem.stored_mwh, np.zeros(problem.horizon * len(stores))]
+        upper = np.r_[problem.stored_mwh, np.tile(system.storage("energy_mwh"), problem.horizon)]
+        self._energy = self.program.add_columns(np.zeros(len(lower)), lower, upper).reshape(-1, len(stores))
+        charge, discharge = self._pieces[:, self._charge], self._pieces[:, self._discharge]
+        before, after, efficiency = self._energy[:-1], self._energy[1:], system.storage("efficiency")
+        self._constrain(0, 0, (hours * efficiency, charge), (hours, discharge), (1, after), (-1, before))
+        low, high = (limit[:, stores].ravel() for limit in problem.output_range)
+        self._constrain(low, np.maximum(low, high), (1, charge), (1, discharge))
+
+    def _add_balance_and_adequacy(self, balanced: bool) -> None:
+        """Generation meets the load in every interval. The line constraints that are likely to bind come too."""
+        first = first_constraints(self.problem)
+        self.constraints, self._rows = first[:0], np.empty(0, dtype=np.int32)
+        self.hold(first)
+        self._balances = np.flatnonzero(first.is_balance(balanced))
+
+    @cached_property
+    def _reach(self) -> Ints:
+        """(2, T - 1, units) columns for `Schedule.range_mw`, made when the first feasibility cut needs them."""
+        problem, system, program = self.problem, self.problem.system, self.program
+        (low, high), (lowest, highest), (fall, rise) = problem.output_range, problem.widest_mw, problem.ramps
+        no_cost = np.zeros(lowest.size)
+        least = program.add_columns(no_cost, lowest.ravel(), np.inf).reshape(lowest.shape)
+        most = program.add_columns(no_cost, -np.inf, highest.ravel()).reshape(lowest.shape)
+        # Each end is within one ramp of the output in the interval before.
+        for sign, ends, ramp, ramped in (
+            (-1, least, fall[1:], high[:-1] - fall[1:] > lowest),
+            (1, most, rise[1:], low[:-1] + rise[1:] < highest),
+        ):
+            before, weight = self._output(*np.nonzero(ramped))
+            values = sign * np.column_stack([np.ones(len(weight)), -weight])
+            program.add_rows(-np.inf, ramp[ramped], np.column_stack([ends[ramped], before]), values)
+        if len(stores := system.stores):  # a store can discharge only what it holds, and charge only until it is full
+            energy, size = self._energy[1:-1], np.tile(system.storage("energy_mwh"), problem.horizon - 1)
+            hours, efficiency = problem.hours, system.storage("efficiency")
+            self._constrain(-np.inf, 0, (hours, most[:, stores]), (-1, energy))
+            self._constrain(-np.inf, size, (-hours * efficiency, least[:, stores]), (1, energy))
+        return np.array([least, most])
 
     def _output(self, interval: Ints, unit: Ints) -> tuple[Ints, Floats]:
         """The columns and weights that add up to each unit's output in its interval."""
         first = self._offers.first_piece
         counts = np.diff(first, append=len(self._offers.unit))
         offsets = np.arange(counts.max())
-        return self._pieces[interval, first[unit]][:, None] + offsets, (offsets < counts[unit, None]).astype(float)
+        return self._pieces[interval, first[unit]][..., None] + offsets, (offsets < counts[unit, None]).astype(float)
 
-    def _add_ramps(self) -> None:
-        """(5e) between intervals, for the units that it can restrain. These are the program's first rows."""
-        (low, high), (fall, rise) = self.problem.output_range, self.problem.ramps
-        self._ramped = (high[1:] - low[:-1] > rise[1:]) | (high[:-1] - low[1:] > fall[1:])
-        interval, unit = np.nonzero(self._ramped)
-        before, own = self._output(interval, unit)
-        columns = np.hstack([before, before + len(self._offers.unit)])
-        self.program.add_rows(-fall[1:][self._ramped], rise[1:][self._ramped], columns, np.hstack([-own, own]))
-
-    def _add_energy(self) -> None:
-        """energy - energy before + hours x (discharge - efficiency x charge) = 0, and each store's net output."""
-        problem, system = self.problem, self.problem.system
-        horizon, count = problem.horizon, len(system.stores)
-        self._energy: Ints = np.empty((1 + horizon, 0), dtype=np.int32)
-        if not count:
-            return
-        lower = np.r_[problem.stored_mwh, np.zeros(horizon * count)]
-        upper = np.r_[problem.stored_mwh, np.tile(system.storage("energy_mwh"), horizon)]
-        self._energy = self.program.add_columns(np.zeros(len(lower)), lower, upper).reshape(-1, count)
-        charge = self._pieces[:, self._charge]
-        columns = np.stack([charge, charge + 1, self._energy[1:], self._energy[:-1]], axis=-1).reshape(-1, 4)
-        values = np.tile([problem.hours, problem.hours, 1, -1.0], (len(columns), 1))
-        values[:, 0] *= np.tile(system.storage("efficiency"), horizon)
-        self.program.add_rows(0, 0, columns, values)
-        self.program.add_rows(*self._store_ranges, columns[:, :2], np.ones((len(columns), 2)))
-
-    @cached_property
-    def _reach(self) -> Ints:
-        """(2, T - 1, units) columns for `Schedule.range_mw`, made for the first redispatch row."""
-        problem, system, program = self.problem, self.problem.system, self.program
-        (low, high), (lowest, highest), (fall, rise) = problem.output_range, problem.widest_mw, problem.ramps
-        free = np.zeros(lowest.size)
-        least = program.add_columns(free, lowest.ravel(), np.inf).reshape(lowest.shape)
-        most = program.add_columns(free, -np.inf, highest.ravel()).reshape(lowest.shape)
-        for sign, ends, ramp, restrained in (
-            (-1, least, fall[1:], high[:-1] - fall[1:] > lowest),
-            (1, most, rise[1:], low[:-1] + rise[1:] < highest),
-        ):
-            before, own = self._output(*np.nonzero(restrained))
-            values = sign * np.column_stack([np.ones(len(own)), -own])
-            program.add_rows(-np.inf, ramp[restrained], np.column_stack([ends[restrained], before]), values)
-        if len(stores := system.stores):
-            leads, energy = problem.horizon - 1, self._energy[1:-1].ravel()
-            size, efficiency = (np.tile(system.storage(field), leads) for field in ("energy_mwh", "efficiency"))
-            ones, hours = np.ones(len(energy)), problem.hours
-            discharge, charge = (np.column_stack([ends[:, stores].ravel(), energy]) for ends in (most, least))
-            program.add_rows(-np.inf, 0, discharge, np.column_stack([hours * ones, -ones]))
-            program.add_rows(-np.inf, size, charge, np.column_stack([-hours * efficiency, ones]))
-        return np.array([least, most])
+    def _constrain(self, lower: Any, upper: Any, *terms: tuple[Any, Ints]) -> None:
+        """lower <= the sum of weight x column <= upper. Each term is a weight and (intervals, stores) columns."""
+        columns = np.column_stack([column.ravel() for _, column in terms])
+        weights = np.column_stack([np.full(column.shape, weight, float).ravel() for weight, column in terms])
+        self.program.add_rows(lower, upper, columns, weights)
 
     def _solution(self, values: highspy.HighsSolution, margin_mw: Floats) -> Solution:
-        problem, constraints = self.problem, self.constraints
-        pieces = np.array(values.col_value[: self._pieces.size]).reshape(self._pieces.shape)
+        problem, held, duals = self.problem, self.constraints, np.array(values.row_dual)
+        pieces = np.array(values.col_value[self._all_pieces]).reshape(self._pieces.shape)
         dispatch = np.add.reduceat(pieces, self._offers.first_piece, axis=1)
         charge = -pieces[:, self._charge]
-        headroom = constraints.headroom_of(Schedule(problem, dispatch, charge))
-        duals = np.array(values.row_dual)
+        headroom = held.headroom_of(Schedule(problem, dispatch, charge))
         objective = self.program.objective * problem.hours
-        between = np.zeros(self._ramped.shape)
-        between[self._ramped] = np.abs(duals[: self._ramped.sum()])
-        reduced = values.col_dual[: len(self._offers.unit)]
-        multiplier = -duals[self._handles]
-        return Solution(
-            problem, dispatch, charge, objective, constraints, headroom, margin_mw, multiplier, between, reduced
-        )
+        multiplier = -duals[self._rows]
+        of_ramps = np.zeros(self._ramped.shape)
+        of_ramps[self._ramped] = np.abs(duals[self._ramp_rows])
+        reduced = values.col_dual[self._binding_pieces]
+        return Solution(problem, dispatch, charge, objective, held, headroom, margin_mw, multiplier, of_ramps, reduced)
+
+
+@lru_cache(maxsize=64)
+def _draws(interval: int, count: int) -> Floats:
+    return np.random.default_rng(interval).random(count)
+
+
+def tie_break(problem: Problem) -> tuple[Floats, Floats]:
+    """(T, units) $/MWh added to the offers so that the optimum is unique, and (T, stores) more for a discharge.
+
+    The amounts depend only on the interval and the unit's row in the case, never on the scenarios. They are positive,
+    so free wind is curtailed rather than scheduled as a surplus. A store never cycles for free. If acting now and
+    acting later cost the same, a store acts now, because in a rolling run later would never come.
+    """
+    rows, stores = problem.system.grid.units.rows, problem.system.stores
+    output = 0.1 + np.array([_draws(interval, int(rows.max()))[rows - 1] for interval in range(problem.horizon)])
+    waiting = _WAITING * np.arange(problem.horizon)[:, None]
+    discharge = output[:, stores] / 2 + 2 * waiting
+    output[:, stores] -= waiting
+    scale = _TIE_BREAK * problem.system.offers.typical_price
+    return scale * output, scale * discharge

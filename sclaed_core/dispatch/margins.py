@@ -1,4 +1,4 @@
-"""Margins: the headroom that a method keeps on each row.
+"""Margins: the headroom that a method keeps on each constraint.
 
 Errors move only right-hand sides, so every method is a rule for these margins over one LP.
 """
@@ -15,13 +15,13 @@ from sclaed_core.dispatch.screening import Envelope, suspects_by_stage
 from sclaed_core.dispatch.solution import Solution
 from sclaed_core.uncertainty.scenarios import Moments
 
-_ROWS_PER_ROUND = 40  # for each interval
+_PER_ROUND = 40  # constraints added between two solves, for each interval
 
 
 class Margins:
-    """No margins. Another rule gives its own `of`, and an envelope that no margin passes."""
+    """Margins of 0. A subclass gives its own margins in `of`, and an envelope that bounds them."""
 
-    holds_tight_constraints = False  # also those that are met exactly
+    holds_tight_constraints = False  # whether `violated` also returns constraints that are met exactly
 
     def __init__(self, problem: Problem, envelope: Envelope | None = None) -> None:
         self.problem = problem
@@ -36,19 +36,17 @@ class Margins:
         return suspects_by_stage(self.problem.system, monitored_mw, self.envelope, held, SOLVER_MW)
 
     def violated(self, schedule: Solution) -> Constraints | None:
-        """The most violated of the rows that the LP does not hold, if any is."""
-        problem = schedule.problem  # a fallback's has less load than the one that the margins were made for
+        """The most violated of the constraints that the LP does not hold, or None if none is violated."""
+        problem = schedule.problem  # not self.problem: a fallback that sheds load has a problem of its own
         if not problem.has_lines:
             return None
         monitored_mw = problem.monitored_mw(schedule.dispatch_mw)
         for found in filter(len, self.suspects(monitored_mw, schedule.constraints)):
             constraints = found.exposed(problem)
             shortfall = self.of(constraints) - constraints.headroom(monitored_mw)
-            wanted = np.flatnonzero(
-                shortfall > np.where(constraints.reached & self.holds_tight_constraints, -SOLVER_MW, SOLVER_MW)
-            )
-            if wanted.size:
-                worst = wanted[np.argsort(-shortfall[wanted])[: _ROWS_PER_ROUND * problem.horizon]]
+            allowed = np.where(constraints.reached & self.holds_tight_constraints, -SOLVER_MW, SOLVER_MW)
+            if (wanted := np.flatnonzero(shortfall > allowed)).size:
+                worst = wanted[np.argsort(-shortfall[wanted])[: _PER_ROUND * problem.horizon]]
                 return constraints[worst].with_usage(problem)
         return None
 
@@ -70,7 +68,7 @@ class BoxMargins(Margins):
 
 
 class GaussianMargins(Margins):
-    """Each row's 1 - epsilon quantile, if the errors were Gaussian."""
+    """The 1 - epsilon quantile of each constraint's error, if the errors were Gaussian."""
 
     def __init__(self, problem: Problem, moments: Moments, epsilon: float) -> None:
         self._moments, self._quantile = moments, -float(ndtri(epsilon))

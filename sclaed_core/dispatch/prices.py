@@ -13,7 +13,7 @@ from sclaed_core.dispatch.problem import VIOLATION_MW, Problem
 from sclaed_core.dispatch.screening import suspects
 from sclaed_core.dispatch.solution import Solution
 
-_TIED = 2e-5  # of the typical price: a smaller gap is the tie-break's
+_NO_PROFIT = 2e-5  # as a share of the typical price. A smaller profit comes from the tie-break.
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,46 +30,47 @@ class Prices:
 
 
 def marginal_prices(solution: Solution) -> Prices:
-    """The cost over the horizon of one more MW of load now, from the multipliers of the binding interval's rows."""
+    """The cost over the horizon of one more MW of load now, from the binding interval's multipliers."""
     system, constraints = solution.problem.system, solution.constraints
     binding = constraints.is_line & (constraints.interval == 0)
     lines, multiplier = constraints[binding], solution.multiplier[binding]
     shadow = np.bincount(lines.line, multiplier, system.grid.network.line_count).astype(float)
-    return Prices(float(solution.multiplier[0]), -multiplier @ lines.bus_usage(system), shadow)
+    energy = solution.multiplier[constraints.is_balance()].item()
+    return Prices(energy, -multiplier @ lines.bus_usage(system), shadow)
 
 
 def uplift(solution: Solution, prices: Prices) -> Floats:
-    """(units,) dollars: the most that each could earn in the binding interval at `prices`, less what it earns."""
+    """(units,) dollars: the most that a unit could earn in the binding interval at `prices`, less what it earns."""
     problem, offers = solution.problem, solution.problem.system.offers
     profit = prices.lmp[problem.system.grid.units.bus[offers.unit]] - offers.price  # $/MWh on each piece
-    profit[np.abs(profit) < _TIED * offers.typical_price] = 0
+    profit[np.abs(profit) < _NO_PROFIT * offers.typical_price] = 0
     least, most = map(offers.fill, problem.binding_range)
     forgone = np.maximum(profit * least, profit * most) - profit * offers.fill(solution.dispatch_mw[0])
     return problem.hours * np.add.reduceat(forgone, offers.first_piece).clip(min=0)
 
 
 class _Congested(Margins):
-    """Only the rows that are at their limit in the dispatch, as in (13c) and (13d)."""
+    """Holds only the lines that the dispatch puts at their ratings, as in (13c) and (13d)."""
 
     def __init__(self, problem: Problem, dispatch_mw: Floats) -> None:
         super().__init__(problem)
         monitored_mw = problem.monitored_mw(dispatch_mw)
-        self._rows = suspects(problem.system, monitored_mw, monitored_mw, self.envelope, VIOLATION_MW)
+        self._congested = suspects(problem.system, monitored_mw, monitored_mw, self.envelope, VIOLATION_MW)
 
     def suspects(self, monitored_mw: Floats, held: ConstraintIds) -> Iterable[ConstraintIds]:
-        return [self._rows.without(held)]
+        return [self._congested.without(held)]
 
 
 def ex_post_prices(problem: Problem, dispatch_mw: Floats, band: float) -> Prices | None:
     """Redispatch interval 1 at the true offers, each unit within `band` x its capacity of its output."""
     output = dispatch_mw[:1]
     low, high = (limit[:1] for limit in problem.output_range)
-    reach = band * np.maximum(np.abs(problem.min_mw[:1]), np.abs(problem.max_mw[:1]))
+    band_mw = band * np.maximum(np.abs(problem.min_mw[:1]), np.abs(problem.max_mw[:1]))
     run = replace(
         problem,
         load_mw=problem.load_mw[:1],
-        min_mw=np.clip(output - reach, low, high),
-        max_mw=np.clip(output + reach, low, high),
+        min_mw=np.clip(output - band_mw, low, high),
+        max_mw=np.clip(output + band_mw, low, high),
         initial_mw=np.full_like(problem.initial_mw, np.nan),
         running=problem.running[[1, 1]],
         uncertain=problem.uncertain[:0],

@@ -14,7 +14,7 @@ from sclaed_core.uncertainty.scenarios import Errors, Scenarios
 if TYPE_CHECKING:
     from sclaed_core.dispatch.constraints import ConstraintIds
 
-VIOLATION_MW = 1e-4  # a scenario is violated when a row fails by more than this
+VIOLATION_MW = 1e-4  # a scenario is violated when a constraint fails by more than this
 SOLVER_MW = 1e-6  # differences below this are the solver's rounding
 
 
@@ -28,6 +28,8 @@ class Cost:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Problem:
+    """T intervals: the first is binding, and the others are the look-ahead, in which a `lead` counts from 0."""
+
     system: System
     hours: float  # of one interval
     load_mw: Floats  # (T, buses)
@@ -39,7 +41,7 @@ class Problem:
     running: Bools  # (1 + T, units) from the interval before the first
     stored_mwh: Floats  # (stores,) before the first interval
     uncertain: Bools  # (T - 1, sites) where there can be an error
-    likely: "ConstraintIds | None" = None  # line rows to hold from the start, which saves time and changes no result
+    likely: "ConstraintIds | None" = None  # line constraints to hold from the start, which only saves time
     # The scenarios that decided `initial_mw`, which a certificate must count. None if they are not known.
     start_counted: frozenset[int] | None = frozenset()
     extra_ramp_mw: Floats | None = None  # (2, T, units) down and up, granted where no dispatch exists without it
@@ -85,7 +87,7 @@ class Problem:
 
     @property
     def dimension(self) -> int:
-        """The d of Theorem 1: T - 1 without line rows, else the number of decision variables."""
+        """The d of Theorem 1: T - 1 without line constraints, else the number of decision variables."""
         return self.variable_count if self.has_lines else max(self.horizon - 1, 1)
 
     @property
@@ -100,9 +102,9 @@ class Problem:
 
     @cached_property
     def ramps(self) -> tuple[Floats, Floats]:
-        """(T, units) how far each may fall and rise into an interval.
+        """(T, units) how far each unit may fall, and may rise, from the interval before.
 
-        A unit may always stop, and may start at its minimum, or a pump at its least draw.
+        A unit may always stop. It may always start at its minimum, which for a pump is its least consumption.
         """
         before, now = self.running[:-1], self.running[1:]
         ramp = np.where(now, self.ramp_mw, np.inf)
@@ -122,7 +124,7 @@ class Problem:
 
     @cached_property
     def power_mw(self) -> tuple[Floats, Floats]:
-        """(T, stores) minus the greatest charge, and the greatest discharge."""
+        """(T, stores) the greatest charge, as a negative output, and the greatest discharge."""
         units, stores = self.system.grid.units, self.system.stores
         return units.min_mw[stores] * self.running[1:, stores], units.max_mw[stores] * self.running[1:, stores]
 
@@ -145,7 +147,7 @@ class Problem:
         return low, high
 
     def ramp_shortfall_mw(self) -> Floats:
-        """(2, T, units) the least further ramp, down and up, that lets each unit keep within its limits."""
+        """(2, T, units) the least extra ramp, down and up, that lets each unit keep within its limits."""
         fall, rise = self.ramps
         shortfall = np.zeros((2, *self.min_mw.shape))
         least = most = self.start_mw  # NaN where the start is free, which fmax and fmin pass over
@@ -157,17 +159,17 @@ class Problem:
 
     def ramp_infeasible_units(self) -> dict[int, int]:
         """Units whose ramp cannot bring them within their limits, each with the first such interval."""
-        stranded = self.ramp_shortfall_mw().max(axis=0) > 0
-        return {unit: int(stranded[:, unit].argmax()) for unit in np.flatnonzero(stranded.any(axis=0)).tolist()}
+        infeasible = self.ramp_shortfall_mw().max(axis=0) > 0
+        return {unit: int(infeasible[:, unit].argmax()) for unit in np.flatnonzero(infeasible.any(axis=0)).tolist()}
 
     def store_range_mw(self, energy_mwh: Floats) -> tuple[Floats, Floats]:
-        """The outputs that would fill, and that would empty, stores that hold (..., stores) energy in one interval."""
+        """The outputs that in one interval would fill, and would empty, stores holding (..., stores) `energy_mwh`."""
         room_mwh = (self.system.storage("energy_mwh") - energy_mwh) / self.system.storage("efficiency")
         return -room_mwh / self.hours, energy_mwh / self.hours
 
     @cached_property
     def binding_range(self) -> tuple[Floats, Floats]:
-        """(units,) what each can give in the binding interval, within its limits, its ramp and its energy."""
+        """(units,) the least and most output in the binding interval, within each unit's limits, ramp and energy."""
         least, most = (end[0].copy() for end in self.output_range)
         stores = self.system.stores
         filling, emptying = self.store_range_mw(self.stored_mwh)
@@ -179,19 +181,19 @@ class Problem:
         return self.system.offers.cost_per_hour(output_mw) * self.running[1:][interval] * self.hours
 
     def cost(self, dispatch_mw: Floats) -> Cost:
-        """Of a dispatch in which no store charges and discharges at once."""
+        """The cost of a dispatch in which no store charges and discharges at once."""
         return Schedule(self, dispatch_mw, (-dispatch_mw[:, self.system.stores]).clip(min=0)).cost
 
     def injection_mw(self, dispatch_mw: Floats) -> Floats:
-        """(T, buses) at the forecast."""
+        """(T, buses) generation less load, at the forecast."""
         return (self.system.unit_buses @ dispatch_mw.T).T - self.load_mw
 
     def flow_mw(self, dispatch_mw: Floats) -> Floats:
-        """(T, lines) at the forecast."""
+        """(T, lines) flows at the forecast."""
         return self.system.flows.of(self.injection_mw(dispatch_mw)) + self.system.flows.shift_flow_mw
 
     def monitored_mw(self, dispatch_mw: Floats) -> Floats:
-        """(T, quantities) at the forecast."""
+        """(T, monitored) the generation shortfall, then each line's flow, at the forecast."""
         if not self.has_lines:
             return (self._total_load_mw - dispatch_mw.sum(axis=1))[:, None]
         return self.system.monitored_mw(self.injection_mw(dispatch_mw))
@@ -226,14 +228,14 @@ class Schedule:
 
     @property
     def energy_mwh(self) -> Floats:
-        """(T, stores) at the end of each interval."""
+        """(T, stores) the energy held at the end of each interval."""
         problem, system = self.problem, self.problem.system
         gain_mw = (system.storage("efficiency") - 1) * self.charge_mw - self.dispatch_mw[:, system.stores]
         return (problem.stored_mwh + problem.hours * gain_mw.cumsum(axis=0)).clip(0, system.storage("energy_mwh"))
 
     @property
     def range_mw(self) -> tuple[Floats, Floats]:
-        """(T - 1, units) the least and most that each can reach from the interval before, under any errors."""
+        """(T - 1, units) each unit's reach: the least and most output that it can ramp to, under any errors."""
         problem, system, (fall, rise) = self.problem, self.problem.system, self.problem.ramps
         least, most = self.dispatch_mw[:-1] - fall[1:], self.dispatch_mw[:-1] + rise[1:]
         if len(stores := system.stores):

@@ -37,7 +37,7 @@ def _entries(places: Ints, values: Floats) -> tuple[int, Ints, Ints, Floats]:
 
 
 class Program:
-    """Not for sharing between threads."""
+    """HiGHS's own matrix: a row is a constraint, and a column is a variable. Not for sharing between threads."""
 
     def __init__(self, **options: bool | str | float) -> None:
         self._highs: Any = highspy.Highs()  # its type stubs lack methods that it has
@@ -59,18 +59,18 @@ class Program:
         """`columns` and `values` are (new rows, entries); entries of 0 are left out."""
         first, count = self._highs.getNumRow(), len(values)
         bounds = np.zeros(count) + lower, np.zeros(count) + upper
-        _accepted(self._highs.addRows(count, *bounds, *_entries(columns, values)), "a row")
+        _accepted(self._highs.addRows(count, *bounds, *_entries(columns, values)), "a constraint")
         return np.arange(first, first + count, dtype=np.int32)
 
     def add_slacks(self, rows: Ints, sign: float, cost: Any, lower: Any = 0.0, upper: Any = np.inf) -> Ints:
-        """A column for each of `rows`, which enters it alone."""
+        """A new column for each of `rows`, which appears in that row alone."""
         return self.add_columns(np.zeros(len(rows)) + cost, lower, upper, rows[:, None], np.full((len(rows), 1), sign))
 
     def bound_rows(self, rows: Ints, lower: Floats, upper: Floats) -> None:
-        _accepted(self._highs.changeRowsBounds(len(rows), rows, lower, upper), "a row's limit")
+        _accepted(self._highs.changeRowsBounds(len(rows), rows, lower, upper), "a constraint's bound")
 
     def bound_columns(self, columns: Ints, lower: Floats, upper: Floats) -> None:
-        _accepted(self._highs.changeColsBounds(len(columns), columns, lower, upper), "a variable's limit")
+        _accepted(self._highs.changeColsBounds(len(columns), columns, lower, upper), "a variable's bound")
 
     def set_costs(self, columns: Ints, cost: Floats) -> None:
         _accepted(self._highs.changeColsCost(len(columns), columns, cost), "a cost")
@@ -80,7 +80,7 @@ class Program:
         return float(self._highs.getObjectiveValue())
 
     def solve(self) -> highspy.HighsSolution | None:
-        """None when there is no optimum."""
+        """The optimal solution, or None if there is none."""
         checkpoint()
         self._highs.run()
         for options in _FALLBACKS:
@@ -92,7 +92,7 @@ class Program:
         if (status := self._highs.getModelStatus()) not in _ANSWERS:
             raise InputError(
                 f"HiGHS could not solve this dispatch ({self._highs.modelStatusToString(status)}). "
-                "Look for extreme offers, limits or reactances in the case."
+                "Look for extreme offers, limits or reactances."
             )
         return self._highs.getSolution() if status == _STATUS.kOptimal else None
 

@@ -1,4 +1,4 @@
-"""The scenario approach's margins. A row's worst kept scenario is the only one that matters to it."""
+"""The scenario approach's margins. Only a constraint's worst kept scenario matters to that constraint."""
 
 from collections.abc import Collection
 from functools import cached_property
@@ -12,17 +12,17 @@ from sclaed_core.dispatch.constraints import ExposedConstraints
 from sclaed_core.dispatch.lp import DispatchLp
 from sclaed_core.dispatch.margins import Margins
 from sclaed_core.dispatch.problem import Problem
-from sclaed_core.dispatch.screening import Envelope
+from sclaed_core.dispatch.screening import Envelope, scenario_envelope
 from sclaed_core.dispatch.solution import Solution
 from sclaed_core.uncertainty.scenarios import Scenarios
 
-TIE_DIGITS = 9  # errors that agree to this many decimals of a MW tie, whatever the order of their sums
+EQUAL_DIGITS = 9  # errors that agree to this many decimals of a MW are equal, in whatever order they were summed
 
 
 class Ranking:
-    """Each row's `depth` worst scenarios, worst first, worked out when the row is first asked for.
+    """Each constraint's `depth` worst scenarios, worst first, worked out when they are first asked for.
 
-    Of scenarios that tie, the earlier ranks first.
+    Of two scenarios with equal errors, the earlier ranks first.
     """
 
     def __init__(self, problem: Problem, scenarios: Scenarios, depth: int) -> None:
@@ -34,7 +34,7 @@ class Ranking:
 
     @cached_property
     def envelope(self) -> Envelope:
-        return Envelope(self.problem.system.exposure, self.scenarios.largest_mw, self.scenarios)
+        return scenario_envelope(self.problem.system, self.scenarios)
 
     def new_lp(self) -> DispatchLp:
         return DispatchLp(self.problem)
@@ -44,15 +44,14 @@ class Ranking:
 
     def among(self, positions: Ints, depth: int | None = None) -> Self:
         """The ranking of a few of the scenarios alone."""
-        chosen = Scenarios(self.scenarios.errors_mw[positions], self.scenarios.continuous)
-        return type(self)(self.problem, chosen, depth or len(chosen))
+        return type(self)(self.problem, self.scenarios.among(positions), depth or len(positions))
 
     def active(self, solution: Solution) -> Bools:
-        """The solution's rows that a scenario holds at their limit."""
+        """The solution's constraints that bind in some scenario."""
         return solution.tight & solution.constraints.reached
 
     def top(self, constraints: ExposedConstraints) -> tuple[Ints, Floats]:
-        """(rows, depth) scenario positions, and the error that each puts on the row."""
+        """(constraints, depth) scenario positions, and the error that each scenario puts on the constraint."""
         keys = constraints.key.tolist()
         if places := [place for place, key in enumerate(keys) if key not in self._slot]:
             new = constraints[np.array(places)]
@@ -74,32 +73,32 @@ class Ranking:
             if error.shape[1] == self.depth:
                 last = error[:, -1]
             else:
-                place = -min(self.depth, values.shape[1])
-                last = np.partition(values, place, axis=1)[:, place]
-            # Whatever ties with the last place enters too, and the sort prefers the earlier.
-            row, column = np.divmod(np.flatnonzero(values >= last[:, None] - 10.0**-TIE_DIGITS), values.shape[1])
-            entering = values[row, column].round(TIE_DIGITS)
+                cutoff = -min(self.depth, values.shape[1])
+                last = np.partition(values, cutoff, axis=1)[:, cutoff]
+            # An error equal to the last ranked enters too, and the sort prefers the earlier scenario.
+            place, offset = np.divmod(np.flatnonzero(values >= last[:, None] - 10.0**-EQUAL_DIGITS), values.shape[1])
+            entering = values[place, offset].round(EQUAL_DIGITS)
             width = min(self.depth, start + values.shape[1])
-            row = np.append(np.repeat(np.arange(len(weights)), error.shape[1]), row)
-            scenario, error = np.append(scenario, start + column), np.append(error, entering)
-            order = np.lexsort((-error, row))  # stable, and each row's entries are in the scenarios' order
-            best = order[np.searchsorted(row[order], np.arange(len(weights)))[:, None] + np.arange(width)]
+            place = np.append(np.repeat(np.arange(len(weights)), error.shape[1]), place)
+            scenario, error = np.append(scenario, start + offset), np.append(error, entering)
+            order = np.lexsort((-error, place))  # stable, and so equal errors stay in the scenarios' order
+            best = order[np.searchsorted(place[order], np.arange(len(weights)))[:, None] + np.arange(width)]
             scenario, error = scenario[best], error[best]
         return scenario, error
 
 
 class ScenarioMargins(Margins):
-    """The worst scenario that is not `removed`. The ranking must be deeper than the removals, or whole."""
+    """Margins from the worst scenario not `removed`. The ranking must be deeper than the removals, or complete."""
 
     def __init__(self, ranking: Ranking, removed: Collection[int] = ()) -> None:
         super().__init__(ranking.problem, ranking.envelope)
         self.ranking, self.kept = ranking, np.ones(len(ranking.scenarios), dtype=bool)
         self.kept[list(removed)] = False
-        # Errors that tie can meet a row exactly. Its scenario must count whether or not the LP needed the row.
+        # Where errors can be equal, a constraint can bind though the LP does not need it. Its scenario must count too.
         self.holds_tight_constraints = not ranking.scenarios.continuous
 
     def worst(self, constraints: ExposedConstraints) -> tuple[Ints, Floats]:
-        """The scenario that sets each reached row, and its margin: -1 and -inf when no scenario is left."""
+        """The scenario that sets each constraint's margin, and that margin: -1 and -inf when no scenario is left."""
         if not self.kept.any():
             return np.full(len(constraints), -1), np.full(len(constraints), -np.inf)
         scenario, error = self.ranking.top(constraints)

@@ -1,7 +1,8 @@
 """The redispatch check: in which scenarios no redispatch exists, by how much, and why.
 
-Most scenarios need no solve. One redispatch with room on its lines becomes a policy, which is tried on
-all the others as a matrix product, and proves those safe in which it keeps every limit.
+Most scenarios need no solve. One redispatch with room on its lines becomes a policy: outputs to stay near. One matrix
+product tries the policy on all other scenarios, and a scenario is safe if the policy breaks no constraint in it.
+Throughout, `clipped` holds the scenarios' `clipped_errors`.
 """
 
 from collections import Counter
@@ -12,34 +13,34 @@ import numpy as np
 
 from sclaed_core.arrays import Bools, Floats, Ints
 from sclaed_core.dispatch.problem import SOLVER_MW, VIOLATION_MW, Problem, Schedule
-from sclaed_core.dispatch.redispatch_lp import Redispatch, RedispatchLp, floored_sites
+from sclaed_core.dispatch.redispatch_lp import Redispatch, RedispatchLp, sites_with_minimum
 from sclaed_core.dispatch.screening import Envelope, suspects, worst_for_each_line
 from sclaed_core.risk.estimate import Cause, RedispatchCheck, Validation
 from sclaed_core.uncertainty.scenarios import Scenarios
 
-Reach = tuple[Floats, Floats]  # (units,) the least and most
+Reach = tuple[Floats, Floats]  # (units,) the least and most output that each unit can ramp to
 
-_CHUNK = 4096
-_ROWS_AT_ONCE = 256
+_SCENARIOS_AT_ONCE = 4096
+_BLOCK = 256  # constraints examined at once
 _POLICIES_KEPT = 6
-_WORTH_A_POLICY = 3  # scenarios; fewer are quicker solved
-_BAD_DRAWS = 20
+_WORTH_A_POLICY = 3  # scenarios. It is quicker to solve fewer than to try a policy on them.
+_WORST_LISTED = 20
 RAMPS, CAPACITY = "ramps", "capacity"
 
 
-def uncertain_range(problem: Problem, lead: int, reach: Reach, clipped_errors: Floats) -> Reach:
-    """(scenarios, units with errors) least and most outputs. The least is one row if no minimum can fall."""
+def uncertain_range(problem: Problem, lead: int, reach: Reach, clipped: Floats) -> Reach:
+    """(scenarios, units with errors) least and most outputs. If no minimum can fall, the least is (units,)."""
     system, interval, units = problem.system, lead + 1, problem.system.uncertain_units
     floor = problem.min_mw[interval, units]
-    if (floored := floored_sites(problem)).size:
-        floor = np.tile(floor, (len(clipped_errors), 1))
-        floor[:, system.unit_sites.searchsorted(floored)] += clipped_errors[:, len(system.sites) :]
-    available = problem.max_mw[interval, units] + clipped_errors[:, system.unit_sites]
+    if (with_minimum := sites_with_minimum(problem)).size:
+        floor = np.tile(floor, (len(clipped), 1))
+        floor[:, system.unit_sites.searchsorted(with_minimum)] += clipped[:, len(system.sites) :]
+    available = problem.max_mw[interval, units] + clipped[:, system.unit_sites]
     return np.maximum(floor, reach[0][units]), np.minimum(available, reach[1][units])
 
 
 class _IntervalChecker:
-    """One look-ahead interval. It remembers the policies that served, for the next schedule."""
+    """Checks one look-ahead interval, and remembers the useful policies for the next schedule."""
 
     def __init__(self, problem: Problem, lead: int) -> None:
         self._problem, self._lead = problem, lead
@@ -49,45 +50,43 @@ class _IntervalChecker:
     def redispatch_lp(self) -> RedispatchLp:
         return RedispatchLp(self._problem, self._lead)
 
-    def unproven(
-        self, reach: Reach, clipped_errors: Floats, positions: Ints, above_mw: float
+    def failures(
+        self, reach: Reach, clipped: Floats, positions: Ints, above_mw: float
     ) -> Iterator[tuple[int, Redispatch]]:
-        """The redispatch of each of `positions` that is short of one by more than `above_mw`."""
-        positions = self._left_by(self._policies, reach, clipped_errors, positions)
+        """Each scenario among `positions` that must shed or spill more than `above_mw`, with its redispatch."""
+        positions = self._not_proven_by(self._policies, reach, clipped, positions)
         system, sites = self._problem.system, len(self._problem.system.sites)
-        # The shortest of power come first: they fail most often, and their policies serve the most others.
-        positions = positions[np.argsort(-(clipped_errors[positions, :sites] @ system.net_error), kind="stable")]
-        wait = useless = 0  # after policies that proved little, twice as many solves come before the next
+        # The largest net errors come first: they fail most often, and their policies prove the most scenarios safe.
+        positions = positions[np.argsort(-(clipped[positions, :sites] @ system.net_error), kind="stable")]
+        wait = useless = 0  # each policy that proves little doubles the number of solves before the next is made
         while positions.size:
             scenario, positions = int(positions[0]), positions[1:]
-            move = self.redispatch_lp.solve(reach, clipped_errors[scenario])
-            if move.size_mw > above_mw:
-                yield scenario, move
+            redispatch = self.redispatch_lp.solve(reach, clipped[scenario])
+            if redispatch.size_mw > above_mw:
+                yield scenario, redispatch
             elif wait:
                 wait -= 1
             elif len(positions) >= _WORTH_A_POLICY:
                 count = len(positions)
-                positions = self._left_by(
-                    self._new_policies(reach, clipped_errors, scenario), reach, clipped_errors, positions
-                )
+                positions = self._not_proven_by(self._new_policies(reach, clipped, scenario), reach, clipped, positions)
                 useless = 0 if count - len(positions) >= _WORTH_A_POLICY else useless + 1
                 wait = 2**useless - 1
 
-    def _new_policies(self, reach: Reach, clipped_errors: Floats, scenario: int) -> list[Floats]:
-        """Outputs with room on the lines. In the second, a farm that gives all it has there always does."""
+    def _new_policies(self, reach: Reach, clipped: Floats, scenario: int) -> list[Floats]:
+        """Two policies with room on the lines. The second never curtails a farm that `scenario` does not curtail."""
         redispatch_lp, problem, units = self.redispatch_lp, self._problem, self._problem.system.uncertain_units
-        deviation = clipped_errors[:256, : len(problem.system.sites)].std(axis=0)
-        output = redispatch_lp.solve(reach, clipped_errors[scenario], "roomiest", deviation).output_mw
+        deviation = clipped[:256, : len(problem.system.sites)].std(axis=0)
+        output = redispatch_lp.solve(reach, clipped[scenario], "roomiest", deviation).output_mw
         full = np.zeros(len(output), dtype=bool)
-        full[units] = output[units] >= redispatch_lp.unit_limits(clipped_errors[scenario])[1][units] - SOLVER_MW
+        full[units] = output[units] >= redispatch_lp.unit_limits(clipped[scenario])[1][units] - SOLVER_MW
         return [output, np.where(full, problem.capacity_mw[self._lead + 1], output)]
 
-    def _left_by(self, policies: list[Floats], reach: Reach, clipped_errors: Floats, positions: Ints) -> Ints:
-        """The scenarios that none of `policies` proves safe. Those that prove none are forgotten."""
+    def _not_proven_by(self, policies: list[Floats], reach: Reach, clipped: Floats, positions: Ints) -> Ints:
+        """The scenarios that none of `policies` proves safe. A policy that proves nothing is forgotten."""
         for policy in policies:
             if len(positions) < _WORTH_A_POLICY:
                 break
-            safe = self._proves(policy, reach, clipped_errors, positions)
+            safe = self._proves(policy, reach, clipped, positions)
             others = [kept for kept in self._policies if kept is not policy]
             if not safe.any():
                 self._policies = others
@@ -96,12 +95,12 @@ class _IntervalChecker:
             positions = positions[~safe]
         return positions
 
-    def _proves(self, policy_mw: Floats, reach: Reach, clipped_errors: Floats, positions: Ints) -> Bools:
-        chunks = np.array_split(positions, -(-len(positions) // _CHUNK))
-        return np.concatenate([self._follow(policy_mw, reach, clipped_errors[chunk]) for chunk in chunks])
+    def _proves(self, policy_mw: Floats, reach: Reach, clipped: Floats, positions: Ints) -> Bools:
+        chunks = np.array_split(positions, -(-len(positions) // _SCENARIOS_AT_ONCE))
+        return np.concatenate([self._follow(policy_mw, reach, clipped[chunk]) for chunk in chunks])
 
-    def _follow(self, policy_mw: Floats, reach: Reach, clipped_errors: Floats) -> Bools:
-        """Whether following the policy keeps every limit, for each scenario s.
+    def _follow(self, policy_mw: Floats, reach: Reach, clipped: Floats) -> Bools:
+        """Whether following the policy meets every constraint, for each scenario s.
 
         Unit u can give from least[s, u] to most[s, u]: within its ramp, its minimum and its available output.
 
@@ -111,26 +110,26 @@ class _IntervalChecker:
             share[s]     = |short[s]| / |sum of (end[s, u] - near[s, u])|
             output[s, u] = near[s, u] + share[s] (end[s, u] - near[s, u])
 
-        That balances, and is within the units' limits if share[s] <= 1. Units without errors are the same
+        This output meets the load, and is within the units' limits if share[s] <= 1. Units without errors are the same
         in all scenarios, so together they are two columns, `rise` and `fall`, whatever their number.
         """
         problem, system, interval = self._problem, self._problem.system, self._lead + 1
-        low, high = self.redispatch_lp.bounds(reach, np.zeros(clipped_errors.shape[1]))
-        steady = np.ones(len(low), dtype=bool)
-        steady[system.uncertain_units] = False
-        base = np.where(steady, policy_mw.clip(low, high), policy_mw)
-        rise, fall = (high - base) * steady, (base - low) * steady
+        low, high = self.redispatch_lp.bounds(reach, np.zeros(clipped.shape[1]))
+        certain = np.ones(len(low), dtype=bool)
+        certain[system.uncertain_units] = False
+        base = np.where(certain, policy_mw.clip(low, high), policy_mw)
+        rise, fall = (high - base) * certain, (base - low) * certain
 
         # (scenarios, units with errors), counted from the base.
-        least, most = uncertain_range(problem, self._lead, reach, clipped_errors)
+        least, most = uncertain_range(problem, self._lead, reach, clipped)
         least, most = least - base[system.uncertain_units], most - base[system.uncertain_units]
         near = np.minimum(most, np.maximum(least, 0))
-        near_total, loads = near.sum(axis=1), clipped_errors[:, system.load_sites]
+        near_total, loads = near.sum(axis=1), clipped[:, system.load_sites]
         short = problem.load_mw[interval].sum() + loads @ system.net_error[system.load_sites] - base.sum() - near_total
         room_up = rise.sum() + most.sum(axis=1) - near_total
         room_down = fall.sum() + near_total - least.sum(axis=-1)
         room = np.where(short > 0, room_up, room_down)
-        safe = (np.abs(short) <= room + SOLVER_MW / 10) & (least <= most).all(axis=1) & (low <= high)[steady].all()
+        safe = (np.abs(short) <= room + SOLVER_MW / 10) & (least <= most).all(axis=1) & (low <= high)[certain].all()
         if not problem.has_lines or not safe.any():
             return safe
 
@@ -151,25 +150,23 @@ class _IntervalChecker:
         return np.ascontiguousarray(system.exposure[:, np.append(system.unit_sites, system.load_sites)])
 
     def _overloads(self, base: Floats, weights: Floats, changes: Floats) -> Bools:
-        """Where base + weights . changes breaks a line row. The rows that do join the recourse."""
+        """The scenarios in which base + weights . changes overloads a line. The LP gains the commonest overloads."""
         system, low, high = self._problem.system, changes.min(axis=0), changes.max(axis=0)
         middle = (low + high) / 2
         changes -= middle
-        # As a look-ahead of one interval, after a first in which nothing flows.
+        # Screening expects a horizon, so pose this as interval 2, after an interval 1 in which nothing flows.
         monitored_mw = np.array([np.zeros(len(base)), base + weights @ middle])
         envelope = Envelope(weights, (high - middle)[None], Scenarios(changes[:, None]))
         found = suspects(system, monitored_mw, monitored_mw, envelope, -SOLVER_MW / 10)
         over, counts = np.zeros(len(changes), dtype=bool), np.zeros(len(found))
-        for start in range(0, len(found), _ROWS_AT_ONCE):
-            constraints = found[start : start + _ROWS_AT_ONCE]
-            broken = (
-                constraints.combine(weights) @ changes.T > constraints.headroom(monitored_mw)[:, None] + SOLVER_MW / 10
-            )
+        for start in range(0, len(found), _BLOCK):
+            block = found[start : start + _BLOCK]
+            broken = block.combine(weights) @ changes.T > block.headroom(monitored_mw)[:, None] + SOLVER_MW / 10
             over |= broken.any(axis=0)
-            counts[start : start + _ROWS_AT_ONCE] = broken.sum(axis=1)
+            counts[start : start + _BLOCK] = broken.sum(axis=1)
         if over.any():
-            often = worst_for_each_line(found[counts > 0], -counts[counts > 0])[:10]
-            self.redispatch_lp.hold(often.in_interval(self._lead + 1, system))
+            commonest = worst_for_each_line(found[counts > 0], -counts[counts > 0])[:10]
+            self.redispatch_lp.hold(commonest.in_interval(self._lead + 1, system))
         return over
 
 
@@ -177,13 +174,13 @@ class RedispatchChecker:
     """Checks any schedule of one problem, whatever it started from. Not for sharing between threads."""
 
     def __init__(self, problem: Problem, earlier: "RedispatchChecker | None" = None) -> None:
-        """It takes over the LPs of an `earlier` interval's, if that has the same system."""
+        """Takes over the LPs of an `earlier` interval's checker, if both have the same system."""
         self._problem: Problem = problem
         self._checkers = [_IntervalChecker(problem, lead) for lead in range(problem.horizon - 1)]
         if earlier and earlier._problem.system is problem.system:
             for lead, checker in enumerate(self._checkers):
                 checker.redispatch_lp = earlier.redispatch_lp(lead)
-                checker.redispatch_lp.move_to(problem)
+                checker.redispatch_lp.reuse_for(problem)
 
     def redispatch_lp(self, lead: int) -> RedispatchLp:
         return self._checkers[lead].redispatch_lp
@@ -191,19 +188,17 @@ class RedispatchChecker:
     def failures(
         self,
         schedule: Schedule,
-        clipped_errors: Scenarios,
+        clipped: Scenarios,
         lead: int,
         kept: Ints | None = None,
         above_mw: float = VIOLATION_MW,
     ) -> Iterator[tuple[int, Redispatch]]:
         """Each failing scenario with its least shedding and spilling, found as they are asked for."""
-        positions = np.arange(len(clipped_errors)) if kept is None else kept
-        return self._checkers[lead].unproven(
-            reach_of(schedule, lead), clipped_errors.errors_mw[:, lead], positions, above_mw
-        )
+        positions = np.arange(len(clipped)) if kept is None else kept
+        return self._checkers[lead].failures(reach_of(schedule, lead), clipped.errors_mw[:, lead], positions, above_mw)
 
-    def cause(self, schedule: Schedule, clipped_mw: Floats, lead: int, move: Redispatch) -> str:
-        """A line is named only where, without line limits, a redispatch would exist."""
+    def cause(self, schedule: Schedule, clipped_mw: Floats, lead: int, redispatch: Redispatch) -> str:
+        """Why a scenario fails. A line is named only if a redispatch would exist without line limits."""
         redispatch_lp, system = self.redispatch_lp(lead), self._problem.system
         load = redispatch_lp.load_mw(clipped_mw).sum()
         floor, available = redispatch_lp.unit_limits(clipped_mw)
@@ -212,26 +207,25 @@ class RedispatchChecker:
         if max(load - available.sum(), floor.sum() - load) > VIOLATION_MW:
             return CAPACITY
         by_ramps = max(load - most.sum(), least.sum() - load, (least - most).max()) > VIOLATION_MW
-        line = move.tightest_line
-        return RAMPS if by_ramps or line is None else move.constraints.name(line, system.grid.network)
+        line = redispatch.tightest_line
+        return RAMPS if by_ramps or line is None else redispatch.constraints.name(line, system.grid.network)
 
-    def check(self, schedule: Schedule, clipped_errors: Scenarios) -> RedispatchCheck:
-        hours = self._problem.hours
-        worst: dict[int, tuple[float, str]] = {}  # each failure's MW and cause
-        unserved, spilled = np.zeros((len(clipped_errors), len(self._checkers))), 0.0
+    def check(self, schedule: Schedule, clipped: Scenarios) -> RedispatchCheck:
+        hours, count = self._problem.hours, len(clipped)
+        worst_mw: dict[int, float] = {}  # for each failing scenario, in its worst interval
+        cause: dict[int, str] = {}
+        unserved, spilled = np.zeros((count, len(self._checkers))), 0.0
         for lead in range(len(self._checkers)):
-            for scenario, move in self.failures(schedule, clipped_errors, lead):
-                unserved[scenario, lead] = move.shed_mw.sum() * hours
-                spilled += move.spill_mw.sum() * hours
-                if move.size_mw > worst.get(scenario, (0, ""))[0]:
-                    worst[scenario] = (
-                        move.size_mw,
-                        self.cause(schedule, clipped_errors.errors_mw[scenario, lead], lead, move),
-                    )
-        draws = sorted(worst, key=lambda scenario: (-worst[scenario][0], scenario))
-        sizes = np.array([worst[scenario][0] for scenario in draws])
-        on_line = np.array([worst[scenario][1] not in (RAMPS, CAPACITY) for scenario in draws], dtype=bool)
-        count, whole = len(clipped_errors), Cause.of(sizes)
+            for scenario, redispatch in self.failures(schedule, clipped, lead):
+                unserved[scenario, lead] = redispatch.shed_mw.sum() * hours
+                spilled += redispatch.spill_mw.sum() * hours
+                if redispatch.size_mw > worst_mw.get(scenario, 0):
+                    cause[scenario] = self.cause(schedule, clipped.errors_mw[scenario, lead], lead, redispatch)
+                    worst_mw[scenario] = redispatch.size_mw
+        draws = sorted(worst_mw, key=lambda scenario: (-worst_mw[scenario], scenario))
+        sizes = np.array([worst_mw[scenario] for scenario in draws])
+        on_line = np.array([cause[scenario] not in (RAMPS, CAPACITY) for scenario in draws], dtype=bool)
+        whole = Cause.of(sizes)
         return RedispatchCheck(
             samples=count,
             failures=whole.violations,
@@ -240,8 +234,8 @@ class RedispatchChecker:
             unserved_mwh=float(unserved.sum() / count),
             next_unserved_mwh=float(unserved[:, :1].sum() / count),
             spilled_mwh=float(spilled / count),
-            causes=dict(Counter(worst[scenario][1] for scenario in draws).most_common()),
-            worst_draws=tuple(scenario + 1 for scenario in draws[:_BAD_DRAWS]),
+            causes=dict(Counter(cause[scenario] for scenario in draws).most_common()),
+            worst_draws=tuple(scenario + 1 for scenario in draws[:_WORST_LISTED]),
             as_validation=Validation(count, len(draws), Cause.of(sizes[~on_line]), Cause.of(sizes[on_line])),
             unserved_by_draw={scenario: float(unserved[scenario].sum()) for scenario in draws},
         )

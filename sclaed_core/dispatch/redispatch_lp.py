@@ -1,7 +1,7 @@
 """The redispatch of one look-ahead interval in one scenario, as a small LP of its own.
 
-It finds the least load shed plus output spilled that lets the units, each within its reach, meet the
-load and the line limits. Lines join the LP when violated, and shedding and spilling where they pay.
+It minimises load shed plus output spilled, with each unit within its reach and each line within its rating. A line
+joins the LP once it is overloaded. A place to shed or spill joins once using it would lower the objective.
 """
 
 from dataclasses import dataclass, replace
@@ -17,52 +17,56 @@ from sclaed_core.dispatch.screening import suspects, worst_for_each_line
 from sclaed_core.errors import InputError
 from sclaed_core.uncertainty.scenarios import Scenarios
 
-# Against 1 for a MW shed or spilled.
-_LAST_RESORT = 1e6  # a row that nothing relieves, as behind a phase shifter
-_ROOM_REWARD = 1e-3
-_DEAREST_OFFER = 1e-4
-_PER_ROUND = 40  # rows, or places to shed or spill
+BALANCE, _LINES = 0, slice(1, None)  # places among a redispatch's constraints
 
-# The most room rewarded on a row: deviations of its flow, plus a share of its limit.
+# Weights in the objective, where a MW shed or spilled costs 1.
+_LAST_RESORT = 1e6  # per MW of a violation that nothing relieves, such as an overload that a phase shifter drives
+_ROOM_REWARD = 1e-3
+_HIGHEST_OFFER = 1e-4
+_PER_ROUND = 40  # constraints, or places to shed or spill, added between two solves
+
+# Room on a line is rewarded up to this many standard deviations of its flow, plus this share of its rating.
 _ROOM_SIGMAS, _ROOM_SHARE = 3, 0.02
 
 
-def floored_sites(problem: Problem) -> Ints:
+def sites_with_minimum(problem: Problem) -> Ints:
     """The sites of units with a minimum, which falls with the unit's available output."""
     system = problem.system
     return system.unit_sites[(problem.min_mw[1:, system.uncertain_units] > 0).any(axis=0)]
 
 
 def clipped_errors(problem: Problem, scenarios: Scenarios) -> Scenarios:
-    """What errors do to a redispatch, whose rows are linear in this: each site's error, a unit's kept
-    within 0 and its capacity, and then the change in the minimum of each of the `floored_sites`."""
+    """The errors, with each unit's available output kept within 0 and its capacity. A redispatch is linear in these.
+
+    After the sites' own columns comes one for each of `sites_with_minimum`: the change in that unit's minimum.
+    """
     errors = scenarios.errors_mw.clip(*problem.error_bounds)
-    if (floored := floored_sites(problem)).size:
-        above = (problem.max_mw - problem.min_mw)[1:, problem.system.site_units[floored]]
-        errors = np.concatenate([errors, (errors[..., floored] + above).clip(max=0)], axis=-1)
+    if (sites := sites_with_minimum(problem)).size:
+        above = (problem.max_mw - problem.min_mw)[1:, problem.system.site_units[sites]]
+        errors = np.concatenate([errors, (errors[..., sites] + above).clip(max=0)], axis=-1)
     return Scenarios(errors)
 
 
 def unit_limits(problem: Problem, lead: int, clipped_mw: Floats) -> tuple[Floats, Floats]:
-    """(units,) each one's minimum and available output in a scenario, whatever its ramp."""
+    """(units,) each unit's minimum and available output in a scenario, whatever its ramp."""
     system = problem.system
     floor, available = problem.min_mw[lead + 1].copy(), problem.max_mw[lead + 1].copy()
     available[system.uncertain_units] += clipped_mw[system.unit_sites]
     if len(clipped_mw) > len(system.sites):
-        floor[system.site_units[floored_sites(problem)]] += clipped_mw[len(system.sites) :]
+        floor[system.site_units[sites_with_minimum(problem)]] += clipped_mw[len(system.sites) :]
     return floor, available
 
 
 @dataclass(frozen=True, eq=False)
 class Redispatch:
-    """One redispatch."""
+    """The outputs in one scenario, with any load shed and output spilled."""
 
     output_mw: Floats  # (units,) after any spill
     shed_mw: Floats  # (buses,)
     spill_mw: Floats  # (units,)
-    unrelieved_mw: float  # on rows that no shedding or spilling can mend
-    constraints: Constraints  # the balance, then the line rows that were needed
-    multiplier: Floats  # (rows,) MW less to shed or spill for 1 MW more room
+    unrelieved_mw: float  # violations that no shedding or spilling can remove
+    constraints: Constraints  # the balance, then the line constraints that were needed
+    multiplier: Floats  # (constraints,) MW less to shed or spill for 1 MW more room
 
     @property
     def size_mw(self) -> float:
@@ -71,11 +75,12 @@ class Redispatch:
     @property
     def tightest_line(self) -> int | None:
         """The place among `constraints` of the line whose relief would help most."""
-        return 1 + int(self.multiplier[1:].argmax()) if (self.multiplier[1:] > 1e-9).any() else None
+        lines = self.multiplier[_LINES]
+        return _LINES.start + int(lines.argmax()) if (lines > 1e-9).any() else None
 
 
 class RedispatchLp:
-    """For any schedule of one problem. Not for sharing between threads."""
+    """Serves any schedule of one problem. Not for sharing between threads."""
 
     def __init__(self, problem: Problem, lead: int) -> None:
         self.problem, self.lead = problem, lead
@@ -93,18 +98,18 @@ class RedispatchLp:
 
         balance = adequacy(problem)[lead + 1 : lead + 2]
         self.constraints, self._bus_usage = balance.with_usage(problem)[:0], np.empty((0, buses))
-        self._handles = self._room_columns = self._last_resorts = np.empty(0, dtype=np.int32)
+        self._rows = self._room_columns = self._last_resorts = np.empty(0, dtype=np.int32)
         self.hold(balance)
-        self._last_resorts = np.r_[self._last_resorts, self._program.add_slacks(self._handles, 1.0, _LAST_RESORT)]
+        self._last_resorts = np.r_[self._last_resorts, self._program.add_slacks(self._rows, 1.0, _LAST_RESORT)]
         self._priced = False
 
-    def move_to(self, problem: Problem) -> None:
-        """Serve another problem of the same system, with the rows and the basis found so far."""
+    def reuse_for(self, problem: Problem) -> None:
+        """Serve another problem of the same system, with the constraints and the basis found so far."""
         self.problem = problem
         self.constraints = replace(self.constraints, idle_mw=self.constraints.headroom(problem.monitored_at_zero_mw))
 
     def bounds(self, reach_mw: tuple[Floats, Floats], clipped_mw: Floats) -> tuple[Floats, Floats]:
-        """(units,) the least and most outputs in a scenario. The least is above the most if a ramp cannot follow."""
+        """(units,) the least and most outputs in a scenario. They cross if a unit cannot ramp into its limits."""
         floor, available = self.unit_limits(clipped_mw)
         return np.maximum(reach_mw[0], floor), np.minimum(reach_mw[1], available)
 
@@ -116,18 +121,18 @@ class RedispatchLp:
         load = self.problem.load_mw[self.lead + 1]
         return load - self._load_shares @ clipped_mw[self._load_sites] if self._load_sites.size else load
 
-    def hold(self, limits: ConstraintIds) -> None:
+    def hold(self, ids: ConstraintIds) -> None:
         problem, program = self.problem, self._program
-        constraints = limits.without(self.constraints).exposed(problem)
+        constraints = ids.without(self.constraints).exposed(problem)
         if not len(constraints):
             return
         by_bus = constraints.bus_usage(problem.system)
         usage = np.hstack([by_bus[:, self._unit_bus[self._offers.unit]], self._relief_usage(by_bus, self._reliefs)])
-        handles = program.add_rows(-np.inf, np.inf, np.r_[self._pieces, self._relief_columns], usage)
-        self._last_resorts = np.r_[self._last_resorts, program.add_slacks(handles, -1.0, _LAST_RESORT)]
-        self._room_columns = np.r_[self._room_columns, program.add_slacks(handles, 1.0, -_ROOM_REWARD, 0, 0)]
+        rows = program.add_rows(-np.inf, np.inf, np.r_[self._pieces, self._relief_columns], usage)
+        self._last_resorts = np.r_[self._last_resorts, program.add_slacks(rows, -1.0, _LAST_RESORT)]
+        self._room_columns = np.r_[self._room_columns, program.add_slacks(rows, 1.0, -_ROOM_REWARD, 0, 0)]
         self.constraints = Constraints.join([self.constraints, constraints.with_usage(problem, by_bus)])
-        self._handles, self._bus_usage = np.r_[self._handles, handles], np.vstack([self._bus_usage, by_bus])
+        self._rows, self._bus_usage = np.r_[self._rows, rows], np.vstack([self._bus_usage, by_bus])
 
     def solve(
         self,
@@ -136,22 +141,22 @@ class RedispatchLp:
         aim: Literal["least", "cheapest", "roomiest"] = "least",
         deviation_mw: Floats | None = None,
     ) -> Redispatch:
-        """The least shedding and spilling. Short of that, `aim` may ask for the lowest cost, or for
-        room on the lines against further errors of (sites,) `deviation_mw`."""
+        """The redispatch that sheds and spills least. As a second aim, "cheapest" takes the lowest cost, and
+        "roomiest" leaves room on the lines for further errors with (sites,) standard deviations `deviation_mw`."""
         program, offers, load = self._program, self._offers, self.load_mw(clipped_mw)
         least, most = self.bounds(reach_mw, clipped_mw)
         forced, least = (least - most).clip(min=0), np.minimum(least, most)
         program.bound_columns(self._pieces, offers.fill(least), offers.fill(most))
         if self._priced != (aim == "cheapest"):
             self._priced = aim == "cheapest"
-            scale = _DEAREST_OFFER / max(np.abs(offers.price).max(), 1) if self._priced else 0.0
+            scale = _HIGHEST_OFFER / max(np.abs(offers.price).max(), 1) if self._priced else 0.0
             program.set_costs(self._pieces, scale * offers.price)
         most_relief = np.r_[load, least].clip(min=0)
         while True:
             self._set_bounds(clipped_mw, most_relief, deviation_mw)
             if (values := program.solve()) is None:
                 raise InputError("HiGHS could not solve a redispatch. Look for extreme limits or reactances.")
-            columns, multiplier = np.array(values.col_value), -np.array(values.row_dual)[self._handles]
+            columns, multiplier = np.array(values.col_value), -np.array(values.row_dual)[self._rows]
             if self._add_relief(multiplier, most_relief):
                 continue
             relief = np.zeros(len(most_relief))
@@ -165,31 +170,31 @@ class RedispatchLp:
     def _set_bounds(self, clipped_mw: Floats, most_relief: Floats, deviation_mw: Floats | None) -> None:
         constraints, program = self.constraints, self._program
         upper = constraints.idle_mw - constraints.exposure[:, self._load_sites] @ clipped_mw[self._load_sites]
-        program.bound_rows(self._handles, np.r_[upper[0], np.full(len(upper) - 1, -np.inf)], upper)
+        program.bound_rows(self._rows, np.r_[upper[BALANCE], np.full(len(upper) - 1, -np.inf)], upper)
         program.bound_columns(self._relief_columns, np.zeros(len(self._reliefs)), most_relief[self._reliefs])
         room = np.zeros(len(constraints))
         if deviation_mw is not None:
-            room[1:] = (
-                _ROOM_SIGMAS * np.linalg.norm(constraints.exposure[1:, : len(deviation_mw)] * deviation_mw, axis=1)
-                + _ROOM_SHARE * constraints.limit_mw[1:]
-            )
+            sigma_mw = np.linalg.norm(constraints.exposure[_LINES, : len(deviation_mw)] * deviation_mw, axis=1)
+            room[_LINES] = _ROOM_SIGMAS * sigma_mw + _ROOM_SHARE * constraints.limit_mw[_LINES]
         program.bound_columns(self._room_columns, np.zeros(len(room)), room)
 
     def _relief_usage(self, by_bus: Floats, reliefs: Ints) -> Floats:
         return by_bus[..., self._relief_bus[reliefs]] * self._relief_sign[reliefs]
 
     def _add_relief(self, multiplier: Floats, most_relief: Floats) -> bool:
+        """Add the places where shedding or spilling would lower the objective most. False if there are none."""
         gain = -(multiplier @ self._bus_usage)[self._relief_bus] * self._relief_sign - 1
         gain[self._reliefs] = 0
         if not (paying := np.flatnonzero((gain > 1e-8) & (most_relief > 0))).size:
             return False
         best = paying[np.lexsort((-most_relief[paying], -gain[paying].round(6)))[:_PER_ROUND]]
         usage = self._relief_usage(self._bus_usage, best).T
-        columns = self._program.add_columns(np.ones(len(best)), 0, 0, self._handles, usage)
+        columns = self._program.add_columns(np.ones(len(best)), 0, 0, self._rows, usage)
         self._reliefs, self._relief_columns = np.r_[self._reliefs, best], np.r_[self._relief_columns, columns]
         return True
 
     def _hold_violated(self, output_mw: Floats, load_mw: Floats) -> bool:
+        """Add the most violated line constraints. False if none is violated."""
         system = self.problem.system
         if not self.problem.has_lines:
             return False

@@ -1,4 +1,7 @@
-"""Screening: the few line rows that errors could violate, found without looking at the others."""
+"""Screening finds the suspects: the few line constraints that errors could violate. It never builds the others.
+
+A pair is a line's constraint after one outage (an N-1 contingency).
+"""
 
 from collections.abc import Iterator
 
@@ -14,7 +17,7 @@ _WORTH_TIGHTENING = 40  # pairs
 
 
 def largest_effect_mw(exposure: Floats, size_mw: Floats) -> Floats:
-    """(cases, quantities): the most that errors within (cases, sites) `size_mw` can move each quantity."""
+    """(cases, monitored): the most that errors within (cases, sites) `size_mw` can move each monitored value."""
     most = np.zeros((len(size_mw), len(exposure)))
     if not size_mw.any():
         return most
@@ -25,7 +28,7 @@ def largest_effect_mw(exposure: Floats, size_mw: Floats) -> Floats:
 
 
 class Envelope:
-    """(T, quantities) bounds on what errors add. Interval 1 has none."""
+    """(T, monitored) bounds on what errors add to the monitored values. Interval 1 has no errors."""
 
     def __init__(self, exposure: Floats, size_mw: Floats, scenarios: Scenarios | None = None) -> None:
         """With `scenarios`, a line's bounds become exact once a pair depends on them."""
@@ -34,8 +37,8 @@ class Envelope:
         self._exposure, self._scenarios = exposure, scenarios
         self._loose = (self.high > 0) & bool(scenarios)
 
-    def tighten(self, interval: int, monitored_mw: Ints) -> None:
-        places = np.unique(monitored_mw)
+    def tighten(self, interval: int, monitored_index: Ints) -> None:
+        places = np.unique(monitored_index)
         if not (places := places[self._loose[interval, places]]).size or not self._scenarios:
             return
         slack = 1e-4 * self.high[interval, places]  # far above the rounding of single precision
@@ -44,12 +47,16 @@ class Envelope:
         self._loose[interval, places] = False
 
     def most(self, constraints: ConstraintIds) -> Floats:
-        """An upper bound on each row's error. A pair's is at most its two lines' added."""
+        """An upper bound on each constraint's error. For a pair, it adds the bounds of the two lines."""
         return constraints.limit_mw - least_headroom(constraints, self.low, self.high)
 
 
+def scenario_envelope(system: System, scenarios: Scenarios) -> Envelope:
+    return Envelope(system.exposure, scenarios.largest_mw, scenarios)
+
+
 def line_suspects(system: System, low: Floats, high: Floats, within_mw: float) -> ConstraintIds:
-    """The line rows with less than `within_mw` to spare somewhere between (T, quantities) `low` and `high`."""
+    """The line constraints with under `within_mw` to spare somewhere between (T, monitored) `low` and `high`."""
     rating = system.limit_mw - within_mw
     over = np.concatenate([high[:, 1:] > rating, -low[:, 1:] > rating], axis=1)
     place, line = np.divmod(np.flatnonzero(over), max(len(rating), 1))
@@ -69,7 +76,7 @@ def pair_suspects(
         ends = (low[interval] + below)[1:], (high[interval] + above)[1:]
         line, sign, outaged, factor = system.outages.pairs(*ends, system.outage_limit_mw - within_mw)
         found = constraint_ids(system, np.full(len(line), interval), line, sign, outaged, factor)
-        found = found[(factor != 0) | ~same_rating[line]]  # else the line's own row says as much
+        found = found[(factor != 0) | ~same_rating[line]]  # the others repeat the line's own constraint
         for side in ("monitored_index", "outaged_index"):
             if envelope and interval and len(found) > _WORTH_TIGHTENING:
                 envelope.tighten(interval, getattr(found, side))
@@ -79,10 +86,10 @@ def pair_suspects(
 
 
 def least_headroom(constraints: ConstraintIds, low: Floats, high: Floats) -> Floats:
-    def part(monitored_index: Ints, weight: Floats) -> Floats:
-        return np.maximum(
-            weight * low[constraints.interval, monitored_index], weight * high[constraints.interval, monitored_index]
-        )
+    """Each constraint's least headroom at any (T, monitored) values between `low` and `high`."""
+
+    def part(index: Ints, weight: Floats) -> Floats:
+        return np.maximum(weight * low[constraints.interval, index], weight * high[constraints.interval, index])
 
     return (
         constraints.limit_mw
@@ -92,28 +99,26 @@ def least_headroom(constraints: ConstraintIds, low: Floats, high: Floats) -> Flo
 
 
 def suspects(system: System, low: Floats, high: Floats, envelope: Envelope | None, within_mw: float) -> ConstraintIds:
-    """Every line row that could have less than `within_mw` to spare."""
+    """Every line constraint that could have less than `within_mw` to spare."""
     ends = (low + envelope.low, high + envelope.high) if envelope else (low, high)
     found = line_suspects(system, *ends, within_mw)
-    return (
-        ConstraintIds.join([found, pair_suspects(system, low, high, within_mw, envelope)]) if system.outages else found
-    )
+    if not system.outages:
+        return found
+    return ConstraintIds.join([found, pair_suspects(system, low, high, within_mw, envelope)])
 
 
 def worst_for_each_line(constraints: ConstraintIds, headroom_mw: Floats) -> ConstraintIds:
-    """The tightest first."""
+    """The tightest constraint of each line in each direction and interval, in order of headroom."""
     order = np.argsort(headroom_mw, kind="stable")
-    place = (constraints.interval * 2 + (constraints.sign < 0)) * (
-        constraints.line.max(initial=0) + 1
-    ) + constraints.line
-    return constraints[order[np.sort(np.unique(place[order], return_index=True)[1])]]
+    line_count = constraints.line.max(initial=0) + 1
+    group = (constraints.interval * 2 + (constraints.sign < 0)) * line_count + constraints.line
+    return constraints[order[np.sort(np.unique(group[order], return_index=True)[1])]]
 
 
 def suspects_by_stage(
     system: System, monitored_mw: Floats, envelope: Envelope, held: ConstraintIds, within_mw: float
 ) -> Iterator[ConstraintIds]:
-    """`suspects` that are not `held`, the cheapest to examine first. A line's worst pair often settles its others."""
-
+    """`suspects` not yet `held`, the cheapest to examine first. Holding a line's worst pair often clears the rest."""
     lines = line_suspects(system, monitored_mw + envelope.low, monitored_mw + envelope.high, within_mw).without(held)
     if not system.outages:
         yield lines

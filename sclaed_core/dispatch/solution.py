@@ -1,4 +1,4 @@
-"""A solved dispatch, with the rows that held it and their multipliers."""
+"""A solved dispatch, with its LP's constraints and their multipliers (dual values)."""
 
 from dataclasses import dataclass
 
@@ -13,15 +13,15 @@ from sclaed_core.dispatch.problem import SOLVER_MW, Schedule
 class Solution(Schedule):
     objective: float  # dollars, with the tie-break and any penalties, without no-load cost
     constraints: Constraints  # those that the LP holds; the first T are adequacy
-    headroom_mw: Floats  # (rows,)
-    margin_mw: Floats  # (rows,)
-    multiplier: Floats  # (rows,) $/MWh saved by 1 MW less margin
+    headroom_mw: Floats  # (constraints,) the MW to spare at the forecast
+    margin_mw: Floats  # (constraints,) the headroom that the method asked for
+    multiplier: Floats  # (constraints,) $/MWh saved by 1 MW less margin
     later_ramp_multiplier: Floats  # (T - 1, units) of (5e) between intervals
     reduced_cost: list[float]  # (pieces,) in the binding interval
 
     @property
     def ramp_multiplier(self) -> Floats:
-        """(T, units) $/MWh saved by 1 MW more ramp into the interval. Into the first it is a bound's reduced cost."""
+        """(T, units) $/MWh saved by 1 MW more ramp into the interval. In interval 1 it is a reduced cost."""
         problem, offers, output = self.problem, self.problem.system.offers, self.dispatch_mw[0]
         low, high = (limit[0] for limit in problem.output_range)
         held_down = (high < problem.max_mw[0]) & (output > high - SOLVER_MW)
@@ -32,11 +32,11 @@ class Solution(Schedule):
 
     @property
     def tight(self) -> Bools:
-        """The rows that are at or past their margins."""
+        """The constraints whose headroom is no more than their margin."""
         return self.headroom_mw - self.margin_mw <= SOLVER_MW
 
     @property
     def tight_lines(self) -> ConstraintIds:
-        """The schedule's own line rows among them."""
+        """The tight line constraints, without any feasibility cuts."""
         constraints = self.constraints.ids
         return constraints[self.tight & constraints.is_line & ~constraints.is_redispatch]

@@ -1,4 +1,4 @@
-"""The support: the scenarios that decide a dispatch. It counts scenarios, not rows."""
+"""The support: the scenarios that decide a dispatch. It counts scenarios, not constraints."""
 
 from dataclasses import dataclass
 
@@ -15,9 +15,9 @@ _SAME_DISPATCH_MW = 1e-5
 
 @dataclass(frozen=True, eq=False)
 class ActiveConstraints:
-    """The rows that a scenario holds at their limit."""
+    """The constraints that bind in some scenario. That scenario is the constraint's setter."""
 
-    places: Ints  # positions in the solution's rows
+    places: Ints  # positions in the solution's constraints
     setters: Ints  # (places,) scenario positions, from 0
     candidates: Ints  # the distinct setters, in order
     scenarios: Scenarios  # the candidates, kept so that the support can be confirmed later
@@ -29,8 +29,7 @@ def active_constraints(solution: Solution, margins: ScenarioMargins) -> ActiveCo
     places = np.flatnonzero(ranking.active(solution))
     setters = margins.worst(solution.constraints)[0][places]
     candidates = np.unique(setters)
-    chosen = Scenarios(ranking.scenarios.errors_mw[candidates], ranking.scenarios.continuous)
-    return ActiveConstraints(places, setters, candidates, chosen, type(ranking))
+    return ActiveConstraints(places, setters, candidates, ranking.scenarios.among(candidates), type(ranking))
 
 
 def same_dispatch(one: Solution, other: Solution | None) -> bool:
@@ -38,10 +37,10 @@ def same_dispatch(one: Solution, other: Solution | None) -> bool:
 
 
 def confirm_support(solution: Solution, active: ActiveConstraints, lp: DispatchLp | None = None) -> Ints | None:
-    """The candidates that alone give the same dispatch, none of which can be left out.
+    """A subset of the candidates that alone gives the same dispatch, and from which none can be left out.
 
-    Leaving scenarios out of the short list, not out of all S, is what finds one of two duplicates:
-    Definition 2 would find neither. None means that re-solving did not give the dispatch back.
+    Each scenario is left out of the candidates, not out of all S. So of two identical scenarios one is counted, where
+    the paper's Definition 2 would count neither. None means that re-solving did not give the same dispatch.
     """
     ranking = active.kind(solution.problem, active.scenarios, len(active.candidates))
     lp = lp or ranking.new_lp()

@@ -21,18 +21,18 @@ NO_UNIT = -1
 
 @dataclass(frozen=True, eq=False)
 class System:
-    """Safe to share between threads. Its quantities are the shortfall of generation, then each limited line's flow."""
+    """Safe to share between threads. The monitored values are the generation shortfall, then each line's flow."""
 
     grid: Grid
     offers: Offers
     balancing: str  # "reference" or "distributed"
     flows: DcFlows
-    limit_mw: Floats  # (lines,), or empty when (5d) is not enforced
+    limit_mw: Floats  # (lines,) ratings, or empty when (5d) is not enforced
     sites: tuple[str, ...]
     injections: sparse.csr_array  # (sites, buses) per MW of error
-    exposure: Floats  # (quantities, sites) per MW of error
-    outages: Outages | None
-    outage_limit_mw: Floats  # (lines,)
+    exposure: Floats  # (monitored, sites) the change in each monitored value per MW of error
+    outages: Outages | None  # the N-1 contingencies
+    outage_limit_mw: Floats  # (lines,) ratings after an outage
 
     @cached_property
     def unit_buses(self) -> sparse.csr_array:
@@ -74,7 +74,7 @@ class System:
         return np.array([getattr(self.grid.units.storage[unit], field) for unit in self.stores], dtype=float)
 
     def monitored_mw(self, injection_mw: Floats, shifted: bool = True) -> Floats:
-        """(cases, quantities) for (cases, buses) injections; without `shifted`, only what those add."""
+        """(cases, monitored) for (cases, buses) injections. `shifted` includes the flows that phase shifters drive."""
         shortfall = -injection_mw.sum(axis=1, keepdims=True)
         if not len(self.limit_mw):
             return shortfall
@@ -89,22 +89,22 @@ def build_system(
     line_limits: bool,
     outages: Outages | None = None,
     emergency_scale: float = 1,
-    resting: tuple[int, ...] = (),
+    sometimes_off: tuple[int, ...] = (),
 ) -> System:
-    """The `resting` units are off in some interval."""
+    """The units in `sometimes_off` are off in some interval, so they take no share of an imbalance."""
     network = grid.network
-    flows = DcFlows(network, balancing_shares(grid, balancing, resting))
-    limits = network.rating_mw if line_limits else np.empty(0)
-    if len(limits) * len(sites) > MAX_SENSITIVITIES:
+    flows = DcFlows(network, balancing_shares(grid, balancing, sometimes_off))
+    ratings = network.rating_mw if line_limits else np.empty(0)
+    if len(ratings) * len(sites) > MAX_SENSITIVITIES:
         raise InputError(
-            f"{len(sites):,} sites with errors on {len(limits):,} lines are over the limit of "
-            f"{MAX_SENSITIVITIES:,} pairs. Group load errors into area_N columns, or turn line limits off."
+            f"{len(sites):,} sites with errors on {len(ratings):,} lines are over the limit of "
+            f"{MAX_SENSITIVITIES:,} pairs. Group the load errors by area, or turn line limits off."
         )
     injections = site_injections(grid, sites)
-    exposure = np.empty((1 + len(limits), len(sites)))
+    exposure = np.empty((1 + len(ratings), len(sites)))
     exposure[0] = -injections.sum(axis=1)
     for start in range(0, len(sites) if line_limits else 0, _SITES_PER_SOLVE):
         block = flows.of(injections[start : start + _SITES_PER_SOLVE].toarray()).T
         exposure[1:, start : start + _SITES_PER_SOLVE] = np.where(np.abs(block) < ROUNDING, 0.0, block)
-    outage_limits = outage_rating(network, emergency_scale)
-    return System(grid, offers, balancing, flows, limits, sites, injections, exposure, outages, outage_limits)
+    after_outage = outage_rating(network, emergency_scale)
+    return System(grid, offers, balancing, flows, ratings, sites, injections, exposure, outages, after_outage)

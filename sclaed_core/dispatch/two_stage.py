@@ -1,8 +1,8 @@
 """Two-stage margins: every kept scenario must have a redispatch.
 
-A failing scenario's multipliers add the rows of its redispatch up to one. With each unit at the end of
-its reach that suits that row, it is linear in the schedule and in the swings, and holds for every
-scenario. So it takes one margin, the worst scenario's, like any other row.
+A scenario with no redispatch gives a Benders feasibility cut: the sum of its redispatch's constraints, weighted by
+their multipliers. The cut is linear in the units' reach and in the clipped errors, and must hold in every scenario.
+So it takes one margin, the worst scenario's, like any other constraint.
 """
 
 from collections.abc import Collection
@@ -19,7 +19,7 @@ from sclaed_core.dispatch.margins import Margins
 from sclaed_core.dispatch.problem import SOLVER_MW, Problem
 from sclaed_core.dispatch.ranking import Ranking, ScenarioMargins
 from sclaed_core.dispatch.redispatch_check import Reach, RedispatchChecker, reach_of
-from sclaed_core.dispatch.redispatch_lp import Redispatch, floored_sites, unit_limits
+from sclaed_core.dispatch.redispatch_lp import BALANCE, Redispatch, sites_with_minimum, unit_limits
 from sclaed_core.dispatch.solution import Solution
 from sclaed_core.dispatch.violations import constraint_errors
 from sclaed_core.grid.flows import ROUNDING
@@ -31,19 +31,19 @@ _LARGEST_WEIGHT = 100
 def feasibility_cut(
     problem: Problem, constraints: Constraints, weight: Floats, named: int, reach: Reach, clipped_mw: Floats
 ) -> Constraints:
-    """`constraints` of one interval's redispatch, added up with `weight`. It takes the name of the row at `named`.
+    """A Benders feasibility cut: the sum of a redispatch's `constraints` times `weight`, named as the one at `named`.
 
-    Any redispatch x of any scenario meets that sum:
+    Any redispatch x of any scenario satisfies the sum:
 
         sum of usage[u] x[u] + exposure . load errors <= idle
 
     So it also holds with each x[u] at whichever end of its range makes the left side smaller: its most
     where usage[u] < 0, else its least. An end is the tighter of two, and this scenario says which to take:
 
-        most[u]  = min(reach up from the schedule, forecast[u] + swing[u])
-        least[u] = max(reach down from the schedule, minimum[u] + the minimum's swing)
+        most[u]  = min(reach up from the schedule, forecast[u] + clipped error[u])
+        least[u] = max(reach down from the schedule, minimum[u] + the change in that minimum)
 
-    A reach is a variable of the LP, and keeps its usage. The others move into `idle` and the exposure.
+    A reach is a variable of the LP, so it keeps its usage. The other kind of end moves into `idle` and the exposure.
     """
     system, interval = problem.system, int(constraints.interval[0])
     floor, available = unit_limits(problem, interval - 1, clipped_mw)
@@ -55,37 +55,35 @@ def feasibility_cut(
     exposure = np.zeros(len(clipped_mw))
     exposure[system.load_sites] = weight @ constraints.exposure[:, system.load_sites]
     exposure[system.unit_sites] = (usage * capped)[system.uncertain_units]
-    exposure[len(system.sites) :] = (usage * floored)[system.site_units[floored_sites(problem)]]
-    idle = weight @ constraints.idle_mw - usage @ (
-        capped * problem.max_mw[interval] + floored * problem.min_mw[interval]
-    )
+    exposure[len(system.sites) :] = (usage * floored)[system.site_units[sites_with_minimum(problem)]]
+    fixed_mw = capped * problem.max_mw[interval] + floored * problem.min_mw[interval]
+    idle = weight @ constraints.idle_mw - usage @ fixed_mw
     usage = np.where(capped | floored | (np.abs(usage) < ROUNDING), 0.0, usage)
     name = constraints[named : named + 1]
     return replace(name, sign=name.sign * np.sign(weight[named])).as_redispatch(usage, exposure, idle)
 
 
 def ramp_down_cut(problem: Problem, balance: Constraints, site: int) -> Constraints:
-    """A unit must come down as fast as its available output: its reach down - swing <= its forecast."""
+    """A unit must come down as fast as its available output: its reach down <= its forecast + its clipped error."""
     unit = problem.system.site_units[site]
     usage, exposure = np.zeros(balance.usage.shape[1]), np.zeros(balance.exposure.shape[1])
     usage[unit], exposure[site] = 1, -1
-    return replace(balance, sign=-balance.sign).as_redispatch(
-        usage, exposure, problem.max_mw[balance.interval[0], unit]
-    )
+    forecast_mw = problem.max_mw[balance.interval[0], unit]
+    return replace(balance, sign=-balance.sign).as_redispatch(usage, exposure, forecast_mw)
 
 
-def _row(problem: Problem, lead: int, reach: Reach, clipped_mw: Floats, move: Redispatch) -> Constraints:
-    """The row that a failing `move` shows the schedule to violate."""
+def _violated_cut(problem: Problem, lead: int, reach: Reach, clipped_mw: Floats, failed: Redispatch) -> Constraints:
+    """The cut that the schedule violates, from a `failed` redispatch."""
     system = problem.system
     lag_mw = (reach[0] - unit_limits(problem, lead, clipped_mw)[1])[system.uncertain_units]
     if lag_mw.max(initial=0) > SOLVER_MW / 10:
-        return ramp_down_cut(problem, move.constraints[:1], system.unit_sites[lag_mw.argmax()])
-    weight = move.multiplier / max(np.abs(move.multiplier @ move.constraints.usage).max() / _LARGEST_WEIGHT, 1)
-    return feasibility_cut(problem, move.constraints, weight, move.tightest_line or 0, reach, clipped_mw)
+        return ramp_down_cut(problem, failed.constraints[BALANCE : BALANCE + 1], system.unit_sites[lag_mw.argmax()])
+    weight = failed.multiplier / max(np.abs(failed.multiplier @ failed.constraints.usage).max() / _LARGEST_WEIGHT, 1)
+    return feasibility_cut(problem, failed.constraints, weight, failed.tightest_line or BALANCE, reach, clipped_mw)
 
 
 class RedispatchRanking(Ranking):
-    """Its scenarios are `clipped_errors`. The schedule's own rows keep no margin."""
+    """Ranks `clipped_errors` on the feasibility cuts. The schedule's own constraints have no margin."""
 
     def __init__(self, problem: Problem, scenarios: Scenarios, depth: int) -> None:
         certain = np.zeros(scenarios.errors_mw.shape[1:], dtype=bool)
@@ -127,27 +125,25 @@ class RedispatchMargins(ScenarioMargins):
     ranking: RedispatchRanking
 
     def violated(self, schedule: Solution) -> Constraints | None:
-        """For each look-ahead interval, the row of its first failing scenario."""
+        """For each look-ahead interval, the cut from its first failing scenario, once no line is overloaded."""
         ranking, found = self.ranking, []
         if (lines := ranking.forecast.violated(schedule)) is not None:
             return lines
         for lead in range(self.problem.horizon - 1):
             reach, examined = reach_of(schedule, lead), self._unexplained(schedule, lead)
-            for scenario, move in ranking.checker.failures(schedule, ranking.scenarios, lead, examined, SOLVER_MW):
+            for scenario, failed in ranking.checker.failures(schedule, ranking.scenarios, lead, examined, SOLVER_MW):
                 clipped_mw = ranking.scenarios.errors_mw[scenario, lead]
-                row = _row(self.problem, lead, reach, clipped_mw, move)
-                if row.exposure[0] @ clipped_mw > row.headroom_of(schedule)[0] + SOLVER_MW / 2:
-                    found.append(row)
+                cut = _violated_cut(self.problem, lead, reach, clipped_mw, failed)
+                if cut.exposure[0] @ clipped_mw > cut.headroom_of(schedule)[0] + SOLVER_MW / 2:
+                    found.append(cut)
                     break
         return Constraints.join(found) if found else None
 
     def _unexplained(self, solution: Solution, lead: int) -> Ints:
-        """The kept scenarios, less those that fail by a row which the least-violation program already has."""
+        """The kept scenarios, except those that violate a cut which the least-violation LP already holds."""
         constraints = solution.constraints
         breached = constraints.is_redispatch & (constraints.interval == lead + 1)
         breached &= solution.margin_mw - solution.headroom_mw > SOLVER_MW / 4
-        failing = (
-            constraint_errors(self.ranking.scenarios, constraints[breached])
-            > solution.headroom_mw[breached] + SOLVER_MW / 4
-        )
+        error_mw = constraint_errors(self.ranking.scenarios, constraints[breached])
+        failing = error_mw > solution.headroom_mw[breached] + SOLVER_MW / 4
         return np.flatnonzero(self.kept & ~failing.any(axis=1))

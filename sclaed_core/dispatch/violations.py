@@ -7,15 +7,15 @@ import numpy as np
 from sclaed_core.arrays import Floats, Ints
 from sclaed_core.dispatch.constraints import ConstraintIds, ExposedConstraints, adequacy
 from sclaed_core.dispatch.problem import VIOLATION_MW, Problem
-from sclaed_core.dispatch.ranking import TIE_DIGITS
-from sclaed_core.dispatch.screening import Envelope, least_headroom, suspects
+from sclaed_core.dispatch.ranking import EQUAL_DIGITS
+from sclaed_core.dispatch.screening import least_headroom, scenario_envelope, suspects
 from sclaed_core.risk.estimate import Cause, Validation
 from sclaed_core.uncertainty.scenarios import Scenarios
 
-_ROWS_AT_ONCE = 256
+_BLOCK = 256  # constraints examined at once
 
 
-def _ends(problem: Problem, dispatches: Sequence[Floats]) -> tuple[Floats, Floats]:
+def _monitored_range(problem: Problem, dispatches: Sequence[Floats]) -> tuple[Floats, Floats]:
     low = high = problem.monitored_mw(dispatches[0])
     for monitored_mw in map(problem.monitored_mw, dispatches[1:]):
         low, high = np.minimum(low, monitored_mw), np.maximum(high, monitored_mw)
@@ -25,17 +25,17 @@ def _ends(problem: Problem, dispatches: Sequence[Floats]) -> tuple[Floats, Float
 def excesses(
     problem: Problem, scenarios: Scenarios, dispatches: Sequence[Floats], above_mw: float
 ) -> Iterator[tuple[int, ExposedConstraints, Ints, Ints, Floats]]:
-    """Every error that passes its headroom by `above_mw`, in batches: the dispatch's position and some
-    rows, then for each such error its place among those, its scenario and the MW.
+    """Every error that exceeds a constraint's headroom by more than `above_mw`, in batches.
 
-    The scenarios are multiplied once for all dispatches, and only on rows that they could violate.
+    A batch is a dispatch's position, some constraints, and for each error its constraint's place, scenario and excess.
+    The errors are worked out once for all dispatches, and only on constraints that they could violate.
     """
-    system, (low, high) = problem.system, _ends(problem, dispatches)
-    found = suspects(system, low, high, Envelope(system.exposure, scenarios.largest_mw, scenarios), -above_mw)
+    system, (low, high) = problem.system, _monitored_range(problem, dispatches)
+    found = suspects(system, low, high, scenario_envelope(system, scenarios), -above_mw)
     found = ConstraintIds.join([adequacy(problem), found])
     found = found[found.interval > 0]
-    for first in range(0, len(found), _ROWS_AT_ONCE):
-        constraints = found[first : first + _ROWS_AT_ONCE].exposed(problem)
+    for first in range(0, len(found), _BLOCK):
+        constraints = found[first : first + _BLOCK].exposed(problem)
         least = least_headroom(constraints, low, high) + above_mw
         passing = []
         for lead, where, weights in constraints.by_lead():
@@ -63,8 +63,8 @@ def validate(problem: Problem, scenarios: Scenarios, dispatches: Sequence[Floats
     for position, constraints, place, scenario, excess in excesses(problem, scenarios, dispatches, VIOLATION_MW):
         on_line = constraints.is_line[place]
         found[position] = [
-            _worst(np.append(seen, scenario[mine]), np.append(worst, excess[mine])) if mine.any() else (seen, worst)
-            for (seen, worst), mine in zip(found[position], (~on_line, on_line), strict=True)
+            _worst(np.append(seen, scenario[kind]), np.append(worst, excess[kind])) if kind.any() else (seen, worst)
+            for (seen, worst), kind in zip(found[position], (~on_line, on_line), strict=True)
         ]
     return [
         Validation(
@@ -78,7 +78,7 @@ def validate(problem: Problem, scenarios: Scenarios, dispatches: Sequence[Floats
 
 
 def constraint_errors(scenarios: Scenarios, constraints: ExposedConstraints) -> Floats:
-    """(scenarios, rows): the error that reaches each row. On an adequacy row it is the net error."""
+    """(scenarios, constraints): the error that reaches each constraint. For adequacy it is the net error."""
     errors = np.zeros((len(scenarios), len(constraints)))
     for lead, where, weights in constraints.by_lead():
         for start, values in scenarios.project(lead, weights):
@@ -90,7 +90,5 @@ def errors_repeat(scenarios: Scenarios, constraints: ExposedConstraints) -> bool
     """Whether two scenarios put the same error on one of `constraints`, which the two-sided bounds rule out."""
     if scenarios.continuous:
         return False
-    sorted_errors = (
-        np.sort(constraint_errors(scenarios, constraints[row : row + 1]).ravel()) for row in range(len(constraints))
-    )
-    return any((np.diff(errors) <= 10.0**-TIE_DIGITS).any() for errors in sorted_errors)
+    each = (constraint_errors(scenarios, constraints[place : place + 1]).ravel() for place in range(len(constraints)))
+    return any((np.diff(np.sort(errors)) <= 10.0**-EQUAL_DIGITS).any() for errors in each)

@@ -10,7 +10,7 @@ from scipy.sparse.linalg import SuperLU, splu
 from sclaed_core.arrays import Floats
 
 # SciPy frees a factorisation only on the thread that made it, and a server's threads come and go.
-# So one lasting thread makes theirs, and holds the last reference to each.
+# So one long-lived thread factorises for them, and holds the last reference to each factorisation.
 _keeper = ThreadPoolExecutor(1, thread_name_prefix="sclaed-factors")
 _kept: list[tuple["weakref.ref[Factor]", SuperLU]] = []
 

@@ -11,35 +11,35 @@ from sclaed_core.grid.factor import Factor
 from sclaed_core.grid.grid import Grid
 from sclaed_core.grid.network import Network
 
-ROUNDING = 1e-11  # in a PTDF entry that is truly 0
-_KEPT_VALUES = 500_000
-_DENSE_VALUES = 20_000  # up to which a product is quicker than a sparse solve
+ROUNDING = 1e-11  # a smaller PTDF entry is rounding error, and is taken as 0
+_CACHED_VALUES = 500_000
+_DENSE_VALUES = 20_000  # up to this many PTDF entries, a dense product is quicker than a sparse solve
 
 
-def balancing_shares(grid: Grid, balancing: str, resting: tuple[int, ...] = ()) -> Floats:
-    """The share of any imbalance that each bus absorbs. Farms, stores and the `resting` units take none."""
+def balancing_shares(grid: Grid, balancing: str, sometimes_off: tuple[int, ...] = ()) -> Floats:
+    """The share of any imbalance that each bus absorbs. Farms, stores and units `sometimes_off` take none."""
     shares = np.zeros(grid.network.bus_count)
     if balancing == "reference":
         shares[grid.network.reference] = 1.0
         return shares
     size_mw = np.where(grid.units.renewable, 0.0, grid.units.max_mw.clip(min=0))
-    size_mw[[*grid.units.stores, *resting]] = 0
+    size_mw[[*grid.units.stores, *sometimes_off]] = 0
     np.add.at(shares, grid.units.bus, size_mw)
     if shares.sum() <= 0:
-        throughout = " that system.commitment runs through the whole horizon" if resting else ""
+        throughout = " that runs through the whole horizon" if sometimes_off else ""
         raise InputError(
             f"{grid.name} has no unit other than wind and solar{throughout} to share an imbalance. "
-            'Set system.balancing = "reference".'
+            "Balance at the reference bus instead."
         )
     return shares / shares.sum()
 
 
-def with_rows(kept: dict[int, Floats], lines: Ints, make: Callable[[Ints], Floats], most: int) -> dict[int, Floats]:
-    """`kept` with a row for each of `lines`, or those alone if it would pass `most`. Threads may share `kept`."""
-    new = [line for line in lines.tolist() if line not in kept]
-    if new and len(kept) + len(new) > most:
-        kept, new = {}, lines.tolist()
-    return kept | dict(zip(new, make(np.array(new)), strict=True)) if new else kept
+def with_rows(cache: dict[int, Floats], lines: Ints, make: Callable[[Ints], Floats], most: int) -> dict[int, Floats]:
+    """`cache` with a row for each of `lines`, emptied first if it would exceed `most` rows. Threads may share it."""
+    new = [line for line in lines.tolist() if line not in cache]
+    if new and len(cache) + len(new) > most:
+        cache, new = {}, lines.tolist()
+    return cache | dict(zip(new, make(np.array(new)), strict=True)) if new else cache
 
 
 class DcFlows:
@@ -55,7 +55,7 @@ class DcFlows:
             shape=(len(lines), network.bus_count),
         )
         self._shares = shares
-        self._kept: dict[int, Floats] = {}
+        self._cache: dict[int, Floats] = {}
         self._free = np.delete(np.arange(network.bus_count), network.reference)
         self._angle_to_flow = (sparse.diags_array(network.susceptance) @ incidence)[:, self._free].tocsr()
         laplacian = (incidence[:, self._free].T @ self._angle_to_flow).tocsc()
@@ -83,7 +83,7 @@ class DcFlows:
         rows[:, self._free] = self._factor.solve(self._angle_to_flow[lines].toarray().T).T
         return rows - (rows @ self._shares)[:, None]
 
-    def kept_rows(self, lines: Ints) -> list[Floats]:
-        """As `ptdf_rows`, remembered: the same few lines bind run after run."""
-        self._kept = kept = with_rows(self._kept, lines, self.ptdf_rows, _KEPT_VALUES // len(self._shares))
-        return [kept[line] for line in lines.tolist()]
+    def cached_rows(self, lines: Ints) -> list[Floats]:
+        """As `ptdf_rows`, but cached, because the same few lines bind run after run."""
+        self._cache = cache = with_rows(self._cache, lines, self.ptdf_rows, _CACHED_VALUES // len(self._shares))
+        return [cache[line] for line in lines.tolist()]

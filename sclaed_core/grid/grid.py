@@ -45,9 +45,9 @@ class Grid:
 
     @cached_property
     def sites(self) -> dict[str, str]:
-        """Every accepted name, by `name_key`, to its site: gen_N, load_B, area_N or load.
+        """Maps every accepted name, as a `name_key`, to its site: gen_N, load_B, area_N or load.
 
-        Idle units are included, since a table may list them. A name that two units share is not.
+        Idle units are included, since a table may list them. A name that two units share is left out.
         """
         units = self.named_rows
         owners: dict[str, list[int]] = {}

@@ -31,7 +31,7 @@ class Network:
     schematic: bool = False
     short_term_mw: Floats | None = None  # (lines,) the rating after an outage; NaN where the case has none
     bus_kv: Floats | None = None  # (buses,) nominal voltage; 0 where the case has none
-    kept_titles: tuple[str, ...] | None = None  # (lines,) so that opening a circuit does not renumber its twin
+    kept_titles: tuple[str, ...] | None = None  # (lines,) so that opening a circuit does not renumber a parallel one
 
     @property
     def bus_count(self) -> int:
@@ -59,7 +59,7 @@ class Network:
 
     @cached_property
     def bus_titles(self) -> list[str]:
-        """As people call them, with the number where others share the name."""
+        """Each bus as people call it, with its number if other buses share its name."""
         sharing = Counter(self.place_names)
         return [
             f"bus {number}" if not place else place if sharing[place] == 1 else f"{place} (bus {number})"
@@ -68,7 +68,7 @@ class Network:
 
     @cached_property
     def line_titles(self) -> tuple[str, ...]:
-        """As people call them, for tables and sentences. JSON keeps `line_label`, which programs read."""
+        """Each line as people call it, for tables and sentences. JSON keeps `line_label`, which programs read."""
         if self.kept_titles is not None:
             return self.kept_titles
         places = [place or title for place, title in zip(self.place_names, self.bus_titles, strict=True)]

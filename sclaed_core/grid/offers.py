@@ -22,7 +22,7 @@ class Offers:
     start_mw: Floats  # (pieces,)
     end_mw: Floats  # (pieces,)
     no_load: Floats  # (units,) $/h where the first piece meets 0 MW
-    polynomials: Floats  # (terms, units) the curves that the pieces stand for, highest power first; 0 for the others
+    polynomials: Floats  # (terms, units) the curves that the pieces approximate, highest power first; 0 if exact
 
     def fill(self, output_mw: Floats) -> Floats:
         """Split (..., units) outputs into (..., pieces), cheapest first, so that they sum back."""
@@ -33,7 +33,7 @@ class Offers:
         return np.where(np.isfinite(self.start_mw), self.start_mw, 0.0)
 
     def cost_per_hour(self, output_mw: Floats) -> Floats:
-        """(..., units) for as many outputs."""
+        """(..., units) $/h at (..., units) outputs, no-load cost included."""
         return np.add.reduceat(self.fill(output_mw) * self.price, self.first_piece, axis=-1) + self.no_load
 
     def gap_per_hour(self, output_mw: Floats) -> Floats:
@@ -80,9 +80,7 @@ def linear_offers(units: Units, segments: int = 1) -> Offers:
     ]
     missing = [ids[i] for i, curve in enumerate(curves) if curve is None and not renewable[i]]
     if missing:
-        raise InputError(
-            f"There is no offer for {listing(missing)}. Give each a price in $/MWh in the units table's 'offer' column."
-        )
+        raise InputError(f"There is no offer for {listing(missing)}. Give each of these units an offer in $/MWh.")
     owner, prices, starts, ends, no_load = [], [], [], [], []
     for unit, (curve, low, high) in enumerate(zip(curves, units.floor_mw, units.max_mw, strict=True)):
         breaks, price, intercept = _pieces(curve or Piecewise((0, 1), (0, 0)), low, high, segments)
@@ -90,7 +88,7 @@ def linear_offers(units: Units, segments: int = 1) -> Offers:
             raise InputError(
                 f"The offer of {ids[unit]} is not convex: its price falls as output rises "
                 f"({listing([f'{p:.4g}' for p in price])} $/MWh). "
-                "Correct the case, or give the unit one price in the units table's 'offer' column."
+                "Correct its cost curve, or give the unit a single offer in $/MWh."
             )
         owner += [unit] * len(price)
         prices += price.tolist()

@@ -1,4 +1,4 @@
-"""Single line outages. With the same injections, the flow on a after losing b is f_a + LODF_ab f_b."""
+"""Line outages (N-1 contingencies). With the same injections, line a carries f_a + LODF_ab f_b once line b is out."""
 
 from collections.abc import Iterator
 from dataclasses import replace
@@ -20,7 +20,7 @@ def _flows(network: Network) -> DcFlows:
 
 
 def splitting(network: Network) -> Bools:
-    """The lines whose loss splits the grid: those on no loop, so that no phase shift drives a flow on them."""
+    """The lines whose outage splits the grid. They are on no loop, so no phase shift drives a flow on them."""
     shifts = np.random.default_rng(0).standard_normal((2, network.line_count))
     even = replace(network, susceptance=np.ones(network.line_count))
     return np.all([np.abs(_flows(replace(even, shift_rad=shift)).shift_flow_mw) < 1e-8 for shift in shifts], axis=0)
@@ -29,8 +29,8 @@ def splitting(network: Network) -> Bools:
 class Outages:
     """Finds every pair of a line and an outage that may overload, without holding all the factors.
 
-    Each line keeps the outages that move it most, and a bound on the rest. Where that bound does not
-    clear the line, its whole row of factors is worked out again, so no pair is ever dropped.
+    For each line it keeps the outages that change the flow most, and a bound on the effect of the rest. If that
+    bound cannot rule out an overload, all of the line's factors are worked out again, so no pair is ever missed.
     """
 
     def __init__(self, network: Network, listed: tuple[int, ...] | None) -> None:
@@ -42,8 +42,8 @@ class Outages:
         rated = network.rating_mw[np.isfinite(network.rating_mw)]
         self._usual_mw = np.minimum(network.rating_mw[self.secured], rated.max(initial=1))  # only orders the outages
         self._block = max(MAX_OUTAGE_BLOCK // max(network.line_count, network.bus_count), 1)
-        self._diverted = np.empty(len(self.secured))  # the share of a transfer along each that takes other paths
-        self._kept: dict[int, Floats] = {}
+        self._diverted = np.empty(len(self.secured))  # the share of a transfer between a line's ends on other paths
+        self._cache: dict[int, Floats] = {}
 
         near: Any = np.empty((network.line_count, 0), dtype=np.int32)
         factor: Any = np.empty((network.line_count, 0))
@@ -61,7 +61,7 @@ class Outages:
         self._most_mw = (np.abs(factor) * self._usual_mw[near]).max(axis=1, initial=0)
 
     def _columns(self, places: Ints) -> Floats:
-        """(lines, places) factors."""
+        """(lines, places) factors for the outages at `places` among `secured`."""
         network, outaged, each = self._network, self.secured[places], np.arange(len(places))
         transfer = np.zeros((len(places), network.bus_count))
         transfer[each, network.from_bus[outaged]] += 1
@@ -71,7 +71,7 @@ class Outages:
         if (singular := np.abs(diverted) < 1e-12).any():
             raise InputError(
                 f"Without {network.line_titles[outaged[singular][0]]} the network's reactances cancel, so its flows "
-                "are undefined. Check the branches with negative reactance, or leave it out of system.outages."
+                "are undefined. Check the branches with negative reactance, or leave that line out of the outages."
             )
         return flow.T / diverted
 
@@ -81,32 +81,30 @@ class Outages:
         return np.ascontiguousarray(rows)
 
     def _rows(self, lines: Ints) -> Floats:
-        """(lines, outages) factors. The latest are kept: one redispatch after another asks for the same few lines."""
-        self._kept = kept = with_rows(self._kept, lines, self._new_rows, self._block)
-        return np.array([kept[line] for line in lines.tolist()])
+        """(lines, outages) factors. They are cached, because each redispatch asks for the same few lines."""
+        self._cache = cache = with_rows(self._cache, lines, self._new_rows, self._block)
+        return np.array([cache[line] for line in lines.tolist()])
 
     def _factors(self, spare_mw: Floats, size_mw: Floats) -> Iterator[tuple[Ints, Ints, Floats]]:
-        """In blocks: lines, and the (lines, some) outages and factors that could use up their spare MW."""
+        """Blocks of lines, each with the outages that could use up a line's spare MW, and those outages' factors."""
         loading = (size_mw[self.secured] / self._usual_mw).max(initial=0)
-        whole = spare_mw < self._rest_mw * loading
-        lines = np.flatnonzero((spare_mw < self._most_mw * loading) & ~whole)
+        uncleared = spare_mw < self._rest_mw * loading
+        lines = np.flatnonzero((spare_mw < self._most_mw * loading) & ~uncleared)
         yield lines, self.secured[self._near[lines]], self._factor[lines]
-        for start in range(0, whole.sum(), self._block):
-            lines = np.flatnonzero(whole)[start : start + self._block]
+        for start in range(0, uncleared.sum(), self._block):
+            lines = np.flatnonzero(uncleared)[start : start + self._block]
             yield lines, np.broadcast_to(self.secured, (len(lines), len(self.secured))), self._rows(lines)
 
     def pairs(self, low_mw: Floats, high_mw: Floats, rating_mw: Floats) -> tuple[Ints, Floats, Ints, Floats]:
-        """The line, direction, outage and factor of each pair that passes its rating at some flows in a range."""
+        """The line, direction, outage and factor of each pair that can overload at flows within the range."""
         size, middle, half = np.maximum(high_mw, -low_mw), (high_mw + low_mw) / 2, (high_mw - low_mw) / 2
         spare, found = rating_mw - size, []
         for lines, outaged, factor in self._factors(spare, size):
             row, column = np.nonzero(np.abs(factor) * size[outaged] > spare[lines, None])
             line, outaged, factor = lines[row], outaged[row, column], factor[row, column]
             factor = np.where(np.abs(factor) < ROUNDING, 0.0, factor)
-            flow, room = (
-                middle[line] + factor * middle[outaged],
-                rating_mw[line] - half[line] - abs(factor) * half[outaged],
-            )
+            flow = middle[line] + factor * middle[outaged]
+            room = rating_mw[line] - half[line] - abs(factor) * half[outaged]
             for sign in (1.0, -1.0):
                 over = np.flatnonzero((sign * flow > room) & (line != outaged))
                 found.append((line[over], np.full(len(over), sign), outaged[over], factor[over]))

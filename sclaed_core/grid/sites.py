@@ -27,8 +27,8 @@ def load_shares(grid: Grid, site: str, buses: Ints) -> Floats:
     load = grid.network.load_mw[buses]
     if load.sum() <= 0:
         raise InputError(
-            f"'{site}' is shared out like the case's own load, but {grid.name} has none left there. "
-            "Give the load bus by bus, in load_B columns alone."
+            f"'{site}' is shared among buses in proportion to the case's load, but {grid.name} has no load left there. "
+            "Give all of the load bus by bus."
         )
     return load / load.sum()
 

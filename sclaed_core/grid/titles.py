@@ -8,7 +8,7 @@ _SHOUTED_WORD = re.compile(r"\b(MC)?([A-Z]*[AEIOUY][A-Z]*)\b")
 
 
 def _spoken(name: str) -> str:
-    if not any(letter.isalpha() for letter in name):  # a second number would be taken for the bus's own
+    if not any(letter.isalpha() for letter in name):  # it would be mistaken for the bus number
         return ""
     if name.isupper():
         return _SHOUTED_WORD.sub(lambda word: (word[1] or "").title() + word[2].title(), name)
@@ -16,7 +16,7 @@ def _spoken(name: str) -> str:
 
 
 def place_names(bus_names: Sequence[str]) -> list[str]:
-    """Each bus's place. Where nearly all names end in a count from 0 within its substation, that count goes."""
+    """Each bus's place. If nearly all names end in the bus's index within its substation, the index is dropped."""
     names = [" ".join(name.split()) for name in bus_names]
     stems = [name.rpartition(" ")[0] for name in names]
     sizes = Counter(stems)
@@ -27,7 +27,7 @@ def place_names(bus_names: Sequence[str]) -> list[str]:
 
 
 def line_words(start: str, end: str, start_kv: float, end_kv: float) -> tuple[str, str]:
-    """A line's title, and the word that numbers it among its twins."""
+    """A line's title, and the word that numbers it among parallel lines."""
     if start_kv and end_kv and start_kv != end_kv:
         place = start if start == end else f"{start} to {end}"
         return f"{place} transformer, {max(start_kv, end_kv):g}/{min(start_kv, end_kv):g} kV", "no."

@@ -46,7 +46,7 @@ def plain_price(curve: CostCurve | None) -> float:
 
 @dataclass(frozen=True)
 class Storage:
-    """Its unit's `max_mw` is the discharging power, and `min_mw` minus the charging power."""
+    """A store. Its unit's `max_mw` is the discharging power, and `min_mw` is the charging power as a negative MW."""
 
     energy_mwh: float
     initial_mwh: float

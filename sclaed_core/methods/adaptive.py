@@ -1,4 +1,4 @@
-"""An adaptive margin: a multiple of the errors' recent size, raised after a violation and eased otherwise.
+"""An adaptive margin: a multiple of the errors' recent size, raised after a violation and lowered otherwise.
 
 It promises a long-run rate on any sequence of errors. The idea is adaptive conformal inference (Gibbs
 and Candes, 2021); `Frequency` holds the update and its bound.
@@ -52,7 +52,7 @@ def adaptive(problem: Problem, known: list[Floats], frequency: Frequency) -> Poi
 
 
 def warmed(problem: Problem, known: list[Floats], earlier: Scenarios, epsilon: float) -> Frequency:
-    """Theta after the `earlier` scenarios, had adequacy and the lines that bind now always been at their margins."""
+    """Theta after replaying the `earlier` errors on adequacy and on the lines that bind now, each at its margin."""
     frequency, delay = Frequency(epsilon), problem.horizon - 1
     if not known or len(earlier) <= delay:
         return frequency
@@ -60,7 +60,7 @@ def warmed(problem: Problem, known: list[Floats], earlier: Scenarios, epsilon: f
     constraints = solution.constraints[(solution.tight | ~solution.constraints.is_line) & solution.constraints.reached]
     errors = constraint_errors(earlier, constraints)
 
-    # At each step, the mean of the two exponential averages of each row's error size.
+    # At each step, the mean of the two exponential averages of each constraint's error size.
     decay, scale = _decays(problem)[:, None], np.empty_like(errors)
     total, weight = np.zeros((2, len(constraints))), np.zeros((2, 1))
     for step, size in enumerate(np.abs(errors)):

@@ -37,12 +37,12 @@ def algorithm_1(
 
 
 def _certified(point: Point, path: DiscardPath, beta: float) -> Point:
-    """(10) needs the dispatch to violate every discarded scenario. The others go back, at no cost."""
+    """(10) needs the dispatch to violate every discarded scenario, so other removed scenarios go back, at no cost."""
     if point.infeasibility or not point.active:
         return point
     problem, scenarios, discards = path.problem, path.scenarios, path.discards
     net_error_mw = scenarios.errors_mw[list(point.removed)] @ problem.system.net_error
-    surplus_mw = point.solution.headroom_mw[1 : problem.horizon]
+    surplus_mw = point.solution.headroom_mw[point.solution.constraints.interval > 0]  # all are adequacy
     violated = (net_error_mw > surplus_mw + SOLVER_MW).any(axis=1)
     discarded = np.array(point.removed)[violated]
     k_known_beforehand = not discards.chosen_later and len(discarded) == discards.most

@@ -27,7 +27,7 @@ def wait_and_judge(path: DiscardPath, beta: float) -> Point:
     scenario_count, discards = len(path.scenarios), path.discards
     check_probability("beta", beta)
 
-    # 2. (11) gives a bound for each count of scenarios. It is worked out only for those that occur.
+    # 2. (11) gives a bound for each count of scenarios. It is worked out only for the counts that occur.
     def certified(point: Point, rule: str) -> Point:
         if point.counted is None or not point.active:
             return point
@@ -45,8 +45,8 @@ def wait_and_judge(path: DiscardPath, beta: float) -> Point:
         return replace(point, certificate=certificate)
 
     if discards.most:
-        # The paper does not discard here. (11) at the final support alone would be false, and holds at
-        # every scenario that was ever in a support. A stop that reads only that count spends no confidence.
+        # The paper does not discard here. (11) is false for the final support alone, but true for the count of
+        # scenarios that were ever in a support. A stopping rule that reads only this count costs no confidence.
         most_counted = posterior_support(scenario_count, discards.target, beta) if discards.target else None
         rule = "(11) at the {} scenarios that were in a support at any step"
         *earlier, last = (certified(point, rule) for point in path.walk(most_counted))

@@ -20,7 +20,7 @@ from sclaed_core.methods.point import Point
 from sclaed_core.uncertainty.scenarios import Errors, Scenarios
 
 REMOVAL_RULES = ("multiplier", "saving", "balanced")
-# Or a function of the support's errors and multipliers, in scenario order, that gives a position among them.
+# A rule's name, or a function that takes the support's errors and multipliers, in scenario order, and picks a position.
 Removal = str | Callable[[Floats, Floats], Any]
 Removed = tuple[int, ...]  # scenario positions, from 0
 
@@ -30,15 +30,15 @@ class Discards:
     """When discarding stops. A plain number k stands for `Discards(k)`."""
 
     most: int
-    chosen_later: bool = False  # every k up to `most` is offered, and each spends beta
-    satisfactory_cost: float | None = None  # stop at the first horizon cost that is no higher
-    target: float | None = None  # Algorithm 2 stops at the largest count at which (11) is within this epsilon
+    chosen_later: bool = False  # the user may pick any k up to `most`, so each k spends beta
+    satisfactory_cost: float | None = None  # stop once the horizon costs no more than this
+    target: float | None = None  # Algorithm 2 stops once it counts as many scenarios as (11) allows for this epsilon
 
 
 class DiscardPath:
-    """Every choice reads only scenarios that it counts, so those alone give the same path again.
+    """Every scenario that affects a removal is `counted`, so the counted scenarios alone give the same path again.
 
-    While the program is infeasible, the least-violation program says what to remove.
+    While the problem is infeasible, the least-violation LP decides what to remove.
     """
 
     def __init__(
@@ -53,7 +53,7 @@ class DiscardPath:
             raise InputError(f"discard is {most!r}. Give a whole number from 0 to {len(self.scenarios) - 1}.")
         if not (callable(removal) or removal in REMOVAL_RULES):
             raise InputError(f"removal is {removal!r}. Give a function, or one of {', '.join(REMOVAL_RULES)}.")
-        self.ranking: Ranking = self.rank(depth=self.discards.most + 2)
+        self.ranking: Ranking = self.rank(depth=most + 2)
         self.lp: DispatchLp = self.ranking.new_lp()
         self.counted: frozenset[int] = problem.start_counted or frozenset()
         self._reproducible: bool = problem.start_counted is not None
@@ -66,7 +66,7 @@ class DiscardPath:
         return Ranking(self.problem, self.scenarios, depth)
 
     def walk(self, most_counted: int | None = None) -> list[Point]:
-        """The dispatch for each k from 0 if k is chosen later, and else the last alone."""
+        """The last dispatch alone or, if k is chosen later, the dispatch for each k from 0."""
         points: list[Point] = []
         removed: Removed = ()
         point = self._solve(removed)
@@ -112,7 +112,7 @@ class DiscardPath:
         return Point(self.method, least, infeasibility, active=active)
 
     def reported(self, point: Point) -> Point:
-        """An infeasible step with its fallback, which is slower to find and decides no removal."""
+        """An infeasible step with its fallback dispatch, which is slow to find and so never decides a removal."""
         solution, infeasibility = self._relaxed.fallback(self.ranking.margins(point.removed))
         return replace(point, solution=solution, infeasibility=infeasibility, active=None)
 
@@ -131,13 +131,13 @@ class DiscardPath:
             return int(candidates[0])
         if self._removal == "saving":
             cost = np.array([self._trial((*removed, candidate), point) for candidate in candidates.tolist()])
-            return int(candidates[np.argmax(cost <= cost.min() + 1e-12 * abs(cost.min()))])  # a tie goes to the earlier
+            return int(candidates[np.argmax(cost <= cost.min() + 1e-12 * abs(cost.min()))])  # the earliest of equals
         return int(candidates[self._worth(point, removed).argmax()])
 
     def _worth(self, point: Point, removed: Removed) -> Floats:
-        """For each candidate, the sum of the multipliers of the rows that it sets.
+        """For each candidate, the sum of the multipliers of the constraints whose margin it sets.
 
-        The balanced rule weighs each by |margin| / (1 + n), where n removed scenarios already violate the row.
+        The balanced rule weights each by |margin| / (1 + n), where n removed scenarios violate the constraint.
         """
         assert point.active is not None
         solution, active, candidates = point.solution, point.active, point.active.candidates
@@ -151,9 +151,7 @@ class DiscardPath:
             setters = active.setters
         worth = solution.multiplier
         if self._removal == "balanced":
-            removed_mw = constraint_errors(
-                Scenarios(self.ranking.scenarios.errors_mw[list(removed)]), solution.constraints
-            )
+            removed_mw = constraint_errors(self.ranking.scenarios.among(list(removed)), solution.constraints)
             violating = (removed_mw > solution.headroom_mw + SOLVER_MW).sum(axis=0)
             worth = worth * np.abs(solution.margin_mw) / (1 + violating)
         return np.bincount(setters, worth[active.places], len(candidates)).astype(float)

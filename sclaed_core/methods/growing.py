@@ -17,7 +17,7 @@ class Stage:
     """One of the sample sizes tried on the way to the target."""
 
     scenarios: int
-    beta: float  # its share of the whole
+    beta: float  # this stage's share of beta
     support: int
     epsilon: float
 
@@ -35,7 +35,7 @@ def grow(
 ) -> tuple[Point, int, tuple[Stage, ...]]:
     """The last stage's dispatch, its S, and the stages. `solve` takes an S, and certifies at a stage's `beta`.
 
-    Each stage is the first that allows for the support last seen, beginning with `support`.
+    Stages that allow for less than the last support size are skipped. `support` is the size to assume at first.
     """
     stages = []
     for allowed in ladder:

@@ -1,4 +1,4 @@
-"""What every method returns: a dispatch, with what can be said of it."""
+"""What every method returns: a dispatch, with its certificate and measured risks."""
 
 import math
 from dataclasses import dataclass
@@ -17,7 +17,7 @@ ALGORITHM_1, ALGORITHM_2, TWO_STAGE = "a-priori", "a-posteriori", "two-stage"
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Point:
-    """One dispatch. If it is infeasible, it is the one that violates least, and has no certificate.
+    """One dispatch. If the problem is infeasible, it is the dispatch that violates least, with no certificate.
 
     Public: dispatch_mw, cost, certificate, infeasibility and status.
     """
@@ -29,7 +29,7 @@ class Point:
     frequency: Frequency | None = None  # the adaptive margin's promise
     violation_price: float | None = None
     room_up_mw: float | None = None  # the net error that reserve or two-stage dispatch holds room for
-    undeliverable_mw: float | None = None  # of the reserve rule's room up, behind lines
+    undeliverable_mw: float | None = None  # the reserve rule's room up that the lines cannot deliver
 
     # The two kinds of risk, where they have been measured.
     corrections: Validation | None = None  # the schedule needs a correction: the paper's violation

@@ -17,7 +17,7 @@ from sclaed_core.uncertainty.scenarios import Scenarios
 
 
 def priced(problem: Problem, scenarios: Scenarios, beta: float, prices: Sequence[float]) -> list[Point]:
-    """One dispatch per price. The complexity is the number of scenarios that it violates or touches."""
+    """One dispatch per price. The complexity is the number of scenarios that are violated or exactly met."""
     count, before = len(scenarios), problem.start_counted
     lp = PricedLp(problem, scenarios)
     solutions = [solution for price in prices if (solution := lp.solve_at(price))]
@@ -40,8 +40,8 @@ def priced(problem: Problem, scenarios: Scenarios, beta: float, prices: Sequence
         place, scenario, excess = place[reached], scenario[reached], excess[reached]
         touched[position].update(scenario.tolist())
         violated[position].update(scenario[excess > VIOLATION_MW].tolist())
-        tied = len(set(zip(place.tolist(), excess.tolist(), strict=True))) < len(place)
-        degenerate[position] = degenerate[position] or tied or errors_repeat(scenarios, constraints[np.unique(place)])
+        equal = len(set(zip(place.tolist(), excess.tolist(), strict=True))) < len(place)
+        degenerate[position] = degenerate[position] or equal or errors_repeat(scenarios, constraints[np.unique(place)])
 
     for position, point in enumerate(points):
         counted = before | touched[position]

@@ -1,7 +1,7 @@
 """The reserve rule, which operators use today: total room up and room down for a percentile of the need.
 
-The schedule is balanced and within the line limits at the forecast. The room ignores the lines, so some of it
-may be stranded behind them, and no theorem covers it. At coverage 1 with no lines it is two-stage dispatch.
+The schedule is balanced and within the line limits at the forecast. The room ignores the lines, so some reserve may
+be undeliverable. No theorem covers the rule. At coverage 1 with no lines, it equals two-stage dispatch.
 """
 
 import math
@@ -21,7 +21,7 @@ from sclaed_core.methods.point import Point
 from sclaed_core.methods.rivals import dispatched
 from sclaed_core.uncertainty.scenarios import Scenarios
 
-_TRIED_FOR_STRANDING = 5  # scenarios
+_DELIVERY_SCENARIOS = 5  # `undeliverable_mw` is a mean over this many
 
 
 def reserve(problem: Problem, scenarios: Scenarios, coverage: float) -> Point:
@@ -35,13 +35,13 @@ def reserve(problem: Problem, scenarios: Scenarios, coverage: float) -> Point:
 
 
 class _ReserveMargins(Margins):
-    """Each redispatch row's margin is the last of a ranking that is one deeper than the uncovered scenarios."""
+    """A cut's margin is its largest covered error. The ranking holds the uncovered errors, then that error."""
 
     def __init__(self, ranking: RedispatchRanking) -> None:
         super().__init__(ranking.problem, ranking.envelope)
         self._ranking, self._clipped_mw = ranking, ranking.scenarios.errors_mw
         self._balance = adequacy(self.problem).with_usage(self.problem)
-        self._made: dict[tuple[int, bytes], Constraints] = {}  # so that a row found again keeps its key
+        self._known_cuts: dict[tuple[int, bytes], Constraints] = {}  # so that a cut found again keeps its key
 
     def of(self, constraints: ExposedConstraints) -> Floats:
         return np.where(constraints.is_redispatch, self._ranking.top(constraints)[1][:, -1], 0.0)
@@ -49,7 +49,7 @@ class _ReserveMargins(Margins):
     def violated(self, schedule: Solution) -> Constraints | None:
         if (lines := self._ranking.forecast.violated(schedule)) is not None:
             return lines
-        found = [row for lead in range(self.problem.horizon - 1) for row in self._rows(lead, reach_of(schedule, lead))]
+        found = [cut for lead in range(self.problem.horizon - 1) for cut in self._cuts(lead, reach_of(schedule, lead))]
         if not found:
             return None
         constraints = Constraints.join(found).without(schedule.constraints)
@@ -60,33 +60,29 @@ class _ReserveMargins(Margins):
         """By scenario: the room that is lacking up, down, and for each unit to follow its available output down."""
         system, clipped_mw = self.problem.system, self._clipped_mw[:, lead]
         least, most = uncertain_range(self.problem, lead, reach, clipped_mw)
-        steady_least, steady_most = (np.delete(end, system.uncertain_units).sum() for end in reach)
-        load = (
-            self.problem.load_mw[lead + 1].sum()
-            + clipped_mw[:, system.load_sites] @ system.net_error[system.load_sites]
-        )
-        return load - steady_most - most.sum(axis=1), steady_least + least.sum(axis=-1) - load, least - most
+        certain_least, certain_most = (np.delete(end, system.uncertain_units).sum() for end in reach)
+        load_error = clipped_mw[:, system.load_sites] @ system.net_error[system.load_sites]
+        load = self.problem.load_mw[lead + 1].sum() + load_error
+        return load - certain_most - most.sum(axis=1), certain_least + least.sum(axis=-1) - load, least - most
 
-    def _rows(self, lead: int, reach: Reach) -> list[Constraints]:
+    def _cuts(self, lead: int, reach: Reach) -> list[Constraints]:
         problem, balance, place = self.problem, self._balance[lead + 1 : lead + 2], -self._ranking.depth
         up, down, lag = self._lacking_mw(lead, reach)
-        constraints = [
-            ramp_down_cut(problem, balance, site) for site in problem.system.unit_sites[lag.max(axis=0) > SOLVER_MW]
-        ]
+        lagging = problem.system.unit_sites[lag.max(axis=0) > SOLVER_MW]
+        cuts = [ramp_down_cut(problem, balance, site) for site in lagging]
         for sign, lacking in ((1.0, up), (-1.0, down)):
             scenario = np.argpartition(lacking, place)[place]
             if lacking[scenario] > SOLVER_MW:
-                constraints.append(
-                    feasibility_cut(problem, balance, np.array([sign]), 0, reach, self._clipped_mw[scenario, lead])
-                )
-        return [self._made.setdefault((lead, row.usage.tobytes() + row.exposure.tobytes()), row) for row in constraints]
+                clipped_mw = self._clipped_mw[scenario, lead]
+                cuts.append(feasibility_cut(problem, balance, np.array([sign]), 0, reach, clipped_mw))
+        return [self._known_cuts.setdefault((lead, cut.usage.tobytes() + cut.exposure.tobytes()), cut) for cut in cuts]
 
     def undeliverable_mw(self, solution: Solution) -> float:
-        """The load that the lines alone would shed in the next interval: a mean over the largest covered needs."""
+        """The load shed in the next interval because of the lines alone, as a mean over the largest covered needs."""
         if not self.problem.has_lines or self.problem.horizon < 2:
             return 0.0
         reach, redispatch_lp = reach_of(solution, 0), RedispatchLp(self.problem, 0)
         lacking = self._lacking_mw(0, reach)[0]
-        tried = np.argsort(-lacking, kind="stable")[self._ranking.depth - 1 :][:_TRIED_FOR_STRANDING]
+        tried = np.argsort(-lacking, kind="stable")[self._ranking.depth - 1 :][:_DELIVERY_SCENARIOS]
         shed = np.array([redispatch_lp.solve(reach, self._clipped_mw[scenario, 0]).shed_mw.sum() for scenario in tried])
         return float((shed - lacking[tried].clip(min=0)).clip(min=0).mean().round(6))

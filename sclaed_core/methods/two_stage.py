@@ -1,6 +1,7 @@
 """Two-stage dispatch: the cheapest schedule that can be redispatched in every kept scenario.
 
-Each scenario allows a convex set of schedules, so Algorithm 2's certificate applies, and covers failure.
+Each scenario allows a convex set of schedules, so Algorithm 2's certificate applies. The risk that it
+bounds is that an error cannot be corrected.
 """
 
 from bisect import bisect_left
@@ -22,7 +23,7 @@ from sclaed_core.methods.discarding import DiscardPath, Discards, Removal, Remov
 from sclaed_core.methods.point import TWO_STAGE, Point
 from sclaed_core.uncertainty.scenarios import Errors
 
-_MOST_TRIED = 30  # scenarios that are solved alone, to name those that nothing can cover
+_MOST_TRIED = 30  # scenarios that are solved alone, to name those that no schedule can cover
 
 
 def two_stage(
@@ -33,7 +34,7 @@ def two_stage(
 
 
 class _TwoStagePath(DiscardPath):
-    """While the program is infeasible, the first scenario that makes it so is removed."""
+    """While the problem is infeasible, each step removes the first scenario that makes it infeasible."""
 
     ranking: RedispatchRanking
 
@@ -57,7 +58,7 @@ class _TwoStagePath(DiscardPath):
         return cache(lambda scenario: self._coverable([scenario]))
 
     def _conflict(self, removed: Removed) -> list[int]:
-        """The earliest kept scenarios that no schedule covers together, none of them spare; the latest first."""
+        """The earliest kept scenarios that no schedule covers together: a minimal set, listed latest first."""
         kept = np.flatnonzero(self.ranking.margins(removed).kept).tolist()
         conflict: list[int] = []
         while kept and self._coverable(conflict):
@@ -68,10 +69,10 @@ class _TwoStagePath(DiscardPath):
             del kept[last:]
         return conflict
 
-    def _hopeless(self, least: Solution, removed: Removed) -> tuple[list[int], bool]:
-        """Scenarios that no schedule covers even alone, and whether those are all. Each fails after `least` too."""
-        ranking, kept = self.ranking, np.flatnonzero(self.ranking.margins(removed).kept)
-        leads = range(self.problem.horizon - 1)
+    def _uncoverable(self, least: Solution, removed: Removed) -> tuple[list[int], bool]:
+        """Scenarios that no schedule covers even alone, and whether all were found. They all fail after `least`."""
+        ranking, leads = self.ranking, range(self.problem.horizon - 1)
+        kept = np.flatnonzero(ranking.margins(removed).kept)
         failures = (ranking.checker.failures(least, ranking.scenarios, lead, kept) for lead in leads)
         failing = {scenario for found in failures for scenario, _ in islice(found, _MOST_TRIED + 1)}
         tried = sorted(failing)[:_MOST_TRIED]
@@ -83,7 +84,7 @@ class _TwoStagePath(DiscardPath):
         return Point(self.method, *relaxed.fallback(self.ranking.forecast))
 
     def infeasible(self, removed: Removed) -> Point:
-        return self._at_the_forecast  # no removal reads it
+        return self._at_the_forecast  # a placeholder: `next_removed` does not read this dispatch
 
     def reported(self, point: Point) -> Point:
         if not self._coverable([]):
@@ -91,10 +92,10 @@ class _TwoStagePath(DiscardPath):
         relaxed, removed = LeastViolationLp(self.ranking.problem, balanced=True), point.removed
         relaxed.lp.hold(self.lp.constraints[self.lp.constraints.is_redispatch])
         least, infeasibility = relaxed.fallback(self.ranking.margins(removed))
-        hopeless, complete = self._hopeless(least, removed)
-        named = scenario_numbers(hopeless or self._conflict(removed))
+        uncoverable, complete = self._uncoverable(least, removed)
+        named = scenario_numbers(uncoverable or self._conflict(removed))
         which = f"{'scenario' if len(named) == 1 else 'scenarios'} {listing(named, 8)}"
-        if hopeless:
+        if uncoverable:
             about = f"No schedule has a redispatch in {which}{'' if complete else ', and perhaps in others'}."
         else:
             about = f"No one schedule has a redispatch in each of {which}."

@@ -15,11 +15,11 @@ class Certificate:
     covers: str  # "adequacy" or "adequacy and lines", with any outages; or a redispatch within those
     epsilon: float
     beta: float
-    choices: int  # outcomes that could have been reported instead; each spends beta
+    choices: int  # how many dispatches could have been reported; each spends beta
     rule: str
     scenarios: int
     complexity: int  # the count that entered the bound
-    support: tuple[int, ...] = ()  # scenario rows, from 1
+    support: tuple[int, ...] = ()  # scenario numbers, from 1
     discarded: tuple[int, ...] = ()
     two_sided: tuple[float, float] | None = None  # a separate statement, at the same confidence
     assumption: str = ASSUMPTION
@@ -31,7 +31,7 @@ class Certificate:
 
     @property
     def says_something(self) -> bool:
-        """A bound of 100%, or one with no confidence left, is true and is no guarantee."""
+        """A bound of 100%, or one with no confidence left, is true but guarantees nothing."""
         return self.epsilon < 1 and self.confidence > 0
 
     @property
@@ -39,7 +39,7 @@ class Certificate:
         return max(0.0, 1 - self.choices * self.beta)
 
     def sharing_beta(self, a_priori: bool) -> "Certificate":
-        """With beta divided among the choices: the confidence is 1 - beta, and epsilon a little larger."""
+        """A copy with beta divided among the choices. Its confidence is 1 - beta, and its epsilon a little larger."""
         if self.choices == 1:
             return self
         beta, discards = self.beta / self.choices, len(self.discarded)
@@ -55,8 +55,8 @@ class Certificate:
 class Frequency:
     """A long-run rate of violation that holds on any sequence of errors. It says nothing of one interval.
 
-    A margin is exp(theta) times the errors' recent size. Each outcome moves theta by STEP x (violated -
-    epsilon), within 0 and TOP, so the moves add up to `most_violations`.
+    A margin is exp(theta) times the errors' recent size. Each outcome adds STEP x (violated - epsilon) to theta,
+    which is kept within 0 and TOP. Summing these changes shows that the violations never exceed `most_violations`.
     """
 
     STEP, FIRST, TOP = 0.05, math.log(3), math.log(12)
@@ -64,10 +64,10 @@ class Frequency:
     epsilon: float
     theta: float = FIRST
     theta_start: float = FIRST
-    saturation: float = 0.0  # C: what TOP has clipped, over STEP
-    steps: int = 0  # whose outcome is known
+    saturation: float = 0.0  # C: theta's total overshoot above TOP, divided by STEP
+    steps: int = 0  # intervals whose outcome is known
     violations: int = 0
-    pending: tuple[tuple[int, bool], ...] = ()  # outcomes not yet known, each with the row at which it will be
+    pending: tuple[tuple[int, bool], ...] = ()  # (the interval in which an outcome becomes known, violated)
 
     @property
     def multiple(self) -> float:
@@ -82,12 +82,12 @@ class Frequency:
     def most_violations(self) -> float:
         return self.epsilon * self.steps + self.allowance
 
-    def expecting(self, row: int, violated: bool) -> "Frequency":
-        return replace(self, pending=(*self.pending, (row, violated)))
+    def expecting(self, interval: int, violated: bool) -> "Frequency":
+        return replace(self, pending=(*self.pending, (interval, violated)))
 
-    def at(self, row: float) -> "Frequency":
-        """Having learnt from every outcome that is known by `row`."""
-        theta, saturation, known = self.theta, self.saturation, [out for due, out in self.pending if due <= row]
+    def at(self, interval: float) -> "Frequency":
+        """The state after learning every outcome that is known by `interval`."""
+        theta, saturation, known = self.theta, self.saturation, [out for due, out in self.pending if due <= interval]
         for violated in known:
             theta += self.STEP * (violated - self.epsilon)
             theta, saturation = min(max(theta, 0), self.TOP), saturation + max(theta - self.TOP, 0) / self.STEP

@@ -18,7 +18,7 @@ def clopper_pearson(count: int, samples: int) -> tuple[float, float]:
 
 @dataclass(frozen=True)
 class Cause:
-    """The scenarios that violate one kind of row, and by how much at their worst row."""
+    """The scenarios that violate one kind of constraint, with the mean and largest of their worst violations."""
 
     violations: int
     mean_mw: float
@@ -51,13 +51,13 @@ class RedispatchCheck:
 
     samples: int
     failures: int
-    mean_mw: float  # of the failures: the least shed plus spilled, in each one's worst interval
+    mean_mw: float  # a mean over the failures of the MW shed plus spilled in the worst interval
     worst_mw: float
-    unserved_mwh: float  # a mean over all samples, of the whole look-ahead
-    next_unserved_mwh: float  # of that, in the first look-ahead interval
+    unserved_mwh: float  # over the whole look-ahead, as a mean over all samples
+    next_unserved_mwh: float  # the same for the first look-ahead interval alone
     spilled_mwh: float
     causes: dict[str, int]  # "ramps", "capacity" or a line, the commonest first
-    worst_draws: tuple[int, ...]  # rows from 1, the largest failure first
+    worst_draws: tuple[int, ...]  # scenario numbers from 1, the largest failure first
     as_validation: Validation = field(repr=False)
     unserved_by_draw: dict[int, float] = field(repr=False)  # MWh for each failure, by position from 0
 

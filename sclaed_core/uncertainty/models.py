@@ -1,4 +1,4 @@
-"""Seeded error models. All three have mean 0 and the same standard deviation at each site."""
+"""Seeded error models: independent, correlated and heavy-tailed. All have mean 0 and the same standard deviations."""
 
 from dataclasses import dataclass
 
@@ -27,7 +27,7 @@ class ModelSource:
     stream: tuple[int, ...]  # separates the intervals and redraws of one seed
     samples: int  # for validation
     holdout_mw: Floats | None = None  # validates instead of fresh draws
-    added: int = 0  # the last sites, which draw apart so that the others keep their errors
+    added: int = 0  # how many of the last sites have their own streams, so that adding them changes no other error
 
     @property
     def available(self) -> None:

@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -13,14 +14,14 @@ from sclaed_core.size_limits import MAX_ERROR_VALUES, MAX_SCENARIOS
 
 # Scenarios are drawn and multiplied this many at a time, so that no temporary grows with S.
 CHUNK = 2048
-_KEPT_VALUES = 500_000
+_CACHED_VALUES = 500_000
 
 
 def check_size(count: int, values_each: int) -> None:
     if count > MAX_SCENARIOS:
         raise InputError(
             f"This needs {count:,} scenarios, over the limit of {MAX_SCENARIOS:,}. "
-            "Raise method.epsilon or lower method.scenarios."
+            "Raise the risk target, or ask for fewer scenarios."
         )
     if count * values_each > MAX_ERROR_VALUES:
         raise InputError(
@@ -44,11 +45,14 @@ class Moments:
 @dataclass(frozen=True, eq=False)
 class Scenarios:
     errors_mw: Floats  # (scenarios, T - 1, sites) actual minus forecast
-    continuous: bool = False  # whether they come from a law under which no two errors tie
+    continuous: bool = False  # whether they come from a distribution in which no two errors are equal
     _projected: dict[tuple[int, bytes], Floats] = field(default_factory=dict, init=False, repr=False)
 
     def __len__(self) -> int:
         return len(self.errors_mw)
+
+    def among(self, positions: Any) -> "Scenarios":
+        return Scenarios(self.errors_mw[positions], self.continuous)
 
     @cached_property
     def largest_mw(self) -> Floats:
@@ -57,16 +61,16 @@ class Scenarios:
         return np.maximum(errors.max(axis=0, initial=0), -errors.min(axis=0, initial=0)).astype(float)
 
     def project(self, lead: int, weights: Floats) -> Iterator[tuple[int, Floats]]:
-        """Chunk by chunk, the first scenario's position and (rows, chunk) weighted sums of errors."""
-        keys, kept = [(lead, row.tobytes()) for row in weights], self._projected
-        new = [row for row, key in enumerate(keys) if key not in kept]
-        if not (keys and len(self) > CHUNK and (len(kept) + len(new)) * len(self) <= _KEPT_VALUES):
+        """Chunk by chunk, the first scenario's position, and (sums, chunk) errors summed with (sums, sites) weights."""
+        keys, cache = [(lead, row.tobytes()) for row in weights], self._projected
+        new = [row for row, key in enumerate(keys) if key not in cache]
+        if not (keys and len(self) > CHUNK and (len(cache) + len(new)) * len(self) <= _CACHED_VALUES):
             yield from self._products(lead, weights)
             return
-        if new:  # the methods that share these scenarios ask for much the same rows
+        if new:  # the methods that share these scenarios ask for much the same sums
             values = np.hstack([chunk for _, chunk in self._products(lead, weights[new])])
-            kept.update(zip((keys[row] for row in new), values, strict=True))
-        yield 0, np.array([kept[key] for key in keys])
+            cache.update(zip((keys[row] for row in new), values, strict=True))
+        yield 0, np.array([cache[key] for key in keys])
 
     def prepare(self, by_lead: Iterable[tuple[int, object, Floats]]) -> Floats:
         """Work out now what a run will ask for: the sums under these weights, and `largest_mw`."""
@@ -79,7 +83,7 @@ class Scenarios:
             yield start, weights @ self.errors_mw[start : start + CHUNK, lead].astype(float, copy=False).T
 
     def extremes(self, lead: int, weights: Floats) -> tuple[Floats, Floats]:
-        """(rows,) the least and greatest weighted sum, in single precision."""
+        """(sums,) the least and greatest weighted sum, in single precision."""
         low, high, single = np.full(len(weights), np.inf), np.full(len(weights), -np.inf), weights.astype(np.float32)
         for start in range(0, len(self), CHUNK // 4):
             values = self.errors_mw[start : start + CHUNK // 4, lead].astype(np.float32, copy=False) @ single.T
@@ -97,7 +101,7 @@ Errors = ArrayLike | Scenarios  # what a method takes
 
 @dataclass(frozen=True, eq=False)
 class TableSource:
-    """A table's first rows train. A holdout table validates, or else the rows left over."""
+    """A table's first scenarios are for training. Validation uses a holdout table, or else the remaining scenarios."""
 
     errors_mw: Floats
     holdout_mw: Floats | None

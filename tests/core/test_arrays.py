@@ -186,10 +186,10 @@ def test_a_rule_must_return_a_position(place):
         core.algorithm_2(core.dispatch_problem(**STAR), STAR_ERRORS, discard=1, removal=lambda *_: place)
 
 
-def test_a_row_that_highs_rejects_is_an_error_and_no_optimum():
+def test_a_constraint_that_highs_rejects_is_an_error_and_no_optimum():
     program = Program()
     columns = program.add_columns(np.ones(1), 0, 10)
-    with pytest.raises(core.InputError, match="rejected a row"):
+    with pytest.raises(core.InputError, match="rejected a constraint"):
         program.add_rows(1e16, np.inf, columns, np.array([[1e16]]))
 
 
@@ -200,7 +200,7 @@ def test_the_reserve_rule_by_hand(coverage, need):
     problem = core.dispatch_problem(**ONE_BUS | two_units)
     found = reserve(problem, problem.scenarios(np.random.default_rng(0).permutation(20)[:, None]), coverage)
     assert found.dispatch_mw[0] == pytest.approx([110 - need, need - 10])
-    assert (found.certificate, found.stranded_mw) == (None, 0)
+    assert (found.certificate, found.undeliverable_mw) == (None, 0)
 
 
 @settings(max_examples=40)
@@ -214,13 +214,13 @@ def test_the_reserve_rule_at_full_coverage_without_lines_is_two_stage(seed):
     assert found.dispatch_mw == pytest.approx(expected.dispatch_mw, abs=1e-5)
 
 
-def test_the_reserve_rule_counts_room_that_a_full_line_strands():
+def test_the_reserve_rule_counts_room_that_a_full_line_cannot_deliver():
     """The cheap unit has all the room that is needed, behind a line that it already fills."""
     arrays = {"offer": [10, 50], "min_mw": [0, 0], "max_mw": [500, 100], "unit_bus": [0, 1], "ramp_mw": [np.inf, 5]}
     arrays |= {"load_mw": [[0, 100]] * 2, "uncertain_buses": [1], "line_buses": [(0, 1)], "reactance": [1]}
     problem = core.dispatch_problem(**arrays, rating_mw=[100])
     found = reserve(problem, problem.scenarios([[20]] * 10), 1)
-    assert (*found.dispatch_mw[0], found.stranded_mw) == pytest.approx((100, 0, 15))
+    assert (*found.dispatch_mw[0], found.undeliverable_mw) == pytest.approx((100, 0, 15))
     assert core.two_stage(problem, [[20]]).dispatch_mw[0] == pytest.approx([85, 15])
 
 

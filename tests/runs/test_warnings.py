@@ -66,7 +66,7 @@ def test_priced_risk_past_its_limit_is_left_out_of_a_comparison(monkeypatch):
     assert result.certificate.choices == 10
     assert "left out" in day.warnings[0]
     assert list(day.totals.index) == ["scenario", "deterministic", "gaussian", "robust", "reserve"]
-    with pytest.raises(InputError, match="violation_price"):
+    with pytest.raises(InputError, match="violation price"):
         run(study.replace(name="priced"))
 
 

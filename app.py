@@ -8,7 +8,7 @@ from pages.parts import frame
 from pages.parts.settings.links import CONGESTION
 from sclaed.exports.report import parts
 
-# Each page's title, and the study that it starts when it is the first to be opened.
+# By menu group and script: the page's title, and the bundled study that it loads if a visitor opens it first.
 PAGES: dict[str, dict[str, tuple[str, str | None]]] = {
     "": {"trade_off": ("Risk and cost", "texas-ramping"), "congestion": (CONGESTION, "texas-congested")},
     "Operate": {
@@ -39,4 +39,5 @@ groups = {
     for group, pages in PAGES.items()
 }
 page = st.navigation(groups, position="top", expanded=True)
-frame.run(page, next(study for pages in PAGES.values() for title, study in pages.values() if title == page.title))
+default_studies = {title: study for pages in PAGES.values() for title, study in pages.values()}
+frame.run(page, default_studies[page.title])

@@ -1,1 +1,4 @@
-"""Measurements of speed and memory. This file keeps an installed package of the same name from hiding them."""
+"""Measurements of speed and memory.
+
+This file makes the folder a regular package, so that an installed package called `benchmarks` cannot hide it.
+"""

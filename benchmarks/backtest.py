@@ -1,4 +1,4 @@
-"""A closed-loop week of the seven released methods against the release, and memory from one week to ten."""
+"""A closed-loop backtest: one week's time against a fixed earlier commit, and the memory of ten weeks against one."""
 
 import io
 import os

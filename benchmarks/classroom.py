@@ -1,7 +1,7 @@
-"""Thirty visitors on one local server for a fixed time, speaking the browser's own protocol.
+"""Thirty simulated visitors use one local server for a fixed time, over the browser's WebSocket protocol.
 
-Three start a whole day again and again. The rest change the seed and check that every answer is
-the one for their own seed. Some leave in the middle of a run and come back as new visitors.
+Three of them run a whole day again and again. The others keep changing the seed, and each answer is checked against
+that seed's own result. Some leave in the middle of a run and come back as new visitors.
 """
 
 import asyncio
@@ -47,7 +47,9 @@ def _read(text: str, body: str) -> str:
 
 class Visitor:
     def __init__(self, socket: Any, page: str, log: Log) -> None:
-        self._socket, self._page, self._log = socket, page, log
+        self._socket = socket
+        self._page = page
+        self._log = log
 
     async def ask(self, seed: int) -> None:
         message = BackMsg()
@@ -95,7 +97,8 @@ async def _visit(local: Server, number: int, log: Log) -> None:
 
 
 async def _lesson(local: Server) -> Log:
-    log, process = Log(), psutil.Process(local.pid)
+    log = Log()
+    process = psutil.Process(local.pid)
     visits = [asyncio.create_task(_visit(local, number, log)) for number in range(VISITORS)]
     for _ in range(4 * SECONDS):
         await asyncio.sleep(0.25)
@@ -109,7 +112,7 @@ async def _lesson(local: Server) -> Log:
 
 
 def _expected(page: str, seed: int) -> str:
-    """What the page says to a lone visitor, in this process and so with no cache or job of the server's."""
+    """What the page says to a lone visitor. It is computed in this process, without the server's cache or jobs."""
     app = AppTest.from_file(ROOT / "app.py", default_timeout=120)
     app.query_params["seed"] = str(seed)
     app.switch_page(f"pages/{page}.py").run()
@@ -134,7 +137,7 @@ def figures() -> Iterator[Figure]:
         1.1,
         detail=f"{last:.0f} MB, {third:.0f} MB",
     )
-    waits = [waited for *_, waited in log.answers]  # with the first, when everyone arrives as the server starts
+    waits = [waited for *_, waited in log.answers]  # including the rush when the server starts
     yield ratio(
         f"95th percentile of the wait for a chart beside {LONG_JOBS} whole-day jobs, against the median",
         statistics.quantiles(waits, n=20)[-1],

@@ -1,4 +1,4 @@
-"""The live path against NumPy and against itself at other sizes. The grid is loaded; nothing else is kept."""
+"""A run's time against NumPy's and against runs of other sizes, and its memory. Only the loaded grid is cached."""
 
 from collections import deque
 from collections.abc import Callable, Iterator
@@ -13,6 +13,7 @@ CONGESTED = load_study("texas-congested")
 
 
 def certified(study: Study) -> Callable[[], object]:
+    """A function that runs the study, after a check that the run does give a certificate."""
     if not run(study).certificate:
         raise RuntimeError("A benchmark study has no certificate, so it would time the wrong work.")
     return partial(run, study)

@@ -11,6 +11,8 @@ from dataclasses import dataclass
 
 @dataclass(frozen=True)
 class Figure:
+    """One line of the report. `limit` is its target: an upper bound, or a lower bound if `at_least` is set."""
+
     work: str
     value: float
     unit: str
@@ -40,6 +42,7 @@ def seconds(*jobs: Callable[[], object], repeats: int = 15, warm_up: bool = True
 
 
 def ratio(work: str, ours: float, other: float, limit: float | None, faster: bool = False) -> Figure:
+    """Our time over the other time, or with `faster`, how many times faster ours is."""
     value = other / ours if faster else ours / other
     return Figure(work, value, "×", limit, faster, f"{ours:.3g} s against {other:.3g} s")
 

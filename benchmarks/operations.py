@@ -1,4 +1,4 @@
-"""Redispatch and outages against the plain run."""
+"""The time and memory that a redispatch check and N-1 outages add to a plain run."""
 
 from collections import deque
 from collections.abc import Iterator

@@ -1,4 +1,4 @@
-"""The live path against PyPSA, pandapower and the literal CVXPY form, once they agree on the cost."""
+"""Our solve time against PyPSA, pandapower and the literal CVXPY form, after a check that they agree on the cost."""
 
 import logging
 import time

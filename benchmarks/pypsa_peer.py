@@ -22,10 +22,11 @@ def _add_stores(model: Any, problem: Problem, buses: Any) -> None:
 
 
 def pypsa_solver(problem: Problem, whole: bool = True) -> Callable[[], Schedule | None]:
-    """Building the network is not timed; building and solving its LP is. None means infeasible.
+    """A function that solves the problem with PyPSA, and returns None if it is infeasible.
 
-    `whole` is PyPSA's usual `optimize`, which goes on to invert a dense matrix for the bus angles.
-    PyPSA keeps the same ratings after an outage, and takes one price a unit and no initial outputs here.
+    The PyPSA network is built beforehand, so only building and solving its LP is timed. With `whole`, the function
+    calls PyPSA's usual `optimize`, which also inverts a dense matrix for the bus angles. This model keeps the normal
+    ratings after an outage, gives each unit a single price, and has no initial outputs.
     """
     import pypsa
 
@@ -62,8 +63,8 @@ def pypsa_solver(problem: Problem, whole: bool = True) -> Callable[[], Schedule 
 
     def solve() -> Schedule | None:
         fresh, quiet = model.copy(), {"solver_name": "highs", "output_flag": False, "progress": False}
-        if system.outages and len(lost := system.outages.secured):
-            outages = pd.MultiIndex.from_arrays([kinds[lost].tolist(), lines[lost].tolist()])
+        if system.outages and len(secured := system.outages.secured):
+            outages = pd.MultiIndex.from_arrays([kinds[secured].tolist(), lines[secured].tolist()])
             fresh.optimize.optimize_security_constrained(branch_outages=outages, **quiet)
         elif whole:
             fresh.optimize(**quiet)

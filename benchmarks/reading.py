@@ -1,4 +1,4 @@
-"""Reading tables: ten times the rows against the time, for each kind of table. Nothing is cached."""
+"""How the time to read each kind of table grows with ten times the rows. Nothing is cached."""
 
 from collections.abc import Callable, Iterator
 from functools import partial

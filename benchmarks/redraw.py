@@ -1,4 +1,4 @@
-"""In Chromium: from moving a control to the redrawn chart, against a bare page, and the wait for a first chart."""
+"""Times in Chromium: a redraw after moving a control, against a bare page, and the wait for a first chart."""
 
 import statistics
 import time
@@ -18,7 +18,7 @@ _MOVES = (
     ("What if: a new result", "what_if?time=02:00", "time", "ArrowRight", ("network",), 3),
     ("Home: another k", "", "choose", "ArrowLeft", _PLOTS, 1.5),
 )
-# Times from the key press to the first frame in which every chart shows other data, or with `bar`, another k.
+# Measures from the key press to the first frame in which every chart shows new data or, with `bar`, has moved its bar.
 _STOPWATCH = """([keys, bar]) => {
   const seen = key => {
     const plot = document.querySelector(`.st-key-${key} .js-plotly-plot:has(.gtitle)`);
@@ -71,7 +71,7 @@ def _redraws(chromium: Browser) -> Iterator[Figure]:
 
 
 def _first_chart(chromium: Browser, link: str) -> float:
-    """As the first request of a new server and a new browser tab, so that nothing is cached."""
+    """The seconds until the first chart appears, on a new server and in a new browser tab so that nothing is cached."""
     with server() as local:
         start = time.perf_counter()
         page = _open(chromium, local.url(link))

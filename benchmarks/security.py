@@ -1,4 +1,4 @@
-"""Against PyPSA's security-constrained solve, on ever longer lists of outages until it passes five minutes."""
+"""Our N-1 dispatch against PyPSA's, on ever longer lists of outages until PyPSA takes more than five minutes."""
 
 import logging
 import multiprocessing
@@ -19,16 +19,18 @@ _LENGTHS = (25, 50, 100, 200, 400, 800, 1600)
 
 
 def _outages() -> list[str]:
-    """In a fixed random order. PyPSA has no emergency ratings, so those that need them are left out."""
+    """The lines to secure, in a fixed random order.
+
+    PyPSA has no emergency ratings, so any outage that is infeasible at the normal ratings is left out.
+    """
     system = run(CONGESTED.replace(outages="all", name="deterministic", samples=0)).problem.system
     assert system.outages
     network = system.grid.network
     lines = [network.line_name(line) for line in np.random.default_rng(0).permutation(system.outages.secured)]
     while (result := run(CONGESTED.replace(outages=lines))).infeasibility:
         solution = result.point.solution
-        unmet = solution.constraints.outaged[
-            (solution.margin_mw - solution.headroom_mw > 1e-8) & (solution.constraints.outaged >= 0)
-        ]
+        violated = solution.margin_mw - solution.headroom_mw > 1e-8
+        unmet = solution.constraints.outaged[violated & solution.constraints.after_outage]
         if not unmet.size:
             raise RuntimeError("The study is infeasible without any outage.")
         lines = [line for line in lines if line not in map(network.line_name, unmet)]

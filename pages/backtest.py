@@ -1,4 +1,4 @@
-"""The backtest: dollars paid against load lost, and promises against what a history did."""
+"""The Backtest page: each method's cost, lost load and measured risk over a history of forecasts and actuals."""
 
 from dataclasses import replace
 
@@ -12,7 +12,7 @@ from pages.parts.settings.sidebar import Sidebar, fold
 from sclaed.answers.backtest import MODELLED, QUESTION, backtest_answer
 from sclaed.runs.rolling.backtest import backtest_by_steps
 
-frame.enter()
+frame.ensure_app()
 sidebar = Sidebar(span="history")
 if not sidebar.inputs.history:
     show.headline(QUESTION, "A backtest replays a history of forecasts and actuals, and this study has none.")
@@ -22,31 +22,31 @@ if not sidebar.inputs.history:
     st.caption(f"{MODELLED} Choosing it changes the study on every page.")
     st.stop()
 
-sidebar.size()
+sidebar.risk_controls()
 with st.sidebar:
-    sidebar.show("lost_load_price")
+    sidebar.draw("lost_load_price")
     for key, day in zip(("first_date", "last_date"), sidebar.dates(), strict=True):
-        sidebar.show(key, day, values=sidebar.dates())
+        sidebar.draw(key, day, values=sidebar.dates())
 if (compared := fold("Methods and steps")).open:
     with compared:
-        sidebar.show("methods", (), placeholder="The usual rivals")
-        sidebar.show("violation_price")
-        sidebar.show("every")
-if not sidebar.peek("methods"):  # a listed method has its own discards
-    sidebar.discards()
-sidebar.more(without=("lost_load_price",))
+        sidebar.draw("methods", (), placeholder="The usual rivals")
+        sidebar.draw("violation_price")
+        sidebar.draw("every")
+if not sidebar.value_of("methods"):  # each method in that list names its own number of discards
+    sidebar.discard_controls()
+sidebar.folded_groups(without=("lost_load_price",))
 
-# The price changes no dispatch, so another one needs no new run.
+# The price of lost load changes no dispatch, so the run is cached without it and a new price needs no new run.
 unpriced = sidebar.study(lost_load_price=None)
-backtest, finished = work.so_far(
-    ("backtest", unpriced.identity), lambda: backtest_by_steps(unpriced), "Walking through the history"
+backtest, finished = work.result_so_far(
+    ("backtest", unpriced.identity), lambda: backtest_by_steps(unpriced), "Dispatching the history"
 )
 backtest = replace(backtest, study=sidebar.study())
 answer = backtest_answer(backtest)
 if finished:
     sidebar.lead(answer)
     show.body(answer, "backtest")
-    show.take_away(backtest)
+    show.result_downloads(backtest)
 else:
     sidebar.lead(replace(answer, sentence=f"Still running. {answer.sentence}"))
     show.charts(answer.charts, "backtest")

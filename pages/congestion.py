@@ -1,6 +1,6 @@
-"""The home page under Algorithm 2 with no discards, which `links.py` makes of a link to here."""
+"""The home page at /congestion. `links.py` reads a link to this address as Algorithm 2 with no discards."""
 
 from pages.parts import frame, home
 
-frame.enter()
+frame.ensure_app()
 home.draw()

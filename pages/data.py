@@ -1,4 +1,4 @@
-"""Your data: add files to the study, see what was understood, and take the result away."""
+"""The Your data page: add files to the study, see how they were read, and download the result."""
 
 import streamlit as st
 
@@ -6,7 +6,7 @@ from pages.parts import frame
 from pages.parts.display import show
 from pages.parts.server import work
 from pages.parts.settings.sidebar import Sidebar
-from pages.parts.your_data import adding, downloads, uploads
+from pages.parts.your_data import editing, operator_files, uploads
 from pages.parts.your_data.units_editor import units_editor
 from sclaed import InputError, Result
 from sclaed.answers import sentences
@@ -14,36 +14,40 @@ from sclaed.answers.answer import Answer, Table
 from sclaed.answers.preview import describe, first_rows
 from sclaed.study.inputs import load_inputs
 
-frame.enter()
-sidebar = Sidebar(budget="own")
-sidebar.size()
-sidebar.more()
-study = sidebar.base.replace(**{key: sidebar.values[key] for key in adding.BUILT_IN if key in sidebar.values})
+frame.ensure_app()
+sidebar = Sidebar(budget="if saved")
+sidebar.risk_controls()
+sidebar.folded_groups()
+study = sidebar.base.replace(**{key: sidebar.values[key] for key in editing.READING_KEYS if key in sidebar.values})
 inputs = load_inputs(study)
 
-answer, news = st.container(), st.container()
-with news:
+top = st.container()  # filled last, so that the forms are drawn even if the study cannot run
+with st.container():
     if sidebar.name != "yours":
-        show.notice("This is a bundled study. A network starts your own. Any other file is added to a copy of it.")
-    adding.ask_if_waiting()
-    adding.last_change(sidebar.base)
-    assumed, bare = uploads.assumed_box(study), uploads.assume_box(study)
+        show.notice(
+            "This is a bundled study. Upload a network to start a study of your own. "
+            "Any other file is added to a copy of the bundled study."
+        )
+    editing.confirm_replacement()
+    editing.last_change(sidebar.base)
+    has_assumptions = uploads.list_assumptions(study)
+    network_only = uploads.offer_assumptions(study)
 
 kind = uploads.kind_picker()
 with st.container(key="panel"):
     uploads.drop_zone(study, kind)
     if kind == "series":
-        downloads.downloads_form(study, inputs)
+        operator_files.matching_form(study, inputs)
     if kind == "units":
         units_editor(study, inputs.grid)
     if kind == uploads.ANY:
-        uploads.storage_box(study, inputs)
+        uploads.storage_toggle(study, inputs)
     if kind == "forecast":
-        uploads.interval_box(study, inputs)
+        uploads.interval_input(study, inputs)
     if kind == "history" and inputs.history:
-        downloads.history_charts(inputs, list(inputs.history.sites))
+        operator_files.history_charts(inputs, list(inputs.history.sites))
     if (table := first_rows(inputs).get(kind.capitalize())) is not None:
-        show.listed(Table(f"{kind}-first-rows", table, "Its first rows, as they were read", verbatim=True))
+        show.table(Table(f"{kind}-first-rows", table, "The table's first rows, as they were read", verbatim=True))
 
 with st.container(border=True, key="understood"):
     st.markdown("**What the study holds**")
@@ -53,9 +57,9 @@ with st.container(border=True, key="understood"):
             show.facts({}, inputs.notes)
 
 result: Result | None = None
-with answer:
+with top:
     question = "What does your data support?" if sidebar.name == "yours" else "Bring your own data"
-    if assumed:
+    if has_assumptions:
         question = "What does your data support, with what was assumed?"
     try:
         result = work.solve(sidebar.study())
@@ -63,15 +67,17 @@ with answer:
         show.headline(question, "This study cannot run yet.")
         show.notice(str(error), "error")
     else:
-        said = Answer(question, sentences.headline(result), warnings=result.warnings)
-        if bare and not (result.infeasibility or result.certificate):
-            said = Answer(question, "The network is read, but nothing in it is uncertain yet, so no risk is bounded.")
-        sidebar.lead(said)
+        answer = Answer(question, sentences.headline(result), warnings=result.warnings)
+        if network_only and not (result.infeasibility or result.certificate):
+            answer = Answer(
+                question, "The network was read. It has no forecast errors yet, so there is no risk to bound."
+            )
+        sidebar.lead(answer)
 if result:
-    show.take_away(result)
+    show.result_downloads(result)
 else:
     show.study_button(study)
 st.caption(
-    "Uploads stay in this browser tab's session, and every page can use them. "
-    "Download the study to keep it: a reload forgets them."
+    "Every page can use your uploads, but only in this browser tab, and reloading the tab discards them. "
+    "Download the study to keep it."
 )

@@ -1,7 +1,7 @@
-"""The method step by step, for a lecture."""
+"""The Learn page: the method in seven steps, for a lecture."""
 
 from pages.parts import frame, lessons
 from pages.parts.settings.widgets import control
 
-frame.enter()
+frame.ensure_app()
 lessons.STEPS[control("step", label_visibility="collapsed")]()

@@ -1,4 +1,4 @@
-"""What happens when the error arrives, in four questions."""
+"""The Real time page: four questions about the redispatch that follows when the forecast error arrives."""
 
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -17,15 +17,14 @@ from pages.parts.settings.widgets import control
 from sclaed import InputError
 from sclaed.answers import real_time as answers
 from sclaed.answers.answer import Answer
-from sclaed.exports.report import report
 from sclaed.runs.real_time.comparison import DRAWS, real_time
 from sclaed.runs.real_time.levels import risk_levels
 from sclaed.runs.real_time.room import bad_draws, one_draw, rooms
 from sclaed.study.methods import PAPERS_METHOD
 from sclaed_core.methods.point import TWO_STAGE
 
-TIGHT = ("texas-tight", "teaching-tight")
-further: list[Answer] = []
+STRESS_CASES = ("texas-tight", "teaching-tight")
+later_answers: list[Answer] = []
 
 
 def body(answer: Answer, name: str) -> None:
@@ -33,70 +32,75 @@ def body(answer: Answer, name: str) -> None:
     if (fold := show.folded("Numbers and notes", name)).open:
         with fold:
             for table in answer.tables:
-                show.listed(table)
+                show.table(table)
             show.facts(answer.facts, answer.notes)
 
 
 @contextmanager
 def question(name: str) -> Iterator[Callable[[Answer], None]]:
-    """Draw its controls inside, and give its answer. They go between the sentence and the charts."""
+    """Lay out one of the later questions: its sentence, then its controls, then its charts.
+
+    The `with` block draws the controls, and passes the answer to the function that this yields.
+    """
     with st.container():
         top = st.container()
         with show.row(gap="medium"):
-            yield further.append
+            yield later_answers.append
         with top:
-            show.lead(further[-1], level=2)
-        body(further[-1], name)
+            show.lead(later_answers[-1], level=2)
+        body(later_answers[-1], name)
 
 
-frame.enter()
+frame.ensure_app()
 sidebar = Sidebar()
-sidebar.size()
+sidebar.risk_controls()
 sidebar.checked_draws(DRAWS)
-sidebar.discards()
-sidebar.more(without=("redispatch", "lost_load_price"))
+sidebar.discard_controls()
+sidebar.folded_groups(without=("redispatch", "lost_load_price"))
 
 study = sidebar.study(redispatch=True, lost_load_price=None)
-key, lane = ("real time", study.identity), work.capped(study)[1]
-found = work.remembered(key, lambda: real_time(study), lane)
-names = answers.names(found)
+key = "real time", study.identity
+queue = work.fitted_with_queue(study)[1]
+comparison = work.cached(key, lambda: real_time(study), queue)
+names = answers.names(comparison)
 
-first = answers.matter_answer(found, TWO_STAGE if sidebar.values["method"] == TWO_STAGE else PAPERS_METHOD)
+first = answers.matter_answer(comparison, TWO_STAGE if sidebar.values["method"] == TWO_STAGE else PAPERS_METHOD)
 sidebar.lead(first)
 with show.row():
-    if found.nothing_fails and sidebar.name not in TIGHT:
-        st.caption("To see something at stake, open an assumed stress case:", width="content")
-        for name in TIGHT:
+    if comparison.nothing_fails and sidebar.name not in STRESS_CASES:
+        st.caption("To see a redispatch fail, open a study with assumed stress:", width="content")
+        for name in STRESS_CASES:
             st.button(STUDIES[name], on_click=partial(state.change, study=name))
 body(first, "matter")
 
-# No question is a fragment, since a click in one would wait for the slow second answer.
+# The questions are not Streamlit fragments, because a click in a fragment would wait for the slow second answer.
 with question("worth") as answer:
     price = control("lost_load_price", sidebar.base.settings.method.lost_load_price, width=260)
     try:
-        levels = work.meanwhile((key, "levels"), lambda: risk_levels(found), "Pricing each risk level")
+        levels = work.in_background((key, "levels"), lambda: risk_levels(comparison), "Pricing each risk level")
         waiting = "Working it out…"
-    except InputError as error:  # such as the deadline, which the other answers outlive
-        levels, waiting = None, str(error)
-    answer(answers.worth_answer(found, levels, price) if levels else Answer(answers.WORTH, waiting))
+    except InputError as error:  # such as the time limit. The other three questions are still answered.
+        levels = None
+        waiting = str(error)
+    answer(answers.worth_answer(comparison, levels, price) if levels else Answer(answers.WORTH, waiting))
 
-by_label = work.remembered((key, "rooms"), lambda: rooms(found), lane)
+room_by_method = work.cached((key, "rooms"), lambda: rooms(comparison), queue)
 with question("room") as answer:
     label = control("reserve_of", values=names, label_visibility="collapsed")
-    answer(answers.room_answer(found, by_label, label))
+    answer(answers.room_answer(comparison, room_by_method, label))
 
-rows = work.remembered((key, "draws"), lambda: bad_draws(found))
+draws = work.cached((key, "draws"), lambda: bad_draws(comparison))
 with question("draw") as answer:
     label = control("draw_of", values=names, label_visibility="collapsed")
-    rank = min(state.changes().get("bad_draw", 1), len(rows))
-    if len(rows) > 1:
-        control("bad_draw", value=rank, values=(1, len(rows), 1), width=260)
-    result, row = found.results[label], rows[rank - 1]
-    answer(answers.draw_answer(work.remembered((key, label, row), lambda: one_draw(result, row)), result))
+    rank = min(state.changes().get("bad_draw", 1), len(draws))
+    if len(draws) > 1:
+        control("bad_draw", value=rank, values=(1, len(draws), 1), width=260)
+    result = comparison.results[label]
+    draw = draws[rank - 1]
+    answer(answers.draw_answer(work.cached((key, label, draw), lambda: one_draw(result, draw)), result))
 
 priced = study.replace(lost_load_price=price)
 with st.container(horizontal=True):
     if levels:
-        whole = replace(first, more=further, studies={"Study": priced})
-        show.download("Report (HTML)", lambda: report(whole), "sclaed-report.html")
+        show.answer_report_button(replace(first, more=later_answers, studies={"Study": priced}))
     show.study_button(priced)

@@ -1,6 +1,6 @@
-"""The home page."""
+"""Risk and cost, the home page."""
 
 from pages.parts import frame, home
 
-frame.enter()
+frame.ensure_app()
 home.draw()

@@ -1,4 +1,4 @@
-"""What surrounds every page: the URL's settings on the way in, and errors on the way out."""
+"""What runs around every page: it reads the settings from the URL, and shows any error as a message."""
 
 import gc
 import logging
@@ -18,12 +18,14 @@ from pages.parts.settings import state
 from sclaed import InputError
 
 _inside_app = ContextVar("inside_app", default=False)
-# Streamlit collects garbage after every rerun. Walking the libraries' objects each time took as long as the page.
+# Streamlit collects garbage after every rerun. Without this, scanning the imported libraries' objects takes as long
+# as drawing the page.
 gc.freeze()
 
 
 @contextmanager
 def _errors_shown(reset: bool = True) -> Iterator[None]:
+    """Show an error as a message. An unexpected error is logged, and the visitor never sees its traceback."""
     try:
         yield
     except Exception as error:
@@ -35,23 +37,27 @@ def _errors_shown(reset: bool = True) -> Iterator[None]:
             st.button("Reset the settings", on_click=state.reset)
 
 
-def run(page: Any, first_study: str | None) -> None:
+def run(page: Any, default_study: str | None) -> None:
+    """Draw `page`. `default_study` is the bundled study that it uses unless the link or an earlier page chose one."""
     token = _inside_app.set(True)
     try:
-        with _errors_shown(), work.followed():
-            show.warnings(state.read_url(page.title, first_study))
+        with _errors_shown(), work.redrawn_until_finished():
+            show.warnings(state.read_url(page.title, default_study))
             page.run()
     finally:
         _inside_app.reset(token)
 
 
 def fragment(part: Callable[..., object]) -> Callable[..., None]:
-    """A part of a page that its own controls redraw alone. Their changes still reach the URL."""
+    """Make `part` a Streamlit fragment, which its own controls redraw without the rest of the page.
+
+    A control that changes inside the fragment still updates the URL.
+    """
 
     @st.fragment
     @wraps(part)
     def alone(*args: Any) -> None:
-        # Streamlit would show a fragment's error as a traceback, and hand on another without its message.
+        # Streamlit would show an error in a fragment as a traceback, and then raise another that lacks the message.
         with _errors_shown(reset=False):
             if not _inside_app.get():
                 state.write_url()
@@ -60,8 +66,11 @@ def fragment(part: Callable[..., object]) -> Callable[..., None]:
     return alone
 
 
-def enter() -> None:
-    """Every page's first call. A cold server answers a deep link with the page alone, so start the app."""
+def ensure_app() -> None:
+    """Every page calls this first, to make sure that it runs inside app.py.
+
+    If a server's first request is a link to a page, Streamlit runs that page's script alone, without the navigation.
+    """
     if not _inside_app.get():
         runpy.run_path(str(Path(__file__).parents[2] / "app.py"))
         st.stop()

@@ -1,4 +1,4 @@
-"""The paper's method on one screen: its guarantee, its three plots, and the rest in tabs below."""
+"""The home page: the dispatch's guarantee and three plots on one screen, with the details in tabs below."""
 
 import math
 from collections.abc import Callable, Mapping, Sequence
@@ -34,75 +34,87 @@ _ABOUT = (
 
 
 def _pick(key: str, value: float | None) -> None:
-    state.change(**dict.fromkeys(CHOICE_KEYS) | {key: value})
+    """Choose the dispatch by one of `CHOICE_KEYS`, and clear the others."""
+    state.change(**work.NO_CHOICE | {key: value})
 
 
-def _clicked() -> None:
+def _pick_clicked_point() -> None:
     points = st.session_state["frontier"].selection.points
     if points and points[0].get("customdata") is not None:
         _pick("choose", int(points[0]["customdata"]))
 
 
-def _chosen(whole: Result, choice: resolve.Values) -> Result:
-    """The target picks among the discards alone, though a priced dispatch may be cheaper."""
+def _chosen(all_points: Result, choice: resolve.Values) -> Result:
+    """The result at the dispatch that the visitor or the risk target chose.
+
+    The risk target chooses only the number of discards k, even where a priced-risk dispatch would be cheaper.
+    """
     keys = {key: choice.get(key) for key in CHOICE_KEYS}
     if keys["risk_limit"] and not choice["picked"]:
-        path = enumerate(whole.points[: whole.default + 1])
+        path = enumerate(all_points.points[: all_points.default + 1])
         within = [k for k, point in path if point.certificate and point.certificate.epsilon <= keys["risk_limit"]]
         if within:
-            keys |= {"choose": within[-1], "risk_limit": None}  # no discard raises the cost
-    return work.pick(whole, whole.study.replace(**keys))
+            keys |= {"choose": within[-1], "risk_limit": None}  # the largest k is the cheapest
+    return work.choose_point(all_points, all_points.study.replace(**keys))
 
 
-def _variables(values: Mapping[str, Mapping[str, float]]) -> None:
-    """By chart. From these the stylesheet lays a bar at the chosen dispatch, so another k redraws no chart."""
+def _set_css_variables(values: Mapping[str, Mapping[str, float]]) -> None:
+    """Set CSS variables on each chart, by the chart's key.
+
+    style.css uses them to draw a bar at the chosen dispatch, so choosing another k redraws no chart.
+    """
     rules = (f".st-key-{key} {{ --{name}: {value} }}" for key, own in values.items() for name, value in own.items())
     st.html(f'<style>{"".join(rules)}</style><i class="variables"></i>')
 
 
-def _plot(figure: Figure, key: str, height: int | str = "stretch", **more: Any) -> None:
+def _plot(figure: Figure, key: str, height: int | str = "stretch", **options: Any) -> None:
+    """Draw a chart, and give the stylesheet its x range so that the bar can be placed."""
     low, high = figure.layout.xaxis["range"]
-    show.chart(figure, key, height, **more)
-    _variables({key: {"low": low, "high": high}})
+    show.chart(figure, key, height, **options)
+    _set_css_variables({key: {"low": low, "high": high}})
 
 
 def _frontier(result: Result, sidebar: Sidebar) -> None:
     show.note("Click a point to choose it.", focus=True)
-    _plot(frontier(result), "frontier", 400, on_select=_clicked, selection_mode="points")
+    _plot(frontier(result), "frontier", 400, on_select=_pick_clicked_point, selection_mode="points")
     if sidebar.values.get("compare"):
         show.note(
-            "Priced risk pays for each violation instead of discarding, and is drawn at its bound. The others are "
-            "measured, with no guarantee: Gaussian assumes a bell curve, robust covers every site's worst error at "
-            "once, and deterministic trusts the forecast."
+            "Priced risk pays a price for each violation instead of discarding scenarios, and is drawn at its "
+            "guaranteed risk. The other methods have no guarantee, and are drawn at their measured risk. Gaussian "
+            "assumes normally distributed errors, robust covers every site's worst error at once, and deterministic "
+            "trusts the forecast."
         )
         control(
             "premium_limit", value=sidebar.values["premium_limit"], store=partial(_pick, "premium_limit"), width=320
         )
 
 
-def _plots(result: Result, others: Sequence[Record], target: float | None) -> None:
-    """With nothing discarded nothing is saved, and the support's table takes that place."""
+def _plots(result: Result, redrawn: Sequence[Record], target: float | None) -> None:
+    """The three plots. With no discards there is no saving to plot, so a table of the support takes that place."""
     left, middle, right = st.container(key="plots").columns(3)
     with left:
-        _plot(trade_off.violations(result, others, target), "violations")
+        _plot(trade_off.violations(result, redrawn, target), "violations")
     with middle:
         if result.default:
             _plot(trade_off.savings(result), "savings")
         else:
             title = "The scenarios that decide this dispatch"
-            show.listed(Table("deciding", tables.support_table(result), title, ["scenario", "sets"], most=8))
+            show.table(Table("deciding", tables.support_table(result), title, ["scenario", "sets"], most=8))
     with right:
-        _plot(risk_by_support(result, others), "support")
+        _plot(risk_by_support(result, redrawn), "support")
 
 
-def _answer(sidebar: Sidebar, whole: Result) -> Result:
-    """All that is above the plots."""
-    values, target = sidebar.values, sidebar.values["target"]
+def _draw_answer(sidebar: Sidebar, all_points: Result) -> Result:
+    """Draw the sentence, the key figures and the slider for k. Return the result at the chosen dispatch."""
+    values = sidebar.values
+    target = values["target"]
     choice = resolve.choice(sidebar.base, state.changes(), values) if "picked" in values else {}
     with st.container():
-        result = _chosen(whole, choice)
-    places = {name: math.log10(at) if name == "frontier" else at for name, at in marks(result).items()}
-    _variables({name: {"chosen": at, "bar": 1} for name, at in places.items()})
+        result = _chosen(all_points, choice)
+    positions = marks(result)
+    if "frontier" in positions:
+        positions["frontier"] = math.log10(positions["frontier"])  # that chart has a log axis
+    _set_css_variables({name: {"chosen": x, "bar": 1} for name, x in positions.items()})
     sidebar.lead(Answer(QUESTION, headline(result), warnings=result.warnings))
     with show.row(key="figures"):
         show.metrics(key_figures(result))
@@ -117,49 +129,57 @@ def _answer(sidebar: Sidebar, whole: Result) -> Result:
     return result
 
 
-def _redraws(sidebar: Sidebar, whole: Result) -> Sequence[Record]:
-    """Without discards there is one estimate, so other seeds supply more. The page does not wait for them."""
+def _redraws(sidebar: Sidebar, all_points: Result) -> Sequence[Record]:
+    """The same run on other seeds. They add points to the plots of a run that has no discards, and so only one point.
+
+    They are computed in the background, and are empty until they are ready.
+    """
     from_data = sidebar.inputs.errors or sidebar.inputs.history
-    if from_data or whole.point.discards or not whole.certificate:
+    if from_data or all_points.point.discards or not all_points.certificate:
         return ()
-    return work.meanwhile(("redraws", whole.study.identity), partial(redraws, whole), "Redrawing the scenarios") or ()
+    return (
+        work.in_background(
+            ("redraws", all_points.study.identity), partial(redraws, all_points), "Redrawing the scenarios"
+        )
+        or ()
+    )
 
 
 def draw() -> None:
     with show.row(gap="xsmall", key="about"):
         st.html(_ABOUT, width="content")
         st.page_link("pages/learn.py", label="Learn how")
-    sidebar = Sidebar(budget="explore")
-    sidebar.size()
-    sidebar.discards()
-    sidebar.more()
-    whole = work.solve(sidebar.study(**dict.fromkeys(CHOICE_KEYS)))
-    shown = figure_names(whole)
-    # Where nothing below depends on k, another k redraws the answer alone. That is so on the first tab, unless the
-    # method is two-stage, whose dispatches are measured only once they are chosen.
+    sidebar = Sidebar(budget="always")
+    sidebar.risk_controls()
+    sidebar.discard_controls()
+    sidebar.folded_groups()
+    all_points = work.solve(sidebar.study(**work.NO_CHOICE))
+    shown = figure_names(all_points)
+    # If nothing below the answer depends on k, the answer is a fragment, so that moving k redraws nothing else.
+    # That holds while the first tab is open, except for two-stage dispatch, whose risk is measured only once chosen.
     first_tab = st.session_state.get("details", "Frontier") == "Frontier"
-    alone = whole.default and shown and first_tab and not whole.point.certifies_redispatch
+    as_fragment = all_points.default and shown and first_tab and not all_points.point.certifies_redispatch
     with st.container(key="answer"):
-        if alone:
-            frame.fragment(_answer)(sidebar, whole)
-            result = whole
+        if as_fragment:
+            frame.fragment(_draw_answer)(sidebar, all_points)
+            result = all_points
         else:
-            with st.container():  # as a fragment has, so that one answer replaces the other in place
-                result = _answer(sidebar, whole)
+            with st.container():  # a fragment has a container too, so the answer keeps its place either way
+                result = _draw_answer(sidebar, all_points)
     with st.container():
         if shown:
             place = st.container()
-            others = _redraws(sidebar, whole)
+            redrawn = _redraws(sidebar, all_points)
             with place:
-                _plots(result, others, sidebar.values["target"])
+                _plots(result, redrawn, sidebar.values["target"])
         elif result.infeasibility:
             show.body(limits_answer(result), "limits")
     views: dict[str, Callable[[], object]] = {}
     if "frontier" in shown:
         views["Frontier"] = partial(_frontier, result, sidebar)
     views["Certificate"] = lambda: show.facts(facts(result), [*sidebar.assumed(result.warnings), *result.notes])
-    if whole.net_error_mw.size:
+    if all_points.net_error_mw.size:
         views["Scenarios"] = lambda: show.chart(trade_off.net_errors(result), "errors", 340)
     views["Tables"] = lambda: show.body(Answer("", "", tables=every_table(result)), "tables")
-    views["Downloads"] = partial(show.take_away, result)
+    views["Downloads"] = partial(show.result_downloads, result)
     show.tabs(views, "details")

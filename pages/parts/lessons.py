@@ -1,6 +1,8 @@
-"""The Learn page's steps: a few controls, one sentence, one picture."""
+"""The steps of the Learn page. Each has a few controls, one sentence and one chart."""
 
+from collections.abc import Callable
 from html import escape
+from typing import Any
 
 import streamlit as st
 
@@ -19,22 +21,28 @@ from sclaed_core.errors import listing
 _DISCARDED_FROM = 100  # scenarios
 
 
-class _Board:
-    """The sentence, then the picture with its controls beside it. On a phone they follow it, and never cover it."""
+class _LessonLayout:
+    """A lesson's sentence, above its chart and the controls beside the chart. On a phone the controls go below it."""
 
     def __init__(self) -> None:
         self._top = st.container()
         with st.container(horizontal=True, gap="medium"):
-            self._picture, self.side = st.container(key="lesson", gap=None), st.container(key="beside", width=290)
+            self._picture = st.container(key="lesson", gap=None)
+            self.side = st.container(key="beside", width=290)
 
     def controls(self, *keys: str) -> list:
         with self.side:
             return [control(key) for key in keys]
 
+    def run(self, experiment: Callable[..., Any], *settings: Any) -> Any:
+        """The experiment's result, cached. A progress bar is shown beside the chart while it runs."""
+        with self.side:
+            return work.cached((experiment, *settings), lambda: experiment(*settings))
+
     def draw(self, question: str, answer: str, setting: str, figure: Figure, remark: str) -> None:
         with self._top:
             show.headline(question, answer, setting)
-        # In a chart that stretches, Plotly draws a wrapped legend over the title, so the title is set apart.
+        # In a chart that stretches, Plotly draws a wrapped legend over the title, so the title is separate HTML.
         self._picture.html(f'<p class="caption">{escape(figure.layout.title.text)}</p>')
         figure.layout["title"] = {"text": ""}
         with self._picture, st.container(key="picture", height=400, border=False):
@@ -43,90 +51,92 @@ class _Board:
 
 
 def scenario() -> None:
-    board = _Board()
-    count, seed = board.controls("few", "draw")
+    layout = _LessonLayout()
+    count, seed = layout.controls("few", "draw")
     result = experiments.covered(count, 0, seed)
-    board.draw(
+    layout.draw(
         "What is a scenario?",
         f"A scenario is one way that the forecast could be wrong. To survive all {count}, the dispatch schedules "
         f"{surplus_mw(result.point):,.0f} MW more than the forecast needs.",
         "The teaching grid, without line limits",
         charts.scenarios(result),
         "Wind and sun may give more or less than was forecast. Each bar is one such error, drawn at random. "
-        "The more of them the dispatch survives, the less likely the real error is to be worse than them all.",
+        "The more scenarios the dispatch survives, the less likely the real error is to be worse than all of them.",
     )
 
 
 def discarding() -> None:
-    board = _Board()
-    count, seed = board.controls("dropped", "draw")
+    layout = _LessonLayout()
+    count, seed = layout.controls("dropped", "draw")
     result = experiments.covered(_DISCARDED_FROM, count, seed)
-    before, after = experiments.covered(_DISCARDED_FROM, 0, seed).point, result.point
+    before = experiments.covered(_DISCARDED_FROM, 0, seed).point
+    after = result.point
     assert before.certificate and after.certificate
-    board.draw(
+    layout.draw(
         "What does discarding buy?",
         f"Discarding the worst {count} of {_DISCARDED_FROM} scenarios cuts planned cost by "
         f"{words.dollars(before.cost.horizon - after.cost.horizon)}. The guaranteed risk rises from "
         f"{words.at_most(before.certificate.epsilon)} to {words.at_most(after.certificate.epsilon)}.",
         f"The teaching grid, without line limits, at {words.confidence(after.certificate.doubt)} confidence",
         charts.scenarios(result, before),
-        "The worst scenario alone sets the margin. Discard it, and the margin drops to the next. The extremes tend to "
-        "lie far apart, so the first discards usually save most.",
+        "The worst scenario alone sets the margin. If it is discarded, the margin drops to the next worst. Extreme "
+        "errors tend to lie far apart, so the first discards usually save the most.",
     )
 
 
 def support() -> None:
-    board = _Board()
-    buttons = board.side.container(horizontal=True, gap="xsmall")
-    count, seed = board.controls("cuts", "draw")
-    removals = st.session_state.setdefault("removed", {})
-    removed = removals.get((count, seed), ())
+    layout = _LessonLayout()
+    buttons = layout.side.container(horizontal=True, gap="xsmall")
+    count, seed = layout.controls("cuts", "draw")
+    removed = st.session_state.get("removed", {}).get((count, seed), ())
     view = experiments.two_units(count, seed, removed)
 
-    def remove(*rows: int) -> None:
-        st.session_state["removed"] = {(count, seed): rows}
+    def remove(*numbers: int) -> None:
+        st.session_state["removed"] = {(count, seed): numbers}
 
-    others = [row for row in view.kept if row not in view.support]
+    others = [number for number in view.kept if number not in view.support]
     with buttons:
-        for row in view.support:
+        for number in view.support:
             last = len(view.kept) == 1
-            st.button(f"Remove scenario {row}", on_click=remove, args=(*removed, row), type="primary", disabled=last)
+            st.button(
+                f"Remove scenario {number}", on_click=remove, args=(*removed, number), type="primary", disabled=last
+            )
         st.button("Remove one outside the support", on_click=remove, args=(*removed, *others[:1]), disabled=not others)
         st.button("Put them back", on_click=remove, disabled=not removed)
-    said = " and ".join(f"scenario {row}" for row in view.support)
+    ending = " and ".join(f"scenario {number}" for number in view.support)
     if removed:
-        said += f". Removing no. {listing(removed, 20)} has saved {words.dollars(view.saving)}"
-    board.draw(
+        ending += f". Removing no. {listing(removed, 20)} has saved {words.dollars(view.saving)}"
+    layout.draw(
         "Which scenarios matter?",
-        f"Of {words.counted(len(view.kept), 'scenario')}, only the support holds the dispatch in place: {said}.",
+        f"Of {words.counted(len(view.kept), 'scenario')}, only the support holds the dispatch in place: {ending}.",
         "Two units serve two uncertain loads",
         charts.plane(view),
-        "Each scenario asks for enough generation (a falling line) and for a line within its rating (a rising one). "
-        "The cheapest feasible point is the corner. Removing a support scenario moves it; removing any other changes "
-        "nothing.",
+        "Each scenario adds two constraints: enough generation (sloping down), and a line flow within its rating "
+        "(sloping up). The cheapest feasible dispatch is at the corner. Removing a support scenario moves the corner. "
+        "Removing any other scenario changes nothing.",
     )
 
 
 def confidence() -> None:
-    board = _Board()
-    settings = board.controls("trial_size", "trial_discards", "trial_beta", "trials", "draw")
-    with board.side:
-        repeats = work.remembered(("repeats", *settings), lambda: experiments.repeat_experiment(*settings))
-    board.draw(
+    layout = _LessonLayout()
+    settings = layout.controls("trial_size", "trial_discards", "trial_beta", "trials", "draw")
+    repeats = layout.run(experiments.repeat_experiment, *settings)
+    layout.draw(
         "What does β mean?",
         f"Every trial promised a risk of at most {words.at_most(repeats.epsilon)}. The promise was false in "
         f"{words.percent(repeats.share_beyond)} of them, and β says to expect {words.percent(settings[2])}.",
         "Algorithm 1 on the teaching grid",
         charts.risk_histogram(repeats),
-        "Each trial draws new scenarios, dispatches, and works out that dispatch's exact risk. "
-        "The risk is itself random and follows a Beta law. ε is about the errors to come; β is about the luck of the "
-        "draw. A finite number of trials lands a little above or below β.",
+        "Each trial draws new scenarios, dispatches, and computes that dispatch's exact risk. The risk varies from "
+        "trial to trial, and follows a Beta distribution. ε limits the chance that a future error causes a violation. "
+        "β limits the chance that the scenarios drawn make that promise false. With a finite number of trials, the "
+        "share of false promises is a little above or below β.",
     )
 
 
 def calculator() -> None:
-    board = _Board()
-    with board.side:
+    layout = _LessonLayout()
+    with layout.side:
         bound = control("bound")
         unused = {"(10)": (), "(11)": ("dimension",)}.get(bound, ("k",))
         unknowns = {key: label for key, label in CONTROLS["unknown"].values.items() if key not in unused}
@@ -136,67 +146,64 @@ def calculator() -> None:
             for key in ("scenarios", "epsilon", "beta", "k", "dimension")
         }
     solved = answer(Question(bound, **given), unknown)
-    k = {
+    k_phrase = {
         "(10)": f" after {words.counted(solved.k, 'discard')}",
         "(11)": f" with a support of {solved.k:,}",
     }.get(bound, "")
-    board.draw(
+    layout.draw(
         "How many scenarios?",
         f"By {bound}, {words.counted(solved.scenarios, 'scenario')} guarantee a risk of at most "
-        f"{words.at_most(solved.epsilon)}{k}, with {words.confidence(solved.beta)} confidence.",
+        f"{words.at_most(solved.epsilon)}{k_phrase}, with {words.confidence(solved.beta)} confidence.",
         f"β = {solved.beta:.3g}",
         charts.sample_sizes(solved),
-        "Confidence is cheap and risk is dear: S grows with the logarithm of 1/β, but in proportion to 1/ε.",
+        "More confidence needs few extra scenarios, but less risk needs many. S grows with the logarithm of 1/β, "
+        "and in proportion to 1/ε.",
     )
 
 
 def distribution() -> None:
-    board = _Board()
-    epsilon, freedom, seed = board.controls("promise", "tail", "draw")
-    with board.side:
-        runs = work.remembered(("tails", epsilon, freedom, seed), lambda: experiments.tails(epsilon, freedom, seed))
-    gaussian, scenario = (
-        words.percent(rate) if rate >= 0 else "(no feasible dispatch)" for rate in runs["correction_rate"].iloc[2:]
-    )
-    board.draw(
+    layout = _LessonLayout()
+    epsilon, freedom, seed = layout.controls("promise", "tail", "draw")
+    runs = layout.run(experiments.tails, epsilon, freedom, seed)
+    heavy_tailed = runs["correction_rate"].iloc[2:]  # the first two runs have Gaussian errors
+    gaussian, scenario = (words.percent(rate) if rate >= 0 else "(no feasible dispatch)" for rate in heavy_tailed)
+    layout.draw(
         "Why assume no distribution?",
         f"Both methods promise {words.percent(epsilon)}. With heavy tails the Gaussian method falls short in "
         f"{gaussian} of intervals, and the scenario method in {scenario}.",
         "The teaching grid, without line limits",
         charts.tails(runs, epsilon),
-        "The Gaussian method is told the true mean and variance, and only its bell curve is wrong. The scenario "
-        "method sees samples alone, as many as (8) asks for at β = 0.001, and needs only that they are independent "
-        "draws of the errors to come.",
+        "The Gaussian method is given the true mean and variance, so only the shape that it assumes is wrong. The "
+        "scenario method sees only samples, as many as (8) requires at β = 0.001. It assumes only that they are "
+        "independent draws from the same distribution as the future errors.",
     )
 
 
 def lost_load() -> None:
-    board = _Board()
-    settings = board.controls("reach", "spread", "plan", "draw")
-    with board.side:
-        view = work.remembered(("arrivals", *settings), lambda: experiments.arrivals(*settings))
-    cheap, dear = view.now_mw
-    lost = "in none: no draw is beyond their ramps"
+    layout = _LessonLayout()
+    view = layout.run(experiments.arrivals, *layout.controls("reach", "spread", "plan", "draw"))
+    cheap, expensive = view.now_mw
+    when_lost = "in no draw, because their ramps can correct every error"
     if view.failed.any():
-        lost = f"only in the {words.percent(view.failed.mean())} that their ramps cannot reach"
+        when_lost = f"only in the {words.percent(view.failed.mean())} of draws that their ramps cannot correct"
     if view.premium >= 0.005:
         remark = (
-            "Two-stage dispatch turns the quick, cheap unit down now, and runs the slow, dear one in its place. "
-            f"That costs {words.dollars(view.premium)}, and gives the cheap unit room to rise as well."
+            "Two-stage dispatch turns the fast, cheap unit down now, and the slow, expensive unit up. "
+            f"That costs {words.dollars(view.premium)}, and leaves both units room to rise."
         )
     else:
-        remark = "The cheap unit is at its limit, so only the dear one can rise, and no further than its ramp."
-    board.draw(
+        remark = "The cheap unit is at full output, so only the expensive unit can rise, as far as its ramp allows."
+    layout.draw(
         "When is a violation lost load?",
         f"The schedule is too low in {words.percent(view.violated.mean())} of draws, but the units are dispatched "
-        f"again. Load is lost {lost}.",
-        f"Now: the cheap unit at {cheap:,.0f} of its {view.cheap_limit_mw:,.0f} MW, the dear one at {dear:,.0f} MW",
+        f"again. Load is lost {when_lost}.",
+        f"The cheap unit is at {cheap:,.0f} of {view.cheap_limit_mw:,.0f} MW, the expensive at {expensive:,.0f} MW",
         charts.arrivals(view),
-        f"{remark} The paper's violation is orange and red together.",
+        f"{remark} The paper counts both the orange and the red draws as violations.",
     )
 
 
-# By the values of the control "step".
+# The function that draws each value of the control "step".
 STEPS = {
     "scenario": scenario,
     1: support,

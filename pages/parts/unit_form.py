@@ -21,32 +21,40 @@ _FIELDS = {
 }
 
 
-def _proposal(study: Study, bus: int) -> dict[str, float]:
+def _proposed_battery_prices(study: Study, bus: int) -> dict[str, float]:
+    """An offer and a bid at which a battery at this bus would cycle during the day, or {} if there are none."""
     try:
         study = work.fitted(study, "day").study
-        prices = work.remembered(("day's prices", study.identity), lambda: day_prices(study), "heavy")[bus]
+        prices = work.cached(("day's prices", study.identity), lambda: day_prices(study), "heavy")[bus]
     except (InputError, KeyError):  # a study that cannot run, or has no feasible interval
         return {}
-    found = cycling_prices(prices)
-    use = "The offer and bid are proposed so that it cycles" if found else "That would not pay for a battery's losses"
-    show.note(f"The day's deterministic price here runs from ${prices.min():,.2f} to ${prices.max():,.2f}. {use}.")
-    return found
+    proposal = cycling_prices(prices)
+    remark = "That spread would not pay for a battery's losses."
+    if proposal:
+        remark = "The offer and bid below are proposed so that the battery cycles."
+    show.note(
+        f"The day's deterministic price at this bus runs from ${prices.min():,.2f} to ${prices.max():,.2f}. {remark}"
+    )
+    return proposal
 
 
 @st.dialog("Add a unit", width="medium")
 def unit_form(study: Study, add: Callable[[dict[str, Any]], None], lmp: Floats | None = None) -> None:
-    """The numbers have no limits here, since the button would take the last value in place of a refused one."""
+    """Ask for a new unit and pass it to `add`, which raises InputError if a value is not allowed.
+
+    The number boxes have no minimum or maximum. A box with those would reject a value and submit its previous one.
+    """
     network = load_grid(study).network
     kind = st.segmented_control("Kind", _KINDS, default="storage", format_func=_KINDS.__getitem__, required=True)
-    bus = show.pick("Bus, the highest voltage first", bus_choices(network, lmp))
-    proposed = _proposal(study, network.bus_numbers.tolist().index(bus)) if kind == "storage" else {}
+    bus = show.select("Bus, the highest voltage first", bus_choices(network, lmp))
+    proposed = _proposed_battery_prices(study, network.bus_numbers.tolist().index(bus)) if kind == "storage" else {}
     unit: dict[str, Any] = {"kind": kind, "bus": bus}
     with st.container(horizontal=True):
         unit["max_mw"] = st.number_input("Power (MW)", value=200.0, step=50.0, format="%g")
         for key, label in _FIELDS.get(kind, {"offer": "Offer ($/MWh)"}).items():
             unit[key] = st.number_input(literal(label), value=proposed.get(key), format="%g", placeholder="assumed")
     unit["name"] = st.text_input("Name", placeholder="Optional")
-    st.caption("What you leave empty is assumed, and the page says how.")
+    st.caption("A value is assumed for each field that you leave empty, and the page then states it.")
     if st.button("Add it", type="primary"):
-        with show.refused():
+        with show.input_errors():
             add(unit)

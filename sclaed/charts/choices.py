@@ -1,4 +1,4 @@
-"""What a picker offers: each value that a study takes, with its words, in the order to show them."""
+"""The options in the lists of units, lines and buses. Each maps a value that a study accepts to its label."""
 
 import numpy as np
 
@@ -9,13 +9,15 @@ from sclaed_core.arrays import Floats, Ints
 from sclaed_core.grid.grid import Grid, name_key
 from sclaed_core.grid.network import Network
 
-LARGE_GRID = 400  # buses; a map of more draws only what stands out
+LARGE_GRID = 400  # a map with more buses than this draws only the parts that stand out
 
 
 def unit_choices(result: Result) -> dict[str, str]:
     """The units in service by label, largest first."""
-    grid, output = result.grid, result.point.dispatch_mw[0].round() + 0.0
-    labels, sizes = grid.units.labels, result.problem.capacity_mw[0]
+    grid = result.grid
+    output = result.point.dispatch_mw[0].round() + 0.0  # adding 0.0 turns -0 into 0
+    labels = grid.units.labels
+    sizes = result.problem.capacity_mw[0]
     order = np.argsort(-sizes, kind="stable").tolist()
     return {labels[unit]: f"{grid.unit_title(unit)}: {output[unit]:,.0f} of {sizes[unit]:,.0f} MW" for unit in order}
 
@@ -27,8 +29,9 @@ def loading_words(flow: float, rating: float) -> str:
 
 
 def line_choices(result: Result) -> dict[str, str]:
-    """The closed lines by line_N, the most loaded in the binding interval first."""
-    network, flow = result.network, np.abs(result.flow_mw[0])
+    """The lines in service by their names line_N, the most loaded in the binding interval first."""
+    network = result.network
+    flow = np.abs(result.flow_mw[0])
     return {
         (name := network.line_name(line)): (
             f"{network.line_titles[line]}: {loading_words(flow[line], network.rating_mw[line])} ({name})"
@@ -38,10 +41,12 @@ def line_choices(result: Result) -> dict[str, str]:
 
 
 def bus_choices(network: Network, lmp: Floats | None) -> dict[int, str]:
-    """By number, highest voltage first, since a large unit needs such a bus."""
-    kv, choices = network.voltages_kv, {}
+    """The buses by number. The highest voltage comes first, since a large new unit needs a high-voltage bus."""
+    kv = network.voltages_kv
+    choices = {}
     for bus in np.argsort(-kv, kind="stable").tolist():
-        number, place = int(network.bus_numbers[bus]), network.place_names[bus]
+        number = int(network.bus_numbers[bus])
+        place = network.place_names[bus]
         title = f"{place} (bus {number})" if place else f"Bus {number}"
         if kv[bus]:
             title += f", {kv[bus]:g} kV"
@@ -49,32 +54,43 @@ def bus_choices(network: Network, lmp: Floats | None) -> dict[int, str]:
     return choices
 
 
-def plant_leaders(grid: Grid) -> Ints:
-    """(units,) the unit that stands for each on the map. On a large one, that is the largest at its site."""
+def plant_representatives(grid: Grid) -> Ints:
+    """(units,) For each unit, the unit whose marker stands for it on the map.
+
+    On a small map that is the unit itself. On a large map it is the largest unit at the same site.
+    """
     units, network = grid.units, grid.network
     if network.bus_count <= LARGE_GRID:
         return np.arange(len(units))
     sites = units.bus[:, None] if network.coordinates is None else network.coordinates[units.bus]
-    site, order = np.unique(sites, axis=0, return_inverse=True)[1].ravel(), np.argsort(-units.max_mw, kind="stable")
+    site = np.unique(sites, axis=0, return_inverse=True)[1].ravel()
+    order = np.argsort(-units.max_mw, kind="stable")
     return order[np.unique(site[order], return_index=True)[1]][site]
 
 
 def clicked(result: Result, name: str) -> tuple[str, dict[str, str]]:
-    """For a point of the map: the key that takes things out there, and each by its name in that key, with words."""
-    grid, change = result.grid, result.study.settings.what_if
-    whole = grid.intact or grid
-    if name in (labels := whole.units.labels):
-        running, leaders, found = unit_choices(result), plant_leaders(whole), {}
-        tripped = {whole.sites.get(name_key(written)): written for written in change.trip}
-        here = np.flatnonzero(leaders == leaders[labels.index(name)])
-        for unit in here[np.argsort(-whole.units.max_mw[here], kind="stable")].tolist():
+    """What a click on the map's point `name` can take out of service or put back.
+
+    Returns the what-if key ("trip" or "open_lines"), and the units or lines at that point with their labels. A unit or
+    line that is already out is named as the study wrote it.
+    """
+    grid = result.grid
+    change = result.study.settings.what_if
+    intact = grid.intact or grid
+    if name in (labels := intact.units.labels):
+        running = unit_choices(result)
+        plants = plant_representatives(intact)
+        found = {}
+        tripped = {intact.sites.get(name_key(written)): written for written in change.trip}
+        here = np.flatnonzero(plants == plants[labels.index(name)])
+        for unit in here[np.argsort(-intact.units.max_mw[here], kind="stable")].tolist():
             if labels[unit] in running:
                 found[labels[unit]] = running[labels[unit]]
             else:
-                found[tripped[whole.units.ids[unit]]] = f"{whole.unit_title(unit)}: tripped"
+                found[tripped[intact.units.ids[unit]]] = f"{intact.unit_title(unit)}: tripped"
         return "trip", found
     if closed := line_choices(result).get(name):
         return "open_lines", {name: closed}
-    line = line_position(whole, name)
-    opened = [written for written in change.open_lines if line_position(whole, written) == line]
-    return "open_lines", dict.fromkeys(opened, f"{whole.network.line_titles[line or 0]}: open")
+    line = line_position(intact, name)
+    opened = [written for written in change.open_lines if line_position(intact, written) == line]
+    return "open_lines", dict.fromkeys(opened, f"{intact.network.line_titles[line or 0]}: open")

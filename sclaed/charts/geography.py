@@ -1,4 +1,4 @@
-"""Where the network picture puts things, and the land beneath them. Nothing here depends on a dispatch."""
+"""The positions of buses, units and lines in the network picture, and the land beneath. None depends on a dispatch."""
 
 import io
 from dataclasses import dataclass
@@ -18,20 +18,20 @@ from sclaed_core.grid.network import Network
 
 _layout = shared(schematic_layout, 6)
 _CITIES = 4
-LABELLED = 30  # buses; a map of no more names them all
+MOST_LABELLED_BUSES = 30  # a map with at most this many buses shows every bus's name
 
 
 @dataclass(frozen=True, eq=False)
 class Places:
-    """Points of the intact grid, with x and y on one scale."""
+    """The positions of the intact grid's parts, with x and y on the same scale."""
 
     buses: Floats  # (buses, 2)
     units: Floats  # (units, 2)
-    lines: Floats  # (lines, 2) where each is pointed at
-    segments: Floats  # (lines, 3, 2) each line's ends, and a gap
-    apart: Bools  # (lines,) on a large map, a transformer within a substation has no length
-    voltage: Ints  # (lines,) position in `voltages`; a transformer goes with its lower side
-    voltages: list[str]  # the two highest levels, and the rest
+    lines: Floats  # (lines, 2) the point on each line to hover over or click
+    segments: Floats  # (lines, 3, 2) each line's two ends, then a NaN that breaks the trace
+    has_length: Bools  # (lines,) False for a transformer within a substation, on a large map
+    voltage: Ints  # (lines,) position in `voltages`; a transformer takes its lower voltage
+    voltages: list[str]  # labels for the two highest levels, and one label for the rest
     schematic: bool
     large: bool
     thickness: float
@@ -40,18 +40,18 @@ class Places:
     cities: list[dict[str, Any]]
 
 
-def _fanned(points: Floats, step: float, first: int) -> Floats:
-    """Points that coincide, spread on a small spiral so that each can be pointed at."""
+def _fanned_out(points: Floats, step: float, first: int) -> Floats:
+    """The points, with any that coincide spread on a small spiral so that each can be clicked."""
     rank = pd.DataFrame(points).groupby([0, 1]).cumcount().to_numpy() + first
     offset = step * np.sqrt(rank) * np.exp(2.4j * rank - 4.4j)
     return points + np.c_[offset.real, offset.imag]
 
 
-def _handles(network: Network, buses: Floats) -> Floats:
-    """Each line's middle, or evenly along the way for circuits side by side."""
+def _line_points(network: Network, buses: Floats) -> Floats:
+    """The middle of each line. Parallel circuits get points evenly spaced along their common route."""
     start, end = np.sort([network.from_bus, network.to_bus], axis=0)
-    twins = pd.Series(start).groupby([start, end])
-    along = ((twins.cumcount() + 1) / (twins.transform("size") + 1)).to_numpy()[:, None]
+    parallel = pd.Series(start).groupby([start, end])
+    along = ((parallel.cumcount() + 1) / (parallel.transform("size") + 1)).to_numpy()[:, None]
     return buses[start] + along * (buses[end] - buses[start])
 
 
@@ -75,6 +75,7 @@ def _land(outline: Floats) -> dict[str, Any]:
 
 
 def _cities(network: Network, buses: Floats) -> list[dict[str, Any]]:
+    """Labels for the towns with the most load."""
     towns = pd.DataFrame(buses, columns=["x", "y"]).assign(load=network.load_mw)
     towns = towns.groupby([name.rstrip(" 0123456789") for name in network.place_names])
     largest = towns.agg({"x": "median", "y": "median", "load": "sum"}).nlargest(_CITIES, "load")
@@ -83,34 +84,42 @@ def _cities(network: Network, buses: Floats) -> list[dict[str, Any]]:
 
 
 def _places(grid: Grid, unchanged: Network) -> Places:
-    network, count = grid.network, grid.network.bus_count
-    schematic, large = network.schematic or network.coordinates is None, count > LARGE_GRID
+    network = grid.network
+    count = network.bus_count
+    schematic = network.schematic or network.coordinates is None
+    large = count > LARGE_GRID
     points = _layout(unchanged) if network.coordinates is None else network.coordinates
     # A degree of longitude is shorter than one of latitude.
     squeeze = np.array([1 if schematic else np.cos(np.radians(points[:, 1].mean())), 1])
     points = points * squeeze
     spacing = (np.ptp(points, axis=0).max() or 1) / np.sqrt(max(count, 25))
-    buses = _fanned(points, 0.04 * spacing, 0)
-    units = _fanned(buses[grid.units.bus], (0.2 if count < 25 else 0.11) * spacing, 1)
+    buses = _fanned_out(points, 0.04 * spacing, 0)
+    units = _fanned_out(buses[grid.units.bus], (0.2 if count < 25 else 0.11) * spacing, 1)
     start, end = buses[network.from_bus], buses[network.to_bus]
-    apart = (points[network.from_bus] != points[network.to_bus]).any(axis=1) | (not large)
+    has_length = (points[network.from_bus] != points[network.to_bus]).any(axis=1) | (not large)
 
-    seen, room, land, cities = np.r_[buses, units], 0.07, [], []
+    in_view = np.r_[buses, units]
+    margin = 0.07
+    land = []
+    cities = []
     if file := grid.name in GRIDS and bundled_file(grid.name, "outline.csv"):
         outline = np.loadtxt(io.BytesIO(file.data), delimiter=",", skiprows=1) * squeeze
-        seen, room, land, cities = np.r_[seen, outline], 0.02, [_land(outline)], _cities(network, buses)
-    room *= np.ptp(seen, axis=0).max() or 1
+        in_view = np.r_[in_view, outline]
+        margin = 0.02
+        land = [_land(outline)]
+        cities = _cities(network, buses)
+    margin *= np.ptp(in_view, axis=0).max() or 1
     return Places(
         buses,
         units,
-        _handles(network, buses),
+        _line_points(network, buses),
         np.stack([start, end, start * np.nan], axis=1),
-        apart,
+        has_length,
         *_voltage_levels(network),
         schematic,
         large,
-        np.select([large, count <= LABELLED], [1, 2.5], 1.5).item(),
-        np.c_[seen.min(axis=0) - room, seen.max(axis=0) + room].tolist(),
+        np.select([large, count <= MOST_LABELLED_BUSES], [1, 2.5], 1.5).item(),
+        np.c_[in_view.min(axis=0) - margin, in_view.max(axis=0) + margin].tolist(),
         land,
         cities,
     )

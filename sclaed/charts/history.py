@@ -1,4 +1,4 @@
-"""One site of a history: what happened against what was forecast."""
+"""Charts of one site's history: its actual values against its forecasts."""
 
 import numpy as np
 import pandas as pd
@@ -9,8 +9,11 @@ from sclaed.charts.style import NEUTRAL, SCENARIO, Figure
 _STRETCHES = 1_000
 
 
-def _outline(values: pd.Series) -> pd.Series:
-    """The lowest, the highest and a gap of each stretch, so that a year draws quickly and hides no spike."""
+def _thinned(values: pd.Series) -> pd.Series:
+    """The values cut into short stretches, keeping only each stretch's lowest, highest and first missing value.
+
+    A year then draws quickly, and no spike or gap is hidden.
+    """
     stretch = np.arange(len(values)) * _STRETCHES // len(values)
     rows = pd.Series(values.to_numpy())
     known = rows.dropna().groupby(stretch[rows.notna()])
@@ -19,11 +22,11 @@ def _outline(values: pd.Series) -> pd.Series:
 
 
 def actual_against_forecast(series: pd.DataFrame, name: str) -> Figure:
-    """`series` is by time, with 'actual' and perhaps 'forecast'."""
+    """`series` is indexed by time. It has a column 'actual', and may have a column 'forecast'."""
     traces = []
     for role, colour, width in (("forecast", NEUTRAL, 2), ("actual", SCENARIO, 1.5)):
         if role in series:
-            mw = _outline(series[role])
+            mw = _thinned(series[role])
             traces.append(
                 style.line(mw.index, mw, role.capitalize(), colour, width=width, hovertemplate="%{y:,.1f} MW")
             )
@@ -31,12 +34,15 @@ def actual_against_forecast(series: pd.DataFrame, name: str) -> Figure:
     return style.figure(traces, title, {"type": "date"}, {"title": "MW", "tickformat": ",~r"}, hovermode="x unified")
 
 
-def misses(series: pd.DataFrame) -> Figure:
-    """Without a forecast, each interval is forecast by the one before."""
-    foreseen = "forecast" in series
-    errors = series["actual"] - series["forecast"] if foreseen else series["actual"].diff()
+def error_histogram(series: pd.DataFrame) -> Figure:
+    """The site's forecast errors. Without a forecast, each interval's forecast is the previous interval's actual."""
+    if "forecast" in series:
+        errors = series["actual"] - series["forecast"]
+        title, axis = "Forecast errors", "Actual − forecast (MW)"
+    else:
+        errors = series["actual"].diff()
+        title, axis = "Changes (no forecast)", "Change between intervals (MW)"
     counts, edges = np.histogram(errors.dropna(), int(np.clip(np.sqrt(len(errors)), 9, 41)))
     hover = "%{y:,} near %{x:,.1f} MW<extra></extra>"
     bar = style.bars((edges[1:] + edges[:-1]) / 2, counts, "", SCENARIO, hovertemplate=hover)
-    title, axis = ("Forecast errors", "Actual − forecast") if foreseen else ("No forecast: changes", "From one to next")
-    return style.figure([bar], title, f"{axis} (MW)", "Intervals", bargap=0.08, shapes=[style.marker_line(0)])
+    return style.figure([bar], title, axis, "Intervals", bargap=0.08, shapes=[style.marker_line(0)])

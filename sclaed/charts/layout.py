@@ -15,8 +15,8 @@ from sclaed_core.grid.network import Network
 
 _PIVOTS = 40
 _STAGES = 15
-_LAST_HOLD = 0.3  # against a stiffness of 1 for a short line
-_CLEARANCE = 0.7  # between buses, where each has an area of 1
+_FINAL_PULL = 0.3  # of each bus towards its evenly spaced site; a short line has a stiffness of 1
+_CLEARANCE = 0.7  # the least distance wanted between buses, on a scale where each bus has an area of 1
 
 
 def _pivot_mds(graph: sparse.csr_array) -> Floats:
@@ -37,7 +37,10 @@ def _pivot_mds(graph: sparse.csr_array) -> Floats:
 
 
 def _halving_order(points: Floats, turn: float) -> Ints:
-    """The points' order after halving them across one axis, each half across the other, and so on."""
+    """The points' order in a k-d tree: split at the median of x, then of y, and so on, after rotating by `turn`.
+
+    Two sets of points in this order can be paired so that neighbours stay neighbours.
+    """
     count = len(points)
     points = points @ np.array([[np.cos(turn), -np.sin(turn)], [np.sin(turn), np.cos(turn)]])
     points = (points - points.min()) / (1.01 * np.ptp(points))
@@ -48,7 +51,7 @@ def _halving_order(points: Floats, turn: float) -> Ints:
 
 
 def _even_sites(count: int) -> Floats:
-    """A sunflower's seeds in an ellipse, one per unit of area."""
+    """Evenly spaced points in an ellipse, one per unit of area, arranged like a sunflower's seeds."""
     seed = np.arange(count)
     spiral = np.sqrt((seed + 0.5) / np.pi) * np.exp(1j * np.pi * (3 - np.sqrt(5)) * seed)
     return np.c_[spiral.real * 1.15, spiral.imag / 1.15]
@@ -72,15 +75,16 @@ def schematic_layout(network: Network) -> Floats:
         return one_way + one_way.T
 
     stiffness: Floats = np.ones(len(start))
-    points, sites = _pivot_mds(graph(stiffness)), _even_sites(count)
-    points += np.random.default_rng(0).normal(scale=1e-3 * points.std(), size=points.shape)  # parts twins
-    # A weak hold on the even sites lets whole regions move; a firmer one then settles the detail.
-    for stage, hold in enumerate(np.geomspace(1 / count, _LAST_HOLD, _STAGES)):
-        springs = splu((laplacian(graph(stiffness)) + hold * sparse.eye_array(count)).tocsc())
-        for turn in 2.4 * np.arange(4 * stage, 4 * stage + 4):  # turning the cuts leaves no seams
+    points = _pivot_mds(graph(stiffness))
+    sites = _even_sites(count)
+    points += np.random.default_rng(0).normal(scale=1e-3 * points.std(), size=points.shape)  # separates equal points
+    # A weak pull towards the even sites lets whole regions move. A stronger pull then settles the detail.
+    for stage, pull in enumerate(np.geomspace(1 / count, _FINAL_PULL, _STAGES)):
+        springs = splu((laplacian(graph(stiffness)) + pull * sparse.eye_array(count)).tocsc())
+        for turn in 2.4 * np.arange(4 * stage, 4 * stage + 4):  # rotating the splits avoids visible seams
             targets = np.empty_like(points)
             targets[_halving_order(points, turn)] = sites[_halving_order(sites, turn)]
-            points = springs.solve(hold * targets)
+            points = springs.solve(pull * targets)
         # Long lines pull less, or the few that cross the map would fold it.
         stiffness = 1 / (1 + np.linalg.norm(points[start] - points[end], axis=1) / 2)
     for _ in range(10):

@@ -21,24 +21,27 @@ _BIN_MW = 5
 
 
 def scenarios(result: Result, before: Point | None = None) -> Figure:
-    """A bar for each scenario's net error, under the margin that covers those that are kept."""
+    """A bar for each scenario's net error, and a line at the margin that covers the scenarios that are kept."""
     errors = result.net_error_mw
     numbers = np.arange(1, len(errors) + 1)
-    out = np.isin(numbers, result.certificate.discarded if result.certificate else ())
+    discarded = np.isin(numbers, result.certificate.discarded if result.certificate else ())
     ends = [0.5, len(errors) + 0.5]
     traces = [
-        style.bars(numbers[~out], errors[~out], "Scenarios", style.faint(NEUTRAL, 0.7)),
+        style.bars(numbers[~discarded], errors[~discarded], "Scenarios", style.faint(NEUTRAL, 0.7)),
         style.line(ends, [surplus_mw(result.point)] * 2, "The margin scheduled", SCENARIO),
     ]
     if before:
-        traces.append(style.bars(numbers[out], errors[out], "Discarded", ALERT))
+        traces.append(style.bars(numbers[discarded], errors[discarded], "Discarded", ALERT))
         traces.append(style.line(ends, [surplus_mw(before)] * 2, "The margin before", SCENARIO, "dot", 1.5))
     up = {"title": "Shortfall against the forecast (MW)", "hoverformat": ".1f"}
     return style.figure(traces, "What may happen in 15 minutes", "Scenario", up, barmode="stack")
 
 
 def plane(view: Plane) -> Figure:
-    """Both rows are lower limits on the dear unit, so the feasible region lies above every line."""
+    """Two units' outputs, with each scenario's two constraints as lines.
+
+    Both constraints are lower bounds on the expensive unit's output, so the feasible region lies above every line.
+    """
     x0, y0 = view.first_output_mw
     corner = np.linalg.solve(view.usage, view.allowed_mw.mean(axis=0))
     x = np.linspace(min(x0, corner[0]) - 40, max(x0, corner[0]) + 40, 201)
@@ -48,28 +51,30 @@ def plane(view: Plane) -> Figure:
     outline = np.r_[x[0], x, x[-1]], np.r_[top + 200, floors[kept].max(axis=(0, 1)), top + 200]
     fill = style.faint(SCENARIO)
     traces = [style.line(*outline, "Feasible", SCENARIO, width=0, fill="toself", fillcolor=fill, hoverinfo="skip")]
-    for scenario, row in np.ndindex(floors.shape[:2]):
-        sets_row = scenario + 1 in view.support and scenario == kept[view.allowed_mw[kept, row].argmin()]
-        if sets_row:
+    for scenario, constraint in np.ndindex(floors.shape[:2]):
+        is_binding = scenario + 1 in view.support and scenario == kept[view.allowed_mw[kept, constraint].argmin()]
+        if is_binding:
             look = "Support", GUARANTEE, "solid", 3.5
         elif scenario in kept:
             look = "Other scenarios", style.faint(NEUTRAL, 0.45), "solid", 1.0
         else:
             look = "Removed", ALERT, "dot", 1.5
-        hover = f"Scenario {scenario + 1}: {('enough generation', 'line within its rating')[row]}<extra></extra>"
-        traces.append(style.line(x[::10], floors[scenario, row, ::10], *look, hovertemplate=hover))
+        meaning = ("enough generation", "line within its rating")[constraint]
+        hover = f"Scenario {scenario + 1}: {meaning}<extra></extra>"
+        traces.append(style.line(x[::10], floors[scenario, constraint, ::10], *look, hovertemplate=hover))
     if len(view.kept) < len(floors):
         traces.append(style.dots([x0], [y0], "Optimum before", NEUTRAL, "circle-open", 14, edge=2))
     traces.append(style.dots(view.output_mw[:1], view.output_mw[1:], "Cheapest dispatch", SCENARIO, size=16))
     return style.figure(
         traces,
-        "Each scenario draws two lines",
+        "Each scenario adds two constraints",
         {"title": "Cheap unit, $20/MWh (MW)", "range": [x[0], x[-1]]},
-        {"title": "Dear unit, $45/MWh (MW)", "range": [bottom, top], "showgrid": False},
+        {"title": "Expensive unit, $45/MWh (MW)", "range": [bottom, top], "showgrid": False},
     )
 
 
 def risk_histogram(repeats: Repeats) -> Figure:
+    """The trials' true risks, beside the Beta distribution that they should follow."""
     shape = repeats.discards + 1, repeats.scenarios - repeats.discards
     most = max(repeats.risks.max(), betainccinv(*shape, 0.001), 1.1 * repeats.epsilon)
     width = repeats.epsilon / max(1, round(40 * repeats.epsilon / most))  # so that no bar straddles epsilon
@@ -81,7 +86,7 @@ def risk_histogram(repeats: Repeats) -> Figure:
     traces = [
         style.bars(middles, counts * ~beyond, "Trials within ε", MEASURED),
         style.bars(middles, counts * beyond, f"Beyond ε: {words.percent(repeats.share_beyond)}", ALERT),
-        style.line(middles, expected, f"Beta({shape[0]}, {shape[1]}) law", GUARANTEE, shape="spline"),
+        style.line(middles, expected, f"Beta({shape[0]}, {shape[1]}) distribution", GUARANTEE, shape="spline"),
         style.line([repeats.epsilon] * 2, [0, peak], f"ε = {words.at_most(repeats.epsilon)}", GUARANTEE, "dash", 2),
     ]
     axis = {"title": "True risk of the dispatch", "tickformat": ".1~%", "hoverformat": ".2%"}
@@ -115,6 +120,7 @@ def sample_sizes(solved: Question) -> Figure:
 
 
 def tails(runs: pd.DataFrame, epsilon: float) -> Figure:
+    """Each method's measured risk under Gaussian and heavy-tailed errors, against the promised `epsilon`."""
     runs = runs.dropna(subset=["correction_rate"])
     places = (runs["model"] == "heavy-tailed") + np.where(runs["method"] == "gaussian", -0.12, 0.12)
     traces = [style.line([-0.5, 1.5], [epsilon] * 2, f"Promised: {words.percent(epsilon)}", GUARANTEE, "dash", 2)]
@@ -135,8 +141,9 @@ def tails(runs: pd.DataFrame, epsilon: float) -> Figure:
 
 
 def arrivals(view: Arrivals) -> Figure:
-    """The loads that may arrive, above a ruler on the same axis: what is scheduled, then how far the units can ramp."""
-    planned, room = view.planned_mw.sum(), view.room_mw.sum()
+    """A histogram of the loads that may arrive, above a band that shows the schedule and how far units can ramp."""
+    planned = view.planned_mw.sum()
+    room = view.room_mw.sum()
     low, high = min(view.load_mw.min(), 230), max(view.load_mw.max(), planned + room, 370) + _BIN_MW
     edges = planned + _BIN_MW * np.arange(np.floor((low - planned) / _BIN_MW), np.ceil((high - planned) / _BIN_MW) + 1)
     classes = {

@@ -1,4 +1,4 @@
-"""The command line's text as studies and lists of values."""
+"""Turns the command line's text into studies, cases and lists of values."""
 
 import re
 import sys
@@ -16,10 +16,11 @@ from sclaed.study.settings import FILE_KEYS, locate_key
 from sclaed.study.study import BUNDLED_NAMES, Study, new_study
 from sclaed_core.errors import InputError
 
+# A file that contains one of these was meant as a study, and not as a network.
 _STUDY_WORDS = re.compile(rb'\[system\]|"system"|system\.case')
 
 
-def _pair(text: str) -> tuple[str, str]:
+def _key_and_value(text: str) -> tuple[str, str]:
     key, equals, value = text.partition("=")
     if not equals:
         raise InputError(f"'{text}' has no value. Write KEY=VALUE, such as sigma=0.1.")
@@ -27,13 +28,17 @@ def _pair(text: str) -> tuple[str, str]:
 
 
 def _value(key: str, text: str) -> Any:
-    """Empty restores the default. A file's name is a path from the current folder."""
+    """The value to give a study key. Empty text restores the default, and a file name is relative to the current
+    folder.
+    """
     name = locate_key(key)[1]
-    return Path(text) if text and name in FILE_KEYS and text not in BUNDLED_NAMES.get(name, ()) else text or None
+    if text and name in FILE_KEYS and text not in BUNDLED_NAMES.get(name, ()):
+        return Path(text)
+    return text or None
 
 
 def _open(source: str) -> Study:
-    """A preset, a study, or a new study of a network file."""
+    """The study that `source` names: a preset, a saved study, or a network file from which a new study is started."""
     path = Path(source)
     if path.suffix.lower() in (".m", ".mat", ".raw"):
         return new_study(path)
@@ -53,25 +58,25 @@ def _open(source: str) -> Study:
 
 
 def with_changes(study: Study, changes: list[str] | None, **options: int | None) -> Study:
-    values = {key: _value(key, text) for key, text in map(_pair, changes or ())}
+    values = {key: _value(key, text) for key, text in map(_key_and_value, changes or ())}
     return study.replace(**values | {key: value for key, value in options.items() if value is not None})
 
 
 def study_from(source: str, changes: list[str] | None, **options: int | None) -> Study:
     if holds_cases(source):
-        print(f"{source} holds cases, and this uses their baseline. `sclaed run` compares them.", file=sys.stderr)
+        print(f"{source} holds cases. Only the baseline is used here; `sclaed run` compares them.", file=sys.stderr)
     return with_changes(_open(source), changes, **options)
 
 
 def cases_from(source: str, changes: list[str] | None, **options: int | None) -> Cases:
-    """The changes go to the baseline, and each case keeps its own on top of them."""
+    """A file's cases. `changes` apply to the baseline, and each case's own differences are then applied on top."""
     cases = load_cases(source)
     baseline = with_changes(next(iter(cases.values())), changes, **options)
     return {case["name"]: changed(baseline, case["name"], case["changes"]) for case in case_records(cases)}
 
 
 def _expand(key: str, text: str) -> list[Any]:
-    """A comma-separated list, in which A..B is every whole number or date from A to B."""
+    """The values of a comma-separated list, in which A..B stands for every whole number or date from A to B."""
     values: list[Any] = []
     for item in text.split(","):
         first, dots, last = item.strip().partition("..")
@@ -82,7 +87,7 @@ def _expand(key: str, text: str) -> list[Any]:
             dated = "-" in first
             start, end = (date.fromisoformat(part).toordinal() if dated else int(part) for part in (first, last))
         except ValueError:
-            start, end = 1, 0
+            start, end = 1, 0  # an empty range, which is refused below
         if not 0 <= end - start < MAX_SWEEP_RUNS:
             raise InputError(f"{key}={item} is not a range. Write 1..20 or 2020-07-01..2020-07-31.")
         values += [date.fromordinal(number) if dated else number for number in range(start, end + 1)]
@@ -91,6 +96,6 @@ def _expand(key: str, text: str) -> list[Any]:
 
 def sweep_values(over: list[str]) -> dict[str, list[Any]]:
     values: dict[str, list[Any]] = {}
-    for key, text in map(_pair, over):
+    for key, text in map(_key_and_value, over):
         values.setdefault(".".join(locate_key(key)), []).extend(_expand(key, text))
     return values

@@ -8,12 +8,12 @@ import sys
 from sclaed.study.bundled import ROOT
 from sclaed_core.errors import InputError
 
-# Visitors already run on threads of their own. Extra BLAS threads would only fight them, and an
-# allocator arena for each thread would keep freed memory from the next.
+# Each visitor's run already has its own thread, so extra BLAS threads would only compete for the cores. Few malloc
+# arenas let one thread reuse the memory that another has freed.
 _ENVIRONMENT = {"OPENBLAS_NUM_THREADS": "1", "MALLOC_ARENA_MAX": "2"}
 
 
-def _check_free(host: str, port: int) -> None:
+def _check_port_is_free(host: str, port: int) -> None:
     try:
         socket.create_server((host, port), family=socket.AF_INET6 if ":" in host else socket.AF_INET).close()
     except OSError as error:
@@ -21,10 +21,10 @@ def _check_free(host: str, port: int) -> None:
 
 
 def serve(host: str, port: int | None, browser: bool, warm: bool) -> None:
-    """Become the Streamlit server. Without a port it takes the first free one from 8501."""
-    _check_free(host, port or 0)
+    """Replace this process with the Streamlit server. Without a `port`, it takes the first free port from 8501."""
+    _check_port_is_free(host, port or 0)
     streamlit = [str(ROOT / "pages" / "parts" / "server" / "serve.py")] if warm else ["-m", "streamlit"]
-    # -P keeps the script's neighbours from hiding modules of the same name.
+    # -P keeps the script's folder off sys.path, where its files could hide library modules of the same name.
     command = [sys.executable, "-P", *streamlit, "run", str(ROOT / "app.py"), f"--server.address={host}"]
     if port:
         command.append(f"--server.port={port}")

@@ -1,4 +1,4 @@
-"""An answer in a few lines, for a prompt or a notebook's cell."""
+"""How a study or a result shows itself at a Python prompt or in a notebook's cell."""
 
 from dataclasses import replace
 
@@ -24,7 +24,7 @@ def _answer(found: object) -> Answer:
     assert isinstance(found, Study)
     changed = found.settings.model_dump(mode="json", exclude_defaults=True)
     lines = {section: str(values) for section, values in changed.items()}
-    return Answer("", "A study, with these settings and the defaults for the rest.", facts=lines)
+    return Answer("", "A study with these settings. All other settings have their defaults.", facts=lines)
 
 
 def brief(found: object) -> str:
@@ -43,5 +43,5 @@ def figure(found: object, name: str | None) -> Figure:
         return named_figure(found, name)
     charts = _answer(found).charts
     if name or not charts:
-        raise InputError("There is no such figure here. A result's figure(name) takes a name, such as 'map'.")
+        raise InputError("There is no such figure. Only the result of one run has named figures, such as 'map'.")
     return charts[0].draw()

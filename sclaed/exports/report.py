@@ -1,4 +1,4 @@
-"""An answer as HTML: one file that opens offline and prints, and the parts of it that pages and notebooks share."""
+"""An answer as HTML. `report` gives one file that opens offline and prints. Pages and notebooks reuse its `parts`."""
 
 from collections.abc import Mapping
 from typing import Any
@@ -11,6 +11,7 @@ from sclaed.answers.answer import Answer, Chart
 from sclaed.study.study import Study
 from sclaed_core.version import __version__
 
+# The CSS class for a label that contains these words.
 _MARKS = {
     "measured risk": "needs",
     "guaranteed": "guaranteed",
@@ -33,7 +34,7 @@ def _drawn(chart: Chart) -> str:
 
 
 def _settings(studies: Mapping[str, Study]) -> pd.DataFrame:
-    """A row for each key that some study has a value for, and a column for each study."""
+    """The studies' settings, with a column for each study and a row for each key that any of them sets."""
     columns = {
         name: pd.json_normalize(study.settings.to_dict(), max_level=1).iloc[0].map(str)
         for name, study in studies.items()

@@ -1,4 +1,4 @@
-"""Templates for the tables that a study lacks."""
+"""Template tables for a study's grid, for a user to fill in."""
 
 from pathlib import Path
 from typing import Any
@@ -15,18 +15,19 @@ from sclaed_core.errors import InputError, listing
 
 
 def _commitment(study: Study) -> pd.DataFrame:
-    """Every unit but the farms runs, in each of the study's own intervals."""
+    """A commitment in which every unit runs in each of the study's intervals. Wind and solar farms have no column."""
     inputs = load_inputs(study)
-    units, history = inputs.grid.units, inputs.history
+    units = inputs.grid.units
     rows: Any = range(len(inputs.forecast.values_mw) if inputs.forecast else study.settings.system.horizon)
-    if history:
-        rows = pd.DatetimeIndex(history.times, name="time")
+    if inputs.history:
+        rows = pd.DatetimeIndex(inputs.history.times, name="time")
     return pd.DataFrame(1, rows, [units.ids[unit] for unit in np.flatnonzero(~units.renewable)])
 
 
 def templates(study: Study) -> dict[str, pd.DataFrame]:
-    """Tables with this grid's own sites. Their rows hold the case's values and errors of 0."""
-    grid, system = load_grid(study), study.settings.system
+    """A table of each kind, with this grid's sites as columns. They hold the network file's values, and errors of 0."""
+    grid = load_grid(study)
+    system = study.settings.system
     farms = np.flatnonzero(grid.units.renewable)
     values = {"load": round(grid.network.load_mw.sum(), 2)} | {grid.units.ids[i]: grid.units.max_mw[i] for i in farms}
     leads = [""] if system.horizon <= 2 else [f"@{t}" for t in range(2, system.horizon + 1)]

@@ -9,6 +9,7 @@ _WIDTH = 120  # characters
 
 
 def labelled(lines: Iterable[tuple[str, object]]) -> str:
+    """Each label and its text on a line, with the texts aligned."""
     lines = list(lines)
     width = max((len(label) + 2 for label, _ in lines), default=0)
     return "\n".join(f"{label:<{width}}{text}" for label, text in lines)
@@ -17,7 +18,7 @@ def labelled(lines: Iterable[tuple[str, object]]) -> str:
 def _table(table: Table) -> str:
     shown = table.shown().map(str)
     body = shown.to_string(index=any(shown.index.names), index_names=False)
-    if len(body.partition("\n")[0]) > _WIDTH:  # then a block for each record
+    if len(body.partition("\n")[0]) > _WIDTH:  # too wide, so each record gets a block of lines instead
         records = shown.items() if table.across or table.verbatim else shown.iterrows()
         body = "\n\n".join(f"{name}\n{indent(labelled(cells.items()), '  ')}" for name, cells in records)
     parts = [table.title, body]

@@ -6,7 +6,7 @@ import pytest
 from streamlit.testing.v1 import AppTest
 
 from pages.parts.server import jobs
-from pages.parts.server.lanes import LANES
+from pages.parts.server.queues import QUEUES
 from sclaed import InputError
 from sclaed_core.interrupt import checkpoint
 
@@ -19,8 +19,8 @@ def series_page(gate, drawn):
         gate.wait(60)
         yield 3, 3, lambda: "whole"
 
-    with work.followed():
-        drawn.append(work.so_far(gate, steps, "Walking"))
+    with work.redrawn_until_finished():
+        drawn.append(work.result_so_far(gate, steps, "Walking"))
         gate.set()
 
 
@@ -39,8 +39,8 @@ def slow_then_quick_page(gate, drawn, starts):
         starts.append("slow")
         return gate.wait(60)
 
-    with work.followed():
-        drawn.append((work.meanwhile(gate, slow, "Pricing"), work.remembered((gate, len(drawn)), lambda: "quick")))
+    with work.redrawn_until_finished():
+        drawn.append((work.in_background(gate, slow, "Pricing"), work.cached((gate, len(drawn)), lambda: "quick")))
         if len(drawn) == 1:
             st.rerun()  # as a click does
         gate.set()
@@ -59,20 +59,20 @@ def gated(gate):
         checkpoint()
         return "went on"
 
-    return jobs.one_step(compute)
+    return jobs.as_one_step(compute)
 
 
-@pytest.mark.parametrize("lane", LANES)
+@pytest.mark.parametrize("queue", QUEUES)
 @pytest.mark.parametrize("second_visitor", ["stays", "leaves", "asks for another", "closes the tab"])
-def test_a_job_stops_only_when_its_last_visitor_has_gone(lane, second_visitor):
+def test_a_job_stops_only_when_its_last_visitor_has_gone(queue, second_visitor):
     gate, first, second = threading.Event(), jobs.Visitor(), jobs.Visitor()
-    job = first.follow(gate, gated(gate), lane)
-    assert second.follow(gate, gated(gate), lane) is job
+    job = first.follow(gate, gated(gate), queue)
+    assert second.follow(gate, gated(gate), queue) is job
     first.leave()
     if second_visitor == "leaves":
         second.leave()
     elif second_visitor == "asks for another":
-        second.follow(object(), gated(gate), lane)
+        second.follow(object(), gated(gate), queue)
     elif second_visitor == "closes the tab":
         second.seen -= 60
     gate.set()
@@ -81,7 +81,7 @@ def test_a_job_stops_only_when_its_last_visitor_has_gone(lane, second_visitor):
 
 
 def test_a_downloads_work_keeps_to_the_deadline(monkeypatch):
-    monkeypatch.setattr(LANES["extras"], "seconds", -1)
+    monkeypatch.setattr(QUEUES["background"], "seconds", -1)
     with pytest.raises(InputError, match="passed the dashboard's limit"):
         jobs.finished(object(), checkpoint)
 
@@ -95,7 +95,7 @@ def test_a_step_shows_its_solves_before_it_ends():
         solved.set()
         gate.wait(60)
 
-    job = jobs.Visitor().follow(gate, jobs.one_step(compute), "series")
+    job = jobs.Visitor().follow(gate, jobs.as_one_step(compute), "rolling")
     assert solved.wait(60)
     assert job.progress("Rolling") == (0, "Rolling: 2 solves so far.")
     gate.set()

@@ -8,7 +8,7 @@ from playwright.sync_api import expect
 
 from benchmarks.dashboard import server, settle
 from pages.parts.server import cache
-from pages.parts.server.lanes import LANES
+from pages.parts.server.queues import QUEUES
 from sclaed import load_study
 from sclaed.answers.real_time import matter_answer
 from sclaed.runs.real_time.comparison import real_time
@@ -129,6 +129,6 @@ def test_a_day_checks_lost_load_unless_a_link_turns_that_off(link, draws, monkey
 
 
 def test_the_other_answers_outlive_the_second_ones_deadline(monkeypatch):
-    monkeypatch.setattr(LANES["extras"], "seconds", -1)
+    monkeypatch.setattr(QUEUES["background"], "seconds", -1)
     _, second, third, fourth = answers(run_page("real_time", **TIGHT, seed="31"))
     assert "passed the dashboard's limit" in second and "upward room" in third and fourth.startswith("Draw")

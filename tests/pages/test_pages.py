@@ -9,7 +9,7 @@ import pytest
 from streamlit.testing.v1 import AppTest
 
 from pages.parts.server import work
-from pages.parts.server.lanes import LANES, Lane
+from pages.parts.server.queues import QUEUES, JobQueue
 from pages.parts.settings.catalogue import CONTROLS
 from sclaed import load_study
 
@@ -47,11 +47,11 @@ def extremes(key):
         return ["true", "false"]
     if key == "time":
         return ["00:00", "23:45"]
-    if control.kind == "ladder":
+    if control.kind == "stepped":
         return [control.values[0], control.values[-1]]
     if control.kind in ("slider", "number"):
         return [-1e9, 1e9] if control.values[0] is None else control.values[:2]
-    return {"many": [], "date": ["2020-01-02", "2020-12-31"]}[control.kind]
+    return {"multiselect": [], "date": ["2020-01-02", "2020-12-31"]}[control.kind]
 
 
 @pytest.mark.parametrize(
@@ -105,20 +105,20 @@ def test_one_request_is_capped(monkeypatch):
     assert fit.study.settings.method.scenarios == 25_000_000 // (11 * 98)
     assert "instead of 200,000" in fit.notes[0]
     assert "dashboard&#x27;s limit of 2,000" in text_of(visit("backtest", every="1"))
-    monkeypatch.setattr(LANES["light"], "seconds", -1)
+    monkeypatch.setattr(QUEUES["light"], "seconds", -1)
     assert "passed the dashboard" in text_of(visit("congestion", **QUICK, seed="987"))
 
 
 def test_long_jobs_do_not_block_a_light_run():
     with ExitStack() as held:
-        for name in set(LANES) - {"light"}:
-            for _ in range(LANES[name].width):
-                held.enter_context(LANES[name].turn(lambda: True))
+        for name in set(QUEUES) - {"light"}:
+            for _ in range(QUEUES[name].slots):
+                held.enter_context(QUEUES[name].turn(lambda: True))
         assert "confidence" in text_of(visit("trade_off", seed="654"))
 
 
-def test_a_lane_gives_turns_in_order_and_frees_an_abandoned_place():
-    lane, order, queued = Lane(1), [], threading.Semaphore(0)
+def test_a_queue_gives_turns_in_order_and_frees_an_abandoned_place():
+    queue, order, queued = JobQueue(1), [], threading.Semaphore(0)
 
     def wait(name):
         def still_waiting():
@@ -129,14 +129,14 @@ def test_a_lane_gives_turns_in_order_and_frees_an_abandoned_place():
             return True
 
         told = []
-        with lane.turn(still_waiting):
+        with queue.turn(still_waiting):
             order.append(name)
 
-    with ThreadPoolExecutor(2) as pool, lane.turn(lambda: True):
+    with ThreadPoolExecutor(2) as pool, queue.turn(lambda: True):
         with pytest.raises(TimeoutError):
             wait("leaves")
         for name in ("first", "second"):
             pool.submit(wait, name)
             queued.acquire()
         assert not order
-    assert (order, lane.busy) == (["first", "second"], False)
+    assert (order, queue.busy) == (["first", "second"], False)

@@ -74,7 +74,7 @@ def test_units_are_added_and_filled_by_kind(visit, tmp_path):
     page = visit("data")
     page.locator(".st-key-upload_kind").get_by_text("Units").click()
     press(page, "Add a unit")
-    expect(page.get_by_text("proposed so that it cycles")).to_be_visible()
+    expect(page.get_by_text("proposed so that the battery cycles")).to_be_visible()
     page.get_by_role("spinbutton", name="Power").fill("-5")
     press(page, "Add it")
     expect(page.get_by_role("dialog").locator(".notice.error")).to_contain_text("max_mw")
@@ -126,7 +126,7 @@ def test_from_upload_to_report(visit, chromium, tmp_path):
 
     archive = download(page, "Study with its data", tmp_path / "s.zip")
     other = visit(url=page.url)
-    expect(other.get_by_text("which no link carries")).to_be_visible()
+    expect(other.get_by_text("cannot carry uploaded data")).to_be_visible()
     expect(held(other)).to_contain_text("5 buses")
     upload(other, archive)
     expect(answer(other)).to_have_text(headline(expected))

@@ -152,4 +152,4 @@ def test_a_refused_table_leaves_the_rest_of_the_page():
     app = visit()
     drop(app, "any", ("errors.csv", b"gen_4\n-1\n2\n"))
     text = drop(app, "errors", ("bad.csv", b"gen_4,gen_5\n1,2\n3,oops\n"))
-    assert "bad.csv, row 3" in text and "Its first rows" in text and own(app).files["errors"].name == "errors.csv"
+    assert "bad.csv, row 3" in text and "first rows" in text and own(app).files["errors"].name == "errors.csv"

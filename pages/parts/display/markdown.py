@@ -4,6 +4,9 @@ import re
 
 
 def literal(text: str) -> str:
-    """A word joiner keeps an address or an :emoji: from being recognised once the escapes are read."""
+    """`text`, escaped so that Markdown shows it unchanged.
+
+    Streamlit finds web addresses and :emoji: codes even in escaped text, so an invisible word joiner breaks them up.
+    """
     text = re.sub(r"(?i)(?<=[:@])(?=[^\s\d])|(?<=www)(?=\.)", "\u2060", text)
     return re.sub(r"([!-/:-@\[-`{-~])", r"\\\1", text)

@@ -1,4 +1,6 @@
-"""Display pieces. Text from the core can hold users' names, so it is escaped and never Markdown."""
+"""The pieces that pages are drawn from. An answer's text can hold users' names, so it is shown as escaped HTML and
+never as Markdown.
+"""
 
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
@@ -20,7 +22,7 @@ from sclaed.runs.what_if.cases import CaseComparison
 from sclaed.study.archives import study_archive
 
 _SHORT_TABLE = 12  # rows
-# By the kind of warning: a button, and the settings that it changes.
+# For each kind of warning that has a remedy: the button's label, and the settings that the button changes.
 _REMEDIES: dict[str, tuple[str, dict[str, Any]]] = {
     "lines off": ("Use Algorithm 2", {"method": "a-posteriori", "choose": None}),
     "unclipped": ("Clip the errors", {"clip": True}),
@@ -29,14 +31,18 @@ _REMEDIES: dict[str, tuple[str, dict[str, Any]]] = {
 
 
 def headline(question: str, answer: str, study: str = "", level: int = 1, assumed: dict | None = None) -> None:
-    """`study` names what was run, in one line, which ends with the few words for each `assumed` text."""
+    """Draw a question and its answer. `study` is the line that says what was run.
+
+    `assumed` maps each warning about an assumption to a short phrase, which is added to the end of that line.
+    """
     st.html(parts.headline(question, answer, study, level, assumed or {}))
 
 
 def note(text: str, focus: bool = False) -> None:
-    """Small print that stays text: a caption would read users' names as Markdown, and two dollar signs as maths.
+    """Draw small print as plain text. `st.caption` would read users' names as Markdown, and two dollar signs as maths.
 
-    The browser searches a tab for its first focusable element on every change. One with `focus` spares it a chart.
+    On every change the browser searches the open tab for its first focusable element. `focus` makes the note that
+    element, which saves a slow search through the chart below it.
     """
     tab_stop = 'tabindex="0"' if focus else ""
     st.html(f'<p class="note" {tab_stop}>{escape(text)}</p>')
@@ -47,27 +53,28 @@ def notice(text: str, kind: str = "info") -> None:
 
 
 @contextmanager
-def refused() -> Iterator[None]:
-    """Bad input ends the block, and is shown in its place."""
+def input_errors() -> Iterator[None]:
+    """An InputError ends the `with` block, and its message is shown there."""
     try:
         yield
     except InputError as error:
         notice(str(error), "error")
 
 
-def row(**more: Any) -> Any:
-    return st.container(horizontal=True, vertical_alignment="center", **more)
+def row(**options: Any) -> Any:
+    return st.container(horizontal=True, vertical_alignment="center", **options)
 
 
-def pick(label: str, options: Mapping[Any, str], **more: Any) -> Any:
-    """One of the keys, chosen by its words."""
-    return st.selectbox(label, list(options), format_func=options.__getitem__, filter_mode="contains", **more)
+def select(label: str, choices: Mapping[Any, str], **options: Any) -> Any:
+    """A searchable list that shows the values of `choices` and returns the chosen key."""
+    return st.selectbox(label, list(choices), format_func=choices.__getitem__, filter_mode="contains", **options)
 
 
 def warnings(texts: Iterable[str], name: str = "result") -> None:
-    """Long ones open on a click. It takes one place with or without any, so what follows is not built again.
+    """Draw the warnings, with a button for each remedy. A long warning opens on a click.
 
-    `name` tells apart two lists on one page that could both offer a remedy.
+    This draws one element even with no warnings, so that Streamlit does not rebuild the elements after it. `name` keeps
+    the buttons' keys distinct when a page has two lists of warnings.
     """
     texts = list(texts)
     body = parts.warnings(texts)
@@ -89,21 +96,21 @@ def facts(lines: Mapping[str, str], notes: Iterable[str] = ()) -> None:
 
 
 def metrics(cells: Mapping[str, tuple[str, str | None]]) -> None:
-    """Values, each with its remark beneath. A label that names a risk takes its colour."""
+    """Draw key figures, each with its remark beneath. A label that names a risk gets that risk's colour."""
     st.html(parts.figures(cells))
 
 
-def chart(figure: Figure, key: str, height: Any = 300, tools: bool | str = False, **more: Any) -> Any:
+def chart(figure: Figure, key: str, height: Any = 300, tools: bool | str = False, **options: Any) -> Any:
     config = {"displaylogo": False, "displayModeBar": tools, "scrollZoom": False}
     if isinstance(height, int):
         figure.layout.height = height  # else the browser first draws it at another height
-    return st.plotly_chart(figure, key=key, config=config, height=height, **more)
+    return st.plotly_chart(figure, key=key, config=config, height=height, **options)
 
 
 def charts(drawn: Sequence[Chart], key: str) -> None:
-    """In pairs, and a wide or an odd one across the page.
+    """Draw charts two to a row. A wide chart, or one left without a partner, fills its row.
 
-    Until a run ends the browser keeps every chart that was replaced. Emptying their place lets them go.
+    The browser keeps every replaced chart in memory until the script ends. Drawing into `st.empty()` frees them sooner.
     """
     rows: list[list[Chart]] = []
     for each in drawn:
@@ -119,40 +126,41 @@ def charts(drawn: Sequence[Chart], key: str) -> None:
 
 
 def folded(title: str, key: str = "") -> Any:
-    """Draw in it only when it is `.open`."""
+    """An expander. Draw its contents only if it is `.open`, so that a closed one costs nothing."""
     return st.expander(title, key=f"folded_{key or title}", on_change="rerun")
 
 
-def listed(table: Table) -> None:
-    """A long table is a grid that sorts. A short one is plain HTML, which the browser draws several times faster."""
-    if table.across or table.most or len(table.frame) <= _SHORT_TABLE:
-        st.html(parts.table(table))
+def table(content: Table) -> None:
+    """Draw a table and its CSV button. A long table can be sorted. A short one is plain HTML, which draws faster."""
+    if content.across or content.most or len(content.frame) <= _SHORT_TABLE:
+        st.html(parts.table(content))
     else:
-        shown = table.shown(sortable=True)
-        if table.title and not table.folded:
-            note(table.title)
+        shown = content.shown(sortable=True)
+        if content.title and not content.folded:
+            note(content.title)
         wide = {"Message": st.column_config.Column(width=1400)}
         st.dataframe(shown, hide_index=not any(shown.index.names), height=400, placeholder="", column_config=wide)
-    download(f"{table.name}.csv", table.csv, f"{table.name}.csv", type="tertiary")
+    file_name = f"{content.name}.csv"
+    download(file_name, content.csv, file_name, type="tertiary")
 
 
 def lead(answer: Answer, level: int = 1) -> None:
-    """What comes before an answer's charts."""
+    """Draw the top of an answer: its question, sentence, key figures and warnings."""
     headline(answer.question, answer.sentence, answer.about, level)
     metrics(answer.figures)
     warnings(answer.warnings, answer.question)
 
 
 def body(answer: Answer, key: str) -> None:
-    """An answer's charts, tables and folded notes, and then its further questions."""
+    """Draw the rest of an answer: its charts, tables and notes, and then any further answers that it holds."""
     charts(answer.charts, key)
     for each in answer.tables:
         if not each.folded:
             if not each.frame.empty:
-                listed(each)
+                table(each)
         elif (fold := folded(each.title, each.name)).open:
             with fold:
-                listed(each)
+                table(each)
     if (answer.facts or any(answer.notes)) and (fold := folded("Method and notes", key)).open:
         with fold:
             facts(answer.facts, answer.notes)
@@ -161,7 +169,7 @@ def body(answer: Answer, key: str) -> None:
         body(further, f"{key}_more{number}")
 
 
-def download(label: str, data: Any, file_name: str, **more: Any) -> None:
+def download(label: str, data: Any, file_name: str, **options: Any) -> None:
     """`data` is a function, called only when the visitor asks for the file."""
     st.download_button(
         label,
@@ -170,20 +178,24 @@ def download(label: str, data: Any, file_name: str, **more: Any) -> None:
         key=f"download_{file_name}",
         on_click="ignore",
         icon=":material/download:",
-        **more,
+        **options,
     )
 
 
 def report_button(found: Result | Backtest | CaseComparison, file_name: str = "sclaed-report.html") -> None:
-    """Finding a report's answer may solve, so it takes its turn like any run."""
+    """The button for a result's HTML report. Writing the report may need solves, so it is queued like any run."""
     download("Report (HTML)", lambda: report(jobs.finished(("report", found), lambda: report_answer(found))), file_name)
+
+
+def answer_report_button(answer: Answer) -> None:
+    download("Report (HTML)", lambda: report(answer), "sclaed-report.html")
 
 
 def study_button(study: Study) -> None:
     download("Study with its data", lambda: study_archive(study), "sclaed-study.zip")
 
 
-def take_away(result: Result | Backtest, compared: CaseComparison | None = None) -> None:
+def result_downloads(result: Result | Backtest, compared: CaseComparison | None = None) -> None:
     with st.container(horizontal=True):
         report_button(compared or result)
         download("Result (JSON)", lambda: json_text(result), "sclaed-result.json")

@@ -19,14 +19,13 @@ _lock = threading.Lock()
 
 
 def _size(value: Any, depth: int = 3) -> int:
-    """Roughly what keeping `value` costs, counting the files and the grid that it keeps alive."""
+    """Roughly the bytes that caching `value` keeps in memory, including the files and arrays that it refers to."""
     if isinstance(value, Result):
         arrays = value.net_error_mw, value.first_errors_mw, value.problem.system.exposure
-        held = {
-            id(point.solution.constraints): point.solution.constraints for point in value.points
-        }  # a path mostly shares them
-        rows = sum(each.usage.nbytes + each.exposure.nbytes for each in held.values())
-        return _size(value.study) + rows + sum(map(_size, (*arrays, *value.points)))
+        # Most points share one set of constraints, so each set is counted once.
+        distinct = {id(point.solution.constraints): point.solution.constraints for point in value.points}
+        constraints = sum(each.usage.nbytes + each.exposure.nbytes for each in distinct.values())
+        return _size(value.study) + constraints + sum(map(_size, (*arrays, *value.points)))
     if isinstance(value, Point):
         return 3 * value.solution.dispatch_mw.nbytes + 64 * len(value.solution.constraints) + 10_000
     if isinstance(value, Study):
@@ -51,5 +50,6 @@ def keep(key: Hashable, value: Any) -> None:
 
 
 def recall(key: Hashable) -> Any:
+    """The cached value, or None."""
     with _lock:
         return _cache.get(key, (None, 0))[0]

@@ -1,6 +1,6 @@
-"""The one way in which the dashboard computes: in a thread of its own, in its turn, and within a deadline.
+"""Jobs, which do all of the dashboard's computing. Each has its own thread, waits in a queue and has a time limit.
 
-Visitors who ask for the same job share it, and it stops when the last of them has gone.
+Visitors who ask for the same job share it, and the job stops when the last of them has left.
 """
 
 import threading
@@ -9,14 +9,14 @@ from collections.abc import Callable, Hashable
 from typing import Any, NamedTuple, TypeVar
 
 from pages.parts.server import cache
-from pages.parts.server.lanes import LANES
+from pages.parts.server.queues import QUEUES
 from sclaed import InputError, words
 from sclaed.runs.rolling.steps import Steps
 from sclaed_core.interrupt import watched
 
 MAX_STEPS = 2_000  # of a day or a backtest
-ELSEWHERE = "The command line has room for more: download the study and run it there."
-_PATIENCE = 20  # seconds without a sign of a visitor, after which they have closed the tab
+USE_COMMAND_LINE = "The command line allows more: download the study and run it there."
+_IDLE_SECONDS = 20  # a visitor who is not seen for this long is taken to have closed the tab
 
 T = TypeVar("T")
 _running: dict[Hashable, "Job"] = {}
@@ -28,12 +28,14 @@ class _Abandoned(InputError):
 
 
 class Step(NamedTuple):
+    """How far a job has come, with a function that gives its result so far."""
+
     done: int
     total: int
     result: Callable[[], Any]
 
 
-def one_step(compute: Callable[[], T]) -> Callable[[], Steps[T]]:
+def as_one_step(compute: Callable[[], T]) -> Callable[[], Steps[T]]:
     def steps() -> Steps[T]:
         value = compute()
         yield 1, 1, lambda: value
@@ -42,19 +44,21 @@ def one_step(compute: Callable[[], T]) -> Callable[[], Steps[T]]:
 
 
 class Job:
-    def __init__(self, key: Hashable, steps: Callable[[], Steps[Any]], lane: str) -> None:
+    """One computation, which starts as soon as its queue has a free slot. Its final result is cached under `key`."""
+
+    def __init__(self, key: Hashable, steps: Callable[[], Steps[Any]], queue: str) -> None:
         self.key = key
         self.visitors: set[Visitor] = set()
         self.latest = Step(0, 1, lambda: None)
         self.error: Exception | None = None
         self.ended = threading.Event()
-        self._lane = LANES[lane]
-        self._deadline: float | None = None  # until its turn comes
+        self._queue = QUEUES[queue]
+        self._deadline: float | None = None  # None while the job waits in its queue
         self._solves = 0
         threading.Thread(target=self._run, args=(steps,), daemon=True).start()
 
     def progress(self, what: str) -> tuple[float, str]:
-        """A share and a sentence. One step can take minutes, so its solves are counted too."""
+        """The share that is done, and the progress bar's text. A step can be slow, so the text counts solves too."""
         done, total, _ = self.latest
         if self._deadline is None:
             return 0, "Waiting for other visitors' runs to finish."
@@ -63,13 +67,13 @@ class Job:
 
     def _run(self, steps: Callable[[], Steps[Any]]) -> None:
         try:
-            with self._lane.turn(self._check_wanted), watched(self._before_solve):
-                self._deadline = time.monotonic() + self._lane.seconds
+            with self._queue.turn(self._stop_if_abandoned), watched(self._before_solve):
+                self._deadline = time.monotonic() + self._queue.seconds
                 for done, total, result in steps():
                     if total > MAX_STEPS:
                         raise InputError(
-                            f"This is {total:,} steps, over the dashboard's limit of {MAX_STEPS:,}. Ask for fewer. "
-                            f"{ELSEWHERE}"
+                            f"This is {total:,} steps, over the dashboard's limit of {MAX_STEPS:,}. "
+                            f"Ask for fewer steps. {USE_COMMAND_LINE}"
                         )
                     if done == total:
                         cache.keep(self.key, result())
@@ -82,39 +86,42 @@ class Job:
                     del _running[self.key]
             self.ended.set()
 
-    def _check_wanted(self) -> None:
+    def _stop_if_abandoned(self) -> None:
         with _lock:
-            if all(time.monotonic() > visitor.seen + _PATIENCE for visitor in self.visitors):
+            if all(time.monotonic() > visitor.seen + _IDLE_SECONDS for visitor in self.visitors):
                 del _running[self.key]  # now, so that nobody joins a job that is stopping
                 raise _Abandoned("This run stopped while its page was idle. Reload the page.")
 
     def _before_solve(self) -> None:
-        self._check_wanted()
+        self._stop_if_abandoned()
         self._solves += 1
         if self._deadline and time.monotonic() > self._deadline:
             raise InputError(
-                f"This run passed the dashboard's limit of {self._lane.seconds} seconds. Ask for less. {ELSEWHERE}"
+                f"This run passed the dashboard's limit of {self._queue.seconds} seconds. {USE_COMMAND_LINE}"
             )
-        if self._lane.gives_way and LANES["light"].busy:
-            time.sleep(0.2 if LANES["light"].full else 0.005)  # someone, or a whole queue, is waiting for a chart
+        if self._queue.yields_to_light and QUEUES["light"].busy:
+            # Leave the processor to visitors who are waiting for a chart, and for longer if some are still queued.
+            time.sleep(0.2 if QUEUES["light"].has_waiting else 0.005)
 
 
 class Visitor:
+    """One browser tab. It follows at most one job in each queue."""
+
     def __init__(self) -> None:
         self.seen = 0.0
-        self._jobs: dict[str, Job] = {}  # by lane
+        self._jobs: dict[str, Job] = {}  # by queue
 
-    def follow(self, key: Hashable, steps: Callable[[], Steps[Any]], lane: str) -> Job:
-        """The job for `key`, started if need be, in place of the one that they followed in that lane."""
+    def follow(self, key: Hashable, steps: Callable[[], Steps[Any]], queue: str) -> Job:
+        """Join the job for `key`, starting it if need be, and leave this visitor's previous job in that queue."""
         self.seen = time.monotonic()
         with _lock:
-            if before := self._jobs.get(lane):
+            if before := self._jobs.get(queue):
                 if before.key == key and before.error and not isinstance(before.error, _Abandoned):
-                    return before  # so that the page shows the error, and does not start it again
+                    return before  # so that the page shows the error instead of starting the job again
                 before.visitors.discard(self)
             if key not in _running:
-                _running[key] = Job(key, steps, lane)
-            job = self._jobs[lane] = _running[key]
+                _running[key] = Job(key, steps, queue)
+            job = self._jobs[queue] = _running[key]
             job.visitors.add(self)
         return job
 
@@ -126,11 +133,11 @@ class Visitor:
 
 
 def finished(key: Hashable, compute: Callable[[], T]) -> T:
-    """A job's result for a thread that draws no page, such as a download's."""
+    """Run a job and wait for its result, from a thread that draws no page, such as a download button's."""
     if (value := cache.recall(key)) is not None:
         return value
     visitor = Visitor()
-    job = visitor.follow(key, one_step(compute), "extras")
+    job = visitor.follow(key, as_one_step(compute), "background")
     while not job.ended.wait(1):
         visitor.seen = time.monotonic()
     if job.error:

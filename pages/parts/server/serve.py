@@ -1,4 +1,4 @@
-"""Streamlit's command line, with a first visitor who opens the quick pages, so that the next finds them cached."""
+"""Starts Streamlit and warms the cache: a scripted visitor opens the quick pages before any real visitor does."""
 
 import logging
 import threading
@@ -16,7 +16,7 @@ _PAGES = ("", "congestion", "what_if", "real_time")
 
 def _warm() -> None:
     while not runtime.exists() or runtime.get_instance().state == runtime.RuntimeState.INITIAL:
-        time.sleep(0.05)  # until then the port is not settled
+        time.sleep(0.05)  # the port is not known until the server has started
     host = get_option("server.address")
     if host in ("0.0.0.0", "::"):
         host = "localhost"
@@ -24,10 +24,12 @@ def _warm() -> None:
         host = f"[{host}]"
     for page in _PAGES:
         try:
-            with connect(f"ws://{host}:{get_option('server.port')}/_stcore/stream", max_size=None, proxy=None) as own:
-                own.send(BackMsg(rerun_script=ClientState(page_name=page)).SerializeToString())
+            with connect(
+                f"ws://{host}:{get_option('server.port')}/_stcore/stream", max_size=None, proxy=None
+            ) as session:
+                session.send(BackMsg(rerun_script=ClientState(page_name=page)).SerializeToString())
                 while True:
-                    reply = ForwardMsg.FromString(own.recv(decode=False))
+                    reply = ForwardMsg.FromString(session.recv(decode=False))
                     if reply.HasField("script_finished") and reply.script_finished == reply.FINISHED_SUCCESSFULLY:
                         break
         except Exception as error:

@@ -1,6 +1,7 @@
-"""How a page asks for work. All of it runs as a job, so `compute` and `steps` must not use Streamlit.
+"""How a page asks for a computation. Each runs as a job in another thread, so `compute` and `steps` must not use
+Streamlit.
 
-A key holds the whole study and its files, since visitors share results. A visitor follows one job in each lane.
+All visitors share the cache, so a `key` must identify the whole study, including its files.
 """
 
 import time
@@ -18,44 +19,52 @@ from sclaed.runs.fit import Fit, SizeLimits, Span, fit_study
 from sclaed.runs.interval.choice import CHOICE_KEYS, choose
 from sclaed.runs.rolling.steps import Steps
 
-MAX_SENSITIVITIES = 25_000_000
+MAX_SENSITIVITIES = 25_000_000  # lines × sites with forecast errors
+NO_CHOICE = dict.fromkeys(CHOICE_KEYS)  # clears every setting that chooses among a run's dispatches
 _LIMITS = SizeLimits(scenarios=200_000, error_values=25_000_000, redispatch_samples=20_000)
-_LIGHT_VALUES, _LIGHT_SENSITIVITIES = 3_000_000, 100_000
-_FIRST_STEPS = 2  # a line needs two points
-_LEAST_PAUSE, _PAUSE_PER_DRAWING = 0.7, 5  # so that drawing takes at most a sixth of the time
-_GLANCE = 0.05  # seconds between looks at the visitor
+_LIGHT_VALUES = 3_000_000  # a run with more error values than this is heavy
+_LIGHT_SENSITIVITIES = 100_000  # with more than this, outages or a redispatch check make a run heavy
+_FIRST_STEPS = 2  # a line chart needs two points
+_LEAST_PAUSE = 0.7  # seconds between drawings of an unfinished job
+_PAUSE_PER_DRAWING = 5  # times as long as the last drawing took, so that drawing takes at most a sixth of the time
+_POLL_SECONDS = 0.05
 
 T = TypeVar("T")
-_lanes: WeakKeyDictionary[Study, str] = WeakKeyDictionary()  # of the studies that are already fitted
+_queues: WeakKeyDictionary[Study, str] = WeakKeyDictionary()  # each fitted study's queue
 
 
 def _visitor() -> jobs.Visitor:
-    """Reading the session state is also where Streamlit stops a script whose visitor has moved on."""
+    """This browser tab's visitor.
+
+    Reading the session state also lets Streamlit stop this script if the visitor has since changed a control.
+    """
     return st.session_state.setdefault("visitor", jobs.Visitor())
 
 
 def _wait(job: jobs.Job, ready: Callable[[], bool], seconds: float) -> bool:
-    """Whether the job became ready, or ended, within that time."""
+    """Wait up to `seconds`. True if `ready()` became true or the job ended in that time."""
     deadline = time.monotonic() + seconds
-    while not (ready() or job.ended.wait(_GLANCE)):
+    while not (ready() or job.ended.wait(_POLL_SECONDS)):
         _visitor().seen = time.monotonic()
         if time.monotonic() > deadline:
             return False
     return True
 
 
-def so_far(
-    key: Hashable, steps: Callable[[], Steps[T]], what: str, lane: str = "series", least: int = _FIRST_STEPS
+def result_so_far(
+    key: Hashable, steps: Callable[[], Steps[T]], what: str, queue: str = "rolling", least_steps: int = _FIRST_STEPS
 ) -> tuple[T, bool]:
-    """The result after `least` steps or more, and whether that is all. The page is drawn again until it is.
+    """A job's result after at least `least_steps` steps, and whether the job has finished. `what` labels the progress
+    bar.
 
-    A click in a fragment waits for that, so a page that draws unfinished work has no fragments.
+    The page is redrawn until the job finishes. A click in a fragment would have to wait until then, so a page that
+    draws unfinished results must have no fragments.
     """
-    bar = st.empty()  # even for a cached value, so that what follows keeps its place
+    bar = st.empty()  # drawn even for a cached value, so that the elements after it keep their places
     if (value := recall(key)) is not None:
         return value, True
-    job = _visitor().follow(key, steps, lane)
-    while not _wait(job, lambda: job.latest.done >= least, 0.5):
+    job = _visitor().follow(key, steps, queue)
+    while not _wait(job, lambda: job.latest.done >= least_steps, 0.5):
         bar.progress(*job.progress(what))
     done, total, result = job.latest
     if job.error:
@@ -68,19 +77,19 @@ def so_far(
     return result(), done == total
 
 
-def remembered(key: Hashable, compute: Callable[[], T], lane: str = "light") -> T:
-    """Wait for the result."""
-    return so_far(key, jobs.one_step(compute), "Solving", lane, least=1)[0]
+def cached(key: Hashable, compute: Callable[[], T], queue: str = "light") -> T:
+    """The result of `compute`, from the cache if it is there. The page waits for it."""
+    return result_so_far(key, jobs.as_one_step(compute), "Solving", queue, least_steps=1)[0]
 
 
-def meanwhile(key: Hashable, compute: Callable[[], T], what: str) -> T | None:
-    """None until the result is there, so that the rest of the page need not wait for it."""
-    return so_far(key, jobs.one_step(compute), what, "extras", least=0)[0]
+def in_background(key: Hashable, compute: Callable[[], T], what: str) -> T | None:
+    """The result of `compute`, or None until it is ready, so that the rest of the page need not wait."""
+    return result_so_far(key, jobs.as_one_step(compute), what, "background", least_steps=0)[0]
 
 
 @contextmanager
-def followed() -> Iterator[None]:
-    """Around a page. If it drew an unfinished job, it is drawn again when there is more."""
+def redrawn_until_finished() -> Iterator[None]:
+    """Wraps a page. If the page drew an unfinished job, wait until the job has advanced and then redraw the page."""
     st.session_state.pop("unfinished", None)
     try:
         yield
@@ -96,39 +105,45 @@ def followed() -> Iterator[None]:
     st.rerun()
 
 
-def capped(study: Study) -> tuple[Study, str]:
-    """The study within the dashboard's limits, and the lane that it runs in."""
-    if study not in _lanes:
+def fitted_with_queue(study: Study) -> tuple[Study, str]:
+    """The study within the dashboard's size limits, and the name of the queue that it runs in."""
+    if study not in _queues:
         study = fitted(study).study
-    return study, _lanes[study]
+    return study, _queues[study]
 
 
 def fitted(study: Study, span: Span = "interval", size: bool = False) -> Fit:
-    """The study with S and k brought within its data and the dashboard's limits, and a note for each change."""
+    """The study with S and k lowered to fit its data and the dashboard's size limits, with a note for each change.
+
+    With `size`, the risk target also sets S.
+    """
     fit = fit_study(study, _LIMITS, span)
     if study.settings.line_limits and fit.sensitivities > MAX_SENSITIVITIES:
         raise InputError(
-            f"The dashboard's limit is {MAX_SENSITIVITIES:,} pairs of a line and a site with errors. {jobs.ELSEWHERE}"
+            f"Lines × sites with forecast errors is over the dashboard's limit of {MAX_SENSITIVITIES:,}. "
+            f"{jobs.USE_COMMAND_LINE}"
         )
-    if size:  # which may take a solve
-        fit = remembered(("sized", span, study.identity), lambda: fit_study(study, _LIMITS, span, size))
-    extra = (study.settings.redispatch or study.settings.system.outages) and fit.sensitivities > _LIGHT_SENSITIVITIES
-    _lanes[fit.study] = "heavy" if extra or fit.error_values > _LIGHT_VALUES else "light"
+    if size:  # sizing S may take a solve, so it runs as a job
+        fit = cached(("sized", span, study.identity), lambda: fit_study(study, _LIMITS, span, size))
+    has_checks = study.settings.redispatch or study.settings.system.outages
+    heavy = fit.error_values > _LIGHT_VALUES or (has_checks and fit.sensitivities > _LIGHT_SENSITIVITIES)
+    _queues[fit.study] = "heavy" if heavy else "light"
     return fit
 
 
 def solve(study: Study) -> Result:
-    study, lane = capped(study)
-    open_choice = study.replace(**dict.fromkeys(CHOICE_KEYS))
-    return pick(remembered(open_choice.identity, lambda: run(open_choice), lane), study, lane)
+    """The study's result. The run is cached without the choice of dispatch, so that another choice needs no new run."""
+    study, queue = fitted_with_queue(study)
+    unchosen = study.replace(**NO_CHOICE)
+    return choose_point(cached(unchosen.identity, lambda: run(unchosen), queue), study, queue)
 
 
-def pick(result: Result, study: Study, lane: str = "light") -> Result:
-    """Another point of a finished run, without running it again."""
+def choose_point(result: Result, study: Study, queue: str = "light") -> Result:
+    """The finished run `result`, at the dispatch that `study` chooses."""
     if (study.settings.method.choose or 0) >= len(result.points):
         study = study.replace(choose=None)
     if study.identity == result.study.identity:
         return result
     if study.settings.redispatch:
-        return remembered(study.identity, lambda: choose(result, study), lane)
+        return cached(study.identity, lambda: choose(result, study), queue)
     return choose(result, study)

@@ -1,4 +1,4 @@
-"""Every control of every page, so that any page can carry the others' settings in its link."""
+"""All the pages' controls in one table, so that any page's link can carry the other pages' settings."""
 
 from pages.parts.settings.controls import Control, discards, lessons, operate, study
 
@@ -6,14 +6,14 @@ _ONLY_IN_LINKS = (
     "trip",
     "open_lines",
     "derate",
-    "derating",  # in released links, beside the shares that `derate` holds
+    "derating",  # older links have it; only `derate` is used
     "add_units",
     "cases",
     "baseline",
     "risk_limit",
     "share_beta",
     "line_limits",  # another way to name Algorithm 1 or 2
-    "redraws",  # they now come unasked
+    "redraws",  # older links have it; the home page redraws without being asked
     "redispatch_samples",
 )
 _LINKS = dict.fromkeys(_ONLY_IN_LINKS, Control("link"))

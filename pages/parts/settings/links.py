@@ -1,4 +1,4 @@
-"""A URL's query as settings. A link without `v` was written by an earlier version, and keeps what it meant there."""
+"""Reading settings from a URL's query. A link without `v` is in the older format, and keeps the meaning that it had."""
 
 from typing import Any
 
@@ -10,7 +10,7 @@ from sclaed.study.settings import SECTION_OF
 Link = dict[str, str]
 VERSION = {"v": "2"}
 CONGESTION = "Congestion"
-_PICKS = {"pick", "choose", "risk_limit", "premium_limit"}
+_CHOICE_KEYS = {"pick", "choose", "risk_limit", "premium_limit"}
 _DISCARDING = {"discard", "discard_budget", "choose", "risk_limit", "premium_limit", "satisfactory_cost", "budget"}
 
 
@@ -18,9 +18,9 @@ def _without(link: Link, *keys: str) -> Link:
     return {key: text for key, text in link.items() if key not in keys}
 
 
-def _congested(link: Link) -> Link:
-    """That page had line limits, and no budget to choose within."""
-    link = _without(link, *_PICKS, "satisfactory_cost") | {"discard_budget": "0", "compare": "false"}
+def _congestion_link(link: Link) -> Link:
+    """In an older link, /congestion means line limits on and no discard budget."""
+    link = _without(link, *_CHOICE_KEYS, "satisfactory_cost") | {"discard_budget": "0", "compare": "false"}
     if link.get("budget") == "derived":
         link["budget"] = "typed"
     own_lines = link.get("line_limits", "false" if link.get("study") == "texas-ramping" else "true")
@@ -29,8 +29,8 @@ def _congested(link: Link) -> Link:
     return link
 
 
-def current(link: Link, page: str) -> Link:
-    """The link in today's keys, with all that it left unsaid."""
+def upgraded(link: Link, page: str) -> Link:
+    """The link in the current format, with the settings that an older link implies written out."""
     if "v" in link:
         return _without(link, "v")
     implied = {}
@@ -46,26 +46,28 @@ def current(link: Link, page: str) -> Link:
         implied["share_beta"] = "false"
     if link.keys() & {*_DISCARDING, "scenarios", "lead"} or (link and page == "Risk and cost"):
         implied["epsilon"] = str(ANY_RISK)
-    # `lead` and `pick` each said which of several keys counted.
+    # `lead` says whether `epsilon` or `scenarios` counts, and `pick` says which way of choosing a dispatch counts.
     if link.get("lead") == "epsilon":
         link = {"epsilon": "0.01"} | _without(link, "lead", "scenarios")
     elif link.get("lead") == "scenarios":
         link = _without(link, "lead", "epsilon")
-    if (way := link.get("pick", "choose")) in _PICKS:
-        link = _without(link, *(_PICKS - {way}))
+    if (way := link.get("pick", "choose")) in _CHOICE_KEYS:
+        link = _without(link, *(_CHOICE_KEYS - {way}))
         if way == "risk_limit" and "epsilon" not in link:
             implied[way] = "0.01"
     if page == CONGESTION:
-        link = _congested(link)
+        link = _congestion_link(link)
     link = implied | link
     return _without(link, "removal") if link.get("removal") == "auto" else link
 
 
 def _parse(key: str, text: str) -> Any:
+    """The value of one key of a link. It raises InputError, KeyError or ValueError if the value is not allowed."""
     control = CONTROLS[key]
     if key == "epsilon" and float(text) == ANY_RISK:
         return ANY_RISK
     if key in SECTION_OF:
+        # These two keys are valid only beside another setting.
         needs: dict[str, dict[str, Any]] = {"date": {"history": "rts"}, "premium_limit": {"name": "frontier"}}
         return new_study("teaching", **needs.get(key, {}), **{key: text}).settings.get(key)
     if control.kind == "link":
@@ -75,20 +77,22 @@ def _parse(key: str, text: str) -> Any:
     if control.kind in ("select", "segments"):
         return {str(option): option for option in control.values}[text]
     value = type(control.default)(text)
-    least, most = (control.values[0], control.values[-1]) if control.kind == "ladder" else control.values[:2]
+    least, most = (control.values[0], control.values[-1]) if control.kind == "stepped" else control.values[:2]
     if not least <= value <= most:
         raise ValueError(text)
     return value
 
 
 def read(link: Link) -> tuple[dict[str, Any], list[str]]:
-    """The settings, and what could not be used. A link can set only what a control can, so it never names a file."""
-    values, problems = {}, []
+    """The link's settings, and a message for each key that was ignored.
+
+    A link can set only what a control can set, so it can never name a file.
+    """
+    values = {}
+    problems = []
     for key, text in link.items():
         try:
             values[key] = _parse(key, text)
         except (InputError, KeyError, ValueError):
-            problems.append(
-                f"The link's {key[:40]}={text[:40]} is not a setting that a control offers, and is ignored."
-            )
+            problems.append(f"The link's {key[:40]}={text[:40]} is ignored, because no control offers that setting.")
     return values, problems

@@ -19,7 +19,6 @@ from sclaed import InputError, Study
 from sclaed.answers.answer import Answer
 from sclaed.caution import Caution
 from sclaed.runs.fit import Fit, Span
-from sclaed.runs.interval.choice import CHOICE_KEYS
 from sclaed.runs.naming import day_times, study_line
 from sclaed.runs.real_time.hold_back import with_draws_left
 from sclaed.study.calendar import Calendar
@@ -28,7 +27,7 @@ from sclaed.study.methods import METHODS
 from sclaed.study.settings import DISCARD_KEYS, SECTION_OF
 
 WHAT_IF = [key for key, section in SECTION_OF.items() if section == "what_if"]
-# By the kind of warning.
+# For each kind of warning about an assumption, the short phrase that stands for it in the line that names the study.
 _ASSUMED = {
     "lines off": "overloads lines",
     "unclipped": "errors not clipped",
@@ -38,24 +37,28 @@ _ASSUMED = {
 
 
 def fold(title: str) -> Any:
-    """A folded group in the sidebar. Draw in it only when it is `.open`: every change applies either way."""
+    """A folded group in the sidebar. Draw its controls only if it is `.open`. Their settings apply either way."""
     return st.sidebar.expander(title, key=f"fold_{title}", on_change="rerun")
 
 
 def use_method(name: str) -> None:
-    """A point of one method's path means nothing on another's."""
+    """Switch the method, and forget the chosen dispatch, which belonged to the previous method."""
     state.change(method=name if name in CONTROLS["method"].values else None, line_limits=None, choose=None)
 
 
 class Sidebar:
-    """Starts with the grid, the method and the time. `span` is what the page runs."""
+    """The sidebar. Creating it draws the controls for the grid, the method and the time, and a page then adds others.
 
-    def __init__(self, span: Span = "interval", budget: Budget = "none") -> None:
+    `span` is what the page runs: one interval, a day or a history.
+    """
+
+    def __init__(self, span: Span = "interval", budget: Budget = "never") -> None:
         self.name, self.base = state.base_study()
         self.inputs = load_inputs(self.base)
-        self._span, self._budget = span, budget
-        self._rows = len(self.inputs.errors.errors_mw) if self.inputs.errors else None
-        self.values = resolve.resolve(self.base, state.changes(), self._rows, budget)
+        self._span = span
+        self._budget = budget
+        self._table_scenarios = len(self.inputs.errors.errors_mw) if self.inputs.errors else None
+        self.values = resolve.resolve(self.base, state.changes(), self._table_scenarios, budget)
         self.what_if = state.only(*WHAT_IF)
         self._notes: list[str] = []
         self._study: Study | None = None
@@ -63,38 +66,39 @@ class Sidebar:
         methods = {name: METHODS[name].label for name in (*CONTROLS["method"].values, resolve.own_method(self.base))}
         with st.sidebar:
             control("study", self.name, values=studies)
-            if not (span == "history" and self.peek("methods")):
+            if not (span == "history" and self.value_of("methods")):
                 control("method", value=self.values["method"], values=methods, store=use_method, width="stretch")
-            self._risk = st.container()
-            self._time()
+            self._risk_area = st.container()
+            self._time_controls()
 
-    def _time(self) -> None:
+    def _time_controls(self) -> None:
         if self.inputs.history and self._span != "history":
             first, last = self.dates()
-            self.show("date", last, values=(min(first + timedelta(1), last), last))  # the first day has no past
-        rows = len(self.inputs.forecast.values_mw) if self.inputs.forecast else None
-        if rows and self.values.get("horizon", 0) > rows:
-            self._notes.append(f"The horizon is held at {rows}, since the forecast has no more rows.")
-            self.values["horizon"] = rows
+            self.draw("date", last, values=(min(first + timedelta(1), last), last))  # day one has no earlier errors
+        intervals = len(self.inputs.forecast.values_mw) if self.inputs.forecast else None
+        if intervals and self.values.get("horizon", 0) > intervals:
+            self._notes.append(f"The horizon is held at {intervals}, since the forecast has no more intervals.")
+            self.values["horizon"] = intervals
         when = {key: self.values.get(key) or self.base.settings.get(key) for key in ("date", "horizon")}
         try:
             times, peak = day_times(Calendar(self.base.replace(**when)))
         except InputError:
-            return  # the page says why, once the other controls are there to mend it
-        if (time := self.peek("time", times[0])) not in times and "time" in state.changes():
+            return  # the page shows this error later, after drawing the controls that can correct it
+        if (time := self.value_of("time", times[0])) not in times and "time" in state.changes():
             nearest = max((each for each in times if each < time), default=times[0])
-            self._notes.append(f"No whole horizon starts at {time} on this day, so this is {nearest}.")
+            self._notes.append(f"No whole horizon starts at {time} on this day, so {nearest} is used instead.")
             self.values["time"] = time = nearest
-        if len(times) > 1 and (self._span == "interval" or self.peek("wind_drop")):
+        if len(times) > 1 and (self._span == "interval" or self.value_of("wind_drop")):
             control("time", value=time, values=times, format_func=lambda at: f"{at}, peak" if at == peak else at)
 
-    def peek(self, key: str, fallback: Any = None) -> Any:
-        """A control's value, before or without drawing it."""
+    def value_of(self, key: str, fallback: Any = None) -> Any:
+        """A control's value, without drawing the control."""
         own = self.base.settings.get(key) if key in SECTION_OF else None
-        return resolve.first(state.changes().get(key), own, fallback, CONTROLS[key].default)
+        return resolve.first_given(state.changes().get(key), own, fallback, CONTROLS[key].default)
 
-    def show(self, key: str, fallback: Any = None, **more: Any) -> Any:
-        value = control(key, self.peek(key, fallback), **more)
+    def draw(self, key: str, fallback: Any = None, **options: Any) -> Any:
+        """Draw a control and return its value. If it is a study key, the study takes that value too."""
+        value = control(key, self.value_of(key, fallback), **options)
         if key in SECTION_OF:
             self.values[key] = value
         return value
@@ -106,25 +110,26 @@ class Sidebar:
         return work.fitted(self.base.replace(**values), self._span, size=not self.values["scenarios"])
 
     def study(self, **forced: Any) -> Study:
-        """The study, within the dashboard's limits. Call it after drawing the controls.
+        """The study within the dashboard's size limits, with the `forced` settings. Call this after drawing the
+        controls.
 
-        A page that forces `redispatch` gets a study with draws to check it on.
+        If `redispatch` is forced on, part of a table of errors may be held back so that there are draws to check.
         """
         fit = self._fit(**forced)
-        study, held = with_draws_left(fit.study) if forced.get("redispatch") else (fit.study, ())
-        self._notes += [note for note in (*fit.notes, *held) if note not in self._notes]
+        study, held_back = with_draws_left(fit.study) if forced.get("redispatch") else (fit.study, ())
+        self._notes += [note for note in (*fit.notes, *held_back) if note not in self._notes]
         self._study = study
         return study
 
     def assumed(self, warnings: Iterable[str]) -> dict[str, str]:
-        """The warnings that only say what a bundled study assumes, each with its few words for the study's line."""
+        """The warnings that only say what a bundled study assumes, each with its short phrase."""
         kinds = {} if self.name == "yours" else dict(_ASSUMED)
         if self.base.settings.line_limits:
             kinds.pop("lines off", None)
         return {text: kinds[text.kind] for text in warnings if isinstance(text, Caution) and text.kind in kinds}
 
     def lead(self, answer: Answer) -> None:
-        """The top of a page: the answer under the line that names the study, and what had to change to run it."""
+        """Draw the top of a page: the line that names the study, the answer, and notes on any adjusted settings."""
         title = f"Your data ({self.inputs.grid.name})" if self.name == "yours" else STUDIES[self.name]
         assumed = self.assumed(answer.warnings)
         line = study_line(title, self._study or self.study(), self._span)
@@ -132,47 +137,56 @@ class Sidebar:
         show.metrics(answer.figures)
         show.warnings([*self._notes, *(text for text in answer.warnings if text not in assumed)])
 
-    def checked_draws(self, usual: int) -> int:
-        """Sets `redispatch_samples`, which is otherwise each page's own `usual` number."""
+    def checked_draws(self, default: int) -> int:
+        """Draw the control for `redispatch_samples` and return its value. Each page has its own `default`."""
         with st.sidebar:
-            draws = self.peek("redispatch_samples", usual)
+            draws = self.value_of("redispatch_samples", default)
             return control("checked_draws", value=draws, store=lambda count: state.change(redispatch_samples=count))
 
-    def size(self, place: Any = None) -> None:
-        """Epsilon, beta and S. While S follows epsilon, its box shows in grey what it came to."""
-        values, target = self.values, self.values["target"]
+    def risk_controls(self, place: Any = None) -> None:
+        """Draw the controls for ε, β and S. While S follows ε, its empty box shows the resulting S in grey."""
+        values = self.values
+        target = values["target"]
 
-        def type_count(count: int | None) -> None:
+        def store_count(count: int | None) -> None:
             state.change(scenarios=count)
             if target and not count:
                 state.change(epsilon=target)
 
-        with place or self._risk:
+        with place or self._risk_area:
             shown = values["risk_limit"] or target or ANY_RISK
-            control("epsilon", value=shown, store=lambda new: state.change(**dict.fromkeys(CHOICE_KEYS), epsilon=new))
-            self.show("beta", store=lambda new: state.change(beta=new, share_beta=None))
-            box, about = st.container(), {}
+            control("epsilon", value=shown, store=lambda new: state.change(**work.NO_CHOICE, epsilon=new))
+            self.draw("beta", store=lambda new: state.change(beta=new, share_beta=None))
+            box = st.container()
+        box_options = {}
         if not values["scenarios"]:
-            about["placeholder"] = "follows ε"
-            with suppress(InputError):  # the page says why
-                fit = self._fit(**dict.fromkeys(CHOICE_KEYS))
-                about["help"] = f"{CONTROLS['scenarios'].help} Now it is {fit.sized_by}."
+            box_options["placeholder"] = "follows ε"
+            with suppress(InputError):  # the page shows the same error when it runs the study
+                fit = self._fit(**work.NO_CHOICE)
+                box_options["help"] = f"{CONTROLS['scenarios'].help} The present S is {fit.sized_by}."
                 if fit.scenarios:
-                    about["placeholder"] = f"{fit.scenarios:,}, from ε"
+                    box_options["placeholder"] = f"{fit.scenarios:,}, from ε"
         with box:
-            control("scenarios", value=values["scenarios"], store=type_count, **about)
+            control("scenarios", value=values["scenarios"], store=store_count, **box_options)
 
     def dates(self) -> tuple[date, date]:
+        """The first and last days of the history."""
         assert self.inputs.history
         first, last = self.inputs.history.days[[0, -1]].tolist()
         return first, last
 
-    def discards(self) -> None:
-        """With a budget its size is visible. Otherwise only rules fixed beforehand are offered, folded."""
-        values, mode = self.values, self.values["budget"]
+    def discard_controls(self) -> None:
+        """Draw the controls for discarding.
+
+        A page with a discard budget shows the budget's size, and folds the rest away. Any other page offers only the
+        modes that are fixed before solving, and folds them all.
+        """
+        values = self.values
+        mode = values["budget"]
         if mode is None:
             return
-        modes, has_budget = dict(CONTROLS["budget"].values), self._budget != "none"
+        modes = dict(CONTROLS["budget"].values)
+        has_budget = self._budget != "never"
         if METHODS[values["method"]].a_posteriori or values["line_limits"]:
             del modes["derived"]
         if not has_budget:
@@ -187,7 +201,7 @@ class Sidebar:
                 control(key, value=values[key] or (CONTROLS[key].default if mode == "derived" else 0), store=store)
 
         if has_budget:
-            with self._risk:
+            with self._risk_area:
                 amounts()
         if (folded := fold("Discarding")).open:
             with folded:
@@ -196,20 +210,19 @@ class Sidebar:
                     amounts()
                 control("removal", resolve.removal(self.base, state.changes(), values["line_limits"]))
                 if mode in ("typed", "derived"):
-                    self.show("satisfactory_cost")
+                    self.draw("satisfactory_cost")
                 if "compare" in values:
                     control("compare", values["compare"])
 
-    def more(self, without: Collection[str] = (), reminder: bool = True) -> None:
-        """The folded groups that every page shares, less the keys that the page draws itself."""
-        lines = self.values["line_limits"]
+    def folded_groups(self, without: Collection[str] = (), clear_button: bool = True) -> None:
+        """Draw the folded groups that all pages share. `without` names controls that the page omits or draws itself."""
         errors = HISTORY_KEYS if self.inputs.history else (*MODEL_KEYS, "seed")
         groups = {
-            "Forecast errors": ["clip"] if self._rows else ["clip", *errors],
+            "Forecast errors": ["clip"] if self._table_scenarios else ["clip", *errors],
             "Redispatch and outages": ["redispatch", "lost_load_price"],
             "Horizon and costs": ["horizon", "balancing", "offer_segments"],
         }
-        if lines:
+        if self.values["line_limits"]:
             groups["Redispatch and outages"] += ["outages", "emergency_scale"]
         elif not (self.values["scenarios"] or METHODS[self.values["method"]].a_posteriori):
             groups["Horizon and costs"].append("sizing")
@@ -218,22 +231,22 @@ class Sidebar:
                 with folded:
                     for key in keys:
                         if key not in without:
-                            self.setting(key)
-        if reminder and self.what_if:
+                            self.shared_control(key)
+        if clear_button and self.what_if:
             st.sidebar.button("Clear the what-if changes", on_click=lambda: state.change(**dict.fromkeys(WHAT_IF)))
 
-    def setting(self, key: str) -> None:
-        """One of the shared controls, wherever it is called."""
+    def shared_control(self, key: str) -> None:
+        """Draw one control of the folded groups, in the sidebar or on the page."""
         if key == "outages":
             network = self.inputs.grid.network
             lines = {network.line_name(line): network.line_titles[line] for line in range(network.line_count)}
-            control(key, self.peek(key), values={"all": "Any one line"} | lines, store=_secure_against)
+            control(key, self.value_of(key), values={"all": "Any one line"} | lines, store=_secure_against)
         elif key == "redispatch" and METHODS[self.values["method"]].certifies == "redispatch":
             control(key, value=True, disabled=True)
         else:
-            control(key, self.peek(key), disabled=key == "emergency_scale" and not self.peek("outages"))
+            control(key, self.value_of(key), disabled=key == "emergency_scale" and not self.value_of("outages"))
 
 
 def _secure_against(names: list[str]) -> None:
-    """Either all lines or some: the latest pick wins."""
+    """Store the N-1 outages. "all" and named lines exclude each other, so the one picked last is kept."""
     state.change(outages=["all"] if names[-1:] == ["all"] else [name for name in names if name != "all"])

@@ -8,22 +8,24 @@ from pages.parts.settings import links
 from sclaed import Study, load_study
 from sclaed.study.cases import value_text
 
-# These mean the same on any grid, so they outlive a change of grid.
-_PORTABLE = ("beta", "share_beta", "model", "sigma", "seed", "compare")
+# These settings mean the same on any grid, so they are kept when the visitor picks another grid.
+_KEPT_ACROSS_GRIDS = ("beta", "share_beta", "model", "sigma", "seed", "compare")
 
 
 def changes() -> dict[str, Any]:
+    """The settings that the visitor has changed, by key."""
     return st.session_state.setdefault("changes", {})
 
 
 def only(*keys: str) -> dict[str, Any]:
+    """The visitor's changes to these keys alone."""
     return {key: value for key, value in changes().items() if key in keys}
 
 
 def change(**values: Any) -> None:
-    """None forgets a change."""
+    """Record changed settings. A value of None forgets that change, and a new "study" forgets most of the others."""
     if "study" in values:
-        _restart(only(*_PORTABLE))
+        _restart(only(*_KEPT_ACROSS_GRIDS))
     for key, value in values.items():
         changes().pop(key, None)
         if value is not None:
@@ -31,21 +33,22 @@ def change(**values: Any) -> None:
 
 
 def _restart(values: dict[str, Any]) -> None:
-    """Saved cases are whole studies, and stay."""
+    """Replace the visitor's changes with `values`. Saved cases are kept, because each is a whole study."""
     st.session_state["changes"] = values | only("cases")
 
 
 def reset() -> None:
-    """Back to the chosen grid's own settings."""
+    """Go back to the chosen study's own settings."""
     _restart(only("study"))
 
 
 def own_study() -> Study | None:
+    """The study that the visitor built on the Your data page, if any."""
     return st.session_state.get("own_study")
 
 
 def adopt(study: Study) -> None:
-    """Make `study` the visitor's own, exactly as it is. The one before is kept for `undo`."""
+    """Make `study` the visitor's own, exactly as it is. The previous study and changes are kept for `undo`."""
     st.session_state["previous"] = own_study(), dict(changes())
     st.session_state["own_study"] = study
     _restart({"study": "yours"})
@@ -57,45 +60,48 @@ def undo() -> None:
 
 
 def base_study() -> tuple[str, Study]:
-    """The chosen grid's name and study. Until the visitor picks one, it is that of the first page opened."""
+    """The chosen study's name and the study. Until the visitor picks one, the first page opened decides."""
     name, own = changes().get("study") or st.session_state["first_study"], own_study()
     return name, own if name == "yours" and own else load_study(name)
 
 
-def _follow(link: links.Link) -> list[str]:
+def _load_link(link: links.Link) -> list[str]:
+    """Replace the visitor's changes with the link's settings, and return a message for each part that was ignored."""
     st.session_state["changes"], problems = links.read(link)
     if changes().get("study") == "yours" and not own_study():
         st.session_state["changes"] = {}
-        problems.append("This link is to uploaded data, which no link carries. Open the study on the Your data page.")
+        problems.append("A link cannot carry uploaded data. Upload the saved study on the Your data page.")
     return problems
 
 
-def read_url(page: str, pages_study: str | None) -> list[str]:
-    """Take the settings from a link or the Back button, and say what in the URL could not be used.
+def read_url(page: str, default_study: str | None) -> list[str]:
+    """Load the URL's settings if the visitor followed a link or pressed Back. Return a message for each part ignored.
 
-    A link without `study` means `pages_study`.
+    A link without `study` means the page's `default_study`.
     """
-    url, written = st.query_params.to_dict(), st.session_state.get("written")
-    # Moving to another page empties the URL, and a control's own change has not reached it yet.
+    url = st.query_params.to_dict()
+    written = st.session_state.get("written")  # the link that `write_url` last wrote
+    # The URL can differ from the settings for two other reasons, and is then not loaded: moving to another page
+    # empties it, and a control that just changed has not been written to it yet.
     stayed = written is not None and page == st.session_state["page"][0]
-    link = links.current(url, page)
-    navigated = written is None or (link != written and _texts() == written and (url or stayed))
-    problems = _follow(link) if navigated else []
-    if not st.session_state.get("first_study") or (navigated and link and "study" not in link and pages_study):
-        st.session_state["first_study"] = pages_study
-    st.session_state["page"] = page, pages_study
+    link = links.upgraded(url, page)
+    navigated = written is None or (link != written and _settings_as_link() == written and (url or stayed))
+    problems = _load_link(link) if navigated else []
+    if not st.session_state.get("first_study") or (navigated and link and "study" not in link and default_study):
+        st.session_state["first_study"] = default_study
+    st.session_state["page"] = page, default_study
     write_url()
     return problems
 
 
 def write_url() -> None:
-    # A link that already says the same stays as it is, since rewriting it would trap the Back button.
-    st.session_state["written"] = texts = _texts()
-    if texts != links.current(st.query_params.to_dict(), st.session_state["page"][0]):
+    # A URL that already means the same is left alone. Rewriting it would add a history entry and trap the Back button.
+    st.session_state["written"] = texts = _settings_as_link()
+    if texts != links.upgraded(st.query_params.to_dict(), st.session_state["page"][0]):
         st.query_params.from_dict(texts | links.VERSION)
 
 
-def _texts() -> links.Link:
+def _settings_as_link() -> links.Link:
     first = st.session_state.get("first_study")
     texts = {"study": first} if first and first != st.session_state["page"][1] else {}
     return texts | {key: value_text(key, value) for key, value in changes().items()}

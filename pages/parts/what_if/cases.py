@@ -1,4 +1,7 @@
-"""A visitor's saved cases: whole studies, the baseline first. The link holds them, unless they are on uploads."""
+"""A visitor's saved cases. Each is a whole study, and the first is the baseline.
+
+The link carries the cases, unless they use uploaded files. Then only the session holds them.
+"""
 
 import streamlit as st
 
@@ -8,7 +11,7 @@ from pages.parts.settings import state
 from pages.parts.settings.catalogue import CONTROLS
 from pages.parts.settings.resolve import own_method
 from pages.parts.settings.sidebar import Sidebar
-from pages.parts.your_data import adding
+from pages.parts.your_data import editing
 from sclaed import InputError, Result, Study
 from sclaed.answers.cases import side_by_side
 from sclaed.csv_file import csv_bytes
@@ -22,19 +25,29 @@ from sclaed.study.timeline import Timeline
 TAB = "Cases"
 
 
-def assessed(study: Study) -> Result:
+def solve_with_both_risks(study: Study) -> Result:
+    """The study's result, with how often its dispatch needs a correction and how often it cannot be corrected."""
     with st.container():
         result = work.solve(study)
-        return work.remembered(("both risks", study.identity), lambda: with_both_risks(result), work.capped(study)[1])
+        return work.cached(
+            ("both risks", study.identity), lambda: with_both_risks(result), work.fitted_with_queue(study)[1]
+        )
 
 
 def _store(saved: Cases) -> None:
-    st.session_state["own_cases"] = {} if (text := cases.link_text(saved)) else saved
+    """Keep the cases in the link if it can carry them, and otherwise in the session."""
+    text = cases.link_text(saved)
+    st.session_state["own_cases"] = {} if text else saved
     state.change(cases=text, baseline=None)
 
 
-class Shelf:
-    """The study on screen and the saved cases. Its baseline is theirs, if they are on the same data."""
+class CaseList:
+    """The study on screen, and the cases that it can be compared with.
+
+    `comparable` holds the saved cases if they use the same data as the study on screen. Otherwise it holds only that
+    study without its what-if changes. Its first entry is the baseline. `name` is that of the case that equals the study
+    on screen, if one does.
+    """
 
     def __init__(self, sidebar: Sidebar) -> None:
         self.study = sidebar.study()
@@ -43,35 +56,38 @@ class Shelf:
         if text := state.changes().get("cases"):
             try:
                 linked = cases.read_link(text, unchanged, state.changes().get("baseline"))
-                Timeline(cases.baseline(linked))  # nothing on the page could mend a baseline that is refused
+                Timeline(cases.baseline(linked))  # refuse a bad baseline here, since no control could correct it
             except InputError as error:
                 show.notice(f"The link's cases are not shown. {error}", "error")
             else:
-                _store(linked)  # which makes an earlier link's cases whole
+                _store(linked)  # this rewrites an older link's cases as whole studies
                 self.saved = linked
-        self.elsewhere = bool(self.saved) and not cases.same_data(cases.baseline(self.saved), self.study)
-        self.kept: dict[str, Study] = {UNCHANGED: unchanged} if self.elsewhere or not self.saved else dict(self.saved)
-        self.baseline_name = next(iter(self.kept))
-        same = (name for name, kept in self.kept.items() if not change_words(kept, self.study))
+        self.on_other_data = bool(self.saved) and not cases.same_data(cases.baseline(self.saved), self.study)
+        self.comparable: dict[str, Study] = (
+            {UNCHANGED: unchanged} if self.on_other_data or not self.saved else dict(self.saved)
+        )
+        self.baseline_name = next(iter(self.comparable))
+        same = (name for name, case in self.comparable.items() if not change_words(case, self.study))
         self.name = next(same, THIS_CASE)
 
 
 @st.dialog("Save as a case")
-def save_form(shelf: Shelf) -> None:
-    free = next(name for number in range(1, 9) if (name := f"Case {number}") not in shelf.kept)
+def save_form(case_list: CaseList) -> None:
+    unused_name = next(name for number in range(1, 9) if (name := f"Case {number}") not in case_list.comparable)
     with st.form("save_case", border=False):
-        name = st.text_input("Name", free, cases.LONGEST_NAME).strip()
-        first = st.checkbox("Make it the baseline")
-        allowed = not shelf.elsewhere or st.checkbox("Replace the saved cases, which are on other data")
+        name = st.text_input("Name", unused_name, cases.LONGEST_NAME).strip()
+        as_baseline = st.checkbox("Make it the baseline")
+        allowed = not case_list.on_other_data or st.checkbox("Replace the saved cases, which are on other data")
         st.caption("A case keeps all of its settings, whatever you change later.")
         if not st.form_submit_button("Save", type="primary"):
             return
-    saved = {name: shelf.study} | shelf.kept if first else shelf.kept | {name: shelf.study}
-    with show.refused():
-        if name in (THIS_CASE, *shelf.kept):
-            raise InputError(f"'{name}' is taken. Give this case another name, or remove that one first.")
+    new = {name: case_list.study}
+    saved = new | case_list.comparable if as_baseline else case_list.comparable | new
+    with show.input_errors():
+        if name in (THIS_CASE, *case_list.comparable):
+            raise InputError(f"'{name}' is taken. Give this case another name, or first remove the case of that name.")
         if not allowed:
-            raise InputError("The saved cases are on other data. Download them under Cases, and then replace them.")
+            raise InputError("The saved cases are on other data. Download them from the Cases tab, then tick Replace.")
         cases.check_cases(saved)
         _store(saved)
         st.session_state["just_saved"] = True
@@ -79,24 +95,26 @@ def save_form(shelf: Shelf) -> None:
 
 
 def _put_on_screen(study: Study) -> None:
-    """A bundled study becomes changes to its preset, so that a link still carries it."""
-    found, own = cases.nearest_preset(study), state.own_study()
+    """Put `study` on screen, if possible as changes to a preset, so that a link can carry it."""
+    found = cases.nearest_preset(study)
+    own = state.own_study()
     if not found and own and cases.same_data(own, study):
         found = "yours", cases.differences(own, study)
     if not found:
-        adding.adopt(study, study, "Opened the cases' study.", new=True)
+        editing.adopt(study, study, "Opened the cases' study.", new=True)
         return
-    state.change(study=found[0])
+    name, changed_keys = found
+    state.change(study=name)
     state.reset()
-    state.change(**{key: study.settings.get(key) for key in found[1] if key in CONTROLS})
+    state.change(**{key: study.settings.get(key) for key in changed_keys if key in CONTROLS})
     method = study.settings.method
     state.change(method=own_method(study), line_limits=None, share_beta=method.share_beta)
-    if method.discard or method.discard_to:  # the dashboard has defaults of its own for these
+    if method.discard or method.discard_to:  # else the dashboard's own defaults would replace these two
         state.change(budget="fixed" if method.discard else "target", removal=method.removal)
-    adding.empty_the_box()
+    editing.clear_uploader()
 
 
-def _manage(saved: Cases) -> None:
+def _case_buttons(saved: Cases) -> None:
     row = st.container(horizontal=True, vertical_alignment="bottom", gap="xsmall")
     name = row.selectbox("Case", list(saved), len(saved) - 1, width=230)
     rest = {other: study for other, study in saved.items() if other != name}
@@ -106,28 +124,29 @@ def _manage(saved: Cases) -> None:
     row.button("Remove it", on_click=_store, args=({} if list(rest) == [UNCHANGED] else rest,))
 
 
-def cases_tab(shelf: Shelf) -> None:
-    table, shown = st.container(key="cases_table"), shelf.kept | {shelf.name: shelf.study}
-    if shelf.elsewhere or len(shown) > 1 + MOST_CASES:
-        shown = dict(shelf.saved)
-        show.note("The study on screen is not among them: it is on other data, or the table is full.")
-    if shelf.saved:
-        _manage(shelf.saved)  # before the runs, so that a case that is refused can be removed
+def cases_tab(case_list: CaseList) -> None:
+    table = st.container(key="cases_table")
+    shown = case_list.comparable | {case_list.name: case_list.study}
+    if case_list.on_other_data or len(shown) > 1 + MOST_CASES:
+        shown = dict(case_list.saved)
+        show.note("The study on screen is not in this table, because it is on other data or the table is full.")
+    if case_list.saved:
+        _case_buttons(case_list.saved)  # before the runs, so that a case that cannot run can still be removed
     else:
         show.note(f"Save a what-if as a case to keep it here. Up to {MOST_CASES} are compared with the baseline.")
     buttons = st.container(horizontal=True)
-    compared = compare_cases(shown, assessed)
+    compared = compare_cases(shown, solve_with_both_risks)
     answer = side_by_side(compared)
     with table:
-        if len(shown) > 2 or shelf.elsewhere:
+        if len(shown) > 2 or case_list.on_other_data:
             show.lead(answer, 2)
         st.html(show.parts.table(answer.tables[0]))
     with buttons:
         show.report_button(compared, "sclaed-cases.html")
         show.download("Cases with their data", lambda: cases.cases_archive(shown), "sclaed-cases.zip")
         show.download("Table (CSV)", lambda: csv_bytes(compared.table), "sclaed-cases.csv")
-        with st.popover("Open cases", icon=":material/upload:"), adding.refusals():
-            label = "A file of cases. It replaces the cases here."
-            if upload := st.file_uploader(label, ["zip", "json"], key=adding.box_key()):
+        with st.popover("Open cases", icon=":material/upload:"), editing.errors_with_remedies():
+            label = "Upload a file of cases. They replace the cases saved here."
+            if upload := st.file_uploader(label, ["zip", "json"], key=editing.uploader_key()):
                 _store(opened := cases.open_cases(File(upload.name, upload.getvalue())))
                 _put_on_screen(cases.baseline(opened))

@@ -1,4 +1,7 @@
-"""The what-if's controls. A long list of units, lines or buses is sent to the browser only while its form is open."""
+"""The controls that change the grid on the What if page.
+
+The long lists of units, lines and buses are inside forms, so they are sent to the browser only while a form is open.
+"""
 
 from functools import partial
 from typing import Any
@@ -26,7 +29,7 @@ _ICONS = {TRIP: "power_off", LINE: "electrical_services", ADD: "add", SAVE: "boo
 
 
 def start_with_lines() -> None:
-    """A preset's own Algorithm 1 gives way. One that the visitor chose or uploaded stays."""
+    """Switch a preset from Algorithm 1 to Algorithm 2, unless the visitor chose the method or uploaded the study."""
     name, base = state.base_study()
     if not (name == "yours" or base.settings.line_limits or state.changes().keys() & {"method", "line_limits"}):
         state.change(method="a-posteriori")
@@ -37,58 +40,60 @@ def start_with_lines() -> None:
 def sliders(sidebar: Sidebar) -> None:
     with st.sidebar:
         for key in ("load_scale", "wind_scale", "wind_drop"):
-            sidebar.show(key)
+            sidebar.draw(key)
     if (folded := fold("Solar, ramps and errors")).open:
         with folded:
-            sidebar.show("solar_scale")
-            sidebar.show("ramp_scale")
+            sidebar.draw("solar_scale")
+            sidebar.draw("ramp_scale")
             if not (sidebar.inputs.errors or sidebar.inputs.history):
-                sidebar.show("sigma")
+                sidebar.draw("sigma")
     if (risk := fold("Risk")).open:
-        sidebar.size(place=risk)
+        sidebar.risk_controls(place=risk)
 
 
-def _draft(sidebar: Sidebar, **more: Any) -> Study:
-    """The grid with the visitor's what-if, which nothing has checked against it yet."""
-    return sidebar.base.replace(**sidebar.what_if | more)
+def _draft(sidebar: Sidebar, **extra: Any) -> Study:
+    """The base study with the visitor's what-if and the `extra` keys. It is not yet checked against the grid."""
+    return sidebar.base.replace(**sidebar.what_if | extra)
 
 
-def _adopt(sidebar: Sidebar, study: Study) -> None:
-    """Make the what-if that of `study`. The link keeps only what differs from the grid's own."""
+def _store_what_if(sidebar: Sidebar, study: Study) -> None:
+    """Take the what-if of `study` as the visitor's. Only what differs from the base study goes into the link."""
     values = {key: study.settings.get(key) for key in WHAT_IF}
     values["sudden"] &= study.settings.what_if.has_events
     state.change(**{key: None if value == sidebar.base.settings.get(key) else value for key, value in values.items()})
 
 
-def take_back(sidebar: Sidebar, item: Item) -> None:
+def undo_change(sidebar: Sidebar, item: Item) -> None:
+    """Remove one outage, derating or added unit from the what-if."""
     key, which = item
     listed = _draft(sidebar).settings.get(key)
     if key == "derate":
         rest: Any = {name: share for name, share in listed.items() if name != which}
     else:
         rest = [each for at, each in enumerate(listed) if which not in (at, each)]
-    _adopt(sidebar, _draft(sidebar, **{key: rest}))
+    _store_what_if(sidebar, _draft(sidebar, **{key: rest}))
 
 
 def _is_sudden(sidebar: Sidebar) -> bool:
-    """A first event is sudden. Later ones follow it, as do those of a link or a study that does not say."""
+    """Whether a new event is sudden. The first event is. A later event takes the timing of the events already there."""
     change = _draft(sidebar).settings.what_if
     return change.sudden or not change.has_events
 
 
 def apply(sidebar: Sidebar, key: str, value: Any, sudden: bool | None = None) -> None:
-    """Add one thing to the what-if and draw the page again, or say why the grid cannot take it."""
+    """Add one change to the what-if and redraw the page, or show why the grid cannot take the change."""
     listed = _draft(sidebar).settings.get(key)
-    more = {key: listed | value if key == "derate" else [*listed, value]}
-    more["sudden"] = _is_sudden(sidebar) if sudden is None else sudden
-    with show.refused():
-        Timeline(study := _draft(sidebar, **more))
-        _adopt(sidebar, study)
+    extra = {key: listed | value if key == "derate" else [*listed, value]}
+    extra["sudden"] = _is_sudden(sidebar) if sudden is None else sudden
+    with show.input_errors():
+        study = _draft(sidebar, **extra)
+        Timeline(study)  # checks the what-if against the grid
+        _store_what_if(sidebar, study)
         st.rerun()
 
 
 def toolbar(sidebar: Sidebar) -> str | None:
-    """The buttons, then one to take back each change. Returns the form that was asked for."""
+    """Draw a button for each form, and one to undo each change. Return the label of the form that was asked for."""
     draft = _draft(sidebar)
     with show.row(gap="xsmall", key="what_if_tools"):
         pressed = [label for label, icon in _ICONS.items() if st.button(label, icon=f":material/{icon}:")]
@@ -106,23 +111,24 @@ def toolbar(sidebar: Sidebar) -> str | None:
                 wrap=True,
                 icon=":material/close:",
                 icon_position="right",
-                on_click=take_back,
+                on_click=undo_change,
                 args=(sidebar, item),
             )
     return next(iter(pressed), None)
 
 
 def whole_day(baseline: Study, study: Study) -> None:
-    """What new units save in a day, on request."""
+    """If the what-if adds units, offer to compute what they save over a whole day."""
     if study.settings.what_if.add_units == baseline.settings.what_if.add_units:
         return
     if (folded := show.folded("Compare a whole day")).open:
         with folded:
             days = {"Baseline": work.fitted(baseline, "day").study, "What-if": work.fitted(study, "day").study}
-            totals = work.remembered(("days", baseline.identity, study.identity), lambda: day_totals(days), "series")
-            show.lead(answer := day_answer(totals), 2)
+            totals = work.cached(("days", baseline.identity, study.identity), lambda: day_totals(days), "rolling")
+            answer = day_answer(totals)
+            show.lead(answer, 2)
             show.body(answer, "day")
-            st.page_link("pages/day.py", label="See it on A day", icon=":material/arrow_forward:")
+            st.page_link("pages/day.py", label="See each interval on the page A day", icon=":material/arrow_forward:")
 
 
 def _timing(sidebar: Sidebar) -> bool:
@@ -134,7 +140,7 @@ def _timing(sidebar: Sidebar) -> bool:
 
 @st.dialog(TRIP, width="medium")
 def _trip_form(sidebar: Sidebar, result: Result) -> None:
-    unit = show.pick("Unit, the largest first", choices.unit_choices(result), key="form_unit")
+    unit = show.select("Unit, the largest first", choices.unit_choices(result), key="form_unit")
     sudden = _timing(sidebar)
     if st.button("Trip it", type="primary"):
         apply(sidebar, "trip", unit, sudden)
@@ -142,12 +148,14 @@ def _trip_form(sidebar: Sidebar, result: Result) -> None:
 
 @st.dialog(LINE, width="medium")
 def _line_form(sidebar: Sidebar, result: Result) -> None:
-    line = show.pick("Line, the most loaded first", choices.line_choices(result), key="form_line")
-    left = st.slider("Rating left, or 0% to open it", 0, 100, 0, 5, "%d%%")
+    line = show.select("Line, the most loaded first", choices.line_choices(result), key="form_line")
+    percent = st.slider("Share of the rating that remains (0% opens the line)", 0, 100, 0, 5, "%d%%")
     sudden = _timing(sidebar)
-    if st.button("Derate it" if left else "Open it", type="primary", disabled=line is None):
-        key, value = ("derate", {line: left / 100}) if left else ("open_lines", line)
-        apply(sidebar, key, value, sudden)
+    if st.button("Derate it" if percent else "Open it", type="primary", disabled=line is None):
+        if percent:
+            apply(sidebar, "derate", {line: percent / 100}, sudden)
+        else:
+            apply(sidebar, "open_lines", line, sudden)
 
 
 def _add_form(sidebar: Sidebar, result: Result) -> None:

@@ -1,4 +1,4 @@
-"""The units table, edited in place. Adding, filling and removing also keep the cells' pending edits."""
+"""The editable table of units. Its buttons to add, fill and remove also apply any cell edits not yet applied."""
 
 from collections.abc import Callable
 from typing import Any
@@ -8,31 +8,31 @@ import streamlit as st
 
 from pages.parts.display.markdown import literal
 from pages.parts.unit_form import unit_form
-from pages.parts.your_data import adding
+from pages.parts.your_data import editing
 from sclaed import Study
 from sclaed.readers.unit_table import units_frame
 from sclaed.study.unit_edits import FILLABLE, fill_by_kind, with_new_unit, with_units
 from sclaed_core.grid.grid import Grid
 
 _COLUMNS = {
-    "unit": ("Unit", "What other tables call it."),
+    "unit": ("Unit", "The id that other tables use for the unit."),
     "name": ("Name", "Another name that other tables can use."),
     "kind": ("Kind", "wind, solar, storage or any other word."),
     "bus": ("Bus", "Only an added unit can be moved."),
-    "min_mw": ("Min MW", "For storage, minus the charging power."),
-    "max_mw": ("Max MW", "Its capacity."),
-    "offer": ("Offer $/MWh", "Replaces the whole cost curve. Empty keeps the case's curve."),
-    "ramp_mw_per_min": ("Ramp MW/min", "Up and down. Empty is no limit."),
-    "initial_mw": ("Initial MW", "Output before the first interval. Empty leaves that interval free."),
-    "energy_mwh": ("Energy MWh", "A store's size."),
-    "initial_mwh": ("Initial MWh", "What a store holds at the start."),
+    "min_mw": ("Min MW", "The least output. For storage it is negative: the charging power."),
+    "max_mw": ("Max MW", "The unit's capacity."),
+    "offer": ("Offer $/MWh", "Replaces the whole cost curve. If it is empty, the network file's curve is kept."),
+    "ramp_mw_per_min": ("Ramp MW/min", "Applies both up and down. If it is empty, the unit can ramp at any rate."),
+    "initial_mw": ("Initial MW", "Output before the first interval. If it is empty, no ramp limits that interval."),
+    "energy_mwh": ("Energy MWh", "The energy that a storage unit can hold."),
+    "initial_mwh": ("Initial MWh", "The energy that a storage unit holds at the start."),
     "efficiency": ("Efficiency", "The share of a charge that is stored, such as 0.85."),
-    "bid": ("Bid $/MWh", "What a store pays to charge."),
+    "bid": ("Bid $/MWh", "What a storage unit will pay to charge."),
 }
 
 
 @st.dialog("Fill a column by kind")
-def _fill_form(frame: pd.DataFrame, keep: Callable[[pd.DataFrame], None]) -> None:
+def _fill_form(frame: pd.DataFrame, save: Callable[[pd.DataFrame], None]) -> None:
     column = st.selectbox("Column", FILLABLE, format_func=lambda key: _COLUMNS[key][0])
     kinds = frame["kind"].value_counts().index
     kind = st.selectbox("For every unit of kind", kinds, format_func=lambda kind: kind or "(none given)")
@@ -40,21 +40,22 @@ def _fill_form(frame: pd.DataFrame, keep: Callable[[pd.DataFrame], None]) -> Non
     percent = st.toggle("As % of each unit's Max MW")
     only_empty = st.toggle("Only where it is empty")
     if st.button("Fill it", type="primary"):
-        keep(fill_by_kind(frame, column, {kind: value}, percent, only_empty))
+        save(fill_by_kind(frame, column, {kind: value}, percent, only_empty))
 
 
 def units_editor(study: Study, grid: Grid) -> None:
-    def keep(frame: pd.DataFrame, done: str = "Changed the units.") -> None:
-        with adding.refusals():
-            adding.adopt(study, with_units(study, frame), done, asked=study.files.get("units"))
+    def save(frame: pd.DataFrame, done: str = "Changed the units.") -> None:
+        with editing.errors_with_remedies():
+            editing.adopt(study, with_units(study, frame), done, replacing=study.files.get("units"))
 
     def add(unit: dict[str, Any]) -> None:
         longer = with_new_unit(edited, grid, **unit)
-        keep(longer, f"Added {longer['unit'].iloc[-1]}.")
+        save(longer, f"Added {longer['unit'].iloc[-1]}.")
 
-    units, added = units_frame(grid), grid.units.added
+    units = units_frame(grid)
+    added = grid.units.added
     edited = st.data_editor(
-        pd.concat([units[added], units[~added]]),  # added units come first, where they are seen
+        pd.concat([units[added], units[~added]]),  # added units come first, so that they are in view
         hide_index=True,
         disabled=["unit"],
         column_order=list(_COLUMNS),
@@ -65,10 +66,10 @@ def units_editor(study: Study, grid: Grid) -> None:
     ).sort_index()
     tools = st.container(horizontal=True)
     if tools.button("Apply the edits", type="primary"):
-        keep(edited)
+        save(edited)
     if tools.button("Add a unit", icon=":material/add:"):
         unit_form(study, add)
     if tools.button("Fill a column by kind", icon=":material/format_color_fill:"):
-        _fill_form(edited, keep)
+        _fill_form(edited, save)
     if added.any() and (name := tools.menu_button("Remove a unit", units["unit"][added], format_func=literal)):
-        keep(edited[edited["unit"] != name], f"Removed {name}.")
+        save(edited[edited["unit"] != name], f"Removed {name}.")

@@ -1,4 +1,4 @@
-"""The controls of discarding, and of the choice among its dispatches."""
+"""The controls for discarding scenarios, and for choosing among the dispatches that discarding gives."""
 
 from pages.parts.settings.controls import BETAS, RISKS, Control
 
@@ -6,7 +6,7 @@ CONTROLS = {
     "budget": Control(
         "select",
         "Discards",
-        "Choosing k after seeing the costs divides β among the options. A rule fixed beforehand spends none.",
+        "If you choose k after seeing the costs, β is divided among the choices. With a fixed rule, it is not.",
         {
             "typed": "Choose k within a budget",
             "fixed": "Fix k beforehand",
@@ -15,55 +15,64 @@ CONTROLS = {
         },
     ),
     "discard_budget": Control(
-        "slider", "Discard budget", "The most scenarios that may be thrown out to save cost.", (0, 300, 1), 30
+        "slider", "Discard budget", "The most scenarios that may be discarded to save cost.", (0, 300, 1), 30
     ),
     "discard": Control(
-        "slider", "Scenarios to discard k", "Fixed before solving, so it spends no confidence.", (0, 300, 1), 0
+        "slider", "Scenarios to discard k", "k is fixed before solving, so β need not be divided.", (0, 300, 1), 0
     ),
     "epsilon_limit": Control(
-        "ladder",
-        "Most risk accepted ε̃",
-        "Discarding stops before the guarantee passes this.",
+        "stepped",
+        "Largest risk accepted, ε̃",
+        "Discarding stops before the guaranteed risk exceeds this value.",
         RISKS,
         0.02,
         percent=True,
     ),
     "beta_limit": Control(
-        "ladder", "Most doubt accepted β̃", "Discarding stops before (K + 1) β passes this, for K discards.", BETAS, 1e-4
+        "stepped",
+        "Largest total β accepted, β̃",
+        "With K discards, the guarantee is false with a chance of at most (K + 1) β. Discarding keeps that within β̃.",
+        BETAS,
+        1e-4,
     ),
     "removal": Control(
         "select",
         "Which to discard first",
-        "Balanced spreads the discards over the lines that bind. The paper's rules can spend them all on one.",
+        "Balanced spreads the discards over the binding lines. The paper's two rules may use them all on one line.",
         {"balanced": "Balanced", "multiplier": "Largest multiplier (paper)", "saving": "Largest saving (paper)"},
     ),
     "satisfactory_cost": Control(
         "number",
         "Stop at a horizon cost of ($)",
-        "Discarding stops once the cost is this low. Empty never stops.",
+        "Discarding stops once the cost is this low. Leave it empty to use the whole budget.",
         (None, None, 100.0),
         may_be_empty=True,
     ),
     "compare": Control(
         "toggle",
         "Show priced risk and the rivals",
-        "The priced points can be chosen too, so each takes a share of β.",
+        "The priced-risk dispatches can be chosen too, so each of them takes a share of β.",
         default=True,
     ),
     "choose": Control(
         "slider",
         "Scenarios discarded k, within the budget",
-        "ε picks it, until you move it to look at another.",
+        "The risk target ε picks k. Move this slider to see the dispatch for another k.",
         (0, 10_000, 1),
     ),
     "premium_limit": Control(
         "number",
         "Or choose the safest within ($)",
-        "Of planned cost above deterministic dispatch.",
+        "Chooses the lowest-risk dispatch whose planned cost is at most this much above deterministic dispatch.",
         (None, None, 100.0),
         may_be_empty=True,
     ),
     "discard_to": Control(
-        "ladder", "Discard up to a risk of", "Discards as many as this guarantee allows.", RISKS, 0.02, percent=True
+        "stepped",
+        "Discard up to a risk of",
+        "Discards as many scenarios as it can while the guaranteed risk stays within this value.",
+        RISKS,
+        0.02,
+        percent=True,
     ),
 }

@@ -1,6 +1,6 @@
 """The controls of the study that every page shares."""
 
-from pages.parts.settings.controls import ANY_RISK, BETAS, RISKS, SEED_HELP, Control, ladder
+from pages.parts.settings.controls import ANY_RISK, BETAS, RISKS, SEED_HELP, Control, round_values
 
 STUDIES = {
     "texas-ramping": "Texas, renewables ×3",
@@ -16,9 +16,9 @@ STUDIES = {
 CONTROLS = {
     "study": Control("select", "Grid", "A bundled study, or the one built on the Your data page.", STUDIES),
     "epsilon": Control(
-        "ladder",
+        "stepped",
         "Risk target ε",
-        "The largest share of intervals in which the dispatch may fail. It picks the cheapest k that meets it.",
+        "The largest share of intervals in which the dispatch may fail. The cheapest k within this target is used.",
         (*RISKS, ANY_RISK),
         0.02,
         percent=True,
@@ -26,21 +26,22 @@ CONTROLS = {
     "scenarios": Control(
         "number",
         "Scenarios S",
-        "How many forecast errors the dispatch must survive. It follows ε until you type it; empty it to follow again.",
+        "How many forecast errors the dispatch must survive. S follows from ε until you type a number. "
+        "Empty the box to make S follow ε again.",
         (1, 200_000, 1_000),
         2_000,
         may_be_empty=True,
     ),
     "beta": Control(
-        "ladder", "Confidence parameter β", "The chance that unlucky scenarios make the guarantee false.", BETAS
+        "stepped", "Confidence parameter β", "The chance that unlucky scenarios make the guarantee false.", BETAS
     ),
     "sizing": Control(
         "select",
         "S from ε by",
-        "(9) is the paper's simple formula; (8) needs about half as many.",
+        "(9) is the paper's simple formula. Solving (8) gives the same guarantee with about half as many scenarios.",
         {"explicit": "Formula (9)", "smallest": "Smallest S from (8)"},
     ),
-    "time": Control("ladder", "Time of day", "The start of the binding interval.", ()),
+    "time": Control("stepped", "Time of day", "The start of the binding interval.", ()),
     "date": Control("date", "Date", "The day of the history to dispatch."),
     "horizon": Control(
         "slider", "Horizon T (intervals)", "One binding interval, then T − 1 uncertain ones.", (2, 12, 1)
@@ -48,20 +49,20 @@ CONTROLS = {
     "balancing": Control(
         "select",
         "Errors are absorbed by",
-        "Who takes up the surplus and the error; this shapes the flows.",
+        "Where any surplus and the forecast error are balanced. This affects the line flows.",
         {"reference": "The reference bus", "distributed": "All units, by size"},
     ),
     "method": Control(
         "segments",
         "Method",
-        "Algorithm 1 ignores line limits and knows its risk beforehand. Algorithm 2 enforces them and reads its risk "
-        "from the solution. Two-stage certifies that a redispatch exists.",
+        "Algorithm 1 ignores line limits, and its guarantee is known before solving. Algorithm 2 enforces line limits, "
+        "and finds its guarantee from the solution. Two-stage dispatch bounds the risk that no redispatch exists.",
         {"a-priori": "Algorithm 1", "a-posteriori": "Algorithm 2", "two-stage": "Two-stage"},
     ),
     "model": Control(
         "select",
         "Error model",
-        "All have the same spread at each site. The guarantee holds for any.",
+        "The three models have the same standard deviation at each site. The guarantee holds for each of them.",
         {"gaussian": "Independent Gaussian", "correlated": "Correlated", "heavy-tailed": "Heavy-tailed"},
     ),
     "sigma": Control(
@@ -82,27 +83,34 @@ CONTROLS = {
     "window": Control(
         "select",
         "Scenarios come from",
-        "Always from before the dispatch.",
+        "Scenarios are always past errors, from before the interval that is dispatched.",
         {"trailing": "The latest intervals", "time-of-day": "The same time of day"},
     ),
     "thinning": Control(
-        "slider", "Use every nth row", "Rows further apart are closer to independent, and fewer.", (1, 16, 1)
+        "slider",
+        "Use every nth interval",
+        "Errors that are further apart in time are closer to independent, but there are fewer of them.",
+        (1, 16, 1),
     ),
     "clip": Control("toggle", "Clip errors to capacity", "No farm delivers less than 0 or more than its capacity."),
     "redispatch": Control(
         "toggle", "Check the redispatch", "Also counts the errors that no redispatch within the ramps can correct."
     ),
     "lost_load_price": Control(
-        "ladder", "Price of lost load ($/MWh)", "An assumed cost of each MWh left unserved.", ladder(2, 3, 4, 5)
+        "stepped", "Price of lost load ($/MWh)", "An assumed cost of each MWh left unserved.", round_values(2, 3, 4, 5)
     ),
-    "outages": Control("many", "Secure against a line outage", "Every rating must hold after losing any one of these."),
+    "outages": Control(
+        "multiselect",
+        "Secure against a line outage",
+        "N-1 security: every rating must hold after the outage of any one of these lines.",
+    ),
     "emergency_scale": Control(
-        "slider", "Rating after an outage", "Against each line's normal rating.", (1.0, 2.0, 0.05), percent=True
+        "slider", "Rating after an outage", "As a share of each line's normal rating.", (1.0, 2.0, 0.05), percent=True
     ),
     "offer_segments": Control(
-        "ladder",
+        "stepped",
         "Pieces of each cost curve",
-        "A curved cost becomes this many straight offers. More are closer, and slower.",
+        "Each cost curve is cut into this many linear pieces. More pieces are more accurate, and slower.",
         (1, 2, 3, 5, 10, 20, 50, 100, 200),
     ),
 }

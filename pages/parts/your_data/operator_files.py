@@ -1,4 +1,7 @@
-"""[[series]] as a form: match the columns of operators' files to sites, see the result, and accept it."""
+"""The form for operators' files: match their columns to sites, check the history that results, and accept it.
+
+It edits the study's [[series]] entries.
+"""
 
 from dataclasses import dataclass, field
 from html import escape
@@ -8,8 +11,8 @@ from zoneinfo import available_timezones
 import streamlit as st
 
 from pages.parts.display import show
-from pages.parts.your_data import adding
-from pages.parts.your_data.adding import STAMPS
+from pages.parts.your_data import editing
+from pages.parts.your_data.editing import STAMPS
 from sclaed import Study
 from sclaed.answers.preview import describe, misfit_words, site_words
 from sclaed.caching import shared
@@ -27,14 +30,14 @@ _preview = shared(preview_download, 12)
 
 @dataclass
 class _Draft:
-    """The form's contents. Widgets forget theirs on another page, so they only mirror this."""
+    """The form's contents. They are kept here because Streamlit forgets a widget's value on another page."""
 
     saved: Any  # the study's own series when the draft began
     layouts: dict[int, Download]
     matches: list[Match]
     minutes: float | None = None
     read: dict[int, Any] = field(default_factory=dict)  # how each file was read when matches were last suggested
-    version: int = 0  # in the widgets' keys, so that a change made here reaches them
+    version: int = 0  # part of each widget's key: raising it rebuilds the widgets from this draft
 
     def key(self, *parts: object) -> str:
         return "_".join(map(str, ("draft", *parts, self.version)))
@@ -51,16 +54,21 @@ class _Draft:
 
 
 def _draft(study: Study) -> _Draft:
-    """With other series in the study the draft starts again, but keeps the files that no study holds."""
-    saved, draft = matching.saved_matches(study), st.session_state.get("draft")
+    """The visitor's draft, with any newly uploaded files.
+
+    If the study's series have changed, the draft starts again from them, and keeps the files not yet saved in a study.
+    """
+    saved = matching.saved_matches(study)
+    draft = st.session_state.get("draft")
     files = st.session_state.pop("new_series", [])
     if draft is None or draft.saved != saved:
         version = 0
         if draft:
             version = draft.version + 1
             files += [each.file for number, each in draft.layouts.items() if number not in draft.saved[0]]
-        minutes = study.settings.system.interval_minutes if saved[0] else None
-        draft = _Draft(saved, dict(saved[0]), list(saved[1]), minutes, dict.fromkeys(saved[0]), version)
+        layouts, matches = saved
+        minutes = study.settings.system.interval_minutes if layouts else None
+        draft = _Draft(saved, dict(layouts), list(matches), minutes, dict.fromkeys(layouts), version)
         st.session_state["draft"] = draft
     for file in files:
         if file not in [each.file for each in draft.layouts.values()]:
@@ -69,34 +77,40 @@ def _draft(study: Study) -> _Draft:
     return draft
 
 
-def _optional(label: str, choices: Any, value: Any, key: str, empty: str, **more: Any) -> Any:
-    """A choice that can be cleared. It keeps a value that a study wrote in other words."""
-    options = list(dict.fromkeys(choices if value is None else [*choices, value]))
+def _optional_select(label: str, choices: Any, value: Any, key: str, empty: str, **options: Any) -> Any:
+    """A list whose choice can be cleared. A saved study's `value` is offered even if it is not among the `choices`."""
+    offered = list(dict.fromkeys(choices if value is None else [*choices, value]))
     st.session_state.setdefault(key, value)
-    return st.selectbox(label, options, None, key=key, placeholder=empty, **more)
+    return st.selectbox(label, offered, None, key=key, placeholder=empty, **options)
 
 
-def _layout_form(draft: _Draft, number: int, found: DownloadPreview) -> Download:
-    layout, headers = draft.layouts[number], list(found.rows.columns)
+def _layout_form(draft: _Draft, number: int, preview: DownloadPreview) -> Download:
+    """Ask where one file keeps its times and values, and return the answers."""
+    layout = draft.layouts[number]
+    headers = list(preview.rows.columns)
     with st.container(horizontal=True):
         time = st.multiselect(
             "Time columns",
             list(dict.fromkeys([*headers, *(layout.time or ())])),
             layout.time,
-            placeholder=", ".join(found.time) or "Not clear: choose them",
+            placeholder=", ".join(preview.time) or "Not clear: choose them",
             key=draft.key("time", number),
         )
-        stamp = _optional(
+        stamp = _optional_select(
             "A time marks", STAMPS, layout.stamp, draft.key("stamp", number), "From the file", format_func=STAMPS.get
         )
-        zone = _optional(
+        zone = _optional_select(
             "Time zone", _ZONES, layout.timezone, draft.key("zone", number), "From the file", accept_new_options=True
         )
     with st.container(horizontal=True):
-        about = "A long table has a row for each time and series."
-        by = _optional("Series are named in", headers, layout.by, draft.key("by", number), "The headers", help=about)
-        value = _optional("Their MW are in", headers, layout.value, draft.key("value", number), "-", disabled=not by)
-    others = [header for header in found.numbers if header != by]
+        about = "For a long table, which has a row for each time and series: the column that names the series."
+        by = _optional_select(
+            "Series are named in", headers, layout.by, draft.key("by", number), "The headers", help=about
+        )
+        value = _optional_select(
+            "MW values are in", headers, layout.value, draft.key("value", number), "-", disabled=not by
+        )
+    others = [header for header in preview.numbers if header != by]
     if not by:
         value = None
     elif value in (None, by):
@@ -105,49 +119,54 @@ def _layout_form(draft: _Draft, number: int, found: DownloadPreview) -> Download
 
 
 def _file_card(draft: _Draft, number: int, study: Study, inputs: Inputs) -> DownloadPreview | None:
-    layout, card = draft.layouts[number], st.container(border=True, gap="xsmall")
+    """Draw one file's first rows and layout. Return its preview, or None if the file cannot be read."""
+    layout = draft.layouts[number]
+    card = st.container(border=True, gap="xsmall")
     with card, show.row(wrap=False):
-        # On the left, where the table's own toolbar does not cover it.
-        key, icon = draft.key("drop", number), ":material/close:"
-        st.button("", key, "Remove this file", draft.remove, (number,), icon=icon, type="tertiary")
+        # The button is on the left, where the table's own toolbar does not cover it.
+        key = draft.key("drop", number)
+        st.button("", key, "Remove this file", draft.remove, (number,), icon=":material/close:", type="tertiary")
         title = st.container()
-    known, found = number in draft.read, None
-    with title, adding.refusals(draft.key(number)):
-        found = _preview(layout.file, inputs.grid, study.settings.tables, layout.by, layout.value, not known)
-    if not found:
+    seen_before = number in draft.read
+    preview = None
+    with title, editing.errors_with_remedies(draft.key(number)):
+        preview = _preview(layout.file, inputs.grid, study.settings.tables, layout.by, layout.value, not seen_before)
+    if not preview:
         return None
-    if not known:
-        draft.layouts[number] = layout = layout.replace(by=found.by, value=found.value)
-    # Again when the file is read another way or the grid gains a farm, but a match that was cleared stays so.
-    reading = (layout.by, layout.value, tuple(found.actual), tuple(found.forecast))
-    if not known or draft.read[number] not in (None, reading):
-        draft.set_matches(matching.with_suggestions(draft.matches, number, found))
+    if not seen_before:
+        draft.layouts[number] = layout = layout.replace(by=preview.by, value=preview.value)
+    # Suggest matches for a new file, and again if it is read another way or the grid gains a farm. Suggesting them on
+    # every redraw would restore the matches that the visitor cleared.
+    reading = (layout.by, layout.value, tuple(preview.actual), tuple(preview.forecast))
+    if not seen_before or draft.read[number] not in (None, reading):
+        draft.set_matches(matching.with_suggestions(draft.matches, number, preview))
     draft.read[number] = reading
     with title:
-        st.html(f"<b>{number + 1}. {escape(layout.file.name)}</b> &nbsp;{escape(found.summary)}")
+        st.html(f"<b>{number + 1}. {escape(layout.file.name)}</b> &nbsp;{escape(preview.summary)}")
 
-    card.dataframe(found.rows, height=143)
-    with card, st.expander("Its times and layout", not (layout.time or found.time), type="compact"):
-        draft.layouts[number] = changed = _layout_form(draft, number, found)
+    card.dataframe(preview.rows, height=143)
+    with card, st.expander("Times and layout", not (layout.time or preview.time), type="compact"):
+        draft.layouts[number] = changed = _layout_form(draft, number, preview)
     if (changed.by, changed.value) != (layout.by, layout.value):
         if changed.by != layout.by:
             draft.matches = matching.without_file(draft.matches, number)
         draft.version += 1
         st.rerun()
-    return found
+    return preview
 
 
-def _pick_words(pick: Pick) -> str:
-    return f"{pick[1]} (file {pick[0] + 1})"
+def _column_label(pick: Pick) -> str:
+    number, column = pick
+    return f"{column} (file {number + 1})"
 
 
-def _match_form(draft: _Draft, inputs: Inputs, previews: dict[int, DownloadPreview]) -> None:
-    picks = [(number, column) for number, found in previews.items() for column in found.choices]
+def _match_rows(draft: _Draft, inputs: Inputs, previews: dict[int, DownloadPreview]) -> None:
+    picks = [(number, column) for number, preview in previews.items() for column in preview.choices]
     sites = site_words(inputs.grid, site_choices(inputs.grid)[:300])
 
     for at, match in enumerate(draft.matches):
         with st.container(horizontal=True, vertical_alignment="bottom", border=True, key=f"match_{at}"):
-            site = _optional(
+            site = _optional_select(
                 "Site",
                 sites,
                 match.site,
@@ -157,8 +176,13 @@ def _match_form(draft: _Draft, inputs: Inputs, previews: dict[int, DownloadPrevi
                 accept_new_options=True,
             )
             actual, forecast = (
-                _optional(
-                    role.capitalize(), picks, getattr(match, role), draft.key(role, at), "None", format_func=_pick_words
+                _optional_select(
+                    role.capitalize(),
+                    picks,
+                    getattr(match, role),
+                    draft.key(role, at),
+                    "None",
+                    format_func=_column_label,
                 )
                 for role in ROLES
             )
@@ -181,9 +205,10 @@ def _match_form(draft: _Draft, inputs: Inputs, previews: dict[int, DownloadPrevi
 
 
 def history_charts(inputs: Inputs, names: list[str]) -> None:
+    """Draw each site's actuals against its forecast, and its errors. With over four sites, the visitor picks one."""
     sites = site_words(inputs.grid, names)
     if len(sites) > 4:
-        site = show.pick("Site to draw", sites, width=340)
+        site = show.select("Site to draw", sites, width=340)
         sites = {site: sites[site]}
     for at, (site, words) in enumerate(sites.items()):
         series = matching.site_series(inputs, site)
@@ -191,15 +216,16 @@ def history_charts(inputs: Inputs, names: list[str]) -> None:
         with left:
             show.chart(charts.actual_against_forecast(series, words), f"history_{at}", 250)
         with right:
-            show.chart(charts.misses(series), f"misses_{at}", 250)
+            show.chart(charts.error_histogram(series), f"misses_{at}", 250)
 
 
-def _outcome(draft: _Draft, before: Study) -> None:
+def _check_and_accept(draft: _Draft, before: Study) -> None:
+    """Show the history that the draft gives, with a button that saves it in the study."""
     series = matching.as_series(draft.layouts, draft.matches)
     if not series:
         show.notice("No column is matched to a site yet. Match at least one actual.")
         return
-    study = attach_series(adding.with_options(before), series, draft.minutes)
+    study = attach_series(editing.with_table_options(before), series, draft.minutes)
     inputs = load_inputs(study)
     assert inputs.history
     st.markdown("**Check the result**")
@@ -215,10 +241,10 @@ def _outcome(draft: _Draft, before: Study) -> None:
         if st.button("Backtest it", type="primary"):
             st.switch_page("pages/backtest.py")
     elif st.button("Use this history", type="primary"):
-        adding.adopt(before, study, "These files are now the study's history, and their matches are saved in it.")
+        editing.adopt(before, study, "These files are now the study's history, and their matches are saved in it.")
 
 
-def downloads_form(study: Study, inputs: Inputs) -> None:
+def matching_form(study: Study, inputs: Inputs) -> None:
     draft = _draft(study)
     if not draft.layouts:
         return
@@ -227,13 +253,13 @@ def downloads_form(study: Study, inputs: Inputs) -> None:
         if at % 2 == 0:
             columns = st.columns(min(len(draft.layouts), 2))
         with columns[at % 2]:
-            cards[number] = _file_card(draft, number, adding.with_options(study), inputs)
+            cards[number] = _file_card(draft, number, editing.with_table_options(study), inputs)
     st.markdown("**Match columns to sites**")
     if not inputs.grid.units.renewable.any():
-        st.caption("This grid has no wind or solar farm to match. Add one under Units; this form keeps its place.")
-    _match_form(draft, inputs, {number: found for number, found in cards.items() if found})
+        st.caption("This grid has no wind or solar farm to match. Add one under Units, then return to this form.")
+    _match_rows(draft, inputs, {number: preview for number, preview in cards.items() if preview})
     st.session_state.setdefault(key := draft.key("minutes"), draft.minutes)
-    label = "Minutes per interval. Finer rows are averaged."
-    draft.minutes = st.number_input(label, value=None, format="%g", key=key, placeholder="The actuals' own", width=320)
-    with adding.refusals("series"):
-        _outcome(draft, study)
+    label = "Minutes per interval (shorter steps are averaged)"
+    draft.minutes = st.number_input(label, value=None, format="%g", key=key, placeholder="As in the actuals", width=320)
+    with editing.errors_with_remedies("series"):
+        _check_and_accept(draft, study)

@@ -12,20 +12,20 @@ from sclaed.answers.dispatch import limits_answer
 from sclaed.answers.security import scan_answer, security_answer, security_studies
 from sclaed.answers.what_if import moves
 from sclaed.charts import choices
-from sclaed.charts.geography import LABELLED
+from sclaed.charts.geography import MOST_LABELLED_BUSES
 from sclaed.charts.network import network_picture
 from sclaed.runs.tables import lines_table
 
 
-def _offer(sidebar: Sidebar, result: Result, clicked: str) -> None:
-    """What can be done to the line or plant that was clicked."""
+def _clicked_actions(sidebar: Sidebar, result: Result, clicked: str) -> None:
+    """Offer to open, trip or restore the line or plant that was clicked on the map."""
     key, found = choices.clicked(result, clicked)
     if not found:
         return
     with st.container(border=True, gap="xsmall"):
-        name = show.pick("Clicked on the map", found)
+        name = show.select("Clicked on the map", found)
         if name in result.study.settings.get(key):
-            st.button("Put it back", on_click=changes.take_back, args=(sidebar, (key, name)))
+            st.button("Put it back", on_click=changes.undo_change, args=(sidebar, (key, name)))
         elif st.button("Trip it" if key == "trip" else "Open it", type="primary", key="apply_clicked"):
             changes.apply(sidebar, key, name)
 
@@ -36,11 +36,11 @@ def map_and_costs(sidebar: Sidebar, result: Result) -> None:
     with left:
         show.note("Click a line or a plant to open or trip it.", focus=True)
         figure = network_picture(result, network)
-        height = 500 if network.bus_count > LABELLED else 380
+        height = 500 if network.bus_count > MOST_LABELLED_BUSES else 380
         event = show.chart(figure, "network", height, tools="hover", on_select="rerun", selection_mode="points")
     with right:
         for point in event.selection.points[:1]:
-            _offer(sidebar, result, str(point.get("customdata")))
+            _clicked_actions(sidebar, result, str(point.get("customdata")))
         limits = limits_answer(result)
         show.note(f"{limits.question} {limits.sentence}")
         show.body(limits, "limits")
@@ -49,11 +49,12 @@ def map_and_costs(sidebar: Sidebar, result: Result) -> None:
 def security(sidebar: Sidebar, result: Result) -> None:
     with st.container(horizontal=True, gap="medium"):
         if result.problem.has_lines:
-            sidebar.setting("outages")
+            sidebar.shared_control("outages")
         else:
             st.button("Use Algorithm 2 to secure the dispatch", on_click=use_method, args=("a-posteriori",))
-        sidebar.show("emergency_scale")
-    cost, scan = st.container(gap=None), scan_answer(result, None)
+        sidebar.draw("emergency_scale")
+    cost = st.container(gap=None)  # filled last, because the secured dispatch is the slow part
+    scan = scan_answer(result, None)
     show.lead(scan, 2)
     show.body(scan, "scan")
     with cost:
@@ -63,11 +64,11 @@ def security(sidebar: Sidebar, result: Result) -> None:
 def prices_and_dispatch(baseline: Result, result: Result) -> None:
     for column, table in zip(st.columns(2, gap="medium"), moves(baseline, result), strict=False):
         with column:
-            show.listed(table)
+            show.table(table)
 
 
 def lines(result: Result) -> None:
     table = lines_table(result, result.marginal).rename(columns={"shadow_price": "marginal_price"})
-    table["shadow_price"] = lines_table(result, result.pricing)["shadow_price"]  # the paper's, for the CSV file
-    title = "Flow in the binding interval, the dearest and most loaded first"
-    show.listed(Table("lines", table, title, ["name", "flow_mw", "rating_mw", "loading_percent", "marginal_price"]))
+    table["shadow_price"] = lines_table(result, result.pricing)["shadow_price"]  # the paper's prices, for the CSV file
+    title = "Flows in the binding interval, with the highest-priced and most loaded lines first"
+    show.table(Table("lines", table, title, ["name", "flow_mw", "rating_mw", "loading_percent", "marginal_price"]))

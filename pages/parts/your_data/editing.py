@@ -1,4 +1,4 @@
-"""What the Your data page's forms share: taking a changed study, and settling a table that can be read two ways."""
+"""What the forms of Your data share: applying an edit to the visitor's study, and the options for reading tables."""
 
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -15,9 +15,9 @@ from sclaed.readers.tables import Unsettled
 from sclaed.study.inputs import load_inputs
 from sclaed_core.errors import listing
 
-# The visitor's changes to these become the study's own, since its files are read against them.
-BUILT_IN = ("date", "time", "horizon", "offer_segments")
-STAMPS = {"start": "Its interval's start", "end": "Its interval's end"}
+# A study's files are read according to these settings, so the visitor's changes to them are written into the study.
+READING_KEYS = ("date", "time", "horizon", "offer_segments")
+STAMPS = {"start": "The start of its interval", "end": "The end of its interval"}
 # Each table setting's label, with its choices or an example of what to type.
 _OPTIONS: dict[str, tuple[str, dict[str, str] | str]] = {
     "decimal": ("Decimal mark", {"": "From the file", ".": "Point: 1.5", ",": "Comma: 1,5"}),
@@ -31,30 +31,33 @@ _OPTIONS: dict[str, tuple[str, dict[str, str] | str]] = {
         "Stray rows, or a change of step",
         {"refuse": "Stop and tell me", "drop": "Drop them", "average": "Average them"},
     ),
-    "sheet": ("Workbook sheet", "The only one with a table"),
-    "timezone": ("Time zone", "America/Chicago, say"),
+    "sheet": ("Workbook sheet", "The only sheet with a table"),
+    "timezone": ("Time zone", "For example, America/Chicago"),
 }
 
 
-def _span(study: Study) -> Any:
+def _history_extent(study: Study) -> Any:
+    """The history's first time and its number of intervals, or None if the study has no history."""
     history = load_inputs(study).history
     return history and (history.times[0], len(history.times))
 
 
-def adopt(before: Study, study: Study, done: str, new: bool = False, asked: File | None = None) -> None:
-    """Make `study` the visitor's own, and say so. The sidebar's settings go with it, unless it is `new`.
+def adopt(before: Study, study: Study, done: str, new: bool = False, replacing: File | None = None) -> None:
+    """Make the edited `study` the visitor's own in place of `before`, and show the message `done`.
 
-    If that would lose an upload, other than one that they `asked` to replace, they are asked first.
+    The sidebar's settings are kept unless the study is `new`. If the edit would drop an uploaded file, the visitor is
+    asked to confirm first. `replacing` is a file that the visitor already chose to replace, which needs no question.
     """
-    kept = {} if new else {key: value for key, value in state.changes().items() if key not in ("study", *BUILT_IN)}
+    kept = {} if new else {key: value for key, value in state.changes().items() if key not in ("study", *READING_KEYS)}
     if study.files.get("errors") != before.files.get("errors"):
         kept.pop("scenarios", None)
-    if _span(before) != _span(study):
+    if _history_extent(before) != _history_extent(study):
         kept = {key: value for key, value in kept.items() if key not in ("first_date", "last_date", "every")}
         if (most := study.settings.method.scenarios) and (typed := kept.pop("scenarios", None)):
-            before, study = before.replace(scenarios=typed), study.replace(scenarios=min(typed, most))
+            before = before.replace(scenarios=typed)
+            study = study.replace(scenarios=min(typed, most))
     if not new and (also := knock_on(before, study)):
-        done += f" With that, {'; '.join(also)}."
+        done += f" As a result, {'; '.join(also)}."
 
     def take() -> None:
         if new:
@@ -64,37 +67,40 @@ def adopt(before: Study, study: Study, done: str, new: bool = False, asked: File
         st.session_state.update(done=(study.identity, done), table_options={})
 
     own = state.own_study() or study
-    if lost := set(own.files.values()) - {*study.files.values(), asked}:
-        st.session_state["waiting"] = sorted(file.name for file in lost), take
+    if dropped_files := set(own.files.values()) - {*study.files.values(), replacing}:
+        st.session_state["waiting"] = sorted(file.name for file in dropped_files), take
     else:
         take()
-    empty_the_box()
+    clear_uploader()
 
 
-def box_key() -> str:
+def uploader_key() -> str:
     return f"upload_{st.session_state.get('uploads', 0)}"
 
 
-def empty_the_box() -> None:
+def clear_uploader() -> None:
+    """Empty the upload box by giving it a new key, and redraw the page."""
     st.session_state["uploads"] = st.session_state.get("uploads", 0) + 1
     st.rerun()
 
 
 @st.dialog("Replace your files?", dismissible=False)
-def _ask(lost: list[str], take: Callable[[], None]) -> None:
-    show.notice(f"Your study would lose {listing(lost)}.")
+def _replacement_dialog(dropped_files: list[str], take: Callable[[], None]) -> None:
+    show.notice(f"Your study would lose {listing(dropped_files)}.")
     row = st.container(horizontal=True)
     if row.button("Replace them", type="primary", on_click=take) | row.button("Keep them"):
         del st.session_state["waiting"]
         st.rerun()
 
 
-def ask_if_waiting() -> None:
+def confirm_replacement() -> None:
+    """Open the dialog, if `adopt` left an edit waiting for the visitor to confirm it."""
     if "waiting" in st.session_state:
-        _ask(*st.session_state["waiting"])
+        _replacement_dialog(*st.session_state["waiting"])
 
 
 def last_change(study: Study) -> None:
+    """Show the message of the edit that produced `study`, with a button to undo the edit."""
     identity, done = st.session_state.get("done", ("", ""))
     if identity == study.identity and "previous" in st.session_state:
         with show.row(key="last_change"):
@@ -102,34 +108,34 @@ def last_change(study: Study) -> None:
             st.button("Undo", on_click=state.undo, icon=":material/undo:", type="tertiary")
 
 
-def _chosen() -> dict[str, Any]:
+def _chosen_options() -> dict[str, Any]:
     return st.session_state.setdefault("table_options", {})
 
 
-def with_options(study: Study) -> Study:
-    """The study with the table settings that the next file is read under."""
-    return study.replace(**_chosen())
+def with_table_options(study: Study) -> Study:
+    """The study with the visitor's options for reading the next table."""
+    return study.replace(**_chosen_options())
 
 
 def table_options(study: Study) -> None:
     def store(key: str) -> None:
-        _chosen()[key] = st.session_state[f"table_{key}"] or None
+        _chosen_options()[key] = st.session_state[f"table_{key}"] or None
 
-    values = study.settings.tables.model_dump() | _chosen()
+    values = study.settings.tables.model_dump() | _chosen_options()
     with st.popover("How tables are read", icon=":material/tune:", type="tertiary"):
-        st.caption("Only for what a file does not settle. They apply from the next file that you add.")
+        st.caption("These options settle what a file leaves unclear. They apply from the next file that you add.")
         for key, (label, choices) in _OPTIONS.items():
             st.session_state[f"table_{key}"] = values[key] or ""
-            more: dict[str, Any] = {"label": f"{label} `{key}`", "key": f"table_{key}", "on_change": store}
+            options: dict[str, Any] = {"label": f"{label} `{key}`", "key": f"table_{key}", "on_change": store}
             if isinstance(choices, str):
-                st.text_input(placeholder=choices, args=(key,), **more)
+                st.text_input(placeholder=choices, args=(key,), **options)
             else:
-                st.selectbox(options=choices, format_func=choices.__getitem__, args=(key,), **more)
+                st.selectbox(options=choices, format_func=choices.__getitem__, args=(key,), **options)
 
 
 @contextmanager
-def refusals(place: str = "") -> Iterator[None]:
-    """Shows a refusal, with a button for each value of a table setting that it names."""
+def errors_with_remedies(place: str = "") -> Iterator[None]:
+    """Show an InputError. If an option for reading tables would settle it, add a button for each of its values."""
     try:
         yield
     except InputError as error:
@@ -138,4 +144,6 @@ def refusals(place: str = "") -> Iterator[None]:
         setting = error.setting if isinstance(error, Unsettled) else ""
         if setting in _OPTIONS and isinstance(choices := _OPTIONS[setting][1], dict):
             for value, label in list(choices.items())[1:]:
-                row.button(label, f"remedy_{place}_{value}", on_click=_chosen().update, args=({setting: value},))
+                row.button(
+                    label, f"remedy_{place}_{value}", on_click=_chosen_options().update, args=({setting: value},)
+                )

@@ -1,13 +1,23 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: run test lint lowest bench
+# One worker for each core. A worker that runs out of tests takes over half of another's, so no long file is left to
+# run alone at the end. Each worker starts its own browsers and servers. ARGS="-n0" runs the tests in one process.
+PYTEST := -m pytest -n logical --dist worksteal
+
+.PHONY: run test quick lint lowest bench
 
 run: .venv/run.stamp
 	$(BIN)/sclaed app $(ARGS)
 
 test: .venv/test.stamp
-	$(BIN)/python -m pytest $(ARGS)
+	$(BIN)/python $(PYTEST) $(ARGS)
+
+# The core's tests alone, without the repeated statistical trials of its certificates.
+QUICK_TESTS := tests/core tests/risk tests/dispatch tests/methods --ignore=tests/risk/test_certificate_trials.py
+
+quick: .venv/test.stamp
+	$(BIN)/python $(PYTEST) $(QUICK_TESTS) $(ARGS)
 
 lint: .venv/test.stamp
 	$(BIN)/ruff check .
@@ -20,9 +30,9 @@ LOWEST_TESTS := tests/runs/test_examples.py tests/cli tests/readers tests/export
 	tests/pages/test_what_if.py::test_a_split_grid_is_named_and_the_change_can_be_taken_back
 
 lowest: .venv-lowest/stamp
-	.venv-lowest/bin/python -m pytest $(LOWEST_TESTS) $(ARGS)
+	.venv-lowest/bin/python $(PYTEST) $(LOWEST_TESTS) $(ARGS)
 
-# The peers hold some packages at other versions, so they get an environment of their own.
+# PyPSA and pandapower need other versions of some packages, so the benchmarks get an environment of their own.
 bench: .venv-bench/stamp
 	.venv-bench/bin/python -m benchmarks $(ARGS)
 

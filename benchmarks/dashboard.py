@@ -40,9 +40,15 @@ def bare_server() -> AbstractContextManager[Server]:
 
 @contextmanager
 def _serve(command: Sequence[str], cwd: str | None) -> Iterator[Server]:
-    """`command` ends with the flag that takes the port."""
-    with socket.create_server(("localhost", 0)) as spare:
-        port = spare.getsockname()[1]
+    """Run a server on a free port. `command` ends with the flag that takes the port."""
+    # While the server starts, this socket keeps parallel tests from being given the same port. Only Linux lets the
+    # server bind a port that is held in this way.
+    reserved = socket.socket()
+    reserved.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, 1)
+    reserved.bind(("localhost", 0))
+    port = reserved.getsockname()[1]
+    if sys.platform != "linux":
+        reserved.close()
     process = subprocess.Popen([*command, str(port)], stdout=subprocess.DEVNULL, cwd=cwd)
     try:
         for _ in range(600):
@@ -56,6 +62,7 @@ def _serve(command: Sequence[str], cwd: str | None) -> Iterator[Server]:
     finally:
         process.kill()
         process.wait()
+        reserved.close()
 
 
 @contextmanager

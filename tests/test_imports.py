@@ -3,6 +3,7 @@
 import ast
 import subprocess
 import sys
+from collections import Counter
 from importlib.util import resolve_name
 from pathlib import Path
 
@@ -77,6 +78,13 @@ def violations(path, source):
 
 def test_every_folder_has_its_place():
     assert {".".join(path.relative_to(ROOT).parts[:2]) for path in ROOT.glob("sclaed*/*/**/*.py")} == set(FOLDERS)
+
+
+@pytest.mark.parametrize("top", ["sclaed/runs", "pages/parts"])
+def test_no_folder_holds_more_than_ten_files(top):
+    files = (path for path in (ROOT / top).rglob("*") if path.is_file() and "__pycache__" not in path.parts)
+    folder, count = Counter(path.parent for path in files).most_common(1)[0]
+    assert count <= 10, f"{folder} holds {count} files. Group them by job."
 
 
 def test_the_core_loads_nothing_from_above_until_a_released_name_is_asked_for():

@@ -25,16 +25,16 @@ def _figure(work: str, margin: pd.Series, error: pd.Series, more: str = "") -> F
 def figures() -> Iterator[Figure]:
     study = load_study("rts-history").replace(name="adaptive", epsilon=0.01, line_limits=False)
     timeline, dates = Timeline(study), study.settings.backtest
-    indices, outlooks = timeline.dated(dates.first_date, dates.last_date), timeline.outlooks
-    assert outlooks
+    indices, look_aheads = timeline.intervals_between(dates.first_date, dates.last_date), timeline.look_aheads
+    assert look_aheads
     last, margins = None, []
     for index in indices.tolist():
         result = run_next(study, timeline.interval(index), last, validation=False)
         last = CarriedState.of(result)
         margins.append(result.point.solution.margin_mw[1])
     assert result.frequency
-    frequency, times = result.frequency.at(np.inf), pd.DatetimeIndex(outlooks.history.times)
-    net = pd.Series(outlooks.all_errors[:, 0] @ result.problem.system.exposure[0], times[outlooks.origins])
+    frequency, times = result.frequency.at(np.inf), pd.DatetimeIndex(look_aheads.history.times)
+    net = pd.Series(look_aheads.all_errors[:, 0] @ result.problem.system.exposure[0], times[look_aheads.origins])
     tested = net[times[indices]]
     bound = (
         f"; {frequency.violations} of {frequency.steps:,} steps violated, infeasible ones included, against a bound "

@@ -25,7 +25,7 @@ Discards = Annotated[Count, Field(ge=0, le=MAX_DISCARDS)]
 Names = Annotated[tuple[str, ...], BeforeValidator(split_names)]
 
 
-def first_complaint(error: ValidationError) -> tuple[str, tuple[Any, ...], str, str]:
+def first_validation_error(error: ValidationError) -> tuple[str, tuple[Any, ...], str, str]:
     """The type, place, value and remedy of the validation error to report.
 
     An unknown key comes first, because a misspelt key also causes an error that the right key is missing.

@@ -17,7 +17,7 @@ def site_kind(grid: Grid, site: str) -> str:
     return "load" if in_service(grid, site) else ""
 
 
-def followed(grid: Grid, sites: Sequence[str]) -> dict[str, Floats]:
+def added_farm_weights(grid: Grid, sites: Sequence[str]) -> dict[str, Floats]:
     """For each added wind or solar farm that is not in `sites`, the weights on `sites` that give its MW.
 
     The farm produces the same share of its capacity as the farms of its kind in `sites`, tripped farms included.
@@ -37,7 +37,7 @@ def followed(grid: Grid, sites: Sequence[str]) -> dict[str, Floats]:
 def following_notes(grid: Grid, sites: Sequence[str]) -> tuple[str, ...]:
     """A note for each added farm that is not in `sites`, on the forecast that `place_forecast` gives it."""
     units = grid.units
-    following = followed(grid, sites)
+    following = added_farm_weights(grid, sites)
     farms = compress(zip(units.ids, units.names, units.kinds, strict=True), units.added & units.renewable)
     return tuple(
         f"{name} has no forecast of its own, so it has the same share of its capacity as the other {kind} farms."
@@ -51,7 +51,7 @@ def following_notes(grid: Grid, sites: Sequence[str]) -> tuple[str, ...]:
 def place_forecast(grid: Grid, sites: Sequence[str], values_mw: Floats) -> tuple[Floats, Floats]:
     """The (T, buses) load and the (T, units) available output that a forecast gives.
 
-    A bus or unit with no column keeps the case's value, except that an added farm follows the others (see `followed`).
+    A bus or unit with no column keeps the case's value, except that an added farm follows the others (see `added_farm_weights`).
     An area's or the system's total is shared among the buses whose load no more specific column has set.
     """
     load = np.tile(grid.network.load_mw, (len(values_mw), 1)).astype(float)
@@ -67,6 +67,6 @@ def place_forecast(grid: Grid, sites: Sequence[str], values_mw: Floats) -> tuple
             left = values_mw[:, column] - load[:, buses[settled[buses]]].sum(axis=1)
             load[:, free] = left[:, None] * load_shares(grid, site, free)
             settled[buses] = True
-    for site, weights in followed(grid, sites).items():
+    for site, weights in added_farm_weights(grid, sites).items():
         available[:, grid.unit_positions[site]] = values_mw @ weights
     return load, available

@@ -6,7 +6,7 @@ import numpy as np
 
 from sclaed.caution import Caution, caution
 from sclaed.readers.file import File
-from sclaed.readers.placing import followed
+from sclaed.readers.placing import added_farm_weights
 from sclaed.readers.series import ErrorTable, Forecast, History
 from sclaed_core.errors import InputError, listing
 from sclaed_core.grid.grid import Grid
@@ -38,7 +38,7 @@ def input_warnings(
             )
             found.append(caution("history beyond capacity", text))
     if table := history or forecast:
-        given = {*table.sites, *followed(grid, table.sites)}
+        given = {*table.sites, *added_farm_weights(grid, table.sites)}
         if missing := [farm for farm in compress(units.ids, units.renewable & (units.max_mw > 0)) if farm not in given]:
             text = (
                 f"The {'history' if history else 'forecast'} has no column for {listing(missing)}. Such a wind or "

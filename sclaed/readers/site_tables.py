@@ -8,7 +8,7 @@ import numpy as np
 
 from sclaed.readers.file import File
 from sclaed.readers.series import ErrorTable, Forecast
-from sclaed.readers.tables import DEFAULT_OPTIONS, Table, TableOptions, Unsettled
+from sclaed.readers.tables import DEFAULT_OPTIONS, AmbiguousTable, Table, TableOptions
 from sclaed.readers.tables.clues import commonest
 from sclaed.readers.tables.dates import DAY
 from sclaed.readers.tables.instants import Instants, place_in_time
@@ -138,7 +138,7 @@ def _in_either_order(table: Table, parts: dict[str, str], options: TableOptions)
     """
     try:
         return _instants(table, parts, options)
-    except Unsettled as error:
+    except AmbiguousTable as error:
         if error.setting != "date_order":
             raise
     with suppress(InputError):

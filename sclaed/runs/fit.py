@@ -63,7 +63,11 @@ def _sized(interval: Interval, method: MethodSettings) -> tuple[int | None, str]
 
 def _later(timeline: Timeline, interval: Interval, span: Span) -> dict[str, str]:
     """The next time in the history, or for a day the next date, if there is one."""
-    labels = [timeline.label(index) for index in timeline.dated(None, None)[:_LOOKED_AHEAD] if index > interval.index]
+    labels = [
+        timeline.label(index)
+        for index in timeline.intervals_between(None, None)[:_LOOKED_AHEAD]
+        if index > interval.index
+    ]
     later = (label.split() for label in labels if span != "day" or label[:10] != interval.label[:10])
     return dict(zip(("date",) if span == "day" else ("date", "time"), next(later, ()), strict=False))
 

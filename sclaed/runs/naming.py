@@ -57,7 +57,7 @@ def study_line(title: str, study: Study, span: Span = "interval") -> str:
     """Grid, time, interval length, method and what-if changes."""
     calendar, settings = Calendar(study), study.settings
     if span == "history":
-        rows = calendar.dated(settings.backtest.first_date, settings.backtest.last_date)
+        rows = calendar.intervals_between(settings.backtest.first_date, settings.backtest.last_date)
         when = f"{calendar.label(rows[0])[:10]} to {calendar.label(rows[-1])[:10]}"
     elif span == "day":
         rows = calendar.day

@@ -7,20 +7,20 @@ import numpy as np
 
 from sclaed import words
 from sclaed.caching import shared
-from sclaed.study.history import Outlooks
+from sclaed.study.history import LookAheads
 from sclaed.study.inputs import load_inputs
 from sclaed.study.study import Study
 from sclaed_core.arrays import Ints
 from sclaed_core.errors import InputError
 
-_outlooks = shared(Outlooks, 3)
+_look_aheads = shared(LookAheads, 3)
 
 
 class Calendar:
     def __init__(self, study: Study) -> None:
         self.inputs, self.settings = load_inputs(study), study.settings
         history, spec = self.inputs.history, self.settings.uncertainty
-        self.outlooks = history and _outlooks(history, self.settings.system.horizon, spec.correct_forecast)
+        self.look_aheads = history and _look_aheads(history, self.settings.system.horizon, spec.correct_forecast)
         self._check_lengths()
 
     def _check_lengths(self) -> None:
@@ -66,12 +66,12 @@ class Calendar:
         """The minutes after which labels restart at 00:00. They never do if two intervals could then share a label."""
         return 1440 if self._minute(self.length - 1) - self._minute(0) < 1440 and self._minute(0) else np.inf
 
-    def dated(self, first: date | None, last: date | None) -> Ints:
+    def intervals_between(self, first: date | None, last: date | None) -> Ints:
         """The history's intervals from day `first` to day `last` whose whole horizon is in the history."""
-        assert self.outlooks
-        days = self.outlooks.history.days
+        assert self.look_aheads
+        days = self.look_aheads.history.days
         within = (days >= np.datetime64(first or days[0])) & (days <= np.datetime64(last or days[-1]))
-        found = np.flatnonzero(within & self.outlooks.complete)
+        found = np.flatnonzero(within & self.look_aheads.complete)
         if not found.size:
             span = f"on {first}" if first == last and first else f"from {first or days[0]} to {last or days[-1]}"
             raise InputError(
@@ -83,17 +83,17 @@ class Calendar:
     @cached_property
     def day(self) -> Ints:
         """The forecast's intervals, or the history's intervals on `system.date` (by default its last day)."""
-        if not self.outlooks:
+        if not self.look_aheads:
             return np.arange(self.length)
-        day = self.settings.system.date or date.fromisoformat(self.label(self.dated(None, None)[-1])[:10])
-        return self.dated(day, day)
+        day = self.settings.system.date or date.fromisoformat(self.label(self.intervals_between(None, None)[-1])[:10])
+        return self.intervals_between(day, day)
 
     @cached_property
     def start(self) -> int:
         """The interval that `system.time` picks; by default the day's first."""
         time = self.settings.system.time
         clock = {self.label(index).split()[-1]: int(index) for index in self.day[::-1]}
-        if not self.outlooks:  # a time after midnight may be written 03:00 or 27:00
+        if not self.look_aheads:  # a time after midnight may be written 03:00 or 27:00
             minutes = {int(index): self._minute(index) for index in self.day[::-1]}
             clock |= {words.clock(at % period): i for period in (1440, np.inf) for i, at in minutes.items()}
         if time is not None and time not in clock:

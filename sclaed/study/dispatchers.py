@@ -14,7 +14,7 @@ from sclaed.study import sizing
 from sclaed.study.interval import Interval
 from sclaed_core.dispatch.priced import TooManyConstraints
 from sclaed_core.methods import rivals
-from sclaed_core.methods.adaptive import REMEMBERED_HOURS, warmed
+from sclaed_core.methods.adaptive import REMEMBERED_HOURS, warmed_up
 from sclaed_core.methods.adaptive import adaptive as adaptive_margin
 from sclaed_core.methods.discarding import Discards
 from sclaed_core.methods.growing import Stage, grow
@@ -183,9 +183,9 @@ def adaptive(interval: Interval, method: MethodSettings) -> Outcome:
     frequency = interval.frequency_before
     if not frequency:
         earlier = Scenarios(interval.earlier_errors(REMEMBERED_HOURS, leads))
-        frequency = warmed(problem, known, earlier, method.target_epsilon)
+        frequency = warmed_up(problem, known, earlier, method.target_epsilon)
     frequency = frequency.at(interval.index)
     point = adaptive_margin(problem, known, frequency)
     # The outcome is kept from the margin until the look-ahead has passed. An infeasible step counts like any other.
     violated = core.monte_carlo(point, interval.realised()).violations > 0
-    return Outcome((replace(point, frequency=frequency.expecting(interval.index + leads, violated)),), 0)
+    return Outcome((replace(point, frequency=frequency.with_pending(interval.index + leads, violated)),), 0)

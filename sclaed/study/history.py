@@ -16,7 +16,7 @@ _MOST_CACHED_ERRORS = 5_000_000
 
 
 @dataclass(frozen=True, eq=False)
-class Outlooks:
+class LookAheads:
     """The look-ahead forecast that a dispatcher had at each interval of a history, and the errors that followed.
 
     The interval from which a look-ahead starts is called its origin.
@@ -114,7 +114,7 @@ class Outlooks:
 class HistorySource:
     """One interval's scenarios from a history: earlier errors for training, latest first, and later for validation."""
 
-    outlooks: Outlooks
+    look_aheads: LookAheads
     origin: int
     earlier: Ints
     later: Ints
@@ -133,11 +133,11 @@ class HistorySource:
     def realised(self) -> Scenarios:
         return self._scenarios(np.array([self.origin]))
 
-    def up_to(self, steps_back: int, most: int) -> Scenarios:
+    def errors_known_before(self, steps_back: int, most: int) -> Scenarios:
         """The errors of the latest `most` origins that are at least `steps_back` intervals earlier, oldest first."""
-        last = self.outlooks.origins.searchsorted(self.origin - steps_back, "right")
-        return Scenarios(self.aligned(self.outlooks.all_errors[max(last - most, 0) : last]))
+        last = self.look_aheads.origins.searchsorted(self.origin - steps_back, "right")
+        return Scenarios(self.aligned(self.look_aheads.all_errors[max(last - most, 0) : last]))
 
     def _scenarios(self, origins: Ints) -> Scenarios:
-        check_size(len(origins), (self.outlooks.horizon - 1) * len(self.outlooks.history.sites))
-        return Scenarios(self.aligned(self.outlooks.errors(origins)))
+        check_size(len(origins), (self.look_aheads.horizon - 1) * len(self.look_aheads.history.sites))
+        return Scenarios(self.aligned(self.look_aheads.errors(origins)))

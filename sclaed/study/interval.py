@@ -101,7 +101,9 @@ class Interval:
     def earlier_errors(self, hours: float, steps_back: int) -> Floats:
         """(steps, T - 1, sites) of a history, the oldest first, up to the interval `steps_back` before this."""
         assert isinstance(self.source, HistorySource)
-        return self._within_bounds(self.source.up_to(steps_back, int(np.ceil(hours / self.problem.hours)))).errors_mw
+        return self._within_bounds(
+            self.source.errors_known_before(steps_back, int(np.ceil(hours / self.problem.hours)))
+        ).errors_mw
 
     @property
     def no_history(self) -> InputError:

@@ -14,7 +14,7 @@ from sclaed.study.study import Study
 from sclaed_core.grid.grid import Grid
 from sclaed_core.grid.sites import load_buses
 
-Pick = tuple[int, str]  # a file's number, and one of its columns or of a long table's series
+FileColumn = tuple[int, str]  # a file's number, and one of its columns or of a long table's series
 _PLAUSIBLE_SIZE_RATIOS = (0.8, 4)  # the range of a site's MW in the case, divided by its peak in the history
 
 
@@ -23,12 +23,12 @@ class Match:
     """A site, the columns that give its actual and forecast, and the factor applied to both."""
 
     site: str | None = None
-    actual: Pick | None = None
-    forecast: Pick | None = None
+    actual: FileColumn | None = None
+    forecast: FileColumn | None = None
     scale: float = 1.0
 
 
-def _with_column(matches: list[Match], site: str, role: str, pick: Pick, scale: float | None) -> list[Match]:
+def _with_column(matches: list[Match], site: str, role: str, pick: FileColumn, scale: float | None) -> list[Match]:
     """`matches` with `pick` as the site's actual or forecast.
 
     The column joins an existing match if that role is empty and the scale agrees. Otherwise it starts a new match.

@@ -7,7 +7,7 @@ from typing import Annotated, Any, Literal
 
 from pydantic import AfterValidator, BeforeValidator, Field, ValidationError
 
-from sclaed.fields import Count, Discards, Names, Number, Probability, Section, first_complaint
+from sclaed.fields import Count, Discards, Names, Number, Probability, Section, first_validation_error
 from sclaed.readers.tables.options import SeriesSettings, TableOptions
 from sclaed.size_limits import MAX_HORIZON
 from sclaed.study.methods import DISCARD_KEYS, METHODS, Method
@@ -244,7 +244,7 @@ def parse_settings(values: Mapping[str, Any], source: str = "") -> Settings:
     try:
         settings = Settings.model_validate(values)
     except ValidationError as error:
-        kind, place, value, remedy = first_complaint(error)
+        kind, place, value, remedy = first_validation_error(error)
         if place[0] == "series":
             raise InputError(where + _series_problem(kind, place[1:], value, remedy)) from None
         path = ".".join(map(str, place[:2]))

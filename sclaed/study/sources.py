@@ -5,7 +5,7 @@ from itertools import compress
 
 import numpy as np
 
-from sclaed.readers.placing import followed, site_kind
+from sclaed.readers.placing import added_farm_weights, site_kind
 from sclaed.study.calendar import Calendar
 from sclaed.study.history import HistorySource
 from sclaed.study.interval import Source
@@ -25,10 +25,10 @@ class Sources:
         inputs = calendar.inputs
         given = inputs.history or inputs.errors
         tables = [table for table in (given, inputs.holdout) if table]
-        self.tabled = [site for table in tables for site in table.sites]
+        self.table_sites = [site for table in tables for site in table.sites]
         self._modelled, self._added = ([], []) if given else self._model_sites()
-        following = [site for table in tables for site in followed(grid, table.sites)] if given else []
-        listed = [site for site in (*self._modelled, *self.tabled) if site not in self._added]
+        following = [site for table in tables for site in added_farm_weights(grid, table.sites)] if given else []
+        listed = [site for site in (*self._modelled, *self.table_sites) if site not in self._added]
         self.sites = tuple(dict.fromkeys([*listed, *following, *self._added]))
         self._scale = np.array([scales.get(site_kind(grid, site), 1.0) for site in self.sites])
 
@@ -53,7 +53,7 @@ class Sources:
         aligned = np.zeros((*values.shape[:-1], len(self.sites)))
         place = {site: at for at, site in enumerate(self.sites)}
         aligned[..., [place[site] for site in sites]] = values
-        for site, weights in followed(self._grid, sites).items():
+        for site, weights in added_farm_weights(self._grid, sites).items():
             aligned[..., place[site]] = values @ weights
         return aligned * self._scale
 
@@ -67,10 +67,10 @@ class Sources:
     def at(self, index: int, load: Floats, available: Floats) -> tuple[Source, Floats]:
         """The interval's source, and (T - 1, sites) values that are positive where there can be an error."""
         spec, sites, inputs = self._calendar.settings.uncertainty, self.sites, self._calendar.inputs
-        if outlooks := self._calendar.outlooks:
-            earlier, later = (outlooks.neighbours(index, way, spec.window, spec.thinning) for way in (-1, 1))
-            aligned = partial(self._aligned, outlooks.history.sites)
-            source = HistorySource(outlooks, index, earlier, later[: spec.samples], aligned)
+        if look_aheads := self._calendar.look_aheads:
+            earlier, later = (look_aheads.neighbours(index, way, spec.window, spec.thinning) for way in (-1, 1))
+            aligned = partial(self._aligned, look_aheads.history.sites)
+            source = HistorySource(look_aheads, index, earlier, later[: spec.samples], aligned)
             return source, np.tile(self._scale, (len(load) - 1, 1))
         errors, holdout = self._tables
         if inputs.errors and errors is not None:

@@ -45,7 +45,7 @@ class Timeline(Calendar):
             *following_notes(self.grid, given.sites if given else ()),
             *unused_notes(self.settings, [each.settings for each in compared]),
         )
-        listed = dict.fromkeys([*self._sources.tabled, *(inputs.forecast.sites if inputs.forecast else ())])
+        listed = dict.fromkeys([*self._sources.table_sites, *(inputs.forecast.sites if inputs.forecast else ())])
         if idle := [site for site in listed if not in_service(self.grid, site)]:
             self.notes += (f"The columns for {listing(idle)} are not used, since those units are not running.",)
 
@@ -96,8 +96,8 @@ class Timeline(Calendar):
     def interval(self, index: int) -> Interval:
         system, units, notes = self.settings.system, self.grid.units, self.notes
         rows = index + np.arange(system.horizon)
-        if self.outlooks:
-            sites, values = self.outlooks.history.sites, self.outlooks.forecast(index)
+        if self.look_aheads:
+            sites, values = self.look_aheads.history.sites, self.look_aheads.forecast(index)
         elif forecast := self.inputs.forecast:
             sites, values = forecast.sites, forecast.values_mw[np.minimum(rows, self.length - 1)]
             if rows[-1] >= self.length:

@@ -10,7 +10,7 @@ import numpy as np
 from pydantic import BeforeValidator, Field, ValidationError
 
 from sclaed.caching import shared
-from sclaed.fields import Count, Names, Number, Scale, Section, first_complaint, split_names
+from sclaed.fields import Count, Names, Number, Scale, Section, first_validation_error, split_names
 from sclaed.readers.additions import NEW_UNIT_NAMES, Megawatts, UnitEntry, add_units
 from sclaed_core.errors import InputError, suggest
 from sclaed_core.grid.grid import Grid, name_key, require_connected
@@ -47,7 +47,7 @@ def _added_unit(number: int, value: Any) -> AddedUnit:
     try:
         unit = AddedUnit.model_validate(value)
     except ValidationError as error:
-        kind, place, _, remedy = first_complaint(error)
+        kind, place, _, remedy = first_validation_error(error)
         key = str(place[0])[:60]
         problem = {
             "extra_forbidden": f"is not a key.{suggest(key, AddedUnit.model_fields)} "

@@ -51,7 +51,7 @@ def adaptive(problem: Problem, known: list[Floats], frequency: Frequency) -> Poi
     return replace(dispatched("adaptive", _AdaptiveMargins(problem, known, frequency.multiple)), frequency=frequency)
 
 
-def warmed(problem: Problem, known: list[Floats], earlier: Scenarios, epsilon: float) -> Frequency:
+def warmed_up(problem: Problem, known: list[Floats], earlier: Scenarios, epsilon: float) -> Frequency:
     """Theta after replaying the `earlier` errors on adequacy and on the lines that bind now, each at its margin."""
     frequency, delay = Frequency(epsilon), problem.horizon - 1
     if not known or len(earlier) <= delay:
@@ -70,6 +70,6 @@ def warmed(problem: Problem, known: list[Floats], earlier: Scenarios, epsilon: f
     needed = ((errors[delay:] - VIOLATION_MW) / np.maximum(scale[:-delay], 1e-12)).max(axis=1, initial=0)
     for step, multiple in enumerate(needed.tolist()):
         frequency = frequency.at(step)
-        frequency = frequency.expecting(step + delay, multiple > frequency.multiple)
+        frequency = frequency.with_pending(step + delay, multiple > frequency.multiple)
     theta = frequency.at(np.inf).theta
     return Frequency(epsilon, theta, theta)

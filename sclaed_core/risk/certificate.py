@@ -82,7 +82,7 @@ class Frequency:
     def most_violations(self) -> float:
         return self.epsilon * self.steps + self.allowance
 
-    def expecting(self, interval: int, violated: bool) -> "Frequency":
+    def with_pending(self, interval: int, violated: bool) -> "Frequency":
         return replace(self, pending=(*self.pending, (interval, violated)))
 
     def at(self, interval: float) -> "Frequency":

@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 
 from sclaed import InputError, load_study, new_study, run
 from sclaed.readers.file import File
-from sclaed.readers.placing import followed, following_notes, place_forecast
+from sclaed.readers.placing import added_farm_weights, following_notes, place_forecast
 from sclaed.readers.tables import TableOptions
 from sclaed.readers.unit_table import apply_units
 from sclaed.study.archives import study_archive
@@ -50,11 +50,11 @@ def test_an_added_farm_follows_its_kind_even_if_that_is_tripped():
     sites, values = ("load", "gen_3"), np.array([[300.0, 20], [300, 60]])
     for trip in ("", "gen_3"):
         grid = changed(add_units="wind:35:40,solar:35:7", trip=trip)
-        np.testing.assert_equal(followed(grid, sites), {"gen_7": [0, 0.5]})
+        np.testing.assert_equal(added_farm_weights(grid, sites), {"gen_7": [0, 0.5]})
         assert place_forecast(grid, sites, values)[1][:, -2:].tolist() == [[10, 7], [30, 7]]
     wind, solar = following_notes(grid, sites)
     assert "same share" in wind and "full capacity" in solar
-    assert not followed(grid, (*sites, "gen_7"))
+    assert not added_farm_weights(grid, (*sites, "gen_7"))
 
 
 def test_derating_scales_the_short_term_rating():

@@ -21,7 +21,7 @@ def against(needed, epsilon, delay):
     for step in range(1500):
         frequency = frequency.at(step)
         violated = needed(step, frequency.multiple) > frequency.multiple
-        frequency, violations = frequency.expecting(step + delay, violated), violations + violated
+        frequency, violations = frequency.with_pending(step + delay, violated), violations + violated
     return frequency.at(math.inf), violations
 
 

@@ -10,7 +10,7 @@ from numpy.testing import assert_array_equal
 from sclaed import InputError, new_study
 from sclaed.readers.download_preview import preview_download
 from sclaed.readers.file import File
-from sclaed.readers.tables import Unsettled
+from sclaed.readers.tables import AmbiguousTable
 from sclaed.study.attach import attach_series
 from sclaed.study.inputs import load_grid, load_inputs
 from tests.readers.test_tables import xlsx
@@ -102,7 +102,7 @@ TIMES, WHOLE = starts(), starts("30min", "2023-05-14", count=96)
     ],
 )
 def test_two_readings_are_refused_until_either_setting_decides(times, columns, problem):
-    with pytest.raises(Unsettled, match=f"{problem}.*tables.stamp") as refusal:
+    with pytest.raises(AmbiguousTable, match=f"{problem}.*tables.stamp") as refusal:
         read(columns)
     assert refusal.value.setting == "stamp"
     for stamp, meant in (("end", times), ("start", times.shift(1))):
@@ -144,7 +144,7 @@ def test_an_abbreviations_first_letter_is_no_mark_of_a_repeated_hour(zone):
 def test_equal_times_on_unknown_clocks_are_not_one_instant():
     times = starts(day="2023-01-20 06:00", zone="Europe/Berlin")
     columns = {"Interval": naive(times), "End (UTC)": naive(times.shift(1), "UTC")}
-    with pytest.raises(Unsettled, match="may be the ends"):
+    with pytest.raises(AmbiguousTable, match="may be the ends"):
         read(columns)
     assert_at(read(columns, timezone="Europe/Berlin"), times)
 
@@ -171,7 +171,7 @@ def test_a_row_that_fills_the_skipped_hour(step):
     times = starts(step, "2023-03-26", "Europe/Paris", 40)
     wall = pd.date_range(naive(times)[0], naive(times)[-1], freq=step)
     columns = {"time": wall, "load": pd.Series(range(40), naive(times)).reindex(wall).ffill().to_numpy()}
-    with pytest.raises(Unsettled, match='is at 02:00, .*delete them or set tables.uneven_rows to "drop"'):
+    with pytest.raises(AmbiguousTable, match='is at 02:00, .*delete them or set tables.uneven_rows to "drop"'):
         read(columns, timezone="Europe/Paris")
     assert_at(found := read(columns, timezone="Europe/Paris", uneven_rows="drop"), times)
     assert kinds(found) >= {"skipped hour"}

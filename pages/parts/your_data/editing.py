@@ -11,7 +11,7 @@ from pages.parts.settings import state
 from sclaed import InputError, Study
 from sclaed.answers.preview import knock_on
 from sclaed.readers.file import File
-from sclaed.readers.tables import Unsettled
+from sclaed.readers.tables import AmbiguousTable
 from sclaed.study.inputs import load_inputs
 from sclaed_core.errors import listing
 
@@ -141,7 +141,7 @@ def errors_with_remedies(place: str = "") -> Iterator[None]:
     except InputError as error:
         show.notice(f"{error} Your study is unchanged.", "error")
         row = st.container(horizontal=True)
-        setting = error.setting if isinstance(error, Unsettled) else ""
+        setting = error.setting if isinstance(error, AmbiguousTable) else ""
         if setting in _OPTIONS and isinstance(choices := _OPTIONS[setting][1], dict):
             for value, label in list(choices.items())[1:]:
                 row.button(

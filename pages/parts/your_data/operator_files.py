@@ -22,7 +22,7 @@ from sclaed.readers.tables.options import ROLES, Download
 from sclaed.study import matching
 from sclaed.study.attach import attach_series
 from sclaed.study.inputs import Inputs, load_inputs
-from sclaed.study.matching import Match, Pick
+from sclaed.study.matching import FileColumn, Match
 
 _ZONES = sorted(available_timezones())
 _preview = shared(preview_download, 12)
@@ -155,7 +155,7 @@ def _file_card(draft: _Draft, number: int, study: Study, inputs: Inputs) -> Down
     return preview
 
 
-def _column_label(pick: Pick) -> str:
+def _column_label(pick: FileColumn) -> str:
     number, column = pick
     return f"{column} (file {number + 1})"
 

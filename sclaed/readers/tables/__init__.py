@@ -2,6 +2,6 @@
 
 from sclaed.readers.tables.options import DEFAULT_OPTIONS, Download, TableOptions
 from sclaed.readers.tables.read import read_table
-from sclaed.readers.tables.table import Table, Unsettled
+from sclaed.readers.tables.table import AmbiguousTable, Table
 
-__all__ = ["DEFAULT_OPTIONS", "Download", "Table", "TableOptions", "Unsettled", "read_table"]
+__all__ = ["DEFAULT_OPTIONS", "Download", "Table", "TableOptions", "AmbiguousTable", "read_table"]

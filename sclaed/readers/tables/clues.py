@@ -15,7 +15,7 @@ import numpy as np
 from sclaed.caution import caution
 from sclaed.readers.tables.dates import DAY, Clocks, read_clocks, read_hours, times_of_day
 from sclaed.readers.tables.options import Stamp
-from sclaed.readers.tables.table import Table, Unsettled
+from sclaed.readers.tables.table import AmbiguousTable, Table
 from sclaed.readers.tables.time_columns import header_edge, header_words, time_part, time_words
 from sclaed.readers.tables.zones import ALL_YEAR, ZONE_OF, as_times, fixed_zone, header_zones, offset_of, to_utc
 from sclaed_core.arrays import Floats, Ints
@@ -225,6 +225,6 @@ def find_edge(stamps: Stamps, parts: dict[str, str], from_one: bool, setting: St
         'Set tables.stamp, or `stamp` in [[series]], to "start" or "end".'
     )
     if any(clue.weight != "faint" for clue in clues):
-        raise Unsettled(text, "stamp")
+        raise AmbiguousTable(text, "stamp")
     stamps.warnings.append(caution("times may be ends", f"{text} They were read as starts."))
     return "start"

@@ -8,7 +8,7 @@ import numpy as np
 from sclaed.caution import caution
 from sclaed.readers.tables.clues import Stamps, commonest, usual_step
 from sclaed.readers.tables.dates import DAY
-from sclaed.readers.tables.table import Unsettled
+from sclaed.readers.tables.table import AmbiguousTable
 from sclaed.readers.tables.zones import as_times, standard_time, to_utc, to_wall
 from sclaed.size_limits import MAX_TABLE_CELLS
 from sclaed.words import counted
@@ -178,7 +178,7 @@ def place_in_time(
         )
         # Half-hour periods suggest Britain, but the first zone that fits is Berlin, so do not guess.
         if stamps.numbered and step == 1800 and not stamps.in_utc:
-            raise Unsettled(doubt, "timezone")
+            raise AmbiguousTable(doubt, "timezone")
         notes.append(caution("time zone in doubt", f"{doubt} They were read in {zone}."))
     if stamps.in_utc:
         clock = "they are at their UTC offsets" if stated.all() else f"they are read in {zone}"

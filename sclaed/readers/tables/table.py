@@ -19,7 +19,7 @@ _MW_PER_UNIT = {"": 1.0, "mw": 1.0, "megawatt": 1.0, "megawatts": 1.0, "w": 1e-6
 _NO_VALUE = r"(?i)^(|n[./]? ?[abcdrv]\.?|n/e|k\.? ?a\.?|s[./]d\.?|н[./]д\.?|[-–—…]|--|\.\.+|nan|null|none|<na>|\\N)$"
 
 
-class Unsettled(InputError):
+class AmbiguousTable(InputError):
     """A refusal of a table. `setting` is the key of [tables] that would resolve it, or "" if there is none."""
 
     def __init__(self, message: str, setting: str = "") -> None:
@@ -100,10 +100,10 @@ class Table:
         column = self.columns[key]
         if column.row_numbers is not None and (row := column.row_numbers[index]) < 0:
             place = f"{self.name}, column '{column.header}', at the time of row {-row}"
-            raise Unsettled(f"{place}: the table has no such row, so it {problem}", setting)
+            raise AmbiguousTable(f"{place}: the table has no such row, so it {problem}", setting)
         text = as_text(column.cells[index : index + 1])[0].as_py()
         value = f"'{text[:40]}'" if text else "the cell"
-        raise Unsettled(f"{self.place(index, key)}: {value} {problem}", setting)
+        raise AmbiguousTable(f"{self.place(index, key)}: {value} {problem}", setting)
 
     def numbers(self, key: str, empty: float | None = None) -> Floats:
         """The column's values. An empty cell is an error unless `empty` is given to stand for it."""

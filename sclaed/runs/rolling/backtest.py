@@ -102,16 +102,18 @@ def compared_studies(study: Study) -> dict[str, Study]:
 def _tested_intervals(timeline: Timeline) -> tuple[Ints, int]:
     """The intervals to test, and how many before them had too little history."""
     settings = timeline.settings
-    if not timeline.outlooks:
+    if not timeline.look_aheads:
         raise InputError("A backtest needs uncertainty.history: a table of timestamped actuals and forecasts.")
     if settings.system.horizon < 2:
         raise InputError("A backtest needs a look-ahead. Set system.horizon to 2 or more.")
     if settings.what_if.wind_drop:
         raise InputError("A wind drop belongs to one time of day, and a backtest has many. Clear what_if.wind_drop.")
-    dates = timeline.dated(settings.backtest.first_date, settings.backtest.last_date)[:: settings.backtest.every]
+    dates = timeline.intervals_between(settings.backtest.first_date, settings.backtest.last_date)[
+        :: settings.backtest.every
+    ]
     wanted = wanted_count(timeline.interval(int(dates[-1])).problem, settings.method)
     spec = settings.uncertainty
-    earlier = [len(timeline.outlooks.neighbours(index, -1, spec.window, spec.thinning)) for index in dates.tolist()]
+    earlier = [len(timeline.look_aheads.neighbours(index, -1, spec.window, spec.thinning)) for index in dates.tolist()]
     ready = np.array(earlier) >= wanted
     if not ready.any():
         most = earlier[-1]
@@ -128,8 +130,8 @@ def _unseen_next(timeline: Timeline, indices: Ints) -> Bools:
 
     Its lost load is then counted from this step's redispatch, since no step of its own will count it.
     """
-    assert timeline.outlooks
-    days = timeline.outlooks.history.days[indices + 1]
+    assert timeline.look_aheads
+    days = timeline.look_aheads.history.days[indices + 1]
     within = days <= np.datetime64(timeline.settings.backtest.last_date or days[-1])
     return within & ~np.isin(indices + 1, indices)
 

@@ -51,7 +51,7 @@ def following_notes(grid: Grid, sites: Sequence[str]) -> tuple[str, ...]:
 def place_forecast(grid: Grid, sites: Sequence[str], values_mw: Floats) -> tuple[Floats, Floats]:
     """The (T, buses) load and the (T, units) available output that a forecast gives.
 
-    A bus or unit with no column keeps the case's value, except that an added farm follows the others (see `added_farm_weights`).
+    A bus or unit with no column keeps the case's value, except that an added farm follows the other farms.
     An area's or the system's total is shared among the buses whose load no more specific column has set.
     """
     load = np.tile(grid.network.load_mw, (len(values_mw), 1)).astype(float)

@@ -21,7 +21,7 @@ def kinds(result):
 def test_repeated_rows_are_kept_and_warned_of():
     resampled = run(one_bus(np.random.default_rng(1).choice(ERRORS[:100], 2000)))
     assert resampled.certificate.scenarios == 2000
-    assert "Only 100 of the 2,000 scenario rows differ" in " ".join(resampled.warnings)
+    assert "Only 100 of the 2,000 scenarios differ" in " ".join(resampled.warnings)
     assert "repeated rows" not in kinds(run(one_bus(ERRORS)))
 
 

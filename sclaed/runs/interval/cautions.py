@@ -74,7 +74,7 @@ def scenario_cautions(
         if distinct := _distinct_if_copied(trained.errors_mw.reshape(len(trained), -1)):
             yield caution(
                 "repeated rows",
-                f"Only {distinct:,} of the {len(trained):,} scenario rows differ, fewer than rounding explains. If "
+                f"Only {distinct:,} of the {len(trained):,} scenarios differ, fewer than rounding explains. If "
                 "they were copied or resampled, the certificate is false: give each observation once.",
             )
     elif not settings.uncertainty.clip and settings.method.traits.certifies != "redispatch":

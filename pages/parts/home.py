@@ -137,12 +137,8 @@ def _redraws(sidebar: Sidebar, all_points: Result) -> Sequence[Record]:
     from_data = sidebar.inputs.errors or sidebar.inputs.history
     if from_data or all_points.point.discards or not all_points.certificate:
         return ()
-    return (
-        work.in_background(
-            ("redraws", all_points.study.identity), partial(redraws, all_points), "Redrawing the scenarios"
-        )
-        or ()
-    )
+    key = "redraws", all_points.study.identity
+    return work.in_background(key, partial(redraws, all_points), "Redrawing the scenarios") or ()
 
 
 def draw() -> None:

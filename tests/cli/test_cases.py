@@ -20,7 +20,7 @@ def test_a_file_of_cases_runs_side_by_side(sclaed):
     again = json.loads(sclaed("run c.json --json --set load_scale=0.9 --seed 2")[1])
     assert again["cases"][1]["result"]["cost"] == vars(run(BASE.replace(trip="gen_5", load_scale=0.9, seed=2)).cost)
     assert again["cases"][2]["result"]["study"]["what_if"]["load_scale"] == 3
-    assert "uses their baseline" in sclaed("inspect c.zip")[2]
+    assert "Only the baseline" in sclaed("inspect c.zip")[2]
 
 
 def test_a_what_ifs_report_is_against_the_study_as_given(sclaed):

@@ -76,6 +76,9 @@ def dispatch_problem(
         curves=tuple(Polynomial((each, 0.0)) for each in price.tolist()),
         storage=(None,) * count,
         added=np.ones(count, dtype=bool),  # so that messages call them by their names
+        start_minutes=np.full(count, np.nan),
+        start_cost=np.zeros(count),
+        min_up_minutes=np.zeros(count),
     )
     network = _network(load[0], line_buses, reactance, rating_mw, reference_bus)
     sites = [f"gen_{unit + 1}" for unit in _distinct("uncertain_units", uncertain_units, count)]

@@ -14,11 +14,26 @@ from sclaed.runs.what_if.storage import cycling_prices, day_prices
 from sclaed.study.inputs import load_grid
 from sclaed_core.arrays import Floats
 
-_KINDS = {"storage": "Battery", "wind": "Wind farm", "solar": "Solar farm", "thermal": "Thermal unit"}
+_KINDS = {
+    "storage": "Battery",
+    "wind": "Wind farm",
+    "solar": "Solar farm",
+    "thermal": "Thermal unit",
+    "turbine": "Fast-start turbine",
+}
+_THERMAL_FIELDS = {"offer": "Offer ($/MWh)", "ramp_mw_per_min": "Ramp (MW per minute)"}
 _FIELDS = {
     "storage": {"energy_mwh": "Energy (MWh)", "offer": "Offer to discharge ($/MWh)", "bid": "Bid to charge ($/MWh)"},
-    "thermal": {"offer": "Offer ($/MWh)", "ramp_mw_per_min": "Ramp (MW per minute)"},
+    "thermal": _THERMAL_FIELDS,
+    "turbine": {
+        **_THERMAL_FIELDS,
+        "start_minutes": "Lead time (minutes)",
+        "start_cost": "Start cost ($)",
+        "min_up_minutes": "Minimum up time (minutes)",
+    },
 }
+# The size, start cost and minimum up time are those of RTS-GMLC's gas turbines, for which no lead time is published.
+_ASSUMED_TURBINE = {"max_mw": 55.0, "start_minutes": 10.0, "start_cost": 5665.0, "min_up_minutes": 132.0}
 
 
 def _proposed_battery_prices(study: Study, bus: int) -> dict[str, float]:
@@ -49,12 +64,17 @@ def unit_form(study: Study, add: Callable[[dict[str, Any]], None], lmp: Floats |
     bus = show.select("Bus, the highest voltage first", bus_choices(network, lmp))
     proposed = _proposed_battery_prices(study, network.bus_numbers.tolist().index(bus)) if kind == "storage" else {}
     unit: dict[str, Any] = {"kind": kind, "bus": bus}
+    if kind == "turbine":
+        unit["kind"], proposed = "thermal", _ASSUMED_TURBINE
+        show.note("The lead time, start cost and minimum up time below are assumed, for a 55 MW gas turbine.")
     with st.container(horizontal=True):
-        unit["max_mw"] = st.number_input("Power (MW)", value=200.0, step=50.0, format="%g")
+        unit["max_mw"] = st.number_input("Power (MW)", value=proposed.get("max_mw", 200.0), step=50.0, format="%g")
         for key, label in _FIELDS.get(kind, {"offer": "Offer ($/MWh)"}).items():
             unit[key] = st.number_input(literal(label), value=proposed.get(key), format="%g", placeholder="assumed")
     unit["name"] = st.text_input("Name", placeholder="Optional")
     st.caption("A value is assumed for each field that you leave empty, and the page then states it.")
     if st.button("Add it", type="primary"):
+        if kind == "turbine" and unit["start_minutes"] is None:  # without a lead time it would never be started
+            unit["start_minutes"] = proposed["start_minutes"]
         with show.input_errors():
             add(unit)

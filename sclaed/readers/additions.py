@@ -16,6 +16,7 @@ from sclaed_core.grid.units import RENEWABLE_KINDS, Polynomial, Storage, Units, 
 
 STORAGE_KINDS = ("storage", "battery")
 STORAGE_KEYS = ("bid", "energy_mwh", "initial_mwh", "efficiency")
+START_KEYS = ("start_minutes", "start_cost", "min_up_minutes")
 STORAGE_HOURS = 4
 STORAGE_EFFICIENCY = 0.85
 _PRICE_WITHOUT_OFFERS = 30.0
@@ -33,6 +34,7 @@ NEW_UNIT_NAMES = {
 }
 Megawatts = Annotated[Number, Field(ge=-1e7, le=1e7)]
 _Price = Annotated[Number, Field(ge=-1e9, le=1e9)]
+_NotNegative = Annotated[Number, Field(ge=0, le=1e9)]
 
 
 class UnitEntry(Section):
@@ -50,6 +52,9 @@ class UnitEntry(Section):
     initial_mwh: Megawatts | None = None
     efficiency: Number | None = None
     bid: _Price | None = None
+    start_minutes: _NotNegative | None = None
+    start_cost: _NotNegative | None = None
+    min_up_minutes: _NotNegative | None = None
     _place: str = ""
 
     @staticmethod
@@ -65,6 +70,11 @@ class UnitEntry(Section):
     def require(self, holds: object, key: str, problem: str) -> None:
         if not holds:
             self.refuse(key, problem)
+
+    def check_start(self, kind: str) -> None:
+        """Refuse a lead time if the unit, whose kind is `kind`, is a store or a farm."""
+        if self.start_minutes is not None and (self.storage_keys or kind in (*STORAGE_KINDS, *RENEWABLE_KINDS)):
+            self.refuse("start_minutes", "storage, wind and solar cannot be started. Leave this value out.")
 
     @property
     def storage_keys(self) -> list[str]:
@@ -200,6 +210,7 @@ def _new_unit(grid: Grid, entry: UnitEntry, price: float, assumed: _Assumptions)
         kind = "storage"
     entry.require(kind, "kind", "a new unit needs a kind. Write wind, solar, storage, thermal or a fuel.")
     entry.require(high > 0, "max_mw", "a new unit needs a capacity above 0 MW. Give it one.")
+    entry.check_start(kind)
     low = entry.min_mw or 0.0
     ramp = entry.ramp_mw_per_min
     curve = None
@@ -224,6 +235,9 @@ def _new_unit(grid: Grid, entry: UnitEntry, price: float, assumed: _Assumptions)
         "curves": curve,
         "storage": None,
         "added": True,
+        "start_minutes": np.nan if entry.start_minutes is None else entry.start_minutes,
+        "start_cost": entry.start_cost or 0.0,
+        "min_up_minutes": entry.min_up_minutes or 0.0,
     }
 
 

@@ -8,7 +8,15 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from sclaed.readers.additions import STORAGE_KEYS, UnitEntry, add_units, find_bus, with_gap_notes, with_storage
+from sclaed.readers.additions import (
+    START_KEYS,
+    STORAGE_KEYS,
+    UnitEntry,
+    add_units,
+    find_bus,
+    with_gap_notes,
+    with_storage,
+)
 from sclaed.readers.file import File
 from sclaed.readers.tables import Table, TableOptions, read_table
 from sclaed.readers.tables.site_names import left_out
@@ -17,6 +25,7 @@ from sclaed_core.grid.grid import Grid, name_key, one_slip
 from sclaed_core.grid.units import RENEWABLE_KINDS, Polynomial, plain_price
 
 _MW, _MWH, _PRICE = ("MW", "mw"), ("MWh", "mwh"), ("$/MWh", r"(.|usd|eur|gbp)?(/|per)mwh")
+_MINUTES = ("minutes", "min(ute)?s?")
 # For each column of numbers: its unit, a pattern for that unit in a header's brackets, and a pattern for misspellings
 # of the column's name.
 MEASURES = {
@@ -29,9 +38,12 @@ MEASURES = {
     "energy_mwh": (*_MWH, "energy(_[kmg]wh?)?"),
     "initial_mwh": (*_MWH, "initial_mwh"),
     "efficiency": ("shares of 1", r"p\.?u\.?|share|fraction|01", "efficiency"),
+    "start_minutes": (*_MINUTES, ""),
+    "start_cost": ("dollars", r"(.|usd|eur|gbp)?((/|per)start)?", ""),
+    "min_up_minutes": (*_MINUTES, ""),
 }
 _OTHER_SPELLINGS = {key: others for key, (*_, others) in MEASURES.items()} | {"bus": r"bus_(id|no\.?|number)"}
-COLUMNS = ("unit", "name", "kind", *list(MEASURES)[:5], "bus", *STORAGE_KEYS)
+COLUMNS = ("unit", "name", "kind", *list(MEASURES)[:5], "bus", *STORAGE_KEYS, *START_KEYS)
 _IF_EMPTY = {"ramp_mw_per_min": np.inf, "initial_mw": np.nan}  # other empty cells keep the case's values
 
 
@@ -49,6 +61,9 @@ def units_frame(grid: Grid) -> pd.DataFrame:
         units.max_mw,
         grid.network.bus_numbers[units.bus],
         *([getattr(store, key, np.nan) for store in units.storage] for key in STORAGE_KEYS),
+        units.start_minutes,
+        units.start_cost,
+        np.where(units.min_up_minutes > 0, units.min_up_minutes, np.nan),
     )
     return pd.DataFrame(dict(zip(COLUMNS, columns, strict=True)))
 
@@ -56,7 +71,8 @@ def units_frame(grid: Grid) -> pd.DataFrame:
 def _extra_columns(table: Table) -> tuple[str, ...]:
     """A note on the columns that are not read. A column that looks like a misspelt known column is refused."""
     extra = [key for key in table.keys if key not in COLUMNS]
-    for key, meant in product(extra, COLUMNS):
+    # Saved studies may have a column such as 'start_costs', so a near miss of a start column is only left out.
+    for key, meant in product(extra, COLUMNS[: -len(START_KEYS)]):
         slip = key[:1] == meant[0] and one_slip(key.replace("_", ""), meant.replace("_", ""))
         spelled = meant not in table.keys and re.fullmatch(_OTHER_SPELLINGS.get(meant, meant), key)
         if slip or spelled or key.replace("_", "") == meant.replace("_", ""):
@@ -110,6 +126,8 @@ def _entries(table: Table) -> list[UnitEntry]:
         table.refuse(np.abs(values) >= 1e15, key, "is too large. Correct it, or leave the cell empty.")
         if key == "ramp_mw_per_min":
             table.refuse(values < 0, key, "is negative. Give one positive rate for both up and down.")
+        if key in START_KEYS:
+            table.refuse(values < 0, key, "is negative. Give 0 or more, or leave the cell empty.")
         columns[key] = [_IF_EMPTY.get(key) if np.isnan(value) else value for value in values.tolist()]
     return [
         UnitEntry.at(f"{table.name}, row {row}, column", **{key: cells[at] for key, cells in columns.items()})
@@ -129,7 +147,7 @@ def apply_units(grid: Grid, file: File, options: TableOptions) -> Grid:
     if "unit" not in table.keys:
         raise InputError(f"{table.name} has no column 'unit'. Add one that holds gen_N or each unit's name.")
     ids = _unit_ids(grid, table)
-    numbers = {key: getattr(units, key).copy() for key in ("min_mw", "max_mw", *_IF_EMPTY)}
+    numbers = {key: getattr(units, key).copy() for key in ("min_mw", "max_mw", *_IF_EMPTY, *START_KEYS)}
     names, kinds, curves = list(units.names), list(units.kinds), list(units.curves)
     idle = {f"gen_{row}": (row, name) for row, name in grid.idle_units}
     new = []
@@ -147,6 +165,7 @@ def apply_units(grid: Grid, file: File, options: TableOptions) -> Grid:
             idle[unit] = (idle[unit][0], name or idle[unit][1])
         else:
             names[at], kinds[at] = name or names[at], entry.kind or kinds[at]
+            entry.check_start(kinds[at])
             for key, value in entry:
                 if key in numbers and key in table.keys and value is not None:
                     numbers[key][at] = value

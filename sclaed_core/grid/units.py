@@ -68,6 +68,9 @@ class Units:
     curves: tuple[CostCurve | None, ...]  # None where neither the case nor the units table has one
     storage: tuple[Storage | None, ...]  # where set, it replaces the unit's curve
     added: Bools  # not in the case. Such a unit's row follows the case's, and results call it by its name.
+    start_minutes: Floats  # from the order to the first output; NaN where the unit is never started
+    start_cost: Floats  # dollars for each start
+    min_up_minutes: Floats  # the least time that a started unit runs; 0 means one interval
 
     def __len__(self) -> int:
         return len(self.rows)

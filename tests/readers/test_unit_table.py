@@ -21,7 +21,7 @@ def applied(text, grid=GRID):
 
 
 def test_values_replace_the_cases():
-    units = applied(f"{','.join(COLUMNS)}\ngen_4,Peak,Solar,2.5,40,-3,5,99,,,,,\n").units
+    units = applied(f"{','.join(COLUMNS)}\ngen_4,Peak,Solar,2.5,40,-3,5,99,,,,,,,,\n").units
     assert (units.names[2], units.kinds[2], units.curves[2]) == ("Peak", "solar", Polynomial((-3, 0)))
     assert [units.ramp_mw_per_min[2], units.initial_mw[2], units.min_mw[2], units.max_mw[2]] == [
         2.5,
@@ -33,7 +33,7 @@ def test_values_replace_the_cases():
 
 
 def test_empty_cells_lift_the_ramp_limit_and_keep_the_rest():
-    grid = applied(f"{','.join(COLUMNS)}\ngen_1,,,,,,,,,,,,\n", applied("unit,initial_mw\ngen_1,50\n"))
+    grid = applied(f"{','.join(COLUMNS)}\ngen_1,,,,,,,,,,,,,,,\n", applied("unit,initial_mw\ngen_1,50\n"))
     assert np.isinf(grid.units.ramp_mw_per_min[0]) and np.isnan(grid.units.initial_mw[0])
     assert_same(applied("unit,ramp_mw_per_min\ngen_1,4\n", grid), GRID)
 

@@ -28,6 +28,9 @@ _COLUMNS = {
     "initial_mwh": ("Initial MWh", "The energy that a storage unit holds at the start."),
     "efficiency": ("Efficiency", "The share of a charge that is stored, such as 0.85."),
     "bid": ("Bid $/MWh", "What a storage unit will pay to charge."),
+    "start_minutes": ("Start minutes", "From the order to the first output. If empty, the unit is never started."),
+    "start_cost": ("Start cost $", "The cost of each start. If it is empty, the network file's cost is kept."),
+    "min_up_minutes": ("Min up minutes", "The least time that a started unit runs. If empty, it is one interval."),
 }
 
 

@@ -129,6 +129,7 @@ def _units(case: Case, table: pd.DataFrame, bus: Ints, load_mw: Floats, notes: l
         curves = [None] * len(curves)
         notes.append("Every price in the case is zero, which is read as no offers.")
     fixed = (low == high) & ~table["kind"].isin(RENEWABLE_KINDS)
+    start_cost = table.get("start_cost", np.zeros(len(table)))
     return Units(
         rows=table.index.to_numpy(np.int64) + 1,
         names=tuple(table["name"].tolist()),
@@ -142,6 +143,9 @@ def _units(case: Case, table: pd.DataFrame, bus: Ints, load_mw: Floats, notes: l
         curves=tuple(c or (Polynomial((0.0,)) if f else None) for c, f in zip(curves, fixed, strict=True)),
         storage=(None,) * len(table),
         added=np.zeros(len(table), dtype=bool),
+        start_minutes=np.full(len(table), np.nan),
+        start_cost=np.where((start_cost > 0) & (start_cost < _HUGE), start_cost, 0.0),
+        min_up_minutes=np.zeros(len(table)),
     )
 
 

@@ -29,7 +29,7 @@ class Case:
     name: str  # of its file
     buses: pd.DataFrame  # BUS_COLUMNS, and x and y where the file has coordinates
     branches: pd.DataFrame  # BRANCH_COLUMNS; rad_per_mw is x * tap / baseMVA, and a rating of 0 is none
-    units: pd.DataFrame  # UNIT_COLUMNS; a ramp rate of 0 means that none is given
+    units: pd.DataFrame  # UNIT_COLUMNS, and start_cost where the file has it; a ramp rate of 0 means none
     dc_lines: list[tuple[float, float, float, float]] = field(default_factory=list)  # from, to, MW in, MW out
     notes: list[str] = field(default_factory=list)
     schematic: bool = False

@@ -94,6 +94,7 @@ def matpower_case(name: str, fields: dict[str, Any]) -> Case:
         "short_term_mw": branch[:, 6],
         "in_service": branch[:, 10] != 0,
     }
+    costs = _table(name, fields, "gencost", 4, required=False)
     units = {
         "bus": gen[:, 0],
         "name": _words(name, fields, "gen_name", len(gen)),
@@ -101,7 +102,8 @@ def matpower_case(name: str, fields: dict[str, Any]) -> Case:
         "min_mw": gen[:, 9],
         "max_mw": gen[:, 8],
         "ramp_mw_per_min": _ramps(gen, notes),
-        "curve": _curves(name, _table(name, fields, "gencost", 4, required=False), len(gen), notes),
+        "curve": _curves(name, costs, len(gen), notes),
+        "start_cost": costs[: len(gen), 1] if len(costs) else 0.0,
         "in_service": gen[:, 7] > 0,
     }
     dc_lines = [  # as in MATPOWER, the loss model decides what arrives

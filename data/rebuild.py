@@ -130,7 +130,11 @@ def build_rts_grid() -> None:
         "offer": (full_load_cost / grid.units.max_mw).round(3),
     }
     pd.DataFrame(table).to_csv(DATA / "rts" / "units.csv", index=False)
-    pd.DataFrame(table).drop(columns=["min_mw", "offer"]).to_csv(DATA / "rts-committed" / "units.csv", index=False)
+    is_turbine = (units["Unit Type"] == "CT").to_numpy()
+    committed = pd.DataFrame(table).drop(columns=["min_mw", "offer"])
+    committed["start_minutes"] = np.where(is_turbine, 10, np.nan)  # assumed
+    committed["min_up_minutes"] = np.where(is_turbine, 60 * units["Min Up Time Hr"], np.nan).round()
+    committed.to_csv(DATA / "rts-committed" / "units.csv", index=False)
     buses = pd.read_csv(rts_file("SourceData/bus.csv"), index_col="Bus ID").loc[grid.network.bus_numbers]
     places = buses[["lng", "lat"]].set_axis(["longitude", "latitude"], axis=1).rename_axis("bus")
     places.round(4).to_csv(DATA / "rts" / "buses.csv")

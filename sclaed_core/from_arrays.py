@@ -30,6 +30,9 @@ def dispatch_problem(
     reactance: ArrayLike | None = None,
     rating_mw: ArrayLike | None = None,
     reference_bus: int = 0,
+    start_minutes: ArrayLike | None = None,
+    start_cost: ArrayLike | None = None,
+    min_up_minutes: ArrayLike | None = None,
 ) -> Problem:
     """The data of (5). Buses and units are positions, from 0. The reference bus balances, as in the paper.
 
@@ -45,6 +48,9 @@ def dispatch_problem(
     line_buses       (lines, 2)
     reactance        (lines,) in any one unit
     rating_mw        (lines,) inf for no limit
+    start_minutes    (units,) from the order to the first output, inf if never started. Any other unit is off, unless
+                     its `initial_mw` is above 0, and a method may start it.
+    start_cost, min_up_minutes   (units,) dollars for each start, and the least time that a started unit runs
     """
     load = checked("load_mw", load_mw, ("T", "buses"))
     price = checked("offer", offer, ("units",))
@@ -62,6 +68,12 @@ def dispatch_problem(
     _refuse("min_mw", low > high, "above max_mw")
     _refuse("capacity_mw", capacity < high, "below max_mw")
     _refuse("ramp_mw", ramp < 0, "negative")
+
+    def of_starts(name: str, values: ArrayLike | None, default: float) -> Floats:
+        given = np.full(count, default) if values is None else checked(name, values, (count,), unlimited=default > 0)
+        _refuse(name, given < 0, "negative")
+        return given
+
     _refuse("hours", checked("hours", hours, ()) <= 0, "not above 0")
 
     units = Units(
@@ -76,27 +88,35 @@ def dispatch_problem(
         curves=tuple(Polynomial((each, 0.0)) for each in price.tolist()),
         storage=(None,) * count,
         added=np.ones(count, dtype=bool),  # so that messages call them by their names
-        start_minutes=np.full(count, np.nan),
-        start_cost=np.zeros(count),
-        min_up_minutes=np.zeros(count),
+        start_minutes=of_starts("start_minutes", start_minutes, np.inf),
+        start_cost=of_starts("start_cost", start_cost, 0.0),
+        min_up_minutes=of_starts("min_up_minutes", min_up_minutes, 0.0),
     )
     network = _network(load[0], line_buses, reactance, rating_mw, reference_bus)
     sites = [f"gen_{unit + 1}" for unit in _distinct("uncertain_units", uncertain_units, count)]
     sites += [f"load_{bus}" for bus in _distinct("uncertain_buses", uncertain_buses, buses)]
     grid = Grid("the problem", network, units)
     more_than_any_load_mw = 10 * (np.abs(load).sum(axis=1).max() + np.abs([low, high]).sum(axis=2).max() + 1)
+    system = build_system(grid, linear_offers(units), tuple(sites), "reference", line_buses is not None)
+    _refuse(
+        "start_minutes",
+        np.isfinite(units.start_minutes) & ~system.startable,
+        "given for a unit with errors or a negative min_mw",
+    )
+    on = ~system.startable | (initial > 0)
     return Problem(
-        system=build_system(grid, linear_offers(units), tuple(sites), "reference", line_buses is not None),
+        system=system,
         hours=float(hours),
         load_mw=load,
-        min_mw=low,
-        max_mw=high,
-        capacity_mw=np.minimum(capacity, high + more_than_any_load_mw),
+        min_mw=low * on,
+        max_mw=high * on,
+        capacity_mw=np.minimum(capacity, high + more_than_any_load_mw) * on,
         ramp_mw=ramp,
         initial_mw=initial,
-        running=np.ones((1 + horizon, count), dtype=bool),
+        running=np.tile(on, (1 + horizon, 1)),
         stored_mwh=np.empty(0),
         uncertain=np.ones((horizon - 1, len(sites)), dtype=bool),
+        limits_if_on=None if on.all() else (low, high),
     )
 
 

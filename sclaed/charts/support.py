@@ -24,6 +24,7 @@ def risk_by_support(result: Result, redraws: Sequence[Record] = ()) -> Figure:
     certificate = next(point.certificate for point in result.points if point.certificate)
     count = certificate.scenarios
     beta = result.stages[-1].beta if result.stages else certificate.beta
+    beta *= (result.certificate or certificate).share or 1  # the curve of the chosen dispatch's number of starts
     own = path(result)
     runs = pd.concat([own, pd.DataFrame(redraws)], ignore_index=True) if redraws else own
     runs = runs[["support", *measured_columns(result)]].dropna(subset="support").astype(float)

@@ -18,6 +18,7 @@ _HEADINGS: dict[Unit, dict[str, str]] = {
         "horizon_cost": "Planned",
         "horizon_premium": "Planned above deterministic",
         "generator_cost": "Paid to generators",
+        "start_cost": "Paid for starts",
         "uplift": "Uplift",
         "held_back_cost": "Change in what is paid",
         "redispatch_cost": "Redispatch cost",
@@ -62,6 +63,7 @@ _HEADINGS: dict[Unit, dict[str, str]] = {
     "count": {
         "intervals": "Intervals",
         "infeasible": "Infeasible intervals",
+        "starts": "Starts",
         "discards": "Discards k",
         "scenarios": "Scenarios S",
         "support": "Support ν",

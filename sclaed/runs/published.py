@@ -134,7 +134,7 @@ def published(table: pd.DataFrame, kind: Kind, before: str = "", after: str = ""
     """Records or totals under the columns of that kind of table. `before` and `after` list further columns to keep."""
     names, sources = _TABLES[kind]
     columns = {}
-    for name in f"{before} {names} {after}".split():
+    for name in f"{before} {names} {after} starts start_cost".split():
         source = sources.get(name) or _EVERYWHERE.get(name, name)
         if callable(source):
             columns[name] = source(table)

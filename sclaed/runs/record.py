@@ -45,6 +45,8 @@ def point_record(point: Point) -> Record:
         "violation_price": point.violation_price,
         "binding_cost": point.cost.binding,
         "horizon_cost": point.cost.horizon,
+        "starts": len(point.starts),
+        "start_cost": point.start_cost,
         "short_mwh": point.short_mwh,
         "spilled_mwh": point.spilled_mwh,
         "margin_mw": point.margin_mw,
@@ -72,7 +74,7 @@ def result_record(result: Result) -> Record:
     return {
         "time": result.time,
         **point_record(result.point),
-        "generator_cost": float(generator_costs.sum()),
+        "generator_cost": float(generator_costs.sum()) + result.start_cost,
         "stored_change_mwh": float((solution.energy_mwh[0] - problem.stored_mwh).sum()),
         "overload_mw": float(over_mw.max(initial=0)),
         "overloaded_lines": len(over_mw),

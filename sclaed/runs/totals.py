@@ -6,7 +6,7 @@ from sclaed.runs.record import CORRECTION, FAILURE, promised_risk, with_rates
 
 # A sum or a largest value keeps its column's name, and a mean is called mean_ and that name.
 _SUMS = (
-    *("binding_cost", "binding_premium", "generator_cost"),
+    *("binding_cost", "binding_premium", "generator_cost", "starts", "start_cost"),
     *("lost_mwh", "short_mwh", "next_unserved_mwh", "spilled_mwh", "stored_change_mwh"),
     *("corrections", "correction_draws", "failures", "failure_draws"),
 )

@@ -85,8 +85,8 @@ def _a_posteriori(algorithm: Callable[..., Point], interval: Interval, method: M
     # Discarding to a target may overshoot it by a few scenarios, and more scenarios are no remedy for that.
     if not (first and target) or (method.discard_to and first.discarded):
         return outcome
-    beta = outcome.stages[-1].beta if outcome.stages else sizing.beta_each(method)
-    if (best := posterior_epsilon(first.scenarios, beta, first.complexity)) <= target:
+    beta = first.share * (outcome.stages[-1].beta if outcome.stages else sizing.beta_each(method))
+    if not beta or (best := posterior_epsilon(first.scenarios, beta, first.complexity)) <= target:
         return outcome
     needed = posterior_scenarios(target, beta, first.complexity)
     return replace(outcome, warnings=(sizing.missed_target(best, first.scenarios, needed, target),))

@@ -35,6 +35,7 @@ class Interval:
     notes: tuple[str, ...]
     warnings: tuple[Caution, ...]
     commitment: Commitment | None  # the table that said which units run
+    limits_if_on: tuple[Floats, Floats] | None  # as in `Problem`, but also where the study allows no fast starts
     sudden: bool = False  # whether it starts from a dispatch that the same scenarios decided
     # What the same method left at the step before, in a day or a backtest.
     support_before: int = 1

@@ -57,6 +57,7 @@ class SystemSettings(Section):
     emergency_scale: Annotated[Number, Field(gt=0, le=100)] = 1
     commitment: str | None = None
     read_storage: bool = False
+    fast_starts: bool = False
 
 
 class UncertaintySettings(Section):

@@ -45,7 +45,10 @@ def grows(method: MethodSettings) -> bool:
 
 def stage_supports(problem: Problem, method: MethodSettings) -> list[int]:
     """The support size that each stage of a growing S allows for, up to the largest possible support."""
-    return support_ladder(problem.variable_count if method.traits.certifies == "redispatch" else problem.dimension)
+    largest = problem.variable_count if method.traits.certifies == "redispatch" else problem.dimension
+    if options := problem.start_options:  # further stages make up for the share of beta that starts take
+        largest += 2 * len(options.units)
+    return support_ladder(largest)
 
 
 def wanted_count(problem: Problem, method: MethodSettings) -> int:
@@ -81,6 +84,15 @@ def scenario_count(interval: Interval, method: MethodSettings) -> int:
     return count
 
 
+def _discards_within(epsilon: float, method: MethodSettings, problem: Problem, count: int, most: int) -> int:
+    """The paper's step 3b: the largest k up to `most` at which (10) is within `epsilon`."""
+
+    def bound(discards: int) -> float:
+        return bounds.prior_epsilon(count, beta_each(method, discards), problem.dimension, discards)
+
+    return bisect_right(range(1, most + 1), epsilon, key=bound)
+
+
 def discard_budget(interval: Interval, method: MethodSettings, count: int) -> int:
     """The most discards: as given, or the largest number within epsilon_limit and beta_limit (the paper's step 3)."""
     problem = interval.problem
@@ -89,7 +101,7 @@ def discard_budget(interval: Interval, method: MethodSettings, count: int) -> in
         if method.traits.a_posteriori:  # every removed scenario is counted
             most = bounds.posterior_support(count, target, method.beta)
         else:
-            most = bounds.prior_discards(count, target, method.beta, problem.dimension)
+            most = _discards_within(target, method, problem, count, min(count - 1, MAX_DISCARDS))
         return max(min(most, MAX_DISCARDS, count - 1), 0)
     if method.epsilon_limit is not None or method.beta_limit is not None:
         budget = min(count - 1, MAX_DISCARDS)
@@ -105,12 +117,7 @@ def discard_budget(interval: Interval, method: MethodSettings, count: int) -> in
                     "Algorithm 2 knows the risk only after solving, so method.epsilon_limit cannot "
                     "set a budget. Give method.discard_budget, and method.risk_limit to pick a dispatch."
                 )
-            limit = method.epsilon_limit
-            budget = bisect_right(  # step 3b: the last k at which (10) is within the limit
-                range(1, budget + 1),
-                limit,
-                key=lambda k: bounds.prior_epsilon(count, beta_each(method, k), problem.dimension, k),
-            )
+            budget = _discards_within(method.epsilon_limit, method, problem, count, budget)
     if budget >= count:
         raise InputError(f"{budget:,} discards leave none of the {count:,} scenarios. Discard fewer, or use more.")
     if budget * problem.min_mw.size > MAX_PATH_VALUES:

@@ -15,7 +15,7 @@ from sclaed.study.unused import unused_notes
 from sclaed.study.what_if import changed_grid, require_line
 from sclaed_core.arrays import Bools, Floats
 from sclaed_core.dispatch.problem import Problem
-from sclaed_core.dispatch.system import NO_UNIT, System, build_system
+from sclaed_core.dispatch.system import NO_UNIT, System, build_system, startable
 from sclaed_core.errors import InputError, listing
 from sclaed_core.grid.offers import linear_offers
 from sclaed_core.grid.outages import Outages
@@ -37,6 +37,7 @@ class Timeline(Calendar):
         self._scales = {"load": change.load_scale, "wind": change.wind_scale, "solar": change.solar_scale}
         self._sources = Sources(self, self.grid, self._scales)
         self.sites = self._sources.sites
+        self._startable = startable(self.grid, self.sites)
         given = inputs.history or inputs.forecast
         changes = (note for note in self.grid.notes if note not in inputs.grid.notes)
         self.notes = (
@@ -76,6 +77,8 @@ class Timeline(Calendar):
         """(1 + T, units), from the interval before. Before a table's first row, an initial output of 0 means off."""
         units, horizon = self.grid.units, self.settings.system.horizon
         running = np.ones((1 + horizon, len(units)), dtype=bool)
+        if self.settings.system.fast_starts:  # the commitment's columns, if it has any for these units, come after
+            running[:, self._startable & ~(units.initial_mw > 0)] = False
         if table := self.inputs.commitment:
             rows = np.arange(index - 1, index + horizon).clip(0, len(table.running) - 1)
             if not table.covered[rows[1]]:
@@ -109,9 +112,11 @@ class Timeline(Calendar):
         load, available = place_forecast(self.grid, sites, values)
         running, scale = self._running(index), np.array([self._scales.get(kind, 1.0) for kind in units.kinds])
         load *= self._scales["load"]
-        available *= scale * running[1:]
+        available *= scale
         if drop := self.settings.what_if.wind_drop:
             available[np.ix_(rows > self.start, units.of_kind("wind"))] *= 1 - drop
+        limits_if_on = (np.minimum(units.floor_mw, available), available) if self._startable.any() else None
+        available = available * running[1:]
 
         source, uncertain = self._sources.at(index, load, available)
         built = self._system(running)
@@ -127,6 +132,7 @@ class Timeline(Calendar):
             running=running,
             stored_mwh=built.storage("initial_mwh"),
             uncertain=uncertain > 0,
+            limits_if_on=limits_if_on if system.fast_starts else None,
         )
         if built.outages and (skipped := built.outages.skipped).size:
             names = listing([self.grid.network.line_titles[line] for line in skipped[:3].tolist()], 3, "; ")
@@ -135,7 +141,9 @@ class Timeline(Calendar):
                 f"and are not secured against{', such as' if len(skipped) > 3 else ':'} {names}.",
             )
         bounds = self._bounds(problem)
-        return Interval(index, self.label(index), problem, source, bounds, notes, self.inputs.warnings, plan)
+        return Interval(
+            index, self.label(index), problem, source, bounds, notes, self.inputs.warnings, plan, limits_if_on
+        )
 
     def _bounds(self, problem: Problem) -> tuple[Floats, Floats] | None:
         """With `clip`, a farm's errors stay within its capacity. A unit that is off has none."""

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from sclaed_core.arrays import Bools, Floats, Ints
+from sclaed_core.arrays import Bools, Ints
 from sclaed_core.dispatch.constraints import NO_LINE, Constraints
 from sclaed_core.dispatch.lp import DispatchLp
 from sclaed_core.dispatch.margins import Margins
@@ -27,8 +27,8 @@ _REMEDIES = {
 }
 
 
-def _least_extra_ramp(problem: Problem) -> Floats:
-    """The extra ramp that keeps each unit within its limits, and lets each store stop before it is empty or full."""
+def with_least_extra_ramp(problem: Problem) -> Problem:
+    """With the extra ramp that keeps each unit within its limits, and lets a store stop before it is empty or full."""
     extra, stores = problem.ramp_shortfall_mw(), problem.system.stores
     steps = np.arange(1, problem.horizon + 1)[:, None]
     filling, emptying = problem.store_range_mw(problem.stored_mwh)
@@ -36,7 +36,7 @@ def _least_extra_ramp(problem: Problem) -> Floats:
         slowing = np.fmax(start[stores] - steps * problem.ramp_mw[stores], 0)
         needed = ((slowing.cumsum(axis=0) - room) / steps).max(axis=0)
         extra[direction, 0, stores] = np.maximum(extra[direction, 0, stores], needed)
-    return extra
+    return replace(problem, extra_ramp_mw=extra)
 
 
 class LeastViolationLp:
@@ -46,7 +46,7 @@ class LeastViolationLp:
         """`binding_slack_mw` is the most by which the binding interval's balance and ratings may fail."""
         self._problem, self._balanced, self._binding_slack_mw = problem, balanced, binding_slack_mw
         self._highest_offer = max(np.abs(problem.system.offers.price).max(), 1)
-        loosened = replace(problem, extra_ramp_mw=_least_extra_ramp(problem))
+        loosened = with_least_extra_ramp(problem)
         program = Program(dual_feasibility_tolerance=1e-8)
         self.lp = DispatchLp(loosened, balanced=balanced, relax=self._soften, program=program)
 

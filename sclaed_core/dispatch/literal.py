@@ -82,6 +82,7 @@ def literal_form(
     With `violation_price` this is priced risk: each scenario may violate, and pays for its worst violation.
     With `two_stage` the schedule meets the forecast alone, and each scenario has its own redispatch.
     With `unique` the cost includes the tie-break, so that the dispatch is the one that the methods give.
+    It starts no unit: give it `problem.with_starts(units)`.
     """
     errors_mw, lines = problem.scenarios(errors).errors_mw, _lines(problem)
     count, shape = len(errors_mw), problem.min_mw.shape
@@ -112,7 +113,7 @@ def literal_form(
             constraints.append(cp.sum(output[t]) == problem.load_mw[t].sum())
             for scenario in errors_mw[:, t - 1]:
                 constraints += _redispatch(problem, lines, t, scenario, output, energy)
-    return cp.Problem(cp.Minimize(problem.hours * cost), constraints)
+    return cp.Problem(cp.Minimize(problem.hours * cost + problem.start_cost), constraints)
 
 
 def _storage(problem: Problem, output: Any, unit_cost: Any, tie_breaks: Floats) -> Any:
@@ -176,7 +177,7 @@ def _lines(problem: Problem) -> Lines | None:
     system, network = problem.system, problem.system.grid.network
     if not problem.has_lines:
         return None
-    shares = balancing_shares(system.grid, system.balancing, tuple(np.flatnonzero(~problem.running[1:].all(axis=0))))
+    shares = balancing_shares(system.grid, system.balancing, system.sometimes_off)
     states = [_dense_flows(network, shares, system.limit_mw)]
     for outaged in np.r_[system.outages.secured, system.outages.skipped] if system.outages else ():
         closed = np.arange(network.line_count) != outaged

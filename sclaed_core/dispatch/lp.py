@@ -1,6 +1,9 @@
 """The LP that HiGHS solves for (5). One margin on each constraint stands for all of the scenarios.
 
 A line constraint is added only once it is violated, and each solve starts from the last basis.
+
+If a problem's fast starts are undecided, its LP is relaxed: any part of a unit that could start can be bought, at that
+part of its price and with no minimum output. Whatever a fixed set of starts can do, the relaxed LP can do too.
 """
 
 from collections.abc import Callable
@@ -36,7 +39,8 @@ class DispatchLp:
         program: Program | None = None,
     ) -> None:
         """`balanced` makes every interval's balance an equality, as in (1b). `unique` applies the tie-break."""
-        self.problem, self._relax = problem, relax
+        self.problem, self.balanced, self._relax = problem, balanced, relax
+        self._options = problem.start_options
         self.program = program or Program()
         self._offers = problem.system.offers
         self._ramp_infeasible = problem.ramp_shortfall_mw().any()
@@ -46,6 +50,7 @@ class DispatchLp:
         self._add_offers_and_unit_limits(unique)  # (5a) and (5f)
         self._add_ramp_limits()  # (5e)
         self._add_storage()  # not in the paper
+        self._add_purchases()  # not in the paper
         self._add_balance_and_adequacy(balanced)  # (5b) and (5c)
         # `solve` adds the line ratings (5d), and any feasibility cuts, as it finds them violated.
 
@@ -59,12 +64,15 @@ class DispatchLp:
 
     def solve_held(self, margin_mw: Floats) -> Solution | None:
         """The optimum under the constraints that the LP holds so far, or None if they are infeasible."""
+        self.set_margins(margin_mw)
+        values = None if self._ramp_infeasible else self.program.solve()
+        return None if values is None else self._solution(values, margin_mw)
+
+    def set_margins(self, margin_mw: Floats) -> None:
         upper = self.constraints.idle_mw - margin_mw
         lower = np.full(len(upper), -np.inf)
         lower[self._balances] = upper[self._balances]
         self.program.bound_rows(self._rows, lower, upper)
-        values = None if self._ramp_infeasible else self.program.solve()
-        return None if values is None else self._solution(values, margin_mw)
 
     def hold(self, new: Constraints) -> None:
         """Add constraints to the LP. They have no bounds until a solve sets their margins."""
@@ -120,6 +128,24 @@ class DispatchLp:
         low, high = (limit[:, stores].ravel() for limit in problem.output_range)
         self._constrain(low, np.maximum(low, high), (1, charge), (1, discharge))
 
+    def _add_purchases(self) -> None:
+        """A column for the part that is bought of each unit that could start."""
+        self._bought: Ints = np.empty(0, dtype=np.int32)
+        if options := self._options:
+            tie_breaks = tie_break(self.problem)[0][0, options.units] * options.reach_mw.max(axis=0).clip(min=1)
+            self._purchase_costs = options.price / self.problem.hours + tie_breaks
+            self._bought = self.program.add_columns(self._purchase_costs, 0, 1)
+            interval, option = np.nonzero(options.on)
+            output = self._output(interval, options.units[option])
+            self._limit_to_purchase(output, output)
+
+    def _limit_to_purchase(self, least: tuple[Ints, Floats], most: tuple[Ints, Floats]) -> None:
+        """most <= the part bought x the unit's reach. Each end is the columns and weights of an output or a reach."""
+        assert self._options
+        interval, option = np.nonzero(self._options.on)
+        reach_mw = self._options.reach_mw[interval, option]
+        self.program.add_rows(-np.inf, 0, np.c_[most[0], self._bought[option]], np.c_[most[1], -reach_mw])
+
     def _add_balance_and_adequacy(self, balanced: bool) -> None:
         """Generation meets the load in every interval. The line constraints that are likely to bind come too."""
         first = first_constraints(self.problem)
@@ -148,6 +174,9 @@ class DispatchLp:
             hours, efficiency = problem.hours, system.storage("efficiency")
             self._constrain(-np.inf, 0, (hours, most[:, stores]), (-1, energy))
             self._constrain(-np.inf, size, (-hours * efficiency, least[:, stores]), (1, energy))
+        if options := self._options:
+            cells = (end[:, options.units][options.on[1:], None] for end in (least, most))
+            self._limit_to_purchase(*((columns, np.ones(columns.shape)) for columns in cells))
         return np.array([least, most])
 
     def _output(self, interval: Ints, unit: Ints) -> tuple[Ints, Floats]:
@@ -165,16 +194,31 @@ class DispatchLp:
 
     def _solution(self, values: highspy.HighsSolution, margin_mw: Floats) -> Solution:
         problem, held, duals = self.problem, self.constraints, np.array(values.row_dual)
-        pieces = np.array(values.col_value[self._all_pieces]).reshape(self._pieces.shape)
+        columns = values.col_value
+        pieces = np.array(columns[self._all_pieces]).reshape(self._pieces.shape)
         dispatch = np.add.reduceat(pieces, self._offers.first_piece, axis=1)
         charge = -pieces[:, self._charge]
-        headroom = held.headroom_of(Schedule(problem, dispatch, charge))
+        bought = np.array([columns[column] for column in self._bought.tolist()]).clip(0, 1)  # it can be -1e-15
+        headroom = held.headroom_of(Schedule(problem, dispatch, charge, bought=bought))
         objective = self.program.objective * problem.hours
         multiplier = -duals[self._rows]
         of_ramps = np.zeros(self._ramped.shape)
         of_ramps[self._ramped] = np.abs(duals[self._ramp_rows])
         reduced = values.col_dual[self._binding_pieces]
-        return Solution(problem, dispatch, charge, objective, held, headroom, margin_mw, multiplier, of_ramps, reduced)
+        return Solution(
+            problem,
+            dispatch,
+            charge,
+            objective,
+            held,
+            headroom,
+            margin_mw,
+            multiplier,
+            of_ramps,
+            reduced,
+            self.balanced,
+            bought=bought,
+        )
 
 
 @lru_cache(maxsize=64)

@@ -1,12 +1,15 @@
 """The data of the dispatch (5), and what follows from a schedule for it."""
 
-from dataclasses import dataclass, replace
+import math
+from collections.abc import Collection
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import TYPE_CHECKING
 
 import numpy as np
 
 from sclaed_core.arrays import Bools, Floats, checked
+from sclaed_core.dispatch.start_options import Start, StartOptions, start_options
 from sclaed_core.dispatch.system import System
 from sclaed_core.errors import InputError
 from sclaed_core.uncertainty.scenarios import Errors, Scenarios
@@ -20,7 +23,7 @@ SOLVER_MW = 1e-6  # differences below this are the solver's rounding
 
 @dataclass(frozen=True)
 class Cost:
-    """Dollars at the true offers, no-load cost included."""
+    """Dollars at the true offers, with no-load costs and the cost of any starts."""
 
     binding: float
     horizon: float
@@ -46,6 +49,13 @@ class Problem:
     start_counted: frozenset[int] | None = frozenset()
     extra_ramp_mw: Floats | None = None  # (2, T, units) down and up, granted where no dispatch exists without it
 
+    # Fast starts. While they are undecided, an LP may buy any part of a unit: see `DispatchLp`.
+    limits_if_on: tuple[Floats, Floats] | None = None  # (T, units) least and most while running; None if none may start
+    earlier_starts: tuple[Start, ...] = ()  # ordered in earlier intervals, and already part of `running`
+    started: tuple[Start, ...] = ()  # ordered now
+    before_starts: "Problem | None" = None  # the problem from whose options `started` was chosen
+    earlier_share: float = 1  # the `beta_share` of the dispatch that decided `initial_mw`
+
     def __repr__(self) -> str:
         return f"Problem(T={self.horizon}, units={len(self.ramp_mw)}, columns={len(self.system.sites)}, {self.covers})"
 
@@ -65,6 +75,49 @@ class Problem:
             return self
         system = replace(self.system, limit_mw=np.empty(0), exposure=self.system.exposure[:1], outages=None)
         return replace(self, system=system, likely=None)
+
+    @cached_property
+    def start_options(self) -> StartOptions | None:
+        """None if no unit could start, or if the starts are already fixed."""
+        return start_options(self, *self.limits_if_on) if self.limits_if_on else None
+
+    def _running_by(self, starts: tuple[Start, ...]) -> "Problem":
+        assert self.limits_if_on
+        running = np.zeros_like(self.running)
+        for start in starts:
+            running[max(1 + start.first, 0) : 1 + start.end, start.unit] = True
+        on, (least, most) = running[1:] & ~self.running[1:], self.limits_if_on
+        return replace(
+            self,
+            running=self.running | running,
+            min_mw=np.where(on, least, self.min_mw),
+            max_mw=np.where(on, most, self.max_mw),
+            capacity_mw=np.where(on, most, self.capacity_mw),
+        )
+
+    def after_starts(self, starts: tuple[Start, ...]) -> "Problem":
+        """The problem in which units also run as these earlier orders require. They are paid for already."""
+        return replace(self._running_by(starts), earlier_starts=starts) if starts else self
+
+    def with_starts(self, units: Collection[int]) -> "Problem":
+        """The ordinary problem in which exactly these units, by position, are started."""
+        started = (
+            tuple(start for start in self.start_options.starts if start.unit in units) if self.start_options else ()
+        )
+        if len(started) < len(units):
+            raise InputError(f"Not all of units {list(units)} could start. Give units that are off, with a lead time.")
+        if not self.start_options:
+            return self
+        return replace(self._running_by(started), limits_if_on=None, started=started, before_starts=self)
+
+    def beta_share(self, starts: int) -> float:
+        """The part of beta for one set of n = `starts` out of N units. Over all sets these add up to less than 1."""
+        options = (self.before_starts or self).start_options
+        return self.earlier_share * (1 / (2 ** (starts + 1) * math.comb(len(options.units), starts)) if options else 1)
+
+    @property
+    def start_cost(self) -> float:
+        return float(sum(start.cost for start in self.started))
 
     @property
     def horizon(self) -> int:
@@ -120,6 +173,8 @@ class Problem:
         low, high, (fall, rise) = self.min_mw.copy(), self.max_mw.copy(), self.ramps
         low[0] = np.fmax(low[0], self.start_mw - fall[0])
         high[0] = np.fmin(high[0], self.start_mw + rise[0])
+        if options := self.start_options:
+            high[:, options.units] += options.reach_mw
         return low, high
 
     @cached_property
@@ -131,7 +186,7 @@ class Problem:
     @cached_property
     def widest_mw(self) -> tuple[Floats, Floats]:
         """(T - 1, units) the least and greatest outputs in the look-ahead, under any errors."""
-        low, high = self.min_mw[1:].copy(), self.max_mw[1:].copy()
+        low, high = (limit[1:].copy() for limit in self.output_range)
         units = self.system.uncertain_units
         low[:, units], high[:, units] = np.minimum(low[:, units], 0), self.capacity_mw[1:, units]
         return low, high
@@ -212,6 +267,9 @@ class Schedule:
     problem: Problem
     dispatch_mw: Floats  # (T, units); a store's discharge less its charge
     charge_mw: Floats  # (T, stores)
+    bought: Floats = field(
+        default_factory=lambda: np.empty(0), kw_only=True
+    )  # the part of each undecided start, 0 to 1
 
     @property
     def cycled_mw(self) -> Floats:
@@ -224,6 +282,7 @@ class Schedule:
         dollars = problem.unit_costs(self.dispatch_mw, slice(None)).sum(axis=1)
         if self.charge_mw.size:
             dollars += self.cycled_mw @ (system.storage("offer") - system.storage("bid")) * problem.hours
+        dollars[0] += problem.start_cost
         return Cost(float(dollars[0]), float(dollars.sum()))
 
     @property
@@ -242,4 +301,7 @@ class Schedule:
             filling, emptying = problem.store_range_mw(self.energy_mwh[:-1])
             least[:, stores] = np.maximum(least[:, stores], filling)
             most[:, stores] = np.minimum(most[:, stores], emptying)
-        return np.maximum(least, problem.widest_mw[0]), np.minimum(most, problem.widest_mw[1])
+        least, most = np.maximum(least, problem.widest_mw[0]), np.minimum(most, problem.widest_mw[1])
+        if self.bought.size and (options := problem.start_options):
+            most[:, options.units] -= (1 - self.bought) * options.reach_mw[1:]
+        return least, most

@@ -69,6 +69,9 @@ class Program:
     def bound_rows(self, rows: Ints, lower: Floats, upper: Floats) -> None:
         _accepted(self._highs.changeRowsBounds(len(rows), rows, lower, upper), "a constraint's bound")
 
+    def free_rows(self, rows: Ints) -> None:
+        self.bound_rows(rows, np.full(len(rows), -np.inf), np.full(len(rows), np.inf))
+
     def bound_columns(self, columns: Ints, lower: Floats, upper: Floats) -> None:
         _accepted(self._highs.changeColsBounds(len(columns), columns, lower, upper), "a variable's bound")
 
@@ -99,3 +102,37 @@ class Program:
     def _set_options(self, options: Mapping[str, bool | str | float]) -> None:
         for option, value in options.items():
             _accepted(self._highs.setOptionValue(option, value), f"the option {option}")
+
+
+class IntegerProgram(Program):
+    """A small MILP. HiGHS's heuristics, restarts and strong branching would take longer than its search does."""
+
+    def __init__(self) -> None:
+        heuristics = ("rins", "rens", "root_reduced_cost", "feasibility_jump")
+        super().__init__(
+            presolve="on",
+            solver="choose",
+            parallel="off",
+            dual_feasibility_tolerance=1e-7,
+            mip_allow_restart=False,
+            mip_pscost_minreliable=0,
+            mip_pool_soft_limit=1,
+            **{f"mip_heuristic_run_{name}": False for name in heuristics},
+        )
+
+    def make_integer(self, columns: Ints) -> None:
+        _accepted(self._highs.changeColsIntegrality(len(columns), columns, np.ones(len(columns), np.uint8)), "a start")
+
+    def search(self, gap: float = 0.0, nodes: int = highspy.kHighsIInf) -> Floats | None:
+        """The best columns found within a relative `gap` or that many `nodes`. None only if there are none at all."""
+        checkpoint()
+        self._set_options({"mip_rel_gap": gap, "mip_max_nodes": nodes})
+        self._highs.run()
+        if self._highs.getInfo().primal_solution_status == highspy.kSolutionStatusFeasible:
+            return np.array(self._highs.getSolution().col_value)
+        return self.search(gap) if self._highs.getModelStatus() == _STATUS.kSolutionLimit else None
+
+    @property
+    def possible_gain(self) -> float:
+        """How far below the last search's objective the optimum could lie."""
+        return self.objective - self._highs.getInfo().mip_dual_bound

@@ -25,6 +25,8 @@ class Ranking:
     Of two scenarios with equal errors, the earlier ranks first.
     """
 
+    balanced = False  # whether its LP balances every interval at the forecast
+
     def __init__(self, problem: Problem, scenarios: Scenarios, depth: int) -> None:
         self.problem, self.scenarios = problem, scenarios
         self.depth = min(depth, len(scenarios))
@@ -37,7 +39,7 @@ class Ranking:
         return scenario_envelope(self.problem.system, self.scenarios)
 
     def new_lp(self) -> DispatchLp:
-        return DispatchLp(self.problem)
+        return DispatchLp(self.problem, balanced=self.balanced)
 
     def margins(self, removed: Collection[int] = ()) -> "ScenarioMargins":
         return ScenarioMargins(self, removed)

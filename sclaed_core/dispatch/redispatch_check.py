@@ -13,7 +13,7 @@ import numpy as np
 
 from sclaed_core.arrays import Bools, Floats, Ints
 from sclaed_core.dispatch.problem import SOLVER_MW, VIOLATION_MW, Problem, Schedule
-from sclaed_core.dispatch.redispatch_lp import Redispatch, RedispatchLp, sites_with_minimum
+from sclaed_core.dispatch.redispatch_lp import Redispatch, RedispatchLp, sites_with_minimum, unit_limits
 from sclaed_core.dispatch.screening import Envelope, suspects, worst_for_each_line
 from sclaed_core.risk.estimate import Cause, RedispatchCheck, Validation
 from sclaed_core.uncertainty.scenarios import Scenarios
@@ -201,7 +201,7 @@ class RedispatchChecker:
         """Why a scenario fails. A line is named only if a redispatch would exist without line limits."""
         redispatch_lp, system = self.redispatch_lp(lead), self._problem.system
         load = redispatch_lp.load_mw(clipped_mw).sum()
-        floor, available = redispatch_lp.unit_limits(clipped_mw)
+        floor, available = unit_limits(schedule.problem, lead, clipped_mw)
         least, most = redispatch_lp.bounds(reach_of(schedule, lead), clipped_mw)
         floor[system.stores], available[system.stores] = least[system.stores], most[system.stores]
         if max(load - available.sum(), floor.sum() - load) > VIOLATION_MW:

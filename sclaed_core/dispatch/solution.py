@@ -18,6 +18,7 @@ class Solution(Schedule):
     multiplier: Floats  # (constraints,) $/MWh saved by 1 MW less margin
     later_ramp_multiplier: Floats  # (T - 1, units) of (5e) between intervals
     reduced_cost: list[float]  # (pieces,) in the binding interval
+    balanced: bool  # whether generation had to equal the forecast load in every interval
 
     @property
     def ramp_multiplier(self) -> Floats:

@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 from scipy import sparse
 
-from sclaed_core.arrays import Floats, Ints
+from sclaed_core.arrays import Bools, Floats, Ints
 from sclaed_core.errors import InputError
 from sclaed_core.grid.flows import ROUNDING, DcFlows, balancing_shares
 from sclaed_core.grid.grid import Grid
@@ -33,6 +33,7 @@ class System:
     exposure: Floats  # (monitored, sites) the change in each monitored value per MW of error
     outages: Outages | None  # the N-1 contingencies
     outage_limit_mw: Floats  # (lines,) ratings after an outage
+    sometimes_off: tuple[int, ...]  # units that take no share of an imbalance
 
     @cached_property
     def unit_buses(self) -> sparse.csr_array:
@@ -60,6 +61,10 @@ class System:
         """The unit at each of `unit_sites`."""
         return self.site_units[self.unit_sites]
 
+    @cached_property
+    def startable(self) -> Bools:
+        return startable(self.grid, self.sites)
+
     @property
     def net_error(self) -> Floats:
         """(sites,) what 1 MW of error adds to the net error: 1 for a load, and -1 for a unit."""
@@ -79,6 +84,14 @@ class System:
         if not len(self.limit_mw):
             return shortfall
         return np.hstack([shortfall, self.flows.of(injection_mw) + shifted * self.flows.shift_flow_mw])
+
+
+def startable(grid: Grid, sites: tuple[str, ...]) -> Bools:
+    """(units,) those with a lead time. Units with errors, stores and others that can draw power are never started."""
+    units = grid.units
+    able = np.isfinite(units.start_minutes) & (units.min_mw >= 0) & ~np.isin(units.ids, sites)
+    able[units.stores] = False
+    return able
 
 
 def build_system(
@@ -107,4 +120,6 @@ def build_system(
         block = flows.of(injections[start : start + _SITES_PER_SOLVE].toarray()).T
         exposure[1:, start : start + _SITES_PER_SOLVE] = np.where(np.abs(block) < ROUNDING, 0.0, block)
     after_outage = outage_rating(network, emergency_scale)
-    return System(grid, offers, balancing, flows, ratings, sites, injections, exposure, outages, after_outage)
+    return System(
+        grid, offers, balancing, flows, ratings, sites, injections, exposure, outages, after_outage, sometimes_off
+    )

@@ -14,7 +14,6 @@ import numpy as np
 
 from sclaed_core.arrays import Bools, Floats, Ints
 from sclaed_core.dispatch.constraints import Constraints
-from sclaed_core.dispatch.lp import DispatchLp
 from sclaed_core.dispatch.margins import Margins
 from sclaed_core.dispatch.problem import SOLVER_MW, Problem
 from sclaed_core.dispatch.ranking import Ranking, ScenarioMargins
@@ -85,6 +84,8 @@ def _violated_cut(problem: Problem, lead: int, reach: Reach, clipped_mw: Floats,
 class RedispatchRanking(Ranking):
     """Ranks `clipped_errors` on the feasibility cuts. The schedule's own constraints have no margin."""
 
+    balanced = True
+
     def __init__(self, problem: Problem, scenarios: Scenarios, depth: int) -> None:
         certain = np.zeros(scenarios.errors_mw.shape[1:], dtype=bool)
         super().__init__(replace(problem, uncertain=certain), scenarios, depth)
@@ -105,9 +106,6 @@ class RedispatchRanking(Ranking):
         if self.problem.horizon < 2:
             return None
         return float(np.partition(np.delete(self._net_errors_mw, list(removed)), -1 - uncovered)[-1 - uncovered])
-
-    def new_lp(self) -> DispatchLp:
-        return DispatchLp(self.problem, balanced=True)
 
     def margins(self, removed: Collection[int] = ()) -> "RedispatchMargins":
         return RedispatchMargins(self, removed)

@@ -9,6 +9,7 @@ from sclaed_core.dispatch.support import confirm_support
 from sclaed_core.dispatch.violations import errors_repeat
 from sclaed_core.methods.discarding import DiscardPath, Discards, Removal, scenario_numbers
 from sclaed_core.methods.point import ALGORITHM_2, Point
+from sclaed_core.methods.starts import paying_for_starts
 from sclaed_core.risk.bounds import check_probability, posterior_epsilon, posterior_support, two_sided_epsilon
 from sclaed_core.risk.certificate import Certificate
 from sclaed_core.uncertainty.scenarios import Errors
@@ -42,14 +43,18 @@ def wait_and_judge(path: DiscardPath, beta: float) -> Point:
             support=scenario_numbers(point.active.candidates),
             discarded=scenario_numbers(point.removed),
         )
-        return replace(point, certificate=certificate)
+        return replace(point, certificate=paying_for_starts(certificate, point.solution.problem))
+
+    def most_counted(starts: int) -> int:
+        assert discards.target
+        own_beta = beta * path.problem.beta_share(starts)
+        return posterior_support(scenario_count, discards.target, own_beta) if own_beta else 0
 
     if discards.most:
         # The paper does not discard here. (11) is false for the final support alone, but true for the count of
         # scenarios that were ever in a support. A stopping rule that reads only this count costs no confidence.
-        most_counted = posterior_support(scenario_count, discards.target, beta) if discards.target else None
         rule = "(11) at the {} scenarios that were in a support at any step"
-        *earlier, last = (certified(point, rule) for point in path.walk(most_counted))
+        *earlier, last = (certified(point, rule) for point in path.walk(most_counted if discards.target else None))
         return replace(last, earlier=tuple(earlier))
 
     # 3. Solve (6), and count the support.
@@ -72,9 +77,10 @@ def wait_and_judge(path: DiscardPath, beta: float) -> Point:
 
 
 def _non_degenerate(point: Point, path: DiscardPath, support_size: int) -> bool:
-    """Whether the two-sided bounds apply. No source gives them for a redispatch, or after an earlier dispatch."""
-    assert point.active
-    if point.certifies_redispatch or path.problem.start_counted or support_size < len(point.active.candidates):
+    """Whether the two-sided bounds apply. No source gives them for a redispatch, or after an earlier choice."""
+    assert point.active and point.certificate
+    after_a_choice = path.problem.start_counted or point.certificate.share < 1
+    if point.certifies_redispatch or after_a_choice or support_size < len(point.active.candidates):
         return False
     constraints = point.solution.constraints[point.active.places]
     worst_two_mw = path.ranking.top(constraints)[1]

@@ -1,6 +1,7 @@
 """The discard path that the scenario methods walk: solve, remove one support scenario, solve again."""
 
-from collections.abc import Callable
+from collections import deque
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
 from numbers import Integral
@@ -17,6 +18,7 @@ from sclaed_core.dispatch.support import ActiveConstraints, active_constraints
 from sclaed_core.dispatch.violations import constraint_errors
 from sclaed_core.errors import InputError
 from sclaed_core.methods.point import Point
+from sclaed_core.methods.starts import Counted, Step, with_starts
 from sclaed_core.uncertainty.scenarios import Errors, Scenarios
 
 REMOVAL_RULES = ("multiplier", "saving", "balanced")
@@ -39,6 +41,8 @@ class DiscardPath:
     """Every scenario that affects a removal is `counted`, so the counted scenarios alone give the same path again.
 
     While the problem is infeasible, the least-violation LP decides what to remove.
+
+    Where units could start, the path is walked once on the relaxed LP, and `starts.py` then gives each k its starts.
     """
 
     def __init__(
@@ -54,7 +58,6 @@ class DiscardPath:
         if not (callable(removal) or removal in REMOVAL_RULES):
             raise InputError(f"removal is {removal!r}. Give a function, or one of {', '.join(REMOVAL_RULES)}.")
         self.ranking: Ranking = self.rank(depth=most + 2)
-        self.lp: DispatchLp = self.ranking.new_lp()
         self.counted: frozenset[int] = problem.start_counted or frozenset()
         self._reproducible: bool = problem.start_counted is not None
 
@@ -62,32 +65,59 @@ class DiscardPath:
     def covers(self) -> str:
         return self.problem.covers
 
+    @cached_property
+    def lp(self) -> DispatchLp:
+        return self.ranking.new_lp()
+
     def rank(self, depth: int) -> Ranking:
         return Ranking(self.problem, self.scenarios, depth)
 
-    def walk(self, most_counted: int | None = None) -> list[Point]:
-        """The last dispatch alone or, if k is chosen later, the dispatch for each k from 0."""
-        points: list[Point] = []
+    def walk(self, most_counted: Callable[[int], int] | None = None) -> list[Point]:
+        """The last dispatch alone or, if k is chosen later, the dispatch for each k from 0.
+
+        `most_counted` gives, for a number of starts, the count of scenarios at which discarding stops.
+        """
+        steps = self._steps(most_counted(0) if most_counted else None)
+        if self.problem.start_options:
+            return self._until_satisfactory(with_starts(self, steps, most_counted))
+        offered = steps if self.discards.chosen_later else deque(steps, 1)
+        points = self._until_satisfactory(point for point, _ in offered)
+        return [self.reported(point) if point.infeasibility else point for point in points]
+
+    def _steps(self, most_counted: int | None) -> Iterator[Step]:
         removed: Removed = ()
-        point = self._solve(removed)
+        deciding, point = self.counted_so_far, self._solve(removed)
         for discards in range(self.discards.most + 1):
-            counted = self.counted if self._reproducible and not point.infeasibility else None
-            if not self.discards.chosen_later:
-                points.clear()
-            points.append(replace(point, discards=discards, removed=removed, counted=counted))
-            count_reached = most_counted is not None and len(self.counted) >= most_counted
-            if discards == self.discards.most or count_reached or self._satisfactory(point):
-                break
-            if (scenario := self.next_removed(point, removed)) is not None:
+            if most_counted is not None:  # whether to stop depends on this solve too
+                deciding = self.counted_so_far
+            counted = None if point.infeasibility else self.counted_so_far
+            yield replace(point, discards=discards, removed=removed, counted=counted), deciding
+            if discards == self.discards.most or (most_counted is not None and len(self.counted) >= most_counted):
+                return
+            scenario = self.next_removed(point, removed)
+            deciding = self.counted_so_far
+            if scenario is not None:
                 removed += (scenario,)
                 point = self._solve(removed)
             elif most_counted is not None:
-                break
-        return [self.reported(point) if point.infeasibility else point for point in points]
+                return
 
-    def _satisfactory(self, point: Point) -> bool:
-        limit = self.discards.satisfactory_cost
-        return limit is not None and not point.infeasibility and point.cost.horizon <= limit
+    @property
+    def counted_so_far(self) -> Counted:
+        return self.counted if self._reproducible else None
+
+    def infeasible_with(self, starts: list[int], removed: Removed) -> Point:
+        """What to report of a set of starts that does not meet the margins."""
+        path = type(self)(self.method, self.problem.with_starts(starts), self.scenarios, len(removed), self._removal)
+        return path.reported(replace(path.infeasible(removed), removed=removed))
+
+    def _until_satisfactory(self, points: Iterable[Point]) -> list[Point]:
+        limit, kept = self.discards.satisfactory_cost, []
+        for point in points:
+            kept.append(point)
+            if limit is not None and not point.infeasibility and point.cost.horizon <= limit:
+                break
+        return kept
 
     def _solve(self, removed: Removed) -> Point:
         margins = self.ranking.margins(removed)
@@ -100,12 +130,12 @@ class DiscardPath:
         return active
 
     @cached_property
-    def _relaxed(self) -> LeastViolationLp:
+    def _least_violation(self) -> LeastViolationLp:
         return LeastViolationLp(self.problem)
 
     def infeasible(self, removed: Removed) -> Point:
         margins = self.ranking.margins(removed)
-        least, infeasibility = self._relaxed.explained(margins)
+        least, infeasibility = self._least_violation.explained(margins)
         active = self._count(active_constraints(least, margins))
         if self.discards.most and self.lp.solve(self.ranking.among(active.candidates).margins()):
             self._reproducible = False  # the counted scenarios alone would be feasible, and take another path
@@ -113,7 +143,7 @@ class DiscardPath:
 
     def reported(self, point: Point) -> Point:
         """An infeasible step with its fallback dispatch, which is slow to find and so never decides a removal."""
-        solution, infeasibility = self._relaxed.fallback(self.ranking.margins(point.removed))
+        solution, infeasibility = self._least_violation.fallback(self.ranking.margins(point.removed))
         return replace(point, solution=solution, infeasibility=infeasibility, active=None)
 
     def next_removed(self, point: Point, removed: Removed) -> int | None:
@@ -160,7 +190,7 @@ class DiscardPath:
         """The objective without `removed`. The choice depends on this solve, so its support counts too."""
         margins = self.ranking.margins(removed)
         solution = None if point.infeasibility else self.lp.solve(margins)
-        solution = solution or self._relaxed.least(margins)
+        solution = solution or self._least_violation.least(margins)
         self._count(active_constraints(solution, margins))
         return solution.objective
 

@@ -19,7 +19,7 @@ ALGORITHM_1, ALGORITHM_2, TWO_STAGE = "a-priori", "a-posteriori", "two-stage"
 class Point:
     """One dispatch. If the problem is infeasible, it is the dispatch that violates least, with no certificate.
 
-    Public: dispatch_mw, cost, certificate, infeasibility and status.
+    Public: dispatch_mw, cost, starts, start_cost, certificate, infeasibility and status.
     """
 
     method: str
@@ -30,6 +30,8 @@ class Point:
     violation_price: float | None = None
     room_up_mw: float | None = None  # the net error that reserve or two-stage dispatch holds room for
     undeliverable_mw: float | None = None  # the reserve rule's room up that the lines cannot deliver
+
+    start_reasons: tuple[str, ...] = ()  # the constraint that needs each started unit, where that has been found
 
     # The two kinds of risk, where they have been measured.
     corrections: Validation | None = None  # the schedule needs a correction: the paper's violation
@@ -59,6 +61,15 @@ class Point:
     @property
     def cost(self) -> Cost:
         return self.solution.cost
+
+    @property
+    def starts(self) -> list[int]:
+        """The positions of the units that are ordered on."""
+        return [start.unit for start in self.solution.problem.started]
+
+    @property
+    def start_cost(self) -> float:
+        return self.solution.problem.start_cost
 
     @property
     def margin_mw(self) -> float | None:

@@ -8,9 +8,11 @@ import numpy as np
 from sclaed_core.dispatch.infeasible import LeastViolationLp
 from sclaed_core.dispatch.priced import PricedLp
 from sclaed_core.dispatch.problem import SOLVER_MW, VIOLATION_MW, Problem
+from sclaed_core.dispatch.starts import StartChooser
 from sclaed_core.dispatch.violations import errors_repeat, excesses
 from sclaed_core.methods.discarding import scenario_numbers
 from sclaed_core.methods.point import Point
+from sclaed_core.methods.starts import paying_for_starts
 from sclaed_core.risk.bounds import posterior_epsilon, two_sided_epsilon
 from sclaed_core.risk.certificate import Certificate
 from sclaed_core.uncertainty.scenarios import Scenarios
@@ -20,6 +22,11 @@ def priced(problem: Problem, scenarios: Scenarios, beta: float, prices: Sequence
     """One dispatch per price. The complexity is the number of scenarios that are violated or exactly met."""
     count, before = len(scenarios), problem.start_counted
     lp = PricedLp(problem, scenarios)
+    if problem.start_options:  # whatever errors reach can be violated at a price, so only the rest can need a start
+        chooser = StartChooser(problem, balanced=False)
+        chooser.solve(lp.certain)
+        problem = chooser.lp.problem
+        lp = PricedLp(problem, scenarios)
     solutions = [solution for price in prices if (solution := lp.solve_at(price))]
     if len(solutions) < len(prices):
         fallback = LeastViolationLp(problem).fallback(lp.certain)
@@ -57,5 +64,5 @@ def priced(problem: Problem, scenarios: Scenarios, beta: float, prices: Sequence
             discarded=scenario_numbers(list(violated[position])),
             two_sided=None if degenerate[position] else two_sided_epsilon(count, beta, len(counted)),
         )
-        points[position] = replace(point, certificate=certificate, counted=counted)
+        points[position] = replace(point, certificate=paying_for_starts(certificate, problem), counted=counted)
     return points

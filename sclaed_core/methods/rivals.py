@@ -1,17 +1,18 @@
 """The rival methods: other margins on the same LP. No theorem covers them, so none has a certificate."""
 
 from sclaed_core.dispatch.infeasible import LeastViolationLp
-from sclaed_core.dispatch.lp import DispatchLp
 from sclaed_core.dispatch.margins import BoxMargins, GaussianMargins, Margins
 from sclaed_core.dispatch.problem import Problem
+from sclaed_core.dispatch.starts import StartChooser
 from sclaed_core.methods.point import Point
 from sclaed_core.uncertainty.scenarios import Moments
 
 
 def dispatched(name: str, margins: Margins, balanced: bool = False) -> Point:
-    if solution := DispatchLp(margins.problem, balanced=balanced).solve(margins):
+    chooser = StartChooser(margins.problem, balanced)
+    if solution := chooser.solve(margins):
         return Point(name, solution)
-    return Point(name, *LeastViolationLp(margins.problem, balanced=balanced).fallback(margins))
+    return Point(name, *LeastViolationLp(chooser.lp.problem, balanced=balanced).fallback(margins))
 
 
 def deterministic(problem: Problem) -> Point:

@@ -46,7 +46,7 @@ class _TwoStagePath(DiscardPath):
     def rank(self, depth: int) -> RedispatchRanking:
         return RedispatchRanking(self.problem, clipped_errors(self.problem, self.scenarios), depth)
 
-    def walk(self, most_counted: int | None = None) -> list[Point]:
+    def walk(self, most_counted: Callable[[int], int] | None = None) -> list[Point]:
         points = super().walk(most_counted)
         return [replace(point, room_up_mw=self.ranking.room_up_mw(point.removed)) for point in points]
 

@@ -23,6 +23,7 @@ class Certificate:
     discarded: tuple[int, ...] = ()
     two_sided: tuple[float, float] | None = None  # a separate statement, at the same confidence
     assumption: str = ASSUMPTION
+    share: float = 1.0  # the bound is at this share of `beta`; the rest pays for the other sets of fast starts
 
     @property
     def doubt(self) -> float:
@@ -40,13 +41,17 @@ class Certificate:
 
     def sharing_beta(self, a_priori: bool) -> "Certificate":
         """A copy with beta divided among the choices. Its confidence is 1 - beta, and its epsilon a little larger."""
-        if self.choices == 1:
-            return self
-        beta, discards = self.beta / self.choices, len(self.discarded)
-        if a_priori:
+        return self if self.choices == 1 else self.at_beta(self.beta / self.choices, a_priori)
+
+    def at_beta(self, beta: float, a_priori: bool) -> "Certificate":
+        """A copy with its bounds worked out for another beta."""
+        discards = len(self.discarded)
+        if not beta * self.share:  # it has underflowed, with hundreds of starts
+            epsilon = 1.0
+        elif a_priori:
             epsilon = prior_epsilon(self.scenarios, beta, self.complexity - discards, discards)
         else:
-            epsilon = posterior_epsilon(self.scenarios, beta, self.complexity)
+            epsilon = posterior_epsilon(self.scenarios, beta * self.share, self.complexity)
         two_sided = self.two_sided and two_sided_epsilon(self.scenarios, beta, self.complexity)
         return replace(self, beta=beta, epsilon=epsilon, two_sided=two_sided)
 

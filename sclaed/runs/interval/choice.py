@@ -10,6 +10,7 @@ from sclaed.study.methods import DETERMINISTIC
 from sclaed.study.settings import MethodSettings
 from sclaed.study.study import Study
 from sclaed.study.timeline import Timeline
+from sclaed_core.dispatch.starts import needed_by
 from sclaed_core.dispatch.support import confirm_support
 from sclaed_core.dispatch.violations import validate
 from sclaed_core.errors import InputError
@@ -96,6 +97,8 @@ def choose(result: Result, study: Study, interval: Interval | None = None) -> Re
     index, warning = _pick(result, study.settings.method)
     points = list(result.points)
     points[index] = _confirmed(points[index])
+    if result.validated:
+        points[index] = replace(points[index], start_reasons=needed_by(points[index].solution))
     if study.settings.redispatch and result.validated:
         points[index] = _with_both_risks(points[index], result, interval or Timeline(study).interval(result.index))
     warnings = (caution("choice", warning),) if warning else ()

@@ -30,9 +30,9 @@ _REDISPATCH_KEYS = ("samples", "failures", "rate", "mean_mw", "worst_mw", "unser
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Result(Shown):
-    """Public: study, time, status, cost, certificate, validation, redispatch, frequency, infeasibility,
-    dispatch, stored_energy, prices, marginal_prices, uplift, notes, warnings, line_warning and to_dict.
-    The other attributes serve the dashboard and may change."""
+    """Public: study, time, status, cost, starts, start_cost, certificate, validation, redispatch, frequency,
+    infeasibility, dispatch, stored_energy, prices, marginal_prices, uplift, notes, warnings, line_warning and
+    to_dict. The other attributes serve the dashboard and may change."""
 
     study: Study
     index: int  # the interval's position in the forecast or history
@@ -79,6 +79,15 @@ class Result(Shown):
     @property
     def cost(self) -> Cost:
         return self.point.cost
+
+    @property
+    def starts(self) -> list[str]:
+        """The units that are ordered on in this interval."""
+        return _start_labels(self.point)
+
+    @property
+    def start_cost(self) -> float:
+        return self.point.start_cost
 
     @property
     def certificate(self) -> Certificate | None:
@@ -223,6 +232,11 @@ def provenance(study: Study) -> dict[str, Any]:
     }
 
 
+def _start_labels(point: Point) -> list[str]:
+    labels = point.solution.problem.system.grid.units.labels if point.starts else []
+    return [labels[unit] for unit in point.starts]
+
+
 def _point_dict(point: Point, lists: bool) -> dict[str, Any]:
     certificate, validation, infeasibility = point.certificate, point.validation, point.infeasibility
     redispatch, frequency = point.redispatch, point.frequency
@@ -240,6 +254,8 @@ def _point_dict(point: Point, lists: bool) -> dict[str, Any]:
         "violation_price": point.violation_price,
         "stranded_mw": point.undeliverable_mw,
         "cost": asdict(point.cost),
+        "starts": _start_labels(point),
+        "start_cost": point.start_cost,
         "certificate": certified,
         "validation": validation and asdict(validation) | {"rate": validation.rate, "interval": [*validation.interval]},
         "redispatch": redispatch

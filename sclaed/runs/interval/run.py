@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from sclaed import words
 from sclaed.caution import caution
 from sclaed.runs.interval.cautions import EACH_ALONE, NOTHING_UNCERTAIN, scenario_cautions
 from sclaed.runs.interval.choice import CHOICE_KEYS, choose
@@ -36,13 +37,29 @@ _UNCOUNTED = caution(
 
 
 def _sharing_beta(point: Point) -> Point:
+    if not (certificate := point.certificate):
+        return point
     a_priori = point.method == ALGORITHM_1
-    return replace(point, certificate=point.certificate and point.certificate.sharing_beta(a_priori))
+    if a_priori:  # even at a fixed k, any number of the discards may be put back, and each outcome needs its part
+        certificate = replace(certificate, choices=max(certificate.choices, 1 + (point.discards or 0)))
+    return replace(point, certificate=certificate.sharing_beta(a_priori))
+
+
+def _suggesting_starts(point: Point, interval: Interval) -> Point:
+    """Where the study allows no fast starts and units could start, an infeasible run's remedy says so first."""
+    if not point.infeasibility or interval.problem.limits_if_on:
+        return point
+    if not (options := replace(interval.problem, limits_if_on=interval.limits_if_on).start_options):
+        return point
+    units = words.counted(len(options.units), "unit")
+    remedy = f"Allow fast starts (system.fast_starts): {units} could start in time for the look-ahead."
+    return replace(point, infeasibility=replace(point.infeasibility, remedy=f"{remedy} {point.infeasibility.remedy}"))
 
 
 def _dispatched(interval: Interval, method: MethodSettings) -> Outcome:
     outcome = method.traits.dispatch(interval, method)
-    points, warnings = outcome.points, outcome.warnings
+    points = tuple(_suggesting_starts(point, interval) for point in outcome.points)
+    warnings = outcome.warnings
     if method.share_beta:
         points = tuple(map(_sharing_beta, points))
     if any(METHODS[point.method].trains and not (point.certificate or point.infeasibility) for point in points):
@@ -137,7 +154,9 @@ def run_first(study: Study, interval: Interval, **options: bool) -> Result:
         still_running = [earlier.grid.unit_positions[unit] for unit in interval.problem.system.grid.units.ids]
         # The same scenarios decided that dispatch, so the certificate must count its scenarios too.
         interval = interval.starting(
-            initial_mw=earlier.point.dispatch_mw[0, still_running], start_counted=earlier.point.counted
+            initial_mw=earlier.point.dispatch_mw[0, still_running],
+            start_counted=earlier.point.counted,
+            earlier_share=earlier.certificate.share if earlier.certificate else 1,
         )
         notes = interval.notes
         if earlier.infeasibility:

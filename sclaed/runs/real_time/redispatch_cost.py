@@ -45,7 +45,7 @@ def _ranks(size: int, share: float) -> Ints:
 
 
 def _cost(redispatch_lp: RedispatchLp, schedule: Schedule, clipped_mw: Floats) -> float:
-    problem = redispatch_lp.problem
+    problem = schedule.problem
     redispatch = redispatch_lp.solve(reach_of(schedule, redispatch_lp.lead), clipped_mw, "cheapest")
     return problem.unit_costs(redispatch.output_mw + redispatch.spill_mw, redispatch_lp.lead + 1).sum()
 

@@ -115,7 +115,7 @@ def bad_draws(found: RealTime) -> list[int]:
 
 
 def one_draw(result: Result, number: int) -> Draw:
-    problem, solution = result.problem, result.point.solution
+    solution = result.point.solution
     interval = first_interval(result.study)
     checker, errors_mw = interval.checker, checked_errors(result, interval).errors_mw[number - 1]
     net = _net_errors(result, errors_mw)
@@ -134,7 +134,7 @@ def one_draw(result: Result, number: int) -> Draw:
         move_mw=redispatch.output_mw - scheduled,
         least_mw=least,
         most_mw=most,
-        error_mw=redispatch_lp.unit_limits(clipped_mw)[1] - problem.max_mw[lead + 1],
+        error_mw=redispatch_lp.unit_limits(clipped_mw)[1] - redispatch_lp.problem.max_mw[lead + 1],
         spilled_mw=redispatch.spill_mw,
     )
     buses = np.argsort(-redispatch.shed_mw)[: (redispatch.shed_mw > VIOLATION_MW).sum()]

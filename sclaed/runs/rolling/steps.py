@@ -14,6 +14,7 @@ from sclaed.runs.interval.run import run_first, run_interval
 from sclaed.study.interval import Interval
 from sclaed.study.methods import METHODS, PAPERS_METHOD, Comparison, papers_method
 from sclaed.study.study import Study
+from sclaed_core.dispatch.start_options import Start
 from sclaed_core.interrupt import Progress
 from sclaed_core.risk.certificate import Frequency
 
@@ -59,6 +60,7 @@ class CarriedState(BaseModel):
     index: int
     output_mw: list[float]
     stored_mwh: list[float]
+    starts: tuple[Start, ...]  # the orders that have not run out, with intervals counted from the next step
     support: int
     frequency: Frequency | None
     tight_lines: Any = Field(None, exclude=True)  # a hint, which saves time and changes no result
@@ -66,10 +68,12 @@ class CarriedState(BaseModel):
     @classmethod
     def of(cls, result: Result) -> "CarriedState":
         solution = result.point.solution
+        orders = (*solution.problem.earlier_starts, *solution.problem.started)
         return cls(
             index=result.index,
             output_mw=solution.dispatch_mw[0].tolist(),
             stored_mwh=solution.energy_mwh[0].tolist(),
+            starts=tuple(start.an_interval_later() for start in orders if start.end > 0),
             support=result.certificate.complexity if result.certificate else 1,
             frequency=result.frequency,
             tight_lines=solution.tight_lines,
@@ -84,6 +88,7 @@ def run_next(study: Study, interval: Interval, last: CarriedState | None, **opti
     if interval.index != last.index + 1:
         return run_first(study, interval.starting(initial_mw=interval.problem.initial_mw * np.nan), **options)
     outputs, stored = np.array(last.output_mw), np.array(last.stored_mwh)
+    interval = replace(interval, problem=interval.problem.after_starts(last.starts))
     interval = interval.starting(initial_mw=outputs, stored_mwh=stored, likely=last.tight_lines)
     result = run_interval(study, interval, **options)
     if result.certificate and interval.source.available is not None:

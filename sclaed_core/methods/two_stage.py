@@ -17,6 +17,7 @@ from sclaed_core.dispatch.problem import Problem
 from sclaed_core.dispatch.redispatch_lp import clipped_errors
 from sclaed_core.dispatch.solution import Solution
 from sclaed_core.dispatch.two_stage import RedispatchRanking
+from sclaed_core.dispatch.violations import constraint_errors
 from sclaed_core.errors import listing
 from sclaed_core.methods.algorithm_2 import wait_and_judge
 from sclaed_core.methods.discarding import DiscardPath, Discards, Removal, Removed, scenario_numbers
@@ -62,12 +63,26 @@ class _TwoStagePath(DiscardPath):
         kept = np.flatnonzero(self.ranking.margins(removed).kept).tolist()
         conflict: list[int] = []
         while kept and self._coverable(conflict):
-            last = bisect_left(
-                range(len(kept) - 1), True, key=lambda end: not self._coverable(conflict + kept[: end + 1])
-            )
+            last = self._first_uncoverable(conflict, kept)
             conflict.append(kept[last])
             del kept[last:]
         return conflict
+
+    def _first_uncoverable(self, conflict: list[int], kept: list[int]) -> int:
+        """The first place in `kept` at which `conflict` and the scenarios up to that place cannot all be covered.
+
+        The cuts that the LP holds already give a place, by bisection. The slow check of every redispatch then only has
+        to confirm that the scenarios before it can be covered. If they cannot, that check has found another cut.
+        """
+        last = len(kept) - 1
+        while True:
+            held = self.lp.constraints
+            errors_mw = constraint_errors(self.ranking.scenarios.among(conflict + kept[: last + 1]), held)
+            margins_mw = np.maximum.accumulate(errors_mw * held.reached)[len(conflict) :]
+            last = bisect_left(margins_mw[:last], True, key=lambda margin_mw: not self.lp.solve_held(margin_mw))
+            if last == 0 or self._coverable(conflict + kept[:last]):
+                return last
+            last -= 1
 
     def _uncoverable(self, least: Solution, removed: Removed) -> tuple[list[int], bool]:
         """Scenarios that no schedule covers even alone, and whether all were found. They all fail after `least`."""

@@ -17,7 +17,7 @@ from sclaed.runs.real_time.room import MOVED_MW, NEED_SHARE, Draw, Room, bad_dra
 from sclaed.study.methods import DETERMINISTIC, PAPERS_METHOD, RESERVE, method_name, method_of
 from sclaed.words import CANNOT_BE_CORRECTED, NEEDS_CORRECTION, Cell, power
 from sclaed_core.dispatch.problem import VIOLATION_MW
-from sclaed_core.dispatch.redispatch_check import CAPACITY, RAMPS
+from sclaed_core.dispatch.redispatch_lp import CAPACITY, RAMPS
 from sclaed_core.errors import listing
 from sclaed_core.methods.point import TWO_STAGE
 

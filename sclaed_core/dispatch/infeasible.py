@@ -1,7 +1,7 @@
 """When no dispatch is feasible: the dispatch that violates least, and what it violates."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -11,7 +11,8 @@ from sclaed_core.dispatch.lp import DispatchLp
 from sclaed_core.dispatch.margins import Margins
 from sclaed_core.dispatch.problem import SOLVER_MW, VIOLATION_MW, Problem
 from sclaed_core.dispatch.program import Program
-from sclaed_core.dispatch.redispatch_lp import Redispatch, RedispatchLp
+from sclaed_core.dispatch.redispatch_check import reach_of
+from sclaed_core.dispatch.redispatch_lp import CAPACITY, RAMPS, Reach, RedispatchLp
 from sclaed_core.dispatch.solution import Solution
 from sclaed_core.errors import InputError, listing
 
@@ -42,9 +43,10 @@ def _least_extra_ramp(problem: Problem) -> Floats:
 class LeastViolationLp:
     """An LP in which every constraint may be violated at a penalty. A ramp is widened only as far as it must be."""
 
-    def __init__(self, problem: Problem, *, balanced: bool = False, binding_slack_mw: float = np.inf) -> None:
-        """`binding_slack_mw` is the most by which the binding interval's balance and ratings may fail."""
-        self._problem, self._balanced, self._binding_slack_mw = problem, balanced, binding_slack_mw
+    def __init__(self, problem: Problem, *, balanced: bool = False, slack_mw: Floats | None = None) -> None:
+        """`slack_mw` is the most by which each interval's adequacy, and the binding interval's ratings, may fail."""
+        self._problem, self._balanced = problem, balanced
+        self._slack_mw = np.full(problem.horizon, np.inf) if slack_mw is None else slack_mw
         self._highest_offer = max(np.abs(problem.system.offers.price).max(), 1)
         loosened = replace(problem, extra_ramp_mw=_least_extra_ramp(problem))
         program = Program(dual_feasibility_tolerance=1e-8)
@@ -52,7 +54,7 @@ class LeastViolationLp:
 
     def explained(self, margins: Margins) -> tuple[Solution, "Infeasibility"]:
         least = self.least(margins)
-        return least, _explain(least, self._balanced)
+        return least, _explain(least, self._balanced, self._problem, np.zeros((2, least.problem.horizon, 1)), None)
 
     def least(self, margins: Margins) -> Solution:
         solution = self.lp.solve(margins)
@@ -64,31 +66,59 @@ class LeastViolationLp:
         """The dispatch to report and to start the next interval from, and what it violates.
 
         The binding interval is really operated, so it sheds load and spills output rather than overload a line. It
-        never sheds or spills to secure an outage or to help the look-ahead.
+        never sheds or spills to secure an outage or to help the look-ahead. A look-ahead interval that cannot balance
+        at the forecast sheds and spills in the same way, from the schedule before it. The solution's own problem has
+        the load that is served, so that no flow carries power that does not exist.
         """
-        least, found = self.explained(margins)
-        problem, constraints = self._problem, least.constraints
-        overloaded = (least.headroom_mw[_is_physical(constraints)] < -VIOLATION_MW).any()
-        if not (problem.has_lines and (overloaded or found.surplus_mw)):
-            return least, found
-        relief = _binding_relief(self.lp.problem)
-        load = problem.load_mw.copy()
-        load[0] += problem.system.unit_buses @ relief.spill_mw - relief.shed_mw
-        problem, slack_mw = replace(problem, load_mw=load), relief.unrelieved_mw + SOLVER_MW / 2
-        served = LeastViolationLp(problem, balanced=self._balanced, binding_slack_mw=slack_mw)
-        served.lp.hold(_for_load(constraints.without(served.lp.constraints), problem))
-        if served.lp.solve(margins) is None:  # a store's ramp and energy together can rule that relief out
-            return least, found
-        least, remaining = served.explained(margins)
-        if relief.size_mw <= VIOLATION_MW:
-            found = remaining
-        return least, replace(found, short_mw=float(relief.shed_mw.sum()), surplus_mw=float(relief.spill_mw.sum()))
+        problem, least, cause = self._problem, self.least(margins), None
+        relief_mw = np.zeros((2, *problem.load_mw.shape))  # shed, then spilled, by interval and bus
+        slack_mw, no_errors = self._slack_mw.copy(), np.zeros(problem.uncertain.shape[1])
+        for interval in range(problem.horizon):
+            # From here on, this interval may lack its margin, but nothing at the forecast.
+            slack_mw[interval] = max(least.margin_mw[interval], 0) + SOLVER_MW / 2
+            for reach in self._reaches(least, interval) if self._needs_relief(least, interval) else ():
+                intact = replace(self.lp.problem, system=replace(problem.system, outages=None))
+                redispatch_lp, tried_mw = RedispatchLp(intact, interval - 1), relief_mw.copy()
+                relief = redispatch_lp.solve_evenly(reach, no_errors)
+                tried_mw[:, interval] = relief.shed_mw, problem.system.unit_buses @ relief.spill_mw
+                slack_mw[interval] += relief.unrelieved_mw
+                served = replace(problem, load_mw=problem.load_mw - tried_mw[0] + tried_mw[1])
+                lp = LeastViolationLp(served, balanced=self._balanced, slack_mw=slack_mw).lp
+                held = least.constraints.without(lp.constraints)
+                idle_mw = held.headroom(served.monitored_at_zero_mw)  # a feasibility cut still asks for the whole load
+                lp.hold(replace(held, idle_mw=np.where(held.is_redispatch, held.idle_mw, idle_mw)))
+                if solution := lp.solve(margins):
+                    least, relief_mw = replace(solution, problem=served), tried_mw
+                    if interval == 0 and tried_mw.sum() > SOLVER_MW:
+                        cause = redispatch_lp.cause(reach, no_errors, relief)
+                    break
+        return least, _explain(least, self._balanced, problem, relief_mw, cause)
+
+    def _needs_relief(self, least: Solution, interval: int) -> bool:
+        """Whether the interval is out of balance at the forecast, or is the binding one and overloads a line."""
+        surplus_mw = least.headroom_mw[interval]
+        if interval == 0:
+            return bool(max(surplus_mw, -least.headroom_mw[_is_physical(least.constraints)].min()) > SOLVER_MW)
+        return bool(max(min(least.margin_mw[interval], 0) - surplus_mw, surplus_mw * self._balanced) > SOLVER_MW)
+
+    def _reaches(self, least: Solution, interval: int) -> Iterator[Reach]:
+        """The outputs that the units can ramp to in `interval`, and from which they can reach their later limits."""
+        problem, later = self.lp.problem, slice(interval + 1, None)
+        (fall, rise), stores = problem.ramps, problem.system.stores
+        low, high = reach_of(replace(least, problem=problem), interval - 1) if interval else problem.binding_range
+        low = np.maximum(low, (problem.min_mw[later] - rise[later].cumsum(axis=0)).max(axis=0, initial=-np.inf))
+        high = np.minimum(high, (problem.max_mw[later] + fall[later].cumsum(axis=0)).min(axis=0, initial=np.inf))
+        yield low, high
+        # A store's ramp and energy together can rule that relief out, so a second try leaves the stores as they are.
+        low[stores] = high[stores] = least.dispatch_mw[interval, stores]
+        yield low, high
 
     def _soften(self, program: Program, constraints: Constraints, rows: Ints) -> None:
         binding = np.where(constraints.is_line, _BINDING_LINE_PENALTY, _BINDING_BALANCE_PENALTY)
         later = np.where(constraints.is_redispatch, _REDISPATCH_PENALTY, _LOOK_AHEAD_PENALTY)
         penalty = np.where(constraints.interval == 0, binding, later) * self._highest_offer
-        most_mw = np.where(_is_physical(constraints), self._binding_slack_mw, np.inf)
+        bounded = _is_physical(constraints) | ~(constraints.is_line | constraints.is_redispatch)
+        most_mw = np.where(bounded, self._slack_mw[constraints.interval], np.inf)
         program.add_slacks(rows, -1.0, penalty, upper=most_mw)
         balance = constraints.is_balance(self._balanced)
         program.add_slacks(rows[balance], 1.0, penalty[balance], upper=most_mw[balance])
@@ -97,23 +127,6 @@ class LeastViolationLp:
 def _is_physical(constraints: Constraints) -> Bools:
     """The constraints on what really flows: those of the binding interval with no outage."""
     return (constraints.interval == 0) & ~constraints.after_outage
-
-
-def _binding_relief(problem: Problem) -> Redispatch:
-    """The least shedding and spilling that keeps the binding interval within the ratings, ignoring outages."""
-    intact = replace(problem, system=replace(problem.system, outages=None))
-    # Each unit must also be able to reach its limits in the later intervals.
-    fall, rise = problem.ramps
-    least, most = problem.binding_range
-    least = np.maximum(least, (problem.min_mw[1:] - rise[1:].cumsum(axis=0)).max(axis=0, initial=-np.inf))
-    most = np.minimum(most, (problem.max_mw[1:] + fall[1:].cumsum(axis=0)).min(axis=0, initial=np.inf))
-    return RedispatchLp(intact, lead=-1).solve((least, most), np.zeros(problem.uncertain.shape[1]))
-
-
-def _for_load(constraints: Constraints, problem: Problem) -> Constraints:
-    """The same constraints, for a problem with another load in the binding interval."""
-    idle_mw = constraints.headroom(problem.monitored_at_zero_mw)
-    return replace(constraints, idle_mw=np.where(constraints.interval == 0, idle_mw, constraints.idle_mw))
 
 
 @dataclass(frozen=True)
@@ -134,6 +147,9 @@ class Infeasibility:
     remedy: str
     short_mw: float  # the load that the binding interval itself does not serve
     surplus_mw: float  # the output that the binding interval spills
+    shed: dict[str, float]  # `short_mw` by bus, as in {"bus_7": 12.5}
+    cause: str | None  # why the binding interval sheds or spills: CAPACITY, RAMPS or a line's name
+    problem: Problem = field(repr=False, compare=False)  # with the whole load
     scenarios: tuple[int, ...] = ()  # numbered from 1: scenarios in which no one schedule can be redispatched
     about_scenarios: str = ""
 
@@ -149,15 +165,11 @@ class Infeasibility:
 
     @property
     def relief(self) -> str:
-        """What the binding interval sheds and spills in place of the overloads among `breaches`, if anything."""
-        done = []
-        for kind, mw, what in (
-            ("short", self.short_mw, "of load is not served"),
-            ("surplus", self.surplus_mw, "of output is spilled"),
-        ):
-            if mw > sum(b.mw for b in self.breaches if (b.interval, b.kind) == (1, kind)) + VIOLATION_MW:
-                done.append(f"{mw:,.1f} MW {what}")
-        return f"To keep within the ratings, {', and '.join(done)}." if done else ""
+        """What the binding interval sheds and spills, and why, if it does."""
+        amounts = {"of load is not served": self.short_mw, "of output is spilled": self.surplus_mw}
+        done = ", and ".join(f"{mw:,.1f} MW {what}" for what, mw in amounts.items() if mw > VIOLATION_MW)
+        limit = {CAPACITY: "the units' limits", RAMPS: "the units' ramps"}.get(self.cause or "")
+        return f"To keep within {limit or f'the rating of {self.cause}'}, {done}." if self.cause and done else ""
 
 
 def _describe(breach: Breach) -> str:
@@ -181,27 +193,33 @@ def _ramp_breaches(least: Solution) -> Iterator[Breach]:
         yield Breach(interval + 1, "ramp", grid.units.labels[unit], mw, grid.unit_title(unit))
 
 
-def _constraint_breaches(least: Solution, balanced: bool) -> Iterator[Breach]:
+def _constraint_breaches(least: Solution, balanced: bool, relief_mw: Floats) -> Iterator[Breach]:
+    """Lines are judged at the load that is served. Load shed counts as short, and output spilled as a surplus."""
     constraints, network = least.constraints, least.problem.system.grid.network
     kinds = np.select([constraints.is_redispatch, constraints.is_line], ["redispatch", "over"], "short").tolist()
     noise_mw = np.where(_is_physical(constraints), SOLVER_MW, _BREACH_MW)
-    is_balance = constraints.is_balance(balanced)
-    for place, gap in enumerate((least.margin_mw - least.headroom_mw).tolist()):
+    gap_mw = least.margin_mw - least.headroom_mw
+    surplus_mw = np.where(constraints.is_balance(balanced), -gap_mw, 0)
+    gap_mw[: least.problem.horizon] += relief_mw[0].sum(axis=1)
+    surplus_mw[: least.problem.horizon] += relief_mw[1].sum(axis=1)
+    for place, (gap, surplus) in enumerate(zip(gap_mw.tolist(), surplus_mw.tolist(), strict=True)):
         interval = int(constraints.interval[place]) + 1
         if gap > noise_mw[place]:
             lines = constraints.line[place], constraints.outaged[place]
             label = ", after losing ".join(network.line_label(line) for line in lines if line != NO_LINE) or "adequacy"
             name = constraints.name(place, network)
             yield Breach(interval, kinds[place], label, gap, name, bool(constraints.after_outage[place]))
-        elif is_balance[place] and gap < -SOLVER_MW:
-            yield Breach(interval, "surplus", "adequacy", -gap, "adequacy")
+        if surplus > SOLVER_MW:
+            yield Breach(interval, "surplus", "adequacy", surplus, "adequacy")
 
 
-def _explain(least: Solution, balanced: bool) -> Infeasibility:
-    """What the least-violation dispatch fails to meet, and what to try."""
-    breaches = (*_ramp_breaches(least), *_constraint_breaches(least, balanced))
+def _explain(least: Solution, balanced: bool, problem: Problem, relief_mw: Floats, cause: str | None) -> Infeasibility:
+    """What the least-violation dispatch fails to meet, and what to try. `relief_mw` is as in `fallback`."""
+    breaches = (*_ramp_breaches(least), *_constraint_breaches(least, balanced, relief_mw))
     breached = least.margin_mw - least.headroom_mw > _BREACH_MW
     kinds = {breach.kind for breach in breaches}
+    if cause not in (None, CAPACITY, RAMPS):
+        kinds.add("over")
     ideas = []
     if all(breach.interval > 1 for breach in breaches) and (least.margin_mw[breached] > 0).any():
         ideas += ["more discards or fewer scenarios", "smaller errors"]
@@ -214,7 +232,8 @@ def _explain(least: Solution, balanced: bool) -> Infeasibility:
         ideas.append("no line limits")
     *first, last = dict.fromkeys(ideas or ["slightly wider limits"])
     remedy = f"Try {', '.join(first)}, or {last}." if first else f"Try {last}."
-    surplus_mw = least.headroom_mw[least.constraints.is_balance()].item()
-    if abs(surplus_mw) <= SOLVER_MW:
-        surplus_mw = 0.0
-    return Infeasibility(breaches, remedy, max(0.0, -surplus_mw), max(0.0, surplus_mw))
+    binding_mw = {breach.kind: breach.mw for breach in breaches if breach.interval == 1}
+    buses, shed_mw = problem.system.grid.network.bus_numbers, relief_mw[0, 0]
+    shed = {f"bus_{buses[bus]}": float(shed_mw[bus]) for bus in np.flatnonzero(shed_mw > SOLVER_MW / 1000)}
+    short_mw, surplus_mw = binding_mw.get("short", 0.0), binding_mw.get("surplus", 0.0)
+    return Infeasibility(breaches, remedy, short_mw, surplus_mw, shed if short_mw else {}, cause, problem)

@@ -13,19 +13,16 @@ import numpy as np
 
 from sclaed_core.arrays import Bools, Floats, Ints
 from sclaed_core.dispatch.problem import SOLVER_MW, VIOLATION_MW, Problem, Schedule
-from sclaed_core.dispatch.redispatch_lp import Redispatch, RedispatchLp, sites_with_minimum
+from sclaed_core.dispatch.redispatch_lp import CAPACITY, RAMPS, Reach, Redispatch, RedispatchLp, sites_with_minimum
 from sclaed_core.dispatch.screening import Envelope, suspects, worst_for_each_line
 from sclaed_core.risk.estimate import Cause, RedispatchCheck, Validation
 from sclaed_core.uncertainty.scenarios import Scenarios
-
-Reach = tuple[Floats, Floats]  # (units,) the least and most output that each unit can ramp to
 
 _SCENARIOS_AT_ONCE = 4096
 _BLOCK = 256  # constraints examined at once
 _POLICIES_KEPT = 6
 _WORTH_A_POLICY = 3  # scenarios. It is quicker to solve fewer than to try a policy on them.
 _WORST_LISTED = 20
-RAMPS, CAPACITY = "ramps", "capacity"
 
 
 def uncertain_range(problem: Problem, lead: int, reach: Reach, clipped: Floats) -> Reach:
@@ -197,30 +194,18 @@ class RedispatchChecker:
         positions = np.arange(len(clipped)) if kept is None else kept
         return self._checkers[lead].failures(reach_of(schedule, lead), clipped.errors_mw[:, lead], positions, above_mw)
 
-    def cause(self, schedule: Schedule, clipped_mw: Floats, lead: int, redispatch: Redispatch) -> str:
-        """Why a scenario fails. A line is named only if a redispatch would exist without line limits."""
-        redispatch_lp, system = self.redispatch_lp(lead), self._problem.system
-        load = redispatch_lp.load_mw(clipped_mw).sum()
-        floor, available = redispatch_lp.unit_limits(clipped_mw)
-        least, most = redispatch_lp.bounds(reach_of(schedule, lead), clipped_mw)
-        floor[system.stores], available[system.stores] = least[system.stores], most[system.stores]
-        if max(load - available.sum(), floor.sum() - load) > VIOLATION_MW:
-            return CAPACITY
-        by_ramps = max(load - most.sum(), least.sum() - load, (least - most).max()) > VIOLATION_MW
-        line = redispatch.tightest_line
-        return RAMPS if by_ramps or line is None else redispatch.constraints.name(line, system.grid.network)
-
     def check(self, schedule: Schedule, clipped: Scenarios) -> RedispatchCheck:
         hours, count = self._problem.hours, len(clipped)
         worst_mw: dict[int, float] = {}  # for each failing scenario, in its worst interval
         cause: dict[int, str] = {}
         unserved, spilled = np.zeros((count, len(self._checkers))), 0.0
         for lead in range(len(self._checkers)):
+            redispatch_lp, reach = self.redispatch_lp(lead), reach_of(schedule, lead)
             for scenario, redispatch in self.failures(schedule, clipped, lead):
                 unserved[scenario, lead] = redispatch.shed_mw.sum() * hours
                 spilled += redispatch.spill_mw.sum() * hours
                 if redispatch.size_mw > worst_mw.get(scenario, 0):
-                    cause[scenario] = self.cause(schedule, clipped.errors_mw[scenario, lead], lead, redispatch)
+                    cause[scenario] = redispatch_lp.cause(reach, clipped.errors_mw[scenario, lead], redispatch)
                     worst_mw[scenario] = redispatch.size_mw
         draws = sorted(worst_mw, key=lambda scenario: (-worst_mw[scenario], scenario))
         sizes = np.array([worst_mw[scenario] for scenario in draws])

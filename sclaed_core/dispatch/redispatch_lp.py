@@ -11,18 +11,23 @@ import numpy as np
 
 from sclaed_core.arrays import Floats, Ints
 from sclaed_core.dispatch.constraints import ConstraintIds, Constraints, adequacy
-from sclaed_core.dispatch.problem import SOLVER_MW, Problem
+from sclaed_core.dispatch.problem import SOLVER_MW, VIOLATION_MW, Problem
 from sclaed_core.dispatch.program import Program
 from sclaed_core.dispatch.screening import suspects, worst_for_each_line
 from sclaed_core.errors import InputError
 from sclaed_core.uncertainty.scenarios import Scenarios
 
+Reach = tuple[Floats, Floats]  # (units,) the least and most output that each unit can ramp to
+
+RAMPS, CAPACITY = "ramps", "capacity"  # the causes of a failure, other than a line
 BALANCE, _LINES = 0, slice(1, None)  # places among a redispatch's constraints
 
 # Weights in the objective, where a MW shed or spilled costs 1.
 _LAST_RESORT = 1e6  # per MW of a violation that nothing relieves, such as an overload that a phase shifter drives
 _ROOM_REWARD = 1e-3
 _HIGHEST_OFFER = 1e-4
+_UNEVEN = 1e-6  # on the largest share that is shed or spilled anywhere, so it only breaks ties
+_NO_GAIN = 1e-8  # a smaller reduced cost or multiplier is rounding error
 _PER_ROUND = 40  # constraints, or places to shed or spill, added between two solves
 
 # Room on a line is rewarded up to this many standard deviations of its flow, plus this share of its rating.
@@ -108,7 +113,7 @@ class RedispatchLp:
         self.problem = problem
         self.constraints = replace(self.constraints, idle_mw=self.constraints.headroom(problem.monitored_at_zero_mw))
 
-    def bounds(self, reach_mw: tuple[Floats, Floats], clipped_mw: Floats) -> tuple[Floats, Floats]:
+    def bounds(self, reach_mw: Reach, clipped_mw: Floats) -> tuple[Floats, Floats]:
         """(units,) the least and most outputs in a scenario. They cross if a unit cannot ramp into its limits."""
         floor, available = self.unit_limits(clipped_mw)
         return np.maximum(reach_mw[0], floor), np.minimum(reach_mw[1], available)
@@ -136,7 +141,7 @@ class RedispatchLp:
 
     def solve(
         self,
-        reach_mw: tuple[Floats, Floats],
+        reach_mw: Reach,
         clipped_mw: Floats,
         aim: Literal["least", "cheapest", "roomiest"] = "least",
         deviation_mw: Floats | None = None,
@@ -156,6 +161,7 @@ class RedispatchLp:
             self._set_bounds(clipped_mw, most_relief, deviation_mw)
             if (values := program.solve()) is None:
                 raise InputError("HiGHS could not solve a redispatch. Look for extreme limits or reactances.")
+            self._values = values
             columns, multiplier = np.array(values.col_value), -np.array(values.row_dual)[self._rows]
             if self._add_relief(multiplier, most_relief):
                 continue
@@ -166,6 +172,41 @@ class RedispatchLp:
             if not self._hold_violated(output, load - shed):
                 unrelieved = float(columns[self._last_resorts].sum())
                 return Redispatch(output, shed, spill + forced, unrelieved, self.constraints, multiplier)
+
+    def solve_evenly(self, reach_mw: Reach, clipped_mw: Floats) -> Redispatch:
+        """As `solve`, but where places are equally good, each sheds the same share of its load as far as lines allow.
+
+        The largest share is made as small as it can be, then the next largest, and so on. Spills are shared in the
+        same way, by the units' least outputs. This adds constraints, so the LP serves no other solve afterwards.
+        """
+        program, first = self._program, self.solve(reach_mw, clipped_mw)
+        most_relief = np.r_[self.load_mw(clipped_mw), np.minimum(*self.bounds(reach_mw, clipped_mw))]
+        tied = np.flatnonzero((np.abs(self._gain(first.multiplier)) <= _NO_GAIN) & (most_relief > 0))
+        self._add_columns(np.setdiff1d(tied, self._reliefs))
+        column, even = dict(zip(self._reliefs, self._relief_columns, strict=True)), first
+        while (np.r_[even.shed_mw, even.spill_mw][tied] > SOLVER_MW).any():
+            # relief <= the place's share of `level`, which is minimised
+            level = program.add_columns(np.array([_UNEVEN]), 0, np.inf)
+            weights = np.column_stack([np.ones(len(tied)), -most_relief[tied] / most_relief[tied].sum()])
+            rows = program.add_rows(-np.inf, 0, np.array([(column[place], *level) for place in tied]), weights)
+            even = self.solve(reach_mw, clipped_mw)
+            reached = np.array(self._values.col_value)[level]
+            program.bound_columns(level, reached, reached)
+            needed = -np.array(self._values.row_dual)[rows]  # above 0 where a place cannot do with a smaller share
+            tied = tied[needed < min(needed.max(), _NO_GAIN)]
+        return replace(first, output_mw=even.output_mw, shed_mw=even.shed_mw, spill_mw=even.spill_mw)
+
+    def cause(self, reach_mw: Reach, clipped_mw: Floats, redispatch: Redispatch) -> str:
+        """Why `redispatch` sheds or spills. A line is named only if neither would be needed without line limits."""
+        system, load = self.problem.system, self.load_mw(clipped_mw).sum()
+        floor, available = self.unit_limits(clipped_mw)
+        least, most = self.bounds(reach_mw, clipped_mw)
+        floor[system.stores], available[system.stores] = least[system.stores], most[system.stores]
+        if max(load - available.sum(), floor.sum() - load) > VIOLATION_MW:
+            return CAPACITY
+        by_ramps = max(load - most.sum(), least.sum() - load, (least - most).max()) > VIOLATION_MW
+        line = redispatch.tightest_line
+        return RAMPS if by_ramps or line is None else redispatch.constraints.name(line, system.grid.network)
 
     def _set_bounds(self, clipped_mw: Floats, most_relief: Floats, deviation_mw: Floats | None) -> None:
         constraints, program = self.constraints, self._program
@@ -181,17 +222,22 @@ class RedispatchLp:
     def _relief_usage(self, by_bus: Floats, reliefs: Ints) -> Floats:
         return by_bus[..., self._relief_bus[reliefs]] * self._relief_sign[reliefs]
 
+    def _gain(self, multiplier: Floats) -> Floats:
+        """How far the objective falls for 1 MW of relief at each place."""
+        return -(multiplier @ self._bus_usage)[self._relief_bus] * self._relief_sign - 1
+
     def _add_relief(self, multiplier: Floats, most_relief: Floats) -> bool:
         """Add the places where shedding or spilling would lower the objective most. False if there are none."""
-        gain = -(multiplier @ self._bus_usage)[self._relief_bus] * self._relief_sign - 1
+        gain = self._gain(multiplier)
         gain[self._reliefs] = 0
-        if not (paying := np.flatnonzero((gain > 1e-8) & (most_relief > 0))).size:
-            return False
-        best = paying[np.lexsort((-most_relief[paying], -gain[paying].round(6)))[:_PER_ROUND]]
-        usage = self._relief_usage(self._bus_usage, best).T
-        columns = self._program.add_columns(np.ones(len(best)), 0, 0, self._rows, usage)
-        self._reliefs, self._relief_columns = np.r_[self._reliefs, best], np.r_[self._relief_columns, columns]
-        return True
+        if (paying := np.flatnonzero((gain > _NO_GAIN) & (most_relief > 0))).size:
+            self._add_columns(paying[np.lexsort((-most_relief[paying], -gain[paying].round(6)))[:_PER_ROUND]])
+        return bool(paying.size)
+
+    def _add_columns(self, reliefs: Ints) -> None:
+        usage = self._relief_usage(self._bus_usage, reliefs).T
+        columns = self._program.add_columns(np.ones(len(reliefs)), 0, 0, self._rows, usage)
+        self._reliefs, self._relief_columns = np.r_[self._reliefs, reliefs], np.r_[self._relief_columns, columns]
 
     def _hold_violated(self, output_mw: Floats, load_mw: Floats) -> bool:
         """Add the most violated line constraints. False if none is violated."""

@@ -18,8 +18,8 @@ from sclaed_core.dispatch.lp import DispatchLp
 from sclaed_core.dispatch.margins import Margins
 from sclaed_core.dispatch.problem import SOLVER_MW, Problem
 from sclaed_core.dispatch.ranking import Ranking, ScenarioMargins
-from sclaed_core.dispatch.redispatch_check import Reach, RedispatchChecker, reach_of
-from sclaed_core.dispatch.redispatch_lp import BALANCE, Redispatch, sites_with_minimum, unit_limits
+from sclaed_core.dispatch.redispatch_check import RedispatchChecker, reach_of
+from sclaed_core.dispatch.redispatch_lp import BALANCE, Reach, Redispatch, sites_with_minimum, unit_limits
 from sclaed_core.dispatch.solution import Solution
 from sclaed_core.dispatch.violations import constraint_errors
 from sclaed_core.grid.flows import ROUNDING

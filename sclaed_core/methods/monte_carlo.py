@@ -10,7 +10,7 @@ from sclaed_core.uncertainty.scenarios import Errors
 
 def monte_carlo(found: Point, errors: Errors) -> Validation:
     """Count what the certificate is about: schedules violated or, after `two_stage`, errors with no redispatch."""
-    problem = found.solution.problem
+    problem = (found.infeasibility or found.solution).problem
     scenarios = problem.scenarios(errors)
     if found.certifies_redispatch:
         return RedispatchChecker(problem).check(found.solution, clipped_errors(problem, scenarios)).as_validation

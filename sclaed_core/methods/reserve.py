@@ -13,8 +13,8 @@ from sclaed_core.arrays import Floats
 from sclaed_core.dispatch.constraints import Constraints, ExposedConstraints, adequacy
 from sclaed_core.dispatch.margins import Margins
 from sclaed_core.dispatch.problem import SOLVER_MW, Problem
-from sclaed_core.dispatch.redispatch_check import Reach, reach_of, uncertain_range
-from sclaed_core.dispatch.redispatch_lp import RedispatchLp, clipped_errors
+from sclaed_core.dispatch.redispatch_check import reach_of, uncertain_range
+from sclaed_core.dispatch.redispatch_lp import Reach, RedispatchLp, clipped_errors
 from sclaed_core.dispatch.solution import Solution
 from sclaed_core.dispatch.two_stage import RedispatchRanking, feasibility_cut, ramp_down_cut
 from sclaed_core.methods.point import Point

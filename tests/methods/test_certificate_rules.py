@@ -65,8 +65,9 @@ def test_an_infeasible_run_is_explained_and_discarding_can_cure_it():
 
 def test_an_overloaded_line_is_named_with_its_excess():
     grid = case([0, 100], [(1, "gas", 0, 200, (0, 10, 0))], [(1, 2, 0.1, 90, 0)])
-    message = run(new_study(grid, name="deterministic")).infeasibility.message
-    assert "In interval 1, line_1 (bus 1 to 2) is 10.0 MW over its rating" in message
+    found = run(new_study(grid, name="deterministic")).infeasibility
+    assert (found.cause, found.shed) == ("line_1 (bus 1 to 2)", {"bus_2": pytest.approx(10)})
+    assert "In interval 2, line_1 (bus 1 to 2) is 10.0 MW over its rating" in found.message
 
 
 def test_a_unit_that_cannot_ramp_into_its_limits_is_named():

@@ -9,7 +9,6 @@ from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
 from sclaed import load_study, new_study, posterior_epsilon, prior_epsilon, run, run_day
-from sclaed.study.dispatchers import dispatch
 from sclaed.study.timeline import Timeline
 from tests.grids import case, one_bus, operated_study, star, table
 
@@ -148,7 +147,7 @@ def test_a_marginal_price_lies_between_the_costs_of_a_little_less_and_more_load(
         load = interval.problem.load_mw.copy()
         load[0, bus] += change_mw
         moved = replace(interval, problem=replace(interval.problem, load_mw=load))
-        (point,) = dispatch(moved, study.settings.method).points
+        (point,) = study.settings.method.traits.dispatch(moved, study.settings.method).points
         more = np.inf if point.infeasibility else point.cost.horizon - result.cost.horizon
         return more / change_mw / interval.problem.hours
 

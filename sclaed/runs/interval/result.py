@@ -144,7 +144,7 @@ class Result(Shown):
 
     @cached_property
     def flow_mw(self) -> Floats:
-        """(T, lines) at the forecast, less any load that the binding interval sheds."""
+        """(T, lines) at the forecast, for the load that is served."""
         return self.point.solution.problem.flow_mw(self.point.dispatch_mw)
 
     @cached_property
@@ -252,5 +252,7 @@ def _point_dict(point: Point, lists: bool) -> dict[str, Any]:
             "message": infeasibility.message,
             "breaches": [asdict(breach) for breach in infeasibility.breaches],
             "scenarios": list(infeasibility.scenarios),
+            "shed": dict(infeasibility.shed),
+            "cause": infeasibility.cause,
         },
     }

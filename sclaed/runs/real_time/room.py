@@ -143,6 +143,6 @@ def one_draw(result: Result, number: int) -> Draw:
         pd.Index([f"bus_{number}" for number in network.bus_numbers[buses]], name="bus"),
     )
     failure_mw = tries[lead].size_mw
-    cause = checker.cause(solution, clipped_mw, lead, tries[lead]) if failure_mw > VIOLATION_MW else None
+    cause = redispatch_lp.cause(reach, clipped_mw, tries[lead]) if failure_mw > VIOLATION_MW else None
     units = units.sort_values("move_mw", key=np.abs, ascending=False)
     return Draw(number, lead + 2, float(net[lead]), units, shed, failure_mw, cause)

@@ -8,7 +8,7 @@ from pages.parts.server import work
 from pages.parts.settings.sidebar import Sidebar
 from pages.parts.your_data import editing, operator_files, uploads
 from pages.parts.your_data.units_editor import units_editor
-from sclaed import InputError, Result
+from sclaed import Result
 from sclaed.answers import sentences
 from sclaed.answers.answer import Answer, Table
 from sclaed.answers.preview import describe, first_rows
@@ -63,7 +63,7 @@ with top:
         question = "What does your data support, with what was assumed?"
     try:
         result = work.solve(sidebar.study())
-    except InputError as error:
+    except work.NO_RESULT as error:
         show.headline(question, "This study cannot run yet.")
         show.notice(str(error), "error")
     else:

@@ -14,7 +14,6 @@ from pages.parts.settings import state
 from pages.parts.settings.controls.study import STUDIES
 from pages.parts.settings.sidebar import Sidebar
 from pages.parts.settings.widgets import control
-from sclaed import InputError
 from sclaed.answers import real_time as answers
 from sclaed.answers.answer import Answer
 from sclaed.runs.real_time.comparison import DRAWS, real_time
@@ -61,7 +60,7 @@ sidebar.folded_groups(without=("redispatch", "lost_load_price"))
 study = sidebar.study(redispatch=True, lost_load_price=None)
 key = "real time", study.identity
 queue = work.fitted_with_queue(study)[1]
-comparison = work.cached(key, lambda: real_time(study), queue)
+comparison = work.cached(key, lambda: work.with_prices(real_time(study)), queue)
 names = answers.names(comparison)
 
 first = answers.matter_answer(comparison, TWO_STAGE if sidebar.values["method"] == TWO_STAGE else PAPERS_METHOD)
@@ -79,7 +78,7 @@ with question("worth") as answer:
     try:
         levels = work.in_background((key, "levels"), lambda: risk_levels(comparison), "Pricing each risk level")
         waiting = "Working it out…"
-    except InputError as error:  # such as the time limit. The other three questions are still answered.
+    except work.NO_RESULT as error:  # such as the time limit. The other three questions are still answered.
         levels = None
         waiting = str(error)
     answer(answers.worth_answer(comparison, levels, price) if levels else Answer(answers.WORTH, waiting))

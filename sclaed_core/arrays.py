@@ -13,11 +13,21 @@ Bools = NDArray[np.bool_]
 Shape = tuple[int | str, ...]  # a word stands for any length
 
 
+def _as_array(values: Any) -> Any:
+    """`values` with NaN for each masked cell and each pandas.NA. The cells of an array of objects decide its type."""
+    if isinstance(values, list | tuple):
+        return np.array(list(map(_as_array, values)))
+    if isinstance(values, np.ma.MaskedArray) and values.mask.any():
+        values = np.where(values.mask, np.nan, values)
+    array = np.asarray(np.nan if type(values).__name__ == "NAType" else values)
+    return _as_array(array.tolist()) if array.dtype == object and array.ndim else array
+
+
 def checked(name: str, values: Any, *shapes: Shape, unlimited: bool = False) -> Floats:
     """A copy of the argument `name` as finite numbers in one of `shapes`. With `unlimited`, inf is allowed."""
     wanted = " or ".join(str(shape).replace("'", "") for shape in shapes)
     try:
-        array = np.asarray(values).astype(float, casting="same_kind")
+        array = _as_array(values).astype(float, casting="same_kind")
     except (TypeError, ValueError):
         raise InputError(f"{name} is not an array of numbers. Give one of shape {wanted}.") from None
 
@@ -37,7 +47,7 @@ def checked(name: str, values: Any, *shapes: Shape, unlimited: bool = False) -> 
 def positions(name: str, values: Any, shape: Shape, count: int) -> Ints:
     """As `checked`, for positions among `count` things."""
     array = checked(name, values, shape)
-    if array.size and np.asarray(values).dtype == bool:
+    if array.size and _as_array(values).dtype == bool:
         raise InputError(f"{name} is true or false. Give positions, such as np.flatnonzero of it.")
     wrong = (array != array.round()) | (array < 0) | (array >= count)
     if wrong.any():

@@ -13,7 +13,7 @@ from typing import Any
 import streamlit as st
 
 from pages.parts.display import show
-from pages.parts.server import work
+from pages.parts.server import sessions, work
 from pages.parts.settings import state
 from sclaed import InputError
 
@@ -21,6 +21,7 @@ _inside_app = ContextVar("inside_app", default=False)
 # Streamlit collects garbage after every rerun. Without this, scanning the imported libraries' objects takes as long
 # as drawing the page.
 gc.freeze()
+sessions.keep_uploads()
 
 
 @contextmanager
@@ -29,7 +30,7 @@ def _errors_shown(reset: bool = True) -> Iterator[None]:
     try:
         yield
     except Exception as error:
-        if not isinstance(error, InputError):
+        if not isinstance(error, work.NO_RESULT):
             logging.getLogger("sclaed").exception("A page failed")
             error = InputError("Sc-LAED failed on these settings. The server's log has the details.")
         show.notice(str(error), "error")

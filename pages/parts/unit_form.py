@@ -8,6 +8,7 @@ import streamlit as st
 from pages.parts.display import show
 from pages.parts.display.markdown import literal
 from pages.parts.server import work
+from pages.parts.server.jobs import Stopped
 from sclaed import InputError, Study
 from sclaed.charts.choices import bus_choices
 from sclaed.runs.what_if.storage import cycling_prices, day_prices
@@ -26,7 +27,7 @@ def _proposed_battery_prices(study: Study, bus: int) -> dict[str, float]:
     try:
         study = work.fitted(study, "day").study
         prices = work.cached(("day's prices", study.identity), lambda: day_prices(study), "heavy")[bus]
-    except (InputError, KeyError):  # a study that cannot run, or has no feasible interval
+    except (InputError, Stopped, KeyError):  # a study that cannot run, is too slow, or has no feasible interval
         return {}
     proposal = cycling_prices(prices)
     remark = "That spread would not pay for a battery's losses."

@@ -88,7 +88,9 @@ def _expand(key: str, text: str) -> list[Any]:
             start, end = (date.fromisoformat(part).toordinal() if dated else int(part) for part in (first, last))
         except ValueError:
             start, end = 1, 0  # an empty range, which is refused below
-        if not 0 <= end - start < MAX_SWEEP_RUNS:
+        if end - start >= MAX_SWEEP_RUNS:
+            raise InputError(f"{key}={item} is over the limit of {MAX_SWEEP_RUNS:,} runs. Give a shorter range.")
+        if end < start:
             raise InputError(f"{key}={item} is not a range. Write 1..20 or 2020-07-01..2020-07-31.")
         values += [date.fromordinal(number) if dated else number for number in range(start, end + 1)]
     return values

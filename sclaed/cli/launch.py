@@ -23,15 +23,15 @@ def _check_port_is_free(host: str, port: int) -> None:
 def serve(host: str, port: int | None, browser: bool, warm: bool) -> None:
     """Replace this process with the Streamlit server. Without a `port`, it takes the first free port from 8501."""
     _check_port_is_free(host, port or 0)
-    streamlit = [str(ROOT / "pages" / "parts" / "server" / "serve.py")] if warm else ["-m", "streamlit"]
+    script = ROOT / "pages" / "parts" / "server" / "serve.py"
     # -P keeps the script's folder off sys.path, where its files could hide library modules of the same name.
-    command = [sys.executable, "-P", *streamlit, "run", str(ROOT / "app.py"), f"--server.address={host}"]
+    command = [sys.executable, "-P", str(script), "run", str(ROOT / "app.py"), f"--server.address={host}"]
     if port:
         command.append(f"--server.port={port}")
     if not browser:
         command.append("--server.headless=true")
-    if host in ("0.0.0.0", "::"):  # else Streamlit asks an outside service for this machine's address
-        command.append(f"--browser.serverAddress={socket.gethostname()}")
+    if not warm:
+        command += ["--", "--no-warm"]
     environment = _ENVIRONMENT | dict(os.environ)
     if os.name == "posix":
         os.execve(sys.executable, command, environment)

@@ -1,17 +1,20 @@
 """A sparse LU factorisation that threads can share without leaking it."""
 
+import os
 import threading
 import weakref
 from concurrent.futures import ThreadPoolExecutor
+from functools import cache
 
 from scipy import sparse
 from scipy.sparse.linalg import SuperLU, splu
 
 from sclaed_core.arrays import Floats
+from sclaed_core.threads import submit
 
 # SciPy frees a factorisation only on the thread that made it, and a server's threads come and go.
-# So one long-lived thread factorises for them, and holds the last reference to each factorisation.
-_keeper = ThreadPoolExecutor(1, thread_name_prefix="sclaed-factors")
+# So one long-lived thread factorises for them, and holds the last reference to each. A forked process needs its own.
+_keeper = cache(lambda process_id: ThreadPoolExecutor(1, thread_name_prefix="sclaed-factors"))
 _kept: list[tuple["weakref.ref[Factor]", SuperLU]] = []
 
 
@@ -31,7 +34,7 @@ class Factor:
         if threading.current_thread() is threading.main_thread():
             self._lu = _factorise(matrix)
         else:
-            self._lu = _keeper.submit(_keep, weakref.ref(self), matrix).result()
+            self._lu = submit(_keeper(os.getpid()), _keep, weakref.ref(self), matrix).result()
 
     def solve(self, right: Floats) -> Floats:
         return self._lu.solve(right)

@@ -1,5 +1,6 @@
 """The discard path that the scenario methods walk: solve, remove one support scenario, solve again."""
 
+import warnings
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -17,7 +18,7 @@ from sclaed_core.dispatch.support import ActiveConstraints, active_constraints
 from sclaed_core.dispatch.violations import constraint_errors
 from sclaed_core.errors import InputError
 from sclaed_core.methods.point import Point
-from sclaed_core.uncertainty.scenarios import Errors, Scenarios
+from sclaed_core.uncertainty.scenarios import Errors, Scenarios, warning_of_copies
 
 REMOVAL_RULES = ("multiplier", "saving", "balanced")
 # A rule's name, or a function that takes the support's errors and multipliers, in scenario order, and picks a position.
@@ -47,6 +48,8 @@ class DiscardPath:
         self.method, self.problem, self._removal = method, problem, removal
         self.scenarios = problem.scenarios(errors)
         self._as_given = errors.errors_mw if isinstance(errors, Scenarios) else np.asarray(errors, dtype=float)
+        if not isinstance(errors, Scenarios) and problem.at_risk and (text := warning_of_copies(self._as_given)):
+            warnings.warn(text, stacklevel=3)  # at the line that called the method
         self.discards = discard if isinstance(discard, Discards) else Discards(discard)
         most = self.discards.most
         if not isinstance(most, Integral) or not 0 <= int(most) < len(self.scenarios):

@@ -1,5 +1,6 @@
 """A set of scenarios, and where one comes from."""
 
+from collections import Counter
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -7,6 +8,7 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
+from scipy.special import pdtrc
 
 from sclaed_core.arrays import Floats
 from sclaed_core.errors import InputError
@@ -17,7 +19,7 @@ CHUNK = 2048
 _CACHED_VALUES = 500_000
 
 
-def check_size(count: int, values_each: int) -> None:
+def check_size(count: int, values_each: int, what: str = "scenarios") -> None:
     if count > MAX_SCENARIOS:
         raise InputError(
             f"This needs {count:,} scenarios, over the limit of {MAX_SCENARIOS:,}. "
@@ -25,9 +27,38 @@ def check_size(count: int, values_each: int) -> None:
         )
     if count * values_each > MAX_ERROR_VALUES:
         raise InputError(
-            f"{count:,} scenarios of {values_each:,} errors each are over the limit of "
-            f"{MAX_ERROR_VALUES:,} values. Use fewer scenarios or a shorter horizon."
+            f"{count:,} {what} of {values_each:,} errors each are over the limit of "
+            f"{MAX_ERROR_VALUES:,} values. Use fewer {what} or a shorter horizon."
         )
+
+
+def warning_of_copies(errors_mw: Floats) -> str | None:
+    """A warning, if more pairs of scenarios are equal than rounding explains.
+
+    Two values of a column agree with a chance of about its rounding step over its interquartile range, times
+    0.38 if it is Gaussian. The larger factor allows for sharper peaks, and for columns that move together.
+    """
+    rows = errors_mw.reshape(len(errors_mw), -1)
+    counts = np.array(list(Counter(row.tobytes() for row in np.ascontiguousarray(rows + 0.0)).values()))
+    if len(counts) == len(rows):
+        return None
+    millionths = (rows.astype(float) * 1e6).round().astype(np.int64)
+    step = np.gcd.reduce(millionths - millionths[0]).clip(min=1)
+    low, high = np.percentile(millionths, [25, 75], axis=0)
+    chances = 0.6 * step / np.maximum(high - low, 0.6 * step)
+    chance, groups = 1.0, np.zeros(len(rows), dtype=int)
+    for column in np.argsort(chances):  # one that tells no more rows apart, as a copy of another, does not count
+        finer = np.unique(np.c_[groups, millionths[:, column]], axis=0, return_inverse=True)[1].ravel()
+        if finer.max() > groups.max():
+            chance, groups = chance * chances[column], finer
+        if groups.max() + 1 == len(counts):
+            break
+    equal_pairs, pairs = (counts * (counts - 1)).sum() // 2, len(rows) * (len(rows) - 1) / 2
+    text = (
+        f"Only {len(counts):,} of the {len(rows):,} scenarios differ, fewer than rounding explains. If "
+        "they were copied or resampled, the certificate is false: give each observation once."
+    )
+    return text if len(counts) == 1 or pdtrc(equal_pairs - 1, pairs * chance) < 1e-3 else None
 
 
 @dataclass(frozen=True, eq=False)

@@ -53,6 +53,8 @@ def test_an_infeasible_run_exits_with_3(sclaed):
         ("bounds --scenarios 10 --beta 0.1", "either --dimension"),
         ("bounds --scenarios 10 --beta 0.1 --support 11", "more than"),
         ("sweep teaching --over seed=5..1", "not a range"),
+        ("sweep teaching --over seed=1..100001", "limit of 100,000 runs"),
+        ("sweep rts-history --over date=1700-01-01..2020-01-01", "limit of 100,000 runs"),
     ],
 )
 def test_bad_input_exits_with_2_and_a_remedy(sclaed, command, message):

@@ -1,5 +1,6 @@
 """Studies and results at a prompt and in a notebook."""
 
+import re
 import subprocess
 import sys
 
@@ -28,6 +29,8 @@ def test_each_prints_in_a_few_lines_and_displays(make, said):
     assert len(repr(found).splitlines()) <= 12
     assert len(repr(found)) < 2_000
     assert said.replace("'", "&#39;") in found._repr_html_()
+    outermost = re.match(r'\s*<div class="(.*?)">.*</div>\s*$', found._repr_html_(), re.DOTALL)
+    assert outermost and {"tex2jax_ignore", "mathjax_ignore"} <= set(outermost[1].split())
 
 
 def test_users_text_is_escaped():

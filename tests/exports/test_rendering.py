@@ -3,6 +3,7 @@
 import threading
 
 import pytest
+from streamlit.testing.v1 import AppTest
 
 from pages.parts.display import show
 from sclaed import load_study, run, run_backtest, run_cases
@@ -51,10 +52,20 @@ def test_rendering_solves_nothing(kind, solvers):
 
 
 def test_a_pages_report_solves_only_in_a_job(solvers, monkeypatch):
+    def page(result):
+        from pages.parts.display import show
+        from pages.parts.server import work
+
+        with work.redrawn_until_finished():
+            show.report_button(result)
+
     result, files = run(TIGHT), []
     monkeypatch.setattr(show, "download", lambda label, data, name: files.append(data))
     solvers.clear()
-    show.report_button(result)
-    assert not solvers
+    app = AppTest.from_function(page, args=(result,), default_timeout=120).run()
+    assert not solvers and not files
+    app.button[0].click().run()
+    assert solvers and all(thread.name.endswith("(_run)") for thread in solvers)
+    solvers.clear()
     assert "Which risk level is worth it?" in files[0]()
-    assert solvers and threading.current_thread() not in solvers
+    assert not solvers

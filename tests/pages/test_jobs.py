@@ -5,10 +5,16 @@ import threading
 import pytest
 from streamlit.testing.v1 import AppTest
 
-from pages.parts.server import jobs
+from pages.parts.server import cache, jobs
 from pages.parts.server.queues import QUEUES
-from sclaed import InputError
+from sclaed import InputError, Result, load_study, run
+from sclaed.answers import security
+from sclaed.exports.html import report_answer
+from sclaed.runs.interval import result as result_module
+from sclaed.runs.segments import with_enough_segments
+from sclaed_core.dispatch.program import Program
 from sclaed_core.interrupt import checkpoint
+from tests.pages.test_pages import QUICK, check, text_of, visit
 
 
 def series_page(gate, drawn):
@@ -80,10 +86,73 @@ def test_a_job_stops_only_when_its_last_visitor_has_gone(queue, second_visitor):
     assert job.latest.result() == ("went on" if second_visitor == "stays" else None)
 
 
-def test_a_downloads_work_keeps_to_the_deadline(monkeypatch):
-    monkeypatch.setattr(QUEUES["background"], "seconds", -1)
-    with pytest.raises(InputError, match="passed the dashboard's limit"):
-        jobs.finished(object(), checkpoint)
+@pytest.mark.parametrize("why", ["left", "late"])
+@pytest.mark.parametrize("work", ["segments", "report"])
+def test_a_stopped_job_caches_nothing(monkeypatch, why, work):
+    """Both computations go on after an InputError."""
+
+    def compute():
+        gate.wait(60)
+        if work == "segments":
+            return with_enough_segments(study)
+        return report_answer(result)
+
+    study = load_study("teaching-tight").replace(scenarios=20, samples=50)
+    gate, visitor, result = threading.Event(), jobs.Visitor(), run(study)
+    monkeypatch.setattr(Result, "pricing", None)  # so that the report's first solve is the comparison's
+    if why == "late":
+        monkeypatch.setattr(QUEUES["heavy"], "seconds", -1)
+    job = visitor.follow(gate, jobs.as_one_step(compute), "heavy")
+    if why == "left":
+        visitor.leave()
+    gate.set()
+    assert job.ended.wait(60)
+    assert cache.recall(gate) is None
+    assert isinstance(job.error, jobs.Stopped) and not isinstance(job.error, InputError)
+
+
+def test_a_report_is_a_job_and_its_failure_is_shown(monkeypatch):
+    def ask():
+        next(button for button in app.button if button.label == "Write a report").click().run()
+        return "Report (HTML)" in [button.proto.label for button in app.get("download_button")]
+
+    app = visit("trade_off", {"details": "Downloads"}, study="teaching-tight", scenarios="20", samples="51")
+    with monkeypatch.context() as patch:
+        patch.setattr(QUEUES["reports"], "seconds", -1)
+        app.session_state["details"] = "Downloads"
+        assert not ask()
+        assert "passed the dashboard" in text_of(app)
+    for act in (app.run, ask):
+        app.session_state["details"] = "Downloads"
+        written = act()
+    assert written is True
+
+
+@pytest.mark.parametrize(
+    ("page", "opened", "link"),
+    [
+        *(("what_if", {"view": view}, {"trip": "gen_2"}) for view in ("Security", "Prices and dispatch", "Lines")),
+        ("what_if", {"view": "Cases"}, {"load_scale": "1.01"}),
+        *(("congestion", {}, {"choose": k}) for k in ("2", "5")),
+        ("real_time", {}, {"redispatch_samples": "20"}),
+    ],
+)
+def test_a_page_solves_and_scans_only_in_jobs(monkeypatch, page, opened, link):
+    def noted(function):
+        return lambda *given, **more: threads.add(threading.current_thread().name) or function(*given, **more)
+
+    def reading_prices(_, prices):
+        """As the warning of coarse offers may."""
+        prices()
+        return ()
+
+    threads = set()
+    monkeypatch.setattr(result_module, "offer_cautions", reading_prices)
+    cache._cache.clear()
+    monkeypatch.setattr(Program, "solve", noted(Program.solve))
+    monkeypatch.setattr(security, "outage_table", noted(security.outage_table))
+    check(visit(page, opened, **QUICK, **link), opened)
+    assert threads and all(name.endswith("(_run)") for name in threads)
 
 
 def test_a_step_shows_its_solves_before_it_ends():

@@ -116,6 +116,7 @@ def test_from_upload_to_report(visit, chromium, tmp_path):
     assert saved["dispatch"] == expected.to_dict()["dispatch"]
     offline = chromium.new_context(offline=True)
     report = offline.new_page()
+    page.get_by_role("button", name="Write a report").click()
     report.goto(download(page, "Report (HTML)", tmp_path / "r.html").as_uri())
     expect(report.locator("body")).to_contain_text(dollars(expected.cost.binding))
     expect(report.locator("h1")).to_contain_text(headline(expected))

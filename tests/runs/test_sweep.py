@@ -1,11 +1,13 @@
 import pickle
+from types import SimpleNamespace
 
 import pandas as pd
 import pytest
 from threadpoolctl import threadpool_info, threadpool_limits
 
-from sclaed import load_study, run, run_sweep
+from sclaed import InputError, load_study, run, run_sweep
 from sclaed.runs.batch import sweep, workers
+from sclaed.runs.batch.journal import Journal
 from tests.grids import one_bus, table
 
 STUDY = load_study("teaching").replace(scenarios=200, samples=500)
@@ -76,3 +78,45 @@ def test_a_job_that_ends_leaves_the_blas_limit_to_those_that_still_run():
         assert threads() == {1}
         second.__exit__(None, None, None)
         assert threads() == before
+
+
+@pytest.mark.parametrize(
+    "content",
+    [b"time,load\n1,2\n", b"\nnotes", b'{\n "key": "a"\n}', b'{"key": "a", "value": 1}', b"[1]", b"\0\xff", b"12"],
+)
+@pytest.mark.parametrize("after", [b"", b'\n{"key": "a", "record": {}}'])
+def test_a_file_that_is_no_journal_is_refused_and_left_alone(tmp_path, content, after):
+    (path := tmp_path / "history.csv").write_bytes(content + after)
+    with pytest.raises(InputError, match="history.csv is not a journal"):
+        run_sweep(STUDY, {"seed": [1]}, journal=path)
+    assert path.read_bytes() == content + after
+
+
+@pytest.mark.parametrize("end", [b"\n", b"\r\n"])
+@pytest.mark.parametrize("zeros", [b"", b"\0\0"])
+def test_a_released_journal_is_read_wherever_it_was_torn(tmp_path, end, zeros):
+    first, torn, last = (end + b'{"key": "%d", "record": {"cost": 1.5}}' % number for number in range(3))
+    for length in range(len(torn)):
+        for before, after, keys in ((b"", b"", ""), (first, b"", "0"), (first, last, "02")):
+            (path := tmp_path / "journal").write_bytes(before + torn[:length] + zeros + after)
+            assert Journal(path).read() == {key: {"cost": 1.5} for key in keys}
+
+
+def test_a_journal_of_another_study_is_said_to_be_one(tmp_path, caplog):
+    journal = tmp_path / "journal"
+    for seeds in ([1], [1, 2]):
+        run_sweep(STUDY, {"seed": seeds}, workers=1, journal=journal)
+    assert not caplog.text
+    run_sweep(STUDY.replace(sigma=0.01), {"seed": [1]}, journal=journal)
+    assert "another study" in caplog.text and str(journal) in caplog.text
+    assert len(Journal(journal).read()) == 3
+
+
+def test_windows_gets_no_more_workers_than_it_allows(monkeypatch):
+    def pool(count, *_):
+        raise OverflowError(count)
+
+    monkeypatch.setattr(workers, "sys", SimpleNamespace(platform="win32"), raising=False)
+    monkeypatch.setattr(workers, "ProcessPoolExecutor", pool)
+    with pytest.raises(OverflowError, match="^61$"):
+        run_sweep(STUDY, {"seed": range(70)}, workers=64)

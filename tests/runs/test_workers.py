@@ -172,3 +172,20 @@ def test_one_allowed_processor_starts_no_workers(monkeypatch):
     finally:
         os.sched_setaffinity(0, allowed)
     assert seen <= before
+
+
+UNGUARDED = """
+from sclaed import run_sweep
+from tests.grids import one_bus
+
+study = one_bus([number / 7_001 for number in range(30_000)])
+assert len(study.files["errors"].data) > 2**17
+run_sweep(study, {"beta": [0.1, 0.01]}, workers=2)
+"""
+
+
+def test_a_script_without_the_guard_is_told_so_whatever_its_tables(tmp_path):
+    (script := tmp_path / "script.py").write_text(UNGUARDED)
+    environment = os.environ | {"PYTHONPATH": str(ROOT)}
+    ended = subprocess.run([sys.executable, script], env=environment, capture_output=True, text=True, timeout=90)
+    assert 'start the run under if __name__ == "__main__"' in ended.stderr

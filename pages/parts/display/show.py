@@ -9,12 +9,12 @@ from typing import Any
 
 import streamlit as st
 
-from pages.parts.server import jobs
+from pages.parts.server import work
 from pages.parts.settings import state
 from sclaed import InputError, Result, Study
 from sclaed.answers.answer import Answer, Chart, Table
 from sclaed.charts.style import Figure
-from sclaed.exports.html import report_answer
+from sclaed.exports.html import html_report
 from sclaed.exports.report import parts, report
 from sclaed.exports.saving import json_text
 from sclaed.runs.rolling.backtest import Backtest
@@ -183,8 +183,21 @@ def download(label: str, data: Any, file_name: str, **options: Any) -> None:
 
 
 def report_button(found: Result | Backtest | CaseComparison, file_name: str = "sclaed-report.html") -> None:
-    """The button for a result's HTML report. Writing the report may need solves, so it is queued like any run."""
-    download("Report (HTML)", lambda: report(jobs.finished(("report", found), lambda: report_answer(found))), file_name)
+    """A button that has a result's HTML report written, as a job, and then the button that downloads the report.
+
+    Streamlit would hide the message of an error inside a download, and would hold one of its few threads meanwhile.
+    """
+    cases = found.cases if isinstance(found, CaseComparison) else {"": found.study}
+    key = type(found), *((name, study.identity) for name, study in cases.items())
+    if st.session_state.get("report") != key:
+        st.button("Write a report", on_click=st.session_state.update, kwargs={"report": key})
+        return
+    try:
+        if html := work.in_background(key, lambda: html_report(found), "Writing the report", "reports"):
+            download("Report (HTML)", lambda: html, file_name)
+    except work.NO_RESULT as error:
+        del st.session_state["report"]
+        notice(f"The report was not written. {error}", "error")
 
 
 def answer_report_button(answer: Answer) -> None:

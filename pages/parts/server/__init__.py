@@ -1,1 +1,1 @@
-"""What all visitors share: the job queues and the cache."""
+"""What all visitors share: the job queues, the cache, and the store of disconnected tabs."""

@@ -10,7 +10,6 @@ import pandas as pd
 from cachetools import LRUCache
 
 from sclaed import Result, Study
-from sclaed.answers.answer import Answer
 from sclaed_core.methods.point import Point
 
 _BYTES = 200 * 2**20
@@ -18,33 +17,33 @@ _cache: LRUCache[Hashable, tuple[Any, int]] = LRUCache(_BYTES, getsizeof=lambda 
 _lock = threading.Lock()
 
 
-def _size(value: Any, depth: int = 3) -> int:
+def size_of(value: Any, depth: int = 3) -> int:
     """Roughly the bytes that caching `value` keeps in memory, including the files and arrays that it refers to."""
     if isinstance(value, Result):
         arrays = value.net_error_mw, value.first_errors_mw, value.problem.system.exposure
         # Most points share one set of constraints, so each set is counted once.
         distinct = {id(point.solution.constraints): point.solution.constraints for point in value.points}
         constraints = sum(each.usage.nbytes + each.exposure.nbytes for each in distinct.values())
-        return _size(value.study) + constraints + sum(map(_size, (*arrays, *value.points)))
+        return size_of(value.study) + constraints + sum(map(size_of, (*arrays, *value.points)))
     if isinstance(value, Point):
         return 3 * value.solution.dispatch_mw.nbytes + 64 * len(value.solution.constraints) + 10_000
     if isinstance(value, Study):
         return sum(len(file.data) for file in value.files.values())
     if isinstance(value, np.ndarray | pd.DataFrame | pd.Series):
         return 16 * value.size
-    if isinstance(value, Answer):
-        return _BYTES // 10  # a report's charts keep whole results alive
+    if isinstance(value, str):
+        return 2 * len(value)
     if is_dataclass(value):
         value = vars(value)
     if isinstance(value, dict):
         value = list(value.values())
     if depth and isinstance(value, list | tuple):
-        return 100 + sum(_size(part, depth - 1) for part in value)
+        return 100 + sum(size_of(part, depth - 1) for part in value)
     return 100
 
 
 def keep(key: Hashable, value: Any) -> None:
-    size = min(_size(value) + 2**16, _BYTES)
+    size = min(size_of(value) + 2**16, _BYTES)
     with _lock:
         _cache[key] = value, size
 

@@ -23,7 +23,11 @@ _running: dict[Hashable, "Job"] = {}
 _lock = threading.Lock()
 
 
-class _Abandoned(InputError):
+class Stopped(Exception):
+    """The server stopped a job. It is no InputError, because a job may catch those, go on, and cache half a result."""
+
+
+class _Abandoned(Stopped):
     pass
 
 
@@ -96,9 +100,7 @@ class Job:
         self._stop_if_abandoned()
         self._solves += 1
         if self._deadline and time.monotonic() > self._deadline:
-            raise InputError(
-                f"This run passed the dashboard's limit of {self._queue.seconds} seconds. {USE_COMMAND_LINE}"
-            )
+            raise Stopped(f"This run passed the dashboard's limit of {self._queue.seconds} seconds. {USE_COMMAND_LINE}")
         if self._queue.yields_to_light and QUEUES["light"].busy:
             # Leave the processor to visitors who are waiting for a chart, and for longer if some are still queued.
             time.sleep(0.2 if QUEUES["light"].has_waiting else 0.005)
@@ -130,16 +132,3 @@ class Visitor:
             for job in self._jobs.values():
                 job.visitors.discard(self)
             self._jobs.clear()
-
-
-def finished(key: Hashable, compute: Callable[[], T]) -> T:
-    """Run a job and wait for its result, from a thread that draws no page, such as a download button's."""
-    if (value := cache.recall(key)) is not None:
-        return value
-    visitor = Visitor()
-    job = visitor.follow(key, as_one_step(compute), "background")
-    while not job.ended.wait(1):
-        visitor.seen = time.monotonic()
-    if job.error:
-        raise job.error
-    return job.latest.result()

@@ -41,11 +41,12 @@ class JobQueue:
             return self._changed.wait_for(lambda: self._tickets.index(ticket) < self.slots, timeout=0.5)
 
 
-# Light runs have a queue of their own, so that no long job can block them. "rolling" is for days and backtests, and
-# "background" for what a page does not wait for, such as reports.
+# Light runs have a queue of their own, so that no long job can block them. "rolling" is for days and backtests,
+# "background" for what a page does not wait for, and "reports" for the reports that visitors ask for.
 QUEUES = {
     "light": JobQueue(4),
     "heavy": JobQueue(2),
     "rolling": JobQueue(3, seconds=600, yields_to_light=True),
     "background": JobQueue(2, yields_to_light=True),
+    "reports": JobQueue(1, yields_to_light=True),
 }

@@ -19,6 +19,7 @@ from sclaed.runs.fit import Fit, SizeLimits, Span, fit_study
 from sclaed.runs.interval.choice import CHOICE_KEYS, choose
 from sclaed.runs.rolling.steps import Steps
 
+NO_RESULT = InputError, jobs.Stopped  # what a job raises with a message for the visitor
 MAX_SENSITIVITIES = 25_000_000  # lines × sites with forecast errors
 NO_CHOICE = dict.fromkeys(CHOICE_KEYS)  # clears every setting that chooses among a run's dispatches
 _LIMITS = SizeLimits(scenarios=200_000, error_values=25_000_000, redispatch_samples=20_000)
@@ -82,9 +83,9 @@ def cached(key: Hashable, compute: Callable[[], T], queue: str = "light") -> T:
     return result_so_far(key, jobs.as_one_step(compute), "Solving", queue, least_steps=1)[0]
 
 
-def in_background(key: Hashable, compute: Callable[[], T], what: str) -> T | None:
+def in_background(key: Hashable, compute: Callable[[], T], what: str, queue: str = "background") -> T | None:
     """The result of `compute`, or None until it is ready, so that the rest of the page need not wait."""
-    return result_so_far(key, jobs.as_one_step(compute), what, "background", least_steps=0)[0]
+    return result_so_far(key, jobs.as_one_step(compute), what, queue, least_steps=0)[0]
 
 
 @contextmanager
@@ -131,11 +132,18 @@ def fitted(study: Study, span: Span = "interval", size: bool = False) -> Fit:
     return fit
 
 
+def with_prices(found: T) -> T:
+    """Ends each job that gives a page one or more results. The paper's prices take a solve when they are first read."""
+    for result in getattr(found, "results", {"": found}).values():
+        _ = result.pricing
+    return found
+
+
 def solve(study: Study) -> Result:
     """The study's result. The run is cached without the choice of dispatch, so that another choice needs no new run."""
     study, queue = fitted_with_queue(study)
     unchosen = study.replace(**NO_CHOICE)
-    return choose_point(cached(unchosen.identity, lambda: run(unchosen), queue), study, queue)
+    return choose_point(cached(unchosen.identity, lambda: with_prices(run(unchosen)), queue), study, queue)
 
 
 def choose_point(result: Result, study: Study, queue: str = "light") -> Result:
@@ -144,6 +152,4 @@ def choose_point(result: Result, study: Study, queue: str = "light") -> Result:
         study = study.replace(choose=None)
     if study.identity == result.study.identity:
         return result
-    if study.settings.redispatch:
-        return cached(study.identity, lambda: choose(result, study), queue)
-    return choose(result, study)
+    return cached(study.identity, lambda: with_prices(choose(result, study)), queue)

@@ -30,7 +30,9 @@ def solve_with_both_risks(study: Study) -> Result:
     with st.container():
         result = work.solve(study)
         return work.cached(
-            ("both risks", study.identity), lambda: with_both_risks(result), work.fitted_with_queue(study)[1]
+            ("both risks", study.identity),
+            lambda: work.with_prices(with_both_risks(result)),
+            work.fitted_with_queue(study)[1],
         )
 
 

@@ -54,7 +54,7 @@ def security(sidebar: Sidebar, result: Result) -> None:
             st.button("Use Algorithm 2 to secure the dispatch", on_click=use_method, args=("a-posteriori",))
         sidebar.draw("emergency_scale")
     cost = st.container(gap=None)  # filled last, because the secured dispatch is the slow part
-    scan = scan_answer(result, None)
+    scan = work.cached(("scan", result.study.identity), lambda: scan_answer(result, None))
     show.lead(scan, 2)
     show.body(scan, "scan")
     with cost:

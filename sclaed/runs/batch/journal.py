@@ -3,13 +3,14 @@
 import hashlib
 import json
 import os
-from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
 from sclaed.study.study import Study
 from sclaed_core.errors import InputError
 from sclaed_core.version import __version__
+
+_LINE_START = b'{"key": "'
 
 
 def study_key(study: Study) -> str:
@@ -23,11 +24,21 @@ class Journal:
         self._append("")
 
     def read(self) -> dict[str, dict[str, Any]]:
+        """The records by key. A file with any line that `add` cannot have written is refused."""
         records = {}
-        for line in self._path.read_bytes().splitlines():
-            with suppress(ValueError, KeyError, TypeError):  # a torn line; its run is repeated
+        # A power cut can leave zero bytes in place of the last line.
+        for line in self._path.read_bytes().replace(b"\0", b"").splitlines():
+            try:
+                if not _LINE_START.startswith(line[: len(_LINE_START)]):
+                    raise KeyError
                 entry = json.loads(line)
                 records[entry["key"]] = entry["record"]
+            except ValueError:  # a torn line; its run is repeated
+                pass
+            except KeyError:
+                raise InputError(
+                    f"{self._path} is not a journal, and was left as it is. Give the journal a file of its own."
+                ) from None
         return records
 
     def add(self, key: str, record: dict[str, Any]) -> None:

@@ -8,7 +8,9 @@ import logging
 import multiprocessing
 import operator
 import os
+import pickle
 import signal
+import sys
 import threading
 import time
 from collections import deque
@@ -31,7 +33,9 @@ Answers = Generator[tuple[str, Any]]
 
 CONNECT_SECONDS = 10
 SILENCE_SECONDS = 60  # a scheduler that leaves a question unanswered for this long is lost
+_MOST_WORKERS_ON_WINDOWS = 61  # Python refuses a larger pool there
 
+_log = logging.getLogger(__name__)
 _libraries = cache(ThreadpoolController)  # slow to find
 _work: Work  # in a local worker
 _blas_lock, _blas_limits = threading.Lock(), list[Any]()
@@ -86,6 +90,11 @@ def run_jobs(
         waiting.extend(rest)
         kept += len(found)
         yield found
+    if known:
+        _log.warning(
+            f"The journal {journal} holds runs of another study, or of another version of Sc-LAED. "
+            f"This {kind} uses {kept:,} of the journal's runs, and not the other {len(known):,}."
+        )
     if scheduler is None:
         answers = in_processes(work, waiting, workers or processor_count())
     else:
@@ -106,10 +115,10 @@ def _taken(waiting: Queue, most: int) -> list[tuple[str, Any]]:
     return [waiting.popleft() for _ in range(min(most, len(waiting)))]
 
 
-def _begin(work: Work, lifeline: Connection) -> None:
+def _begin(pickled_work: Any, lifeline: Connection) -> None:
     """Keep the work, and end this worker when the parent's end of `lifeline` closes, as it does even under SIGKILL."""
     global _work
-    _work = work
+    _work = pickle.loads(pickled_work)
 
     def watch() -> None:
         with suppress(EOFError, OSError):
@@ -125,6 +134,8 @@ def _do(job: Any) -> Any:
 
 
 def in_processes(work: Work, waiting: Queue, workers: int) -> Answers:
+    if sys.platform == "win32":
+        workers = min(workers, _MOST_WORKERS_ON_WINDOWS)
     if (workers := min(workers, len(waiting))) <= 1:
         while waiting:
             key, job = waiting.popleft()
@@ -133,7 +144,12 @@ def in_processes(work: Work, waiting: Queue, workers: int) -> Answers:
     running: dict[Future, str] = {}
     context = multiprocessing.get_context("spawn")
     lifeline, held = context.Pipe(duplex=False)
-    pool = ProcessPoolExecutor(workers, context, _begin, (work, lifeline))
+    # The work goes through shared memory. Written to the pipe of a worker that dies as it starts, it would block this
+    # process for ever.
+    pickled = pickle.dumps(work)
+    shared = context.RawArray("c", len(pickled))
+    shared[:] = pickled
+    pool = ProcessPoolExecutor(workers, context, _begin, (shared, lifeline))
     try:
         while waiting or running:
             running |= {pool.submit(_do, job): key for key, job in _taken(waiting, 2 * workers - len(running))}
@@ -199,7 +215,7 @@ def _through(client: Any, work: Work, waiting: Queue, scheduler: str) -> Answers
             before, threads = threads, sum(ask(client.nthreads).values())
             count_at = time.monotonic() + 1
             if threads == 0 and before != 0:  # not an error: a batch queue or an adaptive cluster may yet supply some
-                logging.getLogger(__name__).warning(
+                _log.warning(
                     f"The Dask scheduler at '{scheduler}' has no workers. Waiting for one: dask worker {scheduler}"
                 )
             room = max(4 * threads, 16)

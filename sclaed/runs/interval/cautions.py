@@ -1,10 +1,8 @@
 """A result's warnings: about its scenarios, its certificate, its schedule, its offers and its lines."""
 
-from collections import Counter
 from collections.abc import Callable, Iterator
 
 import numpy as np
-from scipy.special import pdtrc
 
 from sclaed import words
 from sclaed.caution import Caution, caution
@@ -17,7 +15,7 @@ from sclaed_core.dispatch.problem import VIOLATION_MW, Problem, Schedule
 from sclaed_core.errors import listing
 from sclaed_core.methods.point import Point
 from sclaed_core.risk.estimate import clopper_pearson
-from sclaed_core.uncertainty.scenarios import Scenarios
+from sclaed_core.uncertainty.scenarios import Scenarios, warning_of_copies
 
 NOTHING_UNCERTAIN = caution(
     "nothing uncertain",
@@ -38,30 +36,6 @@ _OFFER_GAP = 0.01
 _OUTPUTS_TRIED = 29
 
 
-def _distinct_if_copied(rows: Floats) -> int | None:
-    """The number of distinct rows, if more pairs are equal than rounding explains.
-
-    Two values of a column agree with a chance of about its rounding step over its interquartile range, times
-    0.38 if it is Gaussian. The larger factor allows for sharper peaks, and for columns that move together.
-    """
-    counts = np.array(list(Counter(row.tobytes() for row in np.ascontiguousarray(rows + 0.0)).values()))
-    if len(counts) == len(rows):
-        return None
-    millionths = (rows.astype(float) * 1e6).round().astype(np.int64)
-    step = np.gcd.reduce(millionths - millionths[0]).clip(min=1)
-    low, high = np.percentile(millionths, [25, 75], axis=0)
-    chances = 0.6 * step / np.maximum(high - low, 0.6 * step)
-    chance, groups = 1.0, np.zeros(len(rows), dtype=int)
-    for column in np.argsort(chances):  # one that tells no more rows apart, as a copy of another, does not count
-        finer = np.unique(np.c_[groups, millionths[:, column]], axis=0, return_inverse=True)[1].ravel()
-        if finer.max() > groups.max():
-            chance, groups = chance * chances[column], finer
-        if groups.max() + 1 == len(counts):
-            break
-    equal_pairs, pairs = (counts * (counts - 1)).sum() // 2, len(rows) * (len(rows) - 1) / 2
-    return len(counts) if len(counts) == 1 or pdtrc(equal_pairs - 1, pairs * chance) < 1e-3 else None
-
-
 def scenario_cautions(
     settings: Settings, interval: Interval, trained: Scenarios, dependence: Dependence | None
 ) -> Iterator[Caution]:
@@ -71,12 +45,8 @@ def scenario_cautions(
     if not (trained.errors_mw.size and interval.problem.at_risk):
         return
     if interval.source.available is not None:
-        if distinct := _distinct_if_copied(trained.errors_mw.reshape(len(trained), -1)):
-            yield caution(
-                "repeated rows",
-                f"Only {distinct:,} of the {len(trained):,} scenarios differ, fewer than rounding explains. If "
-                "they were copied or resampled, the certificate is false: give each observation once.",
-            )
+        if text := warning_of_copies(trained.errors_mw):
+            yield caution("repeated rows", text)
     elif not settings.uncertainty.clip and settings.method.traits.certifies != "redispatch":
         errors, net = trained.errors_mw[:_DRAWS_FOR_CLIPPING, 0], interval.problem.system.net_error
         beyond = errors - errors.clip(*(bound[0] for bound in interval.problem.error_bounds))

@@ -21,7 +21,8 @@ from sclaed_core.dispatch.constraints import ExposedConstraints, adequacy
 from sclaed_core.dispatch.problem import Problem
 from sclaed_core.dispatch.violations import constraint_errors, validate
 from sclaed_core.methods.point import ALGORITHM_1, Point
-from sclaed_core.uncertainty.scenarios import Scenarios
+from sclaed_core.uncertainty.models import ModelSource
+from sclaed_core.uncertainty.scenarios import Scenarios, check_size
 
 _LINES_CHECKED = 20
 _SCENARIOS_ON_LINES = 100  # kept to check a dispatch that was made without line limits
@@ -131,6 +132,12 @@ def run_interval(study: Study, interval: Interval, validation: bool = True, chec
 def run_first(study: Study, interval: Interval, **options: bool) -> Result:
     """Run an interval with none before it. After a sudden event, units start from the dispatch without the event."""
     check_start(interval)
+    if (
+        options.get("validation", True)
+        and isinstance(source := interval.source, ModelSource)
+        and source.holdout_mw is None
+    ):
+        check_size(source.samples, source.deviation_mw.size, "validation draws (uncertainty.samples)")
     if study.settings.what_if.has_sudden_event:
         unchanged = study.replace(**dict.fromkeys((*EVENT_KEYS, *CHOICE_KEYS, "sudden")))
         earlier = run_interval(unchanged, Timeline(unchanged).interval(interval.index), validation=False)

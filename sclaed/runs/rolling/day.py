@@ -1,7 +1,7 @@
 """A rolling day: each interval starts from the binding dispatch of the one before."""
 
 from collections.abc import Iterator, Mapping
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import ThreadPoolExecutor, wait
 from dataclasses import dataclass
 from functools import cached_property, partial
 
@@ -20,6 +20,7 @@ from sclaed.study.timeline import Timeline
 from sclaed_core.dispatch.constraints import ConstraintIds, adequacy
 from sclaed_core.dispatch.priced import TooManyConstraints
 from sclaed_core.interrupt import Progress, silent
+from sclaed_core.threads import submit
 
 _DRAW_AHEAD_VALUES = 5_000_000  # above this, holding two intervals' scenarios costs too much memory
 
@@ -48,11 +49,11 @@ def _roll(timeline: Timeline, studies: Mapping[str, Study], indices: list[int]) 
     carried, results = dict[str, CarriedState](), dict[str, Result]()
     # Drawing is half of the work and needs no dispatch, so the next interval's is done meanwhile.
     with ThreadPoolExecutor(1) as drawer:
-        coming = drawer.submit(_drawn, timeline, indices[0], None)
+        coming = submit(drawer, _drawn, timeline, indices[0], None)
         for following in (*indices[1:], None):
             interval = coming.result()
             if following is not None:
-                coming = drawer.submit(_drawn, timeline, following, next(iter(results.values()), None))
+                coming = submit(drawer, _drawn, timeline, following, next(iter(results.values()), None))
             results = {}
             for name, study in list(running.items()):
                 try:
@@ -62,6 +63,7 @@ def _roll(timeline: Timeline, studies: Mapping[str, Study], indices: list[int]) 
                         raise
                     del running[name]
             carried = {name: CarriedState.of(result) for name, result in results.items()}
+            wait([coming])  # the caller may fork, and the child would never get a lock that the drawer held
             yield results
 
 

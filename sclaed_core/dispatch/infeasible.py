@@ -5,7 +5,7 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from sclaed_core.arrays import Bools, Ints
+from sclaed_core.arrays import Bools, Floats, Ints
 from sclaed_core.dispatch.constraints import NO_LINE, Constraints
 from sclaed_core.dispatch.lp import DispatchLp
 from sclaed_core.dispatch.margins import Margins

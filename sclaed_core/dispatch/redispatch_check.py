@@ -205,7 +205,9 @@ class RedispatchChecker:
                 unserved[scenario, lead] = redispatch.shed_mw.sum() * hours
                 spilled += redispatch.spill_mw.sum() * hours
                 if redispatch.size_mw > worst_mw.get(scenario, 0):
-                    cause[scenario] = redispatch_lp.cause(schedule.problem, reach, clipped.errors_mw[scenario, lead], redispatch)
+                    cause[scenario] = redispatch_lp.cause(
+                        schedule.problem, reach, clipped.errors_mw[scenario, lead], redispatch
+                    )
                     worst_mw[scenario] = redispatch.size_mw
         draws = sorted(worst_mw, key=lambda scenario: (-worst_mw[scenario], scenario))
         sizes = np.array([worst_mw[scenario] for scenario in draws])

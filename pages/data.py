@@ -9,7 +9,7 @@ from pages.parts.settings.sidebar import Sidebar
 from pages.parts.your_data import editing, operator_files, uploads
 from pages.parts.your_data.units_editor import units_editor
 from sclaed import Result
-from sclaed.answers import sentences
+from sclaed.answers import action, sentences
 from sclaed.answers.answer import Answer, Table
 from sclaed.answers.preview import describe, first_rows
 from sclaed.study.inputs import load_inputs
@@ -67,7 +67,7 @@ with top:
         show.headline(question, "This study cannot run yet.")
         show.notice(str(error), "error")
     else:
-        answer = Answer(question, sentences.headline(result), warnings=result.warnings)
+        answer = Answer(question, sentences.headline(result), warnings=action.warnings(result))
         if network_only and not (result.infeasibility or result.certificate):
             answer = Answer(
                 question, "The network was read. It has no forecast errors yet, so there is no risk to bound."

@@ -10,13 +10,13 @@ from pages.parts.your_data import editing
 from sclaed.answers import sentences
 from sclaed.answers.what_if import what_if_answer
 from sclaed.runs.what_if.cases import CaseComparison
-from sclaed.study.cases import UNCHANGED
+from sclaed.study.cases import UNCHANGED, at_time_of
 
 frame.ensure_app()
 changes.start_with_lines()
 sidebar = Sidebar()
 changes.sliders(sidebar)
-sidebar.folded_groups(without=("sigma", "outages", "emergency_scale"), clear_button=False)
+sidebar.folded_groups(without=("sigma", "fast_starts", "outages", "emergency_scale"), clear_button=False)
 
 # The toolbar is drawn before the run, so that the visitor can still undo a change that the run refuses.
 top = st.container()
@@ -24,7 +24,7 @@ form = changes.toolbar(sidebar)
 with top:
     case_list = cases.CaseList(sidebar)
     result = cases.solve_with_both_risks(case_list.study)
-    baseline = cases.solve_with_both_risks(case_list.comparable[case_list.baseline_name])
+    baseline = cases.solve_with_both_risks(at_time_of(case_list.comparable[case_list.baseline_name], result.study))
     answer = what_if_answer(baseline, result, case_list.baseline_name)
     sidebar.lead(answer)
 with st.container(gap="xsmall"):

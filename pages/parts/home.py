@@ -14,9 +14,11 @@ from pages.parts.settings import resolve, state
 from pages.parts.settings.catalogue import CONTROLS
 from pages.parts.settings.sidebar import Sidebar
 from pages.parts.settings.widgets import control
+from pages.parts.what_if.tabs import map_and_costs
 from sclaed import Result, words
+from sclaed.answers import action
 from sclaed.answers.answer import Answer, Table
-from sclaed.answers.dispatch import QUESTION, every_table, figure_names, key_figures, limits_answer, marks
+from sclaed.answers.dispatch import QUESTION, every_table, figure_names, key_figures, marks
 from sclaed.answers.sentences import facts, headline
 from sclaed.charts import trade_off
 from sclaed.charts.frontier import frontier
@@ -115,7 +117,7 @@ def _draw_answer(sidebar: Sidebar, all_points: Result) -> Result:
     if "frontier" in positions:
         positions["frontier"] = math.log10(positions["frontier"])  # that chart has a log axis
     _set_css_variables({name: {"chosen": x, "bar": 1} for name, x in positions.items()})
-    sidebar.lead(Answer(QUESTION, headline(result), warnings=result.warnings))
+    sidebar.lead(Answer(QUESTION, headline(result), warnings=action.warnings(result)))
     with show.row(key="figures"):
         show.metrics(key_figures(result))
         if result.default and figure_names(result):
@@ -169,10 +171,12 @@ def draw() -> None:
             with place:
                 _plots(result, redrawn, sidebar.values["target"])
         elif result.infeasibility:
-            show.body(limits_answer(result), "limits")
+            map_and_costs(sidebar, result)
     views: dict[str, Callable[[], object]] = {}
     if "frontier" in shown:
         views["Frontier"] = partial(_frontier, result, sidebar)
+    if shown and result.problem.start_options:
+        views["Starts"] = partial(map_and_costs, sidebar, result)
     views["Certificate"] = lambda: show.facts(facts(result), [*sidebar.assumed(result.warnings), *result.notes])
     if all_points.net_error_mw.size:
         views["Scenarios"] = lambda: show.chart(trade_off.net_errors(result), "errors", 340)

@@ -55,8 +55,8 @@ def _proposed_battery_prices(study: Study, bus: int) -> dict[str, float]:
 
 
 @st.dialog("Add a unit", width="medium")
-def unit_form(study: Study, add: Callable[[dict[str, Any]], None], lmp: Floats | None = None) -> None:
-    """Ask for a new unit and pass it to `add`, which raises InputError if a value is not allowed.
+def unit_form(study: Study, add: Callable[..., None], lmp: Floats | None = None) -> None:
+    """Ask for a new unit and pass it to `add`, with any settings that it needs. `add` may raise InputError.
 
     The number boxes have no minimum or maximum. A box with those would reject a value and submit its previous one.
     """
@@ -75,7 +75,8 @@ def unit_form(study: Study, add: Callable[[dict[str, Any]], None], lmp: Floats |
     unit["name"] = st.text_input("Name", placeholder="Optional")
     st.caption("A value is assumed for each field that you leave empty, and the page then states it.")
     if st.button("Add it", type="primary"):
-        if kind == "turbine" and unit["start_minutes"] is None:  # without a lead time it would never be started
-            unit["start_minutes"] = proposed["start_minutes"]
         with show.input_errors():
-            add(unit)
+            if kind == "turbine":  # an empty box takes the assumed value
+                add(unit | {key: value for key, value in proposed.items() if unit[key] is None}, fast_starts=True)
+            else:
+                add(unit)

@@ -5,7 +5,7 @@ from dataclasses import replace
 from functools import partial
 
 from sclaed import words
-from sclaed.answers import sentences
+from sclaed.answers import action, sentences
 from sclaed.answers.answer import Answer, Chart, Table
 from sclaed.charts import style, trade_off
 from sclaed.charts.frontier import frontier
@@ -32,6 +32,7 @@ _BY_POINT = (
 )
 _TITLES = {
     "drivers": "Limits that bind",
+    "shed": "Load shed at each bus",
     "dispatch": "Dispatch and uplift",
     "marginal_prices": "Marginal prices",
 }
@@ -72,7 +73,7 @@ def named_figure(result: Result, name: str) -> Figure:
 
 def key_figures(result: Result) -> dict[str, Cell]:
     if result.infeasibility:
-        return {}
+        return action.shortage_figures(result)
     cells = {}
     if corrections := result.point.corrections:
         label = words.capital(NEEDS_CORRECTION) if result.redispatch else "Measured risk"
@@ -81,7 +82,7 @@ def key_figures(result: Result) -> dict[str, Cell]:
         cells[words.capital(CANNOT_BE_CORRECTED)] = words.estimate(result.redispatch)
     minutes = result.study.settings.system.interval_minutes
     stores = ", with stores' own bids and offers" if len(result.problem.stored_mwh) else ""
-    cells["Paid now"] = Cell(words.dollars(result.cost.binding), f"for {minutes:g} minutes{stores}")
+    cells["Paid now"] = Cell(words.dollars(result.cost.binding), action.paid_for(result) + stores)
     cells["Planned"] = Cell(words.dollars(result.cost.horizon), f"for {minutes * result.problem.horizon:g} minutes")
     return cells
 
@@ -92,8 +93,9 @@ def dispatch_answer(result: Result) -> Answer:
         sentences.headline(result),
         study_words(result.study),
         key_figures(result),
-        result.warnings,
+        action.warnings(result),
         [Chart(partial(named_figure, result, name), 360) for name in figure_names(result)],
+        action.action_tables(result),
         facts=sentences.facts(result),
         notes=result.notes,
         studies={"Value": result.study},
@@ -121,13 +123,16 @@ def every_table(result: Result) -> list[Table]:
 
 def limits_answer(result: Result) -> Answer:
     if result.infeasibility:
-        sentence = f"Even the least-violation dispatch breaks these limits. {result.infeasibility.relief}"
+        sentence = (
+            "Even the least-violation dispatch breaks these limits. From interval 2 on, each amount includes the "
+            f"margin for errors. {result.infeasibility.relief}"
+        )
         asked = "What cannot be met?", sentence.strip()
         limits = Table("breaches", tables.breaches_table(result), most=8)
     else:
         asked = "Why this cost?", "These limits bind. Each one's price is what 1 MW of relief would save."
         limits = Table("drivers", tables.drivers_table(result), most=8)
-    return Answer(*asked, tables=[limits, Table("storage", tables.storage_table(result), "Storage")])
+    return Answer(*asked, tables=[limits, Table("stores", tables.storage_table(result), "Storage")])
 
 
 def explanation(result: Result) -> Answer:

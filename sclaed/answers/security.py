@@ -46,4 +46,5 @@ def security_answer(unsecured: Result, secured: Result) -> Answer:
     sentence = f"With line limits on, secured against losing {lost} and with {_ratings(secured)}, {cost}"
     if secured.study.settings.what_if.has_sudden_event:
         sentence += " It was secured before the event too, so its units start from other outputs."
-    return Answer("What does security cost?", sentence)
+    remedies = [secured.infeasibility.remedy] if secured.infeasibility else []
+    return Answer("What does security cost?", sentence, warnings=remedies)

@@ -1,11 +1,14 @@
 """What one dispatch guarantees: in a sentence, and in full."""
 
 import math
+from dataclasses import replace
 
 from sclaed import words
+from sclaed.answers.action import led_by_starts, orders, shortage
 from sclaed.runs.interval.result import Result
 from sclaed.study.methods import METHODS, method_name
 from sclaed.words import CANNOT_BE_CORRECTED, NEEDS_CORRECTION
+from sclaed_core.dispatch.infeasible import Infeasibility
 from sclaed_core.errors import listing
 from sclaed_core.risk.bounds import prior_scenarios
 from sclaed_core.risk.certificate import Certificate
@@ -16,41 +19,50 @@ def guaranteed(result: Result) -> str | None:
     return words.at_most(certificate.epsilon) if certificate and certificate.says_something else None
 
 
-def _event(result: Result, share: str) -> str:
-    if result.point.certifies_redispatch:
-        return f"{share} bring an error that {CANNOT_BE_CORRECTED}"
-    if result.problem.has_lines:
-        return f"this dispatch falls short or overloads a line in {share}"
-    return f"this dispatch falls short in {share}"
+def _promise(result: Result) -> str:
+    """A clause on what a feasible dispatch guarantees."""
+    certificate, first = result.certificate, result.points[0]
+    if result.frequency:
+        return (
+            f"this margin {NEEDS_CORRECTION} at a long-run rate of at most {words.at_most(result.frequency.epsilon)}, "
+            "plus an allowance; that is no guarantee for this interval"
+        )
+    if not certificate:
+        return f"this dispatch ({method_name(result.point.method)}) carries no guarantee"
+    if not certificate.says_something:
+        why = "its bound is 100%" if certificate.confidence else "no confidence is left"
+        return f"this dispatch carries no guarantee: {why}"
+    share = f"at most {words.at_most(certificate.epsilon)} of intervals"
+    sure = f"with {words.confidence(certificate.doubt)} confidence"
+    ignoring = "" if result.problem.has_lines else ", ignoring line limits"
+    event = f"{share} bring an error that {CANNOT_BE_CORRECTED}" if result.point.certifies_redispatch else ""
+    if result.problem.start_options:
+        return f"{event or f'{share} need a correction'}, {sure}{ignoring}"
+    event = event or f"this dispatch falls short{'' if ignoring else ' or overloads a line'} in {share}"
+    said = f"{sure}, {event}{ignoring}"
+    if result.point.discards and first.discards == 0 and not first.infeasibility:
+        said += f"; discarding cuts planned cost by {words.dollars(first.cost.horizon - result.cost.horizon)}"
+    return said
+
+
+def _breaches(broken: Infeasibility) -> str:
+    return replace(broken, remedy="").message
 
 
 def headline(result: Result) -> str:
-    """The run in one sentence. One that states a guarantee keeps to 25 words and three numbers."""
-    certificate, first = result.certificate, result.points[0]
-    if result.infeasibility:
-        return result.infeasibility.message
-    if result.frequency:
-        return (
-            f"This margin {NEEDS_CORRECTION} at a long-run rate of at most {words.at_most(result.frequency.epsilon)}, "
-            "plus an allowance; that is no guarantee for this interval."
-        )
-    if not certificate:
-        return f"This dispatch ({method_name(result.point.method)}) carries no guarantee."
-    if not certificate.says_something:
-        why = "its bound is 100%" if certificate.confidence else "no confidence is left"
-        return f"This dispatch carries no guarantee: {why}."
-    event = _event(result, f"at most {words.at_most(certificate.epsilon)} of intervals")
-    said = f"With {words.confidence(certificate.doubt)} confidence, {event}"
-    if not result.problem.has_lines:
-        said += ", ignoring line limits"
-    if result.point.discards and first.discards == 0 and not first.infeasibility:
-        said += f"; discarding cuts planned cost by {words.dollars(first.cost.horizon - result.cost.horizon)}"
-    return f"{said}."
+    """The run's answer, led by any starts. A guarantee alone keeps to 25 words and three numbers."""
+    if broken := result.infeasibility:
+        outcome = shortage(broken) or _breaches(broken).replace("No", "no", 1).removesuffix(".")
+    else:
+        outcome = _promise(result)
+    return f"{words.capital(led_by_starts(result, outcome))}."
 
 
 def interval_line(result: Result) -> str:
     """One interval of a day, as it comes."""
     line = f"{result.time}  {words.dollars(result.cost.binding):>10}"
+    if result.starts:
+        line += f"  {orders(result)}"
     if result.infeasibility:
         return f"{line}  INFEASIBLE; continuing from the least-violation dispatch. {result.infeasibility.message}"
     if (certificate := result.certificate) and (epsilon := guaranteed(result)):
@@ -117,6 +129,8 @@ def facts(result: Result) -> dict[str, str]:
     lines = {"Method": method_name(point.method)}
     if point.violation_price:
         lines["Method"] += f" at {words.dollars(point.violation_price)}/MWh"
+    if broken := point.infeasibility:
+        lines["Infeasible"] = _breaches(broken)
     if point.certificate:
         lines |= _certified(result, point.certificate)
     if frequency := point.frequency:
@@ -133,10 +147,10 @@ def facts(result: Result) -> dict[str, str]:
                 sizes = f"{cause.mean_mw:,.1f} MW on average and {cause.worst_mw:,.1f} MW at worst"
                 lines["Validation"] += f"; {cause.violations:,} {what}, by {sizes}"
     if after := point.redispatch:
-        lines["RedispatchCheck"] = f"{after.failures:,} of {after.samples:,} draws {CANNOT_BE_CORRECTED}"
+        lines["Redispatch"] = f"{after.failures:,} of {after.samples:,} draws {CANNOT_BE_CORRECTED}"
         if after.failures:
             causes = listing([f"{cause} ({count:,})" for cause, count in after.causes.items()], 3, "; ")
-            lines["RedispatchCheck"] += (
+            lines["Redispatch"] += (
                 f", by {after.mean_mw:,.1f} MW on average and {after.worst_mw:,.1f} MW at worst. Limited by: {causes}. "
                 f"Over all draws, a mean of {words.energy(after.unserved_mwh)} is unserved and "
                 f"{words.energy(after.spilled_mwh)} spilled"

@@ -3,13 +3,14 @@
 import pandas as pd
 
 from sclaed import words
+from sclaed.answers import action
 from sclaed.answers.answer import Answer, Table
 from sclaed.runs.interval.result import Result
 from sclaed.runs.published import published
 from sclaed.runs.real_time.room import unit_names
 from sclaed.runs.record import generation_mw, result_record
 from sclaed.runs.what_if.cases import case_record
-from sclaed.runs.what_if.changes import change_words, joined
+from sclaed.runs.what_if.changes import change_words, is_turbine, joined
 from sclaed.words import Cell, power
 from sclaed_core.dispatch.infeasible import Infeasibility
 
@@ -41,6 +42,11 @@ def shortfall(broken: Infeasibility) -> str:
     return text if worst.interval == 1 else f"{text} in the look-ahead"
 
 
+def comparable(result: Result, baseline: Result) -> bool:
+    """Whether their costs may be subtracted. Shedding load is no saving, and another hour is no effect of a change."""
+    return result.time == baseline.time and not (result.infeasibility or baseline.infeasibility)
+
+
 def change(result: Result, baseline: Result) -> pd.Series:
     """The change in what generators are paid, and in the energy that is stored."""
     records = pd.DataFrame(map(result_record, (baseline, result)))
@@ -55,22 +61,26 @@ def stored_words(mwh: float) -> str:
 
 def verdict(result: Result, baseline: Result, called: str = "") -> str:
     """The end of a sentence on what generators cost. With `called`, the baseline's name, it compares the two."""
-    if broken := result.infeasibility:
-        return f"no dispatch meets every limit: {shortfall(broken)}. {broken.remedy}"
     text = f"these {result.study.settings.system.interval_minutes:g} minutes cost"
-    if called and not baseline.infeasibility:
+    if broken := result.infeasibility:
+        text = action.shortage(broken) or f"no dispatch meets every limit: {shortfall(broken)}"
+    elif called and comparable(result, baseline):
         dollars, mwh = change(result, baseline)
-        return f"{text} {words.against(dollars)} {called}{stored_words(mwh)}."
-    text += f" {words.dollars(result_record(result)['generator_cost'])}"
-    return f"{text}; {called} has no dispatch." if called else f"{text}."
+        text += f" {words.against(dollars)} {called}{stored_words(mwh)}"
+    else:
+        text += f" {words.dollars(result_record(result)['generator_cost'])}"
+    if called and result.time != baseline.time:
+        text += f"; {called} is at another time, so the two are not compared"
+    elif called and baseline.infeasibility:
+        text += f"; {called} is infeasible, {shortfall(baseline.infeasibility)}"
+    return f"{action.led_by_starts(result, text)}."
 
 
 def figures(result: Result) -> dict[str, Cell]:
-    """An infeasible case has none, since they would be those of a dispatch that breaks limits."""
     if result.infeasibility:
-        return {}
-    record, minutes = case_record(result), result.study.settings.system.interval_minutes
-    cells = {"Paid to generators": Cell(words.dollars(record["generator_cost"]), f"for {minutes:g} minutes")}
+        return action.shortage_figures(result)
+    record = case_record(result)
+    cells = {"Paid to generators": Cell(words.dollars(record["generator_cost"]), action.paid_for(result))}
     risks = {words.NEEDS_CORRECTION: result.point.corrections, words.CANNOT_BE_CORRECTED: result.redispatch}
     for name, found in risks.items():
         cells[words.capital(name)] = words.estimate(found) if found else Cell("not measured")
@@ -84,19 +94,22 @@ def what_if_answer(baseline: Result, result: Result, name: str) -> Answer:
     settings, cells = result.study.settings, figures(result)
     if phrases := change_words(baseline.study, result.study):
         sentence = f"With {joined(phrases)}, {verdict(result, baseline, f'the baseline “{name}”')}"
-        if before := figures(baseline):
+        if comparable(result, baseline):
+            before = figures(baseline)
             cells = {label: Cell(cell.value, f"baseline {before[label].value}") for label, cell in cells.items()}
     else:
         sentence = f"In the baseline “{name}”, {verdict(result, baseline)}"
     added = settings.what_if.add_units != baseline.study.settings.what_if.add_units
     notes = [note for note in result.notes if added and note not in baseline.notes]
+    if not settings.system.fast_starts and any(map(is_turbine, settings.what_if.add_units)):
+        notes.append("Fast starts are not allowed, so a new turbine is never off, and pays for no start.")
     if settings.what_if.has_events:
         notes.append(TIMINGS[settings.what_if.sudden])
     if result.marginal and abs(result.marginal.lmp).max() < 0.005 and generation_mw(result)["curtailed"] > 0.05:
         notes.append("One more MW costs nothing now, since wind or solar is curtailed while other units must run.")
     if len(result.stored_energy) > len(baseline.stored_energy):
         notes.append(_STORED)
-    return Answer("What if?", sentence, figures=cells, warnings=result.warnings, notes=notes)
+    return Answer("What if?", sentence, figures=cells, warnings=action.warnings(result), notes=notes)
 
 
 def _prices(result: Result) -> pd.DataFrame:

@@ -14,7 +14,7 @@ from sclaed.caching import shared
 from sclaed.charts import style
 from sclaed.charts.choices import loading_words, plant_representatives
 from sclaed.charts.geography import MOST_LABELLED_BUSES, Places, places
-from sclaed.charts.style import ALERT, GUARANTEE, MEASURED, NEUTRAL, Figure, Trace
+from sclaed.charts.style import ALERT, FAILED, GUARANTEE, MEASURED, NEUTRAL, Figure, Trace
 from sclaed.runs.interval.result import Result
 from sclaed.runs.tables import support_lines
 from sclaed_core.arrays import Bools, Floats, Ints
@@ -25,6 +25,7 @@ _MOST_BUS_DOTS = 50  # on a large grid, only the buses with the most unusual pri
 _PRICE_GAP = 0.05  # $/MWh; a price this close to the median is not unusual
 _CLICKABLE_LOADING = 0.5  # on a large grid, a line loaded to this share of its rating can always be clicked
 _CHANGED_COLOUR = "#cc5fa7"
+_STARTED_COLOUR = "#009e73"
 # The colour and width of each voltage level, from the highest down.
 _VOLTAGES = (("rgba(132,112,214,0.85)", 1.7), (style.faint(NEUTRAL, 0.8), 1.1), (style.faint(NEUTRAL, 0.45), 0.6))
 # Each band of loading: its lower and upper end, label, colour and width.
@@ -155,6 +156,36 @@ def _marks(points: Floats, name: str, colour: str, symbol: str, size: float) -> 
     return style.dots(*_xy(points), name, colour, symbol, size, edge=2.5, hoverinfo="skip")
 
 
+def _starts(result: Result, units: Floats, lines: Floats) -> list[Trace]:
+    """The units that are ordered on, and the lines that need them. `units` and `lines` give every one's place."""
+    point, held = result.point, result.point.solution.constraints
+    needing = [
+        place
+        for place in np.flatnonzero(held.is_line).tolist()
+        if held.name(place, result.network) in point.start_reasons
+    ]
+    return [
+        _marks(units[point.starts], "Started or kept on", _STARTED_COLOUR, "triangle-up-open", 22),
+        _marks(lines[held.line[needing]], "Needs a start", _STARTED_COLOUR, "square-open", 26),
+    ]
+
+
+def _shed(result: Result, at: Places) -> Trace:
+    """A disc at each bus that sheds load, whose area grows with the MW."""
+    mw = result.shed_mw.to_numpy()
+    buses = np.flatnonzero(mw)
+    return style.dots(
+        *_xy(at.buses[buses]),
+        "Load shed",
+        style.faint(FAILED, 0.45),
+        size=(4 + 12 * at.thickness * np.sqrt(mw[buses] / mw.max())).round(1),
+        edge=0,
+        text=_plain(result.network.bus_titles[bus] for bus in buses),
+        hovertext=[f"{words.power(each)} shed" for each in mw[buses]],
+        hovertemplate=_HOVER,
+    )
+
+
 def _on_intact_grid(values: Floats, present: Bools) -> Floats:
     """The changed grid's values at their positions in the intact grid, with NaN for each open line or tripped unit."""
     spread = np.full(len(present), np.nan)
@@ -189,8 +220,10 @@ def network_picture(result: Result, unchanged: Network | None = None) -> Figure:
     centres = plants | {"name": "", "marker": _INVISIBLE_MARKER}
     traces = [
         *(style.line([None] * 2, [None] * 2, path["name"], path["line"]["color"], width=2) for path in paths),
+        _shed(result, at),
         *([buses, plants, *lines, centres] if at.large else [*lines, buses, plants]),
         _marks(at.lines[closed][support_lines(result)], "Set by the support", GUARANTEE, "circle-open", 20),
+        *(_starts(result, at.units[running], at.lines[closed]) if result.starts else ()),
         _marks(at.units[grid.units.added], "Added", _CHANGED_COLOUR, "diamond-open", 22),
         _marks(np.r_[at.lines[~closed], at.units[~running]], "Open or tripped", _CHANGED_COLOUR, "x-thin", 12),
     ]

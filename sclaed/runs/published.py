@@ -65,7 +65,8 @@ _TABLES: dict[Kind, tuple[str, dict[str, Source]]] = {
     "cases": (
         "status binding_cost binding_change horizon_cost horizon_change short_mw energy_price highest_price rate "
         "rate_low rate_high epsilon doubt failure_rate failure_low failure_high unserved_mwh main_cause message "
-        f"mean_marginal_price highest_marginal_price uplift generator_cost stored_change_mwh {_CORRECTION_COLUMNS}",
+        f"mean_marginal_price highest_marginal_price uplift generator_cost stored_change_mwh {_CORRECTION_COLUMNS} "
+        "time shortage_cause shortage_generator_cost lost_load_cost",
         _RATE_OF_CORRECTION,
     ),
     "day totals": (

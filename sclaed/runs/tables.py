@@ -1,6 +1,7 @@
 """A result's tables, for pages, reports and CSV files."""
 
 from collections.abc import Callable
+from itertools import zip_longest
 
 import numpy as np
 import pandas as pd
@@ -20,6 +21,8 @@ from sclaed_core.dispatch.problem import SOLVER_MW
 from sclaed_core.methods.point import TWO_STAGE
 
 _NEGLIGIBLE_PRICE = 0.005  # $/MWh; above the tie-break's share of a multiplier
+
+START, KEEP_ON = "start", "keep on"
 
 Finished = Result | Backtest | CaseComparison | RealTime
 
@@ -138,6 +141,24 @@ def breaches_table(result: Result) -> pd.DataFrame:
     return table.sort_values(["interval", "by_mw"], ascending=[True, False], ignore_index=True)
 
 
+def starts_table(result: Result) -> pd.DataFrame:
+    """The units that are ordered on, and the limit that needs each. Those that are only kept on come last."""
+    problem, grid, rows = result.point.solution.problem, result.grid, []
+    for start, limit in zip_longest(problem.started, result.point.start_reasons):
+        unit, first = start.unit, start.first
+        order = KEEP_ON if problem.running[first, unit] else START  # `running` begins one interval early
+        about = grid.unit_title(unit), grid.units.kinds[unit], problem.max_mw[first, unit]
+        rows.append((*about, order, first + 1, start.cost, limit))
+    columns = ["name", "kind", "capacity_mw", "order", "from_interval", "start_cost", "needed_for"]
+    return pd.DataFrame(rows, columns=columns).sort_values(["order", "capacity_mw"], ascending=False, ignore_index=True)
+
+
+def shed_table(result: Result) -> pd.DataFrame:
+    """The buses at which the binding interval sheds load, the most first."""
+    columns = {"name": result.network.bus_titles, "load_mw": result.problem.load_mw[0], "shed_mw": result.shed_mw}
+    return _rounded(pd.DataFrame(columns).query("shed_mw > 0").sort_values("shed_mw", ascending=False), 3)
+
+
 def storage_table(result: Result) -> pd.DataFrame:
     """What each store does in the binding interval. Its output is negative while it charges."""
     problem, system = result.problem, result.problem.system
@@ -161,6 +182,10 @@ def result_tables(result: Result) -> dict[str, Callable[[], pd.DataFrame]]:
         "prices": lambda: prices_table(result, result.prices),
         "lines": lambda: lines_table(result, result.pricing),
     }
+    if result.starts:
+        tables["starts"] = lambda: starts_table(result)
+    if result.shed_mw.any():
+        tables["shed"] = lambda: shed_table(result)
     if (after := result.redispatch) and after.causes:
         tables["failures"] = lambda: pd.DataFrame(after.causes.items(), columns=["cause", "draws"])
     if len(stored := result.stored_energy):

@@ -26,7 +26,7 @@ Changes = dict[str, Any]
 MOST_CASES = 5  # besides the baseline
 LONGEST_NAME = 40
 UNCHANGED, THIS_CASE = "Unchanged", "This what-if"
-CASE_KEYS = (*WhatIfSettings.model_fields, "sigma")  # what a what-if changes; the rest belongs to the study
+CASE_KEYS = (*WhatIfSettings.model_fields, "sigma", "fast_starts")  # what a what-if changes
 _MEMBER = "cases.json"
 _PLAIN = " ,:="  # not escaped in a link
 _preset = shared(load_study, len(PRESETS))
@@ -34,6 +34,11 @@ _preset = shared(load_study, len(PRESETS))
 
 def baseline(cases: Cases) -> Study:
     return next(iter(cases.values()))
+
+
+def at_time_of(study: Study, other: Study) -> Study:
+    """`study`, moved to the interval that `other` dispatches."""
+    return study.replace(time=other.settings.system.time, date=other.settings.system.date)
 
 
 def differences(before: Study, after: Study) -> Changes:

@@ -2,6 +2,7 @@
 never as Markdown.
 """
 
+import re
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from html import escape
@@ -22,9 +23,11 @@ from sclaed.runs.what_if.cases import CaseComparison
 from sclaed.study.archives import study_archive
 
 _SHORT_TABLE = 12  # rows
+_STUDY_KEY = re.compile(r" \((?:system|uncertainty)\.\w+\)")  # for the terminal; a page has a button instead
 # For each kind of warning that has a remedy: the button's label, and the settings that the button changes.
 _REMEDIES: dict[str, tuple[str, dict[str, Any]]] = {
     "lines off": ("Use Algorithm 2", {"method": "a-posteriori", "choose": None}),
+    "could start": ("Allow fast starts", {"fast_starts": True}),
     "unclipped": ("Clip the errors", {"clip": True}),
     "coarse offers": ("Use 50 pieces", {"offer_segments": 50}),
 }
@@ -77,7 +80,7 @@ def warnings(texts: Iterable[str], name: str = "result") -> None:
     the buttons' keys distinct when a page has two lists of warnings.
     """
     texts = list(texts)
-    body = parts.warnings(texts)
+    body = parts.warnings([_STUDY_KEY.sub("", text) for text in texts])
     remedies = [kind for kind in _REMEDIES if any(getattr(text, "kind", "") == kind for text in texts)]
     if not remedies:
         st.html(body)

@@ -220,7 +220,7 @@ class Sidebar:
         groups = {
             "Forecast errors": ["clip"] if self._table_scenarios else ["clip", *errors],
             "Redispatch and outages": ["redispatch", "lost_load_price"],
-            "Horizon and costs": ["horizon", "balancing", "offer_segments"],
+            "Horizon and costs": ["horizon", "fast_starts", "balancing", "offer_segments"],
         }
         if self.values["line_limits"]:
             groups["Redispatch and outages"] += ["outages", "emergency_scale"]

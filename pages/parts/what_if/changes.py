@@ -39,7 +39,7 @@ def start_with_lines() -> None:
 
 def sliders(sidebar: Sidebar) -> None:
     with st.sidebar:
-        for key in ("load_scale", "wind_scale", "wind_drop"):
+        for key in ("load_scale", "wind_scale", "wind_drop", "fast_starts"):
             sidebar.draw(key)
     if (folded := fold("Solar, ramps and errors")).open:
         with folded:
@@ -80,8 +80,8 @@ def _is_sudden(sidebar: Sidebar) -> bool:
     return change.sudden or not change.has_events
 
 
-def apply(sidebar: Sidebar, key: str, value: Any, sudden: bool | None = None) -> None:
-    """Add one change to the what-if and redraw the page, or show why the grid cannot take the change."""
+def apply(sidebar: Sidebar, key: str, value: Any, sudden: bool | None = None, **settings: Any) -> None:
+    """Add one change to the what-if, with any `settings` that it needs, or show why the grid cannot take it."""
     listed = _draft(sidebar).settings.get(key)
     extra = {key: listed | value if key == "derate" else [*listed, value]}
     extra["sudden"] = _is_sudden(sidebar) if sudden is None else sudden
@@ -89,6 +89,7 @@ def apply(sidebar: Sidebar, key: str, value: Any, sudden: bool | None = None) ->
         study = _draft(sidebar, **extra)
         Timeline(study)  # checks the what-if against the grid
         _store_what_if(sidebar, study)
+        state.change(**settings)
         st.rerun()
 
 

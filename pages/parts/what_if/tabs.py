@@ -7,7 +7,8 @@ from pages.parts.server import work
 from pages.parts.settings.sidebar import Sidebar, use_method
 from pages.parts.what_if import changes
 from sclaed import Result
-from sclaed.answers.answer import Table
+from sclaed.answers.action import action_tables
+from sclaed.answers.answer import Answer, Table
 from sclaed.answers.dispatch import limits_answer
 from sclaed.answers.security import scan_answer, security_answer, security_studies
 from sclaed.answers.what_if import moves
@@ -41,6 +42,7 @@ def map_and_costs(sidebar: Sidebar, result: Result) -> None:
     with right:
         for point in event.selection.points[:1]:
             _clicked_actions(sidebar, result, str(point.get("customdata")))
+        show.body(Answer("", "", tables=action_tables(result)), "action")
         limits = limits_answer(result)
         show.note(f"{limits.question} {limits.sentence}")
         show.body(limits, "limits")

@@ -47,13 +47,13 @@ def _fill_form(frame: pd.DataFrame, save: Callable[[pd.DataFrame], None]) -> Non
 
 
 def units_editor(study: Study, grid: Grid) -> None:
-    def save(frame: pd.DataFrame, done: str = "Changed the units.") -> None:
+    def save(frame: pd.DataFrame, done: str = "Changed the units.", **settings: Any) -> None:
         with editing.errors_with_remedies():
-            editing.adopt(study, with_units(study, frame), done, replacing=study.files.get("units"))
+            editing.adopt(study, with_units(study.replace(**settings), frame), done, replacing=study.files.get("units"))
 
-    def add(unit: dict[str, Any]) -> None:
+    def add(unit: dict[str, Any], **settings: Any) -> None:
         longer = with_new_unit(edited, grid, **unit)
-        save(longer, f"Added {longer['unit'].iloc[-1]}.")
+        save(longer, f"Added {longer['unit'].iloc[-1]}.", **settings)
 
     units = units_frame(grid)
     added = grid.units.added

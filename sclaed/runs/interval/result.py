@@ -126,7 +126,7 @@ class Result(Shown):
         return ex_post_prices(self.problem, self.point.dispatch_mw, self.study.settings.system.price_band)
 
     @property
-    def _buses(self) -> pd.Index:
+    def buses(self) -> pd.Index:
         return pd.Index([f"bus_{bus}" for bus in self.network.bus_numbers], name="bus")
 
     @property
@@ -134,7 +134,7 @@ class Result(Shown):
         """The paper's ex-post $/MWh: a row per bus, with columns lmp, energy and congestion."""
         if not (prices := self.pricing):
             return None
-        return pd.DataFrame({"lmp": prices.lmp, "energy": prices.energy, "congestion": prices.congestion}, self._buses)
+        return pd.DataFrame({"lmp": prices.lmp, "energy": prices.energy, "congestion": prices.congestion}, self.buses)
 
     @cached_property
     def marginal(self) -> Prices | None:
@@ -143,13 +143,19 @@ class Result(Shown):
     @property
     def marginal_prices(self) -> pd.Series | None:
         """$/MWh by bus: the cost over the horizon of one more MW of load now. Finer digits are the tie-break's."""
-        return self.marginal and pd.Series(self.marginal.lmp.round(3), self._buses, name="marginal_price")
+        return self.marginal and pd.Series(self.marginal.lmp.round(3), self.buses, name="marginal_price")
 
     @property
     def uplift(self) -> pd.Series | None:
         """Dollars by unit: what its dispatch makes each forgo in the binding interval, at the marginal prices."""
         units = pd.Index(self.grid.units.labels, name="unit")
         return self.marginal and pd.Series(uplift(self.point.solution, self.marginal), units, name="uplift")
+
+    @property
+    def shed_mw(self) -> pd.Series:
+        """By bus: the load that the binding interval does not serve."""
+        shed = self.infeasibility.shed if self.infeasibility else {}
+        return pd.Series(shed, self.buses, float).fillna(0)
 
     @cached_property
     def flow_mw(self) -> Floats:
@@ -200,7 +206,7 @@ class Result(Shown):
             "dispatch": dict(zip(grid.units.labels, dispatch.tolist(), strict=True)),
             "stored_energy": (self.stored_energy.round(6) + 0.0).T.to_dict("list"),
             "outages": outages and {"secured": len(outages.secured), "skipped": len(outages.skipped)},
-            "prices": prices and _by_name(pd.Series(prices.lmp, self._buses)),
+            "prices": prices and _by_name(pd.Series(prices.lmp, self.buses)),
             "marginal_prices": _by_name(self.marginal_prices),
             "uplift": _by_name(self.uplift),
             "energy_price": prices and prices.energy,

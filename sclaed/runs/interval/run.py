@@ -53,8 +53,9 @@ def _suggesting_starts(point: Point, interval: Interval) -> Point:
     if not (options := replace(interval.problem, limits_if_on=interval.limits_if_on).start_options):
         return point
     units = words.counted(len(options.units), "unit")
-    remedy = f"Allow fast starts (system.fast_starts): {units} could start in time for the look-ahead."
-    return replace(point, infeasibility=replace(point.infeasibility, remedy=f"{remedy} {point.infeasibility.remedy}"))
+    first = f"Allow fast starts (system.fast_starts): {units} could start in time for the look-ahead."
+    remedy = caution("could start", f"{first} {point.infeasibility.remedy}")
+    return replace(point, infeasibility=replace(point.infeasibility, remedy=remedy))
 
 
 def _dispatched(interval: Interval, method: MethodSettings) -> Outcome:

@@ -18,7 +18,10 @@ from sclaed.study.study import Study
 from sclaed.study.timeline import first_interval
 from sclaed_core.errors import InputError
 
-_PRICE_COLUMNS = ["energy_price", "highest_price", "mean_marginal_price", "highest_marginal_price", "uplift"]
+_SOMETIMES_ABSENT = (
+    "energy_price highest_price mean_marginal_price highest_marginal_price uplift "
+    "shortage_cause shortage_generator_cost lost_load_cost"
+)
 
 
 def with_both_risks(result: Result) -> Result:
@@ -32,11 +35,21 @@ def with_both_risks(result: Result) -> Result:
 
 
 def case_record(result: Result) -> Record:
-    """The result's record with its prices. An infeasible case has no costs, since its dispatch breaks limits."""
+    """The result's record with its prices.
+
+    An infeasible case's costs have columns of their own, so that shedding load never reads as a saving.
+    """
     record = result_record(result)
-    if result.infeasibility:
-        costs = dict.fromkeys(("binding_cost", "horizon_cost", "generator_cost", "stored_change_mwh"), np.nan)
-        return record | costs | {"short_mw": result.infeasibility.short_mw}
+    if broken := result.infeasibility:
+        shortage = {
+            "short_mw": broken.short_mw,
+            "shortage_cause": broken.cause,
+            "shortage_generator_cost": record["generator_cost"],
+            "lost_load_cost": record["short_mwh"] * result.study.settings.method.lost_load_price,
+        }
+        return (
+            record | shortage | dict.fromkeys(("binding_cost", "horizon_cost", "generator_cost", "stored_change_mwh"))
+        )
     assert result.marginal and result.uplift is not None
     if result.pricing:  # the paper's pricing run can have no solution
         record.update(energy_price=result.pricing.energy, highest_price=result.pricing.lmp.max())
@@ -68,7 +81,7 @@ class CaseComparison(Shown):
         table = with_rates(as_table(map(case_record, self.results.values()), pd.Index(self.results, name="case")))
         for cost in ("binding", "horizon"):
             table[f"{cost}_change"] = table[f"{cost}_cost"] - table[f"{cost}_cost"].iloc[0]
-        return published(table.reindex(columns=table.columns.union(_PRICE_COLUMNS)), "cases")
+        return published(table.reindex(columns=table.columns.union(_SOMETIMES_ABSENT.split())), "cases")
 
 
 def compare_cases(cases: Cases, solve: Callable[[Study], Result]) -> CaseComparison:

@@ -24,6 +24,15 @@ _SHARES = {
     "sigma": "wind and solar errors of {}",
     "emergency_scale": "ratings at {} after an outage",
 }
+# What was given for a new unit. Any other key is written as it is.
+_GIVEN = {
+    "unit": "“{}”",
+    "energy_mwh": "{} MWh",
+    "ramp_mw_per_min": "{} MW per minute",
+    "start_minutes": "{} minutes' notice",
+    "start_cost": "${} a start",
+    "min_up_minutes": "on for at least {} minutes",
+}
 Item = tuple[str, Any]  # a key, and one of the things that it lists
 
 
@@ -38,12 +47,19 @@ def _line(grid: Grid, name: str) -> str:
     return name if line is None else grid.network.line_titles[line]
 
 
+def is_turbine(unit: AddedUnit) -> bool:
+    return unit.start_minutes is not None
+
+
 def _new_unit(grid: Grid, unit: AddedUnit) -> str:
     places = dict(zip(grid.network.bus_numbers.tolist(), grid.network.bus_titles, strict=True))
-    text = f"a new {unit.max_mw:,g} MW {NEW_UNIT_NAMES[unit.kind].removeprefix('New ')} at "
-    text += places.get(unit.bus, f"bus {unit.bus}")
-    given = unit.model_dump(exclude_none=True, exclude={"kind", "bus", "max_mw"})
-    return f"{text} ({', '.join(f'{key} {value}' for key, value in given.items())})" if given else text
+    kind = "fast-start turbine" if is_turbine(unit) else NEW_UNIT_NAMES[unit.kind].removeprefix("New ")
+    text = f"a new {unit.max_mw:,g} MW {kind} at {places.get(unit.bus, f'bus {unit.bus}')}"
+    given = [
+        _GIVEN.get(key, f"{key} {{}}").format(value if key == "unit" else f"{value:,.10g}")
+        for key, value in unit.model_dump(exclude_none=True, exclude={"kind", "bus", "max_mw"}).items()
+    ]
+    return f"{text} ({', '.join(given)})" if given else text
 
 
 def equipment_words(study: Study) -> dict[Item, str]:
@@ -73,6 +89,10 @@ def _setting(settings: Settings, key: str) -> str:
         return METHODS[value].label
     if key == "line_limits":
         return "line limits" if settings.line_limits else "no line limits"
+    if key == "fast_starts":
+        return "fast starts allowed" if value else "no fast starts"
+    if key in ("time", "date"):
+        return f"the {key} {value}" if value else f"the default {key}"
     if key == "outages":
         return f"security against losing {outage_words(value)}" if value else "no security against line outages"
     return f"no {key}" if value is None else f"{key} = {value_text(key, value)}"

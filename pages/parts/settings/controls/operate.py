@@ -75,6 +75,9 @@ CONTROLS = {
     "ramp_scale": Control(
         "slider", "Ramp rates", "As a share of each unit's own ramp rate.", (0.1, 3.0, 0.1), percent=True
     ),
+    "fast_starts": Control(
+        "toggle", "Allow fast starts", "Units that are off, and have a lead time, may be started for the look-ahead."
+    ),
     "sudden": Control(
         "segments",
         "When",

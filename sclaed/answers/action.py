@@ -1,7 +1,5 @@
 """What a tight grid asks of its operator: the units to start, or the load to shed."""
 
-from collections.abc import Iterator
-
 import numpy as np
 
 from sclaed import words
@@ -16,7 +14,7 @@ from sclaed_core.dispatch.problem import VIOLATION_MW
 from sclaed_core.dispatch.redispatch_lp import CAPACITY, RAMPS
 
 _ORDERS = {START: "start {units} for {cost}", KEEP_ON: "keep on {units} that would have stopped"}
-_CAUSES = {CAPACITY: "the running units have no more capacity", RAMPS: "the units cannot ramp fast enough"}
+_CAUSES = {CAPACITY: "the running units are at their limits", RAMPS: "the units cannot ramp fast enough"}
 _MOST_EXPLAINED = 3  # units
 
 
@@ -65,35 +63,40 @@ def paid_for(result: Result) -> str:
     return f"{text}, and the starts" if result.start_cost else text
 
 
-def _why_no_more(result: Result, broken: Infeasibility) -> Iterator[str]:
-    """For each new unit and each store, why it does not end the shortage."""
-    problem, grid = result.problem, result.grid
-    for unit in np.union1d(np.flatnonzero(grid.units.added), problem.system.stores)[:_MOST_EXPLAINED].tolist():
-        gives, before = result.point.dispatch_mw[0, unit], problem.start_mw[unit]
-        if not problem.running[1, unit]:
-            why = "is off, and a unit that is started now runs only from a later interval"
-        elif problem.has_lines and gives < problem.binding_range[1][unit] - VIOLATION_MW:
-            why = f"gives only {power(max(gives, 0))}, since more would overload a line"
-        elif broken.cause == RAMPS and result.study.settings.what_if.has_sudden_event and before > VIOLATION_MW:
-            why = (
-                f"was already giving {power(before)} before the event, and can add {power(gives - before)}. What it "
-                "already gave helps only by leaving other units more room to ramp. A higher offer would hold it back"
-            )
-        else:
-            why = f"gives {power(gives)}, which is all that it can in this interval"
-        yield f"{grid.unit_title(unit)} {why}."
+def _why_no_more(result: Result, unit: int, broken: Infeasibility) -> str:
+    """Why a unit does not end the shortage."""
+    problem, gives = result.problem, max(result.point.dispatch_mw[0, unit], 0)
+    if not problem.running[1, unit]:
+        return "is off, and a unit that is started now runs only from a later interval"
+    if problem.has_lines and gives < problem.binding_range[1][unit] - VIOLATION_MW:
+        return f"gives only {power(gives)}, since more would overload a line"
+    before = problem.start_mw[unit]
+    if broken.cause == RAMPS and result.study.settings.what_if.has_sudden_event and before > VIOLATION_MW:
+        return (
+            f"was already giving {power(before)} before the event, and can add {power(gives - before)} to that. Its "
+            "earlier output helps only by leaving other units more room to ramp. A higher offer would hold it back"
+        )
+    return f"gives {power(gives)}, which is all that it can in this interval"
 
 
-def warnings(result: Result) -> tuple[str, ...]:
-    """The result's warnings. An infeasible run's begin with its remedy."""
+def remedies(result: Result) -> list[str]:
+    """What to try if the run is infeasible, and why new units and stores do not end a shortage."""
     if not (broken := result.infeasibility):
-        return result.warnings
-    return (broken.remedy, *(_why_no_more(result, broken) if broken.shed else ()), *result.warnings)
+        return []
+    explained = np.union1d(np.flatnonzero(result.grid.units.added), result.problem.system.stores) if broken.shed else ()
+    whys = (
+        f"{result.grid.unit_title(unit)} {_why_no_more(result, unit, broken)}." for unit in explained[:_MOST_EXPLAINED]
+    )
+    return [broken.remedy, *whys]
+
+
+def warnings(result: Result) -> list[str]:
+    return [*remedies(result), *result.warnings]
 
 
 def action_tables(result: Result) -> list[Table]:
     """Either is empty, and so not shown, where it does not apply."""
-    shown = ["name", "order", "capacity_mw", "from_interval", "start_cost", "needed_for"]
+    shown = ["name", "order", "capacity_mw", "start_cost", "needed_for"]
     return [
         Table("units-to-start", starts_table(result), "Units to start", shown, most=40),
         Table("load-shed", shed_table(result), "Where load is shed", most=8),

@@ -20,7 +20,6 @@ from sclaed.runs.what_if.changes import change_words, joined
 from sclaed.words import Cell
 from sclaed_core.errors import listing
 
-_FIRST_ROWS = ("What changed", "Against the baseline", "Starts", "Paid to generators", "Load shed", "Cost of lost load")
 _TWO_RISKS = (
     "A schedule needs a correction when the forecast error would make it fall short or overload a line. That is the "
     "paper's risk, and not lost load. An error cannot be corrected when no redispatch within the limits meets it."
@@ -40,8 +39,8 @@ def _paid(result: Result, baseline: Result) -> Cell:
 def _column(result: Result, baseline: Result) -> dict[str, Cell]:
     changes = joined(change_words(baseline.study, result.study), 9) or "nothing"
     cells = {"What changed": Cell("", words.capital(changes)), "Against the baseline": _paid(result, baseline)}
-    if result.starts:
-        cells["Starts"] = Cell("", words.capital(action.orders(result)))
+    cells["Starts"] = Cell("", words.capital(action.orders(result)))
+    cells["Load shed"] = cells["Cost of lost load"] = Cell("")  # keeps their rows near the top, whichever case has them
     cells |= figures(result)
     if result.infeasibility:
         return cells
@@ -68,7 +67,7 @@ def side_by_side(compared: CaseComparison) -> Answer:
     if len(others) < 2:
         sentence = what_if_answer(baseline, [*compared.results.values()][-1], name).sentence
     cells = pd.DataFrame({label: _column(result, baseline) for label, result in compared.results.items()})
-    cells = cells.loc[sorted(cells.index, key=lambda row: row not in _FIRST_ROWS)].rename_axis("Case")
+    cells = cells[cells.fillna("").map(str).any(axis=1)].rename_axis("Case")
     about = f"“{name}” is {study_words(baseline.study)}"
     return Answer("How do the cases compare?", sentence, about, tables=[Table("table", cells, verbatim=True)])
 
@@ -90,6 +89,6 @@ def cases_answer(compared: CaseComparison) -> Answer:
             replace(case, question=label, about=study_words(result.study), figures={}, tables=tables, facts=facts)
         )
     paid = {label: change(result, baseline).iloc[0] for label, result in others if comparable(result, baseline)}
-    charts = [Chart(partial(_bars, paid), 110 + 36 * len(paid))] if len(paid) > 1 else []
+    charts = [Chart(partial(_bars, paid), 110 + 36 * len(paid))] if paid and len(others) > 1 else []
     notes = [_TWO_RISKS, *baseline.notes]
     return replace(side_by_side(compared), charts=charts, notes=notes, more=more, studies=compared.cases)

@@ -112,11 +112,12 @@ def every_table(result: Result) -> list[Table]:
     makers = tables.result_tables(result)
     del makers["prices"]
     if not result.infeasibility:
-        makers["dispatch"] = lambda: tables.dispatch_table(result).assign(uplift=result.uplift)
-        makers["lines"] = lambda: tables.lines_table(result, result.marginal)
-        makers["marginal_prices"] = lambda: tables.prices_table(result, result.marginal_prices)
+        makers["dispatch"] = lambda _: tables.dispatch_table(result).assign(uplift=result.uplift)
+        makers["lines"] = partial(tables.lines_table, prices=result.marginal)
+        makers["marginal_prices"] = partial(tables.prices_table, prices=result.marginal_prices)
     listed = {
-        name: Table(name, make, _TITLES.get(name, name.capitalize()), folded=True) for name, make in makers.items()
+        name: Table(name, partial(make, result), _TITLES.get(name, name.capitalize()), folded=True)
+        for name, make in makers.items()
     }
     return list((listed | {"points": every_dispatch(result)}).values())
 

@@ -1,6 +1,7 @@
 """What would a line outage (an N-1 contingency) do, and what does it cost to be secure against that?"""
 
 from sclaed import words
+from sclaed.answers.action import remedies
 from sclaed.answers.answer import Answer, Table
 from sclaed.answers.what_if import verdict
 from sclaed.runs.interval.outage_scan import outage_table
@@ -46,5 +47,4 @@ def security_answer(unsecured: Result, secured: Result) -> Answer:
     sentence = f"With line limits on, secured against losing {lost} and with {_ratings(secured)}, {cost}"
     if secured.study.settings.what_if.has_sudden_event:
         sentence += " It was secured before the event too, so its units start from other outputs."
-    remedies = [secured.infeasibility.remedy] if secured.infeasibility else []
-    return Answer("What does security cost?", sentence, warnings=remedies)
+    return Answer("What does security cost?", sentence, warnings=remedies(secured))

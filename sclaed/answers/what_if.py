@@ -10,7 +10,7 @@ from sclaed.runs.published import published
 from sclaed.runs.real_time.room import unit_names
 from sclaed.runs.record import generation_mw, result_record
 from sclaed.runs.what_if.cases import case_record
-from sclaed.runs.what_if.changes import change_words, is_turbine, joined
+from sclaed.runs.what_if.changes import change_words, joined
 from sclaed.words import Cell, power
 from sclaed_core.dispatch.infeasible import Infeasibility
 
@@ -101,7 +101,7 @@ def what_if_answer(baseline: Result, result: Result, name: str) -> Answer:
         sentence = f"In the baseline “{name}”, {verdict(result, baseline)}"
     added = settings.what_if.add_units != baseline.study.settings.what_if.add_units
     notes = [note for note in result.notes if added and note not in baseline.notes]
-    if not settings.system.fast_starts and any(map(is_turbine, settings.what_if.add_units)):
+    if not settings.system.fast_starts and any(unit.start_minutes is not None for unit in settings.what_if.add_units):
         notes.append("Fast starts are not allowed, so a new turbine is never off, and pays for no start.")
     if settings.what_if.has_events:
         notes.append(TIMINGS[settings.what_if.sudden])

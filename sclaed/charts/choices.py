@@ -4,9 +4,9 @@ import numpy as np
 
 from sclaed import words
 from sclaed.runs.interval.result import Result
-from sclaed.study.what_if import line_position
+from sclaed.study.what_if import line_position, require_unit
 from sclaed_core.arrays import Floats, Ints
-from sclaed_core.grid.grid import Grid, name_key
+from sclaed_core.grid.grid import Grid
 from sclaed_core.grid.network import Network
 
 LARGE_GRID = 400  # a map with more buses than this draws only the parts that stand out
@@ -14,12 +14,10 @@ LARGE_GRID = 400  # a map with more buses than this draws only the parts that st
 
 def unit_choices(result: Result) -> dict[str, str]:
     """The units in service by label, largest first."""
-    grid = result.grid
-    output = result.point.dispatch_mw[0].round() + 0.0  # adding 0.0 turns -0 into 0
-    labels = grid.units.labels
-    sizes = result.problem.capacity_mw[0]
-    order = np.argsort(-sizes, kind="stable").tolist()
-    return {labels[unit]: f"{grid.unit_title(unit)}: {output[unit]:,.0f} of {sizes[unit]:,.0f} MW" for unit in order}
+    grid, labels = result.grid, result.grid.units.labels
+    output, sizes = result.point.dispatch_mw[0], result.problem.capacity_mw[0]
+    order = np.argsort(-sizes, kind="stable")
+    return {labels[unit]: f"{grid.unit_title(unit)}: {output[unit]:z,.0f} of {sizes[unit]:,.0f} MW" for unit in order}
 
 
 def loading_words(flow: float, rating: float) -> str:
@@ -44,9 +42,8 @@ def bus_choices(network: Network, lmp: Floats | None) -> dict[int, str]:
     """The buses by number. The highest voltage comes first, since a large new unit needs a high-voltage bus."""
     kv = network.voltages_kv
     choices = {}
-    for bus in np.argsort(-kv, kind="stable").tolist():
-        number = int(network.bus_numbers[bus])
-        place = network.place_names[bus]
+    for bus in np.argsort(-kv, kind="stable"):
+        number, place = int(network.bus_numbers[bus]), network.place_names[bus]
         title = f"{place} (bus {number})" if place else f"Bus {number}"
         if kv[bus]:
             title += f", {kv[bus]:g} kV"
@@ -74,21 +71,13 @@ def clicked(result: Result, name: str) -> tuple[str, dict[str, str]]:
     Returns the what-if key ("trip" or "open_lines"), and the units or lines at that point with their labels. A unit or
     line that is already out is named as the study wrote it.
     """
-    grid = result.grid
-    change = result.study.settings.what_if
-    intact = grid.intact or grid
-    if name in (labels := intact.units.labels):
-        running = unit_choices(result)
+    intact, change = result.grid.intact or result.grid, result.study.settings.what_if
+    if name in intact.units.labels:
         plants = plant_representatives(intact)
-        found = {}
-        tripped = {intact.sites.get(name_key(written)): written for written in change.trip}
-        here = np.flatnonzero(plants == plants[labels.index(name)])
-        for unit in here[np.argsort(-intact.units.max_mw[here], kind="stable")].tolist():
-            if labels[unit] in running:
-                found[labels[unit]] = running[labels[unit]]
-            else:
-                found[tripped[intact.units.ids[unit]]] = f"{intact.unit_title(unit)}: tripped"
-        return "trip", found
+        listed = {each: f"{intact.unit_title(require_unit(intact, each))}: tripped" for each in change.trip}
+        listed |= unit_choices(result)
+        plant = {each: plants[require_unit(intact, each)] for each in (name, *listed)}
+        return "trip", {each: text for each, text in listed.items() if plant[each] == plant[name]}
     if closed := line_choices(result).get(name):
         return "open_lines", {name: closed}
     line = line_position(intact, name)

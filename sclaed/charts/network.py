@@ -16,7 +16,7 @@ from sclaed.charts.choices import loading_words, plant_representatives
 from sclaed.charts.geography import MOST_LABELLED_BUSES, Places, places
 from sclaed.charts.style import ALERT, FAILED, GUARANTEE, MEASURED, NEUTRAL, Figure, Trace
 from sclaed.runs.interval.result import Result
-from sclaed.runs.tables import support_lines
+from sclaed.runs.tables import held_constraints
 from sclaed_core.arrays import Bools, Floats, Ints
 from sclaed_core.grid.grid import Grid
 from sclaed_core.grid.network import Network
@@ -32,6 +32,16 @@ _VOLTAGES = (("rgba(132,112,214,0.85)", 1.7), (style.faint(NEUTRAL, 0.8), 1.1), 
 _LOADINGS = ((0.7, 0.99, "70 to 99%", MEASURED, 1.7), (0.99, np.inf, "Full or over", ALERT, 3.0))
 _PRICE_SCALE = [[0, "#4b57a8"], [0.5, "#27a594"], [1, "#e3d325"]]
 _INVISIBLE_MARKER: dict[str, Any] = {"color": "rgba(0,0,0,0)", "size": 4, "maxdisplayed": 1}
+_PLANT_MARKER = {
+    "line": {"width": 0.7, "color": "rgba(17,22,29,0.7)"},
+    "opacity": 0.92,
+    "colorbar": {
+        "title": {"text": "Marginal price ($/MWh)", "side": "right"},
+        "thickness": 10,
+        "len": 0.7,
+        "outlinewidth": 0,
+    },
+}
 _HOVER = "%{text}<br>%{hovertext}<extra></extra>"
 
 
@@ -40,9 +50,17 @@ def _xy(points: Floats) -> tuple[Floats, Floats]:
     return x, y
 
 
-def _plain(texts: Iterable[str]) -> Any:
-    """The texts, escaped, as an array. Plotly copies an array much faster than a list."""
-    return np.array([style.plain(text) for text in texts], dtype=str)
+def _points(
+    points: Floats, titles: Iterable[str], details: Iterable[str], name: str = "", colour: str = NEUTRAL, **look: Any
+) -> Trace:
+    """Points that show a title and a detail on hover. Plotly copies an array much faster than a list."""
+    text, hovertext = (np.array(list(map(style.plain, texts)), dtype=str) for texts in (titles, details))
+    return style.dots(*_xy(points), name, colour, text=text, hovertext=hovertext, hovertemplate=_HOVER, **look)
+
+
+def _widths(mw: Any, among_mw: Any, widest: float) -> Floats:
+    """Marker widths that make the area follow the MW. The largest of `among_mw` would get the widest."""
+    return (widest * np.sqrt(np.abs(mw) / np.abs(among_mw).max(initial=1))).round(1)
 
 
 def _segments(at: Places, lines: Bools, name: str, colour: str, **more: Any) -> Trace:
@@ -84,16 +102,13 @@ def _line_points(network: Network, at: Places, flow: Floats, rating: Floats) -> 
         heading = (at.segments[:, 1] - at.segments[:, 0]) * np.sign(np.nan_to_num(flow))[:, None]
         size = np.where(np.abs(flow) >= 0.5, 4 * at.thickness, 1)
         marker = {"angle": np.degrees(np.arctan2(*heading.T)).round(), "size": size, "line": {"width": 0}, "opacity": 1}
-    return style.dots(
-        *_xy(at.lines[lines]),
-        "",
-        NEUTRAL,
-        "triangle-up",
+    return _points(
+        at.lines[lines],
+        np.take(network.line_titles, lines),
+        map(loading_words, flow[lines].tolist(), rating[lines].tolist()),
+        symbol="triangle-up",
         marker=marker,
         customdata=np.char.add("line_", network.line_rows[lines].astype(str)),
-        text=_plain(network.line_titles[line] for line in lines),
-        hovertext=_plain(map(loading_words, flow[lines].tolist(), rating[lines].tolist())),
-        hovertemplate=_HOVER,
     )
 
 
@@ -107,19 +122,16 @@ def _price_colours(lmp: Floats | None, buses: Ints) -> dict[str, Any]:
 
 def _buses(network: Network, at: Places, lmp: Floats | None) -> Trace:
     buses = np.arange(network.bus_count)
-    price = "" if lmp is None else "<br>%{marker.color:$,.2f}/MWh"
     if at.large:
         gap = np.zeros(0) if lmp is None else np.abs(lmp - np.median(lmp))
         buses = np.argsort(-gap, kind="stable")[: min(_MOST_BUS_DOTS, (gap > _PRICE_GAP).sum())]
-    return style.dots(
-        *_xy(at.buses[buses]),
-        "",
-        NEUTRAL,
+    return _points(
+        at.buses[buses],
+        np.take(network.bus_titles, buses),
+        ("" if lmp is None else f"{words.dollars(lmp[bus])}/MWh" for bus in buses),
         size=max(3.2 * at.thickness, 5),
         edge=0,
         marker=_price_colours(lmp, buses),
-        text=_plain(network.bus_titles[bus] for bus in buses),
-        hovertemplate=f"%{{text}}{price}<extra></extra>",
         mode="markers+text" if network.bus_count <= MOST_LABELLED_BUSES else "markers",
         textposition="top center",
         cliponaxis=False,
@@ -130,60 +142,39 @@ def _plants(grid: Grid, at: Places, output: Floats, lmp: Floats | None) -> Trace
     """A diamond for each plant, whose area grows with the plant's output."""
     units = grid.units
     plants, of_unit, counts = np.unique(plant_representatives(grid), return_inverse=True, return_counts=True)
-    power = np.bincount(of_unit, np.nan_to_num(output))
-    capacity = np.bincount(of_unit, units.max_mw)
-    bar = {"title": {"text": "Marginal price ($/MWh)", "side": "right"}, "thickness": 10, "len": 0.7, "outlinewidth": 0}
-    marker = {"line": {"width": 0.7, "color": "rgba(17,22,29,0.7)"}, "opacity": 0.92}
-    marker |= {"colorbar": bar, "showscale": lmp is not None}
-    return style.dots(
-        *_xy(at.units[plants]),
-        "Plant",
-        NEUTRAL,
-        "diamond",
-        (4 * at.thickness + 11 * np.sqrt(np.abs(power) / max(np.abs(power).max(), 1))).round(1),
-        marker=marker | _price_colours(lmp, units.bus[plants]),
-        customdata=np.array(units.labels)[plants],
-        text=_plain(map(grid.unit_title, plants)),
-        hovertext=[
+    power, capacity = np.bincount(of_unit, np.nan_to_num(output)), np.bincount(of_unit, units.max_mw)
+    return _points(
+        at.units[plants],
+        map(grid.unit_title, plants),
+        (
             f"{mw:z,.0f} of {size:,.0f} MW, in {words.counted(count, 'unit')}"
             for mw, size, count in zip(power, capacity, counts, strict=True)
-        ],
-        hovertemplate=_HOVER,
+        ),
+        "Plant",
+        symbol="diamond",
+        size=4 * at.thickness + _widths(power, power, 11),
+        marker=_PLANT_MARKER | {"showscale": lmp is not None} | _price_colours(lmp, units.bus[plants]),
+        customdata=np.array(units.labels)[plants],
     )
-
-
-def _marks(points: Floats, name: str, colour: str, symbol: str, size: float) -> Trace:
-    return style.dots(*_xy(points), name, colour, symbol, size, edge=2.5, hoverinfo="skip")
-
-
-def _starts(result: Result, units: Floats, lines: Floats) -> list[Trace]:
-    """The units that are ordered on, and the lines that need them. `units` and `lines` give every one's place."""
-    point, held = result.point, result.point.solution.constraints
-    needing = [
-        place
-        for place in np.flatnonzero(held.is_line).tolist()
-        if held.name(place, result.network) in point.start_reasons
-    ]
-    return [
-        _marks(units[point.starts], "Started or kept on", _STARTED_COLOUR, "triangle-up-open", 22),
-        _marks(lines[held.line[needing]], "Needs a start", _STARTED_COLOUR, "square-open", 26),
-    ]
 
 
 def _shed(result: Result, at: Places) -> Trace:
     """A disc at each bus that sheds load, whose area grows with the MW."""
-    mw = result.shed_mw.to_numpy()
-    buses = np.flatnonzero(mw)
-    return style.dots(
-        *_xy(at.buses[buses]),
+    buses = np.flatnonzero(result.shed_mw)
+    mw = result.shed_mw.to_numpy()[buses]
+    return _points(
+        at.buses[buses],
+        np.take(result.network.bus_titles, buses),
+        (f"{words.power(each)} shed" for each in mw),
         "Load shed",
         style.faint(FAILED, 0.45),
-        size=(4 + 12 * at.thickness * np.sqrt(mw[buses] / mw.max())).round(1),
+        size=at.thickness * (4 + _widths(mw, result.problem.load_mw, 20)),
         edge=0,
-        text=_plain(result.network.bus_titles[bus] for bus in buses),
-        hovertext=[f"{words.power(each)} shed" for each in mw[buses]],
-        hovertemplate=_HOVER,
     )
+
+
+def _marks(points: Floats, name: str, colour: str, symbol: str, size: float = 22) -> Trace:
+    return style.dots(*_xy(points), name, colour, symbol, size, edge=2.5, hoverinfo="skip")
 
 
 def _on_intact_grid(values: Floats, present: Bools) -> Floats:
@@ -206,6 +197,10 @@ def network_picture(result: Result, unchanged: Network | None = None) -> Figure:
     loading = np.abs(flow) / rating
     lmp = result.marginal.lmp if result.marginal else None
 
+    held = held_constraints(result).query("line >= 0")
+    support = held.dropna(subset="scenario")["line"]
+    needing = held["line"][held["limit"].isin(result.point.start_reasons)]
+
     buses = _buses(network, at, lmp)
     plants = _plants(grid, at, _on_intact_grid(result.point.dispatch_mw[0], running), lmp)
     dotted = "lines+markers"  # the markers show transformers, which have no length on a map
@@ -222,9 +217,10 @@ def network_picture(result: Result, unchanged: Network | None = None) -> Figure:
         *(style.line([None] * 2, [None] * 2, path["name"], path["line"]["color"], width=2) for path in paths),
         _shed(result, at),
         *([buses, plants, *lines, centres] if at.large else [*lines, buses, plants]),
-        _marks(at.lines[closed][support_lines(result)], "Set by the support", GUARANTEE, "circle-open", 20),
-        *(_starts(result, at.units[running], at.lines[closed]) if result.starts else ()),
-        _marks(at.units[grid.units.added], "Added", _CHANGED_COLOUR, "diamond-open", 22),
+        _marks(at.lines[closed][support.unique()], "Set by the support", GUARANTEE, "circle-open"),
+        _marks(at.lines[closed][needing.unique()], "Needs a start", _STARTED_COLOUR, "square-open"),
+        _marks(at.units[running][result.point.starts], "Started or kept on", _STARTED_COLOUR, "triangle-up-open"),
+        _marks(at.units[grid.units.added], "Added", _CHANGED_COLOUR, "diamond-open"),
         _marks(np.r_[at.lines[~closed], at.units[~running]], "Open or tripped", _CHANGED_COLOUR, "x-thin", 12),
     ]
     for trace in traces:

@@ -15,7 +15,6 @@ from sclaed.runs.real_time.levels import shared_levels
 from sclaed.runs.record import as_table, point_record, with_rates
 from sclaed.runs.rolling.backtest import Backtest
 from sclaed.runs.what_if.cases import CaseComparison
-from sclaed_core.dispatch.constraints import Constraints
 from sclaed_core.dispatch.prices import Prices
 from sclaed_core.dispatch.problem import SOLVER_MW
 from sclaed_core.methods.point import TWO_STAGE
@@ -42,66 +41,54 @@ def points_table(result: Result) -> pd.DataFrame:
 
 
 def dispatch_table(result: Result) -> pd.DataFrame:
-    grid = result.grid
-    outputs = result.dispatch.round(3).rename(columns="mw_interval_{}".format).rename_axis(columns=None) + 0.0
+    units, network, outputs = result.grid.units, result.network, result.dispatch.add_prefix("mw_interval_")
     about = {
-        "name": grid.units.names,
-        "kind": grid.units.kinds,
-        "bus": grid.network.bus_numbers[grid.units.bus],
-        "bus_name": [grid.network.bus_names[bus] for bus in grid.units.bus],
-        "available_mw": result.problem.max_mw[0].round(3),
+        "name": units.names,
+        "kind": units.kinds,
+        "bus": network.bus_numbers[units.bus],
+        "bus_name": np.take(network.bus_names, units.bus),
+        "available_mw": result.problem.max_mw[0],
     }
-    table = pd.DataFrame(about, outputs.index).join(outputs)
+    table = _rounded(pd.DataFrame(about, outputs.index).join(outputs), 3)
     return table.drop(columns=[column for column in ("name", "bus_name") if not any(table[column])])
+
+
+def held_constraints(result: Result) -> pd.DataFrame:
+    """The constraints in the dispatch's LP. An active one has the `scenario` that sets its margin."""
+    solution, active = result.point.solution, result.point.active
+    held, margin = solution.constraints, solution.margin_mw
+    kinds = [held.is_redispatch, held.after_outage, held.is_line, np.abs(margin) > SOLVER_MW]
+    return pd.DataFrame(
+        {
+            "kind": np.select(kinds, ["redispatch", "outage", "line", "margin"], "load"),
+            "limit": [held.name(place, result.network) for place in range(len(held))],
+            "interval": held.interval + 1,
+            "price_per_mwh": solution.multiplier,
+            "margin_mw": margin,
+            "line": held.line,
+        }
+    ).assign(scenario=pd.Series(active.setters + 1, active.places) if active else np.nan)
 
 
 def support_table(result: Result) -> pd.DataFrame:
     """Each support scenario and every constraint whose margin it sets."""
-    point = result.point
-    columns = ["scenario", "sets", "interval", "margin_mw", "price_per_mwh"]
-    rows = []
-    if point.active and result.certificate:
-        solution = point.solution
-        for place, setter in zip(point.active.places, point.active.setters.tolist(), strict=True):
-            if setter + 1 in result.certificate.support:
-                name = solution.constraints.name(place, result.network)
-                margin, price = solution.margin_mw[place], solution.multiplier[place]
-                rows.append((setter + 1, name, solution.constraints.interval[place] + 1, margin, price))
-    return _rounded(pd.DataFrame(rows, columns=columns)).sort_values(["scenario", "interval"], ignore_index=True)
-
-
-def support_lines(result: Result) -> list[int]:
-    point = result.point
-    if not point.active:
-        return []
-    active = point.solution.constraints[point.active.places]
-    return np.unique(active.line[active.is_line]).tolist()
-
-
-def _constraint_kind(held: Constraints, place: int, margin_mw: float) -> str:
-    if held.is_redispatch[place]:
-        return "redispatch"
-    if held.after_outage[place]:
-        return "outage"
-    if held.is_line[place]:
-        return "line"
-    return "margin" if abs(margin_mw) > SOLVER_MW else "load"
+    held = held_constraints(result).rename(columns={"limit": "sets"})
+    held = held[held["scenario"].isin(result.certificate.support if result.certificate else ())]
+    table = held[["scenario", "sets", "interval", "margin_mw", "price_per_mwh"]].astype({"scenario": int})
+    return _rounded(table).sort_values(["scenario", "interval"], ignore_index=True)
 
 
 def drivers_table(result: Result) -> pd.DataFrame:
     """The binding lines, margins and ramps, by what 1 MW of relief would save."""
-    solution, grid = result.point.solution, result.grid
-    held, rows = solution.constraints, []
     # The binding interval's own balance always binds, and says nothing.
-    binds = (solution.multiplier > _NEGLIGIBLE_PRICE) & ((held.interval > 0) | held.is_line)
-    for place in np.flatnonzero(binds).tolist():
-        margin = solution.margin_mw[place]
-        about = _constraint_kind(held, place, margin), held.name(place, grid.network)
-        rows.append((*about, held.interval[place] + 1, solution.multiplier[place], margin))
-    for interval, unit in np.argwhere(solution.ramp_multiplier > _NEGLIGIBLE_PRICE):
-        rows.append(("ramp", grid.unit_title(unit), interval + 1, solution.ramp_multiplier[interval, unit], np.nan))
-    columns = ["kind", "limit", "interval", "price_per_mwh", "margin_mw"]
-    table = pd.DataFrame([] if result.infeasibility else rows, columns=columns)
+    held = held_constraints(result).query("interval > 1 or line >= 0").drop(columns=["line", "scenario"])
+    prices = result.point.solution.ramp_multiplier
+    ramps = [
+        ("ramp", result.grid.unit_title(unit), interval + 1, prices[interval, unit], np.nan)
+        for interval, unit in np.argwhere(prices > 0)
+    ]
+    table = pd.DataFrame([] if result.infeasibility else [*held.to_numpy(), *ramps], columns=held.columns)
+    table = table[table["price_per_mwh"] > _NEGLIGIBLE_PRICE]
     return _rounded(table.sort_values("price_per_mwh", ascending=False, ignore_index=True))
 
 
@@ -114,13 +101,13 @@ def lines_table(result: Result, prices: Prices | None) -> pd.DataFrame:
             "from_bus": network.bus_numbers[network.from_bus],
             "to_bus": network.bus_numbers[network.to_bus],
             "flow_mw": flow,
-            "rating_mw": np.where(np.isfinite(network.rating_mw), network.rating_mw, np.nan),
+            "rating_mw": network.rating_mw,
             "loading_percent": 100 * np.abs(flow) / network.rating_mw,
             "shadow_price": prices.line if prices else np.nan,
         },
         pd.Index([f"line_{row}" for row in network.line_rows], name="line"),
     )
-    return _rounded(table).sort_values(["shadow_price", "loading_percent"], ascending=False)
+    return _rounded(table.replace(np.inf, np.nan)).sort_values(["shadow_price", "loading_percent"], ascending=False)
 
 
 def _rounded(table: pd.DataFrame, digits: int = 2) -> pd.DataFrame:
@@ -161,37 +148,37 @@ def shed_table(result: Result) -> pd.DataFrame:
 
 def storage_table(result: Result) -> pd.DataFrame:
     """What each store does in the binding interval. Its output is negative while it charges."""
-    problem, system = result.problem, result.problem.system
+    system = result.problem.system
     columns = {
-        "name": [system.grid.unit_title(unit) for unit in system.stores],
+        "name": list(map(result.grid.unit_title, system.stores)),
         "output_mw": result.point.dispatch_mw[0, system.stores],
-        "before_mwh": problem.stored_mwh,
+        "before_mwh": result.problem.stored_mwh,
         "after_mwh": result.stored_energy[1].to_numpy(),
         "size_mwh": system.storage("energy_mwh"),
     }
     return _rounded(pd.DataFrame(columns), 3)
 
 
-def result_tables(result: Result) -> dict[str, Callable[[], pd.DataFrame]]:
+def result_tables(result: Result) -> dict[str, Callable[[Result], pd.DataFrame]]:
     """A function that makes each table, by the name of its CSV file. The prices in them are the paper's."""
-    tables: dict[str, Callable[[], pd.DataFrame]] = {
-        "support": lambda: support_table(result),
-        "drivers": lambda: drivers_table(result),
-        "points": lambda: points_table(result),
-        "dispatch": lambda: dispatch_table(result),
-        "prices": lambda: prices_table(result, result.prices),
-        "lines": lambda: lines_table(result, result.pricing),
+    tables: dict[str, Callable[[Result], pd.DataFrame]] = {
+        "support": support_table,
+        "drivers": drivers_table,
+        "points": points_table,
+        "dispatch": dispatch_table,
+        "prices": lambda _: prices_table(result, result.prices),
+        "lines": lambda _: lines_table(result, result.pricing),
     }
     if result.starts:
-        tables["starts"] = lambda: starts_table(result)
+        tables["starts"] = starts_table
     if result.shed_mw.any():
-        tables["shed"] = lambda: shed_table(result)
+        tables["shed"] = shed_table
     if (after := result.redispatch) and after.causes:
-        tables["failures"] = lambda: pd.DataFrame(after.causes.items(), columns=["cause", "draws"])
+        tables["failures"] = lambda _: pd.DataFrame(after.causes.items(), columns=["cause", "draws"])
     if len(stored := result.stored_energy):
-        tables["storage"] = lambda: stored.round(3).add_prefix("mwh_after_interval_").rename_axis(columns=None)
+        tables["storage"] = lambda _: stored.round(3).add_prefix("mwh_after_interval_").rename_axis(columns=None)
     if result.problem.system.outages:
-        tables["outages"] = lambda: outage_table(result)
+        tables["outages"] = outage_table
     return tables
 
 
@@ -203,5 +190,5 @@ def all_tables(result: Finished) -> dict[str, pd.DataFrame]:
         return {"methods": result.table, "levels": shared_levels(result).table(price)}
     if isinstance(result, Backtest):
         return {"summary": result.summary, "months": result.by_month, "steps": result.steps}
-    tables = {name: make() for name, make in result_tables(result).items()}
+    tables = {name: make(result) for name, make in result_tables(result).items()}
     return {name: table for name, table in tables.items() if not table.empty}

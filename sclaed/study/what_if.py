@@ -104,7 +104,7 @@ class WhatIfSettings(Section):
         return self.sudden and self.has_events
 
 
-def _unit(grid: Grid, name: str) -> int:
+def require_unit(grid: Grid, name: str) -> int:
     site = grid.sites.get(name_key(name))
     if site not in grid.unit_positions:
         raise InputError(
@@ -156,7 +156,7 @@ def _change_grid(
         require_connected(network, f"Opening {opened}", "Keep a line closed, or derate it instead.")
 
     running = np.ones(len(grid.units), dtype=bool)
-    running[[_unit(grid, name) for name in trip]] = False
+    running[[require_unit(grid, name) for name in trip]] = False
     if not running.any():
         raise InputError("what_if.trip names every running unit. Leave at least one running.")
     units = replace(grid.units, ramp_mw_per_min=grid.units.ramp_mw_per_min * ramp_scale)

@@ -34,7 +34,7 @@ def test_every_line_and_plant_can_be_clicked_and_changes_are_marked():
 def test_the_map_is_coloured_by_marginal_prices_and_a_large_one_stays_light():
     result = run(load_study("texas-congested").replace(scenarios=50, samples=0))
     traces, network = network_picture(result).to_dict()["data"], result.problem.system.grid.network
-    buses = next(trace for trace in traces if "marker.color" in trace.get("hovertemplate", ""))
+    buses = next(trace for trace in traces if "/MWh" in "".join(trace.get("hovertext", "")))
     at = [network.bus_titles.index(title) for title in buses["text"]]
     assert network_picture(result).data[traces.index(buses)].marker.color == pytest.approx(result.marginal.lmp[at])
     handled = {name for trace in traces for name in trace.get("customdata", ()) if name.startswith("line_")}

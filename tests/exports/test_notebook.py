@@ -18,7 +18,7 @@ STUDY = load_study("teaching").replace(scenarios=100, samples=200)
     [
         (lambda: STUDY, "'scenarios': 100"),
         (lambda: run(STUDY.replace(discard_budget=20)), "99.9979% confidence"),
-        (lambda: run(STUDY.replace(load_scale=3)), "MW short"),
+        (lambda: run(STUDY.replace(load_scale=3)), "MW of load is shed"),
         (lambda: run_backtest(load_study("rts-history").replace(every=9000, scenarios=100), workers=1), "eterministic"),
         (lambda: run_cases({"Today": STUDY, "Hot": STUDY.replace(load_scale=1.1), "Same": STUDY}), "Hot"),
     ],

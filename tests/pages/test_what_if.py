@@ -12,7 +12,7 @@ from sclaed import load_cases, load_study, run, save_cases, words
 from sclaed.study.cases import link_text, read_link
 from tests.grids import one_bus
 from tests.pages import test_pages
-from tests.pages.driving import answer, download
+from tests.pages.driving import answer, control, download
 
 QUICK = {"study": "teaching", "scenarios": "60"}
 BASE = load_study("teaching").replace(scenarios=60)
@@ -119,7 +119,8 @@ def test_showing_a_case_restores_all_of_its_settings(changes):
     app = open_link(cases=link_text(cases), v="2", seed="4")
     app.session_state["view"] = "Cases"
     text = said(click(app, "Show it"))
-    said_of_it = words.against(run(cases["Other"]).cost.binding - run(BASE).cost.binding)
+    same_time = BASE.replace(time=changes.get("time", "17:00"))
+    said_of_it = words.against(run(cases["Other"]).cost.binding - run(same_time).cost.binding)
     assert f"{said_of_it} the baseline “Now”" in text and "This what-if" not in text
 
 
@@ -139,6 +140,62 @@ def test_a_case_can_become_the_baseline_and_be_removed():
     assert list(saved(app)) == ["B", "Unchanged", "A"]
     app.session_state["view"] = "Cases"
     assert list(saved(click(app, "Remove it"))) == ["B", "Unchanged"]
+
+
+def test_another_time_moves_the_live_baseline_and_leaves_the_saved_cases_until_asked():
+    trip, moved = BASE.replace(trip="gen_5"), {"time": "12:00"}
+    app = open_link(cases="Trip;trip=gen_5", trip="gen_5")
+    before = {name: study.identity for name, study in saved(app).items()}
+    assert f"{above(trip)} more than the baseline" in said(app) and "another time" not in said(app)
+
+    app.session_state["view"] = "Cases"
+    text = said(app.select_slider(key="control_time").set_value("12:00").run())
+    outage, with_the_hour = above(trip.replace(**moved), BASE.replace(**moved)), above(trip.replace(**moved))
+    assert len({outage, with_the_hour, above(trip)}) == 3
+    assert f"{outage} more than the baseline “Unchanged”" in text and with_the_hour.lstrip("−") not in text
+    assert f"“Trip” {above(trip)} more; “This what-if” at another time" in text
+    assert {name: study.identity for name, study in saved(app).items()} == before
+
+    app.session_state["view"] = "Cases"
+    text = said(click(app, "Move all the cases to the time on screen"))
+    assert [study.settings.system.time for study in saved(app).values()] == ["12:00"] * 2
+    assert f"<b>{outage} more</b>" in text and "another time" not in text and "This what-if" not in text
+
+
+def test_the_live_baseline_follows_the_date_of_a_history():
+    history = load_study("rts-history").replace(scenarios=60, date="2020-06-01", time="12:00")
+    hot = history.replace(date="2020-07-01", load_scale=1.05)
+    link = {"study": "rts-history", "scenarios": "60", "date": "2020-07-01", "time": "12:00", "load_scale": "1.05"}
+    text = said(test_pages.visit("what_if", **link, cases=link_text({"June": history}), v="2"))
+    assert f"{above(hot, hot.replace(load_scale=1))} more than the baseline “June”" in text
+
+
+TIGHT_RTS = {"study": "rts-committed", "date": "2020-03-16", "time": "18:00", "method": "a-posteriori", "v": "2"}
+
+
+@pytest.mark.parametrize("page", ["what_if", "trade_off"])
+def test_the_remedy_offers_fast_starts_first_with_a_button(page):
+    app = test_pages.visit(page, **TIGHT_RTS, discard_budget="0")
+    assert "<summary>Allow fast starts: 39 units could start" in said(app) and "fast_starts" not in said(app)
+    text = said(click(app, "Allow fast starts"))
+    started = run(load_study("rts-starts").replace(date="2020-03-16", time="18:00", samples=0))
+    assert app.query_params["fast_starts"] in ("true", ["true"])
+    assert re.search(
+        rf"[Ss]tart {len(started.starts)} turbines \(\d+ MW\) for \{words.dollars(started.start_cost)}", text
+    )
+    assert ("With fast starts allowed, start" in text) == (page == "what_if")
+    app.session_state["details"] = "Starts"
+    assert "Units to start" in said(app.run()) and all(f"({unit})" in said(app) for unit in started.starts)
+
+
+def test_the_home_page_answers_a_shortage_and_opens_its_tables_beside_it():
+    folds = {"details": "Tables", "folded_shed": True, "folded_storage": True}
+    app = test_pages.visit("trade_off", folds, **QUICK, load_scale="3", add_units="storage:3:50")
+    text = said(app)
+    assert "notice error" not in text and len(app.get("plotly_chart")) == 1
+    assert all(
+        part in text for part in ("MW of load is shed", "Cost of lost load", "Where load is shed", "gives 50 MW")
+    )
 
 
 def test_the_released_file_of_cases_opens_whole():
@@ -221,3 +278,35 @@ def test_a_refused_power_is_not_replaced_and_a_proposed_battery_cycles_in_a_brow
     expect(answer(page)).to_contain_text(re.compile(r"a new 20 MW battery at .*\(offer .*, bid "))
     page.get_by_text("Compare a whole day").click()
     expect(page.get_by_text("Over the day, generators cost")).to_be_visible()
+
+
+def test_a_turbine_is_added_to_a_grid_with_no_commitment_and_started_in_a_browser(visit):
+    page = visit("what_if?study=teaching&scenarios=60&load_scale=1.4")
+    expect(answer(page)).to_contain_text("no dispatch meets every limit")
+    press(page, "Add a unit")
+    dialog = page.get_by_role("dialog")
+    dialog.get_by_text("Fast-start turbine").click()
+    settle(page)
+    dialog.get_by_role("combobox").fill("City")
+    page.get_by_role("option", name="City").click()
+    dialog.get_by_role("spinbutton", name="Lead time").fill("")
+    press(page, "Add it")
+    expect(answer(page)).to_contain_text("a new 55 MW fast-start turbine at City (10 minutes' notice, $5,665 a start")
+    expect(answer(page)).to_contain_text("fast starts allowed; load at 140%, start 1 turbine (55 MW) for $5,665. Then")
+    expect(page).to_have_url(re.compile("fast_starts=true"))
+    expect(page.locator(".st-key-network .legend")).to_contain_text("Started")
+    control(page, "fast_starts").get_by_text("Allow fast starts").click()
+    expect(page.get_by_text("a new turbine is never off")).to_be_visible()
+    press(page, "Clear the changes")
+    expect(page).not_to_have_url(re.compile("fast_starts|add_units"))
+
+
+def test_a_turbine_added_to_the_units_table_allows_fast_starts_too_in_a_browser(visit, tmp_path):
+    page = visit("data?scenarios=60")
+    page.get_by_role("tab", name="Units").click()
+    press(page, "Add a unit")
+    page.get_by_role("dialog").get_by_text("Fast-start turbine").click()
+    settle(page)
+    press(page, "Add it")
+    expect(answer(page)).to_contain_text("No unit needs to start")
+    assert load_study(download(page, "Study with its data", tmp_path / "s.zip")).settings.system.fast_starts

@@ -5,7 +5,7 @@ import json
 import pytest
 
 from sclaed import InputError, load_cases, load_study, new_study, run, run_cases, save_result
-from sclaed.answers.cases import side_by_side
+from sclaed.answers.cases import cases_answer, side_by_side
 from sclaed.answers.security import scan_answer, security_answer, security_studies
 from sclaed.answers.what_if import day_answer, moves, what_if_answer
 from sclaed.runs.naming import study_words
@@ -65,23 +65,51 @@ def test_an_infeasible_case_is_never_a_saving(compared):
     assert compared.results["No gas"].cost.binding == pytest.approx(1500)
     assert row["short_mw"] == pytest.approx(50) and row[["binding_cost", "binding_change"]].isna().all()
     cells = answer.tables[0].shown()["No gas"]
-    assert cells["Against the baseline"].value == "infeasible, 50 MW short" and not any(
-        "$" in str(cell) for cell in cells
-    )
+    assert cells["Against the baseline"] == ("infeasible, 50 MW short", "the running units are at their limits")
+    assert cells["Load shed"] == ("50 MWh", "at 1 bus")
+    assert cells["Cost of lost load"] == ("$250,000", "at an assumed $5,000/MWh")
+    assert cells["Paid to generators"].value == "$1,500" and cells["Planned"] == ""
+    shortage = ["shortage_cause", "shortage_generator_cost", "lost_load_cost"]
+    assert row[shortage].tolist() == ["capacity", pytest.approx(1500), pytest.approx(250_000)]
+    assert compared.table.loc["Today", shortage].isna().all()
     assert answer.sentence.endswith("“Today”: “No oil” the same; “Hot” $500 more; “No gas” infeasible, 50 MW short.")
 
 
 def test_an_infeasible_what_if_gives_one_figure_and_its_whole_remedy(compared):
     broken = compared.results["No gas"]
     answer = what_if_answer(compared.results["Today"], broken, "Today")
-    assert answer.sentence.endswith(f"no dispatch meets every limit: 50 MW short. {broken.infeasibility.remedy}")
-    assert not answer.figures and not any("MW" in warning for warning in answer.warnings)
+    assert answer.sentence.endswith("50 MW of load is shed, since the running units are at their limits.")
+    assert answer.warnings[0] == broken.infeasibility.remedy and not any("MW" in each for each in answer.warnings)
+    assert not any("baseline" in cell.remark for cell in answer.figures.values())
+
+
+def test_the_table_has_no_row_that_every_case_leaves_empty():
+    rows = side_by_side(run_cases({name: CASES[name] for name in ("Today", "Hot")})).tables[0].frame.index
+    assert "Paid to generators" in rows and not {"Starts", "Load shed", "Cost of lost load"} & set(rows)
+
+
+def test_cases_of_different_times_are_not_subtracted():
+    """The second hour has 30 MW more load, which costs $500 whatever the case changes."""
+    today = BASE.replace(forecast=table("f.csv", {"load_2": [100, 130, 130]}))
+    later = today.replace(time="01:00")
+    cases = {"Today": today, "Later": later, "Midnight": today.replace(time="00:00", load_scale=1.1)}
+    compared = run_cases(cases)
+    answer = cases_answer(compared)
+    assert answer.sentence.endswith("“Later” at another time; “Midnight” $100 more.")
+    assert list(answer.charts[0].draw().data[0].y) == ["Midnight"]
+    assert compared.table["time"].tolist() == ["00:00", "01:00", "00:00"]
+    pair = cases_answer(run_cases({"Today": today, "Later": later}))
+    assert pair.sentence == (
+        "With the time 01:00, these 60 minutes cost $1,500; the baseline “Today” is at another time, so the two are "
+        "not compared."
+    )
+    assert all(each.frame.empty for case in pair.more for each in case.tables)
 
 
 def test_nothing_is_measured_from_an_infeasible_baseline():
     compared = run_cases({"No gas": CASES["No gas"], "Today": BASE})
     assert compared.table["binding_change"].isna().all()
-    assert side_by_side(compared).sentence.endswith("cost $1,000; the baseline “No gas” has no dispatch.")
+    assert side_by_side(compared).sentence.endswith("cost $1,000; the baseline “No gas” is infeasible, 50 MW short.")
 
 
 def test_a_saved_comparison_opens_as_the_same_cases(tmp_path):

@@ -16,7 +16,7 @@ from sclaed import InputError, Result, Study
 from sclaed.answers.cases import side_by_side
 from sclaed.csv_file import csv_bytes
 from sclaed.readers.file import File
-from sclaed.runs.what_if.cases import CaseComparison, compare_cases, with_both_risks
+from sclaed.runs.what_if.cases import compare_cases, with_both_risks
 from sclaed.runs.what_if.changes import change_words
 from sclaed.study import cases
 from sclaed.study.cases import CASE_KEYS, MOST_CASES, THIS_CASE, UNCHANGED, Cases
@@ -126,16 +126,11 @@ def _case_buttons(saved: Cases) -> None:
     row.button("Remove it", on_click=_store, args=({} if list(rest) == [UNCHANGED] else rest,))
 
 
-def _offer_one_time(case_list: CaseList, compared: CaseComparison) -> None:
-    """Offer to move the saved cases to the time on screen, or to the baseline's if that study is not in the table."""
-    target = compared.results.get(case_list.name) or compared.results[compared.baseline]
-    moved = {name: cases.at_time_of(study, target.study) for name, study in case_list.saved.items()}
+def _offer_one_time(case_list: CaseList) -> None:
+    moved = {name: cases.at_time_of(study, case_list.study) for name, study in case_list.saved.items()}
     with show.row(key="remedies_time"):
-        show.notice(
-            "The table keeps each saved case at its own time, and does not subtract costs of different times. "
-            "The sentence above compares at the time on screen."
-        )
-        st.button(f"Move all the cases to {target.time}", on_click=_store, args=(moved,))
+        show.notice("The table keeps each case at its own time, and does not subtract costs of different times.")
+        st.button("Move all the cases to the time on screen", on_click=_store, args=(moved,))
 
 
 def cases_tab(case_list: CaseList) -> None:
@@ -152,8 +147,8 @@ def cases_tab(case_list: CaseList) -> None:
     compared = compare_cases(shown, solve_with_both_risks)
     answer = side_by_side(compared)
     with table:
-        if len({result.time for result in compared.results.values()}) > 1:
-            _offer_one_time(case_list, compared)
+        if len({result.time for result in compared.results.values()}) > 1 and not case_list.on_other_data:
+            _offer_one_time(case_list)
         if len(shown) > 2 or case_list.on_other_data:
             show.lead(answer, 2)
         st.html(show.parts.table(answer.tables[0]))

@@ -1,6 +1,7 @@
 """A finished run: its dispatches, the one that was picked, and how to run it again."""
 
-from dataclasses import asdict, dataclass, replace
+from copy import copy
+from dataclasses import dataclass, is_dataclass, replace
 from functools import cached_property
 from typing import Any
 
@@ -25,7 +26,15 @@ from sclaed_core.risk.certificate import Certificate, Frequency
 from sclaed_core.risk.estimate import RedispatchCheck, Validation
 from sclaed_core.version import __version__
 
-_REDISPATCH_KEYS = ("samples", "failures", "rate", "mean_mw", "worst_mw", "unserved_mwh", "spilled_mwh", "causes")
+_JSON_KEYS: dict[type, str] = {
+    Point: "status method discards violation_price cost start_cost certificate validation redispatch frequency "
+    "infeasibility",
+    Certificate: "covers epsilon beta choices rule scenarios complexity two_sided assumption share confidence",
+    Validation: "samples violations adequacy lines rate interval",
+    RedispatchCheck: "samples failures rate mean_mw worst_mw unserved_mwh spilled_mwh causes interval worst_draws",
+    Frequency: "epsilon multiple allowance saturation",
+    Infeasibility: "message breaches scenarios shed cause",
+}
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -83,7 +92,7 @@ class Result(Shown):
     @property
     def starts(self) -> list[str]:
         """The units that are ordered on in this interval."""
-        return _start_labels(self.point)
+        return list(self._units[self.point.starts])
 
     @property
     def start_cost(self) -> float:
@@ -105,9 +114,13 @@ class Result(Shown):
     def frequency(self) -> Frequency | None:
         return self.point.frequency
 
+    @property
+    def _units(self) -> pd.Index:
+        return pd.Index(self.grid.units.labels, name="unit")
+
     def _by_unit(self, values: Floats, units: Any) -> pd.DataFrame:
-        labels = pd.Index(self.grid.units.labels, name="unit")[units]
-        return pd.DataFrame(values.T, labels, pd.RangeIndex(1, self.problem.horizon + 1, name="interval"), copy=True)
+        intervals = pd.RangeIndex(1, self.problem.horizon + 1, name="interval")
+        return pd.DataFrame(values.T, self._units[units], intervals, copy=True)
 
     @property
     def dispatch(self) -> pd.DataFrame:
@@ -148,8 +161,7 @@ class Result(Shown):
     @property
     def uplift(self) -> pd.Series | None:
         """Dollars by unit: what its dispatch makes each forgo in the binding interval, at the marginal prices."""
-        units = pd.Index(self.grid.units.labels, name="unit")
-        return self.marginal and pd.Series(uplift(self.point.solution, self.marginal), units, name="uplift")
+        return self.marginal and pd.Series(uplift(self.point.solution, self.marginal), self._units, name="uplift")
 
     @property
     def shed_mw(self) -> pd.Series:
@@ -195,15 +207,20 @@ class Result(Shown):
         """The warning that a dispatch made without line limits overloads a line, if it does."""
         return next((warning for warning in self.warnings if warning.kind == "lines off"), None)
 
+    def _point_dict(self, point: Point) -> dict[str, Any]:
+        return _plain(point) | {"stranded_mw": point.undeliverable_mw, "starts": list(self._units[point.starts])}
+
     def to_dict(self) -> dict[str, Any]:
         """What `--json` prints. `load_study` opens it, once saved, to run it again."""
-        grid, outages, prices = self.grid, self.problem.system.outages, self.pricing
-        dispatch = self.point.dispatch_mw.T.round(6) + 0.0
+        outages, prices = self.problem.system.outages, self.pricing
+        dispatch, chosen = self.point.dispatch_mw.T.round(6) + 0.0, self._point_dict(self.point)
+        if certificate := self.certificate:  # the other points leave out these long lists
+            chosen["certificate"] |= {"support": list(certificate.support), "discarded": list(certificate.discarded)}
         return {
             **provenance(self.study),
             "time": self.time,
-            **_point_dict(self.point, lists=True),
-            "dispatch": dict(zip(grid.units.labels, dispatch.tolist(), strict=True)),
+            **chosen,
+            "dispatch": dict(zip(self._units, dispatch.tolist(), strict=True)),
             "stored_energy": (self.stored_energy.round(6) + 0.0).T.to_dict("list"),
             "outages": outages and {"secured": len(outages.secured), "skipped": len(outages.skipped)},
             "prices": prices and _by_name(pd.Series(prices.lmp, self.buses)),
@@ -212,13 +229,13 @@ class Result(Shown):
             "energy_price": prices and prices.energy,
             "line_prices": prices
             and {
-                grid.network.line_name(line): float(prices.line[line]) for line in np.flatnonzero(prices.line).tolist()
+                self.network.line_name(line): float(prices.line[line]) for line in np.flatnonzero(prices.line).tolist()
             },
             "overloads": self.overloads,
             "chosen": self.chosen,
-            "points": [_point_dict(point, lists=False) for point in self.points],
-            "stages": [asdict(stage) for stage in self.stages],
-            "dependence": self.dependence and asdict(self.dependence),
+            "points": list(map(self._point_dict, self.points)),
+            "stages": _plain(self.stages),
+            "dependence": _plain(self.dependence),
             "warnings": list(map(str, self.warnings)),
             "notes": list(self.notes),
         }
@@ -238,43 +255,8 @@ def provenance(study: Study) -> dict[str, Any]:
     }
 
 
-def _start_labels(point: Point) -> list[str]:
-    labels = point.solution.problem.system.grid.units.labels if point.starts else []
-    return [labels[unit] for unit in point.starts]
-
-
-def _point_dict(point: Point, lists: bool) -> dict[str, Any]:
-    certificate, validation, infeasibility = point.certificate, point.validation, point.infeasibility
-    redispatch, frequency = point.redispatch, point.frequency
-    certified: dict[str, Any] | None = None
-    if certificate:
-        certified = vars(certificate) | {"confidence": certificate.confidence}
-        certified["two_sided"] = certificate.two_sided and list(certificate.two_sided)
-        for key in ("support", "discarded"):
-            rows = certified.pop(key)
-            certified |= {key: list(rows)} if lists else {}
-    return {
-        "status": point.status,
-        "method": point.method,
-        "discards": point.discards,
-        "violation_price": point.violation_price,
-        "stranded_mw": point.undeliverable_mw,
-        "cost": asdict(point.cost),
-        "starts": _start_labels(point),
-        "start_cost": point.start_cost,
-        "certificate": certified,
-        "validation": validation and asdict(validation) | {"rate": validation.rate, "interval": [*validation.interval]},
-        "redispatch": redispatch
-        and {key: getattr(redispatch, key) for key in _REDISPATCH_KEYS}
-        | {"interval": [*redispatch.interval], "worst_draws": [*redispatch.worst_draws]},
-        "frequency": frequency
-        and {key: getattr(frequency, key) for key in ("epsilon", "multiple", "allowance", "saturation")},
-        "infeasibility": infeasibility
-        and {
-            "message": infeasibility.message,
-            "breaches": [asdict(breach) for breach in infeasibility.breaches],
-            "scenarios": list(infeasibility.scenarios),
-            "shed": dict(infeasibility.shed),
-            "cause": infeasibility.cause,
-        },
-    }
+def _plain(value: Any) -> Any:
+    """A value as JSON holds it: a tuple becomes a list, and a dataclass a dict of its `_JSON_KEYS` or its fields."""
+    if is_dataclass(value):
+        return {key: _plain(getattr(value, key)) for key in _JSON_KEYS.get(type(value), "").split() or vars(value)}
+    return list(map(_plain, value)) if isinstance(value, tuple) else copy(value)

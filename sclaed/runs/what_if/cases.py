@@ -18,7 +18,7 @@ from sclaed.study.study import Study
 from sclaed.study.timeline import first_interval
 from sclaed_core.errors import InputError
 
-_SOMETIMES_ABSENT = (
+_SOMETIMES_EMPTY = (
     "energy_price highest_price mean_marginal_price highest_marginal_price uplift "
     "shortage_cause shortage_generator_cost lost_load_cost"
 )
@@ -39,7 +39,7 @@ def case_record(result: Result) -> Record:
 
     An infeasible case's costs have columns of their own, so that shedding load never reads as a saving.
     """
-    record = result_record(result)
+    record: Record = dict.fromkeys(_SOMETIMES_EMPTY.split()) | result_record(result)
     if broken := result.infeasibility:
         shortage = {
             "short_mw": broken.short_mw,
@@ -81,7 +81,7 @@ class CaseComparison(Shown):
         table = with_rates(as_table(map(case_record, self.results.values()), pd.Index(self.results, name="case")))
         for cost in ("binding", "horizon"):
             table[f"{cost}_change"] = table[f"{cost}_cost"] - table[f"{cost}_cost"].iloc[0]
-        return published(table.reindex(columns=table.columns.union(_SOMETIMES_ABSENT.split())), "cases")
+        return published(table, "cases")
 
 
 def compare_cases(cases: Cases, solve: Callable[[Study], Result]) -> CaseComparison:

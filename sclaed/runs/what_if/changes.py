@@ -27,11 +27,11 @@ _SHARES = {
 # What was given for a new unit. Any other key is written as it is.
 _GIVEN = {
     "unit": "“{}”",
-    "energy_mwh": "{} MWh",
-    "ramp_mw_per_min": "{} MW per minute",
-    "start_minutes": "{} minutes' notice",
-    "start_cost": "${} a start",
-    "min_up_minutes": "on for at least {} minutes",
+    "energy_mwh": "{:,g} MWh",
+    "ramp_mw_per_min": "{:,g} MW per minute",
+    "start_minutes": "{:g} minutes' notice",
+    "start_cost": "${:,g} a start",
+    "min_up_minutes": "on for at least {:g} minutes",
 }
 Item = tuple[str, Any]  # a key, and one of the things that it lists
 
@@ -47,16 +47,12 @@ def _line(grid: Grid, name: str) -> str:
     return name if line is None else grid.network.line_titles[line]
 
 
-def is_turbine(unit: AddedUnit) -> bool:
-    return unit.start_minutes is not None
-
-
 def _new_unit(grid: Grid, unit: AddedUnit) -> str:
     places = dict(zip(grid.network.bus_numbers.tolist(), grid.network.bus_titles, strict=True))
-    kind = "fast-start turbine" if is_turbine(unit) else NEW_UNIT_NAMES[unit.kind].removeprefix("New ")
+    kind = NEW_UNIT_NAMES[unit.kind].removeprefix("New ") if unit.start_minutes is None else "fast-start turbine"
     text = f"a new {unit.max_mw:,g} MW {kind} at {places.get(unit.bus, f'bus {unit.bus}')}"
     given = [
-        _GIVEN.get(key, f"{key} {{}}").format(value if key == "unit" else f"{value:,.10g}")
+        _GIVEN.get(key, key + " {:,g}").format(value)
         for key, value in unit.model_dump(exclude_none=True, exclude={"kind", "bus", "max_mw"}).items()
     ]
     return f"{text} ({', '.join(given)})" if given else text

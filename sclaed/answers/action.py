@@ -4,6 +4,7 @@ import numpy as np
 
 from sclaed import words
 from sclaed.answers.answer import Table
+from sclaed.caution import Caution
 from sclaed.readers.additions import technology
 from sclaed.runs.interval.result import Result
 from sclaed.runs.tables import KEEP_ON, START, shed_table, starts_table
@@ -82,7 +83,9 @@ def _why_no_more(result: Result, unit: int, broken: Infeasibility) -> str:
 def remedies(result: Result) -> list[str]:
     """What to try if the run is infeasible, and why new units and stores do not end a shortage."""
     if not (broken := result.infeasibility):
-        return []
+        # A frontier can fall back on priced risk where its own method is infeasible. Starts are still worth offering.
+        own = result.points[result.default].infeasibility
+        return [own.remedy] if own and isinstance(own.remedy, Caution) else []
     explained = np.union1d(np.flatnonzero(result.grid.units.added), result.problem.system.stores) if broken.shed else ()
     whys = (
         f"{result.grid.unit_title(unit)} {_why_no_more(result, unit, broken)}." for unit in explained[:_MOST_EXPLAINED]

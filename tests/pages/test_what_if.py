@@ -281,7 +281,7 @@ def test_a_refused_power_is_not_replaced_and_a_proposed_battery_cycles_in_a_brow
 
 
 def test_a_turbine_is_added_to_a_grid_with_no_commitment_and_started_in_a_browser(visit):
-    page = visit("what_if?study=teaching&scenarios=60&load_scale=1.4")
+    page = visit("what_if?study=teaching&load_scale=1.4")
     expect(answer(page)).to_contain_text("no dispatch meets every limit")
     press(page, "Add a unit")
     dialog = page.get_by_role("dialog")
@@ -303,7 +303,7 @@ def test_a_turbine_is_added_to_a_grid_with_no_commitment_and_started_in_a_browse
 
 def test_a_turbine_added_to_the_units_table_allows_fast_starts_too_in_a_browser(visit, tmp_path):
     page = visit("data?scenarios=60")
-    page.get_by_role("tab", name="Units").click()
+    page.locator(".st-key-upload_kind").get_by_text("Units").click()
     press(page, "Add a unit")
     page.get_by_role("dialog").get_by_text("Fast-start turbine").click()
     settle(page)

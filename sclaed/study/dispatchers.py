@@ -120,7 +120,7 @@ def priced(interval: Interval, method: MethodSettings) -> Outcome:
 
 def reserve(interval: Interval, method: MethodSettings) -> Outcome:
     count = sizing.scenario_count(interval, method)
-    return Outcome((reserve_rule(*interval.problem_and_scenarios(count), method.coverage),), count)
+    return Outcome((reserve_rule(*interval.problem_and_scenarios(count), method.coverage, interval.checker),), count)
 
 
 def _data_count(interval: Interval, method: MethodSettings) -> int:
@@ -130,6 +130,10 @@ def _data_count(interval: Interval, method: MethodSettings) -> int:
 
 def deterministic(interval: Interval, method: MethodSettings) -> Outcome:
     return Outcome((rivals.deterministic(interval.problem),), _data_count(interval, method))
+
+
+def perfect(interval: Interval, method: MethodSettings) -> Outcome:
+    return Outcome((replace(rivals.deterministic(interval.problem), method="perfect"),), 0)
 
 
 def gaussian(interval: Interval, method: MethodSettings) -> Outcome:

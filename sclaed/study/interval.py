@@ -12,7 +12,7 @@ from sclaed.study.history import HistorySource
 from sclaed_core.arrays import Floats
 from sclaed_core.dispatch.problem import Problem
 from sclaed_core.dispatch.redispatch_check import RedispatchChecker
-from sclaed_core.dispatch.redispatch_lp import clipped_errors
+from sclaed_core.dispatch.redispatch_lp import after_errors, clipped_errors
 from sclaed_core.errors import InputError
 from sclaed_core.risk.certificate import Frequency
 from sclaed_core.uncertainty.models import ModelSource
@@ -40,6 +40,7 @@ class Interval:
     # What the same method left at the step before, in a day or a backtest.
     support_before: int = 1
     frequency_before: Frequency | None = None
+    checker_before: RedispatchChecker | None = None  # which only saves time
     _made: dict[tuple[str, Any], Any] = field(default_factory=dict)  # shared with the copies that `starting` makes
 
     def _once(self, what: str, key: Any, make: Callable[[], T]) -> T:
@@ -78,7 +79,7 @@ class Interval:
 
     @property
     def checker(self) -> RedispatchChecker:
-        return self._once("checker", None, lambda: RedispatchChecker(self.problem))
+        return self._once("checker", None, lambda: RedispatchChecker(self.problem, self.checker_before))
 
     def moments(self, training_count: int) -> Moments:
         """An error model gives its true moments. A table or a history gives those of its training scenarios."""
@@ -98,6 +99,15 @@ class Interval:
         """The one scenario that followed an interval of a history."""
         assert isinstance(self.source, HistorySource)
         return self._within_bounds(self.source.realised())
+
+    def with_hindsight(self) -> "Interval":
+        """A copy whose look-ahead is what then happened, so that no error is left."""
+        source = self.source
+        assert isinstance(source, HistorySource)
+        problem = after_errors(self.problem, self.realised())
+        return replace(
+            self, problem=problem, source=replace(source, aligned=lambda mw: 0 * source.aligned(mw)), _made={}
+        )
 
     def earlier_errors(self, hours: float, steps_back: int) -> Floats:
         """(steps, T - 1, sites) of a history, the oldest first, up to the interval `steps_back` before this."""

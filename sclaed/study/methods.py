@@ -13,8 +13,8 @@ DISCARD_KEYS = ("discard", "discard_budget", "discard_to", "epsilon_limit", "bet
 _CERTIFICATE_KEYS = ("scenarios", "epsilon", "beta", "share_beta", "risk_limit")
 _PATH_KEYS = (*_CERTIFICATE_KEYS, *DISCARD_KEYS, "removal")
 
-# The comparisons that a method joins unasked. "redispatch" stands for any in which the redispatch is checked.
-Comparison = Literal["day", "backtest", "redispatch"]
+# The comparisons that a method joins. "redispatch" stands for any in which the redispatch is checked.
+Comparison = Literal["day", "backtest", "redispatch", "on request"]
 
 
 @dataclass(frozen=True)
@@ -40,6 +40,7 @@ class Method:
     a_posteriori: bool = False  # its epsilon comes from the support, so S can grow until a target is met
     keeps_line_limits: bool = True  # whether it can enforce (5d)
     needs_history: bool = False
+    has_hindsight: bool = False  # its look-ahead is what then happened
     rival_in: tuple[Comparison, ...] = ("day", "backtest")  # empty for the paper's own methods
     aims_per_constraint: bool = False  # it gives each constraint the target epsilon, and has no theorem
     other_choices: int = 1  # the dispatches that it offers besides one for each discard
@@ -96,6 +97,17 @@ _METHODS = (
         certifies="schedule",
     ),
     Method("deterministic", "Deterministic", "deterministic dispatch", dispatchers.deterministic, "#8a93a0", "x"),
+    Method(
+        "perfect",
+        "Perfect forecast",
+        "dispatch with a perfect forecast",
+        dispatchers.perfect,
+        "#0072b2",
+        "star-diamond",
+        needs_history=True,
+        has_hindsight=True,
+        rival_in=("on request",),
+    ),
     Method(
         "gaussian",
         "Gaussian",

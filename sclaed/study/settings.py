@@ -190,7 +190,7 @@ def _conflict(settings: Settings) -> str | None:
         '"a-posteriori".': system.line_limits and not method.traits.keeps_line_limits,
         "system.outages needs line limits, which this study leaves off. Use a method with line limits, such as "
         '"a-posteriori", or leave the outages out.': system.outages and not settings.line_limits,
-        f'method.name = "{method.name}" learns from errors in time order. Give uncertainty.history or [[series]].': (
+        f'method.name = "{method.name}" needs errors in time order. Give uncertainty.history or [[series]].': (
             method.traits.needs_history and not settings.has_history
         ),
         "method.discard_to says when discarding stops. Leave out discard, discard_budget, epsilon_limit, "

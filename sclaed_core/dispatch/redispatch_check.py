@@ -32,7 +32,7 @@ def uncertain_range(problem: Problem, lead: int, reach: Reach, clipped: Floats) 
     if (with_minimum := sites_with_minimum(problem)).size:
         floor = np.tile(floor, (len(clipped), 1))
         floor[:, system.unit_sites.searchsorted(with_minimum)] += clipped[:, len(system.sites) :]
-    available = problem.max_mw[interval, units] + clipped[:, system.unit_sites]
+    available = problem.max_mw[interval, units] + clipped.take(system.unit_sites, axis=1)
     return np.maximum(floor, reach[0][units]), np.minimum(available, reach[1][units])
 
 

@@ -70,6 +70,10 @@ class DiscardPath:
 
     @cached_property
     def lp(self) -> DispatchLp:
+        return self._unsolved_lp.copy()
+
+    @cached_property
+    def _unsolved_lp(self) -> DispatchLp:
         return self.ranking.new_lp()
 
     def rank(self, depth: int) -> Ranking:
@@ -178,7 +182,7 @@ class DiscardPath:
         if not self.ranking.scenarios.continuous:
             # Multipliers need not be unique here, and a warm start would let uncounted scenarios pick them.
             alone = self.ranking.among(candidates)
-            fresh = None if point.infeasibility else alone.new_lp().solve(alone.margins())
+            fresh = None if point.infeasibility else self._unsolved_lp.copy().solve(alone.margins())
             solution = fresh or LeastViolationLp(alone.problem).least(alone.margins())
             active = active_constraints(solution, alone.margins())
             setters = active.setters

@@ -148,5 +148,7 @@ def test_the_repeated_experiment_follows_the_beta_law():
 
 def test_heavy_tails_break_the_gaussian_promise_only():
     runs = experiments.tails(0.001, 4, 0).set_index(["model", "method"])
-    assert runs.loc[("heavy-tailed", "gaussian"), "rate"] == pytest.approx(stats.t(4).sf(3.0902 * 2**0.5), rel=0.1)
-    assert runs.xs("a-priori", level="method")["rate_high"].max() < 0.001
+    assert runs.loc[("heavy-tailed", "gaussian"), "correction_rate"] == pytest.approx(
+        stats.t(4).sf(3.0902 * 2**0.5), rel=0.1
+    )
+    assert runs.xs("a-priori", level="method")["correction_high"].max() < 0.001

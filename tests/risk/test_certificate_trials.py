@@ -9,6 +9,7 @@ import pytest
 from scipy import stats
 
 from sclaed import posterior_epsilon, prior_epsilon, run
+from sclaed_core import dispatch_problem, two_stage
 from tests.grids import FARM_MW, FARM_RATING, FARMS, STAR_SIGMA, one_bus, star, table
 
 TRIALS, BETA = 150, 0.2
@@ -103,3 +104,43 @@ def test_the_worst_choice_on_the_frontier():
         false += any(risk > c.epsilon for risk, c in pairs)
         naive += any(risk > c.complexity / 100 for risk, c in pairs)
     assert false <= ALLOWED < naive
+
+
+def test_the_share_that_pays_for_the_choice_of_starts():
+    """Six load pockets, each behind a full line, with ten 4 MW turbines. The starts fit the scenarios, yet no scenario
+    is in the support."""
+    pockets, count, sigma = 6, 300, 10
+    bus = np.r_[0, np.repeat(np.arange(pockets) + 1, 10)]
+    problem = dispatch_problem(
+        offer=np.where(bus, 50, 10),
+        min_mw=0 * bus,
+        max_mw=np.where(bus, 4, 1000),
+        load_mw=[[0] + [100] * pockets] * 2,
+        unit_bus=bus,
+        uncertain_buses=np.arange(pockets) + 1,
+        line_buses=[[0, pocket + 1] for pocket in range(pockets)],
+        reactance=np.ones(pockets),
+        rating_mw=np.full(pockets, 100),
+        start_minutes=np.where(bus, 10, np.inf),
+        start_cost=100 + np.arange(len(bus)),
+    )
+    draws = np.random.default_rng(0).normal(0, sigma, (TRIALS, count, pockets))
+    points = [point for errors in draws if (point := two_stage(problem, errors, BETA)).certificate]
+    room_mw = np.array([4 * np.bincount(bus[point.starts], minlength=1 + pockets)[1:] for point in points])
+    risks = 1 - stats.norm.cdf(room_mw / sigma).prod(axis=1)
+    assert failures(risks, [point.certificate.epsilon for point in points]) <= ALLOWED
+    assert failures(risks, [posterior_epsilon(count, BETA, point.certificate.complexity) for point in points]) > ALLOWED
+
+
+def test_a_shared_beta_at_a_fixed_k_where_a_discard_may_be_put_back():
+    """The errors have one atom, placed where both outcomes, with the discard and without it, are false most often."""
+    count, false = 50, 0
+    low, high = prior_epsilon(count, BETA / 2, 1) + 1e-6, prior_epsilon(count, BETA, 1, 1) + 1e-6
+    for tail in np.random.default_rng(0).random((TRIALS, count)):
+        errors = 20 * (1 - np.where((tail >= low) & (tail < high), low, tail))
+        result = run(one_bus(errors, discard=1, beta=BETA, share_beta=True))
+        certificate = result.certificate
+        assert certificate.confidence == pytest.approx(1 - BETA)
+        assert certificate.epsilon == prior_epsilon(count, BETA / 2, 1, len(certificate.discarded))
+        false += 1 - (result.dispatch.iloc[0, 1] - 100) / 20 > certificate.epsilon
+    assert false <= ALLOWED

@@ -118,3 +118,43 @@ def test_a_rolling_runs_books_balance(seed, name, line_limits):
     assert totals["day_cost"] == pytest.approx(rows["binding_cost"].sum()) == summary["paid"]
     for key in ("lost_mwh", "short_mwh", "spilled_mwh"):
         assert (totals[key], summary[key]) == pytest.approx((rows[key].sum(), steps[key].sum()))
+
+
+def with_a_turbine(forecast, actual, **settings):
+    """Hourly steps on a $10 unit of 120 MW. A $50 turbine of 10 to 30 MW costs $700 to start, and runs for 3 hours."""
+    grid = case([0, 100], [(1, "coal", 0, 120, (0, 10, 0)), (2, "gas", 10, 30, (0, 50, 0))], [(1, 2, 0.1, 0, 0)])
+    turbine = {"unit": ["gen_2"], "start_minutes": 10, "start_cost": 700, "min_up_minutes": 180}
+    history = {
+        "time": pd.date_range("2024-01-01", periods=49, freq="h"),
+        "load_actual": np.r_[[100] * 24, actual, [100] * (25 - len(actual))],
+        "load_forecast": np.r_[[100] * 24, forecast, [100] * (25 - len(forecast))],
+    }
+    dates = dict.fromkeys(("date", "first_date", "last_date"), "2024-01-02")
+    files = {"units": table("u.csv", turbine), "history": table("h.csv", history)}
+    return new_study(grid, interval_minutes=60, scenarios=5, fast_starts=True, **files, **dates, **settings)
+
+
+@pytest.mark.parametrize("name", ["deterministic", "reserve", "two-stage", "a-posteriori"])
+def test_a_start_is_paid_once_and_runs_for_its_minimum_up_time_across_legs_and_a_journal(name, tmp_path):
+    """The peak of hour 2 is foreseen. That of hour 5 keeps the turbine on for free, and hour 10's is a surprise."""
+    forecast = [100, 100, 140, 100, 100, 160, 100, 100, 100, 100, 100]
+    study = with_a_turbine(forecast, [*forecast[:-1], 135], name=name, methods=[name])
+    turbine_mw = np.array([result.dispatch.loc["gen_2", 1] for result in run_day(study)])
+    assert turbine_mw[:11] == pytest.approx([0, 0, 20, 10, 10, 30, 10, 10, 0, 0, 0])
+
+    steps = run_backtest(study, journal=tmp_path / "journal").steps.query("method == @name")
+    served_mw = np.minimum([*forecast[:-1], 135], 120 + 30 * (turbine_mw[:11] > 0))
+    for books in (compare_day({name: study}).records, steps):
+        assert books["start_cost"].tolist()[:10] == [0, 700] + [0] * 8
+        assert books["starts"].tolist()[:10] == [0, 1, 0, 0, 1] + [0] * 5
+        assert books["lost_mwh"].tolist()[:11] == pytest.approx([0] * 5 + [10] + [0] * 4 + [15])
+        energy_cost = 10 * served_mw + 40 * turbine_mw[:11]
+        assert (books["binding_cost"] - books["start_cost"]).tolist()[:11] == pytest.approx(energy_cost)
+
+    lines = (tmp_path / "journal").read_text().splitlines()
+    (tmp_path / "journal").write_text("\n".join(lines[:2]) + "\n")
+    resumed = run_backtest(study, journal=tmp_path / "journal")
+    pd.testing.assert_frame_equal(resumed.steps.query("method == @name"), steps)
+    assert (
+        resumed.summary.loc[name, ["starts", "start_cost"]].tolist() == steps[["starts", "start_cost"]].sum().tolist()
+    )

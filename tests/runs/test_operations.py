@@ -8,7 +8,8 @@ from sclaed.answers import sentences
 from sclaed.answers.day import day_answer
 from sclaed.answers.real_time import matter_answer, room_answer
 from sclaed.runs import tables
-from sclaed.runs.real_time.comparison import real_time, risk_levels
+from sclaed.runs.real_time.comparison import real_time
+from sclaed.runs.real_time.levels import risk_levels
 from sclaed.runs.real_time.room import bad_draws, one_draw, rooms
 from sclaed.runs.rolling.day import compare_day
 from sclaed.runs.rolling.steps import rivals

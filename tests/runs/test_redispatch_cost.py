@@ -6,7 +6,8 @@ import pytest
 from sclaed import new_study
 from sclaed.runs.interval.choice import checked_errors
 from sclaed.runs.real_time import redispatch_cost
-from sclaed.runs.real_time.comparison import real_time, risk_levels
+from sclaed.runs.real_time.comparison import real_time
+from sclaed.runs.real_time.levels import risk_levels
 from sclaed.study.timeline import first_interval
 from tests.grids import case, table
 

@@ -96,9 +96,8 @@ def choose(result: Result, study: Study, interval: Interval | None = None) -> Re
     """
     index, warning = _pick(result, study.settings.method)
     points = list(result.points)
-    points[index] = _confirmed(points[index])
     if result.validated:
-        points[index] = replace(points[index], start_reasons=needed_by(points[index].solution))
+        points[index] = replace(_confirmed(points[index]), start_reasons=needed_by(points[index].solution))
     if study.settings.redispatch and result.validated:
         points[index] = _with_both_risks(points[index], result, interval or Timeline(study).interval(result.index))
     warnings = (caution("choice", warning),) if warning else ()

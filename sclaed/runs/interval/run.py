@@ -102,8 +102,10 @@ def _dependence(problem: Problem, scenarios: Scenarios, point: Point) -> Depende
 
 def run_interval(study: Study, interval: Interval, validation: bool = True, checks: bool = True) -> Result:
     """Without `checks`, the scenarios are not tested for dependence or repeats."""
-    settings, problem, notes = study.settings, interval.problem, interval.notes
-    method = settings.method.traits
+    settings, method = study.settings, study.settings.method.traits
+    if method.has_hindsight:
+        interval = interval.with_hindsight()
+    problem, notes = interval.problem, interval.notes
     outcome = _dispatched(interval, settings.method)
     from_data = interval.source.available is not None
     trained = Scenarios(np.empty((0, *problem.uncertain.shape)))

@@ -14,7 +14,6 @@ from sclaed.study.interval import Interval
 from sclaed.study.study import Study
 from sclaed.study.timeline import Timeline
 from sclaed_core.dispatch.priced import TooManyConstraints
-from sclaed_core.dispatch.redispatch_check import RedispatchChecker
 from sclaed_core.dispatch.redispatch_lp import clipped_errors
 from sclaed_core.dispatch.screening import largest_effect_mw
 from sclaed_core.dispatch.violations import validate
@@ -51,11 +50,11 @@ def _promised(result: Result, aim: float | None) -> float | None:
     return None
 
 
-def _step_record(result: Result, interval: Interval, checker: RedispatchChecker) -> Record:
+def _step_record(result: Result, interval: Interval) -> Record:
     """The record, with both risks measured on the one error that followed, and with what the method promised."""
     point, settings, realised = result.point, result.study.settings.method, interval.realised()
     (corrections,) = validate(interval.problem, realised, [point.dispatch_mw])
-    check = checker.check(point.solution, clipped_errors(interval.problem, realised))
+    check = interval.checker.check(point.solution, clipped_errors(interval.problem, realised))
     frequency = result.frequency and result.frequency.at(np.inf)
     aim = settings.target_epsilon if settings.traits.aims_per_constraint else None
     record = result_record(result.with_point(replace(point, corrections=corrections, redispatch=check))) | {
@@ -74,7 +73,10 @@ def run_leg(base: Study, studies: dict[str, Study], leg: Leg) -> dict[str, Any]:
     warnings, checker = Warnings(**leg.state.get("warnings", {})), None
     last = CarriedState(**leg.state["last"]) if leg.state else None
     for step, shared_interval in enumerate(_shared_intervals(base, leg.indices), leg.first_step):
-        interval = replace(shared_interval, _made={})  # its scenarios and LPs are large, and no other leg may use them
+        # Its scenarios and LPs are large, and no other leg may use them.
+        interval = replace(shared_interval, _made={}, checker_before=checker)
+        if study.settings.method.traits.has_hindsight:
+            interval = interval.with_hindsight()
         # Consecutive steps have nearly the same scenarios, so only the last of them is checked for dependence.
         checks = leg.gives_warnings and interval.index + 1 not in leg.indices
         try:
@@ -83,9 +85,8 @@ def run_leg(base: Study, studies: dict[str, Study], leg: Leg) -> dict[str, Any]:
             if leg.gives_warnings:
                 raise
             return {"label": leg.label}
-        last = CarriedState.of(result)
-        checker = RedispatchChecker(interval.problem, earlier=checker)
-        record = {"step": step, "label": leg.label} | _step_record(result, interval, checker)
+        last, checker = CarriedState.of(result), interval.checker
+        record = {"step": step, "label": leg.label} | _step_record(result, interval)
         rows.append(list(record.values()))
         if leg.gives_warnings:
             warnings.collect(result)

@@ -76,7 +76,8 @@ class ConstraintIds:
 
     def without(self, others: "ConstraintIds") -> Self:
         keys = set(others.key.tolist())
-        return self[np.array([key not in keys for key in self.key.tolist()], dtype=bool)]
+        new = [key not in keys for key in self.key.tolist()]
+        return self if all(new) else self[np.array(new)]
 
     def in_interval(self, interval: int, system: System) -> "ConstraintIds":
         return constraint_ids(system, np.full(len(self), interval), self.line, self.sign, self.outaged, self.factor)

@@ -1,6 +1,7 @@
 """When no dispatch is feasible: the dispatch that violates least, and what it violates."""
 
 from collections.abc import Iterator
+from copy import copy
 from dataclasses import dataclass, field, replace
 
 import numpy as np
@@ -52,6 +53,11 @@ class LeastViolationLp:
         program = Program(dual_feasibility_tolerance=1e-8)
         self.lp = DispatchLp(loosened, balanced=balanced, relax=self._soften, program=program)
 
+    def copy(self) -> "LeastViolationLp":
+        twin = copy(self)
+        twin.lp = self.lp.copy()
+        return twin
+
     def explained(self, margins: Margins) -> tuple[Solution, "Infeasibility"]:
         least = self.least(margins)
         return least, _explain(least, self._balanced, self._problem, np.zeros((2, least.problem.horizon, 1)), None)
@@ -80,7 +86,7 @@ class LeastViolationLp:
                 intact = replace(self.lp.problem, system=replace(problem.system, outages=None))
                 redispatch_lp, tried_mw = RedispatchLp(intact, interval - 1), relief_mw.copy()
                 relief = redispatch_lp.solve_evenly(reach, no_errors)
-                tried_mw[:, interval] = relief.shed_mw, problem.system.unit_buses @ relief.spill_mw
+                tried_mw[:, interval] = relief.shed_mw, problem.system.by_bus(relief.spill_mw[None])[0]
                 slack_mw[interval] += relief.unrelieved_mw
                 served = replace(problem, load_mw=problem.load_mw - tried_mw[0] + tried_mw[1])
                 lp = LeastViolationLp(served, balanced=self._balanced, slack_mw=slack_mw).lp

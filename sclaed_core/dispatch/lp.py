@@ -71,9 +71,11 @@ class DispatchLp:
 
     def solve_held(self, margin_mw: Floats) -> Solution | None:
         """The optimum under the constraints that the LP holds so far, or None if they are infeasible."""
+        return self._solution(self.program.solution, margin_mw) if self.feasible(margin_mw) else None
+
+    def feasible(self, margin_mw: Floats) -> bool:
         self.set_margins(margin_mw)
-        values = None if self._ramp_infeasible else self.program.solve()
-        return None if values is None else self._solution(values, margin_mw)
+        return not self._ramp_infeasible and self.program.solve()
 
     def set_margins(self, margin_mw: Floats) -> None:
         upper = self.constraints.idle_mw - margin_mw
@@ -109,8 +111,6 @@ class DispatchLp:
         upper[:, self._charge] = lower[:, self._discharge] = 0
         columns = self.program.add_columns((offers.price + extra).ravel(), lower.ravel(), upper.ravel())
         self._pieces = columns.reshape(problem.horizon, -1)
-        # HiGHS returns lists, which are quickest to read by slices.
-        self._all_pieces, self._binding_pieces = (slice(run[0], run[-1] + 1) for run in (columns, self._pieces[0]))
 
     def _add_ramp_limits(self) -> None:
         """-fall <= output - output before <= rise, wherever a unit's limits alone would allow more."""
@@ -201,17 +201,17 @@ class DispatchLp:
 
     def _solution(self, values: highspy.HighsSolution, margin_mw: Floats) -> Solution:
         problem, held, duals = self.problem, self.constraints, np.array(values.row_dual)
-        columns = values.col_value
-        pieces = np.array(columns[self._all_pieces]).reshape(self._pieces.shape)
+        columns = np.fromiter(values.col_value, float)
+        pieces = columns[self._pieces]
         dispatch = np.add.reduceat(pieces, self._offers.first_piece, axis=1)
         charge = -pieces[:, self._charge]
-        bought = np.array([columns[column] for column in self._bought.tolist()]).clip(0, 1)  # it can be -1e-15
+        bought = columns[self._bought].clip(0, 1)  # it can be -1e-15
         headroom = held.headroom_of(Schedule(problem, dispatch, charge, bought=bought))
         objective = self.program.objective * problem.hours
         multiplier = -duals[self._rows]
         of_ramps = np.zeros(self._ramped.shape)
         of_ramps[self._ramped] = np.abs(duals[self._ramp_rows])
-        reduced = values.col_dual[self._binding_pieces]
+        reduced = values.col_dual[: len(self._offers.unit)]  # the binding interval's pieces are the first columns
         return Solution(
             problem,
             dispatch,

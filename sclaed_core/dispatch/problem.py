@@ -241,7 +241,7 @@ class Problem:
 
     def injection_mw(self, dispatch_mw: Floats) -> Floats:
         """(T, buses) generation less load, at the forecast."""
-        return (self.system.unit_buses @ dispatch_mw.T).T - self.load_mw
+        return self.system.by_bus(dispatch_mw) - self.load_mw
 
     def flow_mw(self, dispatch_mw: Floats) -> Floats:
         """(T, lines) flows at the forecast."""

@@ -88,8 +88,12 @@ class Program:
     def objective(self) -> float:
         return float(self._highs.getObjectiveValue())
 
-    def solve(self) -> highspy.HighsSolution | None:
-        """The optimal solution, or None if there is none."""
+    @property
+    def solution(self) -> highspy.HighsSolution:
+        return self._highs.getSolution()
+
+    def solve(self) -> bool:
+        """Whether there is an optimal solution."""
         checkpoint()
         self._highs.run()
         for options in _FALLBACKS:
@@ -103,7 +107,7 @@ class Program:
                 f"HiGHS could not solve this dispatch ({self._highs.modelStatusToString(status)}). "
                 "Look for extreme offers, limits or reactances."
             )
-        return self._highs.getSolution() if status == _STATUS.kOptimal else None
+        return status == _STATUS.kOptimal
 
     def _set_options(self, options: Mapping[str, bool | str | float]) -> None:
         for option, value in options.items():
@@ -135,7 +139,7 @@ class IntegerProgram(Program):
         self._set_options({"mip_rel_gap": gap, "mip_max_nodes": nodes})
         self._highs.run()
         if self._highs.getInfo().primal_solution_status == highspy.kSolutionStatusFeasible:
-            return np.array(self._highs.getSolution().col_value)
+            return np.array(self.solution.col_value)
         return self.search(gap) if self._highs.getModelStatus() == _STATUS.kSolutionLimit else None
 
     @property

@@ -32,8 +32,8 @@ def uncertain_range(problem: Problem, lead: int, reach: Reach, clipped: Floats) 
     if (with_minimum := sites_with_minimum(problem)).size:
         floor = np.tile(floor, (len(clipped), 1))
         floor[:, system.unit_sites.searchsorted(with_minimum)] += clipped[:, len(system.sites) :]
-    available = problem.max_mw[interval, units] + clipped.take(system.unit_sites, axis=1)
-    return np.maximum(floor, reach[0][units]), np.minimum(available, reach[1][units])
+    available = clipped.take(system.unit_sites, axis=1) + problem.max_mw[interval, units]
+    return np.maximum(floor, reach[0][units]), np.minimum(available, reach[1][units], out=available)
 
 
 class _IntervalChecker:
@@ -119,12 +119,13 @@ class _IntervalChecker:
 
         # (scenarios, units with errors), counted from the base.
         least, most = uncertain_range(problem, self._lead, reach, clipped)
-        least, most = least - base[system.uncertain_units], most - base[system.uncertain_units]
-        near = np.minimum(most, np.maximum(least, 0))
-        near_total, loads = near.sum(axis=1), clipped[:, system.load_sites]
+        least -= base[system.uncertain_units]
+        most -= base[system.uncertain_units]
+        near, each = np.minimum(most, np.maximum(least, 0)), np.ones(most.shape[1])  # a product is the quickest sum
+        near_total, loads = near @ each, clipped[:, system.load_sites]
         short = problem.load_mw[interval].sum() + loads @ system.net_error[system.load_sites] - base.sum() - near_total
-        room_up = rise.sum() + most.sum(axis=1) - near_total
-        room_down = fall.sum() + near_total - least.sum(axis=-1)
+        room_up = rise.sum() + most @ each - near_total
+        room_down = fall.sum() + near_total - least @ each
         room = np.where(short > 0, room_up, room_down)
         safe = (np.abs(short) <= room + SOLVER_MW / 10) & (least <= most).all(axis=1) & (low <= high)[certain].all()
         if not problem.has_lines or not safe.any():
@@ -132,9 +133,12 @@ class _IntervalChecker:
 
         # Flows are linear in the moves of the units with errors, the load errors, and the share up or down.
         share = (short / np.maximum(room, SOLVER_MW / 10)).clip(-1, 1)[:, None] * safe[:, None]
-        moved = near + np.abs(share) * (np.where(share > 0, most, least) - near)
+        moved = np.where(share > 0, most, least)
+        moved -= near
+        moved *= np.abs(share)
+        moved += near
         changes = np.hstack([moved, loads, share.clip(min=0), share.clip(max=0)])
-        injected = (system.unit_buses @ np.column_stack([base, rise, fall])).T
+        injected = system.by_bus(np.array([base, rise, fall]))
         injected[0] -= problem.load_mw[interval]
         monitored_mw = system.monitored_mw(injected, shifted=False)
         monitored_mw[0, 1:] += system.flows.shift_flow_mw

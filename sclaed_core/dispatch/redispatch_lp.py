@@ -68,7 +68,7 @@ def after_errors(problem: Problem, scenario: Scenarios) -> Problem:
     min_mw, max_mw, load_mw = problem.min_mw.copy(), problem.max_mw.copy(), problem.load_mw.copy()
     for lead, errors_mw in enumerate(clipped_mw):
         min_mw[lead + 1], max_mw[lead + 1] = unit_limits(problem, lead, errors_mw)
-    load_mw[1:] -= clipped_mw[:, system.load_sites] @ system.injections[system.load_sites]
+    load_mw[1:] -= (system.load_shares @ clipped_mw[:, system.load_sites].T).T
     return replace(problem, min_mw=min_mw, max_mw=max_mw, load_mw=load_mw)
 
 
@@ -101,7 +101,6 @@ class RedispatchLp:
         self.problem, self.lead = problem, lead
         system, self._offers = problem.system, problem.system.offers
         self._load_sites = system.load_sites
-        self._load_shares = system.injections[system.load_sites].T.tocsr()
         self._program = Program(dual_feasibility_tolerance=1e-9)
         self._pieces = self._program.add_columns(np.zeros(len(self._offers.unit)), 0, 0)
 
@@ -136,8 +135,7 @@ class RedispatchLp:
         return unit_limits(self.problem, self.lead, clipped_mw)
 
     def load_mw(self, clipped_mw: Floats) -> Floats:
-        load = self.problem.load_mw[self.lead + 1]
-        return load - self._load_shares @ clipped_mw[self._load_sites] if self._load_sites.size else load
+        return self.problem.load_mw[self.lead + 1] - self.problem.system.load_shares @ clipped_mw[self._load_sites]
 
     def hold(self, ids: ConstraintIds) -> None:
         problem, program = self.problem, self._program
@@ -169,18 +167,18 @@ class RedispatchLp:
             self._priced = aim == "cheapest"
             scale = _HIGHEST_OFFER / max(np.abs(offers.price).max(), 1) if self._priced else 0.0
             program.set_costs(self._pieces, scale * offers.price)
-        most_relief = np.r_[load, least].clip(min=0)
+        most_relief = np.append(load, least).clip(min=0)
         while True:
             self._set_bounds(clipped_mw, most_relief, deviation_mw)
-            if (values := program.solve()) is None:
+            if not program.solve():
                 raise InputError("HiGHS could not solve a redispatch. Look for extreme limits or reactances.")
-            self._values = values
-            columns, multiplier = np.array(values.col_value), -np.array(values.row_dual)[self._rows]
+            values = program.solution
+            columns, multiplier = np.fromiter(values.col_value, float), -np.array(values.row_dual)[self._rows]
             if self._add_relief(multiplier, most_relief):
                 continue
             relief = np.zeros(len(most_relief))
-            relief[self._reliefs] = columns[self._relief_columns]
-            shed, spill = np.split(relief.clip(min=0), [len(load)])
+            relief[self._reliefs] = columns[self._relief_columns].clip(min=0)
+            shed, spill = relief[: len(load)], relief[len(load) :]
             output = np.add.reduceat(columns[self._pieces], offers.first_piece) - spill
             if not self._hold_violated(output, load - shed):
                 unrelieved = float(columns[self._last_resorts].sum())
@@ -203,9 +201,9 @@ class RedispatchLp:
             weights = np.column_stack([np.ones(len(tied)), -most_relief[tied] / most_relief[tied].sum()])
             rows = program.add_rows(-np.inf, 0, np.array([(column[place], *level) for place in tied]), weights)
             even = self.solve(reach_mw, clipped_mw)
-            reached = np.array(self._values.col_value)[level]
+            reached = np.array(program.solution.col_value)[level]
             program.bound_columns(level, reached, reached)
-            needed = -np.array(self._values.row_dual)[rows]  # above 0 where a place cannot do with a smaller share
+            needed = -np.array(program.solution.row_dual)[rows]  # above 0 where a place cannot do with a smaller share
             tied = tied[needed < min(needed.max(), _NO_GAIN)]
         return replace(first, output_mw=even.output_mw, shed_mw=even.shed_mw, spill_mw=even.spill_mw)
 
@@ -227,7 +225,7 @@ class RedispatchLp:
     def _set_bounds(self, clipped_mw: Floats, most_relief: Floats, deviation_mw: Floats | None) -> None:
         constraints, program = self.constraints, self._program
         upper = constraints.idle_mw - constraints.exposure[:, self._load_sites] @ clipped_mw[self._load_sites]
-        program.bound_rows(self._rows, np.r_[upper[BALANCE], np.full(len(upper) - 1, -np.inf)], upper)
+        program.bound_rows(self._rows, np.where(constraints.is_line, -np.inf, upper), upper)
         program.bound_columns(self._relief_columns, np.zeros(len(self._reliefs)), most_relief[self._reliefs])
         room = np.zeros(len(constraints))
         if deviation_mw is not None:
@@ -260,7 +258,7 @@ class RedispatchLp:
         system = self.problem.system
         if not self.problem.has_lines:
             return False
-        monitored_mw = system.monitored_mw((system.unit_buses @ output_mw - load_mw)[None])
+        monitored_mw = system.monitored_mw(system.by_bus(output_mw[None]) - load_mw)
         found = suspects(system, monitored_mw, monitored_mw, None, -SOLVER_MW / 10)
         if not len(found):
             return False

@@ -14,6 +14,7 @@ from sclaed_core.uncertainty.scenarios import Scenarios
 
 _LINES_PER_BLOCK = 512
 _WORTH_TIGHTENING = 40  # pairs
+_NONE = ConstraintIds(*[np.empty(0, dtype=int)] * 7)
 
 
 def largest_effect_mw(exposure: Floats, size_mw: Floats) -> Floats:
@@ -59,7 +60,9 @@ def line_suspects(system: System, low: Floats, high: Floats, within_mw: float) -
     """The line constraints with under `within_mw` to spare somewhere between (T, monitored) `low` and `high`."""
     rating = system.limit_mw - within_mw
     over = np.concatenate([high[:, 1:] > rating, -low[:, 1:] > rating], axis=1)
-    place, line = np.divmod(np.flatnonzero(over), max(len(rating), 1))
+    if not over.any():
+        return _NONE
+    place, line = np.divmod(np.flatnonzero(over), len(rating))
     interval, backward = np.divmod(place, 2)
     return constraint_ids(system, interval, line, 1.0 - 2 * backward)
 

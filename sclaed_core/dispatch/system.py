@@ -35,12 +35,10 @@ class System:
     outage_limit_mw: Floats  # (lines,) ratings after an outage
     sometimes_off: tuple[int, ...]  # units that take no share of an imbalance
 
-    @cached_property
-    def unit_buses(self) -> sparse.csr_array:
-        """(buses, units): the incidence (3)."""
-        units = self.grid.units
-        shape = (self.grid.network.bus_count, len(units))
-        return sparse.csr_array((np.ones(len(units)), (units.bus, np.arange(len(units)))), shape=shape)
+    def by_bus(self, output_mw: Floats) -> Floats:
+        """(cases, buses) sums of (cases, units) outputs, by the incidence (3)."""
+        buses = self.grid.network.bus_count
+        return np.array([np.bincount(self.grid.units.bus, case, buses) for case in output_mw])
 
     @cached_property
     def site_units(self) -> Ints:
@@ -55,6 +53,11 @@ class System:
     @cached_property
     def load_sites(self) -> Ints:
         return np.flatnonzero(self.site_units == NO_UNIT)
+
+    @cached_property
+    def load_shares(self) -> sparse.csr_array:
+        """(buses, load sites) injected per MW of error."""
+        return self.injections[self.load_sites].T.tocsr()
 
     @cached_property
     def uncertain_units(self) -> Ints:

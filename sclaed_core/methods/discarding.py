@@ -138,7 +138,11 @@ class DiscardPath:
 
     @cached_property
     def _least_violation(self) -> LeastViolationLp:
-        return LeastViolationLp(self.problem)
+        return self._unsolved_least_violation.copy()
+
+    @cached_property
+    def _unsolved_least_violation(self) -> LeastViolationLp:
+        return LeastViolationLp(self.ranking.problem)
 
     def infeasible(self, removed: Removed) -> Point:
         margins = self.ranking.margins(removed)
@@ -181,10 +185,10 @@ class DiscardPath:
         setters: Ints = candidates.searchsorted(active.setters)
         if not self.ranking.scenarios.continuous:
             # Multipliers need not be unique here, and a warm start would let uncounted scenarios pick them.
-            alone = self.ranking.among(candidates)
-            fresh = None if point.infeasibility else self._unsolved_lp.copy().solve(alone.margins())
-            solution = fresh or LeastViolationLp(alone.problem).least(alone.margins())
-            active = active_constraints(solution, alone.margins())
+            margins = self.ranking.among(candidates).margins()
+            fresh = None if point.infeasibility else self._unsolved_lp.copy().solve(margins)
+            solution = fresh or self._unsolved_least_violation.copy().least(margins)
+            active = active_constraints(solution, margins)
             setters = active.setters
         worth = solution.multiplier
         if self._removal == "balanced":

@@ -79,7 +79,7 @@ class _TwoStagePath(DiscardPath):
             held = self.lp.constraints
             errors_mw = constraint_errors(self.ranking.scenarios.among(conflict + kept[: last + 1]), held)
             margins_mw = np.maximum.accumulate(errors_mw * held.reached)[len(conflict) :]
-            last = bisect_left(margins_mw[:last], True, key=lambda margin_mw: not self.lp.solve_held(margin_mw))
+            last = bisect_left(margins_mw[:last], True, key=lambda margin_mw: not self.lp.feasible(margin_mw))
             if last == 0 or self._coverable(conflict + kept[:last]):
                 return last
             last -= 1

@@ -1,6 +1,7 @@
 """Scenario-based look-ahead economic dispatch. `__all__` is the public API; the rest may change."""
 
 from sclaed.answers.preview import preview
+from sclaed.exports.saved_backtest import load_backtest
 from sclaed.exports.saving import save_result
 from sclaed.exports.templates import save_templates
 from sclaed.runs.batch.sweep import run_sweep
@@ -23,6 +24,7 @@ __all__ = [
     "Study",
     "__version__",
     "assume_missing",
+    "load_backtest",
     "load_cases",
     "load_study",
     "new_study",

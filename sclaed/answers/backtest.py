@@ -2,6 +2,7 @@
 
 from functools import partial
 
+import numpy as np
 import pandas as pd
 
 from sclaed import words
@@ -10,17 +11,23 @@ from sclaed.charts import backtest as charts
 from sclaed.runs.naming import study_words
 from sclaed.runs.record import FAILURE, rate_columns
 from sclaed.runs.rolling.backtest import Backtest
+from sclaed.runs.rolling.net_cost import cheapest_between
 from sclaed.study.methods import DETERMINISTIC, method_name
 from sclaed.words import Cell
 from sclaed_core.errors import listing
 
-QUESTION = "Is it worth it?"
+QUESTION = "Which risk is worth buying?"
 MODELLED = "RTS-GMLC's series are modelled from weather, not metered."
-_SHOWN = ("binding_premium", "lost_mwh", "net_cost", "infeasible", "corrections", "failures", "mean_undeliverable_mw")
+_USUAL_RULE = "reserve:0.975"
+_MOST_NAMED = 3
+_SHOWN = (
+    *("binding_premium", "starts", "lost_mwh", "net_cost", "net_low", "net_high"),
+    *("infeasible", "corrections", "failures", "mean_undeliverable_mw"),
+)
 _BY_MONTH = (*_SHOWN, "covered_mean_promised", "covered_correction_rate", "covered_failure_rate")
 _BY_STEP = (
     *("time", "label", "status", "promised", "corrections", "failures", "main_cause"),
-    *("binding_premium", "lost_mwh", "spilled_mwh", "margin_mw", "undeliverable_mw"),
+    *("binding_premium", "starts", "lost_mwh", "spilled_mwh", "margin_mw", "undeliverable_mw"),
 )
 _METHOD = (
     "Every step counts. A step that could not meet its margins counts at its least-violation dispatch. Net cost is "
@@ -30,24 +37,18 @@ _METHOD = (
 )
 
 
-def _sentence(totals: pd.DataFrame, price: float) -> str:
-    best = min(totals.index, key=lambda label: (totals.loc[label, "net_cost"], label != DETERMINISTIC.name))
+def _sentence(totals: pd.DataFrame, best: str, price: float) -> str:
     tied = [method_name(label) for label in totals.index[totals["may_be_cheapest"]] if label != best]
-    verdict = "is cheapest"
-    if totals["net_low"].isna().all():
-        verdict = "looks cheapest, but these are too few days for the data to tell the methods apart"
-    elif tied:
-        others = " or ".join(tied) if len(tied) < 3 else f"{len(tied)} other methods"
-        verdict = f"looks cheapest, but the data cannot tell it from {others}"
     steps = words.counted(totals.loc[best, "intervals"], "interval")
-    sentence = f"Over {steps}, at {words.dollars(price)} per MWh lost, {method_name(best)} {verdict}."
-    unmet = totals["infeasible"].drop(DETERMINISTIC.name)
-    if not unmet.any():
-        return sentence
-    span = words.counted(unmet.max(), "step")
-    if unmet.nunique() > 1:
-        span = f"{unmet.min():,} to {span}, depending on the method"
-    return f"{sentence} The margins could not be met, so there was no certificate, in {span}."
+    verb = "looks" if tied else "is"
+    sentence = f"Over {steps}, at {words.dollars(price)} per MWh lost, {method_name(best)} {verb} cheapest."
+    if _USUAL_RULE in totals.index and best != _USUAL_RULE:
+        saved = totals.loc[_USUAL_RULE, "net_cost"] - totals.loc[best, "net_cost"]
+        sentence += f" It saves {words.dollars(saved)} against the reserve rule at 97.5%."
+    if totals["net_low"].isna().all():
+        return f"{sentence} These are too few days for the data to tell the methods apart."
+    others = " or ".join(tied) if len(tied) <= _MOST_NAMED else f"{len(tied)} other methods"
+    return f"{sentence} The data cannot tell it from {others}." if tied else sentence
 
 
 def _verdict(row: pd.Series, realised_high: float) -> str:
@@ -58,24 +59,29 @@ def _verdict(row: pd.Series, realised_high: float) -> str:
 
 
 def _figures(backtest: Backtest) -> dict[str, Cell]:
-    """The figures of the cheapest method other than deterministic dispatch."""
-    totals = backtest.totals
-    label = min(totals.index, key=lambda label: (label == DETERMINISTIC.name, totals.loc[label, "net_cost"]))
-    row, bare = totals.loc[label], totals.loc[DETERMINISTIC.name]
-    interval = "too few days for an interval"
-    if pd.notna(row["net_low"]):
-        interval = f"95% interval {words.dollars(row['net_low'])} to {words.dollars(row['net_high'])}"
+    totals, best = backtest.totals, backtest.cheapest
+    row, bare = totals.loc[best], totals.loc[DETERMINISTIC.name]
+    paid = Cell(words.dollars(bare["binding_cost"]), "in all")
+    lost = []
+    if best != DETERMINISTIC.name:
+        starts = f", with {words.counted(row['starts'], 'start')}" if row["starts"] > 0 else ""
+        paid = Cell(words.dollars(row["binding_premium"]), f"above deterministic dispatch's {paid.value}{starts}")
+        lost.append(f"deterministic dispatch lost {words.energy(bare['lost_mwh'])}")
+    if "perfect" in totals.index:
+        lost.append(f"a perfect forecast lost {words.energy(totals.loc['perfect', 'lost_mwh'])}")
+    least, most = cheapest_between(totals, best)
     figures = {
-        f"{method_name(label)} paid": Cell(
-            words.dollars(row["binding_premium"]),
-            f"above deterministic dispatch's {words.dollars(bare['binding_cost'])}",
+        f"{method_name(best)} paid": paid,
+        "Load lost": Cell(words.energy(row["lost_mwh"]), ", and ".join(lost)),
+        "It stays cheapest": Cell(
+            f"${least:,.0f} {f'to ${most:,.0f}' if most < np.inf else 'and up'}", "per MWh of lost load"
         ),
-        "Load lost": Cell(words.energy(row["lost_mwh"]), f"against its {words.energy(bare['lost_mwh'])}"),
-        "Net cost": Cell(words.dollars(row["net_cost"]), interval),
     }
     if len(promises := backtest.promises):
+        shares = promises["covered_intervals"] / promises["intervals"]
+        span = " to ".join(dict.fromkeys(map(words.at_least, (shares.min(), shares.max()))))
         missed = listing([method_name(label) for label in promises.index[promises["missed"]]])
-        remark = ": ".join(filter(None, ["in the steps with a certificate", missed]))
+        remark = ": ".join(filter(None, [f"in the {span} of steps that had a certificate", missed]))
         figures["Promises missed"] = Cell(f"{promises['missed'].sum()} of {len(promises)}", remark)
     return figures
 
@@ -118,7 +124,7 @@ def backtest_answer(backtest: Backtest) -> Answer:
     folded = partial(Table, folded=True)
     return Answer(
         QUESTION,
-        _sentence(totals, study.settings.method.lost_load_price),
+        _sentence(totals, backtest.cheapest, study.settings.method.lost_load_price),
         study_words(study, "history"),
         _figures(backtest),
         backtest.warnings,

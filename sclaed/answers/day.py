@@ -18,18 +18,48 @@ from sclaed_core.methods.point import TWO_STAGE
 
 PER_INTERVAL = "A guarantee holds for one interval, not for the day: over many intervals some violations are expected."
 TOTALS = (
-    *("binding_cost", "binding_premium", "lost_mwh", "overload_mw", "mean_undeliverable_mw", "infeasible", "epsilon"),
+    *(
+        "binding_cost",
+        "binding_premium",
+        "starts",
+        "lost_mwh",
+        "overload_mw",
+        "mean_undeliverable_mw",
+        "infeasible",
+        "epsilon",
+    ),
     *("covered_mean_correction_rate", "mean_failure_rate", "most_failure_draws", "mean_horizon_premium"),
 )
 BY_INTERVAL = (
-    *("time", "label", "status", "binding_cost", "binding_premium", "horizon_premium", "lost_mwh", "overload_mw"),
-    *("epsilon", "doubt", "scenarios", "support", "correction_rate", "correction_low", "correction_high"),
+    *("time", "label", "status", "binding_cost", "binding_premium", "horizon_premium", "starts", "lost_mwh"),
+    *(
+        "overload_mw",
+        "epsilon",
+        "doubt",
+        "scenarios",
+        "support",
+        "correction_rate",
+        "correction_low",
+        "correction_high",
+    ),
     *("failure_rate", "failure_low", "failure_high", "main_cause", "margin_mw", "undeliverable_mw"),
 )
 
 
+def nothing_at_stake(day: DayComparison) -> bool:
+    """Whether the usual methods all meet their margins, lose no load, and pay the same to within one part in 10,000."""
+    totals = day.totals[day.totals.index.isin(COMPARED)]
+    dearer = totals["binding_premium"].abs() > 1e-4 * totals["binding_cost"].abs()
+    return not (dearer.any() or totals[["lost_mwh", "infeasible"]].any(axis=None))
+
+
 def _sentence(day: DayComparison, label: str, on_history: bool) -> str:
     own, base = day.totals.loc[label], day.totals.loc[DETERMINISTIC.name]
+    if nothing_at_stake(day):
+        return (
+            f"Nothing is at stake on this day: no load is lost, and {method_of(label).phrase} pays "
+            f"{words.against(own['binding_premium'])} deterministic dispatch's {words.dollars(base['binding_cost'])}."
+        )
     verb, when = ("loses", " at the forecast") if pd.isna(own["failure_draws"]) else ("expects to lose", "")
     if on_history:
         verb, when = "loses", ""
@@ -46,6 +76,8 @@ def _sentence(day: DayComparison, label: str, on_history: bool) -> str:
 
 def _figure(row: pd.Series) -> Cell:
     remark = f"{words.energy(row['lost_mwh'])} lost"
+    if row["starts"]:
+        remark += f", {words.counted(int(row['starts']), 'start')}"
     if row["infeasible"]:
         remark += f", {row['infeasible']:,.0f} infeasible"
     if row["mean_undeliverable_mw"] >= 0.5:

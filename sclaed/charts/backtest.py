@@ -9,7 +9,13 @@ from sclaed.runs.record import promised_risk, rate_columns
 from sclaed.runs.rolling.backtest import Backtest
 from sclaed.study.methods import DETERMINISTIC, dial_words, method_name, method_of
 
-_BESIDE = ["bottom right", "top left", "bottom left"]  # in turn, so that the labels of close points stay apart
+# In pixels: the plot on a small laptop, half a marker or a whole letter, and a line of text.
+_WIDTH, _HEIGHT, _MARK, _LINE = 760, 270, 7, 15
+_SIDES = {  # in order of preference, with each one's steps to the right and up
+    f"{height} {side}": (right, up)
+    for side, right in (("right", 1), ("left", -1))
+    for height, up in (("top", 1), ("middle", 0), ("bottom", -1))
+}
 _AROUND = 8  # steps drawn on each side of the worst
 
 
@@ -21,34 +27,64 @@ def _families(backtest: Backtest) -> dict[str, list[str]]:
     return families
 
 
+def _clear_sides(x: pd.Series, y: pd.Series, texts: pd.Series) -> dict[str, str]:
+    """For each label: a side of its point where it covers no point and no other label. One with no room is left out.
+
+    `x` and `y` are in pixels.
+    """
+    taken = [(x[label], y[label], _MARK) for label in x.index]  # each is a centre and half a width
+    sides = {}
+    for label, text in texts[texts != ""].items():
+        half = _MARK * len(text) / 2
+        for side, (right, up) in _SIDES.items():
+            at_x, at_y = x[label] + right * (half + _MARK + 1), y[label] + up * _LINE
+            if all(abs(at_x - a) >= half + other or abs(at_y - b) >= _LINE - 1 for a, b, other in taken):
+                taken.append((at_x, at_y, half))
+                sides[label] = side
+                break
+    return sides
+
+
+def _range(*values: pd.Series) -> list[float]:
+    least, most = np.nanquantile(values, [0, 1])
+    spare = 0.1 * (round(most - least, 3) or 1)  # for the labels
+    return [least - spare, most + spare]
+
+
 def worth(backtest: Backtest) -> Figure:
     """The whiskers are of each method's difference from deterministic dispatch."""
-    totals, traces = backtest.totals, []
-    y, place = style.dollar_axis("Paid above deterministic ($)", totals["binding_premium"])
+    totals, best, price = backtest.totals, backtest.cheapest, backtest.study.settings.method.lost_load_price
+    lost, paid = totals["lost_mwh"], totals["binding_premium"]
+    most_lost, least_lost = (lost[DETERMINISTIC.name] - totals[f"avoided_{end}"] for end in ("low", "high"))
+    x, y = _range(lost, least_lost, most_lost), _range(paid, totals["above_low"], totals["above_high"])
+    texts = totals.sort_values("net_cost").index.to_series().map(dial_words)
+    sides = _clear_sides(lost * _WIDTH / (x[1] - x[0]), paid * _HEIGHT / (y[1] - y[0]), texts)
+    traces = []
     for name, labels in _families(backtest).items():
-        rows, colour = totals.loc[labels], method_of(name).colour
-        lost = rows["lost_mwh"]
-        low, paid, high = place(rows[["above_low", "binding_premium", "above_high"]]).T
-        avoided = totals.loc[DETERMINISTIC.name, "lost_mwh"] - lost
+        colour = method_of(name).colour
         whisker = {"color": style.faint(colour, 0.3), "width": 0, "thickness": 1.5}
         about: style.Trace = {
             "mode": "lines+markers+text",
             "marker": {"color": colour, "symbol": method_of(name).symbol, "size": 11},
-            "error_x": whisker | {"array": avoided - rows["avoided_low"], "arrayminus": rows["avoided_high"] - avoided},
-            "error_y": whisker | {"array": high - paid, "arrayminus": paid - low},
-            "text": list(map(dial_words, labels)),
-            "textposition": _BESIDE * len(labels),
+            "error_x": whisker | {"array": (most_lost - lost)[labels], "arrayminus": (lost - least_lost)[labels]},
+            "error_y": whisker
+            | {"array": (totals["above_high"] - paid)[labels], "arrayminus": (paid - totals["above_low"])[labels]},
+            "text": [texts[label] if label in sides else "" for label in labels],
+            "textposition": [sides.get(label, "top right") for label in labels],
             "textfont": {"color": colour},
-            "customdata": rows["binding_premium"],
-            "hovertemplate": "%{customdata:$,.0f} paid, %{x:,.1f} MWh lost",
+            "hovertext": list(map(method_name, labels)),
+            "hovertemplate": "%{hovertext}<br>%{y:$,.0f} paid, %{x:,.1f} MWh lost<extra></extra>",
             "cliponaxis": False,
         }
-        traces.append(style.line(lost, paid, method_name(name), colour, **about))
-    ends = totals.loc[DETERMINISTIC.name, "lost_mwh"] - totals[["avoided_low", "avoided_high"]].to_numpy()
-    least, most = np.nanquantile(np.c_[ends, totals["lost_mwh"]], [0, 1])
-    spare = 0.1 * (round(most - least, 3) or 1)  # for the labels
-    x = {"title": "Load lost (MWh)", "range": [least - spare, most + spare]}
-    return style.figure(traces, "Dollars paid against load lost", x, y)
+        traces.append(style.line(lost[labels], paid[labels], method_name(name), colour, **about))
+    equal = paid[best] + price * (lost[best] - np.array(x))
+    traces.append(style.line(x, equal, "Same total cost as the cheapest", NEUTRAL, "dash", 1.5, hoverinfo="skip"))
+    return style.figure(
+        traces,
+        "Dollars paid against load lost",
+        {"title": "Load lost (MWh)", "range": x},
+        {"title": "Paid above deterministic ($)", "range": y},
+    )
 
 
 def promises(backtest: Backtest) -> Figure:

@@ -8,9 +8,11 @@ import pandas as pd
 
 from sclaed.csv_file import csv_bytes
 from sclaed.exports.html import html_report
+from sclaed.exports.saved_backtest import backtest_archive
 from sclaed.readers.file import make_folder, write_whole
 from sclaed.runs.interval.result import Result, provenance
 from sclaed.runs.real_time.comparison import RealTime
+from sclaed.runs.rolling.backtest import Backtest
 from sclaed.runs.rolling.day import DayComparison
 from sclaed.runs.tables import Finished, all_tables
 from sclaed.runs.what_if.cases import CaseComparison
@@ -52,20 +54,25 @@ def day_json(study: Study, day: DayComparison) -> str:
     )
 
 
-def check_destination(path: Path) -> None:
-    if path.suffix.lower() not in (".json", ".html", ""):
-        raise InputError(f"Cannot save a result as {path.name}. Give a .json or .html file, or a folder for CSV.")
+def check_destination(path: Path, of_backtest: bool = False) -> None:
+    if path.suffix.lower() not in (".json", ".html", "", ".zip" if of_backtest else ""):
+        raise InputError(
+            f"Cannot save this result as {path.name}. Give a .json or .html file, or a folder for CSV. "
+            "A backtest can also be a .zip file."
+        )
     if path.suffix and not path.parent.is_dir():
         raise InputError(f"There is no folder {path.parent}. Create it, or choose another place.")
 
 
 def save_result(result: Finished, path: str | Path) -> None:
-    """Write a .json file, an .html report, or CSV tables into a folder; each file whole or not at all."""
+    """Write a .json file, an .html report, a backtest's .zip, or CSV tables into a folder; each file whole or not at all."""
     if not isinstance(result, Finished):
         raise InputError(f"A {type(result).__name__} cannot be saved. Give one result, a backtest or compared cases.")
     path = Path(path)
-    check_destination(path)
-    if path.suffix.lower() == ".json":
+    check_destination(path, isinstance(result, Backtest))
+    if isinstance(result, Backtest) and path.suffix.lower() == ".zip":
+        write_whole(path, backtest_archive(result))
+    elif path.suffix.lower() == ".json":
         write_whole(path, json_text(result).encode())
     elif path.suffix:
         write_whole(path, html_report(result).encode())

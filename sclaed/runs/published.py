@@ -10,7 +10,8 @@ from typing import Literal
 import numpy as np
 import pandas as pd
 
-from sclaed.runs.record import promised_risk
+from sclaed.runs.record import CORRECTION, FAILURE, promised_risk
+from sclaed_core.methods.point import TWO_STAGE
 
 # A column of the record; a template, for the risk that the method's promise is about; or a function of the table.
 Source = str | Callable[[pd.DataFrame], pd.Series]
@@ -143,3 +144,11 @@ def published(table: pd.DataFrame, kind: Kind, before: str = "", after: str = ""
         elif source in table:
             columns[name] = table[source]
     return pd.DataFrame(columns)
+
+
+def step_records(steps: pd.DataFrame) -> pd.DataFrame:
+    """A backtest's published steps under the record's names. Each step met one error, so a flag is a count."""
+    sources = _EVERYWHERE | _TABLES["steps"][1] | {"violated": "corrections", "failed": "failures"}
+    names = {name: source for name, source in sources.items() if isinstance(source, str)}
+    about = np.where(steps["method"].str.startswith(TWO_STAGE), FAILURE, CORRECTION)
+    return steps.rename(columns=names).assign(correction_draws=1, failure_draws=1, promise_about=about)

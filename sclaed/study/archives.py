@@ -111,8 +111,8 @@ def load_study(source: str | Path) -> Study:
     return _assemble(file, lambda name: read_file(_on_disk(path.parent, name), name))
 
 
-def study_archive(study: Study) -> bytes:
-    """A zip of study.toml and its files, which `load_study` and the dashboard open."""
+def study_archive(study: Study, more: dict[str, str | bytes] | None = None) -> bytes:
+    """A zip of study.toml, its files and any `more`, which `load_study` and the dashboard open."""
     values = study.settings.to_dict()
     buffer = io.BytesIO()
     with zipfile.ZipFile(buffer, "w", zipfile.ZIP_DEFLATED) as archive:
@@ -128,7 +128,8 @@ def study_archive(study: Study) -> bytes:
                 values[SECTION_OF[key]][key] = stored[file]
         for position, series in enumerate(values.get("series", ())):
             series["file"] = stored[study.files[series_key(position)]]
-        archive.writestr("study.toml", tomli_w.dumps(values))
+        for name, content in {"study.toml": tomli_w.dumps(values), **(more or {})}.items():
+            archive.writestr(name, content)
     return buffer.getvalue()
 
 

@@ -13,6 +13,7 @@ GRIDS = tuple(sorted(path.parent.name for path in DATA.glob("*/units.csv")))
 HISTORIES = tuple(sorted(path.parent.name for path in DATA.glob("*/history.parquet")))
 COMMITMENTS = tuple(sorted(path.parent.name for path in DATA.glob("*/commitment.parquet")))
 PRESETS = tuple(sorted(path.stem for path in DATA.glob("presets/*.toml")))
+SAVED_RUNS = {path.stem: path for path in DATA.glob("presets/*.zip")}  # backtests of presets
 
 
 @cache

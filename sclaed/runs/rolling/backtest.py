@@ -2,7 +2,8 @@
 
 from collections import deque
 from contextlib import closing
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from datetime import date
 from functools import cached_property, partial
 from itertools import chain, islice
 from pathlib import Path
@@ -19,9 +20,9 @@ from sclaed.runs.interval.independence import Dependence
 from sclaed.runs.published import published
 from sclaed.runs.record import as_table, with_premiums
 from sclaed.runs.rolling.leg import Leg, run_leg
-from sclaed.runs.rolling.net_cost import net_costs
+from sclaed.runs.rolling.net_cost import contenders, net_costs
 from sclaed.runs.rolling.steps import Steps, Warnings, finish, rivals, with_method
-from sclaed.runs.totals import totals
+from sclaed.runs.totals import subtotals, totals
 from sclaed.shown import Shown
 from sclaed.study.dispatchers import PRICED_LEFT_OUT
 from sclaed.study.methods import BY_LABEL, DETERMINISTIC
@@ -29,7 +30,7 @@ from sclaed.study.settings import DISCARD_KEYS
 from sclaed.study.sizing import wanted_count
 from sclaed.study.study import Study
 from sclaed.study.timeline import Timeline
-from sclaed_core.arrays import Bools, Ints
+from sclaed_core.arrays import Ints
 from sclaed_core.errors import InputError, listing, suggest
 from sclaed_core.interrupt import Progress, silent
 from sclaed_core.risk.bounds import prior_epsilon
@@ -48,14 +49,33 @@ class Backtest(Shown):
     warnings: tuple[Caution, ...]
     notes: tuple[str, ...]
 
+    def narrowed(self, study: Study) -> "Backtest":
+        """The steps on the dates of `study`, at its price of lost load. Nothing is solved or added up again."""
+        dates = study.settings.backtest
+        first, last = str(dates.first_date or date.min), str(dates.last_date or date.max)
+        kept = slice(*self.records["time"].searchsorted([first, f"{last} 99"]))  # the steps are in order of time
+        part = replace(self, study=study, records=self.records[kept])
+        vars(part)["daily"] = self.daily[self.daily["day"].between(first, last)]
+        return part
+
+    @cached_property
+    def daily(self) -> pd.DataFrame:
+        return subtotals(self.records.assign(day=self.records["time"].str[:10]), ["day", "label"])
+
     @cached_property
     def totals(self) -> pd.DataFrame:
         price = self.study.settings.method.lost_load_price
-        return totals(self.records, ["label"]).join(net_costs(self.records, price))
+        return totals(self.daily, ["label"]).join(net_costs(self.daily, price))
+
+    @property
+    def cheapest(self) -> str:
+        """The label with the least net cost. Deterministic dispatch wins a tie."""
+        net_cost = self.totals["net_cost"]
+        return min(contenders(net_cost.index), key=lambda label: (net_cost[label], label != DETERMINISTIC.name))
 
     @cached_property
     def monthly_totals(self) -> pd.DataFrame:
-        return totals(self.records.assign(month=self.records["time"].str[:7]), ["month", "label"])
+        return totals(self.daily.assign(month=self.daily["day"].str[:7]), ["month", "label"])
 
     @cached_property
     def promises(self) -> pd.DataFrame:
@@ -99,7 +119,7 @@ def compared_studies(study: Study) -> dict[str, Study]:
     return {entry: _listed(study, entry) for entry in (*listed, DETERMINISTIC.name)}
 
 
-def _tested_intervals(timeline: Timeline) -> tuple[Ints, int]:
+def tested_intervals(timeline: Timeline) -> tuple[Ints, int]:
     """The intervals to test, and how many before them had too little history."""
     settings = timeline.settings
     if not timeline.look_aheads:
@@ -113,10 +133,14 @@ def _tested_intervals(timeline: Timeline) -> tuple[Ints, int]:
     ]
     wanted = wanted_count(timeline.interval(int(dates[-1])).problem, settings.method)
     spec = settings.uncertainty
-    earlier = [len(timeline.look_aheads.neighbours(index, -1, spec.window, spec.thinning)) for index in dates.tolist()]
-    ready = np.array(earlier) >= wanted
-    if not ready.any():
-        most = earlier[-1]
+    look_aheads, ready, enough = timeline.look_aheads, np.zeros(len(dates), dtype=bool), set()
+    for place, index in enumerate(dates.tolist()):
+        # An interval has all the scenarios of an earlier one at the same time of day and place in the look-ahead.
+        kind = look_aheads.minute_of_day[index], index % (settings.system.horizon - 1)
+        if kind in enough or (most := len(look_aheads.neighbours(index, -1, spec.window, spec.thinning))) >= wanted:
+            enough.add(kind)
+            ready[place] = True
+    if not enough:
         best = prior_epsilon(most, settings.method.beta, settings.system.horizon - 1) if most else 1
         raise InputError(
             f"Each step needs {wanted:,} earlier intervals, and even the last has only {most:,}, which would "
@@ -125,15 +149,16 @@ def _tested_intervals(timeline: Timeline) -> tuple[Ints, int]:
     return dates[ready], int((~ready).sum())
 
 
-def _unseen_next(timeline: Timeline, indices: Ints) -> Bools:
-    """For each step: whether the next interval is within the dates but is not tested itself.
+def with_lost_load(records: pd.DataFrame, timeline: Timeline, indices: Ints) -> pd.DataFrame:
+    """Lost load is each step's own shortfall, plus what its redispatch left unserved where no step counts that.
 
-    Its lost load is then counted from this step's redispatch, since no step of its own will count it.
+    That is where the next interval is within the dates but is not tested itself.
     """
     assert timeline.look_aheads
     days = timeline.look_aheads.history.days[indices + 1]
     within = days <= np.datetime64(timeline.settings.backtest.last_date or days[-1])
-    return within & ~np.isin(indices + 1, indices)
+    unseen = within & ~np.isin(indices + 1, indices)
+    return records.assign(lost_mwh=records["short_mwh"] + records["next_unserved_mwh"] * unseen[records["step"]])
 
 
 def backtest_by_steps(
@@ -141,9 +166,9 @@ def backtest_by_steps(
 ) -> Steps[Backtest]:
     """Methods do not wait for each other, so each goes through the history in legs, on whichever worker is free."""
     timeline = Timeline(study)
-    indices, skipped = _tested_intervals(timeline)
+    indices, skipped = tested_intervals(timeline)
     studies = compared_studies(study)
-    notes, unseen = Timeline(study, studies.values()).notes, _unseen_next(timeline, indices)
+    notes = Timeline(study, studies.values()).notes
     if skipped:
         notes += (f"{words.counted(skipped, 'step')} with too little history before them could not be tested.",)
     certifying = (label for label, each in studies.items() if each.settings.method.traits.certifies)
@@ -162,7 +187,7 @@ def backtest_by_steps(
     def so_far(count: int, kept: list[list[list[Any]]], latest: dict[str, Any]) -> Backtest:
         by_step = islice(zip(*kept, strict=False), count)
         records = with_premiums(as_table(chain.from_iterable(by_step), columns=latest["columns"]))
-        records["lost_mwh"] = records["short_mwh"] + records["next_unserved_mwh"] * unseen[records["step"]]
+        records = with_lost_load(records, timeline, indices)
         warnings = Warnings(**latest["state"]["warnings"]).cautions
         if len(kept) < len(studies):
             warnings = (PRICED_LEFT_OUT, *warnings)

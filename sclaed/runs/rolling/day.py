@@ -12,7 +12,7 @@ from sclaed.runs.interval.result import Result
 from sclaed.runs.published import published
 from sclaed.runs.record import Record, as_table, generation_mw, result_record, with_premiums, with_rates
 from sclaed.runs.rolling.steps import REDISPATCH_DRAWS, CarriedState, Steps, Warnings, finish, run_next
-from sclaed.runs.totals import totals
+from sclaed.runs.totals import subtotals, totals
 from sclaed.study.dispatchers import PRICED_LEFT_OUT
 from sclaed.study.interval import Interval
 from sclaed.study.study import Study
@@ -94,7 +94,7 @@ class DayComparison:
 
     @cached_property
     def totals(self) -> pd.DataFrame:
-        return totals(self.records, ["label"])
+        return totals(subtotals(self.records, ["label"]), ["label"])
 
     @property
     def published_totals(self) -> pd.DataFrame:

@@ -3,24 +3,39 @@
 import numpy as np
 import pandas as pd
 
-from sclaed.study.methods import DETERMINISTIC
+from sclaed.study.methods import DETERMINISTIC, method_of
 from sclaed_core.risk.estimate import INTERVAL_LEVEL
 
 _RESAMPLES = 2_000
 _FEWEST_DAYS = 5  # resampling fewer would give intervals that are far too narrow
 
 
-def net_costs(records: pd.DataFrame, price: float) -> pd.DataFrame:
+def contenders(labels: pd.Index) -> list[str]:
+    """The methods that an operator could run. One with hindsight is only a yardstick."""
+    return [label for label in labels if not method_of(label).has_hindsight]
+
+
+def cheapest_between(totals: pd.DataFrame, best: str) -> tuple[float, float]:
+    """The least and the greatest price of lost load at which no other method is cheaper than `best`."""
+    others = totals.loc[contenders(totals.index)]
+    extra_mwh = (others["lost_mwh"] - others.loc[best, "lost_mwh"]).round(6)
+    break_even = (others.loc[best, "binding_premium"] - others["binding_premium"]) / extra_mwh
+    return max([0, *break_even[extra_mwh > 0]]), min([np.inf, *break_even[extra_mwh < 0]])
+
+
+def net_costs(parts: pd.DataFrame, price: float) -> pd.DataFrame:
     """By method: what it pays above deterministic dispatch, less `price` for each MWh of lost load that it avoids.
+
+    `parts` has one or more rows for each day and method.
 
     Failures come in spells, so the 95% intervals resample whole days, the same days for every method. A method
     `may_be_cheapest` unless the whole interval of its difference from the cheapest is above 0.
     """
-    daily = records.groupby([records["time"].str[:10], "label"])[["binding_premium", "lost_mwh"]].sum().unstack()
+    daily = parts.groupby(["day", "label"])[["binding_premium", "lost_mwh"]].sum().unstack()
     above, lost = daily["binding_premium"], daily["lost_mwh"]
     avoided = lost.rsub(lost[DETERMINISTIC.name], axis=0)
     net = above - price * avoided
-    behind = net.sub(net[net.sum().idxmin()], axis=0)
+    behind = net.sub(net[net[contenders(net.columns)].sum().idxmin()], axis=0)
     days = len(daily)
     times_drawn = np.random.default_rng(0).multinomial(days, np.full(days, 1 / days), _RESAMPLES)
     tails = [(1 - INTERVAL_LEVEL) / 2, (1 + INTERVAL_LEVEL) / 2]
@@ -29,5 +44,5 @@ def net_costs(records: pd.DataFrame, price: float) -> pd.DataFrame:
     for name, values in {"above": above, "avoided": avoided, "net": net, "behind": behind}.items():
         ends = np.quantile(times_drawn @ values.to_numpy(), tails, axis=0)
         table[[f"{name}_low", f"{name}_high"]] = ends.T if days >= _FEWEST_DAYS else np.nan
-    table["may_be_cheapest"] = ~(table["behind_low"].round(2) > 0)
+    table["may_be_cheapest"] = ~(table["behind_low"].round(2) > 0) & table.index.isin(contenders(table.index))
     return table.drop(columns=["behind_low", "behind_high"])

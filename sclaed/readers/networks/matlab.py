@@ -11,7 +11,7 @@ from typing import Any
 
 import numpy as np
 
-from sclaed.readers.networks.matlab_statements import STRING, block_words, excerpt, statements
+from sclaed.readers.networks.matlab_statements import STRING, excerpt, statements
 from sclaed.size_limits import MAX_TABLE_CELLS
 from sclaed_core.arrays import Floats
 from sclaed_core.errors import InputError
@@ -144,9 +144,8 @@ class _Blocks:
         self.open: list[tuple[str, int, bool]] = []  # each open block's keyword, its line, and whether it runs
         self.ended = False  # whether the function's own `end` has been read
 
-    def runs(self, line: int, statement: str, values: dict[str, Any]) -> bool:
+    def runs(self, line: int, statement: str, words: list[str], values: dict[str, Any]) -> bool:
         """Whether this is an ordinary statement that would run. Raises ValueError for an unsupported block."""
-        words = block_words(statement)
         running = not self.open or self.open[-1][2]
         if self.ended or (words and (len(words) > 1 or not statement.startswith(words[0]))):
             raise ValueError(statement)
@@ -172,7 +171,7 @@ def read_variables(name: str, text: str, wanted: tuple[str, ...]) -> dict[str, A
     struct = "mpc"
     blocks = _Blocks()
     cells = 0
-    for count, (line, source) in enumerate(statements(name, text)):
+    for count, (line, source, keywords) in enumerate(statements(name, text)):
         if count > _MAX_STATEMENTS or cells > MAX_TABLE_CELLS or len(source) > _MAX_STATEMENT_BYTES:
             raise InputError(
                 f"{name}, line {line} exceeds the size limit of {_MAX_STATEMENTS:,} statements, "
@@ -190,7 +189,7 @@ def read_variables(name: str, text: str, wanted: tuple[str, ...]) -> dict[str, A
         try:
             if len(values) == len(_CONSTANTS) and _FRESH_START.fullmatch(statement):
                 continue
-            if not blocks.runs(line, statement, values):
+            if not blocks.runs(line, statement, keywords, values):
                 continue
             if statement == "return":
                 blocks.open.clear()

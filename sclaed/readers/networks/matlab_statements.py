@@ -62,32 +62,25 @@ def _without_comments(name: str, text: str) -> str:
     return _COMMENT.sub(uncomment, text)
 
 
-def statements(name: str, text: str) -> Iterator[tuple[int, str]]:
-    """The line number and text of each statement, without comments."""
+def statements(name: str, text: str) -> Iterator[tuple[int, str, list[str]]]:
+    """Each statement's line number, its text without comments, and its keywords that open or close a block.
+
+    A word inside a string is no keyword, and nor is one inside brackets, where `end` is an index.
+    """
     text = _without_comments(name, _without_blocks(name, text))
     line, start, position, depth = 1, 0, 0, 0
+    keywords = []
     while start < len(text):
         match = (_NESTED if depth else _OUTERMOST).search(text, position)
         if match is None:
             problem = f"a bracket in '{excerpt(text[start:])}' has no partner. Close it, or copy the whole file again."
             raise InputError(f"{name}, line {line}: {problem}")
+        if not depth:
+            keywords += _BLOCK_WORD.findall(text[position : match.start()])
         position = match.end()
         depth += _DEPTH.get(match[0], 0)
         if match[0] in (";", ",", "\n", ""):
             if statement := text[start : match.start()].strip():
-                yield line, statement
+                yield line, statement, keywords
             line += text.count("\n", start, position) + text.count(_CONTINUED, start, position)
-            start = position
-
-
-def block_words(statement: str) -> list[str]:
-    """The keywords that open or close a block. Strings are skipped, and so are brackets, where `end` is an index."""
-    outside = []
-    start = 0
-    depth = 0
-    for match in _NESTED.finditer(statement):
-        if not depth:
-            outside.append(statement[start : match.start()])
-        depth += _DEPTH.get(match[0], 0)
-        start = match.end()
-    return _BLOCK_WORD.findall(" ".join([*outside, statement[start:]]))
+            start, keywords = position, []

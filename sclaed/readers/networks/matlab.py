@@ -31,10 +31,21 @@ _CONSTANTS = {"pi": np.pi, "Inf": np.inf, "inf": np.inf, "NaN": np.nan, "true": 
     word: number for names in _COLUMN_NAMES for number, word in enumerate(names.split(), 1)
 }
 _OPERATIONS: dict[object, Callable[..., Any]] = {
-    **{ast.Add: np.add, ast.Sub: np.subtract, ast.Mult: np.multiply, ast.Div: np.divide, ast.Pow: np.power},
-    **{ast.MatMult: np.multiply, ast.FloorDiv: np.divide},  # these stand for .* and ./
-    **{ast.USub: np.negative, ast.UAdd: np.positive},
-    **{"sqrt": np.sqrt, "sin": np.sin, "cos": np.cos, "tan": np.tan, "acos": np.arccos, "abs": np.abs},
+    ast.Add: np.add,
+    ast.Sub: np.subtract,
+    ast.Mult: np.multiply,
+    ast.Div: np.divide,
+    ast.Pow: np.power,
+    ast.MatMult: np.multiply,  # stands for .*
+    ast.FloorDiv: np.divide,  # stands for ./
+    ast.USub: np.negative,
+    ast.UAdd: np.positive,
+    "sqrt": np.sqrt,
+    "sin": np.sin,
+    "cos": np.cos,
+    "tan": np.tan,
+    "acos": np.arccos,
+    "abs": np.abs,
 }
 
 _HARMLESS = re.compile(r"(?s)define_constants|clc|(disp|fprintf)\(.*\)|\[[\w\s,~]*\]\s*=\s*idx_\w+")
@@ -83,13 +94,14 @@ def _arithmetic(text: str, values: dict[str, Any]) -> Any:
                 return _OPERATIONS[type(operator)](value(operand))
             case ast.BinOp(left, operator, right):
                 a, b = value(left), value(right)
+                has_scalar = 1 in (a.size, b.size)
                 # Between matrices, *, / and ^ are linear algebra, which is not supported.
                 cellwise = {
-                    ast.Mult: 1 in (np.size(a), np.size(b)),
-                    ast.Div: np.size(b) == 1,
-                    ast.Pow: np.size(a) == np.size(b) == 1 or not re.search(r"(?<!\.)\^", text),
+                    ast.Mult: has_scalar,
+                    ast.Div: b.size == 1,
+                    ast.Pow: a.size == b.size == 1 or not re.search(r"(?<!\.)\^", text),
                 }.get(type(operator), True)
-                if cellwise and (np.shape(a) == np.shape(b) or 1 in (np.size(a), np.size(b))):
+                if cellwise and (a.shape == b.shape or has_scalar):
                     return _OPERATIONS[type(operator)](a, b)
         raise ValueError(text)
 
@@ -98,8 +110,7 @@ def _arithmetic(text: str, values: dict[str, Any]) -> Any:
         raise ValueError(text)
     text = _INDEXED.sub(r'\1("\2", "\3")', " ".join(text.split()))
     python = re.sub(r"\.?\^", "**", text.replace(".*", "@").replace("./", "//"))
-    with np.errstate(all="ignore"):
-        return value(ast.parse(python, mode="eval").body)
+    return value(ast.parse(python, mode="eval").body)
 
 
 _NOT_UNDERSTOOD = (ValueError, LookupError, TypeError, AttributeError, SyntaxError, OverflowError)
@@ -181,7 +192,8 @@ def read_variables(name: str, text: str, wanted: tuple[str, ...]) -> dict[str, A
         if re.match(r"function\b", source):
             if count:
                 break
-            struct = header[1] if (header := re.match(r"function[\s\[]+(\w+)[\s\]]*=", source)) else struct
+            if header := re.match(r"function[\s\[]+(\w+)[\s\]]*=", source):
+                struct = header[1]
             continue
         # Fields get a prefix of their own, so that a variable `bus` is not taken for `mpc.bus`.
         statement = source.replace(f"{struct}.", "mpc__")
@@ -204,7 +216,7 @@ def read_variables(name: str, text: str, wanted: tuple[str, ...]) -> dict[str, A
                     values[target] = value
                 elif (part := _INDEXED.fullmatch(f"t({index})")) and not isinstance(value, list):
                     chosen = _cells(values[target], part[2], part[3], values)
-                    if np.size(value) not in (1, chosen[0].size * chosen[1].size):
+                    if value.size not in (1, chosen[0].size * chosen[1].size):
                         raise ValueError(statement)
                     values[target][chosen] = value
                     cells += len(values[target])

@@ -10,7 +10,7 @@ import pandas as pd
 
 from sclaed.readers.additions import UnitEntry
 from sclaed.readers.networks.case import BRANCH_COLUMNS, BUS_COLUMNS, UNIT_COLUMNS, Case, check_bus_count, cost_curve
-from sclaed.readers.networks.pandapower_branches import branches, bus_kv
+from sclaed.readers.networks.pandapower_branches import branches
 from sclaed.readers.networks.pandapower_tables import MALFORMED, Net, Row
 from sclaed_core.errors import InputError
 from sclaed_core.grid.units import CostCurve, Polynomial, prices
@@ -105,7 +105,7 @@ def _stores(net: Net, units: pd.DataFrame) -> dict[int, UnitEntry]:
     return stores
 
 
-def _withdrawals(net: Net, kv: dict[float, float]) -> Iterator[tuple[Row, float, float]]:
+def _withdrawals(net: Net) -> Iterator[tuple[Row, float, float]]:
     """Each element that takes power, with its load and its fixed load in MW."""
     phases = ("p_a_mw", "p_b_mw", "p_c_mw")
     yield from ((r, _power(r, "p_mw"), 0) for r in net.rows("load") if not r.flag("controllable", False))
@@ -115,7 +115,7 @@ def _withdrawals(net: Net, kv: dict[float, float]) -> Iterator[tuple[Row, float,
     for row in net.rows("motor"):
         yield row, _power(row, "pn_mech_mw") * row.number("loading_percent") / row.positive("efficiency_percent"), 0
     for row in net.rows("shunt"):
-        volts = bus_kv(row, "bus", kv)
+        volts = row.bus_kv("bus")
         yield row, 0, row.number("p_mw", 0) * row.number("step", 1) * (volts / row.positive("vn_kv", volts)) ** 2
 
 
@@ -146,10 +146,10 @@ def _case(net: Net, read_storage: bool) -> Case:
     for row in net.rows(*_UNSUPPORTED):
         if row.in_service:
             raise InputError(f"{row.place} has no DC model here. Replace it with an impedance or a dcline.")
-    kv: dict[float, float] = {row.index: row.positive("vn_kv") for row in rows}
+    kv = net.kv
     load_mw, fixed_mw = dict.fromkeys(kv, 0.0), dict.fromkeys(kv, 0.0)
-    for row, load, fixed in _withdrawals(net, kv):
-        if row.in_service and bus_kv(row, "bus", kv):
+    for row, load, fixed in _withdrawals(net):
+        if row.in_service and row.bus_kv("bus"):
             load_mw[row.number("bus")] += load
             fixed_mw[row.number("bus")] += fixed
     slacks = [*net.rows("ext_grid"), *(row for row in net.rows("gen") if row.flag("slack", False))]
@@ -186,7 +186,7 @@ def _case(net: Net, read_storage: bool) -> Case:
     return Case(
         net.name,
         table,
-        pd.DataFrame(branches(net, kv, first_centre), columns=BRANCH_COLUMNS),
+        pd.DataFrame(branches(net, first_centre), columns=BRANCH_COLUMNS),
         units,
         [_dc_line(row) for row in net.rows("dcline") if row.in_service],
         list(dict.fromkeys(notes)),

@@ -15,12 +15,6 @@ Branch = tuple[float, float, float, float, float, float, bool]  # as BRANCH_COLU
 _SWITCH_X_PER_Z = 1 / math.sqrt(5)  # pandapower's default r/x of 2
 
 
-def bus_kv(row: Row, key: str, kv: dict[float, float]) -> float:
-    if (bus := row.number(key)) not in kv:
-        raise InputError(f"{row.place}: there is no bus {bus:.15g}. Add the bus or correct '{key}'.")
-    return kv[bus]
-
-
 def _ratings(row: Row, mva: float) -> tuple[float, float]:
     """The normal rating in MW, and the short-term rating of pandapower's contingency analysis."""
     mva = mva * row.number("df", 1) * row.positive("parallel", 1)
@@ -61,16 +55,16 @@ def _winding(reactance: float, high: complex, low: complex, shift_deg: float) ->
     return reactance * abs(high * low), shift_deg + math.degrees(cmath.phase(high / low))
 
 
-def _voltage(row: Row, side: str, kv: dict[float, float]) -> float:
-    return row.positive(f"vn_{side}_kv") / bus_kv(row, f"{side}_bus", kv)
+def _voltage(row: Row, side: str) -> float:
+    return row.positive(f"vn_{side}_kv") / row.bus_kv(f"{side}_bus")
 
 
-def _three_windings(row: Row, centre: int, kv: dict[float, float]) -> Iterator[Branch]:
+def _three_windings(row: Row, centre: int) -> Iterator[Branch]:
     sides = ("hv", "mv", "lv")
     mva = [row.positive(f"sn_{side}_mva") for side in sides]
     pairs = [_reactance(row, f"_{side}", min(mva[i], mva[(i + 1) % 3])) for i, side in enumerate(sides)]
     for side, size, reactance in zip(sides, mva, star_reactances(*pairs), strict=True):
-        outer, inner = complex(_voltage(row, side, kv)), complex(_voltage(row, "hv", kv))
+        outer, inner = complex(_voltage(row, side)), complex(_voltage(row, "hv"))
         if row.flag("tap_at_star_point", False):
             inner /= _tap(row, side)
         else:
@@ -84,7 +78,7 @@ def _three_windings(row: Row, centre: int, kv: dict[float, float]) -> Iterator[B
             yield centre, bus, *_winding(reactance, inner, outer, shift), *rating, row.in_service
 
 
-def branches(net: Net, kv: dict[float, float], first_centre: int) -> Iterator[Branch]:
+def branches(net: Net, first_centre: int) -> Iterator[Branch]:
     """Lines, transformers, three-winding transformers, impedances, then switches between buses."""
     switches = net.rows("switch")
     opened = {(s.get("et"), s.number("element"), s.number("bus")) for s in switches if not s.flag("closed", True)}
@@ -94,24 +88,24 @@ def branches(net: Net, kv: dict[float, float], first_centre: int) -> Iterator[Br
 
     for row in net.rows("line"):
         ends = (row.number("from_bus"), row.number("to_bus"))
-        volts = bus_kv(row, "from_bus", kv)
+        volts = row.bus_kv("from_bus")
         ohms = row.number("x_ohm_per_km") * row.number("length_km") / row.positive("parallel", 1)
         rating = _ratings(row, math.sqrt(3) * volts * row.number("max_i_ka", 0))
         yield *ends, ohms / volts**2, 0.0, *rating, live(row, "l", *ends)
     for row in net.rows("trafo"):
         ends = (row.number("hv_bus"), row.number("lv_bus"))
         mva = row.positive("sn_mva")
-        high, low = (_voltage(row, side, kv) * _tap(row, side) for side in ("hv", "lv"))
+        high, low = (_voltage(row, side) * _tap(row, side) for side in ("hv", "lv"))
         reactance = _reactance(row, "", mva * row.positive("parallel", 1))
         winding = _winding(reactance, high, low, row.number("shift_degree", 0))
         yield *ends, *winding, *_ratings(row, mva), live(row, "t", *ends)
     for centre, row in enumerate(net.rows("trafo3w"), first_centre):
-        for branch in _three_windings(row, centre, kv):
+        for branch in _three_windings(row, centre):
             yield *branch[:6], live(row, "t3", *branch[:2])
     for row in net.rows("impedance"):
         reactance = row.number("xft_pu") / row.positive("sn_mva")
         yield row.number("from_bus"), row.number("to_bus"), reactance, 0.0, row.number("sn_mva"), 0.0, row.in_service
     for row in switches:
         if row.get("et") == "b":
-            reactance = row.number("z_ohm", 0) * _SWITCH_X_PER_Z / bus_kv(row, "bus", kv) ** 2
+            reactance = row.number("z_ohm", 0) * _SWITCH_X_PER_Z / row.bus_kv("bus") ** 2
             yield row.number("bus"), row.number("element"), reactance, 0.0, 0.0, 0.0, row.flag("closed", True)

@@ -3,6 +3,7 @@
 import json
 import math
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 from sclaed.readers.networks.case import NoNetwork
@@ -14,6 +15,7 @@ MALFORMED = (ValueError, LookupError, TypeError, AttributeError, ArithmeticError
 
 @dataclass(frozen=True)
 class Row:
+    net: "Net"
     place: str
     index: int
     cells: dict[str, Any]
@@ -39,6 +41,12 @@ class Row:
     def flag(self, key: str, default: bool) -> bool:
         return bool(self.number(key, default))
 
+    def bus_kv(self, key: str) -> float:
+        """The nominal voltage of the bus in column `key`, which must exist."""
+        if (bus := self.number(key)) not in self.net.kv:
+            raise InputError(f"{self.place}: there is no bus {bus:.15g}. Add the bus or correct '{key}'.")
+        return self.net.kv[bus]
+
     @property
     def in_service(self) -> bool:
         return self.flag("in_service", True)
@@ -57,6 +65,10 @@ class Net:
         except MALFORMED:
             raise NoNetwork(f"{name} is JSON, but not a pandapower network of version 2 or later.") from None
 
+    @cached_property
+    def kv(self) -> dict[float, float]:
+        return {row.index: row.positive("vn_kv") for row in self.rows("bus")}
+
     def rows(self, *keys: str) -> list[Row]:
         return [row for key in keys if key in self._tables for row in self._rows(key)]
 
@@ -65,7 +77,7 @@ class Net:
             table = self._tables[key]["_object"]
             table = json.loads(table) if isinstance(table, str) else table
             return [
-                Row(f"{self.name}, {key} {index}", int(index), dict(zip(table["columns"], values, strict=True)))
+                Row(self, f"{self.name}, {key} {index}", int(index), dict(zip(table["columns"], values, strict=True)))
                 for index, values in zip(table["index"], table["data"], strict=True)
             ]
         except MALFORMED:

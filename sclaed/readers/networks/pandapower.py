@@ -6,6 +6,7 @@ import re
 from collections.abc import Iterator
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from sclaed.readers.additions import UnitEntry
@@ -33,14 +34,14 @@ def _curves(net: Net, notes: list[str]) -> dict[tuple[str, float], CostCurve | N
             continue
         if element in curves:
             raise InputError(f"{row.place}: {element[0]} {element[1]:.0f} already has a cost. Keep one.")
+        sign = _SIGNS.get(element[0], 1)
         if "points" not in row.cells:
             # For loads and storage, rundcopp negates every term, not only the linear term.
             terms = [row.number(key, 0) for key in ("cp2_eur_per_mw2", "cp1_eur_per_mw", "cp0_eur")]
-            sign = _SIGNS.get(element[0], 1)
             curves[element] = Polynomial(tuple(sign * term + 0.0 for term in terms))
             if sign < 0 and (terms[0] or terms[2]):
                 notes.append("As in rundcopp, the quadratic and constant costs of loads and storage change sign.")
-        elif _SIGNS.get(element[0], 1) < 0:
+        elif sign < 0:
             notes.append(f"{row.place} is left out: piecewise costs are read only for generators.")
         else:
             areas = [[float(value) for value in area] for area in row.get("points")]
@@ -126,10 +127,8 @@ def _dc_line(row: Row) -> tuple[float, float, float, float]:
     return start, end, sent, sent * (1 - row.number("loss_percent", 0) / 100) - row.number("loss_mw", 0)
 
 
-def _coordinates(net: Net, buses: list[Row]) -> dict[float, tuple[float, float]]:
-    places: dict[float, tuple[float, float]] = {
-        row.index: (row.number("x", math.nan), row.number("y", math.nan)) for row in net.rows("bus_geodata")
-    }
+def _coordinates(net: Net, buses: list[Row]) -> dict[int, tuple[float, float]]:
+    places = {row.index: (row.number("x", math.nan), row.number("y", math.nan)) for row in net.rows("bus_geodata")}
     for row in buses:
         if geo := row.get("geo"):
             try:
@@ -146,12 +145,10 @@ def _case(net: Net, read_storage: bool) -> Case:
     for row in net.rows(*_UNSUPPORTED):
         if row.in_service:
             raise InputError(f"{row.place} has no DC model here. Replace it with an impedance or a dcline.")
-    kv = net.kv
-    load_mw, fixed_mw = dict.fromkeys(kv, 0.0), dict.fromkeys(kv, 0.0)
-    for row, load, fixed in _withdrawals(net):
+    withdrawn_mw = {bus: np.zeros(2) for bus in net.kv}  # the load and the fixed load
+    for row, *mw in _withdrawals(net):
         if row.in_service and row.bus_kv("bus"):
-            load_mw[row.number("bus")] += load
-            fixed_mw[row.number("bus")] += fixed
+            withdrawn_mw[row.number("bus")] += mw
     slacks = [*net.rows("ext_grid"), *(row for row in net.rows("gen") if row.flag("slack", False))]
     references = {row.number("bus") for row in slacks if row.in_service}
     zones = {row.index: row.get("zone", 1) for row in rows}
@@ -162,8 +159,9 @@ def _case(net: Net, read_storage: bool) -> Case:
     buses = []
     for row in rows:
         bus = row.index
-        state = (row.index in references, row.in_service)
-        buses.append((bus, row.text("name"), zones[bus], load_mw[bus], fixed_mw[bus], *state, kv[bus]))
+        buses.append(
+            (bus, row.text("name"), zones[bus], *withdrawn_mw[bus], bus in references, row.in_service, net.kv[bus])
+        )
     first_centre = max(zones, default=0) + 1
     places = _coordinates(net, rows)
     sites = [row.index for row in rows]
@@ -175,13 +173,13 @@ def _case(net: Net, read_storage: bool) -> Case:
     if any(row.get("max_loading_percent") is None for row in net.rows("line", "trafo", "trafo3w")):
         notes.append("Lines and transformers without 'max_loading_percent' are limited to 100% of their rating.")
     table = pd.DataFrame(buses, columns=BUS_COLUMNS)
-    on_earth = False
+    schematic = False
     if places and sites:
         table[["x", "y"]] = [places.get(site, (math.nan, math.nan)) for site in sites]
         # The file does not say whether coordinates are geographic or schematic. Schematics start near (0, 0), which as
         # a longitude and latitude is open sea.
-        x, y = table["x"].dropna().abs(), table["y"].dropna().abs()
-        on_earth = bool(x.max() <= 180 and y.max() <= 90 and (x + y).min() > 10)
+        x, y = table["x"].abs(), table["y"].abs()
+        schematic = not (x.max() <= 180 and y.max() <= 90 and (x + y).min() > 10)
     units = pd.DataFrame(_units(net, notes), columns=UNIT_COLUMNS)
     return Case(
         net.name,
@@ -190,7 +188,7 @@ def _case(net: Net, read_storage: bool) -> Case:
         units,
         [_dc_line(row) for row in net.rows("dcline") if row.in_service],
         list(dict.fromkeys(notes)),
-        schematic=bool(places) and not on_earth,
+        schematic=schematic,
         stores=_stores(net, units) if read_storage else {},
     )
 

@@ -11,7 +11,6 @@ from sclaed.readers.networks.case import star_reactances
 from sclaed.readers.networks.pandapower_tables import Net, Row
 from sclaed_core.errors import InputError
 
-Branch = tuple[float, float, float, float, float, float, bool]  # as BRANCH_COLUMNS
 _SWITCH_X_PER_Z = 1 / math.sqrt(5)  # pandapower's default r/x of 2
 
 
@@ -55,16 +54,17 @@ def _winding(reactance: float, high: complex, low: complex, shift_deg: float) ->
     return reactance * abs(high * low), shift_deg + math.degrees(cmath.phase(high / low))
 
 
-def _voltage(row: Row, side: str) -> float:
+def _voltage(row: Row, side: str) -> complex:
     return row.positive(f"vn_{side}_kv") / row.bus_kv(f"{side}_bus")
 
 
-def _three_windings(row: Row, centre: int) -> Iterator[Branch]:
+def _three_windings(row: Row, centre: int) -> Iterator[tuple[float, ...]]:
+    """A branch, without its status, between each winding's bus and the new bus `centre`."""
     sides = ("hv", "mv", "lv")
     mva = [row.positive(f"sn_{side}_mva") for side in sides]
     pairs = [_reactance(row, f"_{side}", min(mva[i], mva[(i + 1) % 3])) for i, side in enumerate(sides)]
     for side, size, reactance in zip(sides, mva, star_reactances(*pairs), strict=True):
-        outer, inner = complex(_voltage(row, side)), complex(_voltage(row, "hv"))
+        outer, inner = _voltage(row, side), _voltage(row, "hv")
         if row.flag("tap_at_star_point", False):
             inner /= _tap(row, side)
         else:
@@ -72,14 +72,14 @@ def _three_windings(row: Row, centre: int) -> Iterator[Branch]:
         bus = row.number(f"{side}_bus")
         rating = _ratings(row, size)
         if side == "hv":
-            yield bus, centre, *_winding(reactance, outer, inner, 0), *rating, row.in_service
+            yield bus, centre, *_winding(reactance, outer, inner, 0), *rating
         else:
             shift = row.number(f"shift_{side}_degree", 0)
-            yield centre, bus, *_winding(reactance, inner, outer, shift), *rating, row.in_service
+            yield centre, bus, *_winding(reactance, inner, outer, shift), *rating
 
 
-def branches(net: Net, first_centre: int) -> Iterator[Branch]:
-    """Lines, transformers, three-winding transformers, impedances, then switches between buses."""
+def branches(net: Net, first_centre: int) -> Iterator[tuple[float, ...]]:
+    """As BRANCH_COLUMNS: lines, transformers, three-winding transformers, impedances, then switches between buses."""
     switches = net.rows("switch")
     opened = {(s.get("et"), s.number("element"), s.number("bus")) for s in switches if not s.flag("closed", True)}
 
@@ -101,7 +101,7 @@ def branches(net: Net, first_centre: int) -> Iterator[Branch]:
         yield *ends, *winding, *_ratings(row, mva), live(row, "t", *ends)
     for centre, row in enumerate(net.rows("trafo3w"), first_centre):
         for branch in _three_windings(row, centre):
-            yield *branch[:6], live(row, "t3", *branch[:2])
+            yield *branch, live(row, "t3", *branch[:2])
     for row in net.rows("impedance"):
         reactance = row.number("xft_pu") / row.positive("sn_mva")
         yield row.number("from_bus"), row.number("to_bus"), reactance, 0.0, row.number("sn_mva"), 0.0, row.in_service

@@ -5,6 +5,7 @@ refuses revisions before 32 and the minus sign that marks a branch's metered end
 """
 
 import re
+from collections import defaultdict
 from dataclasses import dataclass
 
 from sclaed_core.errors import InputError
@@ -50,7 +51,7 @@ class Record:
 class Raw:
     revision: int
     base_mva: float
-    sections: dict[str, list[Record]]
+    sections: dict[str, list[Record]]  # a section that the file lacks is empty
 
     def tidy_text(self) -> str:
         lines = [f"0, {self.base_mva}, {max(self.revision, 32)}, 0, 1, 60", "case", "case"]
@@ -106,9 +107,8 @@ def read_raw(name: str, text: str) -> Raw:
     del blocks[:settings]
     # Some writers of revision 34 leave out the section of switches, which their comments show.
     skipped = re.search(r"BRANCH DATA, BEGIN TRANSFORMER", text, re.IGNORECASE)
-    sections: dict[str, list[Record]] = {section: [] for section in (*_MODELLED, *_OTHERS)}
     order = _section_order(int(revision), revision >= 34 and not skipped)
-    sections.update(zip(order, blocks, strict=False))
+    sections = defaultdict(list, zip(order, blocks, strict=False))
     # A missing section would shift all that follow, so check the order against any comments that name sections.
     labels = [label.upper() for label in _SECTION_END.findall(text)][settings:]
     for expected, label in zip(order, labels, strict=False):

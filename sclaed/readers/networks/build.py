@@ -21,7 +21,7 @@ _HUGE = 1e15  # above any real MW, price or bus number, and near where floats st
 def _check_numbering(case: Case) -> None:
     numbers = case.buses["number"]
     for column in ("number", "area"):
-        whole = case.buses[column].between(0, _HUGE) & (case.buses[column].round() == case.buses[column])
+        whole = case.buses[column].between(0, _HUGE) & (case.buses[column] % 1 == 0)
         case.require("bus row ", whole, f"the {column} must be a whole number, 0 or more. Correct it.")
     case.require("bus row ", ~numbers.duplicated(), "an earlier bus has the same number. Renumber one.")
     ends = {"gen_": case.units[["bus"]], "line_": case.branches, "DC line ": pd.DataFrame(case.dc_lines)}
@@ -36,8 +36,8 @@ def _network(case: Case, kept: Bools) -> Network:
     """The buses that are `kept`, and the in-service lines among them."""
     buses = case.buses[kept]
     position = pd.Index(buses["number"]).get_indexer
-    lines = case.branches[case.branches["in_service"].astype(bool)]
-    lines = lines[(position(lines["from_bus"]) >= 0) & (position(lines["to_bus"]) >= 0)]
+    lines = case.branches.astype(float)
+    lines = lines[(lines["in_service"] != 0) & (position(lines["from_bus"]) >= 0) & (position(lines["to_bus"]) >= 0)]
     fixed_mw = buses["fixed_load_mw"].to_numpy(float, copy=True)
     dc_lines = np.reshape(case.dc_lines, (-1, 4))
     ends = position(dc_lines[:, :2].ravel())  # -1 for an end on an island that is left out, where no power flows
@@ -47,9 +47,8 @@ def _network(case: Case, kept: Bools) -> Network:
     finite = (lines[["rad_per_mw", "shift_deg"]].abs() < _HUGE).all(axis=1)
     case.require("line_", finite, "the reactance, tap or shift is not a finite number. Correct it.")
     case.require("line_", lines["rating_mw"] >= 0, "the rating must be positive, or 0 for no limit.")
-    reactance = lines["rad_per_mw"].to_numpy(float)
-    short_term, kv = lines["short_term_mw"].to_numpy(float), buses["kv"].to_numpy(float)
-    coordinates = buses[["x", "y"]].to_numpy(float) if "x" in buses else None
+    reactance, short_term, kv = lines["rad_per_mw"], lines["short_term_mw"], buses["kv"]
+    coordinates = buses.reindex(columns=["x", "y"]).to_numpy(float)
     return Network(
         bus_numbers=buses["number"].to_numpy(np.int64),
         bus_names=tuple(buses["name"].tolist()),
@@ -62,8 +61,8 @@ def _network(case: Case, kept: Bools) -> Network:
         to_bus=position(lines["to_bus"]),
         susceptance=1 / np.where(np.abs(reactance) < _JUMPER_RAD_PER_MW, _JUMPER_RAD_PER_MW, reactance),
         shift_rad=np.radians(lines["shift_deg"].to_numpy(float)),
-        rating_mw=np.where(lines["rating_mw"] == 0, np.inf, lines["rating_mw"].to_numpy(float)),
-        coordinates=coordinates if coordinates is not None and np.isfinite(coordinates).all() else None,
+        rating_mw=np.where(lines["rating_mw"] == 0, np.inf, lines["rating_mw"]),
+        coordinates=coordinates if np.isfinite(coordinates).all() else None,
         schematic=case.schematic,
         short_term_mw=np.where(short_term > 0, short_term, np.nan) if (short_term > 0).any() else None,
         bus_kv=np.where((kv > 0) & (kv < _HUGE), kv, 0.0),
@@ -99,10 +98,9 @@ def _check_dc_ends(case: Case, kept: Bools) -> None:
 
 
 def _is_valid_curve(curve: CostCurve | None) -> bool:
-    if isinstance(curve, Piecewise):
-        rising = bool((np.diff(curve.output_mw) > 0).all())
-        return rising and all(abs(value) < _HUGE for value in curve.output_mw + curve.cost_per_hour)
-    return curve is None or all(abs(value) < _HUGE for value in curve.coefficients)
+    if isinstance(curve, Piecewise) and not (np.diff(curve.output_mw) > 0).all():
+        return False
+    return curve is None or all(abs(value) < _HUGE for values in vars(curve).values() for value in values)
 
 
 def _units(case: Case, table: pd.DataFrame, bus: Ints, load_mw: Floats, notes: list[str]) -> Units:
@@ -115,7 +113,7 @@ def _units(case: Case, table: pd.DataFrame, bus: Ints, load_mw: Floats, notes: l
     case.require("gen_", valid, "a cost curve needs finite numbers, at rising outputs. Correct it.")
     if (unlimited := (low <= -_HUGE) | (high >= _HUGE)).any():
         bound_mw = np.abs(load_mw).sum() + np.maximum(low.abs(), high.abs())[~unlimited].sum()
-        bound_mw = max(float(np.ceil(2 * bound_mw)), 1.0)
+        bound_mw = max(np.ceil(2 * bound_mw), 1.0)
         low = low.where(low > -_HUGE, np.minimum(high, -bound_mw))
         high = high.where(high < _HUGE, np.maximum(low, bound_mw))
         notes.append(
@@ -137,7 +135,7 @@ def _units(case: Case, table: pd.DataFrame, bus: Ints, load_mw: Floats, notes: l
         bus=bus,
         min_mw=low.to_numpy(float),
         max_mw=high.to_numpy(float),
-        ramp_mw_per_min=np.where(ramp == 0, np.inf, ramp.to_numpy(float)),
+        ramp_mw_per_min=np.where(ramp == 0, np.inf, ramp),
         initial_mw=np.full(len(table), np.nan),
         # A unit that cannot move needs no offer.
         curves=tuple(c or (Polynomial((0.0,)) if f else None) for c, f in zip(curves, fixed, strict=True)),
@@ -174,22 +172,21 @@ def _omissions(case: Case, network: Network, running: pd.Series) -> list[str]:
 
 
 def build_grid(case: Case) -> Grid:
-    name = case.name
-    check_bus_count(name, len(case.buses))
+    check_bus_count(case.name, len(case.buses))
     _check_numbering(case)
     kept = case.buses["in_service"].to_numpy(bool, copy=True)
     if not kept.any():
-        raise InputError(f"{name} has no bus in service. Check the buses' types.")
+        raise InputError(f"{case.name} has no bus in service. Check the buses' types.")
     live = set(case.buses["number"][kept])
     dead = [f"bus {a:.0f} to {b:.0f}" for a, b, *_ in case.dc_lines if not live.issuperset((a, b))]
     case = replace(case, dc_lines=[line for line in case.dc_lines if live.issuperset(line[:2])])
-    kept[kept] = _main_island(name, _network(case, kept))
+    kept[kept] = _main_island(case.name, _network(case, kept))
     _check_dc_ends(case, kept)
     network = _network(case, kept)
     bus = pd.Index(network.bus_numbers).get_indexer(case.units["bus"])
     running = case.units["in_service"].astype(bool) & (bus >= 0)
     if not running.any():
-        raise InputError(f"{name} has no generator in service that lines join to the load. Switch one on.")
+        raise InputError(f"{case.name} has no generator in service that lines join to the load. Switch one on.")
     notes = [*case.notes, *_omissions(case, network, running)]
     if dead:
         notes.append(f"DC lines to buses out of service are left out: {listing(dead)}.")
@@ -201,4 +198,4 @@ def build_grid(case: Case) -> Grid:
         notes.append(f"Bus {number} is the reference: the case marks {references} reference buses.")
     idle = tuple((row + 1, label) for row, label in case.units["name"][~running].items())
     stores = {at: case.stores[row - 1] for at, row in enumerate(units.rows.tolist()) if row - 1 in case.stores}
-    return with_gap_notes(with_storage(Grid(name, network, units, idle, tuple(notes)), stores))
+    return with_gap_notes(with_storage(Grid(case.name, network, units, idle, tuple(notes)), stores))

@@ -19,20 +19,16 @@ class Cell(NamedTuple):
         return f"{self.value} ({self.remark})" if self.value and self.remark else self.value or self.remark
 
 
-def _percent(share: float, rounding: str, digits: int) -> str:
+def percent(share: float, digits: int = 3, rounding: str = ROUND_HALF_EVEN) -> str:
     return f"{Context(prec=digits, rounding=rounding).multiply(Decimal(repr(float(share) + 0.0)), 100).normalize():f}%"
 
 
-def percent(share: float, digits: int = 3) -> str:
-    return _percent(share, ROUND_HALF_EVEN, digits)
-
-
 def at_most(share: float, digits: int = 3) -> str:
-    return _percent(share, ROUND_CEILING, digits)
+    return percent(share, digits, ROUND_CEILING)
 
 
 def at_least(share: float, digits: int = 3) -> str:
-    return _percent(share, ROUND_FLOOR, digits)
+    return percent(share, digits, ROUND_FLOOR)
 
 
 def confidence(doubt: float) -> str:
@@ -78,13 +74,9 @@ def estimate(found: Validation | RedispatchCheck) -> Cell:
     return rate(found.rate, *found.interval)
 
 
-def plural(count: float, one: str, many: str = "") -> str:
-    """The noun or verb that goes with `count`."""
-    return one if count == 1 else many or f"{one}s"
-
-
 def counted(count: int, one: str, many: str = "") -> str:
-    return f"{count:,} {plural(count, one, many)}"
+    noun = one if count == 1 else many or f"{one}s"
+    return f"{count:,} {noun}"
 
 
 def capital(text: str) -> str:

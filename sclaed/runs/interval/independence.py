@@ -47,9 +47,10 @@ class Dependence:
         )
 
 
-def autocorrelation(series: Floats, lag: int = 1) -> float:
+def _autocorrelation(series: Floats) -> float:
+    """At lag 1."""
     centred = series - series.mean()
-    return float(centred[:-lag] @ centred[lag:] / (centred @ centred)) if centred.any() else 0.0
+    return float(centred[:-1] @ centred[1:] / (centred @ centred)) if centred.any() else 0.0
 
 
 def measure_dependence(series: Floats) -> Dependence | None:
@@ -62,8 +63,8 @@ def measure_dependence(series: Floats) -> Dependence | None:
     gap = first.searchsorted(ordered, "right") / len(first) - second.searchsorted(ordered, "right") / len(second)
     return Dependence(
         rows=len(series),
-        autocorrelation=autocorrelation(series),
-        size_autocorrelation=autocorrelation(np.abs(centred)),
+        autocorrelation=_autocorrelation(series),
+        size_autocorrelation=_autocorrelation(np.abs(centred)),
         drift=float(np.abs(gap).max()),
         excess_kurtosis=float(np.mean(squares**2) / np.mean(squares) ** 2 - 3),
     )

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass, replace
+from typing import Any
 
 from sclaed_core.errors import InputError
 from sclaed_core.risk import bounds
@@ -61,10 +62,6 @@ def _k_for(q: Question) -> int:
 
 def answer(question: Question, unknown: str) -> Question:
     """The question with `unknown` filled in: the least S, epsilon or beta, or the greatest k."""
-    if unknown == "scenarios":
-        return replace(question, scenarios=_scenarios_for(question))
-    if unknown == "epsilon":
-        return replace(question, epsilon=epsilon_for(question))
-    if unknown == "beta":
-        return replace(question, beta=_beta_for(question))
-    return replace(question, k=_k_for(question))
+    solve = {"scenarios": _scenarios_for, "epsilon": epsilon_for, "beta": _beta_for, "k": _k_for}[unknown]
+    found: Any = solve(question)
+    return replace(question, **{unknown: found})

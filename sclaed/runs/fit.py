@@ -63,20 +63,22 @@ def _sized(interval: Interval, method: MethodSettings) -> tuple[int | None, str]
 
 def _later(timeline: Timeline, interval: Interval, span: Span) -> dict[str, str]:
     """The next time in the history, or for a day the next date, if there is one."""
-    labels = [
-        timeline.label(index)
-        for index in timeline.intervals_between(None, None)[:_LOOKED_AHEAD]
-        if index > interval.index
-    ]
-    later = (label.split() for label in labels if span != "day" or label[:10] != interval.label[:10])
-    return dict(zip(("date",) if span == "day" else ("date", "time"), next(later, ()), strict=False))
+    indices = timeline.intervals_between(None, None)[:_LOOKED_AHEAD]
+    for index in indices[indices > interval.index]:
+        date, time = timeline.label(index).split()
+        if span != "day":
+            return {"date": date, "time": time}
+        if not interval.label.startswith(date):
+            return {"date": date}
+    return {}
 
 
 def fit_study(study: Study, limits: SizeLimits, span: Span = "interval", size: bool = False) -> Fit:
     """With `size`, a target epsilon also sets S where the method alone would not."""
     timeline, method, spec = Timeline(study), study.settings.method, study.settings.uncertainty
     interval = timeline.interval(int(timeline.day[0]) if span == "day" else timeline.start)
-    if span != "history" and interval.source.available == 0 and (later := _later(timeline, interval, span)):
+    rows = interval.source.available
+    if span != "history" and rows == 0 and (later := _later(timeline, interval, span)):
         fit = fit_study(study.replace(**later), limits, span, size)
         return replace(fit, notes=(f"There is no history before {interval.label}, so this starts later.", *fit.notes))
     problem, notes = interval.problem, []
@@ -84,12 +86,12 @@ def fit_study(study: Study, limits: SizeLimits, span: Span = "interval", size: b
     each = max((problem.horizon - 1) * len(timeline.sites), 1)
     room = min(limits.scenarios, limits.error_values // each)
     most, why = min(room, method.max_scenarios), "the limit here for this grid and horizon"
-    if span != "history" and (rows := interval.source.available) and rows < most:
+    if span != "history" and rows and rows < most:
         most, why = rows, "all the rows that there are to train on"
 
     count, sized_by = wanted_count(problem, method), ""
     if isinstance(interval.source, TableSource) and not method.scenarios:
-        count = interval.source.available or count
+        count = rows or count
     elif size and not method.scenarios and method.epsilon:
         needed, sized_by = _sized(interval, method)
         if needed:

@@ -16,7 +16,7 @@ from sclaed.runs.record import as_table, certified, point_record, with_rates
 from sclaed.study.methods import RESERVE
 from sclaed.study.timeline import first_interval
 from sclaed_core.arrays import Floats
-from sclaed_core.methods.point import TWO_STAGE
+from sclaed_core.methods.point import TWO_STAGE, Point
 from sclaed_core.risk.estimate import INTERVAL_LEVEL
 
 _DISCARDS_TRIED = (0, 2, 5, 12, 25, 50)
@@ -82,20 +82,22 @@ def risk_levels(found: RealTime) -> Levels:
     interval = first_interval(study)
     path = run_first(study, interval, validation=False)
     # Once no scenario restrains the dispatch, further discards change nothing, and the smallest such k is kept.
-    distinct = {(path.points[k].counted, path.points[k].cost): path.points[k] for k in tried[::-1]}
-    by_discards = sorted(distinct.values(), key=lambda point: point.discards or 0)
+    distinct: dict[object, Point] = {}
+    for discards in tried:
+        point = path.points[discards]
+        distinct.setdefault((point.counted, point.cost), point)
     by_label = {label: [result.point] for label, result in found.results.items()}
-    by_label[TWO_STAGE] = [with_redispatch_check(point, path, interval) for point in by_discards]
+    by_label[TWO_STAGE] = [with_redispatch_check(point, path, interval) for point in distinct.values()]
     points = [(label, point) for label, listed in by_label.items() for point in listed]
 
     errors = checked_errors(path, interval)
-    unserved = np.zeros((len(points), len(errors)))
-    for by_draw, (_, point) in zip(unserved, points, strict=True):
+    unserved = []
+    for _, point in points:
         assert point.redispatch
-        by_draw[list(point.redispatch.unserved_by_draw)] = list(point.redispatch.unserved_by_draw.values())
+        unserved.append([point.redispatch.unserved_by_draw.get(draw, 0.0) for draw in range(len(errors))])
     records = with_rates(as_table(point_record(point) | {"label": label} for label, point in points))
     schedules = [point.solution for _, point in points]
-    return Levels(records, *redispatch_costs(schedules, interval.checker, errors), unserved)
+    return Levels(records, *redispatch_costs(schedules, interval.checker, errors), np.array(unserved))
 
 
 shared_levels = shared(risk_levels, 1)  # one command's summary, JSON and report all need them

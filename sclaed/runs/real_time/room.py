@@ -51,19 +51,18 @@ def rooms(found: RealTime) -> dict[str, Room]:
     base, by_label = found.results[DETERMINISTIC.name], {}
     problem, interval = base.problem, first_interval(base.study)
     draws, load = checked_errors(base, interval).errors_mw[:, 0], problem.load_mw[1].sum()
+    base_mw = base.point.dispatch_mw[0]
     for label, result in found.results.items():
         reach = reach_of(result.point.solution, 0)
         least, most = interval.checker.redispatch_lp(0).bounds(reach, np.zeros(draws.shape[1]))
         now, ahead = result.point.dispatch_mw[:2]
-        outputs = np.array([now, base.point.dispatch_mw[0]])
-        paid = problem.unit_costs(outputs, 0)
         units = unit_names(result, "other").assign(
             binding_mw=now,
             scheduled_mw=ahead,
             up_mw=(most - ahead).clip(min=0),
             down_mw=(ahead - least).clip(min=0),
-            held_back_mw=outputs[1] - now,
-            held_back_cost=paid[0] - paid[1],
+            held_back_mw=base_mw - now,
+            held_back_cost=problem.unit_costs(now, 0) - problem.unit_costs(base_mw, 0),
             uplift=result.uplift,
         )
         by_label[label] = Room(units, most.sum() - load, load - least.sum(), _net_errors(base, draws))

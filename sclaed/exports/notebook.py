@@ -1,6 +1,7 @@
 """How a study or a result shows itself at a Python prompt or in a notebook's cell."""
 
 from dataclasses import replace
+from typing import Any
 
 from sclaed.answers.answer import Answer
 from sclaed.answers.cases import side_by_side
@@ -10,18 +11,16 @@ from sclaed.exports.html import answer_of
 from sclaed.exports.report import parts
 from sclaed.exports.terminal import text
 from sclaed.runs.interval.result import Result
-from sclaed.runs.rolling.backtest import Backtest
 from sclaed.runs.what_if.cases import CaseComparison
 from sclaed.study.study import Study
 from sclaed_core.errors import InputError
 
 
-def _answer(found: object) -> Answer:
-    if isinstance(found, Result | Backtest):
-        return answer_of(found)
+def _answer(found: Any) -> Answer:
     if isinstance(found, CaseComparison):
         return side_by_side(found)
-    assert isinstance(found, Study)
+    if not isinstance(found, Study):
+        return answer_of(found)
     changed = found.settings.model_dump(mode="json", exclude_defaults=True)
     lines = {section: str(values) for section, values in changed.items()}
     return Answer("", "A study with these settings. All other settings have their defaults.", facts=lines)

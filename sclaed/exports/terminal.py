@@ -22,7 +22,7 @@ def _table(table: Table) -> str:
         records = shown.items() if table.across or table.verbatim else shown.iterrows()
         body = "\n\n".join(f"{name}\n{indent(labelled(cells.items()), '  ')}" for name, cells in records)
     parts = [table.title, body]
-    if len(table.frame) > (table.most or len(table.frame)):
+    if table.most and len(table.frame) > table.most:
         parts.append(f"The first {table.most} of {len(table.frame):,}.")
     return "\n".join(filter(None, parts))
 

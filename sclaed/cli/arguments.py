@@ -10,7 +10,7 @@ from sclaed.readers.file import read_file
 from sclaed.readers.networks.case import NoNetwork
 from sclaed.size_limits import MAX_SWEEP_RUNS
 from sclaed.study.archives import load_study
-from sclaed.study.cases import Cases, case_records, changed, holds_cases, load_cases
+from sclaed.study.cases import Cases, baseline, case_records, changed, holds_cases, load_cases
 from sclaed.study.inputs import load_grid
 from sclaed.study.settings import FILE_KEYS, locate_key
 from sclaed.study.study import BUNDLED_NAMES, Study, new_study
@@ -40,16 +40,15 @@ def _value(key: str, text: str) -> Any:
 def _open(source: str) -> Study:
     """The study that `source` names: a preset, a saved study, or a network file from which a new study is started."""
     path = Path(source)
-    if path.suffix.lower() in (".m", ".mat", ".raw"):
+    suffix = path.suffix.lower()
+    if suffix in (".m", ".mat", ".raw"):
         return new_study(path)
     try:
         return load_study(source)
     except InputError:
-        if path.suffix.lower() in (".toml", ".zip") or not path.is_file():
+        if suffix in (".toml", ".zip") or not path.is_file() or _STUDY_WORDS.search(read_file(path).data):
             raise
-        if _STUDY_WORDS.search((file := read_file(path)).data):
-            raise
-    study = new_study(file)
+    study = new_study(path)
     try:
         load_grid(study)
     except NoNetwork as error:
@@ -71,8 +70,8 @@ def study_from(source: str, changes: list[str] | None, **options: int | None) ->
 def cases_from(source: str, changes: list[str] | None, **options: int | None) -> Cases:
     """A file's cases. `changes` apply to the baseline, and each case's own differences are then applied on top."""
     cases = load_cases(source)
-    baseline = with_changes(next(iter(cases.values())), changes, **options)
-    return {case["name"]: changed(baseline, case["name"], case["changes"]) for case in case_records(cases)}
+    study = with_changes(baseline(cases), changes, **options)
+    return {case["name"]: changed(study, case["name"], case["changes"]) for case in case_records(cases)}
 
 
 def _expand(key: str, text: str) -> list[Any]:

@@ -57,8 +57,8 @@ Source = Annotated[str, typer.Argument(metavar="STUDY", help="A preset's name, a
 Changes = Annotated[
     list[str] | None, typer.Option("--set", metavar="KEY=VALUE", help="Change a study key. Repeatable.")
 ]
-Count = Annotated[int | None, typer.Option("--scenarios", help="The number of scenarios S.")]
-Seed = Annotated[int | None, typer.Option("--seed", help="The seed of the error model.")]
+Count = Annotated[int | None, typer.Option(help="The number of scenarios S.")]
+Seed = Annotated[int | None, typer.Option(help="The seed of the error model.")]
 Json = Annotated[bool, typer.Option("--json", help="Print JSON instead of a summary.")]
 Workers = Annotated[int | None, typer.Option(min=1, help="Local processes; by default one per usable processor.")]
 Scheduler = Annotated[str | None, typer.Option(help="The address of a Dask scheduler to use instead.")]

@@ -13,16 +13,14 @@ from sclaed_core.errors import InputError
 _ENVIRONMENT = {"OPENBLAS_NUM_THREADS": "1", "MALLOC_ARENA_MAX": "2"}
 
 
-def _check_port_is_free(host: str, port: int) -> None:
-    try:
-        socket.create_server((host, port), family=socket.AF_INET6 if ":" in host else socket.AF_INET).close()
-    except OSError as error:
-        raise InputError(f"Cannot listen on {host}:{port} ({error.strerror}). Give another --port or --host.") from None
-
-
 def serve(host: str, port: int | None, browser: bool, warm: bool) -> None:
     """Replace this process with the Streamlit server. Without a `port`, it takes the first free port from 8501."""
-    _check_port_is_free(host, port or 0)
+    try:
+        socket.create_server((host, port or 0), family=socket.AF_INET6 if ":" in host else socket.AF_INET).close()
+    except OSError as error:
+        raise InputError(
+            f"Cannot listen on {host}:{port or 0} ({error.strerror}). Give another --port or --host."
+        ) from None
     script = ROOT / "pages" / "parts" / "server" / "serve.py"
     # -P keeps the script's folder off sys.path, where its files could hide library modules of the same name.
     command = [sys.executable, "-P", str(script), "run", str(ROOT / "app.py"), f"--server.address={host}"]

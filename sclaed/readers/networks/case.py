@@ -12,6 +12,7 @@ from sclaed_core.grid.units import CostCurve, Piecewise, Polynomial
 BUS_COLUMNS = ["number", "name", "area", "load_mw", "fixed_load_mw", "reference", "in_service", "kv"]
 BRANCH_COLUMNS = ["from_bus", "to_bus", "rad_per_mw", "shift_deg", "rating_mw", "short_term_mw", "in_service"]
 UNIT_COLUMNS = ["bus", "name", "kind", "min_mw", "max_mw", "ramp_mw_per_min", "curve", "in_service"]
+DcLine = tuple[float, float, float, float]  # from bus, to bus, MW in, MW out
 
 
 class NoNetwork(InputError):
@@ -30,8 +31,8 @@ class Case:
     buses: pd.DataFrame  # BUS_COLUMNS, and x and y where the file has coordinates
     branches: pd.DataFrame  # BRANCH_COLUMNS; rad_per_mw is x * tap / baseMVA, and a rating of 0 is none
     units: pd.DataFrame  # UNIT_COLUMNS, and start_cost where the file has it; a ramp rate of 0 means none
-    dc_lines: list[tuple[float, float, float, float]] = field(default_factory=list)  # from, to, MW in, MW out
-    notes: list[str] = field(default_factory=list)
+    dc_lines: list[DcLine]
+    notes: list[str]
     schematic: bool = False
     stores: dict[int, UnitEntry] = field(default_factory=dict)  # by row of `units`, from 0
 

@@ -16,6 +16,8 @@ from sclaed.size_limits import MAX_TABLE_CELLS
 from sclaed_core.arrays import Floats
 from sclaed_core.errors import InputError
 
+Variables = dict[str, Any]  # by name: a number, an array, a list of strings, or None if it was not understood
+
 _MAX_STATEMENTS = 20_000
 _MAX_STATEMENT_BYTES = 40 * 2**20
 _COLUMN_NAMES = (
@@ -57,7 +59,7 @@ _NUMBER = re.compile(r"[-+]?[\d.]++(e[-+]?\d++)?", re.IGNORECASE)
 _INDEXED = re.compile(r"\b([A-Za-z]\w*+)\(([^(),\[]++|\s*+\[[^()\[\]]*+\]\s*+),([^()]++)\)")
 
 
-def _index(text: str, size: int, values: dict[str, Any]) -> list[int]:
+def _index(text: str, size: int, values: Variables) -> list[int]:
     """The positions, from 0, that a MATLAB index such as ':', '3', '2:5', 'end' or '[PD, QD]' selects."""
     if "[" not in text and len(text.split()) > 1:  # 'PD +1' is a sum, not a list
         raise ValueError(text)
@@ -70,11 +72,11 @@ def _index(text: str, size: int, values: dict[str, Any]) -> list[int]:
     return positions
 
 
-def _cells(table: Floats, rows: str, columns: str, values: dict[str, Any]) -> Any:
+def _cells(table: Floats, rows: str, columns: str, values: Variables) -> Any:
     return np.ix_(_index(rows, table.shape[0], values), _index(columns, table.shape[1], values))
 
 
-def _arithmetic(text: str, values: dict[str, Any]) -> Any:
+def _arithmetic(text: str, values: Variables) -> Any:
     """The value of an expression of numbers, variables, parts of tables and _OPERATIONS.
 
     The syntax tree is walked here, so no text from the file is ever executed.
@@ -116,7 +118,7 @@ def _arithmetic(text: str, values: dict[str, Any]) -> Any:
 _NOT_UNDERSTOOD = (ValueError, LookupError, TypeError, AttributeError, SyntaxError, OverflowError)
 
 
-def _matrix(place: str, body: str, values: dict[str, Any]) -> Floats:
+def _matrix(place: str, body: str, values: Variables) -> Floats:
     rows = [row for line in body.replace(",", " ").replace(";", "\n").split("\n") if (row := line.split())]
     for number, row in enumerate(rows, 1):
         if len(row) != len(rows[0]):
@@ -137,7 +139,7 @@ def _matrix(place: str, body: str, values: dict[str, Any]) -> Floats:
     return table
 
 
-def _value(place: str, text: str, values: dict[str, Any]) -> Any:
+def _value(place: str, text: str, values: Variables) -> Any:
     if re.fullmatch(rf"{STRING}|\{{(?:{STRING}|[\s;,]++)*+\}}'?", text):
         return [word[1:-1].replace("''", "'") for word in re.findall(STRING, text)]
     if text[0] + text[-1] == "[]":
@@ -155,7 +157,7 @@ class _Blocks:
         self.open: list[tuple[str, int, bool]] = []  # each open block's keyword, its line, and whether it runs
         self.ended = False  # whether the function's own `end` has been read
 
-    def runs(self, line: int, statement: str, words: list[str], values: dict[str, Any]) -> bool:
+    def runs(self, line: int, statement: str, words: list[str], values: Variables) -> bool:
         """Whether this is an ordinary statement that would run. Raises ValueError for an unsupported block."""
         running = not self.open or self.open[-1][2]
         if self.ended or (words and (len(words) > 1 or not statement.startswith(words[0]))):
@@ -176,9 +178,9 @@ class _Blocks:
         return False
 
 
-def read_variables(name: str, text: str, wanted: tuple[str, ...]) -> dict[str, Any]:
+def read_variables(name: str, text: str, wanted: tuple[str, ...]) -> Variables:
     """The file's variables and the fields of its struct, as arrays or lists of strings."""
-    values: dict[str, Any] = dict(_CONSTANTS)
+    values: Variables = dict(_CONSTANTS)
     struct = "mpc"
     blocks = _Blocks()
     cells = 0

@@ -1,11 +1,10 @@
 """MATPOWER's tables, from a .m or a .mat file, as a Case."""
 
-from typing import Any
-
 import numpy as np
 import pandas as pd
 
 from sclaed.readers.networks.case import Case, cost_curve
+from sclaed.readers.networks.matlab import Variables
 from sclaed_core.arrays import Floats
 from sclaed_core.errors import InputError, listing
 from sclaed_core.grid.units import CostCurve
@@ -15,7 +14,7 @@ _KINDS = {"ng": "gas", "dl": "dispatchable load", "unknown": ""}
 _EXTENSIONS = {"A": "user constraints", "N": "user costs", "if": "interface limits", "reserves": "reserves"}
 
 
-def _table(name: str, fields: dict[str, Any], key: str, width: int, required: bool = True) -> Floats:
+def _table(name: str, fields: Variables, key: str, width: int, required: bool = True) -> Floats:
     table = fields.get(key, np.empty(0))
     if not isinstance(table, np.ndarray | float) or (required and not np.size(table)):
         raise InputError(f"{name} has no numbers in mpc.{key}. A MATPOWER case needs them: add the table.")
@@ -25,7 +24,7 @@ def _table(name: str, fields: dict[str, Any], key: str, width: int, required: bo
     return table
 
 
-def _words(name: str, fields: dict[str, Any], key: str, count: int) -> list[str]:
+def _words(name: str, fields: Variables, key: str, count: int) -> list[str]:
     """The first column of a cell array. Some files list a unit's type and fuel in further columns."""
     words = fields.get(key, [])
     if isinstance(words, np.ndarray) and not words.size:
@@ -56,7 +55,7 @@ def _ramps(gen: Floats, notes: list[str]) -> Floats:
     return ramps
 
 
-def matpower_case(name: str, fields: dict[str, Any]) -> Case:
+def matpower_case(name: str, fields: Variables) -> Case:
     bus, gen = _table(name, fields, "bus", 7), _table(name, fields, "gen", 10)
     branch = _table(name, fields, "branch", 11, required=len(bus) > 1)
     base = _table(name, fields, "baseMVA", 1)[0, 0]

@@ -10,7 +10,15 @@ import numpy as np
 import pandas as pd
 
 from sclaed.readers.additions import UnitEntry
-from sclaed.readers.networks.case import BRANCH_COLUMNS, BUS_COLUMNS, UNIT_COLUMNS, Case, check_bus_count, cost_curve
+from sclaed.readers.networks.case import (
+    BRANCH_COLUMNS,
+    BUS_COLUMNS,
+    UNIT_COLUMNS,
+    Case,
+    DcLine,
+    check_bus_count,
+    cost_curve,
+)
 from sclaed.readers.networks.pandapower_branches import branches
 from sclaed.readers.networks.pandapower_tables import MALFORMED, Net, Row
 from sclaed_core.errors import InputError
@@ -120,7 +128,7 @@ def _withdrawals(net: Net) -> Iterator[tuple[Row, float, float]]:
         yield row, 0, row.number("p_mw", 0) * row.number("step", 1) * (volts / row.positive("vn_kv", volts)) ** 2
 
 
-def _dc_line(row: Row) -> tuple[float, float, float, float]:
+def _dc_line(row: Row) -> DcLine:
     start, end, sent = row.number("from_bus"), row.number("to_bus"), row.number("p_mw")
     if sent < 0:
         start, end, sent = end, start, -sent

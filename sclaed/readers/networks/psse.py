@@ -14,6 +14,7 @@ from sclaed.readers.networks.case import (
     BUS_COLUMNS,
     UNIT_COLUMNS,
     Case,
+    DcLine,
     check_bus_count,
     star_reactances,
 )
@@ -51,7 +52,7 @@ def _three_winding_statuses(records: list[Record]) -> Iterator[float]:
         start += 5 if three else 4
 
 
-def _vsc_lines(records: list[Record]) -> Iterator[tuple[float, float, float, float]]:
+def _vsc_lines(records: list[Record]) -> Iterator[DcLine]:
     """The VSC lines as lossless DC lines. The converter of type 2 injects its set point into the AC network."""
     for line, *ends in zip(records[::3], records[1::3], records[2::3], strict=False):
         other, setter = sorted(ends, key=lambda end: end.number(1) == 2)

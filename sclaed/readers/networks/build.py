@@ -51,7 +51,7 @@ def _network(case: Case, kept: Bools) -> Network:
     coordinates = buses.reindex(columns=["x", "y"]).to_numpy(float)
     return Network(
         bus_numbers=buses["number"].to_numpy(np.int64),
-        bus_names=tuple(buses["name"].tolist()),
+        bus_names=tuple(buses["name"]),
         bus_areas=buses["area"].to_numpy(np.int64),
         load_mw=buses["load_mw"].to_numpy(float),
         fixed_load_mw=fixed_mw,
@@ -130,8 +130,8 @@ def _units(case: Case, table: pd.DataFrame, bus: Ints, load_mw: Floats, notes: l
     start_cost = table.get("start_cost", np.zeros(len(table)))
     return Units(
         rows=table.index.to_numpy(np.int64) + 1,
-        names=tuple(table["name"].tolist()),
-        kinds=tuple(table["kind"].mask(loads & (table["kind"] == ""), "dispatchable load").tolist()),
+        names=tuple(table["name"]),
+        kinds=tuple(table["kind"].mask(loads & (table["kind"] == ""), "dispatchable load")),
         bus=bus,
         min_mw=low.to_numpy(float),
         max_mw=high.to_numpy(float),
@@ -197,5 +197,5 @@ def build_grid(case: Case) -> Grid:
         number = network.bus_numbers[network.reference]
         notes.append(f"Bus {number} is the reference: the case marks {references} reference buses.")
     idle = tuple((row + 1, label) for row, label in case.units["name"][~running].items())
-    stores = {at: case.stores[row - 1] for at, row in enumerate(units.rows.tolist()) if row - 1 in case.stores}
+    stores = {at: case.stores[row] for at, row in enumerate(units.rows - 1) if row in case.stores}
     return with_gap_notes(with_storage(Grid(case.name, network, units, idle, tuple(notes)), stores))

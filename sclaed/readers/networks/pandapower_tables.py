@@ -70,15 +70,17 @@ class Net:
         return {row.index: row.positive("vn_kv") for row in self.rows("bus")}
 
     def rows(self, *keys: str) -> list[Row]:
-        return [row for key in keys if key in self._tables for row in self._rows(key)]
-
-    def _rows(self, key: str) -> list[Row]:
-        try:
-            table = self._tables[key]["_object"]
-            table = json.loads(table) if isinstance(table, str) else table
-            return [
-                Row(self, f"{self.name}, {key} {index}", int(index), dict(zip(table["columns"], values, strict=True)))
-                for index, values in zip(table["index"], table["data"], strict=True)
-            ]
-        except MALFORMED:
-            raise InputError(f"{self.name}: the table '{key}' cannot be read. {_REMEDY}") from None
+        """The rows of those of these tables that the file has."""
+        found = []
+        for key in keys:
+            if key not in self._tables:
+                continue
+            try:
+                table = self._tables[key]["_object"]
+                table = json.loads(table) if isinstance(table, str) else table
+                for index, values in zip(table["index"], table["data"], strict=True):
+                    cells = dict(zip(table["columns"], values, strict=True))
+                    found.append(Row(self, f"{self.name}, {key} {index}", int(index), cells))
+            except MALFORMED:
+                raise InputError(f"{self.name}: the table '{key}' cannot be read. {_REMEDY}") from None
+        return found

@@ -3,7 +3,6 @@
 import math
 import re
 from collections.abc import Iterator
-from operator import itemgetter
 from typing import Any
 
 import pandas as pd
@@ -23,7 +22,6 @@ from sclaed_core.errors import InputError
 
 _LEFT_OUT = ("IMPEDANCE CORRECTION", "MULTI-TERMINAL DC", "FACTS", "GNE", "INDUCTION MACHINE")
 _NO_LIMIT = 9999  # the format's default
-_ratings = itemgetter("rate_a", "rate_b")
 _WINDING_OUT = (4, 2, 3)  # the transformer status that takes out only winding 1, 2 or 3
 
 
@@ -91,14 +89,22 @@ def psse_case(name: str, text: str) -> Case:
         state = (bus["kind"] == "REF", bus["kind"] != "ISOLATED")
         buses.append((number, record.text(1), bus["area"], load_mw[number], fixed_mw[number], *state, record.number(2)))
     branches = [
-        (b["from_id"], b["to_id"], b["x"] * (b["tap"] or 1) / base, b["shift"], *_ratings(b), b["in_service"])
+        (
+            b["from_id"],
+            b["to_id"],
+            b["x"] * (b["tap"] or 1) / base,
+            b["shift"],
+            b["rate_a"],
+            b["rate_b"],
+            b["in_service"],
+        )
         for b in network.branches
     ]
     last = max(areas, default=0)
     for centre, (bank, status) in enumerate(zip(network.transformers_3w, statuses, strict=True), last + 1):
         buses.append((centre, bank["name"] or "", areas[bank["windings"][0]["bus"]], 0.0, 0.0, False, True, 0.0))
         branches += [
-            (w["bus"], centre, x * w["tap"] / base, w["shift"], *_ratings(w), status not in (0, out))
+            (w["bus"], centre, x * w["tap"] / base, w["shift"], w["rate_a"], w["rate_b"], status not in (0, out))
             for w, x, out in zip(
                 bank["windings"], star_reactances(*(z["x"] for z in bank["z"])), _WINDING_OUT, strict=True
             )

@@ -12,6 +12,7 @@ from sclaed_core.errors import InputError
 
 # A quote belongs to a name if it is doubled, or if more of the name follows it directly.
 _FIELD = re.compile(r"""\s*+(?:/.*|('(?:''|[^']|'(?=[^\s,/]))*+'|"(?:""|[^"])*+"|[^\s,/]++|(?=,))\s*+,?)""")
+_QUOTE = re.compile("['\"]")
 _REVISION_IN_COMMENT = re.compile(r"(?i)/.*?(?:PSS.{0,6}?E|rawd?|rev(?:ision)?|version)[\s\-_.:v]{0,3}(\d\d)(?!\d)")
 _SECTION_END = re.compile(r"(?im)^[ \t]*+0[ \t,]*+(?:$|/ *(?:END OF (BUS|LOAD|GENERATOR|BRANCH) DATA)?)")
 SWITCHES = "SYSTEM SWITCHING DEVICE"
@@ -36,7 +37,7 @@ class Record:
     def tidy(self) -> str:
         """The record as a line of text, with any quote inside a name replaced by a typographic apostrophe."""
         return ",".join(
-            "'" + re.sub("['\"]", "’", self.text(index)) + "'" if "'" in field[1:-1] or '"' in field[1:-1] else field
+            "'" + _QUOTE.sub("’", self.text(index)) + "'" if _QUOTE.search(field[1:-1]) else field
             for index, field in enumerate(self.fields)
         )
 

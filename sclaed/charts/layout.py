@@ -19,13 +19,12 @@ _FINAL_PULL = 0.3  # of each bus towards its evenly spaced site; a short line ha
 _CLEARANCE = 0.7  # the least distance wanted between buses, on a scale where each bus has an area of 1
 
 
-def _pivot_mds(graph: sparse.csr_array) -> Floats:
+def _pivot_mds(graph: sparse.coo_array) -> Floats:
     """Classical scaling of the hop counts to a few buses that lie far apart."""
     count = graph.shape[0]
-    hops = [dijkstra(graph, indices=0, unweighted=True)]
-    nearest = hops[0]
-    for _ in range(min(_PIVOTS, count) - 1):
-        hops.append(dijkstra(graph, indices=nearest.argmax(), unweighted=True))
+    hops, nearest = [], np.full(count, np.inf)
+    for _ in range(min(_PIVOTS, count)):
+        hops.append(dijkstra(graph, directed=False, indices=nearest.argmax(), unweighted=True))
         nearest = np.minimum(nearest, hops[-1])
     squares = np.array(hops).T
     squares = np.minimum(squares, squares[np.isfinite(squares)].max() + 1) ** 2
@@ -69,24 +68,19 @@ def schematic_layout(network: Network) -> Floats:
     if count < 3:
         return np.c_[np.linspace(1 - count, count - 1, count), np.zeros(count)]
     start, end = np.unique(np.sort(np.c_[network.from_bus, network.to_bus]), axis=0).T
-
-    def graph(weights: Floats) -> sparse.csr_array:
-        one_way = sparse.csr_array((weights, (start, end)), shape=(count, count))
-        return one_way + one_way.T
-
-    stiffness: Floats = np.ones(len(start))
-    points = _pivot_mds(graph(stiffness))
+    graph = sparse.coo_array((np.ones(len(start)), (start, end)), shape=(count, count))  # holds each line's stiffness
+    points = _pivot_mds(graph)
     sites = _even_sites(count)
     points += np.random.default_rng(0).normal(scale=1e-3 * points.std(), size=points.shape)  # separates equal points
     # A weak pull towards the even sites lets whole regions move. A stronger pull then settles the detail.
     for stage, pull in enumerate(np.geomspace(1 / count, _FINAL_PULL, _STAGES)):
-        springs = splu((laplacian(graph(stiffness)) + pull * sparse.eye_array(count)).tocsc())
+        springs = splu((laplacian(graph, symmetrized=True) + pull * sparse.eye_array(count)).tocsc())
         for turn in 2.4 * np.arange(4 * stage, 4 * stage + 4):  # rotating the splits avoids visible seams
             targets = np.empty_like(points)
             targets[_halving_order(points, turn)] = sites[_halving_order(sites, turn)]
             points = springs.solve(pull * targets)
         # Long lines pull less, or the few that cross the map would fold it.
-        stiffness = 1 / (1 + np.linalg.norm(points[start] - points[end], axis=1) / 2)
+        graph.data = 1 / (1 + np.linalg.norm(points[start] - points[end], axis=1) / 2)
     for _ in range(10):
         points = _pushed_apart(points)
     points -= (points.min(axis=0) + points.max(axis=0)) / 2

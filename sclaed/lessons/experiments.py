@@ -54,7 +54,7 @@ def two_units(count: int, seed: int, removed: tuple[int, ...]) -> Plane:
     problem, scenarios = interval.problem, interval.training(count)
     lp, ranking = DispatchLp(problem), Ranking(problem, scenarios, count)
     kept = [number for number in range(1, count + 1) if number not in removed] or [count]
-    margins = ScenarioMargins(ranking, [number - 1 for number in range(1, count + 1) if number not in kept])
+    margins = ScenarioMargins(ranking, [scenario for scenario in range(count) if scenario + 1 not in kept])
     first, solution = lp.solve(ScenarioMargins(ranking)), lp.solve(margins)
     assert first and solution, "the dear unit is large enough for any draw"
     constraints = (
@@ -141,7 +141,7 @@ def arrivals(ramp_mw: float, load_sigma: float, method: str, seed: int) -> Arriv
     assert found and not result.infeasibility, "the dear unit is large enough for any draw"
     errors = checked_errors(result, first_interval(result.study)).errors_mw[:, 0]
     load, (now, planned) = problem.load_mw[1].sum() + errors @ problem.system.exposure[0], solution.dispatch_mw
-    most = np.minimum(reach_of(solution, 0)[1], problem.max_mw[1])
+    most = reach_of(solution, 0)[1]  # neither unit has errors, so their reach is within their limits
     failed = np.isin(np.arange(len(load)), list(found.unserved_by_draw))
     violated = load > planned.sum() + VIOLATION_MW
     premium = result.cost.binding - base.cost.binding

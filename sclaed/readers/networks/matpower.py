@@ -61,53 +61,57 @@ def matpower_case(name: str, fields: Variables) -> Case:
     base = _table(name, fields, "baseMVA", 1)[0, 0]
     if not 0 < base < np.inf:
         raise InputError(f"{name}: mpc.baseMVA is {base:g}. Set it to the system base, usually 100.")
+    number, bus_type, load_mw, _, shunt_mw, _, area = bus.T[:7]
+    gen_bus, *_, gen_status, max_mw, min_mw = gen.T[:10]
+    from_bus, to_bus, _, reactance, _, rate_a, rate_b, _, tap, shift_deg, branch_status = branch.T[:11]
     for key, valid, remedy in (
-        ("bus", np.isin(bus[:, 1], (1, 2, 3, 4)), "Set its type to 1, 2, 3 or 4."),
-        ("gen", ~np.isnan(gen[:, 7]), "Set its status to 1 or 0."),
-        ("branch", ~np.isnan(branch[:, 10]), "Set its status to 1 or 0."),
+        ("bus", np.isin(bus_type, (1, 2, 3, 4)), "Set its type to 1, 2, 3 or 4."),
+        ("gen", ~np.isnan(gen_status), "Set its status to 1 or 0."),
+        ("branch", ~np.isnan(branch_status), "Set its status to 1 or 0."),
     ):
         if not valid.all():
             raise InputError(f"{name}: {key} row {valid.argmin() + 1} is neither in service nor out. {remedy}")
     notes = []
     if extensions := sorted({_EXTENSIONS.get(key.partition(".")[0], "") for key in fields} - {""}):
         notes.append(f"The case's {listing(extensions)} are left out.")
-    angles = np.abs(branch[branch[:, 10] != 0, 11:13])
+    angles = np.abs(branch[branch_status != 0, 11:13])
     if branch.shape[1] >= 13 and ((angles > 0) & (angles < 180)).any():
         notes.append("The case's limits on angle differences are not enforced.")
     buses = {
-        "number": bus[:, 0],
+        "number": number,
         "name": _words(name, fields, "bus_name", len(bus)),
-        "area": bus[:, 6],
-        "load_mw": bus[:, 2],
-        "fixed_load_mw": bus[:, 4],
-        "reference": bus[:, 1] == 3,
-        "in_service": bus[:, 1] != 4,
+        "area": area,
+        "load_mw": load_mw,
+        "fixed_load_mw": shunt_mw,
+        "reference": bus_type == 3,
+        "in_service": bus_type != 4,
         "kv": bus[:, 9] if bus.shape[1] > 9 else 0.0,
     }
     branches = {
-        "from_bus": branch[:, 0],
-        "to_bus": branch[:, 1],
-        "rad_per_mw": branch[:, 3] * np.where(branch[:, 8] == 0, 1, branch[:, 8]) / base,
-        "shift_deg": branch[:, 9],
-        "rating_mw": branch[:, 5],
-        "short_term_mw": branch[:, 6],
-        "in_service": branch[:, 10] != 0,
+        "from_bus": from_bus,
+        "to_bus": to_bus,
+        "rad_per_mw": reactance * np.where(tap == 0, 1, tap) / base,
+        "shift_deg": shift_deg,
+        "rating_mw": rate_a,
+        "short_term_mw": rate_b,
+        "in_service": branch_status != 0,
     }
     costs = _table(name, fields, "gencost", 4, required=False)
     units = {
-        "bus": gen[:, 0],
+        "bus": gen_bus,
         "name": _words(name, fields, "gen_name", len(gen)),
         "kind": [_KINDS.get(fuel.lower(), fuel.lower()) for fuel in _words(name, fields, "genfuel", len(gen))],
-        "min_mw": gen[:, 9],
-        "max_mw": gen[:, 8],
+        "min_mw": min_mw,
+        "max_mw": max_mw,
         "ramp_mw_per_min": _ramps(gen, notes),
         "curve": _curves(name, costs, len(gen), notes),
         "start_cost": costs[: len(gen), 1] if len(costs) else 0.0,
-        "in_service": gen[:, 7] > 0,
+        "in_service": gen_status > 0,
     }
+    dc_table = _table(name, fields, "dcline", 17, required=False)
     dc_lines = [  # as in MATPOWER, the loss model decides what arrives
-        (row[0], row[1], row[3], row[3] - row[15] - row[16] * row[3])
-        for row in _table(name, fields, "dcline", 17, required=False).tolist()
-        if row[2] > 0
+        (start, end, sent, sent - fixed_loss - loss_share * sent)
+        for start, end, status, sent, *_, fixed_loss, loss_share in dc_table[:, :17].tolist()
+        if status > 0
     ]
     return Case(name, pd.DataFrame(buses), pd.DataFrame(branches), pd.DataFrame(units), dc_lines, notes)

@@ -105,6 +105,7 @@ def _is_valid_curve(curve: CostCurve | None) -> bool:
 
 def _units(case: Case, table: pd.DataFrame, bus: Ints, load_mw: Floats, notes: list[str]) -> Units:
     """The running units, checked. Notes on what was changed are appended to `notes`."""
+    count = len(table)
     low, high, ramp = table["min_mw"], table["max_mw"], table["ramp_mw_per_min"]
     ordered = (low <= high) & (low < _HUGE) & (high > -_HUGE)
     case.require("gen_", ordered, "the minimum output is above the maximum, or not a number. Correct it.")
@@ -124,10 +125,10 @@ def _units(case: Case, table: pd.DataFrame, bus: Ints, load_mw: Floats, notes: l
         notes.append(f"Dispatchable loads are units with negative output: {row_names('gen_', loads)}.")
     curves = table["curve"].tolist()
     if any(curves) and not any(prices(curve, 1.0, 2.0).any() for curve in curves if curve):
-        curves = [None] * len(curves)
+        curves = [None] * count
         notes.append("Every price in the case is zero, which is read as no offers.")
     fixed = (low == high) & ~table["kind"].isin(RENEWABLE_KINDS)
-    start_cost = table.get("start_cost", np.zeros(len(table)))
+    start_cost = table.get("start_cost", np.zeros(count))
     return Units(
         rows=table.index.to_numpy(np.int64) + 1,
         names=tuple(table["name"]),
@@ -136,14 +137,17 @@ def _units(case: Case, table: pd.DataFrame, bus: Ints, load_mw: Floats, notes: l
         min_mw=low.to_numpy(float),
         max_mw=high.to_numpy(float),
         ramp_mw_per_min=np.where(ramp == 0, np.inf, ramp),
-        initial_mw=np.full(len(table), np.nan),
+        initial_mw=np.full(count, np.nan),
         # A unit that cannot move needs no offer.
-        curves=tuple(c or (Polynomial((0.0,)) if f else None) for c, f in zip(curves, fixed, strict=True)),
-        storage=(None,) * len(table),
-        added=np.zeros(len(table), dtype=bool),
-        start_minutes=np.full(len(table), np.nan),
+        curves=tuple(
+            Polynomial((0.0,)) if is_fixed and not curve else curve
+            for curve, is_fixed in zip(curves, fixed, strict=True)
+        ),
+        storage=(None,) * count,
+        added=np.zeros(count, dtype=bool),
+        start_minutes=np.full(count, np.nan),
         start_cost=np.where((start_cost > 0) & (start_cost < _HUGE), start_cost, 0.0),
-        min_up_minutes=np.zeros(len(table)),
+        min_up_minutes=np.zeros(count),
     )
 
 

@@ -167,8 +167,9 @@ def test_pandapower_never_imports_what_a_file_names():
         ("a.json", b'{"bus":\n', "line 2 is not valid JSON"),
         ("a.json", b'{"a":' + b"[" * 100_000, "not a pandapower network"),
         ("a.m", b"x = 1;", "no numbers in mpc.bus"),
+        ("a.raw", b"@!IC, SBASE", "a RAW file starts with 0"),
     ],
-    ids=range(7),
+    ids=range(8),
 )
 def test_other_files_are_refused(name, data, message):
     with pytest.raises(InputError, match=message):

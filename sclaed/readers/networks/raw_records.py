@@ -77,6 +77,7 @@ def _section_order(revision: int, has_switches: bool) -> list[str]:
 
 
 def read_raw(name: str, text: str) -> Raw:
+    text += "\n"  # so that a file of nothing but comments still has a line to refuse
     lines = [(number, line) for number, line in enumerate(text.split("\n"), 1) if not line.startswith("@!")]
     lines = lines[next((index for index, (_, line) in enumerate(lines) if line.strip()), 0) :]
     header, *records = (

@@ -5,12 +5,14 @@ refuses revisions before 32 and the minus sign that marks a branch's metered end
 """
 
 import re
+from collections import defaultdict
 from dataclasses import dataclass
 
 from sclaed_core.errors import InputError
 
 # A quote belongs to a name if it is doubled, or if more of the name follows it directly.
 _FIELD = re.compile(r"""\s*+(?:/.*|('(?:''|[^']|'(?=[^\s,/]))*+'|"(?:""|[^"])*+"|[^\s,/]++|(?=,))\s*+,?)""")
+_QUOTE = re.compile("['\"]")
 _REVISION_IN_COMMENT = re.compile(r"(?i)/.*?(?:PSS.{0,6}?E|rawd?|rev(?:ision)?|version)[\s\-_.:v]{0,3}(\d\d)(?!\d)")
 _SECTION_END = re.compile(r"(?im)^[ \t]*+0[ \t,]*+(?:$|/ *(?:END OF (BUS|LOAD|GENERATOR|BRANCH) DATA)?)")
 SWITCHES = "SYSTEM SWITCHING DEVICE"
@@ -35,7 +37,7 @@ class Record:
     def tidy(self) -> str:
         """The record as a line of text, with any quote inside a name replaced by a typographic apostrophe."""
         return ",".join(
-            "'" + re.sub("['\"]", "’", self.text(index)) + "'" if "'" in field[1:-1] or '"' in field[1:-1] else field
+            "'" + _QUOTE.sub("’", self.text(index)) + "'" if _QUOTE.search(field[1:-1]) else field
             for index, field in enumerate(self.fields)
         )
 
@@ -50,7 +52,7 @@ class Record:
 class Raw:
     revision: int
     base_mva: float
-    sections: dict[str, list[Record]]
+    sections: dict[str, list[Record]]  # a section that the file lacks is empty
 
     def tidy_text(self) -> str:
         lines = [f"0, {self.base_mva}, {max(self.revision, 32)}, 0, 1, 60", "case", "case"]
@@ -75,6 +77,7 @@ def _section_order(revision: int, has_switches: bool) -> list[str]:
 
 
 def read_raw(name: str, text: str) -> Raw:
+    text += "\n"  # so that a file of nothing but comments still has a line to refuse
     lines = [(number, line) for number, line in enumerate(text.split("\n"), 1) if not line.startswith("@!")]
     lines = lines[next((index for index, (_, line) in enumerate(lines) if line.strip()), 0) :]
     header, *records = (
@@ -106,9 +109,8 @@ def read_raw(name: str, text: str) -> Raw:
     del blocks[:settings]
     # Some writers of revision 34 leave out the section of switches, which their comments show.
     skipped = re.search(r"BRANCH DATA, BEGIN TRANSFORMER", text, re.IGNORECASE)
-    sections: dict[str, list[Record]] = {section: [] for section in (*_MODELLED, *_OTHERS)}
     order = _section_order(int(revision), revision >= 34 and not skipped)
-    sections.update(zip(order, blocks, strict=False))
+    sections = defaultdict(list, zip(order, blocks, strict=False))
     # A missing section would shift all that follow, so check the order against any comments that name sections.
     labels = [label.upper() for label in _SECTION_END.findall(text)][settings:]
     for expected, label in zip(order, labels, strict=False):

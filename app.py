@@ -5,12 +5,12 @@ from pathlib import Path
 import streamlit as st
 
 from pages.parts import frame
-from pages.parts.settings.links import CONGESTION
+from pages.parts.settings.links import CONGESTION, HOME
 from sclaed.exports.report import parts
 
 # By menu group and script: the page's title, and the bundled study that it loads if a visitor opens it first.
 PAGES: dict[str, dict[str, tuple[str, str | None]]] = {
-    "": {"trade_off": ("Risk and cost", "texas-ramping"), "congestion": (CONGESTION, "texas-congested")},
+    "": {"trade_off": (HOME, "texas-ramping"), "congestion": (CONGESTION, "texas-congested")},
     "Operate": {
         "what_if": ("What if", "texas-congested"),
         "real_time": ("Real time", "texas-tight"),

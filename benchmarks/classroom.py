@@ -66,7 +66,7 @@ class Visitor:
             if element.HasField("exception") or "notice error" in element.html.body:
                 self._log.errors.append(element.html.body or "an exception")
             text = _read(text, element.html.body)
-            if element.HasField("plotly_chart"):
+            if element.HasField("bidi_component"):
                 waited = waited or time.monotonic() - start
             if message.HasField("script_finished") and message.script_finished == ForwardMsg.FINISHED_SUCCESSFULLY:
                 return text, waited

@@ -11,18 +11,22 @@ from benchmarks.measure import Figure, ratio
 
 _PRESSES, _COLD_STARTS = 9, 3
 _PLOTS = ("violations", "savings", "support")
-# The work, its link, the slider and the key that moves it, the charts, and the target.
+_RIGHT, _LEFT = ["ArrowRight"] * _PRESSES, ["ArrowLeft"] * _PRESSES
+_BACK_AND_FORTH = [*_LEFT[:3], *_RIGHT[:5], _LEFT[0]]  # only six of ε's stops give different dispatches
+# The work, its link, the slider and the keys that move it, the charts, and the target.
 _MOVES = (
-    ("Home: a new result", "", "time", "ArrowRight", _PLOTS, 3),
-    ("Home, no discards: a new result", "congestion", "time", "ArrowRight", ("violations", "support"), 3),
-    ("What if: a new result", "what_if?time=02:00", "time", "ArrowRight", ("network",), 3),
-    ("Home: another k", "", "choose", "ArrowLeft", _PLOTS, 1.5),
+    ("Home: a new result", "", "time", _RIGHT, _PLOTS, 3),
+    ("Home, no discards: a new result", "congestion", "time", _RIGHT, ("violations", "support"), 3),
+    ("What if: a new result", "what_if?time=02:00", "time", _RIGHT, ("network",), 3),
+    ("Home: another k", "", "choose", _LEFT, _PLOTS, 1.5),
+    ("Home: another ε", "", "epsilon", _BACK_AND_FORTH, _PLOTS, 1.5),
+    ("Home: another β", "?beta=1e-12&target=0.01&v=2", "beta", _RIGHT, ("violations", "support"), 3),
 )
 # Measures from the key press to the first frame in which every chart shows new data or, with `bar`, has moved its bar.
 _STOPWATCH = """([keys, bar]) => {
   const seen = key => {
     const plot = document.querySelector(`.st-key-${key} .js-plotly-plot:has(.gtitle)`);
-    if (bar) return getComputedStyle(plot).getPropertyValue('--chosen');
+    if (bar) return plot?.layout.shapes[0].x0;
     return plot?.data && JSON.stringify(plot.data.map(trace => [trace.x, trace.y, trace.marker?.color]));
   };
   const before = keys.map(seen);
@@ -47,7 +51,7 @@ def _move(page: Page, slider: str, key: str, charts: tuple[str, ...]) -> float:
     page.bring_to_front()
     settle(page)
     page.locator(f".st-key-control_{slider}").get_by_role("slider").focus()
-    page.evaluate(_STOPWATCH, [charts, slider == "choose"])
+    page.evaluate(_STOPWATCH, [charts, slider in ("choose", "epsilon")])
     page.keyboard.press(key)
     elapsed = page.evaluate("window.elapsed") / 1000
     settle(page)
@@ -58,11 +62,10 @@ def _redraws(chromium: Browser) -> Iterator[Figure]:
     """Our page and the bare one take turns, so that a slow spell of the machine hits them alike."""
     with server() as local, bare_server() as bare:
         floor = _open(chromium, bare.url())
-        for work, link, slider, key, charts, limit in _MOVES:
+        for work, link, slider, keys, charts, limit in _MOVES:
             page = _open(chromium, local.url(link))
             pairs = [
-                (_move(page, slider, key, charts), _move(floor, "floor", "ArrowRight", ("floor",)))
-                for _ in range(_PRESSES)
+                (_move(page, slider, key, charts), _move(floor, "floor", "ArrowRight", ("floor",))) for key in keys
             ]
             ours, theirs = map(statistics.median, zip(*pairs, strict=True))
             yield ratio(f"{work}, against a bare page", ours, theirs, limit)

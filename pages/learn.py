@@ -1,4 +1,4 @@
-"""The Learn page: the method in seven steps, for a lecture."""
+"""The Learn page: the method in eight steps, for a lecture."""
 
 from pages.parts import frame, lessons
 from pages.parts.settings.widgets import control

@@ -3,7 +3,6 @@
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import replace
-from functools import partial
 
 import streamlit as st
 
@@ -11,7 +10,6 @@ from pages.parts import frame
 from pages.parts.display import show
 from pages.parts.server import work
 from pages.parts.settings import state
-from pages.parts.settings.controls.study import STUDIES
 from pages.parts.settings.sidebar import Sidebar
 from pages.parts.settings.widgets import control
 from sclaed.answers import real_time as answers
@@ -65,14 +63,12 @@ names = answers.names(comparison)
 
 first = answers.matter_answer(comparison, TWO_STAGE if sidebar.values["method"] == TWO_STAGE else PAPERS_METHOD)
 sidebar.lead(first)
-with show.row():
-    if comparison.nothing_fails and sidebar.name not in STRESS_CASES:
-        st.caption("To see a redispatch fail, open a study with assumed stress:", width="content")
-        for name in STRESS_CASES:
-            st.button(STUDIES[name], on_click=partial(state.change, study=name))
+if comparison.nothing_fails:
+    show.offer_studies(*(name for name in STRESS_CASES if name != sidebar.name))
+    if not st.toggle("Compare the dispatches anyway", key="anyway"):
+        st.stop()
 body(first, "matter")
 
-# The questions are not Streamlit fragments, because a click in a fragment would wait for the slow second answer.
 with question("worth") as answer:
     price = control("lost_load_price", sidebar.base.settings.method.lost_load_price, width=260)
     try:

@@ -1,27 +1,23 @@
 """The home page: the dispatch's guarantee and three plots on one screen, with the details in tabs below."""
 
-import math
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Sequence
 from functools import partial
 from typing import Any
+from uuid import uuid4
 
 import streamlit as st
 
-from pages.parts import frame
 from pages.parts.display import show
 from pages.parts.server import work
-from pages.parts.settings import resolve, state
-from pages.parts.settings.catalogue import CONTROLS
+from pages.parts.settings import state
 from pages.parts.settings.sidebar import Sidebar
 from pages.parts.settings.widgets import control
-from sclaed import Result, words
+from sclaed import Result, Study, words
 from sclaed.answers.answer import Answer, Table
-from sclaed.answers.dispatch import QUESTION, every_table, figure_names, key_figures, limits_answer, marks
+from sclaed.answers.dispatch import FIGURES, QUESTION, every_table, figure_names, key_figures, limits_answer, marks
 from sclaed.answers.sentences import facts, headline
-from sclaed.charts import trade_off
-from sclaed.charts.frontier import frontier
-from sclaed.charts.style import Figure
-from sclaed.charts.support import risk_by_support
+from sclaed.caching import shared
+from sclaed.charts import style, trade_off
 from sclaed.runs import tables
 from sclaed.runs.interval.choice import CHOICE_KEYS
 from sclaed.runs.interval.run import redraws
@@ -38,45 +34,89 @@ def _pick(key: str, value: float | None) -> None:
     state.change(**work.NO_CHOICE | {key: value})
 
 
-def _pick_clicked_point() -> None:
-    points = st.session_state["frontier"].selection.points
-    if points and points[0].get("customdata") is not None:
-        _pick("choose", int(points[0]["customdata"]))
+def _path_risks(result: Result) -> dict[int, float]:
+    """The guaranteed risk for each number of discards k that has one."""
+    path = enumerate(result.points[: result.default + 1])
+    return {k: point.certificate.epsilon for k, point in path if point.certificate}
 
 
-def _chosen(all_points: Result, choice: resolve.Values) -> Result:
-    """The result at the dispatch that the visitor or the risk target chose.
+def _choice(run: Result, values: dict[str, Any]) -> Study:
+    """The study that chooses the visitor's dispatch, or else the cheapest within the risk target.
 
     The risk target chooses only the number of discards k, even where a priced-risk dispatch would be cheaper.
     """
-    keys = {key: choice.get(key) for key in CHOICE_KEYS}
-    if keys["risk_limit"] and not choice["picked"]:
-        path = enumerate(all_points.points[: all_points.default + 1])
-        within = [k for k, point in path if point.certificate and point.certificate.epsilon <= keys["risk_limit"]]
-        if within:
-            keys |= {"choose": within[-1], "risk_limit": None}  # the largest k is the cheapest
-    return work.choose_point(all_points, all_points.study.replace(**keys))
+    keys = {key: values[key] for key in CHOICE_KEYS}
+    risks = _path_risks(run)
+    if keys["risk_limit"] and risks and not values["picked"]:
+        limit = max(keys["risk_limit"], min(risks.values()))
+        # With fast starts a later k can cost more. Of equal costs take the last, unless discarding saves nothing.
+        within = [k for k in risks if risks[k] <= limit][:: -1 if trade_off.saves(run) else 1]
+        keys |= {"choose": min(within, key=lambda k: round(run.points[k].cost.horizon)), "risk_limit": None}
+    return run.study.replace(**keys)
 
 
-def _set_css_variables(values: Mapping[str, Mapping[str, float]]) -> None:
-    """Set CSS variables on each chart, by the chart's key.
+def _about_target(result: Result, target: float) -> str:
+    """What to change, if the risk target is beyond either end of the discard path or the dispatch misses it."""
+    risks = _path_risks(result).values()
+    named = f"ε = {words.percent(target)}"
+    if target < min(risks, default=0):
+        return f"{named} needs more scenarios S."
+    if result.certificate and result.certificate.epsilon > target:
+        return f"This risk is above the target {named}."
+    if target > max(risks, default=1) and trade_off.saves(result):
+        return f"A larger discard budget would reach {named}."
+    return ""
 
-    style.css uses them to draw a bar at the chosen dispatch, so choosing another k redraws no chart.
+
+def _k_slider(result: Result, remark: str) -> None:
+    """Draw the slider for k. It is a new widget whenever something other than the slider has moved k.
+
+    If one widget were moved by the server, a browser that had not yet heard would send the earlier k with the next
+    change of ε or the budget, and that would look like the visitor's own choice.
     """
-    rules = (f".st-key-{key} {{ --{name}: {value} }}" for key, own in values.items() for name, value in own.items())
-    st.html(f'<style>{"".join(rules)}</style><i class="variables"></i>')
+    k = min(result.chosen, result.default)
+    key = st.session_state.get("k_slider")
+    if not key or st.session_state.get(key) != k:
+        key = st.session_state["k_slider"] = f"k_{uuid4().hex}"
+    with st.container(key="control_choose"):
+        options = {"label": f"Scenarios discarded k. **{remark}**"} if remark else {}
+        store = partial(_pick, "choose")
+        control("choose", value=k, values=(0, result.default, 1), store=store, widget_key=key, **options)
 
 
-def _plot(figure: Figure, key: str, height: int | str = "stretch", **options: Any) -> None:
-    """Draw a chart, and give the stylesheet its x range so that the bar can be placed."""
-    low, high = figure.layout.xaxis["range"]
-    show.chart(figure, key, height, **options)
-    _set_css_variables({key: {"low": low, "high": high}})
+def _answer(sidebar: Sidebar, result: Result, has_plots: bool) -> None:
+    """Draw the sentence, the key figures and the slider for k."""
+    target = sidebar.values["target"]
+    sidebar.lead(Answer(QUESTION, headline(result), warnings=result.warnings))
+    remark = _about_target(result, target) if target and sidebar.values["budget"] == "typed" else ""
+    with show.row(key="figures"):
+        show.metrics(key_figures(result))
+        if has_plots and result.default:
+            _k_slider(result, remark)
+            if target and sidebar.values.get("picked"):
+                st.button("Let ε pick", on_click=_pick, args=("choose", None))
+        elif remark:
+            show.notice(remark)
 
 
-def _frontier(result: Result, sidebar: Sidebar) -> None:
-    show.note("Click a point to choose it.", focus=True)
-    _plot(frontier(result), "frontier", 400, on_select=_pick_clicked_point, selection_mode="points")
+# Another ε or k moves only the marks, so the figures are kept.
+_kept_figure = shared(lambda name, run: FIGURES[name](run), 8)
+
+
+def _marks(result: Result, name: str, target: float | None = None) -> list[dict[str, Any]]:
+    """A bar at the chosen dispatch, and a line at the risk target."""
+    found = []
+    if (at := marks(result).get(name)) is not None:
+        found.append(style.marker_line(at, style.faint(style.SCENARIO, 0.3), "solid", 7))
+    if target:
+        across = {"xref": "paper", "x1": 1, "yref": "y", "y0": target, "y1": target}
+        found.append(style.marker_line(0) | across | {"label": {"text": "Target", "textposition": "start"}})
+    return found
+
+
+def _frontier(run: Result, result: Result, sidebar: Sidebar) -> None:
+    show.note("Click a point to choose it.")
+    show.chart(_kept_figure("frontier", run), "frontier", 400, _marks(result, "frontier"), partial(_pick, "choose"))
     if sidebar.values.get("compare"):
         show.note(
             "Priced risk pays a price for each violation instead of discarding scenarios, and is drawn at its "
@@ -89,56 +129,51 @@ def _frontier(result: Result, sidebar: Sidebar) -> None:
         )
 
 
-def _plots(result: Result, redrawn: Sequence[Record], target: float | None) -> None:
-    """The three plots. With no discards there is no saving to plot, so a table of the support takes that place."""
-    left, middle, right = st.container(key="plots").columns(3)
-    with left:
-        _plot(trade_off.violations(result, redrawn, target), "violations")
-    with middle:
-        if result.default:
-            _plot(trade_off.savings(result), "savings")
-        else:
-            title = "The scenarios that decide this dispatch"
-            show.table(Table("deciding", tables.support_table(result), title, ["scenario", "sets"], most=8))
-    with right:
-        _plot(risk_by_support(result, redrawn), "support")
+def _about_lines(result: Result) -> str:
+    if result.point.certifies_redispatch:
+        return "Two-stage dispatch bounds only the errors that no redispatch can correct."
+    if result.problem.has_lines:
+        return "Algorithm 2 also keeps the line limits, so it costs more."
+    lines = words.counted(len(result.overloads), "line")
+    return f"This overloads {lines}. Algorithm 2 keeps line limits, so it costs more."
 
 
-def _draw_answer(sidebar: Sidebar, all_points: Result) -> Result:
-    """Draw the sentence, the key figures and the slider for k. Return the result at the chosen dispatch."""
-    values = sidebar.values
-    target = values["target"]
-    choice = resolve.choice(sidebar.base, state.changes(), values) if "picked" in values else {}
-    with st.container():
-        result = _chosen(all_points, choice)
-    positions = marks(result)
-    if "frontier" in positions:
-        positions["frontier"] = math.log10(positions["frontier"])  # that chart has a log axis
-    _set_css_variables({name: {"chosen": x, "bar": 1} for name, x in positions.items()})
-    sidebar.lead(Answer(QUESTION, headline(result), warnings=result.warnings))
-    with show.row(key="figures"):
-        show.metrics(key_figures(result))
-        if result.default and figure_names(result):
-            label = CONTROLS["choose"].label
-            if target and result.certificate and result.certificate.epsilon > target:
-                label += f" (its risk is above the target ε = {words.percent(target)})"
-            k = min(result.chosen, result.default)
-            control("choose", value=k, values=(0, result.default, 1), store=partial(_pick, "choose"), label=label)
-            if target and choice["picked"]:
-                st.button("Let ε pick", on_click=_pick, args=("choose", None))
-    return result
-
-
-def _redraws(sidebar: Sidebar, all_points: Result) -> Sequence[Record]:
+def _redraws(sidebar: Sidebar, run: Result) -> Sequence[Record]:
     """The same run on other seeds. They add points to the plots of a run that has no discards, and so only one point.
 
     They are computed in the background, and are empty until they are ready.
     """
-    from_data = sidebar.inputs.errors or sidebar.inputs.history
-    if from_data or all_points.point.discards or not all_points.certificate:
+    if sidebar.inputs.errors or sidebar.inputs.history or run.point.discards or not run.certificate:
         return ()
-    key = "redraws", all_points.study.identity
-    return work.in_background(key, partial(redraws, all_points), "Redrawing the scenarios") or ()
+    return work.in_background(("redraws", run.study.identity), partial(redraws, run), "Redrawing the scenarios") or ()
+
+
+def _plots(sidebar: Sidebar, run: Result, result: Result) -> None:
+    """The three plots. With no saving to plot, a table of the support takes that place."""
+    left, middle, right = st.container(key="plots").columns(3)
+    redrawn = _redraws(sidebar, run)
+
+    def plot(name: str, target: float | None = None) -> None:
+        figure = FIGURES[name](run, redrawn) if redrawn else _kept_figure(name, run)
+        show.chart(figure, name, 400, _marks(result, name, target))
+
+    with left:
+        plot("violations", sidebar.values["target"])
+        show.note(_about_lines(result))
+    with middle:
+        if not trade_off.saves(run):
+            support = tables.support_table(work.choose_point(run, result.study))
+            title = "The scenarios that decide this dispatch"
+            show.table(Table("deciding", support, title, ["scenario", "sets"], most=8))
+        elif run.points[0].starts:
+            plot("savings")
+            show.note("Paid dollars fall in steps, as starts are avoided.")
+        else:
+            plot("savings")
+            show.note("Discarding mostly trims the look-ahead, which is never paid.")
+            st.button("See paid dollars move", on_click=state.change, kwargs={"study": "rts-starts"}, type="tertiary")
+    with right:
+        plot("support")
 
 
 def draw() -> None:
@@ -149,33 +184,33 @@ def draw() -> None:
     sidebar.risk_controls()
     sidebar.discard_controls()
     sidebar.folded_groups()
-    all_points = work.solve(sidebar.study(**work.NO_CHOICE))
-    shown = figure_names(all_points)
-    # If nothing below the answer depends on k, the answer is a fragment, so that moving k redraws nothing else.
-    # That holds while the first tab is open, except for two-stage dispatch, whose risk is measured only once chosen.
-    first_tab = st.session_state.get("details", "Frontier") == "Frontier"
-    as_fragment = all_points.default and shown and first_tab and not all_points.point.certifies_redispatch
+    with st.container(key="solving"):  # the progress bars vary in number, and a chart that moves is built anew
+        run = work.all_dispatches(sidebar.study(**work.NO_CHOICE))
+        choice = _choice(run, sidebar.values)
+        result = work.choose_point(run, choice, in_full=False)
+    if result.point.certifies_redispatch:  # this method's risk is measured only once a dispatch is chosen
+        run = result
+    first = run.points[0].certificate
+    nothing_at_stake = not run.problem.at_risk or (first and not first.support and not trade_off.saves(run))
+    shown = [] if nothing_at_stake else figure_names(run)
     with st.container(key="answer"):
-        if as_fragment:
-            frame.fragment(_draw_answer)(sidebar, all_points)
-            result = all_points
-        else:
-            with st.container():  # a fragment has a container too, so the answer keeps its place either way
-                result = _draw_answer(sidebar, all_points)
+        _answer(sidebar, result, bool(shown))
     with st.container():
         if shown:
-            place = st.container()
-            redrawn = _redraws(sidebar, all_points)
-            with place:
-                _plots(result, redrawn, sidebar.values["target"])
+            _plots(sidebar, run, result)
         elif result.infeasibility:
             show.body(limits_answer(result), "limits")
+        elif nothing_at_stake:
+            show.notice("Nothing is at stake here: no scenario changes the dispatch, so a lower risk costs nothing.")
+            show.offer_studies("texas-tight", "rts-starts")
+
+    in_full = partial(work.choose_point, run, choice)
     views: dict[str, Callable[[], object]] = {}
     if "frontier" in shown:
-        views["Frontier"] = partial(_frontier, result, sidebar)
-    views["Certificate"] = lambda: show.facts(facts(result), [*sidebar.assumed(result.warnings), *result.notes])
-    if all_points.net_error_mw.size:
+        views["Frontier"] = partial(_frontier, run, result, sidebar)
+    views["Certificate"] = lambda: show.facts(facts(in_full()), [*sidebar.assumed(result.warnings), *result.notes])
+    if run.net_error_mw.size and run.problem.at_risk:
         views["Scenarios"] = lambda: show.chart(trade_off.net_errors(result), "errors", 340)
-    views["Tables"] = lambda: show.body(Answer("", "", tables=every_table(result)), "tables")
-    views["Downloads"] = partial(show.result_downloads, result)
+    views["Tables"] = lambda: show.body(Answer("", "", tables=every_table(in_full())), "tables")
+    views["Downloads"] = lambda: show.result_downloads(in_full())
     show.tabs(views, "details")

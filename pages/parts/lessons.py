@@ -1,9 +1,9 @@
 """The steps of the Learn page. Each has a few controls, one sentence and one chart."""
 
 from collections.abc import Callable
-from html import escape
 from typing import Any
 
+import pandas as pd
 import streamlit as st
 
 from pages.parts.display import show
@@ -13,6 +13,7 @@ from pages.parts.settings.widgets import control
 from sclaed import words
 from sclaed.charts import lessons as charts
 from sclaed.charts.style import Figure
+from sclaed.charts.support import bound_curve
 from sclaed.charts.trade_off import surplus_mw
 from sclaed.lessons import experiments
 from sclaed.lessons.calculator import Question, answer
@@ -42,11 +43,8 @@ class _LessonLayout:
     def draw(self, question: str, answer: str, setting: str, figure: Figure, remark: str) -> None:
         with self._top:
             show.headline(question, answer, setting)
-        # In a chart that stretches, Plotly draws a wrapped legend over the title, so the title is separate HTML.
-        self._picture.html(f'<p class="caption">{escape(figure.layout.title.text)}</p>')
-        figure.layout["title"] = {"text": ""}
-        with self._picture, st.container(key="picture", height=400, border=False):
-            show.chart(figure, question, "stretch")
+        with self._picture:
+            show.chart(figure, "picture", 400)
         self.side.caption(remark)
 
 
@@ -134,6 +132,36 @@ def confidence() -> None:
     )
 
 
+def algorithms() -> None:
+    layout = _LessonLayout()
+    (count,) = layout.controls("compared_size")
+    first, second = layout.run(experiments.both_algorithms, count)
+    assert first.certificate and second.certificate
+    support = second.certificate.complexity
+    columns = {
+        name: {
+            "Overloaded lines": len(result.overloads),
+            "Planned cost": words.dollars(result.cost.horizon),
+            "Deciding scenarios ν": result.certificate.complexity,
+            "Guaranteed risk": words.at_most(result.certificate.epsilon),
+        }
+        for name, result in (("Algorithm 1", first), ("Algorithm 2", second))
+        if result.certificate
+    }
+    layout.side.html(show.parts.grid(pd.DataFrame(columns).rename_axis(" ")))
+    layout.draw(
+        "What does each algorithm buy?",
+        f"Algorithm 2 keeps the line limits that Algorithm 1 ignores, for "
+        f"{words.dollars(second.cost.horizon - first.cost.horizon)} more. Only ν = {support} scenarios decide its "
+        "dispatch, and counting them keeps its guarantee tight.",
+        "Texas, congested",
+        bound_curve(count, second.certificate.beta, second.problem.dimension, support),
+        "Without lines, one scenario decides the dispatch, so Algorithm 1 knows its guarantee before solving. With "
+        "lines, there could be one for each variable, which gives the dashed bound. Algorithm 2 solves first, counts "
+        "ν, and reads its guarantee from the curve.",
+    )
+
+
 def calculator() -> None:
     layout = _LessonLayout()
     with layout.side:
@@ -152,9 +180,9 @@ def calculator() -> None:
     }.get(bound, "")
     layout.draw(
         "How many scenarios?",
-        f"By {bound}, {words.counted(solved.scenarios, 'scenario')} guarantee a risk of at most "
+        f"{words.counted(solved.scenarios, 'scenario')} guarantee a risk of at most "
         f"{words.at_most(solved.epsilon)}{k_phrase}, with {words.confidence(solved.beta)} confidence.",
-        f"β = {solved.beta:.3g}",
+        f"β = {solved.beta:.3g}, in the paper's bound {bound}",
         charts.sample_sizes(solved),
         "More confidence needs few extra scenarios, but less risk needs many. S grows with the logarithm of 1/β, "
         "and in proportion to 1/ε.",
@@ -209,6 +237,7 @@ STEPS = {
     1: support,
     "discarding": discarding,
     2: confidence,
+    "algorithms": algorithms,
     3: calculator,
     4: distribution,
     5: lost_load,

@@ -19,7 +19,7 @@ from sclaed.words import CANNOT_BE_CORRECTED, NEEDS_CORRECTION, Cell
 from sclaed_core.errors import InputError, listing
 
 QUESTION = "What does less risk cost?"
-FIGURES: dict[str, Callable[[Result], Figure]] = {
+FIGURES: dict[str, Callable[..., Figure]] = {
     "violations": trade_off.violations,
     "savings": trade_off.savings,
     "support": risk_by_support,
@@ -41,7 +41,7 @@ def figure_names(result: Result) -> list[str]:
     """The names of the figures that have something to show."""
     names = []
     if any(point.certificate for point in result.points):
-        names += ["violations", "savings", "support"] if result.default else ["violations", "support"]
+        names += ["violations", "savings", "support"] if trade_off.saves(result) else ["violations", "support"]
         if len(result.points) > 1:
             names.append("frontier")
     return names

@@ -65,7 +65,7 @@ def _verdict(found: RealTime, table: pd.DataFrame, chosen: str) -> str:
     if infeasibility := found.results[DETERMINISTIC.name].infeasibility:
         return f"No risk level helps: no dispatch is feasible even at the forecast. {infeasibility.message}"
     if found.nothing_fails:
-        return f"Not here: redispatch corrects all {draws}, even after deterministic dispatch."
+        return f"Nothing is at stake here: a redispatch corrects all {draws}, even after deterministic dispatch."
     label = next(
         (label for label in (chosen, TWO_STAGE, PAPERS_METHOD) if not found.results[label].infeasibility), None
     )

@@ -39,6 +39,7 @@ def frontier(result: Result) -> Figure:
             name += f" ↑ {words.dollars(dollars[number])}"
         look = method.colour, method.symbol, 11
         label: Trace = {"mode": "markers+text", "text": [f" {name} "], "customdata": [number]}
+        label["meta"] = {"y": [dollars[number]]}
         label["textposition"] = "middle right" if row["method"] == "robust" else "bottom left"
         traces.append(style.dots([row["risk"]], [row["height"]], "", *look, **label))
 

@@ -2,6 +2,7 @@
 
 The colours are Okabe and Ito's, which colour-blind readers tell apart, and hold on light and dark.
 Traces are plain dictionaries: building Plotly's checked objects costs more than solving the dispatch.
+A trace's "meta", and an axis's "labels" and "dollar_unit", let `values.py` read the true values back from a chart.
 """
 
 from collections.abc import Callable, Collection, Iterable, Sequence
@@ -110,7 +111,7 @@ def estimates(
     if not np.isfinite(place).any():
         return []
     low, high = np.where(zero, place, measured[:, 1]), measured[:, 2]
-    look: Trace = {"width": 1.5, "hoverinfo": "skip"}
+    look: Trace = {"width": 1.5, "hoverinfo": "skip", "meta": {"x": None}}
     if band:
         intervals = np.r_[at, np.flip(at)], np.r_[low, np.flip(high)]
         look |= {"width": 0, "fill": "toself", "fillcolor": faint(colour, 0.25)}
@@ -123,6 +124,7 @@ def estimates(
     about: Trace = {
         "hovertext": [str(words.rate(*each)) if each[0] >= 0 else "" for each in measured.tolist()],
         "hovertemplate": "%{hovertext}<extra></extra>",
+        "meta": dict(zip(("x" if horizontal else "y", "low", "high"), measured.T, strict=True)),
     }
     return [
         dots([None], [None], name, colour, size=size),  # the legend would take its symbol from the first point
@@ -141,7 +143,13 @@ def dollar_axis(title: str, values: Any) -> tuple[dict[str, Any], Callable[[Any]
 
     ticks = [0.0, *(sign * unit * 10**power for sign in (1, -1) for power in range(4))]
     labels = [f"{tick:,.0f}".replace("-", "−") for tick in ticks]
-    return {"title": title, "tickvals": place(ticks), "ticktext": labels, "rangemode": "tozero"}, place
+    return {
+        "title": title,
+        "tickvals": place(ticks),
+        "ticktext": labels,
+        "rangemode": "tozero",
+        "dollar_unit": unit,
+    }, place
 
 
 def risk_axis(title: str, values: Sequence[Any]) -> dict[str, Any]:
@@ -165,8 +173,8 @@ def count_axis(title: str, counts: Any) -> dict[str, Any]:
 
 def rows_axis(names: Collection[str], least: int = 1) -> dict[str, Any]:
     """Rows from the top. With fewer than `least`, bars keep their thickness."""
-    span = [max(len(names), least) - 0.5, -0.5]
-    return {"tickvals": list(range(len(names))), "ticktext": list(names), "range": span, "showgrid": False}
+    ticks = {"tickvals": list(range(len(names))), "ticktext": list(names), "labels": list(names)}
+    return ticks | {"range": [max(len(names), least) - 0.5, -0.5], "showgrid": False}
 
 
 def marker_line(x: float, colour: str = NEUTRAL, dash: str = "dot", width: float = 1.5) -> dict[str, Any]:
@@ -189,7 +197,7 @@ def figure(
 
     named: set[str] = set()
     for trace in traces:  # traces of one name share one legend entry
-        trace["showlegend"] = bool(trace["name"]) and trace["name"] not in named
+        trace.setdefault("showlegend", bool(trace["name"]) and trace["name"] not in named)
         trace.setdefault("legendgroup", trace["name"])
         named.add(trace["name"])
     shared: dict[str, Any] = {
@@ -207,6 +215,6 @@ def figure(
 def panel(traces: list[Trace], title: str, x: dict[str, Any], y: dict[str, Any]) -> Figure:
     """A chart with fixed margins, which halve the browser's work. `x` must give its range."""
     fixed = {"automargin": False, "fixedrange": True}
-    margin = {"l": 56, "r": 12, "t": 54, "b": 50, "autoexpand": False}  # the dashboard's style.css has them too
+    margin = {"l": 56, "r": 12, "t": 54, "b": 50, "autoexpand": False}
     legend = _LEGEND | {"xref": "container", "y": 1, "tracegroupgap": 0, "bgcolor": faint(NEUTRAL, 0)}
     return figure(traces, title, x | fixed, y | fixed, title=_TITLE | {"text": title}, legend=legend, margin=margin)

@@ -10,7 +10,6 @@ from sclaed.charts.style import GUARANTEE, NEUTRAL, Figure
 from sclaed.charts.trade_off import bound_name, measured, measured_columns, path
 from sclaed.runs.interval.result import Result
 from sclaed.runs.record import Record
-from sclaed.study.methods import METHODS
 from sclaed_core.risk.bounds import posterior_epsilon, prior_epsilon
 
 
@@ -20,23 +19,30 @@ def _sizes(most: int) -> list[int]:
 
 
 def risk_by_support(result: Result, redraws: Sequence[Record] = ()) -> Figure:
-    """The bound that certified the run, with every measured dispatch. `redraws` are the same run on other seeds."""
-    certificate = next(point.certificate for point in result.points if point.certificate)
-    count = certificate.scenarios
-    beta = result.stages[-1].beta if result.stages else certificate.beta
-    beta *= (result.certificate or certificate).share or 1  # the curve of the chosen dispatch's number of starts
+    """Bounds (8) and (11), with every dispatch's guarantee and measured risk. `redraws` are the run on other seeds.
+
+    Each number of fast starts has its own share of β, and so its own curve.
+    """
+    certificates = [point.certificate for point in result.points[: result.default + 1] if point.certificate]
+    first = certificates[0] if certificates else next(point.certificate for point in result.points if point.certificate)
+    count, variables = first.scenarios, result.problem.variable_count
+    beta = result.stages[-1].beta if result.stages else first.beta
+    betas = sorted({beta * each.share for each in (first, *certificates)} - {0}) or [beta]
     own = path(result)
     runs = pd.concat([own, pd.DataFrame(redraws)], ignore_index=True) if redraws else own
     runs = runs[["support", *measured_columns(result)]].dropna(subset="support").astype(float)
-    sizes = _sizes(min(count, int(max(certificate.complexity, 8, *runs["support"])) + 2))
-    curve = [posterior_epsilon(count, beta, size) for size in sizes]
-    if METHODS[result.point.method].keeps_line_limits:
-        traces = [style.line(sizes, curve, f"{bound_name(result)} ε(ν)", GUARANTEE)]
-    else:  # Algorithm 1's bound is (10) at d + k, which the first plot's legend names
-        traces = [
-            style.line(sizes, curve, "ε(ν)", GUARANTEE, "dash"),
-            style.line(own["support"], own["epsilon"], "", GUARANTEE),
-        ]
+    sizes = _sizes(min(count, int(max(first.complexity, 8, *runs["support"])) + 2))
+    prior = [prior_epsilon(count, betas[0], variables)] * len(sizes)
+    curves = [[posterior_epsilon(count, each, size) for size in sizes] for each in betas]
+    name = "ε(ν)" if len(betas) == 1 else "ε(ν), by number of starts"
+    traces = [style.line(sizes, prior, f"A-priori bound (8): {variables:,} variables", NEUTRAL, "dash", 2)]
+    traces += [style.line(sizes, curve, name, GUARANTEE, "dot", 1.5, showlegend=False) for curve in curves]
+    for trace in traces[:2]:  # the legend has no room for these two, so their names stand on the lines
+        text = [""] * (len(sizes) - 1) + [trace["name"]]
+        trace.update(mode="lines+text", text=text, textposition="top left", showlegend=False)
+    traces.append(style.line(own["support"], own["epsilon"], bound_name(result), GUARANTEE))
+    if len(betas) > 1:
+        traces[-1]["mode"] = "markers"
     # Redraws with one support would hide each other.
     aside = 0.01 * sizes[-1] * runs.groupby("support").cumcount() if redraws else 0
     traces += measured(result, runs["support"] + aside, runs)
@@ -44,7 +50,7 @@ def risk_by_support(result: Result, redraws: Sequence[Record] = ()) -> Figure:
         traces,
         "The ε(ν) curve",
         style.count_axis("Deciding scenarios ν", sizes),
-        style.risk_axis("", [curve, traces[-1]["y"], own["epsilon"]]),
+        style.risk_axis("", [trace["y"] for trace in traces if "fill" not in trace]),
     )
 
 

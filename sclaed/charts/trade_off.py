@@ -54,32 +54,36 @@ def bound_name(result: Result) -> str:
     return "Guaranteed" if any(each.says_something for each in certificates) else "No guarantee"
 
 
-def violations(result: Result, redraws: Sequence[Record] = (), target: float | None = None) -> Figure:
+def violations(result: Result, redraws: Sequence[Record] = ()) -> Figure:
     """Against k, or with `redraws` for each draw of the scenarios."""
     rows, columns = path(result), measured_columns(result)
     if redraws:
         rows = pd.concat([rows, pd.DataFrame(redraws)[["epsilon", *columns]]], ignore_index=True)
     at = rows.index if redraws else rows["discards"]
     traces = [style.line(at, rows["epsilon"], bound_name(result), GUARANTEE), *measured(result, at, rows)]
-    if target:
-        ends = [at.min() - 0.4, at.max() + 0.4]
-        label: Trace = {"mode": "lines+text", "text": ["Target", ""], "textposition": "top right", "hoverinfo": "skip"}
-        traces.append(style.line(ends, [target] * 2, "", NEUTRAL, "dot", 1.5, **label))
     return style.panel(
         traces,
         "Violation probability",
         style.count_axis("Redraw of the scenarios" if redraws else _DISCARDS, at),
-        style.risk_axis("", [rows["epsilon"], style.drawn_rate(rows, columns)[0], rows[columns[-1]], [target]]),
+        style.risk_axis("", [rows["epsilon"], style.drawn_rate(rows, columns)[0], rows[columns[-1]]]),
     )
 
 
+def saves(result: Result) -> bool:
+    """Whether discarding saves at least a cent."""
+    costs = [point.cost.horizon for point in result.points[: result.default + 1] if not point.infeasibility]
+    return bool(costs) and costs[0] - min(costs) >= 0.005
+
+
 def savings(result: Result) -> Figure:
+    """With fast starts, the paid cost falls in steps, because a unit either starts or does not."""
     rows = path(result)
     costs = rows[["horizon_cost", "binding_cost"]]
     saved = (costs.iloc[:1].sum() - costs).round(2) + 0.0
+    shape = "hv" if rows["starts"].any() else "linear"
     traces = [
         style.line(rows["discards"], saved["horizon_cost"], "Planned", SCENARIO),
-        style.line(rows["discards"], saved["binding_cost"], "Paid now", NEUTRAL, "dash", 2),
+        style.line(rows["discards"], saved["binding_cost"], "Paid now", NEUTRAL, "dash", 2, shape=shape),
     ]
     axis = {"rangemode": "tozero", "tickprefix": "$", "tickformat": ",~r", "hoverformat": ",.2f"}
     across = style.count_axis(_DISCARDS, rows["discards"])

@@ -18,6 +18,7 @@ _MARKS = {
     words.NEEDS_CORRECTION: "needs",
     words.CANNOT_BE_CORRECTED: "cannot",
 }
+_TOOLS = {"displaylogo": False, "showSendToCloud": False}  # "Share chart" would send the data to Plotly's servers
 
 
 def _mark(label: object) -> str:
@@ -30,7 +31,7 @@ def _drawn(chart: Chart) -> str:
 
     figure = chart.draw()
     figure.update_layout(template=templates["plotly_white"], height=chart.height, font={"family": "system-ui"})
-    return figure.to_html(full_html=False, include_plotlyjs=False, config={"displaylogo": False})
+    return figure.to_html(full_html=False, include_plotlyjs=False, config=_TOOLS)
 
 
 def _settings(studies: Mapping[str, Study]) -> pd.DataFrame:

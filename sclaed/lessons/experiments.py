@@ -11,6 +11,7 @@ from sclaed.runs.interval.choice import checked_errors
 from sclaed.runs.interval.result import Result
 from sclaed.runs.interval.run import run
 from sclaed.runs.record import as_table, result_record, with_rates
+from sclaed.study.archives import load_study
 from sclaed.study.bundled import bundled_file
 from sclaed.study.methods import DETERMINISTIC
 from sclaed.study.study import new_study
@@ -32,6 +33,12 @@ _TABLE_RAMP_MW = 15  # the dear unit's, per interval, in two_units.csv
 def covered(count: int, discards: int, seed: int) -> Result:
     """Algorithm 1 on the teaching grid, with the worst `discards` thrown out."""
     return run(_teaching(name="a-priori", seed=seed, samples=0, scenarios=count, discard=discards, beta=0.001))
+
+
+def both_algorithms(count: int) -> list[Result]:
+    """Algorithms 1 and 2 on the congested Texas grid, with the same scenarios."""
+    study = load_study("texas-congested").replace(scenarios=count, samples=0)
+    return [run(study.replace(name=name)) for name in ("a-priori", "a-posteriori")]
 
 
 @dataclass(frozen=True, eq=False)

@@ -2,24 +2,30 @@
 never as Markdown.
 """
 
+import re
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from html import escape
+from pathlib import Path
 from typing import Any
 
 import streamlit as st
 
 from pages.parts.server import work
 from pages.parts.settings import state
+from pages.parts.settings.catalogue import CONTROLS
 from sclaed import InputError, Result, Study
 from sclaed.answers.answer import Answer, Chart, Table
 from sclaed.charts.style import Figure
+from sclaed.charts.values import chart_table
+from sclaed.csv_file import csv_bytes
 from sclaed.exports.html import html_report
 from sclaed.exports.report import parts, report
 from sclaed.exports.saving import json_text
 from sclaed.runs.rolling.backtest import Backtest
 from sclaed.runs.what_if.cases import CaseComparison
 from sclaed.study.archives import study_archive
+from sclaed.study.settings import SECTION_OF
 
 _SHORT_TABLE = 12  # rows
 # For each kind of warning that has a remedy: the button's label, and the settings that the button changes.
@@ -28,6 +34,25 @@ _REMEDIES: dict[str, tuple[str, dict[str, Any]]] = {
     "unclipped": ("Clip the errors", {"clip": True}),
     "coarse offers": ("Use 50 pieces", {"offer_segments": 50}),
 }
+# A key in quotes, or with "=" after it, is being quoted from a study's file, and the visitor needs it as it is.
+_STUDY_KEY = re.compile(r"(?<![\w;./])([a-z_]+)\.([a-z_]+)\b(?! =)")
+_CHART = st.components.v2.component(
+    "chart", js=Path(__file__).with_name("chart.js").read_text("utf-8"), isolate_styles=False
+)
+_PLOTLY = next(Path(st.__file__).parent.glob("static/static/js/PlotlyChart.*.js")).name
+
+
+def _key_in_words(found: re.Match) -> str:
+    section, key = found.groups()
+    if SECTION_OF.get(key) != section:
+        return found[0]
+    label = CONTROLS[key].label if key in CONTROLS else ""
+    return f"“{label or key.replace('_', ' ')}”"
+
+
+def _html(body: str) -> None:
+    """Draw escaped HTML. Where a message names a study key, such as `method.beta`, show its control's label instead."""
+    st.html(_STUDY_KEY.sub(_key_in_words, body))
 
 
 def headline(question: str, answer: str, study: str = "", level: int = 1, assumed: dict | None = None) -> None:
@@ -35,21 +60,16 @@ def headline(question: str, answer: str, study: str = "", level: int = 1, assume
 
     `assumed` maps each warning about an assumption to a short phrase, which is added to the end of that line.
     """
-    st.html(parts.headline(question, answer, study, level, assumed or {}))
+    _html(parts.headline(question, answer, study, level, assumed or {}))
 
 
-def note(text: str, focus: bool = False) -> None:
-    """Draw small print as plain text. `st.caption` would read users' names as Markdown, and two dollar signs as maths.
-
-    On every change the browser searches the open tab for its first focusable element. `focus` makes the note that
-    element, which saves a slow search through the chart below it.
-    """
-    tab_stop = 'tabindex="0"' if focus else ""
-    st.html(f'<p class="note" {tab_stop}>{escape(text)}</p>')
+def note(text: str) -> None:
+    """Draw small print as plain text. `st.caption` would read users' names as Markdown, and dollars as maths."""
+    _html(f'<p class="note">{escape(text)}</p>')
 
 
 def notice(text: str, kind: str = "info") -> None:
-    st.html(f'<p class="notice {kind}" role="{"status" if kind == "info" else "alert"}">{escape(text)}</p>')
+    _html(f'<p class="notice {kind}" role="{"status" if kind == "info" else "alert"}">{escape(text)}</p>')
 
 
 @contextmanager
@@ -80,10 +100,10 @@ def warnings(texts: Iterable[str], name: str = "result") -> None:
     body = parts.warnings(texts)
     remedies = [kind for kind in _REMEDIES if any(getattr(text, "kind", "") == kind for text in texts)]
     if not remedies:
-        st.html(body)
+        _html(body)
         return
     with row(key=f"remedies_{name}"):
-        st.html(body)
+        _html(body)
         for kind in remedies:
             label, changes = _REMEDIES[kind]
             if st.button(label, key=f"remedy_{name}_{kind}"):
@@ -91,34 +111,67 @@ def warnings(texts: Iterable[str], name: str = "result") -> None:
                 st.rerun()
 
 
+def offer_studies(*names: str) -> None:
+    """Where nothing is at stake, offer bundled studies in which something is."""
+    with row():
+        st.caption("Open a study where something is:", width="content")
+        for name in names:
+            st.button(CONTROLS["study"].values[name], on_click=state.change, kwargs={"study": name}, type="primary")
+
+
 def facts(lines: Mapping[str, str], notes: Iterable[str] = ()) -> None:
-    st.html(parts.facts(lines, notes))
+    _html(parts.facts(lines, notes))
 
 
 def metrics(cells: Mapping[str, tuple[str, str | None]]) -> None:
     """Draw key figures, each with its remark beneath. A label that names a risk gets that risk's colour."""
-    st.html(parts.figures(cells))
+    _html(parts.figures(cells))
 
 
-def chart(figure: Figure, key: str, height: Any = 300, tools: bool | str = False, **options: Any) -> Any:
-    config = {"displaylogo": False, "displayModeBar": tools, "scrollZoom": False}
-    if isinstance(height, int):
-        figure.layout.height = height  # else the browser first draws it at another height
-    return st.plotly_chart(figure, key=key, config=config, height=height, **options)
+def chart(
+    figure: Figure,
+    key: str,
+    height: Any = 300,
+    marks: Sequence[Mapping] = (),
+    on_click: Callable[[Any], object] | None = None,
+    tools: bool = False,
+) -> Any:
+    """Draw a chart, with a menu that saves it as PNG, SVG or CSV. Every chart on every page is drawn here.
+
+    `marks` are Plotly shapes that can move without the rest being drawn again. `tools` adds buttons to zoom and pan.
+    With `tools` or `on_click`, a point can be clicked. Its `customdata` is passed to `on_click`, and is returned until
+    the figure changes.
+    """
+    text = figure.to_json()
+    identity = str(hash(text))
+    asked = st.session_state.get(key, {})
+    data = {
+        "figure": text,
+        "id": identity,
+        "marks": marks,
+        "tools": tools,
+        "clickable": tools or bool(on_click),
+        "csv": asked.get("csv") == identity and csv_bytes(chart_table(figure)).decode(),
+        "plotly": _PLOTLY,
+    }
+
+    def clicked() -> None:
+        if on_click and (name := st.session_state[key]["click"]["name"]) is not None:
+            on_click(name)
+
+    click = _CHART(key=key, data=data, height=height, on_click_change=clicked, on_csv_change=lambda: None).click
+    return click["name"] if click and click["id"] == identity else None
 
 
 def charts(drawn: Sequence[Chart], key: str) -> None:
-    """Draw charts two to a row. A wide chart, or one left without a partner, fills its row.
-
-    The browser keeps every replaced chart in memory until the script ends. Drawing into `st.empty()` frees them sooner.
-    """
+    """Draw charts two to a row. A wide chart, or one left without a partner, fills its row."""
     rows: list[list[Chart]] = []
     for each in drawn:
         if rows and len(rows[-1]) == 1 and not (each.wide or rows[-1][0].wide):
             rows[-1].append(each)
         else:
             rows.append([each])
-    with st.empty().container():
+    with st.container():
         for number, pair in enumerate(rows):
             for side, (column, each) in enumerate(zip(st.columns(len(pair), gap="medium"), pair, strict=True)):
                 with column:
@@ -133,7 +186,7 @@ def folded(title: str, key: str = "") -> Any:
 def table(content: Table) -> None:
     """Draw a table and its CSV button. A long table can be sorted. A short one is plain HTML, which draws faster."""
     if content.across or content.most or len(content.frame) <= _SHORT_TABLE:
-        st.html(parts.table(content))
+        _html(parts.table(content))
     else:
         shown = content.shown(sortable=True)
         if content.title and not content.folded:

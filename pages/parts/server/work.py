@@ -16,7 +16,7 @@ from pages.parts.server import jobs
 from pages.parts.server.cache import recall
 from sclaed import InputError, Result, Study, run
 from sclaed.runs.fit import Fit, SizeLimits, Span, fit_study
-from sclaed.runs.interval.choice import CHOICE_KEYS, choose
+from sclaed.runs.interval.choice import CHOICE_KEYS, at_beta, choose, without_beta
 from sclaed.runs.rolling.steps import Steps
 
 NO_RESULT = InputError, jobs.Stopped  # what a job raises with a message for the visitor
@@ -58,8 +58,8 @@ def result_so_far(
     """A job's result after at least `least_steps` steps, and whether the job has finished. `what` labels the progress
     bar.
 
-    The page is redrawn until the job finishes. A click in a fragment would have to wait until then, so a page that
-    draws unfinished results must have no fragments.
+    The page is redrawn until the job finishes. A click in a Streamlit fragment would have to wait until then, so pages
+    have no fragments.
     """
     bar = st.empty()  # drawn even for a cached value, so that the elements after it keep their places
     if (value := recall(key)) is not None:
@@ -139,17 +139,32 @@ def with_prices(found: T) -> T:
     return found
 
 
-def solve(study: Study) -> Result:
-    """The study's result. The run is cached without the choice of dispatch, so that another choice needs no new run."""
+def all_dispatches(study: Study) -> Result:
+    """The study's run, before a dispatch is chosen. Another choice, or another β, needs no new run."""
     study, queue = fitted_with_queue(study)
-    unchosen = study.replace(**NO_CHOICE)
-    return choose_point(cached(unchosen.identity, lambda: with_prices(run(unchosen)), queue), study, queue)
+    study = study.replace(**NO_CHOICE)
+    solved = without_beta(study)
+    result = cached(solved.identity, lambda: run(solved), queue)
+    return result if solved.identity == study.identity else cached(study.identity, lambda: at_beta(result, study))
 
 
-def choose_point(result: Result, study: Study, queue: str = "light") -> Result:
-    """The finished run `result`, at the dispatch that `study` chooses."""
-    if (study.settings.method.choose or 0) >= len(result.points):
-        study = study.replace(choose=None)
-    if study.identity == result.study.identity:
-        return result
-    return cached(study.identity, lambda: with_prices(choose(result, study)), queue)
+def choose_point(result: Result, choice: Study, in_full: bool = True) -> Result:
+    """The run `result`, at the dispatch that the study `choice` chooses.
+
+    `in_full` also confirms the support and finds the paper's prices, which takes solves.
+    """
+    keys = {key: choice.settings.get(key) for key in CHOICE_KEYS}
+    if (keys["choose"] or 0) >= len(result.points):
+        keys["choose"] = None
+    study = result.study.replace(**keys)
+
+    def chosen() -> Result:
+        found = choose(result, study, confirm=in_full)
+        _ = found.warnings  # the warning of coarse offers may need the prices
+        return with_prices(found) if in_full else found
+
+    return cached(("chosen", in_full, study.identity), chosen, _queues.get(choice, "light"))
+
+
+def solve(study: Study) -> Result:
+    return choose_point(all_dispatches(study), study)

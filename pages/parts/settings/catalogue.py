@@ -3,11 +3,7 @@
 from pages.parts.settings.controls import Control, discards, lessons, operate, study
 
 _ONLY_IN_LINKS = (
-    "trip",
-    "open_lines",
-    "derate",
     "derating",  # older links have it; only `derate` is used
-    "add_units",
     "cases",
     "baseline",
     "risk_limit",
@@ -16,6 +12,11 @@ _ONLY_IN_LINKS = (
     "redraws",  # older links have it; the home page redraws without being asked
     "redispatch_samples",
 )
-_LINKS = dict.fromkeys(_ONLY_IN_LINKS, Control("link"))
+_LINKS = dict.fromkeys(_ONLY_IN_LINKS, Control("link")) | {
+    "trip": Control("link", "Trip a unit"),
+    "open_lines": Control("link", "Open a line"),
+    "derate": Control("link", "Derate a line"),
+    "add_units": Control("link", "Add a unit"),
+}
 TABLES = discards.CONTROLS, lessons.CONTROLS, operate.CONTROLS, study.CONTROLS, _LINKS
 CONTROLS = {key: control for table in TABLES for key, control in table.items()}

@@ -9,7 +9,7 @@ from sclaed.study.settings import SECTION_OF
 
 Link = dict[str, str]
 VERSION = {"v": "2"}
-CONGESTION = "Congestion"
+HOME, CONGESTION = "Risk and cost", "Congestion"
 _CHOICE_KEYS = {"pick", "choose", "risk_limit", "premium_limit"}
 _DISCARDING = {"discard", "discard_budget", "choose", "risk_limit", "premium_limit", "satisfactory_cost", "budget"}
 
@@ -29,10 +29,19 @@ def _congestion_link(link: Link) -> Link:
     return link
 
 
+def with_target(link: Link, page: str, target: float) -> Link:
+    """A link to the home page that has settings says which risk target it means."""
+    says_none = link and page in (HOME, CONGESTION) and "epsilon" not in link
+    return {"target": str(target)} | link if says_none else link
+
+
 def upgraded(link: Link, page: str) -> Link:
-    """The link in the current format, with the settings that an older link implies written out."""
-    if "v" in link:
-        return _without(link, "v")
+    """The link in the current format, with the settings that it implies written out."""
+    link = _without(link, "v") if "v" in link else _from_older_format(link, page)
+    return with_target(link, page, CONTROLS["epsilon"].default)
+
+
+def _from_older_format(link: Link, page: str) -> Link:
     implied = {}
     if link.keys() & _DISCARDING and link.get("study") != "yours":
         implied["removal"] = "multiplier"
@@ -44,7 +53,7 @@ def upgraded(link: Link, page: str) -> Link:
         implied["method"] = "a-priori"
     if "beta" in link:
         implied["share_beta"] = "false"
-    if link.keys() & {*_DISCARDING, "scenarios", "lead"} or (link and page == "Risk and cost"):
+    if link.keys() & {*_DISCARDING, "scenarios", "lead"} or (link and page == HOME):
         implied["epsilon"] = str(ANY_RISK)
     # `lead` says whether `epsilon` or `scenarios` counts, and `pick` says which way of choosing a dispatch counts.
     if link.get("lead") == "epsilon":

@@ -6,6 +6,7 @@ A change applies whether or not its control is on screen, unless it has no meani
 from collections.abc import Mapping
 from typing import Any, Literal
 
+from pages.parts.settings import state
 from pages.parts.settings.catalogue import CONTROLS
 from pages.parts.settings.controls import ANY_RISK
 from sclaed import Study
@@ -50,7 +51,7 @@ def _method(base: Study, changes: Mapping[str, Any]) -> Values:
 
 
 def _size(base: Study, changes: Mapping[str, Any], table_scenarios: int | None) -> Values:
-    """The risk target and S. S is None if it is to follow from the target, as it does until the visitor types an S."""
+    """The risk target and S. S is None where a link or an uploaded study gives ε alone, and so leaves ε to set S."""
     own = base.settings.method
     default_target = (
         own.target_epsilon if own.name == "a-priori" and not (own.scenarios or table_scenarios) else ANY_RISK
@@ -101,13 +102,14 @@ def _discards(base: Study, changes: Mapping[str, Any], values: Values, budget: B
         found["compare"] = changes.get("compare", own.name == "frontier" or not as_saved)
         found["name"] = "frontier" if found["compare"] else method.name
     if budget == "always" and mode == "typed" and not uploaded and "epsilon" not in changes:
-        found["target"] = CONTROLS["epsilon"].default
-    if values["scenarios"] and found["discard_budget"]:  # the target then only picks k, so it needs no new run
+        found["target"] = state.opening_target()
+    picks_k = found["discard_budget"] or (budget == "always" and mode == "typed")
+    if values["scenarios"] and picks_k:  # the target then needs no new run
         found["epsilon"] = own.epsilon if "epsilon" not in changes else None
-    return found | choice(base, changes, values | found)
+    return found | _choice(base, changes, values | found)
 
 
-def choice(base: Study, changes: Mapping[str, Any], values: Values) -> Values:
+def _choice(base: Study, changes: Mapping[str, Any], values: Values) -> Values:
     """Which dispatch to show: the visitor's choice, else the study's own, else the cheapest that meets the target."""
     ways = [key for key in CHOICE_KEYS if key != "premium_limit" or values.get("compare")]
     own = {} if "epsilon" in changes else {key: base.settings.get(key) for key in ways}

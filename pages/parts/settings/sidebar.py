@@ -3,6 +3,7 @@
 from collections.abc import Collection, Iterable
 from contextlib import suppress
 from datetime import date, timedelta
+from functools import partial
 from typing import Any
 
 import streamlit as st
@@ -107,7 +108,7 @@ class Sidebar:
         values = {key: value for key, value in self.values.items() if key in SECTION_OF} | forced
         if any(map(values.get, DISCARD_KEYS)):
             values.setdefault("removal", resolve.removal(self.base, state.changes(), values["line_limits"]))
-        return work.fitted(self.base.replace(**values), self._span, size=not self.values["scenarios"])
+        return work.fitted(self.base.replace(**values), self._span, size=not values["scenarios"])
 
     def study(self, **forced: Any) -> Study:
         """The study within the dashboard's size limits, with the `forced` settings. Call this after drawing the
@@ -144,30 +145,32 @@ class Sidebar:
             return control("checked_draws", value=draws, store=lambda count: state.change(redispatch_samples=count))
 
     def risk_controls(self, place: Any = None) -> None:
-        """Draw the controls for ε, β and S. While S follows ε, its empty box shows the resulting S in grey."""
-        values = self.values
-        target = values["target"]
+        """Draw the controls for ε, β and S, and the button that sizes S for ε."""
+        count = self.values["scenarios"]
+        target = self.values["risk_limit"] or self.values["target"]
 
-        def store_count(count: int | None) -> None:
-            state.change(scenarios=count)
-            if target and not count:
-                state.change(epsilon=target)
+        def store_target(new: float) -> None:
+            # The link must name S, because one with ε alone leaves ε to set S.
+            state.change(**work.NO_CHOICE, target=None, epsilon=new, scenarios=count)
 
         with place or self._risk_area:
-            shown = values["risk_limit"] or target or ANY_RISK
-            control("epsilon", value=shown, store=lambda new: state.change(**work.NO_CHOICE, epsilon=new))
+            control("epsilon", value=target or ANY_RISK, store=store_target)
             self.draw("beta", store=lambda new: state.change(beta=new, share_beta=None))
-            box = st.container()
-        box_options = {}
-        if not values["scenarios"]:
-            box_options["placeholder"] = "follows ε"
+            box = show.row(gap="xsmall", key="count", wrap=False)
+        if not count:
             with suppress(InputError):  # the page shows the same error when it runs the study
-                fit = self._fit(**work.NO_CHOICE)
-                box_options["help"] = f"{CONTROLS['scenarios'].help} The present S is {fit.sized_by}."
-                if fit.scenarios:
-                    box_options["placeholder"] = f"{fit.scenarios:,}, from ε"
+                count = self._fit(**work.NO_CHOICE).scenarios
         with box:
-            control("scenarios", value=values["scenarios"], store=store_count, **box_options)
+            control("scenarios", value=count, placeholder="grows to meet ε")
+            about = "Sets S so that the guarantee can meet the risk target."
+            if st.button("Size for ε", help=about, disabled=not target or bool(self._table_scenarios)):
+                # With no discards, Algorithm 2 would grow S in stages. Allowing for one discard gives a fixed S.
+                grows = METHODS[self.values["name"]].a_posteriori and not any(map(self.values.get, DISCARD_KEYS))
+                discards = {"discard_budget": 1} if grows else {}
+                fit = self._fit(**work.NO_CHOICE, **discards, scenarios=None, epsilon=target)
+                state.change(scenarios=fit.scenarios)
+                st.toast(f"S is now {fit.scenarios:,}, {fit.sized_by}.")
+                st.rerun()
 
     def dates(self) -> tuple[date, date]:
         """The first and last days of the history."""
@@ -195,10 +198,17 @@ class Sidebar:
                 mode = "fixed"
                 values["discard"] = 0 if self._span == "interval" else state.changes().get("discard", 0)
 
+        def store(key: str, value: float) -> None:
+            state.change(**{key: value})
+            if not has_budget:
+                state.change(budget=mode)
+            elif mode == "typed" and (values["choose"] or 0) > min(value, values[key] or 0):
+                state.change(choose=None)  # past the budget, that number would now mean another dispatch
+
         def amounts() -> None:
             for key in DISCARD_MODES[mode]:
-                store = None if has_budget else lambda value, key=key: state.change(**{key: value}, budget=mode)
-                control(key, value=values[key] or (CONTROLS[key].default if mode == "derived" else 0), store=store)
+                value = values[key] or (CONTROLS[key].default if mode == "derived" else 0)
+                control(key, value=value, store=partial(store, key))
 
         if has_budget:
             with self._risk_area:
@@ -222,9 +232,11 @@ class Sidebar:
             "Redispatch and outages": ["redispatch", "lost_load_price"],
             "Horizon and costs": ["horizon", "balancing", "offer_segments"],
         }
+        if self.base.settings.system.commitment:
+            groups["Redispatch and outages"].append("fast_starts")
         if self.values["line_limits"]:
             groups["Redispatch and outages"] += ["outages", "emergency_scale"]
-        elif not (self.values["scenarios"] or METHODS[self.values["method"]].a_posteriori):
+        elif not METHODS[self.values["method"]].a_posteriori:
             groups["Horizon and costs"].append("sizing")
         for title, keys in groups.items():
             if (folded := fold(title)).open:

@@ -5,6 +5,8 @@ from typing import Any
 import streamlit as st
 
 from pages.parts.settings import links
+from pages.parts.settings.catalogue import CONTROLS
+from pages.parts.settings.controls.study import OPENING_TARGETS
 from sclaed import Study, load_study
 from sclaed.study.cases import value_text
 
@@ -101,7 +103,15 @@ def write_url() -> None:
         st.query_params.from_dict(texts | links.VERSION)
 
 
+def opening_target() -> float:
+    """The home page's risk target until the visitor moves ε."""
+    name = changes().get("study") or st.session_state["first_study"]
+    return changes().get("target") or OPENING_TARGETS.get(name, CONTROLS["epsilon"].default)
+
+
 def _settings_as_link() -> links.Link:
-    first = st.session_state.get("first_study")
-    texts = {"study": first} if first and first != st.session_state["page"][1] else {}
-    return texts | {key: value_text(key, value) for key, value in changes().items()}
+    first = st.session_state["first_study"]
+    page, default_study = st.session_state["page"]
+    texts = {"study": first} if first and first != default_study else {}
+    texts |= {key: value_text(key, value) for key, value in changes().items()}
+    return links.with_target(texts, page, opening_target())

@@ -39,7 +39,7 @@ def control(key: str, fallback: Any = None, *, store: Callable[[Any], None] | No
     """Draw the control and return its value: the visitor's change, else `fallback`, else the control's default.
 
     `store` saves a new value in place of `state.change`. `options` may hold `values` to replace the control's own, a
-    `value` to show whatever the visitor changed, and arguments for the Streamlit widget.
+    `value` to show whatever the visitor changed, a `widget_key`, and arguments for the Streamlit widget.
     """
     spec = replace(CONTROLS[key], values=options.pop("values", CONTROLS[key].values))
     value = options.pop("value", state.changes().get(key, spec.default if fallback is None else fallback))
@@ -52,7 +52,7 @@ def control(key: str, fallback: Any = None, *, store: Callable[[Any], None] | No
     elif spec.kind == "multiselect":
         shown = list(value)
 
-    widget_key = f"control_{key}"
+    widget_key = options.pop("widget_key", f"control_{key}")
 
     def remember() -> None:
         new = st.session_state[widget_key]

@@ -34,13 +34,13 @@ def map_and_costs(sidebar: Sidebar, result: Result) -> None:
     network = sidebar.inputs.grid.network
     left, right = st.columns([6, 5], gap="medium")
     with left:
-        show.note("Click a line or a plant to open or trip it.", focus=True)
+        show.note("Click a line or a plant to open or trip it.")
         figure = network_picture(result, network)
         height = 500 if network.bus_count > MOST_LABELLED_BUSES else 380
-        event = show.chart(figure, "network", height, tools="hover", on_select="rerun", selection_mode="points")
+        clicked = show.chart(figure, "network", height, tools=True)
     with right:
-        for point in event.selection.points[:1]:
-            _clicked_actions(sidebar, result, str(point.get("customdata")))
+        if clicked:
+            _clicked_actions(sidebar, result, str(clicked))
         limits = limits_answer(result)
         show.note(f"{limits.question} {limits.sentence}")
         show.body(limits, "limits")

@@ -15,7 +15,7 @@ from sclaed_core.dispatch.support import confirm_support
 from sclaed_core.dispatch.violations import validate
 from sclaed_core.errors import InputError
 from sclaed_core.methods.discarding import scenario_numbers
-from sclaed_core.methods.point import Point
+from sclaed_core.methods.point import ALGORITHM_1, Point
 from sclaed_core.uncertainty.scenarios import Scenarios
 
 CHOICE_KEYS = ("choose", "risk_limit", "premium_limit")
@@ -89,17 +89,39 @@ def _with_both_risks(point: Point, result: Result, interval: Interval) -> Point:
     return replace(point, corrections=corrections)
 
 
-def choose(result: Result, study: Study, interval: Interval | None = None) -> Result:
+def choose(result: Result, study: Study, interval: Interval | None = None, confirm: bool = True) -> Result:
     """The result of `study`, which differs from the result's own at most in `CHOICE_KEYS`.
 
-    The support is confirmed, and the redispatch checked, for the chosen point alone, since both are slow.
+    The support is confirmed, and the redispatch checked, for the chosen point alone, since both are slow. Without
+    `confirm`, the listed support may hold spare scenarios and the starts have no reasons, but no number differs.
     """
     index, warning = _pick(result, study.settings.method)
-    points = list(result.points)
-    points[index] = _confirmed(points[index])
-    if result.validated:
-        points[index] = replace(points[index], start_reasons=needed_by(points[index].solution))
+    point = result.points[index]
+    if confirm:
+        point = _confirmed(point)
+        if result.validated:
+            point = replace(point, start_reasons=needed_by(point.solution))
     if study.settings.redispatch and result.validated:
-        points[index] = _with_both_risks(points[index], result, interval or Timeline(study).interval(result.index))
+        point = _with_both_risks(point, result, interval or Timeline(study).interval(result.index))
     warnings = (caution("choice", warning),) if warning else ()
-    return replace(result, study=study, points=tuple(points), chosen=index, choice_warnings=warnings)
+    return replace(result, study=study, chosen=index, choice_warnings=warnings).with_point(point)
+
+
+def without_beta(study: Study) -> Study:
+    """The study at the default β if its β decides only the certificates, and otherwise the study itself."""
+    method = study.settings.method
+    decides_more = method.epsilon or method.discard_to or method.epsilon_limit or method.beta_limit
+    return study.replace(beta=None) if method.scenarios and not decides_more else study
+
+
+def at_beta(result: Result, study: Study) -> Result:
+    """The result of `study`, from that of `without_beta(study)`. This solves nothing."""
+    method = study.settings.method
+
+    def certified(point: Point) -> Point:
+        if not (certificate := point.certificate):
+            return point
+        beta = method.beta / certificate.choices if method.share_beta else method.beta
+        return replace(point, certificate=certificate.at_beta(beta, point.method == ALGORITHM_1))
+
+    return replace(result, study=study, points=tuple(map(certified, result.points)))

@@ -56,7 +56,7 @@ CONTROLS = {
     ),
     "choose": Control(
         "slider",
-        "Scenarios discarded k, within the budget",
+        "Scenarios discarded k",
         "The risk target ε picks k. Move this slider to see the dispatch for another k.",
         (0, 10_000, 1),
     ),

@@ -6,15 +6,16 @@ CONTROLS = {
     "step": Control(
         "segments",
         "Step",
-        "Seven steps, in order.",
+        "Eight steps, in order.",
         {  # the keys appear in links, so they cannot be renumbered
             "scenario": "1. Scenarios",
             1: "2. Support",
             "discarding": "3. Discarding",
             2: "4. What β means",
-            3: "5. How many?",
-            4: "6. No distribution",
-            5: "7. Lost load",
+            "algorithms": "5. Two algorithms",
+            3: "6. How many?",
+            4: "7. No distribution",
+            5: "8. Lost load",
         },
         "scenario",
     ),
@@ -40,15 +41,18 @@ CONTROLS = {
         (100, 200, 500, 1_000, 2_000),
         500,
     ),
+    "compared_size": Control(
+        "stepped", "Scenarios S", "Both algorithms get the same scenarios.", (1_000, 2_000, 5_000, 10_000), 2_000
+    ),
     "bound": Control(
         "select",
         "Bound",
         "The numbers are the paper's equations.",
         {
-            "(8)": "(8) before solving",
-            "(9)": "(9) its simple form",
-            "(10)": "(10) with k discards",
-            "(11)": "(11) after seeing a support of k",
+            "(8)": "Before solving (8)",
+            "(9)": "Its simple form (9)",
+            "(10)": "With k discards (10)",
+            "(11)": "After seeing a support of k (11)",
         },
         "(8)",
     ),

@@ -10,8 +10,11 @@ STUDIES = {
     "teaching-tight": "Teaching grid, assumed stress",
     "rts-history": "RTS-GMLC, modelled year",
     "rts-committed": "RTS, assumed commitment",
+    "rts-starts": "RTS, fast-start turbines",
     "yours": "Your data",
 }
+# The home page opens at a risk target near the middle of the discard path. For other studies that is the default ε.
+OPENING_TARGETS = {"texas-ramping": 0.01, "texas-congested": 0.005, "rts-starts": 0.03}
 
 CONTROLS = {
     "study": Control("select", "Grid", "A bundled study, or the one built on the Your data page.", STUDIES),
@@ -23,14 +26,13 @@ CONTROLS = {
         0.02,
         percent=True,
     ),
+    "target": Control("stepped", values=RISKS),  # only in links: the ε that the home page shows until it is moved
     "scenarios": Control(
         "number",
         "Scenarios S",
-        "How many forecast errors the dispatch must survive. S follows from ε until you type a number. "
-        "Empty the box to make S follow ε again.",
+        "How many forecast errors the dispatch must survive. More scenarios guarantee a lower risk.",
         (1, 200_000, 1_000),
         2_000,
-        may_be_empty=True,
     ),
     "beta": Control(
         "stepped", "Confidence parameter β", "The chance that unlucky scenarios make the guarantee false.", BETAS
@@ -104,6 +106,7 @@ CONTROLS = {
         "Secure against a line outage",
         "N-1 security: every rating must hold after the outage of any one of these lines.",
     ),
+    "fast_starts": Control("toggle", "Allow fast starts", "Units that are off may start, if they can do so in time."),
     "emergency_scale": Control(
         "slider", "Rating after an outage", "As a share of each line's normal rating.", (1.0, 2.0, 0.05), percent=True
     ),

@@ -1,0 +1,40 @@
+"""The numbers that a chart shows, as a table."""
+
+import re
+from html import unescape
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from sclaed.charts.style import Figure
+
+
+def _text(markup: object) -> str:
+    return unescape(re.sub("<.*?>", "", str(markup)))
+
+
+def _read(places: pd.Series, axis: dict[str, Any]) -> Any:
+    """What each place along an axis stands for."""
+    if "dollar_unit" in axis:
+        return (axis["dollar_unit"] * np.sinh(places.astype(float))).round(2)
+    if "labels" in axis:
+        return places.astype(float).round().map(dict(enumerate(map(_text, axis["labels"]))))
+    return places
+
+
+def chart_table(figure: Figure) -> pd.DataFrame:
+    """A row for each point. A trace's `meta` holds any true values that differ from those drawn, and further ones."""
+    traces = []
+    for trace in figure.data:
+        columns = {name: trace[name] for name in ("x", "y", "text", "hovertext")} | (trace["meta"] or {})
+        traces.append(pd.DataFrame({"series": trace["name"]} | columns))
+    table = pd.concat(traces).dropna(subset=["x", "y"]).dropna(axis=1, how="all").drop_duplicates()
+    for name in table.columns.intersection(["series", "text", "hovertext"]):
+        table[name] = table[name].map(_text, na_action="ignore")
+    headings = {"text": "label", "hovertext": "remark"}
+    for name in "xy":
+        axis = figure.layout.to_plotly_json()[f"{name}axis"]
+        table[name] = _read(table[name], axis)
+        headings[name] = f"{name}: {axis['title']['text']}".rstrip(": ")
+    return table.rename(columns=headings)

@@ -14,8 +14,8 @@ PAGES: dict[str, dict[str, tuple[str, str | None]]] = {
     "Operate": {
         "what_if": ("What if", "texas-congested"),
         "real_time": ("Real time", "texas-tight"),
-        "day": ("A day", "texas-congested"),
-        "backtest": ("Backtest", "rts-committed"),
+        "day": ("A day", "teaching-tight"),
+        "backtest": ("Backtest", "rts-year"),
     },
     "Learn": {"learn": ("Learn", None), "paper": ("The paper", None)},
     "Data": {"data": ("Your data", "teaching")},

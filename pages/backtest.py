@@ -1,23 +1,26 @@
 """The Backtest page: each method's cost, lost load and measured risk over a history of forecasts and actuals."""
 
-from dataclasses import replace
-
 import streamlit as st
 
-from pages.parts import frame
+from pages.parts import frame, rolling
 from pages.parts.display import show
 from pages.parts.server import work
 from pages.parts.settings import state
 from pages.parts.settings.sidebar import Sidebar, fold
+from sclaed import load_backtest
 from sclaed.answers.backtest import MODELLED, QUESTION, backtest_answer
-from sclaed.runs.rolling.backtest import backtest_by_steps
+from sclaed.runs.rolling.backtest import Backtest, backtest_by_steps
+from sclaed.study.bundled import SAVED_RUNS
+
+# A saved run serves whatever these are.
+NO_NEW_RUN = "lost_load_price", "first_date", "last_date", "date", "time"
 
 frame.ensure_app()
 sidebar = Sidebar(span="history")
 if not sidebar.inputs.history:
     show.headline(QUESTION, "A backtest replays a history of forecasts and actuals, and this study has none.")
     with show.row():
-        st.button("Use RTS-GMLC's year", on_click=lambda: state.change(study="rts-committed"), type="primary")
+        st.button("Open the saved year of RTS-GMLC", on_click=lambda: state.change(study="rts-year"), type="primary")
         st.page_link("pages/data.py", label="Or add your own on the Your data page", icon=":material/upload:")
     st.caption(f"{MODELLED} Choosing it changes the study on every page.")
     st.stop()
@@ -37,16 +40,22 @@ if not sidebar.value_of("methods"):  # each method in that list names its own nu
 sidebar.folded_groups(without=("lost_load_price",))
 
 # The price of lost load changes no dispatch, so the run is cached without it and a new price needs no new run.
-unpriced = sidebar.study(lost_load_price=None)
-backtest, finished = work.result_so_far(
-    ("backtest", unpriced.identity), lambda: backtest_by_steps(unpriced), "Dispatching the history"
+unpriced, study = sidebar.study(lost_load_price=None), sidebar.study()
+saved = (
+    work.cached(sidebar.name, lambda: load_backtest(sidebar.name))
+    if sidebar.name in SAVED_RUNS
+    else state.own_backtest()
 )
-backtest = replace(backtest, study=sidebar.study())
-answer = backtest_answer(backtest)
-if finished:
-    sidebar.lead(answer)
-    show.body(answer, "backtest")
-    show.result_downloads(backtest)
+if saved and saved.includes(study) and sidebar.is_unchanged(apart_from=NO_NEW_RUN):
+    backtest: Backtest | None = saved
+    rolling.draw_answer(sidebar, "backtest", backtest_answer(saved.narrowed(study)))
 else:
-    sidebar.lead(replace(answer, sentence=f"Still running. {answer.sentence}"))
-    show.charts(answer.charts, "backtest")
+    backtest = rolling.run_and_draw(
+        sidebar,
+        "backtest",
+        unpriced,
+        lambda: backtest_by_steps(unpriced),
+        lambda found: backtest_answer(found.narrowed(study)),
+    )
+if backtest:
+    show.result_downloads(backtest.narrowed(study))

@@ -1,13 +1,14 @@
 """The page A day: the paper's method and its rivals, each dispatching a whole day, one interval after another."""
 
+from functools import partial
+
 import streamlit as st
 
-from pages.parts import frame
+from pages.parts import frame, rolling
 from pages.parts.display import show
-from pages.parts.server import work
 from pages.parts.settings.sidebar import Sidebar, fold
 from pages.parts.settings.widgets import control
-from sclaed.answers.day import day_answer
+from sclaed.answers.day import day_answer, nothing_at_stake
 from sclaed.exports.saving import day_json
 from sclaed.runs.rolling.day import day_by_steps
 from sclaed.runs.rolling.steps import REDISPATCH_DRAWS, rivals
@@ -29,17 +30,12 @@ if (rival := fold("The rivals")).open:
 sidebar.folded_groups(without=("redispatch", "lost_load_price"))
 
 study = sidebar.study(redispatch=checked, redispatch_samples=draws, lost_load_price=None)
-day, finished = work.result_so_far(
-    ("day", study.identity), lambda: day_by_steps(rivals(study)), "Dispatching the day with each method"
-)
-
-answer = day_answer(day, study)
-sidebar.lead(answer)
-if finished:
-    show.body(answer, "day")
+if day := rolling.run_and_draw(
+    sidebar, "day", study, lambda: day_by_steps(rivals(study)), partial(day_answer, study=study)
+):
+    if nothing_at_stake(day):
+        show.offer_studies(rolling.QUICK_STUDIES["day"])
     with st.container(horizontal=True):
-        show.answer_report_button(answer)
+        show.answer_report_button(day_answer(day, study))
         show.download("Result (JSON)", lambda: day_json(study, day), "sclaed-day.json")
         show.study_button(study)
-else:
-    show.charts(answer.charts[:2], "day")

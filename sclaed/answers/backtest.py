@@ -123,7 +123,7 @@ def backtest_answer(backtest: Backtest) -> Answer:
     drawn.append(Chart(partial(charts.worst_event, backtest), 360))
     folded = partial(Table, folded=True)
     return Answer(
-        QUESTION,
+        f"{QUESTION} (A saved run)" if backtest.saved else QUESTION,
         _sentence(totals, backtest.cheapest, study.settings.method.lost_load_price),
         study_words(study, "history"),
         _figures(backtest),

@@ -32,7 +32,7 @@ def _clear_sides(x: pd.Series, y: pd.Series, texts: pd.Series) -> dict[str, str]
 
     `x` and `y` are in pixels.
     """
-    taken = [(x[label], y[label], _MARK) for label in x.index]  # each is a centre and half a width
+    taken = [(x[label], y[label], float(_MARK)) for label in x.index]  # each is a centre and half a width
     sides = {}
     for label, text in texts[texts != ""].items():
         half = _MARK * len(text) / 2

@@ -46,10 +46,10 @@ _tenths_shown = 0  # a backtest advances by many steps at once
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
 
 
-def _destinations(paths: list[Path] | None) -> list[Path] | None:
+def _destinations(context: typer.Context, paths: list[Path] | None) -> list[Path] | None:
     """Refuse a place that cannot take the result before the run, not after it."""
     for path in paths or ():
-        check_destination(path)
+        check_destination(path, of_backtest=context.info_name == "backtest")
     return paths
 
 
@@ -65,7 +65,9 @@ Scheduler = Annotated[str | None, typer.Option(help="The address of a Dask sched
 Outputs = Annotated[
     list[Path] | None,
     typer.Option(
-        "--out", callback=_destinations, help="Save as .json, as an .html report, or as CSV in a folder. Repeatable."
+        "--out",
+        callback=_destinations,
+        help="Save as .json, an .html report, CSV in a folder, or a backtest as .zip. Repeatable.",
     ),
 ]
 

@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
 from pydantic import BaseModel
 
 from sclaed.caution import caution
@@ -14,7 +15,7 @@ from sclaed.readers.tables.parquet import read_parquet
 from sclaed.runs.columns import declared
 from sclaed.runs.interval.independence import Dependence
 from sclaed.runs.interval.result import provenance
-from sclaed.runs.published import step_records
+from sclaed.runs.published import published, step_records
 from sclaed.runs.rolling.backtest import Backtest, compared_studies, tested_intervals, with_lost_load
 from sclaed.study.archives import load_study, study_archive
 from sclaed.study.bundled import SAVED_RUNS
@@ -35,7 +36,7 @@ class _About(BaseModel):
 
 
 def backtest_archive(backtest: Backtest) -> bytes:
-    kinds = {warning: warning.kind for warning in backtest.warnings}
+    kinds = {str(warning): warning.kind for warning in backtest.warnings}
     about = _About(dependence=backtest.dependence, warnings=list(kinds), kinds=kinds, notes=list(backtest.notes))
     records = backtest.records
     # Numbers pack best with their bytes of equal rank together.
@@ -47,7 +48,7 @@ def backtest_archive(backtest: Backtest) -> bytes:
 
 
 def _checked(records: pd.DataFrame, study: Study) -> pd.DataFrame:
-    """The records with each column in its declared type. Raises KeyError, TypeError or ValueError if they are unsound."""
+    """The records, with each column in its declared type."""
     units = {name: column.unit for name in records if (column := declared(name))}
     records = records[list(units)].astype({name: float for name, unit in units.items() if unit != "text"})
     labels = records["label"].unique()
@@ -69,9 +70,9 @@ def open_backtest(file: File, study: Study) -> Backtest | None:
             with opened_zip(file) as (archive, _):
                 if not {_ABOUT, _STEPS} & {*archive.namelist()}:
                     return None
-                text, steps = archive.read(_ABOUT), archive.read(_STEPS)
-            about, sheet = _About.model_validate_json(text), read_parquet(File(f"{file.name}, {_STEPS}", steps))
-            records = pd.DataFrame({name: cells.to_pandas() for name, cells in zip(sheet.headers, sheet.columns)})
+                saved, steps = archive.read(_ABOUT), archive.read(_STEPS)
+            about, sheet = _About.model_validate_json(saved), read_parquet(File(f"{file.name}, {_STEPS}", steps))
+            records = pa.table(sheet.columns, sheet.headers).to_pandas()
         elif '"steps": [' in (text := decode_text(file)[0]):
             about = _About.model_validate_json(text)
             records = step_records(pd.DataFrame(about.steps))
@@ -80,8 +81,8 @@ def open_backtest(file: File, study: Study) -> Backtest | None:
         else:
             return None
         warnings = tuple(caution(about.kinds.get(text, ""), text) for text in about.warnings)
-        backtest = Backtest(study, _checked(records, study), about.dependence, warnings, tuple(about.notes))
-        _ = backtest.summary, backtest.steps  # these read every other column
+        backtest = Backtest(study, _checked(records, study), about.dependence, warnings, tuple(about.notes), saved=True)
+        _ = backtest.summary, published(records[:1], "steps")  # these read every other column
     except InputError:
         raise
     except (KeyError, TypeError, ValueError, AttributeError, IndexError) as error:

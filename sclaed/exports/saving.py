@@ -65,7 +65,7 @@ def check_destination(path: Path, of_backtest: bool = False) -> None:
 
 
 def save_result(result: Finished, path: str | Path) -> None:
-    """Write a .json file, an .html report, a backtest's .zip, or CSV tables into a folder; each file whole or not at all."""
+    """Write .json, an .html report, a backtest's .zip, or CSV tables into a folder; each file whole or not at all."""
     if not isinstance(result, Finished):
         raise InputError(f"A {type(result).__name__} cannot be saved. Give one result, a backtest or compared cases.")
     path = Path(path)

@@ -52,7 +52,7 @@ def _added_up(parts: pd.DataFrame, by: list[str]) -> pd.DataFrame:
 
 
 def totals(parts: pd.DataFrame, by: list[str]) -> pd.DataFrame:
-    """A row for each group of `subtotals`. Every interval counts, and an infeasible one at its least-violation dispatch.
+    """A row for each group of `subtotals`. An infeasible interval counts at its least-violation dispatch.
 
     A promise covers only the feasible intervals, so the columns named covered_ add up those alone. The adaptive
     margin's promise is a frequency over every interval, so it covers them all.

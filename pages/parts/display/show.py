@@ -12,6 +12,7 @@ from typing import Any
 import streamlit as st
 
 from pages.parts.server import work
+from pages.parts.server.jobs import MAX_STEPS
 from pages.parts.settings import state
 from pages.parts.settings.catalogue import CONTROLS
 from sclaed import InputError, Result, Study
@@ -21,6 +22,7 @@ from sclaed.charts.values import chart_table
 from sclaed.csv_file import csv_bytes
 from sclaed.exports.html import html_report
 from sclaed.exports.report import parts, report
+from sclaed.exports.saved_backtest import backtest_archive
 from sclaed.exports.saving import json_text
 from sclaed.runs.rolling.backtest import Backtest
 from sclaed.runs.what_if.cases import CaseComparison
@@ -114,7 +116,7 @@ def warnings(texts: Iterable[str], name: str = "result") -> None:
 def offer_studies(*names: str) -> None:
     """Where nothing is at stake, offer bundled studies in which something is."""
     with row():
-        st.caption("Open a study where something is:", width="content")
+        st.caption("Try instead:", width="content")
         for name in names:
             st.button(CONTROLS["study"].values[name], on_click=state.change, kwargs={"study": name}, type="primary")
 
@@ -241,7 +243,11 @@ def report_button(found: Result | Backtest | CaseComparison, file_name: str = "s
     Streamlit would hide the message of an error inside a download, and would hold one of its few threads meanwhile.
     """
     cases = found.cases if isinstance(found, CaseComparison) else {"": found.study}
-    key = type(found), *((name, study.identity) for name, study in cases.items())
+    key = (
+        type(found).__name__,
+        getattr(found, "saved", False),
+        *((name, study.identity) for name, study in cases.items()),
+    )
     if st.session_state.get("report") != key:
         st.button("Write a report", on_click=st.session_state.update, kwargs={"report": key})
         return
@@ -264,7 +270,10 @@ def study_button(study: Study) -> None:
 def result_downloads(result: Result | Backtest, compared: CaseComparison | None = None) -> None:
     with st.container(horizontal=True):
         report_button(compared or result)
-        download("Result (JSON)", lambda: json_text(result), "sclaed-result.json")
+        if isinstance(result, Backtest):
+            download("Saved backtest (zip)", lambda: backtest_archive(result), "sclaed-backtest.zip")
+        if isinstance(result, Result) or result.records["step"].nunique() <= MAX_STEPS:  # a year's JSON is 200 MB
+            download("Result (JSON)", lambda: json_text(result), "sclaed-result.json")
         study_button(result.study)
 
 

@@ -16,6 +16,7 @@ from sclaed_core.interrupt import watched
 
 MAX_STEPS = 2_000  # of a day or a backtest
 USE_COMMAND_LINE = "The command line allows more: download the study and run it there."
+_SECONDS_TO_ESTIMATE = 0.5
 _IDLE_SECONDS = 20  # a visitor who is not seen for this long is taken to have closed the tab
 
 T = TypeVar("T")
@@ -54,6 +55,7 @@ class Job:
         self.key = key
         self.visitors: set[Visitor] = set()
         self.latest = Step(0, 1, lambda: None)
+        self.seconds: float | None = None  # in all, as estimated from the pace of the first steps
         self.error: Exception | None = None
         self.ended = threading.Event()
         self._queue = QUEUES[queue]
@@ -73,11 +75,16 @@ class Job:
         try:
             with self._queue.turn(self._stop_if_abandoned), watched(self._before_solve):
                 self._deadline = time.monotonic() + self._queue.seconds
+                first = None
                 for done, total, result in steps():
+                    if not first:  # the time until now includes reading the files
+                        first = done, time.monotonic()
+                    elif not self.seconds and (spent := time.monotonic() - first[1]) > _SECONDS_TO_ESTIMATE:
+                        self.seconds = spent / (done - first[0]) * total
                     if total > MAX_STEPS:
                         raise InputError(
                             f"This is {total:,} steps, over the dashboard's limit of {MAX_STEPS:,}. "
-                            f"Ask for fewer steps. {USE_COMMAND_LINE}"
+                            f"Choose fewer days, or test fewer intervals. {USE_COMMAND_LINE}"
                         )
                     if done == total:
                         cache.keep(self.key, result())

@@ -13,7 +13,7 @@ from streamlit.proto.ForwardMsg_pb2 import ForwardMsg
 from streamlit.web.cli import main
 from websockets.sync.client import connect
 
-_PAGES = ("", "congestion", "what_if", "real_time")
+_PAGES = ("", "congestion", "what_if", "real_time", "backtest", "day")
 _EVERY_ADDRESS = ("0.0.0.0", "::")
 
 

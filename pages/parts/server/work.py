@@ -4,6 +4,7 @@ Streamlit.
 All visitors share the cache, so a `key` must identify the whole study, including its files.
 """
 
+import math
 import time
 from collections.abc import Callable, Hashable, Iterator
 from contextlib import contextmanager
@@ -13,7 +14,7 @@ from weakref import WeakKeyDictionary
 import streamlit as st
 
 from pages.parts.server import jobs
-from pages.parts.server.cache import recall
+from pages.parts.server.cache import keep, recall
 from sclaed import InputError, Result, Study, run
 from sclaed.runs.fit import Fit, SizeLimits, Span, fit_study
 from sclaed.runs.interval.choice import CHOICE_KEYS, at_beta, choose, without_beta
@@ -76,6 +77,20 @@ def result_so_far(
     else:
         bar.empty()
     return result(), done == total
+
+
+def estimated_seconds(key: Hashable, steps: Callable[[], Steps[T]]) -> float:
+    """How long a day or a backtest takes, from its first steps. The job goes on only if the page then asks for it."""
+    if recall(key) is not None:
+        return 0
+    if (seconds := recall(("seconds", key))) is None:
+        job = _visitor().follow(key, steps, "rolling")
+        with st.spinner("Timing the first steps"):
+            _wait(job, lambda: bool(job.seconds), math.inf)
+        if job.error:
+            raise job.error
+        keep(("seconds", key), seconds := job.seconds or 0)
+    return seconds
 
 
 def cached(key: Hashable, compute: Callable[[], T], queue: str = "light") -> T:

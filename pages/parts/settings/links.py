@@ -10,6 +10,8 @@ from sclaed.study.settings import SECTION_OF
 Link = dict[str, str]
 VERSION = {"v": "2"}
 HOME, CONGESTION = "Risk and cost", "Congestion"
+# On these pages, a link with settings and no study means another study than the bare page does.
+IMPLIED_STUDIES = {"A day": "texas-congested", "Backtest": "rts-committed"}
 _CHOICE_KEYS = {"pick", "choose", "risk_limit", "premium_limit"}
 _DISCARDING = {"discard", "discard_budget", "choose", "risk_limit", "premium_limit", "satisfactory_cost", "budget"}
 
@@ -38,6 +40,8 @@ def with_target(link: Link, page: str, target: float) -> Link:
 def upgraded(link: Link, page: str) -> Link:
     """The link in the current format, with the settings that it implies written out."""
     link = _without(link, "v") if "v" in link else _from_older_format(link, page)
+    if link and page in IMPLIED_STUDIES:
+        link = {"study": IMPLIED_STUDIES[page]} | link
     return with_target(link, page, CONTROLS["epsilon"].default)
 
 

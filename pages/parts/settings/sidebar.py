@@ -104,11 +104,21 @@ class Sidebar:
             self.values[key] = value
         return value
 
-    def _fit(self, **forced: Any) -> Fit:
-        values = {key: value for key, value in self.values.items() if key in SECTION_OF} | forced
+    def _changed(self, values: resolve.Values) -> Study:
+        values = {key: value for key, value in values.items() if key in SECTION_OF}
         if any(map(values.get, DISCARD_KEYS)):
             values.setdefault("removal", resolve.removal(self.base, state.changes(), values["line_limits"]))
-        return work.fitted(self.base.replace(**values), self._span, size=not values["scenarios"])
+        return self.base.replace(**values)
+
+    def is_unchanged(self, apart_from: Iterable[str]) -> bool:
+        """Whether the visitor's changes leave the chosen study as it was."""
+        cleared = dict.fromkeys(apart_from)
+        unchanged = resolve.resolve(self.base, state.only("study"), self._table_scenarios, self._budget)
+        return self._changed(unchanged | cleared).identity == self._changed(self.values | cleared).identity
+
+    def _fit(self, **forced: Any) -> Fit:
+        values = self.values | forced
+        return work.fitted(self._changed(values), self._span, size=not values["scenarios"])
 
     def study(self, **forced: Any) -> Study:
         """The study within the dashboard's size limits, with the `forced` settings. Call this after drawing the

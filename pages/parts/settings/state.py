@@ -8,6 +8,7 @@ from pages.parts.settings import links
 from pages.parts.settings.catalogue import CONTROLS
 from pages.parts.settings.controls.study import OPENING_TARGETS
 from sclaed import Study, load_study
+from sclaed.runs.rolling.backtest import Backtest
 from sclaed.study.cases import value_text
 
 # These settings mean the same on any grid, so they are kept when the visitor picks another grid.
@@ -47,6 +48,12 @@ def reset() -> None:
 def own_study() -> Study | None:
     """The study that the visitor built on the Your data page, if any."""
     return st.session_state.get("own_study")
+
+
+def own_backtest() -> Backtest | None:
+    """The saved backtest that the visitor uploaded, while its study is the chosen one."""
+    saved = st.session_state.get("own_backtest")
+    return saved if saved and saved.study.identity == base_study()[1].identity else None
 
 
 def adopt(study: Study) -> None:
@@ -112,6 +119,7 @@ def opening_target() -> float:
 def _settings_as_link() -> links.Link:
     first = st.session_state["first_study"]
     page, default_study = st.session_state["page"]
-    texts = {"study": first} if first and first != default_study else {}
+    named = first != default_study or (changes() and page in links.IMPLIED_STUDIES)
+    texts = {"study": first} if first and named else {}
     texts |= {key: value_text(key, value) for key, value in changes().items()}
     return links.with_target(texts, page, opening_target())

@@ -12,6 +12,7 @@ from pages.parts.your_data import editing
 from sclaed import Study
 from sclaed.caching import shared
 from sclaed.csv_file import csv_bytes
+from sclaed.exports.saved_backtest import open_backtest
 from sclaed.exports.templates import templates
 from sclaed.readers.file import File
 from sclaed.readers.kinds import kind_of
@@ -25,7 +26,10 @@ from sclaed.study.inputs import Inputs, load_grid, load_inputs
 ANY = "any"
 # Each kind of file, with its label and the drop zone's text. Files that are dropped together are read in this order.
 KINDS = {
-    ANY: ("Any file", "Drop a network (MATPOWER, PSS/E RAW, pandapower), tables, operators' files or a saved study."),
+    ANY: (
+        "Any file",
+        "Drop a network (MATPOWER, PSS/E RAW, pandapower), tables, operators' files or a saved study or backtest.",
+    ),
     "study": ("Study", ""),
     "case": ("Network", ""),
     "units": ("Units", "A row per unit: its kind, ramp rate, limits and offer."),
@@ -109,7 +113,10 @@ def _add_files(before: Study, files: list[File], chosen_kind: str) -> None:
             named = [PurePath(held.name).name for held in study.files.values()]
             files = [other for other in files if other.name not in named]
             done.append("Opened the study, with its own settings.")
-            if listed_cases(file):
+            if backtest := open_backtest(file, study):
+                st.session_state["own_backtest"] = backtest
+                done.append("The file holds a saved backtest, which the Backtest page now shows.")
+            elif listed_cases(file):
                 done.append("To open the cases in this file, use the Cases tab of the What if page.")
         elif kind == "case":
             study, remark = _with_enough_pieces(attach(study, kind, file))

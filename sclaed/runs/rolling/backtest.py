@@ -39,6 +39,11 @@ from sclaed_core.risk.bounds import prior_epsilon
 _SHORT_LEGS, _LEG_STEPS = (0, 2, 8), 24
 
 
+def _dates(study: Study) -> tuple[str, str]:
+    dates = study.settings.backtest
+    return str(dates.first_date or date.min), str(dates.last_date or date.max)
+
+
 @dataclass(frozen=True, eq=False, repr=False)
 class Backtest(Shown):
     """Public: study, steps, summary, by_month, warnings and notes."""
@@ -48,11 +53,16 @@ class Backtest(Shown):
     dependence: Dependence | None  # of the last step's scenarios
     warnings: tuple[Caution, ...]
     notes: tuple[str, ...]
+    saved: bool = False  # whether it was opened from a file
+
+    def includes(self, study: Study) -> bool:
+        """Whether the dates of `study` lie within this backtest's, and hold some of its steps."""
+        (first, last), (own_first, own_last) = _dates(study), _dates(self.study)
+        return own_first <= first and last <= own_last and self.daily["day"].between(first, last).any()
 
     def narrowed(self, study: Study) -> "Backtest":
         """The steps on the dates of `study`, at its price of lost load. Nothing is solved or added up again."""
-        dates = study.settings.backtest
-        first, last = str(dates.first_date or date.min), str(dates.last_date or date.max)
+        first, last = _dates(study)
         kept = slice(*self.records["time"].searchsorted([first, f"{last} 99"]))  # the steps are in order of time
         part = replace(self, study=study, records=self.records[kept])
         vars(part)["daily"] = self.daily[self.daily["day"].between(first, last)]

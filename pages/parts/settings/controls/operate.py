@@ -6,7 +6,11 @@ from sclaed.study.methods import DETERMINISTIC, METHODS, PAPERS_METHOD, method_n
 
 _RIVALS = [
     *(f"{name}:{value}" for name, method in METHODS.items() if method.dial for value in method.dial.offered),
-    *(name for name, method in METHODS.items() if "backtest" in method.rival_in and method is not DETERMINISTIC),
+    *(
+        name
+        for name, method in METHODS.items()
+        if {"backtest", "on request"} & {*method.rival_in} and method is not DETERMINISTIC
+    ),
 ]
 _DISPATCHES = {label: method_name(label) for label in COMPARED} | {PAPERS_METHOD: "The paper's method"}
 

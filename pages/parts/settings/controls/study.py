@@ -11,10 +11,11 @@ STUDIES = {
     "rts-history": "RTS-GMLC, modelled year",
     "rts-committed": "RTS, assumed commitment",
     "rts-starts": "RTS, fast-start turbines",
+    "rts-year": "RTS, fast starts, a year",
     "yours": "Your data",
 }
 # The home page opens at a risk target near the middle of the discard path. For other studies that is the default ε.
-OPENING_TARGETS = {"texas-ramping": 0.01, "texas-congested": 0.005, "rts-starts": 0.03}
+OPENING_TARGETS = {"texas-ramping": 0.01, "texas-congested": 0.005, "rts-starts": 0.03, "rts-year": 0.03}
 
 CONTROLS = {
     "study": Control("select", "Grid", "A bundled study, or the one built on the Your data page.", STUDIES),

@@ -11,6 +11,7 @@ from sclaed.runs.interval.choice import checked_errors
 from sclaed.runs.interval.result import Result
 from sclaed.runs.interval.run import run
 from sclaed.runs.record import as_table, result_record, with_rates
+from sclaed.study.archives import load_study
 from sclaed.study.bundled import bundled_file
 from sclaed.study.methods import DETERMINISTIC
 from sclaed.study.study import new_study
@@ -34,6 +35,12 @@ def covered(count: int, discards: int, seed: int) -> Result:
     return run(_teaching(name="a-priori", seed=seed, samples=0, scenarios=count, discard=discards, beta=0.001))
 
 
+def both_algorithms(count: int) -> list[Result]:
+    """Algorithms 1 and 2 on the congested Texas grid, with the same scenarios."""
+    study = load_study("texas-congested").replace(scenarios=count, samples=0)
+    return [run(study.replace(name=name)) for name in ("a-priori", "a-posteriori")]
+
+
 @dataclass(frozen=True, eq=False)
 class Plane:
     """The look-ahead interval of two units. Scenario s asks for `usage @ output <= allowed[s]`."""
@@ -54,7 +61,7 @@ def two_units(count: int, seed: int, removed: tuple[int, ...]) -> Plane:
     problem, scenarios = interval.problem, interval.training(count)
     lp, ranking = DispatchLp(problem), Ranking(problem, scenarios, count)
     kept = [number for number in range(1, count + 1) if number not in removed] or [count]
-    margins = ScenarioMargins(ranking, [number - 1 for number in range(1, count + 1) if number not in kept])
+    margins = ScenarioMargins(ranking, [scenario for scenario in range(count) if scenario + 1 not in kept])
     first, solution = lp.solve(ScenarioMargins(ranking)), lp.solve(margins)
     assert first and solution, "the dear unit is large enough for any draw"
     constraints = (
@@ -141,7 +148,7 @@ def arrivals(ramp_mw: float, load_sigma: float, method: str, seed: int) -> Arriv
     assert found and not result.infeasibility, "the dear unit is large enough for any draw"
     errors = checked_errors(result, first_interval(result.study)).errors_mw[:, 0]
     load, (now, planned) = problem.load_mw[1].sum() + errors @ problem.system.exposure[0], solution.dispatch_mw
-    most = np.minimum(reach_of(solution, 0)[1], problem.max_mw[1])
+    most = reach_of(solution, 0)[1]  # neither unit has errors, so their reach is within their limits
     failed = np.isin(np.arange(len(load)), list(found.unserved_by_draw))
     violated = load > planned.sum() + VIOLATION_MW
     premium = result.cost.binding - base.cost.binding

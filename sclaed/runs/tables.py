@@ -87,7 +87,9 @@ def drivers_table(result: Result) -> pd.DataFrame:
         ("ramp", result.grid.unit_title(unit), interval + 1, prices[interval, unit], np.nan)
         for interval, unit in np.argwhere(prices > 0)
     ]
-    table = pd.DataFrame([] if result.infeasibility else [*held.to_numpy(), *ramps], columns=held.columns)
+    table = pd.DataFrame(
+        [] if result.infeasibility else [*held.itertuples(index=False, name=None), *ramps], columns=held.columns
+    )
     table = table[table["price_per_mwh"] > _NEGLIGIBLE_PRICE]
     return _rounded(table.sort_values("price_per_mwh", ascending=False, ignore_index=True))
 

@@ -18,7 +18,7 @@ from sclaed.charts.network import network_picture
 from sclaed.exports.html import html_report
 from sclaed.exports.terminal import text
 from sclaed.runs.record import result_record
-from sclaed.runs.tables import breaches_table, dispatch_table, lines_table, shed_table, starts_table
+from sclaed.runs.tables import breaches_table, dispatch_table, drivers_table, lines_table, shed_table, starts_table
 from tests.grids import case, one_bus, table
 
 # 200 MW of load behind a 210 MW line, with errors of 55, 35 and 22 MW. Beside the load, gen_3 gives 30 MW for a $400
@@ -131,6 +131,13 @@ def test_a_shortage_gives_its_mw_its_cause_and_both_costs():
     discs = traces(result)["Load shed"]
     assert list(discs.hovertext) == ["12 MW shed", "38 MW shed"] and discs.marker.size[0] < discs.marker.size[1]
     assert "37.50" in text(answer) and "Load shed at each bus" in html_report(result)
+
+
+def test_the_limits_that_bind_are_rounded_with_or_without_a_ramp_among_them():
+    for preset in ("teaching", "teaching-tight"):
+        limits = drivers_table(run(load_study(preset).replace(scenarios=50, samples=0)))
+        assert ("ramp" in set(limits["kind"])) == (preset == "teaching-tight")
+        assert all(price == round(price, 2) for price in limits["price_per_mwh"])
 
 
 def test_a_feasible_run_has_no_action_to_show():

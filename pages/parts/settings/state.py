@@ -5,7 +5,10 @@ from typing import Any
 import streamlit as st
 
 from pages.parts.settings import links
+from pages.parts.settings.catalogue import CONTROLS
+from pages.parts.settings.controls.study import OPENING_TARGETS
 from sclaed import Study, load_study
+from sclaed.runs.rolling.backtest import Backtest
 from sclaed.study.cases import value_text
 
 # These settings mean the same on any grid, so they are kept when the visitor picks another grid.
@@ -45,6 +48,12 @@ def reset() -> None:
 def own_study() -> Study | None:
     """The study that the visitor built on the Your data page, if any."""
     return st.session_state.get("own_study")
+
+
+def own_backtest() -> Backtest | None:
+    """The saved backtest that the visitor uploaded, while its study is the chosen one."""
+    saved = st.session_state.get("own_backtest")
+    return saved if saved and saved.study.identity == base_study()[1].identity else None
 
 
 def adopt(study: Study) -> None:
@@ -101,7 +110,16 @@ def write_url() -> None:
         st.query_params.from_dict(texts | links.VERSION)
 
 
+def opening_target() -> float:
+    """The home page's risk target until the visitor moves ε."""
+    name = changes().get("study") or st.session_state["first_study"]
+    return changes().get("target") or OPENING_TARGETS.get(name, CONTROLS["epsilon"].default)
+
+
 def _settings_as_link() -> links.Link:
-    first = st.session_state.get("first_study")
-    texts = {"study": first} if first and first != st.session_state["page"][1] else {}
-    return texts | {key: value_text(key, value) for key, value in changes().items()}
+    first = st.session_state["first_study"]
+    page, default_study = st.session_state["page"]
+    named = first != default_study or (changes() and page in links.IMPLIED_STUDIES)
+    texts = {"study": first} if first and named else {}
+    texts |= {key: value_text(key, value) for key, value in changes().items()}
+    return links.with_target(texts, page, opening_target())

@@ -11,10 +11,12 @@ from typing import Any
 
 import numpy as np
 
-from sclaed.readers.networks.matlab_statements import STRING, block_words, excerpt, statements
+from sclaed.readers.networks.matlab_statements import STRING, excerpt, statements
 from sclaed.size_limits import MAX_TABLE_CELLS
 from sclaed_core.arrays import Floats
 from sclaed_core.errors import InputError
+
+Variables = dict[str, Any]  # by name: a number, an array, a list of strings, or None if it was not understood
 
 _MAX_STATEMENTS = 20_000
 _MAX_STATEMENT_BYTES = 40 * 2**20
@@ -31,10 +33,21 @@ _CONSTANTS = {"pi": np.pi, "Inf": np.inf, "inf": np.inf, "NaN": np.nan, "true": 
     word: number for names in _COLUMN_NAMES for number, word in enumerate(names.split(), 1)
 }
 _OPERATIONS: dict[object, Callable[..., Any]] = {
-    **{ast.Add: np.add, ast.Sub: np.subtract, ast.Mult: np.multiply, ast.Div: np.divide, ast.Pow: np.power},
-    **{ast.MatMult: np.multiply, ast.FloorDiv: np.divide},  # these stand for .* and ./
-    **{ast.USub: np.negative, ast.UAdd: np.positive},
-    **{"sqrt": np.sqrt, "sin": np.sin, "cos": np.cos, "tan": np.tan, "acos": np.arccos, "abs": np.abs},
+    ast.Add: np.add,
+    ast.Sub: np.subtract,
+    ast.Mult: np.multiply,
+    ast.Div: np.divide,
+    ast.Pow: np.power,
+    ast.MatMult: np.multiply,  # stands for .*
+    ast.FloorDiv: np.divide,  # stands for ./
+    ast.USub: np.negative,
+    ast.UAdd: np.positive,
+    "sqrt": np.sqrt,
+    "sin": np.sin,
+    "cos": np.cos,
+    "tan": np.tan,
+    "acos": np.arccos,
+    "abs": np.abs,
 }
 
 _HARMLESS = re.compile(r"(?s)define_constants|clc|(disp|fprintf)\(.*\)|\[[\w\s,~]*\]\s*=\s*idx_\w+")
@@ -46,7 +59,7 @@ _NUMBER = re.compile(r"[-+]?[\d.]++(e[-+]?\d++)?", re.IGNORECASE)
 _INDEXED = re.compile(r"\b([A-Za-z]\w*+)\(([^(),\[]++|\s*+\[[^()\[\]]*+\]\s*+),([^()]++)\)")
 
 
-def _index(text: str, size: int, values: dict[str, Any]) -> list[int]:
+def _index(text: str, size: int, values: Variables) -> list[int]:
     """The positions, from 0, that a MATLAB index such as ':', '3', '2:5', 'end' or '[PD, QD]' selects."""
     if "[" not in text and len(text.split()) > 1:  # 'PD +1' is a sum, not a list
         raise ValueError(text)
@@ -59,11 +72,11 @@ def _index(text: str, size: int, values: dict[str, Any]) -> list[int]:
     return positions
 
 
-def _cells(table: Floats, rows: str, columns: str, values: dict[str, Any]) -> Any:
+def _cells(table: Floats, rows: str, columns: str, values: Variables) -> Any:
     return np.ix_(_index(rows, table.shape[0], values), _index(columns, table.shape[1], values))
 
 
-def _arithmetic(text: str, values: dict[str, Any]) -> Any:
+def _arithmetic(text: str, values: Variables) -> Any:
     """The value of an expression of numbers, variables, parts of tables and _OPERATIONS.
 
     The syntax tree is walked here, so no text from the file is ever executed.
@@ -83,13 +96,14 @@ def _arithmetic(text: str, values: dict[str, Any]) -> Any:
                 return _OPERATIONS[type(operator)](value(operand))
             case ast.BinOp(left, operator, right):
                 a, b = value(left), value(right)
+                has_scalar = 1 in (a.size, b.size)
                 # Between matrices, *, / and ^ are linear algebra, which is not supported.
                 cellwise = {
-                    ast.Mult: 1 in (np.size(a), np.size(b)),
-                    ast.Div: np.size(b) == 1,
-                    ast.Pow: np.size(a) == np.size(b) == 1 or not re.search(r"(?<!\.)\^", text),
+                    ast.Mult: has_scalar,
+                    ast.Div: b.size == 1,
+                    ast.Pow: a.size == b.size == 1 or not re.search(r"(?<!\.)\^", text),
                 }.get(type(operator), True)
-                if cellwise and (np.shape(a) == np.shape(b) or 1 in (np.size(a), np.size(b))):
+                if cellwise and (a.shape == b.shape or has_scalar):
                     return _OPERATIONS[type(operator)](a, b)
         raise ValueError(text)
 
@@ -98,14 +112,13 @@ def _arithmetic(text: str, values: dict[str, Any]) -> Any:
         raise ValueError(text)
     text = _INDEXED.sub(r'\1("\2", "\3")', " ".join(text.split()))
     python = re.sub(r"\.?\^", "**", text.replace(".*", "@").replace("./", "//"))
-    with np.errstate(all="ignore"):
-        return value(ast.parse(python, mode="eval").body)
+    return value(ast.parse(python, mode="eval").body)
 
 
 _NOT_UNDERSTOOD = (ValueError, LookupError, TypeError, AttributeError, SyntaxError, OverflowError)
 
 
-def _matrix(place: str, body: str, values: dict[str, Any]) -> Floats:
+def _matrix(place: str, body: str, values: Variables) -> Floats:
     rows = [row for line in body.replace(",", " ").replace(";", "\n").split("\n") if (row := line.split())]
     for number, row in enumerate(rows, 1):
         if len(row) != len(rows[0]):
@@ -126,7 +139,7 @@ def _matrix(place: str, body: str, values: dict[str, Any]) -> Floats:
     return table
 
 
-def _value(place: str, text: str, values: dict[str, Any]) -> Any:
+def _value(place: str, text: str, values: Variables) -> Any:
     if re.fullmatch(rf"{STRING}|\{{(?:{STRING}|[\s;,]++)*+\}}'?", text):
         return [word[1:-1].replace("''", "'") for word in re.findall(STRING, text)]
     if text[0] + text[-1] == "[]":
@@ -144,9 +157,8 @@ class _Blocks:
         self.open: list[tuple[str, int, bool]] = []  # each open block's keyword, its line, and whether it runs
         self.ended = False  # whether the function's own `end` has been read
 
-    def runs(self, line: int, statement: str, values: dict[str, Any]) -> bool:
+    def runs(self, line: int, statement: str, words: list[str], values: Variables) -> bool:
         """Whether this is an ordinary statement that would run. Raises ValueError for an unsupported block."""
-        words = block_words(statement)
         running = not self.open or self.open[-1][2]
         if self.ended or (words and (len(words) > 1 or not statement.startswith(words[0]))):
             raise ValueError(statement)
@@ -166,13 +178,13 @@ class _Blocks:
         return False
 
 
-def read_variables(name: str, text: str, wanted: tuple[str, ...]) -> dict[str, Any]:
+def read_variables(name: str, text: str, wanted: tuple[str, ...]) -> Variables:
     """The file's variables and the fields of its struct, as arrays or lists of strings."""
-    values: dict[str, Any] = dict(_CONSTANTS)
+    values: Variables = dict(_CONSTANTS)
     struct = "mpc"
     blocks = _Blocks()
     cells = 0
-    for count, (line, source) in enumerate(statements(name, text)):
+    for count, (line, source, keywords) in enumerate(statements(name, text)):
         if count > _MAX_STATEMENTS or cells > MAX_TABLE_CELLS or len(source) > _MAX_STATEMENT_BYTES:
             raise InputError(
                 f"{name}, line {line} exceeds the size limit of {_MAX_STATEMENTS:,} statements, "
@@ -182,7 +194,8 @@ def read_variables(name: str, text: str, wanted: tuple[str, ...]) -> dict[str, A
         if re.match(r"function\b", source):
             if count:
                 break
-            struct = header[1] if (header := re.match(r"function[\s\[]+(\w+)[\s\]]*=", source)) else struct
+            if header := re.match(r"function[\s\[]+(\w+)[\s\]]*=", source):
+                struct = header[1]
             continue
         # Fields get a prefix of their own, so that a variable `bus` is not taken for `mpc.bus`.
         statement = source.replace(f"{struct}.", "mpc__")
@@ -190,7 +203,7 @@ def read_variables(name: str, text: str, wanted: tuple[str, ...]) -> dict[str, A
         try:
             if len(values) == len(_CONSTANTS) and _FRESH_START.fullmatch(statement):
                 continue
-            if not blocks.runs(line, statement, values):
+            if not blocks.runs(line, statement, keywords, values):
                 continue
             if statement == "return":
                 blocks.open.clear()
@@ -205,7 +218,7 @@ def read_variables(name: str, text: str, wanted: tuple[str, ...]) -> dict[str, A
                     values[target] = value
                 elif (part := _INDEXED.fullmatch(f"t({index})")) and not isinstance(value, list):
                     chosen = _cells(values[target], part[2], part[3], values)
-                    if np.size(value) not in (1, chosen[0].size * chosen[1].size):
+                    if value.size not in (1, chosen[0].size * chosen[1].size):
                         raise ValueError(statement)
                     values[target][chosen] = value
                     cells += len(values[target])

@@ -6,11 +6,20 @@ import re
 from collections.abc import Iterator
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from sclaed.readers.additions import UnitEntry
-from sclaed.readers.networks.case import BRANCH_COLUMNS, BUS_COLUMNS, UNIT_COLUMNS, Case, check_bus_count, cost_curve
-from sclaed.readers.networks.pandapower_branches import branches, bus_kv
+from sclaed.readers.networks.case import (
+    BRANCH_COLUMNS,
+    BUS_COLUMNS,
+    UNIT_COLUMNS,
+    Case,
+    DcLine,
+    check_bus_count,
+    cost_curve,
+)
+from sclaed.readers.networks.pandapower_branches import branches
 from sclaed.readers.networks.pandapower_tables import MALFORMED, Net, Row
 from sclaed_core.errors import InputError
 from sclaed_core.grid.units import CostCurve, Polynomial, prices
@@ -33,14 +42,14 @@ def _curves(net: Net, notes: list[str]) -> dict[tuple[str, float], CostCurve | N
             continue
         if element in curves:
             raise InputError(f"{row.place}: {element[0]} {element[1]:.0f} already has a cost. Keep one.")
+        sign = _SIGNS.get(element[0], 1)
         if "points" not in row.cells:
             # For loads and storage, rundcopp negates every term, not only the linear term.
             terms = [row.number(key, 0) for key in ("cp2_eur_per_mw2", "cp1_eur_per_mw", "cp0_eur")]
-            sign = _SIGNS.get(element[0], 1)
             curves[element] = Polynomial(tuple(sign * term + 0.0 for term in terms))
             if sign < 0 and (terms[0] or terms[2]):
                 notes.append("As in rundcopp, the quadratic and constant costs of loads and storage change sign.")
-        elif _SIGNS.get(element[0], 1) < 0:
+        elif sign < 0:
             notes.append(f"{row.place} is left out: piecewise costs are read only for generators.")
         else:
             areas = [[float(value) for value in area] for area in row.get("points")]
@@ -105,7 +114,7 @@ def _stores(net: Net, units: pd.DataFrame) -> dict[int, UnitEntry]:
     return stores
 
 
-def _withdrawals(net: Net, kv: dict[float, float]) -> Iterator[tuple[Row, float, float]]:
+def _withdrawals(net: Net) -> Iterator[tuple[Row, float, float]]:
     """Each element that takes power, with its load and its fixed load in MW."""
     phases = ("p_a_mw", "p_b_mw", "p_c_mw")
     yield from ((r, _power(r, "p_mw"), 0) for r in net.rows("load") if not r.flag("controllable", False))
@@ -115,21 +124,19 @@ def _withdrawals(net: Net, kv: dict[float, float]) -> Iterator[tuple[Row, float,
     for row in net.rows("motor"):
         yield row, _power(row, "pn_mech_mw") * row.number("loading_percent") / row.positive("efficiency_percent"), 0
     for row in net.rows("shunt"):
-        volts = bus_kv(row, "bus", kv)
+        volts = row.bus_kv("bus")
         yield row, 0, row.number("p_mw", 0) * row.number("step", 1) * (volts / row.positive("vn_kv", volts)) ** 2
 
 
-def _dc_line(row: Row) -> tuple[float, float, float, float]:
+def _dc_line(row: Row) -> DcLine:
     start, end, sent = row.number("from_bus"), row.number("to_bus"), row.number("p_mw")
     if sent < 0:
         start, end, sent = end, start, -sent
     return start, end, sent, sent * (1 - row.number("loss_percent", 0) / 100) - row.number("loss_mw", 0)
 
 
-def _coordinates(net: Net, buses: list[Row]) -> dict[float, tuple[float, float]]:
-    places: dict[float, tuple[float, float]] = {
-        row.index: (row.number("x", math.nan), row.number("y", math.nan)) for row in net.rows("bus_geodata")
-    }
+def _coordinates(net: Net, buses: list[Row]) -> dict[int, tuple[float, float]]:
+    places = {row.index: (row.number("x", math.nan), row.number("y", math.nan)) for row in net.rows("bus_geodata")}
     for row in buses:
         if geo := row.get("geo"):
             try:
@@ -146,12 +153,10 @@ def _case(net: Net, read_storage: bool) -> Case:
     for row in net.rows(*_UNSUPPORTED):
         if row.in_service:
             raise InputError(f"{row.place} has no DC model here. Replace it with an impedance or a dcline.")
-    kv: dict[float, float] = {row.index: row.positive("vn_kv") for row in rows}
-    load_mw, fixed_mw = dict.fromkeys(kv, 0.0), dict.fromkeys(kv, 0.0)
-    for row, load, fixed in _withdrawals(net, kv):
-        if row.in_service and bus_kv(row, "bus", kv):
-            load_mw[row.number("bus")] += load
-            fixed_mw[row.number("bus")] += fixed
+    withdrawn_mw = {bus: np.zeros(2) for bus in net.kv}  # the load and the fixed load
+    for row, *mw in _withdrawals(net):
+        if row.in_service and row.bus_kv("bus"):
+            withdrawn_mw[row.number("bus")] += mw
     slacks = [*net.rows("ext_grid"), *(row for row in net.rows("gen") if row.flag("slack", False))]
     references = {row.number("bus") for row in slacks if row.in_service}
     zones = {row.index: row.get("zone", 1) for row in rows}
@@ -162,8 +167,9 @@ def _case(net: Net, read_storage: bool) -> Case:
     buses = []
     for row in rows:
         bus = row.index
-        state = (row.index in references, row.in_service)
-        buses.append((bus, row.text("name"), zones[bus], load_mw[bus], fixed_mw[bus], *state, kv[bus]))
+        buses.append(
+            (bus, row.text("name"), zones[bus], *withdrawn_mw[bus], bus in references, row.in_service, net.kv[bus])
+        )
     first_centre = max(zones, default=0) + 1
     places = _coordinates(net, rows)
     sites = [row.index for row in rows]
@@ -175,22 +181,22 @@ def _case(net: Net, read_storage: bool) -> Case:
     if any(row.get("max_loading_percent") is None for row in net.rows("line", "trafo", "trafo3w")):
         notes.append("Lines and transformers without 'max_loading_percent' are limited to 100% of their rating.")
     table = pd.DataFrame(buses, columns=BUS_COLUMNS)
-    on_earth = False
+    schematic = False
     if places and sites:
         table[["x", "y"]] = [places.get(site, (math.nan, math.nan)) for site in sites]
         # The file does not say whether coordinates are geographic or schematic. Schematics start near (0, 0), which as
         # a longitude and latitude is open sea.
-        x, y = table["x"].dropna().abs(), table["y"].dropna().abs()
-        on_earth = bool(x.max() <= 180 and y.max() <= 90 and (x + y).min() > 10)
+        x, y = table["x"].abs(), table["y"].abs()
+        schematic = not (x.max() <= 180 and y.max() <= 90 and (x + y).min() > 10)
     units = pd.DataFrame(_units(net, notes), columns=UNIT_COLUMNS)
     return Case(
         net.name,
         table,
-        pd.DataFrame(branches(net, kv, first_centre), columns=BRANCH_COLUMNS),
+        pd.DataFrame(branches(net, first_centre), columns=BRANCH_COLUMNS),
         units,
         [_dc_line(row) for row in net.rows("dcline") if row.in_service],
         list(dict.fromkeys(notes)),
-        schematic=bool(places) and not on_earth,
+        schematic=schematic,
         stores=_stores(net, units) if read_storage else {},
     )
 

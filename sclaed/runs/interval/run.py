@@ -53,7 +53,7 @@ def _suggesting_starts(point: Point, interval: Interval) -> Point:
     if not (options := replace(interval.problem, limits_if_on=interval.limits_if_on).start_options):
         return point
     units = words.counted(len(options.units), "unit")
-    first = f"Allow fast starts (system.fast_starts): {units} could start in time for the look-ahead."
+    first = f"Allow fast starts: {units} could start in time for the look-ahead once system.fast_starts is on."
     remedy = caution("could start", f"{first} {point.infeasibility.remedy}")
     return replace(point, infeasibility=replace(point.infeasibility, remedy=remedy))
 
@@ -103,8 +103,10 @@ def _dependence(problem: Problem, scenarios: Scenarios, point: Point) -> Depende
 
 def run_interval(study: Study, interval: Interval, validation: bool = True, checks: bool = True) -> Result:
     """Without `checks`, the scenarios are not tested for dependence or repeats."""
-    settings, problem, notes = study.settings, interval.problem, interval.notes
-    method = settings.method.traits
+    settings, method = study.settings, study.settings.method.traits
+    if method.has_hindsight:
+        interval = interval.with_hindsight()
+    problem, notes = interval.problem, interval.notes
     outcome = _dispatched(interval, settings.method)
     from_data = interval.source.available is not None
     trained = Scenarios(np.empty((0, *problem.uncertain.shape)))

@@ -218,7 +218,7 @@ def network_picture(result: Result, unchanged: Network | None = None) -> Figure:
         _shed(result, at),
         *([buses, plants, *lines, centres] if at.large else [*lines, buses, plants]),
         _marks(at.lines[closed][support.unique()], "Set by the support", GUARANTEE, "circle-open"),
-        _marks(at.lines[closed][needing.unique()], "Needs a start", _STARTED_COLOUR, "square-open"),
+        _marks(at.lines[closed][needing.unique()], "Needs a start", _STARTED_COLOUR, "square-open", 28),
         _marks(at.units[running][result.point.starts], "Started or kept on", _STARTED_COLOUR, "triangle-up-open"),
         _marks(at.units[grid.units.added], "Added", _CHANGED_COLOUR, "diamond-open"),
         _marks(np.r_[at.lines[~closed], at.units[~running]], "Open or tripped", _CHANGED_COLOUR, "x-thin", 12),

@@ -1,4 +1,4 @@
-"""A closed-loop backtest: one week's time against a fixed earlier commit, and the memory of ten weeks against one."""
+"""A closed-loop backtest: one week's time against the release, and the memory of ten weeks against one."""
 
 import io
 import os
@@ -13,14 +13,13 @@ from pathlib import Path
 from benchmarks.measure import Figure, in_fresh_process, ratio, seconds
 
 ROOT = Path(__file__).parents[1]
-RELEASE = "e7d09b0"
+RELEASE = "4e1b732"
 WEEK = {"first_date": "2020-07-13", "last_date": "2020-07-19", "every": 1, "redispatch": True}
 TEN_WEEKS = WEEK | {"last_date": "2020-09-20"}
 
 
-def _week(root: Path | str, *options: str) -> None:
-    command = [sys.executable, "-m", "sclaed_core.cli", "backtest", "rts-history", *options]
-    command += [f"--set={key}={str(value).lower()}" for key, value in WEEK.items()]
+def _week(root: Path | str, preset: str) -> None:
+    command = [sys.executable, "-m", "sclaed_core.cli", "backtest", preset, "--workers=2"]
     subprocess.run(command, cwd=root, env=os.environ | {"PYTHONPATH": str(root)}, check=True, capture_output=True)
 
 
@@ -33,8 +32,12 @@ def figures() -> Iterator[Figure]:
         archive = subprocess.check_output(["git", "archive", RELEASE], cwd=ROOT)
         with tarfile.open(fileobj=io.BytesIO(archive)) as files:
             files.extractall(released, filter="data")
-        now, before = seconds(partial(_week, ROOT, "--workers=2"), partial(_week, released), repeats=3, warm_up=False)
-    yield ratio(f"A closed-loop week on two workers, faster than commit `{RELEASE}`", now, before, 3, faster=True)
+        weeks = (ROOT, "rts-committed"), (ROOT, "rts-starts"), (released, "rts-committed")
+        now, with_starts, before = seconds(*(partial(_week, *week) for week in weeks), repeats=1, warm_up=False)
+    yield ratio(f"The week of `rts-committed`, faster than commit `{RELEASE}`", now, before, 1.5, faster=True)
+    yield ratio("The week of `rts-starts`, against that commit's week without starts", with_starts, before, 1)
     one, ten = _peak_mb(WEEK), _peak_mb(TEN_WEEKS)
     detail = f"{ten:.0f} MB against {one:.0f} MB"
-    yield Figure("Peak memory of ten such weeks against one, in one process", ten / one, "×", 1.2, detail=detail)
+    yield Figure(
+        "Peak memory of ten weeks of `rts-history` against one, in one process", ten / one, "×", 1.2, detail=detail
+    )

@@ -1,4 +1,4 @@
-"""The time and memory that a redispatch check and N-1 outages add to a plain run."""
+"""The time and memory that a redispatch check, fast starts and N-1 outages add to a plain run."""
 
 from collections import deque
 from collections.abc import Iterator
@@ -6,7 +6,7 @@ from functools import partial
 
 from benchmarks.core import CONGESTED, certified
 from benchmarks.measure import Figure, in_fresh_process, ratio, seconds
-from sclaed import Study, load_study, run_day
+from sclaed import Study, load_study, run, run_day
 
 
 def _day(study: Study) -> None:
@@ -22,6 +22,13 @@ def figures() -> Iterator[Figure]:
         days = (partial(_day, study.replace(redispatch=checked)) for checked in (True, False))
         checked, unchecked = seconds(*days, repeats=3, warm_up=False)
         yield ratio(f"Algorithm 2's day of `{name}`, with redispatch against without", checked, unchecked, 3)
+
+    path = load_study("rts-starts").replace(discard_budget=100)
+    same_hour = load_study("rts-committed").replace(
+        discard_budget=100, date=path.settings.system.date, time=path.settings.system.time
+    )
+    starting, committed = seconds(partial(run, path), partial(run, same_hour), repeats=7)
+    yield ratio("A path of 100 discards on `rts-starts`, against `rts-committed` at that hour", starting, committed, 3)
 
     for time in ("05:00", "15:00"):
         changes = {"time": time, "outages": "all", "emergency_scale": 1.2}

@@ -72,3 +72,6 @@ def test_its_dashboard_opens(site, chromium, monkeypatch):
         settle(page)
         assert "A scenario is" in page.locator("h1.headline").inner_text()
         assert not page.get_by_role("button", name="Deploy").count()
+        page.goto(local.url("backtest"))
+        settle(page)
+        assert page.locator("h1.headline").inner_text().startswith("Over 32,159 intervals")

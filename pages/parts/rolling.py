@@ -32,7 +32,7 @@ def _may_run(key: tuple[str, str], steps: Callable[[], Steps[T]]) -> bool:
             raise
         show.notice(str(error), "error")
         return False
-    length = f"{round(seconds, -1):.0f} seconds" if seconds < 100 else f"{seconds / 60:.0f} minutes"
+    length = f"{seconds:.0f} seconds" if seconds < 100 else f"{seconds / 60:.0f} minutes"
     with show.row():
         st.button("Run", on_click=st.session_state.update, args=({"asked to run": key},), type="primary")
         show.note(f"These settings need a run of about {length}.")
@@ -50,7 +50,8 @@ def run_and_draw(
 ) -> T | None:
     """Draw as much of the answer as there is. Return the run's result once it has finished."""
     key = page, study.identity
-    if _may_run(key, steps):
+    opening = sidebar.name == QUICK_STUDIES[page] and sidebar.is_unchanged()  # a bare page never waits for a button
+    if opening or _may_run(key, steps):
         found, finished = work.result_so_far(key, steps, "Dispatching with each method")
         answer = answer_of(found)
         if finished:

@@ -60,19 +60,17 @@ def _verdict(row: pd.Series, realised_high: float) -> str:
 
 def _figures(backtest: Backtest) -> dict[str, Cell]:
     totals, best = backtest.totals, backtest.cheapest
-    row, bare = totals.loc[best], totals.loc[DETERMINISTIC.name]
-    paid = Cell(words.dollars(bare["binding_cost"]), "in all")
-    lost = []
+    row = totals.loc[best]
+    paid = Cell(words.dollars(row["binding_cost"]), "in all")
     if best != DETERMINISTIC.name:
         starts = f", with {words.counted(row['starts'], 'start')}" if row["starts"] > 0 else ""
-        paid = Cell(words.dollars(row["binding_premium"]), f"above deterministic dispatch's {paid.value}{starts}")
-        lost.append(f"deterministic dispatch lost {words.energy(bare['lost_mwh'])}")
-    if "perfect" in totals.index:
-        lost.append(f"a perfect forecast lost {words.energy(totals.loc['perfect', 'lost_mwh'])}")
+        paid = Cell(words.dollars(row["binding_premium"]), f"above deterministic{starts}")
+    yardsticks = totals["lost_mwh"].filter([DETERMINISTIC.name, "perfect"]).drop(best, errors="ignore")
+    lost = [f"{method_name(label).lower()}: {words.energy(mwh)}" for label, mwh in yardsticks.items()]
     least, most = cheapest_between(totals, best)
     figures = {
         f"{method_name(best)} paid": paid,
-        "Load lost": Cell(words.energy(row["lost_mwh"]), ", and ".join(lost)),
+        "Load lost": Cell(words.energy(row["lost_mwh"]), "; ".join(lost)),
         "It stays cheapest": Cell(
             f"${least:,.0f} {f'to ${most:,.0f}' if most < np.inf else 'and up'}", "per MWh of lost load"
         ),
@@ -81,7 +79,7 @@ def _figures(backtest: Backtest) -> dict[str, Cell]:
         shares = promises["covered_intervals"] / promises["intervals"]
         span = " to ".join(dict.fromkeys(map(words.at_least, (shares.min(), shares.max()))))
         missed = listing([method_name(label) for label in promises.index[promises["missed"]]])
-        remark = ": ".join(filter(None, [f"in the {span} of steps that had a certificate", missed]))
+        remark = ": ".join(filter(None, [f"in the {span} of steps with a certificate", missed]))
         figures["Promises missed"] = Cell(f"{promises['missed'].sum()} of {len(promises)}", remark)
     return figures
 

@@ -7,7 +7,7 @@ from sclaed.charts import style
 from sclaed.charts.style import GUARANTEE, NEUTRAL, Figure
 from sclaed.runs.record import promised_risk, rate_columns
 from sclaed.runs.rolling.backtest import Backtest
-from sclaed.study.methods import DETERMINISTIC, dial_words, method_name, method_of
+from sclaed.study.methods import dial_words, method_name, method_of
 
 # In pixels: the plot on a small laptop, half a marker or a whole letter, and a line of text.
 _WIDTH, _HEIGHT, _MARK, _LINE = 760, 270, 7, 15
@@ -45,30 +45,24 @@ def _clear_sides(x: pd.Series, y: pd.Series, texts: pd.Series) -> dict[str, str]
     return sides
 
 
-def _range(*values: pd.Series) -> list[float]:
-    least, most = np.nanquantile(values, [0, 1])
+def _range(values: pd.Series) -> list[float]:
+    least, most = values.min(), values.max()
     spare = 0.1 * (round(most - least, 3) or 1)  # for the labels
     return [least - spare, most + spare]
 
 
 def worth(backtest: Backtest) -> Figure:
-    """The whiskers are of each method's difference from deterministic dispatch."""
     totals, best, price = backtest.totals, backtest.cheapest, backtest.study.settings.method.lost_load_price
     lost, paid = totals["lost_mwh"], totals["binding_premium"]
-    most_lost, least_lost = (lost[DETERMINISTIC.name] - totals[f"avoided_{end}"] for end in ("low", "high"))
-    x, y = _range(lost, least_lost, most_lost), _range(paid, totals["above_low"], totals["above_high"])
+    x, y = _range(lost), _range(paid)
     texts = totals.sort_values("net_cost").index.to_series().map(dial_words)
     sides = _clear_sides(lost * _WIDTH / (x[1] - x[0]), paid * _HEIGHT / (y[1] - y[0]), texts)
     traces = []
     for name, labels in _families(backtest).items():
         colour = method_of(name).colour
-        whisker = {"color": style.faint(colour, 0.3), "width": 0, "thickness": 1.5}
         about: style.Trace = {
             "mode": "lines+markers+text",
             "marker": {"color": colour, "symbol": method_of(name).symbol, "size": 11},
-            "error_x": whisker | {"array": (most_lost - lost)[labels], "arrayminus": (lost - least_lost)[labels]},
-            "error_y": whisker
-            | {"array": (totals["above_high"] - paid)[labels], "arrayminus": (paid - totals["above_low"])[labels]},
             "text": [texts[label] if label in sides else "" for label in labels],
             "textposition": [sides.get(label, "top right") for label in labels],
             "textfont": {"color": colour},

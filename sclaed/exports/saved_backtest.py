@@ -15,7 +15,7 @@ from sclaed.readers.tables.parquet import read_parquet
 from sclaed.runs.columns import declared
 from sclaed.runs.interval.independence import Dependence
 from sclaed.runs.interval.result import provenance
-from sclaed.runs.published import published, step_records
+from sclaed.runs.published import step_records
 from sclaed.runs.rolling.backtest import Backtest, compared_studies, tested_intervals, with_lost_load
 from sclaed.study.archives import load_study, study_archive
 from sclaed.study.bundled import SAVED_RUNS
@@ -24,7 +24,10 @@ from sclaed.study.timeline import Timeline
 from sclaed_core.errors import InputError
 
 _ABOUT, _STEPS = "backtest/about.json", "backtest/steps.parquet"  # a study's own files are never in a folder
-_ALWAYS_FINITE = ["step", "binding_cost", "binding_premium", "lost_mwh", "corrections", "failures"]
+_ALWAYS_FINITE = [
+    *("step", "binding_cost", "binding_premium", "lost_mwh"),
+    *("corrections", "correction_short_mw", "correction_over_mw", "failures"),
+]
 
 
 class _About(BaseModel):
@@ -56,7 +59,8 @@ def _checked(records: pd.DataFrame, study: Study) -> pd.DataFrame:
         {"deterministic"} <= {*labels} <= {*compared_studies(study)}
         and np.array_equal(records["label"], np.tile(labels, records["step"].nunique()))
         and np.isfinite(records[_ALWAYS_FINITE]).all(axis=None)
-        and records["time"].str.fullmatch(r"\d{4}-\d\d-\d\d [\d:]+").all(skipna=False)
+        and records["step"].is_monotonic_increasing
+        and pd.to_datetime(records["time"].unique(), format="ISO8601").notna().all()
     ):
         raise ValueError("it needs a time, a cost and the load lost for each step of each of its study's methods")
     whole = [name for name, unit in units.items() if unit in ("count", "id") and (records[name] % 1 == 0).all()]
@@ -73,7 +77,7 @@ def open_backtest(file: File, study: Study) -> Backtest | None:
                 saved, steps = archive.read(_ABOUT), archive.read(_STEPS)
             about, sheet = _About.model_validate_json(saved), read_parquet(File(f"{file.name}, {_STEPS}", steps))
             records = pa.table(sheet.columns, sheet.headers).to_pandas()
-        elif '"steps": [' in (text := decode_text(file)[0]):
+        elif '"summary":' in (text := decode_text(file)[0]):
             about = _About.model_validate_json(text)
             records = step_records(pd.DataFrame(about.steps))
             if "lost_mwh" not in records:
@@ -82,7 +86,7 @@ def open_backtest(file: File, study: Study) -> Backtest | None:
             return None
         warnings = tuple(caution(about.kinds.get(text, ""), text) for text in about.warnings)
         backtest = Backtest(study, _checked(records, study), about.dependence, warnings, tuple(about.notes), saved=True)
-        _ = backtest.summary, published(records[:1], "steps")  # these read every other column
+        _ = backtest.summary  # this reads the other columns
     except InputError:
         raise
     except (KeyError, TypeError, ValueError, AttributeError, IndexError) as error:

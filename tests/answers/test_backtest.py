@@ -25,10 +25,10 @@ def trace(figure, name):
 
 
 def days(**methods):
-    """Steps at noon: each method gives its dollars above deterministic dispatch and its MWh lost, by day."""
+    """Each method gives its dollars above deterministic dispatch and its MWh lost, by day."""
     rows = [
         pd.DataFrame({"label": name, "binding_premium": paid, "lost_mwh": lost}).assign(
-            time=pd.date_range("2024-01-01 12:00", periods=len(lost)).astype(str)
+            day=pd.date_range("2024-01-01", periods=len(lost)).astype(str)
         )
         for name, (paid, lost) in methods.items()
     ]
@@ -68,12 +68,11 @@ def test_the_sentence_follows_the_price_of_lost_load():
         return backtest_answer(replace(backtest, records=steps, study=backtest.study.replace(lost_load_price=price)))
 
     assert said(101).sentence == "Over 69 intervals, at $101 per MWh lost, Robust is cheapest."
-    assert said(101).figures["Net cost"].value == "−$69.00"
+    assert said(101).figures["It stays cheapest"].value == "$100 and up"
     assert "Deterministic is cheapest" in said(99).sentence
-    assert "the data cannot tell it from Robust" in said(100).sentence
+    assert "The data cannot tell it from Robust" in said(100).sentence
     assert "too few days" in said(101, steps[:8]).sentence
-    unmet = steps.assign(status=np.where(robust & (steps["step"] < 7), "infeasible", "optimal"))
-    assert said(101, unmet).sentence.endswith("was no certificate, in 7 steps.")
+    assert said(99).figures["It stays cheapest"].value == "$0 to $100"
 
 
 @pytest.mark.parametrize(
@@ -87,17 +86,15 @@ def test_a_promise_is_called_kept_only_with_the_steps_to_show_it(count, growing,
     answer = backtest_answer(run_backtest(study))
     assert verdict in answer.facts["Scenario"]
     assert answer.figures["Promises missed"].value == f"{int(growing)} of 1"
-    assert answer.figures["Promises missed"].remark.startswith("in the steps with a certificate")
+    assert answer.figures["Promises missed"].remark.startswith("in the 100% of steps with a certificate")
 
 
 def test_the_main_chart_is_a_curve_along_discards_of_what_was_paid_and_lost(backtest):
     totals = backtest.steps.groupby("method")[["binding_cost", "lost_mwh"]].sum()
     curve, rows = trace(charts.worth(backtest), "Two-stage"), totals.loc[["two-stage:0", "two-stage:3"]]
-    assert list(curve.text) == ["0 discards", "3 discards"]
+    assert list(curve.hovertext) == ["Two-stage (0 discards)", "Two-stage (3 discards)"]
     assert curve.x == pytest.approx(rows["lost_mwh"].to_numpy())
-    assert list(curve.customdata) == pytest.approx(
-        rows["binding_cost"].to_numpy() - totals.loc["deterministic", "binding_cost"]
-    )
+    assert list(curve.y) == pytest.approx(rows["binding_cost"].to_numpy() - totals.loc["deterministic", "binding_cost"])
 
 
 def test_each_promise_stands_beside_its_own_risk_and_a_frequency_is_none(backtest):
@@ -115,3 +112,51 @@ def test_the_worst_event_peaks_at_the_most_that_was_lost(backtest):
     assert max(max(each.y) for each in drawn) == backtest.steps["lost_mwh"].max() > 0
     calm = replace(backtest, records=backtest.records.assign(lost_mwh=0.0).query("step == 0"))
     assert charts.worst_event(calm).layout.yaxis.title.text == "Correction needed (MW)"
+
+
+def invented(backtest, price, **methods):
+    """Ten equal days, in which each method pays and loses in all what it is given."""
+    first = backtest.records.query("label == 'deterministic'")[:10]
+    first = first.assign(time=pd.date_range("2024-01-01", periods=10).strftime("%Y-%m-%d %H:%M"))
+    rows = [
+        first.assign(label=name, binding_premium=paid / 10, lost_mwh=lost / 10)
+        for name, (paid, lost) in methods.items()
+    ]
+    return replace(backtest, records=pd.concat(rows), study=backtest.study.replace(lost_load_price=price))
+
+
+LEVELS = {
+    "deterministic": (0, 100),
+    "perfect": (1, 0),
+    "reserve:0.975": (2_000, 60),
+    "two-stage:5": (8_000, 20),
+    "two-stage:0": (30_000, 10),
+}
+
+
+def test_the_sentence_names_the_cheapest_level_and_its_saving_and_never_the_perfect_forecast(backtest):
+    answer = backtest_answer(invented(backtest, 1000, **LEVELS))
+    assert "Two-stage (5 discards) is cheapest. It saves $34,000 against the reserve rule at 97.5%." in answer.sentence
+    assert answer.figures["Load lost"].remark == "deterministic: 100 MWh; perfect forecast: 0 MWh"
+    assert answer.figures["It stays cheapest"].value == "$150 to $2,200"
+    cheapest = [invented(backtest, price, **LEVELS).cheapest for price in (149, 151, 2199, 2201)]
+    assert cheapest == ["reserve:0.975", "two-stage:5", "two-stage:5", "two-stage:0"]
+
+
+def test_the_line_of_equal_total_cost_passes_through_the_cheapest(backtest):
+    line = trace(charts.worth(invented(backtest, 1000, **LEVELS)), "Same total cost as the cheapest")
+    assert np.array(line.y) + 1000 * np.array(line.x) == pytest.approx([8_000 + 1000 * 20] * 2)
+
+
+def test_labels_of_points_in_one_place_take_different_sides_or_are_left_out(backtest):
+    crowd = {f"two-stage:{count}": (8_000, 20) for count in range(8)}
+    curve = trace(charts.worth(invented(backtest, 1000, deterministic=(0, 100), **crowd)), "Two-stage")
+    sides = [side for side, text in zip(curve.textposition, curve.text, strict=True) if text]
+    assert 2 <= len(sides) == len(set(sides)) < 8
+
+
+def test_promises_missed_stands_with_the_share_of_steps_that_had_a_certificate():
+    backtest = run_backtest(windy(methods="a-posteriori"))
+    records = backtest.records
+    halved = replace(backtest, records=records.assign(status=np.where(records["step"] < 23, "optimal", "infeasible")))
+    assert backtest_answer(halved).figures["Promises missed"].remark.startswith("in the 33.3% of steps with a certif")

@@ -123,7 +123,8 @@ def test_a_day_checks_lost_load_unless_a_link_turns_that_off(link, draws, monkey
         return day_by_steps(studies, slice(2))
 
     monkeypatch.setattr("sclaed.runs.rolling.day.day_by_steps", two_steps)
-    said = answers(run_page("day", study="teaching", scenarios="41", method="a-posteriori", **link))[0]
+    link = {"scenarios": "41", "method": "a-posteriori", "load_scale": "1.5"} | link
+    said = answers(run_page("day", study="teaching", **link))[0]
     assert (asked[0].redispatch, asked[0].uncertainty.redispatch_samples) == (bool(draws), draws)
     assert ("at the forecast" in said) == (not draws)
 

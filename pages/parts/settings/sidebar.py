@@ -110,7 +110,7 @@ class Sidebar:
             values.setdefault("removal", resolve.removal(self.base, state.changes(), values["line_limits"]))
         return self.base.replace(**values)
 
-    def is_unchanged(self, apart_from: Iterable[str]) -> bool:
+    def is_unchanged(self, apart_from: Iterable[str] = ()) -> bool:
         """Whether the visitor's changes leave the chosen study as it was."""
         cleared = dict.fromkeys(apart_from)
         unchanged = resolve.resolve(self.base, state.only("study"), self._table_scenarios, self._budget)

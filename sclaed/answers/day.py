@@ -50,7 +50,8 @@ def nothing_at_stake(day: DayComparison) -> bool:
     """Whether the usual methods all meet their margins, lose no load, and pay the same to within one part in 10,000."""
     totals = day.totals[day.totals.index.isin(COMPARED)]
     dearer = totals["binding_premium"].abs() > 1e-4 * totals["binding_cost"].abs()
-    return not (dearer.any() or totals[["lost_mwh", "infeasible"]].any(axis=None))
+    checked = totals["failure_draws"].notna().all()  # or else nothing is known of the load that errors would cost
+    return checked and not (dearer.any() or totals[["lost_mwh", "infeasible"]].any(axis=None))
 
 
 def _sentence(day: DayComparison, label: str, on_history: bool) -> str:

@@ -76,7 +76,7 @@ def open_backtest(file: File, study: Study) -> Backtest | None:
                     return None
                 saved, steps = archive.read(_ABOUT), archive.read(_STEPS)
             about, sheet = _About.model_validate_json(saved), read_parquet(File(f"{file.name}, {_STEPS}", steps))
-            records = pa.table(sheet.columns, sheet.headers).to_pandas()
+            records = pa.table(sheet.columns, sheet.headers).to_pandas().replace("", None)
         elif '"summary":' in (text := decode_text(file)[0]):
             about = _About.model_validate_json(text)
             records = step_records(pd.DataFrame(about.steps))

@@ -124,8 +124,8 @@ def test_the_limits_on_files_apply(backtest, tmp_path, monkeypatch):
 
 
 def test_other_dates_are_the_sums_of_their_own_steps(backtest):
-    part = backtest.narrowed(backtest.study.replace(first_date="2024-01-03", last_date="2024-01-03"))
-    own = backtest.steps[backtest.steps["time"].str.startswith("2024-01-03")]
+    part = backtest.narrowed(backtest.study.replace(first_date="2024-02-01", last_date="2024-02-01"))
+    own = backtest.steps[backtest.steps["time"].str.startswith("2024-02-01")]
     pd.testing.assert_frame_equal(part.steps, own)
     sums = own.groupby("method", sort=False)[["binding_cost", "lost_mwh", "failed"]].sum()
     assert part.summary[["paid", "lost_mwh", "failures"]].to_numpy() == pytest.approx(sums.to_numpy())

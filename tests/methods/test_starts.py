@@ -154,7 +154,7 @@ class TestTheShareSurvives:
         assert result.certificate.epsilon <= 0.02
 
     def test_a_sudden_event(self, study):
-        before, after = run(study), run(study.replace(trip_generators=["gen_2"], sudden=True))
+        before, after = run(study), run(study.replace(trip=["gen_2"], sudden=True))
         assert before.starts and after.starts
         own = 1 / (2 ** (len(after.starts) + 1) * math.comb(2, len(after.starts)))
         assert_bound_at(0.001 * share(before) * own, after.certificate)

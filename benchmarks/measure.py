@@ -8,6 +8,11 @@ import time
 from collections.abc import Callable
 from dataclasses import dataclass
 
+import numpy as np
+
+from sclaed_core.arrays import Floats
+from sclaed_core.dispatch.problem import Cost, Problem, Schedule
+
 
 @dataclass(frozen=True)
 class Figure:
@@ -56,3 +61,8 @@ def in_fresh_process(code: str) -> tuple[float, float]:
         "print(json.dumps([time.perf_counter() - start, int(peak) * 1024 / 1e6]))"
     )
     return tuple(json.loads(subprocess.check_output([sys.executable, "-c", program])))
+
+
+def cost_of(problem: Problem, dispatch_mw: Floats) -> Cost:
+    """The cost of another tool's (T, units) dispatch, in which no store charges and discharges at once."""
+    return Schedule(problem, dispatch_mw, (-dispatch_mw[:, problem.system.stores]).clip(min=0), np.empty(0)).cost

@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 
 from benchmarks.core import CONGESTED, certified
-from benchmarks.measure import Figure, in_fresh_process, ratio, seconds
+from benchmarks.measure import Figure, cost_of, in_fresh_process, ratio, seconds
 from benchmarks.pypsa_peer import pypsa_solver
 from sclaed import Result, new_study, run
 from sclaed.study.timeline import Timeline
@@ -57,7 +57,7 @@ def agreed_seconds(result: Result, solve: Callable[[], Any], repeats: int = 1) -
         start = time.perf_counter()
         dispatch = solve()
         times.append(time.perf_counter() - start)
-    cost = dispatch.cost if isinstance(dispatch, Schedule) else result.problem.cost(dispatch)
+    cost = dispatch.cost if isinstance(dispatch, Schedule) else cost_of(result.problem, dispatch)
     gap = abs(cost.horizon / result.cost.horizon - 1)
     if not gap <= 1e-6:
         raise RuntimeError(f"The costs differ by {gap:.1e}, so the times are not comparable.")

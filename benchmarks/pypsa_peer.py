@@ -77,6 +77,6 @@ def pypsa_solver(problem: Problem, whole: bool = True) -> Callable[[], Schedule 
         if len(stores):
             charge, discharge = np.split(fresh.model["Link-p"].solution.to_numpy(), 2, axis=1)
             output[:, stores] = discharge - charge
-        return Schedule(problem, output, charge)
+        return Schedule(problem, output, charge, np.empty(0))
 
     return solve

@@ -16,24 +16,10 @@ from sclaed_core.risk.bounds import posterior_epsilon, prior_epsilon, prior_scen
 from sclaed_core.version import __version__
 
 # The names of `sclaed`, which were released from this package, and are found there on first use.
-_FORWARDED = [
-    "Result",
-    "Study",
-    "assume_missing",
-    "load_cases",
-    "load_study",
-    "new_study",
-    "preview",
-    "run",
-    "run_backtest",
-    "run_cases",
-    "run_day",
-    "run_sweep",
-    "save_cases",
-    "save_result",
-    "save_study",
-    "save_templates",
-]
+_FORWARDED = """
+    Result Study assume_missing load_cases load_study new_study preview run run_backtest run_cases run_day run_sweep
+    save_cases save_result save_study save_templates
+""".split()  # noqa: SIM905
 
 __all__ = [
     "InputError",

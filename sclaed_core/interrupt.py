@@ -1,16 +1,10 @@
-"""Ways for a caller to follow and stop a long run, without the core knowing who calls."""
+"""A way for a caller to stop a long run, without the core knowing who calls."""
 
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 
-Progress = Callable[[int, int], None]  # steps done, steps in all
-
 _watcher: ContextVar[Callable[[], None] | None] = ContextVar("watcher", default=None)
-
-
-def silent(done: int, total: int) -> None:
-    """The `Progress` of a caller that shows none."""
 
 
 def checkpoint() -> None:

@@ -11,13 +11,13 @@ import numpy as np
 import sclaed_core as core
 from sclaed.caution import Caution, caution
 from sclaed.study import sizing
+from sclaed.study.growing import Stage, grown
 from sclaed.study.interval import Interval
 from sclaed_core.dispatch.priced import TooManyConstraints
 from sclaed_core.methods import rivals
 from sclaed_core.methods.adaptive import REMEMBERED_HOURS, warmed_up
 from sclaed_core.methods.adaptive import adaptive as adaptive_margin
 from sclaed_core.methods.discarding import Discards
-from sclaed_core.methods.growing import Stage, grow
 from sclaed_core.methods.point import Point
 from sclaed_core.methods.priced import priced as priced_risk
 from sclaed_core.methods.reserve import reserve as reserve_rule
@@ -57,28 +57,10 @@ def _discard_path(algorithm: Callable[..., Point], interval: Interval, method: M
     return Outcome((*last.earlier, replace(last, earlier=())), count)
 
 
-def _grown(algorithm: Callable[..., Point], interval: Interval, method: MethodSettings) -> Outcome:
-    """Add scenarios in stages until the target is met. In a rolling run, the last support picks the first stage."""
-    ladder = sizing.stage_supports(interval.problem, method)
-    shares = len(ladder) ** 2 if interval.sudden else len(ladder)  # the dispatch before the event had its own stage
-    beta = method.beta / shares
-    point, count, stages = grow(
-        lambda count: algorithm(*interval.problem_and_scenarios(count), beta),
-        method.target_epsilon,
-        beta,
-        ladder,
-        most_scenarios=min(method.max_scenarios, interval.source.available or method.max_scenarios),
-        support=interval.support_before,
-    )
-    if certificate := point.certificate:
-        rule = f"{certificate.rule}, with β split among {shares} sample sizes fixed beforehand"
-        point = replace(point, certificate=replace(certificate, beta=method.beta, rule=rule))
-    return Outcome((point,), count, stages=stages)
-
-
 def _a_posteriori(algorithm: Callable[..., Point], interval: Interval, method: MethodSettings) -> Outcome:
     if sizing.grows(method) and interval.source.available != 0 and not isinstance(interval.source, TableSource):
-        outcome = _grown(algorithm, interval, method)
+        point, count, stages = grown(algorithm, interval, method)
+        outcome = Outcome((point,), count, stages=stages)
     else:
         outcome = _discard_path(algorithm, interval, method)
     first, target = outcome.points[0].certificate, method.discard_to or method.epsilon

@@ -12,7 +12,6 @@ from sclaed.size_limits import MAX_DISCARDS, MAX_PATH_VALUES
 from sclaed.study.interval import Interval
 from sclaed_core.dispatch.problem import Problem
 from sclaed_core.errors import InputError
-from sclaed_core.methods.growing import support_ladder
 from sclaed_core.risk import bounds
 from sclaed_core.uncertainty.scenarios import TableSource
 
@@ -48,7 +47,10 @@ def stage_supports(problem: Problem, method: MethodSettings) -> list[int]:
     largest = problem.variable_count if method.traits.certifies == "redispatch" else problem.dimension
     if options := problem.start_options:  # further stages make up for the share of beta that starts take
         largest += 2 * len(options.units)
-    return support_ladder(largest)
+    ladder = [1]  # then 2, 3, 5, 8 and so on
+    while ladder[-1] < largest:
+        ladder.append(min(math.ceil(1.5 * ladder[-1]), largest))
+    return ladder
 
 
 def wanted_count(problem: Problem, method: MethodSettings) -> int:

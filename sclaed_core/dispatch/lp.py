@@ -202,29 +202,21 @@ class DispatchLp:
     def _solution(self, values: highspy.HighsSolution, margin_mw: Floats) -> Solution:
         problem, held, duals = self.problem, self.constraints, np.array(values.row_dual)
         columns = np.fromiter(values.col_value, float)
-        pieces = columns[self._pieces]
+        pieces, bought = columns[self._pieces], columns[self._bought].clip(0, 1)  # a purchase can be -1e-15
         dispatch = np.add.reduceat(pieces, self._offers.first_piece, axis=1)
-        charge = -pieces[:, self._charge]
-        bought = columns[self._bought].clip(0, 1)  # it can be -1e-15
-        headroom = held.headroom_of(Schedule(problem, dispatch, charge, bought=bought))
-        objective = self.program.objective * problem.hours
-        multiplier = -duals[self._rows]
+        schedule = problem, dispatch, -pieces[:, self._charge], bought
         of_ramps = np.zeros(self._ramped.shape)
         of_ramps[self._ramped] = np.abs(duals[self._ramp_rows])
-        reduced = values.col_dual[: len(self._offers.unit)]  # the binding interval's pieces are the first columns
         return Solution(
-            problem,
-            dispatch,
-            charge,
-            objective,
-            held,
-            headroom,
-            margin_mw,
-            multiplier,
-            of_ramps,
-            reduced,
-            self.balanced,
-            bought=bought,
+            *schedule,
+            objective=self.program.objective * problem.hours,
+            constraints=held,
+            headroom_mw=held.headroom_of(Schedule(*schedule)),
+            margin_mw=margin_mw,
+            multiplier=-duals[self._rows],
+            later_ramp_multiplier=of_ramps,
+            reduced_cost=values.col_dual[: len(self._offers.unit)],  # the binding interval's pieces come first
+            balanced=self.balanced,
         )
 
 

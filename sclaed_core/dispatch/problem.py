@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Collection
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import TYPE_CHECKING
 
@@ -235,10 +235,6 @@ class Problem:
         """(..., units) dollars for (..., units) outputs in `interval`, from 0. Running units pay their no-load cost."""
         return self.system.offers.cost_per_hour(output_mw) * self.running[1:][interval] * self.hours
 
-    def cost(self, dispatch_mw: Floats) -> Cost:
-        """The cost of a dispatch in which no store charges and discharges at once."""
-        return Schedule(self, dispatch_mw, (-dispatch_mw[:, self.system.stores]).clip(min=0)).cost
-
     def injection_mw(self, dispatch_mw: Floats) -> Floats:
         """(T, buses) generation less load, at the forecast."""
         return self.system.by_bus(dispatch_mw) - self.load_mw
@@ -267,9 +263,7 @@ class Schedule:
     problem: Problem
     dispatch_mw: Floats  # (T, units); a store's discharge less its charge
     charge_mw: Floats  # (T, stores)
-    bought: Floats = field(
-        default_factory=lambda: np.empty(0), kw_only=True
-    )  # the part of each undecided start, 0 to 1
+    bought: Floats  # (units that could start,) the part of each undecided start, 0 to 1
 
     @property
     def cycled_mw(self) -> Floats:

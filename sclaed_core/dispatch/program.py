@@ -24,10 +24,10 @@ _STATUS = highspy.HighsModelStatus
 _ANSWERS = (_STATUS.kOptimal, _STATUS.kInfeasible, _STATUS.kUnboundedOrInfeasible)
 
 
-def _accepted(status: highspy.HighsStatus, what: str) -> None:
+def _accepted(status: highspy.HighsStatus) -> None:
     """HiGHS leaves its program as it was when it rejects a change, and would then solve the wrong one."""
     if status == highspy.HighsStatus.kError:
-        raise InputError(f"HiGHS rejected {what} of this dispatch. Look for extreme offers, limits or reactances.")
+        raise InputError("HiGHS rejected a number of this dispatch. Look for extreme offers, limits or reactances.")
 
 
 def _entries(places: Ints, values: Floats) -> tuple[int, Ints, Ints, Floats]:
@@ -47,7 +47,7 @@ class Program:
     def copy(self) -> "Program":
         """The same rows and columns, with no basis."""
         twin = Program(**self._options)
-        _accepted(twin._highs.passModel(self._highs.getLp()), "a copy")
+        _accepted(twin._highs.passModel(self._highs.getLp()))
         return twin
 
     def add_columns(
@@ -58,14 +58,14 @@ class Program:
         if rows is None or values is None:
             rows, values = np.empty(0, dtype=int), np.empty((count, 0))
         bounds = np.zeros(count) + lower, np.zeros(count) + upper
-        _accepted(self._highs.addCols(count, cost, *bounds, *_entries(rows, values)), "a variable")
+        _accepted(self._highs.addCols(count, cost, *bounds, *_entries(rows, values)))
         return np.arange(first, first + count, dtype=np.int32)
 
     def add_rows(self, lower: Any, upper: Any, columns: Ints, values: Floats) -> Ints:
         """`columns` and `values` are (new rows, entries); entries of 0 are left out."""
         first, count = self._highs.getNumRow(), len(values)
         bounds = np.zeros(count) + lower, np.zeros(count) + upper
-        _accepted(self._highs.addRows(count, *bounds, *_entries(columns, values)), "a constraint")
+        _accepted(self._highs.addRows(count, *bounds, *_entries(columns, values)))
         return np.arange(first, first + count, dtype=np.int32)
 
     def add_slacks(self, rows: Ints, sign: float, cost: Any, lower: Any = 0.0, upper: Any = np.inf) -> Ints:
@@ -73,16 +73,16 @@ class Program:
         return self.add_columns(np.zeros(len(rows)) + cost, lower, upper, rows[:, None], np.full((len(rows), 1), sign))
 
     def bound_rows(self, rows: Ints, lower: Floats, upper: Floats) -> None:
-        _accepted(self._highs.changeRowsBounds(len(rows), rows, lower, upper), "a constraint's bound")
+        _accepted(self._highs.changeRowsBounds(len(rows), rows, lower, upper))
 
     def free_rows(self, rows: Ints) -> None:
         self.bound_rows(rows, np.full(len(rows), -np.inf), np.full(len(rows), np.inf))
 
     def bound_columns(self, columns: Ints, lower: Floats, upper: Floats) -> None:
-        _accepted(self._highs.changeColsBounds(len(columns), columns, lower, upper), "a variable's bound")
+        _accepted(self._highs.changeColsBounds(len(columns), columns, lower, upper))
 
     def set_costs(self, columns: Ints, cost: Floats) -> None:
-        _accepted(self._highs.changeColsCost(len(columns), columns, cost), "a cost")
+        _accepted(self._highs.changeColsCost(len(columns), columns, cost))
 
     @property
     def objective(self) -> float:
@@ -111,7 +111,7 @@ class Program:
 
     def _set_options(self, options: Mapping[str, bool | str | float]) -> None:
         for option, value in options.items():
-            _accepted(self._highs.setOptionValue(option, value), f"the option {option}")
+            _accepted(self._highs.setOptionValue(option, value))
 
 
 class IntegerProgram(Program):
@@ -131,7 +131,7 @@ class IntegerProgram(Program):
         )
 
     def make_integer(self, columns: Ints) -> None:
-        _accepted(self._highs.changeColsIntegrality(len(columns), columns, np.ones(len(columns), np.uint8)), "a start")
+        _accepted(self._highs.changeColsIntegrality(len(columns), columns, np.ones(len(columns), np.uint8)))
 
     def search(self, gap: float = 0.0, nodes: int = highspy.kHighsIInf) -> Floats | None:
         """The best columns found within a relative `gap` or that many `nodes`. None only if there are none at all."""

@@ -13,7 +13,15 @@ import numpy as np
 
 from sclaed_core.arrays import Bools, Floats, Ints
 from sclaed_core.dispatch.problem import SOLVER_MW, VIOLATION_MW, Problem, Schedule
-from sclaed_core.dispatch.redispatch_lp import CAPACITY, RAMPS, Reach, Redispatch, RedispatchLp, sites_with_minimum
+from sclaed_core.dispatch.redispatch_lp import (
+    CAPACITY,
+    RAMPS,
+    Reach,
+    Redispatch,
+    RedispatchLp,
+    sites_with_minimum,
+    unit_limits,
+)
 from sclaed_core.dispatch.screening import Envelope, suspects, worst_for_each_line
 from sclaed_core.risk.estimate import Cause, RedispatchCheck, Validation
 from sclaed_core.uncertainty.scenarios import Scenarios
@@ -71,11 +79,11 @@ class _IntervalChecker:
 
     def _new_policies(self, reach: Reach, clipped: Floats, scenario: int) -> list[Floats]:
         """Two policies with room on the lines. The second never curtails a farm that `scenario` does not curtail."""
-        redispatch_lp, problem, units = self.redispatch_lp, self._problem, self._problem.system.uncertain_units
+        problem, units = self._problem, self._problem.system.uncertain_units
         deviation = clipped[:256, : len(problem.system.sites)].std(axis=0)
-        output = redispatch_lp.solve(reach, clipped[scenario], "roomiest", deviation).output_mw
+        output = self.redispatch_lp.solve(reach, clipped[scenario], "roomiest", deviation).output_mw
         full = np.zeros(len(output), dtype=bool)
-        full[units] = output[units] >= redispatch_lp.unit_limits(clipped[scenario])[1][units] - SOLVER_MW
+        full[units] = output[units] >= unit_limits(problem, self._lead, clipped[scenario])[1][units] - SOLVER_MW
         return [output, np.where(full, problem.capacity_mw[self._lead + 1], output)]
 
     def _not_proven_by(self, policies: list[Floats], reach: Reach, clipped: Floats, positions: Ints) -> Ints:

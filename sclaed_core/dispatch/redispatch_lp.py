@@ -124,15 +124,11 @@ class RedispatchLp:
 
     def bounds(self, reach_mw: Reach, clipped_mw: Floats) -> tuple[Floats, Floats]:
         """(units,) the least and most outputs in a scenario. They cross if a unit cannot ramp into its limits."""
-        floor, available = self.unit_limits(clipped_mw)
+        floor, available = unit_limits(self.problem, self.lead, clipped_mw)
         # The reach already keeps the limits of the other units, which depend on the schedule's starts.
         least, most, units = reach_mw[0].copy(), reach_mw[1].copy(), self.problem.system.uncertain_units
         least[units], most[units] = np.maximum(least, floor)[units], np.minimum(most, available)[units]
         return least, most
-
-    def unit_limits(self, clipped_mw: Floats) -> tuple[Floats, Floats]:
-        """As `bounds`, with no ramps."""
-        return unit_limits(self.problem, self.lead, clipped_mw)
 
     def load_mw(self, clipped_mw: Floats) -> Floats:
         return self.problem.load_mw[self.lead + 1] - self.problem.system.load_shares @ clipped_mw[self._load_sites]

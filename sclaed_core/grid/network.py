@@ -95,17 +95,9 @@ class Network:
         return self.line_titles[line]
 
     def with_lines(self, keep: Bools) -> "Network":
-        return replace(
-            self,
-            line_rows=self.line_rows[keep],
-            from_bus=self.from_bus[keep],
-            to_bus=self.to_bus[keep],
-            susceptance=self.susceptance[keep],
-            shift_rad=self.shift_rad[keep],
-            rating_mw=self.rating_mw[keep],
-            short_term_mw=None if self.short_term_mw is None else self.short_term_mw[keep],
-            kept_titles=tuple(compress(self.line_titles, keep)),
-        )
+        by_line = "line_rows", "from_bus", "to_bus", "susceptance", "shift_rad", "rating_mw", "short_term_mw"
+        kept = {name: values[keep] for name in by_line if (values := getattr(self, name)) is not None}
+        return replace(self, **kept, kept_titles=tuple(compress(self.line_titles, keep)))
 
     def islands(self) -> Ints:
         """A label per bus, shared by the buses that lines connect."""

@@ -4,6 +4,7 @@ Every sum of binomial terms is a tail of the binomial law, so each bound costs t
 """
 
 import math
+from bisect import bisect_left
 from collections.abc import Callable
 from functools import lru_cache
 from numbers import Real
@@ -59,10 +60,7 @@ def _first(holds: Callable[[int], bool], low: int) -> int:
     high = max(low, 1)
     while not holds(high):
         low, high = high + 1, 2 * high
-    while low < high:
-        middle = (low + high) // 2
-        low, high = (low, middle) if holds(middle) else (middle + 1, high)
-    return high
+    return low + bisect_left(range(low, high), True, key=holds)
 
 
 def prior_log_beta(scenarios: int, epsilon: float, dimension: int, discard: int = 0) -> float:

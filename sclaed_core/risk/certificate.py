@@ -39,10 +39,6 @@ class Certificate:
     def confidence(self) -> float:
         return max(0.0, 1 - self.choices * self.beta)
 
-    def sharing_beta(self, a_priori: bool) -> "Certificate":
-        """A copy with beta divided among the choices. Its confidence is 1 - beta, and its epsilon a little larger."""
-        return self if self.choices == 1 else self.at_beta(self.beta / self.choices, a_priori)
-
     def at_beta(self, beta: float, a_priori: bool) -> "Certificate":
         """A copy with its bounds worked out for another beta."""
         discards = len(self.discarded)

@@ -6,6 +6,7 @@ import pytest
 from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
+from benchmarks.measure import cost_of
 from sclaed import load_study, run
 from sclaed.study.timeline import Timeline
 from sclaed_core.dispatch.lp import DispatchLp
@@ -87,7 +88,7 @@ def test_removal_by_saving_takes_the_largest_saving(seed):
     study, errors = random_study(seed, scenarios=6)
     feasible_run(study)
     result, rows = run(study.replace(discard=1, removal="saving")), np.arange(len(errors))
-    cheapest = min(result.problem.cost(literal(study, rows != row)).horizon for row in rows)
+    cheapest = min(cost_of(result.problem, literal(study, rows != row)).horizon for row in rows)
     assert result.cost.horizon == pytest.approx(cheapest, abs=0.01)
 
 

@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 
+from benchmarks.measure import cost_of
 from sclaed import InputError, load_study, new_study, run, run_day
 from sclaed.answers import sentences
 from sclaed.answers.day import day_answer
@@ -161,7 +162,7 @@ def test_the_expected_cost_adds_up_and_its_minimum_follows_the_price(tight):
     assert (dear["above_least"] > -0.01).all()
     base = tight.results["deterministic"]
     output = one_draw(base, 1).units["redispatched_mw"][base.dispatch.index].to_numpy()
-    assert levels.redispatch_cost[0, 0] == pytest.approx(base.problem.cost(output[None].repeat(2, 0)).binding)
+    assert levels.redispatch_cost[0, 0] == pytest.approx(cost_of(base.problem, output[None].repeat(2, 0)).binding)
 
 
 def test_a_bad_draw_sheds_what_the_units_cannot_reach(tight):

@@ -15,13 +15,13 @@ from sclaed.readers.file import File
 from sclaed.runs.batch.journal import study_key
 from sclaed.runs.batch.workers import one_blas_thread, run_jobs
 from sclaed.runs.interval.run import run
+from sclaed.runs.progress import Progress, silent
 from sclaed.runs.published import published
 from sclaed.runs.record import Record, as_table, result_record, with_rates
 from sclaed.size_limits import MAX_SWEEP_RUNS
 from sclaed.study.settings import Settings, locate_key
 from sclaed.study.study import Study
 from sclaed_core.errors import InputError
-from sclaed_core.interrupt import Progress, silent
 
 
 def _run_one(files: list[File], job: tuple[Settings, dict[str, int]]) -> Record:

@@ -11,6 +11,7 @@ from sclaed.caution import Caution
 from sclaed.runs.interval.cautions import certificate_cautions, line_caution, offer_cautions, schedule_cautions
 from sclaed.runs.interval.independence import Dependence
 from sclaed.shown import Shown
+from sclaed.study.growing import Stage
 from sclaed.study.settings import FORMAT
 from sclaed.study.study import Study
 from sclaed_core.arrays import Floats
@@ -19,7 +20,6 @@ from sclaed_core.dispatch.prices import Prices, ex_post_prices, marginal_prices,
 from sclaed_core.dispatch.problem import VIOLATION_MW, Cost, Problem
 from sclaed_core.grid.grid import Grid
 from sclaed_core.grid.network import Network
-from sclaed_core.methods.growing import Stage
 from sclaed_core.methods.point import Point
 from sclaed_core.risk.certificate import Certificate, Frequency
 from sclaed_core.risk.estimate import RedispatchCheck, Validation

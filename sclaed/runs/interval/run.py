@@ -38,12 +38,17 @@ _UNCOUNTED = caution(
 
 
 def _sharing_beta(point: Point) -> Point:
+    """With beta divided among the choices. The confidence is then 1 - beta, and epsilon a little larger."""
     if not (certificate := point.certificate):
         return point
-    a_priori = point.method == ALGORITHM_1
+    choices, a_priori = certificate.choices, point.method == ALGORITHM_1
     if a_priori:  # even at a fixed k, any number of the discards may be put back, and each outcome needs its part
-        certificate = replace(certificate, choices=max(certificate.choices, 1 + (point.discards or 0)))
-    return replace(point, certificate=certificate.sharing_beta(a_priori))
+        choices = max(choices, 1 + (point.discards or 0))
+    if choices == 1:
+        return point
+    return replace(
+        point, certificate=replace(certificate, choices=choices).at_beta(certificate.beta / choices, a_priori)
+    )
 
 
 def _suggesting_starts(point: Point, interval: Interval) -> Point:

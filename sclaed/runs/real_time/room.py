@@ -13,6 +13,7 @@ from sclaed.study.timeline import first_interval
 from sclaed_core.arrays import Floats
 from sclaed_core.dispatch.problem import VIOLATION_MW
 from sclaed_core.dispatch.redispatch_check import reach_of
+from sclaed_core.dispatch.redispatch_lp import unit_limits
 
 NEED_SHARE = 0.99  # of the draws
 MOVED_MW = 0.05  # less is not shown as a move
@@ -133,7 +134,7 @@ def one_draw(result: Result, number: int) -> Draw:
         move_mw=redispatch.output_mw - scheduled,
         least_mw=least,
         most_mw=most,
-        error_mw=redispatch_lp.unit_limits(clipped_mw)[1] - redispatch_lp.problem.max_mw[lead + 1],
+        error_mw=unit_limits(solution.problem, lead, clipped_mw)[1] - solution.problem.max_mw[lead + 1],
         spilled_mw=redispatch.spill_mw,
     )
     buses = np.argsort(-redispatch.shed_mw)[: (redispatch.shed_mw > VIOLATION_MW).sum()]

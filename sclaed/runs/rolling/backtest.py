@@ -17,6 +17,7 @@ from sclaed.caution import Caution
 from sclaed.runs.batch.journal import study_key
 from sclaed.runs.batch.workers import Queue, run_jobs
 from sclaed.runs.interval.independence import Dependence
+from sclaed.runs.progress import Progress, silent
 from sclaed.runs.published import published
 from sclaed.runs.record import as_table, with_premiums
 from sclaed.runs.rolling.leg import Leg, run_leg
@@ -32,7 +33,6 @@ from sclaed.study.study import Study
 from sclaed.study.timeline import Timeline
 from sclaed_core.arrays import Ints
 from sclaed_core.errors import InputError, listing, suggest
-from sclaed_core.interrupt import Progress, silent
 from sclaed_core.risk.bounds import prior_epsilon
 
 # The legs' bounds are fixed, so no number depends on the workers. The first legs are short, to show something soon.

@@ -9,6 +9,7 @@ import pandas as pd
 
 from sclaed.caution import Caution
 from sclaed.runs.interval.result import Result
+from sclaed.runs.progress import Progress, silent
 from sclaed.runs.published import published
 from sclaed.runs.record import Record, as_table, generation_mw, result_record, with_premiums, with_rates
 from sclaed.runs.rolling.steps import REDISPATCH_DRAWS, CarriedState, Steps, Warnings, finish, run_next
@@ -19,7 +20,6 @@ from sclaed.study.study import Study
 from sclaed.study.timeline import Timeline
 from sclaed_core.dispatch.constraints import ConstraintIds, adequacy
 from sclaed_core.dispatch.priced import TooManyConstraints
-from sclaed_core.interrupt import Progress, silent
 from sclaed_core.threads import submit
 
 _DRAW_AHEAD_VALUES = 5_000_000  # above this, holding two intervals' scenarios costs too much memory

@@ -192,7 +192,7 @@ def test_the_home_page_answers_a_shortage_and_opens_its_tables_beside_it():
     folds = {"details": "Tables", "folded_shed": True, "folded_storage": True}
     app = test_pages.visit("trade_off", folds, **QUICK, load_scale="3", add_units="storage:3:50")
     text = said(app)
-    assert "notice error" not in text and len(app.get("plotly_chart")) == 1
+    assert "notice error" not in text and "Click a line or a plant" in text
     assert all(
         part in text for part in ("MW of load is shed", "Cost of lost load", "Where load is shed", "gives 50 MW")
     )

@@ -1,5 +1,7 @@
 """Warnings that go with a result."""
 
+from collections.abc import Sequence
+
 
 class Caution(str):
     """A warning. Its `kind` stays the same when it returns with other numbers."""
@@ -11,3 +13,8 @@ def caution(kind: str, text: str) -> Caution:
     made = Caution(text)
     made.kind = kind
     return made
+
+
+def notes_and_warnings(remarks: Sequence[str]) -> tuple[tuple[str, ...], tuple[Caution, ...]]:
+    warnings = tuple(remark for remark in remarks if isinstance(remark, Caution))
+    return tuple(remark for remark in remarks if remark not in warnings), warnings

@@ -95,15 +95,6 @@ def site_words(grid: Grid, sites: Iterable[str]) -> dict[str, str]:
     return {site: words(site) for site in sites}
 
 
-def misfit_words(grid: Grid, misfits: dict[str, tuple[float, float]]) -> str:
-    names = site_words(grid, misfits)
-    sizes = [
-        f"{names[site]}, {peak:,.0f} MW against about {float(f'{peak * factor:.2g}'):,.0f}"
-        for site, (peak, factor) in misfits.items()
-    ]
-    return f"The peaks are far from the sizes in {grid.name}: {listing(sizes, 3, '; ')}."
-
-
 def first_rows(inputs: Inputs) -> dict[str, pd.DataFrame]:
     """The start of each table, as it was read."""
     tables, head = {}, slice(_PREVIEW_ROWS)

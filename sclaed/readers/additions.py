@@ -17,6 +17,15 @@ from sclaed_core.grid.units import RENEWABLE_KINDS, Polynomial, Storage, Units, 
 STORAGE_KINDS = ("storage", "battery")
 STORAGE_KEYS = ("bid", "energy_mwh", "initial_mwh", "efficiency")
 START_KEYS = ("start_minutes", "start_cost", "min_up_minutes")
+# What `Units` holds where no value is given.
+UNSET = {
+    "min_mw": 0.0,
+    "ramp_mw_per_min": np.inf,
+    "initial_mw": np.nan,
+    "start_minutes": np.nan,
+    "start_cost": 0.0,
+    "min_up_minutes": 0.0,
+}
 STORAGE_HOURS = 4
 STORAGE_EFFICIENCY = 0.85
 _PRICE_WITHOUT_OFFERS = 30.0
@@ -211,34 +220,20 @@ def _new_unit(grid: Grid, entry: UnitEntry, price: float, assumed: _Assumptions)
     entry.require(kind, "kind", "a new unit needs a kind. Write wind, solar, storage, thermal or a fuel.")
     entry.require(high > 0, "max_mw", "a new unit needs a capacity above 0 MW. Give it one.")
     entry.check_start(kind)
-    low = entry.min_mw or 0.0
-    ramp = entry.ramp_mw_per_min
+    values = UNSET | entry.model_dump(include={*UNSET}, exclude_none=True)
+    low = values["min_mw"]
     curve = None
     if kind == "storage":
         charging_mw = assumed.value(None if entry.min_mw is None else -low, high, "charging at up to {} MW")
-        low = -charging_mw + 0.0  # adding 0.0 turns -0.0 into 0.0
+        values["min_mw"] = -charging_mw + 0.0  # adding 0.0 turns -0.0 into 0.0
     else:
         entry.require(low <= high, "min_mw", f"{low:g} is above 'max_mw', {high:g}. Correct one of them.")
         offer = assumed.value(entry.offer, 0.0 if kind in RENEWABLE_KINDS else price, "an offer of ${}/MWh")
         curve = Polynomial((offer, 0.0))
         if kind not in RENEWABLE_KINDS:
             usual = high * RAMP_PERCENT[technology(kind, high)] / 100
-            ramp = assumed.value(ramp, usual, "a ramp rate of {} MW per minute")
-    return {
-        "names": entry.unit,
-        "kinds": kind,
-        "bus": bus,
-        "min_mw": low,
-        "max_mw": high,
-        "ramp_mw_per_min": np.inf if ramp is None else ramp,
-        "initial_mw": np.nan if entry.initial_mw is None else entry.initial_mw,
-        "curves": curve,
-        "storage": None,
-        "added": True,
-        "start_minutes": np.nan if entry.start_minutes is None else entry.start_minutes,
-        "start_cost": entry.start_cost or 0.0,
-        "min_up_minutes": entry.min_up_minutes or 0.0,
-    }
+            values["ramp_mw_per_min"] = assumed.value(entry.ramp_mw_per_min, usual, "a ramp rate of {} MW per minute")
+    return dict(values, names=entry.unit, kinds=kind, bus=bus, max_mw=high, curves=curve, storage=None, added=True)
 
 
 def add_units(grid: Grid, entries: Sequence[UnitEntry]) -> Grid:
@@ -299,7 +294,7 @@ def with_gap_notes(grid: Grid) -> Grid:
         "No energy is given for the storage {}, so only its power is limited. Add the units table's 'energy_mwh' "
         "column, or set system.read_storage for a pandapower file.": power_only,
     }
-    notes = [note for note in grid.notes if not isinstance(note, _GapNote)]
+    notes = [note for note in dict.fromkeys(grid.notes) if not isinstance(note, _GapNote)]
     notes += [
         _GapNote(note.format(listing([*compress(units.labels, gap)], 3))) for note, gap in gaps.items() if gap.any()
     ]

@@ -1,7 +1,10 @@
 """The commitment table: a row for each interval, with 1 or 0 for each unit that starts or stops."""
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
+import pyarrow as pa
 
 from sclaed import words
 from sclaed.readers.file import File
@@ -12,9 +15,12 @@ from sclaed.readers.tables import Table, TableOptions
 from sclaed.readers.tables.instants import Instants, place_in_time, space_rows
 from sclaed.readers.tables.site_names import read_sites
 from sclaed.readers.tables.zones import as_seconds
-from sclaed_core.arrays import Ints
+from sclaed_core.arrays import Floats, Ints
 from sclaed_core.errors import InputError
 from sclaed_core.grid.grid import Grid
+
+STATE_DECIMALS = 4  # solvers keep a status within about 1e-5 of 1 or 0
+_STATES = {"true": "1", "false": "0"}
 
 
 def _check_step(table: Table, row_minutes: float, minutes: float, shift_minutes: float) -> None:
@@ -39,7 +45,8 @@ def _history_rows(table: Table, instants: Instants, history: History) -> Ints:
         starts += spacing.starts[row] + wall[shared] - own_wall[row] - starts[shared]
     elapsed = starts - spacing.starts[0]
     _check_step(table, spacing.step / 60, history.interval_minutes, elapsed[0] / 60)
-    rows = pd.Index(spacing.positions).get_indexer(elapsed // spacing.step)
+    kept = pd.Series(range(len(table)), spacing.positions).drop(-1, errors="ignore")
+    rows = kept.reindex(elapsed // spacing.step, fill_value=-1).to_numpy()
     if not by_zone and (instants.wall(starts) != wall)[rows >= 0].any():
         raise InputError(f"{table.name} and the history change their clocks on different days. Set tables.timezone.")
     if (rows < 0).all():
@@ -68,17 +75,24 @@ def _day_rows(table: Table, day: Forecast, forecast: Forecast | None, step: floa
     return rows
 
 
+def _states(table: Table, site: str, key: str) -> Floats:
+    """A unit's column as 1 and 0. It may also hold True and False, or a solver's values within its tolerance."""
+    if not site.startswith("gen_"):
+        table.refuse_column(key, "is not a unit. Give a column for each unit that starts or stops, and no others.")
+    cells = pa.array([_STATES.get(text.lower(), text) for text in table.texts(key)])
+    table.columns[key] = replace(table.columns[key], cells=cells)
+    states = table.numbers(key).round(STATE_DECIMALS)
+    table.refuse((states != 0) & (states != 1), key, "is not 1 or 0. Write 1 where the unit runs.")
+    return states
+
+
 def read_commitment(
     file: File, grid: Grid, options: TableOptions, series: Forecast | History | None, minutes: float
 ) -> Commitment:
     """The commitment for each interval of `series`. `minutes` is an interval's length, if `series` gives none."""
     table, keys, labels = read_sites(file, grid, options)
     sites = tuple(column.site for column in keys)
-    states = np.array([table.numbers(key) for key in keys.values()])
-    for site, key, state in zip(sites, keys.values(), states, strict=True):
-        if not site.startswith("gen_"):
-            table.refuse_column(key, "is not a unit. Give a column for each unit that starts or stops, and no others.")
-        table.refuse((state != 0) & (state != 1), key, "is not 1 or 0. Write 1 where the unit runs.")
+    states = np.array([_states(table, site, key) for site, key in zip(sites, keys.values(), strict=True)])
     if isinstance(series, History):
         instants = place_in_time(dated_stamps(table, labels, options))
         rows = _history_rows(table, instants, series)

@@ -23,6 +23,9 @@ _ZEROS = {"x000": "utf-32-le", "000x": "utf-32-be", "x0x0": "utf-16-le", "0x0x":
 # Bytes that are not UTF-8 are read as Windows-1252, so a file edited in both encodings keeps all its letters.
 _WINDOWS_1252 = {0xDC00 + byte: bytes([byte]).decode("cp1252", "replace") for byte in range(128, 256)}
 
+# Folders, and the files that macOS, Windows and office programs leave in them.
+_NOT_CONTENT = re.compile(r"(?i)__MACOSX/|.*/$|(.*/)?(\.DS_Store$|desktop\.ini$|Thumbs\.db$|\._|~\$|\.~lock\.)")
+
 
 def check_bytes(name: str, size: int, unpacked: bool = False) -> None:
     verb, limit = ("unpacks to", MAX_UNPACKED_BYTES) if unpacked else ("is", MAX_FILE_BYTES)
@@ -112,7 +115,7 @@ def decode_text(file: File) -> tuple[str, tuple[str, ...]]:
 
 @contextmanager
 def opened_zip(file: File) -> Iterator[tuple[zipfile.ZipFile, list[zipfile.ZipInfo]]]:
-    """Open a zip and list its files, without folders and macOS's metadata. A failure raises `InputError`."""
+    """Open a zip and list its files, without folders and desktops' own files. A failure raises `InputError`."""
     try:
         with zipfile.ZipFile(io.BytesIO(file.data)) as archive:
             members = archive.infolist()
@@ -121,7 +124,7 @@ def opened_zip(file: File) -> Iterator[tuple[zipfile.ZipFile, list[zipfile.ZipIn
                 raise InputError(f"{file.name} uses an unusual compression. Save it again with ordinary zip.")
             # `zipfile` never reads more than a member's declared size.
             check_bytes(file.name, sum(member.file_size for member in members), True)
-            yield archive, [member for member in members if not re.match(r"__MACOSX/|.*/$", member.filename)]
+            yield archive, [member for member in members if not _NOT_CONTENT.match(member.filename)]
     except InputError:
         raise
     except (zipfile.BadZipFile, zlib.error, RuntimeError, EOFError, OSError, ValueError, OverflowError) as error:

@@ -15,6 +15,7 @@ from sclaed.readers.tables.instants import Instants, place_in_time, space_rows
 from sclaed.readers.tables.options import ROLES, TableOptions
 from sclaed.readers.tables.sheet import check_size
 from sclaed.readers.tables.site_names import site_order
+from sclaed.readers.tables.table import KEEP_OR_ADD
 from sclaed.readers.tables.zones import as_times
 from sclaed.words import counted
 from sclaed_core.arrays import Floats
@@ -178,7 +179,7 @@ def join_history(parts: list[SourceTable], options: TableOptions, minutes: float
         for use in part.uses:
             place = f"{part.table.name}, column '{part.table.columns[use.key].header}'"
             if other := owners.get((use.site, use.role)):
-                raise InputError(f"The {use.role} of {use.site} comes from {other} and from {place}. Keep one.")
+                raise InputError(f"The {use.role} of {use.site} comes from {other} and from {place}. {KEEP_OR_ADD}")
             owners[use.site, use.role] = place
     sites = {site: at for at, site in enumerate(sorted({site for site, _ in owners}, key=site_order))}
     for site in sites:

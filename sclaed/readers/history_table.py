@@ -12,17 +12,17 @@ from sclaed.readers.history_join import ColumnUse, SourceTable, join_history
 from sclaed.readers.series import History
 from sclaed.readers.tables import DEFAULT_OPTIONS, Download, Table, TableOptions, read_table
 from sclaed.readers.tables.clues import Stamps
-from sclaed.readers.tables.long import add_pair, distinguishing_column, widen
+from sclaed.readers.tables.long import add_pair, refuse_mixed_series, widen
 from sclaed.readers.tables.options import ROLES
 from sclaed.readers.tables.sheet import bare_key, power_unit
-from sclaed.readers.tables.site_names import SiteNames, read_sites, unused_column_notes
+from sclaed.readers.tables.site_names import SiteNames, left_out, read_sites
 from sclaed.readers.tables.stamps import read_stamps
 from sclaed.readers.tables.time_columns import find_time_columns, time_words
 from sclaed_core.errors import InputError, listing, suggest
 from sclaed_core.grid.grid import Grid
 from sclaed_core.grid.units import RENEWABLE_KINDS
 
-_UNIT_WITH_FACTOR = re.compile(r"[(\[]\s*x?\s*10[0, ]*[kmg]wh?\s*[)\]]", re.IGNORECASE)
+_UNIT_WITH_FACTOR = re.compile(r"[(\[]\s*(x?\s*10[0, ]*[kmg]wh?|[千万萬]\s*[km]wh?|%|p\.?u\.?)\s*[)\]]", re.IGNORECASE)
 
 
 def _dated_columns(table: Table, keys: list[str], named: bool = False) -> dict[str, str]:
@@ -38,9 +38,7 @@ def _dated_columns(table: Table, keys: list[str], named: bool = False) -> dict[s
 def dated_stamps(table: Table, labels: list[str], options: TableOptions) -> Stamps:
     """The dates and times of a table's rows. `labels` are the keys of the columns that are not sites."""
     parts = _dated_columns(table, labels)
-    return read_stamps(
-        replace(table, notes=table.notes + unused_column_notes(table, labels, parts.values())), parts, options
-    )
+    return read_stamps(replace(table, notes=table.notes + left_out(table, labels, parts.values())), parts, options)
 
 
 def read_history(file: File, grid: Grid, options: TableOptions = DEFAULT_OPTIONS) -> History:
@@ -57,7 +55,7 @@ def _find(table: Table, name: str, known: dict[str, str], where: str = "") -> st
     if (key := bare_key(name)) not in known:
         hint = suggest(name, known.values()) or f" It has {listing([repr(text) for text in known.values()], 12)}."
         lacks = f"'{name}' in column '{where}'" if where else f"column '{name}', which [[series]] names"
-        raise InputError(f"{table.name} has no {lacks}.{hint}")
+        raise InputError(f"{table.name} has no {lacks}.{hint}{table.encoding_hint}")
     return key
 
 
@@ -83,21 +81,12 @@ def _widened(table: Table, times: list[str], by: str, value: str, wanted: list[s
     The keys end in " series", since a series may have the same name as a column of the long table.
     """
     cells = table.texts(by)
-    header = table.columns[by].header
     keys = {cell: bare_key(cell) for cell in dict.fromkeys(cells)}
     known = {key: cell for cell, key in keys.items()}
-    read = {_find(table, name, known, header): name for name in wanted}
+    read = {_find(table, name, known, table.columns[by].header): name for name in wanted}
     names = [read.get(keys[cell]) for cell in cells]
-    rows = table.take(np.flatnonzero(pd.notna(names)))
-    if other := distinguishing_column(rows, [*times, by]):
-        second = table.columns[other].header
-        raise InputError(
-            f"{table.name} has several rows for one time and one {header}, which column '{second}' tells apart. "
-            f'Write by = "{header} + {second}", and name each series by both, like '
-            f'"{rows.texts(by)[0]} + {rows.texts(other)[0]}".'
-        )
-    beside = [key for key in table.keys if time_words(key) and key not in (*times, by, value)]
-    wide = widen(table, times, names, {value: " series"}, beside)
+    refuse_mixed_series(table.take(np.flatnonzero(pd.notna(names))), times, [by])
+    wide = widen(table, times, names, [by], {value: " series"})
     return wide, [f"{read[bare_key(name)]} series" for name in wanted]
 
 
@@ -118,8 +107,8 @@ def _source_table(download: Download, grid: Grid, names: SiteNames, options: Tab
     notes = list(table.notes)
     for key in keys:
         table.columns[key] = replace(table.columns[key], unit=power_unit(headers[key]))
-        if _UNIT_WITH_FACTOR.search(headers[key]):
-            text = f"{table.name}: the number in '{headers[key]}' was not applied. If it is a factor, set `scale`."
+        if _UNIT_WITH_FACTOR.search(headers[key]) and download.scale == 1:
+            text = f"{table.name}: any factor in '{headers[key]}' was not applied. If it has one, give it as `scale`."
             notes.append(caution("unit in doubt", text))
     if download.by:
         table, keys = _widened(table, list(times.values()), keys[0], keys[1], wanted)

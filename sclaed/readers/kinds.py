@@ -4,6 +4,7 @@ from contextlib import suppress
 
 import numpy as np
 
+from sclaed.readers.commitment_table import STATE_DECIMALS
 from sclaed.readers.file import File
 from sclaed.readers.tables import TableOptions, read_table
 from sclaed.readers.tables.site_names import SiteNames
@@ -34,7 +35,7 @@ def kind_of(file: File, grid: Grid, options: TableOptions) -> str | None:
             return "units"
         wide, columns = names.read(file, options, by_interval=not dated)
         values = wide.megawatts(list(columns))
-        if np.isin(values, (0, 1)).all() and values.any():
+        if np.isin(values.round(STATE_DECIMALS), (0, 1)).all() and values.any():
             return "commitment"
         if dated:
             if any(table.holds_numbers(key) for key in table.keys if key not in columns and not time_words(key)):

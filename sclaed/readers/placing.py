@@ -17,6 +17,13 @@ def site_kind(grid: Grid, site: str) -> str:
     return "load" if in_service(grid, site) else ""
 
 
+def site_size_mw(grid: Grid, site: str) -> float:
+    """A unit's capacity, or a load's MW in the case. The site must be in service."""
+    if site in grid.unit_positions:
+        return grid.units.max_mw[grid.unit_positions[site]]
+    return grid.network.load_mw[load_buses(grid, site)].sum()
+
+
 def added_farm_weights(grid: Grid, sites: Sequence[str]) -> dict[str, Floats]:
     """For each added wind or solar farm that is not in `sites`, the weights on `sites` that give its MW.
 
@@ -28,7 +35,7 @@ def added_farm_weights(grid: Grid, sites: Sequence[str]) -> dict[str, Floats]:
     weights = {}
     for unit in np.flatnonzero(units.added & units.renewable):
         leads = np.array([site_kind(fleet, site) == units.kinds[unit] for site in sites], dtype=bool)
-        capacity = sum(fleet.units.max_mw[fleet.unit_positions[site]] for site in compress(sites, leads))
+        capacity = sum(site_size_mw(fleet, site) for site in compress(sites, leads))
         if ids[unit] not in sites and capacity > 0:
             weights[ids[unit]] = leads * units.max_mw[unit] / capacity
     return weights

@@ -12,7 +12,7 @@ from sclaed.readers.tables import DEFAULT_OPTIONS, AmbiguousTable, Table, TableO
 from sclaed.readers.tables.clues import commonest
 from sclaed.readers.tables.dates import DAY
 from sclaed.readers.tables.instants import Instants, place_in_time
-from sclaed.readers.tables.site_names import left_out, read_sites, unused_column_notes
+from sclaed.readers.tables.site_names import left_out, read_sites
 from sclaed.readers.tables.stamps import periods_a_day, read_stamps
 from sclaed.readers.tables.time_columns import WITHIN, find_time_columns
 from sclaed_core.arrays import Bools, Floats
@@ -76,8 +76,8 @@ def read_errors(file: File, grid: Grid, options: TableOptions = DEFAULT_OPTIONS,
         errors[:, interval - 2, sites[site]] = series
         given[interval - 2, sites[site]] = True
     absent = [f"{site}@{t}" for site in sites for t in range(2, horizon + 1) if (site, t) not in used]
-    late = [key for slot, key in keys.items() if slot not in used]
-    notes = table.notes + unused_column_notes(table, labels) + left_out(table, late, f"past the horizon of {horizon}")
+    notes = table.notes + left_out(table, labels)
+    notes += left_out(table, keys.values(), {*used.values()}, f"past the horizon of {horizon}")
     if absent:
         notes += (f"{table.name} has no column {listing(absent)}, so those errors are 0.",)
     return ErrorTable(tuple(sites), errors, given, notes + dropped)
@@ -174,8 +174,8 @@ def read_day_rows(
         for key in labels:
             if re.fullmatch("interval|period|step|t|time|minutes?", key) and table.holds_numbers(key):
                 _require_even(table, key, table.numbers(key), None)
-        return Forecast(sites, values, table.notes + unused_column_notes(table, labels))
+        return Forecast(sites, values, table.notes + left_out(table, labels))
     wall = instants.wall(instants.starts)
-    notes = table.notes + unused_column_notes(table, labels, parts.values()) + instants.notes
+    notes = table.notes + left_out(table, labels, parts.values()) + instants.notes
     step = instants.step / 60 if len(table) > 1 else None
     return Forecast(sites, values, notes, step, (wall - wall[0] // DAY * DAY) / 60)

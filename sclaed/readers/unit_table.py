@@ -8,9 +8,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from sclaed.caution import caution
 from sclaed.readers.additions import (
     START_KEYS,
     STORAGE_KEYS,
+    UNSET,
     UnitEntry,
     add_units,
     find_bus,
@@ -24,27 +26,43 @@ from sclaed_core.errors import InputError, listing, suggest
 from sclaed_core.grid.grid import Grid, name_key, one_slip
 from sclaed_core.grid.units import RENEWABLE_KINDS, Polynomial, plain_price
 
-_MW, _MWH, _PRICE = ("MW", "mw"), ("MWh", "mwh"), ("$/MWh", r"(.|usd|eur|gbp)?(/|per)mwh")
-_MINUTES = ("minutes", "min(ute)?s?")
-# For each column of numbers: its unit, a pattern for that unit in a header's brackets, and a pattern for misspellings
-# of the column's name.
+# The unit of each column of numbers.
 MEASURES = {
-    "ramp_mw_per_min": ("MW per minute", r"mw(/|per)min(ute)?", "ramp.*"),
-    "initial_mw": (*_MW, "initial(_output|_[kg]w)?"),
-    "offer": (*_PRICE, "offer_.*"),
-    "min_mw": (*_MW, "p?_?min(imum)?(_[kmg]w)?"),
-    "max_mw": (*_MW, "p?_?max(imum)?(_[kmg]w)?"),
-    "bid": (*_PRICE, "bid_.*"),
-    "energy_mwh": (*_MWH, "energy(_[kmg]wh?)?"),
-    "initial_mwh": (*_MWH, "initial_mwh"),
-    "efficiency": ("shares of 1", r"p\.?u\.?|share|fraction|01", "efficiency"),
-    "start_minutes": (*_MINUTES, ""),
-    "start_cost": ("dollars", r"(.|usd|eur|gbp)?((/|per)start)?", ""),
-    "min_up_minutes": (*_MINUTES, ""),
+    "ramp_mw_per_min": "MW per minute",
+    "initial_mw": "MW",
+    "offer": "$/MWh",
+    "min_mw": "MW",
+    "max_mw": "MW",
+    "bid": "$/MWh",
+    "energy_mwh": "MWh",
+    "initial_mwh": "MWh",
+    "efficiency": "shares of 1",
+    "start_minutes": "minutes",
+    "start_cost": "dollars",
+    "min_up_minutes": "minutes",
 }
-_OTHER_SPELLINGS = {key: others for key, (*_, others) in MEASURES.items()} | {"bus": r"bus_(id|no\.?|number)"}
+# How a header's brackets may write a unit, other than as it stands above.
+_UNIT_SPELLINGS = {
+    "MW per minute": r"mw(/|per)min(ute)?",
+    "$/MWh": r"(.|usd|eur|gbp)?(/|per)mwh",
+    "shares of 1": r"p\.?u\.?|share|fraction|01",
+    "minutes": "min(ute)?s?",
+    "dollars": r"(.|usd|eur|gbp)?((/|per)start)?",
+}
+# Headers that were probably meant for a column.
+_OTHER_SPELLINGS = {
+    "ramp_mw_per_min": "ramp.*",
+    "initial_mw": "initial(_output|_[kg]w)?",
+    "offer": "offer_.*",
+    "min_mw": "p?_?min(imum)?(_[kmg]w)?",
+    "max_mw": "p?_?max(imum)?(_[kmg]w)?",
+    "bid": "bid_.*",
+    "energy_mwh": "energy(_[kmg]wh?)?",
+    "bus": r"bus_(id|no\.?|number)",
+}
 COLUMNS = ("unit", "name", "kind", *list(MEASURES)[:5], "bus", *STORAGE_KEYS, *START_KEYS)
-_IF_EMPTY = {"ramp_mw_per_min": np.inf, "initial_mw": np.nan}  # other empty cells keep the case's values
+_LIKE_A_FARM = re.compile(r"wind|solar|\bpv\b")
+_CLEARED_IF_EMPTY = ("ramp_mw_per_min", "initial_mw")  # other empty cells keep the case's values
 
 
 def units_frame(grid: Grid) -> pd.DataFrame:
@@ -69,19 +87,19 @@ def units_frame(grid: Grid) -> pd.DataFrame:
 
 
 def _extra_columns(table: Table) -> tuple[str, ...]:
-    """A note on the columns that are not read. A column that looks like a misspelt known column is refused."""
+    """A warning on the columns that are not read. A column that looks like a misspelt known column is refused."""
     extra = [key for key in table.keys if key not in COLUMNS]
     # Saved studies may have a column such as 'start_costs', so a near miss of a start column is only left out.
     for key, meant in product(extra, COLUMNS[: -len(START_KEYS)]):
         slip = key[:1] == meant[0] and one_slip(key.replace("_", ""), meant.replace("_", ""))
         spelled = meant not in table.keys and re.fullmatch(_OTHER_SPELLINGS.get(meant, meant), key)
         if slip or spelled or key.replace("_", "") == meant.replace("_", ""):
-            hint = suggest(key, COLUMNS if slip else [meant]) or f" The nearest is {meant!r}."
+            convert = f"convert its values to {MEASURES[meant]} and " if meant in MEASURES else ""
             raise InputError(
-                f"{table.name} has an unknown column '{table.columns[key].header[:60]}'.{hint} "
-                f"Remove it, or use one of: {', '.join(COLUMNS)}."
+                f"{table.name} has an unknown column {table.quoted([key])}. Did you mean '{meant}'? If so, "
+                f"{convert}rename it. Otherwise remove it."
             )
-    return left_out(table, extra, "not a column of a units table", 30)
+    return left_out(table, extra, why=f"not a column of a units table; to use it, name it one of: {', '.join(COLUMNS)}")
 
 
 def _texts(table: Table, key: str) -> list[str]:
@@ -119,20 +137,31 @@ def _entries(table: Table) -> list[UnitEntry]:
     columns["kind"] = [kind.lower() for kind in _texts(table, "kind")]
     columns["ramp_mw_per_min"] = [np.inf] * len(table)
     for key in filter(MEASURES.get, table.keys):
-        label, spellings, _ = MEASURES[key]
-        if not re.fullmatch(f"|{spellings}", table.columns[key].unit.replace("_", "")):
-            table.refuse_column(key, f"must be in {label}. Convert it.")
+        unit = MEASURES[key]
+        if not re.fullmatch(f"|{_UNIT_SPELLINGS.get(unit, unit.lower())}", table.columns[key].unit.replace("_", "")):
+            table.refuse_column(key, f"must be in {unit}. Convert its values and its header.")
         values = table.numbers(key, empty=np.nan)
         table.refuse(np.abs(values) >= 1e15, key, "is too large. Correct it, or leave the cell empty.")
-        if key == "ramp_mw_per_min":
-            table.refuse(values < 0, key, "is negative. Give one positive rate for both up and down.")
-        if key in START_KEYS:
-            table.refuse(values < 0, key, "is negative. Give 0 or more, or leave the cell empty.")
-        columns[key] = [_IF_EMPTY.get(key) if np.isnan(value) else value for value in values.tolist()]
+        if key in ("ramp_mw_per_min", *START_KEYS):
+            table.refuse(values < 0, key, "is negative. Give 0 or more.")
+        columns[key] = np.where(np.isnan(values), UNSET[key] if key in _CLEARED_IF_EMPTY else None, values).tolist()
     return [
         UnitEntry.at(f"{table.name}, row {row}, column", **{key: cells[at] for key, cells in columns.items()})
         for at, row in enumerate(table.row_numbers)
     ]
+
+
+def _check_edit(grid: Grid, at: int, entry: UnitEntry) -> None:
+    """Refuse an `entry` that does not fit the unit at position `at`. The `grid` already has the entry's values."""
+    units = grid.units
+    entry.check_start(units.kinds[at])
+    if units.min_mw[at] > units.max_mw[at] or (units.kinds[at] in RENEWABLE_KINDS and units.max_mw[at] < 0):
+        entry.refuse("unit", f"'{entry.unit:.40}' would have a minimum above its maximum. Correct one of them.")
+    if entry.bus and find_bus(grid, entry) != units.bus[at]:
+        place = f"{entry.unit:.60} is at bus {grid.network.bus_numbers[units.bus[at]]} in {grid.name}"
+        entry.refuse("bus", f"{place}. Leave the cell empty, or give a new unit a name of its own.")
+    if entry.storage_keys and entry.energy_mwh is None and not units.storage[at]:
+        entry.refuse("energy_mwh", f"a unit with '{entry.storage_keys[0]}' needs an energy. Fill it in.")
 
 
 def apply_units(grid: Grid, file: File, options: TableOptions) -> Grid:
@@ -147,48 +176,39 @@ def apply_units(grid: Grid, file: File, options: TableOptions) -> Grid:
     if "unit" not in table.keys:
         raise InputError(f"{table.name} has no column 'unit'. Add one that holds gen_N or each unit's name.")
     ids = _unit_ids(grid, table)
-    numbers = {key: getattr(units, key).copy() for key in ("min_mw", "max_mw", *_IF_EMPTY, *START_KEYS)}
+    numbers = {key: getattr(units, key).copy() for key in ("max_mw", *UNSET) if key in table.keys}
     names, kinds, curves = list(units.names), list(units.kinds), list(units.curves)
     idle = {f"gen_{row}": (row, name) for row, name in grid.idle_units}
-    new = []
-    stores = {}
-    unnamed = []
+    edits, new, misnamed = {}, [], []
     for unit, name, entry in zip(ids, _texts(table, "name"), _entries(table), strict=True):
         at = grid.unit_positions.get(unit)
         if not unit or (at is not None and units.added[at]):
             if name not in ("", entry.unit):
-                unnamed.append(entry.unit)
+                misnamed.append(entry.unit)
             name = ""
         if not unit:
             new.append(entry)
         elif at is None:
             idle[unit] = (idle[unit][0], name or idle[unit][1])
         else:
+            edits[at] = entry
             names[at], kinds[at] = name or names[at], entry.kind or kinds[at]
-            entry.check_start(kinds[at])
             for key, value in entry:
-                if key in numbers and key in table.keys and value is not None:
+                if key in numbers and value is not None:
                     numbers[key][at] = value
             if entry.offer is not None and entry.offer != plain_price(curves[at]):
                 curves[at] = Polynomial((entry.offer, 0.0))
-            high = numbers["max_mw"][at]
-            if numbers["min_mw"][at] > high or (kinds[at] in RENEWABLE_KINDS and high < 0):
-                entry.refuse("unit", f"'{entry.unit:.40}' would have a minimum above its maximum. Correct one of them.")
-            if entry.bus and find_bus(grid, entry) != units.bus[at]:
-                place = f"{entry.unit:.60} is at bus {grid.network.bus_numbers[units.bus[at]]} in {grid.name}"
-                entry.refuse("bus", f"{place}. Leave the cell empty, or give a new unit a name of its own.")
-            if entry.storage_keys and entry.energy_mwh is None and not units.storage[at]:
-                entry.refuse("energy_mwh", f"a unit with '{entry.storage_keys[0]}' needs an energy. Fill it in.")
-            if units.storage[at] or entry.storage_keys:
-                stores[at] = entry
-    changed = replace(units, names=tuple(names), kinds=tuple(kinds), curves=tuple(curves), **numbers)
-    if unnamed:
-        notes.append(f"{table.name}: an added unit is called by its 'unit', not its 'name': {listing(unnamed)}.")
-    if unused := [unit for unit in ids if unit in idle]:
-        notes.append(f"{table.name} lists units that are not in service, and stay out: {listing(unused)}.")
-    grid = replace(grid, units=changed, idle_units=tuple(idle.values()), notes=tuple(notes))
-    grid = add_units(with_storage(grid, stores), new)
-    notes = list(grid.notes)
-    if near := sorted(filter(re.compile(r"wind|solar|\bpv\b").search, set(grid.units.kinds) - set(RENEWABLE_KINDS))):
-        notes.append(f"Only 'wind' and 'solar' count as wind and solar farms; these kinds do not: {listing(near)}.")
-    return with_gap_notes(replace(grid, notes=tuple(dict.fromkeys(notes))))
+    units = replace(units, names=tuple(names), kinds=tuple(kinds), curves=tuple(curves), **numbers)
+    grid = replace(grid, units=units, idle_units=tuple(idle.values()))
+    for at, entry in edits.items():
+        _check_edit(grid, at, entry)
+    unused = {
+        "an added unit is called by its 'unit', so its 'name' is not used": misnamed,
+        "these units are not in service, and stay out": [unit for unit in ids if unit in idle],
+        "only 'wind' and 'solar' count as wind and solar farms, and these kinds do not": sorted(
+            filter(_LIKE_A_FARM.search, {*kinds, *(entry.kind for entry in new)} - {*RENEWABLE_KINDS})
+        ),
+    }
+    notes += [caution(why, f"{table.name}: {why}: {listing(found)}.") for why, found in unused.items() if found]
+    stores = {at: entry for at, entry in edits.items() if units.storage[at] or entry.storage_keys}
+    return with_gap_notes(add_units(with_storage(replace(grid, notes=tuple(notes)), stores), new))

@@ -2,12 +2,13 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from itertools import chain
 from typing import TypeVar
 
 import numpy as np
 
 from sclaed.caching import shared
-from sclaed.caution import Caution
+from sclaed.caution import Caution, notes_and_warnings
 from sclaed.readers.commitment_table import read_commitment
 from sclaed.readers.history_table import read_history, read_series
 from sclaed.readers.networks import read_case
@@ -59,13 +60,18 @@ def _read_bundled_grid(name: str) -> Grid:
 _bundled_grid = shared(_read_bundled_grid, 8)
 
 
+def load_case(study: Study) -> Grid:
+    """The study's own network, or the bundled grid that it names, before the study's units table."""
+    system = study.settings.system
+    case = study.files.get("case")
+    return _read_case(case, system.read_storage) if case else _bundled_grid(system.case)
+
+
 def load_grid(study: Study) -> Grid:
     """The case with its units table, before any what-if change."""
     if not isinstance(study, Study):
         raise InputError(f"{study!r:.60} is not a study. Make one with load_study or new_study.")
-    system = study.settings.system
-    case = study.files.get("case")
-    grid = _read_case(case, system.read_storage) if case else _bundled_grid(system.case)
+    grid = load_case(study)
     return _apply_units(grid, study.files["units"], study.settings.tables) if "units" in study.files else grid
 
 
@@ -89,7 +95,7 @@ def load_inputs(study: Study) -> Inputs:
 
     errors, holdout = (read(_read_errors, key, system.horizon) for key in ("errors", "holdout"))
     if errors and holdout:
-        _check_holdout_differs(errors, holdout, (files["errors"], files["holdout"]))
+        _check_holdout_differs(errors, holdout, files["errors"], files["holdout"])
     forecast, history = read(_read_forecast, "forecast"), read(_read_history, "history")
     if settings.series:
         history = _read_series(downloads(study), grid, settings.tables, minutes)
@@ -98,15 +104,6 @@ def load_inputs(study: Study) -> Inputs:
     commitment = read(_read_commitment, "commitment", history or forecast, minutes)
     tables = {"forecast": forecast, "errors": errors, "holdout": holdout, "history": history, "commitment": commitment}
     # Leave out the notes on a bundled history or commitment, since the user cannot act on them.
-    table_notes = [
-        note
-        for key, table in tables.items()
-        if table and (key in files or not settings.get(key))
-        for note in table.notes
-    ]
-    notes = (*grid.notes, *(note for note in table_notes if not isinstance(note, Caution)))
-    warnings = (
-        *(note for note in table_notes if isinstance(note, Caution)),
-        *_input_warnings(grid, forecast, errors, history),
-    )
-    return Inputs(grid, forecast, errors, holdout, history, commitment, notes, warnings)
+    own = (table for key, table in tables.items() if table and (key in files or not settings.get(key)))
+    remarks = [*chain(grid.notes, *(table.notes for table in own)), *_input_warnings(grid, *tables.values())]
+    return Inputs(grid, forecast, errors, holdout, history, commitment, *notes_and_warnings(remarks))

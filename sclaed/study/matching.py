@@ -8,14 +8,14 @@ import pandas as pd
 
 from sclaed.readers.download_preview import DownloadPreview
 from sclaed.readers.history_table import site_shares
+from sclaed.readers.placing import site_size_mw
 from sclaed.readers.tables.options import ROLES, Download
 from sclaed.study.inputs import Inputs, downloads
 from sclaed.study.study import Study
-from sclaed_core.grid.grid import Grid
-from sclaed_core.grid.sites import load_buses
+from sclaed_core.grid.sites import in_service
 
 FileColumn = tuple[int, str]  # a file's number, and one of its columns or of a long table's series
-_PLAUSIBLE_SIZE_RATIOS = (0.8, 4)  # the range of a site's MW in the case, divided by its peak in the history
+_FITTING_PEAK = (0.25, 1.25)  # the range of a history's peak, as a share of its site's size in the case
 
 
 @dataclass(frozen=True)
@@ -97,28 +97,13 @@ def site_series(inputs: Inputs, name: str) -> pd.DataFrame:
     return pd.DataFrame(sums, pd.DatetimeIndex(history.times)).dropna(axis=1, how="all")
 
 
-def _size_mw(grid: Grid, site: str) -> float:
-    """A site's load or capacity in the case."""
-    if not site.startswith("gen_"):
-        return grid.network.load_mw[load_buses(grid, site)].sum()
-    return grid.units.max_mw[grid.unit_positions[site]] if site in grid.unit_positions else 0
-
-
-def misfits(inputs: Inputs, matches: Sequence[Match]) -> dict[str, tuple[float, float]]:
-    """The sites whose history is far larger or smaller than the case, each with its peak MW and a scale to fit it."""
+def scaled_to_case(inputs: Inputs, match: Match) -> Match:
+    """`match` with the scale that brings its peak to its site's size in the case, if the two are far apart."""
+    if not (match.site and match.actual):
+        return match
     grid = inputs.grid
-    found = {}
-    for name in (match.site for match in matches if match.site and match.actual):
-        own_mw = sum(_size_mw(grid, site) for site in site_shares(grid, name))
-        peak = float(site_series(inputs, name)["actual"].max())
-        if own_mw > 0 and peak > 0 and not _PLAUSIBLE_SIZE_RATIOS[0] <= own_mw / peak <= _PLAUSIBLE_SIZE_RATIOS[1]:
-            found[name] = peak, own_mw / peak
-    return found
-
-
-def rescaled(matches: Sequence[Match], found: dict[str, tuple[float, float]]) -> list[Match]:
-    """`matches` with the scales that `misfits` has `found` applied."""
-    return [
-        replace(match, scale=float(f"{match.scale * found[match.site][1]:.3g}")) if match.site in found else match
-        for match in matches
-    ]
+    size_mw = sum(site_size_mw(grid, site) for site in site_shares(grid, match.site) if in_service(grid, site))
+    peak_mw = site_series(inputs, match.site)["actual"].max()
+    if min(size_mw, peak_mw) <= 0 or _FITTING_PEAK[0] <= peak_mw / size_mw <= _FITTING_PEAK[1]:
+        return match
+    return replace(match, scale=float(f"{match.scale * size_mw / peak_mw:.3g}"))

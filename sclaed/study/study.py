@@ -6,7 +6,6 @@ from pathlib import Path
 from types import MappingProxyType
 from typing import Any
 
-import numpy as np
 import pandas as pd
 
 from sclaed.readers.file import File, read_file
@@ -71,11 +70,13 @@ def new_study(case: str | Path | File, **settings: Any) -> Study:
 
 def _attached(value: Any, key: str) -> File | None:
     """The file that a path, DataFrame or `File` attaches. None for any other value, such as a name."""
+    if hasattr(value, "to_pandas"):  # a polars or Arrow table
+        value = value.to_pandas()
     if isinstance(value, pd.DataFrame | pd.Series):
         if key == "case":
             raise InputError("system.case is a network, not a table. Give a pathlib.Path or a bundled grid's name.")
         return frame_file(pd.DataFrame(value), key, "unit" if key == "units" else "index")
-    if isinstance(value, np.ndarray):
+    if hasattr(value, "shape"):
         raise InputError(f"{key} is an array, which names no sites. Give a DataFrame with columns such as gen_1.")
     if isinstance(value, Path):
         return read_file(value)
@@ -87,7 +88,7 @@ def _series(entries: Any, files: dict[str, File]) -> Any:
 
     Different files with the same name are renamed.
     """
-    if isinstance(entries, pd.DataFrame | pd.Series):
+    if hasattr(entries, "shape"):
         raise InputError('series is a list, like [{"file": frame, "actual": {"load": "Total"}}]. Write it that way.')
     if not isinstance(entries, list | tuple):
         return entries or ()

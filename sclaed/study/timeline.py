@@ -6,12 +6,14 @@ from functools import cached_property
 import numpy as np
 
 from sclaed.caching import shared
+from sclaed.caution import notes_and_warnings
 from sclaed.readers.placing import following_notes, place_forecast
 from sclaed.study.calendar import Calendar
+from sclaed.study.inputs import load_case
 from sclaed.study.interval import Interval
 from sclaed.study.sources import Sources
 from sclaed.study.study import Study
-from sclaed.study.unused import unused_notes
+from sclaed.study.unused import unused_settings, unused_unit_data
 from sclaed.study.what_if import changed_grid, require_line
 from sclaed_core.arrays import Bools, Floats
 from sclaed_core.dispatch.problem import Problem
@@ -19,7 +21,6 @@ from sclaed_core.dispatch.system import NO_UNIT, System, build_system, startable
 from sclaed_core.errors import InputError, listing
 from sclaed_core.grid.offers import linear_offers
 from sclaed_core.grid.outages import Outages
-from sclaed_core.grid.sites import in_service
 
 _linear_offers = shared(linear_offers, 6)
 shared_outages = shared(Outages, 4)
@@ -39,16 +40,16 @@ class Timeline(Calendar):
         self.sites = self._sources.sites
         self._startable = startable(self.grid, self.sites)
         given = inputs.history or inputs.forecast
-        changes = (note for note in self.grid.notes if note not in inputs.grid.notes)
-        self.notes = (
-            *inputs.notes,
-            *changes,
-            *following_notes(self.grid, given.sites if given else ()),
-            *unused_notes(self.settings, [each.settings for each in compared]),
+        self.notes, self._warnings = notes_and_warnings(
+            [
+                *inputs.notes,
+                *inputs.warnings,
+                *(note for note in self.grid.notes if note not in inputs.grid.notes),
+                *following_notes(self.grid, given.sites if given else ()),
+                *unused_settings(self.settings, self.grid.units, [each.settings for each in compared]),
+                *unused_unit_data(self.settings, load_case(study), inputs, self.sites),
+            ]
         )
-        listed = dict.fromkeys([*self._sources.table_sites, *(inputs.forecast.sites if inputs.forecast else ())])
-        if idle := [site for site in listed if not in_service(self.grid, site)]:
-            self.notes += (f"The columns for {listing(idle)} are not used, since those units are not running.",)
 
     @cached_property
     def _outages(self) -> tuple[int, ...] | None:
@@ -62,9 +63,14 @@ class Timeline(Calendar):
     def _system(self, running: Bools) -> System:
         system, resting = self.settings.system, np.flatnonzero(~running[1:].all(axis=0)).tolist()
         secured = self._outages != () and self.grid.network.line_count
+        try:
+            offers = _linear_offers(self.grid.units, system.offer_segments)
+        except InputError as error:  # the cause may be a cost that was not read as the user meant it
+            causes = (warning for warning in self._warnings if warning.kind == "case's costs")
+            raise InputError(" ".join([*causes, str(error)])) from None
         return _build_system(
             self.grid,
-            _linear_offers(self.grid.units, system.offer_segments),
+            offers,
             self.sites,
             system.balancing,
             self.settings.line_limits,
@@ -141,9 +147,7 @@ class Timeline(Calendar):
                 f"and are not secured against{', such as' if len(skipped) > 3 else ':'} {names}.",
             )
         bounds = self._bounds(problem)
-        return Interval(
-            index, self.label(index), problem, source, bounds, notes, self.inputs.warnings, plan, limits_if_on
-        )
+        return Interval(index, self.label(index), problem, source, bounds, notes, self._warnings, plan, limits_if_on)
 
     def _bounds(self, problem: Problem) -> tuple[Floats, Floats] | None:
         """With `clip`, a farm's errors stay within its capacity. A unit that is off has none."""

@@ -14,7 +14,7 @@ from pages.parts.display import show
 from pages.parts.your_data import editing
 from pages.parts.your_data.editing import STAMPS
 from sclaed import Study
-from sclaed.answers.preview import describe, misfit_words, site_words
+from sclaed.answers.preview import describe, site_words
 from sclaed.caching import shared
 from sclaed.charts import history as charts
 from sclaed.readers.download_preview import DownloadPreview, preview_download, site_choices
@@ -229,13 +229,13 @@ def _check_and_accept(draft: _Draft, before: Study) -> None:
     inputs = load_inputs(study)
     assert inputs.history
     st.markdown("**Check the result**")
-    if misfits := matching.misfits(inputs, draft.matches):
-        show.notice(misfit_words(inputs.grid, misfits), "warning")
-        st.button("Scale to the case", on_click=draft.set_matches, args=(matching.rescaled(draft.matches, misfits),))
+    show.warnings(inputs.warnings, "draft")
+    if (scaled := [matching.scaled_to_case(inputs, match) for match in draft.matches]) != draft.matches:
+        about = "Some peaks are far from their sites' sizes in the network. This scales each of them to its site."
+        st.button("Scale to the case", help=about, on_click=draft.set_matches, args=(scaled,))
     history_charts(inputs, [match.site for match in draft.matches if match.site and match.actual])
     notes = [note for note in inputs.history.notes if note not in inputs.warnings]
     show.facts({"History": describe(study, inputs)["History"]}, notes)
-    show.warnings((note for note in inputs.warnings if not misfits or note.kind != "history beyond capacity"), "draft")
     if matching.saved_matches(study) == draft.saved and load_inputs(before).history is inputs.history:
         st.caption("This is your study's history. Change a match above to edit it.")
         if st.button("Backtest it", type="primary"):

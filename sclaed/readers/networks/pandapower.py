@@ -8,6 +8,7 @@ from typing import Any
 
 import pandas as pd
 
+from sclaed.caution import caution
 from sclaed.readers.additions import UnitEntry
 from sclaed.readers.networks.case import BRANCH_COLUMNS, BUS_COLUMNS, UNIT_COLUMNS, Case, check_bus_count, cost_curve
 from sclaed.readers.networks.pandapower_branches import branches, bus_kv
@@ -18,6 +19,9 @@ from sclaed_core.grid.units import CostCurve, Polynomial, prices
 _UNSUPPORTED = ("tcsc", "vsc", "vsc_stacked", "vsc_bipolar", "b2b_vsc", "line_dc")
 _SIGNS = {"ext_grid": 1, "gen": 1, "sgen": 1, "storage": -1, "load": -1}  # in the order of gen_N
 _KINDS = {"wind": r"wind|^w[pt]$", "solar": r"solar|^pv$", "": r"^(wye|delta|sync|async)$"}
+_SIGN_CHANGE = "As in rundcopp, the quadratic and constant costs of loads and storage change sign."
+_CONCAVE = caution("case's costs", f"{_SIGN_CHANGE} To keep a convex cost as it is meant, negate those two terms.")
+_PIECEWISE = "Piecewise costs are read only for generators. Make each range a load of its own, with a poly_cost."
 
 
 def _power(row: Row, *keys: str) -> float:
@@ -39,9 +43,9 @@ def _curves(net: Net, notes: list[str]) -> dict[tuple[str, float], CostCurve | N
             sign = _SIGNS.get(element[0], 1)
             curves[element] = Polynomial(tuple(sign * term + 0.0 for term in terms))
             if sign < 0 and (terms[0] or terms[2]):
-                notes.append("As in rundcopp, the quadratic and constant costs of loads and storage change sign.")
+                notes.append(_CONCAVE if terms[0] > 0 else _SIGN_CHANGE)
         elif _SIGNS.get(element[0], 1) < 0:
-            notes.append(f"{row.place} is left out: piecewise costs are read only for generators.")
+            notes.append(caution("case's costs", f"{row.place} is left out. {_PIECEWISE}"))
         else:
             areas = [[float(value) for value in area] for area in row.get("points")]
             points = [areas[0][0], areas[0][0] * areas[0][2]]

@@ -137,6 +137,24 @@ def find_zone(stamps: Stamps, column: str | None, own: str | None = None) -> Non
             clocks.offset[:] = np.nan
 
 
+def check_local_times(stamps: Stamps) -> None:
+    """Times that name no zone are not local if a column of local times beside them differs. They may be in UTC."""
+    table = stamps.table
+    if stamps.stated or stamps.zones or stamps.shown == "UTC":
+        return
+    for key in table.keys:
+        if "local" in time_words(key) and time_part(table, key) == "date" and not header_edge(table, [key]):
+            local = times_of_day(table, table.columns[key].cells[:50]).seconds
+            if local.any() and ((local - stamps.wall[:50]) % DAY > 0).all():
+                text = (
+                    f"{table.name}: the times in {table.quoted(stamps.keys)} name no zone, and differ from those in "
+                    f"{table.quoted([key])}. If they are in UTC, say so in the header, or as `timezone` in [[series]]."
+                )
+                if stamps.shown:
+                    raise InputError(text)
+                stamps.warnings.append(caution("times are not local", text))
+
+
 class _Clue(NamedTuple):
     edge: str  # whether the clue makes the times an interval's "start" or its "end"
     source: str

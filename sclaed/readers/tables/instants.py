@@ -4,10 +4,12 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
+import pandas as pd
 
 from sclaed.caution import caution
 from sclaed.readers.tables.clues import Stamps, commonest, usual_step
 from sclaed.readers.tables.dates import DAY
+from sclaed.readers.tables.long import refuse_mixed_series
 from sclaed.readers.tables.table import AmbiguousTable
 from sclaed.readers.tables.zones import as_times, standard_time, to_utc, to_wall
 from sclaed.size_limits import MAX_TABLE_CELLS
@@ -210,24 +212,38 @@ def _run_starts(steps: Floats) -> Ints:
     return begins[np.diff(begins, append=len(steps)) >= _STEPS_IN_A_RUN]
 
 
+def _in_order(instants: Instants) -> tuple[Ints, list[str]]:
+    """The positions of the rows in order of time, and phrases for a note. Exact copies of a row are left out."""
+    stamps, table, starts = instants.stamps, instants.stamps.table, instants.starts
+    repeated = pd.Index(starts).duplicated() & np.isfinite(starts)
+    notes = []
+    if repeated.any():
+        if (differing := repeated & ~table.duplicated(table.keys)).any():
+            refuse_mixed_series(table, stamps.keys)
+            first = table.row_numbers[starts == starts[differing][0]][0]
+            remedy = "Delete the wrong one, or set tables.timezone if the clocks went back."
+            if differing.mean() > 0.4:
+                remedy = "If each row is about one series, name the columns `by` and `value` in [[series]]."
+            table.refuse(differing, stamps.keys[0], f"is the same time as row {first}. {remedy}")
+        notes.append(f"left out exact copies of earlier rows (row {listing(table.row_numbers[repeated].tolist())})")
+    order = np.argsort(starts, kind="stable")
+    order = order[(np.isfinite(starts) & ~repeated)[order]]
+    if len(order) < 2:
+        raise InputError(f"{table.name} has one row. A history needs a row for each of many intervals.")
+    if (np.diff(order) < 0).any():
+        notes.append("the rows were put in order of time")
+    return order, notes
+
+
 def space_rows(instants: Instants, uneven: str = "refuse", columns: int = 1) -> Spacing:
     """Assign the rows to evenly spaced intervals. `uneven` is tables.uneven_rows."""
     stamps, table = instants.stamps, instants.stamps.table
-    order = np.argsort(instants.starts, kind="stable")[: np.isfinite(instants.starts).sum()]
-    if len(order) < 2:
-        raise InputError(f"{table.name} has one row. A history needs a row for each of many intervals.")
+    order, notes = _in_order(instants)
     key = stamps.keys[0]
     step = instants.step
     numbers = table.row_numbers
     marks = instants.starts[order] + (step if stamps.ending else 0)  # each row's time as stamped: its start or its end
     steps = np.diff(marks)
-    if not steps.all():
-        first, second = order[steps.argmin() :][:2]
-        remedy = "Delete one of them, or set tables.timezone if the clocks went back."
-        if np.mean(steps == 0) > 0.4:
-            remedy = "If each row is about one series, name the columns `by` and `value` in [[series]]."
-        table.refuse_row(second, key, f"is the same time as row {numbers[first]}. {remedy}")
-
     phase = commonest(marks % step)
     if changes := [at for at in _run_starts(steps) if steps[at] != step]:
         if uneven == "refuse":
@@ -262,9 +278,6 @@ def space_rows(instants: Instants, uneven: str = "refuse", columns: int = 1) -> 
     positions[order[kept]] = filled
     count = filled[-1] + 1
     jumps = np.diff(filled)
-    notes = []
-    if (np.diff(order) < 0).any():
-        notes.append("the rows were put in order of time")
     for rows, done in ((~kept, "left out {}"), (between & kept, f"averaged {{}} into {step / 60:g}-minute intervals")):
         if rows.any():
             found = np.sort(numbers[order[rows]]).tolist()

@@ -1,17 +1,20 @@
 """Long tables, with a row for each time and series, turned into a column for each series."""
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 import pyarrow as pa
 
+from sclaed.readers.tables.dates import is_date
 from sclaed.readers.tables.sheet import bare_key, check_size, power_unit
 from sclaed.readers.tables.table import Column, Table
+from sclaed.readers.tables.time_columns import time_words
 
 UNIT_KEY = re.compile(r"(value_?)?units?|uom|unit_of_measure(ment)?|einheit")
+_FEW_REPEATS = 0.05  # as a share of the rows
 
 
 def add_pair(table: Table, by: str | None) -> None:
@@ -22,25 +25,33 @@ def add_pair(table: Table, by: str | None) -> None:
         table.columns[bare_key(by)] = Column(by, "", cells)
 
 
-def distinguishing_column(table: Table, keys: list[str]) -> str | None:
-    """The key of a text column that tells apart rows with equal `keys`, if there is such a column.
+def refuse_mixed_series(table: Table, times: list[str], by: Sequence[str] = ()) -> None:
+    """Refuse a table whose rows repeat in the columns `times` and `by`, if a column of text tells those rows apart.
 
-    None also if so few rows repeat that a clock change could explain them.
+    A few repeats are let pass, since a clock change could explain them.
     """
-    if not table.repeats(keys, 0.05):
-        return None
-    names = (key for key in table.keys if not table.holds_numbers(key))
-    return next((key for key in names if not table.repeats([*keys, key], 0.05)), None)
+    if not table.repeats([*times, *by], _FEW_REPEATS):
+        return
+    for key in table.keys:
+        if not table.holds_numbers(key) and not table.repeats([*times, *by, key], _FEW_REPEATS):
+            headers = " + ".join(table.columns[each].header for each in (*by, key))
+            name = " + ".join(table.texts(each)[0] for each in (*by, key))
+            remedy = (
+                f'In [[series]], write by = "{headers}" and the column of MW as `value`. Name a series like "{name}".'
+            )
+            if is_date(table.texts(key)[0]):
+                remedy = "Keep one version for each time in pandas, such as the last before it, and pass the DataFrame."
+            table.refuse_column(key, f"tells apart several rows for one time. {remedy}")
 
 
 def widen(
-    table: Table, index: list[str], names: Sequence[str | None], values: Mapping[str, str], beside: list[str]
+    table: Table, index: list[str], names: Sequence[str | None], naming: Iterable[str], values: Mapping[str, str]
 ) -> Table:
     """The wide table: a row for each value of the `index` columns, and a column for each name and each of `values`.
 
-    `names` gives each row's series, and rows named None are not read. `values` maps the key of each column of
-    values to the suffix that follows the series' name in the new column's key.
-    The columns `beside` are kept, since they may show what the times mean.
+    `names` gives each row's series, as taken from the columns `naming`. Rows named None are not read. `values` maps the
+    key of each column of values to the suffix that follows the series' name in the new column's key.
+    Other columns about time are kept, since they may show what the times mean.
     A name that occurs twice at one time makes a second row, which the repeated autumn hour needs.
     If the table has a column of units, such as GW, each series takes its unit from there.
     """
@@ -50,6 +61,7 @@ def widen(
     firsts = rows.index.to_numpy()[np.unique(slots, return_index=True)[1]]
     groups = rows.groupby("name", sort=False).indices
     check_size(table.name, len(firsts), len(groups) * len(values))
+    beside = [key for key in table.keys if time_words(key) and key not in (*values, *naming)]
     wide = replace(table, columns={key: table.columns[key] for key in index + beside}).take(firsts)
     stated = next((key for key in table.keys if UNIT_KEY.fullmatch(key)), None)
     units = pd.Series(table.texts(stated) if stated else "", range(len(table)))

@@ -10,6 +10,8 @@ import pyarrow.compute as pc
 from sclaed_core.arrays import Bools, Floats
 
 AMBIGUOUS = r"^[+-]?[1-9]\d{0,2}[.,]\d{3}$"  # three decimals, or thousands
+# The marks of an empty cell, among them "not available" in several languages: ND, n.d., n/v, k.A., s/d, n.b., н/д.
+NO_VALUE = r"(?i:^(|n[./]? ?[abcdrv]\.?|n/e|k\.? ?a\.?|s[./]d\.?|н[./]д\.?|[-–—…]|--|\.\.+|nan|null|none|<na>|\\N)$)"
 _SCIENTIFIC = r"^[+-]?(\d+[.,]?\d*|[.,]\d+)[eE][+-]?\d+$"
 _SPELLINGS = (
     (r"""^'|^="(.*)"$""", r"\1"),  # the ways to keep Excel from converting a cell

@@ -58,6 +58,8 @@ def _cells(values: pd.Series | pd.Index) -> pa.Array:
     """Numbers and times keep their types. Anything else becomes text, as in a workbook."""
     if isinstance(values.dtype, pd.PeriodDtype):
         values = pd.PeriodIndex(values).to_timestamp()
+    if isinstance(values.dtype, pd.SparseDtype):
+        values = pd.Series(values.to_numpy())
     if values.dtype.kind == "b":
         values = values.astype("Int8")
     if values.dtype.kind in "iufM":

@@ -1,7 +1,7 @@
 """From a file in any table format to a `Table`."""
 
 import re
-from itertools import chain, repeat
+from itertools import zip_longest
 
 import numpy as np
 import pyarrow as pa
@@ -12,7 +12,7 @@ from sclaed.readers.tables.numbers import as_text, find_decimal, matches
 from sclaed.readers.tables.options import DEFAULT_OPTIONS, TableOptions
 from sclaed.readers.tables.parquet import read_parquet
 from sclaed.readers.tables.sheet import Known, Sheet, check_size, split_header
-from sclaed.readers.tables.table import Column, Table
+from sclaed.readers.tables.table import KEEP_OR_ADD, Column, Table
 from sclaed.readers.tables.workbook import read_workbook
 from sclaed_core.errors import InputError, listing
 
@@ -71,9 +71,7 @@ def read_table(file: File, known: Known, options: TableOptions = DEFAULT_OPTIONS
         raise InputError(f"{sheet.name} has no rows of data. It needs a header row with rows below it.")
     columns: dict[str, Column] = {}
     notes = list(sheet.notes)
-    for position, (header, cells) in enumerate(
-        zip(chain(sheet.headers, repeat("")), sheet.columns, strict=False), start=1
-    ):
+    for position, (header, cells) in enumerate(zip_longest(sheet.headers, sheet.columns, fillvalue=""), start=1):
         key, unit = split_header(header, known)
         if _INDEX.fullmatch(key):
             texts = as_text(cells)
@@ -83,7 +81,8 @@ def read_table(file: File, known: Known, options: TableOptions = DEFAULT_OPTIONS
             if not header and columns:
                 raise InputError(
                     f"{sheet.name}, row {sheet.row_numbers[filled.argmax()]} has a value in column "
-                    f"{position}, which has no header. Name or delete it, or look for a stray delimiter."
+                    f"{position}, which has no header. If numbers were split at a decimal or thousands comma, save the "
+                    "file with semicolons between its cells. Only if the column is one of its own, give it a header."
                 )
             if not known("index") or matches(texts, r"^\d{1,8}$").all():
                 notes.append(f"{sheet.name}: left out column {position}, an index.")
@@ -92,7 +91,9 @@ def read_table(file: File, known: Known, options: TableOptions = DEFAULT_OPTIONS
         if key in columns and not known(key):
             key = f"{key} {position}"
         if key in columns:
-            raise InputError(f"{sheet.name} has two columns for {key}: '{columns[key].header}', '{header}'. Keep one.")
+            raise InputError(
+                f"{sheet.name} has two columns for {key}: '{columns[key].header}', '{header}'. {KEEP_OR_ADD}"
+            )
         columns[key] = Column(header or key, unit, cells)
     # tables.decimal applies to all of a study's tables, so a file that shows its own mark overrules it.
     written = [column.cells for column in columns.values() if column.cells.type == pa.string()]

@@ -3,14 +3,15 @@
 import re
 import unicodedata
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
-from itertools import islice
+from itertools import accumulate, islice, zip_longest
 
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from sclaed.readers.tables.numbers import NO_VALUE, as_text
 from sclaed.size_limits import MAX_TABLE_CELLS, MAX_TABLE_COLUMNS, MAX_TABLE_ROWS
 from sclaed.words import counted
 from sclaed_core.arrays import Ints
@@ -24,14 +25,22 @@ HEADER_SEARCH_ROWS = 60
 _BRACKETS = re.compile(r"[(\[]([^()\[\]]*)[)\]]")
 _LETTER = re.compile(r"[^\W\deE]")  # any letter but e, which a number's exponent has too
 _POWER_SUFFIX = re.compile(r"(.+?)_(?:in_|/_)?([kmg]wh?)")
-_POWER = re.compile(r"(?<![a-z])(?:[kmg]wh?|twh|(?<=[(\[])wh?(?=[)\]]))(?![a-z])")
+_POWER = re.compile(r"(?<![a-z])(?:[kmg]w|(?<=[(\[])wh?(?=[)\]]))(?![a-z])|[kmgt]wh(?![a-z])")
+_JOINED_UNIT = re.compile(r"(?<=[a-z])(?=[KMG]W|kW)")  # as in LoadKW, but not in BHKW
 _UNIT = re.compile(r"[(\[]?([kmg]wh?(/\w+)?|%|p\.?u\.?|\$/mwh)[)\]]?", re.IGNORECASE)
 _SUMMARY = re.compile(r"((grand |sub)?totals?|summe|sum|mean|average|avg|std|min|max):?", re.IGNORECASE)
 _REMARK = re.compile(r"(sources?|notes?|generated|exported|printed|end of|page \d)\b|\(?\d+ rows?\b", re.I)
 # These match a closing remark, with its cells joined by tabs. In a table of times and numbers, three words in a row
-# without a number are a remark.
+# without a number are a remark, and so is the trailer of a file whose rows are tagged, such as C for comments.
 # A units table's data may be words alone, so a remark there must be a sentence in one cell.
-_PROSE = re.compile(r"(?!(.*\t)?(?!\d{4}\.\t*$)[^\w\t]*\d).*?[^\W\d]{2} [^\W\d]+,? [^\W\d]{2}|C\tEND OF REPORT")
+_PROSE = re.compile(
+    r"(?!(.*\t)?(?!\d{4}\.\t*$)[^\w\t]*\d).*?[^\W\d]{2} [^\W\d]+,? [^\W\d]{2}|C\tEND OF REPORT|T\t\d+( \w+)?\t*$"
+)
+_DAY = re.compile(r"(\w+,? )?(\d{1,4}[-/.]\d\d?[-/.]\d{1,4}|\w+\.?[ -]\w+[.,]?[ -]\d{4})( 00:00:00)?:?")
+_TIME_OF_DAY_HEADER = re.compile(
+    r"(?i)\W*(\w+ ?)?(hour|hr|he|time|period|interval|zeit|stunde)[ _]?(end|beg|start|\(|$)"
+)
+_NAME = re.compile(rf"(?!{NO_VALUE}|(?i:true|false|inf)$|.*(\d:\d| \d{{4}}\b))[^\W\d]")  # and not a value or a time
 _SENTENCE = re.compile(r"[^\t]*? [a-z]+ [^\t]*[.!]\t*$")
 
 
@@ -52,6 +61,7 @@ def split_header(header: str, known: Known) -> tuple[str, str]:
 
 def power_unit(text: str) -> str:
     """The last unit of power or energy that a header or cell names, such as 'kw' or 'mwh', or else ""."""
+    text = _JOINED_UNIT.sub(" ", text)
     text = re.sub(r"wh ?/ ?h\b", "w", re.sub(r"(?:ilo|ega|iga|era)watts?[ _-]?(?:(h)ours?)?", r"w\1", text.lower()))
     return "".join(_POWER.findall(text)[-1:])
 
@@ -72,6 +82,8 @@ def find_header(rows: Sequence[Row], known: Known) -> tuple[tuple[int, int], int
         names = sum(known(split_header(word, known)[0]) for word in words)
         # A title may hold a name too, but is not as wide as the row below it.
         below = next((row for _, row in rows[index + 1 :] if "".join(row).strip()), [])
+        if index > 1 and len(cells) > 1 and filled == cells[:1] and any(below[1:]):
+            continue  # pandas writes an index's name below a header of two rows
         fits = len(words) == len(filled) > 1 and len(below) == len(cells)
         score = (names, int(fits) if names else len(words) + len(filled))
         settled |= len(words) < len(filled)
@@ -111,6 +123,8 @@ def _not_data(cells: list[str], headers: list[str]) -> str:
         return "comment"
     if _SUMMARY.fullmatch(first):
         return "summary"
+    if not others and _DAY.fullmatch(first) and any(map(_TIME_OF_DAY_HEADER.match, headers[1:])):
+        return "day's heading"
     return "repeated header" if cells == headers else ""
 
 
@@ -118,20 +132,35 @@ def _columns(batches: list[pa.Array], width: int) -> list[pa.Array]:
     """Turn rows of any length into columns, in which a short row has empty cells."""
     rows = pa.concat_arrays(batches)
     offsets = rows.offsets.to_numpy()
-    starts = offsets[:-1]
-    ends = offsets[1:]
-    cells = pa.concat_arrays([pc.utf8_trim_whitespace(rows.values), pa.array([""], pa.string())])
-    return [cells.take(np.where(starts + column < ends, starts + column, -1) % len(cells)) for column in range(width)]
+    cells = pc.utf8_trim_whitespace(rows.values)
+    return [as_text(cells.take(pa.array(offsets[:-1] + at, mask=np.diff(offsets) <= at))) for at in range(width)]
+
+
+def _is_unit_row(cells: list[str]) -> bool:
+    text = "".join(cells)
+    named = any(_UNIT.fullmatch(cell.strip()) for cell in cells)
+    return not text.strip("()[]- ") or (named and not re.search(r"\d", text))
+
+
+def _continues_header(cells: list[str], continued: bool) -> bool:
+    """Whether a row has a name for every column of values, as a second header row does.
+
+    If the header is already `continued`, the row may instead name only the first column.
+    """
+    first, *others = cells
+    named = all(map(_NAME.match, others)) if any(others) else continued
+    return bool(named and (not first or _NAME.match(first)))
 
 
 def sheet_from_rows(name: str, rows: Iterator[Row], header_position: int, known: Known) -> Sheet:
     *above, (_, headers) = list(islice(rows, header_position + 1)) or [(0, [])]
     skipped = defaultdict(list, title=[number for number, cells in above if "".join(cells).strip()])
+    names = headers.copy()
     units: dict[int, str] = {}
     numbers: list[int] = []
     width = len(headers)
 
-    def data() -> Iterable[list[str]]:
+    def data() -> Iterator[list[str]]:
         nonlocal width
         for number, cells in rows:
             if len(cells) > width or len(numbers) % 64 == 0:
@@ -142,12 +171,16 @@ def sheet_from_rows(name: str, rows: Iterator[Row], header_position: int, known:
             elif not numbers and not units and _is_unit_row(cells):
                 units.update(enumerate(cell.strip("()[]- ") for cell in cells))
                 skipped["unit"].append(number)
+            elif not (numbers or known("unit")) and _continues_header(cells, names != headers):
+                # A workbook writes a name only once above the columns that it spans.
+                spanning = accumulate(names, lambda left, own: own or left)
+                names[:] = (" ".join(pair).strip() for pair in zip_longest(spanning, cells, fillvalue=""))
             else:
                 numbers.append(number)
                 yield cells
 
     # Small batches keep few of the cells alive as Python objects.
-    stream = iter(data())
+    stream = data()
     kind = pa.list_(pa.string())
     batches = [pa.array([], kind)]
     while batch := list(islice(stream, 256)):
@@ -165,13 +198,8 @@ def sheet_from_rows(name: str, rows: Iterator[Row], header_position: int, known:
         for what, found in skipped.items()
         if found
     )
-    names = [header.strip() for header in headers]
     columns = [cells[: len(numbers)] for cells in columns]
-    names = [f"{header} ({units[at]})" if header and units.get(at) else header for at, header in enumerate(names)]
+    names = [
+        f"{text} ({units[at]})" if text and units.get(at) else text for at, text in enumerate(map(str.strip, names))
+    ]
     return Sheet(name, names, columns, np.array(numbers, dtype=int), notes)
-
-
-def _is_unit_row(cells: list[str]) -> bool:
-    text = "".join(cells)
-    named = any(_UNIT.fullmatch(cell.strip()) for cell in cells)
-    return not text.strip("()[]- ") or (named and not re.search(r"\d", text))

@@ -15,9 +15,9 @@ from sclaed.readers.tables.long import UNIT_KEY, widen
 from sclaed.readers.tables.options import TableOptions
 from sclaed.readers.tables.read import read_table
 from sclaed.readers.tables.sheet import power_unit
-from sclaed.readers.tables.table import Table
+from sclaed.readers.tables.table import KEEP_OR_ADD, Table
 from sclaed.readers.tables.time_columns import find_time_columns, time_words
-from sclaed_core.errors import InputError, listing, suggest
+from sclaed_core.errors import InputError, suggest
 from sclaed_core.grid.grid import Grid, name_key, squashed
 
 _COUNTER_KEY = re.compile(r"(scenario|sample|draw|interval|period|step)(_?(id|no\.?|number|index|#))?|[nst]")
@@ -116,12 +116,10 @@ class SiteNames:
         suffixes = {key: role and f"_{role}" for key, role in zip(values, roles, strict=True)}
         index = [key for key in dict.fromkeys(index) if key not in parts]
         units = [key for key, cells in texts.items() if cells and all(map(power_unit, cells))]
-        beside = [key for key in others if time_words(key) and key not in (*index, *parts, *values)]
-        unread = unused_column_notes(
-            table, table.keys, (*index, *beside, *parts, *values, *filter(UNIT_KEY.fullmatch, units))
-        )
+        wide = widen(table, index, names, parts, suffixes)
+        unread = left_out(table, table.keys, (*wide.keys, *parts, *values, *filter(UNIT_KEY.fullmatch, units)))
         note = f"{table.name}: read as a long table, with the sites in column '{table.columns[by].header}'."
-        return replace(widen(table, index, names, suffixes, beside), notes=(*table.notes, note, *unread))
+        return replace(wide, notes=(*table.notes, note, *unread))
 
     def read(self, file: File, options: TableOptions, by_interval: bool = False) -> tuple[Table, dict[str, SiteColumn]]:
         """The table, and its site columns by key. A near miss of a site's name is refused."""
@@ -131,9 +129,10 @@ class SiteNames:
         if wrong := [key for key in others if not columns or self._near_miss(key)]:
             name = _ROLE_OR_INTERVAL.sub("", wrong[0])
             raise InputError(
-                f"{table.name}, column {_headers(table, wrong)} is not a site of {self._grid.name}."
+                f"{table.name}, column {table.quoted(wrong)} is not a site of {self._grid.name}."
                 f"{suggest(name, self._grid.sites)} Name it gen_N, load_B, area_N, load or a name that only one unit "
                 f"has, or delete it.{'' if columns else ' To use a download as it is, name its columns in [[series]].'}"
+                + table.encoding_hint
             )
         if not columns:
             raise InputError(f"{table.name} has no column for a site. Add one such as load or gen_1.")
@@ -157,7 +156,7 @@ def read_sites(
         if by_interval and interval is None:
             interval = 2
         if (first := keys.setdefault(SiteColumn(site, role or roles[0], interval), key)) != key:
-            raise InputError(f"{table.name} has two columns for {site}: {_headers(table, [first, key])}. Keep one.")
+            raise InputError(f"{table.name} has two columns for {site}: {table.quoted([first, key])}. {KEEP_OR_ADD}")
     return table, keys, [key for key in table.keys if key not in columns]
 
 
@@ -170,17 +169,9 @@ def site_order(site: str) -> tuple:
     return site != "load", site[:3], len(site), site
 
 
-def _headers(table: Table, keys: list[str], most: int = 5) -> str:
-    return listing([f"'{table.columns[key].header[:60]}'" for key in keys], most)
-
-
-def left_out(table: Table, keys: list[str], reason: str, most: int = 5) -> tuple[str, ...]:
-    """A note that these columns were left out for `reason`, if there are any."""
-    return (f"{table.name}: left out column {_headers(table, keys, most)} ({reason}).",) if keys else ()
-
-
-def unused_column_notes(table: Table, keys: Iterable[str], read: Container[str] = ()) -> tuple[str, ...]:
-    """One note on all the columns that are not `read`. It is a warning, unless they are only labels or times."""
-    keys = [key for key in keys if key not in read]
-    notes = left_out(table, keys, "not a site", 100)
-    return notes if all(map(_is_label, keys)) else (caution("columns left out", notes[0]),)
+def left_out(table: Table, keys: Iterable[str], read: Container[str] = (), why: str = "not a site") -> tuple[str, ...]:
+    """One warning on all the columns `keys` that are not `read`. It is a note if they are only labels or times."""
+    if not (keys := [key for key in keys if key not in read]):
+        return ()
+    text = f"{table.name}: left out column {table.quoted(keys, 100)} ({why})."
+    return (text if all(map(_is_label, keys)) else caution(f"columns of {table.name}", text),)

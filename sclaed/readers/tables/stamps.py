@@ -3,14 +3,13 @@
 import numpy as np
 import pandas as pd
 
-from sclaed.readers.tables.clues import Stamps, find_edge, find_zone, usual_step
+from sclaed.readers.tables.clues import Stamps, check_local_times, find_edge, find_zone, usual_step
 from sclaed.readers.tables.dates import DAY, check_dates, plain_clocks, read_dates, read_days, read_hours
 from sclaed.readers.tables.options import Download, TableOptions
 from sclaed.readers.tables.table import Table
 from sclaed.readers.tables.time_columns import WITHIN
 from sclaed.readers.tables.zones import setting_zone
 from sclaed_core.arrays import Floats
-from sclaed_core.errors import listing
 
 _PERIODS_A_DAY = np.array([24, 48, 96, 144, 288, 1440])
 
@@ -97,8 +96,8 @@ def read_stamps(table: Table, parts: dict[str, str], options: TableOptions, own:
     if not (clocks.seconds % 3600).any():
         _add_minutes_or_periods(stamps, parts, from_one)
     stamps.numbered = bool(within or "period" in parts) and (stamps.ending or within != "clock")
-    used = listing([f"'{table.columns[key].header}'" for key in parts.values()], 8)
+    check_local_times(stamps)
     meaning = "range gives" if clocks.ranged else "time is"
     edge = "end" if stamps.ending else "start"
-    stamps.said.insert(0, f"the times are from {used}; each {meaning} its interval's {edge}")
+    stamps.said.insert(0, f"the times are from {table.quoted(parts.values(), 8)}; each {meaning} its interval's {edge}")
     return stamps

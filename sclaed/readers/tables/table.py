@@ -1,6 +1,6 @@
 """A table's columns by key, with the place of every cell for messages."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from typing import NoReturn
 
@@ -8,15 +8,14 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 
-from sclaed.readers.tables.numbers import AMBIGUOUS, as_text, matches, parse_numbers, tidy
+from sclaed.readers.tables.numbers import AMBIGUOUS, NO_VALUE, as_text, matches, parse_numbers, tidy
 from sclaed.readers.tables.sheet import bare_key
 from sclaed_core.arrays import Bools, Floats, Ints
-from sclaed_core.errors import InputError
+from sclaed_core.errors import InputError, listing
 
 MAX_MW = 1e7
+KEEP_OR_ADD = "Keep one or, if they are parts of one total, add them in pandas and pass the DataFrame."
 _MW_PER_UNIT = {"": 1.0, "mw": 1.0, "megawatt": 1.0, "megawatts": 1.0, "w": 1e-6, "kw": 1e-3, "gw": 1e3, "tw": 1e6}
-# Among them "not available" in several languages: ND, n.d., n/v, k.A., s/d, n.b., н/д.
-_NO_VALUE = r"(?i)^(|n[./]? ?[abcdrv]\.?|n/e|k\.? ?a\.?|s[./]d\.?|н[./]д\.?|[-–—…]|--|\.\.+|nan|null|none|<na>|\\N)$"
 
 
 class AmbiguousTable(InputError):
@@ -57,6 +56,15 @@ class Table:
     def headers(self) -> dict[str, str]:
         return {key: column.header for key, column in self.columns.items()}
 
+    @property
+    def encoding_hint(self) -> str:
+        """A sentence for a refusal of a name, since a file in an unknown encoding has other letters in its headers."""
+        return "" if "".join(self.headers.values()).isascii() else " If its letters look wrong, save the file as UTF-8."
+
+    def quoted(self, keys: Iterable[str], most: int = 5) -> str:
+        """These columns' headers, for a message."""
+        return listing([f"'{self.columns[key].header[:60]}'" for key in keys], most)
+
     def find(self, name: str | None) -> str | None:
         """The key of the column that a user names, with or without its unit."""
         keys = {header: key for key, header in self.headers.items()}
@@ -75,7 +83,7 @@ class Table:
         """Some of the cells that hold a value, from the whole length of the column."""
         cells = self.columns[key].cells
         texts = as_text(cells.take(np.r_[: min(len(cells), 100), 100 : len(cells) : 1 + len(cells) // 200]))
-        return texts.filter(~matches(texts, _NO_VALUE)).to_pylist()
+        return texts.filter(~matches(texts, NO_VALUE)).to_pylist()
 
     def holds_numbers(self, key: str) -> bool:
         values = parse_numbers(pa.array(self.sample(key), pa.string()), self.decimal or ".")
@@ -84,9 +92,13 @@ class Table:
     def texts(self, key: str) -> list[str]:
         return as_text(self.columns[key].cells).to_pylist()
 
+    def duplicated(self, keys: Sequence[str]) -> Bools:
+        """Whether each row repeats an earlier row in these columns."""
+        return pd.DataFrame({key: self.texts(key) for key in keys}).duplicated().to_numpy()
+
     def repeats(self, keys: Sequence[str], share: float = 0.3) -> bool:
         """Whether at least `share` of the rows repeat another in these columns, as a long table's times do."""
-        return bool(keys) and pd.DataFrame({key: self.texts(key) for key in keys}).duplicated().mean() >= share
+        return bool(keys) and self.duplicated(keys).mean() >= share
 
     def refuse_column(self, key: str, problem: str) -> NoReturn:
         raise InputError(f"{self.name}, column '{self.columns[key].header}' {problem}")
@@ -107,7 +119,7 @@ class Table:
 
     def numbers(self, key: str, empty: float | None = None) -> Floats:
         """The column's values. An empty cell is an error unless `empty` is given to stand for it."""
-        values = self._values(key, _NO_VALUE)
+        values = self._values(key, NO_VALUE)
         self.refuse(np.isinf(values) & (values != empty), key, "is not finite. Give a number.")
         if empty is None:
             self.refuse(np.isnan(values), key, "has no value. Fill it in.")
@@ -120,8 +132,8 @@ class Table:
         for values, key in zip(result, keys, strict=True):
             unit = self.columns[key].unit
             if not (factor := _MW_PER_UNIT.get(unit.removesuffix("h") if energy else unit)):
-                self.refuse_column(key, f"is in '{unit}', not MW, kW or GW. Give MW, and take that out of the header.")
-            values[:] = self._values(key, f"{_NO_VALUE}|^#N/?[ABDV]$")
+                self.refuse_column(key, f"is in '{unit}', not MW, kW or GW. Convert its values and header to MW.")
+            values[:] = self._values(key, f"{NO_VALUE}|(?i)^#N/?[ABDV]$")
             self.refuse(np.abs(values) > MAX_MW / factor, key, f"is beyond {MAX_MW:,.0f} MW. Check it and its unit.")
             values *= factor
         return result.T

@@ -20,6 +20,8 @@ def _not_boolean(value: Any) -> Any:
 Number = Annotated[float, BeforeValidator(_not_boolean)]
 Count = Annotated[int, BeforeValidator(_not_boolean)]
 Probability = Annotated[Number, Field(ge=1e-100, lt=1)]
+Share = Annotated[Number, Field(ge=0, le=1)]
+Factor = Annotated[Number, Field(gt=0, le=100)]
 Scale = Annotated[Number, Field(ge=0, le=100)]
 Discards = Annotated[Count, Field(ge=0, le=MAX_DISCARDS)]
 Names = Annotated[tuple[str, ...], BeforeValidator(split_names)]

@@ -242,7 +242,7 @@ def add_units(grid: Grid, entries: Sequence[UnitEntry]) -> Grid:
         return grid
     units = grid.units
     notes = grid.notes
-    price = typical_price(grid.units)
+    price = typical_price(units)
     rows, names = zip(*grid.named_rows, strict=True)
     taken = set(map(squashed, names))
     stores = {}
@@ -250,13 +250,13 @@ def add_units(grid: Grid, entries: Sequence[UnitEntry]) -> Grid:
     for entry in entries:
         entry = entry.replace(unit=_new_name(entry, taken))
         assumed = _Assumptions()
-        new.append({"rows": max(rows) + len(new) + 1, **_new_unit(grid, entry, price, assumed)})
-        kind = new[-1]["kinds"]
-        bus = grid.network.bus_titles[new[-1]["bus"]]
-        added = f"{entry.unit} is added: {entry.max_mw:,g} MW of {kind} at {bus}."
+        unit = _new_unit(grid, entry, price, assumed)
+        bus = grid.network.bus_titles[unit["bus"]]
+        added = f"{entry.unit} is added: {entry.max_mw:,g} MW of {unit['kinds']} at {bus}."
         notes += (" ".join((added, *assumed.note("it"))),)
-        if kind == "storage" or entry.storage_keys:
-            stores[len(units) + len(new) - 1] = entry
+        if unit["kinds"] == "storage" or entry.storage_keys:
+            stores[len(units) + len(new)] = entry
+        new.append(unit | {"rows": max(rows) + len(new) + 1})
     columns: dict[str, Any] = {}
     for key in new[0]:
         old = getattr(units, key)

@@ -104,5 +104,6 @@ def read_commitment(
         rows = _day_rows(table, day, series, minutes)
         notes = day.notes
         covered = rows >= 0
+    # An interval that is not covered takes the row before it or, at the start, the first row.
     held = pd.Series(rows).where(rows >= 0).ffill().bfill().to_numpy(int)
     return Commitment(table.name, sites, states.T[held] == 1, table.row_numbers[held], covered, notes)

@@ -10,7 +10,7 @@ import pandas as pd
 from sclaed.readers.file import File
 from sclaed.readers.tables import DEFAULT_OPTIONS, Table, TableOptions, read_table
 from sclaed.readers.tables.long import add_pair
-from sclaed.readers.tables.site_names import SiteNames
+from sclaed.readers.tables.site_names import site_names
 from sclaed.readers.tables.time_columns import find_time_columns, time_words
 from sclaed.words import counted
 from sclaed_core.grid.grid import Grid, name_key
@@ -57,14 +57,13 @@ def _kind(words: str) -> str | None:
     return next((kind for kind, pattern in _KINDS.items() if re.search(pattern, words)), None)
 
 
-def _suggestions(choices: list[str], context: str, grid: Grid) -> dict[str, dict[str, str]]:
+def _suggestions(choices: tuple[str, ...], context: str, grid: Grid) -> dict[str, dict[str, str]]:
     """The suggested choice for each site, as its actual and as its forecast.
 
     `context` is the file's name and the header of its value column. These often say what a short header leaves out.
     """
     context = _words(context)
     sites = set(site_choices(grid))
-    names = SiteNames(grid)
     file_kind = _kind(context) or _kind(" ".join(re.findall("st[wp]pf", _words(" ".join(choices)))))
     file_is_forecast = re.search(_FORECAST, context) and not re.search(_ACTUAL, context)
     found: dict[str, dict[str, str]] = {"actual": {}, "forecast": {}}
@@ -72,7 +71,7 @@ def _suggestions(choices: list[str], context: str, grid: Grid) -> dict[str, dict
     for choice in choices:
         words = _words(choice)
         key = name_key(re.sub(r"(?i)[(\[][kmg]wh?[)\]]", "", choice))
-        column = names.parse(f"area_{key}" if key.isdigit() and file_kind == "load" else key)
+        column = site_names(grid).parse(f"area_{key}" if key.isdigit() and file_kind == "load" else key)
         total = re.search(_TOTAL, words)
         site = column.site if column and key not in _KINDS else _kind(words)
         if not site and (total or len(choices) == 1):
@@ -128,14 +127,12 @@ def preview_download(
         by, value = _long_columns(table, times, numbers) if find else (None, None)
         add_pair(table, by)
     headers = table.headers
-    choices = [headers[key] for key in numbers]
-    summary = f"{counted(len(table), 'row')}, {len(choices):,} series"
+    choices = numeric = tuple(headers[key] for key in numbers)
     if by_key := table.find(by):
-        choices = [name for name in dict.fromkeys(table.texts(by_key)) if name]
-        summary = f"{counted(len(table), 'row')}, {len(choices):,} series named in '{by}'"
+        choices = tuple(filter(None, dict.fromkeys(table.texts(by_key))))
+    summary = f"{counted(len(table), 'row')}, {len(choices):,} series" + (f" named in '{by}'" if by else "")
     top = table.take(np.arange(min(len(table), _PREVIEW_ROWS)))
     cells = {header if table.find(header) == key else key: top.texts(key) for key, header in headers.items()}
     rows = pd.DataFrame(cells, pd.Index(top.row_numbers, name="row"))
     found = _suggestions(choices, f"{table.name} {value or ''}", grid)
-    time, numeric = tuple(headers[key] for key in times), tuple(headers[key] for key in numbers)
-    return DownloadPreview(rows, time, numeric, by, value, tuple(choices), summary, **found)
+    return DownloadPreview(rows, tuple(headers[key] for key in times), numeric, by, value, choices, summary, **found)

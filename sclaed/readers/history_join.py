@@ -32,12 +32,12 @@ class ColumnUse(NamedTuple):
 
 
 class SourceTable:
-    """A table's times and the columns that the history uses. With `energy`, a column may be in MWh."""
+    """A table's times and the columns that the history uses. Only in a `download` may a column be in MWh."""
 
-    def __init__(self, stamps: Stamps, uses: list[ColumnUse], energy: bool = False) -> None:
-        self.stamps, self.uses, self.table = stamps, uses, stamps.table
+    def __init__(self, stamps: Stamps, uses: list[ColumnUse], download: bool = False) -> None:
+        self.stamps, self.uses, self.table, self.download = stamps, uses, stamps.table, download
         keys = list(dict.fromkeys(use.key for use in uses))
-        self.values = pd.DataFrame(self.table.megawatts(keys, energy), columns=keys, copy=False)
+        self.values = pd.DataFrame(self.table.megawatts(keys, download), columns=keys, copy=False)
 
 
 class _ColumnGroup(NamedTuple):
@@ -96,9 +96,7 @@ def _by_step(values: pd.DataFrame, instants: Instants) -> Iterator[tuple[pd.Data
         yield values[keys], replace(instants, starts=starts, step=step)
 
 
-def _column_group(
-    part: SourceTable, values: pd.DataFrame, instants: Instants, options: TableOptions, download: bool
-) -> _ColumnGroup:
+def _column_group(part: SourceTable, values: pd.DataFrame, instants: Instants, options: TableOptions) -> _ColumnGroup:
     """Put columns on evenly spaced intervals, handle their empty cells, and convert MWh to MW."""
     table = part.table
     keys = list(values)
@@ -109,9 +107,9 @@ def _column_group(
     step = int(spacing.step)
     needed = positions >= 0
     # Downloads often have empty rows before a series began, and for the hours still to come.
-    filled = positions[needed & ~(empty.any(axis=1) if download else empty.all(axis=1))]
+    filled = positions[needed & ~(empty.any(axis=1) if part.download else empty.all(axis=1))]
     first, last = 0, len(spacing.starts) - 1
-    if filled.size and (download or options.empty_cells == "refuse"):
+    if filled.size and (part.download or options.empty_cells == "refuse"):
         first, last = filled.min(), filled.max()
         if padding := int((needed & ((positions < first) | (positions > last))).sum()):
             notes += (f"{table.name}: left out {counted(padding, 'row')} with empty cells at its start or end.",)
@@ -161,11 +159,11 @@ def _intervals(groups: list[_ColumnGroup], shown: _ColumnGroup, seconds: float) 
     first, end = max(group.span[0] for group in groups), min(group.span[1] for group in groups)
     midnight = first - int(shown.instants.wall(np.array([first]))[0]) % 86_400
     first += ((coarsest.span[0] if coarsest.step == step else midnight) - first) % step
-    if (end - first) // step < 2:
+    if (count := (end - first) // step) < 2:
         spans = [(group.name, *as_times(shown.instants.wall(np.array(group.span)))) for group in groups]
         covered = "; ".join(f"{name} runs from {a:%Y-%m-%d %H:%M} to {b:%Y-%m-%d %H:%M}" for name, a, b in spans)
         raise InputError(f"The [[series]] share fewer than two intervals: {covered}. Give files for the same days.")
-    return first + step * np.arange((end - first) // step, dtype=float), step
+    return first + step * np.arange(count, dtype=float), step
 
 
 def join_history(parts: list[SourceTable], options: TableOptions, minutes: float | None) -> History:
@@ -188,24 +186,21 @@ def join_history(parts: list[SourceTable], options: TableOptions, minutes: float
             raise InputError(f"{owners[site, 'forecast']} is a forecast for {site}, which has no actual. {remedy}.")
 
     placed = _on_one_clock(parts, options)
-    download = minutes is not None
-    groups = [
-        _column_group(part, *each, options, download) for part in parts for each in _by_step(part.values, placed[part])
-    ]
+    groups = [_column_group(part, *each, options) for part in parts for each in _by_step(part.values, placed[part])]
     shown = next((group for group in groups if group.instants.shown not in (None, "UTC")), groups[0])
-    if download or len(groups) > 1:
+    if minutes is not None or len(groups) > 1:
         starts, step = _intervals(groups, shown, 60 * (minutes or 0))
     else:
         starts = groups[0].frame.index.to_numpy()
         step = groups[0].step
     check_size("The history", len(starts), len(owners))
-    series = {role: np.full((len(sites), len(starts)), np.nan) for role in ROLES}
+    series = np.full((len(ROLES), len(sites), len(starts)), np.nan)
     missing = np.zeros(len(starts), bool)
     notes = [note for group in groups for note in group.notes]
     for group in groups:
         columns = {key: _resampled(group, key, starts, step) for key in group.frame}
         for use in group.uses:
-            series[use.role][sites[use.site]] = columns[use.key] * use.factor
+            series[ROLES.index(use.role), sites[use.site]] = columns[use.key] * use.factor
             missing |= np.isnan(columns[use.key])
         if group.step != step:
             done = "forecast was interpolated" if group.step > step else "rows were averaged"
@@ -218,9 +213,8 @@ def join_history(parts: list[SourceTable], options: TableOptions, minutes: float
             f"The history runs from {times[0]:%Y-%m-%d %H:%M} to {times[-1]:%Y-%m-%d %H:%M}, which all its files "
             f"cover, on the clock of {options.timezone or shown.name}."
         )
-    for values in series.values():
-        values[:, missing] = np.nan
+    series[..., missing] = np.nan
+    actual, forecast = series
     utc_start = float(starts[0]) if all(part.stamps.in_utc for part in parts) else None
-    actual, forecast = series["actual"].T, series["forecast"].T
     said = tuple(dict.fromkeys(notes))
-    return History(tuple(sites), times.to_numpy(), actual, forecast, minutes or step / 60, said, utc_start)
+    return History(tuple(sites), times.to_numpy(), actual.T, forecast.T, minutes or step / 60, said, utc_start)

@@ -15,7 +15,7 @@ from sclaed.readers.tables.clues import Stamps
 from sclaed.readers.tables.long import add_pair, refuse_mixed_series, widen
 from sclaed.readers.tables.options import ROLES
 from sclaed.readers.tables.sheet import bare_key, power_unit
-from sclaed.readers.tables.site_names import SiteNames, left_out, read_sites
+from sclaed.readers.tables.site_names import left_out, read_sites, site_names
 from sclaed.readers.tables.stamps import read_stamps
 from sclaed.readers.tables.time_columns import find_time_columns, time_words
 from sclaed_core.errors import InputError, listing, suggest
@@ -59,13 +59,13 @@ def _find(table: Table, name: str, known: dict[str, str], where: str = "") -> st
     return key
 
 
-def site_shares(grid: Grid, name: str, names: SiteNames | None = None, where: str = "[[series]]") -> dict[str, float]:
+def site_shares(grid: Grid, name: str, where: str = "[[series]]") -> dict[str, float]:
     """The sites that a name in [[series]] stands for, each with its share of the MW."""
     key = bare_key(name)
     units = grid.units
     if key in RENEWABLE_KINDS and (farms := np.flatnonzero(units.of_kind(key) & (units.max_mw > 0))).size:
         return {units.ids[farm]: units.max_mw[farm] / units.max_mw[farms].sum() for farm in farms}
-    if site := grid.sites.get(key) or (names or SiteNames(grid)).site(key):
+    if site := site_names(grid).site(key):
         return {site: 1.0}
     if key in RENEWABLE_KINDS:
         raise InputError(f"{where} gives {key}, and {grid.name} has no {key} farm. Add one.")
@@ -90,7 +90,7 @@ def _widened(table: Table, times: list[str], by: str, value: str, wanted: list[s
     return wide, [f"{read[bare_key(name)]} series" for name in wanted]
 
 
-def _source_table(download: Download, grid: Grid, names: SiteNames, options: TableOptions) -> SourceTable:
+def _source_table(download: Download, grid: Grid, options: TableOptions) -> SourceTable:
     wanted = [column for _, _, column in download.uses]
     given = download.time or ()
     read = [download.by, download.value] if download.by and download.value else wanted
@@ -115,14 +115,11 @@ def _source_table(download: Download, grid: Grid, names: SiteNames, options: Tab
     uses = [
         ColumnUse(site, role, key, share * download.scale)
         for (role, name, _), key in zip(download.uses, keys, strict=True)
-        for site, share in site_shares(grid, name, names, f"[[series]] for {download.file.name}").items()
+        for site, share in site_shares(grid, name, f"[[series]] for {download.file.name}").items()
     ]
-    return SourceTable(read_stamps(replace(table, notes=tuple(notes)), times, options, download), uses, energy=True)
+    return SourceTable(read_stamps(replace(table, notes=tuple(notes)), times, options, download), uses, download=True)
 
 
 def read_series(downloads: tuple[Download, ...], grid: Grid, options: TableOptions, minutes: float | None) -> History:
     """The history of these downloads, in intervals of `minutes`. None gives the finest that the actuals allow."""
-    names = SiteNames(grid)
-    return join_history(
-        [_source_table(download, grid, names, options) for download in downloads], options, minutes or 0
-    )
+    return join_history([_source_table(download, grid, options) for download in downloads], options, minutes or 0)

@@ -7,7 +7,7 @@ import numpy as np
 from sclaed.readers.commitment_table import STATE_DECIMALS
 from sclaed.readers.file import File
 from sclaed.readers.tables import TableOptions, read_table
-from sclaed.readers.tables.site_names import SiteNames
+from sclaed.readers.tables.site_names import site_names
 from sclaed.readers.tables.time_columns import find_time_columns, time_words
 from sclaed.readers.unit_table import COLUMNS
 from sclaed_core.errors import InputError
@@ -24,7 +24,6 @@ def kind_of(file: File, grid: Grid, options: TableOptions) -> str | None:
     # A zip archive lists its members' names as plain text.
     if name.endswith(".toml") or (name.endswith(".zip") and b".toml" in file.data):
         return "study"
-    names = SiteNames(grid)
     kind = None
     with suppress(InputError):
         table = read_table(file, lambda key: key in COLUMNS or bool(time_words(key)), options)
@@ -33,7 +32,7 @@ def kind_of(file: File, grid: Grid, options: TableOptions) -> str | None:
             kind = "series"  # unless its columns turn out to be this grid's sites
         elif "unit" in table.keys and not table.repeats(["unit"]):
             return "units"
-        wide, columns = names.read(file, options, by_interval=not dated)
+        wide, columns = site_names(grid).read(file, options, by_interval=not dated)
         values = wide.megawatts(list(columns))
         if np.isin(values.round(STATE_DECIMALS), (0, 1)).all() and values.any():
             return "commitment"

@@ -12,7 +12,7 @@ from sclaed.readers.tables import DEFAULT_OPTIONS, AmbiguousTable, Table, TableO
 from sclaed.readers.tables.clues import commonest
 from sclaed.readers.tables.dates import DAY
 from sclaed.readers.tables.instants import Instants, place_in_time
-from sclaed.readers.tables.site_names import left_out, read_sites
+from sclaed.readers.tables.site_names import SiteColumn, left_out, read_sites
 from sclaed.readers.tables.stamps import periods_a_day, read_stamps
 from sclaed.readers.tables.time_columns import WITHIN, find_time_columns
 from sclaed_core.arrays import Bools, Floats
@@ -55,32 +55,29 @@ def read_forecast(file: File, grid: Grid, options: TableOptions = DEFAULT_OPTION
 
 
 def read_errors(file: File, grid: Grid, options: TableOptions = DEFAULT_OPTIONS, horizon: int = 2) -> ErrorTable:
-    table, columns, labels = read_sites(file, grid, options, by_interval=True)
-    keys = {(site, interval or 0): key for (site, _, interval), key in columns.items()}
-    for (site, interval), key in keys.items():
+    table, keys, labels = read_sites(file, grid, options, by_interval=True)
+    for (site, _, interval), key in keys.items():
         if "@" not in key and horizon > 2:
             remedy = f"Give columns {site}@2 to {site}@{horizon}, or set system.horizon to 2."
             table.refuse_column(key, f"names no interval, and the horizon is {horizon}. {remedy}")
-        if interval < 2:
+        if interval in (0, 1):
             table.refuse_column(key, "is too early: errors start at @2, since interval 1 is known. Renumber it.")
 
-    sites = {site: at for at, site in enumerate(dict.fromkeys(site for site, _ in keys))}
+    sites = tuple(dict.fromkeys(column.site for column in keys))
     if len(table) > (most := min(MAX_SCENARIOS, MAX_ERROR_VALUES // (max(horizon - 1, 1) * len(sites)))):
         raise InputError(f"{table.name} has {len(table):,} scenarios, over the limit of {most:,}. Use fewer.")
-    used = {slot: key for slot, key in keys.items() if slot[1] <= horizon}
-    values = table.megawatts(list(used.values()))
-    complete, dropped = complete_rows(table, list(used.values()), values, options)
-    errors = np.zeros((complete.sum(), horizon - 1, len(sites)))
-    given = np.zeros(errors.shape[1:], dtype=bool)
-    for (site, interval), series in zip(used, values[complete].T, strict=True):
-        errors[:, interval - 2, sites[site]] = series
-        given[interval - 2, sites[site]] = True
-    absent = [f"{site}@{t}" for site in sites for t in range(2, horizon + 1) if (site, t) not in used]
+    slots = [SiteColumn(site, "", interval) for interval in range(2, horizon + 1) for site in sites]
+    given = np.array([slot in keys for slot in slots], bool).reshape(-1, len(sites))
+    used = [keys[slot] for slot in slots if slot in keys]
+    values = table.megawatts(used)
+    complete, dropped = complete_rows(table, used, values, options)
+    errors = np.zeros((complete.sum(), *given.shape))
+    errors[:, given] = values[complete]
     notes = table.notes + left_out(table, labels)
-    notes += left_out(table, keys.values(), {*used.values()}, f"past the horizon of {horizon}")
-    if absent:
+    notes += left_out(table, keys.values(), {*used}, f"past the horizon of {horizon}")
+    if absent := [f"{slot.site}@{slot.interval}" for slot in slots if slot not in keys]:
         notes += (f"{table.name} has no column {listing(absent)}, so those errors are 0.",)
-    return ErrorTable(tuple(sites), errors, given, notes + dropped)
+    return ErrorTable(sites, errors, given, notes + dropped)
 
 
 def _require_even(table: Table, key: str, places: Floats, unit: float | None) -> None:
@@ -113,15 +110,15 @@ def _rows_per_hour(table: Table, parts: dict[str, str]) -> int:
 def _instants(table: Table, parts: dict[str, str], options: TableOptions) -> Instants | None:
     """The rows' times, checked for even spacing. None if the table has dates but no times of day."""
     rows_per_hour = _rows_per_hour(table, parts)
-    stamps = read_stamps(
-        table, {part: key for part, key in parts.items() if part != "period" or not rows_per_hour}, options
-    )
+    if rows_per_hour:  # any column of periods only counts the rows
+        parts = {part: key for part, key in parts.items() if part != "period"}
+    stamps = read_stamps(table, parts, options)
     clocks = stamps.clocks
     if rows_per_hour:
         clocks.seconds += np.arange(len(table)) % rows_per_hour * (3600 // rows_per_hour) - 3600 * stamps.ending
         stamps.ending = False
         stamps.said.append(f"each hour's {rows_per_hour} rows divide it")
-    if not stamps.days.any():  # a clock that falls by over half a day has passed midnight
+    if not stamps.dated:  # a clock that falls by over half a day has passed midnight
         clocks.seconds += DAY * np.cumsum(np.diff(clocks.seconds, prepend=0) < -DAY / 2)
     elif not clocks.seconds.any() and not parts.keys() & {*WITHIN, "period"}:
         table.refuse(np.diff(stamps.days, prepend=np.nan) < 0, stamps.keys[0], _UNSORTED)
@@ -151,9 +148,9 @@ def _clock_parts(table: Table, labels: list[str]) -> dict[str, str]:
     parts = find_time_columns(table, labels)
     dated = "date" in parts or "year" in parts
     if "time" in parts and not dated and not all("." in text[-3:-2] for text in table.texts(parts["time"])):
-        fractions = table.numbers(parts["time"]) * 1440
-        whole_minutes = np.allclose(fractions, fractions.round(), atol=0.1)
-        if not (whole_minutes and fractions[-1] % 1440 and fractions.max() < 1440):
+        # Unless they are written like 14.15, numbers under 'time' are times only as Excel's fractions of a day.
+        minutes = table.numbers(parts["time"]) * 1440
+        if not (np.allclose(minutes, minutes.round(), atol=0.1) and minutes[-1] % 1440 and minutes.max() < 1440):
             del parts["time"]
     within = parts.keys() & WITHIN
     if "period" in parts and not within and not (dated and periods_a_day(table.numbers(parts["period"]))):

@@ -144,7 +144,8 @@ def _entries(table: Table) -> list[UnitEntry]:
         table.refuse(np.abs(values) >= 1e15, key, "is too large. Correct it, or leave the cell empty.")
         if key in ("ramp_mw_per_min", *START_KEYS):
             table.refuse(values < 0, key, "is negative. Give 0 or more.")
-        columns[key] = np.where(np.isnan(values), UNSET[key] if key in _CLEARED_IF_EMPTY else None, values).tolist()
+        empty = UNSET[key] if key in _CLEARED_IF_EMPTY else None
+        columns[key] = [empty if np.isnan(value) else value for value in values.tolist()]
     return [
         UnitEntry.at(f"{table.name}, row {row}, column", **{key: cells[at] for key, cells in columns.items()})
         for at, row in enumerate(table.row_numbers)
@@ -202,7 +203,7 @@ def apply_units(grid: Grid, file: File, options: TableOptions) -> Grid:
     grid = replace(grid, units=units, idle_units=tuple(idle.values()))
     for at, entry in edits.items():
         _check_edit(grid, at, entry)
-    unused = {
+    unused: dict[str, list] = {
         "an added unit is called by its 'unit', so its 'name' is not used": misnamed,
         "these units are not in service, and stay out": [unit for unit in ids if unit in idle],
         "only 'wind' and 'solar' count as wind and solar farms, and these kinds do not": sorted(

@@ -22,7 +22,7 @@ _WIND_SHARE = 0.2  # of the case's load
 _MOST_FARMS = 4
 _OFFER_RANGE = (20.0, 60.0)  # $/MWh, for the largest unit and the smallest
 _LOAD_SIGMA = 0.02
-_KINDS_WITHOUT_RAMP_RATE = ("wind", "solar", "hydro", "external grid", "dispatchable load", *STORAGE_KINDS)
+_KINDS_WITHOUT_RAMP_RATE = ("hydro", "external grid", "dispatchable load", *STORAGE_KINDS)
 
 
 def _fill_units(grid: Grid, frame: pd.DataFrame) -> list[str]:
@@ -33,20 +33,15 @@ def _fill_units(grid: Grid, frame: pd.DataFrame) -> list[str]:
     if (unknown := units.of_kind("") & moves).any():
         frame.loc[unknown, "kind"] = "thermal"
         notes.append(f"The kind 'thermal' for {counted(unknown.sum(), 'unit')} with no fuel.")
-    priced = np.array([bool(curve or store) for curve, store in zip(units.curves, units.storage, strict=True)])
-    if (unpriced := ~priced & ~units.renewable).any():
+    if (unpriced := ~(np.array(units.curves, bool) | np.array(units.storage, bool) | units.renewable)).any():
         rank = frame["max_mw"][unpriced].rank(method="first", ascending=False) - 1
         frame.loc[unpriced, "offer"] = np.interp(rank, [0, max(len(rank) - 1, 1)], _OFFER_RANGE).round(2)
         notes.append(
             f"Offers for {counted(len(rank), 'unit')}, rising evenly from ${_OFFER_RANGE[0]:g}/MWh for the largest to "
             f"${_OFFER_RANGE[1]:g}/MWh for the smallest."
         )
-    if (
-        unramped := np.isinf(units.ramp_mw_per_min)
-        & moves
-        & (units.max_mw > 0)
-        & ~units.of_kind(*_KINDS_WITHOUT_RAMP_RATE)
-    ).any():
+    ramping = moves & (units.max_mw > 0) & ~units.of_kind(*_KINDS_WITHOUT_RAMP_RATE)
+    if (unramped := ramping & np.isinf(units.ramp_mw_per_min)).any():
         chosen = frame[unramped]
         like = pd.Series(map(technology, chosen["kind"], chosen["max_mw"]), chosen.index)
         frame.loc[unramped, "ramp_mw_per_min"] = (like.map(RAMP_PERCENT) * chosen["max_mw"] / 100).round(6)
@@ -76,7 +71,7 @@ def _farm_buses(network: Network) -> list[int]:
 def _wind_farms(grid: Grid) -> tuple[pd.DataFrame, str]:
     """The rows of a units table that add the wind farms, and a note on them."""
     network = grid.network
-    buses = _farm_buses(grid.network)
+    buses = _farm_buses(network)
     size = float(f"{_WIND_SHARE * network.load_mw.sum() / len(buses):.2g}")
     free = (name for number in count(1) if name_key(name := f"Assumed wind {number}") not in grid.sites)
     names = list(islice(free, len(buses)))
@@ -134,7 +129,7 @@ def assume_missing(study: Study) -> tuple[Study, tuple[str, ...]]:
     """
     inputs = load_inputs(study)
     grid = inputs.grid
-    frame = units_frame(inputs.grid)
+    frame = units_frame(grid)
     has_series = inputs.forecast or inputs.history
     has_load = grid.network.load_mw.sum() > 0
     uses_error_model = not (inputs.errors or inputs.history)

@@ -9,9 +9,10 @@ _PACKAGE = Path(__file__).resolve().parents[1]
 ROOT = _PACKAGE / "bundle" if (_PACKAGE / "bundle").is_dir() else _PACKAGE.parent
 DATA = ROOT / "data"
 
-GRIDS = tuple(sorted(path.parent.name for path in DATA.glob("*/units.csv")))
-HISTORIES = tuple(sorted(path.parent.name for path in DATA.glob("*/history.parquet")))
-COMMITMENTS = tuple(sorted(path.parent.name for path in DATA.glob("*/commitment.parquet")))
+GRIDS, HISTORIES, COMMITMENTS = (
+    tuple(sorted(path.parent.name for path in DATA.glob(f"*/{name}")))
+    for name in ("units.csv", "history.parquet", "commitment.parquet")
+)
 PRESETS = tuple(sorted(path.stem for path in DATA.glob("presets/*.toml")))
 
 

@@ -14,30 +14,25 @@ from sclaed_core.arrays import Ints
 from sclaed_core.errors import InputError
 
 _look_aheads = shared(LookAheads, 3)
+_BUNDLED_DAY_MINUTES = 15
 
 
 class Calendar:
     def __init__(self, study: Study) -> None:
         self.inputs, self.settings = load_inputs(study), study.settings
-        history, spec = self.inputs.history, self.settings.uncertainty
-        self.look_aheads = history and _look_aheads(history, self.settings.system.horizon, spec.correct_forecast)
-        self._check_lengths()
-
-    def _check_lengths(self) -> None:
-        system, forecast, history = self.settings.system, self.inputs.forecast, self.inputs.history
+        system, spec = study.settings.system, study.settings.uncertainty
+        forecast, history = self.inputs.forecast, self.inputs.history
+        self.look_aheads = history and _look_aheads(history, system.horizon, spec.correct_forecast)
         if forecast and len(forecast.values_mw) < system.horizon:
             raise InputError(
                 f"{system.forecast} has {len(forecast.values_mw)} rows, and system.horizon is "
                 f"{system.horizon}. Add rows or shorten the horizon."
             )
-        if forecast and not system.forecast:
-            step: float = 15  # a bundled day
-        else:
-            series = history or forecast
-            step = series and series.interval_minutes or system.interval_minutes
-        if step != system.interval_minutes:
+        series = history or forecast
+        step = _BUNDLED_DAY_MINUTES if forecast and not system.forecast else series and series.interval_minutes
+        if step and step != system.interval_minutes:
             raise InputError(
-                f"{self.settings.uncertainty.history or system.forecast or system.case} has {step:g}-minute "
+                f"{spec.history or system.forecast or system.case} has {step:g}-minute "
                 f"intervals, and system.interval_minutes is {system.interval_minutes:g}. Set it to {step:g}."
             )
 
@@ -51,7 +46,9 @@ class Calendar:
     def label(self, index: int) -> str:
         if self.inputs.history:
             return str(self.inputs.history.times[index].astype("datetime64[m]")).replace("T", " ")
-        return words.clock(self._minute(index) % self._period)
+        # Labels restart at midnight, unless two intervals could then share one.
+        first, minute = self._minute(0), self._minute(index)
+        return words.clock(minute % 1440 if first and self._minute(self.length - 1) - first < 1440 else minute)
 
     def _minute(self, index: int) -> float:
         """An interval's start, in minutes from the forecast's first midnight. A forecast without times starts at 0."""
@@ -60,11 +57,6 @@ class Calendar:
         if own is None:
             return index * step
         return own[min(index, len(own) - 1)] + max(index + 1 - len(own), 0) * step
-
-    @property
-    def _period(self) -> float:
-        """The minutes after which labels restart at 00:00. They never do if two intervals could then share a label."""
-        return 1440 if self._minute(self.length - 1) - self._minute(0) < 1440 and self._minute(0) else np.inf
 
     def intervals_between(self, first: date | None, last: date | None) -> Ints:
         """The history's intervals from day `first` to day `last` whose whole horizon is in the history."""
@@ -85,20 +77,18 @@ class Calendar:
         """The forecast's intervals, or the history's intervals on `system.date` (by default its last day)."""
         if not self.look_aheads:
             return np.arange(self.length)
-        day = self.settings.system.date or date.fromisoformat(self.label(self.intervals_between(None, None)[-1])[:10])
+        day = self.settings.system.date or self.look_aheads.history.days[self.intervals_between(None, None)[-1]].item()
         return self.intervals_between(day, day)
 
     @cached_property
     def start(self) -> int:
         """The interval that `system.time` picks; by default the day's first."""
         time = self.settings.system.time
-        clock = {self.label(index).split()[-1]: int(index) for index in self.day[::-1]}
-        if not self.look_aheads:  # a time after midnight may be written 03:00 or 27:00
-            minutes = {int(index): self._minute(index) for index in self.day[::-1]}
-            clock |= {words.clock(at % period): i for period in (1440, np.inf) for i, at in minutes.items()}
-        if time is not None and time not in clock:
-            raise InputError(
-                f"system.time is {time}, and no interval starts then. They run from {self.label(self.day[0])} to "
-                f"{self.label(self.day[-1])}, every {self.settings.system.interval_minutes:g} minutes."
-            )
-        return int(self.day[0]) if time is None else clock[time]
+        for index in self.day.tolist():
+            minute = self.look_aheads.minute_of_day[index] if self.look_aheads else self._minute(index)
+            if time in (None, words.clock(minute), words.clock(minute % 1440)):  # it may be written 27:00 or 03:00
+                return index
+        raise InputError(
+            f"system.time is {time}, and no interval starts then. They run from {self.label(self.day[0])} to "
+            f"{self.label(self.day[-1])}, every {self.settings.system.interval_minutes:g} minutes."
+        )

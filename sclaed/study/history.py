@@ -5,9 +5,10 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 
 from sclaed.readers.series import History
-from sclaed_core.arrays import Bools, Floats, Ints
+from sclaed_core.arrays import Floats, Ints
 from sclaed_core.uncertainty.scenarios import Scenarios, check_size
 
 # A time-of-day window takes the intervals within this many minutes of the clock time, on any day.
@@ -15,58 +16,39 @@ SAME_TIME_MINUTES = 60
 _MOST_CACHED_ERRORS = 5_000_000
 
 
-@dataclass(frozen=True, eq=False)
 class LookAheads:
     """The look-ahead forecast that a dispatcher had at each interval of a history, and the errors that followed.
 
     The interval from which a look-ahead starts is called its origin.
     """
 
-    history: History
-    horizon: int
-    correct_forecast: bool
-
-    @cached_property
-    def _actual_mw(self) -> Floats:
-        """The actuals, stored interval by interval because they are read in that order."""
-        return np.ascontiguousarray(self.history.actual_mw)
-
-    @cached_property
-    def _forecast_mw(self) -> Floats:
-        """The forecasts, with 0 for a site that has none. Adding the latest error to 0 gives persistence."""
-        return np.ascontiguousarray(np.where(self._has_forecast, self.history.forecast_mw, 0.0))
-
-    @cached_property
-    def _has_forecast(self) -> Bools:
-        return ~np.all(np.isnan(self.history.forecast_mw), axis=0)
-
-    @cached_property
-    def _floor_mw(self) -> Floats:
-        return np.array([0.0 if site.startswith("gen_") else -np.inf for site in self.history.sites])
-
-    @cached_property
-    def complete(self) -> Bools:
-        """(intervals,): whether the origin's whole horizon is in the history."""
-        present = ~np.isnan(self._actual_mw + self._forecast_mw).any(axis=1)
-        padded = np.r_[present, np.zeros(self.horizon - 1, dtype=bool)]
-        return np.all(np.lib.stride_tricks.sliding_window_view(padded, self.horizon), axis=1)
-
-    @cached_property
-    def minute_of_day(self) -> Ints:
-        return (self.history.times - self.history.days).astype("timedelta64[m]").astype(int)
+    def __init__(self, history: History, horizon: int, correct_forecast: bool) -> None:
+        self.history = history
+        self.horizon = horizon
+        self.minute_of_day = (history.times - history.days).astype("timedelta64[m]").astype(int)
+        by_persistence = np.isnan(history.forecast_mw).all(axis=0)
+        self._corrected = by_persistence | correct_forecast  # adding the latest error to a forecast of 0 is persistence
+        # These are stored interval by interval, because they are read in that order.
+        self._actual_mw = np.ascontiguousarray(history.actual_mw)
+        self._forecast_mw = np.ascontiguousarray(np.where(by_persistence, 0.0, history.forecast_mw))
+        self._floor_mw = np.where(np.char.startswith(history.sites, "gen_"), 0.0, -np.inf)
+        present = np.r_[~np.isnan(self._actual_mw + self._forecast_mw).any(axis=1), np.zeros(horizon - 1, bool)]
+        # (intervals,) whether the origin's whole horizon is in the history
+        self.complete = np.all(sliding_window_view(present, horizon), axis=1)
+        self.origins = np.flatnonzero(self.complete)
+        self._places = self.complete.cumsum() - 1  # of each of those intervals in `origins`
 
     def _ahead(self, origins: Ints) -> Ints:
         return origins[:, None] + np.arange(1, self.horizon)
 
     def _predicted(self, origins: Ints) -> Floats:
-        latest_error = self._actual_mw[origins] - self._forecast_mw[origins]
-        correction = latest_error * (self.correct_forecast | ~self._has_forecast)
+        correction = (self._actual_mw[origins] - self._forecast_mw[origins]) * self._corrected
         return np.maximum(self._forecast_mw[self._ahead(origins)] + correction[:, None], self._floor_mw)
 
     def forecast(self, origin: int) -> Floats:
         """(T, sites): the binding interval as it is, then the look-ahead as predicted."""
         now = np.maximum(self._actual_mw[origin], self._floor_mw)
-        return np.vstack([now, self._predicted(np.array([origin]))[0]]).astype(float)
+        return np.vstack([now, self._predicted(np.array([origin]))[0]])
 
     def errors(self, origins: Ints) -> Floats:
         """The (origins, T - 1, sites) errors that followed these origins.
@@ -77,23 +59,14 @@ class LookAheads:
             return self.all_errors[self._places[origins]]
         return self._errors(origins)
 
-    @cached_property
-    def _places(self) -> Ints:
-        """(intervals,) the position in `origins` of each interval that has a complete horizon."""
-        return self.complete.cumsum() - 1
-
     def _errors(self, origins: Ints) -> Floats:
+        check_size(len(origins), (self.horizon - 1) * len(self.history.sites))
         return self._actual_mw[self._ahead(origins)] - self._predicted(origins)
-
-    @cached_property
-    def origins(self) -> Ints:
-        return np.flatnonzero(self.complete)
 
     @cached_property
     def all_errors(self) -> Floats:
         """The errors that followed each of `origins`."""
-        check_size(len(self.origins), (self.horizon - 1) * len(self.history.sites))
-        return self._errors(self.origins).astype(float, copy=False)
+        return self._errors(self.origins)
 
     def neighbours(self, origin: int, direction: int, window: str, thinning: int) -> Ints:
         """Earlier (-1) or later (+1) origins, nearest first, no two of which share an error.
@@ -139,5 +112,4 @@ class HistorySource:
         return Scenarios(self.aligned(self.look_aheads.all_errors[max(last - most, 0) : last]))
 
     def _scenarios(self, origins: Ints) -> Scenarios:
-        check_size(len(origins), (self.look_aheads.horizon - 1) * len(self.look_aheads.history.sites))
         return Scenarios(self.aligned(self.look_aheads.errors(origins)))

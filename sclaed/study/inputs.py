@@ -105,5 +105,6 @@ def load_inputs(study: Study) -> Inputs:
     tables = {"forecast": forecast, "errors": errors, "holdout": holdout, "history": history, "commitment": commitment}
     # Leave out the notes on a bundled history or commitment, since the user cannot act on them.
     own = (table for key, table in tables.items() if table and (key in files or not settings.get(key)))
-    remarks = [*chain(grid.notes, *(table.notes for table in own)), *_input_warnings(grid, *tables.values())]
+    doubts = _input_warnings(grid, forecast, errors, holdout, history, commitment)
+    remarks = [*chain(grid.notes, *(table.notes for table in own), doubts)]
     return Inputs(grid, forecast, errors, holdout, history, commitment, *notes_and_warnings(remarks))

@@ -40,15 +40,14 @@ class Interval:
     # What the same method left at the step before, in a day or a backtest.
     support_before: int = 1
     frequency_before: Frequency | None = None
-    _made: dict[tuple[str, Any], Any] = field(default_factory=dict)  # shared with the copies that `starting` makes
+    _made: dict[str, Any] = field(default_factory=dict)  # shared with the copies that `starting` makes
 
     def _once(self, what: str, key: Any, make: Callable[[], T]) -> T:
         """Make a value, or reuse it. Only the latest value for each `what` is kept."""
-        if (what, key) not in self._made:
-            for stale in [made for made in self._made if made[0] == what]:
-                del self._made[stale]
-            self._made[what, key] = make()
-        return self._made[what, key]
+        if what not in self._made or self._made[what][0] != key:
+            self._made.pop(what, None)  # frees the old value before the new one is made
+            self._made[what] = key, make()
+        return self._made[what][1]
 
     def _within_bounds(self, scenarios: Scenarios) -> Scenarios:
         if self.bounds_mw is None:

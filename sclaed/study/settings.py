@@ -7,7 +7,7 @@ from typing import Annotated, Any, Literal
 
 from pydantic import AfterValidator, BeforeValidator, Field, ValidationError
 
-from sclaed.fields import Count, Discards, Names, Number, Probability, Section, first_validation_error
+from sclaed.fields import Count, Discards, Factor, Names, Number, Probability, Section, Share, first_validation_error
 from sclaed.readers.tables.options import SeriesSettings, TableOptions
 from sclaed.size_limits import MAX_HORIZON
 from sclaed.study.methods import DISCARD_KEYS, METHODS, Method
@@ -39,6 +39,9 @@ def _all_or_lines(names: tuple[str, ...]) -> tuple[str, ...]:
 
 
 Day = date  # a field is itself called date
+_Scenarios = Annotated[Count, Field(ge=1, le=MAX_SCENARIOS)]
+_Risk = Annotated[Number, Field(ge=1e-9, lt=1)]
+_PositiveShare = Annotated[Number, Field(gt=0, le=1)]
 
 
 class SystemSettings(Section):
@@ -52,9 +55,9 @@ class SystemSettings(Section):
     offer_segments: Annotated[Count, Field(ge=1, le=200)] = 1
     date: Day | None = None
     time: Annotated[str, BeforeValidator(_clock)] | None = None
-    price_band: Annotated[Number, Field(gt=0, le=1)] = 0.001
+    price_band: _PositiveShare = 0.001
     outages: Annotated[Names, AfterValidator(_all_or_lines)] = ()
-    emergency_scale: Annotated[Number, Field(gt=0, le=100)] = 1
+    emergency_scale: Factor = 1
     commitment: str | None = None
     read_storage: bool = False
     fast_starts: bool = False
@@ -65,9 +68,9 @@ class UncertaintySettings(Section):
     holdout: str | None = None
     history: str | None = None
     model: Literal["gaussian", "correlated", "heavy-tailed"] = "gaussian"
-    sigma: Annotated[Number, Field(ge=0, le=1)] = 0.07
-    load_sigma: Annotated[Number, Field(ge=0, le=1)] = 0
-    correlation: Annotated[Number, Field(ge=0, le=1)] = 0.3
+    sigma: Share = 0.07
+    load_sigma: Share = 0
+    correlation: Share = 0.3
     tail_dof: Annotated[Number, Field(gt=2, le=1000)] = 4
     seed: Annotated[Count, Field(ge=0, lt=2**63)] = 0
     samples: Annotated[Count, Field(ge=0, le=MAX_SCENARIOS)] = 10_000
@@ -76,28 +79,28 @@ class UncertaintySettings(Section):
     correct_forecast: bool = False
     clip: bool = False
     redispatch: bool = False
-    redispatch_samples: Annotated[Count, Field(ge=1, le=MAX_SCENARIOS)] | None = None
+    redispatch_samples: _Scenarios | None = None
 
 
 class MethodSettings(Section):
     name: Annotated[str, AfterValidator(_method)] = "a-posteriori"
-    epsilon: Annotated[Number, Field(ge=1e-9, lt=1)] | None = None
+    epsilon: _Risk | None = None
     beta: Probability = 1e-6
-    scenarios: Annotated[Count, Field(ge=1, le=MAX_SCENARIOS)] | None = None
-    max_scenarios: Annotated[Count, Field(ge=1, le=MAX_SCENARIOS)] = MAX_SCENARIOS
+    scenarios: _Scenarios | None = None
+    max_scenarios: _Scenarios = MAX_SCENARIOS
     sizing: Literal["explicit", "smallest"] = "explicit"
     discard: Discards = 0
     discard_budget: Discards | None = None
     epsilon_limit: Probability | None = None
     beta_limit: Probability | None = None
-    discard_to: Annotated[Number, Field(ge=1e-9, lt=1)] | None = None
+    discard_to: _Risk | None = None
     removal: Literal["multiplier", "saving", "balanced"] = "multiplier"
     satisfactory_cost: Number | None = None
     violation_price: Annotated[Number, Field(gt=0, le=1e9)] = 5000
     choose: Annotated[Count, Field(ge=0)] | None = None
     risk_limit: Probability | None = None
     premium_limit: Number | None = None
-    coverage: Annotated[Number, Field(gt=0, le=1)] = 0.975
+    coverage: _PositiveShare = 0.975
     share_beta: bool = False
     lost_load_price: Annotated[Number, Field(ge=0, le=1e9)] = 5000
 
@@ -144,9 +147,10 @@ class Settings(Section):
         section, name = locate_key(key)
         return getattr(getattr(self, section), name)
 
-    def default(self, key: str) -> Any:
-        section, name = locate_key(key)
-        return type(getattr(self, section)).model_fields[name].default
+    def is_set(self, key: str) -> bool:
+        """Whether the key has another value than its default."""
+        section = getattr(self, SECTION_OF[key])
+        return getattr(section, key) != type(section).model_fields[key].default
 
     def to_dict(self) -> dict[str, Any]:
         """Every setting that has a value. Defaults are included, so that changing one never changes a saved study."""
@@ -195,7 +199,7 @@ def _conflict(settings: Settings) -> str | None:
         ),
         "method.discard_to says when discarding stops. Leave out discard, discard_budget, epsilon_limit, "
         "beta_limit and satisfactory_cost.": method.discard_to
-        and any(settings.get(key) != settings.default(key) for key in DISCARD_KEYS if key != "discard_to"),
+        and any(settings.is_set(key) for key in DISCARD_KEYS if key != "discard_to"),
         "A frontier offers every k up to a budget. Give method.discard_budget instead of discard_to.": (
             method.discard_to and offers_choice
         ),

@@ -1,11 +1,11 @@
 """A study's uncertain sites, and the source of each interval's scenarios."""
 
 from functools import cached_property, partial
-from itertools import compress
+from itertools import chain, compress
 
 import numpy as np
 
-from sclaed.readers.placing import added_farm_weights, site_kind
+from sclaed.readers.placing import added_farm_weights, site_kind, site_size_mw
 from sclaed.study.calendar import Calendar
 from sclaed.study.history import HistorySource
 from sclaed.study.interval import Source
@@ -21,14 +21,13 @@ _MODEL_GROUPS = ("wind", "solar", "load")
 class Sources:
     def __init__(self, calendar: Calendar, grid: Grid, scales: dict[str, float]) -> None:
         """`grid` is the grid after the what-if changes, and `scales` gives the what-if factor for each kind of site."""
-        self._calendar, self._grid = calendar, grid
-        inputs = calendar.inputs
+        self._inputs = inputs = calendar.inputs
+        self._spec, self._look_aheads, self._grid = calendar.settings.uncertainty, calendar.look_aheads, grid
         given = inputs.history or inputs.errors
         tables = [table for table in (given, inputs.holdout) if table]
-        self.table_sites = [site for table in tables for site in table.sites]
         self._modelled, self._added = ([], []) if given else self._model_sites()
         following = [site for table in tables for site in added_farm_weights(grid, table.sites)] if given else []
-        listed = [site for site in (*self._modelled, *self.table_sites) if site not in self._added]
+        listed = [site for site in chain(self._modelled, *(table.sites for table in tables)) if site not in self._added]
         self.sites = tuple(dict.fromkeys([*listed, *following, *self._added]))
         self._scale = np.array([scales.get(site_kind(grid, site), 1.0) for site in self.sites])
 
@@ -37,11 +36,11 @@ class Sources:
 
         A tripped farm keeps its position, so that the other sites draw the same errors as without the trip.
         """
-        units, network = self._calendar.inputs.grid.units, self._grid.network
-        own, now = (list(compress(fleet.ids, fleet.renewable)) for fleet in (units, self._grid.units))
-        areas = [a for a in np.unique(network.bus_areas) if network.load_mw[network.bus_areas == a].sum() > 0]
-        loads = [f"area_{area}" for area in areas if self._calendar.settings.uncertainty.load_sigma]
-        return own + loads, sorted(set(now) - set(own), key=now.index)
+        grid = self._grid
+        own, now = (list(compress(units.ids, units.renewable)) for units in (self._inputs.grid.units, grid.units))
+        areas = (f"area_{area}" for area in np.unique(grid.network.bus_areas))
+        loads = [area for area in areas if self._spec.load_sigma and site_size_mw(grid, area) > 0]
+        return own + loads, [farm for farm in now if farm not in own]
 
     def _aligned(self, sites: tuple[str, ...], values: Floats) -> Floats:
         """Map values from (..., a table's sites) to (..., the system's sites), and apply the what-if scales.
@@ -59,15 +58,13 @@ class Sources:
 
     @cached_property
     def _tables(self) -> list[Floats | None]:
-        inputs = self._calendar.inputs
-        return [
-            self._aligned(table.sites, table.errors_mw) if table else None for table in (inputs.errors, inputs.holdout)
-        ]
+        tables = self._inputs.errors, self._inputs.holdout
+        return [self._aligned(table.sites, table.errors_mw) if table else None for table in tables]
 
     def at(self, index: int, load: Floats, available: Floats) -> tuple[Source, Floats]:
         """The interval's source, and (T - 1, sites) values that are positive where there can be an error."""
-        spec, sites, inputs = self._calendar.settings.uncertainty, self.sites, self._calendar.inputs
-        if look_aheads := self._calendar.look_aheads:
+        spec, sites, inputs = self._spec, self.sites, self._inputs
+        if look_aheads := self._look_aheads:
             earlier, later = (look_aheads.neighbours(index, way, spec.window, spec.thinning) for way in (-1, 1))
             aligned = partial(self._aligned, look_aheads.history.sites)
             source = HistorySource(look_aheads, index, earlier, later[: spec.samples], aligned)

@@ -40,12 +40,13 @@ class Timeline(Calendar):
         self.sites = self._sources.sites
         self._startable = startable(self.grid, self.sites)
         given = inputs.history or inputs.forecast
+        self._given_sites = given.sites if given else ()
         self.notes, self._warnings = notes_and_warnings(
             [
                 *inputs.notes,
                 *inputs.warnings,
                 *(note for note in self.grid.notes if note not in inputs.grid.notes),
-                *following_notes(self.grid, given.sites if given else ()),
+                *following_notes(self.grid, self._given_sites),
                 *unused_settings(self.settings, self.grid.units, [each.settings for each in compared]),
                 *unused_unit_data(self.settings, load_case(study), inputs, self.sites),
             ]
@@ -106,16 +107,16 @@ class Timeline(Calendar):
         system, units, notes = self.settings.system, self.grid.units, self.notes
         rows = index + np.arange(system.horizon)
         if self.look_aheads:
-            sites, values = self.look_aheads.history.sites, self.look_aheads.forecast(index)
+            values = self.look_aheads.forecast(index)
         elif forecast := self.inputs.forecast:
-            sites, values = forecast.sites, forecast.values_mw[np.minimum(rows, self.length - 1)]
+            values = forecast.values_mw.take(rows, axis=0, mode="clip")
             if rows[-1] >= self.length:
                 notes += ("The look-ahead passes the forecast's end, so its last row is held.",)
         else:
-            sites, values = (), np.empty((system.horizon, 0))
+            values = np.empty((system.horizon, 0))
         if (plan := self.inputs.commitment) and not plan.covered[index : index + system.horizon].all():
             notes += (f"The look-ahead passes the end of {plan.name}, so its last row is held.",)
-        load, available = place_forecast(self.grid, sites, values)
+        load, available = place_forecast(self.grid, self._given_sites, values)
         running, scale = self._running(index), np.array([self._scales.get(kind, 1.0) for kind in units.kinds])
         load *= self._scales["load"]
         available *= scale
@@ -177,7 +178,7 @@ def check_start(interval: Interval) -> None:
         found[unit] = lead, "on, and its ramp cannot bring it within its limits by then"
     for unit, (lead, why) in found.items():
         if units.ids[unit] in table.sites:
-            row = table.row_numbers[min(max(interval.index + lead, 0), len(table.row_numbers) - 1)]
+            row = table.row_numbers.take(interval.index + lead, mode="clip")
             raise InputError(
                 f"{table.name}, row {row}: {units.labels[unit]} is {why}. "
                 "Correct that cell, or the unit's initial_mw or ramp in the units table."

@@ -9,7 +9,7 @@ from sclaed.csv_file import csv_bytes
 from sclaed.readers.additions import free_name
 from sclaed.readers.file import File
 from sclaed.readers.unit_table import MEASURES
-from sclaed.study.inputs import load_grid, load_inputs
+from sclaed.study.inputs import load_case, load_grid, load_inputs
 from sclaed.study.study import Study
 from sclaed_core.errors import InputError, suggest
 from sclaed_core.grid.grid import Grid, name_key, squashed
@@ -50,7 +50,7 @@ def table_file(name: str, frame: pd.DataFrame, study: Study) -> File:
 def with_units(study: Study, frame: pd.DataFrame, name: str = "units.csv") -> Study:
     """`study` with `frame` as its units table. The table is read at once, so a mistake raises an error here."""
     # Keep the names that the old units table gave to units out of service, since other tables may use them.
-    renamed = sorted(set(load_grid(study).idle_units) - set(load_grid(study.replace(units=None)).idle_units))
+    renamed = sorted(set(load_grid(study).idle_units) - set(load_case(study).idle_units))
     idle = pd.DataFrame([(f"gen_{row}", called) for row, called in renamed], columns=["unit", "name"])
     frame = pd.concat([frame.astype({"bus": "Int64"}), idle], ignore_index=True)
     load_inputs(study := study.replace(units=table_file(name, frame, study)))

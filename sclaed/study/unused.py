@@ -61,12 +61,13 @@ def unused_settings(settings: Settings, units: Units, compared: Sequence[Setting
         (("wind_scale", "wind_drop"), "wind" not in units.kinds, "no wind farm is running"),
         (("solar_scale",), "solar" not in units.kinds, "no solar farm is running"),
         (("sigma", "clip"), modelled and not units.renewable.any(), "no wind or solar farm is running"),
+        (("read_storage",), not units.stores.size, "no unit stores energy"),
         (("ramp_scale",), _free_to_ramp(units).all(), "no unit has a ramp limit"),
         (("fast_starts",), np.isnan(units.start_minutes).all(), "no unit has a lead time, 'start_minutes'"),
         ([key for key in _METHOD_KEYS if key not in read], True, ignored),
     )
     for keys, unread, reason in reasons:
-        if unread and (changed := [key for key in keys if settings.get(key) != settings.default(key)]):
+        if unread and (changed := list(filter(settings.is_set, keys))):
             text = f"Not used, since {reason}: {listing([f'{SECTION_OF[key]}.{key}' for key in changed], 12)}."
             yield caution(text, text) if changed[0] in (*WhatIfSettings.model_fields, "fast_starts") else text
 

@@ -7,10 +7,10 @@ from typing import Annotated, Any
 from urllib.parse import quote, unquote
 
 import numpy as np
-from pydantic import BeforeValidator, Field, ValidationError
+from pydantic import BeforeValidator, ValidationError
 
 from sclaed.caching import shared
-from sclaed.fields import Count, Names, Number, Scale, Section, first_validation_error, split_names
+from sclaed.fields import Count, Factor, Names, Scale, Section, Share, first_validation_error, split_names
 from sclaed.readers.additions import NEW_UNIT_NAMES, Megawatts, UnitEntry, add_units
 from sclaed_core.errors import InputError, suggest
 from sclaed_core.grid.grid import Grid, name_key, require_connected
@@ -87,11 +87,11 @@ class WhatIfSettings(Section):
     load_scale: Scale = 1
     wind_scale: Scale = 1
     solar_scale: Scale = 1
-    ramp_scale: Annotated[Number, Field(gt=0, le=100)] = 1
-    wind_drop: Annotated[Number, Field(ge=0, le=1)] = 0
+    ramp_scale: Factor = 1
+    wind_drop: Share = 0
     trip: Names = ()
     open_lines: Names = ()
-    derate: Annotated[dict[str, Annotated[Number, Field(gt=0, le=100)]], BeforeValidator(_factors)] = {}
+    derate: Annotated[dict[str, Factor], BeforeValidator(_factors)] = {}
     sudden: bool = False
     add_units: Annotated[tuple[AddedUnit, ...], BeforeValidator(_added_units)] = ()
 
@@ -104,14 +104,14 @@ class WhatIfSettings(Section):
         return self.sudden and self.has_events
 
 
-def _unit(grid: Grid, name: str) -> int:
-    site = grid.sites.get(name_key(name))
+def _running_unit(grid: Grid, name: str) -> str:
+    site = grid.sites.get(name_key(name), "")
     if site not in grid.unit_positions:
         raise InputError(
             f"what_if.trip names '{name}', which is not a running unit of {grid.name}."
             f"{suggest(name, grid.units.labels) or ' Use gen_N, with N its row in the case.'}"
         )
-    return grid.unit_positions[str(site)]
+    return site
 
 
 def line_position(grid: Grid, name: str) -> int | None:
@@ -139,24 +139,24 @@ def _change_grid(
 ) -> Grid:
     entries = [UnitEntry.at(f"what_if.add_units, unit {at + 1}, key", **dict(unit)) for at, unit in enumerate(added)]
     grid = add_units(grid, entries)
-    rating, short_term = grid.network.rating_mw, grid.network.short_term_mw
-    scale = np.ones(len(rating))
+    network = grid.network
+    scale = np.ones(network.line_count)
     for name, factor in derate:
         line = require_line(grid, name, "what_if.derate")
-        if np.isinf(rating[line]):
+        if np.isinf(network.rating_mw[line]):
             raise InputError(f"what_if.derate names {name}, which has no rating. Give it one in the case.")
         scale[line] *= factor
-    closed = np.ones(grid.network.line_count, dtype=bool)
-    closed[[require_line(grid, name, "what_if.open_lines") for name in open_lines]] = False
-    short_term = None if short_term is None else short_term * scale
-    network = replace(grid.network, rating_mw=rating * scale, short_term_mw=short_term) if derate else grid.network
-    network = network.with_lines(closed) if open_lines else network
+    if derate:
+        short_term = network.short_term_mw
+        short_term = None if short_term is None else short_term * scale
+        network = replace(network, rating_mw=network.rating_mw * scale, short_term_mw=short_term)
     if open_lines:
-        opened = " and ".join(grid.network.line_label(line) for line in np.flatnonzero(~closed).tolist())
+        lines = sorted({require_line(grid, name, "what_if.open_lines") for name in open_lines})
+        opened = " and ".join(map(network.line_label, lines))
+        network = network.with_lines(~np.isin(range(network.line_count), lines))
         require_connected(network, f"Opening {opened}", "Keep a line closed, or derate it instead.")
 
-    running = np.ones(len(grid.units), dtype=bool)
-    running[[_unit(grid, name) for name in trip]] = False
+    running = ~np.isin(grid.units.ids, [_running_unit(grid, name) for name in trip])
     if not running.any():
         raise InputError("what_if.trip names every running unit. Leave at least one running.")
     units = replace(grid.units, ramp_mw_per_min=grid.units.ramp_mw_per_min * ramp_scale)

@@ -7,17 +7,15 @@ from hypothesis import given
 from hypothesis import strategies as st
 from numpy.testing import assert_allclose
 
-from sclaed import InputError, load_study
+from sclaed import InputError, load_study, run_backtest
 from sclaed.answers.preview import knock_on
 from sclaed.charts.history import actual_against_forecast
 from sclaed.readers.tables import Download
 from sclaed.readers.unit_table import units_frame
-from sclaed.runs.rolling.backtest import backtest_steps
 from sclaed.study import matching
 from sclaed.study.attach import attach, attach_series
 from sclaed.study.inputs import load_grid, load_inputs
 from sclaed.study.matching import Match
-from sclaed.study.timeline import Timeline
 from sclaed.study.unit_edits import with_new_unit, with_units
 from tests.study.test_series import FARMS, GRID, RTS, file, steps
 
@@ -45,11 +43,11 @@ def test_scaling_brings_each_peak_to_the_case_and_keeps_forecasts_in_step():
         return load_inputs(attach_series(RTS, matching.as_series({0: Download(file=steps(15, 400))}, matches)))
 
     matches = [Match("load", (0, "A")), Match("wind", (0, "A"), (0, "A"), 3)]
-    fitted = matching.rescaled(matches, matching.misfits(read(matches), matches))
+    fitted = [matching.scaled_to_case(read(matches), match) for match in matches]
     load, wind = (matching.site_series(read(fitted), site).max() for site in ("load", "wind"))
     assert_allclose(load, [GRID.network.load_mw.sum()], rtol=0.01)
     assert_allclose(wind, [GRID.units.max_mw[FARMS].sum()] * 2, rtol=0.01)
-    assert not matching.misfits(read(fitted), fitted)
+    assert [matching.scaled_to_case(read(fitted), match) for match in fitted] == fitted
 
 
 def test_a_long_history_is_drawn_with_its_spikes_and_gaps():
@@ -73,7 +71,7 @@ def test_a_short_history_can_be_backtested_as_it_is_attached():
         "history",
         file("h.csv", {"time": pd.date_range("2024", periods=24, freq="h"), "load": 500 + np.arange(24) % 5}),
     )
-    assert study.settings.method.scenarios == 6 and len(backtest_steps(Timeline(study))[0]) == 24 - 6 - 1
+    assert study.settings.method.scenarios == 6 and run_backtest(study).steps["time"].nunique() == 24 - 6 - 1
 
 
 def test_an_added_farm_that_follows_its_fleet_is_not_warned_of():

@@ -22,7 +22,7 @@ from sclaed.readers.tables.options import ROLES, Download
 from sclaed.study import matching
 from sclaed.study.attach import attach_series
 from sclaed.study.inputs import Inputs, load_inputs
-from sclaed.study.matching import FileColumn, Match
+from sclaed.study.matching import Match
 
 _ZONES = sorted(available_timezones())
 _preview = shared(preview_download, 12)
@@ -141,8 +141,7 @@ def _file_card(draft: _Draft, number: int, study: Study, inputs: Inputs) -> Down
     if not seen_before or draft.read[number] not in (None, reading):
         draft.set_matches(matching.with_suggestions(draft.matches, number, preview))
     draft.read[number] = reading
-    with title:
-        st.html(f"<b>{number + 1}. {escape(layout.file.name)}</b> &nbsp;{escape(preview.summary)}")
+    title.html(f"<b>{number + 1}. {escape(layout.file.name)}</b> &nbsp;{escape(preview.summary)}")
 
     card.dataframe(preview.rows, height=143)
     with card, st.expander("Times and layout", not (layout.time or preview.time), type="compact"):
@@ -153,11 +152,6 @@ def _file_card(draft: _Draft, number: int, study: Study, inputs: Inputs) -> Down
         draft.version += 1
         st.rerun()
     return preview
-
-
-def _column_label(pick: FileColumn) -> str:
-    number, column = pick
-    return f"{column} (file {number + 1})"
 
 
 def _match_rows(draft: _Draft, inputs: Inputs, previews: dict[int, DownloadPreview]) -> None:
@@ -182,7 +176,7 @@ def _match_rows(draft: _Draft, inputs: Inputs, previews: dict[int, DownloadPrevi
                     getattr(match, role),
                     draft.key(role, at),
                     "None",
-                    format_func=_column_label,
+                    format_func=lambda pick: f"{pick[1]} (file {pick[0] + 1})",
                 )
                 for role in ROLES
             )
@@ -248,16 +242,17 @@ def matching_form(study: Study, inputs: Inputs) -> None:
     draft = _draft(study)
     if not draft.layouts:
         return
-    cards: dict[int, DownloadPreview | None] = {}
+    previews = {}
     for at, number in enumerate(list(draft.layouts)):
         if at % 2 == 0:
             columns = st.columns(min(len(draft.layouts), 2))
         with columns[at % 2]:
-            cards[number] = _file_card(draft, number, editing.with_table_options(study), inputs)
+            if preview := _file_card(draft, number, editing.with_table_options(study), inputs):
+                previews[number] = preview
     st.markdown("**Match columns to sites**")
     if not inputs.grid.units.renewable.any():
         st.caption("This grid has no wind or solar farm to match. Add one under Units, then return to this form.")
-    _match_rows(draft, inputs, {number: preview for number, preview in cards.items() if preview})
+    _match_rows(draft, inputs, previews)
     st.session_state.setdefault(key := draft.key("minutes"), draft.minutes)
     label = "Minutes per interval (shorter steps are averaged)"
     draft.minutes = st.number_input(label, value=None, format="%g", key=key, placeholder="As in the actuals", width=320)

@@ -46,8 +46,12 @@ class Stamps:
         return self.days + self.clocks.seconds
 
     @property
+    def dated(self) -> bool:
+        return self.days.any().item()
+
+    @property
     def year(self) -> int:
-        return as_times(self.days[:1]).year[0] if self.days.any() else 2020
+        return as_times(self.days[:1]).year[0] if self.dated else 2020
 
     @property
     def stated(self) -> bool:
@@ -57,7 +61,7 @@ class Stamps:
     @property
     def in_utc(self) -> bool:
         """Whether the file or the study gives the zone."""
-        return bool(self.days.any() and (self.stated or self.zones or self.shown))
+        return self.dated and bool(self.stated or self.zones or self.shown)
 
     def offsets(self, otherwise: str | None = None) -> Floats:
         """Each row's seconds ahead of UTC, from the file or else from the zone `otherwise`. NaN if unknown."""
@@ -185,6 +189,8 @@ def _clues_from_column(stamps: Stamps, key: str, column: str | None, rows: Ints,
     # Take both columns to be in one zone, unless the other column names a zone or the times are in UTC.
     apart = other.stated or other.zones or not offsets.any()
     shift = other.offsets(stamps.shown) - offsets if apart else np.zeros(len(rows))
+    # The lag is how long the other column's end follows the time, or its start precedes it. If it is 0 the time is the
+    # same edge, and if it is a step or an hour the time is the opposite edge.
     lags = (clocks.seconds - np.nan_to_num(shift) - stamps.wall[rows]) * (1 if edge == "end" else -1) % DAY
     lag = commonest(lags)
     step = usual_step(stamps.wall)
@@ -211,7 +217,7 @@ def _clues(stamps: Stamps, parts: dict[str, str], download: bool) -> Iterator[_C
         offsets = stamps.offsets(stamps.shown)[rows]
         for key in others:
             yield from _clues_from_column(stamps, key, parts.get("zone"), rows, offsets)
-    first, last = (np.sort(wall) if stamps.days.any() else wall)[[0, -1]] % DAY
+    first, last = (np.sort(wall) if stamps.dated else wall)[[0, -1]] % DAY
     if first == usual_step(wall) and last == 0:
         # The manual says that a column 'time' holds starts, except in a download.
         weight = "faint" if stamps.keys[0] == "time" and not download else "open"

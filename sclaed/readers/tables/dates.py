@@ -147,13 +147,14 @@ def read_days(table: Table, key: str, texts: Sequence[str], order: str | None) -
     codes, distinct = pd.factorize(np.array(texts, dtype=object))
     readings = {name: np.array([_day(text.lower(), name) for text in distinct]) for name in _ORDERS}
     missed = {name: np.isnan(days).sum() for name, days in readings.items()}
-    short = not re.search(r"\d{4}", distinct[0])
-    if order is None or (order == "year-first" and not short):
+    two_digit_year = not re.search(r"\d{4}", distinct[0])
+    if order is None or (order == "year-first" and not two_digit_year):
+        # Take the order that reads most dates. One that reads as many is a rival, and the two must then agree.
         # Dates with dots are day first in every country.
         dotted = all(re.search(r"\d\. ?\d+\.", text) for text in distinct)
         order = "day-first" if missed["day-first"] <= missed["month-first"] else "month-first"
         rival = "month-first" if missed["day-first"] == missed["month-first"] and not dotted else order
-        if short and missed["year-first"] <= missed[order] and not missed["year-first"]:
+        if two_digit_year and missed["year-first"] <= missed[order] and not missed["year-first"]:
             # If day and year are swapped, consecutive days lie a year apart.
             span, other = np.ptp(readings["year-first"]), np.ptp(readings[order])
             if missed[order] or other > max(span, 300 * DAY):
@@ -166,7 +167,7 @@ def read_days(table: Table, key: str, texts: Sequence[str], order: str | None) -
             differs[codes], key, f"may give its day, month and year in more than one order. {remedy}", "date_order"
         )
     days = readings[order]
-    doubt = short or not np.array_equal(readings["day-first"], readings["month-first"], equal_nan=True)
+    doubt = two_digit_year or not np.array_equal(readings["day-first"], readings["month-first"], equal_nan=True)
     said = f"'{distinct[0]}' is {np.datetime64(int(days[0]), 's').astype('datetime64[D]')}" if days[0] > 0 else ""
     return days[codes], said if doubt else ""
 

@@ -56,7 +56,7 @@ def _readings(stamps: Stamps, zone: str | None, to_start: float) -> Iterator[Flo
     # A 25th hour is not the next day's first, though 24:00 alone may stand for midnight.
     into_day = stamps.clocks.seconds - to_start
     late = into_day >= DAY if stamps.numbered and (into_day == 0).any() else into_day > DAY
-    overflow = np.where(late & stamps.days.any(), np.nan, 0.0)
+    overflow = np.where(late & stamps.dated, np.nan, 0.0)
     if zone is None:
         yield wall - to_start + overflow
         return
@@ -84,7 +84,7 @@ def _best_readings(stamps: Stamps, zones: tuple[str, ...], to_start: float, empt
     Without `zones`, the times are tried as written and then under each daylight-saving rule.
     """
     found = []
-    guesses = [None, *_CLOCK_RULES] if stamps.days.any() else [None]
+    guesses = [None, *_CLOCK_RULES] if stamps.dated else [None]
     for zone in zones or guesses:
         for starts in _readings(stamps, zone, to_start):
             # An empty row in the hour that a zone's clocks skip is evidence for that zone.
@@ -142,21 +142,20 @@ def place_in_time(
     table = stamps.table
     key = stamps.keys[0]
     offset = stamps.clocks.offset
-    dated = stamps.days.any()
     empty_rows = np.zeros(len(table), bool) if empty_rows is None else empty_rows
     stated = ~np.isnan(offset)
     notes = list(stamps.warnings)
     to_start = usual_step(stamps.wall) if stamps.ending else 0.0
-    shown = stamps.shown if dated else None
-    zones = stamps.zones if dated else ()
+    shown = stamps.shown if stamps.dated else None
+    zones = stamps.zones if stamps.dated else ()
     if shown and not zones:
         zones = (shown,)
-    if not dated and stamps.shown and (stamps.stated or stamps.zones not in ((), (stamps.shown,))):
+    if not stamps.dated and stamps.shown and (stamps.stated or stamps.zones not in ((), (stamps.shown,))):
         table.refuse(~empty_rows, key, f"names a zone but no date, so it cannot be shown in {stamps.shown}. Add dates.")
 
     utc = stamps.wall - offset
     rival = None
-    if not stamps.stated:
+    if not stamps.stated:  # no row gives its UTC offset, so the zone must
         readings = _best_readings(stamps, zones, to_start, empty_rows)
         zone, starts = readings[0]
         rival = zone and _rival_zone(stamps, readings, empty_rows)
@@ -167,7 +166,7 @@ def place_in_time(
     else:
         table.refuse(~stated, key, "has no UTC offset, though other rows do. Add it.")
         local = (name for name in stamps.zones if (to_utc(stamps.wall, name, stamps.clocks.marked) == utc).all())
-        zone = next(local, None) if dated else None
+        zone = next(local, None) if stamps.dated else None
         starts = utc - to_start
     if (skipped := np.isnan(starts) & ~empty_rows).any():
         notes += _skipped(stamps, zone, skipped, uneven)
@@ -244,6 +243,7 @@ def space_rows(instants: Instants, uneven: str = "refuse", columns: int = 1) -> 
     numbers = table.row_numbers
     marks = instants.starts[order] + (step if stamps.ending else 0)  # each row's time as stamped: its start or its end
     steps = np.diff(marks)
+    # The intervals are `step` long, and lie `phase` seconds after a multiple of that. Averaging may lengthen them.
     phase = commonest(marks % step)
     if changes := [at for at in _run_starts(steps) if steps[at] != step]:
         if uneven == "refuse":
@@ -261,6 +261,7 @@ def space_rows(instants: Instants, uneven: str = "refuse", columns: int = 1) -> 
     slots = (-((phase - marks) // step) - 1 if stamps.ending else (marks - phase) // step).astype(int)
     kept = ~between | (uneven == "average")
 
+    # A row with a mistyped date would stretch the history over years of empty intervals.
     most = min(_MOST_INTERVALS_PER_ROW * len(table) + 1000, MAX_TABLE_CELLS // columns)
     if uneven != "refuse":
         stretch = np.cumsum(np.r_[0, steps > most * step])

@@ -57,9 +57,9 @@ def widen(
     """
     rows = pd.DataFrame({f"part {at}": table.texts(key) for at, key in enumerate(index)} | {"name": names}).dropna()
     rows["turn"] = rows.groupby(list(rows.columns), sort=False).cumcount()
-    slots = rows.groupby([part for part in rows.columns if part != "name"], sort=False).ngroup().to_numpy()
-    firsts = rows.index.to_numpy()[np.unique(slots, return_index=True)[1]]
-    groups = rows.groupby("name", sort=False).indices
+    slots = rows.groupby([part for part in rows.columns if part != "name"], sort=False).ngroup()
+    firsts = slots.drop_duplicates().index.to_numpy()
+    groups = rows.groupby("name", sort=False).groups
     check_size(table.name, len(firsts), len(groups) * len(values))
     beside = [key for key in table.keys if time_words(key) and key not in (*values, *naming)]
     wide = replace(table, columns={key: table.columns[key] for key in index + beside}).take(firsts)
@@ -67,12 +67,12 @@ def widen(
     units = pd.Series(table.texts(stated) if stated else "", range(len(table)))
     units = units.map({text: power_unit(f"({text})") for text in units.unique()})
     for name, members in groups.items():
-        own = units.iloc[rows.index[members]]
+        own = units[members]
         unit = next(filter(None, own.unique()), "")
         if stated and (other := own.index[~own.isin((unit, ""))]).size:
             table.refuse_row(other[0], stated, "is not the unit of its series' earlier rows. Convert it.")
         source = np.full(len(firsts), -1)
-        source[slots[members]] = rows.index[members]
+        source[slots[members]] = members
         numbers = np.where(source < 0, -wide.row_numbers, table.row_numbers[source])
         for key, suffix in values.items():
             old = table.columns[key]

@@ -34,14 +34,16 @@ _REMARK = re.compile(r"(sources?|notes?|generated|exported|printed|end of|page \
 # without a number are a remark, and so is the trailer of a file whose rows are tagged, such as C for comments.
 # A units table's data may be words alone, so a remark there must be a sentence in one cell.
 _PROSE = re.compile(
-    r"(?!(.*\t)?(?!\d{4}\.\t*$)[^\w\t]*\d).*?[^\W\d]{2} [^\W\d]+,? [^\W\d]{2}|C\tEND OF REPORT|T\t\d+( \w+)?\t*$"
+    r"(?!(.*\t)?(?!\d{4}\.\t*$)[^\w\t]*\d).*?[^\W\d]{2} [^\W\d]+,? [^\W\d]{2}|C\tEND OF REPORT|T\t\d+ (line|row|record)"
 )
+_SENTENCE = re.compile(r"[^\t]*? [a-z]+ [^\t]*[.!]\t*$")
+# A row with only a date is a heading, if the times of day have a column of their own.
 _DAY = re.compile(r"(\w+,? )?(\d{1,4}[-/.]\d\d?[-/.]\d{1,4}|\w+\.?[ -]\w+[.,]?[ -]\d{4})( 00:00:00)?:?")
 _TIME_OF_DAY_HEADER = re.compile(
     r"(?i)\W*(\w+ ?)?(hour|hr|he|time|period|interval|zeit|stunde)[ _]?(end|beg|start|\(|$)"
 )
-_NAME = re.compile(rf"(?!{NO_VALUE}|(?i:true|false|inf)$|.*(\d:\d| \d{{4}}\b))[^\W\d]")  # and not a value or a time
-_SENTENCE = re.compile(r"[^\t]*? [a-z]+ [^\t]*[.!]\t*$")
+# A cell that can only be a name: it starts with a letter, and is no mark of an empty cell, truth value or time.
+_NAME = re.compile(rf"(?!{NO_VALUE}|(?i:true|false|inf)$|.*(\d:\d| \d{{4}}\b))[^\W\d]")
 
 
 def split_header(header: str, known: Known) -> tuple[str, str]:
@@ -80,17 +82,17 @@ def find_header(rows: Sequence[Row], known: Known) -> tuple[tuple[int, int], int
         filled = [cell[:200] for cell in cells[:200] if cell.strip()]
         words = [cell for cell in filled if _LETTER.search(cell)]
         names = sum(known(split_header(word, known)[0]) for word in words)
-        # A title may hold a name too, but is not as wide as the row below it.
         below = next((row for _, row in rows[index + 1 :] if "".join(row).strip()), [])
-        if index > 1 and len(cells) > 1 and filled == cells[:1] and any(below[1:]):
-            continue  # pandas writes an index's name below a header of two rows
-        fits = len(words) == len(filled) > 1 and len(below) == len(cells)
+        # pandas writes an index's name alone, in the row below a header of two rows.
+        index_name = index > 1 and len(cells) > 1 and filled == cells[:1] and any(below[1:])
+        # A title may hold a name too, but is not as wide as the row below it.
+        fits = index_name or (len(words) == len(filled) > 1 and len(below) == len(cells))
         score = (names, int(fits) if names else len(words) + len(filled))
         settled |= len(words) < len(filled)
         # A title such as "Load forecast" can score the same as the header below it.
         if score > best or (score == best and names and not settled):
             best = score
-            position = index
+            position = index - 2 if index_name else index
             settled = " " not in filled[0]
     return best, position
 
@@ -173,7 +175,7 @@ def sheet_from_rows(name: str, rows: Iterator[Row], header_position: int, known:
                 skipped["unit"].append(number)
             elif not (numbers or known("unit")) and _continues_header(cells, names != headers):
                 # A workbook writes a name only once above the columns that it spans.
-                spanning = accumulate(names, lambda left, own: own or left)
+                spanning: Iterator[str] = accumulate(names + [""] * (width - len(names)), lambda left, own: own or left)
                 names[:] = (" ".join(pair).strip() for pair in zip_longest(spanning, cells, fillvalue=""))
             else:
                 numbers.append(number)

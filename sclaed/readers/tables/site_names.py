@@ -4,11 +4,13 @@ import re
 from collections.abc import Container, Iterable
 from dataclasses import replace
 from difflib import get_close_matches
-from functools import cached_property
+from functools import cache, cached_property, reduce
+from operator import add
 from typing import NamedTuple
 
 import pandas as pd
 
+from sclaed.caching import shared
 from sclaed.caution import caution
 from sclaed.readers.file import File
 from sclaed.readers.tables.long import UNIT_KEY, widen
@@ -80,6 +82,7 @@ class SiteNames:
 
     def _near_miss(self, key: str) -> bool:
         """Whether a header was probably meant for a site, as 'gne_5' and 'load_forcast' are and 'load_p90' is not."""
+        # If part of the header is a site, the rest decides. Otherwise the whole must be like a site's name.
         words = re.findall(r"[^.:/_]+", key)
         for cut in range(len(words) - 1, 0, -1):
             for site, rest in ((words[:cut], words[cut:]), (words[-cut:], words[:-cut])):
@@ -91,33 +94,36 @@ class SiteNames:
 
     def _widened(self, table: Table, by_interval: bool) -> Table:
         """Give a long table, whose cells name the sites, a column for each site. Other tables are unchanged."""
-        sites = {column.site for column in map(self.parse, table.keys) if column}
-        if sites - {"load"}:  # "Load" may head the values of a long table
+        headed = {column.site for column in map(self.parse, table.keys) if column}
+        if headed - {"load"}:  # "Load" may head the values of a long table
             return table
+        # The columns `index` say when a row is, and the column `by` says which site it is about.
         others = [key for key in table.keys if not self.parse(key)]
         index = [*find_time_columns(table, others).values(), *filter(_COUNTER_KEY.fullmatch, others)]
         texts = {key: table.sample(key) for key in others if key not in index and not table.holds_numbers(key)}
-        named = (key for key, cells in texts.items() if any(self.parse(name_key(cell)) for cell in cells))
-        if not (by := next(named, None)):
+        by = next((key for key, cells in texts.items() if any(self.parse(name_key(cell)) for cell in cells)), None)
+        if not by or (headed and not _NAME_KEY.fullmatch(by) and not table.repeats(index)):
             return table
-        if sites and not _NAME_KEY.fullmatch(by) and not table.repeats(index):
-            return table
+
+        # The values are in one column, or in one for each role.
         numeric = [key for key in table.keys if key not in index and table.holds_numbers(key)]
-        values = [key for key in numeric if _VALUE_KEY.fullmatch(key)] or numeric
-        roles = ["".join(re.findall("actual|forecast", key)[:1]) for key in values]
-        if not values or len(set(roles)) < len(roles):
+        values = list(filter(_VALUE_KEY.fullmatch, numeric)) or numeric
+        suffixes = {key: f"_{role[0]}" if (role := re.search("actual|forecast", key)) else "" for key in values}
+        if not values or len(set(suffixes.values())) < len(values):
             remedy = "Call it 'value', or call two 'actual' and 'forecast'."
             table.refuse_column(by, f"names sites, and it is not clear which column has their values. {remedy}")
-        parts = {by: ""} | {key: "_" for key, cells in texts.items() if set(map(name_key, cells)) <= set(_ROLES)}
-        parts |= {key: "@" for key in index if by_interval and key in ("interval", "step", "period", "t")}
-        cells = pd.DataFrame({key: joint + pd.Series(table.texts(key)) for key, joint in parts.items()})
-        codes, distinct = pd.factorize(cells.sum(axis=1) if len(parts) > 1 else cells[by])
-        names = pd.Index([name_key(name) or "(no name)" for name in distinct])[codes].tolist()
-        suffixes = {key: role and f"_{role}" for key, role in zip(values, roles, strict=True)}
-        index = [key for key in dict.fromkeys(index) if key not in parts]
-        units = [key for key, cells in texts.items() if cells and all(map(power_unit, cells))]
-        wide = widen(table, index, names, parts, suffixes)
-        unread = left_out(table, table.keys, (*wide.keys, *parts, *values, *filter(UNIT_KEY.fullmatch, units)))
+
+        # A row's series is named as a wide table would head it, such as gen_1_actual or gen_1@2.
+        joints = {by: ""} | {key: "_" for key, cells in texts.items() if set(map(name_key, cells)) <= set(_ROLES)}
+        joints |= {key: "@" for key in index if by_interval and key in ("interval", "step", "period", "t")}
+        written = reduce(add, (joint + pd.Series(table.texts(key)) for key, joint in joints.items()))
+        names = [name or "(no name)" for name in map(cache(name_key), written)]
+        wide = widen(table, [key for key in dict.fromkeys(index) if key not in joints], names, joints, suffixes)
+
+        units = [
+            key for key, cells in texts.items() if UNIT_KEY.fullmatch(key) and cells and all(map(power_unit, cells))
+        ]
+        unread = left_out(table, table.keys, (*wide.keys, *joints, *values, *units))
         note = f"{table.name}: read as a long table, with the sites in column '{table.columns[by].header}'."
         return replace(wide, notes=(*table.notes, note, *unread))
 
@@ -139,6 +145,9 @@ class SiteNames:
         return table, columns
 
 
+site_names = shared(SiteNames, 4)
+
+
 def read_sites(
     file: File, grid: Grid, options: TableOptions, roles: tuple[str, ...] = ("",), by_interval: bool = False
 ) -> tuple[Table, dict[SiteColumn, str], list[str]]:
@@ -147,7 +156,7 @@ def read_sites(
     A header may name one of `roles`, and otherwise has the first. With `by_interval`, a header may name an interval,
     and otherwise has interval 2.
     """
-    table, columns = SiteNames(grid).read(file, options, by_interval)
+    table, columns = site_names(grid).read(file, options, by_interval)
     keys: dict[SiteColumn, str] = {}
     for key, (site, role, interval) in sorted(columns.items(), key=lambda pair: site_order(pair[1].site)):
         if (role and role not in roles) or (interval is not None and not by_interval):

@@ -35,7 +35,7 @@ def _numbered_from_one(stamps: Stamps, hours: bool) -> bool:
         return False
     first, last = seconds[wall.argmin()], seconds[wall.argmax()]
     if hours and not (seconds % 3600).any():
-        return bool(first == 3600 or (seconds.max() >= DAY and stamps.days.any()))
+        return bool(first == 3600 or (seconds.max() >= DAY and stamps.dated))
     return first == usual_step(wall) and last == DAY
 
 

@@ -86,6 +86,7 @@ def find_time_columns(table: Table, keys: Iterable[str], named: bool = False, da
     parts = {key: time_part(table, key) for key in keys if named or time_words(key)}
     others = [key for key in keys if key not in parts]
     found = set(parts.values())
+    # Look under other headers for a date that is missing, and then for a time of day.
     if not found & {"date", "year"} and (dated or "clock" not in found):
         parts |= _only_column_with(table, others, "date", dated)
     if not found & {"date", "year", "clock"} or (not found & {*WITHIN, "period"} and table.repeats(list(parts))):
@@ -95,12 +96,14 @@ def find_time_columns(table: Table, keys: Iterable[str], named: bool = False, da
     dates = (key for key, part in parts.items() if part == "date")
     clocked = [key for key in dates if (times_of_day(table, pa.array(table.sample(key))).seconds > 0).any()]
 
+    # Of several columns for one part, prefer dates with times of day, then starts, then a telling header.
     def rank(key: str) -> tuple[bool, ...]:
         return key not in clocked, header_edge(table, [key]) == "end", key in ("index", "day")
 
     chosen: dict[str, str] = {}
     for key in sorted(parts, key=rank):
         chosen.setdefault(parts[key], key)
+    # Dates with times of day need no further columns. Other dates need the finest time of day that there is.
     wanted = {"date", "zone", "flag"}
     if not clocked:
         wanted.add("period")

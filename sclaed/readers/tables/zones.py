@@ -11,27 +11,25 @@ import pandas as pd
 from sclaed_core.arrays import Bools, Floats
 from sclaed_core.errors import InputError, suggest
 
-# For each zone: the hours by which its standard time is ahead of UTC, and its names. The first two names are for
-# standard and summer time, and any others apply all year.
+# Each zone's names. The first two are for standard and summer time, and any others apply all year.
 _ZONES = {
-    "America/New_York": (-5, "est edt ept et eastern"),
-    "America/Chicago": (-6, "cst cdt cpt ct central"),
-    "America/Denver": (-7, "mst mdt mpt mt mountain"),
-    "America/Los_Angeles": (-8, "pst pdt ppt pt pacific"),
-    "Europe/London": (0, "gmt bst"),
-    "Europe/Lisbon": (0, "wet west"),
-    "Europe/Berlin": (1, "cet cest"),
-    "Europe/Athens": (2, "eet eest"),
-    "Asia/Tokyo": (9, "jst"),
-    "Australia/Sydney": (10, "aest aedt"),
-    "Pacific/Auckland": (12, "nzst nzdt"),
+    "America/New_York": "est edt ept et eastern",
+    "America/Chicago": "cst cdt cpt ct central",
+    "America/Denver": "mst mdt mpt mt mountain",
+    "America/Los_Angeles": "pst pdt ppt pt pacific",
+    "Europe/London": "gmt bst",
+    "Europe/Lisbon": "wet west",
+    "Europe/Berlin": "cet cest",
+    "Europe/Athens": "eet eest",
+    "Asia/Tokyo": "jst",
+    "Australia/Sydney": "aest aedt",
+    "Pacific/Auckland": "nzst nzdt",
+    "UTC": "utc",
 }
-ZONE_OF = {word: zone for zone, (_, words) in _ZONES.items() for word in words.split()} | {"utc": "UTC"}
-_HOURS = {"z": 0, "utc": 0} | {
-    word: hours + summer for hours, words in _ZONES.values() for summer, word in enumerate(words.split()[:2])
-}
-ALL_YEAR = set(ZONE_OF) - set(_HOURS)
+ZONE_OF = {word: zone for zone, words in _ZONES.items() for word in words.split()}
+ALL_YEAR = {word for words in _ZONES.values() for word in words.split()[2:]}
 _AMBIGUOUS_ABBREVIATIONS = ("cst", "cdt", "pst", "bst")  # also China, Cuba, the Philippines and Bangladesh
+_RECENT_YEAR = 2020  # in which each of those zones used both of its abbreviations
 NAMED_ZONE = re.compile(
     r"(?i)(?:africa|america|asia|atlantic|australia|europe|pacific|us|canada|etc)/[a-z_/]+"
     r"|(?:utc|gmt)\s?([+_−-])\s?(\d\d?):?(\d\d)?"
@@ -85,7 +83,7 @@ def offset_of(word: str, zone: str | None, year: int) -> float:
     The result is NaN for an unknown abbreviation, and for an ambiguous one whose usual meaning is far from `zone`.
     """
     own = _own_offsets(zone, year)
-    usual = 3600.0 * _HOURS.get(word, np.nan)
+    usual = 0.0 if word == "z" else _own_offsets(ZONE_OF.get(word), _RECENT_YEAR).get(word, np.nan)
     doubtful = (
         word in _AMBIGUOUS_ABBREVIATIONS and own and min(abs(offset - usual) for offset in own.values()) > 3 * 3600
     )

@@ -67,6 +67,11 @@ def test_a_first_row_of_empty_cells_is_no_header(first):
     assert read_errors(csv(f"gen_1,gen_2\n{first}\n1,2"), GRID, DROP).errors_mw.tolist() == [[[1, 2]]]
 
 
+def test_a_remark_below_the_header_is_no_second_header():
+    with pytest.raises(InputError, match="row 2, column 'load'"):
+        read_forecast(csv("time,load,gen_1\nReport, May\n06:00,1,2"), GRID)
+
+
 @pytest.mark.parametrize("times", [HOURS, FALL, FALL.tz_localize(None)], ids=["plain", "offsets", "clock change"])
 @pytest.mark.parametrize("overlap", [1, 6])
 def test_rows_that_two_downloads_share_are_read_once(times, overlap):

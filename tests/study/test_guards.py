@@ -183,7 +183,7 @@ def outcome(before, after, name):
     old, new = first_interval(before), first_interval(after)
     if any(text not in old.warnings or f"'{name}'" in text for text in new.warnings):
         return "warning"
-    return "note" if set(new.notes) - set(old.notes) else "silence"
+    return "note" if any(text not in old.notes or f".{name}" in text for text in new.notes) else "silence"
 
 
 @st.composite

@@ -144,14 +144,15 @@ def _is_unit_row(cells: list[str]) -> bool:
     return not text.strip("()[]- ") or (named and not re.search(r"\d", text))
 
 
-def _continues_header(cells: list[str], continued: bool) -> bool:
-    """Whether a row has a name for every column of values, as a second header row does.
+def _continues_header(cells: list[str], width: int, continued: bool) -> bool:
+    """Whether a row has a name for each of the `width` columns but the first, as a second header row does.
 
     If the header is already `continued`, the row may instead name only the first column.
     """
     first, *others = cells
-    named = all(map(_NAME.match, others)) if any(others) else continued
-    return bool(named and (not first or _NAME.match(first)))
+    if first and not _NAME.match(first):
+        return False
+    return len(cells) == width and all(map(_NAME.match, others)) if any(others) else continued
 
 
 def sheet_from_rows(name: str, rows: Iterator[Row], header_position: int, known: Known) -> Sheet:
@@ -173,7 +174,7 @@ def sheet_from_rows(name: str, rows: Iterator[Row], header_position: int, known:
             elif not numbers and not units and _is_unit_row(cells):
                 units.update(enumerate(cell.strip("()[]- ") for cell in cells))
                 skipped["unit"].append(number)
-            elif not (numbers or known("unit")) and _continues_header(cells, names != headers):
+            elif not (numbers or known("unit")) and _continues_header(cells, width, names != headers):
                 # A workbook writes a name only once above the columns that it spans.
                 spanning: Iterator[str] = accumulate(names + [""] * (width - len(names)), lambda left, own: own or left)
                 names[:] = (" ".join(pair).strip() for pair in zip_longest(spanning, cells, fillvalue=""))

@@ -32,7 +32,7 @@ from sclaed_core.grid.grid import name_key
 warnings.filterwarnings("ignore", category=UserWarning, module="openpyxl")
 _DAY_ONE = (datetime(1900, 1, 1), datetime(1904, 1, 2))  # what a cell that shows the time 24:00 holds
 _SCALING_FORMAT = re.compile(r"%|[kKG]Wh?|MWh|0,+(?![0#?])")  # a percentage, another unit, or thousands left off
-_ROW_WITH_VALUE = re.compile(rb"(?s)(?:v|is)>.*?(?:row>|$)")  # in a sheet's XML
+_FORMULA = re.compile(rb"f>(?<=[/:]f>)")  # the end of one in a sheet's XML. Looking behind is much the quickest.
 
 
 def cell_text(value: object) -> str:
@@ -90,7 +90,7 @@ def read_workbook(file: File, archive: ZipFile, known: Known, wanted: str | None
     """Read the sheet `wanted`, or else the only sheet with a table. `archive` is `file` opened as a zip."""
     import openpyxl  # slow to import, and most tables are not workbooks
 
-    formulas = any(re.search(rb"[/:]f>", archive.read(part)) for part in archive.namelist() if "worksheets/" in part)
+    formulas = any(_FORMULA.search(archive.read(part)) for part in archive.namelist() if "worksheets/" in part)
     formats: dict[int, str] = {}
     try:
         books = [
@@ -100,9 +100,10 @@ def read_workbook(file: File, archive: ZipFile, known: Known, wanted: str | None
         sheets = {page.title: [book[page.title] for book in books] for page in books[0].worksheets}
         title, position = _choose(file.name, sheets, known, wanted)
         name = f"{file.name}, sheet '{title}'" if len(sheets) > 1 else file.name
-        # Reading is slow, and the declared size may be wrong, so first count the rows in the XML.
+        # Reading is slow, and the declared size may be wrong, so first count the rows with a value in the XML.
         _, headers = next(islice(_rows(name, sheets[title], {}), position, None), (0, []))
-        check_size(name, _ROW_WITH_VALUE.subn(b"", archive.read(sheets[title][0]._worksheet_path))[1], len(headers))
+        path = sheets[title][0]._worksheet_path
+        check_size(name, sum(b"v>" in row or b"is>" in row for row in archive.read(path).split(b"row>")), len(headers))
         sheet = sheet_from_rows(name, _rows(name, sheets[title], formats), position, known)
     except InputError:
         raise

@@ -143,18 +143,23 @@ def test_an_efficiency_may_be_shown_as_a_percentage():
     assert inputs.grid.units.storage[-1].efficiency == 0.9 and not inputs.warnings
 
 
-def declaring(file, size):
+def with_xml(file, pattern, replacement):
     with zipfile.ZipFile(io.BytesIO(file.data)) as archive:
         parts = {name: archive.read(name) for name in archive.namelist()}
     name = "xl/worksheets/sheet1.xml"
-    parts[name], count = re.subn(rb'(?<=<dimension ref=")[^"]*', size, parts[name])
+    parts[name], count = re.subn(pattern, replacement, parts[name])
     assert count == 1
     return zipped(parts)
 
 
+def test_a_cell_may_name_a_style_that_was_not_saved():
+    file = with_xml(xlsx(Data=[["load"], [5]]), b'<c r="A2"', b'<c r="A2" s="9"')
+    assert read_forecast(file, GRID).values_mw.tolist() == [[5]]
+
+
 @pytest.mark.parametrize("size", [b"A1", b"A1:B201", b"A1:XFD1048576"])
 def test_a_workbook_is_judged_by_its_rows_before_they_are_read(size, monkeypatch):
-    file = declaring(xlsx(Data=[["load", "gen_1"]] + [[1, 2]] * 200), size)
+    file = with_xml(xlsx(Data=[["load", "gen_1"]] + [[1, 2]] * 200), rb'(?<=<dimension ref=")[^"]*', size)
     monkeypatch.setattr(sheet, "MAX_TABLE_CELLS", 402)
     assert read_forecast(file, GRID).values_mw.shape == (200, 2)
     monkeypatch.setattr(sheet, "MAX_TABLE_CELLS", 401)

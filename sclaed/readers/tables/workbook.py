@@ -4,6 +4,7 @@ import io
 import re
 import warnings
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import replace
 from datetime import datetime, timedelta
 from decimal import Decimal
@@ -60,8 +61,9 @@ def _rows(name: str, versions: list[Any], formats: dict[int, str]) -> Iterator[R
         check_size(name, number, len(rows[0]))
         cells: list[str] = []
         for saved, written in zip(rows[0], rows[-1], strict=True):
-            if saved.value and (found := _SCALING_FORMAT.search(saved.number_format)):
-                formats[len(cells)] = found[0]
+            with suppress(IndexError):  # some programs name a format that they do not save
+                if saved.value and (found := _SCALING_FORMAT.search(saved.number_format)):
+                    formats[len(cells)] = found[0]
             cells.append(cell_text(written.value if saved.value is None and saved.data_type != "str" else saved.value))
         yield number, cells
 

@@ -30,7 +30,7 @@ from sclaed.runs.rolling.backtest import run_backtest
 from sclaed.runs.rolling.day import compare_day, day_record, run_day
 from sclaed.runs.rolling.steps import Warnings, rivals
 from sclaed.runs.tables import Finished
-from sclaed.runs.totals import totals
+from sclaed.runs.totals import subtotals
 from sclaed.runs.what_if.cases import beside_baseline, run_cases
 from sclaed.study.archives import save_study
 from sclaed.study.cases import holds_cases
@@ -170,7 +170,7 @@ def _day(
         else:
             print(interval_line(result), flush=True)
             warnings.collect(result)
-    cost, infeasible, lost = totals(as_table(records), ["method"])[["binding_cost", "infeasible", "lost_mwh"]].sum()
+    cost, infeasible, lost = subtotals(as_table(records), [])[["binding_cost", "infeasible", "lost_mwh"]].sum()
     closing = f"The day costs {words.dollars(cost)}, with {infeasible:.0f} of {count} intervals infeasible."
     if lost or study.settings.redispatch:
         closing += f" {words.energy(lost)} {'is expected to go' if study.settings.redispatch else 'goes'} unserved."

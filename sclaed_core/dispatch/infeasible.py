@@ -236,6 +236,8 @@ def _explain(least: Solution, balanced: bool, problem: Problem, relief_mw: Float
         ideas.append("a higher rating after an outage")
     elif "over" in kinds and not least.problem.system.outages:
         ideas.append("no line limits")
+    if {"less load", "more load"} <= {*ideas}:  # some places are short while others spill, so neither would do
+        ideas = [idea for idea in ideas if not idea.endswith(" load")]
     *first, last = dict.fromkeys(ideas or ["slightly wider limits"])
     remedy = f"Try {', '.join(first)}, or {last}." if first else f"Try {last}."
     binding_mw = {breach.kind: breach.mw for breach in breaches if breach.interval == 1}

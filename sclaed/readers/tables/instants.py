@@ -4,10 +4,12 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
+import pandas as pd
 
 from sclaed.caution import caution
 from sclaed.readers.tables.clues import Stamps, commonest, usual_step
 from sclaed.readers.tables.dates import DAY
+from sclaed.readers.tables.long import refuse_mixed_series
 from sclaed.readers.tables.table import AmbiguousTable
 from sclaed.readers.tables.zones import as_times, standard_time, to_utc, to_wall
 from sclaed.size_limits import MAX_TABLE_CELLS
@@ -54,7 +56,7 @@ def _readings(stamps: Stamps, zone: str | None, to_start: float) -> Iterator[Flo
     # A 25th hour is not the next day's first, though 24:00 alone may stand for midnight.
     into_day = stamps.clocks.seconds - to_start
     late = into_day >= DAY if stamps.numbered and (into_day == 0).any() else into_day > DAY
-    overflow = np.where(late & stamps.days.any(), np.nan, 0.0)
+    overflow = np.where(late & stamps.dated, np.nan, 0.0)
     if zone is None:
         yield wall - to_start + overflow
         return
@@ -82,7 +84,7 @@ def _best_readings(stamps: Stamps, zones: tuple[str, ...], to_start: float, empt
     Without `zones`, the times are tried as written and then under each daylight-saving rule.
     """
     found = []
-    guesses = [None, *_CLOCK_RULES] if stamps.days.any() else [None]
+    guesses = [None, *_CLOCK_RULES] if stamps.dated else [None]
     for zone in zones or guesses:
         for starts in _readings(stamps, zone, to_start):
             # An empty row in the hour that a zone's clocks skip is evidence for that zone.
@@ -140,21 +142,20 @@ def place_in_time(
     table = stamps.table
     key = stamps.keys[0]
     offset = stamps.clocks.offset
-    dated = stamps.days.any()
     empty_rows = np.zeros(len(table), bool) if empty_rows is None else empty_rows
     stated = ~np.isnan(offset)
     notes = list(stamps.warnings)
     to_start = usual_step(stamps.wall) if stamps.ending else 0.0
-    shown = stamps.shown if dated else None
-    zones = stamps.zones if dated else ()
+    shown = stamps.shown if stamps.dated else None
+    zones = stamps.zones if stamps.dated else ()
     if shown and not zones:
         zones = (shown,)
-    if not dated and stamps.shown and (stamps.stated or stamps.zones not in ((), (stamps.shown,))):
+    if not stamps.dated and stamps.shown and (stamps.stated or stamps.zones not in ((), (stamps.shown,))):
         table.refuse(~empty_rows, key, f"names a zone but no date, so it cannot be shown in {stamps.shown}. Add dates.")
 
     utc = stamps.wall - offset
     rival = None
-    if not stamps.stated:
+    if not stamps.stated:  # no row gives its UTC offset, so the zone must
         readings = _best_readings(stamps, zones, to_start, empty_rows)
         zone, starts = readings[0]
         rival = zone and _rival_zone(stamps, readings, empty_rows)
@@ -165,7 +166,7 @@ def place_in_time(
     else:
         table.refuse(~stated, key, "has no UTC offset, though other rows do. Add it.")
         local = (name for name in stamps.zones if (to_utc(stamps.wall, name, stamps.clocks.marked) == utc).all())
-        zone = next(local, None) if dated else None
+        zone = next(local, None) if stamps.dated else None
         starts = utc - to_start
     if (skipped := np.isnan(starts) & ~empty_rows).any():
         notes += _skipped(stamps, zone, skipped, uneven)
@@ -210,24 +211,39 @@ def _run_starts(steps: Floats) -> Ints:
     return begins[np.diff(begins, append=len(steps)) >= _STEPS_IN_A_RUN]
 
 
+def _in_order(instants: Instants) -> tuple[Ints, list[str]]:
+    """The positions of the rows in order of time, and phrases for a note. Exact copies of a row are left out."""
+    stamps, table, starts = instants.stamps, instants.stamps.table, instants.starts
+    repeated = pd.Index(starts).duplicated() & np.isfinite(starts)
+    notes = []
+    if repeated.any():
+        if (differing := repeated & ~table.duplicated(table.keys)).any():
+            refuse_mixed_series(table, stamps.keys)
+            first = table.row_numbers[starts == starts[differing][0]][0]
+            remedy = "Delete the wrong one, or set tables.timezone if the clocks went back."
+            if differing.mean() > 0.4:
+                remedy = "If each row is about one series, name the columns `by` and `value` in [[series]]."
+            table.refuse(differing, stamps.keys[0], f"is the same time as row {first}. {remedy}")
+        notes.append(f"left out exact copies of earlier rows (row {listing(table.row_numbers[repeated].tolist())})")
+    order = np.argsort(starts, kind="stable")
+    order = order[(np.isfinite(starts) & ~repeated)[order]]
+    if len(order) < 2:
+        raise InputError(f"{table.name} has one row. A history needs a row for each of many intervals.")
+    if (np.diff(order) < 0).any():
+        notes.append("the rows were put in order of time")
+    return order, notes
+
+
 def space_rows(instants: Instants, uneven: str = "refuse", columns: int = 1) -> Spacing:
     """Assign the rows to evenly spaced intervals. `uneven` is tables.uneven_rows."""
     stamps, table = instants.stamps, instants.stamps.table
-    order = np.argsort(instants.starts, kind="stable")[: np.isfinite(instants.starts).sum()]
-    if len(order) < 2:
-        raise InputError(f"{table.name} has one row. A history needs a row for each of many intervals.")
+    order, notes = _in_order(instants)
     key = stamps.keys[0]
     step = instants.step
     numbers = table.row_numbers
     marks = instants.starts[order] + (step if stamps.ending else 0)  # each row's time as stamped: its start or its end
     steps = np.diff(marks)
-    if not steps.all():
-        first, second = order[steps.argmin() :][:2]
-        remedy = "Delete one of them, or set tables.timezone if the clocks went back."
-        if np.mean(steps == 0) > 0.4:
-            remedy = "If each row is about one series, name the columns `by` and `value` in [[series]]."
-        table.refuse_row(second, key, f"is the same time as row {numbers[first]}. {remedy}")
-
+    # The intervals are `step` long, and lie `phase` seconds after a multiple of that. Averaging may lengthen them.
     phase = commonest(marks % step)
     if changes := [at for at in _run_starts(steps) if steps[at] != step]:
         if uneven == "refuse":
@@ -245,6 +261,7 @@ def space_rows(instants: Instants, uneven: str = "refuse", columns: int = 1) -> 
     slots = (-((phase - marks) // step) - 1 if stamps.ending else (marks - phase) // step).astype(int)
     kept = ~between | (uneven == "average")
 
+    # A row with a mistyped date would stretch the history over years of empty intervals.
     most = min(_MOST_INTERVALS_PER_ROW * len(table) + 1000, MAX_TABLE_CELLS // columns)
     if uneven != "refuse":
         stretch = np.cumsum(np.r_[0, steps > most * step])
@@ -262,9 +279,6 @@ def space_rows(instants: Instants, uneven: str = "refuse", columns: int = 1) -> 
     positions[order[kept]] = filled
     count = filled[-1] + 1
     jumps = np.diff(filled)
-    notes = []
-    if (np.diff(order) < 0).any():
-        notes.append("the rows were put in order of time")
     for rows, done in ((~kept, "left out {}"), (between & kept, f"averaged {{}} into {step / 60:g}-minute intervals")):
         if rows.any():
             found = np.sort(numbers[order[rows]]).tolist()

@@ -4,20 +4,22 @@ import re
 from collections.abc import Container, Iterable
 from dataclasses import replace
 from difflib import get_close_matches
-from functools import cached_property
+from functools import cache, cached_property, reduce
+from operator import add
 from typing import NamedTuple
 
 import pandas as pd
 
+from sclaed.caching import shared
 from sclaed.caution import caution
 from sclaed.readers.file import File
 from sclaed.readers.tables.long import UNIT_KEY, widen
 from sclaed.readers.tables.options import TableOptions
 from sclaed.readers.tables.read import read_table
 from sclaed.readers.tables.sheet import power_unit
-from sclaed.readers.tables.table import Table
+from sclaed.readers.tables.table import KEEP_OR_ADD, Table
 from sclaed.readers.tables.time_columns import find_time_columns, time_words
-from sclaed_core.errors import InputError, listing, suggest
+from sclaed_core.errors import InputError, suggest
 from sclaed_core.grid.grid import Grid, name_key, squashed
 
 _COUNTER_KEY = re.compile(r"(scenario|sample|draw|interval|period|step)(_?(id|no\.?|number|index|#))?|[nst]")
@@ -80,6 +82,7 @@ class SiteNames:
 
     def _near_miss(self, key: str) -> bool:
         """Whether a header was probably meant for a site, as 'gne_5' and 'load_forcast' are and 'load_p90' is not."""
+        # If part of the header is a site, the rest decides. Otherwise the whole must be like a site's name.
         words = re.findall(r"[^.:/_]+", key)
         for cut in range(len(words) - 1, 0, -1):
             for site, rest in ((words[:cut], words[cut:]), (words[-cut:], words[:-cut])):
@@ -91,37 +94,38 @@ class SiteNames:
 
     def _widened(self, table: Table, by_interval: bool) -> Table:
         """Give a long table, whose cells name the sites, a column for each site. Other tables are unchanged."""
-        sites = {column.site for column in map(self.parse, table.keys) if column}
-        if sites - {"load"}:  # "Load" may head the values of a long table
+        headed = {column.site for column in map(self.parse, table.keys) if column}
+        if headed - {"load"}:  # "Load" may head the values of a long table
             return table
+        # The columns `index` say when a row is, and the column `by` says which site it is about.
         others = [key for key in table.keys if not self.parse(key)]
         index = [*find_time_columns(table, others).values(), *filter(_COUNTER_KEY.fullmatch, others)]
         texts = {key: table.sample(key) for key in others if key not in index and not table.holds_numbers(key)}
-        named = (key for key, cells in texts.items() if any(self.parse(name_key(cell)) for cell in cells))
-        if not (by := next(named, None)):
+        by = next((key for key, cells in texts.items() if any(self.parse(name_key(cell)) for cell in cells)), None)
+        if not by or (headed and not _NAME_KEY.fullmatch(by) and not table.repeats(index)):
             return table
-        if sites and not _NAME_KEY.fullmatch(by) and not table.repeats(index):
-            return table
+
+        # The values are in one column, or in one for each role.
         numeric = [key for key in table.keys if key not in index and table.holds_numbers(key)]
-        values = [key for key in numeric if _VALUE_KEY.fullmatch(key)] or numeric
-        roles = ["".join(re.findall("actual|forecast", key)[:1]) for key in values]
-        if not values or len(set(roles)) < len(roles):
+        values = list(filter(_VALUE_KEY.fullmatch, numeric)) or numeric
+        suffixes = {key: f"_{role[0]}" if (role := re.search("actual|forecast", key)) else "" for key in values}
+        if not values or len(set(suffixes.values())) < len(values):
             remedy = "Call it 'value', or call two 'actual' and 'forecast'."
             table.refuse_column(by, f"names sites, and it is not clear which column has their values. {remedy}")
-        parts = {by: ""} | {key: "_" for key, cells in texts.items() if set(map(name_key, cells)) <= set(_ROLES)}
-        parts |= {key: "@" for key in index if by_interval and key in ("interval", "step", "period", "t")}
-        cells = pd.DataFrame({key: joint + pd.Series(table.texts(key)) for key, joint in parts.items()})
-        codes, distinct = pd.factorize(cells.sum(axis=1) if len(parts) > 1 else cells[by])
-        names = pd.Index([name_key(name) or "(no name)" for name in distinct])[codes].tolist()
-        suffixes = {key: role and f"_{role}" for key, role in zip(values, roles, strict=True)}
-        index = [key for key in dict.fromkeys(index) if key not in parts]
-        units = [key for key, cells in texts.items() if cells and all(map(power_unit, cells))]
-        beside = [key for key in others if time_words(key) and key not in (*index, *parts, *values)]
-        unread = unused_column_notes(
-            table, table.keys, (*index, *beside, *parts, *values, *filter(UNIT_KEY.fullmatch, units))
-        )
+
+        # A row's series is named as a wide table would head it, such as gen_1_actual or gen_1@2.
+        joints = {by: ""} | {key: "_" for key, cells in texts.items() if set(map(name_key, cells)) <= set(_ROLES)}
+        joints |= {key: "@" for key in index if by_interval and key in ("interval", "step", "period", "t")}
+        written = reduce(add, (joint + pd.Series(table.texts(key)) for key, joint in joints.items()))
+        names = [name or "(no name)" for name in map(cache(name_key), written)]
+        wide = widen(table, [key for key in dict.fromkeys(index) if key not in joints], names, joints, suffixes)
+
+        units = [
+            key for key, cells in texts.items() if UNIT_KEY.fullmatch(key) and cells and all(map(power_unit, cells))
+        ]
+        unread = left_out(table, table.keys, (*wide.keys, *joints, *values, *units))
         note = f"{table.name}: read as a long table, with the sites in column '{table.columns[by].header}'."
-        return replace(widen(table, index, names, suffixes, beside), notes=(*table.notes, note, *unread))
+        return replace(wide, notes=(*table.notes, note, *unread))
 
     def read(self, file: File, options: TableOptions, by_interval: bool = False) -> tuple[Table, dict[str, SiteColumn]]:
         """The table, and its site columns by key. A near miss of a site's name is refused."""
@@ -131,13 +135,17 @@ class SiteNames:
         if wrong := [key for key in others if not columns or self._near_miss(key)]:
             name = _ROLE_OR_INTERVAL.sub("", wrong[0])
             raise InputError(
-                f"{table.name}, column {_headers(table, wrong)} is not a site of {self._grid.name}."
+                f"{table.name}, column {table.quoted(wrong)} is not a site of {self._grid.name}."
                 f"{suggest(name, self._grid.sites)} Name it gen_N, load_B, area_N, load or a name that only one unit "
                 f"has, or delete it.{'' if columns else ' To use a download as it is, name its columns in [[series]].'}"
+                + table.encoding_hint
             )
         if not columns:
             raise InputError(f"{table.name} has no column for a site. Add one such as load or gen_1.")
         return table, columns
+
+
+site_names = shared(SiteNames, 4)
 
 
 def read_sites(
@@ -148,7 +156,7 @@ def read_sites(
     A header may name one of `roles`, and otherwise has the first. With `by_interval`, a header may name an interval,
     and otherwise has interval 2.
     """
-    table, columns = SiteNames(grid).read(file, options, by_interval)
+    table, columns = site_names(grid).read(file, options, by_interval)
     keys: dict[SiteColumn, str] = {}
     for key, (site, role, interval) in sorted(columns.items(), key=lambda pair: site_order(pair[1].site)):
         if (role and role not in roles) or (interval is not None and not by_interval):
@@ -157,7 +165,7 @@ def read_sites(
         if by_interval and interval is None:
             interval = 2
         if (first := keys.setdefault(SiteColumn(site, role or roles[0], interval), key)) != key:
-            raise InputError(f"{table.name} has two columns for {site}: {_headers(table, [first, key])}. Keep one.")
+            raise InputError(f"{table.name} has two columns for {site}: {table.quoted([first, key])}. {KEEP_OR_ADD}")
     return table, keys, [key for key in table.keys if key not in columns]
 
 
@@ -170,17 +178,9 @@ def site_order(site: str) -> tuple:
     return site != "load", site[:3], len(site), site
 
 
-def _headers(table: Table, keys: list[str], most: int = 5) -> str:
-    return listing([f"'{table.columns[key].header[:60]}'" for key in keys], most)
-
-
-def left_out(table: Table, keys: list[str], reason: str, most: int = 5) -> tuple[str, ...]:
-    """A note that these columns were left out for `reason`, if there are any."""
-    return (f"{table.name}: left out column {_headers(table, keys, most)} ({reason}).",) if keys else ()
-
-
-def unused_column_notes(table: Table, keys: Iterable[str], read: Container[str] = ()) -> tuple[str, ...]:
-    """One note on all the columns that are not `read`. It is a warning, unless they are only labels or times."""
-    keys = [key for key in keys if key not in read]
-    notes = left_out(table, keys, "not a site", 100)
-    return notes if all(map(_is_label, keys)) else (caution("columns left out", notes[0]),)
+def left_out(table: Table, keys: Iterable[str], read: Container[str] = (), why: str = "not a site") -> tuple[str, ...]:
+    """One warning on all the columns `keys` that are not `read`. It is a note if they are only labels or times."""
+    if not (keys := [key for key in keys if key not in read]):
+        return ()
+    text = f"{table.name}: left out column {table.quoted(keys, 100)} ({why})."
+    return (text if all(map(_is_label, keys)) else caution(f"columns of {table.name}", text),)

@@ -25,12 +25,8 @@ later_answers: list[Answer] = []
 
 
 def body(answer: Answer, name: str) -> None:
-    show.charts(answer.charts, name)
-    if (fold := show.folded("Numbers and notes", name)).open:
-        with fold:
-            for table in answer.tables:
-                show.table(table)
-            show.facts(answer.facts, answer.notes)
+    """Four answers share this page, so every table is folded."""
+    show.body(replace(answer, tables=[replace(table, folded=True) for table in answer.tables]), name)
 
 
 @contextmanager
@@ -69,6 +65,7 @@ if comparison.nothing_fails:
         st.stop()
 body(first, "matter")
 
+# The questions are not Streamlit fragments, because a click in a fragment would wait for the slow second answer.
 with question("worth") as answer:
     price = control("lost_load_price", sidebar.base.settings.method.lost_load_price, width=260)
     try:

@@ -3,7 +3,10 @@
 import gc
 import logging
 import runpy
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from contextvars import ContextVar
+from functools import wraps
 from pathlib import Path
 from typing import Any
 
@@ -21,21 +24,46 @@ gc.freeze()
 sessions.keep_uploads()
 
 
-def run(page: Any, default_study: str | None) -> None:
-    """Draw `page`. `default_study` is the bundled study that it uses unless the link or an earlier page chose one."""
-    token = _inside_app.set(True)
+@contextmanager
+def _errors_shown(reset: bool = True) -> Iterator[None]:
+    """Show an error as a message. An unexpected error is logged, and the visitor never sees its traceback."""
     try:
-        with work.redrawn_until_finished():
-            show.warnings(state.read_url(page.title, default_study))
-            page.run()
-    except Exception as error:  # the visitor sees a message, and never a traceback
+        yield
+    except Exception as error:
         if not isinstance(error, work.NO_RESULT):
             logging.getLogger("sclaed").exception("A page failed")
             error = InputError("Sc-LAED failed on these settings. The server's log has the details.")
         show.notice(str(error), "error")
-        st.button("Reset the settings", on_click=state.reset)
+        if reset:
+            st.button("Reset the settings", on_click=state.reset)
+
+
+def run(page: Any, default_study: str | None) -> None:
+    """Draw `page`. `default_study` is the bundled study that it uses unless the link or an earlier page chose one."""
+    token = _inside_app.set(True)
+    try:
+        with _errors_shown(), work.redrawn_until_finished():
+            show.warnings(state.read_url(page.title, default_study))
+            page.run()
     finally:
         _inside_app.reset(token)
+
+
+def fragment(part: Callable[..., object]) -> Callable[..., None]:
+    """Make `part` a Streamlit fragment, which is redrawn without the rest of the page by its own controls, or by
+    `st.rerun` with its name. The URL is still updated.
+    """
+
+    @st.fragment(key=part.__name__)
+    @wraps(part)
+    def alone(*args: Any) -> None:
+        # Streamlit would show an error in a fragment as a traceback, and then raise another that lacks the message.
+        with _errors_shown(reset=False):
+            if not _inside_app.get():
+                state.write_url()
+            part(*args)
+
+    return alone
 
 
 def ensure_app() -> None:

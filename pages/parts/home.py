@@ -7,6 +7,7 @@ from uuid import uuid4
 
 import streamlit as st
 
+from pages.parts import frame
 from pages.parts.display import show
 from pages.parts.server import work
 from pages.parts.settings import state
@@ -14,10 +15,11 @@ from pages.parts.settings.sidebar import Sidebar
 from pages.parts.settings.widgets import control
 from sclaed import Result, Study, words
 from sclaed.answers.answer import Answer, Table
-from sclaed.answers.dispatch import FIGURES, QUESTION, every_table, figure_names, key_figures, limits_answer, marks
+from sclaed.answers.dispatch import QUESTION, every_table, figure_names, key_figures, limits_answer, marks
 from sclaed.answers.sentences import facts, headline
-from sclaed.caching import shared
 from sclaed.charts import style, trade_off
+from sclaed.charts.frontier import frontier
+from sclaed.charts.support import risk_by_support
 from sclaed.runs import tables
 from sclaed.runs.interval.choice import CHOICE_KEYS
 from sclaed.runs.interval.run import redraws
@@ -84,39 +86,62 @@ def _k_slider(result: Result, remark: str) -> None:
         control("choose", value=k, values=(0, result.default, 1), store=store, widget_key=key, **options)
 
 
-def _answer(sidebar: Sidebar, result: Result, has_plots: bool) -> None:
-    """Draw the sentence, the key figures and the slider for k."""
-    target = sidebar.values["target"]
-    sidebar.lead(Answer(QUESTION, headline(result), warnings=result.warnings))
-    remark = _about_target(result, target) if target and sidebar.values["budget"] == "typed" else ""
+def _mark(result: Result, target: float | None, figures: str) -> None:
+    """Mark the chosen dispatch on each chart, and the risk target on the first."""
+    shapes = {name: [style.chosen_bar(at)] for name, at in marks(result).items()}
+    if target:
+        across = {"xref": "paper", "x1": 1, "yref": "y", "y0": target, "y1": target}
+        label = {"label": {"text": "Target", "textposition": "start"}}
+        shapes.setdefault("violations", []).append(style.marker_line(0) | across | label)
+    show.marks(shapes, figures)
+
+
+def _answer(sidebar: Sidebar, run: Result) -> Result:
+    """Draw all that depends on ε and k: the sentence, the key figures, the slider for k and the charts' marks."""
+    values = sidebar.resolved()
+    target = values["target"]
+    result = work.choose_point(run, _choice(run, values), in_full=False)
+    sidebar.lead(Answer(QUESTION, headline(result), warnings=result.warnings), len(result.overloads))
+    remark = _about_target(result, target) if target and values["budget"] == "typed" else ""
     with show.row(key="figures"):
         show.metrics(key_figures(result))
-        if has_plots and result.default:
+        if run.default and _charts(run):
             _k_slider(result, remark)
-            if target and sidebar.values.get("picked"):
+            if target and values.get("picked"):
                 st.button("Let ε pick", on_click=_pick, args=("choose", None))
         elif remark:
             show.notice(remark)
+    _mark(result, target, run.study.identity)
+    return result
 
 
-# Another ε or k moves only the marks, so the figures are kept.
-_kept_figure = shared(lambda name, run: FIGURES[name](run), 8)
+def _answer_alone(sidebar: Sidebar, run: Result) -> None:
+    """Draw the answer as a fragment, so that moving ε or k redraws nothing else."""
+
+    def other_changes() -> dict[str, Any]:
+        return state.changes() | dict.fromkeys((*CHOICE_KEYS, "epsilon", "target"))
+
+    def redraw() -> None:
+        if other_changes() == drawn_for:
+            st.rerun(_answer.__name__)
+
+    drawn_for = other_changes()
+    frame.fragment(_answer)(sidebar, run)
+    sidebar.after_new_target = redraw
 
 
-def _marks(result: Result, name: str, target: float | None = None) -> list[dict[str, Any]]:
-    """A bar at the chosen dispatch, and a line at the risk target."""
-    found = []
-    if (at := marks(result).get(name)) is not None:
-        found.append(style.marker_line(at, style.faint(style.SCENARIO, 0.3), "solid", 7))
-    if target:
-        across = {"xref": "paper", "x1": 1, "yref": "y", "y0": target, "y1": target}
-        found.append(style.marker_line(0) | across | {"label": {"text": "Target", "textposition": "start"}})
-    return found
+def _nothing_at_stake(run: Result) -> bool:
+    first = run.points[0].certificate
+    return not (first.support or trade_off.saves(run)) if first else not run.problem.at_risk
 
 
-def _frontier(run: Result, result: Result, sidebar: Sidebar) -> None:
+def _charts(run: Result) -> list[str]:
+    return [] if _nothing_at_stake(run) else figure_names(run)
+
+
+def _frontier(run: Result, sidebar: Sidebar) -> None:
     show.note("Click a point to choose it.")
-    show.chart(_kept_figure("frontier", run), "frontier", 400, _marks(result, "frontier"), partial(_pick, "choose"))
+    show.chart(frontier(run), "frontier", 400, partial(_pick, "choose"))
     if sidebar.values.get("compare"):
         show.note(
             "Priced risk pays a price for each violation instead of discarding scenarios, and is drawn at its "
@@ -129,15 +154,6 @@ def _frontier(run: Result, result: Result, sidebar: Sidebar) -> None:
         )
 
 
-def _about_lines(result: Result) -> str:
-    if result.point.certifies_redispatch:
-        return "Two-stage dispatch bounds only the errors that no redispatch can correct."
-    if result.problem.has_lines:
-        return "Algorithm 2 also keeps the line limits, so it costs more."
-    lines = words.counted(len(result.overloads), "line")
-    return f"This overloads {lines}. Algorithm 2 keeps line limits, so it costs more."
-
-
 def _redraws(sidebar: Sidebar, run: Result) -> Sequence[Record]:
     """The same run on other seeds. They add points to the plots of a run that has no discards, and so only one point.
 
@@ -148,32 +164,30 @@ def _redraws(sidebar: Sidebar, run: Result) -> Sequence[Record]:
     return work.in_background(("redraws", run.study.identity), partial(redraws, run), "Redrawing the scenarios") or ()
 
 
-def _plots(sidebar: Sidebar, run: Result, result: Result) -> None:
+def _plots(run: Result, redrawn: Sequence[Record]) -> None:
     """The three plots. With no saving to plot, a table of the support takes that place."""
     left, middle, right = st.container(key="plots").columns(3)
-    redrawn = _redraws(sidebar, run)
-
-    def plot(name: str, target: float | None = None) -> None:
-        figure = FIGURES[name](run, redrawn) if redrawn else _kept_figure(name, run)
-        show.chart(figure, name, 400, _marks(result, name, target))
-
     with left:
-        plot("violations", sidebar.values["target"])
-        show.note(_about_lines(result))
+        show.chart(trade_off.violations(run, redrawn), "violations")
+        if not run.point.certifies_redispatch:
+            show.note("Algorithm 2 also keeps the line limits, so it costs more than Algorithm 1.")
     with middle:
-        if not trade_off.saves(run):
-            support = tables.support_table(work.choose_point(run, result.study))
-            title = "The scenarios that decide this dispatch"
-            show.table(Table("deciding", support, title, ["scenario", "sets"], most=8))
-        elif run.points[0].starts:
-            plot("savings")
-            show.note("Paid dollars fall in steps, as starts are avoided.")
+        if trade_off.saves(run):
+            show.chart(trade_off.savings(run), "savings")
+            _about_paid_dollars(run)
         else:
-            plot("savings")
-            show.note("Discarding mostly trims the look-ahead, which is never paid.")
-            st.button("See paid dollars move", on_click=state.change, kwargs={"study": "rts-starts"}, type="tertiary")
+            title = "The scenarios that decide this dispatch"
+            show.table(Table("deciding", tables.support_table(run), title, ["scenario", "sets"], most=8))
     with right:
-        plot("support")
+        show.chart(risk_by_support(run, redrawn), "support")
+
+
+def _about_paid_dollars(run: Result) -> None:
+    if run.points[0].starts:
+        show.note("Paid dollars fall in steps, as starts are avoided.")
+    else:
+        show.note("Discarding mostly trims the look-ahead, which is never paid.")
+        st.button("See paid dollars move", on_click=state.change, kwargs={"study": "rts-starts"}, type="tertiary")
 
 
 def draw() -> None:
@@ -184,33 +198,33 @@ def draw() -> None:
     sidebar.risk_controls()
     sidebar.discard_controls()
     sidebar.folded_groups()
-    with st.container(key="solving"):  # the progress bars vary in number, and a chart that moves is built anew
-        run = work.all_dispatches(sidebar.study(**work.NO_CHOICE))
-        choice = _choice(run, sidebar.values)
-        result = work.choose_point(run, choice, in_full=False)
-    if result.point.certifies_redispatch:  # this method's risk is measured only once a dispatch is chosen
-        run = result
-    first = run.points[0].certificate
-    nothing_at_stake = not run.problem.at_risk or (first and not first.support and not trade_off.saves(run))
-    shown = [] if nothing_at_stake else figure_names(run)
+    run = work.all_dispatches(sidebar.study(**work.NO_CHOICE))
+    shown = _charts(run)
+    # Nothing below the answer depends on k while the first tab is open, except under two-stage dispatch, whose risk
+    # is measured only once a dispatch is chosen.
+    first_tab = st.session_state.get("details", "Frontier") == "Frontier"
     with st.container(key="answer"):
-        _answer(sidebar, result, bool(shown))
+        if "savings" in shown and first_tab and not run.point.certifies_redispatch:
+            _answer_alone(sidebar, run)
+            result = run
+        else:
+            with st.container():  # a fragment has a container too, so the answer keeps its place either way
+                result = _answer(sidebar, run)
+            result = work.choose_point(result, result.study)
     with st.container():
         if shown:
-            _plots(sidebar, run, result)
+            _plots(result, _redraws(sidebar, run))
         elif result.infeasibility:
             show.body(limits_answer(result), "limits")
-        elif nothing_at_stake:
+        elif _nothing_at_stake(run):
             show.notice("Nothing is at stake here: no scenario changes the dispatch, so a lower risk costs nothing.")
             show.offer_studies("texas-tight", "rts-starts")
-
-    in_full = partial(work.choose_point, run, choice)
     views: dict[str, Callable[[], object]] = {}
     if "frontier" in shown:
-        views["Frontier"] = partial(_frontier, run, result, sidebar)
-    views["Certificate"] = lambda: show.facts(facts(in_full()), [*sidebar.assumed(result.warnings), *result.notes])
+        views["Frontier"] = partial(_frontier, result, sidebar)
+    views["Certificate"] = lambda: show.facts(facts(result), [*sidebar.assumed(result.warnings), *result.notes])
     if run.net_error_mw.size and run.problem.at_risk:
         views["Scenarios"] = lambda: show.chart(trade_off.net_errors(result), "errors", 340)
-    views["Tables"] = lambda: show.body(Answer("", "", tables=every_table(in_full())), "tables")
-    views["Downloads"] = lambda: show.result_downloads(in_full())
+    views["Tables"] = lambda: show.body(Answer("", "", tables=every_table(result)), "tables")
+    views["Downloads"] = partial(show.result_downloads, result)
     show.tabs(views, "details")

@@ -11,6 +11,7 @@ from pages.parts.server import work
 from pages.parts.settings.catalogue import CONTROLS
 from pages.parts.settings.widgets import control
 from sclaed import words
+from sclaed.answers.sentences import guaranteed
 from sclaed.charts import lessons as charts
 from sclaed.charts.style import Figure
 from sclaed.charts.support import bound_curve
@@ -138,17 +139,13 @@ def algorithms() -> None:
     first, second = layout.run(experiments.both_algorithms, count)
     assert first.certificate and second.certificate
     support = second.certificate.complexity
-    columns = {
-        name: {
-            "Overloaded lines": len(result.overloads),
-            "Planned cost": words.dollars(result.cost.horizon),
-            "Deciding scenarios ν": result.certificate.complexity,
-            "Guaranteed risk": words.at_most(result.certificate.epsilon),
-        }
-        for name, result in (("Algorithm 1", first), ("Algorithm 2", second))
-        if result.certificate
+    rows = {
+        "Overloaded lines": [len(each.overloads) for each in (first, second)],
+        "Planned cost": [words.dollars(each.cost.horizon) for each in (first, second)],
+        "Deciding scenarios ν": [first.certificate.complexity, support],
+        "Guaranteed risk": [guaranteed(first), guaranteed(second)],
     }
-    layout.side.html(show.parts.grid(pd.DataFrame(columns).rename_axis(" ")))
+    layout.side.html(show.parts.grid(pd.DataFrame(rows, ["Algorithm 1", "Algorithm 2"]).T.rename_axis(" ")))
     layout.draw(
         "What does each algorithm buy?",
         f"Algorithm 2 keeps the line limits that Algorithm 1 ignores, for "

@@ -19,7 +19,7 @@ from sclaed.words import CANNOT_BE_CORRECTED, NEEDS_CORRECTION, Cell
 from sclaed_core.errors import InputError, listing
 
 QUESTION = "What does less risk cost?"
-FIGURES: dict[str, Callable[..., Figure]] = {
+FIGURES: dict[str, Callable[[Result], Figure]] = {
     "violations": trade_off.violations,
     "savings": trade_off.savings,
     "support": risk_by_support,
@@ -66,7 +66,7 @@ def named_figure(result: Result, name: str) -> Figure:
         raise InputError("This run has no certificate, and so no ε(ν) curve.")
     figure = FIGURES[name](result)
     if (at := marks(result).get(name)) is not None:
-        figure.layout["shapes"] = [style.marker_line(at, style.faint(style.SCENARIO, 0.3), "solid", 7)]
+        figure.layout["shapes"] = [style.chosen_bar(at)]
     return figure
 
 

@@ -8,16 +8,7 @@ import pandas as pd
 
 from sclaed import words
 from sclaed.charts import style
-from sclaed.charts.style import (
-    FAILED,
-    GUARANTEE,
-    MEASURED,
-    NEUTRAL,
-    Figure,
-    Trace,
-    fuel_colours,
-    rows_axis,
-)
+from sclaed.charts.style import FAILED, GUARANTEE, MEASURED, NEUTRAL, Figure, Trace, fuel_colours, rows_axis
 from sclaed.runs.real_time.room import MOVED_MW, NEED_SHARE, Draw, Room
 from sclaed.runs.record import CORRECTION, FAILURE, certified, rate_columns
 from sclaed.study.methods import method_of

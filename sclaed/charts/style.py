@@ -183,6 +183,11 @@ def marker_line(x: float, colour: str = NEUTRAL, dash: str = "dot", width: float
     return {"type": "line", "line": look, "x0": x, "x1": x, "y0": 0, "y1": 1, "yref": "paper"}
 
 
+def chosen_bar(x: float) -> dict[str, Any]:
+    """The mark at the chosen dispatch."""
+    return marker_line(x, faint(SCENARIO, 0.3), "solid", 7)
+
+
 def _axis(axis: str | dict[str, Any]) -> dict[str, Any]:
     axis = {"title": axis} if isinstance(axis, str) else axis
     title = {"text": axis.get("title", ""), "standoff": 14, "font": {"size": 13}}

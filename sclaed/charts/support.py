@@ -23,11 +23,11 @@ def risk_by_support(result: Result, redraws: Sequence[Record] = ()) -> Figure:
 
     Each number of fast starts has its own share of β, and so its own curve.
     """
-    certificates = [point.certificate for point in result.points[: result.default + 1] if point.certificate]
-    first = certificates[0] if certificates else next(point.certificate for point in result.points if point.certificate)
+    # A frontier's priced dispatches come last, and are not drawn here.
+    first, *others = (point.certificate for point in result.points if point.certificate)
     count, variables = first.scenarios, result.problem.variable_count
     beta = result.stages[-1].beta if result.stages else first.beta
-    betas = sorted({beta * each.share for each in (first, *certificates)} - {0}) or [beta]
+    betas = sorted({beta * each.share for each in (first, *others[: result.default])} - {0}) or [beta]
     own = path(result)
     runs = pd.concat([own, pd.DataFrame(redraws)], ignore_index=True) if redraws else own
     runs = runs[["support", *measured_columns(result)]].dropna(subset="support").astype(float)

@@ -22,7 +22,7 @@ _DISCARDS = "Scenarios discarded k"
 def _records(result: Result) -> pd.DataFrame:
     """The feasible dispatches by their numbers, which `method.choose` takes. `support` is the count in the bound."""
     counts = [point.certificate and point.certificate.complexity for point in result.points]
-    return point_records(result).assign(support=counts).query("status == 'optimal'")
+    return point_records(result).assign(support=counts).loc[lambda rows: rows["status"] == "optimal"]
 
 
 records = shared(_records, 2)  # every chart of a run reads them

@@ -10,8 +10,8 @@ import pandas as pd
 from sclaed.charts.style import Figure
 
 
-def _text(markup: object) -> str:
-    return unescape(re.sub("<.*?>", "", str(markup)))
+def _without_markup(cell: Any) -> Any:
+    return unescape(re.sub("<.*?>", "", cell)) if isinstance(cell, str) else cell
 
 
 def _read(places: pd.Series, axis: dict[str, Any]) -> Any:
@@ -19,7 +19,7 @@ def _read(places: pd.Series, axis: dict[str, Any]) -> Any:
     if "dollar_unit" in axis:
         return (axis["dollar_unit"] * np.sinh(places.astype(float))).round(2)
     if "labels" in axis:
-        return places.astype(float).round().map(dict(enumerate(map(_text, axis["labels"]))))
+        return places.astype(float).round().map(dict(enumerate(axis["labels"])))
     return places
 
 
@@ -30,11 +30,8 @@ def chart_table(figure: Figure) -> pd.DataFrame:
         columns = {name: trace[name] for name in ("x", "y", "text", "hovertext")} | (trace["meta"] or {})
         traces.append(pd.DataFrame({"series": trace["name"]} | columns))
     table = pd.concat(traces).dropna(subset=["x", "y"]).dropna(axis=1, how="all").drop_duplicates()
-    for name in table.columns.intersection(["series", "text", "hovertext"]):
-        table[name] = table[name].map(_text, na_action="ignore")
-    headings = {"text": "label", "hovertext": "remark"}
     for name in "xy":
         axis = figure.layout.to_plotly_json()[f"{name}axis"]
         table[name] = _read(table[name], axis)
-        headings[name] = f"{name}: {axis['title']['text']}".rstrip(": ")
-    return table.rename(columns=headings)
+        table = table.rename(columns={name: f"{name}: {axis['title']['text']}".rstrip(": ")})
+    return table.map(_without_markup).rename(columns={"text": "label", "hovertext": "remark"})

@@ -63,6 +63,7 @@ def test_csv_guards_text_and_headers_but_not_numbers():
 )
 def test_every_kind_of_result_makes_a_self_contained_report(changes):
     report = html_report(run(load_study("teaching").replace(**changes)))
+    assert '"showSendToCloud": false' in report and '<details class="settings">' in report
     assert "Plotly.newPlot" in report.partition("<body>")[2]
     assert not re.search(r"<(script|link|img)[^>]+(src|href)=", re.sub(r"(?s)<script>.*?</script>", "", report))
 

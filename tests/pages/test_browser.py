@@ -1,7 +1,9 @@
 """The dashboard in Chromium: move the controls, read the results."""
 
 import re
+from xml.etree import ElementTree
 
+import pandas as pd
 import pytest
 from playwright.sync_api import expect
 
@@ -24,11 +26,24 @@ SEEN = """() => {
   }
   return seen.join(' ');
 }"""
-# How far a plot's bar is from where Plotly would draw `x`, in pixels.
-BAR_OFFSET = """(holder, x) => {
-  const axis = holder.querySelector('.js-plotly-plot')._fullLayout.xaxis, bar = getComputedStyle(holder, '::after');
-  return parseFloat(bar.left) + parseFloat(bar.width) / 2 - axis._offset - axis.d2p(x);
-}"""
+BAR = "plot => plot._fullLayout.shapes[0].x0"
+
+
+def plot(page, key):
+    return page.locator(f".st-key-{key} .js-plotly-plot")
+
+
+def k_shown(page):
+    return control(page, "choose").get_by_test_id("stSliderThumbValue")
+
+
+def save(page, key, kind, folder):
+    menu = page.locator(f".st-key-{key} .save")
+    menu.locator("summary").click()
+    with page.expect_download() as started:
+        menu.get_by_text(kind).click()
+    started.value.save_as(path := folder / started.value.suggested_filename)
+    return path
 
 
 def on_one_screen(page):
@@ -53,7 +68,10 @@ def test_set_epsilon_beta_s_and_the_budget_and_see_three_plots_on_one_screen(vis
     for key, press in (("discard_budget", "ArrowLeft"), ("beta", "ArrowRight"), ("epsilon", "ArrowRight")):
         settle(page)
         nudge(page, key, press)
-    expect(control(page, "scenarios").locator("input")).to_have_attribute("placeholder", re.compile("from ε"))
+    settle(page)
+    expect(control(page, "scenarios").locator("input")).to_have_value("10000")
+    nudge(page, "epsilon", "ArrowRight")
+    nudge(page, "epsilon", "ArrowRight")
     settle(page)
     type_into(page, "scenarios", "6000")
 
@@ -71,9 +89,77 @@ def test_set_epsilon_beta_s_and_the_budget_and_see_three_plots_on_one_screen(vis
     nudge(page, "choose", "ArrowLeft")
     expect(answer(page)).to_have_text(picked := headline(run(study.replace(choose=k - 1))))
     for key, x in zip(PLOTS, (k - 1, k - 1, measured[k - 1]), strict=True):
-        assert abs(page.locator(f".st-key-{key}").evaluate(BAR_OFFSET, x)) < 1
+        page.wait_for_function(f"([plot, x]) => ({BAR})(plot) == x", arg=[plot(page, key).element_handle(), x])
     expect(page).to_have_url(re.compile(f"choose={k - 1}"))
     expect(answer(visit(url=page.url))).to_have_text(picked)
+
+
+def test_epsilon_moves_k_alone_and_back_and_the_button_sizes_s(visit):
+    page = visit()
+    opening, count = answer(page).inner_text(), control(page, "scenarios").locator("input")
+    for press, k in (("ArrowLeft", 13), ("ArrowRight", 48), ("ArrowRight", 86), ("ArrowLeft", 48)):
+        nudge(page, "epsilon", press)
+        expect(k_shown(page)).to_have_text(str(k))
+        page.wait_for_function(f"([plot, k]) => ({BAR})(plot) == k", arg=[plot(page, "savings").element_handle(), k])
+        expect(count).to_have_value("10000")
+    expect(answer(page)).to_have_text(opening)
+    page.get_by_role("button", name="Size for ε").click()
+    expect(count).to_have_value("3898")  # (9): 2 (1 + ln 107e6) / 0.01
+    page.get_by_role("button", name="See paid dollars move").click()
+    expect(page.get_by_text("Paid dollars fall in steps")).to_be_visible()
+
+
+@pytest.mark.parametrize(
+    ("key", "link"), [("discard_budget", "?discard_budget=20&v=2"), ("epsilon", "?target=0.002&v=2")]
+)
+def test_only_the_visitor_pins_k(visit, key, link):
+    """Each press moves k, and the next press comes at another moment of the redraw."""
+    page = visit(link)
+    for pause in (0, 50, 100, 150, 200, 300, 400, 600, 800, 1000):
+        nudge(page, key, "ArrowRight")
+        page.wait_for_timeout(pause)
+    settle(page)
+    assert "choose" not in page.url
+    expect(k_shown(page)).to_have_text("30" if key == "discard_budget" else "100")
+    nudge(page, "choose", "ArrowLeft")
+    nudge(page, "choose", "ArrowLeft")
+    expect(page).to_have_url(re.compile("choose=[29]8"))
+    page.get_by_role("button", name="Let ε pick").click()
+    expect(page).not_to_have_url(re.compile("choose"))
+
+
+def test_a_chart_is_saved_as_svg_png_and_csv(visit, tmp_path):
+    page = visit("?study=teaching&discard_budget=10", color_scheme="dark")
+    picture = save(page, "support", "SVG", tmp_path)
+    assert picture.name == "sclaed-the-ε-ν-curve.svg"
+    texts = set(ElementTree.parse(picture).getroot().itertext())
+    assert {"The ε(ν) curve", "Guaranteed", "Monte Carlo", "A-priori bound (8): 10 variables", "ε(ν)"} <= texts
+    assert save(page, "savings", "PNG", tmp_path).read_bytes().startswith(b"\x89PNG")
+    for _ in range(2):  # the second time, the browser already has the table
+        table = pd.read_csv(save(page, "violations", "CSV", tmp_path))
+    result = run(load_study("teaching").replace(name="frontier", discard_budget=10, share_beta=True))
+    by_series = table.groupby("series")["y"]
+    path = result.points[:11]
+    assert by_series.get_group("Guaranteed").tolist() == pytest.approx([point.certificate.epsilon for point in path])
+    assert by_series.get_group("Monte Carlo").tolist() == pytest.approx([point.validation.rate for point in path])
+
+
+@pytest.mark.parametrize(
+    ("link", "key", "title"),
+    [("learn", "picture", "What may happen"), ("what_if?study=teaching", "network", "The grid in the binding")],
+)
+def test_other_pages_charts_are_saved_with_their_titles(visit, tmp_path, link, key, title):
+    page = visit(link)
+    assert title in save(page, key, "SVG", tmp_path).read_text(encoding="utf-8")
+    assert len(pd.read_csv(save(page, key, "CSV", tmp_path))) > 10
+
+
+def test_the_charts_follow_the_theme(visit):
+    page = visit("learn")
+    background = page.locator(".main-svg").first
+    expect(background).to_have_css("background-color", "rgb(255, 255, 255)")
+    page.emulate_media(color_scheme="dark")
+    expect(background).to_have_css("background-color", "rgb(17, 22, 29)")
 
 
 def test_a_deep_link_opens_congestion_with_its_support_and_redraws(visit):
@@ -82,7 +168,7 @@ def test_a_deep_link_opens_congestion_with_its_support_and_redraws(visit):
     expect(page.get_by_test_id("stTopNavSection")).to_have_text(list(GROUPS))
     expect(page.locator(".study")).to_contain_text("errors not clipped")
     expect(page.get_by_text("The scenarios that decide")).to_be_in_viewport()
-    expect(page.locator(".st-key-support .scatterlayer .point")).to_have_count(7)
+    expect(page.locator(".st-key-support .scatterlayer .trace").last.locator(".point")).to_have_count(7)
 
 
 def test_another_tab_follows_k(visit):

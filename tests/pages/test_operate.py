@@ -44,7 +44,9 @@ def test_the_price_the_dispatch_and_the_draw_compute_nothing_else_again(monkeypa
 
 def test_where_nothing_fails_a_tight_case_is_offered():
     app = run_page("real_time", **TIGHT | {"study": "teaching"})
-    assert answers(app)[0].startswith("Not here")
+    (only,) = answers(app)
+    assert only.startswith("Nothing is at stake here") and not app.get("bidi_component")
+    assert len(answers(app.toggle(key="anyway").set_value(True).run())) == 4
     next(button for button in app.main.button if "Teaching" in button.label).click().run()
     assert answers(app)[0].startswith("Yes:")
 
@@ -63,7 +65,7 @@ def test_where_nothing_fails_a_tight_case_is_offered():
     ids=str,
 )
 def test_real_time_answers_on_other_settings(link):
-    app = run_page("real_time", **TIGHT | link)
+    app = run_page("real_time", {"anyway": True}, **TIGHT | link)
     check(app, "opening")
     assert len(answers(app)) == 4 and "notice error" not in text_of(app)
 
@@ -85,7 +87,8 @@ def test_real_time_follows_its_controls_into_the_link(visit):
 
 def test_every_lesson_fits_a_laptop_and_no_control_covers_it_on_a_phone(visit):
     page = visit("learn", size=(1280, 720))
-    said = ("A scenario is", "support", "iscarding", "promise was false", "guarantee", "heavy tails", "Load is lost")
+    said = ("A scenario is", "support", "iscarding", "promise was false", "ν = ", "guarantee a risk", "heavy tails")
+    said += ("Load is lost",)
     for step, word in enumerate(said, 1):
         control(page, "step").get_by_text(f"{step}. ").click()
         expect(answer(page)).to_contain_text(word)

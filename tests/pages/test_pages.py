@@ -63,7 +63,10 @@ def extremes(key):
         ("what_if", QUICK),
         ("paper", {}),
         ("data", {}),
-        *(("learn", {"step": str(step), "trials": "100"}) for step in ("scenario", "discarding", 1, 2, 4)),
+        *(
+            ("learn", {"step": str(step), "trials": "100"})
+            for step in ("scenario", "discarding", "algorithms", 1, 2, 4)
+        ),
         *(("learn", {"step": "3", "bound": bound, "unknown": "k"}) for bound in ("(10)", "(11)")),
         ("learn", {"step": "3", "bound": "(9)", "unknown": "beta"}),
         ("backtest", {"scenarios": "100", "every": "9999", "first_date": "2020-12-20"}),
@@ -77,6 +80,7 @@ def test_the_ends_of_every_control(page, link):
     assert "ignored" not in text_of(app)
     shown = [key.removeprefix("control_") for key in app.session_state if key.startswith("control_")]
     assert shown
+    shown += ["choose"] if ours else []
     for key in shown:
         for value in extremes(key):
             if (page, key, value) != ("backtest", "every", 1):

@@ -48,7 +48,7 @@ def test_a_link_restores_the_named_baseline_and_the_cases():
     [
         ({"cases": "A", "baseline": "Gone"}, "is not one of its cases"),
         ({"cases": "A;errors=README.md"}, "neither bundled nor part of this study"),
-        ({"cases": "A;trip=gen_77"}, "Case 'A': what_if.trip names 'gen_77'"),
+        ({"cases": "A;trip=gen_77"}, "Case 'A': “Trip a unit” names 'gen_77'"),
         ({"cases": "A|A"}, "two cases called"),
         ({"add_units": "wind:77:10"}, "has no bus '77'"),
     ],

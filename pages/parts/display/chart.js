@@ -1,19 +1,24 @@
-// Draws one chart for show.chart, and saves it as a file.
+// Draws each chart of show.chart, with the marks of show.marks, and saves it as a file.
 //
 // Streamlit's own element builds a chart anew whenever its data change. This keeps the chart and updates it, which is
 // faster. If only the marks have moved, only they are drawn again.
 
 const OFF_SCREEN_MS = 500; // a chart that is out of view waits this long, so that those in view are drawn first
+const NEW_FIGURE_MS = 250; // marks that belong to new figures wait this long for them
 const PICTURE = { width: 900, height: 540 };
 const PICTURE_COLOURS = { text: "#1c2530", paper: "#ffffff", font: "Arial, Helvetica, sans-serif" };
 const FULL_SCREEN = { width: 24, height: 24, path: "M3 3h7v2H5v5H3zm11 0h7v7h-2V5h-5zM3 14h2v5h5v2H3zm16 0h2v7h-7v-2h5z" };
-const FRAME = `<div class="plot"></div>
-<details class="save">
+// The menu comes first: on every change, Streamlit searches an open tab for its first focusable element.
+const FRAME = `<details class="save">
   <summary title="Save this chart" aria-label="Save this chart">
     <svg viewBox="0 0 24 24" aria-hidden="true"><path d="M11 4h2v8l3-3 1.4 1.4L12 16l-5.4-5.6L8 9l3 3zM5 18h14v2H5z"/></svg>
   </summary>
   <div><button>PNG</button><button>SVG</button><button>CSV</button></div>
-</details>`;
+</details>
+<div class="plot"></div>`;
+
+const charts = new Set();
+let marking = { marks: {} };
 
 function template({ text, paper, font }) {
   const grid = "#8a93a033";
@@ -32,9 +37,11 @@ function template({ text, paper, font }) {
   };
 }
 
+// Streamlit draws a component again when the theme changes.
 function pageColours(element) {
-  const value = (name) => getComputedStyle(element).getPropertyValue(`--st-${name}`);
-  return { text: value("text-color"), paper: value("background-color"), font: value("font") };
+  const style = getComputedStyle(element);
+  const [text, paper, font] = ["text-color", "background-color", "font"].map((name) => style.getPropertyValue(`--st-${name}`));
+  return { text, paper, font };
 }
 
 function saveText(text, fileName) {
@@ -47,6 +54,7 @@ function saveText(text, fileName) {
 
 class Chart {
   constructor(parent) {
+    charts.add(this);
     this.frame = parent.appendChild(document.createElement("div"));
     this.frame.className = "chart";
     this.frame.innerHTML = FRAME;
@@ -57,40 +65,50 @@ class Chart {
         this.save(button.textContent.toLowerCase());
       };
     }
-    this.resizes = new ResizeObserver(() => this.draw());
+    this.resizes = new ResizeObserver(([{ contentRect }]) => {
+      this.size = { width: Math.floor(contentRect.width), height: Math.floor(contentRect.height) };
+      this.draw();
+    });
     this.resizes.observe(this.frame);
+    this.views = new IntersectionObserver((entries) => (this.inView = entries.at(-1).isIntersecting));
+    this.views.observe(this.frame);
   }
 
   update(component) {
     this.component = component;
     if (this.wantsCsv && component.data.csv) this.save("csv");
+    this.drawAfter(0);
+  }
+
+  drawAfter(ms) {
     clearTimeout(this.timer);
-    if (this.drawn && this.frame.getBoundingClientRect().top > innerHeight) {
-      this.timer = setTimeout(() => this.draw(), OFF_SCREEN_MS);
-    } else {
-      this.draw();
-    }
+    if (this.inView === false) ms = OFF_SCREEN_MS;
+    if (ms) this.timer = setTimeout(() => this.draw(), ms);
+    else this.draw();
+  }
+
+  get marks() {
+    return marking.marks[this.component.data.key] ?? [];
   }
 
   figure(colours) {
-    const { figure, marks } = this.component.data;
-    const { data, layout } = JSON.parse(figure);
+    const { data, layout } = JSON.parse(this.component.data.figure);
     this.shapes = layout.shapes ?? [];
-    return { data, layout: { ...layout, template: template(colours), shapes: [...this.shapes, ...marks] } };
+    return { data, layout: { ...layout, template: template(colours), shapes: [...this.shapes, ...this.marks] } };
   }
 
   draw() {
-    const { id, marks, tools } = this.component.data;
-    const { clientWidth: width, clientHeight: height } = this.frame;
+    const { id, tools } = this.component.data;
+    const { width, height } = this.size ?? {};
     if (!window.Plotly || !width || !height) return;
     const colours = pageColours(this.frame);
     const before = this.drawn;
-    this.drawn = { chart: JSON.stringify([id, colours, width, height]), marks: JSON.stringify(marks) };
+    this.drawn = { chart: JSON.stringify([id, colours, width, height]), marks: JSON.stringify(this.marks) };
     if (this.drawn.chart !== before?.chart) {
       const { data, layout } = this.figure(colours);
       Plotly.react(this.plot, data, { ...layout, width, height }, this.config(tools));
     } else if (this.drawn.marks !== before.marks) {
-      Plotly.relayout(this.plot, { shapes: [...this.shapes, ...marks] });
+      Plotly.relayout(this.plot, { shapes: [...this.shapes, ...this.marks] });
     }
     if (!before) this.plot.on("plotly_click", ({ points }) => this.clicked(points[0].customdata));
   }
@@ -109,7 +127,7 @@ class Chart {
   clicked(name) {
     const { data, setStateValue } = this.component;
     // The time makes a second click on the same point count as a change.
-    if (data.clickable) setStateValue("click", { name: name ?? null, id: data.id, time: Date.now() });
+    if (data.clickable && name != null) setStateValue("click", { name, id: data.id, time: Date.now() });
   }
 
   save(format) {
@@ -128,13 +146,22 @@ class Chart {
   }
 
   remove() {
+    charts.delete(this);
     clearTimeout(this.timer);
     this.resizes.disconnect();
+    this.views.disconnect();
     window.Plotly?.purge(this.plot);
   }
 }
 
+function mark(data) {
+  const wait = data.figures === marking.figures ? 0 : NEW_FIGURE_MS;
+  marking = data;
+  charts.forEach((chart) => chart.drawAfter(wait));
+}
+
 export default async function (component) {
+  if (component.data.marks) return mark(component.data);
   const parent = component.parentElement;
   const chart = (parent.chart ??= new Chart(parent));
   chart.update(component);

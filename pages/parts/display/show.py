@@ -128,39 +128,32 @@ def metrics(cells: Mapping[str, tuple[str, str | None]]) -> None:
     _html(parts.figures(cells))
 
 
-def chart(
-    figure: Figure,
-    key: str,
-    height: Any = 300,
-    marks: Sequence[Mapping] = (),
-    on_click: Callable[[Any], object] | None = None,
-    tools: bool = False,
-) -> Any:
+def chart(figure: Figure, key: str, height: int = 300, on_click: Callable | None = None, tools: bool = False) -> Any:
     """Draw a chart, with a menu that saves it as PNG, SVG or CSV. Every chart on every page is drawn here.
 
-    `marks` are Plotly shapes that can move without the rest being drawn again. `tools` adds buttons to zoom and pan.
-    With `tools` or `on_click`, a point can be clicked. Its `customdata` is passed to `on_click`, and is returned until
-    the figure changes.
+    `tools` adds buttons to zoom and pan. With `tools` or `on_click`, a point can be clicked. Its `customdata` is passed
+    to `on_click`, and is returned until the figure changes.
     """
     text = figure.to_json()
     identity = str(hash(text))
-    asked = st.session_state.get(key, {})
-    data = {
-        "figure": text,
-        "id": identity,
-        "marks": marks,
-        "tools": tools,
-        "clickable": tools or bool(on_click),
-        "csv": asked.get("csv") == identity and csv_bytes(chart_table(figure)).decode(),
-        "plotly": _PLOTLY,
-    }
+    csv = st.session_state.get(key, {}).get("csv") == identity and csv_bytes(chart_table(figure)).decode()
+    data = {"key": key, "figure": text, "id": identity, "tools": tools, "csv": csv, "plotly": _PLOTLY}
 
     def clicked() -> None:
-        if on_click and (name := st.session_state[key]["click"]["name"]) is not None:
-            on_click(name)
+        if on_click:
+            on_click(st.session_state[key]["click"]["name"])
 
+    data["clickable"] = tools or bool(on_click)
     click = _CHART(key=key, data=data, height=height, on_click_change=clicked, on_csv_change=lambda: None).click
     return click["name"] if click and click["id"] == identity else None
+
+
+def marks(shapes: Mapping[str, list], figures: str) -> None:
+    """Lay Plotly shapes over the charts with these keys. The shapes can move without the charts being sent again.
+
+    `figures` is any text that changes when the charts do.
+    """
+    _CHART(key="marks", data={"marks": shapes, "figures": figures})
 
 
 def charts(drawn: Sequence[Chart], key: str) -> None:

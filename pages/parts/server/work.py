@@ -58,8 +58,8 @@ def result_so_far(
     """A job's result after at least `least_steps` steps, and whether the job has finished. `what` labels the progress
     bar.
 
-    The page is redrawn until the job finishes. A click in a Streamlit fragment would have to wait until then, so pages
-    have no fragments.
+    The page is redrawn until the job finishes. A click in a fragment would have to wait until then, so a page that
+    draws unfinished results must have no fragments.
     """
     bar = st.empty()  # drawn even for a cached value, so that the elements after it keep their places
     if (value := recall(key)) is not None:
@@ -145,7 +145,7 @@ def all_dispatches(study: Study) -> Result:
     study = study.replace(**NO_CHOICE)
     solved = without_beta(study)
     result = cached(solved.identity, lambda: run(solved), queue)
-    return result if solved.identity == study.identity else cached(study.identity, lambda: at_beta(result, study))
+    return result if solved.identity == study.identity else at_beta(result, study)
 
 
 def choose_point(result: Result, choice: Study, in_full: bool = True) -> Result:

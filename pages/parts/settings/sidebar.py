@@ -1,6 +1,6 @@
 """The sidebar's groups of controls, and the study that they describe."""
 
-from collections.abc import Collection, Iterable
+from collections.abc import Callable, Collection, Iterable
 from contextlib import suppress
 from datetime import date, timedelta
 from functools import partial
@@ -16,7 +16,7 @@ from pages.parts.settings.controls import ANY_RISK
 from pages.parts.settings.controls.study import STUDIES
 from pages.parts.settings.resolve import DISCARD_MODES, HISTORY_KEYS, MODEL_KEYS, Budget
 from pages.parts.settings.widgets import control
-from sclaed import InputError, Study
+from sclaed import InputError, Study, words
 from sclaed.answers.answer import Answer
 from sclaed.caution import Caution
 from sclaed.runs.fit import Fit, Span
@@ -30,7 +30,6 @@ from sclaed.study.settings import DISCARD_KEYS, SECTION_OF
 WHAT_IF = [key for key, section in SECTION_OF.items() if section == "what_if"]
 # For each kind of warning about an assumption, the short phrase that stands for it in the line that names the study.
 _ASSUMED = {
-    "lines off": "overloads lines",
     "unclipped": "errors not clipped",
     "dependence": "errors not independent",
     "reused rows": "scenarios reused from step to step",
@@ -59,7 +58,8 @@ class Sidebar:
         self._span = span
         self._budget = budget
         self._table_scenarios = len(self.inputs.errors.errors_mw) if self.inputs.errors else None
-        self.values = resolve.resolve(self.base, state.changes(), self._table_scenarios, budget)
+        self.values = self.resolved()
+        self.after_new_target: Callable[[], object] = lambda: None
         self.what_if = state.only(*WHAT_IF)
         self._notes: list[str] = []
         self._study: Study | None = None
@@ -71,6 +71,10 @@ class Sidebar:
                 control("method", value=self.values["method"], values=methods, store=use_method, width="stretch")
             self._risk_area = st.container()
             self._time_controls()
+
+    def resolved(self) -> resolve.Values:
+        """The values that the visitor's latest changes give."""
+        return resolve.resolve(self.base, state.changes(), self._table_scenarios, self._budget)
 
     def _time_controls(self) -> None:
         if self.inputs.history and self._span != "history":
@@ -122,17 +126,22 @@ class Sidebar:
         self._study = study
         return study
 
-    def assumed(self, warnings: Iterable[str]) -> dict[str, str]:
-        """The warnings that only say what a bundled study assumes, each with its short phrase."""
-        kinds = {} if self.name == "yours" else dict(_ASSUMED)
-        if self.base.settings.line_limits:
-            kinds.pop("lines off", None)
+    def assumed(self, warnings: Iterable[str], overloads: int = 0) -> dict[str, str]:
+        """The warnings that only say what a bundled study assumes, each with its short phrase.
+
+        `overloads` is the number of lines that the dispatch overloads at the forecast, if it is known.
+        """
+        if self.name == "yours":
+            return {}
+        kinds = dict(_ASSUMED)
+        if not self.base.settings.line_limits:
+            kinds["lines off"] = f"overloads {words.counted(overloads, 'line') if overloads else 'lines'}"
         return {text: kinds[text.kind] for text in warnings if isinstance(text, Caution) and text.kind in kinds}
 
-    def lead(self, answer: Answer) -> None:
+    def lead(self, answer: Answer, overloads: int = 0) -> None:
         """Draw the top of a page: the line that names the study, the answer, and notes on any adjusted settings."""
         title = f"Your data ({self.inputs.grid.name})" if self.name == "yours" else STUDIES[self.name]
-        assumed = self.assumed(answer.warnings)
+        assumed = self.assumed(answer.warnings, overloads)
         line = study_line(title, self._study or self.study(), self._span)
         show.headline(answer.question, answer.sentence, line, assumed=assumed)
         show.metrics(answer.figures)
@@ -152,6 +161,7 @@ class Sidebar:
         def store_target(new: float) -> None:
             # The link must name S, because one with ε alone leaves ε to set S.
             state.change(**work.NO_CHOICE, target=None, epsilon=new, scenarios=count)
+            self.after_new_target()
 
         with place or self._risk_area:
             control("epsilon", value=target or ANY_RISK, store=store_target)
@@ -163,14 +173,20 @@ class Sidebar:
         with box:
             control("scenarios", value=count, placeholder="grows to meet ε")
             about = "Sets S so that the guarantee can meet the risk target."
-            if st.button("Size for ε", help=about, disabled=not target or bool(self._table_scenarios)):
-                # With no discards, Algorithm 2 would grow S in stages. Allowing for one discard gives a fixed S.
-                grows = METHODS[self.values["name"]].a_posteriori and not any(map(self.values.get, DISCARD_KEYS))
-                discards = {"discard_budget": 1} if grows else {}
-                fit = self._fit(**work.NO_CHOICE, **discards, scenarios=None, epsilon=target)
-                state.change(scenarios=fit.scenarios)
-                st.toast(f"S is now {fit.scenarios:,}, {fit.sized_by}.")
-                st.rerun()
+            if st.button("Size for ε", help=about, disabled=bool(self._table_scenarios)):
+                self._size_for(target)
+
+    def _size_for(self, target: float | None) -> None:
+        if not target:
+            st.toast("Set a risk target ε first.")
+            return
+        # With no discards, Algorithm 2 would grow S in stages. Allowing for one discard gives a fixed S.
+        grows = METHODS[self.values["name"]].a_posteriori and not any(map(self.values.get, DISCARD_KEYS))
+        discards = {"discard_budget": 1} if grows else {}
+        fit = self._fit(**work.NO_CHOICE, **discards, scenarios=None, epsilon=target)
+        state.change(scenarios=fit.scenarios)
+        st.toast(f"S is now {fit.scenarios:,}, {fit.sized_by}.")
+        st.rerun()
 
     def dates(self) -> tuple[date, date]:
         """The first and last days of the history."""
@@ -232,8 +248,6 @@ class Sidebar:
             "Redispatch and outages": ["redispatch", "lost_load_price"],
             "Horizon and costs": ["horizon", "balancing", "offer_segments"],
         }
-        if self.base.settings.system.commitment:
-            groups["Redispatch and outages"].append("fast_starts")
         if self.values["line_limits"]:
             groups["Redispatch and outages"] += ["outages", "emergency_scale"]
         elif not METHODS[self.values["method"]].a_posteriori:

@@ -10,7 +10,7 @@ STUDIES = {
     "teaching-tight": "Teaching grid, assumed stress",
     "rts-history": "RTS-GMLC, modelled year",
     "rts-committed": "RTS, assumed commitment",
-    "rts-starts": "RTS, fast-start turbines",
+    "rts-starts": "RTS, fast starts",
     "yours": "Your data",
 }
 # The home page opens at a risk target near the middle of the discard path. For other studies that is the default ε.
@@ -26,7 +26,7 @@ CONTROLS = {
         0.02,
         percent=True,
     ),
-    "target": Control("stepped", values=RISKS),  # only in links: the ε that the home page shows until it is moved
+    "target": Control("stepped", values=RISKS, default=0.02),  # only in links: the home page's ε until it is moved
     "scenarios": Control(
         "number",
         "Scenarios S",
@@ -106,7 +106,6 @@ CONTROLS = {
         "Secure against a line outage",
         "N-1 security: every rating must hold after the outage of any one of these lines.",
     ),
-    "fast_starts": Control("toggle", "Allow fast starts", "Units that are off may start, if they can do so in time."),
     "emergency_scale": Control(
         "slider", "Rating after an outage", "As a share of each line's normal rating.", (1.0, 2.0, 0.05), percent=True
     ),

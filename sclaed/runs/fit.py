@@ -56,7 +56,7 @@ def _sized(interval: Interval, method: MethodSettings) -> tuple[int | None, str]
     if problem.has_lines:
         return None, "since this method has no bound to size it by"
     if method.discard:
-        count = prior_scenarios(method.epsilon, method.beta, problem.dimension, method.discard)
+        count = prior_scenarios(method.epsilon, beta_each(method, method.discard), problem.dimension, method.discard)
         return count, f"from (10) with d = {problem.dimension} and k = {method.discard:,}"
     return None, f"from {'(9)' if method.sizing == 'explicit' else '(8)'} with d = {problem.dimension}"
 

@@ -201,6 +201,8 @@ def test_discards_are_balanced_under_congestion_unless_an_older_link_means_the_p
 )
 def test_the_button_sizes_s_to_meet_the_target_and_names_its_bound(link, bound):
     released = visit("trade_off", study="teaching", lead="epsilon", epsilon="0.02", **link)
+    if "discard_to" in link:  # only a link that leaves S to ε also holds this risk to ε
+        link = link | {"discard_to": "0.02"}
     app = visit("trade_off", study="teaching", scenarios="150", epsilon="0.02", **link)
     next(button for button in app.sidebar.button if button.label == "Size for ε").click().run()
     for each in (app, released):

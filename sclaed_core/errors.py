@@ -1,17 +1,10 @@
-"""The error that bad input raises, and helpers for wording it."""
+"""The error that bad input raises, and a helper for wording it."""
 
-from collections.abc import Iterable, Sequence
-from difflib import get_close_matches
+from collections.abc import Sequence
 
 
 class InputError(ValueError):
     """Bad input. The message names the file, row or field, and the remedy."""
-
-
-def suggest(word: str, choices: Iterable[str]) -> str:
-    """A sentence that names the nearest valid choice, or nothing when none is near."""
-    nearest = get_close_matches(word, list(choices), n=1, cutoff=0.5)
-    return f" Did you mean '{nearest[0]}'?" if nearest else ""
 
 
 def listing(items: Sequence[object], most: int = 5, between: str = ", ") -> str:

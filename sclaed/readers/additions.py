@@ -10,9 +10,11 @@ import numpy as np
 from pydantic import Field
 
 from sclaed.fields import Number, Section
-from sclaed_core.errors import InputError, listing, suggest
-from sclaed_core.grid.grid import Grid, name_key, one_slip, squashed
-from sclaed_core.grid.units import RENEWABLE_KINDS, Polynomial, Storage, Units, plain_price, prices
+from sclaed.readers.names import name_key, named_rows, one_slip, squashed, suggest
+from sclaed_core.arrays import Floats
+from sclaed_core.errors import InputError, listing
+from sclaed_core.grid.grid import Grid
+from sclaed_core.grid.units import RENEWABLE_KINDS, CostCurve, Piecewise, Polynomial, Storage, Units
 
 STORAGE_KINDS = ("storage", "battery")
 STORAGE_KEYS = ("bid", "energy_mwh", "initial_mwh", "efficiency")
@@ -243,7 +245,7 @@ def add_units(grid: Grid, entries: Sequence[UnitEntry]) -> Grid:
     units = grid.units
     notes = grid.notes
     price = typical_price(units)
-    rows, names = zip(*grid.named_rows, strict=True)
+    rows, names = zip(*named_rows(grid), strict=True)
     taken = set(map(squashed, names))
     stores = {}
     new: list[dict[str, Any]] = []
@@ -299,3 +301,18 @@ def with_gap_notes(grid: Grid) -> Grid:
         _GapNote(note.format(listing([*compress(units.labels, gap)], 3))) for note, gap in gaps.items() if gap.any()
     ]
     return replace(grid, notes=tuple(notes))
+
+
+def prices(curve: CostCurve, low: float, high: float) -> Floats:
+    """The curve's slopes in $/MWh, in order of output."""
+    if isinstance(curve, Piecewise):
+        return np.diff(curve.cost_per_hour) / np.diff(curve.output_mw)
+    return np.polyval(np.polyder((0.0, *curve.coefficients)), [low, (low + high) / 2, high])
+
+
+def plain_price(curve: CostCurve | None) -> float:
+    """The price of a curve that is nothing but price x MW, else NaN."""
+    if not isinstance(curve, Polynomial):
+        return np.nan
+    *higher, price, no_load = (0.0, *curve.coefficients)
+    return np.nan if any(higher) or no_load else price

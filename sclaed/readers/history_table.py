@@ -9,6 +9,7 @@ import pandas as pd
 from sclaed.caution import caution
 from sclaed.readers.file import File
 from sclaed.readers.history_join import ColumnUse, SourceTable, join_history
+from sclaed.readers.names import sites_of, suggest
 from sclaed.readers.series import History
 from sclaed.readers.tables import DEFAULT_OPTIONS, Download, Table, TableOptions, read_table
 from sclaed.readers.tables.clues import Stamps
@@ -18,7 +19,7 @@ from sclaed.readers.tables.sheet import bare_key, power_unit
 from sclaed.readers.tables.site_names import left_out, read_sites, site_names
 from sclaed.readers.tables.stamps import read_stamps
 from sclaed.readers.tables.time_columns import find_time_columns, time_words
-from sclaed_core.errors import InputError, listing, suggest
+from sclaed_core.errors import InputError, listing
 from sclaed_core.grid.grid import Grid
 from sclaed_core.grid.units import RENEWABLE_KINDS
 
@@ -70,7 +71,7 @@ def site_shares(grid: Grid, name: str, where: str = "[[series]]") -> dict[str, f
     if key in RENEWABLE_KINDS:
         raise InputError(f"{where} gives {key}, and {grid.name} has no {key} farm. Add one.")
     raise InputError(
-        f"{where}: '{name[:60]}' is not a site of {grid.name}.{suggest(key, grid.sites)} Write "
+        f"{where}: '{name[:60]}' is not a site of {grid.name}.{suggest(key, sites_of(grid))} Write "
         "gen_N, load_B, area_N, load, wind, solar or a name that only one unit has."
     )
 

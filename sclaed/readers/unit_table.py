@@ -16,15 +16,17 @@ from sclaed.readers.additions import (
     UnitEntry,
     add_units,
     find_bus,
+    plain_price,
     with_gap_notes,
     with_storage,
 )
 from sclaed.readers.file import File
+from sclaed.readers.names import name_key, named_rows, one_slip, sites_of, suggest
 from sclaed.readers.tables import Table, TableOptions, read_table
 from sclaed.readers.tables.site_names import left_out
-from sclaed_core.errors import InputError, listing, suggest
-from sclaed_core.grid.grid import Grid, name_key, one_slip
-from sclaed_core.grid.units import RENEWABLE_KINDS, Polynomial, plain_price
+from sclaed_core.errors import InputError, listing
+from sclaed_core.grid.grid import Grid
+from sclaed_core.grid.units import RENEWABLE_KINDS, Polynomial
 
 # The unit of each column of numbers.
 MEASURES = {
@@ -111,8 +113,8 @@ def _texts(table: Table, key: str) -> list[str]:
 
 def _unit_ids(grid: Grid, table: Table) -> list[str]:
     """The gen_N of each row's unit, or "" for a row that adds a unit."""
-    known = {key: site for key, site in grid.sites.items() if site.startswith("gen_")}
-    names = [name_key(name) for _, name in grid.named_rows]
+    known = {key: site for key, site in sites_of(grid).items() if site.startswith("gen_")}
+    names = [name_key(name) for _, name in named_rows(grid)]
     ids = []
     rows = dict[str, int]()
     for index, (text, bus) in enumerate(zip(_texts(table, "unit"), _texts(table, "bus"), strict=True)):

@@ -5,7 +5,7 @@ from typing import Any, Literal
 
 from sclaed import words
 from sclaed.size_limits import MAX_PATH_VALUES
-from sclaed.study.interval import Interval
+from sclaed.study.interval import Interval, TableSource
 from sclaed.study.settings import MethodSettings
 from sclaed.study.sizing import beta_each, grows, wanted_count
 from sclaed.study.study import Study
@@ -13,7 +13,6 @@ from sclaed.study.timeline import Timeline
 from sclaed_core.dispatch.problem import SOLVER_MW
 from sclaed_core.methods.rivals import deterministic
 from sclaed_core.risk.bounds import posterior_scenarios, prior_scenarios
-from sclaed_core.uncertainty.scenarios import TableSource
 
 Span = Literal["interval", "day", "history"]  # what is to be run
 _SPARE_SUPPORT = 10

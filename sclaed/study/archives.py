@@ -14,10 +14,11 @@ from typing import Any
 import tomli_w
 
 from sclaed.readers.file import File, decode_text, opened_zip, read_file, write_whole
+from sclaed.readers.names import suggest
 from sclaed.study.bundled import DATA, PRESETS
 from sclaed.study.settings import SECTION_OF, parse_settings
 from sclaed.study.study import BUNDLED_NAMES, Study, key_path, named_files, series_key
-from sclaed_core.errors import InputError, listing, suggest
+from sclaed_core.errors import InputError, listing
 
 
 def _document(file: File) -> tuple[dict[str, Any], dict[str, str]]:

@@ -8,6 +8,7 @@ from scipy import sparse
 from scipy.sparse.csgraph import dijkstra
 
 from sclaed.readers.additions import RAMP_PERCENT, STORAGE_KINDS, technology
+from sclaed.readers.names import name_key, sites_of
 from sclaed.readers.unit_table import units_frame
 from sclaed.study.inputs import load_grid, load_inputs
 from sclaed.study.study import Study, new_study
@@ -15,7 +16,7 @@ from sclaed.study.unit_edits import table_file, with_units
 from sclaed.words import counted
 from sclaed_core.arrays import Floats
 from sclaed_core.errors import listing
-from sclaed_core.grid.grid import Grid, name_key
+from sclaed_core.grid.grid import Grid
 from sclaed_core.grid.network import Network
 
 _WIND_SHARE = 0.2  # of the case's load
@@ -73,7 +74,7 @@ def _wind_farms(grid: Grid) -> tuple[pd.DataFrame, str]:
     network = grid.network
     buses = _farm_buses(network)
     size = float(f"{_WIND_SHARE * network.load_mw.sum() / len(buses):.2g}")
-    free = (name for number in count(1) if name_key(name := f"Assumed wind {number}") not in grid.sites)
+    free = (name for number in count(1) if name_key(name := f"Assumed wind {number}") not in sites_of(grid))
     names = list(islice(free, len(buses)))
     farms = {"unit": names, "name": names, "kind": "wind", "offer": 0.0, "min_mw": 0.0, "max_mw": size}
     return pd.DataFrame(farms | {"bus": network.bus_numbers[buses]}), (

@@ -12,7 +12,7 @@ import sclaed_core as core
 from sclaed.caution import Caution, caution
 from sclaed.study import sizing
 from sclaed.study.growing import Stage, grown
-from sclaed.study.interval import Interval
+from sclaed.study.interval import Interval, TableSource
 from sclaed_core.dispatch.priced import TooManyConstraints
 from sclaed_core.methods import rivals
 from sclaed_core.methods.adaptive import REMEMBERED_HOURS, warmed_up
@@ -22,7 +22,7 @@ from sclaed_core.methods.point import Point
 from sclaed_core.methods.priced import priced as priced_risk
 from sclaed_core.methods.reserve import reserve as reserve_rule
 from sclaed_core.risk.bounds import posterior_epsilon, posterior_scenarios, prior_epsilon, prior_scenarios
-from sclaed_core.uncertainty.scenarios import Scenarios, TableSource
+from sclaed_core.uncertainty.scenarios import Scenarios
 
 if TYPE_CHECKING:  # the settings take their list of methods from a table that names these functions
     from sclaed.study.settings import MethodSettings

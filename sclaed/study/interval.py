@@ -16,9 +16,29 @@ from sclaed_core.dispatch.redispatch_lp import after_errors, clipped_errors
 from sclaed_core.errors import InputError
 from sclaed_core.risk.certificate import Frequency
 from sclaed_core.uncertainty.models import ModelSource
-from sclaed_core.uncertainty.scenarios import Moments, Scenarios, TableSource
+from sclaed_core.uncertainty.scenarios import Moments, Scenarios
 
 T = TypeVar("T")
+
+
+@dataclass(frozen=True, eq=False)
+class TableSource:
+    """A table's first scenarios are for training. Validation uses a holdout table, or else the remaining scenarios."""
+
+    errors_mw: Floats
+    holdout_mw: Floats | None
+
+    @property
+    def available(self) -> int:
+        return len(self.errors_mw)
+
+    def training(self, count: int) -> Scenarios:
+        return Scenarios(self.errors_mw[:count])
+
+    def validation(self, training_count: int) -> Scenarios:
+        return Scenarios(self.errors_mw[training_count:] if self.holdout_mw is None else self.holdout_mw)
+
+
 # A source gives `training` and `validation` scenarios, which never overlap, and a larger count extends a smaller one.
 # `available` is the number of scenarios that there are to train on, or None where any number can be drawn.
 Source = ModelSource | TableSource | HistorySource

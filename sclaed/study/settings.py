@@ -8,11 +8,12 @@ from typing import Annotated, Any, Literal
 from pydantic import AfterValidator, BeforeValidator, Field, ValidationError
 
 from sclaed.fields import Count, Discards, Factor, Names, Number, Probability, Section, Share, first_validation_error
+from sclaed.readers.names import suggest
 from sclaed.readers.tables.options import SeriesSettings, TableOptions
 from sclaed.size_limits import MAX_HORIZON
 from sclaed.study.methods import DISCARD_KEYS, METHODS, Method
 from sclaed.study.what_if import WhatIfSettings
-from sclaed_core.errors import InputError, listing, suggest
+from sclaed_core.errors import InputError, listing
 from sclaed_core.size_limits import MAX_SCENARIOS
 
 FORMAT = 1

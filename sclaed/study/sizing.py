@@ -9,11 +9,10 @@ from typing import TYPE_CHECKING
 from sclaed import words
 from sclaed.caution import Caution, caution
 from sclaed.size_limits import MAX_DISCARDS, MAX_PATH_VALUES
-from sclaed.study.interval import Interval
+from sclaed.study.interval import Interval, TableSource
 from sclaed_core.dispatch.problem import Problem
 from sclaed_core.errors import InputError
 from sclaed_core.risk import bounds
-from sclaed_core.uncertainty.scenarios import TableSource
 
 if TYPE_CHECKING:  # the settings take their list of methods from a table that imports this module
     from sclaed.study.settings import MethodSettings

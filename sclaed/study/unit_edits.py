@@ -8,11 +8,12 @@ import pandas as pd
 from sclaed.csv_file import csv_bytes
 from sclaed.readers.additions import free_name
 from sclaed.readers.file import File
+from sclaed.readers.names import name_key, sites_of, squashed, suggest
 from sclaed.readers.unit_table import MEASURES
 from sclaed.study.inputs import load_case, load_grid, load_inputs
 from sclaed.study.study import Study
-from sclaed_core.errors import InputError, suggest
-from sclaed_core.grid.grid import Grid, name_key, squashed
+from sclaed_core.errors import InputError
+from sclaed_core.grid.grid import Grid
 
 FILLABLE = tuple(MEASURES)
 
@@ -35,9 +36,9 @@ def fill_by_kind(
 
 def with_new_unit(frame: pd.DataFrame, grid: Grid, name: str, kind: str, **values: Any) -> pd.DataFrame:
     """A units frame with a row for a new unit. A name in use is refused, since the row would edit that unit."""
-    if name_key(name := name.strip()) in grid.sites:
+    if name_key(name := name.strip()) in sites_of(grid):
         raise InputError(f"'{name[:60]}' already means another unit or column. Give the new unit a name of its own.")
-    name = name or free_name(kind, set(map(squashed, grid.sites)))
+    name = name or free_name(kind, set(map(squashed, sites_of(grid))))
     given = {key: value for key, value in values.items() if value is not None}
     return pd.concat([frame, pd.DataFrame([{"unit": name, "kind": kind} | given])], ignore_index=True)
 

@@ -12,8 +12,9 @@ from pydantic import BeforeValidator, ValidationError
 from sclaed.caching import shared
 from sclaed.fields import Count, Factor, Names, Scale, Section, Share, first_validation_error, split_names
 from sclaed.readers.additions import NEW_UNIT_NAMES, Megawatts, UnitEntry, add_units
-from sclaed_core.errors import InputError, suggest
-from sclaed_core.grid.grid import Grid, name_key, require_connected
+from sclaed.readers.names import name_key, named_rows, sites_of, suggest
+from sclaed_core.errors import InputError
+from sclaed_core.grid.grid import Grid, require_connected
 
 
 def _factors(value: Any) -> Any:
@@ -105,7 +106,7 @@ class WhatIfSettings(Section):
 
 
 def require_unit(grid: Grid, name: str) -> int:
-    site = grid.sites.get(name_key(name))
+    site = sites_of(grid).get(name_key(name))
     if site not in grid.unit_positions:
         raise InputError(
             f"what_if.trip names '{name}', which is not a running unit of {grid.name}."
@@ -161,7 +162,7 @@ def _change_grid(
     if not running.any():
         raise InputError("what_if.trip names every running unit. Leave at least one running.")
     units = replace(grid.units, ramp_mw_per_min=grid.units.ramp_mw_per_min * ramp_scale)
-    tripped = tuple(compress(grid.named_rows, ~running))
+    tripped = tuple(compress(named_rows(grid), ~running))
     intact = grid if trip or open_lines else None
     return replace(
         grid, network=network, units=units.select(running), idle_units=grid.idle_units + tripped, intact=intact

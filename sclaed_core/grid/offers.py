@@ -7,7 +7,7 @@ import numpy as np
 
 from sclaed_core.arrays import Floats, Ints
 from sclaed_core.errors import InputError, listing
-from sclaed_core.grid.units import CostCurve, Piecewise, Polynomial, Units
+from sclaed_core.grid.units import CostCurve, Piecewise, Units
 
 # Published curves are rounded, so equal slopes can differ in their last digits.
 _CONVEXITY_SLACK = 1e-4
@@ -22,7 +22,6 @@ class Offers:
     start_mw: Floats  # (pieces,)
     end_mw: Floats  # (pieces,)
     no_load: Floats  # (units,) $/h where the first piece meets 0 MW
-    polynomials: Floats  # (terms, units) the curves that the pieces approximate, highest power first; 0 if exact
 
     def fill(self, output_mw: Floats) -> Floats:
         """Split (..., units) outputs into (..., pieces), cheapest first, so that they sum back."""
@@ -35,13 +34,6 @@ class Offers:
     def cost_per_hour(self, output_mw: Floats) -> Floats:
         """(..., units) $/h at (..., units) outputs, no-load cost included."""
         return np.add.reduceat(self.fill(output_mw) * self.price, self.first_piece, axis=-1) + self.no_load
-
-    def gap_per_hour(self, output_mw: Floats) -> Floats:
-        """(..., units) by how much the pieces lie above the case's own curves."""
-        true = np.zeros_like(output_mw)
-        for coefficient in self.polynomials:
-            true = true * output_mw + coefficient
-        return (self.cost_per_hour(output_mw) - true) * self.polynomials.any(axis=0)
 
     @cached_property
     def first_piece(self) -> Ints:
@@ -95,12 +87,4 @@ def linear_offers(units: Units, segments: int = 1) -> Offers:
         starts += [-np.inf, *breaks]
         ends += [*breaks, np.inf]
         no_load.append(intercept)
-    return Offers(
-        np.array(owner), np.array(prices), np.array(starts), np.array(ends), np.array(no_load), _polynomials(curves)
-    )
-
-
-def _polynomials(curves: list[CostCurve | None]) -> Floats:
-    curved = [c.coefficients if isinstance(c, Polynomial) and any(c.coefficients[:-2]) else () for c in curves]
-    terms = max(map(len, curved))
-    return np.array([(0.0,) * (terms - len(coefficients)) + coefficients for coefficients in curved]).T
+    return Offers(*map(np.array, (owner, prices, starts, ends, no_load)))

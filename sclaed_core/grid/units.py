@@ -29,21 +29,6 @@ class Piecewise:
 CostCurve = Polynomial | Piecewise
 
 
-def prices(curve: CostCurve, low: float, high: float) -> Floats:
-    """The curve's slopes in $/MWh, in order of output."""
-    if isinstance(curve, Piecewise):
-        return np.diff(curve.cost_per_hour) / np.diff(curve.output_mw)
-    return np.polyval(np.polyder((0.0, *curve.coefficients)), [low, (low + high) / 2, high])
-
-
-def plain_price(curve: CostCurve | None) -> float:
-    """The price of a curve that is nothing but price x MW, else NaN."""
-    if not isinstance(curve, Polynomial):
-        return np.nan
-    *higher, price, no_load = (0.0, *curve.coefficients)
-    return np.nan if any(higher) or no_load else price
-
-
 @dataclass(frozen=True)
 class Storage:
     """A store. Its unit's `max_mw` is the discharging power, and `min_mw` is the charging power as a negative MW."""

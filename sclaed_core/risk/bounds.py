@@ -25,12 +25,8 @@ def _check(beta: float, **counts: int) -> None:
         least = 1 if name in ("scenarios", "dimension") else 0
         if not least <= count <= 10**15 or count != int(count):
             raise InputError(f"{name} is {count}. Give a whole number from {least} to 10^15.")
-
-
-def _check_support(scenarios: int, beta: float, support: int) -> None:
-    _check(beta, scenarios=scenarios, support=support)
-    if support > scenarios:
-        raise InputError(f"support is {support}, more than the {scenarios} scenarios. Give a smaller one.")
+    if counts.get("support", 0) > counts.get("scenarios", math.inf):
+        raise InputError(f"support is {counts['support']}, more than the {counts['scenarios']} scenarios. Give fewer.")
 
 
 def check_probability(name: str, value: float) -> None:
@@ -123,7 +119,7 @@ def posterior_log_beta(scenarios: int, epsilon: float, support: int) -> float:
 @lru_cache(maxsize=8192)
 def posterior_epsilon(scenarios: int, beta: float, support: int) -> float:
     """1 - t for the root t of (11): the bound once `support` scenarios are seen to decide the dispatch."""
-    _check_support(scenarios, beta, support)
+    _check(beta, scenarios=scenarios, support=support)
 
     def excess(epsilon: float) -> float:
         return posterior_log_beta(scenarios, epsilon, support) - math.log(beta)
@@ -152,7 +148,7 @@ def two_sided_epsilon(scenarios: int, beta: float, support: int) -> tuple[float,
 
     From Garatti and Campi, "Risk and complexity in scenario optimization".
     """
-    _check_support(scenarios, beta, support)
+    _check(beta, scenarios=scenarios, support=support)
 
     def excess(epsilon: float) -> float:
         below = _above(support, scenarios, epsilon)

@@ -1,4 +1,4 @@
-"""A set of scenarios, and where one comes from."""
+"""A set of scenarios."""
 
 from collections import Counter
 from collections.abc import Iterable, Iterator
@@ -128,21 +128,3 @@ class Scenarios:
 
 
 Errors = ArrayLike | Scenarios  # what a method takes
-
-
-@dataclass(frozen=True, eq=False)
-class TableSource:
-    """A table's first scenarios are for training. Validation uses a holdout table, or else the remaining scenarios."""
-
-    errors_mw: Floats
-    holdout_mw: Floats | None
-
-    @property
-    def available(self) -> int:
-        return len(self.errors_mw)
-
-    def training(self, count: int) -> Scenarios:
-        return Scenarios(self.errors_mw[:count])
-
-    def validation(self, training_count: int) -> Scenarios:
-        return Scenarios(self.errors_mw[training_count:] if self.holdout_mw is None else self.holdout_mw)

@@ -6,6 +6,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from sclaed.readers.file import File
+from sclaed.readers.names import sites_of
 from sclaed.readers.tables import TableOptions
 from sclaed.readers.unit_table import COLUMNS, apply_units, units_frame
 from sclaed_core.errors import InputError
@@ -41,7 +42,7 @@ def test_empty_cells_lift_the_ramp_limit_and_keep_the_rest():
 def test_units_go_by_name_and_can_be_given_one():
     grid = applied("Unit;Name;Max (MW);Offer ($/MWh)\nold-mill;North;250,5;\n'=Peaker;'@Home;;\nSpare;Cold;;\n")
     assert grid.units.max_mw.tolist() == [250.5, 80, 250, 0]
-    assert [grid.sites[name] for name in ("north", "@home", "cold")] == ["gen_1", "gen_4", "gen_2"]
+    assert [sites_of(grid)[name] for name in ("north", "@home", "cold")] == ["gen_1", "gen_4", "gen_2"]
     assert noted(grid, "not in service, and stay out: gen_2")
 
 
@@ -115,7 +116,7 @@ def test_an_added_unit_follows_every_row_of_the_case_and_goes_by_its_name():
     grid = applied(NEW + "Cell,storage,35,-8,10,30.5,22.5,3,1.2,0.85\nHill farm,wind,O'Hare,,90,,,,,\n")
     units = grid.units
     assert units.ids[4:] == ["gen_7", "gen_8"] and units.labels[3:] == ["gen_5", "Cell", "Hill farm"]
-    assert (grid.sites["cell"], grid.sites["hill_farm"]) == ("gen_7", "gen_8")
+    assert (sites_of(grid)["cell"], sites_of(grid)["hill_farm"]) == ("gen_7", "gen_8")
     assert units.storage[4] == Storage(3, 1.2, 0.85, 30.5, 22.5) and units.stores.tolist() == [4]
     assert grid.network.bus_numbers[units.bus[4:]].tolist() == [35, 20]
     assert (units.min_mw[4:].tolist(), units.max_mw[4:].tolist()) == ([-8, 0], [10, 90])

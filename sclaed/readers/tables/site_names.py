@@ -13,14 +13,15 @@ import pandas as pd
 from sclaed.caching import shared
 from sclaed.caution import caution
 from sclaed.readers.file import File
+from sclaed.readers.names import name_key, sites_of, squashed, suggest
 from sclaed.readers.tables.long import UNIT_KEY, widen
 from sclaed.readers.tables.options import TableOptions
 from sclaed.readers.tables.read import read_table
 from sclaed.readers.tables.sheet import power_unit
 from sclaed.readers.tables.table import KEEP_OR_ADD, Table
 from sclaed.readers.tables.time_columns import find_time_columns, time_words
-from sclaed_core.errors import InputError, suggest
-from sclaed_core.grid.grid import Grid, name_key, squashed
+from sclaed_core.errors import InputError
+from sclaed_core.grid.grid import Grid
 
 _COUNTER_KEY = re.compile(r"(scenario|sample|draw|interval|period|step)(_?(id|no\.?|number|index|#))?|[nst]")
 _LABEL_KEY = re.compile(rf"{_COUNTER_KEY.pattern}|id|(comment|note|remark)s?")
@@ -53,12 +54,12 @@ class SiteNames:
     def __init__(self, grid: Grid) -> None:
         self._grid = grid
         self._squashed: dict[str, str | None] = {}  # None where two sites share the name
-        for key, site in grid.sites.items():
+        for key, site in sites_of(grid).items():
             name = squashed(key)
             self._squashed[name] = site if self._squashed.get(name, site) == site else None
 
     def site(self, key: str) -> str | None:
-        return self._grid.sites.get(key) or self._squashed.get(squashed(key))
+        return sites_of(self._grid).get(key) or self._squashed.get(squashed(key))
 
     def parse(self, key: str) -> SiteColumn | None:
         if site := self.site(key):
@@ -77,7 +78,7 @@ class SiteNames:
     @cached_property
     def _shapes(self) -> list[str]:
         """The names of sites and units with their numbers masked, for finding near misses."""
-        names = [*self._grid.sites, *map(name_key, self._grid.units.names), "unit_1", "bus_1", "generator_1"]
+        names = [*sites_of(self._grid), *map(name_key, self._grid.units.names), "unit_1", "bus_1", "generator_1"]
         return sorted({_shape(name) for name in names if name})
 
     def _near_miss(self, key: str) -> bool:
@@ -136,8 +137,9 @@ class SiteNames:
             name = _ROLE_OR_INTERVAL.sub("", wrong[0])
             raise InputError(
                 f"{table.name}, column {table.quoted(wrong)} is not a site of {self._grid.name}."
-                f"{suggest(name, self._grid.sites)} Name it gen_N, load_B, area_N, load or a name that only one unit "
-                f"has, or delete it.{'' if columns else ' To use a download as it is, name its columns in [[series]].'}"
+                f"{suggest(name, sites_of(self._grid))} Name it gen_N, load_B, area_N, load or a name that only one "
+                "unit has, or delete it."
+                f"{'' if columns else ' To use a download as it is, name its columns in [[series]].'}"
                 + table.encoding_hint
             )
         if not columns:

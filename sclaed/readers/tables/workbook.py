@@ -16,6 +16,7 @@ import numpy as np
 
 from sclaed.caution import caution
 from sclaed.readers.file import File
+from sclaed.readers.names import name_key
 from sclaed.readers.tables.sheet import (
     HEADER_SEARCH_ROWS,
     Known,
@@ -27,7 +28,6 @@ from sclaed.readers.tables.sheet import (
     split_header,
 )
 from sclaed_core.errors import InputError, listing
-from sclaed_core.grid.grid import name_key
 
 # openpyxl warns about styles and extensions. The filter is set once, since `catch_warnings` is not thread-safe.
 warnings.filterwarnings("ignore", category=UserWarning, module="openpyxl")

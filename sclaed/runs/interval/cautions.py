@@ -1,8 +1,11 @@
 """A result's warnings: about its scenarios, its certificate, its schedule, its offers and its lines."""
 
 from collections.abc import Callable, Iterator
+from functools import lru_cache
+from itertools import zip_longest
 
 import numpy as np
+from numpy.polynomial.polynomial import polyval
 
 from sclaed import words
 from sclaed.caution import Caution, caution
@@ -12,7 +15,9 @@ from sclaed.study.settings import Settings
 from sclaed_core.arrays import Floats
 from sclaed_core.dispatch.prices import Prices
 from sclaed_core.dispatch.problem import VIOLATION_MW, Problem, Schedule
+from sclaed_core.dispatch.system import System
 from sclaed_core.errors import listing
+from sclaed_core.grid.units import Polynomial, Units
 from sclaed_core.methods.point import Point
 from sclaed_core.risk.estimate import clopper_pearson
 from sclaed_core.uncertainty.scenarios import Scenarios, warning_of_copies
@@ -134,6 +139,22 @@ def schedule_cautions(schedule: Schedule, overloads: dict[str, float]) -> Iterat
         )
 
 
+@lru_cache(maxsize=8)
+def _polynomials(units: Units) -> Floats:
+    """(terms, units) the cost curves that straight pieces only approximate, lowest power first. The others are 0."""
+    curved = [
+        curve.coefficients[::-1] if isinstance(curve, Polynomial) and any(curve.coefficients[:-2]) and not store else ()
+        for curve, store in zip(units.curves, units.storage, strict=True)
+    ]
+    return np.array(list(zip_longest([0], *curved, fillvalue=0.0)))[:, 1:]
+
+
+def _gap_per_hour(system: System, output_mw: Floats) -> Floats:
+    """(..., units) by how much the pieces lie above the case's own curves."""
+    curves = _polynomials(system.grid.units)
+    return (system.offers.cost_per_hour(output_mw) - polyval(output_mw, curves, tensor=False)) * curves.any(axis=0)
+
+
 def offer_cautions(schedule: Schedule, prices: Callable[[], Prices | None]) -> Iterator[Caution]:
     """Whether cutting the cost curves into pieces has made the binding interval over 1% too dear."""
     problem, system, cost = schedule.problem, schedule.problem.system, schedule.cost.binding
@@ -142,7 +163,7 @@ def offer_cautions(schedule: Schedule, prices: Callable[[], Prices | None]) -> I
         "The case's cost curves are cut into straight pieces, which",
         "Use more pieces (system.offer_segments).",
     )
-    if abs(gap := offers.gap_per_hour(schedule.dispatch_mw[0]) @ paid) > _OFFER_GAP * abs(cost - gap) + 0.005:
+    if abs(gap := _gap_per_hour(system, schedule.dispatch_mw[0]) @ paid) > _OFFER_GAP * abs(cost - gap) + 0.005:
         against = f"put this dispatch at {words.dollars(cost)} against the curves' {words.dollars(cost - gap)}"
         yield caution("coarse offers", f"{cut} {against}. {remedy}")
         return
@@ -150,7 +171,7 @@ def offer_cautions(schedule: Schedule, prices: Callable[[], Prices | None]) -> I
     # The profit that the units would add by following their true curves, at these prices, bounds the extra cost.
     low, high = (np.nan_to_num(end[0], neginf=0, posinf=0) for end in problem.output_range)
     outputs = np.linspace(low, high, _OUTPUTS_TRIED)
-    gaps = offers.gap_per_hour(outputs)
+    gaps = _gap_per_hour(system, outputs)
     if gaps.max(axis=0) @ paid > _OFFER_GAP * abs(cost) + 0.005 and (found := prices()):
         loss = offers.cost_per_hour(outputs) - found.lmp[system.grid.units.bus] * outputs
         if (most := (loss.min(axis=0) - (loss - gaps).min(axis=0)) @ paid) > _OFFER_GAP * abs(cost) + 0.005:

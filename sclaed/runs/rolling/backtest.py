@@ -14,6 +14,7 @@ import pandas as pd
 
 from sclaed import words
 from sclaed.caution import Caution
+from sclaed.readers.names import suggest
 from sclaed.runs.batch.journal import study_key
 from sclaed.runs.batch.workers import Queue, run_jobs
 from sclaed.runs.interval.independence import Dependence
@@ -32,7 +33,7 @@ from sclaed.study.sizing import wanted_count
 from sclaed.study.study import Study
 from sclaed.study.timeline import Timeline
 from sclaed_core.arrays import Ints
-from sclaed_core.errors import InputError, listing, suggest
+from sclaed_core.errors import InputError, listing
 from sclaed_core.risk.bounds import prior_epsilon
 
 # The legs' bounds are fixed, so no number depends on the workers. The first legs are short, to show something soon.

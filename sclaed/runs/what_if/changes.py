@@ -6,6 +6,7 @@ from typing import Any
 
 from sclaed import words
 from sclaed.readers.additions import NEW_UNIT_NAMES
+from sclaed.readers.names import name_key, sites_of
 from sclaed.study.cases import differences, value_text
 from sclaed.study.inputs import load_grid
 from sclaed.study.methods import METHODS
@@ -13,7 +14,7 @@ from sclaed.study.settings import Settings
 from sclaed.study.study import Study
 from sclaed.study.what_if import EVENT_KEYS, AddedUnit, line_position
 from sclaed_core.errors import listing
-from sclaed_core.grid.grid import Grid, name_key
+from sclaed_core.grid.grid import Grid
 
 _SHARES = {
     "load_scale": "load at {}",
@@ -64,7 +65,7 @@ def equipment_words(study: Study) -> dict[Item, str]:
     how = "a sudden" if change.sudden else "a planned"
     found: dict[Item, str] = {}
     for name in change.trip:
-        unit = grid.unit_positions.get(grid.sites.get(name_key(name), ""))
+        unit = grid.unit_positions.get(sites_of(grid).get(name_key(name), ""))
         found["trip", name] = f"{how} outage of {name if unit is None else grid.unit_title(unit)}"
     for name in change.open_lines:
         found["open_lines", name] = f"{how} outage of {_line(grid, name)}"

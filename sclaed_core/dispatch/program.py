@@ -15,11 +15,13 @@ _OPTIONS: dict[str, bool | str | float] = {
     "presolve": "off",
     "solver": "simplex",
     "dual_feasibility_tolerance": 1e-10,  # well below the gaps that the tie-break opens
+    "optimality_tolerance": 1e-7,
     "small_matrix_value": 1e-12,
     # HiGHS's own perturbation is as large as the tie-break, and undoing it can stall.
     "dual_simplex_cost_perturbation_multiplier": 0.0,
 }
-_FALLBACKS: tuple[dict[str, str], ...] = ({}, {"presolve": "on"}, {"solver": "ipm"})  # each from a cold start
+# Each starts cold. The last is for rounding that a large penalty magnifies in HiGHS's check of the objective.
+_FALLBACKS: tuple[dict[str, Any], ...] = ({}, {"presolve": "on"}, {"solver": "ipm"}, {"optimality_tolerance": 1e-3})
 _STATUS = highspy.HighsModelStatus
 _ANSWERS = (_STATUS.kOptimal, _STATUS.kInfeasible, _STATUS.kUnboundedOrInfeasible)
 

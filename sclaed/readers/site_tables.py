@@ -75,7 +75,7 @@ def read_errors(file: File, grid: Grid, options: TableOptions = DEFAULT_OPTIONS,
     errors[:, given] = values[complete]
     notes = table.notes + left_out(table, labels)
     notes += left_out(table, keys.values(), {*used}, f"past the horizon of {horizon}")
-    if absent := [f"{slot.site}@{slot.interval}" for slot in slots if slot not in keys]:
+    if absent := [f"{slot.site}@{slot.interval}" for slot in sorted(slots) if slot not in keys]:
         notes += (f"{table.name} has no column {listing(absent)}, so those errors are 0.",)
     return ErrorTable(sites, errors, given, notes + dropped)
 

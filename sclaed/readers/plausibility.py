@@ -85,8 +85,9 @@ def input_warnings(
     if forecast:
         found += _size_warnings(grid, "forecast", forecast.sites, forecast.values_mw)
     if history:
-        found += _size_warnings(grid, "history", history.sites, history.actual_mw)
-        found += _size_warnings(grid, "history's forecast", history.sites, history.forecast_mw)
+        # A history's forecasts mostly share any mistake in its actuals, so one warning serves for both.
+        in_actuals = _size_warnings(grid, "history", history.sites, history.actual_mw)
+        found += in_actuals or _size_warnings(grid, "history's forecast", history.sites, history.forecast_mw)
     for name, scenarios in ("errors table", errors), ("holdout", holdout):
         if scenarios:
             found += _size_warnings(grid, name, scenarios.sites, scenarios.errors_mw, errors=True)

@@ -91,7 +91,7 @@ def promises(backtest: Backtest) -> Figure:
     if len(unmet := table[table["infeasible"] > 0]):
         every = promised_risk(unmet, "{}_rate")
         traces.append(style.dots(every, unmet.index, "In all steps", NEUTRAL, "circle-open", 9))
-    x = style.risk_axis("Share of steps", [[1], *(trace["x"] for trace in traces)])
+    x = style.risk_axis("Share of steps", traces, "x")
     return style.figure(
         traces, "Promised against realised risk", x, style.rows_axis(table["label"].map(method_name), 3)
     )

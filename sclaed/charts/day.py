@@ -65,8 +65,7 @@ def risk_by_interval(day: DayComparison, label: str, title: str = "") -> Figure:
         style.line(rows["step"], epsilon, "Guaranteed ε", GUARANTEE, shape="hvh"),
         *style.estimates(seen["step"], seen, *style.RISKS[risk], 6, columns),
     ]
-    risks = [epsilon, style.drawn_rate(seen, columns)[0] * 0.6, seen[high]]
-    axis = style.risk_axis("Risk per interval, 95% bars", risks)
+    axis = style.risk_axis("Risk per interval, 95% bars", traces)
     if len(failed := rows["step"][rows["status"] != "optimal"]):
         top = np.full(len(failed), 10 ** (axis["range"][1] - 0.07))
         traces.append(style.dots(failed, top, "Infeasible", NEUTRAL, "x", 6, hoverinfo="skip"))

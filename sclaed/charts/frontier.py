@@ -47,7 +47,5 @@ def frontier(result: Result) -> Figure:
     title = f"Planned cost above {'the cheapest' if deterministic is None else 'deterministic'}"
     if missing:
         title += f" ({' and '.join(missing)}: infeasible)"
-    across = style.risk_axis(
-        "Violation probability", [rows["risk"], style.drawn_rate(rows, measured_columns(result))[0]]
-    )
+    across = style.risk_axis("Violation probability", traces, "x")
     return style.panel(traces, title, across, {"tickprefix": "$", "tickformat": ",~r"})

@@ -105,18 +105,14 @@ def sample_sizes(solved: Question) -> Figure:
     curves = {solved.bound: (GUARANTEE, "solid")}
     if solved.bound in ("(9)", "(10)"):
         curves["(8)"] = NEUTRAL, "dash"
-    risks = {
-        bound: [epsilon_for(replace(solved, bound=bound, scenarios=count)) for count in counts] for bound in curves
-    }
-    traces = [style.line(counts, risks[bound], f"Bound {bound}", *look) for bound, look in curves.items()]
+    traces = []
+    for bound, look in curves.items():
+        risks = [epsilon_for(replace(solved, bound=bound, scenarios=count)) for count in counts]
+        traces.append(style.line(counts, risks, f"Bound {bound}", *look))
     traces.append(style.dots([solved.scenarios], [solved.epsilon], "Your answer", GUARANTEE, size=14))
     axis = {"title": "Scenarios S", "type": "log", "dtick": 1, "tickformat": ",d"}
-    return style.figure(
-        traces,
-        "Ten times the scenarios, a tenth of the risk",
-        axis,
-        style.risk_axis("Guaranteed ε", [*risks.values(), [solved.epsilon]]),
-    )
+    title = "Ten times the scenarios, a tenth of the risk"
+    return style.figure(traces, title, axis, style.risk_axis("Guaranteed ε", traces))
 
 
 def tails(runs: pd.DataFrame, epsilon: float) -> Figure:
@@ -136,8 +132,7 @@ def tails(runs: pd.DataFrame, epsilon: float) -> Figure:
         "range": [-0.5, 1.5],
         "tickfont": {"size": 15},
     }
-    risks = [style.drawn_rate(runs)[0] * 0.6, runs["correction_high"], [epsilon]]
-    return style.figure(traces, "Violations in 200,000 fresh draws", axis, style.risk_axis("Measured risk", risks))
+    return style.figure(traces, "Violations in 200,000 fresh draws", axis, style.risk_axis("Measured risk", traces))
 
 
 def arrivals(view: Arrivals) -> Figure:

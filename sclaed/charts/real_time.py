@@ -26,14 +26,13 @@ def _bars(mw: Any, rows: Any, name: str, colour: Any, **more: Any) -> Trace:
 
 def two_risks(table: pd.DataFrame) -> Figure:
     """`RealTime.records`, by name. Each ε is drawn on the kind of risk that it is about."""
-    rows, traces, reach = np.arange(len(table)), [], [1.0]
+    rows, traces = np.arange(len(table)), []
     for risk, apart in _APART.items():
         columns = rate_columns(risk)
         traces += style.estimates(rows + apart, table, *style.RISKS[risk], 10, columns, horizontal=True)
-        reach.append(style.drawn_rate(table, columns)[0])
     beside = rows + table["promise_about"].map(_APART)
     traces.append(style.dots(certified(table), beside, "Guaranteed ε", GUARANTEE, "line-ns", 13, edge=3))
-    x = style.risk_axis("Share of draws (an arrow: none seen)", [*reach, certified(table)])
+    x = style.risk_axis("Share of draws (an arrow: none seen)", traces, "x")
     return style.figure(traces, "Two kinds of risk", x, rows_axis(table.index) | {"showgrid": True})
 
 

@@ -152,16 +152,21 @@ def dollar_axis(title: str, values: Any) -> tuple[dict[str, Any], Callable[[Any]
     }, place
 
 
-def risk_axis(title: str, values: Sequence[Any]) -> dict[str, Any]:
-    """A log axis in percent that spans `values`."""
-    seen = np.concatenate([np.ravel(np.asarray(part, dtype=float)) for part in values])
-    seen = seen[seen > 0]
+def risk_axis(title: str, traces: list[Trace], along: str = "y") -> dict[str, Any]:
+    """A log axis in percent that spans the traces. A shaded band may run off it, as its lower edge can lie far down."""
+    drawn = np.array([risk for trace in traces if "fill" not in trace for risk in trace[along]], dtype=float)
+    seen = drawn[drawn > 0]
     low, high = np.log10([seen.min(), seen.max()]) if seen.size else (-4, 0)
-    steps = (1,) if high - low > 3 else (1, 2, 5)
-    ticks = [step * 10.0**power for power in range(int(np.floor(low)) - 1, 1) for step in steps]
-    labels = [np.format_float_positional(100 * tick, 12, trim="-") + "%" for tick in ticks]
-    axis = {"type": "log", "range": [low - 0.2, min(high + 0.2, 0.12)], "tickvals": ticks, "ticktext": labels}
-    return axis | {"title": title, "hoverformat": ".3%", "showgrid": True, "tickangle": 0}
+    return {
+        "title": title,
+        "type": "log",
+        "range": [low - 0.2, min(high + 0.2, 0.12)],
+        "dtick": 1 if high - low > 3 else "D2",  # each power of ten, or also twice and five times that
+        "tickformat": "~p",
+        "hoverformat": ".3%",
+        "showgrid": True,
+        "tickangle": 0,
+    }
 
 
 def count_axis(title: str, counts: Any) -> dict[str, Any]:

@@ -65,7 +65,7 @@ def violations(result: Result, redraws: Sequence[Record] = ()) -> Figure:
         traces,
         "Violation probability",
         style.count_axis("Redraw of the scenarios" if redraws else _DISCARDS, at),
-        style.risk_axis("", [rows["epsilon"], style.drawn_rate(rows, columns)[0], rows[columns[-1]]]),
+        style.risk_axis("", traces),
     )
 
 

@@ -86,8 +86,8 @@ def promises(backtest: Backtest) -> Figure:
     table = backtest.promises.reset_index()
     traces = [style.dots(table["covered_mean_promised"], table.index, "Promised", GUARANTEE, "line-ns", 18, edge=3)]
     for risk, rows in table.groupby("promise_about"):
-        columns = rate_columns(f"covered_{risk}")
-        traces += style.estimates(rows.index, rows, *style.RISKS[risk], 10, columns, horizontal=True)
+        rates = rows[rate_columns(f"covered_{risk}")]
+        traces += style.estimates(rows.index, rates, *style.RISKS[risk], horizontal=True)
     if len(unmet := table[table["infeasible"] > 0]):
         every = promised_risk(unmet, "{}_rate")
         traces.append(style.dots(every, unmet.index, "In all steps", NEUTRAL, "circle-open", 9))

@@ -58,12 +58,10 @@ def lost_by_method(day: DayComparison) -> Figure:
 def risk_by_interval(day: DayComparison, label: str, title: str = "") -> Figure:
     """The risk that the method's certificate is about, against that certificate."""
     rows = rows_of(day, label)
-    risk, epsilon = rows["promise_about"].iloc[0], certified(rows)
-    rate, _, high = columns = rate_columns(risk)
-    seen = rows[rows["status"] == "optimal"].dropna(subset=rate)
+    risk, feasible = rows["promise_about"].iloc[0], rows[rows["status"] == "optimal"]
     traces = [
-        style.line(rows["step"], epsilon, "Guaranteed ε", GUARANTEE, shape="hvh"),
-        *style.estimates(seen["step"], seen, *style.RISKS[risk], 6, columns),
+        style.line(rows["step"], certified(rows), "Guaranteed ε", GUARANTEE, shape="hvh"),
+        *style.estimates(feasible["step"], feasible[rate_columns(risk)], *style.RISKS[risk], 6),
     ]
     axis = style.risk_axis("Risk per interval, 95% bars", traces)
     if len(failed := rows["step"][rows["status"] != "optimal"]):

@@ -3,9 +3,10 @@
 from sclaed import words
 from sclaed.charts import style
 from sclaed.charts.style import GUARANTEE, Figure, Trace
-from sclaed.charts.trade_off import bound_name, measured, measured_columns, records
+from sclaed.charts.trade_off import bound_name, measured, records
 from sclaed.runs.interval.choice import deterministic_cost
 from sclaed.runs.interval.result import Result
+from sclaed.runs.record import promise_about
 from sclaed.study.methods import BASELINES, method_of
 
 
@@ -16,12 +17,9 @@ def frontier(result: Result) -> Figure:
     dollars = (cost - (cost.min() if deterministic is None else deterministic)).round(2) + 0.0
     # Robust dispatch can cost so much that the rest would be squeezed flat. It then sits at the top edge.
     top = 1.15 * max([1, *dollars[rows["method"] != "robust"]])
-    rows = rows.assign(
-        height=dollars.clip(upper=top),
-        risk=rows["epsilon"]
-        .astype(float)
-        .where(rows["epsilon"].notna(), style.drawn_rate(rows, measured_columns(result))[0]),
-    )
+    risk = promise_about(result.point)
+    seen = style.drawn_rate(rows[f"{risk}_rate"], rows[f"{risk}_high"])
+    rows = rows.assign(height=dollars.clip(upper=top), risk=rows["epsilon"].mask(rows["epsilon"].isna(), seen))
     path, priced = rows.dropna(subset="discards"), rows.dropna(subset="violation_price")
     joined = {"mode": "lines+markers", "customdata": path.index.tolist()}
     traces = [

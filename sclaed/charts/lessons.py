@@ -13,6 +13,7 @@ from sclaed.charts.trade_off import surplus_mw
 from sclaed.lessons.calculator import Question, epsilon_for
 from sclaed.lessons.experiments import Arrivals, Plane, Repeats
 from sclaed.runs.interval.result import Result
+from sclaed.runs.record import CORRECTION, rate_columns
 from sclaed.study.methods import method_of
 from sclaed.words import CANNOT_BE_CORRECTED
 from sclaed_core.methods.point import Point
@@ -117,7 +118,6 @@ def sample_sizes(solved: Question) -> Figure:
 
 def tails(runs: pd.DataFrame, epsilon: float) -> Figure:
     """Each method's measured risk under Gaussian and heavy-tailed errors, against the promised `epsilon`."""
-    runs = runs.dropna(subset=["correction_rate"])
     places = (runs["model"] == "heavy-tailed") + np.where(runs["method"] == "gaussian", -0.12, 0.12)
     traces = [style.line([-0.5, 1.5], [epsilon] * 2, f"Promised: {words.percent(epsilon)}", GUARANTEE, "dash", 2)]
     for method, name, colour in (
@@ -125,7 +125,7 @@ def tails(runs: pd.DataFrame, epsilon: float) -> Figure:
         ("a-priori", "Scenario method", SCENARIO),
     ):
         own = runs["method"] == method
-        traces += style.estimates(places[own], runs[own], name, colour, 16)
+        traces += style.estimates(places[own], runs.loc[own, rate_columns(CORRECTION)], name, colour, 16)
     axis = {
         "tickvals": [0, 1],
         "ticktext": ["Gaussian errors", "Heavy tails, same variance"],

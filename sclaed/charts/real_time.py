@@ -28,8 +28,7 @@ def two_risks(table: pd.DataFrame) -> Figure:
     """`RealTime.records`, by name. Each ε is drawn on the kind of risk that it is about."""
     rows, traces = np.arange(len(table)), []
     for risk, apart in _APART.items():
-        columns = rate_columns(risk)
-        traces += style.estimates(rows + apart, table, *style.RISKS[risk], 10, columns, horizontal=True)
+        traces += style.estimates(rows + apart, table[rate_columns(risk)], *style.RISKS[risk], horizontal=True)
     beside = rows + table["promise_about"].map(_APART)
     traces.append(style.dots(certified(table), beside, "Guaranteed ε", GUARANTEE, "line-ns", 13, edge=3))
     x = style.risk_axis("Share of draws (an arrow: none seen)", traces, "x")

@@ -5,7 +5,7 @@ Traces are plain dictionaries: building Plotly's checked objects costs more than
 A trace's "meta", and an axis's "labels" and "dollar_unit", let `values.py` read the true values back from a chart.
 """
 
-from collections.abc import Callable, Collection, Iterable, Sequence
+from collections.abc import Callable, Collection, Iterable
 from html import escape
 from typing import Any
 
@@ -13,7 +13,7 @@ import numpy as np
 import pandas as pd
 
 from sclaed import words
-from sclaed.runs.record import CORRECTION, FAILURE, rate_columns
+from sclaed.runs.record import CORRECTION, FAILURE
 from sclaed.study.methods import BY_LABEL, PAPERS_METHOD
 
 Trace = dict[str, Any]
@@ -40,7 +40,6 @@ _FUELS = {
     "solar": "#f0d442",
 }
 _OTHER_FUELS = ("#b0b7c3", "#a3a847", "#c49ac4", "#7fa6a0")
-_CORRECTION_RATE = rate_columns(CORRECTION)
 # A count of 0 has a 95% upper limit of 3.7 in n. Drawn at this share of that limit, it lies below a count of 1.
 _ZERO_SHARE = 1 / 8
 _TITLE = {"font": {"size": 15}, "x": 0, "y": 1, "yanchor": "top", "pad": {"t": 6, "b": 6, "l": 2}}
@@ -86,50 +85,46 @@ def bars(x: Any, y: Any, name: str, colour: Any, **more: Any) -> Trace:
     return {"type": "bar", "x": _values(x), "y": _values(y), "name": name, "marker": {"color": colour}} | more
 
 
-def drawn_rate(rows: pd.DataFrame, columns: Sequence[str] = _CORRECTION_RATE) -> tuple[Any, Any]:
-    """Where to draw each estimate on a log axis, and whether its count is 0."""
-    rate, _, high = rows[list(columns)].to_numpy(float).T
-    return np.where(rate == 0, _ZERO_SHARE * high, rate), rate == 0
+def drawn_rate(rate: Any, high: Any) -> Any:
+    """Where to draw each estimate on a log axis, which has no place for a count of 0."""
+    return np.where(rate == 0, _ZERO_SHARE * high, rate)
 
 
 def estimates(
     at: Any,
-    rows: pd.DataFrame,
+    rates: pd.DataFrame,
     name: str,
-    colour: str = MEASURED,
-    size: float = 7,
-    columns: Sequence[str] = _CORRECTION_RATE,
+    colour: str,
+    size: float = 10,
     horizontal: bool = False,
     band: bool = False,
     **more: Any,
 ) -> list[Trace]:
-    """Rates with their intervals. A count of 0 is a hollow triangle that hangs from its upper limit.
+    """`rates` has the three `rate_columns` of one risk. A count of 0 is a hollow triangle below its upper limit.
 
     With `band`, many close intervals are drawn as one shaded area.
     """
-    (place, zero), measured = drawn_rate(rows, columns), rows[list(columns)].to_numpy(float)
-    if not np.isfinite(place).any():
+    rate, low, high = rates.to_numpy(float).T
+    if np.isnan(rate).all():
         return []
-    low, high = np.where(zero, place, measured[:, 1]), measured[:, 2]
+    place = drawn_rate(rate, high)
+    bottom = np.where(rate == 0, place, low)
     look: Trace = {"width": 1.5, "hoverinfo": "skip", "meta": {"x": None}}
     if band:
-        intervals = np.r_[at, np.flip(at)], np.r_[low, np.flip(high)]
+        intervals = np.r_[at, np.flip(at)], np.r_[bottom, np.flip(high)]
         look |= {"width": 0, "fill": "toself", "fillcolor": faint(colour, 0.25)}
     else:  # all the whiskers are one broken line, which the browser draws far faster than error bars
-        intervals = np.repeat(np.asarray(at), 3), np.column_stack([low, high, np.full(len(low), np.nan)]).ravel()
+        intervals = np.repeat(at, 3), np.c_[bottom, high, np.nan * high].ravel()
     points = at, place
     if horizontal:
         intervals, points = intervals[::-1], points[::-1]
-    symbols = np.where(zero, "triangle-left-open" if horizontal else "triangle-down-open", "circle").tolist()
-    about: Trace = {
-        "hovertext": [str(words.rate(*each)) if each[0] >= 0 else "" for each in measured.tolist()],
-        "hovertemplate": "%{hovertext}<extra></extra>",
-        "meta": dict(zip(("x" if horizontal else "y", "low", "high"), measured.T, strict=True)),
-    }
+    symbols = np.where(rate == 0, "triangle-left-open" if horizontal else "triangle-down-open", "circle").tolist()
+    said = [str(words.rate(*each)) if each[0] >= 0 else "" for each in rates.to_numpy(float)]
+    true = {"x" if horizontal else "y": rate, "low": low, "high": high}
     return [
         dots([None], [None], name, colour, size=size),  # the legend would take its symbol from the first point
         line(*intervals, name, faint(colour, 0.45), **look),
-        dots(*points, name, colour, symbols, size, **about | more),
+        dots(*points, name, colour, symbols, size, hovertext=said, hoverinfo="text", meta=true, **more),
     ]
 
 

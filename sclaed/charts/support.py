@@ -7,7 +7,7 @@ import pandas as pd
 
 from sclaed.charts import style
 from sclaed.charts.style import GUARANTEE, NEUTRAL, Figure
-from sclaed.charts.trade_off import bound_name, measured, measured_columns, path
+from sclaed.charts.trade_off import bound_name, measured, path
 from sclaed.runs.interval.result import Result
 from sclaed.runs.record import Record
 from sclaed_core.risk.bounds import posterior_epsilon, prior_epsilon
@@ -29,8 +29,7 @@ def risk_by_support(result: Result, redraws: Sequence[Record] = ()) -> Figure:
     beta = result.stages[-1].beta if result.stages else first.beta
     betas = sorted({beta * each.share for each in (first, *others[: result.default])} - {0}) or [beta]
     own = path(result)
-    runs = pd.concat([own, pd.DataFrame(redraws)], ignore_index=True) if redraws else own
-    runs = runs[["support", *measured_columns(result)]].dropna(subset="support").astype(float)
+    runs = pd.concat([own, pd.DataFrame(redraws)], ignore_index=True).dropna(subset="support")
     sizes = _sizes(min(count, int(max(first.complexity, 8, *runs["support"])) + 2))
     prior = [prior_epsilon(count, betas[0], variables)] * len(sizes)
     curves = [[posterior_epsilon(count, each, size) for size in sizes] for each in betas]

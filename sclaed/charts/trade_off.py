@@ -36,17 +36,12 @@ def path(result: Result) -> pd.DataFrame:
     return rows.assign(discards=result.point.discards or 0)
 
 
-def measured_columns(result: Result) -> list[str]:
-    """The rate and interval of the risk that the certificate is about."""
-    return rate_columns(promise_about(result.point))
-
-
 def measured(result: Result, at: pd.Series, rows: pd.DataFrame, **more: Any) -> list[Trace]:
-    """In the colour of the risk that the certificate is about."""
-    _, colour = style.RISKS[promise_about(result.point)]
-    columns = measured_columns(result)
-    many = rows[columns[0]].count() > 20
-    return style.estimates(at, rows, validator(result), colour, 5 if many else 9, columns, band=many, **more)
+    """The estimates of the risk that the certificate is about, in that risk's colour."""
+    risk = promise_about(result.point)
+    _, colour = style.RISKS[risk]
+    many = rows[f"{risk}_rate"].count() > 20
+    return style.estimates(at, rows[rate_columns(risk)], validator(result), colour, 5 if many else 9, band=many, **more)
 
 
 def bound_name(result: Result) -> str:
@@ -56,9 +51,7 @@ def bound_name(result: Result) -> str:
 
 def violations(result: Result, redraws: Sequence[Record] = ()) -> Figure:
     """Against k, or with `redraws` for each draw of the scenarios."""
-    rows, columns = path(result), measured_columns(result)
-    if redraws:
-        rows = pd.concat([rows, pd.DataFrame(redraws)[["epsilon", *columns]]], ignore_index=True)
+    rows = pd.concat([path(result), pd.DataFrame(redraws)], ignore_index=True)
     at = rows.index if redraws else rows["discards"]
     traces = [style.line(at, rows["epsilon"], bound_name(result), GUARANTEE), *measured(result, at, rows)]
     return style.panel(

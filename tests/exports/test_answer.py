@@ -87,6 +87,6 @@ def test_a_count_of_zero_is_drawn_below_a_count_of_one():
         rows = pd.DataFrame(
             [(n / samples, *clopper_pearson(n, samples)) for n in (0, 1)], columns=rate_columns("correction")
         )
-        *_, whiskers, trace = style.estimates([0, 1], rows, "Measured")
+        *_, whiskers, trace = style.estimates([0, 1], rows, "Measured", style.MEASURED)
         assert 0 < trace["y"][0] < trace["y"][1]
         assert np.allclose(whiskers["y"][1::3], rows["correction_high"])

@@ -59,18 +59,24 @@ def worth(backtest: Backtest) -> Figure:
     sides = _clear_sides(lost * _WIDTH / (x[1] - x[0]), paid * _HEIGHT / (y[1] - y[0]), texts)
     traces = []
     for name, labels in _families(backtest).items():
-        colour = method_of(name).colour
-        about: style.Trace = {
-            "mode": "lines+markers+text",
-            "marker": {"color": colour, "symbol": method_of(name).symbol, "size": 11},
-            "text": [texts[label] if label in sides else "" for label in labels],
-            "textposition": [sides.get(label, "top right") for label in labels],
-            "textfont": {"color": colour},
-            "hovertext": list(map(method_name, labels)),
-            "hovertemplate": "%{hovertext}<br>%{y:$,.0f} paid, %{x:,.1f} MWh lost<extra></extra>",
-            "cliponaxis": False,
-        }
-        traces.append(style.line(lost[labels], paid[labels], method_name(name), colour, **about))
+        method = method_of(name)
+        traces.append(
+            style.dots(
+                lost[labels],
+                paid[labels],
+                method.label,
+                method.colour,
+                method.symbol,
+                11,
+                mode="lines+markers+text",
+                text=[texts[label] if label in sides else "" for label in labels],
+                textposition=[sides.get(label, "top right") for label in labels],
+                textfont={"color": method.colour},
+                hovertext=list(map(method_name, labels)),
+                hovertemplate="%{hovertext}<br>%{y:$,.0f} paid, %{x:,.1f} MWh lost<extra></extra>",
+                cliponaxis=False,
+            )
+        )
     equal = paid[best] + price * (lost[best] - np.array(x))
     traces.append(style.line(x, equal, "Same total cost as the cheapest", NEUTRAL, "dash", 1.5, hoverinfo="skip"))
     return style.figure(

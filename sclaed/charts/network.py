@@ -101,7 +101,7 @@ def _line_points(network: Network, at: Places, flow: Floats, rating: Floats) -> 
         lines = np.arange(network.line_count)
         heading = (at.segments[:, 1] - at.segments[:, 0]) * np.sign(np.nan_to_num(flow))[:, None]
         size = np.where(np.abs(flow) >= 0.5, 4 * at.thickness, 1)
-        marker = {"angle": np.degrees(np.arctan2(*heading.T)).round(), "size": size, "line": {"width": 0}, "opacity": 1}
+        marker = {"angle": np.degrees(np.arctan2(*heading.T)).round(), "size": size, "opacity": 1}
     return _points(
         at.lines[lines],
         np.take(network.line_titles, lines),
@@ -130,7 +130,6 @@ def _buses(network: Network, at: Places, lmp: Floats | None) -> Trace:
         np.take(network.bus_titles, buses),
         ("" if lmp is None else f"{words.dollars(lmp[bus])}/MWh" for bus in buses),
         size=max(3.2 * at.thickness, 5),
-        edge=0,
         marker=_price_colours(lmp, buses),
         mode="markers+text" if network.bus_count <= MOST_LABELLED_BUSES else "markers",
         textposition="top center",
@@ -169,7 +168,6 @@ def _shed(result: Result, at: Places) -> Trace:
         "Load shed",
         style.faint(FAILED, 0.45),
         size=at.thickness * (4 + _widths(mw, result.problem.load_mw, 20)),
-        edge=0,
     )
 
 

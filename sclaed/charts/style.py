@@ -63,26 +63,22 @@ def plain(text: str) -> str:
     return escape(text, quote=False)
 
 
-def _values(values: Any) -> Any:
-    return values.to_numpy() if isinstance(values, pd.Series | pd.Index) else values
-
-
-def dots(x: Any, y: Any, name: str, colour: Any, symbol: Any = "circle", size: Any = 8, **more: Any) -> Trace:
+def dots(
+    x: Any, y: Any, name: str, colour: Any, symbol: Any = "circle", size: Any = 6, edge: float = 0, **more: Any
+) -> Trace:
     """`edge` is the width of each mark's outline, and `marker` adds to its look."""
-    marker = {"color": colour, "symbol": symbol, "size": size} | more.pop("marker", {})
-    if "edge" in more:
-        marker["line"] = {"color": colour, "width": more.pop("edge")}
-    trace = {"type": "scatter", "mode": "markers", "x": _values(x), "y": _values(y), "name": name, "marker": marker}
-    return trace | more
+    marker = {"color": colour, "symbol": symbol, "size": size, "line": {"color": colour, "width": edge}}
+    marker |= more.pop("marker", {})
+    return {"mode": "markers", "x": np.asarray(x), "y": np.asarray(y), "name": name, "marker": marker} | more
 
 
 def line(x: Any, y: Any, name: str, colour: str, dash: str = "solid", width: float = 2.5, **more: Any) -> Trace:
     style = {"color": colour, "dash": dash, "width": width, "shape": more.pop("shape", "linear")}
-    return dots(x, y, name, colour, size=6, mode="lines" if len(x) > 1 else "markers", line=style) | more
+    return dots(x, y, name, colour, **{"mode": "lines" if len(x) > 1 else "markers", "line": style} | more)
 
 
 def bars(x: Any, y: Any, name: str, colour: Any, **more: Any) -> Trace:
-    return {"type": "bar", "x": _values(x), "y": _values(y), "name": name, "marker": {"color": colour}} | more
+    return {"type": "bar", "x": np.asarray(x), "y": np.asarray(y), "name": name, "marker": {"color": colour}} | more
 
 
 def drawn_rate(rate: Any, high: Any) -> Any:

@@ -94,9 +94,8 @@ def promises(backtest: Backtest) -> Figure:
     for risk, rows in table.groupby("promise_about"):
         rates = rows[rate_columns(f"covered_{risk}")]
         traces += style.estimates(rows.index, rates, *style.RISKS[risk], horizontal=True)
-    if len(unmet := table[table["infeasible"] > 0]):
-        every = promised_risk(unmet, "{}_rate")
-        traces.append(style.dots(every, unmet.index, "In all steps", NEUTRAL, "circle-open", 9))
+    unmet = table[table["infeasible"] > 0]
+    traces.append(style.dots(promised_risk(unmet, "{}_rate"), unmet.index, "In all steps", NEUTRAL, "circle-open", 9))
     x = style.risk_axis("Share of steps", traces, "x")
     return style.figure(
         traces, "Promised against realised risk", x, style.rows_axis(table["label"].map(method_name), 3)

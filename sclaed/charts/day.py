@@ -37,16 +37,17 @@ def _lines(table: pd.DataFrame, y: Any, said: pd.Series) -> list[Trace]:
     return traces
 
 
+def _infeasible(table: pd.DataFrame, y: Any) -> Trace:
+    failed = table.assign(y=y).query("status != 'optimal'")
+    return style.dots(failed["step"], failed["y"], "Infeasible", NEUTRAL, "x", hoverinfo="skip")
+
+
 def cost_by_method(day: DayComparison, column: str, title: str, running_total: bool = False) -> Figure:
     """`column` is binding_premium or horizon_premium."""
     table = day.records[day.records["label"] != "deterministic"]
     cost = table.groupby("label")[column].cumsum() if running_total else table[column]
     axis, place = style.dollar_axis("Above deterministic ($, log scale)", cost)
-    traces = _lines(table, place(cost), cost.map(words.dollars))
-    if (failed := table["status"] != "optimal").any():
-        traces.append(
-            style.dots(table["step"][failed], place(cost[failed]), "Infeasible", NEUTRAL, "x", 5, hoverinfo="skip")
-        )
+    traces = [*_lines(table, place(cost), cost.map(words.dollars)), _infeasible(table, place(cost))]
     return style.figure(traces, title, _time_axis(day), axis)
 
 
@@ -64,9 +65,7 @@ def risk_by_interval(day: DayComparison, label: str, title: str = "") -> Figure:
         *style.estimates(feasible["step"], feasible[rate_columns(risk)], *style.RISKS[risk], 6),
     ]
     axis = style.risk_axis("Risk per interval, 95% bars", traces)
-    if len(failed := rows["step"][rows["status"] != "optimal"]):
-        top = np.full(len(failed), 10 ** (axis["range"][1] - 0.07))
-        traces.append(style.dots(failed, top, "Infeasible", NEUTRAL, "x", 6, hoverinfo="skip"))
+    traces.append(_infeasible(rows, 10 ** (axis["range"][1] - 0.07)))  # just inside the top edge
     return style.figure(traces, title or f"{method_name(label)}: risk against its guarantee", _time_axis(day), axis)
 
 

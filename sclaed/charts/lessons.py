@@ -30,9 +30,9 @@ def scenarios(result: Result, before: Point | None = None) -> Figure:
     traces = [
         style.bars(numbers[~discarded], errors[~discarded], "Scenarios", style.faint(NEUTRAL, 0.7)),
         style.line(ends, [surplus_mw(result.point)] * 2, "The margin scheduled", SCENARIO),
+        style.bars(numbers[discarded], errors[discarded], "Discarded", ALERT),
     ]
     if before:
-        traces.append(style.bars(numbers[discarded], errors[discarded], "Discarded", ALERT))
         traces.append(style.line(ends, [surplus_mw(before)] * 2, "The margin before", SCENARIO, "dot", 1.5))
     up = {"title": "Shortfall against the forecast (MW)", "hoverformat": ".1f"}
     return style.figure(traces, "What may happen in 15 minutes", "Scenario", up, barmode="stack")

@@ -227,7 +227,7 @@ def network_picture(result: Result, unchanged: Network | None = None) -> Figure:
     # With ranges given and margins that hold the legend and the scale, Plotly lays the picture out only once.
     hidden = {"visible": False, "automargin": False}
     return style.figure(
-        [trace for trace in traces if len(trace["x"])],
+        traces,
         "The grid in the binding interval" + (" (schematic, not a map)" if at.schematic else ""),
         hidden | {"range": at.ranges[0]},
         hidden | {"range": at.ranges[1], "scaleanchor": "x"},

@@ -49,9 +49,12 @@ def expected_cost(levels: pd.DataFrame) -> Figure:
     }
     traces = [style.dots(x, rows, "", [method_of(label).colour for label in levels["label"]], size=11, **about)]
     for column, name, width in (("least", "Cheapest", 3), ("too_close", "Too close to tell", 1)):
-        if (ringed := levels[column].to_numpy()).any():
-            ring = style.dots(x[ringed], rows[ringed], name, GUARANTEE, "circle-open", 20, edge=width)
-            traces.append(ring | {"hoverinfo": "skip", "cliponaxis": False})
+        ringed = levels[column]
+        traces.append(
+            style.dots(
+                x[ringed], rows[ringed], name, GUARANTEE, "circle-open", 20, width, hoverinfo="skip", cliponaxis=False
+            )
+        )
     return style.figure(traces, "Expected cost of each risk level", axis | _FROM_ZERO, rows_axis(levels["name"]))
 
 

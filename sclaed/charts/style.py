@@ -193,9 +193,10 @@ def _axis(axis: str | dict[str, Any]) -> dict[str, Any]:
 def figure(
     traces: list[Trace], title: str, x: str | dict[str, Any], y: str | dict[str, Any], /, **layout: Any
 ) -> Figure:
-    """The legend sits between the title and the plot, and pushes the plot down when it wraps."""
+    """A trace without points is left out. The legend sits under the title, and pushes the plot down when it wraps."""
     from plotly import graph_objects
 
+    traces = [trace for trace in traces if len(trace["x"])]
     named: set[str] = set()
     for trace in traces:  # traces of one name share one legend entry
         trace.setdefault("showlegend", bool(trace["name"]) and trace["name"] not in named)

@@ -42,7 +42,6 @@ def error_histogram(series: pd.DataFrame) -> Figure:
     else:
         errors = series["actual"].diff()
         title, axis = "Changes (no forecast)", "Change between intervals (MW)"
-    counts, edges = np.histogram(errors.dropna(), int(np.clip(np.sqrt(len(errors)), 9, 41)))
-    hover = "%{y:,} near %{x:,.1f} MW<extra></extra>"
-    bar = style.bars((edges[1:] + edges[:-1]) / 2, counts, "", SCENARIO, hovertemplate=hover)
-    return style.figure([bar], title, axis, "Intervals", bargap=0.08, shapes=[style.marker_line(0)])
+    bins = int(np.clip(np.sqrt(len(errors)), 9, 41))
+    bar = style.histogram(errors.dropna(), bins, "", SCENARIO, hovertemplate="%{y:,} near %{x:,.1f} MW<extra></extra>")
+    return style.figure([bar], title, axis, "Intervals", shapes=[style.marker_line(0)])

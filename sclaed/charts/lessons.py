@@ -35,7 +35,7 @@ def scenarios(result: Result, before: Point | None = None) -> Figure:
     if before:
         traces.append(style.line(ends, [surplus_mw(before)] * 2, "The margin before", SCENARIO, "dot", 1.5))
     up = {"title": "Shortfall against the forecast (MW)", "hoverformat": ".1f"}
-    return style.figure(traces, "What may happen in 15 minutes", "Scenario", up, barmode="stack")
+    return style.figure(traces, "What may happen in 15 minutes", "Scenario", up)
 
 
 def plane(view: Plane) -> Figure:
@@ -91,14 +91,7 @@ def risk_histogram(repeats: Repeats) -> Figure:
         style.line([repeats.epsilon] * 2, [0, peak], f"ε = {words.at_most(repeats.epsilon)}", GUARANTEE, "dash", 2),
     ]
     axis = {"title": "True risk of the dispatch", "tickformat": ".1~%", "hoverformat": ".2%"}
-    return style.figure(
-        traces,
-        f"The same experiment, {len(repeats.risks):,} times",
-        axis,
-        "Trials",
-        barmode="stack",
-        bargap=0.06,
-    )
+    return style.figure(traces, f"The same experiment, {len(repeats.risks):,} times", axis, "Trials")
 
 
 def sample_sizes(solved: Question) -> Figure:
@@ -147,9 +140,9 @@ def arrivals(view: Arrivals) -> Figure:
         CANNOT_BE_CORRECTED.capitalize(): (view.failed, FAILED),
     }
     traces = [
-        style.bars(
-            edges[1:] - _BIN_MW / 2,
-            np.histogram(view.load_mw[which], edges)[0],
+        style.histogram(
+            view.load_mw[which],
+            edges,
             f"{name}: {words.percent(which.mean())}",
             colour,
             hovertemplate="%{y} draws near %{x:.0f} MW<extra></extra>",
@@ -179,7 +172,6 @@ def arrivals(view: Arrivals) -> Figure:
         {"title": "Load in the next interval (MW)", "range": [edges[0], edges[-1]]},
         {"title": "Draws", "range": [-0.3 * peak, 1.06 * peak], "showticklabels": False, "showgrid": False},
         barmode="stack",
-        bargap=0.08,
         shapes=shapes,
         annotations=labels,
     )

@@ -70,7 +70,7 @@ def room(rooms: Mapping[str, Room]) -> Figure:
     # Room far beyond any error would squeeze the rest, so its bar runs off the chart.
     reach = 2 * np.abs(net).max(initial=1)
     x = _FROM_ZERO | {"title": "← down · up → in the next interval (MW)", "range": [-reach, reach]}
-    return style.figure(traces, "Room against the errors", x, rows_axis(list(rooms)), barmode="overlay")
+    return style.figure(traces, "Room against the errors", x, rows_axis(rooms))
 
 
 def _short(name: str) -> str:
@@ -89,7 +89,7 @@ def _by_unit(units: pd.DataFrame, mw: pd.Series, title: str, axis: str) -> Figur
     if len(shown) < len(mw):
         title += f": {len(shown)} of {len(mw):,}"
     y = rows_axis(shown["name"].map(_short), least=4)
-    return style.figure(traces, title, _FROM_ZERO | {"title": axis}, y, barmode="overlay")
+    return style.figure(traces, title, _FROM_ZERO | {"title": axis}, y)
 
 
 def room_by_unit(room: Room) -> Figure:

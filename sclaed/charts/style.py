@@ -81,6 +81,12 @@ def bars(x: Any, y: Any, name: str, colour: Any, **more: Any) -> Trace:
     return {"type": "bar", "x": np.asarray(x), "y": np.asarray(y), "name": name, "marker": {"color": colour}} | more
 
 
+def histogram(values: Any, bins: Any, name: str, colour: str, **more: Any) -> Trace:
+    """`bins` is their number, or their edges."""
+    counts, edges = np.histogram(values, bins)
+    return bars((edges[1:] + edges[:-1]) / 2, counts, name, colour, **more)
+
+
 def drawn_rate(rate: Any, high: Any) -> Any:
     """Where to draw each estimate on a log axis, which has no place for a count of 0."""
     return np.where(rate == 0, _ZERO_SHARE * high, rate)
@@ -209,6 +215,8 @@ def figure(
         "legend": _LEGEND,
         "margin": {"l": 10, "r": 14, "t": 4, "b": 10},
         "showlegend": True,
+        "barmode": "overlay",
+        "bargap": 0.08,
         "template": {},
     }
     return graph_objects.Figure({"data": traces, "layout": shared | layout}, _validate=False)

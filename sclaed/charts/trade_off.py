@@ -92,17 +92,23 @@ def net_errors(result: Result) -> Figure:
     """The first look-ahead interval's errors, with the generation scheduled above its load."""
     errors, certificate = result.net_error_mw, result.certificate
     out = np.array(certificate.discarded if certificate else (), dtype=int) - 1
-    counts, edges = np.histogram(errors, 60)
-    middles = (edges[1:] + edges[:-1]) / 2
-    margin = surplus_mw(result.point)
+    bars = style.histogram(errors, 60, words.counted(len(errors), "scenario"), style.faint(NEUTRAL, 0.55))
+    margin, peak = surplus_mw(result.point), bars["y"].max()
+    name = "Violated" if result.point.violation_price else "Discarded"
+    hover = "scenario %{text}: %{x:,.1f} MW<extra></extra>"
     traces = [
-        style.bars(middles, counts, words.counted(len(errors), "scenario"), style.faint(NEUTRAL, 0.55)),
-        style.line([margin, margin], [0, counts.max()], f"Margin {margin:z,.0f} MW", SCENARIO, hoverinfo="skip"),
+        bars,
+        style.line([margin, margin], [0, peak], f"Margin {margin:z,.0f} MW", SCENARIO, hoverinfo="skip"),
+        style.dots(
+            errors[out],
+            [0.2 * peak] * len(out),
+            name,
+            style.ALERT,
+            "line-ns-open",
+            14,
+            text=out + 1,
+            hovertemplate=hover,
+        ),
     ]
-    if out.size:
-        name = "Violated" if result.point.violation_price else "Discarded"
-        rug: Trace = {"text": out + 1, "hovertemplate": "scenario %{text}: %{x:,.1f} MW<extra></extra>"}
-        heights = np.full(len(out), 0.2 * counts.max())
-        traces.append(style.dots(errors[out], heights, name, style.ALERT, "line-ns-open", 14, **rug))
     across = "Shortfall against the forecast, in the next interval (MW)"
-    return style.figure(traces, "Scenarios and the margin", across, "Scenarios", bargap=0.05)
+    return style.figure(traces, "Scenarios and the margin", across, "Scenarios")

@@ -117,7 +117,5 @@ def worst_event(backtest: Backtest) -> Figure:
             rows, colour = near[near["label"] == label], method_of(name).colour
             about: style.Trace = {"width": width, "hovertext": method_name(label)}
             traces.append(style.line(rows["time"], rows["size"], method_name(name), colour, **about))
-    # Left to itself, Plotly gives a single step an axis of milliseconds.
-    first, last = pd.to_datetime(near["time"].iloc[[0, -1]]) + pd.to_timedelta([-5, 5], "min")
-    x = {"type": "date", "range": [str(first), str(last)], "tickformat": "%H:%M<br>%-d %b"}
+    x = {"type": "category", "nticks": 4, "tickangle": 0}  # the steps may be minutes or days apart
     return style.figure(traces, "The worst event, step by step", x, {"title": title, "rangemode": "tozero"})

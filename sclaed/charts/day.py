@@ -18,9 +18,7 @@ _DASHES = ("solid", "dot", "dash")
 
 def _time_axis(day: DayComparison) -> dict[str, Any]:
     clock = [time.split()[-1] for time in day.generation.index]
-    every = max(1, round(len(clock) / 6))
-    ticks = {"tickvals": list(range(len(clock)))[::every], "ticktext": clock[::every], "tickangle": 0}
-    return {"title": "Time of day", "range": [-0.5, len(clock) - 0.5], "labels": clock} | ticks
+    return style.labelled_axis(clock, max(1, round(len(clock) / 6))) | {"title": "Time of day"}
 
 
 def rows_of(day: DayComparison, label: str) -> pd.DataFrame:

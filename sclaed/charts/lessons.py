@@ -119,12 +119,7 @@ def tails(runs: pd.DataFrame, epsilon: float) -> Figure:
     ):
         own = runs["method"] == method
         traces += style.estimates(places[own], runs.loc[own, rate_columns(CORRECTION)], name, colour, 16)
-    axis = {
-        "tickvals": [0, 1],
-        "ticktext": ["Gaussian errors", "Heavy tails, same variance"],
-        "range": [-0.5, 1.5],
-        "tickfont": {"size": 15},
-    }
+    axis = style.labelled_axis(["Gaussian errors", "Heavy tails, same variance"]) | {"tickfont": {"size": 15}}
     return style.figure(traces, "Violations in 200,000 fresh draws", axis, style.risk_axis("Measured risk", traces))
 
 

@@ -173,10 +173,16 @@ def count_axis(title: str, counts: Any) -> dict[str, Any]:
     return {"title": title, "range": [low - spare, high + spare], "dtick": 1 if high - low < 8 else None}
 
 
+def labelled_axis(labels: Iterable[str], every: int = 1) -> dict[str, Any]:
+    """The places 0, 1, 2 and so on stand for the labels."""
+    labels = list(labels)
+    ticks = {"tickvals": np.arange(0, len(labels), every), "ticktext": labels[::every], "tickangle": 0}
+    return ticks | {"labels": labels, "range": [-0.5, len(labels) - 0.5]}
+
+
 def rows_axis(names: Collection[str], least: int = 1) -> dict[str, Any]:
     """Rows from the top. With fewer than `least`, bars keep their thickness."""
-    ticks = {"tickvals": list(range(len(names))), "ticktext": list(names), "labels": list(names)}
-    return ticks | {"range": [max(len(names), least) - 0.5, -0.5], "showgrid": False}
+    return labelled_axis(names) | {"range": [max(len(names), least) - 0.5, -0.5], "showgrid": False}
 
 
 def marker_line(x: float, colour: str = NEUTRAL, dash: str = "dot", width: float = 1.5) -> dict[str, Any]:

@@ -78,7 +78,7 @@ def savings(result: Result) -> Figure:
         style.line(rows["discards"], saved["horizon_cost"], "Planned", SCENARIO),
         style.line(rows["discards"], saved["binding_cost"], "Paid now", NEUTRAL, "dash", 2, shape=shape),
     ]
-    axis = {"rangemode": "tozero", "tickprefix": "$", "tickformat": ",~r", "hoverformat": ",.2f"}
+    axis = {"rangemode": "tozero", "tickformat": "$,~r", "hoverformat": "$,.2f"}
     across = style.count_axis(_DISCARDS, rows["discards"])
     return style.panel(traces, "Cost saved by discarding", across, axis)
 

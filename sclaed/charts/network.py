@@ -221,9 +221,6 @@ def network_picture(result: Result, unchanged: Network | None = None) -> Figure:
         _marks(at.units[grid.units.added], "Added", _CHANGED_COLOUR, "diamond-open"),
         _marks(np.r_[at.lines[~closed], at.units[~running]], "Open or tripped", _CHANGED_COLOUR, "x-thin", 12),
     ]
-    for trace in traces:
-        # A click selects a point, and Plotly would fade all the others.
-        trace["unselected"] = {"marker": {"opacity": 1}, "textfont": {"color": NEUTRAL}}
     # With ranges given and margins that hold the legend and the scale, Plotly lays the picture out only once.
     hidden = {"visible": False, "automargin": False}
     return style.figure(
@@ -231,11 +228,9 @@ def network_picture(result: Result, unchanged: Network | None = None) -> Figure:
         "The grid in the binding interval" + (" (schematic, not a map)" if at.schematic else ""),
         hidden | {"range": at.ranges[0]},
         hidden | {"range": at.ranges[1], "scaleanchor": "x"},
-        clickmode="event+select",
-        hovermode="closest",
         dragmode="pan",
         uirevision=network.bus_count,
-        legend={"orientation": "h", "x": 0, "y": 0, "yanchor": "top", "font": {"size": 12}, "itemsizing": "trace"},
+        legend={"orientation": "h", "x": 0, "y": 0, "yanchor": "top"},
         margin={"l": 4, "r": 90, "t": 34, "b": 64},
         shapes=[*at.land, *paths[::-1]],
         annotations=at.cities,

@@ -10,7 +10,6 @@ from typing import Any
 import numpy as np
 
 from sclaed import words
-from sclaed.caching import shared
 from sclaed.charts import style
 from sclaed.charts.choices import loading_words, plant_representatives
 from sclaed.charts.geography import MOST_LABELLED_BUSES, Places, places
@@ -67,24 +66,19 @@ def _segments(at: Places, lines: Bools, name: str, colour: str, **more: Any) -> 
     return style.line(*_xy(at.segments[lines]), name, colour, hoverinfo="skip", **more)
 
 
-def _voltage_paths(at: Places, opened: tuple[int, ...]) -> list[dict[str, Any]]:
+def _voltage_paths(at: Places, closed: Bools) -> list[dict[str, Any]]:
     """One Plotly shape for all the lines of each voltage level.
 
     A browser draws a shape as a single element, whereas a trace would need an element for every line.
     """
     digits = 3 - int(np.log10(np.ptp(at.buses, axis=0).max() or 1))
     shapes = []
-    drawn = at.has_length.copy()
-    drawn[list(opened)] = False
     for rank, (name, (colour, width)) in enumerate(zip(at.voltages, _VOLTAGES, strict=False)):
-        ends = np.unique(at.segments[drawn & (at.voltage == rank), :2].round(digits), axis=0)
+        ends = np.unique(at.segments[closed & at.has_length & (at.voltage == rank), :2].round(digits), axis=0)
         path = "".join("M{},{}L{},{}".format(*row) for row in ends.reshape(-1, 4).tolist())
         look = {"color": colour, "width": width * at.thickness}
         shapes.append({"type": "path", "path": path, "layer": "below", "line": look, "name": name})
     return shapes
-
-
-_cached_voltage_paths = shared(_voltage_paths, 8)
 
 
 def _line_points(network: Network, at: Places, flow: Floats, rating: Floats) -> Trace:
@@ -207,7 +201,7 @@ def network_picture(result: Result, unchanged: Network | None = None) -> Figure:
         for low, high, name, colour, width in _LOADINGS
     ]
     lines += [_segments(at, ~closed, "", _CHANGED_COLOUR, dash="dot", width=2), _line_points(network, at, flow, rating)]
-    paths = _cached_voltage_paths(at, tuple(np.flatnonzero(~closed).tolist()))
+    paths = _voltage_paths(at, closed)
     # Plotly hovers on the smallest point under the pointer, and then on the last drawn. Each plant gets a small
     # invisible point, drawn last, so that a line's point does not take its clicks.
     centres = plants | {"name": "", "marker": _INVISIBLE_MARKER}

@@ -151,16 +151,19 @@ def arrivals(view: Arrivals) -> Figure:
         (planned + room, edges[-1], FAILED, "Out of<br>reach"),
     )
     shapes = [
-        {"type": "rect", "x0": start, "x1": end, "y0": -0.29 * peak, "y1": -0.03 * peak, "line": {"width": 0}}
-        | {"fillcolor": style.faint(colour, 0.28)}
-        for start, end, colour, _ in ruler
+        {
+            "type": "rect",
+            "x0": start,
+            "x1": end,
+            "y0": -0.29 * peak,
+            "y1": -0.03 * peak,
+            "line": {"width": 0},
+            "fillcolor": style.faint(colour, 0.28),
+            "label": {"text": text if end - start >= _BIN_MW else ""},
+        }
+        for start, end, colour, text in ruler
     ]
     shapes += [style.marker_line(start, colour, "solid") | {"y0": 0.2} for start, _, colour, _ in ruler[1:]]
-    labels = [
-        {"x": (start + end) / 2, "y": -0.16 * peak, "text": text, "showarrow": False, "font": {"size": 13}}
-        for start, end, _, text in ruler
-        if end - start >= _BIN_MW
-    ]
     return style.figure(
         traces,
         f"{len(view.load_mw):,} loads that may arrive",
@@ -168,5 +171,4 @@ def arrivals(view: Arrivals) -> Figure:
         {"title": "Draws", "range": [-0.3 * peak, 1.06 * peak], "showticklabels": False, "showgrid": False},
         barmode="stack",
         shapes=shapes,
-        annotations=labels,
     )

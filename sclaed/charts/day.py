@@ -86,8 +86,7 @@ def generation(day: DayComparison) -> Figure:
     traces = [_layer(table[kind].clip(lower=0), kind.capitalize(), colour) for kind, colour in fuels.items()]
     if (charging := table.clip(upper=0).sum(axis=1)).min() < -1e-6:
         traces.append(_layer(charging, "Charging", _STORES[0], stackgroup="below"))
-    hatching = {"shape": "/", "fgcolor": NEUTRAL, "size": 5}
-    traces.append(_layer(table["curtailed"], "Curtailed", NEUTRAL, fillcolor="rgba(0,0,0,0)", fillpattern=hatching))
+    traces.append(_layer(table["curtailed"], "Curtailed", NEUTRAL, fillpattern={"shape": "/"}))
     return style.figure(traces, "Generation by fuel", _time_axis(day), "Output (MW)", hovermode="x unified")
 
 

@@ -224,7 +224,7 @@ def network_picture(result: Result, unchanged: Network | None = None) -> Figure:
         hidden | {"range": at.ranges[1], "scaleanchor": "x"},
         dragmode="pan",
         uirevision=network.bus_count,
-        legend={"orientation": "h", "x": 0, "y": 0, "yanchor": "top"},
+        legend={"orientation": "h", "y": 0, "yanchor": "top"},
         margin={"l": 4, "r": 90, "t": 34, "b": 64},
         shapes=[*at.land, *paths[::-1]],
         annotations=at.cities,

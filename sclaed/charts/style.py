@@ -43,7 +43,7 @@ _OTHER_FUELS = ("#b0b7c3", "#a3a847", "#c49ac4", "#7fa6a0")
 # A count of 0 has a 95% upper limit of 3.7 in n. Drawn at this share of that limit, it lies below a count of 1.
 _ZERO_SHARE = 1 / 8
 _TITLE = {"font": {"size": 15}, "x": 0, "y": 1, "yanchor": "top", "pad": {"t": 6, "b": 6, "l": 2}}
-_LEGEND = {"orientation": "h", "x": 0, "y": 1.01, "yanchor": "bottom", "font": {"size": 12}, "traceorder": "normal"}
+_LEGEND = {"orientation": "h", "y": 1.01, "yanchor": "bottom", "traceorder": "normal"}
 
 
 def faint(colour: str, opacity: float = 0.2) -> str:
@@ -215,7 +215,7 @@ def figure(
         trace.setdefault("legendgroup", trace["name"])
         named.add(trace["name"])
     shared: dict[str, Any] = {
-        "title": _TITLE | {"text": title, "yref": "container", "automargin": True},
+        "title": _TITLE | {"text": title, "automargin": True},
         "xaxis": _axis(x),
         "yaxis": _axis(y),
         "legend": _LEGEND,

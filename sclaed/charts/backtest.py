@@ -19,14 +19,6 @@ _SIDES = {  # in order of preference, with each one's steps to the right and up
 _AROUND = 8  # steps drawn on each side of the worst
 
 
-def _families(backtest: Backtest) -> dict[str, list[str]]:
-    """Each method's labels, in the order of the numbers after its name."""
-    families: dict[str, list[str]] = {}
-    for label in sorted(backtest.totals.index, key=lambda label: float(label.partition(":")[2] or 0)):
-        families.setdefault(label.partition(":")[0], []).append(label)
-    return families
-
-
 def _clear_sides(x: pd.Series, y: pd.Series, texts: pd.Series) -> dict[str, str]:
     """For each label: a side of its point where it covers no point and no other label. One with no room is left out.
 
@@ -57,9 +49,10 @@ def worth(backtest: Backtest) -> Figure:
     x, y = _range(lost), _range(paid)
     texts = totals.sort_values("net_cost").index.to_series().map(dial_words)
     sides = _clear_sides(lost * _WIDTH / (x[1] - x[0]), paid * _HEIGHT / (y[1] - y[0]), texts)
+    by_dial = sorted(totals.index, key=lambda label: float(label.partition(":")[2] or 0))
     traces = []
-    for name, labels in _families(backtest).items():
-        method = method_of(name)
+    for method, rows in totals.loc[by_dial].groupby(method_of, sort=False):
+        labels = rows.index
         traces.append(
             style.dots(
                 lost[labels],
@@ -108,14 +101,16 @@ def worst_event(backtest: Backtest) -> Figure:
     title, size = "Load lost (MW)", steps["lost_mwh"] * 60 / backtest.study.settings.system.interval_minutes
     if not size.any():
         title, size = "Correction needed (MW)", steps[["correction_short_mw", "correction_over_mw"]].max(axis=1)
-    worst = steps.loc[size.idxmax()]
-    near = steps.assign(size=size)[(steps["step"] - worst["step"]).abs() <= _AROUND]
-    families, traces = _families(backtest), []
-    for order, (name, labels) in enumerate(families.items()):
-        width = 1 + len(families) - order  # methods often lose the same, and none may hide another
-        for label in labels:
-            rows, colour = near[near["label"] == label], method_of(name).colour
-            about: style.Trace = {"width": width, "hovertext": method_name(label)}
-            traces.append(style.line(rows["time"], rows["size"], method_name(name), colour, **about))
+    worst = steps["step"][size.idxmax()]
+    near = steps.assign(size=size)[(steps["step"] - worst).abs() <= _AROUND].groupby("label", sort=False)
+    traces = []
+    for order, (label, rows) in enumerate(near):
+        method = method_of(label)
+        width = 1.5 + 0.6 * (len(near) - order)  # methods often lose the same, and none may hide another
+        traces.append(
+            style.line(
+                rows["time"], rows["size"], method.label, method.colour, width=width, hovertext=method_name(label)
+            )
+        )
     x = {"type": "category", "nticks": 4, "tickangle": 0}  # the steps may be minutes or days apart
     return style.figure(traces, "The worst event, step by step", x, {"title": title, "rangemode": "tozero"})

@@ -80,15 +80,15 @@ def risk_histogram(repeats: Repeats) -> Figure:
     most = max(repeats.risks.max(), betainccinv(*shape, 0.001), 1.1 * repeats.epsilon)
     width = repeats.epsilon / max(1, round(40 * repeats.epsilon / most))  # so that no bar straddles epsilon
     edges = width * np.arange(np.ceil(most / width) + 1)
-    counts, middles = np.histogram(repeats.risks, edges)[0], edges[1:] - width / 2
     expected = len(repeats.risks) * np.diff(betainc(*shape, edges.clip(max=1)))
-    beyond = middles > repeats.epsilon
-    peak = max(counts.max(), expected.max())
+    beyond = repeats.risks > repeats.epsilon
     traces = [
-        style.bars(middles, counts * ~beyond, "Trials within ε", MEASURED),
-        style.bars(middles, counts * beyond, f"Beyond ε: {words.percent(repeats.share_beyond)}", ALERT),
-        style.line(middles, expected, f"Beta({shape[0]}, {shape[1]}) distribution", GUARANTEE, shape="spline"),
-        style.line([repeats.epsilon] * 2, [0, peak], f"ε = {words.at_most(repeats.epsilon)}", GUARANTEE, "dash", 2),
+        style.histogram(repeats.risks[~beyond], edges, "Trials within ε", MEASURED),
+        style.histogram(repeats.risks[beyond], edges, f"Beyond ε: {words.percent(repeats.share_beyond)}", ALERT),
+        style.line(edges[1:] - width / 2, expected, f"Beta{shape} distribution", GUARANTEE, shape="spline"),
+        style.line(
+            [repeats.epsilon] * 2, [0, expected.max()], f"ε = {words.at_most(repeats.epsilon)}", GUARANTEE, "dash", 2
+        ),
     ]
     axis = {"title": "True risk of the dispatch", "tickformat": ".1~%", "hoverformat": ".2%"}
     return style.figure(traces, f"The same experiment, {len(repeats.risks):,} times", axis, "Trials")
@@ -111,14 +111,11 @@ def sample_sizes(solved: Question) -> Figure:
 
 def tails(runs: pd.DataFrame, epsilon: float) -> Figure:
     """Each method's measured risk under Gaussian and heavy-tailed errors, against the promised `epsilon`."""
-    places = (runs["model"] == "heavy-tailed") + np.where(runs["method"] == "gaussian", -0.12, 0.12)
     traces = [style.line([-0.5, 1.5], [epsilon] * 2, f"Promised: {words.percent(epsilon)}", GUARANTEE, "dash", 2)]
-    for method, name, colour in (
-        ("gaussian", "Gaussian method", method_of("gaussian").colour),
-        ("a-priori", "Scenario method", SCENARIO),
-    ):
-        own = runs["method"] == method
-        traces += style.estimates(places[own], runs.loc[own, rate_columns(CORRECTION)], name, colour, 16)
+    for method, name, aside in (("gaussian", "Gaussian method", -0.12), ("a-priori", "Scenario method", 0.12)):
+        own = runs[runs["method"] == method]
+        places = (own["model"] == "heavy-tailed") + aside
+        traces += style.estimates(places, own[rate_columns(CORRECTION)], name, method_of(method).colour, 16)
     axis = style.labelled_axis(["Gaussian errors", "Heavy tails, same variance"]) | {"tickfont": {"size": 15}}
     return style.figure(traces, "Violations in 200,000 fresh draws", axis, style.risk_axis("Measured risk", traces))
 

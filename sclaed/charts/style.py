@@ -7,6 +7,7 @@ A trace's "meta", and an axis's "labels" and "dollar_unit", let `values.py` read
 
 from collections.abc import Callable, Collection, Iterable
 from html import escape
+from itertools import cycle
 from typing import Any
 
 import numpy as np
@@ -47,14 +48,14 @@ _LEGEND = {"orientation": "h", "y": 1.01, "yanchor": "bottom", "traceorder": "no
 
 
 def faint(colour: str, opacity: float = 0.2) -> str:
-    red, green, blue = (int(colour[start : start + 2], 16) for start in (1, 3, 5))
+    red, green, blue = bytes.fromhex(colour[1:])
     return f"rgba({red},{green},{blue},{opacity})"
 
 
 def fuel_colours(kinds: Iterable[str]) -> dict[str, str]:
     """The given kinds, in the order in which they are stacked."""
     present = set(kinds)
-    others = {kind: _OTHER_FUELS[place % len(_OTHER_FUELS)] for place, kind in enumerate(sorted(present - {*_FUELS}))}
+    others = dict(zip(sorted(present - {*_FUELS}), cycle(_OTHER_FUELS)))
     return others | {kind: colour for kind, colour in _FUELS.items() if kind in present}
 
 

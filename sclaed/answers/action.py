@@ -38,9 +38,14 @@ def led_by_starts(result: Result, outcome: str) -> str:
     return outcome
 
 
+def because(limit: str) -> str:
+    """A clause on what stops the units: their capacity, their ramps or the line of that name."""
+    return _CAUSES.get(limit, f"{limit} is at its rating")
+
+
 def cause(broken: Infeasibility) -> str:
     """Why the binding interval sheds load, if it does."""
-    return _CAUSES.get(broken.cause or "", f"{broken.cause} is at its rating") if broken.shed else ""
+    return because(broken.cause) if broken.shed and broken.cause else ""
 
 
 def shortage(broken: Infeasibility) -> str:

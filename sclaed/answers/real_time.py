@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from sclaed import words
+from sclaed.answers.action import because
 from sclaed.answers.answer import Answer, Chart, Table
 from sclaed.charts import real_time as charts
 from sclaed.runs.interval.result import Result
@@ -17,12 +18,10 @@ from sclaed.runs.real_time.room import MOVED_MW, NEED_SHARE, Draw, Room, bad_dra
 from sclaed.study.methods import DETERMINISTIC, PAPERS_METHOD, RESERVE, method_name, method_of
 from sclaed.words import CANNOT_BE_CORRECTED, NEEDS_CORRECTION, Cell, power
 from sclaed_core.dispatch.problem import VIOLATION_MW
-from sclaed_core.dispatch.redispatch_lp import CAPACITY, RAMPS
 from sclaed_core.errors import listing
 from sclaed_core.methods.point import TWO_STAGE
 
 WORTH = "Which risk level is worth it?"
-_BECAUSE = {RAMPS: "units cannot ramp further", CAPACITY: "units are at their limits"}
 _MEASURES = (
     *("binding_cost", "horizon_cost", "epsilon", "doubt", "correction_rate", "correction_low", "correction_high"),
     *("failure_rate", "failure_low", "failure_high", "failure_short_mw", "failure_over_mw"),
@@ -53,10 +52,6 @@ def _subject(result: Result) -> str:
 
 def names(found: RealTime) -> dict[str, str]:
     return {label: _name(result) for label, result in found.results.items()}
-
-
-def _because(cause: str) -> str:
-    return _BECAUSE.get(cause, f"{cause} is full")
 
 
 def _verdict(found: RealTime, table: pd.DataFrame, chosen: str) -> str:
@@ -98,7 +93,7 @@ def matter_answer(found: RealTime, chosen: str = TWO_STAGE) -> Answer:
             remarks.append(f"{power(row['undeliverable_mw'])} undeliverable")
         figures[name] = Cell(paid, ", ".join(remarks))
         if result.redispatch and result.redispatch.causes:
-            counts = [f"{count:,} because {_because(cause)}" for cause, count in result.redispatch.causes.items()]
+            counts = [f"{count:,} because {because(cause)}" for cause, count in result.redispatch.causes.items()]
             causes[f"{name} fails"] = listing(counts, 3, "; ")
         if result.infeasibility and not base.infeasibility:
             warnings.append(f"{name} is the dispatch that violates least. {result.infeasibility.message}")
@@ -215,7 +210,7 @@ def draw_answer(draw: Draw, result: Result) -> Answer:
     if draw.cause:
         sizes = {"of load is shed": draw.shed["shed_mw"].sum(), "is spilled": draw.units["spilled_mw"].sum()}
         lost = " and ".join(f"{power(mw)} {what}" for what, mw in sizes.items() if mw > VIOLATION_MW)
-        outcome = f"{lost or f'a line stays {power(draw.failure_mw)} over its rating'} because {_because(draw.cause)}"
+        outcome = f"{lost or f'a line stays {power(draw.failure_mw)} over its rating'} because {because(draw.cause)}"
     else:
         outcome = "all load is served"
     drawn = [Chart(lambda: charts.waterfall(draw))]

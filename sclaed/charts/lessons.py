@@ -29,11 +29,11 @@ def scenarios(result: Result, before: Point | None = None) -> Figure:
     ends = [0.5, len(errors) + 0.5]
     traces = [
         style.bars(numbers[~discarded], errors[~discarded], "Scenarios", style.faint(NEUTRAL, 0.7)),
-        style.line(ends, [surplus_mw(result.point)] * 2, "The margin scheduled", SCENARIO),
+        style.line(ends, surplus_mw(result.point), "The margin scheduled", SCENARIO),
         style.bars(numbers[discarded], errors[discarded], "Discarded", ALERT),
     ]
     if before:
-        traces.append(style.line(ends, [surplus_mw(before)] * 2, "The margin before", SCENARIO, "dot", 1.5))
+        traces.append(style.line(ends, surplus_mw(before), "The margin before", SCENARIO, "dot", 1.5))
     up = {"title": "Shortfall against the forecast (MW)", "hoverformat": ".1f"}
     return style.figure(traces, "What may happen in 15 minutes", "Scenario", up)
 
@@ -64,8 +64,8 @@ def plane(view: Plane) -> Figure:
         hover = f"Scenario {scenario + 1}: {meaning}<extra></extra>"
         traces.append(style.line(x[::10], floors[scenario, constraint, ::10], *look, hovertemplate=hover))
     if len(view.kept) < len(floors):
-        traces.append(style.dots([x0], [y0], "Optimum before", NEUTRAL, "circle-open", 14, edge=2))
-    traces.append(style.dots(view.output_mw[:1], view.output_mw[1:], "Cheapest dispatch", SCENARIO, size=16))
+        traces.append(style.dots(x0, y0, "Optimum before", NEUTRAL, "circle-open", 14, edge=2))
+    traces.append(style.dots(*view.output_mw, "Cheapest dispatch", SCENARIO, size=16))
     return style.figure(
         traces,
         "Each scenario adds two constraints",
@@ -86,9 +86,7 @@ def risk_histogram(repeats: Repeats) -> Figure:
         style.histogram(repeats.risks[~beyond], edges, "Trials within ε", MEASURED),
         style.histogram(repeats.risks[beyond], edges, f"Beyond ε: {words.percent(repeats.share_beyond)}", ALERT),
         style.line(edges[1:] - width / 2, expected, f"Beta{shape} distribution", GUARANTEE, shape="spline"),
-        style.line(
-            [repeats.epsilon] * 2, [0, expected.max()], f"ε = {words.at_most(repeats.epsilon)}", GUARANTEE, "dash", 2
-        ),
+        style.line(repeats.epsilon, [0, expected.max()], f"ε = {words.at_most(repeats.epsilon)}", GUARANTEE, "dash", 2),
     ]
     axis = {"title": "True risk of the dispatch", "tickformat": ".1~%", "hoverformat": ".2%"}
     return style.figure(traces, f"The same experiment, {len(repeats.risks):,} times", axis, "Trials")
@@ -103,7 +101,7 @@ def sample_sizes(solved: Question) -> Figure:
     for bound, look in curves.items():
         risks = [epsilon_for(replace(solved, bound=bound, scenarios=count)) for count in counts]
         traces.append(style.line(counts, risks, f"Bound {bound}", *look))
-    traces.append(style.dots([solved.scenarios], [solved.epsilon], "Your answer", GUARANTEE, size=14))
+    traces.append(style.dots(solved.scenarios, solved.epsilon, "Your answer", GUARANTEE, size=14))
     axis = {"title": "Scenarios S", "type": "log", "dtick": 1, "tickformat": ",d"}
     title = "Ten times the scenarios, a tenth of the risk"
     return style.figure(traces, title, axis, style.risk_axis("Guaranteed ε", traces))
@@ -111,7 +109,7 @@ def sample_sizes(solved: Question) -> Figure:
 
 def tails(runs: pd.DataFrame, epsilon: float) -> Figure:
     """Each method's measured risk under Gaussian and heavy-tailed errors, against the promised `epsilon`."""
-    traces = [style.line([-0.5, 1.5], [epsilon] * 2, f"Promised: {words.percent(epsilon)}", GUARANTEE, "dash", 2)]
+    traces = [style.line([-0.5, 1.5], epsilon, f"Promised: {words.percent(epsilon)}", GUARANTEE, "dash", 2)]
     for method, name, aside in (("gaussian", "Gaussian method", -0.12), ("a-priori", "Scenario method", 0.12)):
         own = runs[runs["method"] == method]
         places = (own["model"] == "heavy-tailed") + aside

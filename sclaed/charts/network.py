@@ -206,7 +206,7 @@ def network_picture(result: Result, unchanged: Network | None = None) -> Figure:
     # invisible point, drawn last, so that a line's point does not take its clicks.
     centres = plants | {"name": "", "marker": _INVISIBLE_MARKER}
     traces = [
-        *(style.line([None] * 2, [None] * 2, path["name"], path["line"]["color"], width=2) for path in paths),
+        *(style.line([None] * 2, None, path["name"], path["line"]["color"], width=2) for path in paths),
         _shed(result, at),
         *([buses, plants, *lines, centres] if at.large else [*lines, buses, plants]),
         _marks(at.lines[closed][support.unique()], "Set by the support", GUARANTEE, "circle-open"),

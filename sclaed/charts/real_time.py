@@ -66,7 +66,7 @@ def room(rooms: Mapping[str, Room]) -> Figure:
     traces = [_bars(down, rows, "Down", style.faint(NEUTRAL, 0.5)), _bars(up, rows, "Up", GUARANTEE)]
     for name, dash, share in ((f"{words.percent(NEED_SHARE)} of errors", "solid", NEED_SHARE), ("The worst", "dot", 1)):
         for mw in np.quantile(net, [1 - share, share]):
-            traces.append(style.line([mw, mw], [-0.5, len(rows) - 0.5], name, MEASURED, dash))
+            traces.append(style.line(mw, [-0.5, len(rows) - 0.5], name, MEASURED, dash))
     # Room far beyond any error would squeeze the rest, so its bar runs off the chart.
     reach = 2 * np.abs(net).max(initial=1)
     x = _FROM_ZERO | {"title": "← down · up → in the next interval (MW)", "range": [-reach, reach]}

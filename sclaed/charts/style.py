@@ -67,15 +67,17 @@ def plain(text: str) -> str:
 def dots(
     x: Any, y: Any, name: str, colour: Any, symbol: Any = "circle", size: Any = 6, edge: float = 0, **more: Any
 ) -> Trace:
-    """`edge` is the width of each mark's outline, and `marker` adds to its look."""
+    """A single `x` or `y` holds for every mark. `edge` is the width of the outline, and `marker` adds to the look."""
+    x, y = np.broadcast_arrays(np.atleast_1d(x), y)
     marker = {"color": colour, "symbol": symbol, "size": size, "line": {"color": colour, "width": edge}}
     marker |= more.pop("marker", {})
-    return {"mode": "markers", "x": np.asarray(x), "y": np.asarray(y), "name": name, "marker": marker} | more
+    return {"mode": "markers", "x": x, "y": y, "name": name, "marker": marker} | more
 
 
 def line(x: Any, y: Any, name: str, colour: str, dash: str = "solid", width: float = 2.5, **more: Any) -> Trace:
     style = {"color": colour, "dash": dash, "width": width, "shape": more.pop("shape", "linear")}
-    return dots(x, y, name, colour, **{"mode": "lines" if len(x) > 1 else "markers", "line": style} | more)
+    trace = dots(x, y, name, colour, line=style)
+    return trace | {"mode": "lines" if len(trace["x"]) > 1 else "markers"} | more
 
 
 def bars(x: Any, y: Any, name: str, colour: Any, **more: Any) -> Trace:
@@ -125,7 +127,7 @@ def estimates(
     said = [str(words.rate(*each)) if each[0] >= 0 else "" for each in rates.to_numpy(float)]
     true = {"x" if horizontal else "y": rate, "low": low, "high": high}
     return [
-        dots([None], [None], name, colour, size=size),  # the legend would take its symbol from the first point
+        dots(None, None, name, colour, size=size),  # the legend would take its symbol from the first point
         line(*intervals, name, faint(colour, 0.45), **look),
         dots(*points, name, colour, symbols, size, hovertext=said, hoverinfo="text", meta=true, **more),
     ]

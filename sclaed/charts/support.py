@@ -31,7 +31,7 @@ def risk_by_support(result: Result, redraws: Sequence[Record] = ()) -> Figure:
     own = path(result)
     runs = pd.concat([own, pd.DataFrame(redraws)], ignore_index=True).dropna(subset="support")
     sizes = _sizes(min(count, int(max(first.complexity, 8, *runs["support"])) + 2))
-    prior = [prior_epsilon(count, betas[0], variables)] * len(sizes)
+    prior = prior_epsilon(count, betas[0], variables)
     curves = [[posterior_epsilon(count, each, size) for size in sizes] for each in betas]
     name = "ε(ν)" if len(betas) == 1 else "ε(ν), by number of starts"
     traces = [style.line(sizes, prior, f"A-priori bound (8): {variables:,} variables", NEUTRAL, "dash", 2)]
@@ -59,8 +59,8 @@ def bound_curve(count: int, beta: float, dimension: int, marked: int) -> Figure:
     prior, at_mark = prior_epsilon(count, beta, dimension), posterior_epsilon(count, beta, marked)
     traces = [
         style.line(sizes, curve, "Guarantee ε(ν), from (11)", GUARANTEE),
-        style.line(sizes, [prior] * len(sizes), f"A-priori bound (8): {prior:.4f}", NEUTRAL, "dash", 2),
-        style.dots([marked], [at_mark], f"ν = {marked}: {at_mark:.4f}", GUARANTEE, size=12),
+        style.line(sizes, prior, f"A-priori bound (8): {prior:.4f}", NEUTRAL, "dash", 2),
+        style.dots(marked, at_mark, f"ν = {marked}: {at_mark:.4f}", GUARANTEE, size=12),
     ]
     axis = {"title": "Bound on the risk", "tickformat": ".0%", "hoverformat": ".2%", "rangemode": "tozero"}
     return style.figure(traces, f"The two bounds for S = {count:,} and d = {dimension:,}", "Support ν", axis)

@@ -98,10 +98,10 @@ def net_errors(result: Result) -> Figure:
     hover = "scenario %{text}: %{x:,.1f} MW<extra></extra>"
     traces = [
         bars,
-        style.line([margin, margin], [0, peak], f"Margin {margin:z,.0f} MW", SCENARIO, hoverinfo="skip"),
+        style.line(margin, [0, peak], f"Margin {margin:z,.0f} MW", SCENARIO, hoverinfo="skip"),
         style.dots(
             errors[out],
-            [0.2 * peak] * len(out),
+            0.2 * peak,
             name,
             style.ALERT,
             "line-ns-open",

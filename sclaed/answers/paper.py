@@ -68,7 +68,7 @@ def figure_4(peak: DayComparison) -> Answer:
         f"Deterministic dispatch is violated in {rates['deterministic']} of draws and robust in {rates['robust']}. "
         f"The scenario method is violated in {' and '.join(f'{rates[label]} with {label}' for label in SIZES)}.",
         f"{_RAMPING} · 13:00 to 18:00",
-        charts=[Chart(partial(day.risk_by_interval, peak, label, label), _HEIGHT) for label in SIZES],
+        charts=[Chart(partial(day.risk_by_interval, peak, label), _HEIGHT) for label in SIZES],
         notes=[_off_by_one(count, 1) for count in SIZES.values()],
     )
 

@@ -30,8 +30,10 @@ def _lines(table: pd.DataFrame, y: Any, said: pd.Series) -> list[Trace]:
     traces, dashes = [], iter(_DASHES)
     for label, rows in table.assign(y=y, said=table["time"] + ": " + said).groupby("label", sort=False):
         dash = "solid" if label in BY_LABEL else next(dashes)
-        line = style.line(rows["step"], rows["y"], method_name(label), method_of(label).colour, dash, 2)
-        traces.append(line | {"text": rows["said"].tolist(), "hovertemplate": "%{text}"})
+        name, colour = method_name(label), method_of(label).colour
+        traces.append(
+            style.line(rows["step"], rows["y"], name, colour, dash, 2, text=rows["said"], hovertemplate="%{text}")
+        )
     return traces
 
 
@@ -54,7 +56,7 @@ def lost_by_method(day: DayComparison) -> Figure:
     return style.figure(_lines(day.records, lost, lost.map(words.energy)), "Load lost so far", _time_axis(day), "MWh")
 
 
-def risk_by_interval(day: DayComparison, label: str, title: str = "") -> Figure:
+def risk_by_interval(day: DayComparison, label: str) -> Figure:
     """The risk that the method's certificate is about, against that certificate."""
     rows = rows_of(day, label)
     risk, feasible = rows["promise_about"].iloc[0], rows[rows["status"] == "optimal"]
@@ -64,7 +66,7 @@ def risk_by_interval(day: DayComparison, label: str, title: str = "") -> Figure:
     ]
     axis = style.risk_axis("Risk per interval, 95% bars", traces)
     traces.append(_infeasible(rows, 10 ** (axis["range"][1] - 0.07)))  # just inside the top edge
-    return style.figure(traces, title or f"{method_name(label)}: risk against its guarantee", _time_axis(day), axis)
+    return style.figure(traces, f"{method_name(label)}: risk against its guarantee", _time_axis(day), axis)
 
 
 def support_by_interval(day: DayComparison, label: str) -> Figure:

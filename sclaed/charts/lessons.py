@@ -158,7 +158,6 @@ def arrivals(view: Arrivals) -> Figure:
         }
         for start, end, colour, text in ruler
     ]
-    shapes += [style.marker_line(start, colour, "solid") | {"y0": 0.2} for start, _, colour, _ in ruler[1:]]
     return style.figure(
         traces,
         f"{len(view.load_mw):,} loads that may arrive",

@@ -20,8 +20,8 @@ _NAME_LENGTH = 32
 _FROM_ZERO = {"showgrid": True, "zeroline": True, "zerolinecolor": NEUTRAL}
 
 
-def _bars(mw: Any, rows: Any, name: str, colour: Any, **more: Any) -> Trace:
-    return style.bars(mw, rows, name, colour, orientation="h", width=0.65, hovertemplate="%{x:,.1f} MW", **more)
+def _bars(mw: Any, rows: Any, name: str, colour: str) -> Trace:
+    return style.bars(mw, rows, name, colour, orientation="h", width=0.65, hovertemplate="%{x:,.1f} MW")
 
 
 def two_risks(table: pd.DataFrame) -> Figure:
@@ -40,14 +40,24 @@ def expected_cost(levels: pd.DataFrame) -> Figure:
     above, error, rows = levels["above_least"], levels["error"], np.arange(len(levels))
     axis, place = style.dollar_axis("Above the cheapest ($, log scale, 95% bars)", above.abs() + error)
     x = place(above)
-    whiskers = {"array": place(above + error) - x, "arrayminus": x - place(above - error)}
-    about: Trace = {
-        "error_x": whiskers | {"color": NEUTRAL, "width": 0},
-        "cliponaxis": False,
-        "text": (above.map(words.dollars) + " ± " + error.map(words.dollars)).tolist(),
-        "hovertemplate": "%{text}<extra></extra>",
-    }
-    traces = [style.dots(x, rows, "", [method_of(label).colour for label in levels["label"]], size=11, **about)]
+    traces = [
+        style.dots(
+            x,
+            rows,
+            "",
+            [method_of(label).colour for label in levels["label"]],
+            size=11,
+            error_x={
+                "array": place(above + error) - x,
+                "arrayminus": x - place(above - error),
+                "color": NEUTRAL,
+                "width": 0,
+            },
+            cliponaxis=False,
+            text=above.map(words.dollars) + " ± " + error.map(words.dollars),
+            hoverinfo="text",
+        )
+    ]
     for column, name, width in (("least", "Cheapest", 3), ("too_close", "Too close to tell", 1)):
         ringed = levels[column]
         traces.append(
@@ -116,7 +126,8 @@ def waterfall(draw: Draw) -> Figure:
         f"{style.plain(name)} <b>{'+' if mw > 0 else '−'}{power(mw)}</b>"
         for name, mw in zip(["The error", *parts.index], steps, strict=True)
     ]
-    bar = style.bars(steps, np.arange(len(steps)), "", colours, base=steps.cumsum() - steps)
-    bar |= {"orientation": "h", "hoverinfo": "skip"}
+    bar = style.bars(
+        steps, np.arange(len(steps)), "", colours, base=steps.cumsum() - steps, orientation="h", hoverinfo="skip"
+    )
     x = _FROM_ZERO | {"title": "Supply less load (MW)"}
     return style.figure([bar], "How the gap is closed", x, rows_axis(labels, least=4))

@@ -9,8 +9,12 @@ import pandas as pd
 from sclaed.answers.readable import readable
 from sclaed.charts.style import Figure
 from sclaed.csv_file import csv_bytes
+from sclaed.runs.record import CORRECTION, FAILURE, rate_columns
 from sclaed.study.study import Study
 from sclaed.words import Cell
+
+# The columns of a record that give its guarantee and both measured risks.
+RISK_COLUMNS = ("epsilon", "doubt", *rate_columns(CORRECTION), *rate_columns(FAILURE))
 
 
 @dataclass(frozen=True)

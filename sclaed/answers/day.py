@@ -5,7 +5,7 @@ from functools import partial
 import pandas as pd
 
 from sclaed import words
-from sclaed.answers.answer import Answer, Chart, Table
+from sclaed.answers.answer import RISK_COLUMNS, Answer, Chart, Table
 from sclaed.charts import day as charts
 from sclaed.runs.naming import study_words
 from sclaed.runs.real_time.comparison import COMPARED
@@ -18,31 +18,12 @@ from sclaed_core.methods.point import TWO_STAGE
 
 PER_INTERVAL = "A guarantee holds for one interval, not for the day: over many intervals some violations are expected."
 TOTALS = (
-    *(
-        "binding_cost",
-        "binding_premium",
-        "starts",
-        "lost_mwh",
-        "overload_mw",
-        "mean_undeliverable_mw",
-        "infeasible",
-        "epsilon",
-    ),
-    *("covered_mean_correction_rate", "mean_failure_rate", "most_failure_draws", "mean_horizon_premium"),
+    *("binding_cost", "binding_premium", "starts", "lost_mwh", "overload_mw", "mean_undeliverable_mw", "infeasible"),
+    *("epsilon", "covered_mean_correction_rate", "mean_failure_rate", "most_failure_draws", "mean_horizon_premium"),
 )
 BY_INTERVAL = (
     *("time", "label", "status", "binding_cost", "binding_premium", "horizon_premium", "starts", "lost_mwh"),
-    *(
-        "overload_mw",
-        "epsilon",
-        "doubt",
-        "scenarios",
-        "support",
-        "correction_rate",
-        "correction_low",
-        "correction_high",
-    ),
-    *("failure_rate", "failure_low", "failure_high", "main_cause", "margin_mw", "undeliverable_mw"),
+    *("overload_mw", "scenarios", "support", *RISK_COLUMNS, "main_cause", "margin_mw", "undeliverable_mw"),
 )
 
 

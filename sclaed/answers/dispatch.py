@@ -6,7 +6,7 @@ from functools import partial
 
 from sclaed import words
 from sclaed.answers import action, sentences
-from sclaed.answers.answer import Answer, Chart, Table
+from sclaed.answers.answer import RISK_COLUMNS, Answer, Chart, Table
 from sclaed.charts import style, trade_off
 from sclaed.charts.frontier import frontier
 from sclaed.charts.network import network_picture
@@ -27,8 +27,14 @@ FIGURES: dict[str, Callable[[Result], Figure]] = {
     "map": network_picture,
 }
 _BY_POINT = (
-    *("method", "status", "discards", "violation_price", "binding_cost", "horizon_cost", "epsilon", "doubt"),
-    *("correction_rate", "correction_low", "correction_high", "failure_rate", "failure_low", "failure_high", "message"),
+    "method",
+    "status",
+    "discards",
+    "violation_price",
+    "binding_cost",
+    "horizon_cost",
+    *RISK_COLUMNS,
+    "message",
 )
 _TITLES = {
     "drivers": "Limits that bind",

@@ -8,7 +8,7 @@ import pandas as pd
 
 from sclaed import words
 from sclaed.answers.action import because
-from sclaed.answers.answer import Answer, Chart, Table
+from sclaed.answers.answer import RISK_COLUMNS, Answer, Chart, Table
 from sclaed.charts import real_time as charts
 from sclaed.runs.interval.result import Result
 from sclaed.runs.naming import study_words
@@ -23,9 +23,13 @@ from sclaed_core.methods.point import TWO_STAGE
 
 WORTH = "Which risk level is worth it?"
 _MEASURES = (
-    *("binding_cost", "horizon_cost", "epsilon", "doubt", "correction_rate", "correction_low", "correction_high"),
-    *("failure_rate", "failure_low", "failure_high", "failure_short_mw", "failure_over_mw"),
-    *("lost_mwh", "undeliverable_mw"),
+    "binding_cost",
+    "horizon_cost",
+    *RISK_COLUMNS,
+    "failure_short_mw",
+    "failure_over_mw",
+    "lost_mwh",
+    "undeliverable_mw",
 )
 _LEVEL_COLUMNS = (
     "name",

@@ -86,7 +86,7 @@ def _verdict(found: RealTime, table: pd.DataFrame, chosen: str) -> str:
 def matter_answer(found: RealTime, chosen: str = TWO_STAGE) -> Answer:
     """The sentence is about the `chosen` dispatch, where it is feasible."""
     table, base = found.records, found.results[DETERMINISTIC.name]
-    named = table.reset_index().set_axis(list(names(found).values()))
+    named = table.rename(index=names(found))
     figures, causes, warnings = {}, {}, found.warnings
     for (name, row), result in zip(named.iterrows(), found.results.values(), strict=True):
         paid = words.dollars(row["binding_cost"]) if result is base else words.signed(row["binding_premium"])
@@ -137,15 +137,16 @@ def _level_name(found: RealTime, row: pd.Series) -> str:
 def worth_answer(found: RealTime, levels: Levels, price: float) -> Answer:
     table = levels.judged(price)
     table["name"] = [_level_name(found, row) for _, row in table.iterrows()]
-    by_label = table.set_index("label", drop=False)
+    by_label = table.set_index("label")
     base, rule, least = by_label.loc[DETERMINISTIC.name], by_label.loc[RESERVE.name], table[table["least"]].iloc[0]
-    risk_levels, two_stage = table[table["label"] != RESERVE.name], table[table["label"] == TWO_STAGE]
+    two_stage = table[table["label"] == TWO_STAGE]
+    base_is_dearer = not (base["least"] or base["too_close"])
     sentence = f"{least['name']} costs least once lost load counts at {words.dollars(price)}/MWh"
-    if not (base["least"] or base["too_close"]):
+    if base_is_dearer:
         sentence += f": {words.dollars(base['above_least'])} ± {words.dollars(base['error'])} below deterministic"
-    if close := risk_levels["too_close"].sum():
+    if close := by_label["too_close"].drop(RESERVE.name).sum():
         sentence += f", but the draws cannot tell it from {words.counted(close, 'other level')}"
-    if found.nothing_fails and (base["least"] or base["too_close"]):
+    if found.nothing_fails and not base_is_dearer:
         sentence = "None needs buying here: no draw loses load, and no dispatch is clearly cheaper than deterministic"
     notes = [
         "Expected cost is the binding cost, plus the look-ahead's cheapest redispatch, plus lost load at its price. "

@@ -71,7 +71,7 @@ def risk_by_interval(day: DayComparison, label: str) -> Figure:
 
 def support_by_interval(day: DayComparison, label: str) -> Figure:
     rows = rows_of(day, label)
-    axis = style.count_axis("Scenarios in the support ν", [0, *rows["support"].dropna()])
+    axis = {"title": "Scenarios in the support ν", "dtick": max(1, int(np.nan_to_num(rows["support"].max())) // 5)}
     bars = style.bars(rows["step"], rows["support"], "", SCENARIO, hoverinfo="y")
     return style.figure([bars], "Size of the support", _time_axis(day), axis)
 

@@ -41,6 +41,7 @@ def frontier(result: Result) -> Figure:
                 mode="markers+text",
                 text=f" {text} " if label in BASELINES else None,
                 textposition="middle right" if label == "robust" else "bottom left",
+                showlegend=label not in BASELINES,
                 customdata=own.index,
                 meta={"y": true.to_numpy()},
             )

@@ -25,6 +25,8 @@ def _read(places: pd.Series, axis: dict[str, Any]) -> Any:
 
 def chart_table(figure: Figure) -> pd.DataFrame:
     """A row for each point. A trace's `meta` holds any true values that differ from those drawn, and further ones."""
+    if not figure.data:
+        return pd.DataFrame(columns=["series", "x", "y"])
     traces = []
     for trace in figure.data:
         columns = {name: trace[name] for name in ("x", "y", "text", "hovertext")} | (trace["meta"] or {})

@@ -38,14 +38,14 @@ def led_by_starts(result: Result, outcome: str) -> str:
     return outcome
 
 
-def because(limit: str) -> str:
+def cause_words(limit: str) -> str:
     """A clause on what stops the units: their capacity, their ramps or the line of that name."""
     return _CAUSES.get(limit, f"{limit} is at its rating")
 
 
 def cause(broken: Infeasibility) -> str:
     """Why the binding interval sheds load, if it does."""
-    return because(broken.cause) if broken.shed and broken.cause else ""
+    return cause_words(broken.cause) if broken.shed and broken.cause else ""
 
 
 def shortage(broken: Infeasibility) -> str:

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from sclaed import words
-from sclaed.answers.action import because
+from sclaed.answers.action import cause_words
 from sclaed.answers.answer import RISK_COLUMNS, Answer, Chart, Table
 from sclaed.charts import real_time as charts
 from sclaed.runs.interval.result import Result
@@ -97,7 +97,7 @@ def matter_answer(found: RealTime, chosen: str = TWO_STAGE) -> Answer:
             remarks.append(f"{power(row['undeliverable_mw'])} undeliverable")
         figures[name] = Cell(paid, ", ".join(remarks))
         if result.redispatch and result.redispatch.causes:
-            counts = [f"{count:,} because {because(cause)}" for cause, count in result.redispatch.causes.items()]
+            counts = [f"{count:,} because {cause_words(cause)}" for cause, count in result.redispatch.causes.items()]
             causes[f"{name} fails"] = listing(counts, 3, "; ")
         if result.infeasibility and not base.infeasibility:
             warnings.append(f"{name} is the dispatch that violates least. {result.infeasibility.message}")
@@ -215,7 +215,9 @@ def draw_answer(draw: Draw, result: Result) -> Answer:
     if draw.cause:
         sizes = {"of load is shed": draw.shed["shed_mw"].sum(), "is spilled": draw.units["spilled_mw"].sum()}
         lost = " and ".join(f"{power(mw)} {what}" for what, mw in sizes.items() if mw > VIOLATION_MW)
-        outcome = f"{lost or f'a line stays {power(draw.failure_mw)} over its rating'} because {because(draw.cause)}"
+        outcome = (
+            f"{lost or f'a line stays {power(draw.failure_mw)} over its rating'} because {cause_words(draw.cause)}"
+        )
     else:
         outcome = "all load is served"
     drawn = [Chart(lambda: charts.waterfall(draw))]

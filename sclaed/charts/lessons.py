@@ -65,7 +65,7 @@ def plane(view: Plane) -> Figure:
         traces.append(style.line(x[::10], floors[scenario, constraint, ::10], *look, hovertemplate=hover))
     if len(view.kept) < len(floors):
         traces.append(style.dots(x0, y0, "Optimum before", NEUTRAL, "circle-open", 14, edge=2))
-    traces.append(style.dots(*view.output_mw, "Cheapest dispatch", SCENARIO, size=16))
+    traces.append(style.dots(view.output_mw[0], view.output_mw[1], "Cheapest dispatch", SCENARIO, size=16))
     return style.figure(
         traces,
         "Each scenario adds two constraints",
@@ -85,7 +85,9 @@ def risk_histogram(repeats: Repeats) -> Figure:
     traces = [
         style.histogram(repeats.risks[~beyond], edges, "Trials within ε", MEASURED),
         style.histogram(repeats.risks[beyond], edges, f"Beyond ε: {words.percent(repeats.share_beyond)}", ALERT),
-        style.line(edges[1:] - width / 2, expected, f"Beta{shape} distribution", GUARANTEE, shape="spline"),
+        style.line(
+            edges[1:] - width / 2, expected, f"Beta({shape[0]}, {shape[1]}) distribution", GUARANTEE, shape="spline"
+        ),
         style.line(repeats.epsilon, [0, expected.max()], f"ε = {words.at_most(repeats.epsilon)}", GUARANTEE, "dash", 2),
     ]
     axis = {"title": "True risk of the dispatch", "tickformat": ".1~%", "hoverformat": ".2%"}

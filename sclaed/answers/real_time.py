@@ -7,7 +7,8 @@ import numpy as np
 import pandas as pd
 
 from sclaed import words
-from sclaed.answers.answer import Answer, Chart, Table
+from sclaed.answers.action import cause_words
+from sclaed.answers.answer import RISK_COLUMNS, Answer, Chart, Table
 from sclaed.charts import real_time as charts
 from sclaed.runs.interval.result import Result
 from sclaed.runs.naming import study_words
@@ -17,16 +18,18 @@ from sclaed.runs.real_time.room import MOVED_MW, NEED_SHARE, Draw, Room, bad_dra
 from sclaed.study.methods import DETERMINISTIC, PAPERS_METHOD, RESERVE, method_name, method_of
 from sclaed.words import CANNOT_BE_CORRECTED, NEEDS_CORRECTION, Cell, power
 from sclaed_core.dispatch.problem import VIOLATION_MW
-from sclaed_core.dispatch.redispatch_lp import CAPACITY, RAMPS
 from sclaed_core.errors import listing
 from sclaed_core.methods.point import TWO_STAGE
 
 WORTH = "Which risk level is worth it?"
-_BECAUSE = {RAMPS: "units cannot ramp further", CAPACITY: "units are at their limits"}
 _MEASURES = (
-    *("binding_cost", "horizon_cost", "epsilon", "doubt", "correction_rate", "correction_low", "correction_high"),
-    *("failure_rate", "failure_low", "failure_high", "failure_short_mw", "failure_over_mw"),
-    *("lost_mwh", "undeliverable_mw"),
+    "binding_cost",
+    "horizon_cost",
+    *RISK_COLUMNS,
+    "failure_short_mw",
+    "failure_over_mw",
+    "lost_mwh",
+    "undeliverable_mw",
 )
 _LEVEL_COLUMNS = (
     "name",
@@ -53,10 +56,6 @@ def _subject(result: Result) -> str:
 
 def names(found: RealTime) -> dict[str, str]:
     return {label: _name(result) for label, result in found.results.items()}
-
-
-def _because(cause: str) -> str:
-    return _BECAUSE.get(cause, f"{cause} is full")
 
 
 def _verdict(found: RealTime, table: pd.DataFrame, chosen: str) -> str:
@@ -87,7 +86,7 @@ def _verdict(found: RealTime, table: pd.DataFrame, chosen: str) -> str:
 def matter_answer(found: RealTime, chosen: str = TWO_STAGE) -> Answer:
     """The sentence is about the `chosen` dispatch, where it is feasible."""
     table, base = found.records, found.results[DETERMINISTIC.name]
-    named = table.reset_index().set_axis(list(names(found).values()))
+    named = table.rename(index=names(found))
     figures, causes, warnings = {}, {}, found.warnings
     for (name, row), result in zip(named.iterrows(), found.results.values(), strict=True):
         paid = words.dollars(row["binding_cost"]) if result is base else words.signed(row["binding_premium"])
@@ -98,7 +97,7 @@ def matter_answer(found: RealTime, chosen: str = TWO_STAGE) -> Answer:
             remarks.append(f"{power(row['undeliverable_mw'])} undeliverable")
         figures[name] = Cell(paid, ", ".join(remarks))
         if result.redispatch and result.redispatch.causes:
-            counts = [f"{count:,} because {_because(cause)}" for cause, count in result.redispatch.causes.items()]
+            counts = [f"{count:,} because {cause_words(cause)}" for cause, count in result.redispatch.causes.items()]
             causes[f"{name} fails"] = listing(counts, 3, "; ")
         if result.infeasibility and not base.infeasibility:
             warnings.append(f"{name} is the dispatch that violates least. {result.infeasibility.message}")
@@ -138,15 +137,16 @@ def _level_name(found: RealTime, row: pd.Series) -> str:
 def worth_answer(found: RealTime, levels: Levels, price: float) -> Answer:
     table = levels.judged(price)
     table["name"] = [_level_name(found, row) for _, row in table.iterrows()]
-    by_label = table.set_index("label", drop=False)
+    by_label = table.set_index("label")
     base, rule, least = by_label.loc[DETERMINISTIC.name], by_label.loc[RESERVE.name], table[table["least"]].iloc[0]
-    risk_levels, two_stage = table[table["label"] != RESERVE.name], table[table["label"] == TWO_STAGE]
+    two_stage = table[table["label"] == TWO_STAGE]
+    base_is_dearer = not (base["least"] or base["too_close"])
     sentence = f"{least['name']} costs least once lost load counts at {words.dollars(price)}/MWh"
-    if not (base["least"] or base["too_close"]):
+    if base_is_dearer:
         sentence += f": {words.dollars(base['above_least'])} ± {words.dollars(base['error'])} below deterministic"
-    if close := risk_levels["too_close"].sum():
+    if close := by_label["too_close"].drop(RESERVE.name).sum():
         sentence += f", but the draws cannot tell it from {words.counted(close, 'other level')}"
-    if found.nothing_fails and (base["least"] or base["too_close"]):
+    if found.nothing_fails and not base_is_dearer:
         sentence = "None needs buying here: no draw loses load, and no dispatch is clearly cheaper than deterministic"
     notes = [
         "Expected cost is the binding cost, plus the look-ahead's cheapest redispatch, plus lost load at its price. "
@@ -215,7 +215,9 @@ def draw_answer(draw: Draw, result: Result) -> Answer:
     if draw.cause:
         sizes = {"of load is shed": draw.shed["shed_mw"].sum(), "is spilled": draw.units["spilled_mw"].sum()}
         lost = " and ".join(f"{power(mw)} {what}" for what, mw in sizes.items() if mw > VIOLATION_MW)
-        outcome = f"{lost or f'a line stays {power(draw.failure_mw)} over its rating'} because {_because(draw.cause)}"
+        outcome = (
+            f"{lost or f'a line stays {power(draw.failure_mw)} over its rating'} because {cause_words(draw.cause)}"
+        )
     else:
         outcome = "all load is served"
     drawn = [Chart(lambda: charts.waterfall(draw))]

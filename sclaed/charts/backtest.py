@@ -19,14 +19,6 @@ _SIDES = {  # in order of preference, with each one's steps to the right and up
 _AROUND = 8  # steps drawn on each side of the worst
 
 
-def _families(backtest: Backtest) -> dict[str, list[str]]:
-    """Each method's labels, in the order of the numbers after its name."""
-    families: dict[str, list[str]] = {}
-    for label in sorted(backtest.totals.index, key=lambda label: float(label.partition(":")[2] or 0)):
-        families.setdefault(label.partition(":")[0], []).append(label)
-    return families
-
-
 def _clear_sides(x: pd.Series, y: pd.Series, texts: pd.Series) -> dict[str, str]:
     """For each label: a side of its point where it covers no point and no other label. One with no room is left out.
 
@@ -57,20 +49,27 @@ def worth(backtest: Backtest) -> Figure:
     x, y = _range(lost), _range(paid)
     texts = totals.sort_values("net_cost").index.to_series().map(dial_words)
     sides = _clear_sides(lost * _WIDTH / (x[1] - x[0]), paid * _HEIGHT / (y[1] - y[0]), texts)
+    by_dial = sorted(totals.index, key=lambda label: float(label.partition(":")[2] or 0))
     traces = []
-    for name, labels in _families(backtest).items():
-        colour = method_of(name).colour
-        about: style.Trace = {
-            "mode": "lines+markers+text",
-            "marker": {"color": colour, "symbol": method_of(name).symbol, "size": 11},
-            "text": [texts[label] if label in sides else "" for label in labels],
-            "textposition": [sides.get(label, "top right") for label in labels],
-            "textfont": {"color": colour},
-            "hovertext": list(map(method_name, labels)),
-            "hovertemplate": "%{hovertext}<br>%{y:$,.0f} paid, %{x:,.1f} MWh lost<extra></extra>",
-            "cliponaxis": False,
-        }
-        traces.append(style.line(lost[labels], paid[labels], method_name(name), colour, **about))
+    for method, rows in totals.loc[by_dial].groupby(method_of, sort=False):
+        labels = rows.index
+        traces.append(
+            style.dots(
+                lost[labels],
+                paid[labels],
+                method.label,
+                method.colour,
+                method.symbol,
+                11,
+                mode="lines+markers+text",
+                text=[texts[label] if label in sides else "" for label in labels],
+                textposition=[sides.get(label, "top right") for label in labels],
+                textfont={"color": method.colour},
+                hovertext=list(map(method_name, labels)),
+                hovertemplate="%{hovertext}<br>%{y:$,.0f} paid, %{x:,.1f} MWh lost<extra></extra>",
+                cliponaxis=False,
+            )
+        )
     equal = paid[best] + price * (lost[best] - np.array(x))
     traces.append(style.line(x, equal, "Same total cost as the cheapest", NEUTRAL, "dash", 1.5, hoverinfo="skip"))
     return style.figure(
@@ -86,12 +85,11 @@ def promises(backtest: Backtest) -> Figure:
     table = backtest.promises.reset_index()
     traces = [style.dots(table["covered_mean_promised"], table.index, "Promised", GUARANTEE, "line-ns", 18, edge=3)]
     for risk, rows in table.groupby("promise_about"):
-        columns = rate_columns(f"covered_{risk}")
-        traces += style.estimates(rows.index, rows, *style.RISKS[risk], 10, columns, horizontal=True)
-    if len(unmet := table[table["infeasible"] > 0]):
-        every = promised_risk(unmet, "{}_rate")
-        traces.append(style.dots(every, unmet.index, "In all steps", NEUTRAL, "circle-open", 9))
-    x = style.risk_axis("Share of steps", [[1], *(trace["x"] for trace in traces)])
+        rates = rows[rate_columns(f"covered_{risk}")]
+        traces += style.estimates(rows.index, rates, *style.RISKS[risk], horizontal=True)
+    unmet = table[table["infeasible"] > 0]
+    traces.append(style.dots(promised_risk(unmet, "{}_rate"), unmet.index, "In all steps", NEUTRAL, "circle-open", 9))
+    x = style.risk_axis("Share of steps", traces, "x")
     return style.figure(
         traces, "Promised against realised risk", x, style.rows_axis(table["label"].map(method_name), 3)
     )
@@ -103,16 +101,16 @@ def worst_event(backtest: Backtest) -> Figure:
     title, size = "Load lost (MW)", steps["lost_mwh"] * 60 / backtest.study.settings.system.interval_minutes
     if not size.any():
         title, size = "Correction needed (MW)", steps[["correction_short_mw", "correction_over_mw"]].max(axis=1)
-    worst = steps.loc[size.idxmax()]
-    near = steps.assign(size=size)[(steps["step"] - worst["step"]).abs() <= _AROUND]
-    families, traces = _families(backtest), []
-    for order, (name, labels) in enumerate(families.items()):
-        width = 1 + len(families) - order  # methods often lose the same, and none may hide another
-        for label in labels:
-            rows, colour = near[near["label"] == label], method_of(name).colour
-            about: style.Trace = {"width": width, "hovertext": method_name(label)}
-            traces.append(style.line(rows["time"], rows["size"], method_name(name), colour, **about))
-    # Left to itself, Plotly gives a single step an axis of milliseconds.
-    first, last = pd.to_datetime(near["time"].iloc[[0, -1]]) + pd.to_timedelta([-5, 5], "min")
-    x = {"type": "date", "range": [str(first), str(last)], "tickformat": "%H:%M<br>%-d %b"}
+    worst = steps["step"][size.idxmax()]
+    near = steps.assign(size=size)[(steps["step"] - worst).abs() <= _AROUND].groupby("label", sort=False)
+    traces = []
+    for order, (label, rows) in enumerate(near):
+        method = method_of(label)
+        width = 1.5 + 0.6 * (len(near) - order)  # methods often lose the same, and none may hide another
+        traces.append(
+            style.line(
+                rows["time"], rows["size"], method.label, method.colour, width=width, hovertext=method_name(label)
+            )
+        )
+    x = {"type": "category", "nticks": 4, "tickangle": 0}  # the steps may be minutes or days apart
     return style.figure(traces, "The worst event, step by step", x, {"title": title, "rangemode": "tozero"})

@@ -18,9 +18,7 @@ _DASHES = ("solid", "dot", "dash")
 
 def _time_axis(day: DayComparison) -> dict[str, Any]:
     clock = [time.split()[-1] for time in day.generation.index]
-    every = max(1, round(len(clock) / 6))
-    ticks = {"tickvals": list(range(len(clock)))[::every], "ticktext": clock[::every], "tickangle": 0}
-    return {"title": "Time of day", "range": [-0.5, len(clock) - 0.5], "labels": clock} | ticks
+    return style.labelled_axis(clock, max(1, round(len(clock) / 6))) | {"title": "Time of day"}
 
 
 def rows_of(day: DayComparison, label: str) -> pd.DataFrame:
@@ -32,9 +30,16 @@ def _lines(table: pd.DataFrame, y: Any, said: pd.Series) -> list[Trace]:
     traces, dashes = [], iter(_DASHES)
     for label, rows in table.assign(y=y, said=table["time"] + ": " + said).groupby("label", sort=False):
         dash = "solid" if label in BY_LABEL else next(dashes)
-        line = style.line(rows["step"], rows["y"], method_name(label), method_of(label).colour, dash, 2)
-        traces.append(line | {"text": rows["said"].tolist(), "hovertemplate": "%{text}"})
+        name, colour = method_name(label), method_of(label).colour
+        traces.append(
+            style.line(rows["step"], rows["y"], name, colour, dash, 2, text=rows["said"], hovertemplate="%{text}")
+        )
     return traces
+
+
+def _infeasible(table: pd.DataFrame, y: Any) -> Trace:
+    failed = table.assign(y=y).query("status != 'optimal'")
+    return style.dots(failed["step"], failed["y"], "Infeasible", NEUTRAL, "x", hoverinfo="skip")
 
 
 def cost_by_method(day: DayComparison, column: str, title: str, running_total: bool = False) -> Figure:
@@ -42,11 +47,7 @@ def cost_by_method(day: DayComparison, column: str, title: str, running_total: b
     table = day.records[day.records["label"] != "deterministic"]
     cost = table.groupby("label")[column].cumsum() if running_total else table[column]
     axis, place = style.dollar_axis("Above deterministic ($, log scale)", cost)
-    traces = _lines(table, place(cost), cost.map(words.dollars))
-    if (failed := table["status"] != "optimal").any():
-        traces.append(
-            style.dots(table["step"][failed], place(cost[failed]), "Infeasible", NEUTRAL, "x", 5, hoverinfo="skip")
-        )
+    traces = [*_lines(table, place(cost), cost.map(words.dollars)), _infeasible(table, place(cost))]
     return style.figure(traces, title, _time_axis(day), axis)
 
 
@@ -55,22 +56,17 @@ def lost_by_method(day: DayComparison) -> Figure:
     return style.figure(_lines(day.records, lost, lost.map(words.energy)), "Load lost so far", _time_axis(day), "MWh")
 
 
-def risk_by_interval(day: DayComparison, label: str, title: str = "") -> Figure:
+def risk_by_interval(day: DayComparison, label: str) -> Figure:
     """The risk that the method's certificate is about, against that certificate."""
     rows = rows_of(day, label)
-    risk, epsilon = rows["promise_about"].iloc[0], certified(rows)
-    rate, _, high = columns = rate_columns(risk)
-    seen = rows[rows["status"] == "optimal"].dropna(subset=rate)
+    risk, feasible = rows["promise_about"].iloc[0], rows[rows["status"] == "optimal"]
     traces = [
-        style.line(rows["step"], epsilon, "Guaranteed ε", GUARANTEE, shape="hvh"),
-        *style.estimates(seen["step"], seen, *style.RISKS[risk], 6, columns),
+        style.line(rows["step"], certified(rows), "Guaranteed ε", GUARANTEE, shape="hvh"),
+        *style.estimates(feasible["step"], feasible[rate_columns(risk)], *style.RISKS[risk], 6),
     ]
-    risks = [epsilon, style.drawn_rate(seen, columns)[0] * 0.6, seen[high]]
-    axis = style.risk_axis("Risk per interval, 95% bars", risks)
-    if len(failed := rows["step"][rows["status"] != "optimal"]):
-        top = np.full(len(failed), 10 ** (axis["range"][1] - 0.07))
-        traces.append(style.dots(failed, top, "Infeasible", NEUTRAL, "x", 6, hoverinfo="skip"))
-    return style.figure(traces, title or f"{method_name(label)}: risk against its guarantee", _time_axis(day), axis)
+    axis = style.risk_axis("Risk per interval, 95% bars", traces)
+    traces.append(_infeasible(rows, 10 ** (axis["range"][1] - 0.07)))  # just inside the top edge
+    return style.figure(traces, f"{method_name(label)}: risk against its guarantee", _time_axis(day), axis)
 
 
 def support_by_interval(day: DayComparison, label: str) -> Figure:
@@ -92,8 +88,7 @@ def generation(day: DayComparison) -> Figure:
     traces = [_layer(table[kind].clip(lower=0), kind.capitalize(), colour) for kind, colour in fuels.items()]
     if (charging := table.clip(upper=0).sum(axis=1)).min() < -1e-6:
         traces.append(_layer(charging, "Charging", _STORES[0], stackgroup="below"))
-    hatching = {"shape": "/", "fgcolor": NEUTRAL, "size": 5}
-    traces.append(_layer(table["curtailed"], "Curtailed", NEUTRAL, fillcolor="rgba(0,0,0,0)", fillpattern=hatching))
+    traces.append(_layer(table["curtailed"], "Curtailed", NEUTRAL, fillpattern={"shape": "/"}))
     return style.figure(traces, "Generation by fuel", _time_axis(day), "Output (MW)", hovermode="x unified")
 
 

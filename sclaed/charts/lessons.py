@@ -13,6 +13,7 @@ from sclaed.charts.trade_off import surplus_mw
 from sclaed.lessons.calculator import Question, epsilon_for
 from sclaed.lessons.experiments import Arrivals, Plane, Repeats
 from sclaed.runs.interval.result import Result
+from sclaed.runs.record import CORRECTION, rate_columns
 from sclaed.study.methods import method_of
 from sclaed.words import CANNOT_BE_CORRECTED
 from sclaed_core.methods.point import Point
@@ -28,13 +29,13 @@ def scenarios(result: Result, before: Point | None = None) -> Figure:
     ends = [0.5, len(errors) + 0.5]
     traces = [
         style.bars(numbers[~discarded], errors[~discarded], "Scenarios", style.faint(NEUTRAL, 0.7)),
-        style.line(ends, [surplus_mw(result.point)] * 2, "The margin scheduled", SCENARIO),
+        style.line(ends, surplus_mw(result.point), "The margin scheduled", SCENARIO),
+        style.bars(numbers[discarded], errors[discarded], "Discarded", ALERT),
     ]
     if before:
-        traces.append(style.bars(numbers[discarded], errors[discarded], "Discarded", ALERT))
-        traces.append(style.line(ends, [surplus_mw(before)] * 2, "The margin before", SCENARIO, "dot", 1.5))
+        traces.append(style.line(ends, surplus_mw(before), "The margin before", SCENARIO, "dot", 1.5))
     up = {"title": "Shortfall against the forecast (MW)", "hoverformat": ".1f"}
-    return style.figure(traces, "What may happen in 15 minutes", "Scenario", up, barmode="stack")
+    return style.figure(traces, "What may happen in 15 minutes", "Scenario", up)
 
 
 def plane(view: Plane) -> Figure:
@@ -63,8 +64,8 @@ def plane(view: Plane) -> Figure:
         hover = f"Scenario {scenario + 1}: {meaning}<extra></extra>"
         traces.append(style.line(x[::10], floors[scenario, constraint, ::10], *look, hovertemplate=hover))
     if len(view.kept) < len(floors):
-        traces.append(style.dots([x0], [y0], "Optimum before", NEUTRAL, "circle-open", 14, edge=2))
-    traces.append(style.dots(view.output_mw[:1], view.output_mw[1:], "Cheapest dispatch", SCENARIO, size=16))
+        traces.append(style.dots(x0, y0, "Optimum before", NEUTRAL, "circle-open", 14, edge=2))
+    traces.append(style.dots(view.output_mw[0], view.output_mw[1], "Cheapest dispatch", SCENARIO, size=16))
     return style.figure(
         traces,
         "Each scenario adds two constraints",
@@ -79,25 +80,18 @@ def risk_histogram(repeats: Repeats) -> Figure:
     most = max(repeats.risks.max(), betainccinv(*shape, 0.001), 1.1 * repeats.epsilon)
     width = repeats.epsilon / max(1, round(40 * repeats.epsilon / most))  # so that no bar straddles epsilon
     edges = width * np.arange(np.ceil(most / width) + 1)
-    counts, middles = np.histogram(repeats.risks, edges)[0], edges[1:] - width / 2
     expected = len(repeats.risks) * np.diff(betainc(*shape, edges.clip(max=1)))
-    beyond = middles > repeats.epsilon
-    peak = max(counts.max(), expected.max())
+    beyond = repeats.risks > repeats.epsilon
     traces = [
-        style.bars(middles, counts * ~beyond, "Trials within ε", MEASURED),
-        style.bars(middles, counts * beyond, f"Beyond ε: {words.percent(repeats.share_beyond)}", ALERT),
-        style.line(middles, expected, f"Beta({shape[0]}, {shape[1]}) distribution", GUARANTEE, shape="spline"),
-        style.line([repeats.epsilon] * 2, [0, peak], f"ε = {words.at_most(repeats.epsilon)}", GUARANTEE, "dash", 2),
+        style.histogram(repeats.risks[~beyond], edges, "Trials within ε", MEASURED),
+        style.histogram(repeats.risks[beyond], edges, f"Beyond ε: {words.percent(repeats.share_beyond)}", ALERT),
+        style.line(
+            edges[1:] - width / 2, expected, f"Beta({shape[0]}, {shape[1]}) distribution", GUARANTEE, shape="spline"
+        ),
+        style.line(repeats.epsilon, [0, expected.max()], f"ε = {words.at_most(repeats.epsilon)}", GUARANTEE, "dash", 2),
     ]
     axis = {"title": "True risk of the dispatch", "tickformat": ".1~%", "hoverformat": ".2%"}
-    return style.figure(
-        traces,
-        f"The same experiment, {len(repeats.risks):,} times",
-        axis,
-        "Trials",
-        barmode="stack",
-        bargap=0.06,
-    )
+    return style.figure(traces, f"The same experiment, {len(repeats.risks):,} times", axis, "Trials")
 
 
 def sample_sizes(solved: Question) -> Figure:
@@ -105,39 +99,25 @@ def sample_sizes(solved: Question) -> Figure:
     curves = {solved.bound: (GUARANTEE, "solid")}
     if solved.bound in ("(9)", "(10)"):
         curves["(8)"] = NEUTRAL, "dash"
-    risks = {
-        bound: [epsilon_for(replace(solved, bound=bound, scenarios=count)) for count in counts] for bound in curves
-    }
-    traces = [style.line(counts, risks[bound], f"Bound {bound}", *look) for bound, look in curves.items()]
-    traces.append(style.dots([solved.scenarios], [solved.epsilon], "Your answer", GUARANTEE, size=14))
+    traces = []
+    for bound, look in curves.items():
+        risks = [epsilon_for(replace(solved, bound=bound, scenarios=count)) for count in counts]
+        traces.append(style.line(counts, risks, f"Bound {bound}", *look))
+    traces.append(style.dots(solved.scenarios, solved.epsilon, "Your answer", GUARANTEE, size=14))
     axis = {"title": "Scenarios S", "type": "log", "dtick": 1, "tickformat": ",d"}
-    return style.figure(
-        traces,
-        "Ten times the scenarios, a tenth of the risk",
-        axis,
-        style.risk_axis("Guaranteed ε", [*risks.values(), [solved.epsilon]]),
-    )
+    title = "Ten times the scenarios, a tenth of the risk"
+    return style.figure(traces, title, axis, style.risk_axis("Guaranteed ε", traces))
 
 
 def tails(runs: pd.DataFrame, epsilon: float) -> Figure:
     """Each method's measured risk under Gaussian and heavy-tailed errors, against the promised `epsilon`."""
-    runs = runs.dropna(subset=["correction_rate"])
-    places = (runs["model"] == "heavy-tailed") + np.where(runs["method"] == "gaussian", -0.12, 0.12)
-    traces = [style.line([-0.5, 1.5], [epsilon] * 2, f"Promised: {words.percent(epsilon)}", GUARANTEE, "dash", 2)]
-    for method, name, colour in (
-        ("gaussian", "Gaussian method", method_of("gaussian").colour),
-        ("a-priori", "Scenario method", SCENARIO),
-    ):
-        own = runs["method"] == method
-        traces += style.estimates(places[own], runs[own], name, colour, 16)
-    axis = {
-        "tickvals": [0, 1],
-        "ticktext": ["Gaussian errors", "Heavy tails, same variance"],
-        "range": [-0.5, 1.5],
-        "tickfont": {"size": 15},
-    }
-    risks = [style.drawn_rate(runs)[0] * 0.6, runs["correction_high"], [epsilon]]
-    return style.figure(traces, "Violations in 200,000 fresh draws", axis, style.risk_axis("Measured risk", risks))
+    traces = [style.line([-0.5, 1.5], epsilon, f"Promised: {words.percent(epsilon)}", GUARANTEE, "dash", 2)]
+    for method, name, aside in (("gaussian", "Gaussian method", -0.12), ("a-priori", "Scenario method", 0.12)):
+        own = runs[runs["method"] == method]
+        places = (own["model"] == "heavy-tailed") + aside
+        traces += style.estimates(places, own[rate_columns(CORRECTION)], name, method_of(method).colour, 16)
+    axis = style.labelled_axis(["Gaussian errors", "Heavy tails, same variance"]) | {"tickfont": {"size": 15}}
+    return style.figure(traces, "Violations in 200,000 fresh draws", axis, style.risk_axis("Measured risk", traces))
 
 
 def arrivals(view: Arrivals) -> Figure:
@@ -152,9 +132,9 @@ def arrivals(view: Arrivals) -> Figure:
         CANNOT_BE_CORRECTED.capitalize(): (view.failed, FAILED),
     }
     traces = [
-        style.bars(
-            edges[1:] - _BIN_MW / 2,
-            np.histogram(view.load_mw[which], edges)[0],
+        style.histogram(
+            view.load_mw[which],
+            edges,
             f"{name}: {words.percent(which.mean())}",
             colour,
             hovertemplate="%{y} draws near %{x:.0f} MW<extra></extra>",
@@ -168,15 +148,17 @@ def arrivals(view: Arrivals) -> Figure:
         (planned + room, edges[-1], FAILED, "Out of<br>reach"),
     )
     shapes = [
-        {"type": "rect", "x0": start, "x1": end, "y0": -0.29 * peak, "y1": -0.03 * peak, "line": {"width": 0}}
-        | {"fillcolor": style.faint(colour, 0.28)}
-        for start, end, colour, _ in ruler
-    ]
-    shapes += [style.marker_line(start, colour, "solid") | {"y0": 0.2} for start, _, colour, _ in ruler[1:]]
-    labels = [
-        {"x": (start + end) / 2, "y": -0.16 * peak, "text": text, "showarrow": False, "font": {"size": 13}}
-        for start, end, _, text in ruler
-        if end - start >= _BIN_MW
+        {
+            "type": "rect",
+            "x0": start,
+            "x1": end,
+            "y0": -0.29 * peak,
+            "y1": -0.03 * peak,
+            "line": {"width": 0},
+            "fillcolor": style.faint(colour, 0.28),
+            "label": {"text": text if end - start >= _BIN_MW else ""},
+        }
+        for start, end, colour, text in ruler
     ]
     return style.figure(
         traces,
@@ -184,7 +166,5 @@ def arrivals(view: Arrivals) -> Figure:
         {"title": "Load in the next interval (MW)", "range": [edges[0], edges[-1]]},
         {"title": "Draws", "range": [-0.3 * peak, 1.06 * peak], "showticklabels": False, "showgrid": False},
         barmode="stack",
-        bargap=0.08,
         shapes=shapes,
-        annotations=labels,
     )

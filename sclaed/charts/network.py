@@ -10,7 +10,6 @@ from typing import Any
 import numpy as np
 
 from sclaed import words
-from sclaed.caching import shared
 from sclaed.charts import style
 from sclaed.charts.choices import loading_words, plant_representatives
 from sclaed.charts.geography import MOST_LABELLED_BUSES, Places, places
@@ -67,24 +66,19 @@ def _segments(at: Places, lines: Bools, name: str, colour: str, **more: Any) -> 
     return style.line(*_xy(at.segments[lines]), name, colour, hoverinfo="skip", **more)
 
 
-def _voltage_paths(at: Places, opened: tuple[int, ...]) -> list[dict[str, Any]]:
+def _voltage_paths(at: Places, closed: Bools) -> list[dict[str, Any]]:
     """One Plotly shape for all the lines of each voltage level.
 
     A browser draws a shape as a single element, whereas a trace would need an element for every line.
     """
     digits = 3 - int(np.log10(np.ptp(at.buses, axis=0).max() or 1))
     shapes = []
-    drawn = at.has_length.copy()
-    drawn[list(opened)] = False
     for rank, (name, (colour, width)) in enumerate(zip(at.voltages, _VOLTAGES, strict=False)):
-        ends = np.unique(at.segments[drawn & (at.voltage == rank), :2].round(digits), axis=0)
+        ends = np.unique(at.segments[closed & at.has_length & (at.voltage == rank), :2].round(digits), axis=0)
         path = "".join("M{},{}L{},{}".format(*row) for row in ends.reshape(-1, 4).tolist())
         look = {"color": colour, "width": width * at.thickness}
         shapes.append({"type": "path", "path": path, "layer": "below", "line": look, "name": name})
     return shapes
-
-
-_cached_voltage_paths = shared(_voltage_paths, 8)
 
 
 def _line_points(network: Network, at: Places, flow: Floats, rating: Floats) -> Trace:
@@ -101,7 +95,7 @@ def _line_points(network: Network, at: Places, flow: Floats, rating: Floats) -> 
         lines = np.arange(network.line_count)
         heading = (at.segments[:, 1] - at.segments[:, 0]) * np.sign(np.nan_to_num(flow))[:, None]
         size = np.where(np.abs(flow) >= 0.5, 4 * at.thickness, 1)
-        marker = {"angle": np.degrees(np.arctan2(*heading.T)).round(), "size": size, "line": {"width": 0}, "opacity": 1}
+        marker = {"angle": np.degrees(np.arctan2(*heading.T)).round(), "size": size, "opacity": 1}
     return _points(
         at.lines[lines],
         np.take(network.line_titles, lines),
@@ -130,7 +124,6 @@ def _buses(network: Network, at: Places, lmp: Floats | None) -> Trace:
         np.take(network.bus_titles, buses),
         ("" if lmp is None else f"{words.dollars(lmp[bus])}/MWh" for bus in buses),
         size=max(3.2 * at.thickness, 5),
-        edge=0,
         marker=_price_colours(lmp, buses),
         mode="markers+text" if network.bus_count <= MOST_LABELLED_BUSES else "markers",
         textposition="top center",
@@ -169,7 +162,6 @@ def _shed(result: Result, at: Places) -> Trace:
         "Load shed",
         style.faint(FAILED, 0.45),
         size=at.thickness * (4 + _widths(mw, result.problem.load_mw, 20)),
-        edge=0,
     )
 
 
@@ -209,12 +201,12 @@ def network_picture(result: Result, unchanged: Network | None = None) -> Figure:
         for low, high, name, colour, width in _LOADINGS
     ]
     lines += [_segments(at, ~closed, "", _CHANGED_COLOUR, dash="dot", width=2), _line_points(network, at, flow, rating)]
-    paths = _cached_voltage_paths(at, tuple(np.flatnonzero(~closed).tolist()))
+    paths = _voltage_paths(at, closed)
     # Plotly hovers on the smallest point under the pointer, and then on the last drawn. Each plant gets a small
     # invisible point, drawn last, so that a line's point does not take its clicks.
     centres = plants | {"name": "", "marker": _INVISIBLE_MARKER}
     traces = [
-        *(style.line([None] * 2, [None] * 2, path["name"], path["line"]["color"], width=2) for path in paths),
+        *(style.line([None] * 2, None, path["name"], path["line"]["color"], width=2) for path in paths),
         _shed(result, at),
         *([buses, plants, *lines, centres] if at.large else [*lines, buses, plants]),
         _marks(at.lines[closed][support.unique()], "Set by the support", GUARANTEE, "circle-open"),
@@ -223,21 +215,16 @@ def network_picture(result: Result, unchanged: Network | None = None) -> Figure:
         _marks(at.units[grid.units.added], "Added", _CHANGED_COLOUR, "diamond-open"),
         _marks(np.r_[at.lines[~closed], at.units[~running]], "Open or tripped", _CHANGED_COLOUR, "x-thin", 12),
     ]
-    for trace in traces:
-        # A click selects a point, and Plotly would fade all the others.
-        trace["unselected"] = {"marker": {"opacity": 1}, "textfont": {"color": NEUTRAL}}
     # With ranges given and margins that hold the legend and the scale, Plotly lays the picture out only once.
     hidden = {"visible": False, "automargin": False}
     return style.figure(
-        [trace for trace in traces if len(trace["x"])],
+        traces,
         "The grid in the binding interval" + (" (schematic, not a map)" if at.schematic else ""),
         hidden | {"range": at.ranges[0]},
         hidden | {"range": at.ranges[1], "scaleanchor": "x"},
-        clickmode="event+select",
-        hovermode="closest",
         dragmode="pan",
         uirevision=network.bus_count,
-        legend={"orientation": "h", "x": 0, "y": 0, "yanchor": "top", "font": {"size": 12}, "itemsizing": "trace"},
+        legend={"orientation": "h", "y": 0, "yanchor": "top"},
         margin={"l": 4, "r": 90, "t": 34, "b": 64},
         shapes=[*at.land, *paths[::-1]],
         annotations=at.cities,

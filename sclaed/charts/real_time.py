@@ -20,20 +20,18 @@ _NAME_LENGTH = 32
 _FROM_ZERO = {"showgrid": True, "zeroline": True, "zerolinecolor": NEUTRAL}
 
 
-def _bars(mw: Any, rows: Any, name: str, colour: Any, **more: Any) -> Trace:
-    return style.bars(mw, rows, name, colour, orientation="h", width=0.65, hovertemplate="%{x:,.1f} MW", **more)
+def _bars(mw: Any, rows: Any, name: str, colour: str) -> Trace:
+    return style.bars(mw, rows, name, colour, orientation="h", width=0.65, hovertemplate="%{x:,.1f} MW")
 
 
 def two_risks(table: pd.DataFrame) -> Figure:
     """`RealTime.records`, by name. Each ε is drawn on the kind of risk that it is about."""
-    rows, traces, reach = np.arange(len(table)), [], [1.0]
+    rows, traces = np.arange(len(table)), []
     for risk, apart in _APART.items():
-        columns = rate_columns(risk)
-        traces += style.estimates(rows + apart, table, *style.RISKS[risk], 10, columns, horizontal=True)
-        reach.append(style.drawn_rate(table, columns)[0])
+        traces += style.estimates(rows + apart, table[rate_columns(risk)], *style.RISKS[risk], horizontal=True)
     beside = rows + table["promise_about"].map(_APART)
     traces.append(style.dots(certified(table), beside, "Guaranteed ε", GUARANTEE, "line-ns", 13, edge=3))
-    x = style.risk_axis("Share of draws (an arrow: none seen)", [*reach, certified(table)])
+    x = style.risk_axis("Share of draws (an arrow: none seen)", traces, "x")
     return style.figure(traces, "Two kinds of risk", x, rows_axis(table.index) | {"showgrid": True})
 
 
@@ -42,18 +40,31 @@ def expected_cost(levels: pd.DataFrame) -> Figure:
     above, error, rows = levels["above_least"], levels["error"], np.arange(len(levels))
     axis, place = style.dollar_axis("Above the cheapest ($, log scale, 95% bars)", above.abs() + error)
     x = place(above)
-    whiskers = {"array": place(above + error) - x, "arrayminus": x - place(above - error)}
-    about: Trace = {
-        "error_x": whiskers | {"color": NEUTRAL, "width": 0},
-        "cliponaxis": False,
-        "text": (above.map(words.dollars) + " ± " + error.map(words.dollars)).tolist(),
-        "hovertemplate": "%{text}<extra></extra>",
-    }
-    traces = [style.dots(x, rows, "", [method_of(label).colour for label in levels["label"]], size=11, **about)]
+    traces = [
+        style.dots(
+            x,
+            rows,
+            "",
+            [method_of(label).colour for label in levels["label"]],
+            size=11,
+            error_x={
+                "array": place(above + error) - x,
+                "arrayminus": x - place(above - error),
+                "color": NEUTRAL,
+                "width": 0,
+            },
+            cliponaxis=False,
+            text=above.map(words.dollars) + " ± " + error.map(words.dollars),
+            hoverinfo="text",
+        )
+    ]
     for column, name, width in (("least", "Cheapest", 3), ("too_close", "Too close to tell", 1)):
-        if (ringed := levels[column].to_numpy()).any():
-            ring = style.dots(x[ringed], rows[ringed], name, GUARANTEE, "circle-open", 20, edge=width)
-            traces.append(ring | {"hoverinfo": "skip", "cliponaxis": False})
+        ringed = levels[column]
+        traces.append(
+            style.dots(
+                x[ringed], rows[ringed], name, GUARANTEE, "circle-open", 20, width, hoverinfo="skip", cliponaxis=False
+            )
+        )
     return style.figure(traces, "Expected cost of each risk level", axis | _FROM_ZERO, rows_axis(levels["name"]))
 
 
@@ -65,11 +76,11 @@ def room(rooms: Mapping[str, Room]) -> Figure:
     traces = [_bars(down, rows, "Down", style.faint(NEUTRAL, 0.5)), _bars(up, rows, "Up", GUARANTEE)]
     for name, dash, share in ((f"{words.percent(NEED_SHARE)} of errors", "solid", NEED_SHARE), ("The worst", "dot", 1)):
         for mw in np.quantile(net, [1 - share, share]):
-            traces.append(style.line([mw, mw], [-0.5, len(rows) - 0.5], name, MEASURED, dash))
+            traces.append(style.line(mw, [-0.5, len(rows) - 0.5], name, MEASURED, dash))
     # Room far beyond any error would squeeze the rest, so its bar runs off the chart.
     reach = 2 * np.abs(net).max(initial=1)
     x = _FROM_ZERO | {"title": "← down · up → in the next interval (MW)", "range": [-reach, reach]}
-    return style.figure(traces, "Room against the errors", x, rows_axis(list(rooms)), barmode="overlay")
+    return style.figure(traces, "Room against the errors", x, rows_axis(rooms))
 
 
 def _short(name: str) -> str:
@@ -88,7 +99,7 @@ def _by_unit(units: pd.DataFrame, mw: pd.Series, title: str, axis: str) -> Figur
     if len(shown) < len(mw):
         title += f": {len(shown)} of {len(mw):,}"
     y = rows_axis(shown["name"].map(_short), least=4)
-    return style.figure(traces, title, _FROM_ZERO | {"title": axis}, y, barmode="overlay")
+    return style.figure(traces, title, _FROM_ZERO | {"title": axis}, y)
 
 
 def room_by_unit(room: Room) -> Figure:
@@ -115,7 +126,8 @@ def waterfall(draw: Draw) -> Figure:
         f"{style.plain(name)} <b>{'+' if mw > 0 else '−'}{power(mw)}</b>"
         for name, mw in zip(["The error", *parts.index], steps, strict=True)
     ]
-    bar = style.bars(steps, np.arange(len(steps)), "", colours, base=steps.cumsum() - steps)
-    bar |= {"orientation": "h", "hoverinfo": "skip"}
+    bar = style.bars(
+        steps, np.arange(len(steps)), "", colours, base=steps.cumsum() - steps, orientation="h", hoverinfo="skip"
+    )
     x = _FROM_ZERO | {"title": "Supply less load (MW)"}
     return style.figure([bar], "How the gap is closed", x, rows_axis(labels, least=4))

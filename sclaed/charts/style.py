@@ -5,15 +5,16 @@ Traces are plain dictionaries: building Plotly's checked objects costs more than
 A trace's "meta", and an axis's "labels" and "dollar_unit", let `values.py` read the true values back from a chart.
 """
 
-from collections.abc import Callable, Collection, Iterable, Sequence
+from collections.abc import Callable, Collection, Iterable
 from html import escape
+from itertools import cycle
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from sclaed import words
-from sclaed.runs.record import CORRECTION, FAILURE, rate_columns
+from sclaed.runs.record import CORRECTION, FAILURE
 from sclaed.study.methods import BY_LABEL, PAPERS_METHOD
 
 Trace = dict[str, Any]
@@ -40,22 +41,21 @@ _FUELS = {
     "solar": "#f0d442",
 }
 _OTHER_FUELS = ("#b0b7c3", "#a3a847", "#c49ac4", "#7fa6a0")
-_CORRECTION_RATE = rate_columns(CORRECTION)
 # A count of 0 has a 95% upper limit of 3.7 in n. Drawn at this share of that limit, it lies below a count of 1.
 _ZERO_SHARE = 1 / 8
 _TITLE = {"font": {"size": 15}, "x": 0, "y": 1, "yanchor": "top", "pad": {"t": 6, "b": 6, "l": 2}}
-_LEGEND = {"orientation": "h", "x": 0, "y": 1.01, "yanchor": "bottom", "font": {"size": 12}, "traceorder": "normal"}
+_LEGEND = {"orientation": "h", "y": 1.01, "yanchor": "bottom", "traceorder": "normal"}
 
 
 def faint(colour: str, opacity: float = 0.2) -> str:
-    red, green, blue = (int(colour[start : start + 2], 16) for start in (1, 3, 5))
+    red, green, blue = bytes.fromhex(colour[1:])
     return f"rgba({red},{green},{blue},{opacity})"
 
 
 def fuel_colours(kinds: Iterable[str]) -> dict[str, str]:
     """The given kinds, in the order in which they are stacked."""
     present = set(kinds)
-    others = {kind: _OTHER_FUELS[place % len(_OTHER_FUELS)] for place, kind in enumerate(sorted(present - {*_FUELS}))}
+    others = dict(zip(sorted(present - {*_FUELS}), cycle(_OTHER_FUELS)))
     return others | {kind: colour for kind, colour in _FUELS.items() if kind in present}
 
 
@@ -64,72 +64,72 @@ def plain(text: str) -> str:
     return escape(text, quote=False)
 
 
-def _values(values: Any) -> Any:
-    return values.to_numpy() if isinstance(values, pd.Series | pd.Index) else values
-
-
-def dots(x: Any, y: Any, name: str, colour: Any, symbol: Any = "circle", size: Any = 8, **more: Any) -> Trace:
-    """`edge` is the width of each mark's outline, and `marker` adds to its look."""
-    marker = {"color": colour, "symbol": symbol, "size": size} | more.pop("marker", {})
-    if "edge" in more:
-        marker["line"] = {"color": colour, "width": more.pop("edge")}
-    trace = {"type": "scatter", "mode": "markers", "x": _values(x), "y": _values(y), "name": name, "marker": marker}
-    return trace | more
+def dots(
+    x: Any, y: Any, name: str, colour: Any, symbol: Any = "circle", size: Any = 6, edge: float = 0, **more: Any
+) -> Trace:
+    """A single `x` or `y` holds for every mark. `edge` is the width of the outline, and `marker` adds to the look."""
+    x, y = np.broadcast_arrays(np.atleast_1d(x), y)
+    marker = {"color": colour, "symbol": symbol, "size": size, "line": {"color": colour, "width": edge}}
+    marker |= more.pop("marker", {})
+    return {"mode": "markers", "x": x, "y": y, "name": name, "marker": marker} | more
 
 
 def line(x: Any, y: Any, name: str, colour: str, dash: str = "solid", width: float = 2.5, **more: Any) -> Trace:
     style = {"color": colour, "dash": dash, "width": width, "shape": more.pop("shape", "linear")}
-    return dots(x, y, name, colour, size=6, mode="lines" if len(x) > 1 else "markers", line=style) | more
+    trace = dots(x, y, name, colour, line=style)
+    return trace | {"mode": "lines" if len(trace["x"]) > 1 else "markers"} | more
 
 
 def bars(x: Any, y: Any, name: str, colour: Any, **more: Any) -> Trace:
-    return {"type": "bar", "x": _values(x), "y": _values(y), "name": name, "marker": {"color": colour}} | more
+    return {"type": "bar", "x": np.asarray(x), "y": np.asarray(y), "name": name, "marker": {"color": colour}} | more
 
 
-def drawn_rate(rows: pd.DataFrame, columns: Sequence[str] = _CORRECTION_RATE) -> tuple[Any, Any]:
-    """Where to draw each estimate on a log axis, and whether its count is 0."""
-    rate, _, high = rows[list(columns)].to_numpy(float).T
-    return np.where(rate == 0, _ZERO_SHARE * high, rate), rate == 0
+def histogram(values: Any, bins: Any, name: str, colour: str, **more: Any) -> Trace:
+    """`bins` is their number, or their edges."""
+    counts, edges = np.histogram(values, bins)
+    return bars((edges[1:] + edges[:-1]) / 2, counts, name, colour, **more)
+
+
+def drawn_rate(rate: Any, high: Any) -> Any:
+    """Where to draw each estimate on a log axis, which has no place for a count of 0."""
+    return np.where(rate == 0, _ZERO_SHARE * high, rate)
 
 
 def estimates(
     at: Any,
-    rows: pd.DataFrame,
+    rates: pd.DataFrame,
     name: str,
-    colour: str = MEASURED,
-    size: float = 7,
-    columns: Sequence[str] = _CORRECTION_RATE,
+    colour: str,
+    size: float = 10,
     horizontal: bool = False,
     band: bool = False,
     **more: Any,
 ) -> list[Trace]:
-    """Rates with their intervals. A count of 0 is a hollow triangle that hangs from its upper limit.
+    """`rates` has the three `rate_columns` of one risk. A count of 0 is a hollow triangle below its upper limit.
 
     With `band`, many close intervals are drawn as one shaded area.
     """
-    (place, zero), measured = drawn_rate(rows, columns), rows[list(columns)].to_numpy(float)
-    if not np.isfinite(place).any():
+    rate, low, high = rates.to_numpy(float).T
+    if np.isnan(rate).all():
         return []
-    low, high = np.where(zero, place, measured[:, 1]), measured[:, 2]
+    place = drawn_rate(rate, high)
+    bottom = np.where(rate == 0, place, low)
     look: Trace = {"width": 1.5, "hoverinfo": "skip", "meta": {"x": None}}
     if band:
-        intervals = np.r_[at, np.flip(at)], np.r_[low, np.flip(high)]
+        intervals = np.r_[at, np.flip(at)], np.r_[bottom, np.flip(high)]
         look |= {"width": 0, "fill": "toself", "fillcolor": faint(colour, 0.25)}
     else:  # all the whiskers are one broken line, which the browser draws far faster than error bars
-        intervals = np.repeat(np.asarray(at), 3), np.column_stack([low, high, np.full(len(low), np.nan)]).ravel()
+        intervals = np.repeat(at, 3), np.c_[bottom, high, np.nan * high].ravel()
     points = at, place
     if horizontal:
         intervals, points = intervals[::-1], points[::-1]
-    symbols = np.where(zero, "triangle-left-open" if horizontal else "triangle-down-open", "circle").tolist()
-    about: Trace = {
-        "hovertext": [str(words.rate(*each)) if each[0] >= 0 else "" for each in measured.tolist()],
-        "hovertemplate": "%{hovertext}<extra></extra>",
-        "meta": dict(zip(("x" if horizontal else "y", "low", "high"), measured.T, strict=True)),
-    }
+    symbols = np.where(rate == 0, "triangle-left-open" if horizontal else "triangle-down-open", "circle").tolist()
+    said = [str(words.rate(*each)) if each[0] >= 0 else "" for each in rates.to_numpy(float)]
+    true = {"x" if horizontal else "y": rate, "low": low, "high": high}
     return [
-        dots([None], [None], name, colour, size=size),  # the legend would take its symbol from the first point
+        dots(None, None, name, colour, size=size),  # the legend would take its symbol from the first point
         line(*intervals, name, faint(colour, 0.45), **look),
-        dots(*points, name, colour, symbols, size, **about | more),
+        dots(*points, name, colour, symbols, size, hovertext=said, hoverinfo="text", meta=true, **more),
     ]
 
 
@@ -152,16 +152,21 @@ def dollar_axis(title: str, values: Any) -> tuple[dict[str, Any], Callable[[Any]
     }, place
 
 
-def risk_axis(title: str, values: Sequence[Any]) -> dict[str, Any]:
-    """A log axis in percent that spans `values`."""
-    seen = np.concatenate([np.ravel(np.asarray(part, dtype=float)) for part in values])
-    seen = seen[seen > 0]
+def risk_axis(title: str, traces: list[Trace], along: str = "y") -> dict[str, Any]:
+    """A log axis in percent that spans the traces. A shaded band may run off it, as its lower edge can lie far down."""
+    drawn = np.array([risk for trace in traces if "fill" not in trace for risk in trace[along]], dtype=float)
+    seen = drawn[drawn > 0]
     low, high = np.log10([seen.min(), seen.max()]) if seen.size else (-4, 0)
-    steps = (1,) if high - low > 3 else (1, 2, 5)
-    ticks = [step * 10.0**power for power in range(int(np.floor(low)) - 1, 1) for step in steps]
-    labels = [np.format_float_positional(100 * tick, 12, trim="-") + "%" for tick in ticks]
-    axis = {"type": "log", "range": [low - 0.2, min(high + 0.2, 0.12)], "tickvals": ticks, "ticktext": labels}
-    return axis | {"title": title, "hoverformat": ".3%", "showgrid": True, "tickangle": 0}
+    return {
+        "title": title,
+        "type": "log",
+        "range": [low - 0.2, min(high + 0.2, 0.12)],
+        "dtick": 1 if high - low > 3 else "D2",  # each power of ten, or also twice and five times that
+        "tickformat": "~p",
+        "hoverformat": ".3%",
+        "showgrid": True,
+        "tickangle": 0,
+    }
 
 
 def count_axis(title: str, counts: Any) -> dict[str, Any]:
@@ -171,10 +176,16 @@ def count_axis(title: str, counts: Any) -> dict[str, Any]:
     return {"title": title, "range": [low - spare, high + spare], "dtick": 1 if high - low < 8 else None}
 
 
+def labelled_axis(labels: Iterable[str], every: int = 1) -> dict[str, Any]:
+    """The places 0, 1, 2 and so on stand for the labels."""
+    labels = list(labels)
+    ticks = {"tickvals": np.arange(0, len(labels), every), "ticktext": labels[::every], "tickangle": 0}
+    return ticks | {"labels": labels, "range": [-0.5, len(labels) - 0.5]}
+
+
 def rows_axis(names: Collection[str], least: int = 1) -> dict[str, Any]:
     """Rows from the top. With fewer than `least`, bars keep their thickness."""
-    ticks = {"tickvals": list(range(len(names))), "ticktext": list(names), "labels": list(names)}
-    return ticks | {"range": [max(len(names), least) - 0.5, -0.5], "showgrid": False}
+    return labelled_axis(names) | {"range": [max(len(names), least) - 0.5, -0.5], "showgrid": False}
 
 
 def marker_line(x: float, colour: str = NEUTRAL, dash: str = "dot", width: float = 1.5) -> dict[str, Any]:
@@ -197,21 +208,24 @@ def _axis(axis: str | dict[str, Any]) -> dict[str, Any]:
 def figure(
     traces: list[Trace], title: str, x: str | dict[str, Any], y: str | dict[str, Any], /, **layout: Any
 ) -> Figure:
-    """The legend sits between the title and the plot, and pushes the plot down when it wraps."""
+    """A trace without points is left out. The legend sits under the title, and pushes the plot down when it wraps."""
     from plotly import graph_objects
 
+    traces = [trace for trace in traces if len(trace["x"])]
     named: set[str] = set()
     for trace in traces:  # traces of one name share one legend entry
         trace.setdefault("showlegend", bool(trace["name"]) and trace["name"] not in named)
         trace.setdefault("legendgroup", trace["name"])
         named.add(trace["name"])
     shared: dict[str, Any] = {
-        "title": _TITLE | {"text": title, "yref": "container", "automargin": True},
+        "title": _TITLE | {"text": title, "automargin": True},
         "xaxis": _axis(x),
         "yaxis": _axis(y),
         "legend": _LEGEND,
         "margin": {"l": 10, "r": 14, "t": 4, "b": 10},
         "showlegend": True,
+        "barmode": "overlay",
+        "bargap": 0.08,
         "template": {},
     }
     return graph_objects.Figure({"data": traces, "layout": shared | layout}, _validate=False)

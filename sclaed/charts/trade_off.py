@@ -36,17 +36,12 @@ def path(result: Result) -> pd.DataFrame:
     return rows.assign(discards=result.point.discards or 0)
 
 
-def measured_columns(result: Result) -> list[str]:
-    """The rate and interval of the risk that the certificate is about."""
-    return rate_columns(promise_about(result.point))
-
-
 def measured(result: Result, at: pd.Series, rows: pd.DataFrame, **more: Any) -> list[Trace]:
-    """In the colour of the risk that the certificate is about."""
-    _, colour = style.RISKS[promise_about(result.point)]
-    columns = measured_columns(result)
-    many = rows[columns[0]].count() > 20
-    return style.estimates(at, rows, validator(result), colour, 5 if many else 9, columns, band=many, **more)
+    """The estimates of the risk that the certificate is about, in that risk's colour."""
+    risk = promise_about(result.point)
+    _, colour = style.RISKS[risk]
+    many = rows[f"{risk}_rate"].count() > 20
+    return style.estimates(at, rows[rate_columns(risk)], validator(result), colour, 5 if many else 9, band=many, **more)
 
 
 def bound_name(result: Result) -> str:
@@ -56,16 +51,14 @@ def bound_name(result: Result) -> str:
 
 def violations(result: Result, redraws: Sequence[Record] = ()) -> Figure:
     """Against k, or with `redraws` for each draw of the scenarios."""
-    rows, columns = path(result), measured_columns(result)
-    if redraws:
-        rows = pd.concat([rows, pd.DataFrame(redraws)[["epsilon", *columns]]], ignore_index=True)
+    rows = pd.concat([path(result), pd.DataFrame(redraws)], ignore_index=True)
     at = rows.index if redraws else rows["discards"]
     traces = [style.line(at, rows["epsilon"], bound_name(result), GUARANTEE), *measured(result, at, rows)]
     return style.panel(
         traces,
         "Violation probability",
         style.count_axis("Redraw of the scenarios" if redraws else _DISCARDS, at),
-        style.risk_axis("", [rows["epsilon"], style.drawn_rate(rows, columns)[0], rows[columns[-1]]]),
+        style.risk_axis("", traces),
     )
 
 
@@ -85,7 +78,7 @@ def savings(result: Result) -> Figure:
         style.line(rows["discards"], saved["horizon_cost"], "Planned", SCENARIO),
         style.line(rows["discards"], saved["binding_cost"], "Paid now", NEUTRAL, "dash", 2, shape=shape),
     ]
-    axis = {"rangemode": "tozero", "tickprefix": "$", "tickformat": ",~r", "hoverformat": ",.2f"}
+    axis = {"rangemode": "tozero", "tickformat": "$,~r", "hoverformat": "$,.2f"}
     across = style.count_axis(_DISCARDS, rows["discards"])
     return style.panel(traces, "Cost saved by discarding", across, axis)
 
@@ -99,17 +92,23 @@ def net_errors(result: Result) -> Figure:
     """The first look-ahead interval's errors, with the generation scheduled above its load."""
     errors, certificate = result.net_error_mw, result.certificate
     out = np.array(certificate.discarded if certificate else (), dtype=int) - 1
-    counts, edges = np.histogram(errors, 60)
-    middles = (edges[1:] + edges[:-1]) / 2
-    margin = surplus_mw(result.point)
+    bars = style.histogram(errors, 60, words.counted(len(errors), "scenario"), style.faint(NEUTRAL, 0.55))
+    margin, peak = surplus_mw(result.point), bars["y"].max()
+    name = "Violated" if result.point.violation_price else "Discarded"
+    hover = "scenario %{text}: %{x:,.1f} MW<extra></extra>"
     traces = [
-        style.bars(middles, counts, words.counted(len(errors), "scenario"), style.faint(NEUTRAL, 0.55)),
-        style.line([margin, margin], [0, counts.max()], f"Margin {margin:z,.0f} MW", SCENARIO, hoverinfo="skip"),
+        bars,
+        style.line(margin, [0, peak], f"Margin {margin:z,.0f} MW", SCENARIO, hoverinfo="skip"),
+        style.dots(
+            errors[out],
+            0.2 * peak,
+            name,
+            style.ALERT,
+            "line-ns-open",
+            14,
+            text=out + 1,
+            hovertemplate=hover,
+        ),
     ]
-    if out.size:
-        name = "Violated" if result.point.violation_price else "Discarded"
-        rug: Trace = {"text": out + 1, "hovertemplate": "scenario %{text}: %{x:,.1f} MW<extra></extra>"}
-        heights = np.full(len(out), 0.2 * counts.max())
-        traces.append(style.dots(errors[out], heights, name, style.ALERT, "line-ns-open", 14, **rug))
     across = "Shortfall against the forecast, in the next interval (MW)"
-    return style.figure(traces, "Scenarios and the margin", across, "Scenarios", bargap=0.05)
+    return style.figure(traces, "Scenarios and the margin", across, "Scenarios")

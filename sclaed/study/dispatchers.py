@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -11,7 +12,6 @@ import numpy as np
 import sclaed_core as core
 from sclaed.caution import Caution, caution
 from sclaed.study import sizing
-from sclaed.study.growing import Stage, grown
 from sclaed.study.interval import Interval
 from sclaed_core.dispatch.priced import TooManyConstraints
 from sclaed_core.methods import rivals
@@ -32,6 +32,16 @@ PRICED_LEFT_OUT = caution(
     "Priced risk is left out: over all scenarios, it would violate more constraints than its size limit allows.",
 )
 _MOST_VIOLATED = 300  # keeps the frontier's priced programs small when the discard budget is large
+
+
+@dataclass(frozen=True)
+class Stage:
+    """One of the sample sizes tried on the way to the target."""
+
+    scenarios: int
+    beta: float  # this stage's share of beta
+    support: int
+    epsilon: float
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,10 +67,36 @@ def _discard_path(algorithm: Callable[..., Point], interval: Interval, method: M
     return Outcome((*last.earlier, replace(last, earlier=())), count)
 
 
+def _grown(algorithm: Callable[..., Point], interval: Interval, method: MethodSettings) -> Outcome:
+    """Add scenarios in stages until (11) meets the risk target.
+
+    The sample sizes are fixed beforehand and beta is split among all of them, so any stage may be skipped. Those that
+    allow for less than the last support size are. In a rolling run, that of the step before counts.
+    """
+    ladder, target = sizing.stage_supports(interval.problem, method), method.target_epsilon
+    shares = len(ladder) ** 2 if interval.sudden else len(ladder)  # the dispatch before the event had its own stage
+    most = min(method.max_scenarios, interval.source.available or method.max_scenarios)
+    beta, support, stages = method.beta / shares, interval.support_before, list[Stage]()
+    for allowed in ladder:
+        if allowed < min(support, ladder[-1]):
+            continue
+        count = min(posterior_scenarios(target, beta, allowed), most)
+        point = algorithm(*interval.problem_and_scenarios(count), beta)
+        if not (certificate := point.certificate):
+            return Outcome((point,), count)
+        support = certificate.complexity
+        stages.append(Stage(count, beta, support, certificate.epsilon))
+        if certificate.epsilon <= target or count == most:
+            break
+    assert certificate
+    rule = f"{certificate.rule}, with β split among {shares} sample sizes fixed beforehand"
+    point = replace(point, certificate=replace(certificate, beta=method.beta, rule=rule))
+    return Outcome((point,), count, stages=tuple(stages))
+
+
 def _a_posteriori(algorithm: Callable[..., Point], interval: Interval, method: MethodSettings) -> Outcome:
     if sizing.grows(method) and interval.source.available != 0 and not isinstance(interval.source, TableSource):
-        point, count, stages = grown(algorithm, interval, method)
-        outcome = Outcome((point,), count, stages=stages)
+        outcome = _grown(algorithm, interval, method)
     else:
         outcome = _discard_path(algorithm, interval, method)
     first, target = outcome.points[0].certificate, method.discard_to or method.epsilon
@@ -86,12 +122,8 @@ def algorithm_1(interval: Interval, method: MethodSettings) -> Outcome:
     return replace(outcome, warnings=tuple(sorted(warnings)))
 
 
-def algorithm_2(interval: Interval, method: MethodSettings) -> Outcome:
-    return _a_posteriori(core.algorithm_2, interval, method)
-
-
-def two_stage(interval: Interval, method: MethodSettings) -> Outcome:
-    return _a_posteriori(core.two_stage, interval, method)
+algorithm_2 = partial(_a_posteriori, core.algorithm_2)
+two_stage = partial(_a_posteriori, core.two_stage)
 
 
 def priced(interval: Interval, method: MethodSettings) -> Outcome:

@@ -12,7 +12,7 @@ from sclaed.caution import Caution
 from sclaed.runs.interval.cautions import certificate_cautions, line_caution, offer_cautions, schedule_cautions
 from sclaed.runs.interval.independence import Dependence
 from sclaed.shown import Shown
-from sclaed.study.growing import Stage
+from sclaed.study.dispatchers import Stage
 from sclaed.study.settings import FORMAT
 from sclaed.study.study import Study
 from sclaed_core.arrays import Floats

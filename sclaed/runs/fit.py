@@ -89,10 +89,8 @@ def fit_study(study: Study, limits: SizeLimits, span: Span = "interval", size: b
     if span != "history" and rows and rows < most:
         most, why = rows, "all the rows that there are to train on"
 
-    count, sized_by = wanted_count(problem, method), ""
-    if isinstance(interval.source, TableSource) and not method.scenarios:
-        count = rows or count
-    elif size and not method.scenarios and method.epsilon:
+    count, sized_by = wanted_count(interval, method), ""
+    if size and method.epsilon and not (method.scenarios or isinstance(interval.source, TableSource)):
         needed, sized_by = _sized(interval, method)
         if needed:
             count = changes["scenarios"] = needed

@@ -137,13 +137,8 @@ def reserve(interval: Interval, method: MethodSettings) -> Outcome:
     return Outcome((reserve_rule(*interval.problem_and_scenarios(count), method.coverage, interval.checker),), count)
 
 
-def _data_count(interval: Interval, method: MethodSettings) -> int:
-    """S for a method that draws no scenarios. On data it still sets aside the same ones, to validate on the rest."""
-    return 0 if interval.source.available is None else sizing.scenario_count(interval, method)
-
-
 def deterministic(interval: Interval, method: MethodSettings) -> Outcome:
-    return Outcome((rivals.deterministic(interval.problem),), _data_count(interval, method))
+    return Outcome((rivals.deterministic(interval.problem),), sizing.scenario_count(interval, method))
 
 
 def perfect(interval: Interval, method: MethodSettings) -> Outcome:
@@ -151,12 +146,12 @@ def perfect(interval: Interval, method: MethodSettings) -> Outcome:
 
 
 def gaussian(interval: Interval, method: MethodSettings) -> Outcome:
-    count = _data_count(interval, method)
+    count = sizing.scenario_count(interval, method)
     return Outcome((rivals.gaussian(interval.problem, interval.moments(count), method.target_epsilon),), count)
 
 
 def robust(interval: Interval, method: MethodSettings) -> Outcome:
-    count = _data_count(interval, method)
+    count = sizing.scenario_count(interval, method)
     return Outcome((rivals.robust(interval.problem, interval.moments(count)),), count)
 
 

@@ -28,12 +28,6 @@ def beta_each(method: MethodSettings, budget: int | None = None) -> float:
     return method.beta / ((budget or 0) + method.traits.other_choices) if method.share_beta else method.beta
 
 
-def prior_count(method: MethodSettings, dimension: int) -> int:
-    """S for the risk target: from (9), or the smallest from (8)."""
-    size = bounds.explicit_scenarios if method.sizing == "explicit" else bounds.prior_scenarios
-    return size(method.target_epsilon, beta_each(method), dimension)
-
-
 def grows(method: MethodSettings) -> bool:
     """Whether S grows in stages until the target epsilon is certified. A table of errors is used whole instead."""
     discarding = any(
@@ -53,31 +47,43 @@ def stage_supports(problem: Problem, method: MethodSettings) -> list[int]:
     return ladder
 
 
-def wanted_count(problem: Problem, method: MethodSettings) -> int:
-    """S as the study gives it. Without one, epsilon sets S where the bound is known beforehand: without line limits.
+def wanted_count(interval: Interval, method: MethodSettings) -> int:
+    """S as the study gives it, or else all of a table of errors. For an S that grows, this is its first stage.
 
-    For an S that grows, this is its first stage.
+    Without line limits the bound is known beforehand, so epsilon sets S: by (9), or the smallest by (8).
     """
-    if grows(method) and method.epsilon:
-        return bounds.posterior_scenarios(method.epsilon, method.beta / len(stage_supports(problem, method)), 1)
-    from_target = not problem.has_lines and (method.epsilon or not method.traits.keeps_line_limits)
-    return method.scenarios or (prior_count(method, problem.dimension) if from_target else DEFAULT_SCENARIOS)
+    problem, epsilon = interval.problem, method.target_epsilon
+    if method.scenarios:
+        return method.scenarios
+    if isinstance(interval.source, TableSource):
+        return interval.source.available
+    if grows(method):
+        return bounds.posterior_scenarios(epsilon, method.beta / len(stage_supports(problem, method)), 1)
+    if problem.has_lines or (method.traits.keeps_line_limits and not method.epsilon):
+        return DEFAULT_SCENARIOS
+    size = bounds.explicit_scenarios if method.sizing == "explicit" else bounds.prior_scenarios
+    return size(epsilon, beta_each(method), problem.dimension)
 
 
 def scenario_count(interval: Interval, method: MethodSettings) -> int:
-    """If the study gives no S, a table of errors is used whole, and a short history as far as it goes."""
-    available, problem = interval.source.available, interval.problem
+    """The S that a run uses. If the study gives none, a short history is used as far as it goes.
+
+    A method that draws no scenarios has none. On data it still sets aside the same ones, to validate on the rest.
+    """
+    available = interval.source.available
+    if available is None and "scenarios" not in method.traits.reads:
+        return 0
     if available == 0:
         raise interval.no_history
-    if method.scenarios and available is not None and method.scenarios > available:
-        best = words.at_most(bounds.prior_epsilon(available, method.beta, max(problem.horizon - 1, 1)))
+    if method.scenarios and available and method.scenarios > available:
+        best = words.at_most(bounds.prior_epsilon(available, method.beta, max(interval.problem.horizon - 1, 1)))
         raise InputError(
             f"method.scenarios is {method.scenarios:,}, and the data has only {available:,} to train on. "
             f"For adequacy they would certify ε = {best}. Lower method.scenarios or add data; no row is used twice."
         )
-    count = wanted_count(problem, method)
-    if available is not None and not method.scenarios:
-        count = available if isinstance(interval.source, TableSource) else min(count, available)
+    count = wanted_count(interval, method)
+    if available:
+        count = min(count, available)
     if count > method.max_scenarios:
         raise InputError(
             f"This needs {count:,} scenarios, over the limit of {method.max_scenarios:,}. "

@@ -141,7 +141,7 @@ def tested_intervals(timeline: Timeline) -> tuple[Ints, int]:
     dates = timeline.intervals_between(settings.backtest.first_date, settings.backtest.last_date)[
         :: settings.backtest.every
     ]
-    wanted = wanted_count(timeline.interval(int(dates[-1])).problem, settings.method)
+    wanted = wanted_count(timeline.interval(int(dates[-1])), settings.method)
     spec = settings.uncertainty
     look_aheads, ready, enough = timeline.look_aheads, np.zeros(len(dates), dtype=bool), set()
     for place, index in enumerate(dates.tolist()):

@@ -119,7 +119,7 @@ def fit_study(study: Study, limits: SizeLimits, span: Span = "interval", size: b
     if sized_by and method.epsilon and (method.discard_to or 0) > method.epsilon:
         changes["discard_to"] = method.epsilon
         notes.append(f"Discarding stops at the target ε = {words.percent(method.epsilon)}. Set S to go beyond it.")
-    if method.beta_limit is not None and method.beta_limit < method.beta:
+    if method.beta_limit and method.beta_limit < method.beta:
         changes["beta_limit"] = method.beta
         notes.append(f"β̃ is raised to β = {method.beta:g}, since even one dispatch spends that much.")
     drawn = min(spec.samples, room) + count * (2 if grows(method) else 1)

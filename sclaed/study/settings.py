@@ -186,7 +186,7 @@ def locate_key(key: str) -> tuple[str, str]:
 
 def _conflict(settings: Settings) -> str | None:
     system, uncertainty, method = settings.system, settings.uncertainty, settings.method
-    derived = method.epsilon_limit is not None or method.beta_limit is not None
+    derived = method.epsilon_limit or method.beta_limit
     choices = [key for key in ("choose", "risk_limit", "premium_limit") if getattr(method, key) is not None]
     offers_choice = "premium_limit" in method.traits.reads
     conflicts = {

@@ -104,28 +104,23 @@ def _discards_within(epsilon: float, method: MethodSettings, problem: Problem, c
 def discard_budget(interval: Interval, method: MethodSettings, count: int) -> int:
     """The most discards: as given, or the largest number within epsilon_limit and beta_limit (the paper's step 3)."""
     problem = interval.problem
-    budget = method.discard or method.discard_budget or 0
+    budget, most = method.discard or method.discard_budget or 0, min(count - 1, MAX_DISCARDS)
     if target := method.discard_to:
         if method.traits.a_posteriori:  # every removed scenario is counted
-            most = bounds.posterior_support(count, target, method.beta)
-        else:
-            most = _discards_within(target, method, problem, count, min(count - 1, MAX_DISCARDS))
-        return max(min(most, MAX_DISCARDS, count - 1), 0)
-    if method.epsilon_limit is not None or method.beta_limit is not None:
-        budget = min(count - 1, MAX_DISCARDS)
-        if method.beta_limit is not None:
-            if method.beta_limit < method.beta:
-                raise InputError("method.beta_limit is below method.beta. Raise it to at least beta.")
-            budget = min(
-                budget, max(math.floor(method.beta_limit / method.beta * (1 + 1e-12)) - method.traits.other_choices, 0)
+            return max(min(bounds.posterior_support(count, target, method.beta), most), 0)
+        return _discards_within(target, method, problem, count, most)
+    if method.beta_limit:
+        if method.beta_limit < method.beta:
+            raise InputError("method.beta_limit is below method.beta. Raise it to at least beta.")
+        choices = math.floor(method.beta_limit / method.beta * (1 + 1e-12))
+        budget = most = min(most, max(choices - method.traits.other_choices, 0))
+    if method.epsilon_limit:
+        if problem.has_lines or method.traits.a_posteriori:
+            raise InputError(
+                "Algorithm 2 knows the risk only after solving, so method.epsilon_limit cannot "
+                "set a budget. Give method.discard_budget, and method.risk_limit to pick a dispatch."
             )
-        if method.epsilon_limit is not None:
-            if problem.has_lines or method.traits.a_posteriori:
-                raise InputError(
-                    "Algorithm 2 knows the risk only after solving, so method.epsilon_limit cannot "
-                    "set a budget. Give method.discard_budget, and method.risk_limit to pick a dispatch."
-                )
-            budget = _discards_within(method.epsilon_limit, method, problem, count, budget)
+        budget = _discards_within(method.epsilon_limit, method, problem, count, most)
     if budget >= count:
         raise InputError(f"{budget:,} discards leave none of the {count:,} scenarios. Discard fewer, or use more.")
     if budget * problem.min_mw.size > MAX_PATH_VALUES:

@@ -75,7 +75,7 @@ def certificate_cautions(point: Point, settings: Settings) -> Iterator[Caution]:
             f"Only {words.confidence(certificate.doubt)} confidence is left: choosing among "
             f"{certificate.choices:,} dispatches spends β for each. Lower β or the discard budget.",
         )
-    if certificate.confidence and method.beta_limit is not None and certificate.doubt > method.beta_limit:
+    if certificate.confidence and method.beta_limit and certificate.doubt > method.beta_limit:
         yield caution(
             "beta limit",
             f"Choosing among {certificate.choices} dispatches spends β for each, which adds up to more than "
@@ -84,7 +84,7 @@ def certificate_cautions(point: Point, settings: Settings) -> Iterator[Caution]:
     # Within a discard budget, later points are meant to pass the target, and the method itself checks k = 0.
     fixed = method.discard or "violation_price" in method.traits.reads
     for symbol, limit in (("ε̃", method.epsilon_limit), ("ε", method.epsilon if fixed else None)):
-        if limit is not None and certificate.epsilon > limit:
+        if limit and certificate.epsilon > limit:
             remedy = "a higher price" if point.violation_price else "fewer discards"
             yield caution(
                 f"above {symbol}",

@@ -34,7 +34,7 @@ def _pick(result: Result, method: MethodSettings) -> tuple[int, str | None]:
         return method.choose, None
     risk = {index: point.certificate.epsilon for index, point in enumerate(points) if point.certificate}
     cost = {index: points[index].cost.horizon for index in risk}
-    if risk and method.risk_limit is not None:
+    if risk and method.risk_limit:
         if within := [index for index in risk if risk[index] <= method.risk_limit]:
             return min(within, key=cost.__getitem__), None
         return min(risk, key=risk.__getitem__), (

@@ -112,14 +112,19 @@ def without_beta(study: Study) -> Study:
     return study.replace(beta=None) if method.scenarios and not decides_more else study
 
 
+def recertified(point: Point, method: MethodSettings) -> Point:
+    """The point at the study's β. If the choices share it, the confidence is 1 - β, and ε is a little larger."""
+    if not (certificate := point.certificate):
+        return point
+    beta, a_priori = method.beta, point.method == ALGORITHM_1
+    if method.share_beta:
+        if a_priori:  # even at a fixed k, any number of the discards may be put back, and each outcome needs its part
+            certificate = replace(certificate, choices=max(certificate.choices, 1 + (point.discards or 0)))
+        beta /= certificate.choices
+    return replace(point, certificate=certificate.at_beta(beta, a_priori))
+
+
 def at_beta(result: Result, study: Study) -> Result:
     """The result of `study`, from that of `without_beta(study)`. This solves nothing."""
-    method = study.settings.method
-
-    def certified(point: Point) -> Point:
-        if not (certificate := point.certificate):
-            return point
-        beta = method.beta / certificate.choices if method.share_beta else method.beta
-        return replace(point, certificate=certificate.at_beta(beta, point.method == ALGORITHM_1))
-
-    return replace(result, study=study, points=tuple(map(certified, result.points)))
+    points = tuple(recertified(point, study.settings.method) for point in result.points)
+    return replace(result, study=study, points=points)

@@ -7,7 +7,7 @@ import numpy as np
 from sclaed import words
 from sclaed.caution import caution
 from sclaed.runs.interval.cautions import EACH_ALONE, NOTHING_UNCERTAIN, scenario_cautions
-from sclaed.runs.interval.choice import CHOICE_KEYS, choose
+from sclaed.runs.interval.choice import CHOICE_KEYS, choose, recertified
 from sclaed.runs.interval.independence import Dependence, first_dependence
 from sclaed.runs.interval.result import Result
 from sclaed.runs.record import Record, as_table, result_record, with_rates
@@ -21,7 +21,7 @@ from sclaed.study.what_if import EVENT_KEYS
 from sclaed_core.dispatch.constraints import ExposedConstraints, adequacy
 from sclaed_core.dispatch.problem import Problem
 from sclaed_core.dispatch.violations import constraint_errors, validate
-from sclaed_core.methods.point import ALGORITHM_1, Point
+from sclaed_core.methods.point import Point
 from sclaed_core.uncertainty.models import ModelSource
 from sclaed_core.uncertainty.scenarios import Scenarios, check_size
 
@@ -35,20 +35,6 @@ _UNCOUNTED = caution(
     "The dispatch before the event had no certificate, and the units start from it. So the scenarios that decide this "
     "dispatch cannot be counted, and it has no certificate either. Make the study feasible without the event.",
 )
-
-
-def _sharing_beta(point: Point) -> Point:
-    """With beta divided among the choices. The confidence is then 1 - beta, and epsilon a little larger."""
-    if not (certificate := point.certificate):
-        return point
-    choices, a_priori = certificate.choices, point.method == ALGORITHM_1
-    if a_priori:  # even at a fixed k, any number of the discards may be put back, and each outcome needs its part
-        choices = max(choices, 1 + (point.discards or 0))
-    if choices == 1:
-        return point
-    return replace(
-        point, certificate=replace(certificate, choices=choices).at_beta(certificate.beta / choices, a_priori)
-    )
 
 
 def _suggesting_starts(point: Point, interval: Interval) -> Point:
@@ -67,8 +53,8 @@ def _dispatched(interval: Interval, method: MethodSettings) -> Outcome:
     outcome = method.traits.dispatch(interval, method)
     points = tuple(_suggesting_starts(point, interval) for point in outcome.points)
     warnings = outcome.warnings
-    if method.share_beta:
-        points = tuple(map(_sharing_beta, points))
+    if method.share_beta and not outcome.stages:  # a grown S has split beta among its stages, and offers no choice
+        points = tuple(recertified(point, method) for point in points)
     if any(METHODS[point.method].trains and not (point.certificate or point.infeasibility) for point in points):
         warnings += (_UNCOUNTED if interval.problem.start_counted is None else _UNCONFIRMED,)
     return replace(outcome, points=points, warnings=warnings)

@@ -16,6 +16,7 @@ from sclaed_core.dispatch.violations import validate
 from sclaed_core.errors import InputError
 from sclaed_core.methods.discarding import scenario_numbers
 from sclaed_core.methods.point import ALGORITHM_1, Point
+from sclaed_core.risk.estimate import Validation
 from sclaed_core.uncertainty.scenarios import Scenarios
 
 CHOICE_KEYS = ("choose", "risk_limit", "premium_limit")
@@ -81,12 +82,17 @@ def with_redispatch_check(point: Point, result: Result, interval: Interval) -> P
     return replace(point, redispatch=interval.checker.check(point.solution, errors))
 
 
-def _with_both_risks(point: Point, result: Result, interval: Interval) -> Point:
-    point = with_redispatch_check(point, result, interval)
-    if point.corrections or not point.validation:
-        return point
-    (corrections,) = validate(result.problem, interval.validation(result.scenario_count), [point.dispatch_mw])
-    return replace(point, corrections=corrections)
+def with_corrections(points: tuple[Point, ...], interval: Interval, scenario_count: int) -> tuple[Point, ...]:
+    """The points, with the feasible ones validated.
+
+    They share one pass over the draws. Deterministic dispatch gets its own, since most draws violate it.
+    """
+    found: dict[Point, Validation] = {}
+    for deterministic in (False, True):
+        group = [p for p in points if (p.method == DETERMINISTIC.name) == deterministic and not p.infeasibility]
+        if group and len(draws := interval.validation(scenario_count)):
+            found.update(zip(group, validate(interval.problem, draws, [p.dispatch_mw for p in group]), strict=True))
+    return tuple(replace(point, corrections=found.get(point)) for point in points)
 
 
 def choose(result: Result, study: Study, interval: Interval | None = None, confirm: bool = True) -> Result:
@@ -100,7 +106,10 @@ def choose(result: Result, study: Study, interval: Interval | None = None, confi
     if confirm and result.validated:
         point = replace(_confirmed(point), start_reasons=needed_by(point.solution))
     if study.settings.redispatch and result.validated:
-        point = _with_both_risks(point, result, interval or Timeline(study).interval(result.index))
+        interval = interval or Timeline(study).interval(result.index)
+        point = with_redispatch_check(point, result, interval)
+        if point.validation and not point.corrections:  # two-stage dispatch, whose certificate is about the other risk
+            (point,) = with_corrections((point,), interval, result.scenario_count)
     warnings = (caution("choice", warning),) if warning else ()
     return replace(result, study=study, chosen=index, choice_warnings=warnings).with_point(point)
 

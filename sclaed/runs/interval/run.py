@@ -7,20 +7,20 @@ import numpy as np
 from sclaed import words
 from sclaed.caution import caution
 from sclaed.runs.interval.cautions import EACH_ALONE, NOTHING_UNCERTAIN, scenario_cautions
-from sclaed.runs.interval.choice import CHOICE_KEYS, choose, recertified
+from sclaed.runs.interval.choice import CHOICE_KEYS, choose, recertified, with_corrections
 from sclaed.runs.interval.independence import Dependence, first_dependence
 from sclaed.runs.interval.result import Result
 from sclaed.runs.record import Record, as_table, result_record, with_rates
 from sclaed.study.dispatchers import Outcome
 from sclaed.study.interval import Interval
-from sclaed.study.methods import DETERMINISTIC, METHODS
+from sclaed.study.methods import METHODS
 from sclaed.study.settings import MethodSettings
 from sclaed.study.study import Study
 from sclaed.study.timeline import Timeline, check_start, first_interval
 from sclaed.study.what_if import EVENT_KEYS
 from sclaed_core.dispatch.constraints import ExposedConstraints, adequacy
 from sclaed_core.dispatch.problem import Problem
-from sclaed_core.dispatch.violations import constraint_errors, validate
+from sclaed_core.dispatch.violations import constraint_errors
 from sclaed_core.methods.point import Point
 from sclaed_core.uncertainty.models import ModelSource
 from sclaed_core.uncertainty.scenarios import Scenarios, check_size
@@ -60,22 +60,6 @@ def _dispatched(interval: Interval, method: MethodSettings) -> Outcome:
     return replace(outcome, points=points, warnings=warnings)
 
 
-def _validated(interval: Interval, outcome: Outcome) -> tuple[Point, ...]:
-    """The points share one pass over the draws. Deterministic dispatch gets its own, since most draws violate it."""
-    points = list(outcome.points)
-    for deterministic in (False, True):
-        group = [
-            index
-            for index, point in enumerate(points)
-            if (point.method == DETERMINISTIC.name) == deterministic and not point.infeasibility
-        ]
-        if group and len(scenarios := interval.validation(outcome.scenario_count)):
-            found = validate(interval.problem, scenarios, [points[i].dispatch_mw for i in group])
-            for index, validation in zip(group, found, strict=True):
-                points[index] = replace(points[index], corrections=validation)
-    return tuple(points)
-
-
 def _dependence(problem: Problem, scenarios: Scenarios, point: Point) -> Dependence | None:
     """Checked on each interval's net error and on each binding line, since errors can cancel in a sum."""
     checked = adequacy(problem)[1:]
@@ -99,11 +83,13 @@ def run_interval(study: Study, interval: Interval, validation: bool = True, chec
         interval = interval.with_hindsight()
     problem, notes = interval.problem, interval.notes
     outcome = _dispatched(interval, settings.method)
+    points, count = outcome.points, outcome.scenario_count
     from_data = interval.source.available is not None
     trained = Scenarios(np.empty((0, *problem.uncertain.shape)))
     if method.trains and checks:
-        trained = interval.training(outcome.scenario_count)
-    points = _validated(interval, outcome) if validation and method.certifies != "redispatch" else outcome.points
+        trained = interval.training(count)
+    if validation and method.certifies != "redispatch":
+        points = with_corrections(points, interval, count)
 
     dependence = _dependence(problem, trained, points[outcome.default]) if from_data and len(trained) else None
     warnings = (
@@ -116,7 +102,7 @@ def run_interval(study: Study, interval: Interval, validation: bool = True, chec
     if not problem.at_risk:
         warnings += (NOTHING_UNCERTAIN,)
         points = tuple(replace(point, certificate=None) for point in points)
-    if validation and from_data and not len(interval.validation(outcome.scenario_count)):
+    if validation and from_data and not len(interval.validation(count)):
         notes += ("No rows are left to validate on. Give uncertainty.holdout, or train on fewer scenarios.",)
 
     default = outcome.default % len(points)
@@ -128,7 +114,7 @@ def run_interval(study: Study, interval: Interval, validation: bool = True, chec
         points=points,
         chosen=default,
         default=default,
-        scenario_count=outcome.scenario_count,
+        scenario_count=count,
         net_error_mw=constraint_errors(trained, adequacy(problem)[1:2]).ravel(),
         first_errors_mw=trained.errors_mw[: 0 if problem.has_lines else _SCENARIOS_ON_LINES].astype(float),
         stages=outcome.stages if points[default].certificate else (),

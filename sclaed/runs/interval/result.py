@@ -213,15 +213,15 @@ class Result(Shown):
     def to_dict(self) -> dict[str, Any]:
         """What `--json` prints. `load_study` opens it, once saved, to run it again."""
         outages, prices = self.problem.system.outages, self.pricing
-        dispatch, chosen = self.point.dispatch_mw.T.round(6) + 0.0, self._point_dict(self.point)
+        chosen = self._point_dict(self.point)
         if certificate := self.certificate:  # the other points leave out these long lists
             chosen["certificate"] |= {"support": list(certificate.support), "discarded": list(certificate.discarded)}
         return {
             **provenance(self.study),
             "time": self.time,
             **chosen,
-            "dispatch": dict(zip(self._units, dispatch.tolist(), strict=True)),
-            "stored_energy": (self.stored_energy.round(6) + 0.0).T.to_dict("list"),
+            "dispatch": _by_name(self.dispatch),
+            "stored_energy": _by_name(self.stored_energy),
             "outages": outages and {"secured": len(outages.secured), "skipped": len(outages.skipped)},
             "prices": prices and _by_name(pd.Series(prices.lmp, self.buses)),
             "marginal_prices": _by_name(self.marginal_prices),
@@ -241,8 +241,11 @@ class Result(Shown):
         }
 
 
-def _by_name(values: pd.Series | None) -> dict[str, float] | None:
-    return None if values is None else (values.round(6) + 0.0).to_dict()
+def _by_name(values: pd.Series | pd.DataFrame | None) -> dict[str, Any] | None:
+    """Each row's value or list of values, rounded, and without the -0.0 that rounding leaves."""
+    if values is None:
+        return None
+    return dict(zip(values.index, (values.to_numpy().round(6) + 0.0).tolist(), strict=True))
 
 
 def provenance(study: Study) -> dict[str, Any]:

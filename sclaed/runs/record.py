@@ -89,12 +89,12 @@ def as_table(records: Iterable[Any], index: Any = None, columns: Iterable[str] |
 
 def with_rates(table: pd.DataFrame) -> pd.DataFrame:
     """With each risk's rate and its Clopper-Pearson interval, from the counts of a record or of totals."""
-    rates: dict[str, pd.Series] = {}
     for risk in (CORRECTION, FAILURE):
+        rate, *ends = rate_columns(risk)
         count, draws = table[f"{risk}s"].astype(float), table[f"{risk}_draws"].astype(float)
-        ends = pd.DataFrame(map(clopper_pearson, count, draws), table.index, ["low", "high"], float).where(draws >= 0)
-        rates |= {f"{risk}_rate": count / draws, f"{risk}_low": ends["low"], f"{risk}_high": ends["high"]}
-    return table.assign(**rates)
+        interval = pd.DataFrame(map(clopper_pearson, count, draws), table.index, ends, float).where(draws >= 0)
+        table = table.assign(**{rate: count / draws}, **interval)
+    return table
 
 
 def with_premiums(table: pd.DataFrame) -> pd.DataFrame:

@@ -114,7 +114,7 @@ def lines_table(result: Result, prices: Prices | None) -> pd.DataFrame:
 
 def _rounded(table: pd.DataFrame, digits: int = 2) -> pd.DataFrame:
     """Without the -0.0 that rounding leaves."""
-    return table.assign(**{column: table[column].round(digits) + 0.0 for column in table.select_dtypes("float")})
+    return table.assign(**table.select_dtypes("float").round(digits) + 0.0)
 
 
 def prices_table(result: Result, prices: pd.DataFrame | pd.Series | None) -> pd.DataFrame:

@@ -127,7 +127,7 @@ def one_draw(result: Result, number: int) -> Draw:
     redispatch_lp, reach, clipped_mw = checker.redispatch_lp(lead), reach_of(solution, lead), errors_mw[lead]
     redispatch = redispatch_lp.solve(reach, clipped_mw, "cheapest")
     least, most = redispatch_lp.bounds(reach, clipped_mw)
-    scheduled, network = solution.dispatch_mw[lead + 1], result.network
+    scheduled = solution.dispatch_mw[lead + 1]
     units = unit_names(result, "other").assign(
         scheduled_mw=scheduled,
         redispatched_mw=redispatch.output_mw,
@@ -138,10 +138,7 @@ def one_draw(result: Result, number: int) -> Draw:
         spilled_mw=redispatch.spill_mw,
     )
     buses = np.argsort(-redispatch.shed_mw)[: (redispatch.shed_mw > VIOLATION_MW).sum()]
-    shed = pd.DataFrame(
-        {"name": [network.bus_titles[bus] for bus in buses], "shed_mw": redispatch.shed_mw[buses]},
-        pd.Index([f"bus_{number}" for number in network.bus_numbers[buses]], name="bus"),
-    )
+    shed = pd.DataFrame({"name": result.network.bus_titles, "shed_mw": redispatch.shed_mw}, result.buses).iloc[buses]
     failure_mw = tries[lead].size_mw
     cause = redispatch_lp.cause(solution.problem, reach, clipped_mw, tries[lead]) if failure_mw > VIOLATION_MW else None
     units = units.sort_values("move_mw", key=np.abs, ascending=False)

@@ -26,12 +26,6 @@ def _clock(value: Any) -> Any:
     return f"{int(match[1]):02}:{match[2]}"
 
 
-def _method(name: str) -> str:
-    if name not in METHODS:
-        raise ValueError(f"Input should be one of {', '.join(map(repr, METHODS))}")
-    return name
-
-
 def _all_or_lines(names: tuple[str, ...]) -> tuple[str, ...]:
     if len(names) > 1 and "all" in names:
         raise ValueError('Input should be "all" or a list of lines, not both')
@@ -83,7 +77,7 @@ class UncertaintySettings(Section):
 
 
 class MethodSettings(Section):
-    name: Annotated[str, AfterValidator(_method)] = "a-posteriori"
+    name: Literal[*METHODS] = "a-posteriori"  # type: ignore[valid-type]
     epsilon: _Risk | None = None
     beta: Probability = 1e-6
     scenarios: _Scenarios | None = None

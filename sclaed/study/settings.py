@@ -159,22 +159,22 @@ SECTION_OF = {
 FILE_KEYS = ("case", "units", "forecast", "errors", "holdout", "history", "commitment")
 
 
-def _unknown(path: str, where: str) -> InputError:
+def _unknown(path: str) -> str:
     key = path.rpartition(".")[2]
     if "series" in path.split("."):
-        return InputError(f"{where}'{path}' cannot be set as one value. Write [[series]] tables in the study's file.")
+        return f"'{path}' cannot be set as one value. Write [[series]] tables in the study's file."
     if key in SECTION_OF:
-        return InputError(f"{where}'{path}' is in the wrong section. Did you mean '{SECTION_OF[key]}.{key}'?")
+        return f"'{path}' is in the wrong section. Did you mean '{SECTION_OF[key]}.{key}'?"
     valid = [*Settings.model_fields, *(f"{section}.{name}" for name, section in SECTION_OF.items())]
     hint = suggest(path, valid if "." in path else [*Settings.model_fields, *SECTION_OF])
-    return InputError(f"{where}'{path}' is not a study key.{hint or ' See docs/studies.md for the keys.'}")
+    return f"'{path}' is not a study key.{hint or ' See docs/studies.md for the keys.'}"
 
 
 def locate_key(key: str) -> tuple[str, str]:
     """The section and name of 'method.beta' or 'beta'. 'method' alone means the method's name."""
     section, _, name = ("method.name" if key == "method" else key).rpartition(".")
     if name not in SECTION_OF or section not in ("", SECTION_OF[name]):
-        raise _unknown(key, "")
+        raise InputError(_unknown(key))
     return SECTION_OF[name], name
 
 
@@ -235,6 +235,18 @@ def _series_problem(kind: str, place: tuple[Any, ...], value: str, remedy: str) 
     return f"{which}: {key} is {value}. {remedy}." if key else f"{which} {remedy}."
 
 
+def _problem(error: ValidationError) -> str:
+    kind, place, value, remedy = first_validation_error(error)
+    if place[0] == "series":
+        return _series_problem(kind, place[1:], value, remedy)
+    path = ".".join(map(str, place[:2]))
+    if kind == "extra_forbidden":
+        return _unknown(path)
+    if kind == "missing":
+        return 'system.case is missing. Name a network file, or "texas".'
+    return f"{path} is {value}. {remedy}."
+
+
 def parse_settings(values: Mapping[str, Any], source: str = "") -> Settings:
     """Check nested `values`. `source` names their file in messages."""
     where = f"{source}: " if source else ""
@@ -243,15 +255,7 @@ def parse_settings(values: Mapping[str, Any], source: str = "") -> Settings:
     try:
         settings = Settings.model_validate(values)
     except ValidationError as error:
-        kind, place, value, remedy = first_validation_error(error)
-        if place[0] == "series":
-            raise InputError(where + _series_problem(kind, place[1:], value, remedy)) from None
-        path = ".".join(map(str, place[:2]))
-        if kind == "extra_forbidden":
-            raise _unknown(path, where) from None
-        if kind == "missing":
-            raise InputError(f'{where}system.case is missing. Name a network file, or "texas".') from None
-        raise InputError(f"{where}{path} is {value}. {remedy}.") from None
+        raise InputError(where + _problem(error)) from None
     if conflict := _conflict(settings):
         raise InputError(where + conflict)
     return settings

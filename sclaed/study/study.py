@@ -123,9 +123,11 @@ def _build(values: dict[str, Any], files: dict[str, File], changes: Mapping[str,
             values[section][name] = value
     settings = parse_settings(values)
     for key, name in named_files(settings).items():
-        if key not in files and name not in held:
+        if key in files:
+            continue
+        if name not in held:
             known = [*BUNDLED_NAMES.get(key, ()), *held]
             hint = suggest(name, known) or " Upload the file, or in Python pass a pathlib.Path or a DataFrame."
             raise InputError(f"{key_path(key)} names '{name}', which is neither bundled nor part of this study.{hint}")
-        files.setdefault(key, held.get(name) or files[key])
+        files[key] = held[name]
     return Study(settings, files)

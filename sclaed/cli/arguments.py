@@ -71,7 +71,7 @@ def cases_from(source: str, changes: list[str] | None, **options: int | None) ->
     """A file's cases. `changes` apply to the baseline, and each case's own differences are then applied on top."""
     cases = load_cases(source)
     study = with_changes(baseline(cases), changes, **options)
-    return {case["name"]: changed(study, case["name"], case["changes"]) for case in case_records(cases)}
+    return {case["name"]: changed(study, **case) for case in case_records(cases)}
 
 
 def _expand(key: str, text: str) -> list[Any]:

@@ -129,6 +129,8 @@ def study_archive(study: Study, more: dict[str, str | bytes] | None = None) -> b
         for position, series in enumerate(values.get("series", ())):
             series["file"] = stored[study.files[series_key(position)]]
         for name, content in {"study.toml": tomli_w.dumps(values), **(more or {})}.items():
+            if name in stored.values():
+                raise InputError(f"One of the study's files is called {name}, a name that the archive uses. Rename it.")
             archive.writestr(name, content)
     return buffer.getvalue()
 

@@ -3,9 +3,7 @@
 A file stores each case as its changes to the baseline. A link stores each case as its changes to a preset.
 """
 
-import io
 import json
-import zipfile
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
@@ -150,12 +148,8 @@ def load_cases(path: str | Path) -> Cases:
 def cases_archive(cases: Cases) -> bytes:
     """The baseline's study archive, with the list of cases added."""
     check_cases(cases)
-    buffer = io.BytesIO(study_archive(baseline(cases)))
-    with zipfile.ZipFile(buffer, "a", zipfile.ZIP_DEFLATED) as archive:
-        if _MEMBER in archive.namelist():
-            raise InputError(f"One of the study's files is called {_MEMBER}, as the list of cases is. Rename it.")
-        archive.writestr(_MEMBER, json.dumps(case_records(cases), indent=2, ensure_ascii=False))
-    return buffer.getvalue()
+    listed = json.dumps(case_records(cases), indent=2, ensure_ascii=False)
+    return study_archive(baseline(cases), {_MEMBER: listed})
 
 
 def save_cases(cases: Cases, path: str | Path) -> None:

@@ -56,7 +56,7 @@ def test_an_interrupted_sweep_resumes_without_repeating_finished_runs(expected, 
 
 def test_a_job_carries_no_file_and_each_gets_its_own(monkeypatch):
     def measured(work, waiting, count):
-        sizes.extend(len(pickle.dumps(job)) for job in waiting)
+        sizes.extend(len(pickle.dumps(job)) for job in waiting.items())
         return in_processes(work, waiting, count)
 
     sizes, in_processes = [], workers.in_processes

@@ -6,7 +6,6 @@ import signal
 import subprocess
 import sys
 import time
-from collections import deque
 from contextlib import suppress
 from pathlib import Path
 
@@ -110,9 +109,7 @@ def test_an_ended_sweep_leaves_no_workers(start, tmp_path, name):
 
 def test_a_caller_that_stops_reading_ends_the_running_jobs(tmp_path):
     before = set(psutil.Process().children())
-    results = workers.in_processes(
-        touch_later, deque([("quick", (tmp_path / "quick", 0)), ("slow", (tmp_path / "slow", 60))]), 2
-    )
+    results = workers.in_processes(touch_later, {"quick": (tmp_path / "quick", 0), "slow": (tmp_path / "slow", 60)}, 2)
     assert next(results) == ("quick", None)
     children = [child for child in set(psutil.Process().children()) - before if "spawn_main" in str(child.cmdline())]
     results.close()

@@ -2,7 +2,6 @@
 
 import itertools
 import math
-from collections import deque
 from collections.abc import Mapping, Sequence, Sized
 from contextlib import closing
 from functools import partial
@@ -60,7 +59,7 @@ def run_sweep(
         for key, each in zip(keys, studies, strict=True)
     }
     work = partial(_run_one, list(places))
-    with closing(run_jobs(work, deque(jobs.items()), workers, scheduler, journal, len(jobs), "sweep")) as answers:
+    with closing(run_jobs(work, dict(jobs), workers, scheduler, journal, len(jobs), "sweep")) as answers:
         for records in answers:
             done |= records
             progress(len(done), len(jobs))

@@ -13,11 +13,11 @@ import signal
 import sys
 import threading
 import time
-from collections import deque
 from collections.abc import Callable, Generator, Iterator
 from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, CancelledError, Future, ProcessPoolExecutor, wait
 from contextlib import closing, contextmanager, suppress
 from functools import cache, partial
+from itertools import islice
 from multiprocessing.connection import Connection
 from pathlib import Path
 from typing import Any
@@ -28,7 +28,7 @@ from sclaed.runs.batch.journal import Journal
 from sclaed_core.errors import InputError
 
 Work = Callable[[Any], Any]  # from a job to its answer, which a journal keeps as JSON
-Queue = deque[tuple[str, Any]]  # the jobs that wait, each with its key
+Queue = dict[str, Any]  # the jobs that wait, in order, by key
 Answers = Generator[tuple[str, Any]]
 
 CONNECT_SECONDS = 10
@@ -84,10 +84,9 @@ def run_jobs(
         raise InputError(f"workers is {workers}. Give 1 or more.")
     log = None if journal is None else Journal(Path(journal))
     known, kept = log.read() if log else {}, 0
-    while found := {key: known.pop(key) for key, _ in waiting if key in known}:
-        rest = [(key, job) for key, job in waiting if key not in found]
-        waiting.clear()
-        waiting.extend(rest)
+    while found := {key: known.pop(key) for key in waiting if key in known}:
+        for key in found:
+            del waiting[key]
         kept += len(found)
         yield found
     if known:
@@ -112,7 +111,7 @@ def run_jobs(
 
 
 def _taken(waiting: Queue, most: int) -> list[tuple[str, Any]]:
-    return [waiting.popleft() for _ in range(min(most, len(waiting)))]
+    return [(key, waiting.pop(key)) for key in list(islice(waiting, max(most, 0)))]
 
 
 def _begin(pickled_work: Any, lifeline: Connection) -> None:
@@ -138,8 +137,8 @@ def in_processes(work: Work, waiting: Queue, workers: int) -> Answers:
         workers = min(workers, _MOST_WORKERS_ON_WINDOWS)
     if (workers := min(workers, len(waiting))) <= 1:
         while waiting:
-            key, job = waiting.popleft()
-            yield key, work(job)
+            key = next(iter(waiting))
+            yield key, work(waiting.pop(key))
         return
     running: dict[Future, str] = {}
     context = multiprocessing.get_context("spawn")

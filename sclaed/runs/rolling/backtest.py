@@ -1,6 +1,5 @@
 """The backtest: dispatch on earlier errors only, then meet the error that really happened."""
 
-from collections import deque
 from contextlib import closing
 from dataclasses import dataclass, replace
 from datetime import date
@@ -15,7 +14,7 @@ import pandas as pd
 from sclaed import words
 from sclaed.caution import Caution
 from sclaed.runs.batch.journal import study_key
-from sclaed.runs.batch.workers import Queue, run_jobs
+from sclaed.runs.batch.workers import run_jobs
 from sclaed.runs.interval.independence import Dependence
 from sclaed.runs.progress import Progress, silent
 from sclaed.runs.published import published
@@ -184,7 +183,7 @@ def backtest_by_steps(
     certifying = (label for label, each in studies.items() if each.settings.method.traits.certifies)
     warning_label = next(certifying, next(iter(studies)))
     rows: dict[str, list[list[Any]]] = {label: [] for label in studies}
-    waiting: Queue = deque()
+    waiting: dict[str, Leg] = {}
     starts = [first for first in (*_SHORT_LEGS, *range(_LEG_STEPS, len(indices), _LEG_STEPS)) if first < len(indices)]
     legs = dict(zip(starts, np.split(indices, starts[1:]), strict=True))
 
@@ -192,7 +191,7 @@ def backtest_by_steps(
         first = len(rows[label])
         if first in legs:
             leg = Leg(label, first, tuple(legs[first].tolist()), label == warning_label, state)
-            waiting.append((f"{study_key(studies[label])} {label} {first} {leg.gives_warnings}", leg))
+            waiting[f"{study_key(studies[label])} {label} {first} {leg.gives_warnings}"] = leg
 
     def so_far(count: int, kept: list[list[list[Any]]], latest: dict[str, Any]) -> Backtest:
         by_step = islice(zip(*kept, strict=False), count)

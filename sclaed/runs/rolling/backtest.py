@@ -137,25 +137,24 @@ def tested_intervals(timeline: Timeline) -> tuple[Ints, int]:
         raise InputError("A backtest needs a look-ahead. Set system.horizon to 2 or more.")
     if settings.what_if.wind_drop:
         raise InputError("A wind drop belongs to one time of day, and a backtest has many. Clear what_if.wind_drop.")
-    dates = timeline.intervals_between(settings.backtest.first_date, settings.backtest.last_date)[
-        :: settings.backtest.every
-    ]
+    backtest = settings.backtest
+    dates = timeline.intervals_between(backtest.first_date, backtest.last_date)[:: backtest.every]
     wanted = wanted_count(timeline.interval(int(dates[-1])), settings.method)
     spec = settings.uncertainty
-    look_aheads, ready, enough = timeline.look_aheads, np.zeros(len(dates), dtype=bool), set()
-    for place, index in enumerate(dates.tolist()):
+    look_aheads, ready, enough = timeline.look_aheads, [], set()
+    for index in dates.tolist():
         # An interval has all the scenarios of an earlier one at the same time of day and place in the look-ahead.
         kind = look_aheads.minute_of_day[index], index % (settings.system.horizon - 1)
         if kind in enough or (most := len(look_aheads.neighbours(index, -1, spec.window, spec.thinning))) >= wanted:
             enough.add(kind)
-            ready[place] = True
-    if not enough:
+            ready.append(index)
+    if not ready:
         best = prior_epsilon(most, settings.method.beta, settings.system.horizon - 1) if most else 1
         raise InputError(
             f"Each step needs {wanted:,} earlier intervals, and even the last has only {most:,}, which would "
             f"certify ε = {words.at_most(best)} for adequacy. Use fewer scenarios, less thinning or a longer history."
         )
-    return dates[ready], int((~ready).sum())
+    return np.array(ready), len(dates) - len(ready)
 
 
 def with_lost_load(records: pd.DataFrame, timeline: Timeline, indices: Ints) -> pd.DataFrame:

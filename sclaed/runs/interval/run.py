@@ -62,12 +62,10 @@ def _dispatched(interval: Interval, method: MethodSettings) -> Outcome:
 
 def _dependence(problem: Problem, scenarios: Scenarios, point: Point) -> Dependence | None:
     """Checked on each interval's net error and on each binding line, since errors can cancel in a sum."""
-    checked = adequacy(problem)[1:]
     lines = point.solution.tight_lines.exposed(problem)
     lines = lines[lines.reached]
-    if len(lines):
-        order = np.lexsort((lines.line, -lines.sign, lines.interval))
-        checked = ExposedConstraints.join([checked, lines[order[:_LINES_CHECKED]]])
+    order = np.lexsort((lines.line, -lines.sign, lines.interval))
+    checked = ExposedConstraints.join([adequacy(problem)[1:], lines[order[:_LINES_CHECKED]]])
     network = problem.system.grid.network
     places = [
         f"{'the error on ' + checked.name(place, network) if is_line else 'the net error'} of interval {interval + 1}"

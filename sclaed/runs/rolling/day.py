@@ -126,7 +126,7 @@ def day_by_steps(studies: Mapping[str, Study], window: slice = slice(None)) -> S
         before, first = results, next(iter(results.values()))
         times.append(first.time)
         generation.append(generation_mw(first))
-        stored.append(first.stored_energy[1].to_dict() if len(first.problem.stored_mwh) else {})
+        stored.append(first.stored_energy[1].to_dict())
         warnings.collect(first)
         yield step + 1, len(indices), partial(so_far, step + 1, list(results), warnings.cautions)
 

@@ -151,9 +151,10 @@ def offer_cautions(schedule: Schedule, prices: Callable[[], Prices | None]) -> I
     low, high = (np.nan_to_num(end[0], neginf=0, posinf=0) for end in problem.output_range)
     outputs = np.linspace(low, high, _OUTPUTS_TRIED)
     gaps = offers.gap_per_hour(outputs)
-    if gaps.max(axis=0) @ paid > _OFFER_GAP * abs(cost) + 0.005 and (found := prices()):
+    allowed = _OFFER_GAP * abs(cost) + 0.005
+    if gaps.max(axis=0) @ paid > allowed and (found := prices()):
         loss = offers.cost_per_hour(outputs) - found.lmp[system.grid.units.bus] * outputs
-        if (most := (loss.min(axis=0) - (loss - gaps).min(axis=0)) @ paid) > _OFFER_GAP * abs(cost) + 0.005:
+        if (most := (loss.min(axis=0) - (loss - gaps).min(axis=0)) @ paid) > allowed:
             dearer = f"may make this dispatch up to {words.dollars(most)} dearer than the curves' own optimum"
             yield caution("coarse offers", f"{cut} {dearer}. {remedy}")
 
@@ -163,7 +164,9 @@ def _worst_of(overloads: dict[str, float]) -> str:
     return f"{words.counted(len(overloads), 'line')}, the worst by {mw:,.1f} MW: {line}"
 
 
-def line_caution(problem: Problem, flow_mw: Floats, overloads: dict[str, float], errors_mw: Floats) -> Caution | None:
+def line_cautions(
+    problem: Problem, flow_mw: Floats, overloads: dict[str, float], errors_mw: Floats
+) -> Iterator[Caution]:
     """For a dispatch made without line limits: its overloads at the forecast, or else under `errors_mw`."""
     system, network = problem.system, problem.system.grid.network
     if overloads:
@@ -174,9 +177,9 @@ def line_caution(problem: Problem, flow_mw: Floats, overloads: dict[str, float],
             flow = forecast_flow + system.flows.of((system.injections.T @ errors_mw[:, lead].T).T)
             over |= np.abs(flow) > network.rating_mw + VIOLATION_MW
         if not over.any():
-            return None
+            return
         line = network.line_titles[over.sum(axis=0).argmax()]
         found = f"a line in {over.any(axis=1).sum()} of the first {len(over)} scenarios, most often {line}"
     else:
-        return None
-    return caution("lines off", f"Line limits are off, and this dispatch overloads {found}. Algorithm 2 enforces them.")
+        return
+    yield caution("lines off", f"Line limits are off, and this dispatch overloads {found}. Algorithm 2 enforces them.")

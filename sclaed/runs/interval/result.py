@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from sclaed.caution import Caution
-from sclaed.runs.interval.cautions import certificate_cautions, line_caution, offer_cautions, schedule_cautions
+from sclaed.runs.interval.cautions import certificate_cautions, line_cautions, offer_cautions, schedule_cautions
 from sclaed.runs.interval.independence import Dependence
 from sclaed.shown import Shown
 from sclaed.study.dispatchers import Stage
@@ -199,7 +199,7 @@ class Result(Shown):
             found += schedule_cautions(self.point.solution, named if problem.has_lines else {})
             found += offer_cautions(self.point.solution, lambda: self.pricing)
             if not problem.has_lines:
-                found += filter(None, [line_caution(problem, self.flow_mw, named, self.first_errors_mw)])
+                found += line_cautions(problem, self.flow_mw, named, self.first_errors_mw)
         return tuple(found)
 
     @property

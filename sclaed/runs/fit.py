@@ -75,7 +75,7 @@ def _later(timeline: Timeline, interval: Interval, span: Span) -> dict[str, str]
 
 def fit_study(study: Study, limits: SizeLimits, span: Span = "interval", size: bool = False) -> Fit:
     """With `size`, a target epsilon also sets S where the method alone would not."""
-    timeline, method, spec = Timeline(study), study.settings.method, study.settings.uncertainty
+    timeline, method = Timeline(study), study.settings.method
     interval = timeline.interval(int(timeline.day[0]) if span == "day" else timeline.start)
     rows = interval.source.available
     if span != "history" and rows == 0 and (later := _later(timeline, interval, span)):
@@ -101,28 +101,24 @@ def fit_study(study: Study, limits: SizeLimits, span: Span = "interval", size: b
     elif grows(method):
         changes["max_scenarios"] = min(room, method.max_scenarios)
 
-    for key, what, limit in (
-        ("samples", "Validation", room),
-        ("redispatch_samples", "The redispatch check", min(room, limits.redispatch_samples)),
+    deepest, draws = min(count - 1, MAX_PATH_VALUES // problem.min_mw.size), min(room, limits.redispatch_samples)
+    discards = "Discards are held at {:,} instead of {:,}, the most for {} on this grid."
+    for key, limit, note in (
+        ("samples", room, "Validation is held at {:,} draws, the limit here, instead of {:,}."),
+        ("redispatch_samples", draws, "The redispatch check is held at {:,} draws, the limit here, instead of {:,}."),
+        ("discard", deepest, discards),
+        ("discard_budget", deepest, discards),
     ):
-        if (getattr(spec, key) or 0) > limit:
+        if (asked := study.settings.get(key) or 0) > limit:
             changes[key] = limit
-            notes.append(f"{what} is held at {limit:,} draws, the limit here, instead of {getattr(spec, key):,}.")
-    deepest = min(count - 1, MAX_PATH_VALUES // problem.min_mw.size)
-    for key in ("discard", "discard_budget"):
-        if (getattr(method, key) or 0) > deepest:
-            changes[key] = deepest
-            notes.append(
-                f"Discards are held at {deepest:,} instead of {getattr(method, key):,}, "
-                f"the most for {words.counted(count, 'scenario')} on this grid."
-            )
+            notes.append(note.format(limit, asked, words.counted(count, "scenario")))
     if sized_by and method.epsilon and (method.discard_to or 0) > method.epsilon:
         changes["discard_to"] = method.epsilon
         notes.append(f"Discarding stops at the target ε = {words.percent(method.epsilon)}. Set S to go beyond it.")
     if method.beta_limit and method.beta_limit < method.beta:
         changes["beta_limit"] = method.beta
         notes.append(f"β̃ is raised to β = {method.beta:g}, since even one dispatch spends that much.")
-    drawn = min(spec.samples, room) + count * (2 if grows(method) else 1)
+    drawn = min(study.settings.uncertainty.samples, room) + count * (2 if grows(method) else 1)
     pairs = len(timeline.sites) * timeline.grid.network.line_count
     known = changes.get("scenarios") if grows(method) else count
     return Fit(study.replace(**changes) if changes else study, tuple(notes), known, sized_by, each * drawn, pairs)

@@ -5,6 +5,7 @@ from typing import Any, Literal
 
 from sclaed import words
 from sclaed.size_limits import MAX_PATH_VALUES
+from sclaed.study.inputs import load_inputs
 from sclaed.study.interval import Interval
 from sclaed.study.settings import MethodSettings
 from sclaed.study.sizing import beta_each, grows, wanted_count
@@ -17,6 +18,7 @@ from sclaed_core.uncertainty.scenarios import TableSource
 
 Span = Literal["interval", "day", "history"]  # what is to be run
 _SPARE_SUPPORT = 10
+_HELD_BACK = 4  # one row of a table in this many
 _LOOKED_AHEAD = 1_500  # intervals, which is over a day even at one minute each
 
 
@@ -122,3 +124,18 @@ def fit_study(study: Study, limits: SizeLimits, span: Span = "interval", size: b
     pairs = len(timeline.sites) * timeline.grid.network.line_count
     known = changes.get("scenarios") if grows(method) else count
     return Fit(study.replace(**changes) if changes else study, tuple(notes), known, sized_by, each * drawn, pairs)
+
+
+def with_draws_left(study: Study) -> tuple[Study, tuple[str, ...]]:
+    """If the study would train on every row of its table, hold some back for the redispatch check, with a note."""
+    table, settings = load_inputs(study).errors, study.settings
+    if not table or settings.uncertainty.holdout:
+        return study, ()
+    rows = len(table.errors_mw)
+    if (settings.method.scenarios or rows) < rows or not (held := rows // _HELD_BACK):
+        return study, ()
+    note = (
+        f"The last {held:,} of the table's {rows:,} rows are held back to check the redispatch, so "
+        f"S = {rows - held:,}. A holdout table would let all of them train."
+    )
+    return study.replace(scenarios=rows - held), (note,)

@@ -15,8 +15,8 @@ from sclaed import load_study, new_study, words
 from sclaed.answers import real_time as answers
 from sclaed.charts import real_time as charts
 from sclaed.exports.terminal import text
+from sclaed.runs.fit import with_draws_left
 from sclaed.runs.real_time.comparison import real_time
-from sclaed.runs.real_time.hold_back import with_draws_left
 from sclaed.runs.real_time.levels import Levels
 from sclaed.runs.real_time.room import bad_draws, one_draw, rooms
 from sclaed_core.risk.estimate import clopper_pearson

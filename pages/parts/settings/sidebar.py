@@ -19,9 +19,8 @@ from pages.parts.settings.widgets import control
 from sclaed import InputError, Study, words
 from sclaed.answers.answer import Answer
 from sclaed.caution import Caution
-from sclaed.runs.fit import Fit, Span
+from sclaed.runs.fit import Fit, Span, with_draws_left
 from sclaed.runs.naming import day_times, study_line
-from sclaed.runs.real_time.hold_back import with_draws_left
 from sclaed.study.calendar import Calendar
 from sclaed.study.inputs import load_inputs
 from sclaed.study.methods import METHODS

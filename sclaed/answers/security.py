@@ -4,8 +4,8 @@ from sclaed import words
 from sclaed.answers.action import remedies
 from sclaed.answers.answer import Answer, Table
 from sclaed.answers.what_if import verdict
-from sclaed.runs.interval.outage_scan import outage_table
 from sclaed.runs.interval.result import Result
+from sclaed.runs.tables import outage_table
 from sclaed.runs.what_if.changes import outage_words
 from sclaed.study.methods import papers_method
 from sclaed.study.study import Study

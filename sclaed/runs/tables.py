@@ -7,7 +7,6 @@ import numpy as np
 import pandas as pd
 
 from sclaed.runs.interval.choice import deterministic_cost
-from sclaed.runs.interval.outage_scan import outage_table
 from sclaed.runs.interval.result import Result
 from sclaed.runs.published import REDISPATCH_COLUMNS, published
 from sclaed.runs.real_time.comparison import RealTime
@@ -15,11 +14,13 @@ from sclaed.runs.real_time.levels import shared_levels
 from sclaed.runs.record import as_table, point_record, with_rates
 from sclaed.runs.rolling.backtest import Backtest
 from sclaed.runs.what_if.cases import CaseComparison
+from sclaed.study.timeline import shared_outages
 from sclaed_core.dispatch.prices import Prices
-from sclaed_core.dispatch.problem import SOLVER_MW
+from sclaed_core.dispatch.problem import SOLVER_MW, VIOLATION_MW
 from sclaed_core.methods.point import TWO_STAGE
 
 _NEGLIGIBLE_PRICE = 0.005  # $/MWh; above the tie-break's share of a multiplier
+_LISTED_FROM = 0.98  # of a line's rating after an outage
 
 START, KEEP_ON = "start", "keep on"
 
@@ -159,6 +160,24 @@ def storage_table(result: Result) -> pd.DataFrame:
         "size_mwh": system.storage("energy_mwh"),
     }
     return _rounded(pd.DataFrame(columns), 3)
+
+
+def outage_table(result: Result) -> pd.DataFrame:
+    """For the binding interval, each line that some outage takes near or over its rating, with its worst outage.
+
+    The largest overload is first. `overloading_outages` counts all that overload the line. Every outage is
+    scanned, whether or not the dispatch was secured against it, except those that split the grid.
+    """
+    system, flow = result.problem.system, result.flow_mw[0]
+    rating = system.outage_limit_mw
+    line, _, outaged, factor = shared_outages(result.network, None).pairs(flow, flow, _LISTED_FROM * rating)
+    after = np.abs(flow[line] + factor * flow[outaged])
+    pairs = pd.DataFrame({"line": line, "after_losing": outaged, "flow_mw": after, "rating_mw": rating[line]})
+    pairs = pairs.assign(loading_percent=100 * after / rating[line], overload_mw=(after - rating[line]).clip(min=0))
+    pairs["overloading_outages"] = (pairs["overload_mw"] > VIOLATION_MW).groupby(pairs["line"]).transform("sum")
+    pairs = pairs.sort_values(["overload_mw", "loading_percent", "after_losing"], ascending=[False, False, True])
+    worst, titles = pairs.drop_duplicates("line", ignore_index=True), np.array(result.network.line_titles)
+    return worst.assign(line=titles[worst["line"]], after_losing=titles[worst["after_losing"]]).round(2)
 
 
 def result_tables(result: Result) -> dict[str, Callable[[Result], pd.DataFrame]]:

@@ -29,7 +29,6 @@ from sclaed.runs.record import as_table
 from sclaed.runs.rolling.backtest import run_backtest
 from sclaed.runs.rolling.day import compare_day, day_record, run_day
 from sclaed.runs.rolling.steps import Warnings, rivals
-from sclaed.runs.tables import Finished
 from sclaed.runs.totals import subtotals
 from sclaed.runs.what_if.cases import beside_baseline, run_cases
 from sclaed.study.archives import save_study
@@ -81,10 +80,6 @@ def _progress(done: int, total: int) -> None:
         print(f"{done:,} of {total:,}", file=sys.stderr, flush=True)
 
 
-def _is_report(path: Path) -> bool:
-    return path.suffix.lower() == ".html"
-
-
 def _version(asked: bool) -> None:
     if asked:
         print(__version__)
@@ -125,20 +120,17 @@ def _run(
 ) -> None:
     """Dispatch one interval, certify the dispatch and validate it. A file of cases is run side by side."""
     found: Any
-    report: Finished | None = None
     if holds_cases(source) and not compare:
         found = run_cases(cases_from(source, changes, scenarios=scenarios, seed=seed))
     else:
         origin = study_from(source, None)
         study = with_changes(origin, changes, scenarios=scenarios, seed=seed)
-        if compare:
-            found = real_time(study)
-        else:
-            found = run(study)
-            report = beside_baseline(found, origin) if any(map(_is_report, out or ())) else None
+        found = real_time(study) if compare else run(study)
     print(json_text(found) if as_json else text(answer_of(found)))
     for path in out or ():
-        save_result(report if report and _is_report(path) else found, path)
+        is_report = isinstance(found, Result) and path.suffix.lower() == ".html"
+        compared = beside_baseline(found, origin) if is_report else None
+        save_result(compared or found, path)
     results = [found] if isinstance(found, Result) else found.results.values()
     raise typer.Exit(INFEASIBLE if any(result.infeasibility for result in results) else 0)
 

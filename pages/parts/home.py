@@ -23,9 +23,9 @@ from sclaed.charts import style, trade_off
 from sclaed.charts.frontier import frontier
 from sclaed.charts.support import risk_by_support
 from sclaed.runs import tables
-from sclaed.runs.interval.choice import CHOICE_KEYS
 from sclaed.runs.interval.run import redraws
 from sclaed.runs.record import Record
+from sclaed.study.methods import CHOICE_KEYS
 
 _ABOUT = (
     '<p class="about">A dispatch schedules power plants to survive many <b>scenarios</b>, or forecast errors. '

@@ -9,6 +9,7 @@ from sclaed.study import dispatchers
 from sclaed.study.sizing import FRONTIER_PRICES
 from sclaed_core.methods.point import ALGORITHM_1, ALGORITHM_2, TWO_STAGE
 
+CHOICE_KEYS = ("choose", "risk_limit", "premium_limit")  # each picks one of the dispatches that a method offers
 DISCARD_KEYS = ("discard", "discard_budget", "discard_to", "epsilon_limit", "beta_limit", "satisfactory_cost")
 _CERTIFICATE_KEYS = ("scenarios", "epsilon", "beta", "share_beta", "risk_limit")
 _PATH_KEYS = (*_CERTIFICATE_KEYS, *DISCARD_KEYS, "removal")

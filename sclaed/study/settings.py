@@ -10,7 +10,7 @@ from pydantic import AfterValidator, BeforeValidator, Field, ValidationError
 from sclaed.fields import Count, Discards, Factor, Names, Number, Probability, Section, Share, first_validation_error
 from sclaed.readers.tables.options import SeriesSettings, TableOptions
 from sclaed.size_limits import MAX_HORIZON
-from sclaed.study.methods import DISCARD_KEYS, METHODS, Method
+from sclaed.study.methods import CHOICE_KEYS, DISCARD_KEYS, METHODS, Method
 from sclaed.study.what_if import WhatIfSettings
 from sclaed_core.errors import InputError, listing, suggest
 from sclaed_core.size_limits import MAX_SCENARIOS
@@ -181,7 +181,7 @@ def locate_key(key: str) -> tuple[str, str]:
 def _conflict(settings: Settings) -> str | None:
     system, uncertainty, method = settings.system, settings.uncertainty, settings.method
     derived = method.epsilon_limit or method.beta_limit
-    choices = [key for key in ("choose", "risk_limit", "premium_limit") if getattr(method, key) is not None]
+    choices = [key for key in CHOICE_KEYS if getattr(method, key) is not None]
     offers_choice = "premium_limit" in method.traits.reads
     conflicts = {
         "Algorithm 1 covers adequacy only. Set system.line_limits = false, or use method.name = "

@@ -10,8 +10,7 @@ from pages.parts.settings import state
 from pages.parts.settings.catalogue import CONTROLS
 from pages.parts.settings.controls import ANY_RISK
 from sclaed import Study
-from sclaed.runs.interval.choice import CHOICE_KEYS
-from sclaed.study.methods import METHODS, papers_method
+from sclaed.study.methods import CHOICE_KEYS, METHODS, papers_method
 from sclaed.study.settings import DISCARD_KEYS, SECTION_OF
 
 # Whether a page runs a discard budget, which gives a dispatch for each k: never, only if the study has one, or always.

@@ -19,8 +19,6 @@ from sclaed_core.methods.point import ALGORITHM_1, Point
 from sclaed_core.risk.estimate import Validation
 from sclaed_core.uncertainty.scenarios import Scenarios
 
-CHOICE_KEYS = ("choose", "risk_limit", "premium_limit")
-
 
 def deterministic_cost(points: tuple[Point, ...]) -> float | None:
     """The horizon cost that premiums are measured from, if there is a feasible one."""

@@ -7,13 +7,13 @@ import numpy as np
 from sclaed import words
 from sclaed.caution import caution
 from sclaed.runs.interval.cautions import EACH_ALONE, NOTHING_UNCERTAIN, scenario_cautions
-from sclaed.runs.interval.choice import CHOICE_KEYS, choose, recertified, with_corrections
+from sclaed.runs.interval.choice import choose, recertified, with_corrections
 from sclaed.runs.interval.independence import Dependence, first_dependence
 from sclaed.runs.interval.result import Result
 from sclaed.runs.record import Record, as_table, result_record, with_rates
 from sclaed.study.dispatchers import Outcome
 from sclaed.study.interval import Interval
-from sclaed.study.methods import METHODS
+from sclaed.study.methods import CHOICE_KEYS, METHODS
 from sclaed.study.settings import MethodSettings
 from sclaed.study.study import Study
 from sclaed.study.timeline import Timeline, check_start, first_interval

@@ -5,13 +5,12 @@ from dataclasses import dataclass
 
 import pandas as pd
 
-from sclaed.runs.interval.choice import CHOICE_KEYS
 from sclaed.runs.interval.result import Result
 from sclaed.runs.interval.run import run_first
 from sclaed.runs.published import published
 from sclaed.runs.record import as_table, result_record, with_premiums, with_rates
 from sclaed.runs.rolling.steps import with_method
-from sclaed.study.methods import DETERMINISTIC, DISCARD_KEYS, PAPERS_METHOD, RESERVE
+from sclaed.study.methods import CHOICE_KEYS, DETERMINISTIC, DISCARD_KEYS, PAPERS_METHOD, RESERVE
 from sclaed.study.study import Study
 from sclaed.study.timeline import Timeline
 from sclaed_core.errors import InputError

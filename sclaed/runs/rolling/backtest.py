@@ -25,8 +25,7 @@ from sclaed.runs.rolling.steps import Steps, Warnings, finish, rivals, with_meth
 from sclaed.runs.totals import subtotals, totals
 from sclaed.shown import Shown
 from sclaed.study.dispatchers import PRICED_LEFT_OUT
-from sclaed.study.methods import BY_LABEL, DETERMINISTIC
-from sclaed.study.settings import DISCARD_KEYS
+from sclaed.study.methods import BY_LABEL, DETERMINISTIC, DISCARD_KEYS
 from sclaed.study.sizing import wanted_count
 from sclaed.study.study import Study
 from sclaed.study.timeline import Timeline

@@ -45,8 +45,9 @@ def _drawn(timeline: Timeline, index: int, last: Result | None) -> Interval:
 
 def _roll(timeline: Timeline, studies: Mapping[str, Study], indices: list[int]) -> Iterator[dict[str, Result]]:
     """Each interval's results by name. If priced risk is a rival and passes its size limit, it drops out."""
-    running = {name: _fewer_draws(study) for name, study in studies.items()}
-    carried, results = dict[str, CarriedState](), dict[str, Result]()
+    studies = {name: _fewer_draws(study) for name, study in studies.items()}
+    carried: dict[str, CarriedState | None] = dict.fromkeys(studies)
+    results: dict[str, Result] = {}
     # Drawing is half of the work and needs no dispatch, so the next interval's is done meanwhile.
     with ThreadPoolExecutor(1) as drawer:
         coming = submit(drawer, _drawn, timeline, indices[0], None)
@@ -55,13 +56,12 @@ def _roll(timeline: Timeline, studies: Mapping[str, Study], indices: list[int]) 
             if following is not None:
                 coming = submit(drawer, _drawn, timeline, following, next(iter(results.values()), None))
             results = {}
-            for name, study in list(running.items()):
+            for name, last in carried.items():
                 try:
-                    results[name] = run_next(study, interval, carried.get(name))
+                    results[name] = run_next(studies[name], interval, last)
                 except TooManyConstraints:
                     if not results:
                         raise
-                    del running[name]
             carried = {name: CarriedState.of(result) for name, result in results.items()}
             wait([coming])  # the caller may fork, and the child would never get a lock that the drawer held
             yield results

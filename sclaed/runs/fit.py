@@ -104,7 +104,8 @@ def fit_study(study: Study, limits: SizeLimits, span: Span = "interval", size: b
         changes["max_scenarios"] = min(room, method.max_scenarios)
 
     deepest, draws = min(count - 1, MAX_PATH_VALUES // problem.min_mw.size), min(room, limits.redispatch_samples)
-    discards = "Discards are held at {:,} instead of {:,}, the most for {} on this grid."
+    discards = "Discards are held at {:,} instead of {:,}, the most for "
+    discards += f"{words.counted(count, 'scenario')} on this grid."
     for key, limit, note in (
         ("samples", room, "Validation is held at {:,} draws, the limit here, instead of {:,}."),
         ("redispatch_samples", draws, "The redispatch check is held at {:,} draws, the limit here, instead of {:,}."),
@@ -113,7 +114,7 @@ def fit_study(study: Study, limits: SizeLimits, span: Span = "interval", size: b
     ):
         if (asked := study.settings.get(key) or 0) > limit:
             changes[key] = limit
-            notes.append(note.format(limit, asked, words.counted(count, "scenario")))
+            notes.append(note.format(limit, asked))
     if sized_by and method.epsilon and (method.discard_to or 0) > method.epsilon:
         changes["discard_to"] = method.epsilon
         notes.append(f"Discarding stops at the target ε = {words.percent(method.epsilon)}. Set S to go beyond it.")

@@ -5,6 +5,7 @@ from typing import Any, Literal
 
 from sclaed import words
 from sclaed.size_limits import MAX_PATH_VALUES
+from sclaed.study.inputs import load_inputs
 from sclaed.study.interval import Interval, TableSource
 from sclaed.study.settings import MethodSettings
 from sclaed.study.sizing import beta_each, grows, wanted_count
@@ -16,6 +17,7 @@ from sclaed_core.risk.bounds import posterior_scenarios, prior_scenarios
 
 Span = Literal["interval", "day", "history"]  # what is to be run
 _SPARE_SUPPORT = 10
+_HELD_BACK = 4  # one row of a table in this many
 _LOOKED_AHEAD = 1_500  # intervals, which is over a day even at one minute each
 
 
@@ -74,7 +76,7 @@ def _later(timeline: Timeline, interval: Interval, span: Span) -> dict[str, str]
 
 def fit_study(study: Study, limits: SizeLimits, span: Span = "interval", size: bool = False) -> Fit:
     """With `size`, a target epsilon also sets S where the method alone would not."""
-    timeline, method, spec = Timeline(study), study.settings.method, study.settings.uncertainty
+    timeline, method = Timeline(study), study.settings.method
     interval = timeline.interval(int(timeline.day[0]) if span == "day" else timeline.start)
     rows = interval.source.available
     if span != "history" and rows == 0 and (later := _later(timeline, interval, span)):
@@ -88,10 +90,8 @@ def fit_study(study: Study, limits: SizeLimits, span: Span = "interval", size: b
     if span != "history" and rows and rows < most:
         most, why = rows, "all the rows that there are to train on"
 
-    count, sized_by = wanted_count(problem, method), ""
-    if isinstance(interval.source, TableSource) and not method.scenarios:
-        count = rows or count
-    elif size and not method.scenarios and method.epsilon:
+    count, sized_by = wanted_count(interval, method), ""
+    if size and method.epsilon and not (method.scenarios or isinstance(interval.source, TableSource)):
         needed, sized_by = _sized(interval, method)
         if needed:
             count = changes["scenarios"] = needed
@@ -102,28 +102,40 @@ def fit_study(study: Study, limits: SizeLimits, span: Span = "interval", size: b
     elif grows(method):
         changes["max_scenarios"] = min(room, method.max_scenarios)
 
-    for key, what, limit in (
-        ("samples", "Validation", room),
-        ("redispatch_samples", "The redispatch check", min(room, limits.redispatch_samples)),
+    deepest, draws = min(count - 1, MAX_PATH_VALUES // problem.min_mw.size), min(room, limits.redispatch_samples)
+    discards = "Discards are held at {:,} instead of {:,}, the most for "
+    discards += f"{words.counted(count, 'scenario')} on this grid."
+    for key, limit, note in (
+        ("samples", room, "Validation is held at {:,} draws, the limit here, instead of {:,}."),
+        ("redispatch_samples", draws, "The redispatch check is held at {:,} draws, the limit here, instead of {:,}."),
+        ("discard", deepest, discards),
+        ("discard_budget", deepest, discards),
     ):
-        if (getattr(spec, key) or 0) > limit:
+        if (asked := study.settings.get(key) or 0) > limit:
             changes[key] = limit
-            notes.append(f"{what} is held at {limit:,} draws, the limit here, instead of {getattr(spec, key):,}.")
-    deepest = min(count - 1, MAX_PATH_VALUES // problem.min_mw.size)
-    for key in ("discard", "discard_budget"):
-        if (getattr(method, key) or 0) > deepest:
-            changes[key] = deepest
-            notes.append(
-                f"Discards are held at {deepest:,} instead of {getattr(method, key):,}, "
-                f"the most for {words.counted(count, 'scenario')} on this grid."
-            )
+            notes.append(note.format(limit, asked))
     if sized_by and method.epsilon and (method.discard_to or 0) > method.epsilon:
         changes["discard_to"] = method.epsilon
         notes.append(f"Discarding stops at the target ε = {words.percent(method.epsilon)}. Set S to go beyond it.")
-    if method.beta_limit is not None and method.beta_limit < method.beta:
+    if method.beta_limit and method.beta_limit < method.beta:
         changes["beta_limit"] = method.beta
         notes.append(f"β̃ is raised to β = {method.beta:g}, since even one dispatch spends that much.")
-    drawn = min(spec.samples, room) + count * (2 if grows(method) else 1)
+    drawn = min(study.settings.uncertainty.samples, room) + count * (2 if grows(method) else 1)
     pairs = len(timeline.sites) * timeline.grid.network.line_count
     known = changes.get("scenarios") if grows(method) else count
     return Fit(study.replace(**changes) if changes else study, tuple(notes), known, sized_by, each * drawn, pairs)
+
+
+def with_draws_left(study: Study) -> tuple[Study, tuple[str, ...]]:
+    """If the study would train on every row of its table, hold some back for the redispatch check, with a note."""
+    table, settings = load_inputs(study).errors, study.settings
+    if not table or settings.uncertainty.holdout:
+        return study, ()
+    rows = len(table.errors_mw)
+    if (settings.method.scenarios or rows) < rows or not (held := rows // _HELD_BACK):
+        return study, ()
+    note = (
+        f"The last {held:,} of the table's {rows:,} rows are held back to check the redispatch, so "
+        f"S = {rows - held:,}. A holdout table would let all of them train."
+    )
+    return study.replace(scenarios=rows - held), (note,)

@@ -27,12 +27,6 @@ def beta_each(method: MethodSettings, budget: int | None = None) -> float:
     return method.beta / ((budget or 0) + method.traits.other_choices) if method.share_beta else method.beta
 
 
-def prior_count(method: MethodSettings, dimension: int) -> int:
-    """S for the risk target: from (9), or the smallest from (8)."""
-    size = bounds.explicit_scenarios if method.sizing == "explicit" else bounds.prior_scenarios
-    return size(method.target_epsilon, beta_each(method), dimension)
-
-
 def grows(method: MethodSettings) -> bool:
     """Whether S grows in stages until the target epsilon is certified. A table of errors is used whole instead."""
     discarding = any(
@@ -52,31 +46,43 @@ def stage_supports(problem: Problem, method: MethodSettings) -> list[int]:
     return ladder
 
 
-def wanted_count(problem: Problem, method: MethodSettings) -> int:
-    """S as the study gives it. Without one, epsilon sets S where the bound is known beforehand: without line limits.
+def wanted_count(interval: Interval, method: MethodSettings) -> int:
+    """S as the study gives it, or else all of a table of errors. For an S that grows, this is its first stage.
 
-    For an S that grows, this is its first stage.
+    Without line limits the bound is known beforehand, so epsilon sets S: by (9), or the smallest by (8).
     """
-    if grows(method) and method.epsilon:
-        return bounds.posterior_scenarios(method.epsilon, method.beta / len(stage_supports(problem, method)), 1)
-    from_target = not problem.has_lines and (method.epsilon or not method.traits.keeps_line_limits)
-    return method.scenarios or (prior_count(method, problem.dimension) if from_target else DEFAULT_SCENARIOS)
+    problem, epsilon = interval.problem, method.target_epsilon
+    if method.scenarios:
+        return method.scenarios
+    if isinstance(interval.source, TableSource):
+        return interval.source.available
+    if grows(method):
+        return bounds.posterior_scenarios(epsilon, method.beta / len(stage_supports(problem, method)), 1)
+    if problem.has_lines or (method.traits.keeps_line_limits and not method.epsilon):
+        return DEFAULT_SCENARIOS
+    size = bounds.explicit_scenarios if method.sizing == "explicit" else bounds.prior_scenarios
+    return size(epsilon, beta_each(method), problem.dimension)
 
 
 def scenario_count(interval: Interval, method: MethodSettings) -> int:
-    """If the study gives no S, a table of errors is used whole, and a short history as far as it goes."""
-    available, problem = interval.source.available, interval.problem
+    """The S that a run uses. If the study gives none, a short history is used as far as it goes.
+
+    A method that draws no scenarios has none. On data it still sets aside the same ones, to validate on the rest.
+    """
+    available = interval.source.available
+    if available is None and "scenarios" not in method.traits.reads:
+        return 0
     if available == 0:
         raise interval.no_history
-    if method.scenarios and available is not None and method.scenarios > available:
-        best = words.at_most(bounds.prior_epsilon(available, method.beta, max(problem.horizon - 1, 1)))
+    if method.scenarios and available and method.scenarios > available:
+        best = words.at_most(bounds.prior_epsilon(available, method.beta, max(interval.problem.horizon - 1, 1)))
         raise InputError(
             f"method.scenarios is {method.scenarios:,}, and the data has only {available:,} to train on. "
             f"For adequacy they would certify ε = {best}. Lower method.scenarios or add data; no row is used twice."
         )
-    count = wanted_count(problem, method)
-    if available is not None and not method.scenarios:
-        count = available if isinstance(interval.source, TableSource) else min(count, available)
+    count = wanted_count(interval, method)
+    if available:
+        count = min(count, available)
     if count > method.max_scenarios:
         raise InputError(
             f"This needs {count:,} scenarios, over the limit of {method.max_scenarios:,}. "
@@ -97,28 +103,23 @@ def _discards_within(epsilon: float, method: MethodSettings, problem: Problem, c
 def discard_budget(interval: Interval, method: MethodSettings, count: int) -> int:
     """The most discards: as given, or the largest number within epsilon_limit and beta_limit (the paper's step 3)."""
     problem = interval.problem
-    budget = method.discard or method.discard_budget or 0
+    budget, most = method.discard or method.discard_budget or 0, min(count - 1, MAX_DISCARDS)
     if target := method.discard_to:
         if method.traits.a_posteriori:  # every removed scenario is counted
-            most = bounds.posterior_support(count, target, method.beta)
-        else:
-            most = _discards_within(target, method, problem, count, min(count - 1, MAX_DISCARDS))
-        return max(min(most, MAX_DISCARDS, count - 1), 0)
-    if method.epsilon_limit is not None or method.beta_limit is not None:
-        budget = min(count - 1, MAX_DISCARDS)
-        if method.beta_limit is not None:
-            if method.beta_limit < method.beta:
-                raise InputError("method.beta_limit is below method.beta. Raise it to at least beta.")
-            budget = min(
-                budget, max(math.floor(method.beta_limit / method.beta * (1 + 1e-12)) - method.traits.other_choices, 0)
+            return max(min(bounds.posterior_support(count, target, method.beta), most), 0)
+        return _discards_within(target, method, problem, count, most)
+    if method.beta_limit:
+        if method.beta_limit < method.beta:
+            raise InputError("method.beta_limit is below method.beta. Raise it to at least beta.")
+        choices = math.floor(method.beta_limit / method.beta * (1 + 1e-12))
+        budget = most = min(most, max(choices - method.traits.other_choices, 0))
+    if method.epsilon_limit:
+        if problem.has_lines or method.traits.a_posteriori:
+            raise InputError(
+                "Algorithm 2 knows the risk only after solving, so method.epsilon_limit cannot "
+                "set a budget. Give method.discard_budget, and method.risk_limit to pick a dispatch."
             )
-        if method.epsilon_limit is not None:
-            if problem.has_lines or method.traits.a_posteriori:
-                raise InputError(
-                    "Algorithm 2 knows the risk only after solving, so method.epsilon_limit cannot "
-                    "set a budget. Give method.discard_budget, and method.risk_limit to pick a dispatch."
-                )
-            budget = _discards_within(method.epsilon_limit, method, problem, count, budget)
+        budget = _discards_within(method.epsilon_limit, method, problem, count, most)
     if budget >= count:
         raise InputError(f"{budget:,} discards leave none of the {count:,} scenarios. Discard fewer, or use more.")
     if budget * problem.min_mw.size > MAX_PATH_VALUES:

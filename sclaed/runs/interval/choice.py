@@ -16,9 +16,8 @@ from sclaed_core.dispatch.violations import validate
 from sclaed_core.errors import InputError
 from sclaed_core.methods.discarding import scenario_numbers
 from sclaed_core.methods.point import ALGORITHM_1, Point
+from sclaed_core.risk.estimate import Validation
 from sclaed_core.uncertainty.scenarios import Scenarios
-
-CHOICE_KEYS = ("choose", "risk_limit", "premium_limit")
 
 
 def deterministic_cost(points: tuple[Point, ...]) -> float | None:
@@ -34,7 +33,7 @@ def _pick(result: Result, method: MethodSettings) -> tuple[int, str | None]:
         return method.choose, None
     risk = {index: point.certificate.epsilon for index, point in enumerate(points) if point.certificate}
     cost = {index: points[index].cost.horizon for index in risk}
-    if risk and method.risk_limit is not None:
+    if risk and method.risk_limit:
         if within := [index for index in risk if risk[index] <= method.risk_limit]:
             return min(within, key=cost.__getitem__), None
         return min(risk, key=risk.__getitem__), (
@@ -81,12 +80,17 @@ def with_redispatch_check(point: Point, result: Result, interval: Interval) -> P
     return replace(point, redispatch=interval.checker.check(point.solution, errors))
 
 
-def _with_both_risks(point: Point, result: Result, interval: Interval) -> Point:
-    point = with_redispatch_check(point, result, interval)
-    if point.corrections or not point.validation:
-        return point
-    (corrections,) = validate(result.problem, interval.validation(result.scenario_count), [point.dispatch_mw])
-    return replace(point, corrections=corrections)
+def with_corrections(points: tuple[Point, ...], interval: Interval, scenario_count: int) -> tuple[Point, ...]:
+    """The points, with the feasible ones validated.
+
+    They share one pass over the draws. Deterministic dispatch gets its own, since most draws violate it.
+    """
+    found: dict[Point, Validation] = {}
+    for deterministic in (False, True):
+        group = [p for p in points if (p.method == DETERMINISTIC.name) == deterministic and not p.infeasibility]
+        if group and len(draws := interval.validation(scenario_count)):
+            found.update(zip(group, validate(interval.problem, draws, [p.dispatch_mw for p in group]), strict=True))
+    return tuple(replace(point, corrections=found.get(point)) for point in points)
 
 
 def choose(result: Result, study: Study, interval: Interval | None = None, confirm: bool = True) -> Result:
@@ -100,7 +104,10 @@ def choose(result: Result, study: Study, interval: Interval | None = None, confi
     if confirm and result.validated:
         point = replace(_confirmed(point), start_reasons=needed_by(point.solution))
     if study.settings.redispatch and result.validated:
-        point = _with_both_risks(point, result, interval or Timeline(study).interval(result.index))
+        interval = interval or Timeline(study).interval(result.index)
+        point = with_redispatch_check(point, result, interval)
+        if point.validation and not point.corrections:  # two-stage dispatch, whose certificate is about the other risk
+            (point,) = with_corrections((point,), interval, result.scenario_count)
     warnings = (caution("choice", warning),) if warning else ()
     return replace(result, study=study, chosen=index, choice_warnings=warnings).with_point(point)
 
@@ -112,14 +119,19 @@ def without_beta(study: Study) -> Study:
     return study.replace(beta=None) if method.scenarios and not decides_more else study
 
 
+def recertified(point: Point, method: MethodSettings) -> Point:
+    """The point at the study's β. If the choices share it, the confidence is 1 - β, and ε is a little larger."""
+    if not (certificate := point.certificate):
+        return point
+    beta, a_priori = method.beta, point.method == ALGORITHM_1
+    if method.share_beta:
+        if a_priori:  # even at a fixed k, any number of the discards may be put back, and each outcome needs its part
+            certificate = replace(certificate, choices=max(certificate.choices, 1 + (point.discards or 0)))
+        beta /= certificate.choices
+    return replace(point, certificate=certificate.at_beta(beta, a_priori))
+
+
 def at_beta(result: Result, study: Study) -> Result:
     """The result of `study`, from that of `without_beta(study)`. This solves nothing."""
-    method = study.settings.method
-
-    def certified(point: Point) -> Point:
-        if not (certificate := point.certificate):
-            return point
-        beta = method.beta / certificate.choices if method.share_beta else method.beta
-        return replace(point, certificate=certificate.at_beta(beta, point.method == ALGORITHM_1))
-
-    return replace(result, study=study, points=tuple(map(certified, result.points)))
+    points = tuple(recertified(point, study.settings.method) for point in result.points)
+    return replace(result, study=study, points=points)

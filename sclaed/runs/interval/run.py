@@ -7,21 +7,21 @@ import numpy as np
 from sclaed import words
 from sclaed.caution import caution
 from sclaed.runs.interval.cautions import EACH_ALONE, NOTHING_UNCERTAIN, scenario_cautions
-from sclaed.runs.interval.choice import CHOICE_KEYS, choose
+from sclaed.runs.interval.choice import choose, recertified, with_corrections
 from sclaed.runs.interval.independence import Dependence, first_dependence
 from sclaed.runs.interval.result import Result
 from sclaed.runs.record import Record, as_table, result_record, with_rates
 from sclaed.study.dispatchers import Outcome
 from sclaed.study.interval import Interval
-from sclaed.study.methods import DETERMINISTIC, METHODS
+from sclaed.study.methods import CHOICE_KEYS, METHODS
 from sclaed.study.settings import MethodSettings
 from sclaed.study.study import Study
 from sclaed.study.timeline import Timeline, check_start, first_interval
 from sclaed.study.what_if import EVENT_KEYS
 from sclaed_core.dispatch.constraints import ExposedConstraints, adequacy
 from sclaed_core.dispatch.problem import Problem
-from sclaed_core.dispatch.violations import constraint_errors, validate
-from sclaed_core.methods.point import ALGORITHM_1, Point
+from sclaed_core.dispatch.violations import constraint_errors
+from sclaed_core.methods.point import Point
 from sclaed_core.uncertainty.models import ModelSource
 from sclaed_core.uncertainty.scenarios import Scenarios, check_size
 
@@ -35,20 +35,6 @@ _UNCOUNTED = caution(
     "The dispatch before the event had no certificate, and the units start from it. So the scenarios that decide this "
     "dispatch cannot be counted, and it has no certificate either. Make the study feasible without the event.",
 )
-
-
-def _sharing_beta(point: Point) -> Point:
-    """With beta divided among the choices. The confidence is then 1 - beta, and epsilon a little larger."""
-    if not (certificate := point.certificate):
-        return point
-    choices, a_priori = certificate.choices, point.method == ALGORITHM_1
-    if a_priori:  # even at a fixed k, any number of the discards may be put back, and each outcome needs its part
-        choices = max(choices, 1 + (point.discards or 0))
-    if choices == 1:
-        return point
-    return replace(
-        point, certificate=replace(certificate, choices=choices).at_beta(certificate.beta / choices, a_priori)
-    )
 
 
 def _suggesting_starts(point: Point, interval: Interval) -> Point:
@@ -67,37 +53,19 @@ def _dispatched(interval: Interval, method: MethodSettings) -> Outcome:
     outcome = method.traits.dispatch(interval, method)
     points = tuple(_suggesting_starts(point, interval) for point in outcome.points)
     warnings = outcome.warnings
-    if method.share_beta:
-        points = tuple(map(_sharing_beta, points))
+    if method.share_beta and not outcome.stages:  # a grown S has split beta among its stages, and offers no choice
+        points = tuple(recertified(point, method) for point in points)
     if any(METHODS[point.method].trains and not (point.certificate or point.infeasibility) for point in points):
         warnings += (_UNCOUNTED if interval.problem.start_counted is None else _UNCONFIRMED,)
     return replace(outcome, points=points, warnings=warnings)
 
 
-def _validated(interval: Interval, outcome: Outcome) -> tuple[Point, ...]:
-    """The points share one pass over the draws. Deterministic dispatch gets its own, since most draws violate it."""
-    points = list(outcome.points)
-    for deterministic in (False, True):
-        group = [
-            index
-            for index, point in enumerate(points)
-            if (point.method == DETERMINISTIC.name) == deterministic and not point.infeasibility
-        ]
-        if group and len(scenarios := interval.validation(outcome.scenario_count)):
-            found = validate(interval.problem, scenarios, [points[i].dispatch_mw for i in group])
-            for index, validation in zip(group, found, strict=True):
-                points[index] = replace(points[index], corrections=validation)
-    return tuple(points)
-
-
 def _dependence(problem: Problem, scenarios: Scenarios, point: Point) -> Dependence | None:
     """Checked on each interval's net error and on each binding line, since errors can cancel in a sum."""
-    checked = adequacy(problem)[1:]
     lines = point.solution.tight_lines.exposed(problem)
     lines = lines[lines.reached]
-    if len(lines):
-        order = np.lexsort((lines.line, -lines.sign, lines.interval))
-        checked = ExposedConstraints.join([checked, lines[order[:_LINES_CHECKED]]])
+    order = np.lexsort((lines.line, -lines.sign, lines.interval))
+    checked = ExposedConstraints.join([adequacy(problem)[1:], lines[order[:_LINES_CHECKED]]])
     network = problem.system.grid.network
     places = [
         f"{'the error on ' + checked.name(place, network) if is_line else 'the net error'} of interval {interval + 1}"
@@ -113,11 +81,13 @@ def run_interval(study: Study, interval: Interval, validation: bool = True, chec
         interval = interval.with_hindsight()
     problem, notes = interval.problem, interval.notes
     outcome = _dispatched(interval, settings.method)
+    points, count = outcome.points, outcome.scenario_count
     from_data = interval.source.available is not None
     trained = Scenarios(np.empty((0, *problem.uncertain.shape)))
     if method.trains and checks:
-        trained = interval.training(outcome.scenario_count)
-    points = _validated(interval, outcome) if validation and method.certifies != "redispatch" else outcome.points
+        trained = interval.training(count)
+    if validation and method.certifies != "redispatch":
+        points = with_corrections(points, interval, count)
 
     dependence = _dependence(problem, trained, points[outcome.default]) if from_data and len(trained) else None
     warnings = (
@@ -130,7 +100,7 @@ def run_interval(study: Study, interval: Interval, validation: bool = True, chec
     if not problem.at_risk:
         warnings += (NOTHING_UNCERTAIN,)
         points = tuple(replace(point, certificate=None) for point in points)
-    if validation and from_data and not len(interval.validation(outcome.scenario_count)):
+    if validation and from_data and not len(interval.validation(count)):
         notes += ("No rows are left to validate on. Give uncertainty.holdout, or train on fewer scenarios.",)
 
     default = outcome.default % len(points)
@@ -142,7 +112,7 @@ def run_interval(study: Study, interval: Interval, validation: bool = True, chec
         points=points,
         chosen=default,
         default=default,
-        scenario_count=outcome.scenario_count,
+        scenario_count=count,
         net_error_mw=constraint_errors(trained, adequacy(problem)[1:2]).ravel(),
         first_errors_mw=trained.errors_mw[: 0 if problem.has_lines else _SCENARIOS_ON_LINES].astype(float),
         stages=outcome.stages if points[default].certificate else (),

@@ -1,6 +1,5 @@
 """The backtest: dispatch on earlier errors only, then meet the error that really happened."""
 
-from collections import deque
 from contextlib import closing
 from dataclasses import dataclass, replace
 from datetime import date
@@ -16,7 +15,7 @@ from sclaed import words
 from sclaed.caution import Caution
 from sclaed.readers.names import suggest
 from sclaed.runs.batch.journal import study_key
-from sclaed.runs.batch.workers import Queue, run_jobs
+from sclaed.runs.batch.workers import run_jobs
 from sclaed.runs.interval.independence import Dependence
 from sclaed.runs.progress import Progress, silent
 from sclaed.runs.published import published
@@ -27,8 +26,7 @@ from sclaed.runs.rolling.steps import Steps, Warnings, finish, rivals, with_meth
 from sclaed.runs.totals import subtotals, totals
 from sclaed.shown import Shown
 from sclaed.study.dispatchers import PRICED_LEFT_OUT
-from sclaed.study.methods import BY_LABEL, DETERMINISTIC
-from sclaed.study.settings import DISCARD_KEYS
+from sclaed.study.methods import BY_LABEL, DETERMINISTIC, DISCARD_KEYS
 from sclaed.study.sizing import wanted_count
 from sclaed.study.study import Study
 from sclaed.study.timeline import Timeline
@@ -139,25 +137,24 @@ def tested_intervals(timeline: Timeline) -> tuple[Ints, int]:
         raise InputError("A backtest needs a look-ahead. Set system.horizon to 2 or more.")
     if settings.what_if.wind_drop:
         raise InputError("A wind drop belongs to one time of day, and a backtest has many. Clear what_if.wind_drop.")
-    dates = timeline.intervals_between(settings.backtest.first_date, settings.backtest.last_date)[
-        :: settings.backtest.every
-    ]
-    wanted = wanted_count(timeline.interval(int(dates[-1])).problem, settings.method)
+    backtest = settings.backtest
+    dates = timeline.intervals_between(backtest.first_date, backtest.last_date)[:: backtest.every]
+    wanted = wanted_count(timeline.interval(int(dates[-1])), settings.method)
     spec = settings.uncertainty
-    look_aheads, ready, enough = timeline.look_aheads, np.zeros(len(dates), dtype=bool), set()
-    for place, index in enumerate(dates.tolist()):
+    look_aheads, ready, enough = timeline.look_aheads, [], set()
+    for index in dates.tolist():
         # An interval has all the scenarios of an earlier one at the same time of day and place in the look-ahead.
         kind = look_aheads.minute_of_day[index], index % (settings.system.horizon - 1)
         if kind in enough or (most := len(look_aheads.neighbours(index, -1, spec.window, spec.thinning))) >= wanted:
             enough.add(kind)
-            ready[place] = True
-    if not enough:
+            ready.append(index)
+    if not ready:
         best = prior_epsilon(most, settings.method.beta, settings.system.horizon - 1) if most else 1
         raise InputError(
             f"Each step needs {wanted:,} earlier intervals, and even the last has only {most:,}, which would "
             f"certify ε = {words.at_most(best)} for adequacy. Use fewer scenarios, less thinning or a longer history."
         )
-    return dates[ready], int((~ready).sum())
+    return np.array(ready), len(dates) - len(ready)
 
 
 def with_lost_load(records: pd.DataFrame, timeline: Timeline, indices: Ints) -> pd.DataFrame:
@@ -185,7 +182,7 @@ def backtest_by_steps(
     certifying = (label for label, each in studies.items() if each.settings.method.traits.certifies)
     warning_label = next(certifying, next(iter(studies)))
     rows: dict[str, list[list[Any]]] = {label: [] for label in studies}
-    waiting: Queue = deque()
+    waiting: dict[str, Leg] = {}
     starts = [first for first in (*_SHORT_LEGS, *range(_LEG_STEPS, len(indices), _LEG_STEPS)) if first < len(indices)]
     legs = dict(zip(starts, np.split(indices, starts[1:]), strict=True))
 
@@ -193,7 +190,7 @@ def backtest_by_steps(
         first = len(rows[label])
         if first in legs:
             leg = Leg(label, first, tuple(legs[first].tolist()), label == warning_label, state)
-            waiting.append((f"{study_key(studies[label])} {label} {first} {leg.gives_warnings}", leg))
+            waiting[f"{study_key(studies[label])} {label} {first} {leg.gives_warnings}"] = leg
 
     def so_far(count: int, kept: list[list[list[Any]]], latest: dict[str, Any]) -> Backtest:
         by_step = islice(zip(*kept, strict=False), count)

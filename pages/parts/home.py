@@ -172,7 +172,7 @@ def _plots(run: Result, redrawn: Sequence[Record]) -> None:
     with left:
         show.chart(trade_off.violations(run, redrawn), "violations")
         if not run.point.certifies_redispatch:
-            show.note("Algorithm 2 also keeps the line limits, so it costs more than Algorithm 1.")
+            show.note("Algorithm 2 also keeps line limits, so it costs more.")
     with middle:
         if trade_off.saves(run):
             show.chart(trade_off.savings(run), "savings")
@@ -185,10 +185,10 @@ def _plots(run: Result, redrawn: Sequence[Record]) -> None:
 
 
 def _about_paid_dollars(run: Result) -> None:
-    if run.points[0].starts:
+    if len(run.points[0].starts) > len(run.points[run.default].starts):
         show.note("Paid dollars fall in steps, as starts are avoided.")
     else:
-        show.note("Discarding mostly trims the look-ahead, which is never paid.")
+        show.note("Discarding mostly trims the unpaid look-ahead.")
         st.button("See paid dollars move", on_click=state.change, kwargs={"study": "rts-starts"}, type="tertiary")
 
 

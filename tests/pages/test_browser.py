@@ -10,6 +10,7 @@ from playwright.sync_api import expect
 from benchmarks.dashboard import settle
 from sclaed import load_study, run
 from sclaed.answers.sentences import headline
+from sclaed_core.risk.bounds import prior_discards
 from tests.pages.driving import GROUPS, answer, control, go, nudge, type_into, unfold
 
 PLOTS = "violations", "savings", "support"
@@ -97,7 +98,8 @@ def test_set_epsilon_beta_s_and_the_budget_and_see_three_plots_on_one_screen(vis
 def test_epsilon_moves_k_alone_and_back_and_the_button_sizes_s(visit):
     page = visit()
     opening, count = answer(page).inner_text(), control(page, "scenarios").locator("input")
-    for press, k in (("ArrowLeft", 13), ("ArrowRight", 48), ("ArrowRight", 86), ("ArrowLeft", 48)):
+    for press, target in (("ArrowLeft", 0.005), ("ArrowRight", 0.01), ("ArrowRight", 0.015), ("ArrowLeft", 0.01)):
+        k = prior_discards(10_000, target, 1e-6 / 107, 1)
         nudge(page, "epsilon", press)
         expect(k_shown(page)).to_have_text(str(k))
         page.wait_for_function(f"([plot, k]) => ({BAR})(plot) == k", arg=[plot(page, "savings").element_handle(), k])

@@ -228,7 +228,7 @@ class Sidebar:
             state.change(**{key: value})
             if not has_budget:
                 state.change(budget=mode)
-            elif mode == "typed" and (values["choose"] or 0) > min(value, values[key] or 0):
+            elif mode == "typed" and state.changes().get("choose", 0) > min(value, values[key] or 0):
                 state.change(choose=None)  # past the budget, that number would now mean another dispatch
 
         def amounts() -> None:

@@ -58,6 +58,8 @@ comparison = work.cached(key, lambda: work.with_prices(real_time(study)), queue)
 names = answers.names(comparison)
 
 first = answers.matter_answer(comparison, TWO_STAGE if sidebar.values["method"] == TWO_STAGE else PAPERS_METHOD)
+if comparison.nothing_fails:  # there is then no risk that more draws would need to confirm
+    first = replace(first, warnings=[text for text in first.warnings if getattr(text, "kind", "") != "few samples"])
 sidebar.lead(first)
 if comparison.nothing_fails:
     show.offer_studies(*(name for name in STRESS_CASES if name != sidebar.name))

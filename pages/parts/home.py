@@ -188,7 +188,7 @@ def _about_paid_dollars(run: Result) -> None:
     if len(run.points[0].starts) > len(run.points[run.default].starts):
         show.note("Paid dollars fall in steps, as starts are avoided.")
     else:
-        show.note("Discarding mostly trims the unpaid look-ahead.")
+        show.note("Discarding mostly trims the look-ahead, which is never paid.")
         st.button("See paid dollars move", on_click=state.change, kwargs={"study": "rts-starts"}, type="tertiary")
 
 

@@ -50,7 +50,7 @@ def risk_by_support(result: Result, redraws: Sequence[Record] = ()) -> Figure:
         traces,
         "The ε(ν) curve",
         style.count_axis("Deciding scenarios ν", sizes),
-        style.risk_axis("", [trace["y"] for trace in traces if "fill" not in trace]),
+        style.risk_axis("", [prior, *curves, traces[-1]["y"], own["epsilon"]]),
     )
 
 

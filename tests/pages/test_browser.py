@@ -109,6 +109,7 @@ def test_epsilon_moves_k_alone_and_back_and_the_button_sizes_s(visit):
     expect(count).to_have_value("3898")  # (9): 2 (1 + ln 107e6) / 0.01
     page.get_by_role("button", name="See paid dollars move").click()
     expect(page.get_by_text("Paid dollars fall in steps")).to_be_visible()
+    expect(plot(page, "support").get_by_text("A-priori bound (8): 306 variables")).to_be_visible()
 
 
 @pytest.mark.parametrize(

@@ -106,6 +106,8 @@ class Chart {
     this.drawn = { chart: JSON.stringify([id, colours, width, height]), marks: JSON.stringify(this.marks) };
     if (this.drawn.chart !== before?.chart) {
       const { data, layout } = this.figure(colours);
+      // Plotly would never label a point whose label was empty before.
+      this.plot.querySelectorAll(".textpoint").forEach((label) => label.remove());
       Plotly.react(this.plot, data, { ...layout, width, height }, this.config(tools));
     } else if (this.drawn.marks !== before.marks) {
       Plotly.relayout(this.plot, { shapes: [...this.shapes, ...this.marks] });

@@ -107,6 +107,7 @@ CONTROLS = {
         "Secure against a line outage",
         "N-1 security: every rating must hold after the outage of any one of these lines.",
     ),
+    "fast_starts": Control("toggle", "Allow fast starts", "Units that are off may start, if they can do so in time."),
     "emergency_scale": Control(
         "slider", "Rating after an outage", "As a share of each line's normal rating.", (1.0, 2.0, 0.05), percent=True
     ),

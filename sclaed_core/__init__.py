@@ -17,8 +17,8 @@ from sclaed_core.version import __version__
 
 # The names of `sclaed`, which were released from this package, and are found there on first use.
 _FORWARDED = """
-    Result Study assume_missing load_cases load_study new_study preview run run_backtest run_cases run_day run_sweep
-    save_cases save_result save_study save_templates
+    Result Study assume_missing load_backtest load_cases load_study new_study preview run run_backtest run_cases
+    run_day run_sweep save_cases save_result save_study save_templates
 """.split()  # noqa: SIM905
 
 __all__ = [

@@ -22,6 +22,7 @@ _OPTIONS: dict[str, bool | str | float] = {
 }
 # Each starts cold. The last is for rounding that a large penalty magnifies in HiGHS's check of the objective.
 _FALLBACKS: tuple[dict[str, Any], ...] = ({}, {"presolve": "on"}, {"solver": "ipm"}, {"optimality_tolerance": 1e-3})
+_ON_BOUND = 1e-5
 _STATUS = highspy.HighsModelStatus
 _ANSWERS = (_STATUS.kOptimal, _STATUS.kInfeasible, _STATUS.kUnboundedOrInfeasible)
 
@@ -93,6 +94,15 @@ class Program:
     @property
     def solution(self) -> highspy.HighsSolution:
         return self._highs.getSolution()
+
+    @property
+    def degenerate(self) -> bool:
+        """Whether a basic column or row lies on a bound. If none does, the duals are unique."""
+        lp, found = self._highs.getLp(), self.solution
+        basic = self._highs.getBasicVariables()[1]  # row i is numbered -1 - i, so the rows go last, in reverse
+        columns, rows = (found.col_value, lp.col_lower_, lp.col_upper_), (found.row_value, lp.row_lower_, lp.row_upper_)
+        value, lower, upper = np.hstack([columns, np.fliplr(rows)])[:, basic]
+        return bool(np.minimum(value - lower, upper - value).min() < _ON_BOUND)
 
     def solve(self) -> bool:
         """Whether there is an optimal solution."""

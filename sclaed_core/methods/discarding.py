@@ -183,8 +183,10 @@ class DiscardPath:
         assert point.active is not None
         solution, active, candidates = point.solution, point.active, point.active.candidates
         setters: Ints = candidates.searchsorted(active.setters)
-        if not self.ranking.scenarios.continuous:
-            # Multipliers need not be unique here, and a warm start would let uncounted scenarios pick them.
+        if not self.ranking.scenarios.continuous and (
+            point.infeasibility or solution.constraints.is_redispatch.any() or self.lp.program.degenerate
+        ):
+            # Where multipliers are not unique, a warm start would let uncounted scenarios pick them.
             margins = self.ranking.among(candidates).margins()
             fresh = None if point.infeasibility else self._unsolved_lp.copy().solve(margins)
             solution = fresh or self._unsolved_least_violation.copy().least(margins)

@@ -73,7 +73,7 @@ def test_a_tight_case_says_yes_with_its_counts_and_dollars():
 
 def test_a_slack_case_says_no_and_that_zero_is_an_upper_limit():
     answer = answers.matter_answer(found_for("slack"))
-    assert answer.sentence.startswith("Not here") and "not zero" in text(answer)
+    assert answer.sentence.startswith("Nothing is at stake here") and "not zero" in text(answer)
     _, whiskers, failures = (trace for trace in answer.charts[0].draw().data if trace.name == "Cannot be corrected")
     assert whiskers.x[1::3] == pytest.approx(1 - 0.025 ** (1 / 400))
     assert set(failures.marker.symbol) == {"triangle-left-open"}

@@ -35,7 +35,7 @@ def plot(page, key):
 
 
 def k_shown(page):
-    return control(page, "choose").get_by_test_id("stSliderThumbValue")
+    return control(page, "choose").get_by_test_id("stSliderThumbValue").first
 
 
 def save(page, key, kind, folder):

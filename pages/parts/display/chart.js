@@ -9,7 +9,7 @@ const PICTURE = { width: 900, height: 540 };
 const PICTURE_COLOURS = { text: "#1c2530", paper: "#ffffff", font: "Arial, Helvetica, sans-serif" };
 const FULL_SCREEN = { width: 24, height: 24, path: "M3 3h7v2H5v5H3zm11 0h7v7h-2V5h-5zM3 14h2v5h5v2H3zm16 0h2v7h-7v-2h5z" };
 // The menu comes first: on every change, Streamlit searches an open tab for its first focusable element.
-const FRAME = `<details class="save">
+const FRAME = `<details class="save" hidden>
   <summary title="Save this chart" aria-label="Save this chart">
     <svg viewBox="0 0 24 24" aria-hidden="true"><path d="M11 4h2v8l3-3 1.4 1.4L12 16l-5.4-5.6L8 9l3 3zM5 18h14v2H5z"/></svg>
   </summary>
@@ -112,7 +112,9 @@ class Chart {
     } else if (this.drawn.marks !== before.marks) {
       Plotly.relayout(this.plot, { shapes: [...this.shapes, ...this.marks] });
     }
-    if (!before) this.plot.on("plotly_click", ({ points }) => this.clicked(points[0].customdata));
+    if (before) return;
+    this.plot.on("plotly_click", ({ points }) => this.clicked(points[0].customdata));
+    this.frame.querySelector(".save").hidden = false;
   }
 
   config(tools) {

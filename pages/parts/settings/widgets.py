@@ -56,6 +56,8 @@ def control(key: str, fallback: Any = None, *, store: Callable[[Any], None] | No
 
     def remember() -> None:
         new = st.session_state[widget_key]
+        if new == shown and key not in state.changes():
+            return  # after an interrupted redraw, Streamlit can report a change in a widget that nobody touched
         if numeric and spec.percent:
             new = round(new / 100, 12)
         if store:

@@ -12,7 +12,7 @@ from sclaed.study.history import HistorySource
 from sclaed_core.arrays import Floats
 from sclaed_core.dispatch.problem import Problem
 from sclaed_core.dispatch.redispatch_check import RedispatchChecker
-from sclaed_core.dispatch.redispatch_lp import after_errors, clipped_errors
+from sclaed_core.dispatch.redispatch_lp import clipped_errors, unit_limits
 from sclaed_core.errors import InputError
 from sclaed_core.risk.certificate import Frequency
 from sclaed_core.uncertainty.models import ModelSource
@@ -123,7 +123,7 @@ class Interval:
         """A copy whose look-ahead is what then happened, so that no error is left."""
         source = self.source
         assert isinstance(source, HistorySource)
-        problem = after_errors(self.problem, self.realised())
+        problem = _after_errors(self.problem, self.realised())
         return replace(
             self, problem=problem, source=replace(source, aligned=lambda mw: 0 * source.aligned(mw)), _made={}
         )
@@ -149,3 +149,13 @@ class Interval:
     def starting(self, **start: Any) -> "Interval":
         """A copy that starts from another state: `start` replaces fields of the problem."""
         return replace(self, problem=replace(self.problem, **start))
+
+
+def _after_errors(problem: Problem, scenario: Scenarios) -> Problem:
+    """The problem whose forecast is what happens in this one scenario."""
+    system, (clipped_mw,) = problem.system, clipped_errors(problem, scenario).errors_mw
+    min_mw, max_mw, load_mw = problem.min_mw.copy(), problem.max_mw.copy(), problem.load_mw.copy()
+    for lead, errors_mw in enumerate(clipped_mw):
+        min_mw[lead + 1], max_mw[lead + 1] = unit_limits(problem, lead, errors_mw)
+    load_mw[1:] -= (system.load_shares @ clipped_mw[:, system.load_sites].T).T
+    return replace(problem, min_mw=min_mw, max_mw=max_mw, load_mw=load_mw)

@@ -212,11 +212,6 @@ class Problem:
             least, most = np.minimum(least, high), np.maximum(most, low)
         return np.where(shortfall > SOLVER_MW, shortfall, 0.0)
 
-    def ramp_infeasible_units(self) -> dict[int, int]:
-        """Units whose ramp cannot bring them within their limits, each with the first such interval."""
-        infeasible = self.ramp_shortfall_mw().max(axis=0) > 0
-        return {unit: int(infeasible[:, unit].argmax()) for unit in np.flatnonzero(infeasible.any(axis=0)).tolist()}
-
     def store_range_mw(self, energy_mwh: Floats) -> tuple[Floats, Floats]:
         """The outputs that in one interval would fill, and would empty, stores holding (..., stores) `energy_mwh`."""
         room_mwh = (self.system.storage("energy_mwh") - energy_mwh) / self.system.storage("efficiency")

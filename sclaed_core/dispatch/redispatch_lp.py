@@ -62,16 +62,6 @@ def unit_limits(problem: Problem, lead: int, clipped_mw: Floats) -> tuple[Floats
     return floor, available
 
 
-def after_errors(problem: Problem, scenario: Scenarios) -> Problem:
-    """The problem whose forecast is what happens in this one scenario."""
-    system, (clipped_mw,) = problem.system, clipped_errors(problem, scenario).errors_mw
-    min_mw, max_mw, load_mw = problem.min_mw.copy(), problem.max_mw.copy(), problem.load_mw.copy()
-    for lead, errors_mw in enumerate(clipped_mw):
-        min_mw[lead + 1], max_mw[lead + 1] = unit_limits(problem, lead, errors_mw)
-    load_mw[1:] -= (system.load_shares @ clipped_mw[:, system.load_sites].T).T
-    return replace(problem, min_mw=min_mw, max_mw=max_mw, load_mw=load_mw)
-
-
 @dataclass(frozen=True, eq=False)
 class Redispatch:
     """The outputs in one scenario, with any load shed and output spilled."""

@@ -1,6 +1,6 @@
 """Fast starts: which units that are off could be running in the look-ahead, when, and at what cost."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -19,9 +19,6 @@ class Start:
     first: int  # the first interval in which the order runs it, from 0
     end: int  # the first interval after its minimum up time, which may lie beyond the horizon
     cost: float  # dollars, paid in the binding interval
-
-    def an_interval_later(self) -> "Start":
-        return replace(self, first=self.first - 1, end=self.end - 1)
 
 
 @dataclass(frozen=True, eq=False)

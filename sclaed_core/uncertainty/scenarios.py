@@ -1,7 +1,7 @@
 """A set of scenarios."""
 
 from collections import Counter
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
@@ -102,12 +102,6 @@ class Scenarios:
             values = np.hstack([chunk for _, chunk in self._products(lead, weights[new])])
             cache.update(zip((keys[row] for row in new), values, strict=True))
         yield 0, np.array([cache[key] for key in keys])
-
-    def prepare(self, by_lead: Iterable[tuple[int, object, Floats]]) -> Floats:
-        """Work out now what a run will ask for: the sums under these weights, and `largest_mw`."""
-        for lead, _, weights in by_lead:
-            next(self.project(lead, weights), None)
-        return self.largest_mw
 
     def _products(self, lead: int, weights: Floats) -> Iterator[tuple[int, Floats]]:
         for start in range(0, len(self), CHUNK):

@@ -5,12 +5,12 @@ from dataclasses import replace
 from sclaed import words
 from sclaed.caution import caution
 from sclaed.runs.interval.result import Result
+from sclaed.runs.interval.start_reasons import needed_by
 from sclaed.study.interval import Interval
 from sclaed.study.methods import DETERMINISTIC
 from sclaed.study.settings import MethodSettings
 from sclaed.study.study import Study
 from sclaed.study.timeline import Timeline
-from sclaed_core.dispatch.starts import needed_by
 from sclaed_core.dispatch.support import confirm_support
 from sclaed_core.dispatch.violations import validate
 from sclaed_core.errors import InputError

@@ -39,7 +39,9 @@ def _drawn(timeline: Timeline, index: int, last: Result | None) -> Interval:
         held = last.point.solution.constraints
         likely = ConstraintIds.join([adequacy(problem), held[held.is_line & ~held.is_redispatch]]).exposed(problem)
         for scenarios in (interval.training(count), interval.validation(count)):
-            scenarios.prepare(likely.by_lead())
+            for lead, _places, weights in likely.by_lead():
+                next(scenarios.project(lead, weights), None)
+            _ = scenarios.largest_mw  # the scenarios keep this, and those sums
     return interval
 
 

@@ -72,7 +72,7 @@ class CarriedState(BaseModel):
             index=result.index,
             output_mw=solution.dispatch_mw[0].tolist(),
             stored_mwh=solution.energy_mwh[0].tolist(),
-            starts=tuple(start.an_interval_later() for start in orders if start.end > 0),
+            starts=tuple(replace(start, first=start.first - 1, end=start.end - 1) for start in orders if start.end > 0),
             support=result.certificate.complexity if result.certificate else 1,
             frequency=result.frequency,
             tight_lines=solution.tight_lines,

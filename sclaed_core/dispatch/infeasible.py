@@ -1,7 +1,6 @@
 """When no dispatch is feasible: the dispatch that violates least, and what it violates."""
 
 from collections.abc import Iterator
-from copy import copy
 from dataclasses import dataclass, field, replace
 
 import numpy as np
@@ -52,11 +51,6 @@ class LeastViolationLp:
         loosened = with_least_extra_ramp(problem)
         program = Program(dual_feasibility_tolerance=1e-8)
         self.lp = DispatchLp(loosened, balanced=balanced, relax=self._soften, program=program)
-
-    def copy(self) -> "LeastViolationLp":
-        twin = copy(self)
-        twin.lp = self.lp.copy()
-        return twin
 
     def explained(self, margins: Margins) -> tuple[Solution, "Infeasibility"]:
         least = self.least(margins)

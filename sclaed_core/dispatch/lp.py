@@ -7,7 +7,6 @@ part of its price and with no minimum output. Whatever a fixed set of starts can
 """
 
 from collections.abc import Callable
-from copy import copy
 from functools import cached_property, lru_cache
 from typing import Any
 
@@ -54,12 +53,6 @@ class DispatchLp:
         self._add_purchases()  # not in the paper
         self._add_balance_and_adequacy(balanced)  # (5b) and (5c)
         # `solve` adds the line ratings (5d), and any feasibility cuts, as it finds them violated.
-
-    def copy(self) -> "DispatchLp":
-        """An LP to be solved from a cold start. Copying is far quicker than building."""
-        twin = copy(self)
-        twin.program = self.program.copy()
-        return twin
 
     def solve(self, margins: Margins) -> Solution | None:
         """The optimum under every constraint, or None if the problem is infeasible."""

@@ -241,16 +241,12 @@ class Problem:
     def monitored_mw(self, dispatch_mw: Floats) -> Floats:
         """(T, monitored) the generation shortfall, then each line's flow, at the forecast."""
         if not self.has_lines:
-            return (self._total_load_mw - dispatch_mw.sum(axis=1))[:, None]
+            return (self.load_mw.sum(axis=1) - dispatch_mw.sum(axis=1))[:, None]
         return self.system.monitored_mw(self.injection_mw(dispatch_mw))
 
     @cached_property
     def monitored_at_zero_mw(self) -> Floats:
         return self.monitored_mw(np.zeros_like(self.min_mw))
-
-    @cached_property
-    def _total_load_mw(self) -> Floats:
-        return self.load_mw.sum(axis=1)
 
 
 @dataclass(frozen=True, eq=False)

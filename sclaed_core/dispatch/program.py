@@ -47,12 +47,6 @@ class Program:
         self._options = _OPTIONS | options
         self._set_options(self._options)
 
-    def copy(self) -> "Program":
-        """The same rows and columns, with no basis."""
-        twin = Program(**self._options)
-        _accepted(twin._highs.passModel(self._highs.getLp()))
-        return twin
-
     def add_columns(
         self, cost: Floats, lower: Any, upper: Any, rows: Ints | None = None, values: Floats | None = None
     ) -> Ints:

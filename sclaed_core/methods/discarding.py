@@ -15,6 +15,7 @@ from sclaed_core.dispatch.infeasible import LeastViolationLp
 from sclaed_core.dispatch.lp import DispatchLp
 from sclaed_core.dispatch.problem import SOLVER_MW, Problem
 from sclaed_core.dispatch.ranking import Ranking
+from sclaed_core.dispatch.solution import Solution
 from sclaed_core.dispatch.support import ActiveConstraints, active_constraints
 from sclaed_core.dispatch.violations import constraint_errors
 from sclaed_core.errors import InputError
@@ -70,10 +71,6 @@ class DiscardPath:
 
     @cached_property
     def lp(self) -> DispatchLp:
-        return self._unsolved_lp.copy()
-
-    @cached_property
-    def _unsolved_lp(self) -> DispatchLp:
         return self.ranking.new_lp()
 
     def rank(self, depth: int) -> Ranking:
@@ -138,10 +135,6 @@ class DiscardPath:
 
     @cached_property
     def _least_violation(self) -> LeastViolationLp:
-        return self._unsolved_least_violation.copy()
-
-    @cached_property
-    def _unsolved_least_violation(self) -> LeastViolationLp:
         return LeastViolationLp(self.ranking.problem)
 
     def infeasible(self, removed: Removed) -> Point:
@@ -181,23 +174,32 @@ class DiscardPath:
         The balanced rule weights each by |margin| / (1 + n), where n removed scenarios violate the constraint.
         """
         assert point.active is not None
-        solution, active, candidates = point.solution, point.active, point.active.candidates
-        setters: Ints = candidates.searchsorted(active.setters)
-        if not self.ranking.scenarios.continuous and (
-            point.infeasibility or solution.constraints.is_redispatch.any() or self.lp.program.degenerate
-        ):
-            # Where multipliers are not unique, a warm start would let uncounted scenarios pick them.
-            margins = self.ranking.among(candidates).margins()
-            fresh = None if point.infeasibility else self._unsolved_lp.copy().solve(margins)
-            solution = fresh or self._unsolved_least_violation.copy().least(margins)
-            active = active_constraints(solution, margins)
-            setters = active.setters
-        worth = solution.multiplier
-        if self._removal == "balanced":
-            removed_mw = constraint_errors(self.ranking.scenarios.among(list(removed)), solution.constraints)
-            violating = (removed_mw > solution.headroom_mw + SOLVER_MW).sum(axis=0)
-            worth = worth * np.abs(solution.margin_mw) / (1 + violating)
-        return np.bincount(setters, worth[active.places], len(candidates)).astype(float)
+        candidates = point.active.candidates
+
+        def summed(solution: Solution, places: Ints, setters: Ints) -> Floats:
+            worth = solution.multiplier
+            if self._removal == "balanced":
+                removed_mw = constraint_errors(self.ranking.scenarios.among(list(removed)), solution.constraints)
+                violating = (removed_mw > solution.headroom_mw + SOLVER_MW).sum(axis=0)
+                worth = worth * np.abs(solution.margin_mw) / (1 + violating)
+            return np.bincount(setters, worth[places], len(candidates)).astype(float)
+
+        worth = summed(point.solution, point.active.places, candidates.searchsorted(point.active.setters))
+        if self.ranking.scenarios.continuous or self._beyond_doubt(point, worth):
+            return worth
+        # A warm start would let uncounted scenarios decide, so solve afresh on the candidates alone.
+        margins = self.ranking.among(candidates).margins()
+        fresh = None if point.infeasibility else self.ranking.new_lp().solve(margins)
+        fresh = fresh or LeastViolationLp(self.ranking.problem).least(margins)
+        active = active_constraints(fresh, margins)
+        return summed(fresh, active.places, active.setters)
+
+    def _beyond_doubt(self, point: Point, worth: Floats) -> bool:
+        """Whether the last solve's multipliers are unique, and rounding cannot change the candidates' order."""
+        lp = self._least_violation.lp if point.infeasibility else self.lp
+        has_ties = (np.diff(np.sort(worth)) <= 1e-7 * worth.max()).any()
+        # Another feasibility cut, which the LP does not hold, could bind as well.
+        return not (has_ties or lp.constraints.is_redispatch.any() or lp.program.degenerate)
 
     def _trial(self, removed: Removed, point: Point) -> float:
         """The objective without `removed`. The choice depends on this solve, so its support counts too."""

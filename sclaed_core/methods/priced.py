@@ -31,10 +31,8 @@ def priced(problem: Problem, scenarios: Scenarios, beta: float, prices: Sequence
     if len(solutions) < len(prices):
         fallback = LeastViolationLp(problem).fallback(lp.certain)
         return [Point("priced", *fallback, violation_price=price) for price in prices]
-    points = [
-        Point("priced", each, violation_price=price, counted=None)
-        for each, price in zip(solutions, prices, strict=True)
-    ]
+    solved = zip(solutions, prices, strict=True)
+    points = [Point("priced", solution, violation_price=price, counted=None) for solution, price in solved]
     if before is None:
         return points
 

@@ -21,6 +21,8 @@ _MOVES = (
     ("Home: another k", "", "choose", _LEFT, _PLOTS, 1.5),
     ("Home: another ε", "", "epsilon", _BACK_AND_FORTH, _PLOTS, 1.5),
     ("Home: another β", "?beta=1e-12&target=0.01&v=2", "beta", _RIGHT, ("violations", "support"), 3),
+    ("Backtest: another price of lost load", "backtest", "lost_load_price", _BACK_AND_FORTH, ("backtest_0_0",), 3),
+    ("Backtest: another first date", "backtest", "first_date", ["ArrowUp"] * _PRESSES, ("backtest_0_0",), 3),
 )
 # Measures from the key press to the first frame in which every chart shows new data or, with `bar`, has moved its bar.
 _STOPWATCH = """([keys, bar]) => {
@@ -50,7 +52,8 @@ def _open(chromium: Browser, url: str) -> Page:
 def _move(page: Page, slider: str, key: str, charts: tuple[str, ...]) -> float:
     page.bring_to_front()
     settle(page)
-    page.locator(f".st-key-control_{slider}").get_by_role("slider").focus()
+    control = page.locator(f".st-key-control_{slider}")
+    control.get_by_role("slider").or_(control.get_by_role("spinbutton", name="month")).focus()
     page.evaluate(_STOPWATCH, [charts, slider in ("choose", "epsilon")])
     page.keyboard.press(key)
     elapsed = page.evaluate("window.elapsed") / 1000
@@ -73,11 +76,13 @@ def _redraws(chromium: Browser) -> Iterator[Figure]:
         floor.close()
 
 
-def _first_chart(chromium: Browser, link: str) -> float:
-    """The seconds until the first chart appears, on a new server and in a new browser tab so that nothing is cached."""
+def _first_load(chromium: Browser, link: str) -> float:
+    """The seconds until a page has its chart and has finished, on a new server so that nothing is cached."""
     with server() as local:
         start = time.perf_counter()
         page = _open(chromium, local.url(link))
+        if link == "day":  # it draws its charts while it runs, and offers its result at the end
+            page.get_by_role("button", name="Result (JSON)").wait_for(timeout=180_000)
         elapsed = time.perf_counter() - start
         page.close()
     return elapsed
@@ -86,7 +91,7 @@ def _first_chart(chromium: Browser, link: str) -> float:
 def figures() -> Iterator[Figure]:
     with browser() as chromium:
         yield from _redraws(chromium)
-        rounds = [[_first_chart(chromium, link) for link in ("", "day", "backtest")] for _ in range(_COLD_STARTS)]
-    home, *others = map(statistics.median, zip(*rounds, strict=True))
-    for title, seconds in zip(("A day", "Backtest"), others, strict=True):
-        yield ratio(f"{title}: the first chart, against the home page's first load", seconds, home, 1.5)
+        rounds = [[_first_load(chromium, link) for link in ("", "day", "backtest")] for _ in range(_COLD_STARTS)]
+    home, day, backtest = map(statistics.median, zip(*rounds, strict=True))
+    yield ratio("A day: the finished day, against the home page's first load", day, home, 3)
+    yield ratio("Backtest: the saved year, against the home page's first load", backtest, home, 1)

@@ -1,5 +1,6 @@
 """One answer, shown as a report, as terminal text and on a page."""
 
+import re
 import numpy as np
 import pandas as pd
 from streamlit.testing.v1 import AppTest
@@ -43,7 +44,7 @@ def test_a_report_keeps_names_as_text_and_states_the_settings():
     html = report(example())
     assert NAME not in html
     assert all(part in html for part in ("&lt;b&gt;Smith", "1.24%", "$1,235", "A chart", "And then?"))
-    assert "system.emergency_scale</th><td>1.5<" in html
+    assert re.search(r"system.emergency_scale</th><td[^>]*>1.5<", html)
 
 
 def test_terminal_text_draws_no_chart():

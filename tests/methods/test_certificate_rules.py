@@ -113,7 +113,7 @@ def test_too_few_rows_say_what_they_support_and_what_the_target_needs():
     (warning,) = run(one_bus(ERRORS, epsilon=0.01)).warnings
     assert "with 10 scenarios the bound is 74.9%" in warning
     assert "1,375" in warning
-    with pytest.raises(InputError, match="only 10 rows"):
+    with pytest.raises(InputError, match="only 10 to train on"):
         run(one_bus(ERRORS, scenarios=11))
 
 

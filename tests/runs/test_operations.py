@@ -173,7 +173,7 @@ def test_a_bad_draw_sheds_what_the_units_cannot_reach(tight):
     assert draw.units["redispatched_mw"].sum() + draw.failure_mw == pytest.approx(result.problem.load_mw[1].sum())
 
 
-def test_the_reserve_rules_room_behind_a_full_line_is_stranded():
+def test_the_reserve_rules_room_behind_a_full_line_is_undeliverable():
     """All the room is the cheap unit's, behind a line at its limit, since the unit in town cannot move."""
     ramps, errors = table("u.csv", {"unit": ["gen_2"], "ramp_mw_per_min": [0]}), table("e.csv", {"load_2": [12.0] * 9})
     study = two_towns(
@@ -182,9 +182,9 @@ def test_the_reserve_rules_room_behind_a_full_line_is_stranded():
     found = real_time(study)
     assert list(found.table.index) == ["deterministic", "scenario", "two-stage", "reserve"]
     assert found.table["failures"].tolist() == [2, 0, 0, 2]
-    assert matter_answer(found).figures["Reserve rule"].remark == "11.2 MWh lost, 12 MW stranded"
-    assert room_answer(found, rooms(found), "reserve").figures["Stranded"].value == "12 MW"
-    assert day_answer(compare_day(rivals(study)), study).figures["Reserve rule"].remark.endswith("12 MW stranded")
+    assert matter_answer(found).figures["Reserve rule"].remark == "11.2 MWh lost, 12 MW undeliverable"
+    assert room_answer(found, rooms(found), "reserve").figures["Undeliverable"].value == "12 MW"
+    assert "12 MW undeliverable" in day_answer(compare_day(rivals(study)), study).figures["Reserve rule"].remark
 
 
 def test_a_day_with_redispatch_compares_two_stage_and_says_how_many_draws():

@@ -77,10 +77,11 @@ def browser() -> Iterator[Browser]:
 
 
 def settle(page: Page) -> None:
-    """Wait until the page has an answer and its script has stayed finished for a moment."""
+    """Wait until the page has an answer, its charts are drawn and its script has stayed finished for a moment."""
     page.wait_for_selector("h1.headline, .notice.error", timeout=180_000)
     while True:
         page.wait_for_selector(_IDLE, timeout=180_000)
         page.wait_for_timeout(400)
+        page.wait_for_selector(".chart:has(.save[hidden])", state="hidden", timeout=180_000)
         if page.query_selector(_IDLE):
             return

@@ -26,7 +26,7 @@ later_answers: list[Answer] = []
 
 def body(answer: Answer, name: str) -> None:
     """Four answers share this page, so every table is folded."""
-    show.body(replace(answer, tables=[replace(table, folded=True) for table in answer.tables]), name)
+    show.body(replace(answer, tables=[replace(table, folded=True) for table in answer.tables]), f"{name}_body")
 
 
 @contextmanager

@@ -42,7 +42,7 @@ def test_every_named_series_of_every_chart_is_in_its_table(kind):
 
 
 def test_a_count_of_zero_is_zero_and_not_where_it_is_drawn():
-    result = run(PATH.replace(scenarios=5_000))
+    result = run(load_study("texas-ramping").replace(discard_budget=3))
     rates = [point.validation.rate for point in result.points]
     assert 0 in rates
     assert series(trade_off.violations(result), "Monte Carlo") == [[0, 1, 2, 3], rates]

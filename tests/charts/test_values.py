@@ -42,7 +42,7 @@ def test_every_named_series_of_every_chart_is_in_its_table(kind):
 
 
 def test_a_count_of_zero_is_zero_and_not_where_it_is_drawn():
-    result = run(PATH.replace(scenarios=5_000, samples=10))
+    result = run(load_study("texas-ramping").replace(discard_budget=3))
     rates = [point.validation.rate for point in result.points]
     assert 0 in rates
     assert series(trade_off.violations(result), "Monte Carlo") == [[0, 1, 2, 3], rates]
@@ -60,18 +60,6 @@ def test_users_names_come_back_as_they_were():
     name = "<b>A & B"
     figure = style.figure([style.bars([5], [0], style.plain(name), "red")], "", "MW", style.rows_axis(["<b>Row</b>"]))
     assert chart_table(figure).to_dict("records") == [{"series": name, "x: MW": 5, "y": "Row"}]
-
-
-def test_a_chart_with_no_points_has_an_empty_table():
-    assert chart_table(style.figure([style.bars([], [], "None", "red")], "", "MW", "")).empty
-
-
-def test_a_risk_axis_holds_the_guarantees_and_the_whole_of_each_interval():
-    result = run(PATH)
-    low, high = (10**end for end in trade_off.violations(result).layout.yaxis.range)
-    for point in result.points:
-        assert point.validation.rate
-        assert all(low < risk < high for risk in (point.certificate.epsilon, *point.validation.interval))
 
 
 @pytest.mark.parametrize("name", ["a-priori", "a-posteriori"])

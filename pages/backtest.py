@@ -4,10 +4,8 @@ import streamlit as st
 
 from pages.parts import frame, rolling
 from pages.parts.display import show
-from pages.parts.server import work
 from pages.parts.settings import state
 from pages.parts.settings.sidebar import Sidebar, fold
-from sclaed import load_backtest
 from sclaed.answers.backtest import MODELLED, QUESTION, backtest_answer
 from sclaed.runs.rolling.backtest import Backtest, backtest_by_steps
 from sclaed.study.bundled import SAVED_RUNS
@@ -41,11 +39,7 @@ sidebar.folded_groups(without=("lost_load_price",))
 
 # The price of lost load changes no dispatch, so the run is cached without it and a new price needs no new run.
 unpriced, study = sidebar.study(lost_load_price=None), sidebar.study()
-saved = (
-    work.cached(sidebar.name, lambda: load_backtest(sidebar.name))
-    if sidebar.name in SAVED_RUNS
-    else state.own_backtest()
-)
+saved = rolling.saved_run(sidebar.name) if sidebar.name in SAVED_RUNS else state.own_backtest()
 if saved and saved.includes(study) and sidebar.is_unchanged(apart_from=NO_NEW_RUN):
     backtest: Backtest | None = saved
     rolling.draw_answer(sidebar, "backtest", backtest_answer(saved.narrowed(study)))

@@ -9,14 +9,16 @@ import streamlit as st
 from pages.parts.display import show
 from pages.parts.server import work
 from pages.parts.settings.sidebar import Sidebar
-from sclaed import Study
+from sclaed import Study, load_backtest
 from sclaed.answers.answer import Answer
+from sclaed.caching import shared
 from sclaed.runs.rolling.steps import Steps
 
 UNASKED_SECONDS = 15  # a run that takes longer waits to be asked for
 QUICK_STUDIES = {"day": "teaching-tight", "backtest": "rts-year"}
 
 T = TypeVar("T")
+saved_run = shared(load_backtest, 1)  # a year would push everything else out of the common cache
 
 
 def _may_run(key: tuple[str, str], steps: Callable[[], Steps[T]]) -> bool:

@@ -1,6 +1,7 @@
 """On a history, which method is cheapest once lost load has a price, and did the promises hold?"""
 
-from functools import partial
+from collections import UserDict
+from functools import cached_property, partial
 
 import numpy as np
 import pandas as pd
@@ -63,10 +64,10 @@ def _figures(backtest: Backtest) -> dict[str, Cell]:
     row = totals.loc[best]
     paid = Cell(words.dollars(row["binding_cost"]), "in all")
     if best != DETERMINISTIC.name:
-        starts = f", with {words.counted(row['starts'], 'start')}" if row["starts"] > 0 else ""
+        starts = f", {words.counted(row['starts'], 'start')}" if row["starts"] > 0 else ""
         paid = Cell(words.dollars(row["binding_premium"]), f"above deterministic{starts}")
     yardsticks = totals["lost_mwh"].filter([DETERMINISTIC.name, "perfect"]).drop(best, errors="ignore")
-    lost = [f"{method_name(label).lower()}: {words.energy(mwh)}" for label, mwh in yardsticks.items()]
+    lost = [f"{method_name(label).lower()} {words.energy(mwh)}" for label, mwh in yardsticks.items()]
     least, most = cheapest_between(totals, best)
     figures = {
         f"{method_name(best)} paid": paid,
@@ -79,7 +80,7 @@ def _figures(backtest: Backtest) -> dict[str, Cell]:
         shares = promises["covered_intervals"] / promises["intervals"]
         span = " to ".join(dict.fromkeys(map(words.at_least, (shares.min(), shares.max()))))
         missed = listing([method_name(label) for label in promises.index[promises["missed"]]])
-        remark = ": ".join(filter(None, [f"in the {span} of steps with a certificate", missed]))
+        remark = ": ".join(filter(None, [f"{span} of steps had a certificate", missed]))
         figures["Promises missed"] = Cell(f"{promises['missed'].sum()} of {len(promises)}", remark)
     return figures
 
@@ -113,6 +114,17 @@ def _facts(backtest: Backtest) -> dict[str, str]:
     return facts
 
 
+class _LazyFacts(UserDict[str, str]):
+    """The facts take as long as the rest of the answer, and a page keeps them folded."""
+
+    def __init__(self, backtest: Backtest) -> None:
+        self._backtest = backtest
+
+    @cached_property
+    def data(self) -> dict[str, str]:  # type: ignore[override]
+        return _facts(self._backtest)
+
+
 def backtest_answer(backtest: Backtest) -> Answer:
     study, totals = backtest.study, backtest.totals
     drawn = [Chart(partial(charts.worth, backtest), 400, wide=True)]
@@ -140,7 +152,7 @@ def backtest_answer(backtest: Backtest) -> Answer:
                 "backtest-steps", backtest.records, "The steps", _BY_STEP, most=100, published=lambda: backtest.steps
             ),
         ],
-        _facts(backtest),
+        _LazyFacts(backtest),
         [_METHOD, *backtest.notes, MODELLED if study.settings.uncertainty.history == "rts" else ""],
         studies={"Value": study},
     )

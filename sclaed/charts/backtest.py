@@ -9,8 +9,8 @@ from sclaed.runs.record import promised_risk, rate_columns
 from sclaed.runs.rolling.backtest import Backtest
 from sclaed.study.methods import dial_words, method_name, method_of
 
-# In pixels: the plot on a small laptop, half a marker or a whole letter, and a line of text.
-_WIDTH, _HEIGHT, _MARK, _LINE = 760, 270, 7, 15
+# In pixels: the plot on a phone and on a small laptop, half a marker or a whole letter, and a line of text.
+_PLOTS, _MARK, _LINE = ((290, 180), (760, 270)), 7, 15
 _SIDES = {  # in order of preference, with each one's steps to the right and up
     f"{height} {side}": (right, up)
     for side, right in (("right", 1), ("left", -1))
@@ -48,7 +48,8 @@ def worth(backtest: Backtest) -> Figure:
     lost, paid = totals["lost_mwh"], totals["binding_premium"]
     x, y = _range(lost), _range(paid)
     texts = totals.sort_values("net_cost").index.to_series().map(dial_words)
-    sides = _clear_sides(lost * _WIDTH / (x[1] - x[0]), paid * _HEIGHT / (y[1] - y[0]), texts)
+    placings = (_clear_sides(lost * wide / np.ptp(x), paid * high / np.ptp(y), texts) for wide, high in _PLOTS)
+    sides = max(placings, key=len)  # the phone's, unless that leaves out a label
     by_dial = sorted(totals.index, key=lambda label: float(label.partition(":")[2] or 0))
     traces = []
     for method, rows in totals.loc[by_dial].groupby(method_of, sort=False):

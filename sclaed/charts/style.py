@@ -161,7 +161,7 @@ def risk_axis(title: str, traces: list[Trace], along: str = "y") -> dict[str, An
         "title": title,
         "type": "log",
         "range": [low - 0.2, min(high + 0.2, 0.12)],
-        "dtick": 1 if high - low > 3 else "D2",  # each power of ten, or also twice and five times that
+        "dtick": 1 if high - low > (3 if along == "y" else 1.5) else "D2",  # powers of ten, or also 2 and 5 times those
         "tickformat": "~p",
         "hoverformat": ".3%",
         "showgrid": True,

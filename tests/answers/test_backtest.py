@@ -86,7 +86,7 @@ def test_a_promise_is_called_kept_only_with_the_steps_to_show_it(count, growing,
     answer = backtest_answer(run_backtest(study))
     assert verdict in answer.facts["Scenario"]
     assert answer.figures["Promises missed"].value == f"{int(growing)} of 1"
-    assert answer.figures["Promises missed"].remark.startswith("in the 100% of steps with a certificate")
+    assert answer.figures["Promises missed"].remark.startswith("100% of steps had a certificate")
 
 
 def test_the_main_chart_is_a_curve_along_discards_of_what_was_paid_and_lost(backtest):

@@ -62,6 +62,18 @@ def test_users_names_come_back_as_they_were():
     assert chart_table(figure).to_dict("records") == [{"series": name, "x: MW": 5, "y": "Row"}]
 
 
+def test_a_chart_with_no_points_has_an_empty_table():
+    assert chart_table(style.figure([style.bars([], [], "None", "red")], "", "MW", "")).empty
+
+
+def test_a_risk_axis_holds_the_guarantees_and_the_whole_of_each_interval():
+    result = run(PATH)
+    low, high = (10**end for end in trade_off.violations(result).layout.yaxis.range)
+    for point in result.points:
+        assert point.validation.rate
+        assert all(low < risk < high for risk in (point.certificate.epsilon, *point.validation.interval))
+
+
 @pytest.mark.parametrize("name", ["a-priori", "a-posteriori"])
 def test_the_a_priori_bound_is_drawn_at_every_variable_under_both_algorithms(name):
     figure = risk_by_support(run(PATH.replace(name=name)))

@@ -1,6 +1,7 @@
 """One answer, shown as a report, as terminal text and on a page."""
 
 import re
+
 import numpy as np
 import pandas as pd
 from streamlit.testing.v1 import AppTest

@@ -210,7 +210,7 @@ def body(answer: Answer, key: str) -> None:
         elif (fold := folded(each.title, each.name)).open:
             with fold:
                 table(each)
-    if (answer.facts or any(answer.notes)) and (fold := folded("Method and notes", key)).open:
+    if (any(answer.notes) or answer.facts) and (fold := folded("Method and notes", key)).open:
         with fold:
             facts(answer.facts, answer.notes)
     for number, further in enumerate(answer.more):

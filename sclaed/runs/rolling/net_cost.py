@@ -37,7 +37,7 @@ def net_costs(parts: pd.DataFrame, price: float) -> pd.DataFrame:
     net = above - price * avoided
     behind = net.sub(net[net[contenders(net.columns)].sum().idxmin()], axis=0)
     days = len(daily)
-    times_drawn = np.random.default_rng(0).multinomial(days, np.full(days, 1 / days), _RESAMPLES)
+    times_drawn = np.random.default_rng(0).multinomial(days, np.full(days, 1 / days), _RESAMPLES).astype(float)
     tails = [(1 - INTERVAL_LEVEL) / 2, (1 + INTERVAL_LEVEL) / 2]
 
     table = pd.DataFrame({"net_cost": net.sum().round(2)})

@@ -137,7 +137,7 @@ LEVELS = {
 def test_the_sentence_names_the_cheapest_level_and_its_saving_and_never_the_perfect_forecast(backtest):
     answer = backtest_answer(invented(backtest, 1000, **LEVELS))
     assert "Two-stage (5 discards) is cheapest. It saves $34,000 against the reserve rule at 97.5%." in answer.sentence
-    assert answer.figures["Load lost"].remark == "deterministic: 100 MWh; perfect forecast: 0 MWh"
+    assert answer.figures["Load lost"].remark == "deterministic 100 MWh; perfect forecast 0 MWh"
     assert answer.figures["It stays cheapest"].value == "$150 to $2,200"
     cheapest = [invented(backtest, price, **LEVELS).cheapest for price in (149, 151, 2199, 2201)]
     assert cheapest == ["reserve:0.975", "two-stage:5", "two-stage:5", "two-stage:0"]

@@ -189,7 +189,7 @@ def test_a_rule_must_return_a_position(place):
 def test_a_constraint_that_highs_rejects_is_an_error_and_no_optimum():
     program = Program()
     columns = program.add_columns(np.ones(1), 0, 10)
-    with pytest.raises(core.InputError, match="rejected a constraint"):
+    with pytest.raises(core.InputError, match="HiGHS rejected a number"):
         program.add_rows(1e16, np.inf, columns, np.array([[1e16]]))
 
 

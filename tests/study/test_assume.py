@@ -3,6 +3,7 @@ import pytest
 
 from sclaed import InputError, load_study, new_study, run
 from sclaed.readers.file import File
+from sclaed.readers.names import sites_of
 from sclaed.readers.unit_table import units_frame
 from sclaed.study.assume import assume_missing
 from sclaed.study.inputs import load_grid, load_inputs
@@ -52,7 +53,7 @@ def test_the_tables_suit_the_studys_interval_and_decimal_mark():
 
 def test_an_idle_unit_keeps_the_name_that_it_was_given():
     study = new_study(FOLDER / "seven_bus.raw", units=File("mine.csv", b"unit,name\ngen_2,Cold\n"))
-    assert load_grid(assume_missing(study)[0]).sites["cold"] == "gen_2"
+    assert sites_of(load_grid(assume_missing(study)[0]))["cold"] == "gen_2"
 
 
 def test_filling_by_kind():

@@ -159,4 +159,4 @@ def test_promises_missed_stands_with_the_share_of_steps_that_had_a_certificate()
     backtest = run_backtest(windy(methods="a-posteriori"))
     records = backtest.records
     halved = replace(backtest, records=records.assign(status=np.where(records["step"] < 23, "optimal", "infeasible")))
-    assert backtest_answer(halved).figures["Promises missed"].remark.startswith("in the 33.3% of steps with a certif")
+    assert backtest_answer(halved).figures["Promises missed"].remark.startswith("33.3% of steps had a certificate")

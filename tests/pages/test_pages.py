@@ -94,7 +94,7 @@ def test_the_ends_of_every_control(page, link):
 def test_the_day_page(link):
     app = visit("day", **QUICK | link)
     check(app, "opening")
-    assert "Over 96 intervals" in text_of(app)
+    assert ("Nothing is at stake" if "sigma" in link else "Over 96 intervals") in text_of(app)
 
 
 def test_a_link_cannot_name_a_file_and_says_what_it_ignores():

@@ -155,6 +155,7 @@ class Chart {
     this.resizes.disconnect();
     this.views.disconnect();
     window.Plotly?.purge(this.plot);
+    this.frame.remove();
   }
 }
 
@@ -164,15 +165,19 @@ function mark(data) {
   charts.forEach((chart) => chart.drawAfter(wait));
 }
 
-export default async function (component) {
+export default function (component) {
   if (component.data.marks) return mark(component.data);
   const parent = component.parentElement;
   const chart = (parent.chart ??= new Chart(parent));
   chart.update(component);
   if (!window.Plotly) {
     // Streamlit's copy of Plotly lies beside its main script.
-    await import(new URL(component.data.plotly, document.querySelector("script[type=module][src]").src));
-    chart.draw();
+    const plotly = new URL(component.data.plotly, document.querySelector("script[type=module][src]").src);
+    import(plotly).then(() => charts.has(chart) && chart.draw());
   }
-  return () => chart.remove();
+  return () => {
+    if (chart.component !== component) return; // Streamlit also cleans up after a call that a later call has overtaken
+    chart.remove();
+    delete parent.chart;
+  };
 }

@@ -174,7 +174,7 @@ def check_start(interval: Interval) -> None:
     problem, units = interval.problem, interval.problem.system.grid.units
     restarted = ~problem.running[0] & problem.running[1] & (np.nan_to_num(problem.initial_mw) != 0)
     found = {int(unit): (-1, "off, and its initial_mw is not 0") for unit in np.flatnonzero(restarted)}
-    lacks_ramp = problem.ramp_shortfall_mw().any(axis=0)
+    lacks_ramp = problem.ramp_shortfall_mw().max(axis=0) > 0
     for unit in np.flatnonzero(lacks_ramp.any(axis=0)).tolist():
         found[unit] = int(lacks_ramp[:, unit].argmax()), "on, and its ramp cannot bring it within its limits by then"
     for unit, (lead, why) in found.items():

@@ -56,6 +56,8 @@ def _move(page: Page, slider: str, key: str, charts: tuple[str, ...]) -> float:
     control.get_by_role("slider").or_(control.get_by_role("spinbutton", name="month")).focus()
     page.evaluate(_STOPWATCH, [charts, slider in ("choose", "epsilon")])
     page.keyboard.press(key)
+    if slider == "first_date":
+        control.locator(":focus").blur()  # a date counts once its box is left
     elapsed = page.evaluate("window.elapsed") / 1000
     settle(page)
     return elapsed

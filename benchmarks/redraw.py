@@ -57,7 +57,7 @@ def _move(page: Page, slider: str, key: str, charts: tuple[str, ...]) -> float:
     page.evaluate(_STOPWATCH, [charts, slider in ("choose", "epsilon")])
     page.keyboard.press(key)
     if slider == "first_date":
-        control.locator(":focus").blur()  # a date counts once its box is left
+        page.locator("h1.headline").click()  # a date counts once its calendar is closed
     elapsed = page.evaluate("window.elapsed") / 1000
     settle(page)
     return elapsed

@@ -19,6 +19,7 @@ from sclaed.runs.published import step_records
 from sclaed.runs.rolling.backtest import Backtest, compared_studies, tested_intervals, with_lost_load
 from sclaed.study.archives import load_study, study_archive
 from sclaed.study.bundled import SAVED_RUNS
+from sclaed.study.methods import DETERMINISTIC
 from sclaed.study.study import Study
 from sclaed.study.timeline import Timeline
 from sclaed_core.errors import InputError
@@ -51,12 +52,15 @@ def backtest_archive(backtest: Backtest) -> bytes:
 
 
 def _checked(records: pd.DataFrame, study: Study) -> pd.DataFrame:
-    """The records, with each column in its declared type."""
+    """The records, with each column in its declared type. An early release's have no lost load, which is added."""
+    methods = compared_studies(study)
+    if "lost_mwh" not in records:
+        records = with_lost_load(records, timeline := Timeline(study), tested_intervals(timeline)[0])
     units = {name: column.unit for name in records if (column := declared(name))}
     records = records[list(units)].astype({name: float for name, unit in units.items() if unit != "text"})
     labels = records["label"].unique()
     if not (
-        {"deterministic"} <= {*labels} <= {*compared_studies(study)}
+        {DETERMINISTIC.name} <= {*labels} <= {*methods}
         and np.array_equal(records["label"], np.tile(labels, records["step"].nunique()))
         and np.isfinite(records[_ALWAYS_FINITE]).all(axis=None)
         and records["step"].is_monotonic_increasing
@@ -80,8 +84,6 @@ def open_backtest(file: File, study: Study) -> Backtest | None:
         elif '"summary":' in (text := decode_text(file)[0]):
             about = _About.model_validate_json(text)
             records = step_records(pd.DataFrame(about.steps))
-            if "lost_mwh" not in records:
-                records = with_lost_load(records, timeline := Timeline(study), tested_intervals(timeline)[0])
         else:
             return None
         warnings = tuple(caution(about.kinds.get(text, ""), text) for text in about.warnings)

@@ -134,7 +134,7 @@ def priced(interval: Interval, method: MethodSettings) -> Outcome:
 
 def reserve(interval: Interval, method: MethodSettings) -> Outcome:
     count = sizing.scenario_count(interval, method)
-    return Outcome((reserve_rule(*interval.problem_and_scenarios(count), method.coverage, interval.checker),), count)
+    return Outcome((reserve_rule(*interval.problem_and_scenarios(count), method.coverage),), count)
 
 
 def deterministic(interval: Interval, method: MethodSettings) -> Outcome:

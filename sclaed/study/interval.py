@@ -60,7 +60,6 @@ class Interval:
     # What the same method left at the step before, in a day or a backtest.
     support_before: int = 1
     frequency_before: Frequency | None = None
-    checker_before: RedispatchChecker | None = None  # which only saves time
     _made: dict[str, Any] = field(default_factory=dict)  # shared with the copies that `starting` makes
 
     def _once(self, what: str, key: Any, make: Callable[[], T]) -> T:
@@ -98,7 +97,7 @@ class Interval:
 
     @property
     def checker(self) -> RedispatchChecker:
-        return self._once("checker", None, lambda: RedispatchChecker(self.problem, self.checker_before))
+        return self._once("checker", None, lambda: RedispatchChecker(self.problem))
 
     def moments(self, training_count: int) -> Moments:
         """An error model gives its true moments. A table or a history gives those of its training scenarios."""

@@ -76,6 +76,9 @@ class DispatchLp:
         lower[self._balances] = upper[self._balances]
         self.program.bound_rows(self._rows, lower, upper)
 
+    def has_unique_multipliers(self, places: Ints) -> bool:
+        return self.program.has_unique_duals(self._rows[places])
+
     def hold(self, new: Constraints) -> None:
         """Add constraints to the LP. They have no bounds until a solve sets their margins."""
         rows, cut, add_rows = np.empty(len(new), dtype=np.int32), new.is_redispatch, self.program.add_rows

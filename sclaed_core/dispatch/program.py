@@ -89,14 +89,16 @@ class Program:
     def solution(self) -> highspy.HighsSolution:
         return self._highs.getSolution()
 
-    @property
-    def degenerate(self) -> bool:
-        """Whether a basic column or row lies on a bound. If none does, the duals are unique."""
-        lp, found = self._highs.getLp(), self.solution
-        basic = self._highs.getBasicVariables()[1]  # row i is numbered -1 - i, so the rows go last, in reverse
-        columns, rows = (found.col_value, lp.col_lower_, lp.col_upper_), (found.row_value, lp.row_lower_, lp.row_upper_)
-        value, lower, upper = np.hstack([columns, np.fliplr(rows)])[:, basic]
-        return bool(np.minimum(value - lower, upper - value).min() < _ON_BOUND)
+    def has_unique_duals(self, rows: Ints) -> bool:
+        """Whether these rows' bounds can move either way with no basic column or row leaving its own bounds."""
+        highs, found = self._highs, self.solution
+        moving = np.any([highs.getBasisInverseCol(row)[1] for row in rows], axis=0)
+        columns, activities = found.col_value, found.row_value
+        for basic in highs.getBasicVariables()[1][moving]:  # row i is numbered -1 - i
+            *_, lower, upper, _ = highs.getCol(basic) if basic >= 0 else highs.getRow(-1 - basic)
+            if not lower + _ON_BOUND < (columns[basic] if basic >= 0 else activities[-1 - basic]) < upper - _ON_BOUND:
+                return False
+        return True
 
     def solve(self) -> bool:
         """Whether there is an optimal solution."""

@@ -1,7 +1,7 @@
 """The redispatch check: in which scenarios no redispatch exists, by how much, and why.
 
-Most scenarios need no solve. One redispatch with room on its lines becomes a policy: outputs to stay near. One matrix
-product tries the policy on all other scenarios, and a scenario is safe if the policy breaks no constraint in it.
+Most scenarios need no solve. A policy is a set of outputs to stay near: the schedule, or a redispatch with room on its
+lines. One matrix product tries it on all scenarios, and a scenario is safe if the policy breaks no constraint in it.
 Throughout, `clipped` holds the scenarios' `clipped_errors`.
 """
 
@@ -40,7 +40,7 @@ def uncertain_range(problem: Problem, lead: int, reach: Reach, clipped: Floats) 
     if (with_minimum := sites_with_minimum(problem)).size:
         floor = np.tile(floor, (len(clipped), 1))
         floor[:, system.unit_sites.searchsorted(with_minimum)] += clipped[:, len(system.sites) :]
-    available = clipped.take(system.unit_sites, axis=1) + problem.max_mw[interval, units]
+    available = clipped[:, system.unit_columns] + problem.max_mw[interval, units]
     return np.maximum(floor, reach[0][units]), np.minimum(available, reach[1][units], out=available)
 
 
@@ -91,18 +91,17 @@ class _IntervalChecker:
         for policy in policies:
             if len(positions) < _WORTH_A_POLICY:
                 break
-            safe = self._proves(policy, reach, clipped, positions)
+            count, positions = len(positions), self.unproven(policy, reach, clipped, positions)
             others = [kept for kept in self._policies if kept is not policy]
-            if not safe.any():
+            if len(positions) == count:
                 self._policies = others
             elif len(others) == len(self._policies):
                 self._policies = [*others[1 - _POLICIES_KEPT :], policy]
-            positions = positions[~safe]
         return positions
 
-    def _proves(self, policy_mw: Floats, reach: Reach, clipped: Floats, positions: Ints) -> Bools:
+    def unproven(self, policy_mw: Floats, reach: Reach, clipped: Floats, positions: Ints) -> Ints:
         chunks = np.array_split(positions, -(-len(positions) // _SCENARIOS_AT_ONCE))
-        return np.concatenate([self._follow(policy_mw, reach, clipped[chunk]) for chunk in chunks])
+        return np.concatenate([chunk[~self._follow(policy_mw, reach, clipped[chunk])] for chunk in chunks])
 
     def _follow(self, policy_mw: Floats, reach: Reach, clipped: Floats) -> Bools:
         """Whether following the policy meets every constraint, for each scenario s.
@@ -118,8 +117,7 @@ class _IntervalChecker:
         This output meets the load, and is within the units' limits if share[s] <= 1. Units without errors are the same
         in all scenarios, so together they are two columns, `rise` and `fall`, whatever their number.
         """
-        problem, system, interval = self._problem, self._problem.system, self._lead + 1
-        low, high = self.redispatch_lp.bounds(reach, np.zeros(clipped.shape[1]))
+        problem, system, interval, (low, high) = self._problem, self._problem.system, self._lead + 1, reach
         certain = np.ones(len(low), dtype=bool)
         certain[system.uncertain_units] = False
         base = np.where(certain, policy_mw.clip(low, high), policy_mw)
@@ -182,29 +180,23 @@ class _IntervalChecker:
 class RedispatchChecker:
     """Checks any schedule of one problem, whatever it started from. Not for sharing between threads."""
 
-    def __init__(self, problem: Problem, earlier: "RedispatchChecker | None" = None) -> None:
-        """Takes over the LPs of an `earlier` interval's checker, if both have the same system."""
-        self._problem: Problem = problem
+    def __init__(self, problem: Problem) -> None:
+        self._problem = problem
         self._checkers = [_IntervalChecker(problem, lead) for lead in range(problem.horizon - 1)]
-        if earlier and earlier._problem.system is problem.system:
-            for lead, checker in enumerate(self._checkers):
-                checker.redispatch_lp = earlier.redispatch_lp(lead)
-                checker.redispatch_lp.reuse_for(problem)
 
     def redispatch_lp(self, lead: int) -> RedispatchLp:
         return self._checkers[lead].redispatch_lp
 
     def failures(
-        self,
-        schedule: Schedule,
-        clipped: Scenarios,
-        lead: int,
-        kept: Ints | None = None,
-        above_mw: float = VIOLATION_MW,
+        self, schedule: Schedule, clipped: Scenarios, lead: int, among: Ints, above_mw: float = VIOLATION_MW
     ) -> Iterator[tuple[int, Redispatch]]:
         """Each failing scenario with its least shedding and spilling, found as they are asked for."""
-        positions = np.arange(len(clipped)) if kept is None else kept
-        return self._checkers[lead].failures(reach_of(schedule, lead), clipped.errors_mw[:, lead], positions, above_mw)
+        return self._checkers[lead].failures(reach_of(schedule, lead), clipped.errors_mw[:, lead], among, above_mw)
+
+    def doubtful(self, schedule: Schedule, clipped: Scenarios, lead: int, among: Ints) -> Ints:
+        """The scenarios in which staying near the schedule may not serve. This takes no solve."""
+        policy_mw, reach = schedule.dispatch_mw[lead + 1], reach_of(schedule, lead)
+        return self._checkers[lead].unproven(policy_mw, reach, clipped.errors_mw[:, lead], among)
 
     def check(self, schedule: Schedule, clipped: Scenarios) -> RedispatchCheck:
         hours, count = self._problem.hours, len(clipped)
@@ -212,13 +204,13 @@ class RedispatchChecker:
         cause: dict[int, str] = {}
         unserved, spilled = np.zeros((count, len(self._checkers))), 0.0
         for lead in range(len(self._checkers)):
-            redispatch_lp, reach = self.redispatch_lp(lead), reach_of(schedule, lead)
-            for scenario, redispatch in self.failures(schedule, clipped, lead):
+            doubtful = self.doubtful(schedule, clipped, lead, np.arange(count))
+            for scenario, redispatch in self.failures(schedule, clipped, lead, doubtful):
                 unserved[scenario, lead] = redispatch.shed_mw.sum() * hours
                 spilled += redispatch.spill_mw.sum() * hours
                 if redispatch.size_mw > worst_mw.get(scenario, 0):
-                    cause[scenario] = redispatch_lp.cause(
-                        schedule.problem, reach, clipped.errors_mw[scenario, lead], redispatch
+                    cause[scenario] = self.redispatch_lp(lead).cause(
+                        schedule.problem, reach_of(schedule, lead), clipped.errors_mw[scenario, lead], redispatch
                     )
                     worst_mw[scenario] = redispatch.size_mw
         draws = sorted(worst_mw, key=lambda scenario: (-worst_mw[scenario], scenario))

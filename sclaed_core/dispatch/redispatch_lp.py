@@ -45,7 +45,9 @@ def clipped_errors(problem: Problem, scenarios: Scenarios) -> Scenarios:
 
     After the sites' own columns comes one for each of `sites_with_minimum`: the change in that unit's minimum.
     """
-    errors = scenarios.errors_mw.clip(*problem.error_bounds)
+    low, high = problem.error_bounds
+    errors = np.maximum(scenarios.errors_mw, low)
+    np.minimum(errors, high, out=errors)  # twice as fast as `clip`
     if (sites := sites_with_minimum(problem)).size:
         above = (problem.max_mw - problem.min_mw)[1:, problem.system.site_units[sites]]
         errors = np.concatenate([errors, (errors[..., sites] + above).clip(max=0)], axis=-1)
@@ -106,11 +108,6 @@ class RedispatchLp:
         self.hold(balance)
         self._last_resorts = np.r_[self._last_resorts, self._program.add_slacks(self._rows, 1.0, _LAST_RESORT)]
         self._priced = False
-
-    def reuse_for(self, problem: Problem) -> None:
-        """Serve another problem of the same system, with the constraints and the basis found so far."""
-        self.problem = problem
-        self.constraints = replace(self.constraints, idle_mw=self.constraints.headroom(problem.monitored_at_zero_mw))
 
     def bounds(self, reach_mw: Reach, clipped_mw: Floats) -> tuple[Floats, Floats]:
         """(units,) the least and most outputs in a scenario. They cross if a unit cannot ramp into its limits."""

@@ -51,6 +51,12 @@ class System:
         return np.flatnonzero(self.site_units != NO_UNIT)
 
     @cached_property
+    def unit_columns(self) -> Ints | slice:
+        """`unit_sites`, as a slice if they are adjacent, since a slice of many scenarios is not copied."""
+        sites = self.unit_sites
+        return slice(sites[0], sites[-1] + 1) if len(sites) and np.ptp(sites) < len(sites) else sites
+
+    @cached_property
     def load_sites(self) -> Ints:
         return np.flatnonzero(self.site_units == NO_UNIT)
 

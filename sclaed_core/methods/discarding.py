@@ -185,7 +185,7 @@ class DiscardPath:
             return np.bincount(setters, worth[places], len(candidates)).astype(float)
 
         worth = summed(point.solution, point.active.places, candidates.searchsorted(point.active.setters))
-        if self.ranking.scenarios.continuous or self._beyond_doubt(point, worth):
+        if self.ranking.scenarios.continuous or self._beyond_doubt(point, point.active.places, worth):
             return worth
         # A warm start would let uncounted scenarios decide, so solve afresh on the candidates alone.
         margins = self.ranking.among(candidates).margins()
@@ -194,12 +194,12 @@ class DiscardPath:
         active = active_constraints(fresh, margins)
         return summed(fresh, active.places, active.setters)
 
-    def _beyond_doubt(self, point: Point, worth: Floats) -> bool:
-        """Whether the last solve's multipliers are unique, and rounding cannot change the candidates' order."""
+    def _beyond_doubt(self, point: Point, places: Ints, worth: Floats) -> bool:
+        """Whether the multipliers at `places` are unique, and rounding cannot change the candidates' order."""
         lp = self._least_violation.lp if point.infeasibility else self.lp
         has_ties = (np.diff(np.sort(worth)) <= 1e-7 * worth.max()).any()
         # Another feasibility cut, which the LP does not hold, could bind as well.
-        return not (has_ties or lp.constraints.is_redispatch.any() or lp.program.degenerate)
+        return not (has_ties or lp.constraints.is_redispatch.any()) and lp.has_unique_multipliers(places)
 
     def _trial(self, removed: Removed, point: Point) -> float:
         """The objective without `removed`. The choice depends on this solve, so its support counts too."""

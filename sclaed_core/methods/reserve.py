@@ -13,7 +13,7 @@ from sclaed_core.arrays import Floats
 from sclaed_core.dispatch.constraints import Constraints, ExposedConstraints, adequacy
 from sclaed_core.dispatch.margins import Margins
 from sclaed_core.dispatch.problem import SOLVER_MW, Problem
-from sclaed_core.dispatch.redispatch_check import RedispatchChecker, reach_of, uncertain_range
+from sclaed_core.dispatch.redispatch_check import reach_of, uncertain_range
 from sclaed_core.dispatch.redispatch_lp import Reach, clipped_errors
 from sclaed_core.dispatch.solution import Solution
 from sclaed_core.dispatch.two_stage import RedispatchRanking, feasibility_cut, ramp_down_cut
@@ -24,21 +24,14 @@ from sclaed_core.uncertainty.scenarios import Scenarios
 _DELIVERY_SCENARIOS = 5  # `undeliverable_mw` is a mean over this many
 
 
-def reserve(problem: Problem, scenarios: Scenarios, coverage: float, checker: RedispatchChecker | None = None) -> Point:
-    """Room, in each look-ahead interval, for the ceil(coverage x S)-th smallest need among the scenarios.
-
-    A `checker` of the same problem only saves time.
-    """
+def reserve(problem: Problem, scenarios: Scenarios, coverage: float) -> Point:
+    """Room, in each look-ahead interval, for the ceil(coverage x S)-th smallest need among the scenarios."""
     uncovered = len(scenarios) - math.ceil(round(coverage * len(scenarios), 9))
     ranking = RedispatchRanking(problem, clipped_errors(problem, scenarios), uncovered + 1)
     margins = _ReserveMargins(ranking)
     point = dispatched("reserve", margins, balanced=True)
-    room_up_mw = ranking.room_up_mw(uncovered=uncovered)
-    return replace(
-        point,
-        room_up_mw=room_up_mw,
-        undeliverable_mw=margins.undeliverable_mw(point.solution, checker or ranking.checker),
-    )
+    undeliverable_mw = margins.undeliverable_mw(point.solution)
+    return replace(point, room_up_mw=ranking.room_up_mw(uncovered=uncovered), undeliverable_mw=undeliverable_mw)
 
 
 class _ReserveMargins(Margins):
@@ -84,12 +77,13 @@ class _ReserveMargins(Margins):
                 cuts.append(feasibility_cut(problem, balance, np.array([sign]), 0, reach, clipped_mw))
         return [self._known_cuts.setdefault((lead, cut.usage.tobytes() + cut.exposure.tobytes()), cut) for cut in cuts]
 
-    def undeliverable_mw(self, solution: Solution, checker: RedispatchChecker) -> float:
+    def undeliverable_mw(self, solution: Solution) -> float:
         """The load shed in the next interval because of the lines alone, as a mean over the largest covered needs."""
         if not self.problem.has_lines or self.problem.horizon < 2:
             return 0.0
-        reach, redispatch_lp = reach_of(solution, 0), checker.redispatch_lp(0)
-        lacking = self._lacking_mw(0, reach)[0]
+        checker, clipped = self._ranking.checker, self._ranking.scenarios
+        lacking = self._lacking_mw(0, reach_of(solution, 0))[0]
         tried = np.argsort(-lacking, kind="stable")[self._ranking.depth - 1 :][:_DELIVERY_SCENARIOS]
-        shed = np.array([redispatch_lp.solve(reach, self._clipped_mw[scenario, 0]).shed_mw.sum() for scenario in tried])
-        return float((shed - lacking[tried].clip(min=0)).clip(min=0).mean().round(6))
+        failures = checker.failures(solution, clipped, 0, checker.doubtful(solution, clipped, 0, tried), above_mw=0)
+        shed = [max(failed.shed_mw.sum() - max(lacking[scenario], 0), 0) for scenario, failed in failures]
+        return round(float(sum(shed)) / len(tried), 6)

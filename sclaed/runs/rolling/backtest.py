@@ -21,7 +21,7 @@ from sclaed.runs.progress import Progress, silent
 from sclaed.runs.published import published
 from sclaed.runs.record import as_table, with_premiums
 from sclaed.runs.rolling.leg import Leg, run_leg
-from sclaed.runs.rolling.net_cost import contenders, net_costs
+from sclaed.runs.rolling.net_cost import cheapest, net_costs
 from sclaed.runs.rolling.steps import Steps, Warnings, finish, rivals, with_method
 from sclaed.runs.totals import subtotals, totals
 from sclaed.shown import Shown
@@ -78,9 +78,7 @@ class Backtest(Shown):
 
     @property
     def cheapest(self) -> str:
-        """The label with the least net cost. Deterministic dispatch wins a tie."""
-        net_cost = self.totals["net_cost"]
-        return min(contenders(net_cost.index), key=lambda label: (net_cost[label], label != DETERMINISTIC.name))
+        return cheapest(self.totals["net_cost"])
 
     @cached_property
     def monthly_totals(self) -> pd.DataFrame:
@@ -121,7 +119,14 @@ def _listed(study: Study, entry: str) -> Study:
 
 def compared_studies(study: Study) -> dict[str, Study]:
     """By label: the methods that `backtest.methods` lists and deterministic dispatch, or else the usual rivals."""
-    listed = study.settings.backtest.methods
+    settings = study.settings
+    if not settings.has_history:
+        raise InputError("A backtest needs uncertainty.history: a table of timestamped actuals and forecasts.")
+    if settings.system.horizon < 2:
+        raise InputError("A backtest needs a look-ahead. Set system.horizon to 2 or more.")
+    if settings.what_if.wind_drop:
+        raise InputError("A wind drop belongs to one time of day, and a backtest has many. Clear what_if.wind_drop.")
+    listed = settings.backtest.methods
     study = study.replace(methods=None, lost_load_price=None)  # so that a journal still serves after either changes
     if not listed:
         return rivals(study, "backtest")
@@ -131,17 +136,12 @@ def compared_studies(study: Study) -> dict[str, Study]:
 def tested_intervals(timeline: Timeline) -> tuple[Ints, int]:
     """The intervals to test, and how many before them had too little history."""
     settings = timeline.settings
-    if not timeline.look_aheads:
-        raise InputError("A backtest needs uncertainty.history: a table of timestamped actuals and forecasts.")
-    if settings.system.horizon < 2:
-        raise InputError("A backtest needs a look-ahead. Set system.horizon to 2 or more.")
-    if settings.what_if.wind_drop:
-        raise InputError("A wind drop belongs to one time of day, and a backtest has many. Clear what_if.wind_drop.")
     backtest = settings.backtest
     dates = timeline.intervals_between(backtest.first_date, backtest.last_date)[:: backtest.every]
     wanted = wanted_count(timeline.interval(int(dates[-1])), settings.method)
     spec = settings.uncertainty
     look_aheads, ready, enough = timeline.look_aheads, [], set()
+    assert look_aheads
     for index in dates.tolist():
         # An interval has all the scenarios of an earlier one at the same time of day and place in the look-ahead.
         kind = look_aheads.minute_of_day[index], index % (settings.system.horizon - 1)
@@ -173,10 +173,10 @@ def backtest_by_steps(
     study: Study, workers: int | None = 1, scheduler: str | None = None, journal: str | Path | None = None
 ) -> Steps[Backtest]:
     """Methods do not wait for each other, so each goes through the history in legs, on whichever worker is free."""
-    timeline = Timeline(study)
-    indices, skipped = tested_intervals(timeline)
     studies = compared_studies(study)
-    notes = Timeline(study, studies.values()).notes
+    timeline = Timeline(study, studies.values())
+    indices, skipped = tested_intervals(timeline)
+    notes = timeline.notes
     if skipped:
         notes += (f"{words.counted(skipped, 'step')} with too little history before them could not be tested.",)
     certifying = (label for label, each in studies.items() if each.settings.method.traits.certifies)

@@ -14,9 +14,11 @@ from sclaed.study.interval import Interval
 from sclaed.study.study import Study
 from sclaed.study.timeline import Timeline
 from sclaed_core.dispatch.priced import TooManyConstraints
+from sclaed_core.dispatch.redispatch_check import RedispatchChecker
 from sclaed_core.dispatch.redispatch_lp import clipped_errors
 from sclaed_core.dispatch.screening import largest_effect_mw
 from sclaed_core.dispatch.violations import validate
+from sclaed_core.uncertainty.scenarios import Scenarios
 
 # A year has hundreds of thousands of records, and no table of a backtest reads these columns.
 _LEFT_OUT = ("method", "message", "discards", "violation_price", "scenarios", "support", "unserved_mwh")
@@ -52,9 +54,11 @@ def _promised(result: Result, aim: float | None) -> float | None:
 
 def _step_record(result: Result, interval: Interval) -> Record:
     """The record, with both risks measured on the one error that followed, and with what the method promised."""
-    point, settings, realised = result.point, result.study.settings.method, interval.realised()
-    (corrections,) = validate(interval.problem, realised, [point.dispatch_mw])
-    check = interval.checker.check(point.solution, clipped_errors(interval.problem, realised))
+    point, problem, settings, realised = result.point, result.problem, result.study.settings.method, interval.realised()
+    if settings.traits.has_hindsight:  # the error is part of its forecast already
+        realised = Scenarios(0 * realised.errors_mw)
+    (corrections,) = validate(problem, realised, [point.dispatch_mw])
+    check = RedispatchChecker(problem).check(point.solution, clipped_errors(problem, realised))
     frequency = result.frequency and result.frequency.at(np.inf)
     aim = settings.target_epsilon if settings.traits.aims_per_constraint else None
     record = result_record(result.with_point(replace(point, corrections=corrections, redispatch=check))) | {
@@ -70,13 +74,10 @@ def _step_record(result: Result, interval: Interval) -> Record:
 def run_leg(base: Study, studies: dict[str, Study], leg: Leg) -> dict[str, Any]:
     """The steps' records and the state after them. If priced risk passes its size limit, its label alone."""
     study, rows = studies[leg.label], []
-    warnings, checker = Warnings(**leg.state.get("warnings", {})), None
+    warnings = Warnings(**leg.state.get("warnings", {}))
     last = CarriedState(**leg.state["last"]) if leg.state else None
     for step, shared_interval in enumerate(_shared_intervals(base, leg.indices), leg.first_step):
-        # Its scenarios and LPs are large, and no other leg may use them.
-        interval = replace(shared_interval, _made={}, checker_before=checker)
-        if study.settings.method.traits.has_hindsight:
-            interval = interval.with_hindsight()
+        interval = replace(shared_interval, _made={})  # its scenarios are large, and no other leg may use them
         # Consecutive steps have nearly the same scenarios, so only the last of them is checked for dependence.
         checks = leg.gives_warnings and interval.index + 1 not in leg.indices
         try:
@@ -85,7 +86,7 @@ def run_leg(base: Study, studies: dict[str, Study], leg: Leg) -> dict[str, Any]:
             if leg.gives_warnings:
                 raise
             return {"label": leg.label}
-        last, checker = CarriedState.of(result), interval.checker
+        last = CarriedState.of(result)
         record = {"step": step, "label": leg.label} | _step_record(result, interval)
         rows.append(list(record.values()))
         if leg.gives_warnings:

@@ -15,6 +15,11 @@ def contenders(labels: pd.Index) -> list[str]:
     return [label for label in labels if not method_of(label).has_hindsight]
 
 
+def cheapest(net_cost: pd.Series) -> str:
+    """The label with the least net cost. Deterministic dispatch wins a tie."""
+    return min(contenders(net_cost.index), key=lambda label: (net_cost[label], label != DETERMINISTIC.name))
+
+
 def cheapest_between(totals: pd.DataFrame, best: str) -> tuple[float, float]:
     """The least and the greatest price of lost load at which no other method is cheaper than `best`."""
     others = totals.loc[contenders(totals.index)]
@@ -35,12 +40,12 @@ def net_costs(parts: pd.DataFrame, price: float) -> pd.DataFrame:
     above, lost = daily["binding_premium"], daily["lost_mwh"]
     avoided = lost.rsub(lost[DETERMINISTIC.name], axis=0)
     net = above - price * avoided
-    behind = net.sub(net[net[contenders(net.columns)].sum().idxmin()], axis=0)
+    table = pd.DataFrame({"net_cost": net.sum().round(2)})
+    behind = net.sub(net[cheapest(table["net_cost"])], axis=0)
     days = len(daily)
     times_drawn = np.random.default_rng(0).multinomial(days, np.full(days, 1 / days), _RESAMPLES).astype(float)
     tails = [(1 - INTERVAL_LEVEL) / 2, (1 + INTERVAL_LEVEL) / 2]
 
-    table = pd.DataFrame({"net_cost": net.sum().round(2)})
     for name, values in {"above": above, "avoided": avoided, "net": net, "behind": behind}.items():
         ends = np.quantile(times_drawn @ values.to_numpy(), tails, axis=0)
         table[[f"{name}_low", f"{name}_high"]] = ends.T if days >= _FEWEST_DAYS else np.nan

@@ -1,6 +1,7 @@
 """Numbers as text. A guarantee is always rounded so that it claims less, never more."""
 
 from decimal import ROUND_CEILING, ROUND_FLOOR, ROUND_HALF_EVEN, Context, Decimal
+from functools import lru_cache
 from typing import NamedTuple
 
 from sclaed_core.risk.estimate import INTERVAL_LEVEL, RedispatchCheck, Validation
@@ -64,6 +65,7 @@ def against(amount: float) -> str:
     return f"{dollars(abs(amount))} {'more' if amount >= 0 else 'less'} than"
 
 
+@lru_cache(maxsize=1024)  # every chart of a run words the same rates
 def rate(share: float, low: float, high: float) -> Cell:
     """A measured rate never goes without its interval."""
     interval = f"{INTERVAL_LEVEL:.0%} interval {at_least(low, 2)} to {at_most(high, 2)}"

@@ -3,10 +3,11 @@
 import gc
 import logging
 import runpy
+import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
-from functools import wraps
+from functools import cache, wraps
 from pathlib import Path
 from typing import Any
 
@@ -18,9 +19,8 @@ from pages.parts.settings import state
 from sclaed import InputError
 
 _inside_app = ContextVar("inside_app", default=False)
-# Streamlit collects garbage after every rerun. Without this, scanning the imported libraries' objects takes as long
-# as drawing the page.
-gc.freeze()
+# The server's thread waits this many seconds for Python's lock, several times for each element that it sends.
+sys.setswitchinterval(0.0005)
 sessions.keep_uploads()
 
 
@@ -38,6 +38,13 @@ def _errors_shown(reset: bool = True) -> Iterator[None]:
             st.button("Reset the settings", on_click=state.reset)
 
 
+@cache
+def _freeze_after_first(page: str) -> None:
+    """Streamlit collects garbage after every rerun. Scanning what a page has loaded takes as long as drawing it."""
+    gc.collect()
+    gc.freeze()
+
+
 def run(page: Any, default_study: str | None) -> None:
     """Draw `page`. `default_study` is the bundled study that it uses unless the link or an earlier page chose one."""
     token = _inside_app.set(True)
@@ -45,6 +52,7 @@ def run(page: Any, default_study: str | None) -> None:
         with _errors_shown(), work.redrawn_until_finished():
             show.warnings(state.read_url(page.title, default_study))
             page.run()
+            _freeze_after_first(page.title)
     finally:
         _inside_app.reset(token)
 

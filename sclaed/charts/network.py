@@ -5,6 +5,7 @@ identify it. No other point has customdata.
 """
 
 from collections.abc import Iterable
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -66,12 +67,14 @@ def _segments(at: Places, lines: Bools, name: str, colour: str, **more: Any) -> 
     return style.line(*_xy(at.segments[lines]), name, colour, hoverinfo="skip", **more)
 
 
-def _voltage_paths(at: Places, closed: Bools) -> list[dict[str, Any]]:
+@lru_cache(maxsize=6)
+def _voltage_paths(at: Places, opened: tuple[int, ...]) -> list[dict[str, Any]]:
     """One Plotly shape for all the lines of each voltage level.
 
     A browser draws a shape as a single element, whereas a trace would need an element for every line.
     """
     digits = 3 - int(np.log10(np.ptp(at.buses, axis=0).max() or 1))
+    closed = ~np.isin(range(len(at.lines)), opened)
     shapes = []
     for rank, (name, (colour, width)) in enumerate(zip(at.voltages, _VOLTAGES, strict=False)):
         ends = np.unique(at.segments[closed & at.has_length & (at.voltage == rank), :2].round(digits), axis=0)
@@ -201,7 +204,7 @@ def network_picture(result: Result, unchanged: Network | None = None) -> Figure:
         for low, high, name, colour, width in _LOADINGS
     ]
     lines += [_segments(at, ~closed, "", _CHANGED_COLOUR, dash="dot", width=2), _line_points(network, at, flow, rating)]
-    paths = _voltage_paths(at, closed)
+    paths = _voltage_paths(at, tuple(np.flatnonzero(~closed)))
     # Plotly hovers on the smallest point under the pointer, and then on the last drawn. Each plant gets a small
     # invisible point, drawn last, so that a line's point does not take its clicks.
     centres = plants | {"name": "", "marker": _INVISIBLE_MARKER}

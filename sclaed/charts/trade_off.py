@@ -28,12 +28,15 @@ def _records(result: Result) -> pd.DataFrame:
 records = shared(_records, 2)  # every chart of a run reads them
 
 
-def path(result: Result) -> pd.DataFrame:
+def _path(result: Result) -> pd.DataFrame:
     """The dispatches along the discard path, or the only one that there is."""
     rows = records(result)
     if len(result.points) > 1:
         return rows.dropna(subset="discards")
     return rows.assign(discards=result.point.discards or 0)
+
+
+path = shared(_path, 2)
 
 
 def measured(result: Result, at: pd.Series, rows: pd.DataFrame, **more: Any) -> list[Trace]:
@@ -71,12 +74,12 @@ def saves(result: Result) -> bool:
 def savings(result: Result) -> Figure:
     """With fast starts, the paid cost falls in steps, because a unit either starts or does not."""
     rows = path(result)
-    costs = rows[["horizon_cost", "binding_cost"]]
-    saved = (costs.iloc[:1].sum() - costs).round(2) + 0.0
+    costs = rows[["horizon_cost", "binding_cost"]].to_numpy()
+    planned, paid = (costs[:1] - costs).T.round(2) + 0.0
     shape = "hv" if rows["starts"].any() else "linear"
     traces = [
-        style.line(rows["discards"], saved["horizon_cost"], "Planned", SCENARIO),
-        style.line(rows["discards"], saved["binding_cost"], "Paid now", NEUTRAL, "dash", 2, shape=shape),
+        style.line(rows["discards"], planned, "Planned", SCENARIO),
+        style.line(rows["discards"], paid, "Paid now", NEUTRAL, "dash", 2, shape=shape),
     ]
     axis = {"rangemode": "tozero", "tickformat": "$,~r", "hoverformat": "$,.2f"}
     across = style.count_axis(_DISCARDS, rows["discards"])

@@ -79,8 +79,9 @@ def _states(table: Table, site: str, key: str) -> Floats:
     """A unit's column as 1 and 0. It may also hold True and False, or a solver's values within its tolerance."""
     if not site.startswith("gen_"):
         table.refuse_column(key, "is not a unit. Give a column for each unit that starts or stops, and no others.")
-    cells = pa.array([_STATES.get(text.lower(), text) for text in table.texts(key)])
-    table.columns[key] = replace(table.columns[key], cells=cells)
+    if (column := table.columns[key]).cells.type == pa.string():
+        cells = pa.array([_STATES.get(text.lower(), text) for text in table.texts(key)])
+        table.columns[key] = replace(column, cells=cells)
     states = table.numbers(key).round(STATE_DECIMALS)
     table.refuse((states != 0) & (states != 1), key, "is not 1 or 0. Write 1 where the unit runs.")
     return states

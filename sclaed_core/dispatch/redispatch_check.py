@@ -148,13 +148,10 @@ class _IntervalChecker:
         injected[0] -= problem.load_mw[interval]
         monitored_mw = system.monitored_mw(injected, shifted=False)
         monitored_mw[0, 1:] += system.flows.shift_flow_mw
-        weights = np.hstack([self._exposure, monitored_mw[1:].T])
+        weights = np.hstack(
+            [system.exposure[:, system.unit_columns], system.exposure[:, system.load_sites], monitored_mw[1:].T]
+        )
         return safe & ~self._overloads(monitored_mw[0], weights, changes)
-
-    @cached_property
-    def _exposure(self) -> Floats:
-        system = self._problem.system
-        return np.ascontiguousarray(system.exposure[:, np.append(system.unit_sites, system.load_sites)])
 
     def _overloads(self, base: Floats, weights: Floats, changes: Floats) -> Bools:
         """The scenarios in which base + weights . changes overloads a line. The LP gains the commonest overloads."""

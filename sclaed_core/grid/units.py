@@ -1,6 +1,7 @@
 """In-service generating units."""
 
 from dataclasses import dataclass, fields
+from functools import cached_property
 from itertools import compress
 from typing import Any
 
@@ -60,11 +61,11 @@ class Units:
     def __len__(self) -> int:
         return len(self.rows)
 
-    @property
+    @cached_property
     def ids(self) -> list[str]:
         return [f"gen_{row}" for row in self.rows]
 
-    @property
+    @cached_property
     def labels(self) -> list[str]:
         """What results call each unit."""
         return [name if added else unit for unit, name, added in zip(self.ids, self.names, self.added, strict=True)]

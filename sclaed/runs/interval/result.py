@@ -138,7 +138,7 @@ class Result(Shown):
             return None
         return ex_post_prices(self.problem, self.point.dispatch_mw, self.study.settings.system.price_band)
 
-    @property
+    @cached_property
     def buses(self) -> pd.Index:
         return pd.Index([f"bus_{bus}" for bus in self.network.bus_numbers], name="bus")
 

@@ -62,9 +62,10 @@ class Backtest(Shown):
     def narrowed(self, study: Study) -> "Backtest":
         """The steps on the dates of `study`, at its price of lost load. Nothing is solved or added up again."""
         first, last = _dates(study)
-        kept = slice(*self.records["time"].searchsorted([first, f"{last} 99"]))  # the steps are in order of time
-        part = replace(self, study=study, records=self.records[kept])
-        vars(part)["daily"] = self.daily[self.daily["day"].between(first, last)]
+        days = self.daily["day"]
+        before, after = (self.daily["intervals"][outside].sum() for outside in (days < first, days > last))
+        part = replace(self, study=study, records=self.records[before : len(self.records) - after])  # they are in order
+        vars(part)["daily"] = self.daily[days.between(first, last)]
         return part
 
     @cached_property
@@ -87,7 +88,9 @@ class Backtest(Shown):
     @cached_property
     def promises(self) -> pd.DataFrame:
         """The totals of the methods that bound the risk of each single step."""
-        return self.totals.query("0 < covered_mean_promised < 1 and doubt != 1 and most_violations.isna()")
+        table = self.totals
+        bounded = table["covered_mean_promised"].between(0, 1, "neither") & (table["doubt"] != 1)
+        return table[bounded & table["most_violations"].isna()]
 
     @cached_property
     def steps(self) -> pd.DataFrame:

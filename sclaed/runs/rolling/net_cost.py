@@ -1,9 +1,12 @@
 """Which method of a backtest is cheapest once lost load has a price, and how sure that is."""
 
+from functools import lru_cache
+
 import numpy as np
 import pandas as pd
 
 from sclaed.study.methods import DETERMINISTIC, method_of
+from sclaed_core.arrays import Floats
 from sclaed_core.risk.estimate import INTERVAL_LEVEL
 
 _RESAMPLES = 2_000
@@ -28,6 +31,12 @@ def cheapest_between(totals: pd.DataFrame, best: str) -> tuple[float, float]:
     return max([0, *break_even[extra_mwh > 0]]), min([np.inf, *break_even[extra_mwh < 0]])
 
 
+@lru_cache(maxsize=4)
+def _times_drawn(days: int) -> Floats:
+    """(resamples, days) how often each day occurs in each resample."""
+    return np.random.default_rng(0).multinomial(days, np.full(days, 1 / days), _RESAMPLES).astype(float)
+
+
 def net_costs(parts: pd.DataFrame, price: float) -> pd.DataFrame:
     """By method: what it pays above deterministic dispatch, less `price` for each MWh of lost load that it avoids.
 
@@ -43,11 +52,10 @@ def net_costs(parts: pd.DataFrame, price: float) -> pd.DataFrame:
     table = pd.DataFrame({"net_cost": net.sum().round(2)})
     behind = net.sub(net[cheapest(table["net_cost"])], axis=0)
     days = len(daily)
-    times_drawn = np.random.default_rng(0).multinomial(days, np.full(days, 1 / days), _RESAMPLES).astype(float)
     tails = [(1 - INTERVAL_LEVEL) / 2, (1 + INTERVAL_LEVEL) / 2]
 
     for name, values in {"above": above, "avoided": avoided, "net": net, "behind": behind}.items():
-        ends = np.quantile(times_drawn @ values.to_numpy(), tails, axis=0)
+        ends = np.quantile(_times_drawn(days) @ values.to_numpy(), tails, axis=0)
         table[[f"{name}_low", f"{name}_high"]] = ends.T if days >= _FEWEST_DAYS else np.nan
     table["may_be_cheapest"] = ~(table["behind_low"].round(2) > 0) & table.index.isin(contenders(table.index))
     return table.drop(columns=["behind_low", "behind_high"])

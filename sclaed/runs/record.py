@@ -89,12 +89,12 @@ def as_table(records: Iterable[Any], index: Any = None, columns: Iterable[str] |
 
 def with_rates(table: pd.DataFrame) -> pd.DataFrame:
     """With each risk's rate and its Clopper-Pearson interval, from the counts of a record or of totals."""
+    rates: dict[str, Any] = {}
     for risk in (CORRECTION, FAILURE):
-        rate, *ends = rate_columns(risk)
-        count, draws = table[f"{risk}s"].astype(float), table[f"{risk}_draws"].astype(float)
-        interval = pd.DataFrame(map(clopper_pearson, count, draws), table.index, ends, float).where(draws >= 0)
-        table = table.assign(**{rate: count / draws}, **interval)
-    return table
+        count, draws = (table[name].astype(float) for name in (f"{risk}s", f"{risk}_draws"))
+        ends = np.where(draws >= 0, np.reshape([*map(clopper_pearson, count, draws)], (-1, 2)).T, np.nan)
+        rates.update(zip(rate_columns(risk), (count / draws, *ends), strict=True))
+    return table.assign(**rates)
 
 
 def with_premiums(table: pd.DataFrame) -> pd.DataFrame:

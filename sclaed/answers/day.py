@@ -49,7 +49,7 @@ def _sentence(day: DayComparison, label: str, on_history: bool) -> str:
     if not (own["lost_mwh"] or base["lost_mwh"]):
         lost = f"neither {verb} load"
     if own["infeasible"]:
-        when += f"; it had no feasible dispatch in {own['infeasible']:,.0f}"
+        when += f"; it had no feasible dispatch in {own['infeasible']:,.0f} of them"
     return (
         f"Over {words.counted(len(day.generation), 'interval')} {method_of(label).phrase} pays "
         f"{words.against(own['binding_premium'])} deterministic, and {lost}{when}."

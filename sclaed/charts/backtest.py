@@ -72,7 +72,7 @@ def worth(backtest: Backtest) -> Figure:
             )
         )
     equal = paid[best] + price * (lost[best] - np.array(x))
-    traces.append(style.line(x, equal, "Same total cost as the cheapest", NEUTRAL, "dash", 1.5, hoverinfo="skip"))
+    traces.append(style.line(x, equal, "Equal total cost", NEUTRAL, "dash", 1.5, hoverinfo="skip"))
     return style.figure(
         traces,
         "Dollars paid against load lost",

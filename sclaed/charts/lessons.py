@@ -30,7 +30,7 @@ def scenarios(result: Result, before: Point | None = None) -> Figure:
     traces = [
         style.bars(numbers[~discarded], errors[~discarded], "Scenarios", style.faint(NEUTRAL, 0.7)),
         style.line(ends, surplus_mw(result.point), "The margin scheduled", SCENARIO),
-        style.bars(numbers[discarded], errors[discarded], "Discarded", ALERT),
+        style.bars(numbers[discarded], errors[discarded], "Discarded", ALERT, width=0.9),  # else as wide as their gaps
     ]
     if before:
         traces.append(style.line(ends, surplus_mw(before), "The margin before", SCENARIO, "dot", 1.5))

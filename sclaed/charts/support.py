@@ -38,7 +38,8 @@ def risk_by_support(result: Result, redraws: Sequence[Record] = ()) -> Figure:
     traces += [style.line(sizes, curve, name, GUARANTEE, "dot", 1.5, showlegend=False) for curve in curves]
     for trace in traces[:2]:  # the legend has no room for these two, so their names stand on the lines
         text = [""] * (len(sizes) - 1) + [trace["name"]]
-        trace.update(mode="lines+text", text=text, textposition="top left", showlegend=False)
+        trace.update(mode="lines+markers+text", text=text, textposition="top left", showlegend=False)
+        trace["marker"]["opacity"] = 0  # an unseen marker lifts the name off its line
     traces.append(style.line(own["support"], own["epsilon"], bound_name(result), GUARANTEE))
     if len(betas) > 1:
         traces[-1]["mode"] = "markers"

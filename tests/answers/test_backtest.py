@@ -144,7 +144,7 @@ def test_the_sentence_names_the_cheapest_level_and_its_saving_and_never_the_perf
 
 
 def test_the_line_of_equal_total_cost_passes_through_the_cheapest(backtest):
-    line = trace(charts.worth(invented(backtest, 1000, **LEVELS)), "Same total cost as the cheapest")
+    line = trace(charts.worth(invented(backtest, 1000, **LEVELS)), "Equal total cost")
     assert np.array(line.y) + 1000 * np.array(line.x) == pytest.approx([8_000 + 1000 * 20] * 2)
 
 

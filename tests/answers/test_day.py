@@ -67,7 +67,7 @@ def test_an_unchecked_day_claims_nothing_of_the_errors_and_draws_nothing_flat():
 
 def test_the_sentence_owns_up_to_infeasible_intervals():
     study = TIGHT.replace(load_scale=2, samples=10, scenarios=10)
-    assert day_answer(compare_day(rivals(study), slice(66, 68)), study).sentence.endswith("no feasible dispatch in 2.")
+    assert day_answer(compare_day(rivals(study), slice(66, 68)), study).sentence.endswith("in 2 of them.")
 
 
 def test_the_state_of_charge_adds_up_however_many_stores(day):

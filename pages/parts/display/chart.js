@@ -102,8 +102,10 @@ class Chart {
     const { width, height } = this.size ?? {};
     if (!window.Plotly || !width || !height) return;
     const colours = pageColours(this.frame);
-    const before = this.drawn;
-    this.drawn = { chart: JSON.stringify([id, colours, width, height]), marks: JSON.stringify(this.marks) };
+    // At another width a legend may wrap, and only a new chart makes room for it below the title.
+    const before = this.drawn?.width === width ? this.drawn : undefined;
+    if (!before) Plotly.purge(this.plot);
+    this.drawn = { width, chart: JSON.stringify([id, colours, height]), marks: JSON.stringify(this.marks) };
     if (this.drawn.chart !== before?.chart) {
       const { data, layout } = this.figure(colours);
       // Plotly would never label a point whose label was empty before.

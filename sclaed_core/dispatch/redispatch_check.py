@@ -44,7 +44,7 @@ def uncertain_range(problem: Problem, lead: int, reach: Reach, clipped: Floats) 
     return np.maximum(floor, reach[0][units]), np.minimum(available, reach[1][units], out=available)
 
 
-class _IntervalChecker:
+class IntervalChecker:
     """Checks one look-ahead interval, and remembers the useful policies for the next schedule."""
 
     def __init__(self, problem: Problem, lead: int) -> None:
@@ -56,9 +56,10 @@ class _IntervalChecker:
         return RedispatchLp(self._problem, self._lead)
 
     def failures(
-        self, reach: Reach, clipped: Floats, positions: Ints, above_mw: float
+        self, schedule: Schedule, clipped: Floats, positions: Ints, above_mw: float = VIOLATION_MW
     ) -> Iterator[tuple[int, Redispatch]]:
-        """Each scenario among `positions` that must shed or spill more than `above_mw`, with its redispatch."""
+        """Each scenario among `positions` that must shed or spill more than `above_mw`, found as it is asked for."""
+        reach = reach_of(schedule, self._lead)
         positions = self._not_proven_by(self._policies, reach, clipped, positions)
         system, sites = self._problem.system, len(self._problem.system.sites)
         # The largest net errors come first: they fail most often, and their policies prove the most scenarios safe.
@@ -77,6 +78,10 @@ class _IntervalChecker:
                 useless = 0 if count - len(positions) >= _WORTH_A_POLICY else useless + 1
                 wait = 2**useless - 1
 
+    def doubtful(self, schedule: Schedule, clipped: Floats, positions: Ints) -> Ints:
+        """The scenarios in which staying near the schedule may not serve. This takes no solve."""
+        return self._unproven(schedule.dispatch_mw[self._lead + 1], reach_of(schedule, self._lead), clipped, positions)
+
     def _new_policies(self, reach: Reach, clipped: Floats, scenario: int) -> list[Floats]:
         """Two policies with room on the lines. The second never curtails a farm that `scenario` does not curtail."""
         problem, units = self._problem, self._problem.system.uncertain_units
@@ -91,7 +96,7 @@ class _IntervalChecker:
         for policy in policies:
             if len(positions) < _WORTH_A_POLICY:
                 break
-            count, positions = len(positions), self.unproven(policy, reach, clipped, positions)
+            count, positions = len(positions), self._unproven(policy, reach, clipped, positions)
             others = [kept for kept in self._policies if kept is not policy]
             if len(positions) == count:
                 self._policies = others
@@ -99,7 +104,7 @@ class _IntervalChecker:
                 self._policies = [*others[1 - _POLICIES_KEPT :], policy]
         return positions
 
-    def unproven(self, policy_mw: Floats, reach: Reach, clipped: Floats, positions: Ints) -> Ints:
+    def _unproven(self, policy_mw: Floats, reach: Reach, clipped: Floats, positions: Ints) -> Ints:
         chunks = np.array_split(positions, -(-len(positions) // _SCENARIOS_AT_ONCE))
         return np.concatenate([chunk[~self._follow(policy_mw, reach, clipped[chunk])] for chunk in chunks])
 
@@ -179,35 +184,22 @@ class RedispatchChecker:
 
     def __init__(self, problem: Problem) -> None:
         self._problem = problem
-        self._checkers = [_IntervalChecker(problem, lead) for lead in range(problem.horizon - 1)]
-
-    def redispatch_lp(self, lead: int) -> RedispatchLp:
-        return self._checkers[lead].redispatch_lp
-
-    def failures(
-        self, schedule: Schedule, clipped: Scenarios, lead: int, among: Ints, above_mw: float = VIOLATION_MW
-    ) -> Iterator[tuple[int, Redispatch]]:
-        """Each failing scenario with its least shedding and spilling, found as they are asked for."""
-        return self._checkers[lead].failures(reach_of(schedule, lead), clipped.errors_mw[:, lead], among, above_mw)
-
-    def doubtful(self, schedule: Schedule, clipped: Scenarios, lead: int, among: Ints) -> Ints:
-        """The scenarios in which staying near the schedule may not serve. This takes no solve."""
-        policy_mw, reach = schedule.dispatch_mw[lead + 1], reach_of(schedule, lead)
-        return self._checkers[lead].unproven(policy_mw, reach, clipped.errors_mw[:, lead], among)
+        self.by_lead = [IntervalChecker(problem, lead) for lead in range(problem.horizon - 1)]
 
     def check(self, schedule: Schedule, clipped: Scenarios) -> RedispatchCheck:
         hours, count = self._problem.hours, len(clipped)
         worst_mw: dict[int, float] = {}  # for each failing scenario, in its worst interval
         cause: dict[int, str] = {}
-        unserved, spilled = np.zeros((count, len(self._checkers))), 0.0
-        for lead in range(len(self._checkers)):
-            doubtful = self.doubtful(schedule, clipped, lead, np.arange(count))
-            for scenario, redispatch in self.failures(schedule, clipped, lead, doubtful):
+        unserved, spilled = np.zeros((count, len(self.by_lead))), 0.0
+        for lead, checker in enumerate(self.by_lead):
+            errors_mw, reach = clipped.errors_mw[:, lead], reach_of(schedule, lead)
+            doubtful = checker.doubtful(schedule, errors_mw, np.arange(count))
+            for scenario, redispatch in checker.failures(schedule, errors_mw, doubtful):
                 unserved[scenario, lead] = redispatch.shed_mw.sum() * hours
                 spilled += redispatch.spill_mw.sum() * hours
                 if redispatch.size_mw > worst_mw.get(scenario, 0):
-                    cause[scenario] = self.redispatch_lp(lead).cause(
-                        schedule.problem, reach_of(schedule, lead), clipped.errors_mw[scenario, lead], redispatch
+                    cause[scenario] = checker.redispatch_lp.cause(
+                        schedule.problem, reach, errors_mw[scenario], redispatch
                     )
                     worst_mw[scenario] = redispatch.size_mw
         draws = sorted(worst_mw, key=lambda scenario: (-worst_mw[scenario], scenario))

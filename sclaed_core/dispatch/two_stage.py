@@ -127,12 +127,11 @@ class RedispatchMargins(ScenarioMargins):
         ranking, found = self.ranking, []
         if (lines := ranking.forecast.violated(schedule)) is not None:
             return lines
-        for lead in range(self.problem.horizon - 1):
-            reach, examined = reach_of(schedule, lead), self._unexplained(schedule, lead)
-            for scenario, failed in ranking.checker.failures(schedule, ranking.scenarios, lead, examined, SOLVER_MW):
-                clipped_mw = ranking.scenarios.errors_mw[scenario, lead]
-                cut = _violated_cut(self.problem, lead, reach, clipped_mw, failed)
-                if cut.exposure[0] @ clipped_mw > cut.headroom_of(schedule)[0] + SOLVER_MW / 2:
+        for lead, checker in enumerate(ranking.checker.by_lead):
+            clipped, examined = ranking.scenarios.errors_mw[:, lead], self._unexplained(schedule, lead)
+            for scenario, failed in checker.failures(schedule, clipped, examined, SOLVER_MW):
+                cut = _violated_cut(self.problem, lead, reach_of(schedule, lead), clipped[scenario], failed)
+                if cut.exposure[0] @ clipped[scenario] > cut.headroom_of(schedule)[0] + SOLVER_MW / 2:
                     found.append(cut)
                     break
         return Constraints.join(found) if found else None

@@ -81,9 +81,9 @@ class _ReserveMargins(Margins):
         """The load shed in the next interval because of the lines alone, as a mean over the largest covered needs."""
         if not self.problem.has_lines or self.problem.horizon < 2:
             return 0.0
-        checker, clipped = self._ranking.checker, self._ranking.scenarios
+        checker, clipped = self._ranking.checker.by_lead[0], self._clipped_mw[:, 0]
         lacking = self._lacking_mw(0, reach_of(solution, 0))[0]
         tried = np.argsort(-lacking, kind="stable")[self._ranking.depth - 1 :][:_DELIVERY_SCENARIOS]
-        failures = checker.failures(solution, clipped, 0, checker.doubtful(solution, clipped, 0, tried), above_mw=0)
+        failures = checker.failures(solution, clipped, checker.doubtful(solution, clipped, tried), above_mw=0)
         shed = [max(failed.shed_mw.sum() - max(lacking[scenario], 0), 0) for scenario, failed in failures]
         return round(float(sum(shed)) / len(tried), 6)

@@ -86,9 +86,9 @@ class _TwoStagePath(DiscardPath):
 
     def _uncoverable(self, least: Solution, removed: Removed) -> tuple[list[int], bool]:
         """Scenarios that no schedule covers even alone, and whether all were found. They all fail after `least`."""
-        ranking, leads = self.ranking, range(self.problem.horizon - 1)
+        ranking, checkers = self.ranking, enumerate(self.ranking.checker.by_lead)
         kept = np.flatnonzero(ranking.margins(removed).kept)
-        failures = (ranking.checker.failures(least, ranking.scenarios, lead, kept) for lead in leads)
+        failures = (checker.failures(least, ranking.scenarios.errors_mw[:, lead], kept) for lead, checker in checkers)
         failing = {scenario for found in failures for scenario, _ in islice(found, _MOST_TRIED + 1)}
         tried = sorted(failing)[:_MOST_TRIED]
         return [scenario for scenario in tried if not self._coverable_alone(scenario)], len(tried) == len(failing)

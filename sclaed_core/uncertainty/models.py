@@ -28,10 +28,7 @@ class ModelSource:
     samples: int  # for validation
     holdout_mw: Floats | None = None  # validates instead of fresh draws
     added: int = 0  # how many of the last sites have their own streams, so that adding them changes no other error
-
-    @property
-    def available(self) -> None:
-        return None
+    available = None  # any number of scenarios can be drawn
 
     def training(self, count: int) -> Scenarios:
         return self._draw(count, _TRAINING)

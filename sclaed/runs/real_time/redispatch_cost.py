@@ -71,7 +71,7 @@ def redispatch_costs(
     problem = schedules[0].problem
     costs, terms = np.zeros((len(schedules), len(clipped_errors))), []
     for lead in range(problem.horizon - 1):
-        redispatch_lp, errors = checker.redispatch_lp(lead), clipped_errors.errors_mw[:, lead]
+        redispatch_lp, errors = checker.by_lead[lead].redispatch_lp, clipped_errors.errors_mw[:, lead]
         for tail in _tails(redispatch_lp, errors):
             ranks = _ranks(len(tail), priced_draws(problem) / len(clipped_errors))
             # Draw by draw, since another schedule's solve of the same draw is the best start.

@@ -55,7 +55,7 @@ def rooms(found: RealTime) -> dict[str, Room]:
     base_mw = base.point.dispatch_mw[0]
     for label, result in found.results.items():
         reach = reach_of(result.point.solution, 0)
-        least, most = interval.checker.redispatch_lp(0).bounds(reach, np.zeros(draws.shape[1]))
+        least, most = interval.checker.by_lead[0].redispatch_lp.bounds(reach, np.zeros(draws.shape[1]))
         now, ahead = result.point.dispatch_mw[:2]
         units = unit_names(result, "other").assign(
             binding_mw=now,
@@ -120,11 +120,11 @@ def one_draw(result: Result, number: int) -> Draw:
     checker, errors_mw = interval.checker, checked_errors(result, interval).errors_mw[number - 1]
     net = _net_errors(result, errors_mw)
     tries = [
-        checker.redispatch_lp(lead).solve(reach_of(solution, lead), clipped_mw)
+        checker.by_lead[lead].redispatch_lp.solve(reach_of(solution, lead), clipped_mw)
         for lead, clipped_mw in enumerate(errors_mw)
     ]
     lead = max(range(len(tries)), key=lambda lead: (round(tries[lead].size_mw, 4), abs(net[lead])))
-    redispatch_lp, reach, clipped_mw = checker.redispatch_lp(lead), reach_of(solution, lead), errors_mw[lead]
+    redispatch_lp, reach, clipped_mw = checker.by_lead[lead].redispatch_lp, reach_of(solution, lead), errors_mw[lead]
     redispatch = redispatch_lp.solve(reach, clipped_mw, "cheapest")
     least, most = redispatch_lp.bounds(reach, clipped_mw)
     scheduled = solution.dispatch_mw[lead + 1]

@@ -9,9 +9,19 @@ from pages.parts.settings.sidebar import Sidebar, fold
 from sclaed.answers.backtest import MODELLED, QUESTION, backtest_answer
 from sclaed.runs.rolling.backtest import Backtest, backtest_by_steps
 from sclaed.study.bundled import SAVED_RUNS
+from sclaed.study.methods import DETERMINISTIC, METHODS, method_name
 
 # A saved run serves whatever these are.
 NO_NEW_RUN = "lost_load_price", "first_date", "last_date", "date", "time"
+# The methods that a visitor can pick from.
+RIVALS = [
+    *(f"{name}:{value}" for name, method in METHODS.items() if method.dial for value in method.dial.offered),
+    *(
+        name
+        for name, method in METHODS.items()
+        if {"backtest", "on request"} & {*method.rival_in} and method is not DETERMINISTIC
+    ),
+]
 
 frame.ensure_app()
 sidebar = Sidebar(span="history")
@@ -30,7 +40,9 @@ with st.sidebar:
         sidebar.draw(key, day, values=sidebar.dates())
 if (compared := fold("Methods and steps")).open:
     with compared:
-        sidebar.draw("methods", (), placeholder="The usual rivals")
+        sidebar.draw(
+            "methods", (), values={label: method_name(label) for label in RIVALS}, placeholder="The usual rivals"
+        )
         sidebar.draw("violation_price")
         sidebar.draw("every")
 if not sidebar.value_of("methods"):  # each method in that list names its own number of discards

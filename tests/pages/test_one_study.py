@@ -7,8 +7,7 @@ import re
 import pytest
 from streamlit.testing.v1 import AppTest
 
-from pages.parts.settings.catalogue import CONTROLS, TABLES
-from pages.parts.settings.controls.study import STUDIES
+from pages.parts.settings.catalogue import STUDIES
 from sclaed import load_study, prior_epsilon, run
 from sclaed.answers.sentences import headline
 from sclaed.study.settings import SECTION_OF
@@ -30,10 +29,6 @@ def line(app):
 
 def link_of(app):
     return {key: value[0] if isinstance(value, list) else value for key, value in app.query_params.items()}
-
-
-def test_no_two_modules_define_one_control():
-    assert sum(map(len, TABLES)) == len(CONTROLS)
 
 
 def drawn(app):

@@ -50,7 +50,7 @@ def extremes(key):
     if control.kind == "stepped":
         return [control.values[0], control.values[-1]]
     if control.kind in ("slider", "number"):
-        return [-1e9, 1e9] if control.values[0] is None else control.values[:2]
+        return [-1e9, 1e9] if control.may_be_empty else control.values[:2]
     return {"multiselect": [], "date": ["2020-01-02", "2020-12-31"]}[control.kind]
 
 

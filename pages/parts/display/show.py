@@ -14,7 +14,7 @@ import streamlit as st
 from pages.parts.server import work
 from pages.parts.server.jobs import MAX_STEPS
 from pages.parts.settings import state
-from pages.parts.settings.catalogue import CONTROLS
+from pages.parts.settings.catalogue import CONTROLS, STUDIES
 from sclaed import InputError, Result, Study
 from sclaed.answers.answer import Answer, Chart, Table
 from sclaed.charts.style import Figure
@@ -119,7 +119,7 @@ def offer_studies(*names: str) -> None:
     with row():
         st.caption("Try instead:", width="content")
         for name in names:
-            st.button(CONTROLS["study"].values[name], on_click=state.change, kwargs={"study": name}, type="primary")
+            st.button(STUDIES[name], on_click=state.change, kwargs={"study": name}, type="primary")
 
 
 def facts(lines: Mapping[str, str], notes: Iterable[str] = ()) -> None:

@@ -2,8 +2,7 @@
 
 from typing import Any
 
-from pages.parts.settings.catalogue import CONTROLS
-from pages.parts.settings.controls import ANY_RISK
+from pages.parts.settings.catalogue import ANY_RISK, CONTROLS
 from sclaed import InputError, new_study
 from sclaed.study.settings import SECTION_OF
 

@@ -7,8 +7,7 @@ from collections.abc import Mapping
 from typing import Any, Literal
 
 from pages.parts.settings import state
-from pages.parts.settings.catalogue import CONTROLS
-from pages.parts.settings.controls import ANY_RISK
+from pages.parts.settings.catalogue import ANY_RISK, CONTROLS
 from sclaed import Study
 from sclaed.study.methods import CHOICE_KEYS, METHODS, papers_method
 from sclaed.study.settings import DISCARD_KEYS, SECTION_OF

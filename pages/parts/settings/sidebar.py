@@ -11,9 +11,7 @@ import streamlit as st
 from pages.parts.display import show
 from pages.parts.server import work
 from pages.parts.settings import resolve, state
-from pages.parts.settings.catalogue import CONTROLS
-from pages.parts.settings.controls import ANY_RISK
-from pages.parts.settings.controls.study import STUDIES
+from pages.parts.settings.catalogue import ANY_RISK, CONTROLS, STUDIES
 from pages.parts.settings.resolve import DISCARD_MODES, HISTORY_KEYS, MODEL_KEYS, Budget
 from pages.parts.settings.widgets import control
 from sclaed import InputError, Study, words

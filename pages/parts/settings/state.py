@@ -5,8 +5,7 @@ from typing import Any
 import streamlit as st
 
 from pages.parts.settings import links
-from pages.parts.settings.catalogue import CONTROLS
-from pages.parts.settings.controls.study import OPENING_TARGETS
+from pages.parts.settings.catalogue import CONTROLS, OPENING_TARGETS
 from sclaed import Study, load_study
 from sclaed.runs.rolling.backtest import Backtest
 from sclaed.study.cases import value_text

@@ -7,8 +7,7 @@ from typing import Any
 import streamlit as st
 
 from pages.parts.settings import state
-from pages.parts.settings.catalogue import CONTROLS
-from pages.parts.settings.controls import ANY_RISK, Control
+from pages.parts.settings.catalogue import ANY_RISK, CONTROLS, Control
 from sclaed import words
 
 
@@ -28,7 +27,7 @@ def _range(spec: Control, value: Any) -> dict[str, Any]:
     it.
     """
     least, most, step = spec.values
-    if least is None:
+    if spec.may_be_empty:
         return {"step": step}
     value = least if value is None else value
     ends = {"min_value": min(least, value), "max_value": max(most, value), "step": step}

@@ -4,7 +4,7 @@ from typing import Annotated, Any, Self
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationError
 
-from sclaed.size_limits import MAX_DISCARDS
+from .size_limits import MAX_DISCARDS
 
 
 def split_names(value: Any) -> Any:

@@ -10,17 +10,17 @@ class Shown:
     """For a dataclass with `repr=False`."""
 
     def __repr__(self) -> str:
-        from sclaed.exports import notebook
+        from .exports import notebook
 
         return notebook.brief(self)
 
     def _repr_html_(self) -> str:
-        from sclaed.exports import notebook
+        from .exports import notebook
 
         return notebook.html(self)
 
     def figure(self, name: str | None = None) -> Any:
         """The main chart, as a Plotly figure. A result has "violations", "savings", "support", "frontier" and "map"."""
-        from sclaed.exports import notebook
+        from .exports import notebook
 
         return notebook.figure(self, name)

@@ -6,14 +6,14 @@
 from importlib import import_module
 from typing import Any
 
-from sclaed_core.errors import InputError
-from sclaed_core.from_arrays import dispatch_problem
-from sclaed_core.methods.algorithm_1 import algorithm_1
-from sclaed_core.methods.algorithm_2 import algorithm_2
-from sclaed_core.methods.monte_carlo import monte_carlo
-from sclaed_core.methods.two_stage import two_stage
-from sclaed_core.risk.bounds import posterior_epsilon, prior_epsilon, prior_scenarios, two_sided_epsilon
-from sclaed_core.version import __version__
+from .errors import InputError
+from .from_arrays import dispatch_problem
+from .methods.algorithm_1 import algorithm_1
+from .methods.algorithm_2 import algorithm_2
+from .methods.monte_carlo import monte_carlo
+from .methods.two_stage import two_stage
+from .risk.bounds import posterior_epsilon, prior_epsilon, prior_scenarios, two_sided_epsilon
+from .version import __version__
 
 # The names of `sclaed`, which were released from this package, and are found there on first use.
 _FORWARDED = """

@@ -3,14 +3,14 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from sclaed_core.arrays import Floats, checked, positions
-from sclaed_core.dispatch.problem import Problem
-from sclaed_core.dispatch.system import build_system
-from sclaed_core.errors import InputError
-from sclaed_core.grid.grid import Grid, require_connected
-from sclaed_core.grid.network import Network
-from sclaed_core.grid.offers import linear_offers
-from sclaed_core.grid.units import Polynomial, Units
+from .arrays import Floats, checked, positions
+from .dispatch.problem import Problem
+from .dispatch.system import build_system
+from .errors import InputError
+from .grid.grid import Grid, require_connected
+from .grid.network import Network
+from .grid.offers import linear_offers
+from .grid.units import Polynomial, Units
 
 
 def dispatch_problem(

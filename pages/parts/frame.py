@@ -13,10 +13,10 @@ from typing import Any
 
 import streamlit as st
 
-from pages.parts.display import show
-from pages.parts.server import sessions, work
-from pages.parts.settings import state
 from sclaed import InputError
+from .display import show
+from .server import sessions, work
+from .settings import state
 
 _inside_app = ContextVar("inside_app", default=False)
 # The server's thread waits this many seconds for Python's lock, several times for each element that it sends.

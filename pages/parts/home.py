@@ -7,13 +7,6 @@ from uuid import uuid4
 
 import streamlit as st
 
-from pages.parts import frame
-from pages.parts.display import show
-from pages.parts.server import work
-from pages.parts.settings import state
-from pages.parts.settings.sidebar import Sidebar
-from pages.parts.settings.widgets import control
-from pages.parts.what_if.tabs import map_and_costs
 from sclaed import Result, Study, words
 from sclaed.answers import action
 from sclaed.answers.answer import Answer, Table
@@ -26,6 +19,13 @@ from sclaed.runs import tables
 from sclaed.runs.interval.run import redraws
 from sclaed.runs.record import Record
 from sclaed.study.methods import CHOICE_KEYS
+from . import frame
+from .display import show
+from .server import work
+from .settings import state
+from .settings.sidebar import Sidebar
+from .settings.widgets import control
+from .what_if.tabs import map_and_costs
 
 _ABOUT = (
     '<p class="about">A dispatch schedules power plants to survive many <b>scenarios</b>, or forecast errors. '

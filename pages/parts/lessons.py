@@ -6,10 +6,6 @@ from typing import Any
 import pandas as pd
 import streamlit as st
 
-from pages.parts.display import show
-from pages.parts.server import work
-from pages.parts.settings.catalogue import CONTROLS
-from pages.parts.settings.widgets import control
 from sclaed import words
 from sclaed.answers.sentences import guaranteed
 from sclaed.charts import lessons as charts
@@ -19,6 +15,10 @@ from sclaed.charts.trade_off import surplus_mw
 from sclaed.lessons import experiments
 from sclaed.lessons.calculator import Question, answer
 from sclaed_core.errors import listing
+from .display import show
+from .server import work
+from .settings.catalogue import CONTROLS
+from .settings.widgets import control
 
 _DISCARDED_FROM = 100  # scenarios
 

@@ -6,13 +6,13 @@ from typing import TypeVar
 
 import streamlit as st
 
-from pages.parts.display import show
-from pages.parts.server import work
-from pages.parts.settings.sidebar import Sidebar
 from sclaed import Study, load_backtest
 from sclaed.answers.answer import Answer
 from sclaed.caching import shared
 from sclaed.runs.rolling.steps import Steps
+from .display import show
+from .server import work
+from .settings.sidebar import Sidebar
 
 UNASKED_SECONDS = 15  # a run that takes longer waits to be asked for
 QUICK_STUDIES = {"day": "teaching-tight", "backtest": "rts-year"}

@@ -5,15 +5,15 @@ from typing import Any
 
 import streamlit as st
 
-from pages.parts.display import show
-from pages.parts.display.markdown import literal
-from pages.parts.server import work
-from pages.parts.server.jobs import Stopped
 from sclaed import InputError, Study
 from sclaed.charts.choices import bus_choices
 from sclaed.runs.what_if.storage import cycling_prices, day_prices
 from sclaed.study.inputs import load_grid
 from sclaed_core.arrays import Floats
+from .display import show
+from .display.markdown import literal
+from .server import work
+from .server.jobs import Stopped
 
 _KINDS = {
     "storage": "Battery",

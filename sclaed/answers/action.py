@@ -3,7 +3,6 @@
 import numpy as np
 
 from sclaed import words
-from sclaed.answers.answer import Table
 from sclaed.caution import Caution
 from sclaed.readers.additions import technology
 from sclaed.runs.interval.result import Result
@@ -13,6 +12,7 @@ from sclaed.words import Cell, power
 from sclaed_core.dispatch.infeasible import Infeasibility
 from sclaed_core.dispatch.problem import VIOLATION_MW
 from sclaed_core.dispatch.redispatch_lp import CAPACITY, RAMPS
+from .answer import Table
 
 _ORDERS = {START: "start {units} for {cost}", KEEP_ON: "keep on {units} that would have stopped"}
 _CAUSES = {CAPACITY: "the running units are at their limits", RAMPS: "the units cannot ramp fast enough"}

@@ -6,12 +6,12 @@ from functools import cached_property
 
 import pandas as pd
 
-from sclaed.answers.readable import readable
 from sclaed.charts.style import Figure
 from sclaed.csv_file import csv_bytes
 from sclaed.runs.record import CORRECTION, FAILURE, rate_columns
 from sclaed.study.study import Study
 from sclaed.words import Cell
+from .readable import readable
 
 # The columns of a record that give its guarantee and both measured risks.
 RISK_COLUMNS = ("epsilon", "doubt", *rate_columns(CORRECTION), *rate_columns(FAILURE))

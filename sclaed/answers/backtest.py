@@ -7,7 +7,6 @@ import numpy as np
 import pandas as pd
 
 from sclaed import words
-from sclaed.answers.answer import Answer, Chart, Table
 from sclaed.charts import backtest as charts
 from sclaed.runs.naming import study_words
 from sclaed.runs.record import FAILURE, rate_columns
@@ -16,6 +15,7 @@ from sclaed.runs.rolling.net_cost import cheapest_between
 from sclaed.study.methods import DETERMINISTIC, method_name
 from sclaed.words import Cell
 from sclaed_core.errors import listing
+from .answer import Answer, Chart, Table
 
 QUESTION = "Which risk is worth buying?"
 MODELLED = "RTS-GMLC's series are modelled from weather, not metered."

@@ -6,11 +6,6 @@ from functools import partial
 import pandas as pd
 
 from sclaed import words
-from sclaed.answers import action, sentences
-from sclaed.answers.answer import Answer, Chart, Table
-from sclaed.answers.dispatch import key_figures
-from sclaed.answers.security import scan_answer
-from sclaed.answers.what_if import change, comparable, figures, moves, shortfall, stored_words, what_if_answer
 from sclaed.charts import style
 from sclaed.runs.interval.result import Result
 from sclaed.runs.naming import study_words
@@ -19,6 +14,11 @@ from sclaed.runs.what_if.cases import CaseComparison
 from sclaed.runs.what_if.changes import change_words, joined
 from sclaed.words import Cell
 from sclaed_core.errors import listing
+from . import action, sentences
+from .answer import Answer, Chart, Table
+from .dispatch import key_figures
+from .security import scan_answer
+from .what_if import change, comparable, figures, moves, shortfall, stored_words, what_if_answer
 
 _TWO_RISKS = (
     "A schedule needs a correction when the forecast error would make it fall short or overload a line. That is the "

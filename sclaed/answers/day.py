@@ -5,7 +5,6 @@ from functools import partial
 import pandas as pd
 
 from sclaed import words
-from sclaed.answers.answer import RISK_COLUMNS, Answer, Chart, Table
 from sclaed.charts import day as charts
 from sclaed.runs.naming import study_words
 from sclaed.runs.real_time.comparison import COMPARED
@@ -15,6 +14,7 @@ from sclaed.study.methods import DETERMINISTIC, PAPERS_METHOD, method_name, meth
 from sclaed.study.study import Study
 from sclaed.words import Cell
 from sclaed_core.methods.point import TWO_STAGE
+from .answer import RISK_COLUMNS, Answer, Chart, Table
 
 PER_INTERVAL = "A guarantee holds for one interval, not for the day: over many intervals some violations are expected."
 TOTALS = (

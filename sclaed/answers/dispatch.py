@@ -5,8 +5,6 @@ from dataclasses import replace
 from functools import partial
 
 from sclaed import words
-from sclaed.answers import action, sentences
-from sclaed.answers.answer import RISK_COLUMNS, Answer, Chart, Table
 from sclaed.charts import style, trade_off
 from sclaed.charts.frontier import frontier
 from sclaed.charts.network import network_picture
@@ -17,6 +15,8 @@ from sclaed.runs.interval.result import Result
 from sclaed.runs.naming import study_words
 from sclaed.words import CANNOT_BE_CORRECTED, NEEDS_CORRECTION, Cell
 from sclaed_core.errors import InputError, listing
+from . import action, sentences
+from .answer import RISK_COLUMNS, Answer, Chart, Table
 
 QUESTION = "What does less risk cost?"
 FIGURES: dict[str, Callable[[Result], Figure]] = {

@@ -3,16 +3,16 @@
 from functools import partial
 
 from sclaed import words
-from sclaed.answers.answer import Answer, Chart, Table
-from sclaed.answers.day import BY_INTERVAL, TOTALS
-from sclaed.answers.dispatch import every_dispatch
-from sclaed.answers.sentences import headline
 from sclaed.charts import day, support, trade_off
 from sclaed.lessons.paper import SIZES
 from sclaed.runs.interval.result import Result
 from sclaed.runs.rolling.day import DayComparison
 from sclaed.study.methods import PAPERS_METHOD
-from sclaed_core.risk.bounds import posterior_epsilon, prior_epsilon
+from sclaed_core import posterior_epsilon, prior_epsilon
+from .answer import Answer, Chart, Table
+from .day import BY_INTERVAL, TOTALS
+from .dispatch import every_dispatch
+from .sentences import headline
 
 _BETA, _HEIGHT = 1e-6, 420
 _RAMPING = "Texas, three times the wind and solar, no line limits"

@@ -7,8 +7,6 @@ import numpy as np
 import pandas as pd
 
 from sclaed import words
-from sclaed.answers.action import cause_words
-from sclaed.answers.answer import RISK_COLUMNS, Answer, Chart, Table
 from sclaed.charts import real_time as charts
 from sclaed.runs.interval.result import Result
 from sclaed.runs.naming import study_words
@@ -20,6 +18,8 @@ from sclaed.words import CANNOT_BE_CORRECTED, NEEDS_CORRECTION, Cell, power
 from sclaed_core.dispatch.problem import VIOLATION_MW
 from sclaed_core.errors import listing
 from sclaed_core.methods.point import TWO_STAGE
+from .action import cause_words
+from .answer import RISK_COLUMNS, Answer, Chart, Table
 
 WORTH = "Which risk level is worth it?"
 _MEASURES = (

@@ -1,14 +1,14 @@
 """What would a line outage (an N-1 contingency) do, and what does it cost to be secure against that?"""
 
 from sclaed import words
-from sclaed.answers.action import remedies
-from sclaed.answers.answer import Answer, Table
-from sclaed.answers.what_if import verdict
 from sclaed.runs.interval.result import Result
 from sclaed.runs.tables import outage_table
 from sclaed.runs.what_if.changes import outage_words
 from sclaed.study.methods import papers_method
 from sclaed.study.study import Study
+from .action import remedies
+from .answer import Answer, Table
+from .what_if import verdict
 
 
 def _ratings(result: Result) -> str:

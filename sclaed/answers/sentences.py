@@ -4,14 +4,14 @@ import math
 from dataclasses import replace
 
 from sclaed import words
-from sclaed.answers.action import led_by_starts, orders, shortage
 from sclaed.runs.interval.result import Result
 from sclaed.study.methods import METHODS, method_name
 from sclaed.words import CANNOT_BE_CORRECTED, NEEDS_CORRECTION
+from sclaed_core import prior_scenarios
 from sclaed_core.dispatch.infeasible import Infeasibility
 from sclaed_core.errors import listing
-from sclaed_core.risk.bounds import prior_scenarios
 from sclaed_core.risk.certificate import Certificate
+from .action import led_by_starts, orders, shortage
 
 
 def guaranteed(result: Result) -> str | None:

@@ -3,8 +3,6 @@
 import pandas as pd
 
 from sclaed import words
-from sclaed.answers import action
-from sclaed.answers.answer import Answer, Table
 from sclaed.runs.interval.result import Result
 from sclaed.runs.published import published
 from sclaed.runs.real_time.room import unit_names
@@ -13,6 +11,8 @@ from sclaed.runs.what_if.cases import case_record
 from sclaed.runs.what_if.changes import change_words, joined
 from sclaed.words import Cell, power
 from sclaed_core.dispatch.infeasible import Infeasibility
+from . import action
+from .answer import Answer, Table
 
 TIMINGS = {
     True: "Sudden: the other units start from their dispatch without the event, and move only as fast as they ramp.",

@@ -3,11 +3,11 @@
 import numpy as np
 import pandas as pd
 
-from sclaed.charts import style
-from sclaed.charts.style import GUARANTEE, NEUTRAL, Figure
 from sclaed.runs.record import promised_risk, rate_columns
 from sclaed.runs.rolling.backtest import Backtest
 from sclaed.study.methods import dial_words, method_name, method_of
+from . import style
+from .style import GUARANTEE, NEUTRAL, Figure
 
 # In pixels: the plot on a phone and on a small laptop, half a marker or a whole letter, and a line of text.
 _PLOTS, _MARK, _LINE = ((290, 180), (760, 270)), 7, 15

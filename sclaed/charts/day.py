@@ -6,11 +6,11 @@ import numpy as np
 import pandas as pd
 
 from sclaed import words
-from sclaed.charts import style
-from sclaed.charts.style import GUARANTEE, NEUTRAL, SCENARIO, Figure, Trace
 from sclaed.runs.record import certified, rate_columns
 from sclaed.runs.rolling.day import DayComparison
 from sclaed.study.methods import BY_LABEL, method_name, method_of
+from . import style
+from .style import GUARANTEE, NEUTRAL, SCENARIO, Figure, Trace
 
 _STORES = ("#3b9fb6", "#a3a847", "#c49ac4", "#8c6f5a", "#b0b7c3")
 _DASHES = ("solid", "dot", "dash")

@@ -1,13 +1,13 @@
 """Cost against risk: every dispatch that a run offers."""
 
 from sclaed import words
-from sclaed.charts import style
-from sclaed.charts.style import GUARANTEE, Figure
-from sclaed.charts.trade_off import bound_name, measured, records
 from sclaed.runs.interval.choice import deterministic_cost
 from sclaed.runs.interval.result import Result
 from sclaed.runs.record import promise_about
 from sclaed.study.methods import BASELINES, method_of
+from . import style
+from .style import GUARANTEE, Figure
+from .trade_off import bound_name, measured, records
 
 
 def frontier(result: Result) -> Figure:

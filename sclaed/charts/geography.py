@@ -8,13 +8,13 @@ import numpy as np
 import pandas as pd
 
 from sclaed.caching import shared
-from sclaed.charts import style
-from sclaed.charts.choices import LARGE_GRID
-from sclaed.charts.layout import schematic_layout
 from sclaed.study.bundled import GRIDS, bundled_file
 from sclaed_core.arrays import Bools, Floats, Ints
 from sclaed_core.grid.grid import Grid
 from sclaed_core.grid.network import Network
+from . import style
+from .choices import LARGE_GRID
+from .layout import schematic_layout
 
 _layout = shared(schematic_layout, 6)
 _CITIES = 4

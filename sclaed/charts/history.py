@@ -3,8 +3,8 @@
 import numpy as np
 import pandas as pd
 
-from sclaed.charts import style
-from sclaed.charts.style import NEUTRAL, SCENARIO, Figure
+from . import style
+from .style import NEUTRAL, SCENARIO, Figure
 
 _STRETCHES = 1_000
 

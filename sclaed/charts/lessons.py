@@ -7,9 +7,6 @@ import pandas as pd
 from scipy.special import betainc, betainccinv
 
 from sclaed import words
-from sclaed.charts import style
-from sclaed.charts.style import ALERT, FAILED, GUARANTEE, MEASURED, NEUTRAL, SCENARIO, Figure
-from sclaed.charts.trade_off import surplus_mw
 from sclaed.lessons.calculator import Question, epsilon_for
 from sclaed.lessons.experiments import Arrivals, Plane, Repeats
 from sclaed.runs.interval.result import Result
@@ -17,6 +14,9 @@ from sclaed.runs.record import CORRECTION, rate_columns
 from sclaed.study.methods import method_of
 from sclaed.words import CANNOT_BE_CORRECTED
 from sclaed_core.methods.point import Point
+from . import style
+from .style import ALERT, FAILED, GUARANTEE, MEASURED, NEUTRAL, SCENARIO, Figure
+from .trade_off import surplus_mw
 
 _BIN_MW = 5
 

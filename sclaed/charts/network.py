@@ -11,15 +11,15 @@ from typing import Any
 import numpy as np
 
 from sclaed import words
-from sclaed.charts import style
-from sclaed.charts.choices import loading_words, plant_representatives
-from sclaed.charts.geography import MOST_LABELLED_BUSES, Places, places
-from sclaed.charts.style import ALERT, FAILED, GUARANTEE, MEASURED, NEUTRAL, Figure, Trace
 from sclaed.runs.interval.result import Result
 from sclaed.runs.tables import held_constraints
 from sclaed_core.arrays import Bools, Floats, Ints
 from sclaed_core.grid.grid import Grid
 from sclaed_core.grid.network import Network
+from . import style
+from .choices import loading_words, plant_representatives
+from .geography import MOST_LABELLED_BUSES, Places, places
+from .style import ALERT, FAILED, GUARANTEE, MEASURED, NEUTRAL, Figure, Trace
 
 _MOST_BUS_DOTS = 50  # on a large grid, only the buses with the most unusual prices get a dot
 _PRICE_GAP = 0.05  # $/MWh; a price this close to the median is not unusual

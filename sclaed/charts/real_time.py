@@ -7,12 +7,12 @@ import numpy as np
 import pandas as pd
 
 from sclaed import words
-from sclaed.charts import style
-from sclaed.charts.style import FAILED, GUARANTEE, MEASURED, NEUTRAL, Figure, Trace, fuel_colours, rows_axis
 from sclaed.runs.real_time.room import MOVED_MW, NEED_SHARE, Draw, Room
 from sclaed.runs.record import CORRECTION, FAILURE, certified, rate_columns
 from sclaed.study.methods import method_of
 from sclaed.words import power
+from . import style
+from .style import FAILED, GUARANTEE, MEASURED, NEUTRAL, Figure, Trace, fuel_colours, rows_axis
 
 _APART = {CORRECTION: -0.17, FAILURE: 0.17}  # how far each risk is drawn from the middle of its row
 _UNITS_SHOWN = 8

@@ -5,12 +5,12 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
-from sclaed.charts import style
-from sclaed.charts.style import GUARANTEE, NEUTRAL, Figure
-from sclaed.charts.trade_off import bound_name, measured, path
 from sclaed.runs.interval.result import Result
 from sclaed.runs.record import Record
-from sclaed_core.risk.bounds import posterior_epsilon, prior_epsilon
+from sclaed_core import posterior_epsilon, prior_epsilon
+from . import style
+from .style import GUARANTEE, NEUTRAL, Figure
+from .trade_off import bound_name, measured, path
 
 
 def _sizes(most: int) -> list[int]:

@@ -8,13 +8,13 @@ import pandas as pd
 
 from sclaed import words
 from sclaed.caching import shared
-from sclaed.charts import style
-from sclaed.charts.style import GUARANTEE, NEUTRAL, SCENARIO, Figure, Trace
 from sclaed.runs.interval.result import Result
 from sclaed.runs.naming import validator
 from sclaed.runs.record import Record, promise_about, rate_columns
 from sclaed.runs.tables import point_records
 from sclaed_core.methods.point import Point
+from . import style
+from .style import GUARANTEE, NEUTRAL, SCENARIO, Figure, Trace
 
 _DISCARDS = "Scenarios discarded k"
 

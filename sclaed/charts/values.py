@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from sclaed.charts.style import Figure
+from .style import Figure
 
 
 def _without_markup(cell: Any) -> Any:

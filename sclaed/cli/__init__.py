@@ -1,5 +1,5 @@
 """The `sclaed` command."""
 
-from sclaed.cli.commands import main
+from .commands import main
 
 __all__ = ["main"]

@@ -14,7 +14,7 @@ from sclaed.study.cases import Cases, baseline, case_records, changed, holds_cas
 from sclaed.study.inputs import load_grid
 from sclaed.study.settings import FILE_KEYS, locate_key
 from sclaed.study.study import BUNDLED_NAMES, Study, new_study
-from sclaed_core.errors import InputError
+from sclaed_core import InputError
 
 # A file that contains one of these was meant as a study, and not as a network.
 _STUDY_WORDS = re.compile(rb'\[system\]|"system"|system\.case')

@@ -13,8 +13,6 @@ from sclaed import words
 from sclaed.answers.day import PER_INTERVAL, day_answer
 from sclaed.answers.preview import preview
 from sclaed.answers.sentences import interval_line
-from sclaed.cli.arguments import cases_from, study_from, sweep_values, with_changes
-from sclaed.cli.launch import serve
 from sclaed.csv_file import csv_bytes
 from sclaed.exports.html import answer_of
 from sclaed.exports.saving import check_destination, day_json, json_text, save_result
@@ -35,9 +33,9 @@ from sclaed.study.archives import save_study
 from sclaed.study.cases import holds_cases
 from sclaed.study.methods import PAPERS_METHOD
 from sclaed.study.timeline import Timeline
-from sclaed_core.errors import InputError
-from sclaed_core.risk.bounds import posterior_epsilon, prior_epsilon, two_sided_epsilon
-from sclaed_core.version import __version__
+from sclaed_core import InputError, __version__, posterior_epsilon, prior_epsilon, two_sided_epsilon
+from .arguments import cases_from, study_from, sweep_values, with_changes
+from .launch import serve
 
 BAD_INPUT, INFEASIBLE = 2, 3
 _tenths_shown = 0  # a backtest advances by many steps at once

@@ -6,7 +6,7 @@ import subprocess
 import sys
 
 from sclaed.study.bundled import ROOT
-from sclaed_core.errors import InputError
+from sclaed_core import InputError
 
 # Each visitor's run already has its own thread, so extra BLAS threads would only compete for the cores. Few malloc
 # arenas let one thread reuse the memory that another has freed.

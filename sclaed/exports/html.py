@@ -9,13 +9,13 @@ from sclaed.answers.dispatch import dispatch_answer, explanation
 from sclaed.answers.real_time import real_time_answer
 from sclaed.answers.security import scan_answer
 from sclaed.charts.choices import LARGE_GRID
-from sclaed.exports.report import report
 from sclaed.runs.interval.result import Result
 from sclaed.runs.real_time.comparison import RealTime, real_time
 from sclaed.runs.rolling.backtest import Backtest
 from sclaed.runs.tables import Finished
 from sclaed.runs.what_if.cases import CaseComparison, beside_baseline, with_both_risks
-from sclaed_core.errors import InputError
+from sclaed_core import InputError
+from .report import report
 
 
 def _explained(answer: Answer, result: Result) -> Answer:

@@ -7,13 +7,13 @@ from sclaed.answers.answer import Answer
 from sclaed.answers.cases import side_by_side
 from sclaed.answers.dispatch import named_figure
 from sclaed.charts.style import Figure
-from sclaed.exports.html import answer_of
-from sclaed.exports.report import parts
-from sclaed.exports.terminal import text
 from sclaed.runs.interval.result import Result
 from sclaed.runs.what_if.cases import CaseComparison
 from sclaed.study.study import Study
-from sclaed_core.errors import InputError
+from sclaed_core import InputError
+from .html import answer_of
+from .report import parts
+from .terminal import text
 
 
 def _answer(found: Any) -> Answer:

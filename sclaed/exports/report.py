@@ -9,7 +9,7 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 from sclaed import words
 from sclaed.answers.answer import Answer, Chart
 from sclaed.study.study import Study
-from sclaed_core.version import __version__
+from sclaed_core import __version__
 
 # The CSS class for a label that contains these words.
 _MARKS = {

@@ -22,7 +22,7 @@ from sclaed.study.bundled import SAVED_RUNS
 from sclaed.study.methods import DETERMINISTIC
 from sclaed.study.study import Study
 from sclaed.study.timeline import Timeline
-from sclaed_core.errors import InputError
+from sclaed_core import InputError
 
 _ABOUT, _STEPS = "backtest/about.json", "backtest/steps.parquet"  # a study's own files are never in a folder
 _ALWAYS_FINITE = [

@@ -7,8 +7,6 @@ from typing import Any
 import pandas as pd
 
 from sclaed.csv_file import csv_bytes
-from sclaed.exports.html import html_report
-from sclaed.exports.saved_backtest import backtest_archive
 from sclaed.readers.file import make_folder, write_whole
 from sclaed.runs.interval.result import Result, provenance
 from sclaed.runs.real_time.comparison import RealTime
@@ -18,8 +16,10 @@ from sclaed.runs.tables import Finished, all_tables
 from sclaed.runs.what_if.cases import CaseComparison
 from sclaed.study.cases import case_records
 from sclaed.study.study import Study
-from sclaed_core.errors import InputError
+from sclaed_core import InputError
 from sclaed_core.methods.point import TWO_STAGE
+from .html import html_report
+from .saved_backtest import backtest_archive
 
 
 def _records(table: pd.DataFrame) -> list[dict[str, Any]]:

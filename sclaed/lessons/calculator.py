@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass, replace
 from typing import Any
 
-from sclaed_core.errors import InputError
+from sclaed_core import InputError
 from sclaed_core.risk import bounds
 
 

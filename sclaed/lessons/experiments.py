@@ -16,6 +16,7 @@ from sclaed.study.bundled import bundled_file
 from sclaed.study.methods import DETERMINISTIC
 from sclaed.study.study import new_study
 from sclaed.study.timeline import first_interval
+from sclaed_core import prior_epsilon
 from sclaed_core.arrays import Bools, Floats
 from sclaed_core.dispatch.constraints import adequacy, constraint_ids
 from sclaed_core.dispatch.lp import DispatchLp
@@ -23,7 +24,6 @@ from sclaed_core.dispatch.problem import VIOLATION_MW
 from sclaed_core.dispatch.ranking import Ranking, ScenarioMargins
 from sclaed_core.dispatch.redispatch_check import reach_of
 from sclaed_core.dispatch.support import active_constraints
-from sclaed_core.risk.bounds import prior_epsilon
 from sclaed_core.uncertainty.scenarios import Scenarios
 
 _teaching = partial(new_study, "teaching", time="11:00")

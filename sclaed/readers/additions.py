@@ -10,11 +10,11 @@ import numpy as np
 from pydantic import Field
 
 from sclaed.fields import Number, Section
-from sclaed.readers.names import name_key, named_rows, one_slip, squashed, suggest
 from sclaed_core.arrays import Floats
 from sclaed_core.errors import InputError, listing
 from sclaed_core.grid.grid import Grid
 from sclaed_core.grid.units import RENEWABLE_KINDS, CostCurve, Piecewise, Polynomial, Storage, Units
+from .names import name_key, named_rows, one_slip, squashed, suggest
 
 STORAGE_KINDS = ("storage", "battery")
 STORAGE_KEYS = ("bid", "energy_mwh", "initial_mwh", "efficiency")

@@ -7,17 +7,17 @@ import pandas as pd
 import pyarrow as pa
 
 from sclaed import words
-from sclaed.readers.file import File
-from sclaed.readers.history_table import dated_stamps
-from sclaed.readers.series import Commitment, Forecast, History
-from sclaed.readers.site_tables import read_day_rows
-from sclaed.readers.tables import Table, TableOptions
-from sclaed.readers.tables.instants import Instants, place_in_time, space_rows
-from sclaed.readers.tables.site_names import read_sites
-from sclaed.readers.tables.zones import as_seconds
+from sclaed_core import InputError
 from sclaed_core.arrays import Floats, Ints
-from sclaed_core.errors import InputError
 from sclaed_core.grid.grid import Grid
+from .file import File
+from .history_table import dated_stamps
+from .series import Commitment, Forecast, History
+from .site_tables import read_day_rows
+from .tables import Table, TableOptions
+from .tables.instants import Instants, place_in_time, space_rows
+from .tables.site_names import read_sites
+from .tables.zones import as_seconds
 
 STATE_DECIMALS = 4  # solvers keep a status within about 1e-5 of 1 or 0
 _STATES = {"true": "1", "false": "0"}

@@ -7,14 +7,14 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from sclaed.readers.file import File
-from sclaed.readers.names import name_key
-from sclaed.readers.tables import DEFAULT_OPTIONS, Table, TableOptions, read_table
-from sclaed.readers.tables.long import add_pair
-from sclaed.readers.tables.site_names import site_names
-from sclaed.readers.tables.time_columns import find_time_columns, time_words
 from sclaed.words import counted
 from sclaed_core.grid.grid import Grid
+from .file import File
+from .names import name_key
+from .tables import DEFAULT_OPTIONS, Table, TableOptions, read_table
+from .tables.long import add_pair
+from .tables.site_names import site_names
+from .tables.time_columns import find_time_columns, time_words
 
 _PREVIEW_ROWS = 20
 # Operators' words, as they appear in headers and in the names of files.

@@ -15,7 +15,7 @@ from functools import cached_property
 from pathlib import Path
 
 from sclaed.size_limits import MAX_FILE_BYTES, MAX_UNPACKED_BYTES
-from sclaed_core.errors import InputError
+from sclaed_core import InputError
 
 # The encoding of mostly Latin text, by which of every four bytes are zero ("0") and which are not ("x").
 # UTF-32 comes first because its little-endian byte-order mark starts with UTF-16's.

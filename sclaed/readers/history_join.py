@@ -8,18 +8,18 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from sclaed.readers.series import History
-from sclaed.readers.site_tables import complete_rows
-from sclaed.readers.tables.clues import Stamps, usual_step
-from sclaed.readers.tables.instants import Instants, place_in_time, space_rows
-from sclaed.readers.tables.options import ROLES, TableOptions
-from sclaed.readers.tables.sheet import check_size
-from sclaed.readers.tables.site_names import site_order
-from sclaed.readers.tables.table import KEEP_OR_ADD
-from sclaed.readers.tables.zones import as_times
 from sclaed.words import counted
+from sclaed_core import InputError
 from sclaed_core.arrays import Floats
-from sclaed_core.errors import InputError
+from .series import History
+from .site_tables import complete_rows
+from .tables.clues import Stamps, usual_step
+from .tables.instants import Instants, place_in_time, space_rows
+from .tables.options import ROLES, TableOptions
+from .tables.sheet import check_size
+from .tables.site_names import site_order
+from .tables.table import KEEP_OR_ADD
+from .tables.zones import as_times
 
 
 class ColumnUse(NamedTuple):

@@ -7,21 +7,21 @@ import numpy as np
 import pandas as pd
 
 from sclaed.caution import caution
-from sclaed.readers.file import File
-from sclaed.readers.history_join import ColumnUse, SourceTable, join_history
-from sclaed.readers.names import sites_of, suggest
-from sclaed.readers.series import History
-from sclaed.readers.tables import DEFAULT_OPTIONS, Download, Table, TableOptions, read_table
-from sclaed.readers.tables.clues import Stamps
-from sclaed.readers.tables.long import add_pair, refuse_mixed_series, widen
-from sclaed.readers.tables.options import ROLES
-from sclaed.readers.tables.sheet import bare_key, power_unit
-from sclaed.readers.tables.site_names import left_out, read_sites, site_names
-from sclaed.readers.tables.stamps import read_stamps
-from sclaed.readers.tables.time_columns import find_time_columns, time_words
 from sclaed_core.errors import InputError, listing
 from sclaed_core.grid.grid import Grid
 from sclaed_core.grid.units import RENEWABLE_KINDS
+from .file import File
+from .history_join import ColumnUse, SourceTable, join_history
+from .names import sites_of, suggest
+from .series import History
+from .tables import DEFAULT_OPTIONS, Download, Table, TableOptions, read_table
+from .tables.clues import Stamps
+from .tables.long import add_pair, refuse_mixed_series, widen
+from .tables.options import ROLES
+from .tables.sheet import bare_key, power_unit
+from .tables.site_names import left_out, read_sites, site_names
+from .tables.stamps import read_stamps
+from .tables.time_columns import find_time_columns, time_words
 
 _UNIT_WITH_FACTOR = re.compile(r"[(\[]\s*(x?\s*10[0, ]*[kmg]wh?|[千万萬]\s*[km]wh?|%|p\.?u\.?)\s*[)\]]", re.IGNORECASE)
 

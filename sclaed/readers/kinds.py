@@ -4,14 +4,14 @@ from contextlib import suppress
 
 import numpy as np
 
-from sclaed.readers.commitment_table import STATE_DECIMALS
-from sclaed.readers.file import File
-from sclaed.readers.tables import TableOptions, read_table
-from sclaed.readers.tables.site_names import site_names
-from sclaed.readers.tables.time_columns import find_time_columns, time_words
-from sclaed.readers.unit_table import COLUMNS
-from sclaed_core.errors import InputError
+from sclaed_core import InputError
 from sclaed_core.grid.grid import Grid
+from .commitment_table import STATE_DECIMALS
+from .file import File
+from .tables import TableOptions, read_table
+from .tables.site_names import site_names
+from .tables.time_columns import find_time_columns, time_words
+from .unit_table import COLUMNS
 
 
 def kind_of(file: File, grid: Grid, options: TableOptions) -> str | None:

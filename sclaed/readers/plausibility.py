@@ -5,13 +5,13 @@ from itertools import compress
 import numpy as np
 
 from sclaed.caution import Caution, caution
-from sclaed.readers.file import File
-from sclaed.readers.placing import added_farm_weights, site_size_mw
-from sclaed.readers.series import Commitment, ErrorTable, Forecast, History
 from sclaed_core.arrays import Floats
 from sclaed_core.errors import InputError, listing
 from sclaed_core.grid.grid import Grid
 from sclaed_core.grid.sites import in_service
+from .file import File
+from .placing import added_farm_weights, site_size_mw
+from .series import Commitment, ErrorTable, Forecast, History
 
 _LOAD_FACTOR = 4  # by which a load's peak may differ from the case's load, either way
 _OUTPUT_FACTOR = 1.05  # by which an output may pass its unit's capacity

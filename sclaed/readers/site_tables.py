@@ -6,19 +6,19 @@ from itertools import groupby
 
 import numpy as np
 
-from sclaed.readers.file import File
-from sclaed.readers.series import ErrorTable, Forecast
-from sclaed.readers.tables import DEFAULT_OPTIONS, AmbiguousTable, Table, TableOptions
-from sclaed.readers.tables.clues import commonest
-from sclaed.readers.tables.dates import DAY
-from sclaed.readers.tables.instants import Instants, place_in_time
-from sclaed.readers.tables.site_names import SiteColumn, left_out, read_sites
-from sclaed.readers.tables.stamps import periods_a_day, read_stamps
-from sclaed.readers.tables.time_columns import WITHIN, find_time_columns
 from sclaed_core.arrays import Bools, Floats
 from sclaed_core.errors import InputError, listing
 from sclaed_core.grid.grid import Grid
 from sclaed_core.size_limits import MAX_ERROR_VALUES, MAX_SCENARIOS
+from .file import File
+from .series import ErrorTable, Forecast
+from .tables import DEFAULT_OPTIONS, AmbiguousTable, Table, TableOptions
+from .tables.clues import commonest
+from .tables.dates import DAY
+from .tables.instants import Instants, place_in_time
+from .tables.site_names import SiteColumn, left_out, read_sites
+from .tables.stamps import periods_a_day, read_stamps
+from .tables.time_columns import WITHIN, find_time_columns
 
 _UNSORTED = "is before the row above. Sort the rows, or delete this column."
 

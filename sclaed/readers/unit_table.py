@@ -9,7 +9,10 @@ import numpy as np
 import pandas as pd
 
 from sclaed.caution import caution
-from sclaed.readers.additions import (
+from sclaed_core.errors import InputError, listing
+from sclaed_core.grid.grid import Grid
+from sclaed_core.grid.units import RENEWABLE_KINDS, Polynomial
+from .additions import (
     START_KEYS,
     STORAGE_KEYS,
     UNSET,
@@ -20,13 +23,10 @@ from sclaed.readers.additions import (
     with_gap_notes,
     with_storage,
 )
-from sclaed.readers.file import File
-from sclaed.readers.names import name_key, named_rows, one_slip, sites_of, suggest
-from sclaed.readers.tables import Table, TableOptions, read_table
-from sclaed.readers.tables.site_names import left_out
-from sclaed_core.errors import InputError, listing
-from sclaed_core.grid.grid import Grid
-from sclaed_core.grid.units import RENEWABLE_KINDS, Polynomial
+from .file import File
+from .names import name_key, named_rows, one_slip, sites_of, suggest
+from .tables import Table, TableOptions, read_table
+from .tables.site_names import left_out
 
 # The unit of each column of numbers.
 MEASURES = {

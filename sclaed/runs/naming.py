@@ -2,14 +2,14 @@
 
 from sclaed import words
 from sclaed.readers.placing import place_forecast
-from sclaed.runs.fit import Span
-from sclaed.runs.interval.result import Result
-from sclaed.runs.what_if.changes import change_words, joined
 from sclaed.study.calendar import Calendar
 from sclaed.study.cases import nearest_preset
 from sclaed.study.methods import METHODS, papers_method
 from sclaed.study.study import Study
 from sclaed.study.what_if import WhatIfSettings
+from .fit import Span
+from .interval.result import Result
+from .what_if.changes import change_words, joined
 
 _GRID_NAMES = {
     "texas": "Synthetic Texas grid",

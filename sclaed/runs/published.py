@@ -10,8 +10,8 @@ from typing import Literal
 import numpy as np
 import pandas as pd
 
-from sclaed.runs.record import CORRECTION, FAILURE, promised_risk
 from sclaed_core.methods.point import TWO_STAGE
+from .record import CORRECTION, FAILURE, promised_risk
 
 # A column of the record; a template, for the risk that the method's promise is about; or a function of the table.
 Source = str | Callable[[pd.DataFrame], pd.Series]

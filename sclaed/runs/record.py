@@ -10,11 +10,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from sclaed.runs.interval.result import Result
 from sclaed.study.methods import DETERMINISTIC
 from sclaed_core.dispatch.problem import VIOLATION_MW
 from sclaed_core.methods.point import Point
 from sclaed_core.risk.estimate import Validation, clopper_pearson
+from .interval.result import Result
 
 Record = dict[str, Any]
 

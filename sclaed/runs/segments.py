@@ -4,7 +4,7 @@ from functools import cache
 
 from sclaed.study.study import Study
 from sclaed.study.timeline import first_interval
-from sclaed_core.errors import InputError
+from sclaed_core import InputError
 from sclaed_core.methods.rivals import deterministic
 
 _TRIED = (1, 2, 4, 8, 16, 32, 64)

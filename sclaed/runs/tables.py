@@ -6,18 +6,18 @@ from itertools import zip_longest
 import numpy as np
 import pandas as pd
 
-from sclaed.runs.interval.choice import deterministic_cost
-from sclaed.runs.interval.result import Result
-from sclaed.runs.published import REDISPATCH_COLUMNS, published
-from sclaed.runs.real_time.comparison import RealTime
-from sclaed.runs.real_time.levels import shared_levels
-from sclaed.runs.record import as_table, point_record, with_rates
-from sclaed.runs.rolling.backtest import Backtest
-from sclaed.runs.what_if.cases import CaseComparison
 from sclaed.study.timeline import shared_outages
 from sclaed_core.dispatch.prices import Prices
 from sclaed_core.dispatch.problem import SOLVER_MW, VIOLATION_MW
 from sclaed_core.methods.point import TWO_STAGE
+from .interval.choice import deterministic_cost
+from .interval.result import Result
+from .published import REDISPATCH_COLUMNS, published
+from .real_time.comparison import RealTime
+from .real_time.levels import shared_levels
+from .record import as_table, point_record, with_rates
+from .rolling.backtest import Backtest
+from .what_if.cases import CaseComparison
 
 _NEGLIGIBLE_PRICE = 0.005  # $/MWh; above the tie-break's share of a multiplier
 _LISTED_FROM = 0.98  # of a line's rating after an outage

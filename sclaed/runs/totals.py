@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-from sclaed.runs.record import CORRECTION, FAILURE, promised_risk, with_rates
+from .record import CORRECTION, FAILURE, promised_risk, with_rates
 
 # A sum or a largest value keeps its column's name, and a mean is called mean_ and that name.
 _SUMS = [

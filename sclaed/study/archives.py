@@ -15,10 +15,10 @@ import tomli_w
 
 from sclaed.readers.file import File, decode_text, opened_zip, read_file, write_whole
 from sclaed.readers.names import suggest
-from sclaed.study.bundled import DATA, PRESETS
-from sclaed.study.settings import SECTION_OF, parse_settings
-from sclaed.study.study import BUNDLED_NAMES, Study, key_path, named_files, series_key
 from sclaed_core.errors import InputError, listing
+from .bundled import DATA, PRESETS
+from .settings import SECTION_OF, parse_settings
+from .study import BUNDLED_NAMES, Study, key_path, named_files, series_key
 
 
 def _document(file: File) -> tuple[dict[str, Any], dict[str, str]]:

@@ -10,14 +10,14 @@ from scipy.sparse.csgraph import dijkstra
 from sclaed.readers.additions import RAMP_PERCENT, STORAGE_KINDS, technology
 from sclaed.readers.names import name_key, sites_of
 from sclaed.readers.unit_table import units_frame
-from sclaed.study.inputs import load_grid, load_inputs
-from sclaed.study.study import Study, new_study
-from sclaed.study.unit_edits import table_file, with_units
 from sclaed.words import counted
 from sclaed_core.arrays import Floats
 from sclaed_core.errors import listing
 from sclaed_core.grid.grid import Grid
 from sclaed_core.grid.network import Network
+from .inputs import load_grid, load_inputs
+from .study import Study, new_study
+from .unit_edits import table_file, with_units
 
 _WIND_SHARE = 0.2  # of the case's load
 _MOST_FARMS = 4

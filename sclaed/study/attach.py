@@ -6,10 +6,10 @@ from typing import Any
 
 from sclaed.readers.file import File
 from sclaed.readers.history_table import read_series
-from sclaed.study.calendar import Calendar
-from sclaed.study.inputs import downloads, load_grid, load_inputs
-from sclaed.study.study import Study, new_study
-from sclaed_core.errors import InputError
+from sclaed_core import InputError
+from .calendar import Calendar
+from .inputs import downloads, load_grid, load_inputs
+from .study import Study, new_study
 
 _SUGGESTED_STEPS, _SUGGESTED_SCENARIOS = 400, 2_000
 _RESET_HISTORY_KEYS = dict.fromkeys(

@@ -7,11 +7,11 @@ import numpy as np
 
 from sclaed import words
 from sclaed.caching import shared
-from sclaed.study.history import LookAheads
-from sclaed.study.inputs import load_inputs
-from sclaed.study.study import Study
+from sclaed_core import InputError
 from sclaed_core.arrays import Ints
-from sclaed_core.errors import InputError
+from .history import LookAheads
+from .inputs import load_inputs
+from .study import Study
 
 _look_aheads = shared(LookAheads, 3)
 _BUNDLED_DAY_MINUTES = 15

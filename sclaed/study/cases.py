@@ -11,12 +11,12 @@ from urllib.parse import quote, unquote
 
 from sclaed.caching import shared
 from sclaed.readers.file import File, decode_text, opened_zip, read_file, write_whole
-from sclaed.study.archives import load_study, open_study, study_archive
-from sclaed.study.bundled import PRESETS
-from sclaed.study.settings import FILE_KEYS, SECTION_OF, locate_key
-from sclaed.study.study import Study
-from sclaed.study.what_if import EVENT_KEYS, WhatIfSettings, added_units_text
-from sclaed_core.errors import InputError
+from sclaed_core import InputError
+from .archives import load_study, open_study, study_archive
+from .bundled import PRESETS
+from .settings import FILE_KEYS, SECTION_OF, locate_key
+from .study import Study
+from .what_if import EVENT_KEYS, WhatIfSettings, added_units_text
 
 Cases = Mapping[str, Study]
 Changes = dict[str, Any]

@@ -11,8 +11,6 @@ import numpy as np
 
 import sclaed_core as core
 from sclaed.caution import Caution, caution
-from sclaed.study import sizing
-from sclaed.study.interval import Interval, TableSource
 from sclaed_core.dispatch.priced import TooManyConstraints
 from sclaed_core.methods import rivals
 from sclaed_core.methods.adaptive import REMEMBERED_HOURS, warmed_up
@@ -23,9 +21,11 @@ from sclaed_core.methods.priced import priced as priced_risk
 from sclaed_core.methods.reserve import reserve as reserve_rule
 from sclaed_core.risk.bounds import posterior_epsilon, posterior_scenarios, prior_epsilon, prior_scenarios
 from sclaed_core.uncertainty.scenarios import Scenarios
+from . import sizing
+from .interval import Interval, TableSource
 
 if TYPE_CHECKING:  # the settings take their list of methods from a table that names these functions
-    from sclaed.study.settings import MethodSettings
+    from .settings import MethodSettings
 
 PRICED_LEFT_OUT = caution(
     "priced left out",

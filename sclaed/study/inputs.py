@@ -17,10 +17,10 @@ from sclaed.readers.series import Commitment, ErrorTable, Forecast, History
 from sclaed.readers.site_tables import read_errors, read_forecast
 from sclaed.readers.tables import DEFAULT_OPTIONS, Download
 from sclaed.readers.unit_table import apply_units
-from sclaed.study.bundled import bundled_file
-from sclaed.study.study import Study, series_key
-from sclaed_core.errors import InputError
+from sclaed_core import InputError
 from sclaed_core.grid.grid import Grid
+from .bundled import bundled_file
+from .study import Study, series_key
 
 T = TypeVar("T")
 

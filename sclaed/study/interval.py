@@ -8,15 +8,15 @@ import numpy as np
 
 from sclaed.caution import Caution
 from sclaed.readers.series import Commitment
-from sclaed.study.history import HistorySource
+from sclaed_core import InputError
 from sclaed_core.arrays import Floats
 from sclaed_core.dispatch.problem import Problem
 from sclaed_core.dispatch.redispatch_check import RedispatchChecker
 from sclaed_core.dispatch.redispatch_lp import clipped_errors, unit_limits
-from sclaed_core.errors import InputError
 from sclaed_core.risk.certificate import Frequency
 from sclaed_core.uncertainty.models import ModelSource
 from sclaed_core.uncertainty.scenarios import Moments, Scenarios
+from .history import HistorySource
 
 T = TypeVar("T")
 

@@ -10,9 +10,9 @@ from sclaed.readers.download_preview import DownloadPreview
 from sclaed.readers.history_table import site_shares
 from sclaed.readers.placing import site_size_mw
 from sclaed.readers.tables.options import ROLES, Download
-from sclaed.study.inputs import Inputs, downloads
-from sclaed.study.study import Study
 from sclaed_core.grid.sites import in_service
+from .inputs import Inputs, downloads
+from .study import Study
 
 FileColumn = tuple[int, str]  # a file's number, and one of its columns or of a long table's series
 _FITTING_PEAK = (0.25, 1.25)  # the range of a history's peak, as a share of its site's size in the case

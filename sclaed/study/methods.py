@@ -5,9 +5,9 @@ from dataclasses import dataclass, replace
 from typing import Literal
 
 from sclaed import words
-from sclaed.study import dispatchers
-from sclaed.study.sizing import FRONTIER_PRICES
 from sclaed_core.methods.point import ALGORITHM_1, ALGORITHM_2, TWO_STAGE
+from . import dispatchers
+from .sizing import FRONTIER_PRICES
 
 CHOICE_KEYS = ("choose", "risk_limit", "premium_limit")  # each picks one of the dispatches that a method offers
 DISCARD_KEYS = ("discard", "discard_budget", "discard_to", "epsilon_limit", "beta_limit", "satisfactory_cost")

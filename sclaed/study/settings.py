@@ -11,10 +11,10 @@ from sclaed.fields import Count, Discards, Factor, Names, Number, Probability, S
 from sclaed.readers.names import suggest
 from sclaed.readers.tables.options import SeriesSettings, TableOptions
 from sclaed.size_limits import MAX_HORIZON
-from sclaed.study.methods import CHOICE_KEYS, DISCARD_KEYS, METHODS, Method
-from sclaed.study.what_if import WhatIfSettings
 from sclaed_core.errors import InputError, listing
 from sclaed_core.size_limits import MAX_SCENARIOS
+from .methods import CHOICE_KEYS, DISCARD_KEYS, METHODS, Method
+from .what_if import WhatIfSettings
 
 FORMAT = 1
 _DEFAULT_EPSILON = 0.01

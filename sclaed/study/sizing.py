@@ -9,13 +9,13 @@ from typing import TYPE_CHECKING
 from sclaed import words
 from sclaed.caution import Caution, caution
 from sclaed.size_limits import MAX_DISCARDS, MAX_PATH_VALUES
-from sclaed.study.interval import Interval, TableSource
+from sclaed_core import InputError
 from sclaed_core.dispatch.problem import Problem
-from sclaed_core.errors import InputError
 from sclaed_core.risk import bounds
+from .interval import Interval, TableSource
 
 if TYPE_CHECKING:  # the settings take their list of methods from a table that imports this module
-    from sclaed.study.settings import MethodSettings
+    from .settings import MethodSettings
 
 DEFAULT_SCENARIOS = 2_000
 FRONTIER_PRICES = 6

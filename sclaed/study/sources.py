@@ -6,13 +6,13 @@ from itertools import chain, compress
 import numpy as np
 
 from sclaed.readers.placing import added_farm_weights, site_kind, site_size_mw
-from sclaed.study.calendar import Calendar
-from sclaed.study.history import HistorySource
-from sclaed.study.interval import Source, TableSource
 from sclaed_core.arrays import Floats
 from sclaed_core.grid.grid import Grid
 from sclaed_core.grid.sites import load_buses
 from sclaed_core.uncertainty.models import ModelSource
+from .calendar import Calendar
+from .history import HistorySource
+from .interval import Source, TableSource
 
 _MODEL_GROUPS = ("wind", "solar", "load")
 

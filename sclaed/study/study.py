@@ -13,9 +13,9 @@ from sclaed.readers.names import suggest
 from sclaed.readers.tables.options import SeriesSettings
 from sclaed.readers.tables.parquet import frame_file
 from sclaed.shown import Shown
-from sclaed.study.bundled import COMMITMENTS, GRIDS, HISTORIES
-from sclaed.study.settings import FILE_KEYS, SECTION_OF, Settings, locate_key, parse_settings
-from sclaed_core.errors import InputError
+from sclaed_core import InputError
+from .bundled import COMMITMENTS, GRIDS, HISTORIES
+from .settings import FILE_KEYS, SECTION_OF, Settings, locate_key, parse_settings
 
 BUNDLED_NAMES = {"case": GRIDS, "history": HISTORIES, "commitment": COMMITMENTS}
 

@@ -8,19 +8,19 @@ import numpy as np
 from sclaed.caching import shared
 from sclaed.caution import notes_and_warnings
 from sclaed.readers.placing import following_notes, place_forecast
-from sclaed.study.calendar import Calendar
-from sclaed.study.inputs import load_case
-from sclaed.study.interval import Interval
-from sclaed.study.sources import Sources
-from sclaed.study.study import Study
-from sclaed.study.unused import unused_settings, unused_unit_data
-from sclaed.study.what_if import changed_grid, require_line
 from sclaed_core.arrays import Bools, Floats
 from sclaed_core.dispatch.problem import Problem
 from sclaed_core.dispatch.system import NO_UNIT, System, build_system, startable
 from sclaed_core.errors import InputError, listing
 from sclaed_core.grid.offers import linear_offers
 from sclaed_core.grid.outages import Outages
+from .calendar import Calendar
+from .inputs import load_case
+from .interval import Interval
+from .sources import Sources
+from .study import Study
+from .unused import unused_settings, unused_unit_data
+from .what_if import changed_grid, require_line
 
 _linear_offers = shared(linear_offers, 6)
 shared_outages = shared(Outages, 4)

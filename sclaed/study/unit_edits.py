@@ -10,10 +10,10 @@ from sclaed.readers.additions import free_name
 from sclaed.readers.file import File
 from sclaed.readers.names import name_key, sites_of, squashed, suggest
 from sclaed.readers.unit_table import MEASURES
-from sclaed.study.inputs import load_case, load_grid, load_inputs
-from sclaed.study.study import Study
-from sclaed_core.errors import InputError
+from sclaed_core import InputError
 from sclaed_core.grid.grid import Grid
+from .inputs import load_case, load_grid, load_inputs
+from .study import Study
 
 FILLABLE = tuple(MEASURES)
 

@@ -7,15 +7,15 @@ import numpy as np
 
 from sclaed.caution import Caution, caution
 from sclaed.readers.additions import START_KEYS, UNSET
-from sclaed.study.inputs import Inputs
-from sclaed.study.methods import METHODS
-from sclaed.study.settings import SECTION_OF, Settings
-from sclaed.study.what_if import WhatIfSettings, changed_grid
 from sclaed_core.arrays import Bools
 from sclaed_core.dispatch.system import startable
 from sclaed_core.errors import listing
 from sclaed_core.grid.grid import Grid
 from sclaed_core.grid.units import Units
+from .inputs import Inputs
+from .methods import METHODS
+from .settings import SECTION_OF, Settings
+from .what_if import WhatIfSettings, changed_grid
 
 _METHOD_KEYS = tuple(dict.fromkeys(key for method in METHODS.values() for key in method.reads))
 

@@ -13,7 +13,7 @@ from sclaed.caching import shared
 from sclaed.fields import Count, Factor, Names, Scale, Section, Share, first_validation_error, split_names
 from sclaed.readers.additions import NEW_UNIT_NAMES, Megawatts, UnitEntry, add_units
 from sclaed.readers.names import name_key, named_rows, sites_of, suggest
-from sclaed_core.errors import InputError
+from sclaed_core import InputError
 from sclaed_core.grid.grid import Grid, require_connected
 
 

@@ -14,10 +14,10 @@ from typing import Any, Self
 import numpy as np
 
 from sclaed_core.arrays import Bools, Floats, Ints
-from sclaed_core.dispatch.problem import Problem, Schedule
-from sclaed_core.dispatch.system import System
 from sclaed_core.grid.flows import ROUNDING
 from sclaed_core.grid.network import Network
+from .problem import Problem, Schedule
+from .system import System
 
 NO_LINE = -1
 _redispatch_keys = count(-1, -1)

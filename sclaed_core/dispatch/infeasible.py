@@ -6,15 +6,15 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from sclaed_core.arrays import Bools, Floats, Ints
-from sclaed_core.dispatch.constraints import NO_LINE, Constraints
-from sclaed_core.dispatch.lp import DispatchLp
-from sclaed_core.dispatch.margins import Margins
-from sclaed_core.dispatch.problem import SOLVER_MW, VIOLATION_MW, Problem
-from sclaed_core.dispatch.program import Program
-from sclaed_core.dispatch.redispatch_check import reach_of
-from sclaed_core.dispatch.redispatch_lp import CAPACITY, RAMPS, Reach, RedispatchLp
-from sclaed_core.dispatch.solution import Solution
 from sclaed_core.errors import InputError, listing
+from .constraints import NO_LINE, Constraints
+from .lp import DispatchLp
+from .margins import Margins
+from .problem import SOLVER_MW, VIOLATION_MW, Problem
+from .program import Program
+from .redispatch_check import reach_of
+from .redispatch_lp import CAPACITY, RAMPS, Reach, RedispatchLp
+from .solution import Solution
 
 # The cost of each MW of violation, as a multiple of the highest offer. The binding interval's balance matters most.
 _REDISPATCH_PENALTY, _LOOK_AHEAD_PENALTY, _BINDING_LINE_PENALTY, _BINDING_BALANCE_PENALTY = 1e1, 1e2, 1e3, 1e4

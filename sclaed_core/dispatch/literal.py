@@ -10,12 +10,12 @@ import cvxpy as cp
 import numpy as np
 
 from sclaed_core.arrays import Floats
-from sclaed_core.dispatch.lp import tie_break
-from sclaed_core.dispatch.problem import Problem
-from sclaed_core.dispatch.system import NO_UNIT
 from sclaed_core.grid.flows import balancing_shares
 from sclaed_core.grid.network import Network
 from sclaed_core.uncertainty.scenarios import Errors
+from .lp import tie_break
+from .problem import Problem
+from .system import NO_UNIT
 
 Lines = tuple[Floats, Floats, Floats]  # for each rated line: its PTDF, the flow that phase shifters drive, its rating
 

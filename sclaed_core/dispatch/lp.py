@@ -14,11 +14,11 @@ import highspy
 import numpy as np
 
 from sclaed_core.arrays import Floats, Ints
-from sclaed_core.dispatch.constraints import Constraints, first_constraints
-from sclaed_core.dispatch.margins import Margins
-from sclaed_core.dispatch.problem import Problem, Schedule
-from sclaed_core.dispatch.program import Program
-from sclaed_core.dispatch.solution import Solution
+from .constraints import Constraints, first_constraints
+from .margins import Margins
+from .problem import Problem, Schedule
+from .program import Program
+from .solution import Solution
 
 Relaxation = Callable[[Program, Constraints, Ints], None]  # adds slack columns to new constraints, given their rows
 

@@ -9,11 +9,11 @@ import numpy as np
 from scipy.special import ndtri
 
 from sclaed_core.arrays import Floats
-from sclaed_core.dispatch.constraints import ConstraintIds, Constraints, ExposedConstraints
-from sclaed_core.dispatch.problem import SOLVER_MW, Problem
-from sclaed_core.dispatch.screening import Envelope, suspects_by_stage
-from sclaed_core.dispatch.solution import Solution
 from sclaed_core.uncertainty.scenarios import Moments
+from .constraints import ConstraintIds, Constraints, ExposedConstraints
+from .problem import SOLVER_MW, Problem
+from .screening import Envelope, suspects_by_stage
+from .solution import Solution
 
 _PER_ROUND = 40  # constraints added between two solves, for each interval
 

@@ -9,15 +9,15 @@ from dataclasses import replace
 import numpy as np
 
 from sclaed_core.arrays import Floats, Ints
-from sclaed_core.dispatch.constraints import Constraints, ExposedConstraints
-from sclaed_core.dispatch.lp import DispatchLp
-from sclaed_core.dispatch.problem import SOLVER_MW, Problem
-from sclaed_core.dispatch.program import Program
-from sclaed_core.dispatch.ranking import Ranking
-from sclaed_core.dispatch.solution import Solution
 from sclaed_core.errors import InputError
 from sclaed_core.size_limits import MAX_PRICED_CONSTRAINTS
 from sclaed_core.uncertainty.scenarios import Scenarios
+from .constraints import Constraints, ExposedConstraints
+from .lp import DispatchLp
+from .problem import SOLVER_MW, Problem
+from .program import Program
+from .ranking import Ranking
+from .solution import Solution
 
 _FIRST_DEPTH = 128
 _FIRST_BATCH = 32

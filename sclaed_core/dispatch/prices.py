@@ -6,12 +6,12 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from sclaed_core.arrays import Floats
-from sclaed_core.dispatch.constraints import ConstraintIds
-from sclaed_core.dispatch.lp import DispatchLp
-from sclaed_core.dispatch.margins import Margins
-from sclaed_core.dispatch.problem import VIOLATION_MW, Problem
-from sclaed_core.dispatch.screening import suspects
-from sclaed_core.dispatch.solution import Solution
+from .constraints import ConstraintIds
+from .lp import DispatchLp
+from .margins import Margins
+from .problem import VIOLATION_MW, Problem
+from .screening import suspects
+from .solution import Solution
 
 _NO_PROFIT = 2e-5  # as a share of the typical price. A smaller profit comes from the tie-break.
 

@@ -9,13 +9,13 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from sclaed_core.arrays import Bools, Floats, checked
-from sclaed_core.dispatch.start_options import Start, StartOptions, start_options
-from sclaed_core.dispatch.system import System
 from sclaed_core.errors import InputError
 from sclaed_core.uncertainty.scenarios import Errors, Scenarios
+from .start_options import Start, StartOptions, start_options
+from .system import System
 
 if TYPE_CHECKING:
-    from sclaed_core.dispatch.constraints import ConstraintIds
+    from .constraints import ConstraintIds
 
 VIOLATION_MW = 1e-4  # a scenario is violated when a constraint fails by more than this
 SOLVER_MW = 1e-6  # differences below this are the solver's rounding

@@ -8,13 +8,13 @@ from typing import Self
 import numpy as np
 
 from sclaed_core.arrays import Bools, Floats, Ints
-from sclaed_core.dispatch.constraints import ExposedConstraints
-from sclaed_core.dispatch.lp import DispatchLp
-from sclaed_core.dispatch.margins import Margins
-from sclaed_core.dispatch.problem import Problem
-from sclaed_core.dispatch.screening import Envelope, scenario_envelope
-from sclaed_core.dispatch.solution import Solution
 from sclaed_core.uncertainty.scenarios import Scenarios
+from .constraints import ExposedConstraints
+from .lp import DispatchLp
+from .margins import Margins
+from .problem import Problem
+from .screening import Envelope, scenario_envelope
+from .solution import Solution
 
 EQUAL_DIGITS = 9  # errors that agree to this many decimals of a MW are equal, in whatever order they were summed
 

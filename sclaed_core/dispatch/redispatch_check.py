@@ -12,8 +12,10 @@ from functools import cached_property
 import numpy as np
 
 from sclaed_core.arrays import Bools, Floats, Ints
-from sclaed_core.dispatch.problem import SOLVER_MW, VIOLATION_MW, Problem, Schedule
-from sclaed_core.dispatch.redispatch_lp import (
+from sclaed_core.risk.estimate import Cause, RedispatchCheck, Validation
+from sclaed_core.uncertainty.scenarios import Scenarios
+from .problem import SOLVER_MW, VIOLATION_MW, Problem, Schedule
+from .redispatch_lp import (
     CAPACITY,
     RAMPS,
     Reach,
@@ -22,9 +24,7 @@ from sclaed_core.dispatch.redispatch_lp import (
     sites_with_minimum,
     unit_limits,
 )
-from sclaed_core.dispatch.screening import Envelope, suspects, worst_for_each_line
-from sclaed_core.risk.estimate import Cause, RedispatchCheck, Validation
-from sclaed_core.uncertainty.scenarios import Scenarios
+from .screening import Envelope, suspects, worst_for_each_line
 
 _SCENARIOS_AT_ONCE = 4096
 _BLOCK = 256  # constraints examined at once

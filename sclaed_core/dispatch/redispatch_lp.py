@@ -10,12 +10,12 @@ from typing import Literal
 import numpy as np
 
 from sclaed_core.arrays import Floats, Ints
-from sclaed_core.dispatch.constraints import ConstraintIds, Constraints, adequacy
-from sclaed_core.dispatch.problem import SOLVER_MW, VIOLATION_MW, Problem
-from sclaed_core.dispatch.program import Program
-from sclaed_core.dispatch.screening import suspects, worst_for_each_line
 from sclaed_core.errors import InputError
 from sclaed_core.uncertainty.scenarios import Scenarios
+from .constraints import ConstraintIds, Constraints, adequacy
+from .problem import SOLVER_MW, VIOLATION_MW, Problem
+from .program import Program
+from .screening import suspects, worst_for_each_line
 
 Reach = tuple[Floats, Floats]  # (units,) the least and most output that each unit can ramp to
 

@@ -8,9 +8,9 @@ from collections.abc import Iterator
 import numpy as np
 
 from sclaed_core.arrays import Floats, Ints
-from sclaed_core.dispatch.constraints import ConstraintIds, constraint_ids
-from sclaed_core.dispatch.system import System
 from sclaed_core.uncertainty.scenarios import Scenarios
+from .constraints import ConstraintIds, constraint_ids
+from .system import System
 
 _LINES_PER_BLOCK = 512
 _WORTH_TIGHTENING = 40  # pairs

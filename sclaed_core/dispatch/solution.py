@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from sclaed_core.arrays import Bools, Floats
-from sclaed_core.dispatch.constraints import ConstraintIds, Constraints
-from sclaed_core.dispatch.problem import SOLVER_MW, Schedule
+from .constraints import ConstraintIds, Constraints
+from .problem import SOLVER_MW, Schedule
 
 
 @dataclass(frozen=True, eq=False)

@@ -8,7 +8,7 @@ import numpy as np
 from sclaed_core.arrays import Bools, Floats, Ints
 
 if TYPE_CHECKING:
-    from sclaed_core.dispatch.problem import Problem
+    from .problem import Problem
 
 
 @dataclass(frozen=True)

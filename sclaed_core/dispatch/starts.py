@@ -10,13 +10,13 @@ from functools import cached_property
 import numpy as np
 
 from sclaed_core.arrays import Bools, Floats, Ints
-from sclaed_core.dispatch.constraints import Constraints
-from sclaed_core.dispatch.infeasible import LeastViolationLp, with_least_extra_ramp
-from sclaed_core.dispatch.lp import DispatchLp
-from sclaed_core.dispatch.margins import Margins
-from sclaed_core.dispatch.problem import SOLVER_MW, VIOLATION_MW, Problem
-from sclaed_core.dispatch.program import IntegerProgram, Program
-from sclaed_core.dispatch.solution import Solution
+from .constraints import Constraints
+from .infeasible import LeastViolationLp, with_least_extra_ramp
+from .lp import DispatchLp
+from .margins import Margins
+from .problem import SOLVER_MW, VIOLATION_MW, Problem
+from .program import IntegerProgram, Program
+from .solution import Solution
 
 # Proving that a set is the very cheapest can take seconds, so the search ends within this gap or after this many nodes.
 _GAP, _NODES = 0.03, 40

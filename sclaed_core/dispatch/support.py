@@ -5,10 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from sclaed_core.arrays import Ints
-from sclaed_core.dispatch.lp import DispatchLp
-from sclaed_core.dispatch.ranking import Ranking, ScenarioMargins
-from sclaed_core.dispatch.solution import Solution
 from sclaed_core.uncertainty.scenarios import Scenarios
+from .lp import DispatchLp
+from .ranking import Ranking, ScenarioMargins
+from .solution import Solution
 
 _SAME_DISPATCH_MW = 1e-5
 

@@ -13,16 +13,16 @@ from typing import Self
 import numpy as np
 
 from sclaed_core.arrays import Bools, Floats, Ints
-from sclaed_core.dispatch.constraints import Constraints
-from sclaed_core.dispatch.margins import Margins
-from sclaed_core.dispatch.problem import SOLVER_MW, Problem
-from sclaed_core.dispatch.ranking import Ranking, ScenarioMargins
-from sclaed_core.dispatch.redispatch_check import RedispatchChecker, reach_of
-from sclaed_core.dispatch.redispatch_lp import BALANCE, Reach, Redispatch, sites_with_minimum, unit_limits
-from sclaed_core.dispatch.solution import Solution
-from sclaed_core.dispatch.violations import constraint_errors
 from sclaed_core.grid.flows import ROUNDING
 from sclaed_core.uncertainty.scenarios import Scenarios
+from .constraints import Constraints
+from .margins import Margins
+from .problem import SOLVER_MW, Problem
+from .ranking import Ranking, ScenarioMargins
+from .redispatch_check import RedispatchChecker, reach_of
+from .redispatch_lp import BALANCE, Reach, Redispatch, sites_with_minimum, unit_limits
+from .solution import Solution
+from .violations import constraint_errors
 
 _LARGEST_WEIGHT = 100
 

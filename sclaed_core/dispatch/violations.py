@@ -5,12 +5,12 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from sclaed_core.arrays import Floats, Ints
-from sclaed_core.dispatch.constraints import ConstraintIds, ExposedConstraints, adequacy
-from sclaed_core.dispatch.problem import VIOLATION_MW, Problem
-from sclaed_core.dispatch.ranking import EQUAL_DIGITS
-from sclaed_core.dispatch.screening import least_headroom, scenario_envelope, suspects
 from sclaed_core.risk.estimate import Cause, Validation
 from sclaed_core.uncertainty.scenarios import Scenarios
+from .constraints import ConstraintIds, ExposedConstraints, adequacy
+from .problem import VIOLATION_MW, Problem
+from .ranking import EQUAL_DIGITS
+from .screening import least_headroom, scenario_envelope, suspects
 
 _BLOCK = 256  # constraints examined at once
 

@@ -7,9 +7,9 @@ from scipy import sparse
 
 from sclaed_core.arrays import Floats, Ints
 from sclaed_core.errors import InputError
-from sclaed_core.grid.factor import Factor
-from sclaed_core.grid.grid import Grid
-from sclaed_core.grid.network import Network
+from .factor import Factor
+from .grid import Grid
+from .network import Network
 
 ROUNDING = 1e-11  # a smaller PTDF entry is rounding error, and is taken as 0
 _CACHED_VALUES = 500_000

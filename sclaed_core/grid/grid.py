@@ -6,8 +6,8 @@ from functools import cached_property
 import numpy as np
 
 from sclaed_core.errors import InputError, listing
-from sclaed_core.grid.network import Network
-from sclaed_core.grid.units import Units
+from .network import Network
+from .units import Units
 
 
 @dataclass(frozen=True, eq=False)

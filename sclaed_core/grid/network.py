@@ -10,7 +10,7 @@ from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 
 from sclaed_core.arrays import Bools, Floats, Ints
-from sclaed_core.grid.titles import line_words, place_names
+from .titles import line_words, place_names
 
 
 @dataclass(frozen=True, eq=False)

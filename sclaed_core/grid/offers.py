@@ -7,7 +7,7 @@ import numpy as np
 
 from sclaed_core.arrays import Floats, Ints
 from sclaed_core.errors import InputError, listing
-from sclaed_core.grid.units import CostCurve, Piecewise, Units
+from .units import CostCurve, Piecewise, Units
 
 # Published curves are rounded, so equal slopes can differ in their last digits.
 _CONVEXITY_SLACK = 1e-4

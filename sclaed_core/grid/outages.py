@@ -8,9 +8,9 @@ import numpy as np
 
 from sclaed_core.arrays import Bools, Floats, Ints
 from sclaed_core.errors import InputError
-from sclaed_core.grid.flows import ROUNDING, DcFlows, with_rows
-from sclaed_core.grid.network import Network
 from sclaed_core.size_limits import MAX_OUTAGE_BLOCK
+from .flows import ROUNDING, DcFlows, with_rows
+from .network import Network
 
 _NEAREST = 96  # outages kept for each line
 

@@ -7,7 +7,7 @@ from scipy import sparse
 
 from sclaed_core.arrays import Floats, Ints
 from sclaed_core.errors import InputError
-from sclaed_core.grid.grid import Grid
+from .grid import Grid
 
 
 def in_service(grid: Grid, site: str) -> bool:

@@ -14,10 +14,10 @@ from sclaed_core.dispatch.margins import Margins
 from sclaed_core.dispatch.problem import VIOLATION_MW, Problem
 from sclaed_core.dispatch.screening import Envelope
 from sclaed_core.dispatch.violations import constraint_errors
-from sclaed_core.methods.point import Point
-from sclaed_core.methods.rivals import dispatched
 from sclaed_core.risk.certificate import Frequency
 from sclaed_core.uncertainty.scenarios import Scenarios
+from .point import Point
+from .rivals import dispatched
 
 _QUICK_STEPS, _SLOW_HOURS = 2, 7 * 24  # the two half-lives
 REMEMBERED_HOURS = 10 * _SLOW_HOURS  # an older error would weigh under a thousandth of the newest

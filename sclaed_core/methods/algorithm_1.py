@@ -5,11 +5,11 @@ from dataclasses import replace
 import numpy as np
 
 from sclaed_core.dispatch.problem import SOLVER_MW, Problem
-from sclaed_core.methods.discarding import DiscardPath, Discards, Removal, scenario_numbers
-from sclaed_core.methods.point import ALGORITHM_1, Point
 from sclaed_core.risk.bounds import check_probability, prior_epsilon
 from sclaed_core.risk.certificate import Certificate
 from sclaed_core.uncertainty.scenarios import Errors
+from .discarding import DiscardPath, Discards, Removal, scenario_numbers
+from .point import ALGORITHM_1, Point
 
 
 def algorithm_1(

@@ -7,12 +7,12 @@ import numpy as np
 from sclaed_core.dispatch.problem import SOLVER_MW, Problem
 from sclaed_core.dispatch.support import confirm_support
 from sclaed_core.dispatch.violations import errors_repeat
-from sclaed_core.methods.discarding import DiscardPath, Discards, Removal, scenario_numbers
-from sclaed_core.methods.point import ALGORITHM_2, Point
-from sclaed_core.methods.starts import paying_for_starts
 from sclaed_core.risk.bounds import check_probability, posterior_epsilon, posterior_support, two_sided_epsilon
 from sclaed_core.risk.certificate import Certificate
 from sclaed_core.uncertainty.scenarios import Errors
+from .discarding import DiscardPath, Discards, Removal, scenario_numbers
+from .point import ALGORITHM_2, Point
+from .starts import paying_for_starts
 
 
 def algorithm_2(

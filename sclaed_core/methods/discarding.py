@@ -19,9 +19,9 @@ from sclaed_core.dispatch.solution import Solution
 from sclaed_core.dispatch.support import ActiveConstraints, active_constraints
 from sclaed_core.dispatch.violations import constraint_errors
 from sclaed_core.errors import InputError
-from sclaed_core.methods.point import Point
-from sclaed_core.methods.starts import Counted, Step, with_starts
 from sclaed_core.uncertainty.scenarios import Errors, Scenarios, warning_of_copies
+from .point import Point
+from .starts import Counted, Step, with_starts
 
 REMOVAL_RULES = ("multiplier", "saving", "balanced")
 # A rule's name, or a function that takes the support's errors and multipliers, in scenario order, and picks a position.

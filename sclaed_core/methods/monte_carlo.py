@@ -3,9 +3,9 @@
 from sclaed_core.dispatch.redispatch_check import RedispatchChecker
 from sclaed_core.dispatch.redispatch_lp import clipped_errors
 from sclaed_core.dispatch.violations import validate
-from sclaed_core.methods.point import Point
 from sclaed_core.risk.estimate import Validation
 from sclaed_core.uncertainty.scenarios import Errors
+from .point import Point
 
 
 def monte_carlo(found: Point, errors: Errors) -> Validation:

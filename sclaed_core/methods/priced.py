@@ -10,12 +10,12 @@ from sclaed_core.dispatch.priced import PricedLp
 from sclaed_core.dispatch.problem import SOLVER_MW, VIOLATION_MW, Problem
 from sclaed_core.dispatch.starts import StartChooser
 from sclaed_core.dispatch.violations import errors_repeat, excesses
-from sclaed_core.methods.discarding import scenario_numbers
-from sclaed_core.methods.point import Point
-from sclaed_core.methods.starts import paying_for_starts
 from sclaed_core.risk.bounds import posterior_epsilon, two_sided_epsilon
 from sclaed_core.risk.certificate import Certificate
 from sclaed_core.uncertainty.scenarios import Scenarios
+from .discarding import scenario_numbers
+from .point import Point
+from .starts import paying_for_starts
 
 
 def priced(problem: Problem, scenarios: Scenarios, beta: float, prices: Sequence[float]) -> list[Point]:

@@ -17,9 +17,9 @@ from sclaed_core.dispatch.redispatch_check import reach_of, uncertain_range
 from sclaed_core.dispatch.redispatch_lp import Reach, clipped_errors
 from sclaed_core.dispatch.solution import Solution
 from sclaed_core.dispatch.two_stage import RedispatchRanking, feasibility_cut, ramp_down_cut
-from sclaed_core.methods.point import Point
-from sclaed_core.methods.rivals import dispatched
 from sclaed_core.uncertainty.scenarios import Scenarios
+from .point import Point
+from .rivals import dispatched
 
 _DELIVERY_SCENARIOS = 5  # `undeliverable_mw` is a mean over this many
 

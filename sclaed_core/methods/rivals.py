@@ -4,8 +4,8 @@ from sclaed_core.dispatch.infeasible import LeastViolationLp
 from sclaed_core.dispatch.margins import BoxMargins, GaussianMargins, Margins
 from sclaed_core.dispatch.problem import Problem
 from sclaed_core.dispatch.starts import StartChooser
-from sclaed_core.methods.point import Point
 from sclaed_core.uncertainty.scenarios import Moments
+from .point import Point
 
 
 def dispatched(name: str, margins: Margins, balanced: bool = False) -> Point:

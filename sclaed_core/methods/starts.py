@@ -15,11 +15,11 @@ import numpy as np
 from sclaed_core.dispatch.problem import SOLVER_MW, Problem
 from sclaed_core.dispatch.starts import StartChooser
 from sclaed_core.dispatch.support import active_constraints
-from sclaed_core.methods.point import Point
 from sclaed_core.risk.certificate import Certificate
+from .point import Point
 
 if TYPE_CHECKING:
-    from sclaed_core.methods.discarding import DiscardPath
+    from .discarding import DiscardPath
 
 Counted = frozenset[int] | None  # None if the scenarios that decided something are not known
 Step = tuple[Point, Counted]  # a dispatch of the path, and the scenarios that decided the removals and stops up to it

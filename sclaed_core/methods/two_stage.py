@@ -19,10 +19,10 @@ from sclaed_core.dispatch.solution import Solution
 from sclaed_core.dispatch.two_stage import RedispatchRanking
 from sclaed_core.dispatch.violations import constraint_errors
 from sclaed_core.errors import listing
-from sclaed_core.methods.algorithm_2 import wait_and_judge
-from sclaed_core.methods.discarding import DiscardPath, Discards, Removal, Removed, scenario_numbers
-from sclaed_core.methods.point import TWO_STAGE, Point
 from sclaed_core.uncertainty.scenarios import Errors
+from .algorithm_2 import wait_and_judge
+from .discarding import DiscardPath, Discards, Removal, Removed, scenario_numbers
+from .point import TWO_STAGE, Point
 
 _MOST_TRIED = 30  # scenarios that are solved alone, to name those that no schedule can cover
 

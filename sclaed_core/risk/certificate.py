@@ -3,7 +3,7 @@
 import math
 from dataclasses import dataclass, replace
 
-from sclaed_core.risk.bounds import posterior_epsilon, prior_epsilon, two_sided_epsilon
+from .bounds import posterior_epsilon, prior_epsilon, two_sided_epsilon
 
 ASSUMPTION = "the scenarios and the error to come are independent and identically distributed"
 

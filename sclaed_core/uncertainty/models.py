@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from sclaed_core.arrays import Floats, Ints
-from sclaed_core.uncertainty.scenarios import CHUNK, Moments, Scenarios, check_size
+from .scenarios import CHUNK, Moments, Scenarios, check_size
 
 _TRAINING, _VALIDATION = 0, 1
 

@@ -11,10 +11,6 @@ from typing import Any
 
 import streamlit as st
 
-from pages.parts.server import work
-from pages.parts.server.jobs import MAX_STEPS
-from pages.parts.settings import state
-from pages.parts.settings.catalogue import CONTROLS, STUDIES
 from sclaed import InputError, Result, Study
 from sclaed.answers.answer import Answer, Chart, Table
 from sclaed.charts.style import Figure
@@ -28,6 +24,10 @@ from sclaed.runs.rolling.backtest import Backtest
 from sclaed.runs.what_if.cases import CaseComparison
 from sclaed.study.archives import study_archive
 from sclaed.study.settings import SECTION_OF
+from ..server import work
+from ..server.jobs import MAX_STEPS
+from ..settings import state
+from ..settings.catalogue import CONTROLS, STUDIES
 
 _SHORT_TABLE = 12  # rows
 # For each kind of warning that has a remedy: the button's label, and the settings that the button changes.

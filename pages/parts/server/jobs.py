@@ -8,11 +8,11 @@ import time
 from collections.abc import Callable, Hashable
 from typing import Any, NamedTuple, TypeVar
 
-from pages.parts.server import cache
-from pages.parts.server.queues import QUEUES
 from sclaed import InputError, words
 from sclaed.runs.rolling.steps import Steps
 from sclaed_core.interrupt import watched
+from . import cache
+from .queues import QUEUES
 
 MAX_STEPS = 2_000  # of a day or a backtest
 USE_COMMAND_LINE = "The command line allows more: download the study and run it there."

@@ -9,7 +9,7 @@ from typing import Any
 from cachetools import TLRUCache
 from streamlit import get_option, runtime
 
-from pages.parts.server.cache import size_of
+from .cache import size_of
 
 _BYTES = 500 * 2**20
 _BYTES_EACH = 2 * 2**20  # assumed, for the page that the tab last showed

@@ -13,13 +13,13 @@ from weakref import WeakKeyDictionary
 
 import streamlit as st
 
-from pages.parts.server import jobs
-from pages.parts.server.cache import keep, recall
 from sclaed import InputError, Result, Study, run
 from sclaed.runs.fit import Fit, SizeLimits, Span, fit_study
 from sclaed.runs.interval.choice import at_beta, choose, without_beta
 from sclaed.runs.rolling.steps import Steps
 from sclaed.study.methods import CHOICE_KEYS
+from . import jobs
+from .cache import keep, recall
 
 NO_RESULT = InputError, jobs.Stopped  # what a job raises with a message for the visitor
 MAX_SENSITIVITIES = 25_000_000  # lines × sites with forecast errors

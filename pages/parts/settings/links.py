@@ -2,9 +2,9 @@
 
 from typing import Any
 
-from pages.parts.settings.catalogue import ANY_RISK, CONTROLS
 from sclaed import InputError, new_study
 from sclaed.study.settings import SECTION_OF
+from .catalogue import ANY_RISK, CONTROLS
 
 Link = dict[str, str]
 VERSION = {"v": "2"}

@@ -6,11 +6,11 @@ A change applies whether or not its control is on screen, unless it has no meani
 from collections.abc import Mapping
 from typing import Any, Literal
 
-from pages.parts.settings import state
-from pages.parts.settings.catalogue import ANY_RISK, CONTROLS
 from sclaed import Study
 from sclaed.study.methods import CHOICE_KEYS, METHODS, papers_method
 from sclaed.study.settings import DISCARD_KEYS, SECTION_OF
+from . import state
+from .catalogue import ANY_RISK, CONTROLS
 
 # Whether a page runs a discard budget, which gives a dispatch for each k: never, only if the study has one, or always.
 Budget = Literal["never", "if saved", "always"]

@@ -8,12 +8,6 @@ from typing import Any
 
 import streamlit as st
 
-from pages.parts.display import show
-from pages.parts.server import work
-from pages.parts.settings import resolve, state
-from pages.parts.settings.catalogue import ANY_RISK, CONTROLS, STUDIES
-from pages.parts.settings.resolve import DISCARD_MODES, HISTORY_KEYS, MODEL_KEYS, Budget
-from pages.parts.settings.widgets import control
 from sclaed import InputError, Study, words
 from sclaed.answers.answer import Answer
 from sclaed.caution import Caution
@@ -23,6 +17,12 @@ from sclaed.study.calendar import Calendar
 from sclaed.study.inputs import load_inputs
 from sclaed.study.methods import METHODS
 from sclaed.study.settings import DISCARD_KEYS, SECTION_OF
+from ..display import show
+from ..server import work
+from . import resolve, state
+from .catalogue import ANY_RISK, CONTROLS, STUDIES
+from .resolve import DISCARD_MODES, HISTORY_KEYS, MODEL_KEYS, Budget
+from .widgets import control
 
 WHAT_IF = [key for key, section in SECTION_OF.items() if section == "what_if"]
 # For each kind of warning about an assumption, the short phrase that stands for it in the line that names the study.

@@ -4,11 +4,11 @@ from typing import Any
 
 import streamlit as st
 
-from pages.parts.settings import links
-from pages.parts.settings.catalogue import CONTROLS, OPENING_TARGETS
 from sclaed import Study, load_study
 from sclaed.runs.rolling.backtest import Backtest
 from sclaed.study.cases import value_text
+from . import links
+from .catalogue import CONTROLS, OPENING_TARGETS
 
 # These settings mean the same on any grid, so they are kept when the visitor picks another grid.
 _KEPT_ACROSS_GRIDS = ("beta", "share_beta", "model", "sigma", "seed", "compare")

@@ -6,9 +6,9 @@ from typing import Any
 
 import streamlit as st
 
-from pages.parts.settings import state
-from pages.parts.settings.catalogue import ANY_RISK, CONTROLS, Control
 from sclaed import words
+from . import state
+from .catalogue import ANY_RISK, CONTROLS, Control
 
 
 def _stop_label(value: Any, percent: bool) -> str:

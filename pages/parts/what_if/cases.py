@@ -5,13 +5,6 @@ The link carries the cases, unless they use uploaded files. Then only the sessio
 
 import streamlit as st
 
-from pages.parts.display import show
-from pages.parts.server import work
-from pages.parts.settings import state
-from pages.parts.settings.catalogue import CONTROLS
-from pages.parts.settings.resolve import own_method
-from pages.parts.settings.sidebar import Sidebar
-from pages.parts.your_data import editing
 from sclaed import InputError, Result, Study
 from sclaed.answers.cases import side_by_side
 from sclaed.csv_file import csv_bytes
@@ -21,6 +14,13 @@ from sclaed.runs.what_if.changes import change_words
 from sclaed.study import cases
 from sclaed.study.cases import CASE_KEYS, MOST_CASES, THIS_CASE, UNCHANGED, Cases
 from sclaed.study.timeline import Timeline
+from ..display import show
+from ..server import work
+from ..settings import state
+from ..settings.catalogue import CONTROLS
+from ..settings.resolve import own_method
+from ..settings.sidebar import Sidebar
+from ..your_data import editing
 
 TAB = "Cases"
 

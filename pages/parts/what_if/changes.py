@@ -8,14 +8,6 @@ from typing import Any
 
 import streamlit as st
 
-from pages.parts.display import show
-from pages.parts.display.markdown import literal
-from pages.parts.server import work
-from pages.parts.settings import state
-from pages.parts.settings.catalogue import CONTROLS
-from pages.parts.settings.sidebar import WHAT_IF, Sidebar, fold
-from pages.parts.settings.widgets import control
-from pages.parts.unit_form import unit_form
 from sclaed import Result, Study, words
 from sclaed.answers.what_if import TIMINGS, day_answer
 from sclaed.charts import choices
@@ -23,6 +15,14 @@ from sclaed.runs.what_if.changes import Item, equipment_words
 from sclaed.runs.what_if.storage import day_totals
 from sclaed.study.cases import CASE_KEYS
 from sclaed.study.timeline import Timeline
+from ..display import show
+from ..display.markdown import literal
+from ..server import work
+from ..settings import state
+from ..settings.catalogue import CONTROLS
+from ..settings.sidebar import WHAT_IF, Sidebar, fold
+from ..settings.widgets import control
+from ..unit_form import unit_form
 
 TRIP, LINE, ADD, SAVE = "Trip a unit", "Open or derate a line", "Add a unit", "Save as a case"
 _ICONS = {TRIP: "power_off", LINE: "electrical_services", ADD: "add", SAVE: "bookmark_add"}

@@ -2,10 +2,6 @@
 
 import streamlit as st
 
-from pages.parts.display import show
-from pages.parts.server import work
-from pages.parts.settings.sidebar import Sidebar, use_method
-from pages.parts.what_if import changes
 from sclaed import Result
 from sclaed.answers.action import action_tables
 from sclaed.answers.answer import Answer, Table
@@ -16,6 +12,10 @@ from sclaed.charts import choices
 from sclaed.charts.geography import MOST_LABELLED_BUSES
 from sclaed.charts.network import network_picture
 from sclaed.runs.tables import lines_table
+from ..display import show
+from ..server import work
+from ..settings.sidebar import Sidebar, use_method
+from . import changes
 
 
 def _clicked_actions(sidebar: Sidebar, result: Result, clicked: str) -> None:

@@ -6,14 +6,14 @@ from typing import Any
 
 import streamlit as st
 
-from pages.parts.display import show
-from pages.parts.settings import state
 from sclaed import InputError, Study
 from sclaed.answers.preview import knock_on
 from sclaed.readers.file import File
 from sclaed.readers.tables import AmbiguousTable
 from sclaed.study.inputs import load_inputs
 from sclaed_core.errors import listing
+from ..display import show
+from ..settings import state
 
 # A study's files are read according to these settings, so the visitor's changes to them are written into the study.
 READING_KEYS = ("date", "time", "horizon", "offer_segments")

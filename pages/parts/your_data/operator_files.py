@@ -10,9 +10,6 @@ from zoneinfo import available_timezones
 
 import streamlit as st
 
-from pages.parts.display import show
-from pages.parts.your_data import editing
-from pages.parts.your_data.editing import STAMPS
 from sclaed import Study
 from sclaed.answers.preview import describe, site_words
 from sclaed.caching import shared
@@ -23,6 +20,9 @@ from sclaed.study import matching
 from sclaed.study.attach import attach_series
 from sclaed.study.inputs import Inputs, load_inputs
 from sclaed.study.matching import Match
+from ..display import show
+from . import editing
+from .editing import STAMPS
 
 _ZONES = sorted(available_timezones())
 _preview = shared(preview_download, 12)

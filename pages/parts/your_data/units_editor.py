@@ -6,13 +6,13 @@ from typing import Any
 import pandas as pd
 import streamlit as st
 
-from pages.parts.display.markdown import literal
-from pages.parts.unit_form import unit_form
-from pages.parts.your_data import editing
 from sclaed import Study
 from sclaed.readers.unit_table import units_frame
 from sclaed.study.unit_edits import FILLABLE, fill_by_kind, with_new_unit, with_units
 from sclaed_core.grid.grid import Grid
+from ..display.markdown import literal
+from ..unit_form import unit_form
+from . import editing
 
 _COLUMNS = {
     "unit": ("Unit", "The id that other tables use for the unit."),

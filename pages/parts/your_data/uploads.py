@@ -5,10 +5,6 @@ from typing import Any
 
 import streamlit as st
 
-from pages.parts.display import show
-from pages.parts.display.markdown import literal
-from pages.parts.server import work
-from pages.parts.your_data import editing
 from sclaed import Study
 from sclaed.caching import shared
 from sclaed.csv_file import csv_bytes
@@ -22,6 +18,10 @@ from sclaed.study.assume import assume_missing
 from sclaed.study.attach import attach
 from sclaed.study.cases import listed_cases
 from sclaed.study.inputs import Inputs, load_grid, load_inputs
+from ..display import show
+from ..display.markdown import literal
+from ..server import work
+from . import editing
 
 ANY = "any"
 # Each kind of file, with its label and the drop zone's text. Files that are dropped together are read in this order.

@@ -4,15 +4,15 @@ import re
 
 import numpy as np
 
-from sclaed.readers.file import File, decode_text
-from sclaed.readers.networks.build import build_grid
-from sclaed.readers.networks.case import Case, NoNetwork
-from sclaed.readers.networks.mat import read_mat
-from sclaed.readers.networks.matlab import read_variables
-from sclaed.readers.networks.matpower import FIELDS, matpower_case
-from sclaed.readers.networks.pandapower import pandapower_case
-from sclaed_core.errors import InputError
+from sclaed_core import InputError
 from sclaed_core.grid.grid import Grid
+from ..file import File, decode_text
+from .build import build_grid
+from .case import Case, NoNetwork
+from .mat import read_mat
+from .matlab import read_variables
+from .matpower import FIELDS, matpower_case
+from .pandapower import pandapower_case
 
 
 def _case(file: File, read_storage: bool) -> Case:
@@ -33,7 +33,7 @@ def _case(file: File, read_storage: bool) -> Case:
     if start.startswith("{"):
         case = pandapower_case(name, text, read_storage)
     elif suffix == "raw" or re.match(r"@!|[01][\s,]+\d", start):
-        from sclaed.readers.networks.psse import psse_case  # only this format needs to load powerio
+        from .psse import psse_case  # only this format needs to load powerio
 
         case = psse_case(name, text)
     elif suffix == "m" or re.search(r"\bbaseMVA\s*=", text):

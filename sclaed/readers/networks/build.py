@@ -5,13 +5,13 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from sclaed.readers.additions import prices, with_gap_notes, with_storage
-from sclaed.readers.networks.case import Case, check_bus_count, row_names
 from sclaed_core.arrays import Bools, Floats, Ints
 from sclaed_core.errors import InputError, listing
 from sclaed_core.grid.grid import Grid
 from sclaed_core.grid.network import Network
 from sclaed_core.grid.units import RENEWABLE_KINDS, CostCurve, Piecewise, Polynomial, Units
+from ..additions import prices, with_gap_notes, with_storage
+from .case import Case, check_bus_count, row_names
 
 # 1e-7 per unit on 100 MVA: far below any real line, yet flows keep about ten digits.
 _JUMPER_RAD_PER_MW = 1e-9

@@ -5,9 +5,9 @@ from dataclasses import dataclass, field
 import pandas as pd
 
 from sclaed import size_limits
-from sclaed.readers.additions import UnitEntry
 from sclaed_core.errors import InputError, listing
 from sclaed_core.grid.units import CostCurve, Piecewise, Polynomial
+from ..additions import UnitEntry
 
 BUS_COLUMNS = ["number", "name", "area", "load_mw", "fixed_load_mw", "reference", "in_service", "kv"]
 BRANCH_COLUMNS = ["from_bus", "to_bus", "rad_per_mw", "shift_deg", "rating_mw", "short_term_mw", "in_service"]

@@ -14,8 +14,8 @@ from typing import Any
 import numpy as np
 
 from sclaed import size_limits
-from sclaed.readers.file import File, check_bytes
 from sclaed_core.errors import InputError, listing
+from ..file import File, check_bytes
 
 _NUMBERS = {1: "i1", 2: "u1", 3: "i2", 4: "u2", 5: "i4", 6: "u4", 7: "f4", 9: "f8", 12: "i8", 13: "u8"}
 _TEXT = {1: "latin-1", 2: "latin-1", 4: "utf-16-le", 16: "utf-8", 17: "utf-16-le", 18: "utf-32-le"}

@@ -11,10 +11,10 @@ from typing import Any
 
 import numpy as np
 
-from sclaed.readers.networks.matlab_statements import STRING, excerpt, statements
 from sclaed.size_limits import MAX_TABLE_CELLS
+from sclaed_core import InputError
 from sclaed_core.arrays import Floats
-from sclaed_core.errors import InputError
+from .matlab_statements import STRING, excerpt, statements
 
 Variables = dict[str, Any]  # by name: a number, an array, a list of strings, or None if it was not understood
 

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterator
 
-from sclaed_core.errors import InputError
+from sclaed_core import InputError
 
 STRING = r"""'(?<![\w)\]}.']')(?:[^'\n]|'')*+'|"[^"\n]*+\""""  # a quote after a value transposes it
 _CONTINUED = "\v"  # stands for "..." and its line break, so that lines can still be counted

@@ -3,11 +3,11 @@
 import numpy as np
 import pandas as pd
 
-from sclaed.readers.networks.case import Case, cost_curve
-from sclaed.readers.networks.matlab import Variables
 from sclaed_core.arrays import Floats
 from sclaed_core.errors import InputError, listing
 from sclaed_core.grid.units import CostCurve
+from .case import Case, cost_curve
+from .matlab import Variables
 
 FIELDS = ("baseMVA", "bus", "gen", "branch", "gencost", "dcline", "genfuel", "gen_name", "bus_name")
 _KINDS = {"ng": "gas", "dl": "dispatchable load", "unknown": ""}

@@ -10,8 +10,10 @@ import numpy as np
 import pandas as pd
 
 from sclaed.caution import caution
-from sclaed.readers.additions import UnitEntry, prices
-from sclaed.readers.networks.case import (
+from sclaed_core import InputError
+from sclaed_core.grid.units import CostCurve, Polynomial
+from ..additions import UnitEntry, prices
+from .case import (
     BRANCH_COLUMNS,
     BUS_COLUMNS,
     UNIT_COLUMNS,
@@ -20,10 +22,8 @@ from sclaed.readers.networks.case import (
     check_bus_count,
     cost_curve,
 )
-from sclaed.readers.networks.pandapower_branches import branches
-from sclaed.readers.networks.pandapower_tables import MALFORMED, Net, Row
-from sclaed_core.errors import InputError
-from sclaed_core.grid.units import CostCurve, Polynomial
+from .pandapower_branches import branches
+from .pandapower_tables import MALFORMED, Net, Row
 
 _UNSUPPORTED = ("tcsc", "vsc", "vsc_stacked", "vsc_bipolar", "b2b_vsc", "line_dc")
 _SIGNS = {"ext_grid": 1, "gen": 1, "sgen": 1, "storage": -1, "load": -1}  # in the order of gen_N

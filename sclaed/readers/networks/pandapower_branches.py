@@ -7,9 +7,9 @@ import cmath
 import math
 from collections.abc import Iterator
 
-from sclaed.readers.networks.case import star_reactances
-from sclaed.readers.networks.pandapower_tables import Net, Row
-from sclaed_core.errors import InputError
+from sclaed_core import InputError
+from .case import star_reactances
+from .pandapower_tables import Net, Row
 
 _SWITCH_X_PER_Z = 1 / math.sqrt(5)  # pandapower's default r/x of 2
 

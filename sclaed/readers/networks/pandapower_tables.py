@@ -6,8 +6,8 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
-from sclaed.readers.networks.case import NoNetwork
-from sclaed_core.errors import InputError
+from sclaed_core import InputError
+from .case import NoNetwork
 
 _REMEDY = "Save the network with to_json in pandapower 2 or later."
 MALFORMED = (ValueError, LookupError, TypeError, AttributeError, ArithmeticError, RecursionError)

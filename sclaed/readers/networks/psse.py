@@ -8,7 +8,8 @@ from typing import Any
 import pandas as pd
 import powerio
 
-from sclaed.readers.networks.case import (
+from sclaed_core import InputError
+from .case import (
     BRANCH_COLUMNS,
     BUS_COLUMNS,
     UNIT_COLUMNS,
@@ -17,8 +18,7 @@ from sclaed.readers.networks.case import (
     check_bus_count,
     star_reactances,
 )
-from sclaed.readers.networks.raw_records import SWITCHES, Raw, Record, read_raw
-from sclaed_core.errors import InputError
+from .raw_records import SWITCHES, Raw, Record, read_raw
 
 _LEFT_OUT = ("IMPEDANCE CORRECTION", "MULTI-TERMINAL DC", "FACTS", "GNE", "INDUCTION MACHINE")
 _NO_LIMIT = 9999  # the format's default

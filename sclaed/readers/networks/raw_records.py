@@ -8,7 +8,7 @@ import re
 from collections import defaultdict
 from dataclasses import dataclass
 
-from sclaed_core.errors import InputError
+from sclaed_core import InputError
 
 # A quote belongs to a name if it is doubled, or if more of the name follows it directly.
 _FIELD = re.compile(r"""\s*+(?:/.*|('(?:''|[^']|'(?=[^\s,/]))*+'|"(?:""|[^"])*+"|[^\s,/]++|(?=,))\s*+,?)""")

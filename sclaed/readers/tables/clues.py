@@ -13,13 +13,13 @@ from typing import NamedTuple
 import numpy as np
 
 from sclaed.caution import caution
-from sclaed.readers.tables.dates import DAY, Clocks, read_clocks, read_hours, times_of_day
-from sclaed.readers.tables.options import Stamp
-from sclaed.readers.tables.table import AmbiguousTable, Table
-from sclaed.readers.tables.time_columns import header_edge, header_words, time_part, time_words
-from sclaed.readers.tables.zones import ALL_YEAR, ZONE_OF, as_times, fixed_zone, header_zones, offset_of, to_utc
+from sclaed_core import InputError
 from sclaed_core.arrays import Floats, Ints
-from sclaed_core.errors import InputError
+from .dates import DAY, Clocks, read_clocks, read_hours, times_of_day
+from .options import Stamp
+from .table import AmbiguousTable, Table
+from .time_columns import header_edge, header_words, time_part, time_words
+from .zones import ALL_YEAR, ZONE_OF, as_times, fixed_zone, header_zones, offset_of, to_utc
 
 _OPPOSITE = {"start": "end", "end": "start"}
 _ZONE_GRAIN = 1800  # zones lie whole half hours apart

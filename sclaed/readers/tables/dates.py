@@ -12,10 +12,10 @@ import pandas as pd
 import pyarrow as pa
 from numpy.typing import NDArray
 
-from sclaed.readers.tables.numbers import as_text, parse_numbers
-from sclaed.readers.tables.table import Table
-from sclaed.readers.tables.zones import as_seconds
 from sclaed_core.arrays import Bools, Floats
+from .numbers import as_text, parse_numbers
+from .table import Table
+from .zones import as_seconds
 
 DAY = 86_400
 _CLOCK = re.compile(

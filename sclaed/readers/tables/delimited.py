@@ -7,10 +7,10 @@ from contextlib import suppress
 from dataclasses import replace
 from itertools import chain, islice
 
-from sclaed.readers.file import File, decode_text
-from sclaed.readers.tables.sheet import HEADER_SEARCH_ROWS, Known, Row, Sheet, check_size, find_header, sheet_from_rows
 from sclaed.size_limits import MAX_TABLE_COLUMNS
-from sclaed_core.errors import InputError
+from sclaed_core import InputError
+from ..file import File, decode_text
+from .sheet import HEADER_SEARCH_ROWS, Known, Row, Sheet, check_size, find_header, sheet_from_rows
 
 # In a file with one column every delimiter fits equally. The semicolon is first, so decimal commas stay whole.
 _DELIMITERS = ";,\t|"

@@ -7,15 +7,15 @@ import numpy as np
 import pandas as pd
 
 from sclaed.caution import caution
-from sclaed.readers.tables.clues import Stamps, commonest, usual_step
-from sclaed.readers.tables.dates import DAY
-from sclaed.readers.tables.long import refuse_mixed_series
-from sclaed.readers.tables.table import AmbiguousTable
-from sclaed.readers.tables.zones import as_times, standard_time, to_utc, to_wall
 from sclaed.size_limits import MAX_TABLE_CELLS
 from sclaed.words import counted
 from sclaed_core.arrays import Bools, Floats, Ints
 from sclaed_core.errors import InputError, listing
+from .clues import Stamps, commonest, usual_step
+from .dates import DAY
+from .long import refuse_mixed_series
+from .table import AmbiguousTable
+from .zones import as_times, standard_time, to_utc, to_wall
 
 # One zone for each widespread rule of when the clocks change.
 _EUROPE = ("Europe/Berlin", "Europe/London", "Europe/Athens")

@@ -8,10 +8,10 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 
-from sclaed.readers.tables.dates import is_date
-from sclaed.readers.tables.sheet import bare_key, check_size, power_unit
-from sclaed.readers.tables.table import Column, Table
-from sclaed.readers.tables.time_columns import time_words
+from .dates import is_date
+from .sheet import bare_key, check_size, power_unit
+from .table import Column, Table
+from .time_columns import time_words
 
 UNIT_KEY = re.compile(r"(value_?)?units?|uom|unit_of_measure(ment)?|einheit")
 _FEW_REPEATS = 0.05  # as a share of the rows

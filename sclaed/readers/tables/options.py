@@ -5,7 +5,7 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import BeforeValidator, Field, model_validator
 
 from sclaed.fields import Number, Section
-from sclaed.readers.file import File
+from ..file import File
 
 ROLES = ("actual", "forecast")
 Stamp = Literal["start", "end"] | None  # whether a time is its interval's start or its end

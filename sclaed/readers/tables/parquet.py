@@ -6,11 +6,11 @@ import pyarrow as pa
 import pyarrow.compute as pc
 import pyarrow.parquet as pq
 
-from sclaed.readers.file import File, check_bytes
-from sclaed.readers.tables.numbers import as_text
-from sclaed.readers.tables.sheet import Sheet, check_size
-from sclaed.readers.tables.workbook import cell_text
-from sclaed_core.errors import InputError
+from sclaed_core import InputError
+from ..file import File, check_bytes
+from .numbers import as_text
+from .sheet import Sheet, check_size
+from .workbook import cell_text
 
 
 def _repeated_bytes(column: pa.ChunkedArray) -> int:

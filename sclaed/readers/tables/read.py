@@ -6,15 +6,15 @@ from itertools import zip_longest
 import numpy as np
 import pyarrow as pa
 
-from sclaed.readers.file import File, opened_zip
-from sclaed.readers.tables.delimited import read_delimited
-from sclaed.readers.tables.numbers import as_text, find_decimal, matches
-from sclaed.readers.tables.options import DEFAULT_OPTIONS, TableOptions
-from sclaed.readers.tables.parquet import read_parquet
-from sclaed.readers.tables.sheet import Known, Sheet, check_size, split_header
-from sclaed.readers.tables.table import KEEP_OR_ADD, Column, Table
-from sclaed.readers.tables.workbook import read_workbook
 from sclaed_core.errors import InputError, listing
+from ..file import File, opened_zip
+from .delimited import read_delimited
+from .numbers import as_text, find_decimal, matches
+from .options import DEFAULT_OPTIONS, TableOptions
+from .parquet import read_parquet
+from .sheet import Known, Sheet, check_size, split_header
+from .table import KEEP_OR_ADD, Column, Table
+from .workbook import read_workbook
 
 _INDEX = re.compile(r"|index|idx|unnamed:_\d+|(index_)?level_\d|row|(no|nr)\.?|\.\.\.1")
 

@@ -11,12 +11,12 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from sclaed.readers.names import name_key
-from sclaed.readers.tables.numbers import NO_VALUE, as_text
 from sclaed.size_limits import MAX_TABLE_CELLS, MAX_TABLE_COLUMNS, MAX_TABLE_ROWS
 from sclaed.words import counted
 from sclaed_core.arrays import Ints
 from sclaed_core.errors import InputError, listing
+from ..names import name_key
+from .numbers import NO_VALUE, as_text
 
 Known = Callable[[str], bool]
 Row = tuple[int, list[str]]  # its number as the user sees it, and its cells

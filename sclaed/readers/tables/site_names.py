@@ -12,16 +12,16 @@ import pandas as pd
 
 from sclaed.caching import shared
 from sclaed.caution import caution
-from sclaed.readers.file import File
-from sclaed.readers.names import name_key, sites_of, squashed, suggest
-from sclaed.readers.tables.long import UNIT_KEY, widen
-from sclaed.readers.tables.options import TableOptions
-from sclaed.readers.tables.read import read_table
-from sclaed.readers.tables.sheet import power_unit
-from sclaed.readers.tables.table import KEEP_OR_ADD, Table
-from sclaed.readers.tables.time_columns import find_time_columns, time_words
-from sclaed_core.errors import InputError
+from sclaed_core import InputError
 from sclaed_core.grid.grid import Grid
+from ..file import File
+from ..names import name_key, sites_of, squashed, suggest
+from .long import UNIT_KEY, widen
+from .options import TableOptions
+from .read import read_table
+from .sheet import power_unit
+from .table import KEEP_OR_ADD, Table
+from .time_columns import find_time_columns, time_words
 
 _COUNTER_KEY = re.compile(r"(scenario|sample|draw|interval|period|step)(_?(id|no\.?|number|index|#))?|[nst]")
 _LABEL_KEY = re.compile(rf"{_COUNTER_KEY.pattern}|id|(comment|note|remark)s?")

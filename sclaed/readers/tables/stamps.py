@@ -3,13 +3,13 @@
 import numpy as np
 import pandas as pd
 
-from sclaed.readers.tables.clues import Stamps, check_local_times, find_edge, find_zone, usual_step
-from sclaed.readers.tables.dates import DAY, check_dates, plain_clocks, read_dates, read_days, read_hours
-from sclaed.readers.tables.options import Download, TableOptions
-from sclaed.readers.tables.table import Table
-from sclaed.readers.tables.time_columns import WITHIN
-from sclaed.readers.tables.zones import setting_zone
 from sclaed_core.arrays import Floats
+from .clues import Stamps, check_local_times, find_edge, find_zone, usual_step
+from .dates import DAY, check_dates, plain_clocks, read_dates, read_days, read_hours
+from .options import Download, TableOptions
+from .table import Table
+from .time_columns import WITHIN
+from .zones import setting_zone
 
 _PERIODS_A_DAY = np.array([24, 48, 96, 144, 288, 1440])
 

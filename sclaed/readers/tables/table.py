@@ -8,10 +8,10 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 
-from sclaed.readers.tables.numbers import AMBIGUOUS, NO_VALUE, as_text, matches, parse_numbers, tidy
-from sclaed.readers.tables.sheet import bare_key
 from sclaed_core.arrays import Bools, Floats, Ints
 from sclaed_core.errors import InputError, listing
+from .numbers import AMBIGUOUS, NO_VALUE, as_text, matches, parse_numbers, tidy
+from .sheet import bare_key
 
 MAX_MW = 1e7
 KEEP_OR_ADD = "Keep one or, if they are parts of one total, add them in pandas and pass the DataFrame."

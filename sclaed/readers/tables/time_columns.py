@@ -6,10 +6,10 @@ from collections.abc import Iterable
 import numpy as np
 import pyarrow as pa
 
-from sclaed.readers.tables.dates import is_date, numeric_times, read_clocks, times_of_day
-from sclaed.readers.tables.numbers import as_text, parse_numbers
-from sclaed.readers.tables.table import Table
-from sclaed.readers.tables.zones import NAMED_ZONE, ZONE_OF
+from .dates import is_date, numeric_times, read_clocks, times_of_day
+from .numbers import as_text, parse_numbers
+from .table import Table
+from .zones import NAMED_ZONE, ZONE_OF
 
 # What a column holds, by a word of its header. The first that fits counts, so 'hour of day' is an hour.
 _MARKERS = {"flag": "flag dst", "zone": "zone tz offset"}

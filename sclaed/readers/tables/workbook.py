@@ -15,9 +15,10 @@ from zipfile import ZipFile
 import numpy as np
 
 from sclaed.caution import caution
-from sclaed.readers.file import File
-from sclaed.readers.names import name_key
-from sclaed.readers.tables.sheet import (
+from sclaed_core.errors import InputError, listing
+from ..file import File
+from ..names import name_key
+from .sheet import (
     HEADER_SEARCH_ROWS,
     Known,
     Row,
@@ -27,7 +28,6 @@ from sclaed.readers.tables.sheet import (
     sheet_from_rows,
     split_header,
 )
-from sclaed_core.errors import InputError, listing
 
 # openpyxl warns about styles and extensions. The filter is set once, since `catch_warnings` is not thread-safe.
 warnings.filterwarnings("ignore", category=UserWarning, module="openpyxl")

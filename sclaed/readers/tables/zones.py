@@ -8,9 +8,9 @@ from zoneinfo import ZoneInfo, available_timezones
 import numpy as np
 import pandas as pd
 
-from sclaed.readers.names import suggest
+from sclaed_core import InputError
 from sclaed_core.arrays import Bools, Floats
-from sclaed_core.errors import InputError
+from ..names import suggest
 
 # Each zone's names. The first two are for standard and summer time, and any others apply all year.
 _ZONES = {

@@ -7,8 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from sclaed.study.study import Study
-from sclaed_core.errors import InputError
-from sclaed_core.version import __version__
+from sclaed_core import InputError, __version__
 
 _LINE_START = b'{"key": "'
 

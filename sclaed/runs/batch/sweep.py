@@ -11,16 +11,16 @@ from typing import Any
 import pandas as pd
 
 from sclaed.readers.file import File
-from sclaed.runs.batch.journal import study_key
-from sclaed.runs.batch.workers import one_blas_thread, run_jobs
-from sclaed.runs.interval.run import run
-from sclaed.runs.progress import Progress, silent
-from sclaed.runs.published import published
-from sclaed.runs.record import Record, as_table, result_record, with_rates
 from sclaed.size_limits import MAX_SWEEP_RUNS
 from sclaed.study.settings import Settings, locate_key
 from sclaed.study.study import Study
-from sclaed_core.errors import InputError
+from sclaed_core import InputError
+from ..interval.run import run
+from ..progress import Progress, silent
+from ..published import published
+from ..record import Record, as_table, result_record, with_rates
+from .journal import study_key
+from .workers import one_blas_thread, run_jobs
 
 
 def _run_one(files: list[File], job: tuple[Settings, dict[str, int]]) -> Record:

@@ -24,8 +24,8 @@ from typing import Any
 
 from threadpoolctl import ThreadpoolController
 
-from sclaed.runs.batch.journal import Journal
-from sclaed_core.errors import InputError
+from sclaed_core import InputError
+from .journal import Journal
 
 Work = Callable[[Any], Any]  # from a job to its answer, which a journal keeps as JSON
 Queue = dict[str, Any]  # the jobs that wait, in order, by key

@@ -9,7 +9,6 @@ from numpy.polynomial.polynomial import polyval
 
 from sclaed import words
 from sclaed.caution import Caution, caution
-from sclaed.runs.interval.independence import Dependence
 from sclaed.study.interval import Interval
 from sclaed.study.settings import Settings
 from sclaed_core.arrays import Floats
@@ -21,6 +20,7 @@ from sclaed_core.grid.units import Polynomial, Units
 from sclaed_core.methods.point import Point
 from sclaed_core.risk.estimate import clopper_pearson
 from sclaed_core.uncertainty.scenarios import Scenarios, warning_of_copies
+from .independence import Dependence
 
 NOTHING_UNCERTAIN = caution(
     "nothing uncertain",

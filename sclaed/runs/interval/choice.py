@@ -4,20 +4,20 @@ from dataclasses import replace
 
 from sclaed import words
 from sclaed.caution import caution
-from sclaed.runs.interval.result import Result
-from sclaed.runs.interval.start_reasons import needed_by
 from sclaed.study.interval import Interval
 from sclaed.study.methods import DETERMINISTIC
 from sclaed.study.settings import MethodSettings
 from sclaed.study.study import Study
 from sclaed.study.timeline import Timeline
+from sclaed_core import InputError
 from sclaed_core.dispatch.support import confirm_support
 from sclaed_core.dispatch.violations import validate
-from sclaed_core.errors import InputError
 from sclaed_core.methods.discarding import scenario_numbers
 from sclaed_core.methods.point import ALGORITHM_1, Point
 from sclaed_core.risk.estimate import Validation
 from sclaed_core.uncertainty.scenarios import Scenarios
+from .result import Result
+from .start_reasons import needed_by
 
 
 def deterministic_cost(points: tuple[Point, ...]) -> float | None:

@@ -9,12 +9,11 @@ import numpy as np
 import pandas as pd
 
 from sclaed.caution import Caution
-from sclaed.runs.interval.cautions import certificate_cautions, line_cautions, offer_cautions, schedule_cautions
-from sclaed.runs.interval.independence import Dependence
 from sclaed.shown import Shown
 from sclaed.study.dispatchers import Stage
 from sclaed.study.settings import FORMAT
 from sclaed.study.study import Study
+from sclaed_core import __version__
 from sclaed_core.arrays import Floats
 from sclaed_core.dispatch.infeasible import Infeasibility
 from sclaed_core.dispatch.prices import Prices, ex_post_prices, marginal_prices, uplift
@@ -24,7 +23,8 @@ from sclaed_core.grid.network import Network
 from sclaed_core.methods.point import Point
 from sclaed_core.risk.certificate import Certificate, Frequency
 from sclaed_core.risk.estimate import RedispatchCheck, Validation
-from sclaed_core.version import __version__
+from .cautions import certificate_cautions, line_cautions, offer_cautions, schedule_cautions
+from .independence import Dependence
 
 _JSON_KEYS: dict[type, str] = {
     Point: "status method discards violation_price cost start_cost certificate validation redispatch frequency "

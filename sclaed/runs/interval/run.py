@@ -6,11 +6,6 @@ import numpy as np
 
 from sclaed import words
 from sclaed.caution import caution
-from sclaed.runs.interval.cautions import EACH_ALONE, NOTHING_UNCERTAIN, scenario_cautions
-from sclaed.runs.interval.choice import choose, recertified, with_corrections
-from sclaed.runs.interval.independence import Dependence, first_dependence
-from sclaed.runs.interval.result import Result
-from sclaed.runs.record import Record, as_table, result_record, with_rates
 from sclaed.study.dispatchers import Outcome
 from sclaed.study.interval import Interval
 from sclaed.study.methods import CHOICE_KEYS, METHODS
@@ -24,6 +19,11 @@ from sclaed_core.dispatch.violations import constraint_errors
 from sclaed_core.methods.point import Point
 from sclaed_core.uncertainty.models import ModelSource
 from sclaed_core.uncertainty.scenarios import Scenarios, check_size
+from ..record import Record, as_table, result_record, with_rates
+from .cautions import EACH_ALONE, NOTHING_UNCERTAIN, scenario_cautions
+from .choice import choose, recertified, with_corrections
+from .independence import Dependence, first_dependence
+from .result import Result
 
 _LINES_CHECKED = 20
 _SCENARIOS_ON_LINES = 100  # kept to check a dispatch that was made without line limits

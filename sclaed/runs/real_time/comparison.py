@@ -5,16 +5,16 @@ from dataclasses import dataclass
 
 import pandas as pd
 
-from sclaed.runs.interval.result import Result
-from sclaed.runs.interval.run import run_first
-from sclaed.runs.published import published
-from sclaed.runs.record import as_table, result_record, with_premiums, with_rates
-from sclaed.runs.rolling.steps import with_method
 from sclaed.study.methods import CHOICE_KEYS, DETERMINISTIC, DISCARD_KEYS, PAPERS_METHOD, RESERVE
 from sclaed.study.study import Study
 from sclaed.study.timeline import Timeline
-from sclaed_core.errors import InputError
+from sclaed_core import InputError
 from sclaed_core.methods.point import TWO_STAGE
+from ..interval.result import Result
+from ..interval.run import run_first
+from ..published import published
+from ..record import as_table, result_record, with_premiums, with_rates
+from ..rolling.steps import with_method
 
 DRAWS = 2_000  # checked for a redispatch, unless the study gives its own number
 COMPARED = (DETERMINISTIC.name, PAPERS_METHOD, TWO_STAGE, RESERVE.name)

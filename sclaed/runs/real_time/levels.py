@@ -7,17 +7,17 @@ import pandas as pd
 from scipy.special import ndtri
 
 from sclaed.caching import shared
-from sclaed.runs.interval.choice import checked_errors, with_redispatch_check
-from sclaed.runs.interval.run import run_first
-from sclaed.runs.published import published
-from sclaed.runs.real_time.comparison import RealTime
-from sclaed.runs.real_time.redispatch_cost import redispatch_costs
-from sclaed.runs.record import as_table, certified, point_record, with_rates
 from sclaed.study.methods import RESERVE
 from sclaed.study.timeline import first_interval
 from sclaed_core.arrays import Floats
 from sclaed_core.methods.point import TWO_STAGE, Point
 from sclaed_core.risk.estimate import INTERVAL_LEVEL
+from ..interval.choice import checked_errors, with_redispatch_check
+from ..interval.run import run_first
+from ..published import published
+from ..record import as_table, certified, point_record, with_rates
+from .comparison import RealTime
+from .redispatch_cost import redispatch_costs
 
 _DISCARDS_TRIED = (0, 2, 5, 12, 25, 50)
 

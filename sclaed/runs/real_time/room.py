@@ -5,15 +5,15 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from sclaed.runs.interval.choice import checked_errors
-from sclaed.runs.interval.result import Result
-from sclaed.runs.real_time.comparison import RealTime
 from sclaed.study.methods import DETERMINISTIC
 from sclaed.study.timeline import first_interval
 from sclaed_core.arrays import Floats
 from sclaed_core.dispatch.problem import VIOLATION_MW
 from sclaed_core.dispatch.redispatch_check import reach_of
 from sclaed_core.dispatch.redispatch_lp import unit_limits
+from ..interval.choice import checked_errors
+from ..interval.result import Result
+from .comparison import RealTime
 
 NEED_SHARE = 0.99  # of the draws
 MOVED_MW = 0.05  # less is not shown as a move

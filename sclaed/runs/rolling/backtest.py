@@ -14,25 +14,25 @@ import pandas as pd
 from sclaed import words
 from sclaed.caution import Caution
 from sclaed.readers.names import suggest
-from sclaed.runs.batch.journal import study_key
-from sclaed.runs.batch.workers import run_jobs
-from sclaed.runs.interval.independence import Dependence
-from sclaed.runs.progress import Progress, silent
-from sclaed.runs.published import published
-from sclaed.runs.record import as_table, with_premiums
-from sclaed.runs.rolling.leg import Leg, run_leg
-from sclaed.runs.rolling.net_cost import cheapest, net_costs
-from sclaed.runs.rolling.steps import Steps, Warnings, finish, rivals, with_method
-from sclaed.runs.totals import subtotals, totals
 from sclaed.shown import Shown
 from sclaed.study.dispatchers import PRICED_LEFT_OUT
 from sclaed.study.methods import BY_LABEL, DETERMINISTIC, DISCARD_KEYS
 from sclaed.study.sizing import wanted_count
 from sclaed.study.study import Study
 from sclaed.study.timeline import Timeline
+from sclaed_core import prior_epsilon
 from sclaed_core.arrays import Ints
 from sclaed_core.errors import InputError, listing
-from sclaed_core.risk.bounds import prior_epsilon
+from ..batch.journal import study_key
+from ..batch.workers import run_jobs
+from ..interval.independence import Dependence
+from ..progress import Progress, silent
+from ..published import published
+from ..record import as_table, with_premiums
+from ..totals import subtotals, totals
+from .leg import Leg, run_leg
+from .net_cost import cheapest, net_costs
+from .steps import Steps, Warnings, finish, rivals, with_method
 
 # The legs' bounds are fixed, so no number depends on the workers. The first legs are short, to show something soon.
 _SHORT_LEGS, _LEG_STEPS = (0, 2, 8), 24

@@ -8,12 +8,6 @@ from functools import cached_property, partial
 import pandas as pd
 
 from sclaed.caution import Caution
-from sclaed.runs.interval.result import Result
-from sclaed.runs.progress import Progress, silent
-from sclaed.runs.published import published
-from sclaed.runs.record import Record, as_table, generation_mw, result_record, with_premiums, with_rates
-from sclaed.runs.rolling.steps import REDISPATCH_DRAWS, CarriedState, Steps, Warnings, finish, run_next
-from sclaed.runs.totals import subtotals, totals
 from sclaed.study.dispatchers import PRICED_LEFT_OUT
 from sclaed.study.interval import Interval
 from sclaed.study.study import Study
@@ -21,6 +15,12 @@ from sclaed.study.timeline import Timeline
 from sclaed_core.dispatch.constraints import ConstraintIds, adequacy
 from sclaed_core.dispatch.priced import TooManyConstraints
 from sclaed_core.threads import submit
+from ..interval.result import Result
+from ..progress import Progress, silent
+from ..published import published
+from ..record import Record, as_table, generation_mw, result_record, with_premiums, with_rates
+from ..totals import subtotals, totals
+from .steps import REDISPATCH_DRAWS, CarriedState, Steps, Warnings, finish, run_next
 
 _DRAW_AHEAD_VALUES = 5_000_000  # above this, holding two intervals' scenarios costs too much memory
 

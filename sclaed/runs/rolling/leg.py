@@ -6,10 +6,6 @@ from typing import Any
 import numpy as np
 
 from sclaed.caching import shared
-from sclaed.runs.batch.workers import one_blas_thread
-from sclaed.runs.interval.result import Result
-from sclaed.runs.record import Record, result_record
-from sclaed.runs.rolling.steps import CarriedState, Warnings, run_next
 from sclaed.study.interval import Interval
 from sclaed.study.study import Study
 from sclaed.study.timeline import Timeline
@@ -19,6 +15,10 @@ from sclaed_core.dispatch.redispatch_lp import clipped_errors
 from sclaed_core.dispatch.screening import largest_effect_mw
 from sclaed_core.dispatch.violations import validate
 from sclaed_core.uncertainty.scenarios import Scenarios
+from ..batch.workers import one_blas_thread
+from ..interval.result import Result
+from ..record import Record, result_record
+from .steps import CarriedState, Warnings, run_next
 
 # A year has hundreds of thousands of records, and no table of a backtest reads these columns.
 _LEFT_OUT = ("method", "message", "discards", "violation_price", "scenarios", "support", "unserved_mwh")

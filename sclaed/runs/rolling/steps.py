@@ -8,14 +8,14 @@ import numpy as np
 from pydantic import BaseModel, Field
 
 from sclaed.caution import Caution, caution
-from sclaed.runs.interval.result import Result
-from sclaed.runs.interval.run import run_first, run_interval
-from sclaed.runs.progress import Progress
 from sclaed.study.interval import Interval
 from sclaed.study.methods import CHOICE_KEYS, METHODS, PAPERS_METHOD, Comparison, papers_method
 from sclaed.study.study import Study
 from sclaed_core.dispatch.start_options import Start
 from sclaed_core.risk.certificate import Frequency
+from ..interval.result import Result
+from ..interval.run import run_first, run_interval
+from ..progress import Progress
 
 T = TypeVar("T")
 Steps = Iterator[tuple[int, int, Callable[[], T]]]  # each yields: steps done, steps in all, the result so far

@@ -6,17 +6,17 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
-from sclaed.runs.interval.choice import with_redispatch_check
-from sclaed.runs.interval.result import Result
-from sclaed.runs.interval.run import run
-from sclaed.runs.published import published
-from sclaed.runs.real_time.comparison import DRAWS
-from sclaed.runs.record import Record, as_table, result_record, with_rates
 from sclaed.shown import Shown
 from sclaed.study.cases import THIS_CASE, UNCHANGED, Cases, baseline_of, check_cases
 from sclaed.study.study import Study
 from sclaed.study.timeline import first_interval
-from sclaed_core.errors import InputError
+from sclaed_core import InputError
+from ..interval.choice import with_redispatch_check
+from ..interval.result import Result
+from ..interval.run import run
+from ..published import published
+from ..real_time.comparison import DRAWS
+from ..record import Record, as_table, result_record, with_rates
 
 _SOMETIMES_EMPTY = (
     "energy_price highest_price mean_marginal_price highest_marginal_price uplift "

@@ -4,10 +4,10 @@ import numpy as np
 import pandas as pd
 
 from sclaed.readers.additions import STORAGE_EFFICIENCY
-from sclaed.runs.rolling.day import compare_day, run_day
 from sclaed.study.cases import Cases
 from sclaed.study.methods import DETERMINISTIC
 from sclaed.study.study import Study
+from ..rolling.day import compare_day, run_day
 
 
 def day_prices(study: Study) -> pd.DataFrame:

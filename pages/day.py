@@ -35,7 +35,7 @@ if day := rolling.run_and_draw(
 ):
     if nothing_at_stake(day):
         show.offer_studies(rolling.QUICK_STUDIES["day"])
-    with st.container(horizontal=True):
+    with show.row():
         show.answer_report_button(day_answer(day, study))
         show.download("Result (JSON)", lambda: day_json(study, day), "sclaed-day.json")
         show.study_button(study)

@@ -94,7 +94,7 @@ with question("draw") as answer:
     answer(answers.draw_answer(work.cached((key, label, draw), lambda: one_draw(result, draw)), result))
 
 priced = study.replace(lost_load_price=price)
-with st.container(horizontal=True):
+with show.row():
     if levels:
         show.answer_report_button(replace(first, more=later_answers, studies={"Study": priced}))
     show.study_button(priced)

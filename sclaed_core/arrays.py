@@ -10,6 +10,8 @@ from .errors import InputError
 Floats = NDArray[np.floating[Any]]
 Ints = NDArray[np.integer[Any]]
 Bools = NDArray[np.bool_]
+Range = tuple[Floats, Floats]  # the least and the most
+NO_PLACES: Ints = np.empty(0, dtype=np.int32)
 Shape = tuple[int | str, ...]  # a word stands for any length
 
 

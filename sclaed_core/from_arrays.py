@@ -63,17 +63,16 @@ def dispatch_problem(
 
     low, high = limits("min_mw", min_mw), limits("max_mw", max_mw)
     capacity = np.inf if capacity_mw is None else limits("capacity_mw", capacity_mw, unlimited=True)
-    ramp = np.full(count, np.inf) if ramp_mw is None else checked("ramp_mw", ramp_mw, (count,), unlimited=True)
     initial = np.full(count, np.nan) if initial_mw is None else checked("initial_mw", initial_mw, (count,))
     _refuse("min_mw", low > high, "above max_mw")
     _refuse("capacity_mw", capacity < high, "below max_mw")
-    _refuse("ramp_mw", ramp < 0, "negative")
 
-    def of_starts(name: str, values: ArrayLike | None, default: float) -> Floats:
+    def not_negative(name: str, values: ArrayLike | None, default: float) -> Floats:
         given = np.full(count, default) if values is None else checked(name, values, (count,), unlimited=default > 0)
         _refuse(name, given < 0, "negative")
         return given
 
+    ramp = not_negative("ramp_mw", ramp_mw, np.inf)
     _refuse("hours", checked("hours", hours, ()) <= 0, "not above 0")
 
     units = Units(
@@ -88,9 +87,9 @@ def dispatch_problem(
         curves=tuple(Polynomial((each, 0.0)) for each in price.tolist()),
         storage=(None,) * count,
         added=np.ones(count, dtype=bool),  # so that messages call them by their names
-        start_minutes=of_starts("start_minutes", start_minutes, np.inf),
-        start_cost=of_starts("start_cost", start_cost, 0.0),
-        min_up_minutes=of_starts("min_up_minutes", min_up_minutes, 0.0),
+        start_minutes=not_negative("start_minutes", start_minutes, np.inf),
+        start_cost=not_negative("start_cost", start_cost, 0.0),
+        min_up_minutes=not_negative("min_up_minutes", min_up_minutes, 0.0),
     )
     network = _network(load[0], line_buses, reactance, rating_mw, reference_bus)
     sites = [f"gen_{unit + 1}" for unit in _distinct("uncertain_units", uncertain_units, count)]

@@ -179,7 +179,7 @@ def _plots(run: Result, redrawn: Sequence[Record]) -> None:
             _about_paid_dollars(run)
         else:
             title = "The scenarios that decide this dispatch"
-            show.table(Table("deciding", tables.support_table(run), title, ["scenario", "sets"], most=8))
+            show.table(Table("deciding", tables.support_table(run), title, "scenario sets", most=8))
     with right:
         show.chart(risk_by_support(run, redrawn), "support")
 

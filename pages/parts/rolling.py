@@ -9,7 +9,7 @@ import streamlit as st
 from sclaed import Study, load_backtest
 from sclaed.answers.answer import Answer
 from sclaed.caching import shared
-from sclaed.runs.rolling.steps import Steps
+from sclaed.runs.rolling.steps import Stepper
 from .display import show
 from .server import work
 from .settings.sidebar import Sidebar
@@ -21,7 +21,7 @@ T = TypeVar("T")
 saved_run = shared(load_backtest, 1)  # a year would push everything else out of the common cache
 
 
-def _may_run(key: tuple[str, str], steps: Callable[[], Steps[T]]) -> bool:
+def _may_run(key: tuple[str, str], steps: Stepper[T]) -> bool:
     """Whether the run is quick, or has been asked for. If not, draw the Run button or the reason for a refusal."""
     try:
         if (
@@ -48,7 +48,7 @@ def draw_answer(sidebar: Sidebar, page: str, answer: Answer) -> None:
 
 
 def run_and_draw(
-    sidebar: Sidebar, page: str, study: Study, steps: Callable[[], Steps[T]], answer_of: Callable[[T], Answer]
+    sidebar: Sidebar, page: str, study: Study, steps: Stepper[T], answer_of: Callable[[T], Answer]
 ) -> T | None:
     """Draw as much of the answer as there is. Return the run's result once it has finished."""
     key = page, study.identity

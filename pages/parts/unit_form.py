@@ -68,7 +68,7 @@ def unit_form(study: Study, add: Callable[..., None], lmp: Floats | None = None)
     if kind == "turbine":
         unit["kind"], proposed = "thermal", _ASSUMED_TURBINE
         show.note("The lead time, start cost and minimum up time below are assumed, for a 55 MW gas turbine.")
-    with st.container(horizontal=True):
+    with show.row():
         unit["max_mw"] = st.number_input("Power (MW)", value=proposed.get("max_mw", 200.0), step=50.0, format="%g")
         for key, label in _FIELDS.get(kind, {"offer": "Offer ($/MWh)"}).items():
             unit[key] = st.number_input(literal(label), value=proposed.get(key), format="%g", placeholder="assumed")

@@ -57,7 +57,7 @@ def shortage_figures(result: Result) -> dict[str, Cell]:
     record, cells = case_record(result), {}
     if record["short_mwh"]:
         buses = words.counted(len(shed_table(result)), "bus", "buses")
-        price = words.dollars(result.study.settings.method.lost_load_price)
+        price = words.dollars(result.settings.method.lost_load_price)
         cells["Load shed"] = Cell(words.energy(record["short_mwh"]), f"at {buses}")
         cells["Cost of lost load"] = Cell(words.dollars(record["lost_load_cost"]), f"at an assumed {price}/MWh")
     return cells | {"Paid to generators": Cell(words.dollars(record["shortage_generator_cost"]), paid_for(result))}
@@ -65,7 +65,7 @@ def shortage_figures(result: Result) -> dict[str, Cell]:
 
 def paid_for(result: Result) -> str:
     """The small print under the binding interval's cost."""
-    text = f"for {result.study.settings.system.interval_minutes:g} minutes"
+    text = f"for {result.settings.system.interval_minutes:g} minutes"
     return f"{text}, and the starts" if result.start_cost else text
 
 
@@ -77,7 +77,7 @@ def _why_no_more(result: Result, unit: int, broken: Infeasibility) -> str:
     if problem.has_lines and gives < problem.binding_range[1][unit] - VIOLATION_MW:
         return f"gives only {power(gives)}, since more would overload a line"
     before = problem.start_mw[unit]
-    if broken.cause == RAMPS and result.study.settings.what_if.has_sudden_event and before > VIOLATION_MW:
+    if broken.cause == RAMPS and result.settings.what_if.has_sudden_event and before > VIOLATION_MW:
         return (
             f"was already giving {power(before)} before the event, and can add {power(gives - before)} to that. Its "
             "earlier output helps only by leaving other units more room to ramp. A higher offer would hold it back"
@@ -104,7 +104,7 @@ def warnings(result: Result) -> list[str]:
 
 def action_tables(result: Result) -> list[Table]:
     """Either is empty, and so not shown, where it does not apply."""
-    shown = ["name", "order", "capacity_mw", "start_cost", "needed_for"]
+    shown = "name order capacity_mw start_cost needed_for"
     return [
         Table("units-to-start", starts_table(result), "Units to start", shown, most=40),
         Table("load-shed", shed_table(result), "Where load is shed", most=8),

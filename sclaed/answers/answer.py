@@ -8,13 +8,12 @@ import pandas as pd
 
 from sclaed.charts.style import Figure
 from sclaed.csv_file import csv_bytes
-from sclaed.runs.record import CORRECTION, FAILURE, rate_columns
 from sclaed.study.study import Study
 from sclaed.words import Cell
 from .readable import readable
 
 # The columns of a record that give its guarantee and both measured risks.
-RISK_COLUMNS = ("epsilon", "doubt", *rate_columns(CORRECTION), *rate_columns(FAILURE))
+RISK_COLUMNS = "epsilon doubt correction_rate correction_low correction_high failure_rate failure_low failure_high"
 
 
 @dataclass(frozen=True)
@@ -29,7 +28,7 @@ class Table:
     name: str  # of its CSV file
     source: pd.DataFrame | Callable[[], pd.DataFrame]  # a function is called only where the table is seen
     title: str = ""
-    columns: Sequence[str] | None = None  # those shown, unless empty; the CSV file has them all
+    columns: str = ""  # the names of those shown, if not all; the CSV file has them all
     across: bool = False  # each row is shown as a column
     verbatim: bool = False  # it is text and `Cell`s already, or its columns are users' names
     most: int | None = None  # rows shown

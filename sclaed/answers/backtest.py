@@ -22,13 +22,12 @@ MODELLED = "RTS-GMLC's series are modelled from weather, not metered."
 _USUAL_RULE = "reserve:0.975"
 _MOST_NAMED = 3
 _SHOWN = (
-    *("binding_premium", "starts", "lost_mwh", "net_cost", "net_low", "net_high"),
-    *("infeasible", "corrections", "failures", "mean_undeliverable_mw"),
+    "binding_premium starts lost_mwh net_cost net_low net_high infeasible corrections failures mean_undeliverable_mw"
 )
-_BY_MONTH = (*_SHOWN, "covered_mean_promised", "covered_correction_rate", "covered_failure_rate")
+_BY_MONTH = f"{_SHOWN} covered_mean_promised covered_correction_rate covered_failure_rate"
 _BY_STEP = (
-    *("time", "label", "status", "promised", "corrections", "failures", "main_cause"),
-    *("binding_premium", "starts", "lost_mwh", "spilled_mwh", "margin_mw", "undeliverable_mw"),
+    "time label status promised corrections failures main_cause "
+    "binding_premium starts lost_mwh spilled_mwh margin_mw undeliverable_mw"
 )
 _METHOD = (
     "Every step counts. A step that could not meet its margins counts at its least-violation dispatch. Net cost is "

@@ -18,12 +18,12 @@ from .answer import RISK_COLUMNS, Answer, Chart, Table
 
 PER_INTERVAL = "A guarantee holds for one interval, not for the day: over many intervals some violations are expected."
 TOTALS = (
-    *("binding_cost", "binding_premium", "starts", "lost_mwh", "overload_mw", "mean_undeliverable_mw", "infeasible"),
-    *("epsilon", "covered_mean_correction_rate", "mean_failure_rate", "most_failure_draws", "mean_horizon_premium"),
+    "binding_cost binding_premium starts lost_mwh overload_mw mean_undeliverable_mw infeasible "
+    "epsilon covered_mean_correction_rate mean_failure_rate most_failure_draws mean_horizon_premium"
 )
 BY_INTERVAL = (
-    *("time", "label", "status", "binding_cost", "binding_premium", "horizon_premium", "starts", "lost_mwh"),
-    *("overload_mw", "scenarios", "support", *RISK_COLUMNS, "main_cause", "margin_mw", "undeliverable_mw"),
+    "time label status binding_cost binding_premium horizon_premium starts lost_mwh "
+    f"overload_mw scenarios support {RISK_COLUMNS} main_cause margin_mw undeliverable_mw"
 )
 
 
@@ -101,9 +101,9 @@ def _guarantee(own: pd.DataFrame) -> str:
 
 def day_answer(day: DayComparison, study: Study) -> Answer:
     totals = day.totals
-    stores = ("generator_cost", "stored_change_mwh") if len(day.stored_energy.columns) else ()
+    stores = "generator_cost stored_change_mwh" if len(day.stored_energy.columns) else ""
     tables = [
-        Table("day-totals", totals, columns=(*TOTALS, *stores), across=True, published=lambda: day.published_totals)
+        Table("day-totals", totals, columns=f"{TOTALS} {stores}", across=True, published=lambda: day.published_totals)
     ]
     if len(failed := day.records.query("status != 'optimal'")):
         failed = failed[["time", "label", "message"]].rename(columns={"label": "method"})

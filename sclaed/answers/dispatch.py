@@ -26,16 +26,7 @@ FIGURES: dict[str, Callable[[Result], Figure]] = {
     "frontier": frontier,
     "map": network_picture,
 }
-_BY_POINT = (
-    "method",
-    "status",
-    "discards",
-    "violation_price",
-    "binding_cost",
-    "horizon_cost",
-    *RISK_COLUMNS,
-    "message",
-)
+_BY_POINT = f"method status discards violation_price binding_cost horizon_cost {RISK_COLUMNS} message"
 _TITLES = {
     "drivers": "Limits that bind",
     "shed": "Load shed at each bus",
@@ -86,7 +77,7 @@ def key_figures(result: Result) -> dict[str, Cell]:
         cells[label] = words.estimate(corrections)
     if result.redispatch:
         cells[words.capital(CANNOT_BE_CORRECTED)] = words.estimate(result.redispatch)
-    minutes = result.study.settings.system.interval_minutes
+    minutes = result.settings.system.interval_minutes
     stores = ", with stores' own bids and offers" if len(result.problem.stored_mwh) else ""
     cells["Paid now"] = Cell(words.dollars(result.cost.binding), action.paid_for(result) + stores)
     cells["Planned"] = Cell(words.dollars(result.cost.horizon), f"for {minutes * result.problem.horizon:g} minutes")

@@ -1,6 +1,6 @@
 """A table as a person reads it: plain headings, and each number written in its column's declared unit."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from typing import Any
 
 import pandas as pd
@@ -36,10 +36,10 @@ def _written(values: pd.Series, unit: Unit, sortable: bool) -> pd.Series:
     return values.map(_WRITERS.get(unit, plain.format), na_action="ignore").astype(object).fillna("")
 
 
-def readable(table: pd.DataFrame, names: Sequence[str] | None = None, sortable: bool = False) -> pd.DataFrame:
+def readable(table: pd.DataFrame, names: str = "", sortable: bool = False) -> pd.DataFrame:
     """Those of the columns `names` that hold something, as text. A `sortable` table keeps numbers other than shares."""
-    if names is not None:
-        table = table[[name for name in names if name in table and table[name].notna().any()]]
+    if names:
+        table = table[[name for name in names.split() if name in table and table[name].notna().any()]]
     if table.index.name == "label":
         table = table.rename(index=method_name)
     shown = {}

@@ -22,25 +22,8 @@ from .action import cause_words
 from .answer import RISK_COLUMNS, Answer, Chart, Table
 
 WORTH = "Which risk level is worth it?"
-_MEASURES = (
-    "binding_cost",
-    "horizon_cost",
-    *RISK_COLUMNS,
-    "failure_short_mw",
-    "failure_over_mw",
-    "lost_mwh",
-    "undeliverable_mw",
-)
-_LEVEL_COLUMNS = (
-    "name",
-    "corrections",
-    "failures",
-    "binding_cost",
-    "redispatch_cost",
-    "lost_load_cost",
-    "above_least",
-    "error",
-)
+_MEASURES = f"binding_cost horizon_cost {RISK_COLUMNS} failure_short_mw failure_over_mw lost_mwh undeliverable_mw"
+_LEVEL_COLUMNS = "name corrections failures binding_cost redispatch_cost lost_load_cost above_least error"
 
 
 def _name(result: Result) -> str:
@@ -244,5 +227,5 @@ def real_time_answer(found: RealTime, levels: bool = True) -> Answer:
     base = found.results[DETERMINISTIC.name]
     more = [room_answer(found, rooms(found), TWO_STAGE), draw_answer(one_draw(base, bad_draws(found)[0]), base)]
     if levels:
-        more.insert(0, worth_answer(found, shared_levels(found), base.study.settings.method.lost_load_price))
+        more.insert(0, worth_answer(found, shared_levels(found), base.settings.method.lost_load_price))
     return replace(matter_answer(found), more=more)

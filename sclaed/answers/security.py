@@ -13,11 +13,11 @@ from .what_if import verdict
 
 def _ratings(result: Result) -> str:
     """Every sentence about outages names this setting, since its claim depends on it."""
-    return f"ratings at {words.percent(result.study.settings.system.emergency_scale)} after an outage"
+    return f"ratings at {words.percent(result.settings.system.emergency_scale)} after an outage"
 
 
 def scan_answer(result: Result, most: int | None = 5) -> Answer:
-    pairs, outages = outage_table(result), result.study.settings.system.outages
+    pairs, outages = outage_table(result), result.settings.system.outages
     state = f"is secured against losing {outage_words(outages)}" if outages else "is not secured against line outages"
     if result.infeasibility:
         state = "is the one that violates least"
@@ -42,9 +42,9 @@ def security_studies(study: Study) -> tuple[Study, Study]:
 
 
 def security_answer(unsecured: Result, secured: Result) -> Answer:
-    lost = outage_words(secured.study.settings.system.outages)
+    lost = outage_words(secured.settings.system.outages)
     cost = verdict(secured, unsecured, "the unsecured study")
     sentence = f"With line limits on, secured against losing {lost} and with {_ratings(secured)}, {cost}"
-    if secured.study.settings.what_if.has_sudden_event:
+    if secured.settings.what_if.has_sudden_event:
         sentence += " It was secured before the event too, so its units start from other outputs."
     return Answer("What does security cost?", sentence, warnings=remedies(secured))

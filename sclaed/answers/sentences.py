@@ -90,7 +90,7 @@ def _confidence(certificate: Certificate) -> str:
 
 def theorem_1_count(result: Result) -> int | None:
     """The scenarios that (8) would ask for, for the target or else for the certified risk."""
-    method, certificate = result.study.settings.method, result.certificate
+    method, certificate = result.settings.method, result.certificate
     epsilon = method.epsilon if result.stages else certificate and certificate.epsilon
     dimension = result.problem.variable_count if result.point.certifies_redispatch else result.problem.dimension
     return prior_scenarios(epsilon, method.beta, dimension) if epsilon and epsilon < 1 else None

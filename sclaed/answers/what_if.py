@@ -61,7 +61,7 @@ def stored_words(mwh: float) -> str:
 
 def verdict(result: Result, baseline: Result, called: str = "") -> str:
     """The end of a sentence on what generators cost. With `called`, the baseline's name, it compares the two."""
-    text = f"these {result.study.settings.system.interval_minutes:g} minutes cost"
+    text = f"these {result.settings.system.interval_minutes:g} minutes cost"
     if broken := result.infeasibility:
         text = action.shortage(broken) or f"no dispatch meets every limit: {shortfall(broken)}"
     elif called and comparable(result, baseline):
@@ -91,7 +91,7 @@ def figures(result: Result) -> dict[str, Cell]:
 
 def what_if_answer(baseline: Result, result: Result, name: str) -> Answer:
     """`name` is the baseline's. The notes say what was assumed of new units."""
-    settings, cells = result.study.settings, figures(result)
+    settings, cells = result.settings, figures(result)
     if phrases := change_words(baseline.study, result.study):
         sentence = f"With {joined(phrases)}, {verdict(result, baseline, f'the baseline “{name}”')}"
         if comparable(result, baseline):
@@ -99,7 +99,7 @@ def what_if_answer(baseline: Result, result: Result, name: str) -> Answer:
             cells = {label: Cell(cell.value, f"baseline {before[label].value}") for label, cell in cells.items()}
     else:
         sentence = f"In the baseline “{name}”, {verdict(result, baseline)}"
-    added = settings.what_if.add_units != baseline.study.settings.what_if.add_units
+    added = settings.what_if.add_units != baseline.settings.what_if.add_units
     notes = [note for note in result.notes if added and note not in baseline.notes]
     if not settings.system.fast_starts and any(unit.start_minutes is not None for unit in settings.what_if.add_units):
         notes.append("Fast starts are not allowed, so a new turbine is never off, and pays for no start.")
@@ -123,7 +123,7 @@ def moves(baseline: Result, result: Result, most: int | None = None) -> list[Tab
     units = unit_names(result).assign(changed_mw=result.dispatch[1])
     units = units.combine_first(unit_names(baseline).assign(baseline_mw=baseline.dispatch[1])).fillna(0)
     units = units.eval("change_mw = changed_mw - baseline_mw").assign(uplift=result.uplift).round(3)
-    shown = ["name", "baseline_mw", "changed_mw", "change_mw", "uplift"]
+    shown = "name baseline_mw changed_mw change_mw uplift"
     units = units.sort_values("change_mw", key=abs, ascending=False)
     listed = [Table("dispatch", units, "Who moves", shown, most=most)]
     if not result.infeasibility:
@@ -131,7 +131,7 @@ def moves(baseline: Result, result: Result, most: int | None = None) -> list[Tab
         buses = buses.join(_prices(baseline)[["lmp", "marginal_price"]].add_prefix("baseline_"))
         buses = buses.eval("change = lmp - baseline_lmp\nmarginal_change = marginal_price - baseline_marginal_price")
         buses = buses.round(2).sort_values(["marginal_change", "marginal_price"], key=abs, ascending=False)
-        shown = ["name", "marginal_price", "baseline_marginal_price", "marginal_change"]
+        shown = "name marginal_price baseline_marginal_price marginal_change"
         listed.append(Table("prices", buses, "What one more MW costs", shown, most=most))
     return listed
 
@@ -148,5 +148,5 @@ def day_answer(totals: pd.DataFrame) -> Answer:
     return Answer(
         "What does it save in a day?",
         sentence,
-        tables=[Table("day", totals, columns=shown, published=lambda: published(totals, "day totals"))],
+        tables=[Table("day", totals, columns=" ".join(shown), published=lambda: published(totals, "day totals"))],
     )

@@ -71,7 +71,7 @@ def clicked(result: Result, name: str) -> tuple[str, dict[str, str]]:
     Returns the what-if key ("trip" or "open_lines"), and the units or lines at that point with their labels. A unit or
     line that is already out is named as the study wrote it.
     """
-    intact, change = result.grid.intact or result.grid, result.study.settings.what_if
+    intact, change = result.grid.intact or result.grid, result.settings.what_if
     if name in intact.units.labels:
         plants = plant_representatives(intact)
         listed = {each: f"{intact.unit_title(require_unit(intact, each))}: tripped" for each in change.trip}

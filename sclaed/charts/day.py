@@ -16,7 +16,7 @@ _STORES = ("#3b9fb6", "#a3a847", "#c49ac4", "#8c6f5a", "#b0b7c3")
 _DASHES = ("solid", "dot", "dash")
 
 
-def _time_axis(day: DayComparison) -> dict[str, Any]:
+def _time_axis(day: DayComparison) -> style.Axis:
     clock = [time.split()[-1] for time in day.generation.index]
     return style.labelled_axis(clock, max(1, round(len(clock) / 6))) | {"title": "Time of day"}
 

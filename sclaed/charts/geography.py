@@ -2,7 +2,6 @@
 
 import io
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -36,8 +35,8 @@ class Places:
     large: bool
     thickness: float
     ranges: list[list[float]]
-    land: list[dict[str, Any]]  # Plotly's shapes and annotations, where the land is known
-    cities: list[dict[str, Any]]
+    land: list[style.Shape]  # Plotly's shapes and annotations, where the land is known
+    cities: list[style.Shape]
 
 
 def _fanned_out(points: Floats, step: float, first: int) -> Floats:
@@ -64,7 +63,7 @@ def _voltage_levels(network: Network) -> tuple[Ints, list[str]]:
     return rank.clip(max=2), names
 
 
-def _land(outline: Floats) -> dict[str, Any]:
+def _land(outline: Floats) -> style.Shape:
     return {
         "type": "path",
         "path": "M" + "L".join(f"{x:.3f},{y:.3f}" for x, y in outline.tolist()) + "Z",
@@ -74,7 +73,7 @@ def _land(outline: Floats) -> dict[str, Any]:
     }
 
 
-def _cities(network: Network, buses: Floats) -> list[dict[str, Any]]:
+def _cities(network: Network, buses: Floats) -> list[style.Shape]:
     """Labels for the towns with the most load."""
     towns = pd.DataFrame(buses, columns=["x", "y"]).assign(load=network.load_mw)
     towns = towns.groupby([name.rstrip(" 0123456789") for name in network.place_names])

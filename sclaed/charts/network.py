@@ -68,7 +68,7 @@ def _segments(at: Places, lines: Bools, name: str, colour: str, **more: Any) -> 
 
 
 @lru_cache(maxsize=6)
-def _voltage_paths(at: Places, opened: tuple[int, ...]) -> list[dict[str, Any]]:
+def _voltage_paths(at: Places, opened: tuple[int, ...]) -> list[style.Shape]:
     """One Plotly shape for all the lines of each voltage level.
 
     A browser draws a shape as a single element, whereas a trace would need an element for every line.

@@ -18,6 +18,8 @@ from sclaed.runs.record import CORRECTION, FAILURE
 from sclaed.study.methods import BY_LABEL, PAPERS_METHOD
 
 Trace = dict[str, Any]
+Axis = dict[str, Any]
+Shape = dict[str, Any]
 Figure = Any  # Plotly's, which is slow to import and so waits for the first chart
 
 GUARANTEE = "#2b83c6"
@@ -133,7 +135,7 @@ def estimates(
     ]
 
 
-def dollar_axis(title: str, values: Any) -> tuple[dict[str, Any], Callable[[Any], Any]]:
+def dollar_axis(title: str, values: Any) -> tuple[Axis, Callable[[Any], Any]]:
     """An axis that is linear near 0 and logarithmic beyond, and a function that places dollars on it."""
     top = int(np.ceil(np.log10(max(np.nanmax(np.abs(values), initial=0), 1))))
     unit = 10.0 ** max(top - 3, 0)
@@ -152,7 +154,7 @@ def dollar_axis(title: str, values: Any) -> tuple[dict[str, Any], Callable[[Any]
     }, place
 
 
-def risk_axis(title: str, traces: list[Trace], along: str = "y") -> dict[str, Any]:
+def risk_axis(title: str, traces: list[Trace], along: str = "y") -> Axis:
     """A log axis in percent that spans the traces. A shaded band may run off it, as its lower edge can lie far down."""
     drawn = np.array([risk for trace in traces if "fill" not in trace for risk in trace[along]], dtype=float)
     seen = drawn[drawn > 0]
@@ -169,45 +171,43 @@ def risk_axis(title: str, traces: list[Trace], along: str = "y") -> dict[str, An
     }
 
 
-def count_axis(title: str, counts: Any) -> dict[str, Any]:
+def count_axis(title: str, counts: Any) -> Axis:
     """Whole numbers only."""
     low, high = min(counts, default=0), max(counts, default=0)
     spare = max(0.04 * (high - low), 0.4)
     return {"title": title, "range": [low - spare, high + spare], "dtick": 1 if high - low < 8 else None}
 
 
-def labelled_axis(labels: Iterable[str], every: int = 1) -> dict[str, Any]:
+def labelled_axis(labels: Iterable[str], every: int = 1) -> Axis:
     """The places 0, 1, 2 and so on stand for the labels."""
     labels = list(labels)
     ticks = {"tickvals": np.arange(0, len(labels), every), "ticktext": labels[::every], "tickangle": 0}
     return ticks | {"labels": labels, "range": [-0.5, len(labels) - 0.5]}
 
 
-def rows_axis(names: Collection[str], least: int = 1) -> dict[str, Any]:
+def rows_axis(names: Collection[str], least: int = 1) -> Axis:
     """Rows from the top. With fewer than `least`, bars keep their thickness."""
     return labelled_axis(names) | {"range": [max(len(names), least) - 0.5, -0.5], "showgrid": False}
 
 
-def marker_line(x: float, colour: str = NEUTRAL, dash: str = "dot", width: float = 1.5) -> dict[str, Any]:
+def marker_line(x: float, colour: str = NEUTRAL, dash: str = "dot", width: float = 1.5) -> Shape:
     """A vertical line through the whole chart."""
     look = {"color": colour, "dash": dash, "width": width}
     return {"type": "line", "line": look, "x0": x, "x1": x, "y0": 0, "y1": 1, "yref": "paper"}
 
 
-def chosen_bar(x: float) -> dict[str, Any]:
+def chosen_bar(x: float) -> Shape:
     """The mark at the chosen dispatch."""
     return marker_line(x, faint(SCENARIO, 0.3), "solid", 7)
 
 
-def _axis(axis: str | dict[str, Any]) -> dict[str, Any]:
+def _axis(axis: str | Axis) -> Axis:
     axis = {"title": axis} if isinstance(axis, str) else axis
     title = {"text": axis.get("title", ""), "standoff": 14, "font": {"size": 13}}
     return {"automargin": True, "zeroline": False} | axis | {"title": title}
 
 
-def figure(
-    traces: list[Trace], title: str, x: str | dict[str, Any], y: str | dict[str, Any], /, **layout: Any
-) -> Figure:
+def figure(traces: list[Trace], title: str, x: str | Axis, y: str | Axis, /, **layout: Any) -> Figure:
     """A trace without points is left out. The legend sits under the title, and pushes the plot down when it wraps."""
     from plotly import graph_objects
 
@@ -217,7 +217,7 @@ def figure(
         trace.setdefault("showlegend", bool(trace["name"]) and trace["name"] not in named)
         trace.setdefault("legendgroup", trace["name"])
         named.add(trace["name"])
-    shared: dict[str, Any] = {
+    shared = {
         "title": _TITLE | {"text": title, "automargin": True},
         "xaxis": _axis(x),
         "yaxis": _axis(y),
@@ -231,7 +231,7 @@ def figure(
     return graph_objects.Figure({"data": traces, "layout": shared | layout}, _validate=False)
 
 
-def panel(traces: list[Trace], title: str, x: dict[str, Any], y: dict[str, Any]) -> Figure:
+def panel(traces: list[Trace], title: str, x: Axis, y: Axis) -> Figure:
     """A chart with fixed margins, which halve the browser's work. `x` must give its range."""
     fixed = {"automargin": False, "fixedrange": True}
     margin = {"l": 56, "r": 12, "t": 54, "b": 50, "autoexpand": False}

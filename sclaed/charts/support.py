@@ -47,10 +47,7 @@ def risk_by_support(result: Result, redraws: Sequence[Record] = ()) -> Figure:
     aside = 0.01 * sizes[-1] * runs.groupby("support").cumcount() if redraws else 0
     traces += measured(result, runs["support"] + aside, runs)
     return style.panel(
-        traces,
-        "The ε(ν) curve",
-        style.count_axis("Deciding scenarios ν", sizes),
-        style.risk_axis("", traces),
+        traces, "The ε(ν) curve", style.count_axis("Deciding scenarios ν", sizes), style.risk_axis("", traces)
     )
 
 

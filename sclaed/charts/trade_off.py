@@ -102,16 +102,7 @@ def net_errors(result: Result) -> Figure:
     traces = [
         bars,
         style.line(margin, [0, peak], f"Margin {margin:z,.0f} MW", SCENARIO, hoverinfo="skip"),
-        style.dots(
-            errors[out],
-            0.2 * peak,
-            name,
-            style.ALERT,
-            "line-ns-open",
-            14,
-            text=out + 1,
-            hovertemplate=hover,
-        ),
+        style.dots(errors[out], 0.2 * peak, name, style.ALERT, "line-ns-open", 14, text=out + 1, hovertemplate=hover),
     ]
     across = "Shortfall against the forecast, in the next interval (MW)"
     return style.figure(traces, "Scenarios and the margin", across, "Scenarios")

@@ -200,12 +200,7 @@ def _sweep(
     values = sweep_values(over)
     journal = out.parent / f"{out.name}.journal"
     table = run_sweep(
-        study_from(source, changes),
-        values,
-        workers=workers,
-        scheduler=scheduler,
-        journal=journal,
-        progress=_progress,
+        study_from(source, changes), values, workers=workers, scheduler=scheduler, journal=journal, progress=_progress
     )
     write_whole(out, csv_bytes(table))
     journal.unlink()
@@ -227,10 +222,7 @@ def _bounds(
     """Print the risk bound (8), (10) or (11)."""
     found: dict[str, Any]
     if dimension is not None and support is None:
-        found = {
-            "epsilon": prior_epsilon(scenarios, beta, dimension, discard),
-            "rule": "(10)" if discard else "(8)",
-        }
+        found = {"epsilon": prior_epsilon(scenarios, beta, dimension, discard), "rule": "(10)" if discard else "(8)"}
     elif support is not None and dimension is None and not discard:
         found = {"epsilon": posterior_epsilon(scenarios, beta, support), "rule": "(11)"}
         found["two_sided"] = two_sided_epsilon(scenarios, beta, support)

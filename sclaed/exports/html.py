@@ -20,7 +20,7 @@ from .report import report
 
 def _explained(answer: Answer, result: Result) -> Answer:
     more = [*answer.more, explanation(result), scan_answer(result)]
-    if result.redispatch and result.study.settings.redispatch:
+    if result.redispatch and result.settings.redispatch:
         try:
             small = result.network.bus_count <= LARGE_GRID
             more.append(real_time_answer(real_time(result.study), levels=small))

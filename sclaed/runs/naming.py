@@ -20,7 +20,7 @@ _GRID_NAMES = {
 
 
 def validator(result: Result) -> str:
-    settings, spec = result.study.settings, result.study.settings.uncertainty
+    settings, spec = result.settings, result.settings.uncertainty
     if settings.has_history:
         return "Later history"
     return "The holdout" if spec.errors or spec.holdout else "Monte Carlo"

@@ -1,6 +1,6 @@
 """The record: one dispatch as one row of a table. Every kind of run builds its tables from it.
 
-`columns.py` declares each column's unit. The two risks have the same columns, under the names "correction" and
+`columns.toml` declares each column's unit. The two risks have the same columns, under the names "correction" and
 "failure", so a template such as "{}_rate" picks either.
 """
 

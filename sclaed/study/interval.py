@@ -9,7 +9,7 @@ import numpy as np
 from sclaed.caution import Caution
 from sclaed.readers.series import Commitment
 from sclaed_core import InputError
-from sclaed_core.arrays import Floats
+from sclaed_core.arrays import Floats, Range
 from sclaed_core.dispatch.problem import Problem
 from sclaed_core.dispatch.redispatch_check import RedispatchChecker
 from sclaed_core.dispatch.redispatch_lp import clipped_errors, unit_limits
@@ -51,11 +51,11 @@ class Interval:
     label: str
     problem: Problem
     source: Source
-    bounds_mw: tuple[Floats, Floats] | None  # (T - 1, sites) within which the errors are kept
+    bounds_mw: Range | None  # (T - 1, sites) within which the errors are kept
     notes: tuple[str, ...]
     warnings: tuple[Caution, ...]
     commitment: Commitment | None  # the table that said which units run
-    limits_if_on: tuple[Floats, Floats] | None  # as in `Problem`, but also where the study allows no fast starts
+    limits_if_on: Range | None  # as in `Problem`, but also where the study allows no fast starts
     sudden: bool = False  # whether it starts from a dispatch that the same scenarios decided
     # What the same method left at the step before, in a day or a backtest.
     support_before: int = 1

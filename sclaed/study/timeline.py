@@ -8,7 +8,7 @@ import numpy as np
 from sclaed.caching import shared
 from sclaed.caution import notes_and_warnings
 from sclaed.readers.placing import following_notes, place_forecast
-from sclaed_core.arrays import Bools, Floats
+from sclaed_core.arrays import Bools, Range
 from sclaed_core.dispatch.problem import Problem
 from sclaed_core.dispatch.system import NO_UNIT, System, build_system, startable
 from sclaed_core.errors import InputError, listing
@@ -150,7 +150,7 @@ class Timeline(Calendar):
         bounds = self._bounds(problem)
         return Interval(index, self.label(index), problem, source, bounds, notes, self._warnings, plan, limits_if_on)
 
-    def _bounds(self, problem: Problem) -> tuple[Floats, Floats] | None:
+    def _bounds(self, problem: Problem) -> Range | None:
         """With `clip`, a farm's errors stay within its capacity. A unit that is off has none."""
         units = problem.system.site_units
         farm = self.grid.units.renewable[units] & self.settings.uncertainty.clip

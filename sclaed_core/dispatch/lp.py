@@ -13,7 +13,7 @@ from typing import Any
 import highspy
 import numpy as np
 
-from sclaed_core.arrays import Floats, Ints
+from sclaed_core.arrays import NO_PLACES, Floats, Ints
 from .constraints import Constraints, first_constraints
 from .margins import Margins
 from .problem import Problem, Schedule
@@ -133,7 +133,7 @@ class DispatchLp:
 
     def _add_purchases(self) -> None:
         """A column for the part that is bought of each unit that could start."""
-        self._bought: Ints = np.empty(0, dtype=np.int32)
+        self._bought: Ints = NO_PLACES
         if options := self._options:
             tie_breaks = tie_break(self.problem)[0][0, options.units] * options.reach_mw.max(axis=0).clip(min=1)
             self._purchase_costs = options.price / self.problem.hours + tie_breaks
@@ -152,7 +152,7 @@ class DispatchLp:
     def _add_balance_and_adequacy(self, balanced: bool) -> None:
         """Generation meets the load in every interval. The line constraints that are likely to bind come too."""
         first = first_constraints(self.problem)
-        self.constraints, self._rows = first[:0], np.empty(0, dtype=np.int32)
+        self.constraints, self._rows = first[:0], NO_PLACES
         self.hold(first)
         self._balances = np.flatnonzero(first.is_balance(balanced))
 

@@ -39,8 +39,7 @@ class PricedLp:
     def solve_at(self, price: float) -> Solution | None:
         """The optimum at `price` $/MWh, or None when the constraints that no error reaches cannot hold."""
         lp, problem, weight = self._lp, self._problem, price / len(self._violation_column)
-        columns = self._violation_column[self._violation_column >= 0]
-        lp.program.set_costs(columns, np.full(len(columns), weight))
+        lp.program.set_costs(self._violation_column[self._violation_column >= 0], weight)
         while solution := lp.solve_held(np.zeros(len(lp.constraints))):
             # Until adequacy is settled the dispatch is far off, so the lines that it overloads are ignored.
             first = slice(None if problem.likely else problem.horizon)

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from sclaed_core.arrays import Bools, Floats, checked
+from sclaed_core.arrays import Bools, Floats, Range, checked
 from sclaed_core.errors import InputError
 from sclaed_core.uncertainty.scenarios import Errors, Scenarios
 from .start_options import Start, StartOptions, start_options
@@ -50,7 +50,7 @@ class Problem:
     extra_ramp_mw: Floats | None = None  # (2, T, units) down and up, granted where no dispatch exists without it
 
     # Fast starts. While they are undecided, an LP may buy any part of a unit: see `DispatchLp`.
-    limits_if_on: tuple[Floats, Floats] | None = None  # (T, units) least and most while running; None if none may start
+    limits_if_on: Range | None = None  # (T, units) least and most while running; None if none may start
     earlier_starts: tuple[Start, ...] = ()  # ordered in earlier intervals, and already part of `running`
     started: tuple[Start, ...] = ()  # ordered now
     before_starts: "Problem | None" = None  # the problem from whose options `started` was chosen
@@ -168,7 +168,7 @@ class Problem:
         return fall + self.extra_ramp_mw[0], rise + self.extra_ramp_mw[1]
 
     @cached_property
-    def output_range(self) -> tuple[Floats, Floats]:
+    def output_range(self) -> Range:
         """(T, units) least and greatest outputs, with the ramp from the initial output in interval 1."""
         low, high, (fall, rise) = self.min_mw.copy(), self.max_mw.copy(), self.ramps
         low[0] = np.fmax(low[0], self.start_mw - fall[0])
@@ -178,13 +178,13 @@ class Problem:
         return low, high
 
     @cached_property
-    def power_mw(self) -> tuple[Floats, Floats]:
+    def power_mw(self) -> Range:
         """(T, stores) the greatest charge, as a negative output, and the greatest discharge."""
         units, stores = self.system.grid.units, self.system.stores
         return units.min_mw[stores] * self.running[1:, stores], units.max_mw[stores] * self.running[1:, stores]
 
     @cached_property
-    def widest_mw(self) -> tuple[Floats, Floats]:
+    def widest_mw(self) -> Range:
         """(T - 1, units) the least and greatest outputs in the look-ahead, under any errors."""
         low, high = (limit[1:].copy() for limit in self.output_range)
         units = self.system.uncertain_units
@@ -192,7 +192,7 @@ class Problem:
         return low, high
 
     @cached_property
-    def error_bounds(self) -> tuple[Floats, Floats]:
+    def error_bounds(self) -> Range:
         """(T - 1, sites) the errors that take a unit's available output to 0, and to its capacity."""
         sites, units = self.system.unit_sites, self.system.uncertain_units
         high = np.full((self.horizon - 1, len(self.system.sites)), np.inf)
@@ -212,13 +212,13 @@ class Problem:
             least, most = np.minimum(least, high), np.maximum(most, low)
         return np.where(shortfall > SOLVER_MW, shortfall, 0.0)
 
-    def store_range_mw(self, energy_mwh: Floats) -> tuple[Floats, Floats]:
+    def store_range_mw(self, energy_mwh: Floats) -> Range:
         """The outputs that in one interval would fill, and would empty, stores holding (..., stores) `energy_mwh`."""
         room_mwh = (self.system.storage("energy_mwh") - energy_mwh) / self.system.storage("efficiency")
         return -room_mwh / self.hours, energy_mwh / self.hours
 
     @cached_property
-    def binding_range(self) -> tuple[Floats, Floats]:
+    def binding_range(self) -> Range:
         """(units,) the least and most output in the binding interval, within each unit's limits, ramp and energy."""
         least, most = (end[0].copy() for end in self.output_range)
         stores = self.system.stores
@@ -278,7 +278,7 @@ class Schedule:
         return (problem.stored_mwh + problem.hours * gain_mw.cumsum(axis=0)).clip(0, system.storage("energy_mwh"))
 
     @property
-    def range_mw(self) -> tuple[Floats, Floats]:
+    def range_mw(self) -> Range:
         """(T - 1, units) each unit's reach: the least and most output that it can ramp to, under any errors."""
         problem, system, (fall, rise) = self.problem, self.problem.system, self.problem.ramps
         least, most = self.dispatch_mw[:-1] - fall[1:], self.dispatch_mw[:-1] + rise[1:]

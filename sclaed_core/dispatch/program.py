@@ -6,7 +6,7 @@ from typing import Any
 import highspy
 import numpy as np
 
-from sclaed_core.arrays import Floats, Ints
+from sclaed_core.arrays import NO_PLACES, Floats, Ints
 from sclaed_core.errors import InputError
 from sclaed_core.interrupt import checkpoint
 
@@ -39,6 +39,11 @@ def _entries(places: Ints, values: Floats) -> tuple[int, Ints, Ints, Floats]:
     return int(starts[-1]), starts, np.broadcast_to(places, values.shape)[used].astype(np.int32), values[used]
 
 
+def _each(count: int, *values: Any) -> list[Floats]:
+    """Each of `values` as `count` numbers. A single number holds for all."""
+    return [np.zeros(count) + value for value in values]
+
+
 class Program:
     """HiGHS's own matrix: a row is a constraint, and a column is a variable. Not for sharing between threads."""
 
@@ -53,33 +58,29 @@ class Program:
         """`rows` and `values` are (new columns, entries); entries of 0 are left out."""
         first, count = self._highs.getNumCol(), len(cost)
         if rows is None or values is None:
-            rows, values = np.empty(0, dtype=int), np.empty((count, 0))
-        bounds = np.zeros(count) + lower, np.zeros(count) + upper
-        _accepted(self._highs.addCols(count, cost, *bounds, *_entries(rows, values)))
+            rows, values = NO_PLACES, np.empty((count, 0))
+        _accepted(self._highs.addCols(count, cost, *_each(count, lower, upper), *_entries(rows, values)))
         return np.arange(first, first + count, dtype=np.int32)
 
     def add_rows(self, lower: Any, upper: Any, columns: Ints, values: Floats) -> Ints:
         """`columns` and `values` are (new rows, entries); entries of 0 are left out."""
         first, count = self._highs.getNumRow(), len(values)
-        bounds = np.zeros(count) + lower, np.zeros(count) + upper
-        _accepted(self._highs.addRows(count, *bounds, *_entries(columns, values)))
+        _accepted(self._highs.addRows(count, *_each(count, lower, upper), *_entries(columns, values)))
         return np.arange(first, first + count, dtype=np.int32)
 
     def add_slacks(self, rows: Ints, sign: float, cost: Any, lower: Any = 0.0, upper: Any = np.inf) -> Ints:
         """A new column for each of `rows`, which appears in that row alone."""
         return self.add_columns(np.zeros(len(rows)) + cost, lower, upper, rows[:, None], np.full((len(rows), 1), sign))
 
-    def bound_rows(self, rows: Ints, lower: Floats, upper: Floats) -> None:
-        _accepted(self._highs.changeRowsBounds(len(rows), rows, lower, upper))
+    def bound_rows(self, rows: Ints, lower: Any = -np.inf, upper: Any = np.inf) -> None:
+        """Without bounds, the rows are freed."""
+        _accepted(self._highs.changeRowsBounds(len(rows), rows, *_each(len(rows), lower, upper)))
 
-    def free_rows(self, rows: Ints) -> None:
-        self.bound_rows(rows, np.full(len(rows), -np.inf), np.full(len(rows), np.inf))
+    def bound_columns(self, columns: Ints, lower: Any, upper: Any) -> None:
+        _accepted(self._highs.changeColsBounds(len(columns), columns, *_each(len(columns), lower, upper)))
 
-    def bound_columns(self, columns: Ints, lower: Floats, upper: Floats) -> None:
-        _accepted(self._highs.changeColsBounds(len(columns), columns, lower, upper))
-
-    def set_costs(self, columns: Ints, cost: Floats) -> None:
-        _accepted(self._highs.changeColsCost(len(columns), columns, cost))
+    def set_costs(self, columns: Ints, cost: Any) -> None:
+        _accepted(self._highs.changeColsCost(len(columns), columns, *_each(len(columns), cost)))
 
     @property
     def objective(self) -> float:

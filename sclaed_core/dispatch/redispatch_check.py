@@ -15,15 +15,7 @@ from sclaed_core.arrays import Bools, Floats, Ints
 from sclaed_core.risk.estimate import Cause, RedispatchCheck, Validation
 from sclaed_core.uncertainty.scenarios import Scenarios
 from .problem import SOLVER_MW, VIOLATION_MW, Problem, Schedule
-from .redispatch_lp import (
-    CAPACITY,
-    RAMPS,
-    Reach,
-    Redispatch,
-    RedispatchLp,
-    sites_with_minimum,
-    unit_limits,
-)
+from .redispatch_lp import CAPACITY, RAMPS, Reach, Redispatch, RedispatchLp, sites_with_minimum, unit_limits
 from .screening import Envelope, suspects, worst_for_each_line
 
 _SCENARIOS_AT_ONCE = 4096

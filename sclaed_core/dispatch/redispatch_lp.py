@@ -9,7 +9,7 @@ from typing import Literal
 
 import numpy as np
 
-from sclaed_core.arrays import Floats, Ints
+from sclaed_core.arrays import NO_PLACES, Floats, Ints, Range
 from sclaed_core.errors import InputError
 from sclaed_core.uncertainty.scenarios import Scenarios
 from .constraints import ConstraintIds, Constraints, adequacy
@@ -17,7 +17,7 @@ from .problem import SOLVER_MW, VIOLATION_MW, Problem
 from .program import Program
 from .screening import suspects, worst_for_each_line
 
-Reach = tuple[Floats, Floats]  # (units,) the least and most output that each unit can ramp to
+Reach = Range  # (units,) the least and most output that each unit can ramp to
 
 RAMPS, CAPACITY = "ramps", "capacity"  # the causes of a failure, other than a line
 BALANCE, _LINES = 0, slice(1, None)  # places among a redispatch's constraints
@@ -54,7 +54,7 @@ def clipped_errors(problem: Problem, scenarios: Scenarios) -> Scenarios:
     return Scenarios(errors)
 
 
-def unit_limits(problem: Problem, lead: int, clipped_mw: Floats) -> tuple[Floats, Floats]:
+def unit_limits(problem: Problem, lead: int, clipped_mw: Floats) -> Range:
     """(units,) each unit's minimum and available output in a scenario, whatever its ramp."""
     system = problem.system
     floor, available = problem.min_mw[lead + 1].copy(), problem.max_mw[lead + 1].copy()
@@ -100,16 +100,16 @@ class RedispatchLp:
         buses, self._unit_bus = system.grid.network.bus_count, system.grid.units.bus
         self._relief_bus = np.r_[np.arange(buses), self._unit_bus]
         self._relief_sign = np.r_[np.ones(buses), -np.ones(len(self._unit_bus))]
-        self._reliefs, self._relief_columns = np.empty(0, dtype=int), np.empty(0, dtype=np.int32)
+        self._reliefs = self._relief_columns = NO_PLACES
 
         balance = adequacy(problem)[lead + 1 : lead + 2]
         self.constraints, self._bus_usage = balance.with_usage(problem)[:0], np.empty((0, buses))
-        self._rows = self._room_columns = self._last_resorts = np.empty(0, dtype=np.int32)
+        self._rows = self._room_columns = self._last_resorts = NO_PLACES
         self.hold(balance)
         self._last_resorts = np.r_[self._last_resorts, self._program.add_slacks(self._rows, 1.0, _LAST_RESORT)]
         self._priced = False
 
-    def bounds(self, reach_mw: Reach, clipped_mw: Floats) -> tuple[Floats, Floats]:
+    def bounds(self, reach_mw: Reach, clipped_mw: Floats) -> Range:
         """(units,) the least and most outputs in a scenario. They cross if a unit cannot ramp into its limits."""
         floor, available = unit_limits(self.problem, self.lead, clipped_mw)
         # The reach already keeps the limits of the other units, which depend on the schedule's starts.
@@ -209,12 +209,12 @@ class RedispatchLp:
         constraints, program = self.constraints, self._program
         upper = constraints.idle_mw - constraints.exposure[:, self._load_sites] @ clipped_mw[self._load_sites]
         program.bound_rows(self._rows, np.where(constraints.is_line, -np.inf, upper), upper)
-        program.bound_columns(self._relief_columns, np.zeros(len(self._reliefs)), most_relief[self._reliefs])
+        program.bound_columns(self._relief_columns, 0, most_relief[self._reliefs])
         room = np.zeros(len(constraints))
         if deviation_mw is not None:
             sigma_mw = np.linalg.norm(constraints.exposure[_LINES, : len(deviation_mw)] * deviation_mw, axis=1)
             room[_LINES] = _ROOM_SIGMAS * sigma_mw + _ROOM_SHARE * constraints.limit_mw[_LINES]
-        program.bound_columns(self._room_columns, np.zeros(len(room)), room)
+        program.bound_columns(self._room_columns, 0, room)
 
     def _relief_usage(self, by_bus: Floats, reliefs: Ints) -> Floats:
         return by_bus[..., self._relief_bus[reliefs]] * self._relief_sign[reliefs]

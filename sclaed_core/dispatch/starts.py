@@ -9,7 +9,7 @@ from functools import cached_property
 
 import numpy as np
 
-from sclaed_core.arrays import Bools, Floats, Ints
+from sclaed_core.arrays import NO_PLACES, Bools, Floats, Ints
 from .constraints import Constraints
 from .infeasible import LeastViolationLp, with_least_extra_ramp
 from .lp import DispatchLp
@@ -28,12 +28,12 @@ class _StartsMilp(DispatchLp):
     program: IntegerProgram
 
     def __init__(self, problem: Problem, balanced: bool) -> None:
-        self._slacks, self._weights = np.empty(0, dtype=np.int32), np.empty(0)
-        self._exclusions = np.empty(0, dtype=np.int32)
+        self._slacks = self._exclusions = NO_PLACES
+        self._weights = np.empty(0)
         super().__init__(
             with_least_extra_ramp(problem), balanced=balanced, relax=self._soften, program=IntegerProgram()
         )
-        self.program.set_costs(self._pieces.ravel(), np.zeros(self._pieces.size))
+        self.program.set_costs(self._pieces.ravel(), 0)
         self.program.make_integer(self._bought)
 
     def _limit_to_purchase(self, least: tuple[Ints, Floats], most: tuple[Ints, Floats]) -> None:
@@ -58,23 +58,25 @@ class _StartsMilp(DispatchLp):
     def cheapest(self, margins: Margins, allowed: Bools, may_breach: bool = False) -> Ints | None:
         """A cheap set of `allowed` options with none spare. It meets the margins, or else breaches them least."""
         assert self._options
-        program, slacks, no_slack = self.program, self._slacks, np.zeros(len(self._slacks))
+        program, slacks = self.program, self._slacks
         self.set_margins(margins.of(self.constraints))
-        program.bound_columns(self._bought, np.zeros(len(allowed)), allowed * 1.0)
-        program.bound_columns(slacks, no_slack, no_slack + (np.inf if may_breach else 0))
+        program.bound_columns(self._bought, 0, allowed)
+        program.bound_columns(slacks, 0, np.inf if may_breach else 0)
         most_breach = np.inf
         if may_breach:
-            program.set_costs(np.r_[slacks, self._bought], np.r_[self._weights, np.zeros(len(allowed))])
+            program.set_costs(slacks, self._weights)
+            program.set_costs(self._bought, 0)
             program.search(nodes=_NODES)
             most_breach = program.objective + 10 * VIOLATION_MW
         total = program.add_rows(-np.inf, most_breach, slacks, self._weights[None])
-        program.set_costs(np.r_[slacks, self._bought], np.r_[no_slack, self._purchase_costs])
+        program.set_costs(slacks, 0)
+        program.set_costs(self._bought, self._purchase_costs)
         if (values := program.search(_GAP, _NODES)) is not None:
             chosen = values[self._bought] > 0.5
             if (self._purchase_costs[chosen] <= program.possible_gain + SOLVER_MW).any():  # such a unit could be spare
-                program.bound_columns(self._bought, np.zeros(len(chosen)), chosen * 1.0)
+                program.bound_columns(self._bought, 0, chosen)
                 values = program.search()
-        program.free_rows(total)
+        program.bound_rows(total)
         return None if values is None else self._options.units[values[self._bought] > 0.5]
 
     def exclude(self, units: Ints) -> None:
@@ -85,7 +87,7 @@ class _StartsMilp(DispatchLp):
         self._exclusions = np.r_[self._exclusions, row]
 
     def forget_exclusions(self) -> None:
-        self.program.free_rows(self._exclusions)
+        self.program.bound_rows(self._exclusions)
 
 
 class StartChooser:
@@ -97,7 +99,7 @@ class StartChooser:
     def __init__(self, problem: Problem, balanced: bool, among: Collection[int] | None = None) -> None:
         """With `among`, only those units may be started."""
         self._problem, self._balanced, self._options = problem, balanced, problem.start_options
-        units = self._options.units if self._options else np.empty(0, dtype=int)
+        units = self._options.units if self._options else NO_PLACES
         self._allowed = np.isin(units, units if among is None else list(among))
         self.none_started = problem.with_starts(())
 

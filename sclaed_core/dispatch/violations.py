@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from sclaed_core.arrays import Floats, Ints
+from sclaed_core.arrays import NO_PLACES, Floats, Ints
 from sclaed_core.risk.estimate import Cause, Validation
 from sclaed_core.uncertainty.scenarios import Scenarios
 from .constraints import ConstraintIds, ExposedConstraints, adequacy
@@ -58,7 +58,7 @@ def _worst(scenario: Ints, excess_mw: Floats) -> tuple[Ints, Floats]:
 
 
 def validate(problem: Problem, scenarios: Scenarios, dispatches: Sequence[Floats]) -> list[Validation]:
-    none: tuple[Ints, Floats] = np.empty(0, dtype=int), np.empty(0)
+    none: tuple[Ints, Floats] = NO_PLACES, np.empty(0)
     found = [[none, none] for _ in dispatches]  # for adequacy, then for lines
     for position, constraints, place, scenario, excess in excesses(problem, scenarios, dispatches, VIOLATION_MW):
         on_line = constraints.is_line[place]

@@ -48,10 +48,7 @@ class DcFlows:
     def __init__(self, network: Network, shares: Floats) -> None:
         lines = np.arange(network.line_count)
         incidence = sparse.csr_array(
-            (
-                np.repeat([1.0, -1.0], len(lines)),
-                (np.tile(lines, 2), np.r_[network.from_bus, network.to_bus]),
-            ),
+            (np.repeat([1.0, -1.0], len(lines)), (np.tile(lines, 2), np.r_[network.from_bus, network.to_bus])),
             shape=(len(lines), network.bus_count),
         )
         self._shares = shares

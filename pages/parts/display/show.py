@@ -221,13 +221,7 @@ def body(answer: Answer, key: str) -> None:
 def download(label: str, data: Any, file_name: str, **options: Any) -> None:
     """`data` is a function, called only when the visitor asks for the file."""
     st.download_button(
-        label,
-        data,
-        file_name,
-        key=f"download_{file_name}",
-        on_click="ignore",
-        icon=":material/download:",
-        **options,
+        label, data, file_name, key=f"download_{file_name}", on_click="ignore", icon=":material/download:", **options
     )
 
 
@@ -262,7 +256,7 @@ def study_button(study: Study) -> None:
 
 
 def result_downloads(result: Result | Backtest, compared: CaseComparison | None = None) -> None:
-    with st.container(horizontal=True):
+    with row():
         report_button(compared or result)
         if isinstance(result, Backtest):
             download("Saved backtest (zip)", lambda: backtest_archive(result), "sclaed-backtest.zip")

@@ -9,7 +9,7 @@ from collections.abc import Callable, Hashable
 from typing import Any, NamedTuple, TypeVar
 
 from sclaed import InputError, words
-from sclaed.runs.rolling.steps import Steps
+from sclaed.runs.rolling.steps import Stepper, Steps
 from sclaed_core.interrupt import watched
 from . import cache
 from .queues import QUEUES
@@ -40,7 +40,7 @@ class Step(NamedTuple):
     result: Callable[[], Any]
 
 
-def as_one_step(compute: Callable[[], T]) -> Callable[[], Steps[T]]:
+def as_one_step(compute: Callable[[], T]) -> Stepper[T]:
     def steps() -> Steps[T]:
         value = compute()
         yield 1, 1, lambda: value
@@ -51,7 +51,7 @@ def as_one_step(compute: Callable[[], T]) -> Callable[[], Steps[T]]:
 class Job:
     """One computation, which starts as soon as its queue has a free slot. Its final result is cached under `key`."""
 
-    def __init__(self, key: Hashable, steps: Callable[[], Steps[Any]], queue: str) -> None:
+    def __init__(self, key: Hashable, steps: Stepper[Any], queue: str) -> None:
         self.key = key
         self.visitors: set[Visitor] = set()
         self.latest = Step(0, 1, lambda: None)
@@ -71,7 +71,7 @@ class Job:
         steps = f"{done:,} of {total:,} steps, " if done else ""
         return done / total, f"{what}: {steps}{words.counted(self._solves, 'solve')} so far."
 
-    def _run(self, steps: Callable[[], Steps[Any]]) -> None:
+    def _run(self, steps: Stepper[Any]) -> None:
         try:
             with self._queue.turn(self._stop_if_abandoned), watched(self._before_solve):
                 self._deadline = time.monotonic() + self._queue.seconds
@@ -120,7 +120,7 @@ class Visitor:
         self.seen = 0.0
         self._jobs: dict[str, Job] = {}  # by queue
 
-    def follow(self, key: Hashable, steps: Callable[[], Steps[Any]], queue: str) -> Job:
+    def follow(self, key: Hashable, steps: Stepper[Any], queue: str) -> Job:
         """Join the job for `key`, starting it if need be, and leave this visitor's previous job in that queue."""
         self.seen = time.monotonic()
         with _lock:

@@ -16,7 +16,7 @@ import streamlit as st
 from sclaed import InputError, Result, Study, run
 from sclaed.runs.fit import Fit, SizeLimits, Span, fit_study
 from sclaed.runs.interval.choice import at_beta, choose, without_beta
-from sclaed.runs.rolling.steps import Steps
+from sclaed.runs.rolling.steps import Stepper
 from sclaed.study.methods import CHOICE_KEYS
 from . import jobs
 from .cache import keep, recall
@@ -55,7 +55,7 @@ def _wait(job: jobs.Job, ready: Callable[[], bool], seconds: float) -> bool:
 
 
 def result_so_far(
-    key: Hashable, steps: Callable[[], Steps[T]], what: str, queue: str = "rolling", least_steps: int = _FIRST_STEPS
+    key: Hashable, steps: Stepper[T], what: str, queue: str = "rolling", least_steps: int = _FIRST_STEPS
 ) -> tuple[T, bool]:
     """A job's result after at least `least_steps` steps, and whether the job has finished. `what` labels the progress
     bar.
@@ -80,7 +80,7 @@ def result_so_far(
     return result(), done == total
 
 
-def estimated_seconds(key: Hashable, steps: Callable[[], Steps[T]]) -> float:
+def estimated_seconds(key: Hashable, steps: Stepper[T]) -> float:
     """How long a day or a backtest takes, from its first steps. The job goes on only if the page then asks for it."""
     if recall(key) is not None:
         return 0

@@ -3,7 +3,6 @@
 A change applies whether or not its control is on screen, unless it has no meaning for this study or method.
 """
 
-from collections.abc import Mapping
 from typing import Any, Literal
 
 from sclaed import Study
@@ -36,7 +35,7 @@ def own_method(base: Study) -> str:
     return papers_method(settings.line_limits).name if settings.method.name == "frontier" else settings.method.name
 
 
-def _method(base: Study, changes: Mapping[str, Any]) -> Values:
+def _method(base: Study, changes: Values) -> Values:
     """The method, and whether line limits are enforced. Without line limits, outages are cleared."""
     by_lines = papers_method(changes["line_limits"]).name if "line_limits" in changes else None
     name = changes.get("method") or by_lines
@@ -48,7 +47,7 @@ def _method(base: Study, changes: Mapping[str, Any]) -> Values:
     return values
 
 
-def _size(base: Study, changes: Mapping[str, Any], table_scenarios: int | None) -> Values:
+def _size(base: Study, changes: Values, table_scenarios: int | None) -> Values:
     """The risk target and S. S is None where a link or an uploaded study gives ε alone, and so leaves ε to set S."""
     own = base.settings.method
     default_target = (
@@ -64,7 +63,7 @@ def _size(base: Study, changes: Mapping[str, Any], table_scenarios: int | None) 
     return {"target": target, "epsilon": target, "scenarios": None if follows_target else count}
 
 
-def _discards(base: Study, changes: Mapping[str, Any], values: Values, budget: Budget) -> Values:
+def _discards(base: Study, changes: Values, values: Values, budget: Budget) -> Values:
     """The settings for discarding scenarios, and for choosing among the dispatches that discarding gives."""
 
     def given(key: str) -> Any:
@@ -107,7 +106,7 @@ def _discards(base: Study, changes: Mapping[str, Any], values: Values, budget: B
     return found | _choice(base, changes, values | found)
 
 
-def _choice(base: Study, changes: Mapping[str, Any], values: Values) -> Values:
+def _choice(base: Study, changes: Values, values: Values) -> Values:
     """Which dispatch to show: the visitor's choice, else the study's own, else the cheapest that meets the target."""
     ways = [key for key in CHOICE_KEYS if key != "premium_limit" or values.get("compare")]
     own = {} if "epsilon" in changes else {key: base.settings.get(key) for key in ways}
@@ -116,7 +115,7 @@ def _choice(base: Study, changes: Mapping[str, Any], values: Values) -> Values:
     return dict.fromkeys(CHOICE_KEYS) | {"picked": bool(pick)} | (pick or {"risk_limit": values["target"]})
 
 
-def resolve(base: Study, changes: Mapping[str, Any], table_scenarios: int | None, budget: Budget) -> Values:
+def resolve(base: Study, changes: Values, table_scenarios: int | None, budget: Budget) -> Values:
     """The study keys to replace, together with the page's own keys, such as "target" and "budget".
 
     `table_scenarios` is the number of scenarios in the study's table of errors, if it has such a table.
@@ -133,7 +132,7 @@ def resolve(base: Study, changes: Mapping[str, Any], table_scenarios: int | None
     return values | _discards(base, changes, values, budget)
 
 
-def removal(base: Study, changes: Mapping[str, Any], lines: bool) -> str:
+def removal(base: Study, changes: Values, lines: bool) -> str:
     """The rule for which scenario to discard first.
 
     The visitor's choice comes first, then the rule of an uploaded study that discards. Otherwise it is "balanced" with

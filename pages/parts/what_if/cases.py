@@ -143,7 +143,7 @@ def cases_tab(case_list: CaseList) -> None:
         _case_buttons(case_list.saved)  # before the runs, so that a case that cannot run can still be removed
     else:
         show.note(f"Save a what-if as a case to keep it here. Up to {MOST_CASES} are compared with the baseline.")
-    buttons = st.container(horizontal=True)
+    buttons = show.row()
     compared = compare_cases(shown, solve_with_both_risks)
     answer = side_by_side(compared)
     with table:

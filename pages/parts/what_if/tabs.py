@@ -25,7 +25,7 @@ def _clicked_actions(sidebar: Sidebar, result: Result, clicked: str) -> None:
         return
     with st.container(border=True, gap="xsmall"):
         name = show.select("Clicked on the map", found)
-        if name in result.study.settings.get(key):
+        if name in result.settings.get(key):
             st.button("Put it back", on_click=changes.undo_change, args=(sidebar, (key, name)))
         elif st.button("Trip it" if key == "trip" else "Open it", type="primary", key="apply_clicked"):
             changes.apply(sidebar, key, name)
@@ -73,4 +73,4 @@ def lines(result: Result) -> None:
     table = lines_table(result, result.marginal).rename(columns={"shadow_price": "marginal_price"})
     table["shadow_price"] = lines_table(result, result.pricing)["shadow_price"]  # the paper's prices, for the CSV file
     title = "Flows in the binding interval, with the highest-priced and most loaded lines first"
-    show.table(Table("lines", table, title, ["name", "flow_mw", "rating_mw", "loading_percent", "marginal_price"]))
+    show.table(Table("lines", table, title, "name flow_mw rating_mw loading_percent marginal_price"))

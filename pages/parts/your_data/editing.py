@@ -87,7 +87,7 @@ def clear_uploader() -> None:
 @st.dialog("Replace your files?", dismissible=False)
 def _replacement_dialog(dropped_files: list[str], take: Callable[[], None]) -> None:
     show.notice(f"Your study would lose {listing(dropped_files)}.")
-    row = st.container(horizontal=True)
+    row = show.row()
     if row.button("Replace them", type="primary", on_click=take) | row.button("Keep them"):
         del st.session_state["waiting"]
         st.rerun()
@@ -140,7 +140,7 @@ def errors_with_remedies(place: str = "") -> Iterator[None]:
         yield
     except InputError as error:
         show.notice(f"{error} Your study is unchanged.", "error")
-        row = st.container(horizontal=True)
+        row = show.row()
         setting = error.setting if isinstance(error, AmbiguousTable) else ""
         if setting in _OPTIONS and isinstance(choices := _OPTIONS[setting][1], dict):
             for value, label in list(choices.items())[1:]:

@@ -88,7 +88,7 @@ def _layout_form(draft: _Draft, number: int, preview: DownloadPreview) -> Downlo
     """Ask where one file keeps its times and values, and return the answers."""
     layout = draft.layouts[number]
     headers = list(preview.rows.columns)
-    with st.container(horizontal=True):
+    with show.row():
         time = st.multiselect(
             "Time columns",
             list(dict.fromkeys([*headers, *(layout.time or ())])),
@@ -102,7 +102,7 @@ def _layout_form(draft: _Draft, number: int, preview: DownloadPreview) -> Downlo
         zone = _optional_select(
             "Time zone", _ZONES, layout.timezone, draft.key("zone", number), "From the file", accept_new_options=True
         )
-    with st.container(horizontal=True):
+    with show.row():
         about = "For a long table, which has a row for each time and series: the column that names the series."
         by = _optional_select(
             "Series are named in", headers, layout.by, draft.key("by", number), "The headers", help=about

@@ -13,15 +13,7 @@ from sclaed.caution import caution
 from sclaed_core import InputError
 from sclaed_core.grid.units import CostCurve, Polynomial
 from ..additions import UnitEntry, prices
-from .case import (
-    BRANCH_COLUMNS,
-    BUS_COLUMNS,
-    UNIT_COLUMNS,
-    Case,
-    DcLine,
-    check_bus_count,
-    cost_curve,
-)
+from .case import BRANCH_COLUMNS, BUS_COLUMNS, UNIT_COLUMNS, Case, DcLine, check_bus_count, cost_curve
 from .pandapower_branches import branches
 from .pandapower_tables import MALFORMED, Net, Row
 

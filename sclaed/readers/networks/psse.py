@@ -9,15 +9,7 @@ import pandas as pd
 import powerio
 
 from sclaed_core import InputError
-from .case import (
-    BRANCH_COLUMNS,
-    BUS_COLUMNS,
-    UNIT_COLUMNS,
-    Case,
-    DcLine,
-    check_bus_count,
-    star_reactances,
-)
+from .case import BRANCH_COLUMNS, BUS_COLUMNS, UNIT_COLUMNS, Case, DcLine, check_bus_count, star_reactances
 from .raw_records import SWITCHES, Raw, Record, read_raw
 
 _LEFT_OUT = ("IMPEDANCE CORRECTION", "MULTI-TERMINAL DC", "FACTS", "GNE", "INDUCTION MACHINE")

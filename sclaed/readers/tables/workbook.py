@@ -18,16 +18,7 @@ from sclaed.caution import caution
 from sclaed_core.errors import InputError, listing
 from ..file import File
 from ..names import name_key
-from .sheet import (
-    HEADER_SEARCH_ROWS,
-    Known,
-    Row,
-    Sheet,
-    check_size,
-    find_header,
-    sheet_from_rows,
-    split_header,
-)
+from .sheet import HEADER_SEARCH_ROWS, Known, Row, Sheet, check_size, find_header, sheet_from_rows, split_header
 
 # openpyxl warns about styles and extensions. The filter is set once, since `catch_warnings` is not thread-safe.
 warnings.filterwarnings("ignore", category=UserWarning, module="openpyxl")

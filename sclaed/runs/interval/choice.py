@@ -50,10 +50,7 @@ def _pick(result: Result, method: MethodSettings) -> tuple[int, str | None]:
         )
     limit = method.satisfactory_cost
     if limit is not None and points[result.default].cost.horizon > limit:
-        return (
-            result.default,
-            f"The discard budget ran out before the cost came down to {words.dollars(limit)}.",
-        )
+        return (result.default, f"The discard budget ran out before the cost came down to {words.dollars(limit)}.")
     return result.default, None
 
 
@@ -69,7 +66,7 @@ def _confirmed(point: Point) -> Point:
 
 def checked_errors(result: Result, interval: Interval) -> Scenarios:
     """The draws that `result.redispatch` counts."""
-    return interval.clipped_validation(result.scenario_count, result.study.settings.uncertainty.redispatch_samples)
+    return interval.clipped_validation(result.scenario_count, result.settings.uncertainty.redispatch_samples)
 
 
 def with_redispatch_check(point: Point, result: Result, interval: Interval) -> Point:

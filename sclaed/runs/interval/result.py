@@ -11,7 +11,7 @@ import pandas as pd
 from sclaed.caution import Caution
 from sclaed.shown import Shown
 from sclaed.study.dispatchers import Stage
-from sclaed.study.settings import FORMAT
+from sclaed.study.settings import FORMAT, Settings
 from sclaed.study.study import Study
 from sclaed_core import __version__
 from sclaed_core.arrays import Floats
@@ -67,6 +67,10 @@ class Result(Shown):
     def with_point(self, point: Point) -> "Result":
         """A copy in which `point`, the chosen dispatch with more measured, takes the chosen one's place."""
         return replace(self, points=(*self.points[: self.chosen], point, *self.points[self.chosen + 1 :]))
+
+    @property
+    def settings(self) -> Settings:
+        return self.study.settings
 
     @property
     def grid(self) -> Grid:
@@ -136,7 +140,7 @@ class Result(Shown):
     def pricing(self) -> Prices | None:
         if self.infeasibility:
             return None
-        return ex_post_prices(self.problem, self.point.dispatch_mw, self.study.settings.system.price_band)
+        return ex_post_prices(self.problem, self.point.dispatch_mw, self.settings.system.price_band)
 
     @cached_property
     def buses(self) -> pd.Index:
@@ -193,7 +197,7 @@ class Result(Shown):
     def warnings(self) -> tuple[Caution, ...]:
         """What a reader of the result must know. Each is text, with a `kind`."""
         problem = self.problem
-        found = [*self.choice_warnings, *self.run_warnings, *certificate_cautions(self.point, self.study.settings)]
+        found = [*self.choice_warnings, *self.run_warnings, *certificate_cautions(self.point, self.settings)]
         if not self.infeasibility:
             named = {self.network.line_titles[line]: mw for line, mw in self._overloaded.items()}
             found += schedule_cautions(self.point.solution, named if problem.has_lines else {})

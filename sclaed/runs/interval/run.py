@@ -90,11 +90,7 @@ def run_interval(study: Study, interval: Interval, validation: bool = True, chec
         points = with_corrections(points, interval, count)
 
     dependence = _dependence(problem, trained, points[outcome.default]) if from_data and len(trained) else None
-    warnings = (
-        *interval.warnings,
-        *outcome.warnings,
-        *scenario_cautions(settings, interval, trained, dependence),
-    )
+    warnings = (*interval.warnings, *outcome.warnings, *scenario_cautions(settings, interval, trained, dependence))
     if settings.redispatch and problem.horizon > 2:
         warnings += (EACH_ALONE,)
     if not problem.at_risk:

@@ -82,7 +82,7 @@ def day_record(result: Result, before: Result | None) -> Record:
     that is more. On a history the errors have happened, so the shortfall includes them already.
     """
     lost_mwh = result.point.short_mwh
-    if before and before.redispatch and before.index + 1 == result.index and not result.study.settings.has_history:
+    if before and before.redispatch and before.index + 1 == result.index and not result.settings.has_history:
         lost_mwh = max(lost_mwh, before.redispatch.next_unserved_mwh)
     return result_record(result) | {"lost_mwh": lost_mwh}
 

@@ -54,7 +54,7 @@ def _promised(result: Result, aim: float | None) -> float | None:
 
 def _step_record(result: Result, interval: Interval) -> Record:
     """The record, with both risks measured on the one error that followed, and with what the method promised."""
-    point, problem, settings, realised = result.point, result.problem, result.study.settings.method, interval.realised()
+    point, problem, settings, realised = result.point, result.problem, result.settings.method, interval.realised()
     if settings.traits.has_hindsight:  # the error is part of its forecast already
         realised = Scenarios(0 * realised.errors_mw)
     (corrections,) = validate(problem, realised, [point.dispatch_mw])

@@ -20,6 +20,7 @@ from ..progress import Progress
 T = TypeVar("T")
 Steps = Iterator[tuple[int, int, Callable[[], T]]]  # each yields: steps done, steps in all, the result so far
 
+Stepper = Callable[[], Steps[T]]  # starts such a run
 REDISPATCH_DRAWS = 500  # for each interval of a day, unless the study gives its own
 _REUSED = caution(
     "reused rows",

@@ -28,7 +28,7 @@ def with_both_risks(result: Result) -> Result:
     """The result with a redispatch check, even if its study asked for none."""
     if result.infeasibility or result.redispatch or not result.validation:
         return result
-    spec = result.study.settings.uncertainty
+    spec = result.settings.uncertainty
     draws = spec.redispatch_samples or DRAWS
     study = result.study.replace(redispatch_samples=draws, samples=min(draws, spec.samples))
     return result.with_point(with_redispatch_check(result.point, replace(result, study=study), first_interval(study)))
@@ -45,7 +45,7 @@ def case_record(result: Result) -> Record:
             "short_mw": broken.short_mw,
             "shortage_cause": broken.cause,
             "shortage_generator_cost": record["generator_cost"],
-            "lost_load_cost": record["short_mwh"] * result.study.settings.method.lost_load_price,
+            "lost_load_cost": record["short_mwh"] * result.settings.method.lost_load_price,
         }
         return (
             record | shortage | dict.fromkeys(("binding_cost", "horizon_cost", "generator_cost", "stored_change_mwh"))

@@ -19,7 +19,7 @@ from .version import __version__
 _FORWARDED = """
     Result Study assume_missing load_backtest load_cases load_study new_study preview run run_backtest run_cases
     run_day run_sweep save_cases save_result save_study save_templates
-""".split()  # noqa: SIM905
+""".split()
 
 __all__ = [
     "InputError",

@@ -1,6 +1,7 @@
-"""Array types shared by the whole core, and the checks on a caller's arrays."""
+"""Array types shared by the whole core, the classes that hold arrays, and the checks on a caller's arrays."""
 
-from typing import Any
+from dataclasses import dataclass, field
+from typing import Any, TypeVar, dataclass_transform
 
 import numpy as np
 from numpy.typing import NDArray
@@ -13,6 +14,13 @@ Bools = NDArray[np.bool_]
 Range = tuple[Floats, Floats]  # the least and the most
 NO_PLACES: Ints = np.empty(0, dtype=np.int32)
 Shape = tuple[int | str, ...]  # a word stands for any length
+T = TypeVar("T")
+
+
+@dataclass_transform(eq_default=False, frozen_default=True, field_specifiers=(field,))
+def frozen(cls: type[T]) -> type[T]:
+    """A frozen dataclass that is equal only to itself. Arrays cannot be compared, and this way it can key a cache."""
+    return dataclass(cls, frozen=True, eq=False)
 
 
 def _as_array(values: Any) -> Any:

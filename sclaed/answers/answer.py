@@ -10,6 +10,7 @@ from sclaed.charts.style import Figure
 from sclaed.csv_file import csv_bytes
 from sclaed.study.study import Study
 from sclaed.words import Cell
+from sclaed_core.arrays import frozen
 from .readable import readable
 
 # The columns of a record that give its guarantee and both measured risks.
@@ -23,7 +24,7 @@ class Chart:
     wide: bool = False  # on a page, the others stand in pairs
 
 
-@dataclass(frozen=True, eq=False)
+@frozen
 class Table:
     name: str  # of its CSV file
     source: pd.DataFrame | Callable[[], pd.DataFrame]  # a function is called only where the table is seen
@@ -51,7 +52,7 @@ class Table:
         return readable(rows, self.columns, sortable)
 
 
-@dataclass(frozen=True, eq=False)
+@frozen
 class Answer:
     """Its parts are shown in this order. Every text may hold a user's names, so none is read as markup."""
 

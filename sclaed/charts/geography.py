@@ -1,14 +1,13 @@
 """The positions of buses, units and lines in the network picture, and the land beneath. None depends on a dispatch."""
 
 import io
-from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 
 from sclaed.caching import shared
 from sclaed.study.bundled import GRIDS, bundled_file
-from sclaed_core.arrays import Bools, Floats, Ints
+from sclaed_core.arrays import Bools, Floats, Ints, frozen
 from sclaed_core.grid.grid import Grid
 from sclaed_core.grid.network import Network
 from . import style
@@ -20,7 +19,7 @@ _CITIES = 4
 MOST_LABELLED_BUSES = 30  # a map with at most this many buses shows every bus's name
 
 
-@dataclass(frozen=True, eq=False)
+@frozen
 class Places:
     """The positions of the intact grid's parts, with x and y on the same scale."""
 

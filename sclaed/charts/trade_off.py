@@ -48,8 +48,8 @@ def measured(result: Result, at: pd.Series, rows: pd.DataFrame, **more: Any) -> 
 
 
 def bound_name(result: Result) -> str:
-    certificates = [point.certificate for point in result.points if point.certificate]
-    return "Guaranteed" if any(each.says_something for each in certificates) else "No guarantee"
+    guaranteed = any(point.certificate.says_something for point in result.points if point.certificate)
+    return "Guaranteed" if guaranteed else "No guarantee"
 
 
 def violations(result: Result, redraws: Sequence[Record] = ()) -> Figure:

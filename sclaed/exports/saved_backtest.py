@@ -25,10 +25,9 @@ from sclaed.study.timeline import Timeline
 from sclaed_core import InputError
 
 _ABOUT, _STEPS = "backtest/about.json", "backtest/steps.parquet"  # a study's own files are never in a folder
-_ALWAYS_FINITE = [
-    *("step", "binding_cost", "binding_premium", "lost_mwh"),
-    *("corrections", "correction_short_mw", "correction_over_mw", "failures"),
-]
+_ALWAYS_FINITE = """
+    step binding_cost binding_premium lost_mwh corrections correction_short_mw correction_over_mw failures
+""".split()
 
 
 class _About(BaseModel):

@@ -1,6 +1,5 @@
 """The small experiments of the Learn page. Each runs on the same code as a real dispatch."""
 
-from dataclasses import dataclass
 from functools import partial
 
 import numpy as np
@@ -17,11 +16,11 @@ from sclaed.study.methods import DETERMINISTIC
 from sclaed.study.study import new_study
 from sclaed.study.timeline import first_interval
 from sclaed_core import prior_epsilon
-from sclaed_core.arrays import Bools, Floats
+from sclaed_core.arrays import Bools, Floats, frozen
 from sclaed_core.dispatch.constraints import adequacy, constraint_ids
 from sclaed_core.dispatch.lp import DispatchLp
 from sclaed_core.dispatch.problem import VIOLATION_MW
-from sclaed_core.dispatch.ranking import Ranking, ScenarioMargins
+from sclaed_core.dispatch.ranking import Ranking
 from sclaed_core.dispatch.redispatch_check import reach_of
 from sclaed_core.dispatch.support import active_constraints
 from sclaed_core.uncertainty.scenarios import Scenarios
@@ -41,7 +40,7 @@ def both_algorithms(count: int) -> list[Result]:
     return [run(study.replace(name=name)) for name in ("a-priori", "a-posteriori")]
 
 
-@dataclass(frozen=True, eq=False)
+@frozen
 class Plane:
     """The look-ahead interval of two units. Scenario s asks for `usage @ output <= allowed[s]`."""
 
@@ -61,21 +60,18 @@ def two_units(count: int, seed: int, removed: tuple[int, ...]) -> Plane:
     problem, scenarios = interval.problem, interval.training(count)
     lp, ranking = DispatchLp(problem), Ranking(problem, scenarios, count)
     kept = [number for number in range(1, count + 1) if number not in removed] or [count]
-    margins = ScenarioMargins(ranking, [scenario for scenario in range(count) if scenario + 1 not in kept])
-    first, solution = lp.solve(ScenarioMargins(ranking)), lp.solve(margins)
+    margins = ranking.margins([scenario for scenario in range(count) if scenario + 1 not in kept])
+    first, solution = lp.solve(ranking.margins()), lp.solve(margins)
     assert first and solution, "the dear unit is large enough for any draw"
-    constraints = (
-        constraint_ids(problem.system, np.array([1, 1]), np.array([-1, 0]), np.ones(2))
-        .exposed(problem)
-        .with_usage(problem)
-    )
+    ids = constraint_ids(problem.system, np.array([1, 1]), np.array([-1, 0]), np.ones(2))
+    constraints = ids.exposed(problem).with_usage(problem)
     allowed = constraints.idle_mw - scenarios.errors_mw[:, 0] @ constraints.exposure.T
     support = (active_constraints(solution, margins).candidates + 1).tolist()
     saving = first.cost.horizon - solution.cost.horizon
     return Plane(constraints.usage, allowed, kept, support, solution.dispatch_mw[1], first.dispatch_mw[1], saving)
 
 
-@dataclass(frozen=True, eq=False)
+@frozen
 class Repeats:
     scenarios: int
     discards: int
@@ -90,13 +86,13 @@ class Repeats:
 def repeat_experiment(count: int, discards: int, beta: float, trials: int, seed: int) -> Repeats:
     """Algorithm 1 on the teaching grid, whose net error is Gaussian, so that the true risk is known."""
     interval = first_interval(_teaching(name="a-priori", seed=seed))
-    problem, weights = interval.problem, interval.problem.system.exposure[0]
+    problem, weights = interval.problem, interval.problem.system.net_error
     deviation = np.sqrt(weights @ interval.moments(0).covariance[0] @ weights)
     lp, surplus = DispatchLp(problem), []
     for errors in np.split(interval.training(count * trials).errors_mw, trials):
         ranking = Ranking(problem, Scenarios(errors), discards + 1)
         worst = ranking.top(adequacy(problem)[1:])[0][0, :discards]
-        solution = lp.solve(ScenarioMargins(ranking, worst.tolist()))
+        solution = lp.solve(ranking.margins(worst.tolist()))
         assert solution, "the teaching grid has capacity to spare"
         surplus.append(solution.headroom_mw[1])
     return Repeats(count, discards, prior_epsilon(count, beta, 1, discards), ndtr(-np.array(surplus) / deviation))
@@ -122,7 +118,7 @@ def tails(epsilon: float, tail_dof: float, seed: int) -> pd.DataFrame:
     return with_rates(as_table(records))
 
 
-@dataclass(frozen=True, eq=False)
+@frozen
 class Arrivals:
     """The loads that may arrive in the next interval, against what two units planned and can reach."""
 
@@ -147,7 +143,7 @@ def arrivals(ramp_mw: float, load_sigma: float, method: str, seed: int) -> Arriv
     problem, solution, found = result.problem, result.point.solution, result.redispatch
     assert found and not result.infeasibility, "the dear unit is large enough for any draw"
     errors = checked_errors(result, first_interval(result.study)).errors_mw[:, 0]
-    load, (now, planned) = problem.load_mw[1].sum() + errors @ problem.system.exposure[0], solution.dispatch_mw
+    load, (now, planned) = problem.load_mw[1].sum() + errors @ problem.system.net_error, solution.dispatch_mw
     most = reach_of(solution, 0)[1]  # neither unit has errors, so their reach is within their limits
     failed = np.isin(np.arange(len(load)), list(found.unserved_by_draw))
     violated = load > planned.sum() + VIOLATION_MW

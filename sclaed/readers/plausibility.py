@@ -11,7 +11,7 @@ from sclaed_core.grid.grid import Grid
 from sclaed_core.grid.sites import in_service
 from .file import File
 from .placing import added_farm_weights, site_size_mw
-from .series import Commitment, ErrorTable, Forecast, History
+from .series import Commitment, ErrorTable, Forecast, History, Sites
 
 _LOAD_FACTOR = 4  # by which a load's peak may differ from the case's load, either way
 _OUTPUT_FACTOR = 1.05  # by which an output may pass its unit's capacity
@@ -49,7 +49,7 @@ def _doubt(grid: Grid, site: str, values: Floats, errors: bool) -> Caution | Non
     return None
 
 
-def _size_warnings(grid: Grid, name: str, sites: tuple[str, ...], mw: Floats, errors: bool = False) -> list[Caution]:
+def _size_warnings(grid: Grid, name: str, sites: Sites, mw: Floats, errors: bool = False) -> list[Caution]:
     """Check each series of a table against its site in the grid. `mw` is (rows, ..., sites), with NaN for gaps."""
     doubts = {
         site: doubt

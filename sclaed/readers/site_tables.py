@@ -11,7 +11,7 @@ from sclaed_core.errors import InputError, listing
 from sclaed_core.grid.grid import Grid
 from sclaed_core.size_limits import MAX_ERROR_VALUES, MAX_SCENARIOS
 from .file import File
-from .series import ErrorTable, Forecast
+from .series import ErrorTable, Forecast, Sites
 from .tables import DEFAULT_OPTIONS, AmbiguousTable, Table, TableOptions
 from .tables.clues import commonest
 from .tables.dates import DAY
@@ -158,9 +158,7 @@ def _clock_parts(table: Table, labels: list[str]) -> dict[str, str]:
     return parts if dated or within else {}
 
 
-def read_day_rows(
-    table: Table, labels: list[str], options: TableOptions, sites: tuple[str, ...], values: Floats
-) -> Forecast:
+def read_day_rows(table: Table, labels: list[str], options: TableOptions, sites: Sites, values: Floats) -> Forecast:
     """`values` with their times, which are looked for in the columns `labels`.
 
     Rows that are missing, repeated or out of order are refused.

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from sclaed.caution import caution
+from sclaed.caution import Notes, caution
 from sclaed_core.errors import InputError, listing
 from sclaed_core.grid.grid import Grid
 from sclaed_core.grid.units import RENEWABLE_KINDS, Polynomial
@@ -88,7 +88,7 @@ def units_frame(grid: Grid) -> pd.DataFrame:
     return pd.DataFrame(dict(zip(COLUMNS, columns, strict=True)))
 
 
-def _extra_columns(table: Table) -> tuple[str, ...]:
+def _extra_columns(table: Table) -> Notes:
     """A warning on the columns that are not read. A column that looks like a misspelt known column is refused."""
     extra = [key for key in table.keys if key not in COLUMNS]
     # Saved studies may have a column such as 'start_costs', so a near miss of a start column is only left out.

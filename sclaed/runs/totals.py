@@ -5,19 +5,16 @@ import pandas as pd
 from .record import CORRECTION, FAILURE, promised_risk, with_rates
 
 # A sum or a largest value keeps its column's name, and a mean is called mean_ and that name.
-_SUMS = [
-    *("binding_cost", "binding_premium", "generator_cost", "starts", "start_cost"),
-    *("lost_mwh", "short_mwh", "next_unserved_mwh", "spilled_mwh", "stored_change_mwh"),
-    *("corrections", "correction_draws", "failures", "failure_draws"),
-]
-_LARGEST = [
-    *("epsilon", "doubt", "aim_per_constraint", "most_violations", "saturation", "overload_mw", "overloaded_lines"),
-    *("correction_short_mw", "correction_over_mw", "failure_short_mw", "failure_over_mw"),
-]
-_MEANS = [
-    *("binding_premium", "horizon_premium", "promised", "margin_mw", "undeliverable_mw"),
-    *("correction_rate", "failure_rate"),
-]
+_SUMS = """
+    binding_cost binding_premium generator_cost starts start_cost
+    lost_mwh short_mwh next_unserved_mwh spilled_mwh stored_change_mwh
+    corrections correction_draws failures failure_draws
+""".split()
+_LARGEST = """
+    epsilon doubt aim_per_constraint most_violations saturation overload_mw overloaded_lines
+    correction_short_mw correction_over_mw failure_short_mw failure_over_mw
+""".split()
+_MEANS = "binding_premium horizon_premium promised margin_mw undeliverable_mw correction_rate failure_rate".split()
 
 
 def subtotals(records: pd.DataFrame, by: list[str]) -> pd.DataFrame:

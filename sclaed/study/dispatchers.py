@@ -11,6 +11,7 @@ import numpy as np
 
 import sclaed_core as core
 from sclaed.caution import Caution, caution
+from sclaed_core.arrays import frozen
 from sclaed_core.dispatch.priced import TooManyConstraints
 from sclaed_core.methods import rivals
 from sclaed_core.methods.adaptive import REMEMBERED_HOURS, warmed_up
@@ -44,7 +45,7 @@ class Stage:
     epsilon: float
 
 
-@dataclass(frozen=True, eq=False)
+@frozen
 class Outcome:
     """The dispatches that a method offers for one interval."""
 

@@ -1,14 +1,13 @@
 """Forecasts and scenarios from a history, using only what was known at the time."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from sclaed.readers.series import History
-from sclaed_core.arrays import Floats, Ints
+from sclaed_core.arrays import Floats, Ints, frozen
 from sclaed_core.uncertainty.scenarios import Scenarios, check_size
 
 # A time-of-day window takes the intervals within this many minutes of the clock time, on any day.
@@ -83,7 +82,7 @@ class LookAheads:
         return origins[usable][::thinning]
 
 
-@dataclass(frozen=True, eq=False)
+@frozen
 class HistorySource:
     """One interval's scenarios from a history: earlier errors for training, latest first, and later for validation."""
 

@@ -1,14 +1,14 @@
 """Reads a study's files. Results are cached by the files' content, so one study never gets another's data."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from itertools import chain
 from typing import TypeVar
 
 import numpy as np
 
 from sclaed.caching import shared
-from sclaed.caution import Caution, notes_and_warnings
+from sclaed.caution import Caution, Notes, notes_and_warnings
 from sclaed.readers.commitment_table import read_commitment
 from sclaed.readers.history_table import read_history, read_series
 from sclaed.readers.networks import read_case
@@ -18,6 +18,7 @@ from sclaed.readers.site_tables import read_errors, read_forecast
 from sclaed.readers.tables import DEFAULT_OPTIONS, Download
 from sclaed.readers.unit_table import apply_units
 from sclaed_core import InputError
+from sclaed_core.arrays import frozen
 from sclaed_core.grid.grid import Grid
 from .bundled import bundled_file
 from .study import Study, series_key
@@ -35,7 +36,7 @@ _check_holdout_differs = shared(check_holdout_differs, 2)
 _input_warnings = shared(input_warnings, 4)
 
 
-@dataclass(frozen=True, eq=False)
+@frozen
 class Inputs:
     grid: Grid
     forecast: Forecast | None
@@ -43,7 +44,7 @@ class Inputs:
     holdout: ErrorTable | None
     history: History | None
     commitment: Commitment | None
-    notes: tuple[str, ...]
+    notes: Notes
     warnings: tuple[Caution, ...]
 
 

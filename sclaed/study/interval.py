@@ -1,15 +1,15 @@
 """One interval: a problem, and the scenarios that every method trains and validates on."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, field, replace
+from dataclasses import field, replace
 from typing import Any, TypeVar
 
 import numpy as np
 
-from sclaed.caution import Caution
+from sclaed.caution import Caution, Notes
 from sclaed.readers.series import Commitment
 from sclaed_core import InputError
-from sclaed_core.arrays import Floats, Range
+from sclaed_core.arrays import Floats, Range, frozen
 from sclaed_core.dispatch.problem import Problem
 from sclaed_core.dispatch.redispatch_check import RedispatchChecker
 from sclaed_core.dispatch.redispatch_lp import clipped_errors, unit_limits
@@ -21,7 +21,7 @@ from .history import HistorySource
 T = TypeVar("T")
 
 
-@dataclass(frozen=True, eq=False)
+@frozen
 class TableSource:
     """A table's first scenarios are for training. Validation uses a holdout table, or else the remaining scenarios."""
 
@@ -45,14 +45,14 @@ Source = ModelSource | TableSource | HistorySource
 _DRAWS_FOR_MOMENTS = 20_000  # of a clipped model, whose moments have no closed form
 
 
-@dataclass(frozen=True, eq=False)
+@frozen
 class Interval:
     index: int  # its position in the forecast or history
     label: str
     problem: Problem
     source: Source
     bounds_mw: Range | None  # (T - 1, sites) within which the errors are kept
-    notes: tuple[str, ...]
+    notes: Notes
     warnings: tuple[Caution, ...]
     commitment: Commitment | None  # the table that said which units run
     limits_if_on: Range | None  # as in `Problem`, but also where the study allows no fast starts

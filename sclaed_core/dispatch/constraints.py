@@ -7,13 +7,13 @@ Constraints are built only when they may matter, in three steps of rising cost: 
 """
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from itertools import count
 from typing import Any, Self
 
 import numpy as np
 
-from sclaed_core.arrays import Bools, Floats, Ints
+from sclaed_core.arrays import Bools, Floats, Ints, frozen
 from sclaed_core.grid.flows import ROUNDING
 from sclaed_core.grid.network import Network
 from .problem import Problem, Schedule
@@ -23,7 +23,7 @@ NO_LINE = -1
 _redispatch_keys = count(-1, -1)
 
 
-@dataclass(frozen=True, eq=False)
+@frozen
 class ConstraintIds:
     """sign x (flow on `line` + factor x flow on `outaged`) <= limit. For adequacy, generation shortfall <= 0."""
 
@@ -127,7 +127,7 @@ class ConstraintIds:
         return ExposedConstraints(*self._columns(ConstraintIds), exposure, reached)  # type: ignore[call-arg]
 
 
-@dataclass(frozen=True, eq=False)
+@frozen
 class ExposedConstraints(ConstraintIds):
     exposure: Floats  # (constraints, sites) the headroom used by 1 MW of error
     reached: Bools  # whether any error reaches the constraint. If none does, it is the same in every scenario.
@@ -143,7 +143,7 @@ class ExposedConstraints(ConstraintIds):
         return Constraints(*self._columns(ExposedConstraints), usage, self.headroom(problem.monitored_at_zero_mw))  # type: ignore[call-arg]
 
 
-@dataclass(frozen=True, eq=False)
+@frozen
 class Constraints(ExposedConstraints):
     """usage . output + margin <= idle. A feasibility cut puts each unit at the more helpful end of its reach."""
 

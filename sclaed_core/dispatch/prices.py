@@ -1,11 +1,11 @@
 """Marginal prices and uplift, and the paper's ex-post pricing run (13) with its prices (14)."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 
-from sclaed_core.arrays import Floats
+from sclaed_core.arrays import Floats, frozen
 from .constraints import ConstraintIds
 from .lp import DispatchLp
 from .margins import Margins
@@ -16,7 +16,7 @@ from .solution import Solution
 _NO_PROFIT = 2e-5  # as a share of the typical price. A smaller profit comes from the tie-break.
 
 
-@dataclass(frozen=True, eq=False)
+@frozen
 class Prices:
     """$/MWh in the binding interval."""
 

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from sclaed_core.arrays import Bools, Floats, Range, checked
+from sclaed_core.arrays import Bools, Floats, Range, checked, frozen
 from sclaed_core.errors import InputError
 from sclaed_core.uncertainty.scenarios import Errors, Scenarios
 from .start_options import Start, StartOptions, start_options
@@ -29,7 +29,7 @@ class Cost:
     horizon: float
 
 
-@dataclass(frozen=True, eq=False, repr=False)
+@frozen
 class Problem:
     """T intervals: the first is binding, and the others are the look-ahead, in which a `lead` counts from 0."""
 
@@ -249,7 +249,7 @@ class Problem:
         return self.monitored_mw(np.zeros_like(self.min_mw))
 
 
-@dataclass(frozen=True, eq=False)
+@frozen
 class Schedule:
     problem: Problem
     dispatch_mw: Floats  # (T, units); a store's discharge less its charge

@@ -114,7 +114,8 @@ class IntervalChecker:
         This output meets the load, and is within the units' limits if share[s] <= 1. Units without errors are the same
         in all scenarios, so together they are two columns, `rise` and `fall`, whatever their number.
         """
-        problem, system, interval, (low, high) = self._problem, self._problem.system, self._lead + 1, reach
+        problem, system, interval = self._problem, self._problem.system, self._lead + 1
+        low, high = reach
         certain = np.ones(len(low), dtype=bool)
         certain[system.uncertain_units] = False
         base = np.where(certain, policy_mw.clip(low, high), policy_mw)

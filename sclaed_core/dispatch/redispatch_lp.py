@@ -4,12 +4,12 @@ It minimises load shed plus output spilled, with each unit within its reach and 
 joins the LP once it is overloaded. A place to shed or spill joins once using it would lower the objective.
 """
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import Literal
 
 import numpy as np
 
-from sclaed_core.arrays import NO_PLACES, Floats, Ints, Range
+from sclaed_core.arrays import NO_PLACES, Floats, Ints, Range, frozen
 from sclaed_core.errors import InputError
 from sclaed_core.uncertainty.scenarios import Scenarios
 from .constraints import ConstraintIds, Constraints, adequacy
@@ -64,7 +64,7 @@ def unit_limits(problem: Problem, lead: int, clipped_mw: Floats) -> Range:
     return floor, available
 
 
-@dataclass(frozen=True, eq=False)
+@frozen
 class Redispatch:
     """The outputs in one scenario, with any load shed and output spilled."""
 

@@ -1,15 +1,13 @@
 """A solved dispatch, with its LP's constraints and their multipliers (dual values)."""
 
-from dataclasses import dataclass
-
 import numpy as np
 
-from sclaed_core.arrays import Bools, Floats
+from sclaed_core.arrays import Bools, Floats, frozen
 from .constraints import ConstraintIds, Constraints
 from .problem import SOLVER_MW, Schedule
 
 
-@dataclass(frozen=True, eq=False)
+@frozen
 class Solution(Schedule):
     objective: float  # dollars, with the tie-break and any penalties, without no-load cost
     constraints: Constraints  # those that the LP holds; the first T are adequacy

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from sclaed_core.arrays import Bools, Floats, Ints
+from sclaed_core.arrays import Bools, Floats, Ints, frozen
 
 if TYPE_CHECKING:
     from .problem import Problem
@@ -21,7 +21,7 @@ class Start:
     cost: float  # dollars, paid in the binding interval
 
 
-@dataclass(frozen=True, eq=False)
+@frozen
 class StartOptions:
     """The N units that could start."""
 

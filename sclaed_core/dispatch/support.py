@@ -1,10 +1,8 @@
 """The support: the scenarios that decide a dispatch. It counts scenarios, not constraints."""
 
-from dataclasses import dataclass
-
 import numpy as np
 
-from sclaed_core.arrays import Ints
+from sclaed_core.arrays import Ints, frozen
 from sclaed_core.uncertainty.scenarios import Scenarios
 from .lp import DispatchLp
 from .ranking import Ranking, ScenarioMargins
@@ -13,7 +11,7 @@ from .solution import Solution
 _SAME_DISPATCH_MW = 1e-5
 
 
-@dataclass(frozen=True, eq=False)
+@frozen
 class ActiveConstraints:
     """The constraints that bind in some scenario. That scenario is the constraint's setter."""
 

@@ -1,12 +1,11 @@
 """What stays the same from one interval to the next."""
 
-from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 from scipy import sparse
 
-from sclaed_core.arrays import Bools, Floats, Ints
+from sclaed_core.arrays import Bools, Floats, Ints, frozen
 from sclaed_core.errors import InputError
 from sclaed_core.grid.flows import ROUNDING, DcFlows, balancing_shares
 from sclaed_core.grid.grid import Grid
@@ -19,7 +18,7 @@ _SITES_PER_SOLVE = 64
 NO_UNIT = -1
 
 
-@dataclass(frozen=True, eq=False)
+@frozen
 class System:
     """Safe to share between threads. The monitored values are the generation shortfall, then each line's flow."""
 

@@ -67,12 +67,7 @@ def validate(problem: Problem, scenarios: Scenarios, dispatches: Sequence[Floats
             for (seen, worst), kind in zip(found[position], (~on_line, on_line), strict=True)
         ]
     return [
-        Validation(
-            len(scenarios),
-            int(np.count_nonzero(np.bincount(np.append(short[0], over[0])))),
-            Cause.of(short[1]),
-            Cause.of(over[1]),
-        )
+        Validation(len(scenarios), len(np.union1d(short[0], over[0])), Cause.of(short[1]), Cause.of(over[1]))
         for short, over in found
     ]
 

@@ -1,16 +1,16 @@
 """A network with its units."""
 
-from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
+from sclaed_core.arrays import frozen
 from sclaed_core.errors import InputError, listing
 from .network import Network
 from .units import Units
 
 
-@dataclass(frozen=True, eq=False)
+@frozen
 class Grid:
     name: str
     network: Network

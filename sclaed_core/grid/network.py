@@ -1,7 +1,7 @@
 """Buses and in-service lines, as the DC model sees them."""
 
 from collections import Counter
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import cached_property
 from itertools import compress
 
@@ -9,11 +9,11 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 
-from sclaed_core.arrays import Bools, Floats, Ints
+from sclaed_core.arrays import Bools, Floats, Ints, frozen
 from .titles import line_words, place_names
 
 
-@dataclass(frozen=True, eq=False)
+@frozen
 class Network:
     bus_numbers: Ints  # (buses,) as in the case
     bus_names: tuple[str, ...]  # (buses,) empty where the case has none

@@ -1,11 +1,10 @@
 """Cost curves as the convex, piecewise-linear offers of (5a)."""
 
-from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
-from sclaed_core.arrays import Floats, Ints
+from sclaed_core.arrays import Floats, Ints, frozen
 from sclaed_core.errors import InputError, listing
 from .units import CostCurve, Piecewise, Units
 
@@ -13,7 +12,7 @@ from .units import CostCurve, Piecewise, Units
 _CONVEXITY_SLACK = 1e-4
 
 
-@dataclass(frozen=True, eq=False)
+@frozen
 class Offers:
     """Pieces in unit order. A unit's first piece has no lower end and its last no upper end."""
 

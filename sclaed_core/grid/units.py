@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from sclaed_core.arrays import Bools, Floats, Ints
+from sclaed_core.arrays import Bools, Floats, Ints, frozen
 
 RENEWABLE_KINDS = ("wind", "solar")
 
@@ -41,7 +41,7 @@ class Storage:
     bid: float  # $/MWh charged; at most the offer
 
 
-@dataclass(frozen=True, eq=False)
+@frozen
 class Units:
     rows: Ints  # (units,) row in the case's generator table, from 1
     names: tuple[str, ...]  # the case's own names, empty where it has none

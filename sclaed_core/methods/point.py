@@ -1,9 +1,8 @@
 """What every method returns: a dispatch, with its certificate and measured risks."""
 
 import math
-from dataclasses import dataclass
 
-from sclaed_core.arrays import Floats
+from sclaed_core.arrays import Floats, frozen
 from sclaed_core.dispatch.infeasible import Infeasibility
 from sclaed_core.dispatch.problem import Cost
 from sclaed_core.dispatch.solution import Solution
@@ -15,7 +14,7 @@ from sclaed_core.risk.estimate import RedispatchCheck, Validation
 ALGORITHM_1, ALGORITHM_2, TWO_STAGE = "a-priori", "a-posteriori", "two-stage"
 
 
-@dataclass(frozen=True, eq=False, repr=False)
+@frozen
 class Point:
     """One dispatch. If the problem is infeasible, it is the dispatch that violates least, with no certificate.
 

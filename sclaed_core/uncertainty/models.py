@@ -1,16 +1,14 @@
 """Seeded error models: independent, correlated and heavy-tailed. All have mean 0 and the same standard deviations."""
 
-from dataclasses import dataclass
-
 import numpy as np
 
-from sclaed_core.arrays import Floats, Ints
+from sclaed_core.arrays import Floats, Ints, frozen
 from .scenarios import CHUNK, Moments, Scenarios, check_size
 
 _TRAINING, _VALIDATION = 0, 1
 
 
-@dataclass(frozen=True, eq=False)
+@frozen
 class ModelSource:
     """Gaussian errors, independent unless `correlation` or `tail_dof` is set.
 

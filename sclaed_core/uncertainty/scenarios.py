@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterator
-from dataclasses import dataclass, field
+from dataclasses import field
 from functools import cached_property
 from typing import Any
 
@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import pdtrc
 
-from sclaed_core.arrays import Floats
+from sclaed_core.arrays import Floats, frozen
 from sclaed_core.errors import InputError
 from sclaed_core.size_limits import MAX_ERROR_VALUES, MAX_SCENARIOS
 
@@ -61,7 +61,7 @@ def warning_of_copies(errors_mw: Floats) -> str | None:
     return text if len(counts) == 1 or pdtrc(equal_pairs - 1, pairs * chance) < 1e-3 else None
 
 
-@dataclass(frozen=True, eq=False)
+@frozen
 class Moments:
     mean_mw: Floats  # (T - 1, sites)
     covariance: Floats  # (T - 1, sites, sites)
@@ -73,7 +73,7 @@ class Moments:
         return np.sqrt(np.diagonal(self.covariance, axis1=1, axis2=2))
 
 
-@dataclass(frozen=True, eq=False)
+@frozen
 class Scenarios:
     errors_mw: Floats  # (scenarios, T - 1, sites) actual minus forecast
     continuous: bool = False  # whether they come from a distribution in which no two errors are equal

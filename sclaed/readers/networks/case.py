@@ -1,10 +1,11 @@
 """The form that every network format is read into: all of a file's equipment, in service or not, and unchecked."""
 
-from dataclasses import dataclass, field
+from dataclasses import field
 
 import pandas as pd
 
 from sclaed import size_limits
+from sclaed_core.arrays import frozen
 from sclaed_core.errors import InputError, listing
 from sclaed_core.grid.units import CostCurve, Piecewise, Polynomial
 from ..additions import UnitEntry
@@ -23,7 +24,7 @@ class NoNetwork(InputError):
         return f"{self.args[0]} Use {formats}."
 
 
-@dataclass(frozen=True, eq=False)
+@frozen
 class Case:
     """A network file's tables. They refer to buses by number, and their order gives gen_N and line_N."""
 

@@ -1,15 +1,14 @@
 """Turns times as written into each row's start on a clock without daylight saving, and then into even intervals."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 
-from sclaed.caution import caution
+from sclaed.caution import Notes, caution
 from sclaed.size_limits import MAX_TABLE_CELLS
 from sclaed.words import counted
-from sclaed_core.arrays import Bools, Floats, Ints
+from sclaed_core.arrays import Bools, Floats, Ints, frozen
 from sclaed_core.errors import InputError, listing
 from .clues import Stamps, commonest, usual_step
 from .dates import DAY
@@ -26,7 +25,7 @@ _STEPS_IN_A_RUN = 6  # this many equal steps in succession are a change of step,
 _UNEVEN_REMEDY = 'set tables.uneven_rows to "drop" to leave out such rows or "average" to average them.'
 
 
-@dataclass(frozen=True, eq=False)
+@frozen
 class Instants:
     """The start of each of a table's rows, on a clock without daylight saving."""
 
@@ -35,7 +34,7 @@ class Instants:
     step: float  # the commonest step between rows, in seconds
     zone: str | None  # the file's zone, or a zone whose clocks change on the same days
     shown: str | None  # the zone in which times are shown; with None they follow the file's own offsets
-    notes: tuple[str, ...]
+    notes: Notes
 
     def wall(self, instants: Floats) -> Floats:
         """The local clock times that are shown for these instants."""
@@ -195,14 +194,14 @@ def place_in_time(
     return Instants(stamps, starts, step, zone, shown or zone, tuple(notes))
 
 
-@dataclass(frozen=True, eq=False)
+@frozen
 class Spacing:
     """Evenly spaced intervals, and the interval to which each of a table's rows belongs."""
 
     starts: Floats  # (intervals,) as in `Instants`
     positions: Ints  # (rows,) the interval of each row; -1 for one that is left out
     step: float
-    notes: tuple[str, ...]
+    notes: Notes
 
 
 def _run_starts(steps: Floats) -> Ints:

@@ -4,7 +4,6 @@ import re
 import unicodedata
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
 from itertools import accumulate, islice, zip_longest
 
 import numpy as np
@@ -13,7 +12,7 @@ import pyarrow.compute as pc
 
 from sclaed.size_limits import MAX_TABLE_CELLS, MAX_TABLE_COLUMNS, MAX_TABLE_ROWS
 from sclaed.words import counted
-from sclaed_core.arrays import Ints
+from sclaed_core.arrays import Ints, frozen
 from sclaed_core.errors import InputError, listing
 from ..names import name_key
 from .numbers import NO_VALUE, as_text
@@ -97,7 +96,7 @@ def find_header(rows: Sequence[Row], known: Known) -> tuple[tuple[int, int], int
     return best, position
 
 
-@dataclass(frozen=True, eq=False)
+@frozen
 class Sheet:
     name: str
     headers: list[str]  # as written; the last columns may have none

@@ -11,7 +11,7 @@ from typing import NamedTuple
 import pandas as pd
 
 from sclaed.caching import shared
-from sclaed.caution import caution
+from sclaed.caution import Notes, caution
 from sclaed_core import InputError
 from sclaed_core.grid.grid import Grid
 from ..file import File
@@ -180,7 +180,7 @@ def site_order(site: str) -> tuple:
     return site != "load", site[:3], len(site), site
 
 
-def left_out(table: Table, keys: Iterable[str], read: Container[str] = (), why: str = "not a site") -> tuple[str, ...]:
+def left_out(table: Table, keys: Iterable[str], read: Container[str] = (), why: str = "not a site") -> Notes:
     """One warning on all the columns `keys` that are not `read`. It is a note if they are only labels or times."""
     if not (keys := [key for key in keys if key not in read]):
         return ()

@@ -1,14 +1,14 @@
 """A table's columns by key, with the place of every cell for messages."""
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import NoReturn
 
 import numpy as np
 import pandas as pd
 import pyarrow as pa
 
-from sclaed_core.arrays import Bools, Floats, Ints
+from sclaed_core.arrays import Bools, Floats, Ints, frozen
 from sclaed_core.errors import InputError, listing
 from .numbers import AMBIGUOUS, NO_VALUE, as_text, matches, parse_numbers, tidy
 from .sheet import bare_key
@@ -26,7 +26,7 @@ class AmbiguousTable(InputError):
         self.setting = setting
 
 
-@dataclass(frozen=True, eq=False)
+@frozen
 class Column:
     header: str  # as written
     unit: str  # from the header, by `name_key`
@@ -36,7 +36,7 @@ class Column:
     row_numbers: Ints | None = None
 
 
-@dataclass(frozen=True, eq=False)
+@frozen
 class Table:
     name: str
     columns: dict[str, Column]  # by key, in the file's order

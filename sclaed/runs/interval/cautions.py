@@ -159,10 +159,8 @@ def offer_cautions(schedule: Schedule, prices: Callable[[], Prices | None]) -> I
     """Whether cutting the cost curves into pieces has made the binding interval over 1% too dear."""
     problem, system, cost = schedule.problem, schedule.problem.system, schedule.cost.binding
     offers, paid = system.offers, problem.hours * problem.running[1]
-    cut, remedy = (
-        "The case's cost curves are cut into straight pieces, which",
-        "Use more pieces (system.offer_segments).",
-    )
+    cut = "The case's cost curves are cut into straight pieces, which"
+    remedy = "Use more pieces (system.offer_segments)."
     if abs(gap := _gap_per_hour(system, schedule.dispatch_mw[0]) @ paid) > _OFFER_GAP * abs(cost - gap) + 0.005:
         against = f"put this dispatch at {words.dollars(cost)} against the curves' {words.dollars(cost - gap)}"
         yield caution("coarse offers", f"{cut} {against}. {remedy}")

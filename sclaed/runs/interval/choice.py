@@ -50,7 +50,7 @@ def _pick(result: Result, method: MethodSettings) -> tuple[int, str | None]:
         )
     limit = method.satisfactory_cost
     if limit is not None and points[result.default].cost.horizon > limit:
-        return (result.default, f"The discard budget ran out before the cost came down to {words.dollars(limit)}.")
+        return result.default, f"The discard budget ran out before the cost came down to {words.dollars(limit)}."
     return result.default, None
 
 

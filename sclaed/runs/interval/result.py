@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from sclaed.caution import Caution
+from sclaed.caution import Caution, Notes
 from sclaed.shown import Shown
 from sclaed.study.dispatchers import Stage
 from sclaed.study.settings import FORMAT, Settings
@@ -55,7 +55,7 @@ class Result(Shown):
     first_errors_mw: Floats  # a few training scenarios, where line limits were not enforced
     stages: tuple[Stage, ...]
     dependence: Dependence | None
-    notes: tuple[str, ...]  # about the inputs
+    notes: Notes  # about the inputs
     run_warnings: tuple[Caution, ...]
     validated: bool
     choice_warnings: tuple[Caution, ...] = ()

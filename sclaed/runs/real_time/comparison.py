@@ -1,7 +1,6 @@
 """Four dispatches of one interval, each redispatched in the same draws of the error."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
 
 import pandas as pd
 
@@ -9,6 +8,7 @@ from sclaed.study.methods import CHOICE_KEYS, DETERMINISTIC, DISCARD_KEYS, PAPER
 from sclaed.study.study import Study
 from sclaed.study.timeline import Timeline
 from sclaed_core import InputError
+from sclaed_core.arrays import frozen
 from sclaed_core.methods.point import TWO_STAGE
 from ..interval.result import Result
 from ..interval.run import run_first
@@ -20,7 +20,7 @@ DRAWS = 2_000  # checked for a redispatch, unless the study gives its own number
 COMPARED = (DETERMINISTIC.name, PAPERS_METHOD, TWO_STAGE, RESERVE.name)
 
 
-@dataclass(frozen=True, eq=False)
+@frozen
 class RealTime:
     results: Mapping[str, Result]  # by the labels in `COMPARED`
 

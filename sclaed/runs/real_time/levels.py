@@ -1,7 +1,5 @@
 """Which risk level is worth its cost: each level's expected cost, once redispatch and lost load are added."""
 
-from dataclasses import dataclass
-
 import numpy as np
 import pandas as pd
 from scipy.special import ndtri
@@ -9,7 +7,7 @@ from scipy.special import ndtri
 from sclaed.caching import shared
 from sclaed.study.methods import RESERVE
 from sclaed.study.timeline import first_interval
-from sclaed_core.arrays import Floats
+from sclaed_core.arrays import Floats, frozen
 from sclaed_core.methods.point import TWO_STAGE, Point
 from sclaed_core.risk.estimate import INTERVAL_LEVEL
 from ..interval.choice import checked_errors, with_redispatch_check
@@ -22,7 +20,7 @@ from .redispatch_cost import redispatch_costs
 _DISCARDS_TRIED = (0, 2, 5, 12, 25, 50)
 
 
-@dataclass(frozen=True, eq=False)
+@frozen
 class Levels:
     """Dispatches at several risk levels, each with what follows it in the same draws."""
 

@@ -70,8 +70,8 @@ def redispatch_costs(
     """
     problem = schedules[0].problem
     costs, terms = np.zeros((len(schedules), len(clipped_errors))), []
-    for lead in range(problem.horizon - 1):
-        redispatch_lp, errors = checker.by_lead[lead].redispatch_lp, clipped_errors.errors_mw[:, lead]
+    for lead, of_lead in enumerate(checker.by_lead):
+        redispatch_lp, errors = of_lead.redispatch_lp, clipped_errors.errors_mw[:, lead]
         for tail in _tails(redispatch_lp, errors):
             ranks = _ranks(len(tail), priced_draws(problem) / len(clipped_errors))
             # Draw by draw, since another schedule's solve of the same draw is the best start.

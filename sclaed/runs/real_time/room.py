@@ -1,13 +1,11 @@
 """A dispatch's room to move against what the errors need, and its redispatch in one draw."""
 
-from dataclasses import dataclass
-
 import numpy as np
 import pandas as pd
 
 from sclaed.study.methods import DETERMINISTIC
 from sclaed.study.timeline import first_interval
-from sclaed_core.arrays import Floats
+from sclaed_core.arrays import Floats, frozen
 from sclaed_core.dispatch.problem import VIOLATION_MW
 from sclaed_core.dispatch.redispatch_check import reach_of
 from sclaed_core.dispatch.redispatch_lp import unit_limits
@@ -29,7 +27,7 @@ def unit_names(result: Result, unknown_kind: str = "") -> pd.DataFrame:
     return pd.DataFrame(about, pd.Index(units.labels, name="unit"))
 
 
-@dataclass(frozen=True, eq=False)
+@frozen
 class Room:
     """How far the units can move from the forecast load in the next interval.
 
@@ -70,7 +68,7 @@ def rooms(found: RealTime) -> dict[str, Room]:
     return by_label
 
 
-@dataclass(frozen=True, eq=False)
+@frozen
 class Draw:
     """The cheapest redispatch of one validation draw, in the interval where it goes worst."""
 
@@ -117,14 +115,12 @@ def bad_draws(found: RealTime) -> list[int]:
 def one_draw(result: Result, number: int) -> Draw:
     solution = result.point.solution
     interval = first_interval(result.study)
-    checker, errors_mw = interval.checker, checked_errors(result, interval).errors_mw[number - 1]
+    errors_mw = checked_errors(result, interval).errors_mw[number - 1]
+    lps = [checker.redispatch_lp for checker in interval.checker.by_lead]
     net = _net_errors(result, errors_mw)
-    tries = [
-        checker.by_lead[lead].redispatch_lp.solve(reach_of(solution, lead), clipped_mw)
-        for lead, clipped_mw in enumerate(errors_mw)
-    ]
+    tries = [lp.solve(reach_of(solution, lp.lead), errors_mw[lp.lead]) for lp in lps]
     lead = max(range(len(tries)), key=lambda lead: (round(tries[lead].size_mw, 4), abs(net[lead])))
-    redispatch_lp, reach, clipped_mw = checker.by_lead[lead].redispatch_lp, reach_of(solution, lead), errors_mw[lead]
+    redispatch_lp, reach, clipped_mw = lps[lead], reach_of(solution, lead), errors_mw[lead]
     redispatch = redispatch_lp.solve(reach, clipped_mw, "cheapest")
     least, most = redispatch_lp.bounds(reach, clipped_mw)
     scheduled = solution.dispatch_mw[lead + 1]

@@ -12,7 +12,7 @@ import numpy as np
 import pandas as pd
 
 from sclaed import words
-from sclaed.caution import Caution
+from sclaed.caution import Caution, Notes
 from sclaed.readers.names import suggest
 from sclaed.shown import Shown
 from sclaed.study.dispatchers import PRICED_LEFT_OUT
@@ -51,7 +51,7 @@ class Backtest(Shown):
     records: pd.DataFrame  # one for each step and method
     dependence: Dependence | None  # of the last step's scenarios
     warnings: tuple[Caution, ...]
-    notes: tuple[str, ...]
+    notes: Notes
     saved: bool = False  # whether it was opened from a file
 
     def includes(self, study: Study) -> bool:

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator, Mapping
 from concurrent.futures import ThreadPoolExecutor, wait
-from dataclasses import dataclass
 from functools import cached_property, partial
 
 import pandas as pd
@@ -12,6 +11,7 @@ from sclaed.study.dispatchers import PRICED_LEFT_OUT
 from sclaed.study.interval import Interval
 from sclaed.study.study import Study
 from sclaed.study.timeline import Timeline
+from sclaed_core.arrays import frozen
 from sclaed_core.dispatch.constraints import ConstraintIds, adequacy
 from sclaed_core.dispatch.priced import TooManyConstraints
 from sclaed_core.threads import submit
@@ -87,7 +87,7 @@ def day_record(result: Result, before: Result | None) -> Record:
     return result_record(result) | {"lost_mwh": lost_mwh}
 
 
-@dataclass(frozen=True, eq=False)
+@frozen
 class DayComparison:
     records: pd.DataFrame  # one for each interval and study, with the study's name as `label`
     generation: pd.DataFrame  # MW by time and kind, for the first study

@@ -47,9 +47,7 @@ def case_record(result: Result) -> Record:
             "shortage_generator_cost": record["generator_cost"],
             "lost_load_cost": record["short_mwh"] * result.settings.method.lost_load_price,
         }
-        return (
-            record | shortage | dict.fromkeys(("binding_cost", "horizon_cost", "generator_cost", "stored_change_mwh"))
-        )
+        return record | shortage | dict.fromkeys("binding_cost horizon_cost generator_cost stored_change_mwh".split())
     assert result.marginal and result.uplift is not None
     if result.pricing:  # the paper's pricing run can have no solution
         record.update(energy_price=result.pricing.energy, highest_price=result.pricing.lmp.max())

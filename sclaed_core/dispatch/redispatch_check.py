@@ -186,7 +186,9 @@ class RedispatchChecker:
         unserved, spilled = np.zeros((count, len(self.by_lead))), 0.0
         for lead, checker in enumerate(self.by_lead):
             errors_mw, reach = clipped.errors_mw[:, lead], reach_of(schedule, lead)
-            doubtful = checker.doubtful(schedule, errors_mw, np.arange(count))
+            doubtful: Ints = np.arange(count)
+            if count < _WORTH_A_POLICY:  # as in a backtest. Many scenarios get policies that have room on the lines.
+                doubtful = checker.doubtful(schedule, errors_mw, doubtful)
             for scenario, redispatch in checker.failures(schedule, errors_mw, doubtful):
                 unserved[scenario, lead] = redispatch.shed_mw.sum() * hours
                 spilled += redispatch.spill_mw.sum() * hours

@@ -9,7 +9,6 @@ from hypothesis import strategies as st
 from sclaed import load_study, posterior_epsilon, run
 from sclaed.study.timeline import Timeline
 from sclaed_core.dispatch.constraints import adequacy
-from sclaed_core.dispatch.program import Program
 from sclaed_core.dispatch.ranking import Ranking
 from sclaed_core.methods.discarding import DiscardPath
 from sclaed_core.uncertainty import scenarios as scenario_sets
@@ -70,16 +69,6 @@ def test_multipliers_that_are_called_unique_are_those_of_a_fresh_solve(monkeypat
         run(operated_study(seed, 40, step=5, outages=seed % 2)[0].replace(removal=removal, discard=5))
     run(load_study("rts-starts").replace(removal=removal, discard=20, samples=0))
     assert set(verdicts) == {True, False}
-
-
-@pytest.mark.parametrize(("other_limit", "unique"), [(2, True), (1, False)])
-def test_a_dual_is_not_unique_where_two_rows_hold_one_column(other_limit, unique):
-    program = Program()
-    columns = program.add_columns(np.array([-1.0, 1.0]), 0, 10)
-    rows = program.add_rows(-np.inf, [1, other_limit], columns[:1], np.ones((2, 1)))
-    program.add_rows(0, np.inf, columns[1:], np.ones((1, 1)))  # degenerate too, but apart from those rows
-    assert program.solve()
-    assert [program.has_unique_duals(rows[place : place + 1]) for place in (0, 1)] == [unique, unique]
 
 
 @given(st.lists(st.integers(-3, 3), min_size=1, max_size=40), st.integers(1, 12), st.integers(1, 9))

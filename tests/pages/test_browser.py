@@ -165,6 +165,17 @@ def test_the_charts_follow_the_theme(visit):
     expect(background).to_have_css("background-color", "rgb(17, 22, 29)")
 
 
+def test_a_legend_that_wraps_in_a_narrower_window_stays_below_the_title(visit):
+    page = visit("backtest")
+    chart = page.locator(".st-key-backtest_1_0")
+    chart.scroll_into_view_if_needed()
+    settle(page)
+    page.set_viewport_size({"width": 1280, "height": 720})
+    page.wait_for_function("plot => plot.layout.width < 500", arg=plot(page, "backtest_1_0").element_handle())
+    title, legend = (chart.locator(part).bounding_box() for part in (".gtitle", ".legend .bg"))
+    assert title["y"] + title["height"] <= legend["y"]
+
+
 def test_a_deep_link_opens_congestion_with_its_support_and_redraws(visit):
     page = visit("congestion?scenarios=870")
     expect(answer(page)).to_have_text(headline(run(load_study("texas-congested").replace(scenarios=870))))

@@ -16,9 +16,9 @@ from sclaed.study.settings import Settings, locate_key
 from sclaed.study.study import Study
 from sclaed_core import InputError
 from ..interval.run import run
-from ..progress import Progress, silent
 from ..published import published
 from ..record import Record, as_table, result_record, with_rates
+from ..rolling.steps import Progress, silent
 from .journal import study_key
 from .workers import one_blas_thread, run_jobs
 

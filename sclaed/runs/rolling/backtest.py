@@ -16,6 +16,7 @@ from sclaed.caution import Caution, Notes
 from sclaed.readers.names import suggest
 from sclaed.shown import Shown
 from sclaed.study.dispatchers import PRICED_LEFT_OUT
+from sclaed.study.inputs import load_grid
 from sclaed.study.methods import BY_LABEL, DETERMINISTIC, DISCARD_KEYS
 from sclaed.study.sizing import wanted_count
 from sclaed.study.study import Study
@@ -26,13 +27,12 @@ from sclaed_core.errors import InputError, listing
 from ..batch.journal import study_key
 from ..batch.workers import run_jobs
 from ..interval.independence import Dependence
-from ..progress import Progress, silent
 from ..published import published
 from ..record import as_table, with_premiums
 from ..totals import subtotals, totals
 from .leg import Leg, run_leg
 from .net_cost import cheapest, net_costs
-from .steps import Steps, Warnings, finish, rivals, with_method
+from .steps import Progress, Steps, Warnings, finish, rivals, silent, with_method
 
 # The legs' bounds are fixed, so no number depends on the workers. The first legs are short, to show something soon.
 _SHORT_LEGS, _LEG_STEPS = (0, 2, 8), 24
@@ -176,6 +176,7 @@ def backtest_by_steps(
     study: Study, workers: int | None = 1, scheduler: str | None = None, journal: str | Path | None = None
 ) -> Steps[Backtest]:
     """Methods do not wait for each other, so each goes through the history in legs, on whichever worker is free."""
+    load_grid(study)  # refuses what is not a study
     studies = compared_studies(study)
     timeline = Timeline(study, studies.values())
     indices, skipped = tested_intervals(timeline)

@@ -16,11 +16,10 @@ from sclaed_core.dispatch.constraints import ConstraintIds, adequacy
 from sclaed_core.dispatch.priced import TooManyConstraints
 from sclaed_core.threads import submit
 from ..interval.result import Result
-from ..progress import Progress, silent
 from ..published import published
 from ..record import Record, as_table, generation_mw, result_record, with_premiums, with_rates
 from ..totals import subtotals, totals
-from .steps import REDISPATCH_DRAWS, CarriedState, Steps, Warnings, finish, run_next
+from .steps import REDISPATCH_DRAWS, CarriedState, Progress, Steps, Warnings, finish, run_next, silent
 
 _DRAW_AHEAD_VALUES = 5_000_000  # above this, holding two intervals' scenarios costs too much memory
 

@@ -15,12 +15,12 @@ from sclaed_core.dispatch.start_options import Start
 from sclaed_core.risk.certificate import Frequency
 from ..interval.result import Result
 from ..interval.run import run_first, run_interval
-from ..progress import Progress
 
 T = TypeVar("T")
 Steps = Iterator[tuple[int, int, Callable[[], T]]]  # each yields: steps done, steps in all, the result so far
 
 Stepper = Callable[[], Steps[T]]  # starts such a run
+Progress = Callable[[int, int], None]  # is told the steps done, and the steps in all
 REDISPATCH_DRAWS = 500  # for each interval of a day, unless the study gives its own
 _REUSED = caution(
     "reused rows",
@@ -110,6 +110,10 @@ class Warnings(BaseModel):
     @property
     def cautions(self) -> tuple[Caution, ...]:
         return tuple(caution(kind, text) for kind, (_, text) in self.kept.items())
+
+
+def silent(done: int, total: int) -> None:
+    """The `Progress` of a caller that shows none."""
 
 
 def finish(steps: Steps[T], progress: Progress) -> T:

@@ -33,7 +33,7 @@ def figures() -> Iterator[Figure]:
         with tarfile.open(fileobj=io.BytesIO(archive)) as files:
             files.extractall(released, filter="data")
         weeks = (ROOT, "rts-committed"), (ROOT, "rts-starts"), (released, "rts-committed")
-        now, with_starts, before = seconds(*(partial(_week, *week) for week in weeks), repeats=1, warm_up=False)
+        now, with_starts, before = seconds(*(partial(_week, *week) for week in weeks), repeats=3, warm_up=False)
     yield ratio(f"The week of `rts-committed`, faster than commit `{RELEASE}`", now, before, 1.5, faster=True)
     yield ratio("The week of `rts-starts`, against that commit's week without starts", with_starts, before, 1)
     one, ten = _peak_mb(WEEK), _peak_mb(TEN_WEEKS)

@@ -26,7 +26,7 @@ _DELIVERY_SCENARIOS = 5  # `undeliverable_mw` is a mean over this many
 
 def reserve(problem: Problem, scenarios: Scenarios, coverage: float) -> Point:
     """Room, in each look-ahead interval, for the ceil(coverage x S)-th smallest need among the scenarios."""
-    uncovered = len(scenarios) - math.ceil(round(coverage * len(scenarios), 9))
+    uncovered = len(scenarios) - max(math.ceil(round(coverage * len(scenarios), 9)), 1)
     ranking = RedispatchRanking(problem, clipped_errors(problem, scenarios), uncovered + 1)
     margins = _ReserveMargins(ranking)
     point = dispatched("reserve", margins, balanced=True)
